@@ -1,0 +1,133 @@
+//! Which kernels run: the best that the CPU has, unless `PRIMECHECK_BACKEND` names others.
+
+use std::sync::LazyLock;
+
+use super::portable::Kernel;
+#[cfg(test)]
+use super::vector::StandIn;
+#[cfg(target_arch = "x86_64")]
+use super::vector::{Avx2, Ifma};
+
+const VARIABLE: &str = "PRIMECHECK_BACKEND";
+
+/// Every backend, the fastest first.
+const NAMES: [&str; 4] = ["ifma", "avx2", "portable", "generic"];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Vectors {
+    None,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Ifma(Ifma),
+    #[cfg(test)]
+    StandIn(StandIn),
+}
+
+/// Evaluates `$body` with the backend's [`Simd`](super::vector::Simd), or `$scalar` if it has none.
+macro_rules! with_simd {
+    ($backend:expr, |$simd:ident| $body:expr, else $scalar:expr) => {
+        match $backend.vectors {
+            $crate::modular::backend::Vectors::None => $scalar,
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backend::Vectors::Avx2($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backend::Vectors::Ifma($simd) => $body,
+            #[cfg(test)]
+            $crate::modular::backend::Vectors::StandIn($simd) => $body,
+        }
+    };
+}
+pub(super) use with_simd;
+
+/// A set of kernels that this CPU can run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Backend {
+    name: &'static str,
+    pub vectors: Vectors,
+    pub kernel: Kernel,
+}
+
+/// `PRIMECHECK_BACKEND` asks for something that cannot be had.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{VARIABLE} is {asked:?}, but the backends for this CPU are {}", available.join(", "))]
+pub struct BackendError {
+    asked: String,
+    available: Vec<&'static str>,
+}
+
+static CHOSEN: LazyLock<(Backend, Option<BackendError>)> = LazyLock::new(|| {
+    let asked = std::env::var_os(VARIABLE).unwrap_or_default().to_string_lossy().into_owned();
+    let best = Backend::available().next().expect("the generic backend runs anywhere");
+    match Backend::available().find(|backend| backend.name == asked) {
+        Some(backend) => (backend, None),
+        None if asked.is_empty() => (best, None),
+        None => {
+            let available = Backend::available().map(|backend| backend.name).collect();
+            (best, Some(BackendError { asked, available }))
+        }
+    }
+});
+
+/// The name of the backend in use: `ifma`, `avx2`, `portable` or `generic`.
+///
+/// It is the fastest that the CPU has, unless the environment variable `PRIMECHECK_BACKEND` names
+/// another. All of them give the same results.
+///
+/// # Errors
+/// If the variable names no backend that this CPU has. The library then uses the fastest.
+pub fn backend() -> Result<&'static str, BackendError> {
+    CHOSEN.1.clone().map_or(Ok(CHOSEN.0.name), Err)
+}
+
+impl Backend {
+    #[inline]
+    pub fn current() -> Self {
+        #[cfg(test)]
+        if let Some(backend) = UNDER_TEST.get() {
+            return backend;
+        }
+        CHOSEN.0
+    }
+
+    fn available() -> impl Iterator<Item = Self> {
+        NAMES.into_iter().filter_map(Self::named)
+    }
+
+    fn named(name: &'static str) -> Option<Self> {
+        let vectors = match name {
+            "portable" | "generic" => Vectors::None,
+            #[cfg(target_arch = "x86_64")]
+            "avx2" => Vectors::Avx2(Avx2::detect()?),
+            #[cfg(target_arch = "x86_64")]
+            "ifma" => Vectors::Ifma(Ifma::detect()?),
+            #[cfg(test)]
+            "stand-in" => Vectors::StandIn(StandIn),
+            _ => return None,
+        };
+        Some(Self { name, vectors, kernel: if name == "generic" { Kernel::Plain } else { Kernel::fastest() } })
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    static UNDER_TEST: std::cell::Cell<Option<Backend>> = const { std::cell::Cell::new(None) };
+}
+
+/// Runs a test on each backend that the CPU has, and on the plain-array stand-in for IFMA.
+#[cfg(test)]
+pub fn on_every_backend(test: impl Fn() + Sync) {
+    use std::io::Write;
+    static REPORT: std::sync::Once = std::sync::Once::new();
+    REPORT.call_once(|| {
+        for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
+            // Written past the harness, which would swallow the output of a passing test.
+            writeln!(std::io::stderr(), "skipped: this CPU lacks the {name} backend").unwrap();
+        }
+    });
+    for backend in Backend::available().chain(Backend::named("stand-in")) {
+        println!("on the {} backend", backend.name);
+        let threads = rayon::ThreadPoolBuilder::new().start_handler(move |_| UNDER_TEST.set(Some(backend)));
+        threads.build().unwrap().install(&test);
+    }
+}

@@ -1,0 +1,209 @@
+//! Storage for digits: arrays where the size is known when compiling, recycled blocks elsewhere.
+//!
+//! Ring operations return their results by value. Recycling makes that cost a few cycles in place
+//! of an aligned allocation.
+
+use std::alloc::{Layout, alloc_zeroed, dealloc, handle_alloc_error};
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::ptr::{NonNull, null_mut};
+
+/// A word, or a vector of words.
+///
+/// # Safety
+/// Every bit pattern must be a valid value, with no padding and an alignment of at most 64.
+pub unsafe trait Plain: Copy + Send + Sync + 'static {
+    #[inline(always)]
+    fn zeroed() -> Self {
+        // SAFETY: every bit pattern is valid, by the trait's contract.
+        unsafe { std::mem::zeroed() }
+    }
+}
+
+// SAFETY: an integer has no invalid values and no padding.
+unsafe impl Plain for u64 {}
+// SAFETY: an array adds no padding, alignment or invalid values to its elements'.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+
+/// Holds the digits of one number.
+pub trait Store<T: Plain>: Clone + AsRef<[T]> + AsMut<[T]> {
+    /// Holds twice as many.
+    type Double;
+
+    /// At least `len` digits, of unspecified value. Panics if the type cannot hold so many.
+    fn with_len(len: usize) -> Self;
+    fn double_with_len(len: usize) -> Self::Double;
+    fn double_digits(double: &mut Self::Double) -> &mut [T];
+}
+
+impl<T: Plain, const N: usize> Store<T> for [T; N] {
+    type Double = [Self; 2];
+
+    #[inline(always)]
+    fn with_len(len: usize) -> Self {
+        assert!(len <= N);
+        Plain::zeroed()
+    }
+
+    #[inline(always)]
+    fn double_with_len(len: usize) -> Self::Double {
+        [Self::with_len(len); 2]
+    }
+
+    #[inline(always)]
+    fn double_digits(double: &mut Self::Double) -> &mut [T] {
+        double.as_flattened_mut()
+    }
+}
+
+const ALIGNMENT: usize = 64;
+/// Blocks of up to 2^17 bytes are recycled. Work on larger ones dwarfs their allocation.
+const RECYCLED_CLASSES: usize = 18;
+
+/// This thread's unused blocks: for each class c, a list of blocks of 2^c bytes, linked through
+/// their first words.
+struct FreeLists([Cell<*mut u8>; RECYCLED_CLASSES]);
+
+thread_local! {
+    static FREE: FreeLists = const { FreeLists([const { Cell::new(null_mut()) }; RECYCLED_CLASSES]) };
+}
+
+impl FreeLists {
+    #[inline(always)]
+    fn pop(&self, class: usize) -> Option<NonNull<u8>> {
+        let head = self.0.get(class)?;
+        let block = NonNull::new(head.get())?;
+        // SAFETY: a listed block is live, aligned and owned by the list, and starts with a link.
+        // The link is overwritten so that the block holds nothing but integers.
+        unsafe {
+            head.set(block.cast::<*mut u8>().read());
+            block.cast::<u64>().write(0);
+        }
+        Some(block)
+    }
+}
+
+impl Drop for FreeLists {
+    fn drop(&mut self) {
+        for class in 0..RECYCLED_CLASSES {
+            while let Some(block) = self.pop(class) {
+                // SAFETY: the block was allocated with its class's layout, and is off the list.
+                unsafe { dealloc(block.as_ptr(), layout(class)) }
+            }
+        }
+    }
+}
+
+fn layout(class: usize) -> Layout {
+    Layout::from_size_align(1 << class, ALIGNMENT).expect("a number fits in memory")
+}
+
+/// A boxed slice, aligned for any vector, whose block returns to its thread's free list.
+pub struct Buffer<T: Plain> {
+    block: NonNull<u8>,
+    len: usize,
+    class: usize,
+    element: PhantomData<T>,
+}
+
+impl<T: Plain> Buffer<T> {
+    pub fn zeros(len: usize) -> Self {
+        let mut buffer = Self::with_len(len);
+        buffer.fill(T::zeroed());
+        buffer
+    }
+
+    #[inline]
+    pub fn copy_of(digits: &[T]) -> Self {
+        let mut buffer = Self::with_len(digits.len());
+        buffer.copy_from_slice(digits);
+        buffer
+    }
+}
+
+#[cold]
+fn allocate(class: usize) -> NonNull<u8> {
+    // SAFETY: the layout's size is a power of two, so it is not zero.
+    let block = unsafe { alloc_zeroed(layout(class)) };
+    NonNull::new(block).unwrap_or_else(|| handle_alloc_error(layout(class)))
+}
+
+impl<T: Plain> Store<T> for Buffer<T> {
+    type Double = Self;
+
+    #[inline(always)]
+    fn with_len(len: usize) -> Self {
+        let bytes = len.saturating_mul(size_of::<T>()).max(ALIGNMENT);
+        let class = (bytes - 1).ilog2() as usize + 1;
+        assert!(class < usize::BITS as usize);
+        let recycled = FREE.try_with(|free| free.pop(class)).ok().flatten();
+        Self { block: recycled.unwrap_or_else(|| allocate(class)), len, class, element: PhantomData }
+    }
+
+    #[inline(always)]
+    fn double_with_len(len: usize) -> Self {
+        Self::with_len(2 * len)
+    }
+
+    #[inline(always)]
+    fn double_digits(double: &mut Self) -> &mut [T] {
+        double
+    }
+}
+
+impl<T: Plain> Drop for Buffer<T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let listed = FREE.try_with(|free| {
+            let head = free.0.get(self.class)?;
+            // SAFETY: the block is ours, aligned and at least 64 bytes long. The list now owns it.
+            unsafe { self.block.cast::<*mut u8>().write(head.replace(self.block.as_ptr())) };
+            Some(())
+        });
+        if !matches!(listed, Ok(Some(()))) {
+            // SAFETY: the block was allocated with this layout, and no list took it.
+            unsafe { dealloc(self.block.as_ptr(), layout(self.class)) }
+        }
+    }
+}
+
+impl<T: Plain> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the block is aligned, holds `len` elements, and was zeroed when allocated. Any
+        // bits left in it since are a valid `T`.
+        unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.len) }
+    }
+}
+
+impl<T: Plain> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`; the buffer is the block's only owner.
+        unsafe { std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.len) }
+    }
+}
+
+impl<T: Plain> AsRef<[T]> for Buffer<T> {
+    #[inline(always)]
+    fn as_ref(&self) -> &[T] {
+        self
+    }
+}
+
+impl<T: Plain> AsMut<[T]> for Buffer<T> {
+    #[inline(always)]
+    fn as_mut(&mut self) -> &mut [T] {
+        self
+    }
+}
+
+impl<T: Plain> Clone for Buffer<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self::copy_of(self)
+    }
+}

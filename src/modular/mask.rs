@@ -1,0 +1,85 @@
+//! Sets of lanes.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign, BitXor, Sub};
+
+/// The most lanes that any ring has.
+pub const MAX_LANES: usize = 32;
+
+/// A set of lanes: bit i stands for lane i.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mask(pub u32);
+
+impl Mask {
+    pub const NONE: Self = Self(0);
+
+    /// The first `lanes` lanes.
+    #[inline(always)]
+    pub const fn all(lanes: usize) -> Self {
+        Self(((1u64 << lanes) - 1) as u32)
+    }
+
+    /// Those of the first `lanes` lanes for which `member` holds.
+    #[inline(always)]
+    pub fn of(lanes: usize, member: impl Fn(usize) -> bool) -> Self {
+        Self((0..lanes).fold(0, |bits, lane| bits | u32::from(member(lane)) << lane))
+    }
+
+    #[inline(always)]
+    pub fn has(self, lane: usize) -> bool {
+        self.0 >> lane & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn first(self) -> Option<usize> {
+        (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)
+    }
+
+    /// Membership of each of the first `lanes` lanes.
+    pub fn to_flags(self, lanes: usize) -> Vec<bool> {
+        (0..lanes).map(|lane| self.has(lane)).collect()
+    }
+}
+
+impl BitAnd for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Mask {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl BitXor for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn bitxor(self, other: Self) -> Self {
+        Self(self.0 ^ other.0)
+    }
+}
+
+/// Set difference.
+impl Sub for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}

@@ -1,0 +1,226 @@
+//! One suite for every ring, against `num-bigint`.
+
+use num_bigint::BigUint;
+use num_traits::{One, Zero};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::backend::{Backend, with_simd};
+use super::portable::Limbs;
+use super::vector::{Simd, Wide, capacity};
+use super::*;
+use crate::watch::{Clock, Timed};
+
+/// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
+fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
+    let has_runs = rng.random();
+    let limb = |_| match rng.random_range(0..4) {
+        0 if has_runs => 0,
+        1 | 2 if has_runs => u64::MAX,
+        _ => rng.random(),
+    };
+    let top = BigUint::one() << (bits - 1);
+    from_limbs(&(0..bits.div_ceil(64)).map(limb).collect::<Vec<_>>()) % &top + top
+}
+
+/// Odd moduli of `bits` bits: the largest, the smallest, two sparse ones, then strained ones.
+fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
+    let one = BigUint::one();
+    let k = (strained(rng, bits - bits / 2) | &one) << (bits / 2);
+    let mut moduli = vec![(&one << bits) - 1u32, (&one << (bits - 1)) + 1u32, &k + 1u32, (&k - 1u32).max(3u32.into())];
+    moduli.resize_with(count, || strained(rng, bits) | &one);
+    moduli
+}
+
+/// Checks every operation on a chain of results, so that lazily reduced residues are operands too.
+fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
+    let bits = moduli[0].bits();
+    let rng = &mut ChaCha8Rng::seed_from_u64(bits);
+    let lanewise = |value: &dyn Fn(usize) -> BigUint| -> Vec<BigUint> {
+        (0..R::LANES).map(|lane| value(lane) % moduli[lane]).collect()
+    };
+    let mut pool = vec![ring.zero(), ring.one(), ring.negate(&ring.one())];
+    assert_eq!(ring.values(&pool[2]), lanewise(&|lane| moduli[lane] - 1u32));
+    pool.push(ring.load(&lanewise(&|lane| moduli[lane] - 1u32)));
+    for _ in 0..3 {
+        let values: Vec<_> = (0..R::LANES).map(|_| strained(rng, bits + 3)).collect();
+        pool.push(ring.residue(|lane| &values[lane]));
+        assert_eq!(ring.values(&pool[pool.len() - 1]), lanewise(&|lane| values[lane].clone()));
+    }
+    let small: Vec<u64> = (0..R::LANES).map(|_| rng.random_range(0..1000)).collect();
+    assert_eq!(ring.values(&ring.small(&small)), lanewise(&|lane| small[lane].into()));
+
+    for turn in 0..if bits < 3000 { 48 } else { 16 } {
+        let [a, b, c] = [(); 3].map(|()| pool[rng.random_range(0..pool.len())].clone());
+        let [x, y, z] = [&a, &b, &c].map(|residue| ring.values(residue));
+        let lanes = Mask(rng.random()) & R::ALL;
+        let minus_z = |lane: usize| moduli[lane] - &z[lane];
+        let (result, expected) = match turn % 8 {
+            0 => (ring.mul(&a, &b), lanewise(&|i| &x[i] * &y[i])),
+            1 => (ring.square(&a), lanewise(&|i| &x[i] * &x[i])),
+            2 => (ring.add(&a, &b), lanewise(&|i| &x[i] + &y[i])),
+            3 => (ring.sub(&a, &c), lanewise(&|i| &x[i] + minus_z(i))),
+            4 => (ring.square_doubling(&a, lanes), lanewise(&|i| (&x[i] * &x[i]) << u8::from(lanes.has(i)))),
+            5 => (ring.mul_sub(&a, &b, &ring.subtrahend(&c)), lanewise(&|i| &x[i] * &y[i] + minus_z(i))),
+            6 => (ring.square_sub(&a, &ring.subtrahend(&c)), lanewise(&|i| &x[i] * &x[i] + minus_z(i))),
+            _ => (ring.select(lanes, &a, &b), lanewise(&|i| if lanes.has(i) { &x[i] } else { &y[i] }.clone())),
+        };
+        assert_eq!(ring.values(&result), expected, "operation {} at {bits} bits", turn % 8);
+        assert_eq!(ring.equal(&result, &ring.residue(|lane| &expected[lane])), R::ALL);
+        assert_eq!(ring.equal(&result, &a), Mask::of(R::LANES, |lane| expected[lane] == x[lane]));
+        pool.push(result);
+    }
+}
+
+/// Gives back the modulus of each lane.
+struct Exercise;
+
+impl Job<BigUint> for Exercise {
+    type Output = BigUint;
+
+    fn modulus<'a>(&'a self, n: &'a BigUint) -> &'a BigUint {
+        n
+    }
+
+    fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], _: Clock) -> Timed<Vec<BigUint>> {
+        exercise(ring, moduli);
+        Ok((0..R::LANES).map(|lane| ring.modulus(lane)).collect())
+    }
+}
+
+/// Sizes at which a limb or a digit is added, the digits narrow, or another kernel takes over.
+fn boundaries() -> Vec<u64> {
+    fn of_vectors<S: Simd>(simd: S) -> Vec<u64> {
+        let tuning = simd.tuning();
+        let digits = (2..=22).chain([40, 85, 86, 341]).map(capacity::<S>);
+        digits.chain([tuning.lanes_up_to_bits, tuning.wide_bits.start - 1, tuning.wide_bits.end - 1]).collect()
+    }
+    let subquadratic = crate::tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64;
+    let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);
+    let vectors = with_simd!(Backend::current(), |simd| of_vectors(simd), else vec![]);
+    limbs.chain(vectors).chain([2, 32]).flat_map(|bits| [bits, bits + 1]).collect()
+}
+
+#[test]
+fn every_ring_agrees_with_num_bigint_on_both_sides_of_every_size_class() {
+    on_every_backend(|| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        for bits in boundaries() {
+            let moduli = moduli(rng, bits, if bits < 1000 { 17 } else { 8 });
+            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
+            let dense = &moduli[4..];
+            assert_eq!(Clock::untimed(|clock| run(&Exercise, &[dense, dense].concat(), clock))[..4], dense[..4]);
+            for n in &moduli[..5] {
+                assert_eq!(&Clock::untimed(|clock| run_one(&Exercise, n, clock)), n);
+            }
+        }
+    });
+}
+
+#[test]
+fn the_long_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
+    on_every_backend(|| {
+        let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(2));
+        for bits in (100..2400).step_by(37) {
+            for n in &moduli(rng, bits, 5) {
+                exercise(&Limbs::new(Multiplier::new(backend), n), &[n]);
+                with_simd!(backend, |simd| exercise(&Wide::new(simd, n), &[n]), else ());
+            }
+        }
+    });
+}
+
+#[test]
+fn a_product_that_lands_on_the_modulus_equals_zero() {
+    struct Vanishes;
+    impl Job<[BigUint; 3]> for Vanishes {
+        type Output = bool;
+        fn modulus<'a>(&'a self, [n, ..]: &'a [BigUint; 3]) -> &'a BigUint {
+            n
+        }
+        fn run<R: Ring>(&self, ring: &R, items: &[&[BigUint; 3]], _: Clock) -> Timed<Vec<bool>> {
+            let product = ring.mul(&ring.residue(|lane| &items[lane][1]), &ring.residue(|lane| &items[lane][2]));
+            Ok(ring.equal(&product, &ring.zero()).to_flags(R::LANES))
+        }
+    }
+    on_every_backend(|| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(3);
+        for bits in [20, 32, 64, 100, 128, 500, 2000, 7000] {
+            let [p, q] = [(); 2].map(|()| strained(rng, bits) | BigUint::one());
+            let items = vec![[&p * &q, p, q]; 17];
+            assert_eq!(Clock::untimed(|clock| run(&Vanishes, &items, clock)), [true; 17]);
+        }
+    });
+}
+
+#[test]
+fn ragged_batches_of_powers_come_back_in_order() {
+    on_every_backend(|| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(4);
+        for count in [0, 1, 2, 3, 7, 9, 33, 90] {
+            let mut numbers = Vec::new();
+            for _ in 0..count {
+                let bits = [64, 140, 256, 700][rng.random_range(0..4)] - rng.random_range(0..30);
+                let exponent = if rng.random_ratio(1, 10) { BigUint::zero() } else { strained(rng, bits) };
+                numbers.push([strained(rng, bits + 9), exponent, strained(rng, bits) | BigUint::one()]);
+            }
+            let (two, shared) = (BigUint::from(2u32), strained(rng, 200));
+            for (base, exponent) in [(None, None), (Some(&two), None), (None, Some(&shared))] {
+                let triples: Vec<_> =
+                    numbers.iter().map(|[b, e, n]| [base.unwrap_or(b), exponent.unwrap_or(e), n]).collect();
+                let expected: Vec<_> = triples.iter().map(|[b, e, n]| b.modpow(e, n)).collect();
+                assert_eq!(Clock::untimed(|clock| powers(&triples, clock)), expected);
+            }
+        }
+    });
+}
+
+#[test]
+fn words_are_sifted_in_order_at_every_batch_length() {
+    struct IsOneModFour;
+    impl WordTest for IsOneModFour {
+        fn passes<R: Ring>(ring: &R, moduli: &[u64]) -> Mask {
+            let big: Vec<BigUint> = moduli.iter().map(|&n| n.into()).collect();
+            exercise(ring, &big.iter().collect::<Vec<_>>());
+            Mask::of(R::LANES, |lane| moduli[lane] % 4 == 1)
+        }
+    }
+    on_every_backend(|| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(5);
+        for count in 0..70 {
+            let numbers: Vec<u64> = moduli(rng, 64 - count / 2, count as usize).iter().map(|n| n.limb(0)).collect();
+            let mut places: Vec<u32> = (0..count as u32).collect();
+            let expected: Vec<u32> = places.iter().copied().filter(|&place| numbers[place as usize] % 4 == 1).collect();
+            sift_words::<IsOneModFour>(&numbers, &mut places);
+            assert_eq!(places, expected);
+        }
+    });
+}
+
+#[test]
+fn long_products_agree_with_num_bigint() {
+    on_every_backend(|| {
+        let (multiplier, rng) = (Multiplier::current(), &mut ChaCha8Rng::seed_from_u64(6));
+        for len in (1u64..80).chain([127, 128, 255, 256, 299, 300, 539, 541, 1024, 1201]) {
+            let all_ones = (BigUint::one() << (64 * len)) - 1u32;
+            let shorter = rng.random_range(1..=len);
+            for (a, b) in [(all_ones.clone(), all_ones.clone()), (strained(rng, 64 * len), strained(rng, 64 * len))] {
+                let (x, y) = (a.to_u64_digits(), b.to_u64_digits());
+                let product_of = |len: u64, kernel: &dyn Fn(&mut [u64])| {
+                    let mut out = vec![0xdead; len as usize];
+                    kernel(&mut out);
+                    from_limbs(&out)
+                };
+                let short = &y[..shorter as usize];
+                assert_eq!(product_of(2 * len, &|out| multiplier.mul(out, &x, &y)), &a * &b);
+                assert_eq!(product_of(2 * len, &|out| multiplier.square(out, &x)), &a * &a);
+                assert_eq!(product_of(len + shorter, &|out| multiplier.mul(out, short, &x)), &a * from_limbs(short));
+                assert_eq!(product_of(len, &|out| multiplier.mul_low(out, &x, &y)), (&a * &b) & &all_ones);
+                assert_eq!(
+                    product_of(len, &|out| multiplier.mul_wrapped(out, &x, &y)) % &all_ones,
+                    &a * &b % &all_ones
+                );
+            }
+        }
+    });
+}

@@ -1,0 +1,147 @@
+//! Deadlines and progress reports for long work.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// How far the work on one number has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// Units finished, of the kind that the stage names.
+    pub done: u64,
+    /// Units in all.
+    pub total: u64,
+}
+
+/// A kind of long work, and the unit in which its [`Progress`] is counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// One exponentiation or Lucas sequence, in bits of the exponent.
+    Exponentiation,
+    /// A test that repeats, in bases or congruences.
+    Rounds,
+    /// Trial division, in divisors.
+    TrialDivision,
+    /// Factoring, in curves or relations.
+    Factoring,
+    /// The search for a chain of ever smaller primes, in bits.
+    Descent,
+    /// Building the curves of a proof, in steps.
+    Curves,
+    /// Checking a certificate, in steps.
+    Verification,
+    /// A search for primes, in candidates. The total is an estimate.
+    Search,
+}
+
+type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// A time limit for each number, and an observer of the progress on it. The default has neither.
+#[derive(Clone, Default)]
+pub struct Watch {
+    timeout: Option<Duration>,
+    observer: Option<Observer>,
+}
+
+impl Watch {
+    /// Gives up on a number after this long.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Reports long work to `observer`, often and from any thread: it should return quickly.
+    #[must_use]
+    pub fn observer(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    pub(crate) fn has_timeout(&self) -> bool {
+        self.timeout.is_some()
+    }
+
+    /// Runs `work` under the observer but with no deadline, so that it cannot fail.
+    #[inline(always)]
+    pub(crate) fn unlimited<T>(&self, work: impl FnOnce(Clock) -> Timed<T>) -> T {
+        Clock::untimed(|clock| work(Clock { observer: self.observer.as_ref(), ..clock }))
+    }
+
+    /// Starts the time for one number.
+    pub(crate) fn start(&self) -> Clock<'_> {
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Clock { deadline, observer: self.observer.as_ref() }
+    }
+}
+
+impl fmt::Debug for Watch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Watch").field("timeout", &self.timeout).finish_non_exhaustive()
+    }
+}
+
+/// The deadline passed before the work was done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("out of time")]
+pub struct TimedOut;
+
+/// The result of work that a deadline can end.
+pub(crate) type Timed<T> = Result<T, TimedOut>;
+
+/// A running [`Watch`].
+#[derive(Clone, Copy)]
+pub(crate) struct Clock<'a> {
+    deadline: Option<Instant>,
+    observer: Option<&'a Observer>,
+}
+
+impl Clock<'_> {
+    /// Runs `work` with no deadline, so that it cannot fail.
+    #[inline(always)]
+    pub fn untimed<T>(work: impl FnOnce(Clock<'static>) -> Timed<T>) -> T {
+        work(Clock { deadline: None, observer: None }).expect("there is no deadline to miss")
+    }
+
+    /// The same deadline, for a part of a task that reports progress in its own terms.
+    pub fn silent(self) -> Self {
+        Self { observer: None, ..self }
+    }
+
+    pub fn check(self) -> Timed<()> {
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(TimedOut),
+            _ => Ok(()),
+        }
+    }
+
+    /// Tells the observer, and checks the deadline.
+    pub fn report(self, stage: Stage, done: u64, total: u64) -> Timed<()> {
+        if let Some(observer) = self.observer {
+            observer(Progress { stage, done, total });
+        }
+        self.check()
+    }
+
+    /// For step `step` of about `steps` multiplications. Few steps mean a short modulus, and then
+    /// the whole loop is too quick to be worth watching.
+    #[inline(always)]
+    pub fn at_step(self, step: u64, steps: u64) -> Timed<()> {
+        const WATCHED_FROM_STEPS: u64 = 1024;
+        if steps >= WATCHED_FROM_STEPS && step.is_multiple_of(8) {
+            self.report(Stage::Exponentiation, step.min(steps), steps)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// As [`Self::at_step`], for a loop over the bits of an exponent from the top down.
+    #[inline(always)]
+    pub fn at_bit(self, bit: u64, bits: u64) -> Timed<()> {
+        self.at_step(bits - bit, bits)
+    }
+}
