@@ -1,0 +1,112 @@
+//! The Lucas sequence V_0 = 2, V_1 = P, V_(k+1) = P V_k - Q V_(k-1), by ladders over any ring.
+//!
+//! V_2k = V_k^2 - 2 Q^k and V_(2k+1) = V_k V_(k+1) - P Q^k.
+
+use num_bigint::BigUint;
+
+use crate::modular::{self, Exponents, Job, Mask, Natural, Ring};
+use crate::watch::{Clock, Timed};
+
+/// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
+#[inline(always)]
+pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
+    let two = ring.double(&ring.one());
+    let (minus_p, minus_two) = (ring.subtrahend(p), ring.subtrahend(&two));
+    ring.accelerated(
+        #[inline(always)]
+        || {
+            // The pair is kept by the parity of the index and not in order, which saves a swap.
+            // The even one comes first after a 0 bit, and second after a 1.
+            let (mut even, mut odd, mut previous) = (two, p.clone(), Mask::NONE);
+            for bit in (0..k.bits()).rev() {
+                let plane = k.plane(bit);
+                let half = ring.select(plane ^ previous, &odd, &even);
+                odd = ring.mul_sub(&even, &odd, &minus_p);
+                even = ring.square_sub(&half, &minus_two);
+                previous = plane;
+                clock.at_bit(bit, k.bits())?;
+            }
+            Ok([ring.select(previous, &odd, &even), ring.select(previous, &even, &odd)])
+        },
+    )
+}
+
+/// V_k, V_(k+1) and Q^k, for any Q.
+pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, clock: Clock) -> Timed<[R::Residue; 3]> {
+    let (mut v, mut next, mut q_power) = (ring.double(&ring.one()), p.clone(), ring.one());
+    for bit in (0..k.bits()).rev() {
+        let ones = k.plane(bit);
+        let odd = ring.sub(&ring.mul(&v, &next), &ring.mul(p, &q_power));
+        let q_half =
+            if ones.is_empty() { q_power.clone() } else { ring.select(ones, &ring.mul(&q_power, q), &q_power) };
+        let even = ring.sub(&ring.square(&ring.select(ones, &next, &v)), &ring.double(&q_half));
+        (v, next) = (ring.select(ones, &odd, &even), ring.select(ones, &even, &odd));
+        q_power = ring.mul(&q_power, &q_half);
+        clock.at_bit(bit, k.bits())?;
+    }
+    Ok([v, next, q_power])
+}
+
+/// V_k(P, Q) modulo an odd n above 1.
+pub struct Term<'a> {
+    pub p: BigUint,
+    pub q: BigUint,
+    pub k: BigUint,
+    pub n: &'a BigUint,
+}
+
+/// The value of each term.
+pub fn terms(terms: &[Term], clock: Clock) -> Timed<Vec<BigUint>> {
+    modular::run(&Evaluate, terms, clock)
+}
+
+struct Evaluate;
+
+impl<'t> Job<Term<'t>> for Evaluate {
+    type Output = BigUint;
+
+    fn modulus<'a>(&'a self, term: &'a Term<'t>) -> &'a BigUint {
+        term.n
+    }
+
+    fn run<R: Ring>(&self, ring: &R, terms: &[&Term], clock: Clock) -> Timed<Vec<BigUint>> {
+        let p = ring.residue(|lane| &terms[lane].p);
+        let halved =
+            |twos: u64| Exponents::new::<BigUint>(&terms.iter().map(|term| &term.k >> twos).collect::<Vec<_>>());
+        if terms.iter().any(|term| term.q.bit_length() != 1) {
+            let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &halved(0), clock)?;
+            return Ok(ring.values(&v));
+        }
+        // With Q = 1, the zeros at the end of k cost one square each.
+        let twos = terms.iter().filter_map(|term| term.k.trailing_zeros()).min().unwrap_or(0);
+        let [mut v, _] = unit_ladder(ring, &p, &halved(twos), clock)?;
+        let two = ring.subtrahend(&ring.double(&ring.one()));
+        for bit in (0..twos).rev() {
+            v = ring.square_sub(&v, &two);
+            clock.at_bit(bit, twos)?;
+        }
+        Ok(ring.values(&v))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ladders_follow_the_recurrence() {
+        modular::on_every_backend(|| {
+            for (digits, q, stride) in [(9, 1u32, 1), (9, 5, 1), (30, 1, 8), (70, 1, 1), (70, 0, 1), (150, 12, 4)] {
+                let (n, p) = (BigUint::from(10u32).pow(digits) + 1u32, BigUint::from(7u32).pow(digits));
+                let mut sequence = vec![BigUint::from(2u32), p.clone()];
+                for k in 1..200 {
+                    sequence.push((&p * &sequence[k] + (&n - q) * &sequence[k - 1]) % &n);
+                }
+                let term = |k: usize| Term { p: p.clone(), q: q.into(), k: k.into(), n: &n };
+                let wanted: Vec<_> = (0..=200).step_by(stride).map(term).collect();
+                let expected: Vec<_> = sequence.into_iter().step_by(stride).collect();
+                assert_eq!(Clock::untimed(|clock| terms(&wanted, clock)), expected);
+            }
+        });
+    }
+}

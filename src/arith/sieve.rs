@@ -1,0 +1,182 @@
+//! The sieve of Eratosthenes, a block at a time, anywhere among the integers.
+//!
+//! A byte stands for thirty numbers, and its bits for the eight of them that are prime to 30. The
+//! multiples of a prime p then make a pattern of eight bits that repeats every p bytes.
+
+use crate::modular::Natural;
+
+/// The numbers that one byte spans.
+pub const WHEEL: u64 = 30;
+/// The primes that the wheel leaves out.
+pub const WHEEL_PRIMES: [u32; 3] = [2, 3, 5];
+const SPOKES: [u8; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
+
+/// For each p modulo 30 and each bit, the m below 30 that puts p m on that bit.
+const COFACTORS: [[u8; 8]; 30] = {
+    let mut table = [[0; 8]; 30];
+    let mut index = 0;
+    while index < 30 * 8 * 8 {
+        let (class, bit, m) = (index / 64, index / 8 % 8, SPOKES[index % 8]);
+        if class * m as usize % 30 == SPOKES[bit] as usize {
+            table[class][bit] = m;
+        }
+        index += 1;
+    }
+    table
+};
+
+/// The numbers of a stretch that have not been crossed out.
+pub struct Block {
+    /// The last byte is spare: crossings that fall outside the block go there.
+    bytes: Vec<u8>,
+}
+
+impl Block {
+    /// Bytes `first..first + len`, less the multiples of `primes`, which are all above 5. With
+    /// `safe`, the n for which (n - 1) / 2 is such a multiple go too.
+    pub fn sieve(first: &impl Natural, len: usize, primes: &[u32], safe: bool) -> Self {
+        let mut block = Self { bytes: vec![u8::MAX; len + 1] };
+        for pair in primes.chunks(2) {
+            let remainder = first.remainder(pair.iter().map(|&p| u64::from(p)).product());
+            for &p in pair {
+                let (p, phase) = (u64::from(p), remainder % u64::from(p));
+                block.cross_out(p, phase);
+                if safe {
+                    // The numbers that are 1 modulo p make the same pattern, 1/30 modulo p later.
+                    let inverse_of_30 = (p * u64::from(COFACTORS[(p % WHEEL) as usize][7]) + 1) / WHEEL;
+                    block.cross_out(p, (phase + p - inverse_of_30) % p);
+                }
+            }
+        }
+        block
+    }
+
+    /// Crosses out the pattern of p, in which the block starts at byte `phase`.
+    #[inline(always)]
+    fn cross_out(&mut self, p: u64, phase: u64) {
+        let offsets = COFACTORS[(p % WHEEL) as usize].map(|m| (p * u64::from(m) / WHEEL) as usize);
+        let (p, len) = (p as usize, self.bytes.len() - 1);
+        let partial_period = |bytes: &mut [u8], start: usize| {
+            for (bit, offset) in offsets.into_iter().enumerate() {
+                bytes[start.wrapping_add(offset).min(len)] &= !(1 << bit);
+            }
+        };
+        partial_period(&mut self.bytes, (phase as usize).wrapping_neg());
+        let second = p - phase as usize;
+        if second < len {
+            let mut periods = self.bytes[second..len].chunks_exact_mut(p);
+            for period in &mut periods {
+                for (bit, offset) in offsets.into_iter().enumerate() {
+                    period[offset] &= !(1 << bit);
+                }
+            }
+            let last = len - periods.into_remainder().len();
+            partial_period(&mut self.bytes, last);
+        }
+    }
+
+    /// The byte of a number prime to 30, by its distance from the start, and its bit there.
+    fn locate(offset: u64) -> (usize, u8) {
+        let below = SPOKES.iter().filter(|&&spoke| u64::from(spoke) < offset % WHEEL).count();
+        ((offset / WHEEL) as usize, below as u8)
+    }
+
+    /// Corrects a block that starts at the number `start`: its sieving primes crossed themselves
+    /// out, and nothing crossed out 1.
+    pub fn restore(&mut self, start: u64, primes: &[u32]) {
+        let len = self.bytes.len() - 1;
+        let from_start = &primes[primes.partition_point(|&p| u64::from(p) < start)..];
+        let places = from_start.iter().map(|&p| Self::locate(u64::from(p) - start));
+        for (byte, bit) in places.take_while(|&(byte, _)| byte < len) {
+            self.bytes[byte] |= 1 << bit;
+        }
+        if start == 0 {
+            self.bytes[0] &= !1;
+        }
+    }
+
+    /// Crosses out all whose distance from the start is outside `from..to`.
+    pub fn keep(&mut self, from: u64, to: u64) {
+        let len = self.bytes.len() - 1;
+        let [(first, low), (last, high)] = [from, to].map(|offset| Self::locate(offset.min(WHEEL * len as u64)));
+        self.bytes[..first].fill(0);
+        self.bytes[first] &= !((1u16 << low) - 1) as u8;
+        self.bytes[last] &= ((1u16 << high) - 1) as u8;
+        self.bytes[last + 1..].fill(0);
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        let (whole, rest) = self.bytes[..self.bytes.len() - 1].as_chunks();
+        let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        whole.iter().map(|&bytes| u64::from_le_bytes(bytes)).chain([last])
+    }
+
+    pub fn count(&self) -> u64 {
+        self.words().map(|word| u64::from(word.count_ones())).sum()
+    }
+
+    /// The distance from the start of each number that is left, in order.
+    pub fn survivors(&self) -> Vec<u64> {
+        let mut offsets = Vec::with_capacity(self.count() as usize);
+        for (index, mut word) in self.words().enumerate() {
+            while word != 0 {
+                let bit = word.trailing_zeros() as usize;
+                offsets.push(WHEEL * (8 * index + bit / 8) as u64 + u64::from(SPOKES[bit % 8]));
+                word &= word - 1;
+            }
+        }
+        offsets
+    }
+}
+
+/// The primes above 5 and up to `limit`: those to sieve with.
+pub fn sieving_primes(limit: u32) -> Vec<u32> {
+    const BLOCK_BYTES: u64 = 1 << 15;
+    let mut primes = Vec::new();
+    if limit < 7 {
+        return primes;
+    }
+    let (roots, end) = (sieving_primes(limit.isqrt()), u64::from(limit) / WHEEL + 1);
+    for first in (0..end).step_by(BLOCK_BYTES as usize) {
+        let mut block = Block::sieve(&first, BLOCK_BYTES.min(end - first) as usize, &roots, false);
+        block.restore(WHEEL * first, &roots);
+        block.keep(0, u64::from(limit) + 1 - WHEEL * first);
+        primes.extend(block.survivors().into_iter().map(|offset| (WHEEL * first + offset) as u32));
+    }
+    primes
+}
+
+pub fn primes_up_to(limit: u32) -> Vec<u32> {
+    WHEEL_PRIMES.into_iter().filter(|&p| p <= limit).chain(sieving_primes(limit)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigUint;
+    use num_traits::Zero;
+
+    use super::*;
+
+    #[test]
+    fn small_primes_are_those_of_trial_division() {
+        for limit in 0..1000 {
+            let expected: Vec<u32> = (2..=limit).filter(|&n| (2..n).all(|d| n % d != 0)).collect();
+            assert_eq!(primes_up_to(limit), expected);
+        }
+        assert_eq!(primes_up_to(10_000_000).len(), 664_579);
+    }
+
+    #[test]
+    fn a_distant_block_keeps_exactly_the_numbers_with_no_small_factor() {
+        let (first, primes) = (BigUint::from(7u32).pow(60), sieving_primes(400));
+        for safe in [false, true] {
+            let is_free = |n: BigUint| primes.iter().all(|&p| !(&n % p).is_zero());
+            let survives = |&offset: &u64| {
+                let n = &first * WHEEL + offset;
+                SPOKES.contains(&((offset % WHEEL) as u8)) && is_free(n.clone()) && (!safe || is_free(n >> 1u32))
+            };
+            let expected: Vec<u64> = (0..WHEEL * 203).filter(survives).collect();
+            assert_eq!(Block::sieve(&first, 203, &primes, safe).survivors(), expected);
+        }
+    }
+}

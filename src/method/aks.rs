@@ -1,0 +1,156 @@
+//! The AKS test, as improved in theorem 4.1 of Bernstein's "Proving primality after
+//! Agrawal-Kayal-Saxena" (2003).
+//!
+//! Let n be a primitive root modulo a prime r, and S = {2, ..., s + 1}. Suppose that
+//!
+//! 1. n is prime to every b, b - b' and b b' - 1 for b, b' in S;
+//! 2. b^(n-1) = 1 modulo n for every b in S;
+//! 3. C(2s, i) C(d, i) C(2s - i, j) C(r - 2 - d, j) >= n^⌈√((r-1)/3)⌉ for some d, i and j;
+//! 4. (x - b)^n = x^n - b modulo n and x^r - 1, for every b in S.
+//!
+//! Then n is a power of a prime.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use num_bigint::BigUint;
+use num_traits::{One, ToPrimitive};
+use rayon::prelude::*;
+
+use super::{Evidence, Outcome, Test, Verdict, trial, words};
+use crate::arith::roots;
+use crate::modular::{self, Multiplier, Natural, from_limbs};
+use crate::watch::{Clock, Stage, Timed};
+
+/// For odd n > 3.
+pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
+    if let Some((root, _)) = roots::perfect_power(n, 1, clock)? {
+        return Ok(Outcome::divisible(Test::Aks, root));
+    }
+    // A small divisor answers at once, and spares a huge n the search for parameters.
+    let root = n.sqrt().to_u64().unwrap_or(u64::MAX);
+    if let Some(divisor) = trial::least_divisor(n, root.min(1 << 10), clock)? {
+        return Ok(Outcome::divisible(Test::Aks, divisor));
+    }
+    let Some((r, s)) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks)) };
+
+    let limit = (s + 1).saturating_pow(2);
+    if let Some(divisor) = trial::least_divisor(n, root.min(limit), clock)? {
+        return Ok(Outcome::divisible(Test::Aks, divisor));
+    }
+    if root <= limit {
+        return Ok(Outcome::new(Verdict::Prime, Test::Aks));
+    }
+
+    let done = AtomicU64::new(0);
+    let failure = (2..s as usize + 2).into_par_iter().by_exponential_blocks().find_map_first(|b| {
+        let checked = clock.report(Stage::Rounds, done.fetch_add(1, Ordering::Relaxed), s);
+        checked.and_then(|()| failure_of(n, r, b as u64, clock.silent())).transpose()
+    });
+    failure.unwrap_or(Ok(Outcome::new(Verdict::Prime, Test::Aks)))
+}
+
+/// The outcome, if b fails condition 2 or 4.
+fn failure_of(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<Option<Outcome>> {
+    let base = BigUint::from(b);
+    Ok(if !modular::powers(&[[&base, &(n - 1u32), n]], clock)?[0].is_one() {
+        Some(Outcome::composite(Test::Aks, Evidence::FermatWitness(base)))
+    } else {
+        (!congruence_holds(n, r, b, clock)?).then(|| Outcome::new(Verdict::Composite, Test::Aks))
+    })
+}
+
+/// The r and s that meet condition 3 at the least cost. `None` if the polynomials would not fit in
+/// memory, in which case the test would never end either.
+fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<(usize, u64)>> {
+    const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
+    let (bits, mut best) = (n.bits(), None::<(f64, u64, u64)>);
+    // Condition 3 needs a huge s below about r = bits^2 / 200, and gains little far above that.
+    let mut r = (bits * bits / 200).max(3);
+    while best.is_none_or(|(_, best_r, _)| r < 2 * best_r) && r.saturating_mul(2 * bits) < MAX_POLYNOMIAL_BITS {
+        clock.check()?;
+        r += 1;
+        if let Some(s) =
+            (words::is_prime(r) && is_primitive_root(n.remainder(r), r)).then(|| least_s(bits, r)).flatten()
+        {
+            let cost = s as f64 * (r as f64).powf(1.6);
+            best = best.filter(|&(least, ..)| least < cost).or(Some((cost, r, s)));
+            r += r / 16;
+        }
+    }
+    Ok(best.map(|(_, r, s)| (r as usize, s)))
+}
+
+fn is_primitive_root(g: u64, r: u64) -> bool {
+    g != 0 && std::iter::successors(Some(g), |power| Some(power * g % r)).take(r as usize - 2).all(|power| power != 1)
+}
+
+/// The least s that meets condition 3 for every n of this many bits.
+fn least_s(bits: u64, r: u64) -> Option<u64> {
+    let log_binomial = |n: u64, k: u64| (0..k).map(|t| ((n - t) as f64 / (t + 1) as f64).log2()).sum::<f64>();
+    let (d, exponent) = ((r - 1) / 2, (1..).find(|e| 3 * e * e >= r - 1)?);
+    let i = (r - 1) * 19 / 40;
+    let j = i.min(r - 2 - d);
+    // The extra bit covers the rounding of the logarithms many times over.
+    let wanted = (bits * exponent + 1) as f64 - log_binomial(d, i) - log_binomial(r - 2 - d, j);
+    let suffices = |s: u64| log_binomial(2 * s, i) + log_binomial(2 * s - i, j) >= wanted;
+    let (mut low, mut high) = (i, Some(1 << 31).filter(|&s| suffices(s))?);
+    while low < high {
+        let middle = low.midpoint(high);
+        (low, high) = if suffices(middle) { (low, middle) } else { (middle + 1, high) };
+    }
+    Some(high)
+}
+
+/// Condition 4, for b < n. A polynomial is squared as one integer, with a slot for each coefficient.
+fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> {
+    let slot = (2 * n.bits() + (r as u64).bit_length()).div_ceil(64) as usize;
+    let (multiplier, minus_b) = (Multiplier::current(), n - b);
+    let (mut packed, mut square) = (vec![0; r * slot], vec![0; 2 * r * slot]);
+    let mut power = vec![BigUint::ZERO; r];
+    power[0] = BigUint::one();
+    for bit in (0..n.bits()).rev() {
+        clock.check()?;
+        for (limbs, coefficient) in packed.chunks_mut(slot).zip(&power) {
+            limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = coefficient.limb(index));
+        }
+        multiplier.square(&mut square, &packed);
+        let coefficient = |degree: usize| from_limbs(&square[degree * slot..][..slot]);
+        let folded: Vec<BigUint> = (0..r).map(|degree| coefficient(degree) + coefficient(degree + r)).collect();
+        for (degree, reduced) in power.iter_mut().enumerate() {
+            let below = &folded[(degree + r - 1) % r];
+            *reduced = if n.bit(bit) { (&folded[degree] * &minus_b + below) % n } else { &folded[degree] % n };
+        }
+    }
+    let mut expected = vec![BigUint::ZERO; r];
+    expected[0] = minus_b;
+    expected[n.remainder(r as u64) as usize] += 1u32;
+    Ok(power.iter().zip(expected).all(|(found, expected)| *found == expected % n))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_congruence_alone_tells_primes_from_composites() {
+        for n in (15u32..5000).step_by(2) {
+            let holds = |b| Clock::untimed(|clock| congruence_holds(&n.into(), 11, b, clock));
+            assert_eq!((2..5).all(holds), (2..n).all(|d| n % d != 0), "{n}");
+        }
+    }
+
+    #[test]
+    fn the_parameters_meet_the_inequality_in_exact_integers() {
+        let binomial = |n: u64, k: u64| (0..k).fold(BigUint::one(), |c, t| c * (n - t) / (t + 1));
+        for bits in [5u32, 12, 31, 61, 89, 127] {
+            let n = (BigUint::one() << bits) - 5u32 + u32::from(bits == 5) * 2;
+            let (r, s) = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
+            let (r, d) = (r as u64, (r as u64 - 1) / 2);
+            let i = (r - 1) * 19 / 40;
+            let j = i.min(r - 2 - d);
+            let count = binomial(2 * s, i) * binomial(d, i) * binomial(2 * s - i, j) * binomial(r - 2 - d, j);
+            assert!(count >= n.pow(((r - 1) as f64 / 3.0).sqrt().ceil() as u32));
+            assert!((1..r - 1).all(|e| !n.modpow(&e.into(), &r.into()).is_one()));
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! What a test concludes, and on what grounds.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+/// What is known about a number. It prints as the word that the command uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved prime.
+    Prime,
+    /// Passed the test that was run.
+    ProbablePrime,
+    /// Proved composite.
+    Composite,
+    /// Every power in Lehmann's test was 1, which is rare for a prime.
+    ProbableComposite,
+    /// Below 2.
+    NotPrime,
+    /// A safe prime was asked for: N passes, but (N-1)/2 does not.
+    NotSafe,
+    /// Time ran out, or no base was usable.
+    Unknown,
+}
+
+impl Verdict {
+    /// Whether this is [`Self::Prime`] or [`Self::ProbablePrime`].
+    pub fn counts_as_prime(self) -> bool {
+        matches!(self, Self::Prime | Self::ProbablePrime)
+    }
+
+    /// The word for it, such as `probable-prime`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Prime => "prime",
+            Self::ProbablePrime => "probable-prime",
+            Self::Composite => "composite",
+            Self::ProbableComposite => "probable-composite",
+            Self::NotPrime => "not-prime",
+            Self::NotSafe => "not-safe",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Proof that a number n is composite, which one line of any language can recheck.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// A divisor other than 1 and n.
+    Divisor(BigUint),
+    /// A base a, not a multiple of n, with a^(n-1) ≠ 1.
+    FermatWitness(BigUint),
+    /// A base a, prime to n, for which a^((n-1)/2) is not the Jacobi symbol (a/n).
+    EulerWitness(BigUint),
+    /// A base a, not a multiple of n, with a^d ≠ 1 and a^(d 2^r) ≠ -1 for all r < s, where
+    /// n - 1 = d 2^s and d is odd.
+    StrongWitness(BigUint),
+}
+
+impl Evidence {
+    /// `divisor`, `fermat-witness`, `euler-witness` or `strong-witness`.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Divisor(_) => "divisor",
+            Self::FermatWitness(_) => "fermat-witness",
+            Self::EulerWitness(_) => "euler-witness",
+            Self::StrongWitness(_) => "strong-witness",
+        }
+    }
+
+    /// The divisor or the base.
+    pub fn value(&self) -> &BigUint {
+        let (Self::Divisor(value)
+        | Self::FermatWitness(value)
+        | Self::EulerWitness(value)
+        | Self::StrongWitness(value)) = self;
+        value
+    }
+}
+
+/// The test that reached a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Test {
+    /// Trial division.
+    Trial,
+    /// Fermat's test.
+    Fermat,
+    /// The Solovay-Strassen test.
+    SolovayStrassen,
+    /// The Miller-Rabin test.
+    MillerRabin,
+    /// Lehmann's test.
+    Lehmann,
+    /// The strong Lucas test.
+    Lucas,
+    /// The Baillie-PSW test.
+    Bpsw,
+    /// The test of Agrawal, Kayal and Saxena.
+    Aks,
+    /// The Lucas-Lehmer test, for 2^p - 1.
+    LucasLehmer,
+    /// Proth's theorem, for k 2^m + 1 with k < 2^m.
+    Proth,
+    /// The Lucas-Lehmer-Riesel test, for k 2^m - 1 with k < 2^m.
+    LucasLehmerRiesel,
+    /// A certificate, found and then verified.
+    Certificate,
+}
+
+impl Test {
+    /// Its name in lower case, such as `miller-rabin`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Trial => "trial",
+            Self::Fermat => "fermat",
+            Self::SolovayStrassen => "solovay-strassen",
+            Self::MillerRabin => "miller-rabin",
+            Self::Lehmann => "lehmann",
+            Self::Lucas => "lucas",
+            Self::Bpsw => "bpsw",
+            Self::Aks => "aks",
+            Self::LucasLehmer => "lucas-lehmer",
+            Self::Proth => "proth",
+            Self::LucasLehmerRiesel => "lucas-lehmer-riesel",
+            Self::Certificate => "certificate",
+        }
+    }
+}
+
+/// A verdict with its grounds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The verdict.
+    pub verdict: Verdict,
+    /// The test that reached it, or that gave up.
+    pub test: Test,
+    /// For a composite: always if [`Checker::evidence`](crate::Checker::evidence) asked for it,
+    /// and otherwise only if the test gave it at no cost.
+    pub evidence: Option<Evidence>,
+    /// How many random bases were tried, if any.
+    pub rounds: Option<u32>,
+    /// A k such that, for any number, those bases mislead with chance at most 2^-k.
+    pub error_bits: Option<u32>,
+    /// Whether the verdict is unknown because time ran out.
+    pub timed_out: bool,
+    /// The outcome for (N-1)/2, if a safe prime was asked for and N passed.
+    pub half: Option<Box<Outcome>>,
+}
+
+impl Outcome {
+    pub(crate) fn new(verdict: Verdict, test: Test) -> Self {
+        Self { verdict, test, evidence: None, rounds: None, error_bits: None, timed_out: false, half: None }
+    }
+
+    pub(crate) fn composite(test: Test, evidence: Evidence) -> Self {
+        Self { evidence: Some(evidence), ..Self::new(Verdict::Composite, test) }
+    }
+
+    pub(crate) fn divisible(test: Test, divisor: impl Into<BigUint>) -> Self {
+        Self::composite(test, Evidence::Divisor(divisor.into()))
+    }
+
+    pub(crate) fn out_of_time(test: Test) -> Self {
+        Self { timed_out: true, ..Self::new(Verdict::Unknown, test) }
+    }
+
+    /// The outcome for N as a safe prime, from its own and that for (N-1)/2.
+    pub(crate) fn with_half(self, half: Self) -> Self {
+        let verdict = match half.verdict {
+            Verdict::Prime => self.verdict,
+            Verdict::ProbablePrime | Verdict::Unknown => half.verdict,
+            _ => Verdict::NotSafe,
+        };
+        Self { verdict, timed_out: half.timed_out, half: Some(Box::new(half)), ..self }
+    }
+}

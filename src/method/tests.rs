@@ -1,0 +1,139 @@
+//! Each test must be fooled by exactly its own pseudoprimes, on every backend.
+
+use num_bigint::BigUint;
+use num_traits::One;
+
+use super::bpsw::{BaseTwo, ExtraStrong};
+use super::*;
+use crate::modular::{self, on_every_backend, sift_words};
+use crate::watch::Clock;
+
+/// OEIS A001262, A217719 and A217255, below 100,000.
+const STRONG_BASE_TWO: [u64; 16] =
+    [2047, 3277, 4033, 4681, 8321, 15841, 29341, 42799, 49141, 52633, 65281, 74665, 80581, 85489, 88357, 90751];
+const EXTRA_STRONG_LUCAS: [u64; 12] = [989, 3239, 5777, 10877, 27971, 29681, 30739, 31631, 39059, 72389, 73919, 75077];
+const STRONG_LUCAS: [u64; 12] = [5459, 5777, 10877, 16109, 18971, 22499, 24569, 25199, 40309, 58519, 75077, 97439];
+
+fn by_division(n: u64) -> bool {
+    n >= 2 && (2..=n.isqrt()).all(|d| !n.is_multiple_of(d))
+}
+
+/// The composites among `numbers` that passed. Every prime must have.
+fn fooling(numbers: &[u64], passed: impl IntoIterator<Item = bool>) -> Vec<u64> {
+    let differing: Vec<u64> =
+        numbers.iter().zip(passed).filter(|&(&n, passed)| passed != by_division(n)).map(|(&n, _)| n).collect();
+    assert!(!differing.iter().any(|&n| by_division(n)), "a prime failed: {differing:?}");
+    differing
+}
+
+fn fooling_checker(checker: &Checker, numbers: std::ops::Range<u64>) -> Vec<u64> {
+    let outcomes = checker.check_all(&numbers.clone().map(BigUint::from).collect::<Vec<_>>());
+    fooling(&numbers.collect::<Vec<_>>(), outcomes.iter().map(|outcome| outcome.verdict.counts_as_prime()))
+}
+
+#[test]
+fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
+    fn on_words<T: modular::WordTest>(odd: &[u64]) -> Vec<u64> {
+        let mut places = (0..odd.len() as u32).collect();
+        sift_words::<T>(odd, &mut places);
+        fooling(odd, (0..).map(|place| places.binary_search(&place).is_ok()))
+    }
+    let odd: Vec<u64> = (3..100_000).step_by(2).collect();
+    let big: Vec<BigUint> = odd.iter().map(|&n| n.into()).collect();
+    let big: Vec<&BigUint> = big.iter().collect();
+    on_every_backend(|| {
+        assert_eq!(on_words::<BaseTwo>(&odd), STRONG_BASE_TWO);
+        assert_eq!(on_words::<ExtraStrong>(&odd), EXTRA_STRONG_LUCAS);
+    });
+    assert_eq!(fooling(&odd, Clock::untimed(|clock| modular::run(&BaseTwo, &big, clock))), STRONG_BASE_TWO);
+    assert_eq!(fooling(&odd, Clock::untimed(|clock| modular::run(&ExtraStrong, &big, clock))), EXTRA_STRONG_LUCAS);
+}
+
+#[test]
+fn each_named_method_accepts_exactly_its_pseudoprimes() {
+    let named = |method, base: u32| Checker::new().method(method).bases(Bases::Fixed(vec![base.into()]));
+    // A001567, A005935 and A047713.
+    let fermat_two = [341, 561, 645, 1105, 1387, 1729, 1905, 2047, 2465, 2701, 2821, 3277, 4033, 4369, 4371, 4681];
+    assert_eq!(fooling_checker(&named(Method::Fermat, 2), 0..5000), fermat_two);
+    assert_eq!(fooling_checker(&named(Method::Fermat, 3), 0..1200), [91, 121, 286, 671, 703, 949, 1105]);
+    let euler_jacobi = [561, 1105, 1729, 1905, 2047, 2465, 3277, 4033, 4681, 6601, 8321, 8481];
+    assert_eq!(fooling_checker(&named(Method::SolovayStrassen, 2), 0..10_000), euler_jacobi);
+    assert_eq!(fooling_checker(&named(Method::MillerRabin, 2), 0..100_000), STRONG_BASE_TWO);
+    assert_eq!(fooling_checker(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
+    for method in [Method::Auto, Method::Trial, Method::Bpsw] {
+        assert_eq!(fooling_checker(&Checker::new().method(method), 0..100_000), []);
+    }
+    for method in [Method::Aks, Method::MillerRabin, Method::SolovayStrassen, Method::Lehmann] {
+        assert_eq!(fooling_checker(&Checker::new().method(method).seed(1), 0..5000), []);
+    }
+}
+
+#[test]
+fn the_cases_are_right_on_every_backend_alone_and_in_full_lanes() {
+    let rows = include_str!("../../tests/cases/verdicts.tsv").lines().filter(|row| !row.starts_with(['#', '-']));
+    let cases: Vec<(BigUint, bool)> =
+        rows.map(|row| (row.split('\t').next().unwrap().parse().unwrap(), row.contains("\tprime\t"))).collect();
+    on_every_backend(|| {
+        for method in [Method::Auto, Method::Bpsw, Method::MillerRabin] {
+            for (n, is_prime) in &cases {
+                for copies in [1, 33] {
+                    let checker = Checker::new().method(method).bases(Bases::Rounds(12)).seed(7);
+                    let outcomes = checker.check_all(&vec![n.clone(); copies]);
+                    assert!(outcomes.iter().all(|outcome| outcome.verdict.counts_as_prime() == *is_prime), "{n}");
+                }
+            }
+        }
+    });
+}
+
+/// Composite Mersenne numbers of prime exponent pass the base 2, so only the Lucas half stops them.
+#[test]
+fn baillie_psw_finds_the_mersenne_primes_on_every_backend() {
+    let exponents: Vec<u64> = (65..1300).filter(|&p| by_division(p)).collect();
+    let numbers: Vec<BigUint> = exponents.iter().map(|&p| (BigUint::one() << p) - 1u32).collect();
+    on_every_backend(|| {
+        assert!(
+            Clock::untimed(|clock| pass_base_two(&Vec::from_iter(&numbers[..60]), clock)).iter().all(|&passed| passed)
+        );
+        for (method, count) in [(Method::Auto, numbers.len()), (Method::Bpsw, 100), (Method::Lucas, 30)] {
+            let outcomes = Checker::new().method(method).check_all(&numbers[..count]);
+            for (p, outcome) in exponents.iter().zip(outcomes) {
+                assert_eq!(outcome.verdict.counts_as_prime(), [89, 107, 127, 521, 607, 1279].contains(p), "2^{p}-1");
+            }
+        }
+    });
+}
+
+/// OEIS A002253 and A002235.
+#[test]
+fn proth_and_riesel_numbers_are_proved_on_every_backend() {
+    let proth = [66, 189, 201, 209, 276, 353, 408, 438, 534];
+    let riesel = [64, 76, 94, 103, 143, 206, 216, 306, 324, 391, 458, 470];
+    on_every_backend(|| {
+        for (offset, primes) in [(2u32, &proth[..]), (0, &riesel[..])] {
+            let numbers: Vec<BigUint> = (64..600).map(|m| (BigUint::from(3u32) << m) - 1u32 + offset).collect();
+            for (m, outcome) in (64..).zip(Checker::new().check_all(&numbers)) {
+                assert_eq!(
+                    outcome.verdict,
+                    if primes.contains(&m) { Verdict::Prime } else { Verdict::Composite },
+                    "{m}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn the_special_forms_end_where_k_reaches_two_to_the_m() {
+    for n in (3u64..1 << 14).step_by(2) {
+        let has_form = |even: u64| even >> even.trailing_zeros() < 1 << even.trailing_zeros();
+        assert!(!special::is_proth(&n.into()) || has_form(n - 1), "{n}");
+        assert!(!special::is_riesel(&n.into()) || has_form(n + 1), "{n}");
+        if n > 16 {
+            assert_eq!(
+                (special::is_proth(&n.into()), special::is_riesel(&n.into())),
+                (has_form(n - 1), has_form(n + 1))
+            );
+        }
+    }
+}
