@@ -1,12 +1,14 @@
 //! Primality tests, proofs and certificates.
 
 mod arith;
+mod certificate;
 mod method;
 mod modular;
 mod random;
 mod tuning;
 mod watch;
 pub use arith::jacobi::{Jacobi, JacobiRule};
+pub use certificate::{Certificate, Certificates, Flaw, Format, ReadError};
 pub use method::{Bases, Checker, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime};
 pub use modular::{BackendError, backend};
 pub use num_bigint::{BigInt, BigUint};

@@ -27,6 +27,7 @@ pub(crate) use dispatch::{Job, WordTest, batch_size, lanes, run, run_one, run_sp
 pub(crate) use exponents::{Exponents, Splits};
 pub(crate) use mask::{MAX_LANES, Mask};
 pub(crate) use natural::{Natural, from_limbs, word_inverse};
+pub(crate) use portable::remnant;
 pub(crate) use power::{power, powers};
 pub(crate) use product::Multiplier;
 pub(crate) use ring::Ring;

@@ -7,6 +7,7 @@ use crate::modular::buffer::{Buffer, Store};
 use crate::modular::natural::negated_inverse;
 use crate::modular::{Mask, Multiplier, Natural, Ring, from_limbs, word_inverse};
 use crate::tuning;
+use crate::watch::{Clock, Timed};
 
 /// How to divide a product by 2^(64 len) modulo n.
 enum Reduction {
@@ -36,6 +37,25 @@ fn limbs_of(x: &BigUint, len: usize) -> Buffer<u64> {
     let mut limbs = Buffer::zeros(len);
     limbs.iter_mut().zip(x.iter_u64_digits()).for_each(|(limb, digit)| *limb = digit);
     limbs
+}
+
+/// The number with the limbs `long`, over some power of two, modulo an odd n. That is enough to
+/// tell its common factors with n, and it needs no division.
+pub fn remnant(long: &[u64], n: &BigUint, clock: Clock) -> Timed<BigUint> {
+    if n.bits() == 1 {
+        return Ok(BigUint::ZERO);
+    }
+    let ring = Limbs::new(Multiplier::current(), n);
+    let len = ring.modulus.len();
+    let (mut rest, mut t) = (Buffer::zeros(len), Buffer::double_with_len(len));
+    for chunk in long.chunks(len) {
+        clock.check()?;
+        t[..len].copy_from_slice(&rest);
+        t[len..].fill(0);
+        carry::add_assign(&mut t, chunk);
+        rest = ring.reduce(&mut t);
+    }
+    Ok(from_limbs(&rest))
 }
 
 impl Limbs {

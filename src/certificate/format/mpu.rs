@@ -1,0 +1,141 @@
+//! The text of Math::Prime::Util: a header, `Proof for:` with the root, and a block for each step.
+
+use std::fmt::Write;
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use super::fields::Fields;
+use super::other_factor;
+use super::stream::sniff;
+use super::text::{Reading, Text, quoted};
+use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+
+const HEADER: &str = "[MPU - Primality Certificate]";
+
+/// The next line that says anything, as its first word and the rest. `None` where the input ends or
+/// another certificate begins.
+fn next_line(text: &mut Text) -> Reading<Option<(String, String)>> {
+    text.skip_blanks()?;
+    if text.peek(0)?.is_none() || sniff(text)?.is_some() {
+        return Ok(None);
+    }
+    let line = text.take_line()?;
+    let (key, value) = line.split_once([' ', '\t']).unwrap_or((&line, ""));
+    Ok(Some((key.to_owned(), value.trim_start().to_owned())))
+}
+
+pub fn read(text: &mut Text) -> Reading<Certificate> {
+    let mut radix = 10;
+    if text.take_line()? != HEADER {
+        return Err(text.error(format!("the header should be `{HEADER}`")));
+    }
+    loop {
+        match next_line(text)?.as_ref().map(|(key, value)| (key.as_str(), value.as_str())) {
+            Some(("Proof", "for:")) => break,
+            Some(("Version", "1.0")) => {}
+            Some(("Version", version)) => {
+                return Err(text.error(format!("version {} is unknown", quoted(version.as_bytes()))));
+            }
+            Some(("Base", base)) => {
+                let base = text.integer(base, 10)?.to_u32().filter(|base| (2..=62).contains(base));
+                radix = base.ok_or_else(|| text.error("the base must be from 2 to 62"))?;
+            }
+            _ => return Err(text.error("expected `Proof for:`")),
+        }
+    }
+    let root =
+        next_line(text)?.filter(|(key, _)| key == "N").ok_or_else(|| text.error("expected `N` after `Proof for:`"))?;
+    let mut certificate = Certificate::new(text.integer(&root.1, radix)?, Vec::new());
+
+    let mut line = next_line(text)?;
+    while let Some((key, name)) = line {
+        if key != "Type" {
+            return Err(text.error(format!("expected `Type`, found {}", quoted(key.as_bytes()))));
+        }
+        let mut fields = Fields::new(format!("the block {}", quoted(name.as_bytes())), text.line);
+        let mut is_closed = false;
+        line = next_line(text)?;
+        while let Some((key, value)) = line.take_if(|(key, _)| key != "Type" && !is_closed) {
+            is_closed = key.starts_with('-');
+            if !is_closed {
+                fields.insert(&key, text.integer(&value, radix)?)?;
+            }
+            line = next_line(text)?;
+        }
+        add_block(&mut certificate, &name.to_ascii_uppercase(), &mut fields, is_closed)?;
+    }
+    Ok(certificate)
+}
+
+fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_closed: bool) -> Reading<()> {
+    let indexed =
+        |fields: &mut Fields| (1..).map_while(|i| fields.take_optional(&format!("Q[{i}]"))).collect::<Vec<_>>();
+    let mut rule = None;
+    let kind = match name {
+        "SMALL" => Kind::Small,
+        "LUCAS" => Kind::Lucas { factors: indexed(fields), base: fields.take("A")? },
+        "POCKLINGTON" => Kind::Pocklington { q: fields.take("Q")?, base: fields.take("A")? },
+        "BLS3" => Kind::Bls3 { q: fields.take("Q")?, base: fields.take("A")? },
+        "BLS15" => Kind::Bls15 { q: fields.take("Q")?, lucas: [fields.take("LP")?, fields.take("LQ")?] },
+        "BLS5" if !is_closed => return Err(fields.error("must end with a line `----`")),
+        "BLS5" => {
+            let primes = [2.into()].into_iter().chain(indexed(fields));
+            let with_base = |(i, q)| (q, fields.take_optional(&format!("A[{i}]")).unwrap_or(2.into()));
+            Kind::Bls5 { factors: primes.enumerate().map(with_base).collect() }
+        }
+        "ECPP" => {
+            let q = fields.take("Q")?;
+            let (cofactor, is_exact) = other_factor(&fields.take("M")?, &q);
+            rule = Some((is_exact, Condition::ExactOrder));
+            let curve = Curve::Explicit {
+                a: fields.take("A")?,
+                b: fields.take("B")?,
+                x: fields.take("X")?,
+                y: fields.take("Y")?,
+            };
+            Kind::Elliptic { curve, cofactor, q }
+        }
+        "ECPP3" => {
+            let curve = Curve::Twisted { a: fields.take("A")?, b: fields.take("B")?, t: fields.take("T")? };
+            Kind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
+        }
+        "ECPP4" => {
+            let curve = Curve::Invariant { j: fields.take("J")?, t: fields.take("T")? };
+            Kind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
+        }
+        _ => return Err(fields.error("is of an unknown type")),
+    };
+    certificate.push(fields.take("N")?, kind, rule);
+    fields.finish()
+}
+
+pub fn write(certificate: &Certificate) -> Option<String> {
+    let root = &certificate.number;
+    let mut text = format!("{HEADER}\nVersion 1.0\n\nProof for:\nN {root}\n");
+    let leaf = [Step { n: root.clone(), kind: Kind::Small }];
+    for Step { n, kind } in if certificate.steps.is_empty() { &leaf[..] } else { &certificate.steps } {
+        let mut block = |name: &str, fields: &[(&str, &BigInt)]| {
+            write!(text, "\nType {name}\nN {n}\n").ok()?;
+            fields.iter().try_for_each(|(key, value)| writeln!(text, "{key} {value}")).ok()
+        };
+        match kind {
+            Kind::Small => block("Small", &[])?,
+            Kind::Pocklington { q, base } => block("Pocklington", &[("Q", q), ("A", base)])?,
+            Kind::Bls15 { q, lucas } => block("BLS15", &[("Q", q), ("LP", &lucas[0]), ("LQ", &lucas[1])])?,
+            Kind::Elliptic { curve, cofactor, q } => {
+                let [a, b, x, y] = &curve.expanded(n);
+                block("ECPP", &[("A", a), ("B", b), ("M", &(cofactor * q)), ("Q", q), ("X", x), ("Y", y)])?;
+            }
+            // The first factor must be 2, which the format leaves unsaid.
+            Kind::Bls5 { factors } => {
+                block("BLS5", &[])?;
+                factors.iter().enumerate().skip(1).try_for_each(|(i, (q, _))| writeln!(text, "Q[{i}] {q}")).ok()?;
+                factors.iter().enumerate().try_for_each(|(i, (_, base))| writeln!(text, "A[{i}] {base}")).ok()?;
+                text.push_str("----\n");
+            }
+            Kind::Lucas { .. } | Kind::Bls3 { .. } | Kind::CubeRoot { .. } => return None,
+        }
+    }
+    Some(text)
+}

@@ -1,0 +1,183 @@
+//! Primo's formats 3 and 4, with the dialects of PARI and CM: an INI file with the root under
+//! `[Candidate]`, and a numbered section for each step. Each step is about the child of the last.
+
+use std::fmt::Write;
+
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use num_traits::ToPrimitive;
+
+use super::fields::Fields;
+use super::other_factor;
+use super::stream::{Start, sniff};
+use super::text::{Reading, Text, is_line_end, quoted};
+use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+
+const HEADER: &str = "[PRIMO - Primality Certificate]";
+
+/// What the next line is.
+#[derive(PartialEq)]
+enum Line {
+    Section,
+    Content,
+    /// The input ends, or another certificate begins.
+    End,
+}
+
+fn classify(text: &mut Text, is_free_text: bool) -> Reading<Line> {
+    text.skip_blanks()?;
+    let start = sniff(text)?;
+    if text.peek(0)?.is_none() || matches!(start, Some(Start::Header(_))) {
+        return Ok(Line::End);
+    }
+    if text.has(0, "[")? {
+        let end = text.run_end(1, |byte| !is_line_end(byte) && !b"[],".contains(&byte))?;
+        let after = text.run_end(end + 1, |byte| matches!(byte, b' ' | b'\t'))?;
+        if text.has(end, "]")? && text.peek(after)?.is_none_or(is_line_end) {
+            return Ok(Line::Section);
+        }
+    }
+    Ok(if start.is_some() && !is_free_text { Line::End } else { Line::Content })
+}
+
+/// Reads the lines of a section, and keeps the values of the keys that are `wanted`.
+fn section(text: &mut Text, name: &str, wanted: impl Fn(&str) -> bool) -> Reading<Fields> {
+    let mut fields = Fields::new(format!("the section {}", quoted(name.as_bytes())), text.line);
+    while classify(text, false)? == Line::Content {
+        let line = text.take_line()?;
+        let Some((key, value)) = line.split_once('=') else {
+            return Err(text.error(format!("expected `key=value`, found {}", quoted(line.as_bytes()))));
+        };
+        // Format 3 marks hexadecimal on the key, and format 4 on the value, after its sign.
+        let (key, value) = (key.trim_end(), value.trim_start());
+        let (sign, value) = value.strip_prefix('-').map_or((Sign::Plus, value), |value| (Sign::Minus, value));
+        let prefixed = ["$", "0x", "0X"].iter().find_map(|prefix| value.strip_prefix(prefix));
+        let radix = if prefixed.is_some() || key.ends_with('$') { 16 } else { 10 };
+        let key = key.strip_suffix('$').unwrap_or(key);
+        if wanted(key) {
+            fields.insert(key, text.value_of(sign, prefixed.unwrap_or(value).as_bytes(), radix)?)?;
+        }
+    }
+    Ok(fields)
+}
+
+pub fn read(text: &mut Text) -> Reading<Certificate> {
+    match text.take_line()?.as_str() {
+        HEADER => {}
+        "[PRIMO - Certification Report]" => return Err(text.error("a Primo report holds no proof: use the .out file")),
+        _ => return Err(text.error(format!("the header should be `{HEADER}`"))),
+    }
+    let mut header = section(text, HEADER, |key| matches!(key, "Format" | "TestCount"))?;
+    let format = header.take("Format")?.to_u8().filter(|format| matches!(format, 3 | 4));
+    let format = format.ok_or_else(|| header.error("has a `Format` other than 3 or 4"))?;
+    let count = header.take("TestCount")?;
+
+    // The chain so far, with the number that its next step is about, until format 3 closes it.
+    let mut chain: Option<(Certificate, Option<BigInt>)> = None;
+    let mut steps = 0u64;
+    while classify(text, false)? == Line::Section {
+        let name = text.take_line()?;
+        let is_step = name[1..name.len() - 1].bytes().all(|byte| byte.is_ascii_digit());
+        match &mut chain {
+            None if name == "[Candidate]" => {
+                let root = section(text, &name, |key| key == "N")?.take("N")?;
+                chain = Some((Certificate::new(root.clone(), Vec::new()), Some(root)));
+            }
+            Some((certificate, next @ Some(_))) if name == format!("[{}]", steps + 1) && count > steps.into() => {
+                let mut fields = section(text, &name, |_| true)?;
+                let child = add_step(certificate, next.take().unwrap_or_default(), &mut fields, format)?;
+                *next = child.map(|child| text.admit(child)).transpose()?;
+                steps += 1;
+            }
+            _ if is_step || name == "[Candidate]" => {
+                return Err(
+                    text.error(format!("the section {} is repeated, surplus or out of order", quoted(name.as_bytes())))
+                );
+            }
+            _ => {
+                while classify(text, name == "[Comments]" && (chain.is_none() || count > steps.into()))?
+                    == Line::Content
+                {
+                    text.skip_line()?;
+                }
+            }
+        }
+    }
+    match chain {
+        None => Err(text.error("there is no section `[Candidate]`")),
+        Some(_) if count != steps.into() => {
+            Err(text.error(format!("step {} is missing: the file is cut short", steps + 1)))
+        }
+        Some((_, Some(_))) if format == 3 => Err(text.error("the last step of format 3 must have `Type=0`")),
+        Some((certificate, _)) => Ok(certificate),
+    }
+}
+
+/// Gives the step's child, or `None` if it ends the chain.
+fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, format: u8) -> Reading<Option<BigInt>> {
+    // Format 4 has no types: its keys tell the same four kinds apart.
+    let by_keys =
+        [("J", 4), ("A", 3), ("Q", 2)].into_iter().find(|(key, _)| fields.has(key)).map_or(1, |(_, kind)| kind);
+    let kind = if format == 3 { fields.take("Type")?.to_u8().unwrap_or(u8::MAX) } else { by_keys };
+    if kind == 0 {
+        certificate.push(n, Kind::Small, None);
+        return fields.finish().map(|()| None);
+    }
+    let cofactor = fields.take("S")?;
+    let stated = if format == 3 { Some(fields.take("R")?) } else { None };
+    let order = match (kind, &stated) {
+        (1, _) => &n - 1,
+        (2, _) => &n + 1,
+        (_, Some(child)) => &cofactor * child,
+        (_, None) => &n + 1 - fields.take("W")?,
+    };
+    let (quotient, is_exact) = other_factor(&order, &cofactor);
+    let is_exact = is_exact && stated.is_none_or(|child| child == quotient);
+    let q = quotient.clone();
+    let kind = match kind {
+        1 => Kind::Pocklington { q, base: fields.take("B")? },
+        2 => Kind::Bls15 { q, lucas: lucas_parameters(fields.take("Q")?) },
+        3 => {
+            let curve = Curve::Twisted { a: fields.take("A")?, b: fields.take("B")?, t: fields.take("T")? };
+            Kind::Elliptic { curve, cofactor, q }
+        }
+        4 => Kind::Elliptic { curve: Curve::Invariant { j: fields.take("J")?, t: fields.take("T")? }, cofactor, q },
+        _ => return Err(fields.error("is of an unknown type")),
+    };
+    certificate.push(n, kind, Some((is_exact, Condition::ExactOrder)));
+    fields.finish().map(|()| Some(quotient))
+}
+
+/// The P that Primo implies for a Lucas sequence, with its Q.
+pub fn lucas_parameters(q: BigInt) -> [BigInt; 2] {
+    [if q.is_odd() { 2 } else { 1 }.into(), q]
+}
+
+pub fn write(certificate: &Certificate) -> Option<String> {
+    let hexadecimal = |value: &BigInt| match value.sign() {
+        Sign::NoSign => "0".to_owned(),
+        Sign::Plus => format!("${value:X}"),
+        Sign::Minus => format!("-${:X}", value.magnitude()),
+    };
+    let (count, root) = (certificate.steps.len(), hexadecimal(&certificate.number));
+    let mut text = format!("{HEADER}\nFormat=4\nTestCount={count}\n\n[Candidate]\nN={root}\n");
+    for (Step { n, kind }, number) in certificate.steps.iter().zip(1..) {
+        let centred = |value: &BigInt| (value + (n >> 1u32)).mod_floor(n) - (n >> 1u32);
+        let fields = match kind {
+            Kind::Pocklington { q, base } => vec![("S", (n - 1) / q), ("B", base.clone())],
+            Kind::Bls15 { q, lucas: [_, lucas_q] } => vec![("S", (n + 1) / q), ("Q", lucas_q.clone())],
+            Kind::Elliptic { curve, cofactor, q } => {
+                let curve = match curve {
+                    Curve::Invariant { j, t } => vec![("J", centred(j)), ("T", t.clone())],
+                    Curve::Twisted { a, b, t } => vec![("A", centred(a)), ("B", centred(b)), ("T", t.clone())],
+                    Curve::Explicit { .. } => return None,
+                };
+                [vec![("S", cofactor.clone()), ("W", n + 1 - cofactor * q)], curve].concat()
+            }
+            _ => return None,
+        };
+        write!(text, "\n[{number}]\n").ok()?;
+        fields.iter().try_for_each(|(key, value)| writeln!(text, "{key}={}", hexadecimal(value))).ok()?;
+    }
+    Some(text)
+}

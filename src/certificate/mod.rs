@@ -1,0 +1,68 @@
+//! Proofs of primality as data: the model, its verifier, and the formats that it is written in.
+//!
+//! Only the verifier need be trusted. A reader that misunderstands a file can at worst hand it
+//! steps that fail, and nothing here knows how proofs are found.
+
+mod condition;
+mod format;
+mod step;
+mod verify;
+
+pub(crate) use condition::Condition;
+pub use condition::Flaw;
+pub(crate) use format::lucas_parameters;
+pub use format::{Certificates, Format, ReadError};
+use num_bigint::BigInt;
+pub(crate) use step::{Curve, Kind, Step};
+pub(crate) use verify::{exceeds_quartic_bound, failed_conditions};
+
+use crate::watch::{TimedOut, Watch};
+
+/// A claim that a number is prime, with the steps that are said to prove it.
+///
+/// ```
+/// use primecheck::Certificate;
+///
+/// let certificate: Certificate = "(3, (2, 1, ()), (3, 1, (2, (2, 1, ()))))".parse()?;
+/// assert_eq!(certificate.number(), &7.into());
+/// assert!(certificate.verify().is_ok());
+/// # Ok::<(), primecheck::ReadError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Certificate {
+    number: BigInt,
+    steps: Vec<Step>,
+    /// The first rule of its own format that the text broke, though it could be read.
+    defect: Option<Flaw>,
+}
+
+impl Certificate {
+    pub(crate) fn new(number: BigInt, steps: Vec<Step>) -> Self {
+        Self { number, steps, defect: None }
+    }
+
+    /// The number that is claimed to be prime. A caller with a number in mind must compare the two.
+    pub fn number(&self) -> &BigInt {
+        &self.number
+    }
+
+    /// Checks every step, and that together they prove [`Self::number`] prime.
+    ///
+    /// # Errors
+    /// A [`Flaw`] shows that the certificate is bad, not that the number is composite.
+    pub fn verify(&self) -> Result<(), Flaw> {
+        Watch::default().unlimited(|clock| verify::verify(self, clock))
+    }
+
+    /// As [`Self::verify`], with a time limit and progress reports.
+    ///
+    /// # Errors
+    /// The outer error if time ran out, and the inner one if the certificate is bad.
+    pub fn verify_watched(&self, watch: &Watch) -> Result<Result<(), Flaw>, TimedOut> {
+        self.verify_by(watch.start())
+    }
+
+    pub(crate) fn verify_by(&self, clock: crate::watch::Clock) -> Result<Result<(), Flaw>, TimedOut> {
+        verify::verify(self, clock)
+    }
+}

@@ -1,0 +1,106 @@
+//! The steps of a proof. Each says that N is prime provided that its children are.
+//!
+//! Values are signed and unchecked, as a file may give them.
+
+use num_bigint::BigInt;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub n: BigInt,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// N is below 2^64, where it can simply be tested.
+    Small,
+    /// The base has order N - 1, whose prime factors are all given.
+    Lucas { factors: Vec<BigInt>, base: BigInt },
+    /// N - 1 has a prime factor Q above its square root.
+    Pocklington { q: BigInt, base: BigInt },
+    /// Theorem 3 of Brillhart, Lehmer and Selfridge (1975): as Pocklington, with half the Q.
+    Bls3 { q: BigInt, base: BigInt },
+    /// Their theorem 5: N - 1 is factored to about its cube root. Each prime has its base.
+    Bls5 { factors: Vec<(BigInt, BigInt)> },
+    /// PARI's form of the same. A prime may come with no base, and one must then be found.
+    CubeRoot { factors: Vec<(BigInt, Option<BigInt>)> },
+    /// Their theorem 15: N + 1 has a large prime factor Q. The Lucas sequence has these P and Q.
+    Bls15 { q: BigInt, lucas: [BigInt; 2] },
+    /// The cofactor S times a point of the curve has prime order Q.
+    Elliptic { curve: Curve, cofactor: BigInt, q: BigInt },
+}
+
+/// A curve y^2 = x^3 + a x + b modulo N, with a point on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Curve {
+    Explicit {
+        a: BigInt,
+        b: BigInt,
+        x: BigInt,
+        y: BigInt,
+    },
+    /// With L = T^3 + A T + B: a = A L^2, b = B L^3, and the point is (T L, L^2).
+    Twisted {
+        a: BigInt,
+        b: BigInt,
+        t: BigInt,
+    },
+    /// As `Twisted`, with A = 3 J (1728 - J) and B = 2 J (1728 - J)^2.
+    Invariant {
+        j: BigInt,
+        t: BigInt,
+    },
+}
+
+impl Curve {
+    /// The A and B that go with the invariant J.
+    pub fn coefficients_of(j: &BigInt) -> [BigInt; 2] {
+        let rest = 1728 - j;
+        [3 * j * &rest, 2 * j * &rest * &rest]
+    }
+
+    /// a, b, x and y, reduced modulo n > 0.
+    pub fn expanded(&self, n: &BigInt) -> [BigInt; 4] {
+        let reduced = |x: &BigInt| num_integer::Integer::mod_floor(x, n);
+        let twisted = |[a, b]: [BigInt; 2], t: &BigInt| {
+            let l = reduced(&((t * t + &a) * t + &b));
+            let square = reduced(&(&l * &l));
+            [a * &square, reduced(&(b * &square)) * &l, t * &l, square].each_ref().map(reduced)
+        };
+        match self {
+            Self::Explicit { a, b, x, y } => [a, b, x, y].map(reduced),
+            Self::Twisted { a, b, t } => twisted([a, b].map(reduced), &reduced(t)),
+            Self::Invariant { j, t } => {
+                twisted(Self::coefficients_of(&reduced(j)).each_ref().map(reduced), &reduced(t))
+            }
+        }
+    }
+}
+
+impl Step {
+    /// The numbers whose primality this step relies on.
+    pub fn children(&self) -> Vec<&BigInt> {
+        match &self.kind {
+            Kind::Small => vec![],
+            Kind::Lucas { factors, .. } => factors.iter().collect(),
+            Kind::Bls5 { factors } => factors.iter().map(|(q, _)| q).collect(),
+            Kind::CubeRoot { factors } => factors.iter().map(|(q, _)| q).collect(),
+            Kind::Pocklington { q, .. } | Kind::Bls3 { q, .. } | Kind::Bls15 { q, .. } | Kind::Elliptic { q, .. } => {
+                vec![q]
+            }
+        }
+    }
+
+    pub fn kind_name(&self) -> &'static str {
+        match self.kind {
+            Kind::Small => "small",
+            Kind::Lucas { .. } => "Lucas",
+            Kind::Pocklington { .. } => "Pocklington",
+            Kind::Bls3 { .. } => "BLS3",
+            Kind::Bls5 { .. } => "BLS5",
+            Kind::CubeRoot { .. } => "N-1",
+            Kind::Bls15 { .. } => "BLS15",
+            Kind::Elliptic { .. } => "elliptic",
+        }
+    }
+}
