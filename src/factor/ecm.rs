@@ -1,0 +1,215 @@
+//! Lenstra's elliptic curve method in two stages, on Montgomery's curves (1987), one a lane.
+
+use num_bigint::BigUint;
+
+use super::{proper_gcd, smooth_exponents};
+use crate::arith::{euclid, sieve};
+use crate::modular::{self, Job, Ring};
+use crate::watch::{Clock, Stage, Timed};
+
+/// An effort that is likely to find a factor of some size.
+pub struct Level {
+    pub factor_bits: u64,
+    /// The bound of the first stage.
+    pub bound: u32,
+    curves: u64,
+    /// Where its curves start among all, so that no curve is tried twice.
+    first_curve: u64,
+}
+
+/// Ever greater efforts. The last repeats for ever.
+pub fn levels() -> impl Iterator<Item = Level> {
+    const EFFORTS: [(u64, u32, u64); 9] = [
+        (32, 200, 8),
+        (40, 600, 16),
+        (50, 2000, 32),
+        (58, 5000, 48),
+        (66, 11_000, 96),
+        (83, 50_000, 320),
+        (100, 250_000, 800),
+        (116, 1_000_000, 1920),
+        (133, 3_000_000, 5120),
+    ];
+    let efforts = EFFORTS.into_iter().chain(std::iter::repeat(EFFORTS[EFFORTS.len() - 1]));
+    efforts.zip(1..).map(|((factor_bits, bound, curves), index)| Level {
+        factor_bits,
+        bound,
+        curves,
+        first_curve: index << 16,
+    })
+}
+
+/// A proper divisor of an odd composite n, if the curves of this level find one.
+pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint>> {
+    let job = Curves { n, exponents: smooth_exponents(level.bound).collect(), plan: Plan::new(level.bound) };
+    let batch = (modular::lanes(n) * if level.bound < 2000 { 1 } else { rayon::current_num_threads() }) as u64;
+    for done in (0..level.curves).step_by(batch as usize) {
+        clock.report(Stage::Factoring, done, level.curves)?;
+        let mut curves = Vec::new();
+        for sigma in (done..done + batch).map(|index| level.first_curve + index) {
+            match suyama(sigma, n) {
+                Ok(curve) => curves.push(curve),
+                Err(divisor @ Some(_)) => return Ok(divisor),
+                Err(None) => {}
+            }
+        }
+        if let Some(divisor) = modular::run_spread(&job, &curves, clock.silent())?.into_iter().flatten().next() {
+            return Ok(Some(divisor));
+        }
+    }
+    Ok(None)
+}
+
+/// Suyama's curve, whose order is a multiple of 12, as (A + 2) / 4 and the X and Z of a point. If
+/// its denominator has no inverse, the divisor that this may give.
+fn suyama(sigma: u64, n: &BigUint) -> Result<[BigUint; 3], Option<BigUint>> {
+    let (u, v) = (BigUint::from(sigma).pow(2) - 5u32, BigUint::from(sigma) * 4u32);
+    let denominator = u.pow(3) * &v * 16u32;
+    let inverse = euclid::inverse(&denominator, n).ok_or_else(|| proper_gcd(&denominator, n))?;
+    let numerator = n - (&u - &v).pow(3) * (&u * 3u32 + &v) % n;
+    Ok([numerator * inverse, u.pow(3), v.pow(3)])
+}
+
+/// The second stage: each of its primes is a multiple of the stride, plus or minus a small offset.
+struct Plan {
+    stride: u64,
+    first_multiple: u64,
+    /// For each multiple from the first, the odd offsets that reach a prime, halved.
+    offsets: Vec<Vec<u16>>,
+}
+
+impl Plan {
+    fn new(first_bound: u32) -> Self {
+        let second_bound = first_bound.saturating_mul(60).min(1 << 26);
+        let stride = if first_bound < 5000 { 210 } else { 2310 };
+        let nearest = |p: u32| (p + stride / 2) / stride;
+        let first = nearest(first_bound).max(1);
+        let mut offsets = vec![Vec::new(); (nearest(second_bound) + 1 - first) as usize];
+        for p in sieve::sieving_primes(second_bound).into_iter().filter(|&p| p > first_bound && nearest(p) >= first) {
+            offsets[(nearest(p) - first) as usize].push((p.abs_diff(nearest(p) * stride) / 2) as u16);
+        }
+        for offsets in &mut offsets {
+            offsets.sort_unstable();
+            offsets.dedup();
+        }
+        Self { stride: stride.into(), first_multiple: first.into(), offsets }
+    }
+}
+
+/// X and Z. A point and its negative are not told apart.
+type Point<R> = [<R as Ring>::Residue; 2];
+
+struct Montgomery<'r, R: Ring> {
+    ring: &'r R,
+    /// (A + 2) / 4.
+    a24: R::Residue,
+}
+
+impl<R: Ring> Montgomery<'_, R> {
+    fn double(&self, [x, z]: &Point<R>) -> Point<R> {
+        let r = self.ring;
+        let (plus, minus) = (r.square(&r.add(x, z)), r.square(&r.sub(x, z)));
+        let four_xz = r.sub(&plus, &minus);
+        [r.mul(&plus, &minus), r.mul(&four_xz, &r.add(&minus, &r.mul(&self.a24, &four_xz)))]
+    }
+
+    /// p + q, given p - q.
+    fn add(&self, [x1, z1]: &Point<R>, [x2, z2]: &Point<R>, [x0, z0]: &Point<R>) -> Point<R> {
+        let r = self.ring;
+        let (u, v) = (r.mul(&r.sub(x1, z1), &r.add(x2, z2)), r.mul(&r.add(x1, z1), &r.sub(x2, z2)));
+        [r.mul(z0, &r.square(&r.add(&u, &v))), r.mul(x0, &r.square(&r.sub(&u, &v)))]
+    }
+
+    /// k p and (k + 1) p, for k >= 1.
+    fn ladder(&self, p: &Point<R>, k: &BigUint, clock: Clock) -> Timed<[Point<R>; 2]> {
+        let mut pair = [p.clone(), self.double(p)];
+        for bit in (0..k.bits() - 1).rev() {
+            let doubled = usize::from(k.bit(bit));
+            pair[1 - doubled] = self.add(&pair[0], &pair[1], p);
+            pair[doubled] = self.double(&pair[doubled]);
+            if bit % 16 == 0 {
+                clock.check()?;
+            }
+        }
+        Ok(pair)
+    }
+
+    /// A product that vanishes modulo any factor for which the order of p is a prime of the plan.
+    fn second_stage(&self, p: &Point<R>, plan: &Plan, clock: Clock) -> Timed<R::Residue> {
+        let r = self.ring;
+        let twice = self.double(p);
+        let mut odd = vec![p.clone(), self.add(&twice, p, p)];
+        while odd.len() as u64 <= plan.stride / 4 {
+            odd.push(self.add(&odd[odd.len() - 1], &twice, &odd[odd.len() - 2]));
+            clock.check()?;
+        }
+        let products: Vec<_> = odd.iter().map(|[x, z]| r.mul(x, z)).collect();
+
+        let [stride, _] = self.ladder(p, &plan.stride.into(), clock)?;
+        let [mut this, mut next] = self.ladder(&stride, &plan.first_multiple.into(), clock)?;
+        let mut product = r.one();
+        for offsets in &plan.offsets {
+            let xz = r.mul(&this[0], &this[1]);
+            for index in offsets.iter().copied().map(usize::from) {
+                // X Z' - X' Z, in one multiplication.
+                let cross = r.mul(&r.sub(&this[0], &odd[index][0]), &r.add(&this[1], &odd[index][1]));
+                product = r.mul(&product, &r.add(&r.sub(&cross, &xz), &products[index]));
+            }
+            (this, next) = (next.clone(), self.add(&next, &stride, &this));
+            clock.check()?;
+        }
+        Ok(product)
+    }
+}
+
+struct Curves<'n> {
+    n: &'n BigUint,
+    exponents: Vec<BigUint>,
+    plan: Plan,
+}
+
+impl Job<[BigUint; 3]> for Curves<'_> {
+    type Output = Option<BigUint>;
+
+    fn modulus<'a>(&'a self, _: &'a [BigUint; 3]) -> &'a BigUint {
+        self.n
+    }
+
+    fn run<R: Ring>(&self, ring: &R, curves: &[&[BigUint; 3]], clock: Clock) -> Timed<Vec<Option<BigUint>>> {
+        let [a24, x, z] = [0, 1, 2].map(|part| ring.residue(|lane| &curves[lane][part]));
+        let (curve, mut point) = (Montgomery { ring, a24 }, [x, z]);
+        for exponent in &self.exponents {
+            [point, _] = curve.ladder(&point, exponent, clock)?;
+        }
+        let product = curve.second_stage(&point, &self.plan, clock)?;
+        let divisor = |x: &R::Residue, lane| proper_gcd(&ring.unload(x, lane), self.n);
+        Ok((0..R::LANES).map(|lane| divisor(&point[1], lane).or_else(|| divisor(&product, lane))).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With no first stage to speak of, only the second can succeed.
+    #[test]
+    fn each_stage_finds_factors_on_every_backend() {
+        let (p, q) = (BigUint::from(1_000_003u32), (BigUint::ONE << 107u32) - 1u32);
+        let n = &p * q;
+        modular::on_every_backend(|| {
+            let curves: Vec<_> = (6..70).map(|sigma| suyama(sigma, &n).unwrap()).collect();
+            let finds = |bound: u32, offsets: Vec<Vec<u16>>| {
+                let job = Curves {
+                    n: &n,
+                    exponents: smooth_exponents(bound).collect(),
+                    plan: Plan { offsets, ..Plan::new(200) },
+                };
+                let found = Clock::untimed(|clock| modular::run(&job, &curves, clock));
+                assert!(found.iter().flatten().all(|divisor| *divisor == p));
+                found.iter().flatten().count()
+            };
+            let first_alone = finds(200, vec![]);
+            assert!(first_alone >= 8 && finds(200, Plan::new(200).offsets) >= 2 * first_alone);
+        });
+    }
+}

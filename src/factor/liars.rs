@@ -1,0 +1,60 @@
+//! How many bases fool each test, from the factors of n, by Monier's formulas (1980).
+
+use num_bigint::BigUint;
+
+use super::prime_factors;
+use crate::arith::euclid::gcd;
+use crate::modular::Natural;
+use crate::watch::{TimedOut, Watch};
+
+/// How many of the bases from 1 to n - 1 an odd composite n passes, in each test.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Liars {
+    /// The bases that are prime to n. No other passes any test.
+    pub phi: BigUint,
+    /// Those with a^(n-1) = 1.
+    pub fermat: BigUint,
+    /// Those with a^((n-1)/2) = 1 or -1.
+    pub lehmann: BigUint,
+    /// Those with a^((n-1)/2) = (a/n).
+    pub solovay_strassen: BigUint,
+    /// Those that pass the strong test.
+    pub miller_rabin: BigUint,
+}
+
+impl Liars {
+    /// The counts for n, or `None` unless it is odd and composite.
+    ///
+    /// ```
+    /// use primecheck::{Liars, Watch};
+    ///
+    /// let liars = Liars::of(&561u32.into(), &Watch::default())?.expect("561 = 3 * 11 * 17");
+    /// assert_eq!((liars.fermat, liars.miller_rabin), (320u32.into(), 10u32.into()));
+    /// # Ok::<(), primecheck::TimedOut>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If n cannot be factored in the time that `watch` allows.
+    pub fn of(n: &BigUint, watch: &Watch) -> Result<Option<Self>, TimedOut> {
+        let factors = if n.bit(0) { prime_factors(n, watch.start())? } else { vec![] };
+        if matches!(factors[..], [] | [(_, 1)]) {
+            return Ok(None);
+        }
+        // Modulo each prime power the units are cyclic, so x^e = 1 has gcd(e, p - 1) solutions.
+        let roots_of_one = |e: &BigUint| factors.iter().map(|(p, _)| gcd(e, &(p - 1u32))).product::<BigUint>();
+        let ((d, s), half) = (n.split_predecessor(), roots_of_one(&(n >> 1u32)));
+        let twos = |p: &BigUint| p.split_predecessor().1;
+        let least_twos = factors.iter().map(|(p, _)| twos(p)).min().unwrap_or(s);
+        let splits_evenly = factors.iter().any(|(p, exponent)| exponent % 2 == 1 && twos(p) < s);
+        let ways_to_minus_one: BigUint = (0..least_twos).map(|r| BigUint::ONE << (r * factors.len() as u64)).sum();
+        Ok(Some(Self {
+            phi: factors.iter().map(|(p, exponent)| p.pow(*exponent as u32 - 1) * (p - 1u32)).product(),
+            fermat: roots_of_one(&(n - 1u32)),
+            // The power -1 occurs, and then as often as 1, only if no p - 1 has fewer twos than n - 1.
+            lehmann: &half << u8::from(least_twos == s),
+            solovay_strassen: (&half << u8::from(least_twos == s)) >> u8::from(splits_evenly),
+            miller_rabin: (ways_to_minus_one + 1u32) * roots_of_one(&d),
+        }))
+    }
+}

@@ -1,0 +1,77 @@
+//! The search against trial division and `num-bigint`.
+
+use num_bigint::BigUint;
+use num_traits::One;
+
+use super::*;
+use crate::modular::on_every_backend;
+
+/// Exact below 2^32. Above, Fermat's test to three bases by `num-bigint`.
+fn seems_prime(n: &BigUint) -> bool {
+    match u32::try_from(n) {
+        Ok(n) => n >= 2 && (2..=n.isqrt()).all(|d| n % d != 0),
+        Err(_) => [3u32, 5, 7].iter().all(|&base| BigUint::from(base).modpow(&(n - 1u32), n).is_one()),
+    }
+}
+
+fn agrees_on(first: &BigUint, len: u32) {
+    let last = first + len;
+    let expected: Vec<BigUint> = (0..=len).map(|offset| first + offset).filter(seems_prime).collect();
+    assert_eq!(Primes::between(first, &last).collect::<Vec<_>>(), expected, "from {first}");
+    assert_eq!(Primes::between(first, &last).count(), expected.len());
+    let upward = Primes::after(first).take_while(|p| *p <= last);
+    assert!(upward.eq(expected.iter().filter(|&p| p > first).cloned()));
+    let downward = Primes::before(&last).take_while(|p| p >= first);
+    assert!(downward.eq(expected.iter().rev().filter(|&p| *p < last).cloned()));
+}
+
+#[test]
+fn every_short_range_of_small_numbers_is_right() {
+    (0..130u32).for_each(|first| (0..70).for_each(|len| agrees_on(&first.into(), len)));
+    assert_eq!(Primes::between(&10u32.into(), &5u32.into()).count(), 0);
+}
+
+#[test]
+fn ranges_are_right_wherever_the_way_of_testing_changes() {
+    on_every_backend(|| {
+        for (bits, len) in [(16u32, 20_000), (32, 9000), (48, 5000), (64, 6000), (69, 3000), (128, 3000), (333, 2000)] {
+            agrees_on(&((BigUint::ONE << bits) - len / 2), len);
+        }
+    });
+}
+
+#[test]
+fn counts_match_the_published_ones() {
+    assert_eq!(Primes::between(&BigUint::ZERO, &100_000_000u32.into()).count(), 5_761_455);
+    assert_eq!(Primes::before(&30_000_000u32.into()).fold(0, |count, _| count + 1), 1_857_859);
+    // The first gap of more than 1,000.
+    assert_eq!(Primes::after(&1_693_182_318_746_371u64.into()).next(), Some(1_693_182_318_747_503u64.into()));
+}
+
+#[test]
+fn generated_primes_have_exactly_their_bits() {
+    for bits in (2..=70).chain([127, 128, 129, 300]) {
+        for index in 0..3 {
+            let prime = Generator::new(bits).unwrap().error_bits(8).generate(index).unwrap();
+            assert!(prime.bits() == bits && seems_prime(&prime), "{prime}");
+            if let Some(generator) = Generator::safe(bits) {
+                let prime = generator.generate(index).unwrap();
+                assert!(prime.bits() == bits && seems_prime(&prime) && seems_prime(&(&prime >> 1u32)), "{prime}");
+            }
+        }
+    }
+    assert!(Generator::new(1).is_none() && Generator::safe(2).is_none());
+}
+
+/// So the result cannot depend on how deep the sieve goes, or on how the tests are batched.
+#[test]
+fn a_seeded_prime_is_the_first_from_its_random_start() {
+    on_every_backend(|| {
+        for (bits, safe) in [(65, true), (96, true), (200, false), (700, false)] {
+            let start = crate::random::Random::new(Some(5), 9).bits(bits - 1) + (BigUint::ONE << (bits - 1));
+            let suits = |n: &BigUint| n.bit(0) && seems_prime(n) && (!safe || seems_prime(&(n >> 1u32)));
+            let generator = if safe { Generator::safe(bits) } else { Generator::new(bits) };
+            assert_eq!(generator.unwrap().seed(5).generate(9).ok(), (0u32..).map(|offset| &start + offset).find(suits));
+        }
+    });
+}
