@@ -1,0 +1,12 @@
+//! Finding proofs. Whatever is found goes through the verifier before anyone sees it.
+
+mod classical;
+mod ecpp;
+mod pratt;
+mod prover;
+
+#[cfg(test)]
+mod tests;
+
+pub use ecpp::CheckpointError;
+pub use prover::{Proof, ProveError, Prover};
