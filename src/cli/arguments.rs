@@ -1,0 +1,70 @@
+//! The commands, with their help.
+
+use clap::{Parser, Subcommand};
+
+use super::commands::{check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
+use super::console::Console;
+use super::options::Global;
+
+/// Tell whether numbers are prime, prove it, and check the proofs of others.
+///
+/// With no command, `check` is meant. Numbers come from the arguments, from files named with -f, or
+/// else from standard input. They may be expressions, such as 2^127-1.
+#[derive(Parser)]
+#[command(
+    name = "primecheck",
+    override_usage = "primecheck [COMMAND] [OPTIONS] [N]...",
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  primecheck 97 2^127-1           A verdict for each number
+  seq 100 | primecheck filter     Only the primes
+  primecheck prove 10^100+267     A certificate that anyone can verify
+  primecheck help check           The options of a command
+
+Exit status: 0 yes, 1 no, 2 an error, 3 undecided."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub global: Global,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Check(check::Check),
+    Filter(filter::Filter),
+    Prove(prove::Prove),
+    Verify(verify::Verify),
+    Factor(factor::Factor),
+    Next(search::Next),
+    Prev(search::Prev),
+    Range(search::Range),
+    Generate(generate::Generate),
+    Jacobi(jacobi::Symbol),
+    Liars(liars::CountLiars),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Command {
+    /// An error ends the run with status 2. Any other status is raised on the console.
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        match self {
+            Self::Check(command) => command.run(global, console),
+            Self::Filter(command) => command.run(global, console),
+            Self::Prove(command) => command.run(global, console),
+            Self::Verify(command) => command.run(global, console),
+            Self::Factor(command) => command.run(global, console),
+            Self::Next(command) => command.run(global, console),
+            Self::Prev(command) => command.run(global, console),
+            Self::Range(command) => command.run(global, console),
+            Self::Generate(command) => command.run(global, console),
+            Self::Jacobi(command) => command.run(global, console),
+            Self::Liars(command) => command.run(global, console),
+            Self::Completions(command) => command.run(console),
+            Self::Man(command) => command.run(console),
+        }
+    }
+}

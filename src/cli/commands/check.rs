@@ -1,0 +1,70 @@
+//! `primecheck check`.
+
+use clap::Args;
+use primecheck::Verdict;
+
+use crate::cli::console::Console;
+use crate::cli::options::{Global, Input};
+use crate::cli::pipeline::Pipeline;
+use crate::cli::render;
+use crate::cli::status::Status;
+use crate::cli::testing::Testing;
+
+/// Give a verdict for each number (the default command)
+///
+/// `prime` and `composite` are proved. `probable-prime` has passed the test that was run, which by
+/// default is Baillie-PSW: no composite is known to pass it.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck 97 91 10^30+57
+  primecheck --safe -f /etc/ssh/moduli
+  primecheck --column size -f table.csv --json
+  primecheck -m miller-rabin --bases 2,3 --explain 1373653
+
+Exit status: 0 if all are prime, 1 if one is not, 2 on an error, 3 if one is unknown.")]
+pub struct Check {
+    /// Add the reason for each verdict [default on a terminal]
+    #[arg(long)]
+    explain: bool,
+
+    #[command(flatten)]
+    input: Input,
+
+    #[command(flatten)]
+    testing: Testing,
+}
+
+impl Check {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let explain = self.explain || console.is_terminal;
+        let tester = self.testing.tester((explain || global.json) && !global.quiet, global, console)?;
+        let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
+            .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
+
+        let count = Pipeline::new(&self.input, tester.appetite, global, console)?.run(|work| {
+            let batch = work.batch;
+            if let Some((words, answers)) = tester.plain_answers(batch) {
+                for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
+                    let text = &mut work.at(index).text;
+                    text.extend(batch.label(index));
+                    text.extend(endings[usize::from(n > 1) + usize::from(is_prime)].as_bytes());
+                }
+                work.at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
+                return Ok(());
+            }
+            for (index, outcome) in tester.outcomes(batch, work.position)?.iter().enumerate() {
+                let (report, label) = (work.at(index), batch.label(index));
+                report.raise(outcome.verdict.into());
+                if global.json {
+                    report.line(render::with_outcome(render::subject(label, &batch.value(index)), outcome).to_string());
+                } else {
+                    render::verdict_line(report, label, outcome, explain, console);
+                }
+            }
+            Ok(())
+        });
+        super::require_some(count, "numbers", console);
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! `primecheck filter`.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use clap::Args;
+use primecheck::Verdict;
+use serde_json::json;
+
+use crate::cli::console::Console;
+use crate::cli::options::{Global, Input};
+use crate::cli::pipeline::Pipeline;
+use crate::cli::render;
+use crate::cli::status::Status;
+use crate::cli::testing::Testing;
+use crate::input::quoted;
+
+/// Print the primes, as grep prints lines
+///
+/// Numbers are printed as they were typed, or as whole rows if the input is a table.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  seq 100 | primecheck filter
+  primecheck filter -c -f numbers.txt
+  primecheck filter -v --column size -f table.csv
+
+Exit status: 0 if some were selected, 1 if none was, 2 on an error, 3 if one is unknown.")]
+pub struct Filter {
+    /// Select the numbers that are not prime
+    #[arg(short = 'v', long)]
+    invert: bool,
+
+    /// Print only how many were selected
+    #[arg(short, long)]
+    count: bool,
+
+    /// Add the verdict and its reason to each
+    #[arg(long)]
+    explain: bool,
+
+    #[command(flatten)]
+    input: Input,
+
+    #[command(flatten)]
+    testing: Testing,
+}
+
+impl Filter {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let is_listed = !self.count && !global.quiet;
+        let tester = self.testing.tester((global.json || self.explain) && is_listed, global, console)?;
+        let selected = AtomicU64::new(0);
+
+        Pipeline::new(&self.input, tester.appetite, global, console)?.run(|work| {
+            let batch = work.batch;
+            if let Some((_, answers)) = tester.plain_answers(batch) {
+                selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
+                if is_listed {
+                    let chosen = (0..batch.len()).filter(|&index| answers[index] != self.invert);
+                    chosen.for_each(|index| work.at(index).line(batch.row(index)));
+                }
+                return Ok(());
+            }
+            for (index, outcome) in tester.outcomes(batch, work.position)?.iter().enumerate() {
+                let (report, label) = (work.at(index), batch.label(index));
+                if outcome.verdict == Verdict::Unknown {
+                    let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));
+                    report.message(Status::Undecided, format!("{label} is left out: unknown ({reason})"));
+                } else if outcome.verdict.counts_as_prime() != self.invert {
+                    selected.fetch_add(1, Relaxed);
+                    match (is_listed, global.json, self.explain) {
+                        (false, ..) => {}
+                        (_, true, _) => report.line(
+                            render::with_outcome(render::subject(label, &batch.value(index)), outcome).to_string(),
+                        ),
+                        (.., true) => render::verdict_line(report, batch.row(index), outcome, true, console),
+                        _ => report.line(batch.row(index)),
+                    }
+                }
+            }
+            Ok(())
+        });
+
+        let selected = selected.into_inner();
+        console.raise(if selected == 0 { Status::No } else { Status::Yes });
+        if self.count {
+            console.print(if global.json {
+                format!("{}\n", json!({ "count": selected }))
+            } else {
+                format!("{selected}\n")
+            });
+        }
+        Ok(())
+    }
+}

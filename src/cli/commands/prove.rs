@@ -1,0 +1,130 @@
+//! `primecheck prove`.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, ensure};
+use clap::{Args, ValueEnum};
+use primecheck::{Format, ProveError, Prover, Verdict};
+
+use crate::cli::console::{Console, Report};
+use crate::cli::options::{Global, Input};
+use crate::cli::output_file::OutputFile;
+use crate::cli::pipeline::{Pipeline, Work};
+use crate::cli::render;
+use crate::cli::status::Status;
+use crate::input::Appetite;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum FormatName {
+    /// The text of Math::Prime::Util
+    Mpu,
+    /// The vector of PARI/GP's primecert
+    Pari,
+    /// Primo's format 4
+    Primo,
+    /// Pratt's tuples, for which N-1 must be factored: practical to about 70 digits
+    Pratt,
+}
+
+/// Write certificates that prove numbers prime
+///
+/// Each is verified before it is written, and is the same on every run. A number that is not prime
+/// gets its evidence on standard error.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck prove 2^255-19 | primecheck verify
+  primecheck prove --format pratt 31
+  primecheck prove --format primo -o p.out --checkpoint p.state 10^999+7
+
+Exit status: 0 if all are proved, 1 if one is not prime, 2 on an error, 3 if time ran out.")]
+pub struct Prove {
+    /// The format of the certificates
+    #[arg(long, value_enum, default_value_t = FormatName::Mpu)]
+    format: FormatName,
+
+    /// Write them to this file, and only if all are proved
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Save the proof of one number here as it goes, and resume from it
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Prove {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let format = match self.format {
+            FormatName::Mpu => Format::Mpu,
+            FormatName::Pari => Format::Pari,
+            FormatName::Primo => Format::Primo,
+            FormatName::Pratt => Format::Pratt,
+        };
+        ensure!(self.checkpoint.is_none() || format != Format::Pratt, "--checkpoint does not apply to --format pratt");
+        ensure!(
+            self.checkpoint.is_none() || self.checkpoint != self.output,
+            "--checkpoint and --output name the same file"
+        );
+        let prover =
+            self.checkpoint.iter().fold(Prover::new().format(format).watch(global.watch(console)), Prover::checkpoint);
+        let answer = |work: &mut Work| {
+            (0..work.batch.len()).try_for_each(|index| {
+                ensure!(
+                    self.checkpoint.is_none() || work.position + index as u64 == 0,
+                    "--checkpoint serves one number, so the rest are not proved"
+                );
+                prove_one(&prover, work, index, global, console)
+            })
+        };
+        let pipeline = Pipeline::new(&self.input, Appetite { numbers: 64, bits: 1 }, global, console)?;
+
+        let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
+            super::require_some(pipeline.run(answer), "numbers", console);
+            return Ok(());
+        };
+        let unwritable = || format!("{}: cannot be written", path.display());
+        let file = Mutex::new(OutputFile::new(path).with_context(unwritable)?);
+        let count = pipeline.run_to(answer, |report: &mut Report| {
+            file.lock().unwrap_or_else(PoisonError::into_inner).write(&report.take_text());
+            console.deliver(report);
+        });
+        super::require_some(count, "numbers", console);
+        if console.raise(Status::Yes) == Status::Yes {
+            file.into_inner().unwrap_or_else(PoisonError::into_inner).commit().with_context(unwritable)?;
+        } else {
+            console.note(&format!("{} is not written", path.display()));
+        }
+        Ok(())
+    }
+}
+
+fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, console: &Console) -> anyhow::Result<()> {
+    let (n, label) = (work.batch.value(index), work.batch.label(index));
+    let mut object = render::subject(label, &n);
+    let (report, label) = (work.at(index), String::from_utf8_lossy(label));
+    let label = render::shortened(&label, console);
+    match prover.prove(&n.to_biguint().unwrap_or_default()) {
+        Ok(proof) if global.json => {
+            object["verdict"] = Verdict::Prime.name().into();
+            object["certificate"] = proof.text().into();
+        }
+        Ok(proof) => report.text.extend(proof.text().as_bytes()),
+        Err(ProveError::NotPrime(outcome)) => {
+            report.message(Status::No, format!("{label}: {} ({})", outcome.verdict, render::reason(&outcome, console)));
+            object = render::with_outcome(object, &outcome);
+        }
+        Err(ProveError::TimedOut) => {
+            report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
+            object["verdict"] = Verdict::Unknown.name().into();
+        }
+        Err(error) => return Err(error.into()),
+    }
+    if global.json {
+        report.line(object.to_string());
+    }
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! `primecheck next`, `prev` and `range`.
+
+use clap::{Args, value_parser};
+use primecheck::{BigUint, Primes};
+use serde_json::json;
+
+use crate::cli::console::{Console, Report};
+use crate::cli::options::{Global, Spelling};
+use crate::cli::status::Status;
+
+#[derive(Args)]
+struct Start {
+    /// A number or an expression
+    #[arg(value_name = "N")]
+    number: String,
+
+    /// Print this many primes
+    #[arg(short = 'n', long, value_name = "K", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
+    count: u64,
+
+    #[command(flatten)]
+    spelling: Spelling,
+}
+
+/// Print the primes strictly after a number
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck next 10^100
+  primecheck next -n 5 2^64
+
+Exit status: 0 when found, 2 on an error, 3 if time ran out.")]
+pub struct Next {
+    #[command(flatten)]
+    start: Start,
+}
+
+/// Print the primes strictly before a number, downward
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck prev 2^255
+  primecheck prev -n 3 100
+
+Exit status: 0 when found, 1 if too few exist, 2 on an error, 3 if time ran out.")]
+pub struct Prev {
+    #[command(flatten)]
+    start: Start,
+}
+
+/// Print the primes from A to B inclusive, at any size
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck range 0 100
+  primecheck range -c 0 10^9
+  primecheck range 10^100 10^100+1000
+
+Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
+pub struct Range {
+    /// The least number to consider
+    #[arg(value_name = "A")]
+    first: String,
+
+    /// The greatest
+    #[arg(value_name = "B")]
+    last: String,
+
+    /// Print only how many there are
+    #[arg(short, long)]
+    count: bool,
+
+    #[command(flatten)]
+    spelling: Spelling,
+}
+
+/// A negative bound is as good as 0, since no prime lies between them.
+fn bound(text: &str, spelling: &Spelling, global: &Global) -> anyhow::Result<BigUint> {
+    Ok(spelling.number(text, global)?.to_biguint().unwrap_or_default())
+}
+
+impl Start {
+    fn run(self, primes: fn(&BigUint) -> Primes, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let primes = primes(&bound(&self.number, &self.spelling, global)?);
+        let found = print(primes, self.count, |found, _| (found, self.count), global, console);
+        if let Some(found) = found.filter(|&found| found < self.count) {
+            console.message(Status::No, &format!("too few primes exist: {found} of {}", self.count));
+        }
+        Ok(())
+    }
+}
+
+impl Next {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        self.start.run(Primes::after, global, console)
+    }
+}
+
+impl Prev {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        self.start.run(Primes::before, global, console)
+    }
+}
+
+impl Range {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let (first, last) = (bound(&self.first, &self.spelling, global)?, bound(&self.last, &self.spelling, global)?);
+        let primes = Primes::between(&first, &last);
+        if self.count {
+            match primes.count_watched(&global.watch(console)) {
+                Ok(count) if global.json => console.print(format!("{}\n", json!({ "count": count }))),
+                Ok(count) => console.print(format!("{count}\n")),
+                Err(_) => console.message(Status::Undecided, "time ran out before the count was finished"),
+            }
+        } else {
+            let distance = |n: &BigUint| u64::try_from(n - &first).unwrap_or(u64::MAX);
+            print(primes, u64::MAX, |_, prime| (distance(prime), distance(&last)), global, console);
+        }
+        Ok(())
+    }
+}
+
+/// Adds a prime to a report, as a line of decimal or of JSON.
+pub fn prime_line(report: &mut Report, prime: &BigUint, global: &Global) {
+    match u64::try_from(prime) {
+        _ if global.json => report.line(json!({ "n": prime.to_string(), "bits": prime.bits() }).to_string()),
+        Ok(word) => report.line(itoa::Buffer::new().format(word)),
+        Err(_) => report.line(prime.to_string()),
+    }
+}
+
+/// Prints up to `most` primes, and says how many, unless time runs out. `share` tells how much of
+/// the task is done, from the count so far and the latest prime.
+fn print(
+    mut primes: Primes,
+    most: u64,
+    share: impl Fn(u64, &BigUint) -> (u64, u64),
+    global: &Global,
+    console: &Console,
+) -> Option<u64> {
+    let (watch, mut report, mut found) = (global.watch(console), Report::default(), 0);
+    while found < most {
+        let Ok(next) = primes.next_watched(&watch) else {
+            console.message(Status::Undecided, "time ran out before the next prime was found");
+            return None;
+        };
+        let Some(prime) = next else { break };
+        prime_line(&mut report, &prime, global);
+        found += 1;
+        if found == most || !primes.is_ready() || report.text.len() >= 1 << 16 {
+            let (done, total) = share(found, &prime);
+            console.progress.count(done, total);
+            console.deliver(&mut report);
+        }
+    }
+    Some(found)
+}

@@ -1,0 +1,114 @@
+//! `primecheck verify`.
+
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use clap::Args;
+use primecheck::{BigInt, Certificate, Certificates, Watch};
+use serde_json::json;
+
+use crate::cli::console::{Console, Report};
+use crate::cli::options::Global;
+use crate::cli::status::Status;
+use crate::cli::{render, sources};
+use crate::input::{Decoded, Settings, single_number};
+
+/// Check certificates
+///
+/// Reads those of Math::Prime::Util, PARI/GP, Primo and CM, and Pratt's tuples, in any mix. For each
+/// it prints `N: prime`, or `N: unproven` with the step and the condition on standard error.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  primecheck verify proof.txt primo.out
+  primecheck verify --number 2^255-19 proof.txt
+  echo 'primecert(10^50+151)' | gp -q | primecheck verify
+
+Exit status: 0 if all prove their numbers prime, 1 if one does not, 2 on an error, 3 if time ran out.")]
+pub struct Verify {
+    /// Files of certificates, or - for standard input [default: -]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// The same as naming FILE, as the other commands spell it
+    #[arg(short, long, value_name = "FILE")]
+    file: Vec<PathBuf>,
+
+    /// Accept only certificates for this number
+    #[arg(long, value_name = "N")]
+    number: Option<String>,
+}
+
+impl Verify {
+    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+        let wanted = self.number.map(|text| single_number(&text, &Settings::with_max_bits(global.max_bits)));
+        let wanted = wanted.transpose().map_err(|cause| anyhow!("--number: {cause}"))?;
+        let watch = global.watch(console);
+        for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
+            let name = stream.name;
+            let mut certificates = match (stream.open)() {
+                Ok(source) => Certificates::new(Decoded::new(source)).max_bits(global.max_bits),
+                Err(error) => {
+                    console.error(&format!("{name}: cannot be opened: {error}"));
+                    continue;
+                }
+            };
+            let mut is_empty = true;
+            while let Some(certificate) = certificates.next() {
+                is_empty = false;
+                match certificate {
+                    Ok(certificate) => {
+                        let place = (name.as_str(), certificates.line());
+                        console.deliver(&mut judge(&certificate, wanted.as_ref(), place, &watch, global, console));
+                    }
+                    Err(error) => console.error(&format!("{name}:{}: {}", error.line(), error.cause())),
+                }
+            }
+            if is_empty {
+                console.error(&format!("{name}: the input holds no certificate"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn judge(
+    certificate: &Certificate,
+    wanted: Option<&BigInt>,
+    (file, line): (&str, u64),
+    watch: &Watch,
+    global: &Global,
+    console: &Console,
+) -> Report {
+    let n = wanted.unwrap_or(certificate.number());
+    let (word, status, cause, step) = if n != certificate.number() {
+        let other = certificate.number().to_string();
+        (
+            "unproven",
+            Status::No,
+            Some(format!("the certificate is for another number, {}", render::shortened(&other, console))),
+            None,
+        )
+    } else {
+        match certificate.verify_watched(watch) {
+            Ok(Ok(())) => ("prime", Status::Yes, None, None),
+            Ok(Err(flaw)) => ("unproven", Status::No, Some(flaw.to_string()), flaw.step()),
+            Err(timed_out) => ("unknown", Status::Undecided, Some(timed_out.to_string()), None),
+        }
+    };
+    let mut report = Report::default();
+    if global.json {
+        let mut object = json!({ "file": file, "line": line, "n": n.to_string(), "bits": n.bits(), "verdict": word });
+        step.into_iter().for_each(|step| object["step"] = step.into());
+        cause.iter().for_each(|cause| object["reason"] = cause.as_str().into());
+        report.line(object.to_string());
+    } else {
+        report.line(format!(
+            "{}: {}",
+            render::shortened(&n.to_string(), console),
+            render::coloured(word, status, console)
+        ));
+    }
+    cause.into_iter().for_each(|cause| report.message(status, format!("{file}:{line}: {cause}")));
+    report
+}

@@ -1,0 +1,157 @@
+//! Options that several commands share.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow};
+use clap::{Args, ColorChoice, value_parser};
+use primecheck::{BigInt, Watch};
+
+use super::console::Console;
+use crate::input::{self, Column, Settings};
+
+#[derive(Args)]
+#[command(next_help_heading = "General options", next_display_order = 100)]
+pub struct Global {
+    /// Write one JSON object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+
+    /// Print nothing but errors: the exit status is the answer
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+
+    /// Give up on a number after this long, such as 10s, 500ms or 2h
+    #[arg(long, global = true, value_name = "TIME", value_parser = duration)]
+    pub timeout: Option<Duration>,
+
+    /// Use this many threads [default: all cores]
+    #[arg(short = 'j', long, global = true, value_name = "K", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    /// Give the same output on every run, whatever the threads and the CPU
+    #[arg(long, global = true, value_name = "S")]
+    pub seed: Option<u64>,
+
+    /// Refuse any number of more bits than this
+    #[arg(long, global = true, value_name = "BITS", default_value_t = 1 << 20, value_parser = value_parser!(u64).range(1..1 << 31))]
+    pub max_bits: u64,
+
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
+    pub color: ColorChoice,
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "expected a time above zero, such as 10s, 500ms or 2h".into())
+}
+
+impl Global {
+    pub fn threads(&self) -> usize {
+        self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from)
+    }
+
+    /// Without `--threads` nothing is started until there is work for it.
+    pub fn start_threads(&self) -> anyhow::Result<()> {
+        let pool = match self.threads {
+            None => return Ok(()),
+            Some(1) => rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread(),
+            Some(threads) => rayon::ThreadPoolBuilder::new().num_threads(threads.into()),
+        };
+        pool.build_global().context("cannot start the threads")
+    }
+
+    pub fn watch(&self, console: &Console) -> Watch {
+        let watch = console.progress.observe(Watch::default());
+        self.timeout.into_iter().fold(watch, Watch::timeout)
+    }
+}
+
+/// How numbers are spelled.
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct Spelling {
+    /// Read numbers without a prefix as hexadecimal
+    #[arg(long)]
+    hex: bool,
+
+    /// Read 104,729 and 104.729 as one number
+    #[arg(long)]
+    thousands: bool,
+}
+
+impl Spelling {
+    fn settings(&self, global: &Global) -> Settings {
+        Settings { hex: self.hex, thousands: self.thousands, ..Settings::with_max_bits(global.max_bits) }
+    }
+
+    /// The value of an argument that holds one number.
+    pub fn number(&self, argument: &str, global: &Global) -> anyhow::Result<BigInt> {
+        input::single_number(argument, &self.settings(global)).map_err(|cause| anyhow!(cause))
+    }
+}
+
+/// Where numbers come from.
+#[derive(Args)]
+pub struct Input {
+    /// Numbers or expressions [default: those of standard input]
+    #[arg(value_name = "N")]
+    pub numbers: Vec<String>,
+
+    /// Read a file, or - for standard input; may be repeated
+    #[arg(short, long = "file", value_name = "FILE", help_heading = "Input")]
+    pub files: Vec<PathBuf>,
+
+    /// Read this column of a table, by its name or its number from 1
+    #[arg(long, value_name = "COLUMN", value_parser = column, conflicts_with = "join", help_heading = "Input")]
+    column: Option<Column>,
+
+    /// The character between numbers or cells; `tab` and `space` name those
+    #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
+    delimiter: Option<char>,
+
+    /// Read each input as one number, ignoring white space, colons and a label
+    #[arg(long, help_heading = "Input")]
+    join: bool,
+
+    /// Refuse title lines, which are otherwise skipped with a note
+    #[arg(long, help_heading = "Input")]
+    strict: bool,
+
+    #[command(flatten)]
+    spelling: Spelling,
+}
+
+fn column(text: &str) -> Result<Column, &'static str> {
+    match text.parse::<usize>() {
+        Ok(number) => number.checked_sub(1).map(Column::Index).ok_or("columns are counted from 1"),
+        Err(_) if text.trim().is_empty() => Err("expected a name or a number"),
+        Err(_) => Ok(Column::Name(text.into())),
+    }
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|c: &char| !c.is_alphanumeric() && !"\"\r\n".contains(*c))
+            .ok_or("expected one mark, such as , or ;"),
+    }
+}
+
+impl Input {
+    pub fn settings(&self, global: &Global) -> Settings {
+        let Self { join, strict, delimiter, .. } = *self;
+        Settings { join, strict, delimiter, column: self.column.clone(), ..self.spelling.settings(global) }
+    }
+}

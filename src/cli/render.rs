@@ -1,0 +1,121 @@
+//! Verdicts as lines of text or of JSON.
+
+use std::borrow::Cow;
+
+use clap::builder::styling::{AnsiColor, Style};
+use primecheck::{BigInt, Evidence, Outcome, Test, Verdict};
+use serde_json::{Value, json};
+
+use super::console::{Console, Report};
+use super::status::Status;
+
+/// On a terminal, a long number by its ends and its length. Elsewhere, all of it.
+pub fn shortened<'t>(number: &'t str, console: &Console) -> Cow<'t, str> {
+    const KEPT: usize = 16;
+    let digits = number.strip_prefix("0x").unwrap_or(number);
+    if !console.is_terminal || digits.len() <= 3 * KEPT || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        return number.into();
+    }
+    let unit = if number.bytes().all(|byte| byte.is_ascii_digit()) { "digits" } else { "hex digits" };
+    format!("{}...{} ({} {unit})", &number[..KEPT], &number[number.len() - KEPT..], digits.len()).into()
+}
+
+/// A verdict's word, in the colour of the status that it gives.
+pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'static, str> {
+    let colour = match status {
+        _ if !console.is_coloured => return word.into(),
+        Status::Yes => AnsiColor::Green,
+        Status::Undecided => AnsiColor::Yellow,
+        Status::No | Status::Error => AnsiColor::Red,
+    };
+    let style = Style::new().fg_color(Some(colour.into()));
+    format!("{style}{word}{style:#}").into()
+}
+
+/// Adds `label: verdict`, with the reason if it is to be explained.
+pub fn verdict_line(report: &mut Report, label: &[u8], outcome: &Outcome, explain: bool, console: &Console) {
+    let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
+    report.text.extend(shortened(&String::from_utf8_lossy(label), console).as_bytes());
+    report.text.extend(b": ");
+    if explain { report.line(format!("{word} ({})", reason(outcome, console))) } else { report.line(&*word) }
+}
+
+fn title(test: Test) -> &'static str {
+    match test {
+        Test::Fermat => "Fermat's test",
+        Test::SolovayStrassen => "Solovay-Strassen",
+        Test::MillerRabin => "Miller-Rabin",
+        Test::Lehmann => "Lehmann's test",
+        Test::Lucas => "the strong Lucas test",
+        Test::Bpsw => "Baillie-PSW",
+        Test::Aks => "AKS",
+        Test::LucasLehmer => "the Lucas-Lehmer test",
+        Test::Proth => "Proth's theorem",
+        Test::LucasLehmerRiesel => "the Lucas-Lehmer-Riesel test",
+        Test::Certificate => "a verified certificate",
+        _ => test.name(),
+    }
+}
+
+/// The grounds of a verdict, in words.
+pub fn reason(outcome: &Outcome, console: &Console) -> String {
+    let test = title(outcome.test);
+    let own = match (outcome.verdict, &outcome.evidence, &outcome.half) {
+        (Verdict::NotSafe, _, Some(half)) => return format!("(N-1)/2 is {}: {}", half.verdict, reason(half, console)),
+        (_, Some(evidence), _) => {
+            let value = evidence.value().to_string();
+            let value = shortened(&value, console);
+            match evidence {
+                Evidence::Divisor(_) => format!("divisible by {value}"),
+                Evidence::FermatWitness(_) => format!("{value} is a Fermat witness"),
+                Evidence::EulerWitness(_) => format!("{value} is an Euler witness"),
+                _ => format!("{value} is a strong witness"),
+            }
+        }
+        (Verdict::NotPrime, ..) => "below 2".into(),
+        (Verdict::Unknown, ..) if outcome.timed_out => "out of time".into(),
+        (Verdict::Unknown, ..) => "every base is a multiple of it".into(),
+        (Verdict::ProbableComposite, ..) => format!("every power was 1 in {test}{}", rounds(outcome)),
+        (Verdict::ProbablePrime, ..) if outcome.test == Test::Bpsw && outcome.rounds.is_some() => {
+            format!("passed {test}, then Miller-Rabin{}", rounds(outcome))
+        }
+        (Verdict::ProbablePrime, ..) => format!("passed {test}{}", rounds(outcome)),
+        (Verdict::Prime, ..) => match outcome.test {
+            Test::Bpsw => "passed Baillie-PSW, which is exact below 2^64".into(),
+            Test::Aks | Test::LucasLehmer | Test::Proth | Test::LucasLehmerRiesel | Test::Certificate => {
+                format!("proved by {test}")
+            }
+            _ => "no divisor up to its square root".into(),
+        },
+        _ => format!("failed {test}"),
+    };
+    if outcome.half.is_some() && outcome.verdict.counts_as_prime() { own + "; (N-1)/2 too" } else { own }
+}
+
+fn rounds(outcome: &Outcome) -> String {
+    let rounds =
+        outcome.rounds.map(|rounds| format!(" with {rounds} random base{}", if rounds == 1 { "" } else { "s" }));
+    rounds.unwrap_or_default()
+        + &outcome.error_bits.map(|bits| format!(", error at most 2^-{bits}")).unwrap_or_default()
+}
+
+/// The fields that name a number.
+pub fn subject(label: &[u8], n: &BigInt) -> Value {
+    json!({ "input": String::from_utf8_lossy(label), "n": n.to_string(), "bits": n.bits() })
+}
+
+/// Adds the fields of an outcome to an object.
+pub fn with_outcome(mut object: Value, outcome: &Outcome) -> Value {
+    object["verdict"] = outcome.verdict.name().into();
+    object["method"] = outcome.test.name().into();
+    if let Some(evidence) = &outcome.evidence {
+        object["evidence"] = json!({ "kind": evidence.kind(), "value": evidence.value().to_string() });
+    }
+    for (key, count) in [("rounds", outcome.rounds), ("error_bits", outcome.error_bits)] {
+        count.into_iter().for_each(|count| object[key] = count.into());
+    }
+    if let Some(half) = &outcome.half {
+        object["half"] = with_outcome(json!({}), half);
+    }
+    object
+}

@@ -1,0 +1,75 @@
+//! Opens what the user named, and counts the bytes for the progress bar.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{bail, ensure};
+
+use super::console::Console;
+use super::options::{Global, Input};
+use super::progress::Meter;
+use crate::input::{Reader, Source, Stream, quoted, single_number};
+
+/// The reader of the numbers that a command was given.
+pub fn numbers(input: &Input, global: &Global, console: &Console) -> anyhow::Result<Reader> {
+    let settings = input.settings(global);
+    let is_file = |word: &&String| {
+        Path::new(word).is_file()
+            && single_number(word, &settings).is_err()
+            && !word.chars().all(|c| c.is_ascii_digit())
+    };
+    if let Some(name) = input.numbers.iter().filter(|word| word.parse::<u64>().is_err()).find(is_file) {
+        bail!("{} is a file, not a number: to read it, put -f before it", quoted(name));
+    }
+    let (mut sources, files) = (Vec::new(), &input.files[..]);
+    if !input.numbers.is_empty() && input.numbers != ["-"] {
+        ensure!(
+            settings.column.is_none() || !files.is_empty(),
+            "--column applies to files and standard input, not to arguments"
+        );
+        sources.push(Source::Arguments(input.numbers.clone()));
+    }
+    if sources.is_empty() || !files.is_empty() {
+        sources.extend(streams(files, "numbers", console).into_iter().map(Source::Stream));
+    }
+    Ok(Reader::new(sources, settings))
+}
+
+/// The named files, or standard input if there are none. `awaited` says what they should hold.
+pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Stream> {
+    let stdin = [PathBuf::from("-")];
+    let stream = |path: &PathBuf| {
+        let (is_stdin, path, meter) = (path == Path::new("-"), path.clone(), console.progress.meter());
+        if is_stdin && io::stdin().is_terminal() {
+            console.note(&format!("waiting for {awaited}: type or paste them and end with Ctrl-D, or see --help"));
+        }
+        if let Some(meter) = &meter {
+            let metadata = fs::metadata(if is_stdin { Path::new("/dev/stdin") } else { &path });
+            meter.expect_bytes(metadata.ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len()));
+        }
+        let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy().replace(char::is_control, "?") };
+        let open = move || -> io::Result<Box<dyn Read + Send>> {
+            let source: Box<dyn Read + Send> =
+                if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+            Ok(Box::new(Metered { source, meter }))
+        };
+        Stream { name, open: Box::new(open) }
+    };
+    if files.is_empty() { &stdin } else { files }.iter().map(stream).collect()
+}
+
+struct Metered {
+    source: Box<dyn Read + Send>,
+    meter: Option<Arc<Meter>>,
+}
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &self.meter {
+            Some(meter) => meter.reading(|| self.source.read(buffer)),
+            None => self.source.read(buffer),
+        }
+    }
+}

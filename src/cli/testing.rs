@@ -1,0 +1,135 @@
+//! The options that choose a test, and the running of it on batches.
+
+use anyhow::{anyhow, bail, ensure};
+use clap::{Args, ValueEnum, value_parser};
+use primecheck::{Bases, BigUint, Checker, Method, Outcome, Prover};
+
+use super::console::Console;
+use super::options::Global;
+use crate::input::{self, Appetite, Batch, Settings};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MethodName {
+    /// Small divisors, then Baillie-PSW, or a proof where that costs no more
+    Auto,
+    /// Trial division: a proof, practical to about 20 digits
+    Trial,
+    /// Fermat's test, which Carmichael numbers fool
+    Fermat,
+    /// Euler's criterion against the Jacobi symbol
+    SolovayStrassen,
+    /// The strong test
+    MillerRabin,
+    /// Errs on both sides, and may say probable-composite
+    Lehmann,
+    /// The strong Lucas test with Selfridge's parameters
+    Lucas,
+    /// Baillie-PSW with no screening
+    Bpsw,
+    /// A proof in polynomial time, and slow by nature: seconds at 40 digits, hours at 200
+    Aks,
+}
+
+/// How numbers are tested.
+#[derive(Args)]
+#[command(next_help_heading = "Test")]
+pub struct Testing {
+    /// The test to run. Any but auto runs alone, with no screening
+    #[arg(short, long, value_enum, default_value_t = MethodName::Auto)]
+    method: MethodName,
+
+    /// Use these bases; with auto, they are added Miller-Rabin rounds
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', group = "choice_of_bases")]
+    bases: Vec<String>,
+
+    /// Use this many random bases
+    #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
+    rounds: Option<u32>,
+
+    /// Use as many random bases as bound the error by 2^-K: for numbers from an adversary
+    /// [default for a named random method: 128]
+    #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
+    error_bits: Option<u32>,
+
+    /// Go on to a proof, so that no verdict is merely probable
+    #[arg(long)]
+    prove: bool,
+
+    /// Ask that (N-1)/2 be prime too
+    #[arg(long)]
+    safe: bool,
+}
+
+pub fn count_of_rounds() -> clap::builder::RangedI64ValueParser<u32> {
+    value_parser!(u32).range(1..=100_000)
+}
+
+/// The test that the options ask for, ready to run on batches.
+pub struct Tester {
+    checker: Checker,
+    prove: bool,
+    /// Whether a word needs nothing but a yes or a no from the default method.
+    is_plain: bool,
+    pub appetite: Appetite,
+}
+
+impl Testing {
+    pub fn tester(&self, with_evidence: bool, global: &Global, console: &Console) -> anyhow::Result<Tester> {
+        let method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Trial => Method::Trial,
+            MethodName::Fermat => Method::Fermat,
+            MethodName::SolovayStrassen => Method::SolovayStrassen,
+            MethodName::MillerRabin => Method::MillerRabin,
+            MethodName::Lehmann => Method::Lehmann,
+            MethodName::Lucas => Method::Lucas,
+            MethodName::Bpsw => Method::Bpsw,
+            MethodName::Aks => Method::Aks,
+        };
+        let bases = self.bases(global)?;
+        ensure!(
+            bases.is_none() || method.takes_bases(),
+            "--bases, --rounds and --error-bits do not apply to this --method, which has no bases to choose"
+        );
+        let appetite = match method {
+            Method::Trial | Method::Aks => Appetite { numbers: 16, bits: 1 },
+            _ if self.prove => Appetite { numbers: 4096, bits: 1 << 10 },
+            Method::Auto | Method::Bpsw if bases.is_none() => Appetite { numbers: 4096, bits: 1 << 19 },
+            _ => Appetite { numbers: 512, bits: 1 << 14 },
+        };
+        let checker =
+            Checker::new().method(method).safe(self.safe).evidence(with_evidence).watch(global.watch(console));
+        let checker = global.seed.into_iter().fold(bases.into_iter().fold(checker, Checker::bases), Checker::seed);
+        Ok(Tester {
+            checker,
+            prove: self.prove,
+            is_plain: method == Method::Auto && !self.safe && !with_evidence,
+            appetite,
+        })
+    }
+
+    fn bases(&self, global: &Global) -> anyhow::Result<Option<Bases>> {
+        let base = |text: &String| match input::single_number(text, &Settings::with_max_bits(global.max_bits)) {
+            Ok(base) => {
+                BigUint::try_from(base).map_err(|_| anyhow!("--bases: {} is negative", input::quoted(text.trim())))
+            }
+            Err(cause) => bail!("--bases: {cause}"),
+        };
+        let fixed: Vec<BigUint> = self.bases.iter().map(base).collect::<Result<_, _>>()?;
+        let fixed = (!fixed.is_empty()).then_some(Bases::Fixed(fixed));
+        Ok(fixed.or(self.rounds.map(Bases::Rounds)).or(self.error_bits.map(Bases::ErrorBits)))
+    }
+}
+
+impl Tester {
+    /// The words of a batch and whether each is prime, if that is all there is to know.
+    pub fn plain_answers<'b>(&self, batch: &'b Batch) -> Option<(&'b [u64], Vec<bool>)> {
+        batch.words().filter(|_| self.is_plain).map(|words| (words, primecheck::are_prime(words)))
+    }
+
+    /// `position` is that of the batch's first number in the whole input.
+    pub fn outcomes(&self, batch: &Batch, position: u64) -> anyhow::Result<Vec<Outcome>> {
+        let (checker, numbers) = (self.checker.clone().position(position), batch.naturals());
+        Ok(if self.prove { Prover::check_all(&checker, &numbers)? } else { checker.check_all(&numbers) })
+    }
+}

@@ -1,0 +1,107 @@
+//! Turns UTF-16 into UTF-8, passes other text through, and refuses what is not text at all.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
+
+/// How files begin that people mistake for text, and what to do with them.
+const NOT_TEXT: [(&[u8], &str); 8] = [
+    (b"\x1f\x8b", "it is compressed with gzip: pipe it through zcat"),
+    (b"\xfd7zXZ", "it is compressed with xz: pipe it through xzcat"),
+    (b"\x28\xb5\x2f\xfd", "it is compressed with zstd: pipe it through zstdcat"),
+    (b"PK\x03\x04", "it is a zip archive or a spreadsheet: unpack it, or save it as CSV"),
+    (b"\xd0\xcf\x11\xe0", "it is an Office document: save it as CSV"),
+    (b"%PDF-", "it is a PDF: save it as text"),
+    (b"\xff\xfe\0\0", "it is UTF-32: save it as UTF-8"),
+    (b"\0\0\xfe\xff", "it is UTF-32: save it as UTF-8"),
+];
+
+pub struct Decoded<R> {
+    source: R,
+    /// Text that is ready to be given out.
+    ready: Cursor<Vec<u8>>,
+    state: State,
+}
+
+enum State {
+    Unread,
+    Bytes,
+    Utf16(Decoder),
+    Ended,
+}
+
+impl<R: Read> Decoded<R> {
+    pub fn new(source: R) -> Self {
+        Self { source, ready: Cursor::default(), state: State::Unread }
+    }
+
+    /// What one read of the source gives. Empty at its end.
+    fn chunk(&mut self) -> io::Result<Vec<u8>> {
+        let mut chunk = vec![0; 1 << 15];
+        loop {
+            match self.source.read(&mut chunk) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.map(|len| chunk[..len].to_vec()),
+            }
+        }
+    }
+
+    /// Tells the encoding from as few bytes as it can, so that a slow pipe is not kept waiting.
+    fn begin(&mut self) -> io::Result<()> {
+        let mut start = Vec::new();
+        let is_undecided = |start: &[u8]| {
+            let mut marks = NOT_TEXT.iter().map(|(mark, _)| *mark).chain([&b"\xef\xbb\xbf"[..]]);
+            start.len() < 2 || marks.any(|mark| mark.len() > start.len() && mark.starts_with(start))
+        };
+        self.state = State::Bytes;
+        while is_undecided(&start) && matches!(self.state, State::Bytes) {
+            let chunk = self.chunk()?;
+            if chunk.is_empty() {
+                self.state = State::Ended;
+            }
+            start.extend(chunk);
+        }
+        if let Some((_, cause)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, *cause));
+        }
+        let encoding = match start[..] {
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UTF_16LE,
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UTF_16BE,
+            _ => {
+                self.ready = Cursor::new(start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&start).to_vec());
+                return Ok(());
+            }
+        };
+        self.state = State::Utf16(encoding.new_decoder_with_bom_removal());
+        self.transcode(&start);
+        Ok(())
+    }
+
+    /// An empty chunk ends the text. Half a character left over becomes U+FFFD, which is no digit.
+    fn transcode(&mut self, chunk: &[u8]) {
+        if let State::Utf16(decoder) = &mut self.state {
+            let mut text = String::with_capacity(2 * chunk.len() + 16);
+            let _ = decoder.decode_to_string(chunk, &mut text, chunk.is_empty());
+            self.ready = Cursor::new(text.into_bytes());
+        }
+        if chunk.is_empty() {
+            self.state = State::Ended;
+        }
+    }
+}
+
+impl<R: Read> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (self.ready.read(buffer)?, &self.state) {
+                (0, State::Unread) => self.begin()?,
+                (0, State::Bytes) => return self.source.read(buffer),
+                (0, State::Utf16(_)) if !buffer.is_empty() => {
+                    let chunk = self.chunk()?;
+                    self.transcode(&chunk);
+                }
+                (len, _) => return Ok(len),
+            }
+        }
+    }
+}

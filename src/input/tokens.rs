@@ -1,0 +1,98 @@
+//! The pieces of a line of a list, and what stands between them.
+
+use std::ops::Range;
+
+use super::characters::{is_blank, is_digit, is_group_mark, is_invisible, is_quote, to_ascii};
+
+/// What stands between two pieces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gap {
+    /// One space, or one comma: either may group digits.
+    Space,
+    Comma,
+    /// Other white space alone.
+    Blank,
+    /// Anything with a comma in it, or with the bracket of a list.
+    Listed,
+    Other,
+}
+
+#[derive(Clone)]
+pub struct Piece {
+    pub span: Range<usize>,
+    pub gap_before: Gap,
+    /// Whether it has been put together from groups of digits.
+    pub is_grouped: bool,
+    /// Why it is refused, if it is.
+    pub doubt: Option<&'static str>,
+}
+
+fn separates(c: char, delimiter: Option<char>) -> bool {
+    is_blank(c)
+        || is_quote(c)
+        || matches!(c, ',' | ';' | '[' | ']' | '{' | '}' | '，' | '、' | '；')
+        || Some(c) == delimiter
+}
+
+pub fn gap(text: &str) -> Gap {
+    match text {
+        " " => Gap::Space,
+        "," => Gap::Comma,
+        _ if text.contains([',', '[', '{']) => Gap::Listed,
+        _ if text.chars().all(is_blank) => Gap::Blank,
+        _ => Gap::Other,
+    }
+}
+
+/// Splits at white space, commas, semicolons, brackets and quotes.
+pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
+    let (mut pieces, mut start, mut gap_start) = (Vec::new(), None, 0);
+    for (at, c) in line.char_indices().chain([(line.len(), ' ')]) {
+        // Between digits, a mark that groups or that cannot be seen must not split the number.
+        let is_inside = |start: usize| {
+            let is_hex = hex || line.get(start..start + 2).is_some_and(|prefix| prefix.eq_ignore_ascii_case("0x"));
+            let is_part = |c: char| is_digit(c) || (is_hex && c.is_ascii_hexdigit());
+            (is_group_mark(c) || is_invisible(c))
+                && line[..at].ends_with(is_part)
+                && line[at + c.len_utf8()..].starts_with(is_part)
+        };
+        if c.is_ascii_digit() || !separates(c, delimiter) || start.is_some_and(is_inside) {
+            start = start.or(Some(at));
+        } else if let Some(start) = start.take() {
+            let gap_before = match gap(&line[gap_start..start]) {
+                Gap::Space | Gap::Comma if pieces.is_empty() => Gap::Other,
+                gap => gap,
+            };
+            pieces.push(Piece { span: start..at, gap_before, is_grouped: false, doubt: None });
+            gap_start = at;
+        }
+    }
+    pieces
+}
+
+/// Joins the neighbours of an operator that has a space on each side, and of a lone parenthesis.
+pub fn join_operators(pieces: &mut Vec<Piece>, line: &str) {
+    let mut awaits_operand = false;
+    pieces.dedup_by(|piece, previous| {
+        let text = &line[piece.span.clone()];
+        let is_spaced = matches!(piece.gap_before, Gap::Space | Gap::Blank);
+        let joins = is_spaced
+            && (awaits_operand
+                || is_operator(text)
+                || text.starts_with(')')
+                || line[..previous.span.end].ends_with('('));
+        awaits_operand = is_operator(text);
+        if joins {
+            previous.span.end = piece.span.end;
+            previous.is_grouped |= piece.is_grouped;
+            previous.doubt = previous.doubt.or(piece.doubt);
+        }
+        joins
+    });
+}
+
+pub fn is_operator(text: &str) -> bool {
+    let mut characters = text.chars().map(to_ascii);
+    matches!(text, "**" | "<<")
+        || (characters.next().is_some_and(|c| "+-*/%^".contains(c)) && characters.next().is_none())
+}
