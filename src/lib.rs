@@ -1,4 +1,32 @@
-//! Primality tests, proofs and certificates.
+//! Primality tests, proofs and certificates, on a core that is tuned for the CPU it finds.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Test words, exactly | [`is_prime`], and [`are_prime`] for many |
+//! | Test numbers of any size | [`check`], and [`Checker`] for batches and other methods |
+//! | Prove a number prime | [`Prover`] |
+//! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
+//! | Find primes | [`Primes`] in order, [`Generator`] at random |
+//! | Factor | [`factor()`] |
+//! | Limit the time, or show progress | [`Watch`] |
+//! | Study the tests | [`Jacobi`], [`Liars`], [`amplification`] |
+//!
+//! ```
+//! use primecheck::{BigUint, Certificate, Prover, Verdict};
+//!
+//! let n = BigUint::from(10u32).pow(50) + 151u32;
+//! assert_eq!(primecheck::check(&n).verdict, Verdict::ProbablePrime);
+//!
+//! let proof = Prover::new().prove(&n)?;
+//! let certificate: Certificate = proof.text().parse()?;
+//! certificate.verify()?;
+//! assert_eq!(certificate.number().magnitude(), &n);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Long work runs on the current [rayon](https://docs.rs/rayon) pool, and no result depends on its
+//! threads or on the [`backend`]. The library never prints or exits. Nothing in it is constant-time.
+//! Turn off the default feature `cli` to leave out the command's dependencies.
 
 mod arith;
 mod certificate;
@@ -10,6 +38,7 @@ mod random;
 mod search;
 mod tuning;
 mod watch;
+
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, Flaw, Format, ReadError};
 pub use factor::{Factorization, Liars, factor};

@@ -1,113 +1,210 @@
+//! Every constant that trades one cost against another. None of them changes a verdict.
+//!
+//! Unless a comment says otherwise, a value is the best of a sweep on an AMD Zen 3, timing the work
+//! that it governs with the value halved and doubled. Those under "Proofs" also decide which
+//! certificate is found, so they must depend on nothing but the size of the number.
+
 use std::ops::Range;
-pub const ASSEMBLY_FROM_LIMBS: usize = 5;
+
+// The modular core
+
+/// Word-sized moduli that are worked on at once. Four take a third of the time each that one does.
 pub const WORD_LANES: usize = 4;
-pub const SPARSE_FROM_BITS: u64 = 320;
+
+/// Below this, plain Rust keeps a product in registers: 30 ns against 41 ns at four limbs.
+pub const ASSEMBLY_FROM_LIMBS: usize = 5;
+
+/// Splitting a product of 32 limbs saves a twentieth. A square is split from twice this.
 pub const KARATSUBA_FROM_LIMBS: usize = 32;
+
+/// Reduction by two products is level with the quadratic one near here, and twice as fast at 512.
 pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 160;
-pub const WRAPPED_SPLIT_FROM_LIMBS: usize = 32;
+
+/// A product modulo 2^k - 1 is halved down to this length. Not swept: it follows Karatsuba's.
+pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
+
+/// From here a modulus k 2^m ± 1 is faster on its own ring than in lanes. Not swept: it halves the
+/// work at best, which is about what AVX2 lanes gain.
+pub const SPARSE_ALONE_FROM_BITS: u64 = 1025;
+
+/// Exponentiations go to several threads once the squares of their sizes add up to this, which is
+/// some hundreds of microseconds: ten times the cost of waking a thread.
 pub const THREADS_FROM_SQUARED_BITS: u64 = 1 << 20;
+
+/// Where one vector instruction set takes over from the scalar kernels.
 pub struct VectorTuning {
+    /// The largest modulus to put in a lane.
     pub lanes_up_to_bits: u64,
+    /// How many lanes must be filled to beat the scalar ring, and the wide one.
     pub lanes_to_beat_limbs: usize,
     pub lanes_to_beat_wide: usize,
+    /// The moduli for which one number across all lanes beats the scalar ring.
     pub wide_bits: Range<u64>,
+    /// Where plain products go to the vectors, and where they are then split.
     pub product_from_limbs: usize,
     pub karatsuba_from_limbs: usize,
 }
+
+/// Four lanes cost about 2.4 scalar products, until the digits narrow again past 9,203 bits. One
+/// number across the lanes was level with MULX at best, so it is never chosen.
+#[cfg(target_arch = "x86_64")]
 pub const AVX2: VectorTuning = VectorTuning {
-    lanes_up_to_bits: 9000,
+    lanes_up_to_bits: 9203,
     lanes_to_beat_limbs: 3,
     lanes_to_beat_wide: 4,
     wide_bits: 0..0,
     product_from_limbs: usize::MAX,
     karatsuba_from_limbs: KARATSUBA_FROM_LIMBS,
 };
+
+/// Not measured: estimated from counts of instructions, at one 512-bit multiplication a cycle. The
+/// wide ring ends, and squares are split, before a column of 52-bit products could overflow.
+#[cfg(any(target_arch = "x86_64", test))]
 pub const IFMA: VectorTuning = VectorTuning {
     lanes_up_to_bits: 8400,
     lanes_to_beat_limbs: 2,
     lanes_to_beat_wide: 6,
-    wide_bits: 1500..35000,
+    wide_bits: 1400..35_000,
     product_from_limbs: 32,
     karatsuba_from_limbs: 270,
 };
+
+// Tests and search
+
+/// log2 of the bound on the small divisors to try before a test. Not swept: a prime p saves 1/p of
+/// a test and costs a pass over the limbs, and those balance near bits^2 / 100.
 pub fn screening_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
-pub fn factoring_trial_bits(bits: u64) -> u32 {
-    (bits.ilog2() + 5).clamp(8, 16)
-}
-pub const RHO_ALONE_UP_TO_BITS: u64 = 64;
-pub const RHO_STEPS: u64 = 1 << 13;
-pub fn curves_before_sieve_bits(bits: u64) -> u64 {
-    (bits * 2 / 5).saturating_sub(18)
-}
-pub const SIEVE_THREADS_FROM_BITS: u64 = 140;
-#[derive(Clone, Copy)]
-pub struct SieveTuning {
-    pub primes: usize,
-    pub radius: u32,
-    pub large_prime_factor: u64,
-    pub slack_bits: u32,
-}
-pub fn sieve(bits: u64) -> SieveTuning {
-    let primes = (2f64.powf(bits as f64 / 26.0) * 16.0 * 1.0f64).max(80.0) as usize;
-    let radius: u32 = match bits {
-        ..90 => 1 << 12,
-        90..115 => 1 << 13,
-        115..175 => 1 << 14,
-        175..215 => 1 << 15,
-        _ => 1 << 16,
-    };
-    SieveTuning {
-        primes,
-        radius: (radius as f64 * 1.0f64) as u32,
-        large_prime_factor: 50.0f64 as u64,
-        slack_bits: 7.0f64 as u32,
-    }
-}
+
+/// The most numbers that are sieved at once: 128 KiB, which stays in the second-level cache.
 pub const SIEVE_WINDOW: u64 = 30 << 17;
+
+/// How deeply to sieve `len` words whose square root is at most `root`. Not swept: going all the
+/// way spares every test, and pays while the sieving primes are fewer than the numbers.
 pub fn word_sieve_depth(root: u64, len: u64) -> u32 {
-    if root <= (4 * len).min(1 << 24) { root as u32 } else { (len / 8).clamp(16, 1 << 18) as u32 }
+    (if root <= (4 * len).min(1 << 24) { root } else { (len / 8).clamp(16, 1 << 18) }) as u32
 }
+
+/// The same above 2^64. Not swept: it is where one more prime costs what it saves in tests.
 pub fn long_sieve_depth(bits: u64, len: u64, safe: bool) -> u32 {
     (len.saturating_mul(bits * bits) / if safe { 300_000 } else { 40_000 }).clamp(1 << 8, 1 << 24) as u32
 }
+
+// Factoring. The sieve's values are swept; the others keep each stage well below the cost of the next.
+
+/// log2 of the bound on trial division.
+pub fn factoring_trial_bits(bits: u64) -> u32 {
+    (bits.ilog2() + 5).clamp(8, 16)
+}
+
+/// Rho splits any word in about the time that the quadratic sieve takes to start.
+pub const RHO_ALONE_UP_TO_BITS: u64 = 64;
+
+/// On longer numbers it gets this many steps, enough for factors of about 22 bits.
+pub const RHO_STEPS: u64 = 1 << 13;
+
+/// The size of the factors that curves look for before the sieve takes over.
+pub fn curves_before_sieve_bits(bits: u64) -> u64 {
+    (bits * 2 / 5).saturating_sub(18)
+}
+
+/// From here a family of polynomials takes milliseconds.
+pub const SIEVE_THREADS_FROM_BITS: u64 = 140;
+
+#[derive(Clone, Copy)]
+pub struct SieveTuning {
+    /// The size of the factor base.
+    pub primes: usize,
+    /// Each polynomial is sieved from -radius to radius. A multiple of 32.
+    pub radius: u32,
+    /// How far the large prime may be above the base.
+    pub large_prime_factor: u64,
+    /// How far below a smooth value's score a value is still tried.
+    pub slack_bits: u32,
+}
+
+/// Swept from 72 to 192 bits, and extrapolated beyond.
+pub fn sieve(bits: u64) -> SieveTuning {
+    /// At 64, 80, 96, ... bits.
+    const PRIMES: [u64; 14] = [60, 80, 130, 260, 500, 950, 1800, 3200, 5600, 8500, 12_000, 17_000, 24_000, 24_000];
+    let (row, part) = ((bits.clamp(64, 256) / 16 - 4) as usize, bits % 16);
+    SieveTuning {
+        primes: (PRIMES[row] + (PRIMES[row + 1] - PRIMES[row]) * part / 16) as usize,
+        radius: match bits {
+            ..90 => 1 << 12,
+            90..115 => 1 << 13,
+            115..200 => 1 << 14,
+            _ => 1 << 15,
+        },
+        large_prime_factor: bits / 2 - 10,
+        slack_bits: (bits as u32 - 40) / 13,
+    }
+}
+
+// Proofs. The descent's values are swept at 256, 1024 and 2048 bits.
+
+/// Shorter proofs run side by side, and longer ones one after another on all the threads.
 pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;
+
+/// Below this, a round of the descent is over too soon to share out.
+pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
+
+/// log2 of the bound on the primes that may prove N outright from N - 1: enough for k! + 1.
 pub fn predecessor_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 4).clamp(8, 20)
 }
-pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
+
+/// What a link that needs no curve is worth, in bits of descent: a quarter of an average link.
 pub const NEIGHBOUR_BONUS_BITS: u64 = 6;
+
+/// log2 of the bound on the primes that are stripped from curve orders.
 pub fn smooth_bound_bits(bits: u64) -> u32 {
-    ((bits.min(1 << 14).pow(4).ilog2() * 5 / 8) as f64 - 6.0f64).clamp(10.0, 23.0) as u32
+    (bits.pow(2).ilog2() - 1).min(23)
 }
+
+/// The orders to gather in a round, as a share of those that one link takes on average. More give a
+/// better choice, and are more often wasted.
 pub fn round_share(round: u32) -> f64 {
-    if round == 0 { 1.2f64 } else { 0.6f64 }
+    if round == 0 { 1.1 } else { 0.6 }
 }
+
+/// The most bits of orders that are multiplied together to reduce a primorial of this size.
 pub fn bundle_bits(primorial_bits: u64) -> u64 {
-    (primorial_bits / 16.0f64 as u64).clamp(1, 1 << 17)
+    (primorial_bits / 32).clamp(1, 1 << 17)
 }
+
+/// How far to look for discriminants, once an order may cost `ceiling` exponentiations.
 pub fn discriminant_reach(bits: u64, ceiling: f64) -> u32 {
-    (((bits * bits) as f64 * ceiling.max(1.0) / 16.0f64) as u64).clamp(1 << 9, 1 << 30).next_power_of_two()
-        as u32
+    (((bits * bits) as f64 * ceiling.max(1.0) / 64.0) as u64).clamp(1 << 9, 1 << 30).next_power_of_two() as u32
 }
+
+/// What the parts of a link cost, in exponentiations modulo N. The formulas count operations, and
+/// their constants are rough times in nanoseconds.
 pub struct ProofCosts {
     bits: f64,
     exponentiation: f64,
 }
+
 impl ProofCosts {
     pub fn at(bits: u64) -> Self {
         let bits = bits as f64;
         Self { bits, exponentiation: bits * (15.0 + bits * bits / 6000.0) }
     }
+
     pub fn cornacchia(&self) -> f64 {
         (2000.0 + 6.0 * self.bits + self.bits * self.bits / 400.0) / self.exponentiation
     }
+
+    /// A root of a polynomial of this prime degree.
     pub fn equation(&self, degree: u32) -> f64 {
         if degree == 2 { 2.0 } else { 3.0 * f64::from(degree * degree) }
     }
+
+    /// The class invariants of the discriminant -`size`, and the coefficients of their tower.
     pub fn class_polynomial(&self, size: u32, degree: u32, genera: u32) -> f64 {
-        let limbs = (6.0 * f64::from(size).sqrt() + 14.0 * f64::from(degree)) / 64.0;
-        f64::from(degree * genera * (30 + degree + genera)) * (3.0 * limbs * limbs + 600.0) / self.exponentiation
+        let (degree, genera) = (f64::from(degree), f64::from(genera));
+        let limbs = (6.0 * f64::from(size).sqrt() + 14.0 * degree) / 64.0;
+        degree * genera * (30.0 + degree + genera) * (3.0 * limbs * limbs + 600.0) / self.exponentiation
     }
 }

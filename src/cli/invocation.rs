@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches};
 
-use super::arguments::Arguments;
+use super::arguments::{Arguments, Command};
+use super::commands::check::Check;
+use super::options::Global;
 use crate::input::quoted;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
@@ -20,27 +22,29 @@ pub fn command() -> clap::Command {
 }
 
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, clap::Error> {
-    let mut command = command();
     let mut words: Vec<OsString> = arguments.skip(1).map(shielded).collect();
+    // Numbers alone are the commonest call, and describing every option to clap would be most of it.
+    let as_number =
+        |word: &OsString| word.to_str().filter(|word| word.starts_with(|c: char| c.is_ascii_digit())).map(String::from);
+    if let Some(numbers) = words.iter().map(as_number).collect() {
+        return Ok(Arguments { command: Command::Check(Check::of(numbers)), global: Global::default() });
+    }
+    let mut command = command();
     let first = first_operand(&words, &command).and_then(|place| Some((place, words[place].to_str()?)));
     let names = || command.get_subcommands().map(clap::Command::get_name).chain(["help"]);
-    let asks_about_all = words.iter().any(|word| ["-h", "--help", "-V", "--version"].iter().any(|flag| word == flag));
+    let is_any = |word: &OsString, flags: [&str; 2]| flags.iter().any(|flag| word == flag);
     match first {
         Some((place, word)) if names().any(|name| name == word) => words[..=place].rotate_right(1),
         Some((_, word)) if let Some(name) = misspelt(word, names()) => {
             let message = format!("{} is not a command or a number: did you mean `primecheck {name}`?", quoted(word));
             return Err(command.error(ErrorKind::InvalidSubcommand, message));
         }
-        _ if asks_about_all && (words.len() == 1 || words.iter().any(|word| word == "-V" || word == "--version")) => {
-            words.retain(|word| ["-h", "--help", "-V", "--version"].iter().any(|flag| word == flag))
-        }
+        _ if words.iter().any(|word| is_any(word, ["-V", "--version"])) => words = vec!["--version".into()],
+        _ if words.len() == 1 && is_any(&words[0], ["-h", "--help"]) => {}
         _ => words.insert(0, "check".into()),
     }
     let mut matches = command.try_get_matches_from_mut([OsString::from("primecheck")].into_iter().chain(words))?;
-    let arguments = Arguments::from_arg_matches_mut(&mut matches);
-    // The process is about to end, and taking all the commands apart would only delay it.
-    std::mem::forget(command);
-    arguments
+    Arguments::from_arg_matches_mut(&mut matches)
 }
 
 /// A space before `-7` or `-(3)` hides it from clap, and means nothing to the reader of numbers.

@@ -24,12 +24,18 @@ pub fn run() -> ExitCode {
         Err(error) => return console::explain_usage(&error).into(),
     };
     let console = Console::new(&global);
-    let result = primecheck::backend().map_err(anyhow::Error::from).and_then(|_| {
-        global.start_threads()?;
-        command.run(&global, &console)
-    });
+    let result = check_backend().and_then(|()| global.start_threads()).and_then(|()| command.run(&global, &console));
     if let Err(error) = result {
         console.error(&format!("{error:#}"));
     }
     console.finish().into()
+}
+
+/// Asking the CPU what it has is slow under a hypervisor, so it is put off unless the answer could
+/// be an error.
+fn check_backend() -> anyhow::Result<()> {
+    if std::env::var_os("PRIMECHECK_BACKEND").is_some_and(|name| !name.is_empty() && name != "portable") {
+        primecheck::backend()?;
+    }
+    Ok(())
 }

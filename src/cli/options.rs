@@ -11,7 +11,7 @@ use primecheck::{BigInt, Watch};
 use super::console::Console;
 use crate::input::{self, Column, Settings};
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "General options", next_display_order = 100)]
 pub struct Global {
     /// Write one JSON object a line
@@ -34,9 +34,9 @@ pub struct Global {
     #[arg(long, global = true, value_name = "S")]
     pub seed: Option<u64>,
 
-    /// Refuse any number of more bits than this
-    #[arg(long, global = true, value_name = "BITS", default_value_t = 1 << 20, value_parser = value_parser!(u64).range(1..1 << 31))]
-    pub max_bits: u64,
+    /// Refuse any number of more bits than this [default: 1048576]
+    #[arg(long, global = true, value_name = "BITS", value_parser = value_parser!(u64).range(1..1 << 31))]
+    max_bits: Option<u64>,
 
     /// When to use colour
     #[arg(long, global = true, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
@@ -54,6 +54,10 @@ fn duration(text: &str) -> Result<Duration, String> {
 }
 
 impl Global {
+    pub fn max_bits(&self) -> u64 {
+        self.max_bits.unwrap_or(1 << 20)
+    }
+
     pub fn threads(&self) -> usize {
         self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from)
     }
@@ -75,7 +79,7 @@ impl Global {
 }
 
 /// How numbers are spelled.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Input")]
 pub struct Spelling {
     /// Read numbers without a prefix as hexadecimal
@@ -89,7 +93,7 @@ pub struct Spelling {
 
 impl Spelling {
     fn settings(&self, global: &Global) -> Settings {
-        Settings { hex: self.hex, thousands: self.thousands, ..Settings::with_max_bits(global.max_bits) }
+        Settings { hex: self.hex, thousands: self.thousands, ..Settings::with_max_bits(global.max_bits()) }
     }
 
     /// The value of an argument that holds one number.
@@ -99,7 +103,7 @@ impl Spelling {
 }
 
 /// Where numbers come from.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Input {
     /// Numbers or expressions [default: those of standard input]
     #[arg(value_name = "N")]
@@ -150,6 +154,10 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
 }
 
 impl Input {
+    pub fn of(numbers: Vec<String>) -> Self {
+        Self { numbers, ..Self::default() }
+    }
+
     pub fn settings(&self, global: &Global) -> Settings {
         let Self { join, strict, delimiter, .. } = *self;
         Settings { join, strict, delimiter, column: self.column.clone(), ..self.spelling.settings(global) }

@@ -8,9 +8,10 @@ use super::console::Console;
 use super::options::Global;
 use crate::input::{self, Appetite, Batch, Settings};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Default, ValueEnum)]
 enum MethodName {
     /// Small divisors, then Baillie-PSW, or a proof where that costs no more
+    #[default]
     Auto,
     /// Trial division: a proof, practical to about 20 digits
     Trial,
@@ -31,11 +32,11 @@ enum MethodName {
 }
 
 /// How numbers are tested.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Test")]
 pub struct Testing {
     /// The test to run. Any but auto runs alone, with no screening
-    #[arg(short, long, value_enum, default_value_t = MethodName::Auto)]
+    #[arg(short, long, value_enum, default_value_t)]
     method: MethodName,
 
     /// Use these bases; with auto, they are added Miller-Rabin rounds
@@ -109,7 +110,7 @@ impl Testing {
     }
 
     fn bases(&self, global: &Global) -> anyhow::Result<Option<Bases>> {
-        let base = |text: &String| match input::single_number(text, &Settings::with_max_bits(global.max_bits)) {
+        let base = |text: &String| match input::single_number(text, &Settings::with_max_bits(global.max_bits())) {
             Ok(base) => {
                 BigUint::try_from(base).map_err(|_| anyhow!("--bases: {} is negative", input::quoted(text.trim())))
             }

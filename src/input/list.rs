@@ -206,15 +206,22 @@ pub enum Grouping {
 pub fn comma_grouping(text: &str) -> Grouping {
     let mut groups: Vec<&str> = text.split(',').collect();
     let last = groups.len() - 1;
-    let (first, is_other) = (groups[0], |c: char| !c.is_ascii_digit());
+    if last == 0 {
+        return Grouping::No;
+    }
+    let (first, final_part, is_other) = (groups[0], groups[last], |c: char| !c.is_ascii_digit());
     groups[0] = first.rsplit(is_other).next().unwrap_or_default();
-    groups[last] = groups[last].split(is_other).next().unwrap_or_default();
+    groups[last] = final_part.split(is_other).next().unwrap_or_default();
+    let (before, after) = (&first[..first.len() - groups[0].len()], &final_part[groups[last].len()..]);
+    let ends_number = |c: Option<char>| c.is_none_or(|c| "+-*/%^<()!#\u{2212}".contains(c));
+    let stands_apart =
+        ends_number(before.chars().next_back()) && (ends_number(after.chars().next()) || after.starts_with('.'));
     let is_pair = |group: &&str| group.len() == 2 && !group.contains(is_other);
     let is_indian = last > 1
         && groups[0].len() <= 2
         && groups[1..last].iter().all(is_pair)
         && are_groups(&[groups[0], groups[last]]);
-    if first.contains(|c: char| c == '.' || c.is_alphabetic()) || !(is_indian || are_groups(&groups)) {
+    if !stands_apart || !(is_indian || are_groups(&groups)) {
         Grouping::No
     } else if groups[1..].iter().any(|group| group.starts_with('0')) {
         Grouping::Certain

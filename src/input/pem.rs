@@ -17,14 +17,14 @@ pub struct Pem {
 
 impl Pem {
     pub fn line(&mut self, line: &str, sink: &mut Sink) {
-        let line = trimmed(line);
+        let (starts_with_digit, line) = (line.starts_with(is_digit), trimmed(line));
         if line.starts_with(BEGIN) {
             self.finish(sink);
             self.block = Some((sink.line, String::new()));
         }
         let Some((first_line, mut block)) = self.block.take() else {
-            // Around a block there may be OpenSSL's listing of it, but no number may get lost there.
-            if line.starts_with(is_digit) && !line.contains(':') && line.len() > 2 {
+            // Around a block there may be OpenSSL's indented listing of it, but no number may get lost there.
+            if starts_with_digit {
                 sink.refuse(line, "stands outside the blocks of a PEM file");
             } else if !uncommented(line).is_empty() {
                 sink.title(line);

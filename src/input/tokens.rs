@@ -81,7 +81,7 @@ pub fn join_operators(pieces: &mut Vec<Piece>, line: &str) {
                 || is_operator(text)
                 || text.starts_with(')')
                 || line[..previous.span.end].ends_with('('));
-        awaits_operand = is_operator(text);
+        awaits_operand = joins && is_operator(text);
         if joins {
             previous.span.end = piece.span.end;
             previous.is_grouped |= piece.is_grouped;

@@ -31,6 +31,9 @@ pub trait Store<T: Plain>: Clone + AsRef<[T]> + AsMut<[T]> {
     /// Holds twice as many.
     type Double;
 
+    /// The number of digits, if the type fixes it.
+    const LEN: Option<usize>;
+
     /// At least `len` digits, of unspecified value. Panics if the type cannot hold so many.
     fn with_len(len: usize) -> Self;
     fn double_with_len(len: usize) -> Self::Double;
@@ -39,6 +42,7 @@ pub trait Store<T: Plain>: Clone + AsRef<[T]> + AsMut<[T]> {
 
 impl<T: Plain, const N: usize> Store<T> for [T; N] {
     type Double = [Self; 2];
+    const LEN: Option<usize> = Some(N);
 
     #[inline(always)]
     fn with_len(len: usize) -> Self {
@@ -131,6 +135,7 @@ fn allocate(class: usize) -> NonNull<u8> {
 
 impl<T: Plain> Store<T> for Buffer<T> {
     type Double = Self;
+    const LEN: Option<usize> = None;
 
     #[inline(always)]
     fn with_len(len: usize) -> Self {

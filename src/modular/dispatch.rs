@@ -84,7 +84,9 @@ fn lanes_for(backend: Backend, n: &BigUint) -> (usize, usize) {
     fn in_vectors<S: Simd>(simd: S, n: &BigUint) -> (usize, usize) {
         let tuning = simd.tuning();
         let is_wide = tuning.wide_bits.contains(&n.bits());
-        if n.bits() > tuning.lanes_up_to_bits || (n.bits() > 1024 && sparse_limbs(n).is_some()) {
+        if n.bits() > tuning.lanes_up_to_bits
+            || (n.bits() >= tuning::SPARSE_ALONE_FROM_BITS && sparse_limbs(n).is_some())
+        {
             (1, 1)
         } else if is_wide {
             (S::LANES, tuning.lanes_to_beat_wide)
@@ -173,6 +175,10 @@ pub fn sift_words<T: WordTest>(numbers: &[u64], places: &mut Vec<u32>) {
             let ring = |moduli: [u64; 32]| Lanes::<_, [_; 2]>::new::<u64>(Interleaved::<S, 4>(simd), &moduli);
             sifter.sift::<T, _, 32>(12, ring);
         }
+    }
+    // Even asking for the backend takes a noticeable part of a run that needs none.
+    if places.is_empty() {
+        return;
     }
     let mut sifter = Sifter { numbers, places, read: 0, kept: 0 };
     with_simd!(Backend::current(), |simd| in_vectors::<T, _>(simd, &mut sifter), else ());

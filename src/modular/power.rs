@@ -23,19 +23,19 @@ pub fn power<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) 
     ring.accelerated(
         #[inline(always)]
         || {
-            let mut windows = e.windows(width).peekable();
-            let mut x = ring.one();
-            for bit in (0..e.bits()).rev() {
-                x = ring.square(&x);
-                if let Some(window) = windows.next_if(|window| window.start == bit) {
-                    let digits = e.digits(&window);
-                    x = if odd_only {
-                        ring.mul(&x, &table[digits[0] / 2])
-                    } else {
-                        ring.mul(&x, &ring.gather(|digit| &table[digit], &digits))
-                    };
+            let (mut x, mut done_to) = (ring.one(), 0);
+            for window in e.windows(width).chain(std::iter::once(0..0)) {
+                for bit in (window.start..done_to).rev() {
+                    x = ring.square(&x);
+                    clock.at_bit(bit, e.bits())?;
                 }
-                clock.at_bit(bit, e.bits())?;
+                let digits = e.digits(&window);
+                x = match (window.is_empty(), odd_only) {
+                    (true, _) => x,
+                    (_, true) => ring.mul(&x, &table[digits[0] / 2]),
+                    (_, false) => ring.mul(&x, &ring.gather(|digit| &table[digit], &digits)),
+                };
+                done_to = window.start;
             }
             Ok(x)
         },

@@ -93,7 +93,8 @@ fn boundaries() -> Vec<u64> {
     fn of_vectors<S: Simd>(simd: S) -> Vec<u64> {
         let tuning = simd.tuning();
         let digits = (2..=22).chain([40, 85, 86, 341]).map(capacity::<S>);
-        digits.chain([tuning.lanes_up_to_bits, tuning.wide_bits.start - 1, tuning.wide_bits.end - 1]).collect()
+        let wide = [tuning.wide_bits.start, tuning.wide_bits.end].into_iter().filter_map(|bits| bits.checked_sub(1));
+        digits.chain(wide).chain([tuning.lanes_up_to_bits]).collect()
     }
     let subquadratic = crate::tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64;
     let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);

@@ -157,12 +157,14 @@ impl Prover {
             let clock = checker.watch.start();
             let tested =
                 in_lanes.as_ref().map_or_else(|| checker.check_alone(n, place, clock), |all| all[place].clone());
-            let Some(half) = &tested.half else { return Self::settle(n, tested, clock) };
+            let Some(half) = tested.half else { return Self::settle(n, tested, clock) };
             // The outcome of a safe prime has lost the verdict on N itself, which passed.
-            let own = Outcome { verdict: Verdict::ProbablePrime, half: None, ..tested.clone() };
-            let half = Self::settle(&(n >> 1u32), (**half).clone(), clock)?;
-            let own = if half.verdict == Verdict::Prime { Self::settle(n, own, clock)? } else { own };
-            Ok(if own.verdict.counts_as_prime() { own.with_half(half) } else { own })
+            let own = Self::settle(n, Outcome::new(Verdict::ProbablePrime, tested.test), clock)?;
+            Ok(if own.verdict == Verdict::Prime {
+                own.with_half(Self::settle(&(n >> 1u32), *half, clock)?)
+            } else {
+                own
+            })
         };
         // A long proof has all the threads to itself, and its time limit means what it says.
         if numbers.iter().any(|n| n.bits() > crate::tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS) {
@@ -176,6 +178,11 @@ impl Prover {
         let lacked_bases = tested.verdict == Verdict::Unknown && !tested.timed_out;
         if !lacked_bases && !matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite) {
             return Ok(tested);
+        }
+        // The default method proves words and special forms with no certificate.
+        let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
+        if by_default.verdict != Verdict::ProbablePrime {
+            return Ok(by_default);
         }
         match Self::new().prove_by(n, clock) {
             Ok(_) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),

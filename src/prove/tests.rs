@@ -1,1 +1,163 @@
-//! x
+//! Proofs in every format, on every backend, and across a checkpoint.
+
+use std::fs;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use num_bigint::BigUint;
+
+use super::*;
+use crate::modular::on_every_backend;
+use crate::watch::Clock;
+use crate::{Bases, Checker, Evidence, Format, Generator, Method, Stage, Test, Verdict, Watch};
+
+fn prime(bits: u64, index: u64) -> BigUint {
+    Generator::new(bits).unwrap().seed(bits).generate(index).unwrap()
+}
+
+/// The prover verifies what it writes, so a proof that comes back is a true one.
+fn text(n: &BigUint, format: Format) -> String {
+    Prover::new().format(format).prove(n).unwrap_or_else(|error| panic!("{n} in {format:?}: {error}")).text().into()
+}
+
+#[test]
+fn primes_of_every_small_size_are_proved_in_every_format() {
+    for bits in 2..=260 {
+        for (index, format) in (0..).zip([Format::Mpu, Format::Pari, Format::Primo, Format::Pratt]) {
+            if format != Format::Pratt || bits <= 128 {
+                text(&prime(bits, index), format);
+            }
+        }
+    }
+}
+
+#[test]
+fn primes_of_special_forms_are_proved_in_every_format() {
+    let (two, factorial) = (BigUint::from(2u32), |n: u32| (1..=n).product::<BigUint>());
+    // The descent from the third meets numbers that pass the base 2 and are composite.
+    let primes = [
+        two.pow(127) - 1u32,
+        two.pow(534) * 3u32 + 1u32,
+        (two.pow(313) + 1u32) / 3u32,
+        factorial(94) - 1u32,
+        factorial(77) + 1u32,
+    ];
+    for n in &primes {
+        for format in [Format::Mpu, Format::Pari, Format::Primo] {
+            text(n, format);
+        }
+    }
+    assert_eq!(text(&(factorial(154) + 1u32), Format::Mpu).matches("Type ").count(), 1);
+}
+
+#[test]
+fn a_proof_is_the_same_on_every_backend_and_number_of_threads() {
+    let n = prime(640, 0);
+    let expected = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| text(&n, Format::Mpu));
+    assert!(expected.contains("Type ECPP"));
+    assert_eq!(
+        rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap().install(|| text(&n, Format::Mpu)),
+        expected
+    );
+    on_every_backend(|| assert_eq!(text(&n, Format::Mpu), expected));
+}
+
+/// Baillie-PSW keeps every known composite from the provers, so they are called directly.
+#[test]
+fn a_composite_that_reaches_a_prover_is_found_out() {
+    let two = BigUint::from(2u32);
+    for n in [
+        two.pow(67) - 1u32,
+        two.pow(128) + 1u32,
+        "318665857834031151167461".parse().unwrap(),
+        prime(100, 0) * prime(100, 1),
+    ] {
+        for format in [Format::Mpu, Format::Pari] {
+            let mut checkpoint = ecpp::Checkpoint::open(None, &n).unwrap();
+            assert_eq!(
+                Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut checkpoint, clock))).unwrap(),
+                None,
+                "{n}"
+            );
+            assert_eq!(Clock::untimed(|clock| classical::from_small_factors(&n, format, clock)), None);
+        }
+        assert_eq!(Clock::untimed(|clock| pratt::steps(&n, clock)), None);
+    }
+}
+
+#[test]
+fn going_on_to_a_proof_leaves_nothing_probable() {
+    let fooled = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![2u32.into()]));
+    let outcomes = Prover::check_all(&fooled, &[341u32.into(), 97u32.into(), prime(200, 0)]).unwrap();
+    assert_eq!(outcomes[0].evidence, Some(Evidence::Divisor(11u32.into())));
+    assert_eq!((outcomes[1].verdict, outcomes[1].test), (Verdict::Prime, Test::Trial));
+    assert_eq!((outcomes[2].verdict, outcomes[2].test), (Verdict::Prime, Test::Certificate));
+
+    // 683 = 2 × 341 + 1 is prime.
+    let safe = Generator::safe(100).unwrap().seed(1).generate(0).unwrap();
+    let outcomes = Prover::check_all(&fooled.safe(true), &[683u32.into(), safe, 341u32.into()]).unwrap();
+    assert_eq!(
+        Vec::from_iter(outcomes.iter().map(|outcome| outcome.verdict)),
+        [Verdict::NotSafe, Verdict::Prime, Verdict::Composite]
+    );
+}
+
+#[test]
+fn a_checkpoint_resumes_from_any_line_to_the_same_proof() {
+    let (n, folder) = (prime(300, 0), tempfile::tempdir().unwrap());
+    let path = folder.path().join("state");
+    let links = Arc::new(AtomicU64::new(0));
+    let counted = links.clone();
+    let watch = Watch::default()
+        .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Ordering::Relaxed));
+    let prover = Prover::new().checkpoint(&path).watch(watch);
+    assert_eq!(prover.prove(&n).unwrap().text(), text(&n, Format::Mpu));
+
+    let saved = fs::read_to_string(&path).unwrap();
+    let lines: Vec<&str> = saved.lines().collect();
+    for kept in 2..lines.len() {
+        fs::write(&path, with_checksum(&(lines[..kept].join("\n") + "\n"))).unwrap();
+        links.store(0, Ordering::Relaxed);
+        assert_eq!(prover.prove(&n).unwrap().text(), text(&n, Format::Mpu));
+        let is_link = |line: &&&str| line.starts_with("curve") || line.starts_with("n-1") || line.starts_with("n+1");
+        assert_eq!(links.load(Ordering::Relaxed), lines[kept..].iter().filter(is_link).count() as u64);
+    }
+    assert_eq!(prover.format(Format::Pari).prove(&n).unwrap().certificate().number().magnitude(), &n);
+}
+
+fn with_checksum(body: &str) -> String {
+    let sum = body
+        .bytes()
+        .fold(14_695_981_039_346_656_037u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(1_099_511_628_211));
+    format!("{body}checksum {sum}\n")
+}
+
+/// Written by the first release, which every later one must be able to resume.
+const VERSION_1: &str = include_str!("../../tests/cases/checkpoint-1.txt");
+
+#[test]
+fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
+    let n: BigUint = VERSION_1.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let attempt = |text: &str, n: &BigUint| {
+        fs::write(&file, text).unwrap();
+        let result = Prover::new().checkpoint(file.path()).prove(n).map(drop).map_err(|error| error.to_string());
+        assert_eq!(fs::read_to_string(&file).unwrap(), text);
+        result
+    };
+    assert_eq!(attempt(VERSION_1, &n), Ok(()));
+
+    let body = VERSION_1.rsplit_once("checksum").unwrap().0;
+    let cases = [
+        (VERSION_1[..VERSION_1.len() / 2].to_owned(), "cut short"),
+        (VERSION_1.replacen("curve ", "curve 1", 1), "checksum is wrong"),
+        (with_checksum(&body.replacen("curve ", "curve 1", 1)), "is wrong; remove it"),
+        (VERSION_1.replace("checkpoint 1", "checkpoint 2"), "version 2"),
+        ("my notes\n".into(), "not a primecheck checkpoint"),
+        (String::new(), "not a primecheck checkpoint"),
+    ];
+    for (text, cause) in cases {
+        assert!(attempt(&text, &n).unwrap_err().contains(cause), "{cause}");
+    }
+    assert!(attempt(VERSION_1, &prime(100, 0)).unwrap_err().contains("another number"));
+}

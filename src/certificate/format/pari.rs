@@ -9,9 +9,10 @@ use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
 
 const BRACKETS: [&str; 2] = ["[", "]"];
 
+/// The header of another certificate is no list.
 fn is_list_next(text: &mut Text) -> Reading<bool> {
     text.skip_blanks()?;
-    text.has(0, "[")
+    Ok(text.has(0, "[")? && !text.peek(1)?.is_some_and(|byte| byte.is_ascii_uppercase()))
 }
 
 /// An integer and the comma after it.

@@ -76,7 +76,7 @@ impl<'a> Certificates<'a> {
         if certificate.as_ref().is_err_and(|error| !error.is_final) {
             self.state = State::Recovering;
             // A certificate that was cut short may have stopped at the start of the next.
-            if text.line == self.line || !matches!(sniff(text)?, Some(Start::Header(_))) {
+            if text.line == self.line || !text.is_at_line_start {
                 text.skip_line()?;
             }
         }

@@ -56,6 +56,7 @@ pub struct Text<'a> {
     position: usize,
     is_drained: bool,
     after_return: bool,
+    pub is_at_line_start: bool,
     pub line: u64,
     pub max_bits: u64,
     /// Bytes spent on the present certificate.
@@ -71,6 +72,7 @@ impl<'a> Text<'a> {
             position: 0,
             is_drained: false,
             after_return: false,
+            is_at_line_start: true,
             line: 1,
             max_bits: DEFAULT_MAX_BITS,
             spent: 0,
@@ -127,11 +129,17 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
+    fn advance(&mut self, len: usize) {
+        self.position += len;
+        self.after_return &= len == 0;
+        self.is_at_line_start &= len == 0;
+    }
+
     /// Passes over `word`, which has no line end, if it comes next.
     pub fn eat(&mut self, word: &str) -> Reading<bool> {
         let found = self.has(0, word)?;
         if found {
-            (self.position, self.after_return) = (self.position + word.len(), false);
+            self.advance(word.len());
         }
         Ok(found)
     }
@@ -152,7 +160,8 @@ impl<'a> Text<'a> {
     pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> Reading<()> {
         while let Some(byte) = self.peek(0)?.filter(|&byte| wanted(byte)) {
             self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
-            (self.position, self.after_return) = (self.position + 1, byte == b'\r');
+            self.advance(1);
+            (self.after_return, self.is_at_line_start) = (byte == b'\r', is_line_end(byte));
         }
         Ok(())
     }
@@ -179,7 +188,7 @@ impl<'a> Text<'a> {
         if len > self.longest_token() {
             return Err(self.too_large());
         }
-        (self.position, self.after_return) = (self.position + len, self.after_return && len == 0);
+        self.advance(len);
         Ok(self.buffer[self.position - len..self.position].to_vec())
     }
 

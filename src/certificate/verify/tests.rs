@@ -1,1 +1,310 @@
-//! x
+//! The verifier against the conditions written out naively, on every small step.
+
+use std::collections::BTreeSet;
+
+use num_integer::gcd;
+use rayon::prelude::*;
+
+use super::*;
+use crate::certificate::Condition::*;
+use crate::certificate::Curve;
+use crate::modular::on_every_backend;
+
+fn is_small_prime(n: i64) -> bool {
+    n >= 2 && (2..=n.isqrt()).all(|d| n % d != 0)
+}
+
+fn is_square(x: i64) -> bool {
+    x >= 0 && x.isqrt().pow(2) == x
+}
+
+fn power(base: i64, exponent: i64, n: i64) -> i64 {
+    (0..12).rev().fold(1, |x, bit| (x * x * if exponent >> bit & 1 == 1 { base } else { 1 }).rem_euclid(n))
+}
+
+/// k (x, y) modulo a prime by repeated addition. `None` is infinity.
+fn multiple(point: Option<(i64, i64)>, k: i64, a: i64, p: i64) -> Option<(i64, i64)> {
+    let (x, y) = point.map(|(x, y)| (x.rem_euclid(p), y.rem_euclid(p)))?;
+    (0..k).fold(None, |sum, _| {
+        let Some((u, v)) = sum else { return Some((x, y)) };
+        let (rise, run) = if u == x { (3 * x * x + a, v + y) } else { (v - y, u - x) };
+        let slope = (run % p != 0).then(|| rise * power(run, p - 2, p) % p)?;
+        let third = (slope * slope - x - u).rem_euclid(p);
+        Some((third, (slope * (x - third) - y).rem_euclid(p)))
+    })
+}
+
+/// Every condition that a step fails. If one fails that the rest have no meaning without, the rest
+/// are left out.
+fn naive_failures(step: &Step) -> Vec<Condition> {
+    let int = |x: &BigInt| x.to_i64().unwrap();
+    let failing = |conditions: &[(Condition, bool)]| Vec::from_iter(conditions.iter().filter(|c| !c.1).map(|c| c.0));
+    let (n, children) = (int(&step.n), Vec::from_iter(step.children().into_iter().map(int)));
+    let divides = match step.kind {
+        Kind::Small => return failing(&[(SmallPrime, is_small_prime(n))]),
+        Kind::Elliptic { .. } => (PrimeToSix, gcd(n, 6) == 1),
+        Kind::Bls15 { .. } => (DividesSuccessor, children.iter().all(|&q| q == 0 || (n + 1) % q == 0)),
+        _ => (DividesPredecessor, children.iter().all(|&q| q == 0 || (n - 1) % q == 0)),
+    };
+    let basics = failing(&[(NumberAboveTwo, n > 2), (ChildInRange, children.iter().all(|&q| 1 < q && q < n)), divides]);
+    if !basics.is_empty() {
+        let needs_odd_child = matches!(step.kind, Kind::Bls3 { .. } | Kind::Bls15 { .. });
+        let has_two = !matches!(step.kind, Kind::Bls5 { .. }) || children.contains(&2);
+        let parities = [
+            (TwoAmongFactors, has_two),
+            (NumberOdd, n % 2 != 0 || divides.0 == PrimeToSix),
+            (ChildOdd, !needs_odd_child || children[0] % 2 != 0),
+        ];
+        return [basics, failing(&parities)].concat();
+    }
+    let at = |base: &BigInt, divisor: i64| power(int(base), (n - 1) / divisor, n);
+    let is_witness = |base: &BigInt, q: &BigInt| gcd(at(base, int(q)) - 1, n) == 1;
+    let rest = BTreeSet::from_iter(&children)
+        .into_iter()
+        .fold(n - 1, |rest, q| (0..12).fold(rest, |r, _| if r % q == 0 { r / q } else { r }));
+    let (f, q, odd) = ((n - 1) / rest, children.first().copied().unwrap_or(1), (NumberOdd, n % 2 == 1));
+    match &step.kind {
+        Kind::Small => vec![],
+        Kind::Lucas { base, .. } => {
+            let has_full_order = children.iter().all(|&q| at(base, q) != 1);
+            failing(&[
+                odd,
+                (FullyFactored, rest == 1),
+                (FermatPower, at(base, 1) == 1),
+                (OrderNotLower, has_full_order),
+            ])
+        }
+        Kind::Pocklington { q: child, base } => failing(&[
+            odd,
+            (CofactorBelowChild, (n - 1) / q < q),
+            (FermatPower, at(base, 1) == 1),
+            (PowerCoprime, is_witness(base, child)),
+        ]),
+        Kind::Bls3 { base, .. } => failing(&[
+            odd,
+            (ChildOdd, q % 2 == 1),
+            (Bls3Size, (2 * q + 1).pow(2) > n),
+            (HalfPower, at(base, 2) == n - 1),
+            (CofactorPower, at(base, 2 * q) != n - 1),
+        ]),
+        Kind::Bls5 { factors } => {
+            let (s, r) = (rest / (2 * f), rest % (2 * f));
+            failing(&[
+                odd,
+                (TwoAmongFactors, children.contains(&2)),
+                (PartsCoprime, gcd(f, rest) == 1),
+                (Bls5Size, n < (f + 1) * (2 * f * f + (r - 1) * f + 1)),
+                (Bls5NotSquare, s == 0 || !is_square(r * r - 8 * s)),
+                (FermatPower, factors.iter().all(|(_, base)| at(base, 1) == 1)),
+                (PowerCoprime, factors.iter().all(|(q, base)| is_witness(base, q))),
+            ])
+        }
+        Kind::CubeRoot { factors } => failing(&[
+            odd,
+            (CubeRootSize, f.pow(3) > n),
+            (CubeRootNotSquare, f * f > n || f.pow(3) <= n || !is_square((rest % f).pow(2) - 4 * (rest / f))),
+            (FermatPower, factors.iter().all(|(_, base)| at(base.as_ref().unwrap(), 1) == 1)),
+            (PowerCoprime, factors.iter().all(|(q, base)| is_witness(base.as_ref().unwrap(), q))),
+        ]),
+        Kind::Bls15 { lucas, .. } => {
+            let [lp, lq] = [int(&lucas[0]), int(&lucas[1])];
+            let v = |k: i64| (0..k).fold((2, lp), |(v, next), _| (next, (lp * next - lq * v) % n)).0 % n;
+            let symbol = |p: i64| (power(lp * lp - 4 * lq, p / 2, p) + 1) % p - 1;
+            let primes = (3..=n).filter(|&p| n % p == 0 && is_small_prime(p));
+            let jacobi: i64 =
+                primes.map(|p| symbol(p).pow((1..).take_while(|&e| n % p.pow(e) == 0).count() as u32)).product();
+            failing(&[
+                odd,
+                (ChildOdd, q % 2 == 1),
+                (Bls15Size, (2 * q - 1).pow(2) > n),
+                (DiscriminantSymbol, jacobi == -1),
+                (HalfTerm, v((n + 1) / 2) == 0),
+                (CofactorTerm, v((n + 1) / q / 2) != 0),
+            ])
+        }
+        Kind::Elliptic { curve, cofactor, .. } => {
+            let Curve::Explicit { a, b, x, y } = curve else { unreachable!() };
+            let [a, b, x, y, s] = [a, b, x, y, cofactor].map(int);
+            let everywhere =
+                |holds: &dyn Fn(i64) -> bool| (5..=n).filter(|&p| n % p == 0 && is_small_prime(p)).all(holds);
+            let u = |p| multiple(Some((x, y)), s, a, p);
+            if s < 1 {
+                return vec![CofactorPositive];
+            }
+            failing(&[
+                (QuarticBound, q as f64 > ((n as f64).powf(0.25) + 1.0).powi(2)),
+                (HasseInterval, (n + 1 - s * q).pow(2) < 4 * n),
+                (Regular, gcd(4 * a.pow(3) + 27 * b * b, n) == 1),
+                (OnCurve, (y * y - x.pow(3) - a * x - b) % n == 0),
+                (MultipleFinite, everywhere(&|p| u(p).is_some())),
+                (MultipleOrder, everywhere(&|p| multiple(u(p), q, a, p).is_none())),
+            ])
+        }
+    }
+}
+
+/// The steps of every kind but the elliptic about n, with these children and every base.
+fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
+    let mut lists: Vec<Vec<BigInt>> = vec![vec![]];
+    for &q in children.iter().filter(|&&q| q < 4 || (n - 1) % q == 0) {
+        let longer: Vec<_> =
+            lists.iter().filter(|list| list.len() < 3).map(|list| [&list[..], &[q.into()]].concat()).collect();
+        lists.extend(longer);
+    }
+    let mut kinds = vec![Kind::Small];
+    for base in (0..n.max(2)).map(BigInt::from) {
+        for q in children.iter().filter(|&&q| q < 6 || (n * n - 1) % q == 0).map(|&q| BigInt::from(q)) {
+            kinds.push(Kind::Pocklington { q: q.clone(), base: base.clone() });
+            kinds.push(Kind::Bls3 { q: q.clone(), base: base.clone() });
+            // Scaling P by c and Q by c^2 changes no condition, so these P stand for all that are units.
+            kinds.extend([0, 1, 3, 5].map(|p| Kind::Bls15 { q: q.clone(), lucas: [p.into(), base.clone()] }));
+        }
+        for list in &lists {
+            kinds.push(Kind::Lucas { factors: list.clone(), base: base.clone() });
+            kinds.push(Kind::Bls5 { factors: list.iter().map(|q| (q.clone(), base.clone())).collect() });
+            kinds.push(Kind::CubeRoot { factors: list.iter().map(|q| (q.clone(), Some(base.clone()))).collect() });
+        }
+    }
+    kinds.into_iter().map(|kind| Step { n: n.into(), kind }).collect()
+}
+
+/// The curve through (x, y) with this a, but with b off by `shift`.
+fn elliptic_step(n: i64, [a, x, y, shift]: [i64; 4], s: i64, q: i64) -> Step {
+    let b = (y * y - x.pow(3) - a * x + shift) % n;
+    let curve = Curve::Explicit { a: a.into(), b: b.into(), x: x.into(), y: y.into() };
+    Step { n: n.into(), kind: Kind::Elliptic { curve, cofactor: s.into(), q: q.into() } }
+}
+
+fn failures(steps: &[Step]) -> Vec<Option<Condition>> {
+    Clock::untimed(|clock| failed_conditions(steps, clock))
+}
+
+#[test]
+fn each_condition_is_refused_when_it_alone_fails() {
+    let mut steps: Vec<Step> = (-1..=92).flat_map(|n| classical_steps(n, &Vec::from_iter(0..=n + 1))).collect();
+    // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can tell.
+    steps.extend(classical_steps(1649, &[2]));
+    for n in [13, 21, 23, 37] {
+        for (s, q) in (0..5).flat_map(|s| (5..n).filter(|&q| is_small_prime(q)).map(move |q| (s, q))) {
+            let curves = (0..n).flat_map(|a| (0..n / 2).flat_map(move |y| [[a, 1, y, 0], [a, 2, y, 0], [a, 2, y, 1]]));
+            steps.extend(curves.map(|curve| elliptic_step(n, curve, s, q)));
+        }
+    }
+
+    let mut seen_alone = BTreeSet::new();
+    for (step, found) in steps.iter().zip(failures(&steps)) {
+        let expected = naive_failures(step);
+        assert!(
+            found.map_or(expected.is_empty(), |found| expected.contains(&found)),
+            "{step:?}: {found:?}, not {expected:?}"
+        );
+        if let [alone] = expected[..] {
+            seen_alone.insert((step.kind_name(), alone));
+        }
+    }
+    let conditions: [(&str, &[Condition]); 8] = [
+        ("small", &[SmallPrime]),
+        ("Lucas", &[NumberAboveTwo, ChildInRange, DividesPredecessor, FullyFactored, FermatPower, OrderNotLower]),
+        ("Pocklington", &[ChildInRange, DividesPredecessor, CofactorBelowChild, FermatPower, PowerCoprime]),
+        ("BLS3", &[NumberOdd, ChildOdd, DividesPredecessor, Bls3Size, HalfPower, CofactorPower]),
+        (
+            "BLS5",
+            &[TwoAmongFactors, DividesPredecessor, PartsCoprime, Bls5Size, Bls5NotSquare, FermatPower, PowerCoprime],
+        ),
+        ("N-1", &[DividesPredecessor, CubeRootSize, CubeRootNotSquare, FermatPower, PowerCoprime]),
+        ("BLS15", &[NumberOdd, ChildOdd, DividesSuccessor, Bls15Size, DiscriminantSymbol, HalfTerm, CofactorTerm]),
+        (
+            "elliptic",
+            &[
+                PrimeToSix,
+                CofactorPositive,
+                QuarticBound,
+                HasseInterval,
+                Regular,
+                OnCurve,
+                MultipleFinite,
+                MultipleOrder,
+            ],
+        ),
+    ];
+    let wanted =
+        conditions.iter().flat_map(|&(kind, conditions)| conditions.iter().map(move |&condition| (kind, condition)));
+    assert_eq!(wanted.filter(|pair| !seen_alone.contains(pair)).collect::<Vec<_>>(), []);
+}
+
+fn assert_all_refused(steps: &[Step]) {
+    let accepted = steps.iter().zip(failures(steps)).find(|(_, failure)| failure.is_none());
+    assert!(accepted.is_none(), "{accepted:?}");
+}
+
+#[test]
+fn no_classical_step_proves_a_small_composite_from_primes() {
+    (4..700).into_par_iter().chain([1105, 1649, 1729, 2047]).filter(|&n| !is_small_prime(n)).for_each(|n| {
+        let primes: Vec<i64> = (2..=n + 1).filter(|&q| is_small_prime(q)).collect();
+        let mut steps = classical_steps(n, &primes);
+        // Each prime may have a base of its own: take the first that serves it, or leave it to the verifier.
+        let factors: Vec<i64> = primes.into_iter().filter(|q| (n - 1) % q == 0).collect();
+        let base_for = |q: i64| {
+            (2..n).find(|&a| power(a, n - 1, n) == 1 && gcd(power(a, (n - 1) / q, n) - 1, n) == 1).unwrap_or(2)
+        };
+        for subset in 0..1 << factors.len() {
+            let chosen =
+                || factors.iter().enumerate().filter(move |(place, _)| subset >> place & 1 == 1).map(|(_, &q)| q);
+            let kinds = [
+                Kind::Bls5 { factors: chosen().map(|q| (q.into(), base_for(q).into())).collect() },
+                Kind::CubeRoot { factors: chosen().map(|q| (q.into(), Some(base_for(q).into()))).collect() },
+                Kind::CubeRoot { factors: chosen().map(|q| (q.into(), None)).collect() },
+            ];
+            steps.extend(kinds.map(|kind| Step { n: n.into(), kind }));
+        }
+        assert_all_refused(&steps);
+    });
+}
+
+/// Up to 55, every curve and every point. Up to 600, every curve through two points.
+#[test]
+fn no_elliptic_step_proves_a_small_composite_from_a_prime() {
+    (25i64..600).into_par_iter().filter(|&n| gcd(n, 6) == 1 && !is_small_prime(n)).for_each(|n| {
+        let points: Vec<_> = if n <= 55 {
+            (0..n).flat_map(|x| (0..=n / 2).map(move |y| (x, y))).collect()
+        } else {
+            vec![(1, 1), (89, 237)]
+        };
+        for q in (2..n).filter(|&q| is_small_prime(q) && exceeds_quartic_bound(&q.into(), &n.into())) {
+            for s in (1..n).filter(|s| (n + 1 - s * q).pow(2) < 4 * n) {
+                let curves = points.iter().flat_map(|&(x, y)| (0..n).map(move |a| [a, x, y, 0]));
+                assert_all_refused(&curves.map(|curve| elliptic_step(n, curve, s, q)).collect::<Vec<_>>());
+            }
+        }
+    });
+}
+
+#[test]
+fn the_quartic_bound_is_exact() {
+    assert_eq!([44, 45].map(|q| exceeds_quartic_bound(&q.into(), &1009.into())), [false, true]);
+    let root = BigInt::from(10).pow(40);
+    let (n, bound): (BigInt, BigInt) = (root.pow(4), (root + 1u32).pow(2));
+    assert!(
+        !exceeds_quartic_bound(&bound, &n)
+            && exceeds_quartic_bound(&(&bound + 1), &n)
+            && exceeds_quartic_bound(&bound, &(n - 1))
+    );
+}
+
+/// A proof by PARI/GP. Each of its steps is checked in full lanes, next to broken copies.
+#[test]
+fn lanes_do_not_mix_true_steps_with_false_ones() {
+    let certificate: Certificate = include_str!("../../../tests/cases/certificates/pari-ecpp.txt").parse().unwrap();
+    let broken = |step: &Step| {
+        let Kind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } = step.kind.clone() else {
+            unreachable!()
+        };
+        let curve = Curve::Explicit { a: a + 1, b: b - &x, x, y };
+        Step { n: step.n.clone(), kind: Kind::Elliptic { curve, cofactor, q } }
+    };
+    let steps: Vec<Step> =
+        certificate.steps.iter().flat_map(|step| [step.clone(), broken(step), step.clone()]).collect();
+    on_every_backend(|| {
+        assert_eq!(failures(&steps), [None, Some(MultipleOrder), None].repeat(certificate.steps.len()))
+    });
+}

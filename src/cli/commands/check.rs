@@ -36,6 +36,11 @@ pub struct Check {
 }
 
 impl Check {
+    /// With no options.
+    pub fn of(numbers: Vec<String>) -> Self {
+        Self { explain: false, input: Input::of(numbers), testing: Testing::default() }
+    }
+
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let explain = self.explain || console.is_terminal;
         let tester = self.testing.tester((explain || global.json) && !global.quiet, global, console)?;

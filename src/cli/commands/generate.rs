@@ -56,9 +56,9 @@ pub struct Generate {
 impl Generate {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         ensure!(
-            self.bits <= global.max_bits,
+            self.bits <= global.max_bits(),
             "--bits is above the limit of {} (--max-bits raises it)",
-            global.max_bits
+            global.max_bits()
         );
         let generator = match self.safe {
             true => Generator::safe(self.bits).context("there is no safe prime of fewer than 3 bits")?,

@@ -41,13 +41,13 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let wanted = self.number.map(|text| single_number(&text, &Settings::with_max_bits(global.max_bits)));
+        let wanted = self.number.map(|text| single_number(&text, &Settings::with_max_bits(global.max_bits())));
         let wanted = wanted.transpose().map_err(|cause| anyhow!("--number: {cause}"))?;
         let watch = global.watch(console);
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
             let name = stream.name;
             let mut certificates = match (stream.open)() {
-                Ok(source) => Certificates::new(Decoded::new(source)).max_bits(global.max_bits),
+                Ok(source) => Certificates::new(Decoded::new(source)).max_bits(global.max_bits()),
                 Err(error) => {
                     console.error(&format!("{name}: cannot be opened: {error}"));
                     continue;

@@ -149,7 +149,10 @@ impl Adx {
         for start in (0..a.len()).step_by(STRIP) {
             next_strip!(a.len() - start, self.cross_pass(&mut out[2 * start..], &a[start..]));
         }
-        self.double_and_add_squares(out, a);
+        let mut carry = 0;
+        for start in (0..a.len()).step_by(STRIP) {
+            carry = next_strip!(a.len() - start, self.diagonal_pass(&mut out[2 * start..], &a[start..], carry));
+        }
     }
 
     /// As [`super::schoolbook::reduce`].
@@ -210,26 +213,29 @@ impl Adx {
         }
     }
 
-    /// out = 2 out + the sum of a[i]^2 2^(128 i).
+    /// out[..2 W] = twice that, plus the a[i]^2 2^(128 i) for i < W, plus a carry of at most 2, which
+    /// the low limb of a square has room for. Gives the next carry.
     #[inline(always)]
-    fn double_and_add_squares(self, out: &mut [u64], a: &[u64]) {
-        assert!(!a.is_empty() && out.len() >= 2 * a.len());
-        // SAFETY: `self` proves the instructions. The loop runs a.len() > 0 times, and each turn
-        // reads one limb of `a` and touches two of `out`, as asserted.
+    fn diagonal_pass<const W: usize>(self, out: &mut [u64], a: &[u64], mut carry: u64) -> u64 {
+        assert!(a.len() >= W && out.len() >= 2 * W);
+        // SAFETY: `self` proves the instructions. The pass reads W limbs of `a` and touches twice as
+        // many of `out`, as asserted.
         unsafe {
             asm!(
-                "xor edx, edx",
-                "2:",
-                "mov rdx, [{a}]", "mulx {high}, {low}, rdx",
-                "mov rdx, [{out}]", "adcx rdx, rdx", "adox rdx, {low}", "mov [{out}], rdx",
-                "mov rdx, [{out} + 8]", "adcx rdx, rdx", "adox rdx, {high}", "mov [{out} + 8], rdx",
-                "lea {a}, [{a} + 8]", "lea {out}, [{out} + 16]", "lea rcx, [rcx - 1]",
-                "jrcxz 3f", "jmp 2b",
-                "3:",
-                a = inout(reg) a.as_ptr() => _, out = inout(reg) out.as_mut_ptr() => _,
-                low = out(reg) _, high = out(reg) _, inout("rcx") a.len() => _, out("rdx") _,
+                ".irp i, 0, 1, 2, 3, 4, 5, 6, 7",
+                ".if \\i < {W}",
+                "mov rdx, [{a} + 8 * \\i]", "mulx {high}, {low}, rdx",
+                ".if \\i == 0", "add {low}, {carry}", "xor {carry:e}, {carry:e}", ".endif",
+                "mov rdx, [{out} + 16 * \\i]", "adcx rdx, rdx", "adox rdx, {low}", "mov [{out} + 16 * \\i], rdx",
+                "mov rdx, [{out} + 16 * \\i + 8]", "adcx rdx, rdx", "adox rdx, {high}", "mov [{out} + 16 * \\i + 8], rdx",
+                ".endif",
+                ".endr",
+                "mov edx, 0", "adcx {carry}, rdx", "adox {carry}, rdx",
+                W = const W, a = in(reg) a.as_ptr(), out = in(reg) out.as_mut_ptr(), carry = inout(reg) carry,
+                low = out(reg) _, high = out(reg) _, out("rdx") _,
                 options(nostack),
             );
         }
+        carry
     }
 }

@@ -30,7 +30,7 @@ pub struct Limbs {
 /// The j in n = k 2^(64 j) ± 1, if it makes up enough of n to be worth using.
 pub fn sparse_limbs(n: &BigUint) -> Option<usize> {
     let twos = if n.bit(1) { n.trailing_ones() } else { n.split_predecessor().1 };
-    (n.bits() >= tuning::SPARSE_FROM_BITS && 3 * twos >= n.bits()).then_some((twos / 64) as usize)
+    (twos >= 128 && 3 * twos >= n.bits()).then_some((twos / 64) as usize)
 }
 
 fn limbs_of(x: &BigUint, len: usize) -> Buffer<u64> {

@@ -34,6 +34,18 @@ macro_rules! enabled {
 }
 pub(super) use enabled;
 
+/// As `enabled`. Only with a fixed length is the body short enough to be worth inlining further.
+macro_rules! kernel {
+    ($simd:expr, $body:expr) => {
+        if const { D::LEN.is_some() } { enabled!($simd, $body) } else { outlined(|| enabled!($simd, $body)) }
+    };
+}
+
+#[inline(never)]
+fn outlined<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}
+
 impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
     /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
     pub fn new<N: Natural>(simd: S, moduli: &[impl Borrow<N>]) -> Self {
@@ -45,7 +57,7 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
         for (inverse, n) in inverses.iter_mut().zip(moduli) {
             *inverse = word_inverse(n.borrow().limb(0)).wrapping_neg();
         }
-        enabled!(simd, {
+        kernel!(simd, {
             let modulus = Self::transposed::<N>(simd, len, moduli);
             let mut ring = Self {
                 simd,
@@ -132,7 +144,7 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
     #[inline(always)]
     fn reduce(&self, t: &mut [S::Vector], addend: Option<&D>) -> D {
         let (simd, radix, len) = (self.simd, self.radix(), self.len());
-        let mut carry = strips::reduce(simd, t, self.modulus.as_ref(), self.negated_inverse, radix);
+        let mut carry = strips::reduce(simd, t, &self.modulus, self.negated_inverse, radix);
         let mut result = D::with_len(len);
         let (high, addend) = (&t[len..][..len], addend.map(|x| &x.as_ref()[..len]));
         for (index, digit) in result.as_mut()[..len].iter_mut().enumerate() {
@@ -144,10 +156,10 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
 
     #[inline(always)]
     fn product(&self, a: &D, b: &D, addend: Option<&D>) -> D {
-        enabled!(self.simd, {
+        kernel!(self.simd, {
             let mut columns = D::double_with_len(self.len());
             let t = D::double_digits(&mut columns);
-            strips::mul(self.simd, t, a.as_ref(), b.as_ref());
+            strips::mul(self.simd, t, a, b);
             self.reduce(t, addend)
         })
     }
@@ -155,11 +167,11 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
     #[inline(always)]
     fn squared(&self, a: &D, doubled: Option<Mask>, addend: Option<&D>) -> D {
         let simd = self.simd;
-        enabled!(simd, {
+        kernel!(simd, {
             let mut columns = D::double_with_len(self.len());
             let t = D::double_digits(&mut columns);
             let doublings = simd.select(doubled.unwrap_or(Mask::NONE), simd.splat(1), simd.splat(0));
-            strips::square(simd, t, a.as_ref(), doubled.and(Some(doublings)));
+            strips::square(simd, t, a, doubled.and(Some(doublings)));
             self.reduce(t, addend)
         })
     }
@@ -176,12 +188,12 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     #[inline(always)]
     fn add(&self, a: &D, b: &D) -> D {
-        enabled!(self.simd, self.minus(a, Some(b), &self.bound, &self.bound))
+        kernel!(self.simd, self.minus(a, Some(b), &self.bound, &self.bound))
     }
 
     #[inline(always)]
     fn sub(&self, a: &D, b: &D) -> D {
-        enabled!(self.simd, self.minus(a, None, b, &self.bound))
+        kernel!(self.simd, self.minus(a, None, b, &self.bound))
     }
 
     #[inline(always)]
@@ -196,7 +208,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     #[inline(always)]
     fn select(&self, lanes: Mask, chosen: &D, other: &D) -> D {
-        enabled!(self.simd, {
+        kernel!(self.simd, {
             let mut result = D::with_len(self.len());
             for ((digit, &chosen), &other) in result.as_mut().iter_mut().zip(chosen.as_ref()).zip(other.as_ref()) {
                 *digit = self.simd.select(lanes, chosen, other);
@@ -206,7 +218,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
     }
 
     fn equal(&self, a: &D, b: &D) -> Mask {
-        enabled!(self.simd, {
+        kernel!(self.simd, {
             let mut lanes = Self::ALL;
             for &digit in self.canonical(&self.sub(a, b)).as_ref() {
                 lanes = lanes & self.simd.equal(digit, Plain::zeroed());
@@ -224,12 +236,12 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
     }
 
     fn load(&self, raw: &[BigUint]) -> D {
-        enabled!(self.simd, Self::transposed::<BigUint>(self.simd, self.len(), raw))
+        kernel!(self.simd, Self::transposed::<BigUint>(self.simd, self.len(), raw))
     }
 
     fn unload(&self, x: &D, lane: usize) -> BigUint {
         let mut digits = Vec::with_capacity(self.len());
-        enabled!(self.simd, {
+        kernel!(self.simd, {
             let mut words = [0; MAX_LANES];
             for &digit in x.as_ref() {
                 self.simd.store(digit, &mut words);
@@ -251,7 +263,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     /// Holds -c below n, which can be added to a product with no further reduction.
     fn subtrahend(&self, c: &D) -> Subtrahend<D> {
-        Subtrahend(enabled!(self.simd, self.canonical(&self.negate(c))))
+        Subtrahend(kernel!(self.simd, self.canonical(&self.negate(c))))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 //! Everything here is inlined into a caller that has the instruction set on.
 
 use super::Simd;
-use crate::modular::buffer::Plain;
+use crate::modular::buffer::{Plain, Store};
 
 /// Runs `$body` for `$i` in `$from..$width`, unrolled, so that the window stays in registers.
 macro_rules! unrolled {
@@ -20,24 +20,30 @@ macro_rules! unrolled {
     )*}};
 }
 
-/// Calls `$pass::<S, W>(..)` with `$start` at each strip of `$len` digits and W its width.
+/// Calls `$pass::<S, W>(..)` with `$start` at each strip of `$len` digits and W its width. Only the
+/// widths that can occur are compiled.
 macro_rules! each_strip {
-    ($start:ident in $len:expr, $pass:ident $arguments:tt) => {{
+    ($start:ident in $len:expr, $pass:ident $arguments:tt) => {
+        each_strip!(@widths $start, $len, $pass, $arguments, 1 2 3 4 5 6 7 8)
+    };
+    (@widths $start:ident, $len:expr, $pass:ident, $arguments:tt, $($width:literal)*) => {{
         let mut $start = 0;
         while $start < $len {
-            match S::STRIP.min($len - $start) {
-                1 => $pass::<S, 1> $arguments,
-                2 => $pass::<S, 2> $arguments,
-                3 => $pass::<S, 3> $arguments,
-                4 => $pass::<S, 4> $arguments,
-                5 => $pass::<S, 5> $arguments,
-                6 => $pass::<S, 6> $arguments,
-                7 => $pass::<S, 7> $arguments,
-                _ => $pass::<S, 8> $arguments,
-            }
+            $(if const { can_occur($width, S::STRIP, D::LEN) } {
+                if S::STRIP.min($len - $start) == $width {
+                    $pass::<S, $width> $arguments;
+                }
+            })*
             $start += S::STRIP;
         }
     }};
+}
+
+const fn can_occur(width: usize, strip: usize, len: Option<usize>) -> bool {
+    match len {
+        Some(len) => width == len % strip || (width == strip && len >= strip),
+        None => width <= strip,
+    }
 }
 
 /// The digit size, in the forms that the kernels need.
@@ -88,7 +94,8 @@ fn first<V: Copy, const W: usize>(digits: &[V]) -> [V; W] {
 
 /// t = the columns of a b. Both factors have half the length of t.
 #[inline(always)]
-pub fn mul<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], b: &[S::Vector]) {
+pub fn mul<S: Simd, D: Store<S::Vector>>(simd: S, t: &mut [S::Vector], a: &D, b: &D) {
+    let (a, b) = (a.as_ref(), b.as_ref());
     t[..a.len()].fill(Plain::zeroed());
     each_strip!(start in b.len(), mul_pass(simd, &mut t[start..], a, &b[start..]));
 }
@@ -102,7 +109,8 @@ fn mul_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vecto
 
 /// t = the columns of a^2, each lane shifted left by its count in `doublings`.
 #[inline(always)]
-pub fn square<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings: Option<S::Vector>) {
+pub fn square<S: Simd, D: Store<S::Vector>>(simd: S, t: &mut [S::Vector], a: &D, doublings: Option<S::Vector>) {
+    let a = a.as_ref();
     t[..a.len()].fill(Plain::zeroed());
     each_strip!(start in a.len(), cross_pass(simd, &mut t[2 * start..], &a[start..]));
     for ([even, odd], &digit) in t.as_chunks_mut().0.iter_mut().zip(a) {
@@ -128,14 +136,14 @@ fn cross_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vec
 
 /// Adds to t the multiple of n that clears its low half. Returns the carry into the high half.
 #[inline(always)]
-pub fn reduce<S: Simd>(
+pub fn reduce<S: Simd, D: Store<S::Vector>>(
     simd: S,
     t: &mut [S::Vector],
-    n: &[S::Vector],
+    n: &D,
     negated_inverse: S::Vector,
     radix: Radix<S::Vector>,
 ) -> S::Vector {
-    let mut carry = Plain::zeroed();
+    let (n, mut carry) = (n.as_ref(), Plain::zeroed());
     each_strip!(start in n.len(), reduce_pass(simd, &mut t[start..], n, negated_inverse, radix, &mut carry));
     carry
 }

@@ -1,0 +1,69 @@
+//! Every backend that the CPU has against GMP: 10^8 words, and moduli on both sides of each size
+//! at which a limb or a digit is added or another kernel takes over.
+
+use std::fmt::Write;
+
+use primecheck::{BigUint, Primes};
+use rand::rngs::ChaCha8Rng;
+use rand::{Rng, SeedableRng};
+
+use crate::contender::{Contender, PRIMECHECK, output, words};
+use crate::inputs;
+use crate::peers::Peers;
+
+pub fn run(peers: &Peers) {
+    let is_there = |name: &&str| {
+        output(&words(&[&format!("PRIMECHECK_BACKEND={name}"), PRIMECHECK, "--version"]))
+            .contains(&format!(": {name})"))
+    };
+    let backends: Vec<&str> = ["ifma", "avx2", "portable", "generic"].into_iter().filter(is_there).collect();
+    let compare = |text: String| {
+        let path = inputs::path("differential");
+        std::fs::write(&path, text).expect("the folder can be written");
+        let expected = output(&peers.task("GMP", "filter", &path).command);
+        for backend in &backends {
+            assert!(
+                output(&Contender::ours(backend, &["filter", "-f", &path]).command) == expected,
+                "{backend} disagrees on {path}"
+            );
+        }
+        expected.lines().count()
+    };
+
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    let odd_words = |_| {
+        (0..5_000_000).fold(String::new(), |mut text, _| {
+            writeln!(text, "{}", random.next_u64() | 1 << 63 | 1).map(|()| text).unwrap_or_default()
+        })
+    };
+    let primes: usize = (0..20).map(odd_words).map(compare).sum();
+    println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
+
+    // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
+    let edges = [1499, 1536, 2048, 2076, 2376, 3072, 4096, 4156];
+    let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
+    let (mut count, mut primes) = (0, 0);
+    for bits in sizes {
+        let (least, text) = (BigUint::ONE << (bits - 1), &mut String::new());
+        // The first and last primes of a size have long runs of zeros and of ones.
+        let extremes = Primes::after(&least).take(2).chain(Primes::before(&(&least << 1u32)).take(2));
+        let random = (0..if bits <= 1100 { 16 } else { 4 }).map(|index| inputs::prime(bits, index));
+        for prime in extremes.chain(random) {
+            let composite = if bits > 40 {
+                inputs::prime(bits / 2, count) * inputs::prime(bits - bits / 2, count + 1)
+            } else {
+                &prime + 4u32
+            };
+            writeln!(text, "{prime}\n{}\n{composite}", &prime + 2u32).expect("a string takes any text");
+            count += 3;
+        }
+        primes += compare(std::mem::take(text));
+    }
+    println!("{count} numbers of 2 to 4157 bits, {primes} of them prime: no disagreement");
+
+    // Random primes of these sizes take too long to find. OEIS A057732: 2^k + 3 is prime for these k.
+    let known = [4002, 4060, 4062, 4552, 5547, 8739, 17_187, 17_220].map(|k| (BigUint::ONE << k) + 3u32);
+    let rough = [8400, 9000, 9203, 10_176].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
+    let primes = compare(known.into_iter().chain(rough).flat_map(|n| vec![format!("{n}\n"); 4]).collect());
+    println!("64 numbers of 4003 to 17221 bits, {primes} of them prime: no disagreement");
+}

@@ -1,0 +1,52 @@
+//! Seeded input files, a decimal number a line. They are kept, since long primes are slow to find.
+
+use std::fmt::Display;
+use std::fs;
+
+use primecheck::{BigUint, Generator};
+use rand::rngs::ChaCha8Rng;
+use rand::{Rng, SeedableRng};
+
+pub fn path(name: &str) -> String {
+    format!("{}/speed-{name}", env!("CARGO_TARGET_TMPDIR"))
+}
+
+pub fn cached<T: Display>(name: &str, numbers: impl FnOnce() -> Vec<T>) -> String {
+    let (path, partial) = (path(name), path("partial"));
+    if !fs::exists(&path).expect("the folder can be read") {
+        let text: String = numbers().iter().map(|n| format!("{n}\n")).collect();
+        fs::write(&partial, text).and_then(|()| fs::rename(&partial, &path)).expect("the folder can be written");
+    }
+    path
+}
+
+pub fn first_line(path: &str) -> String {
+    fs::read_to_string(path).expect("the input is there").lines().next().unwrap_or_default().into()
+}
+
+pub fn prime(bits: u64, index: u64) -> BigUint {
+    Generator::new(bits).expect("there are such primes").seed(bits).generate(index).expect("there is no time limit")
+}
+
+pub fn random_words(count: usize) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    cached(&format!("words-{count}"), || (0..count).map(|_| random.next_u64()).collect())
+}
+
+pub fn primes(bits: u64, count: usize) -> String {
+    cached(&format!("primes-{bits}-{count}"), || (0..count as u64).map(|index| prime(bits, index)).collect())
+}
+
+/// Products of two 64-bit primes.
+pub fn semiprimes(count: usize) -> String {
+    cached(&format!("semiprimes-{count}"), || {
+        (0..count as u64).map(|i| prime(64, 2 * i) * prime(64, 2 * i + 1)).collect()
+    })
+}
+
+/// A composite of exactly `bits` bits, with no factor of fewer than 256.
+pub fn rough_composite(bits: u64) -> BigUint {
+    let most: BigUint = (1..bits / 256).map(|index| prime(256, index)).product();
+    let last = |index| prime(bits - most.bits(), index);
+    (0..).map(|index| &most * last(index)).find(|n| n.bits() == bits).expect("the tries have no end")
+}

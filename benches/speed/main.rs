@@ -1,0 +1,84 @@
+//! Runs primecheck beside its peers on the same seeded inputs, and checks that the answers agree.
+//!
+//! ```text
+//! cargo bench                          the table of ratios
+//! cargo bench -- WORD...               its rows whose names hold one of the words
+//! cargo bench -- --plot FILE.svg       time against size
+//! cargo bench -- --kernels             how near the kernels come to the multiplier's peak
+//! cargo bench -- --proofs              the time of a proof, by size
+//! cargo bench -- --differential        a long comparison of verdicts with GMP
+//! ```
+
+mod contender;
+mod differential;
+mod inputs;
+mod kernels;
+mod peers;
+mod plot;
+mod rows;
+
+use contender::{Contender, race};
+use peers::Peers;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let is_bench = arguments.iter().any(|argument| argument == "--bench");
+    match arguments.iter().map(String::as_str).filter(|&argument| argument != "--bench").collect::<Vec<_>>()[..] {
+        ["--words", who, path] => contender::time_words(who, path),
+        // `cargo test --all-targets` runs this file too, and must not wait for it.
+        _ if !is_bench => {}
+        ["--plot", path] => plot::write(&Peers::build(), path),
+        ["--kernels"] => kernels::print(&Peers::build()),
+        ["--proofs"] => print_proof_times(),
+        ["--differential"] => differential::run(&Peers::build()),
+        ref words => print_table(&Peers::build(), words),
+    }
+}
+
+fn shown(seconds: f64) -> String {
+    let (value, unit) = [(1.0, "s"), (1e3, "ms"), (1e6, "µs")]
+        .into_iter()
+        .find(|(scale, _)| seconds * scale >= 1.0)
+        .map_or((seconds * 1e9, "ns"), |(scale, unit)| (seconds * scale, unit));
+    format!("{value:.*} {unit}", 2 - (value.log10().clamp(0.0, 2.0) as usize))
+}
+
+fn print_table(peers: &Peers, words: &[&str]) {
+    let backends = contender::backends();
+    println!("{}\n", peers.description());
+    println!(
+        "| Work | Fastest peer | Its time |{}",
+        backends.iter().map(|name| format!(" `{name}` | Aim |")).collect::<String>()
+    );
+    println!("|---|---|--:|{}", "--:|--:|".repeat(backends.len()));
+    for row in
+        rows::all(peers).iter().filter(|row| words.is_empty() || words.iter().any(|word| row.name.contains(word)))
+    {
+        let (ours, theirs): (Vec<Contender>, _) =
+            (backends.iter().map(|backend| (row.ours)(backend)).collect(), (row.theirs)());
+        let times = race(&ours.iter().chain(&theirs).collect::<Vec<_>>(), row.rounds);
+        let (own_times, peer_times) = times.split_at(ours.len());
+        let (peer, &best) =
+            theirs.iter().zip(peer_times).min_by(|a, b| a.1.total_cmp(b.1)).expect("every row has a peer");
+        print!("| {} | {} | {} |", row.name, peer.name, shown(best / row.items as f64));
+        for (place, (backend, time)) in backends.iter().zip(own_times).enumerate() {
+            // Against ourselves, each backend is compared with its own single thread.
+            let ratio = if row.is_against_ourselves { peer_times[place] } else { best } / time;
+            let aim = row.aims[usize::from(backend != "ifma")];
+            print!(" {ratio:.2}x{} | {aim}x |", if ratio < aim { " (short)" } else { "" });
+        }
+        println!();
+    }
+}
+
+fn print_proof_times() {
+    println!("| Digits | Prove | Of which verifying |\n|--:|--:|--:|");
+    for digits in [100, 200, 300, 500, 700, 1000, 1500] {
+        let backend = &contender::backends()[0];
+        let (prime, proof) = (inputs::primes((f64::from(digits) * 10f64.log2()) as u64, 1), inputs::path("proof"));
+        let time = |arguments: &[&str]| {
+            shown(race(&[&Contender::ours(backend, arguments)], if digits < 700 { 3 } else { 1 })[0])
+        };
+        println!("| {digits} | {} | {} |", time(&["prove", "-f", &prime, "-o", &proof]), time(&["verify", &proof]));
+    }
+}

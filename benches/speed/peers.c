@@ -1,0 +1,130 @@
+/* Times GMP and FLINT for the benchmark, which builds and runs this file.
+ *
+ *   peers TASK ARGUMENT [LIBFLINT]
+ *
+ * A timed task prints its seconds and its answer. Reading and converting the input is not timed.
+ */
+#include <dlfcn.h>
+#include <gmp.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* Since GMP 6.2, up to 24 rounds mean Baillie-PSW and nothing more. */
+enum { BPSW_ONLY = 24 };
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+static void *required(void *pointer, const char *what) {
+    if (!pointer) {
+        fprintf(stderr, "peers: cannot get %s\n", what);
+        exit(2);
+    }
+    return pointer;
+}
+
+static char **read_lines(const char *path, size_t *count) {
+    FILE *file = required(fopen(path, "r"), path);
+    char **lines = NULL, *line;
+    for (*count = 0; fscanf(file, "%ms", &line) == 1; lines[(*count)++] = line)
+        if ((*count & (*count + 1)) == 0) lines = required(realloc(lines, (2 * *count + 2) * sizeof *lines), "memory");
+    fclose(file);
+    return lines;
+}
+
+static void *flint_symbol(const char *library, const char *name) {
+    return required(dlsym(required(dlopen(library, RTLD_NOW), library), name), name);
+}
+
+/* Counts the primes among the lines of a file. */
+static void count_primes(const char *task, const char *path, const char *library) {
+    size_t count, primes = 0;
+    char **lines = read_lines(path, &count);
+    double start;
+    if (!strcmp(task, "gmp")) {
+        mpz_t *numbers = required(calloc(count, sizeof *numbers), "memory");
+        for (size_t i = 0; i < count; i++) mpz_init_set_str(numbers[i], lines[i], 10);
+        start = now();
+        for (size_t i = 0; i < count; i++) primes += mpz_probab_prime_p(numbers[i], BPSW_ONLY) != 0;
+    } else if (!strcmp(task, "flint-words")) {
+        int (*is_prime)(uint64_t) = flint_symbol(library, "n_is_prime");
+        uint64_t *numbers = required(calloc(count, sizeof *numbers), "memory");
+        for (size_t i = 0; i < count; i++) numbers[i] = strtoull(lines[i], NULL, 10);
+        start = now();
+        for (size_t i = 0; i < count; i++) primes += is_prime(numbers[i]);
+    } else {
+        int (*parse)(long *, const char *, int) = flint_symbol(library, "fmpz_set_str");
+        int (*is_prime)(const long *) = flint_symbol(library, "fmpz_is_probabprime_BPSW");
+        long *numbers = required(calloc(count, sizeof *numbers), "memory");
+        for (size_t i = 0; i < count; i++) parse(numbers + i, lines[i], 10);
+        start = now();
+        for (size_t i = 0; i < count; i++) primes += is_prime(numbers + i);
+    }
+    printf("%.9f %zu\n", now() - start, primes);
+}
+
+/* 2^p is 1 modulo 2^p - 1, so a square is reduced by adding its halves. */
+static void lucas_lehmer(unsigned long p) {
+    mpz_t s, high, n;
+    mpz_inits(s, high, n, NULL);
+    mpz_setbit(n, p);
+    mpz_sub_ui(n, n, 1);
+    mpz_set_ui(s, 4);
+    double start = now();
+    for (unsigned long i = 2; i < p; i++) {
+        mpz_mul(high, s, s);
+        mpz_tdiv_r_2exp(s, high, p);
+        mpz_tdiv_q_2exp(high, high, p);
+        mpz_add(s, s, high);
+        if (mpz_cmp(s, n) >= 0) mpz_sub(s, s, n);
+        mpz_sub_ui(s, s, 2);
+    }
+    printf("%.9f %d\n", now() - start, mpz_divisible_p(s, n) != 0);
+}
+
+/* Prints the lines of a file that GMP finds prime. */
+static void filter(const char *path) {
+    FILE *file = required(fopen(path, "r"), path);
+    mpz_t n;
+    mpz_init(n);
+    while (mpz_inp_str(n, file, 10))
+        if (mpz_probab_prime_p(n, BPSW_ONLY)) gmp_printf("%Zd\n", n);
+}
+
+/* Prints the seconds that one lane takes for one product, with nothing else to do. */
+static void multiplier_peak(const char *backend) {
+#ifdef __x86_64__
+    const long turns = 2000000, products = 12;
+#define REPEAT(instruction, ...) \
+    for (long i = 0; i < turns; i++) __asm__ volatile(".irp r,0,1,2,3,4,5,6,7,8,9,10,11\n" instruction "\n.endr" ::: __VA_ARGS__)
+    double start = now(), lanes = 1;
+    if (!strcmp(backend, "ifma")) {
+        REPEAT("vpmadd52luq %%zmm15, %%zmm14, %%zmm\\r", "memory");
+        lanes = 8.0 / 2;
+    } else if (!strcmp(backend, "avx2")) {
+        REPEAT("vpmuludq %%ymm15, %%ymm14, %%ymm\\r", "memory");
+        lanes = 4;
+    } else {
+        REPEAT("mulx %%rsi, %%r8, %%r9", "r8", "r9");
+    }
+    printf("%.15f 0\n", (now() - start) / (turns * products * lanes));
+#else
+    required(NULL, backend);
+#endif
+}
+
+int main(int count, char **arguments) {
+    const char *task = required(count > 2 ? arguments[1] : NULL, "a task and its argument");
+    if (!strcmp(task, "version")) printf("GMP %s, FLINT %s\n", gmp_version, (char *)flint_symbol(arguments[2], "flint_version"));
+    else if (!strcmp(task, "lucas-lehmer")) lucas_lehmer(strtoul(arguments[2], NULL, 10));
+    else if (!strcmp(task, "filter")) filter(arguments[2]);
+    else if (!strcmp(task, "peak")) multiplier_peak(arguments[2]);
+    else count_primes(task, arguments[2], arguments[3]);
+    return 0;
+}

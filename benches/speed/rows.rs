@@ -1,0 +1,255 @@
+//! The rows of the table. Ours runs on one thread unless the name says otherwise.
+
+use crate::contender::{Contender, backends, output, words};
+use crate::inputs::{self, first_line, primes, random_words};
+use crate::peers::Peers;
+
+pub struct Row<'p> {
+    pub name: String,
+    /// The ratio to reach with IFMA, and without.
+    pub aims: [f64; 2],
+    /// What the time is divided by for the table, and how often it is taken.
+    pub items: usize,
+    pub rounds: usize,
+    pub ours: Box<dyn Fn(&str) -> Contender + 'p>,
+    pub theirs: Box<dyn Fn() -> Vec<Contender> + 'p>,
+    pub is_against_ourselves: bool,
+}
+
+fn row<'p>(
+    name: &str,
+    aims: [f64; 2],
+    [items, rounds]: [usize; 2],
+    ours: impl Fn(&str) -> Contender + 'p,
+    theirs: impl Fn() -> Vec<Contender> + 'p,
+) -> Row<'p> {
+    Row {
+        name: name.into(),
+        aims,
+        items,
+        rounds,
+        ours: Box::new(ours),
+        theirs: Box::new(theirs),
+        is_against_ourselves: false,
+    }
+}
+
+fn alone(backend: &str, arguments: &[&str]) -> Contender {
+    Contender::ours(backend, &[arguments, &["-j1"]].concat())
+}
+
+/// How many lines of ours or of OpenSSL say that a number is prime.
+fn passes(output: &str) -> String {
+    output
+        .lines()
+        .filter(|line| [": prime", ": probable-prime", " is prime"].iter().any(|end| line.ends_with(end)))
+        .count()
+        .to_string()
+}
+
+pub fn check(backend: &str, input: &str) -> Contender {
+    alone(backend, &["check", "-f", input]).answering(passes)
+}
+
+pub fn all(peers: &Peers) -> Vec<Row<'_>> {
+    [word_rows(peers), long_rows(peers), generation_rows(), proof_rows(), other_rows()].into_iter().flatten().collect()
+}
+
+fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
+    let library = |name: &str, count: usize, input: fn(usize) -> String| {
+        let ours = move |backend: &str| Contender::library("primecheck", backend, &input(count));
+        let theirs = move || {
+            vec![
+                Contender::library("machine-prime", "", &input(count)),
+                peers.task("FLINT", "flint-words", &input(count)),
+            ]
+        };
+        row(name, [3.0, 1.3], [count, 15], ours, theirs)
+    };
+    let perl = ["perl", "-MMath::Prime::Util=is_prime", "-nle", "$c++ if is_prime($_); END { print $c }"];
+    vec![
+        library("Random 64-bit numbers, library batch", 2_000_000, random_words),
+        library("64-bit primes, library batch", 200_000, |count| primes(64, count)),
+        row(
+            "`filter -c` on random 64-bit numbers",
+            [8.0, 4.0],
+            [2_000_000, 9],
+            |backend| alone(backend, &["filter", "-c", "-f", &random_words(2_000_000)]),
+            move || vec![Contender::process("Math::Prime::Util", &[&perl[..], &[&random_words(2_000_000)]].concat())],
+        ),
+    ]
+}
+
+fn long_rows(peers: &Peers) -> Vec<Row<'_>> {
+    let sizes = [
+        (128, 20_000, 8.0),
+        (256, 4000, 8.0),
+        (512, 1024, 8.0),
+        (1024, 256, 8.0),
+        (2048, 64, 4.0),
+        (4096, 1, 4.0),
+        (8192, 1, 4.0),
+    ];
+    let of_size = |(bits, count, aim): (u64, usize, f64)| {
+        let name = if count > 1 {
+            format!("`check` on a file of {bits}-bit primes")
+        } else {
+            format!("`check` on one {bits}-bit prime")
+        };
+        row(
+            &name,
+            [aim, 1.0],
+            [count, 7],
+            move |backend| check(backend, &primes(bits, count)),
+            move || peers.bpsw(&primes(bits, count)),
+        )
+    };
+    let composite = || inputs::cached("composite", || vec![inputs::rough_composite(32_768)]);
+    let prime = || first_line(&primes(2048, 1));
+    let others = [
+        row(
+            "One 32,768-bit composite",
+            [2.0, 0.7],
+            [1, 3],
+            move |backend| check(backend, &composite()),
+            move || vec![peers.task("GMP", "gmp", &composite())],
+        ),
+        row(
+            "2^44497-1",
+            [2.0, 0.7],
+            [1, 3],
+            |backend| alone(backend, &["2^44497-1"]).answering(passes),
+            || vec![peers.task("GMP", "lucas-lehmer", "44497")],
+        ),
+        row(
+            "`--error-bits 128` on a 2048-bit prime",
+            [4.0, 1.0],
+            [1, 15],
+            move |backend| alone(backend, &["--error-bits", "128", &prime()]).answering(passes),
+            move || vec![Contender::process("OpenSSL", &["openssl", "prime", &prime()]).answering(passes)],
+        ),
+    ];
+    sizes.map(of_size).into_iter().chain(others).collect()
+}
+
+/// The time to one prime is left to chance, so each program finds many, a process for each.
+fn generation_rows() -> Vec<Row<'static>> {
+    fn sizes_of_primes(text: &str) -> String {
+        let numbers = text.lines().map(|line| line.parse().expect("each line is a number"));
+        format!(
+            "{:?}",
+            numbers.map(|n| primecheck::check(&n).verdict.counts_as_prime().then(|| n.bits())).collect::<Vec<_>>()
+        )
+    }
+    let generation = |aims, runs, ours: &'static [&str], theirs: &'static [&str]| {
+        let openssl = [&["openssl", "prime", "-generate"], theirs].concat();
+        row(
+            &format!("`{}`", ours.join(" ")),
+            aims,
+            [runs, 1],
+            move |backend| alone(backend, ours).repeated(runs).answering(sizes_of_primes),
+            move || vec![Contender::process("OpenSSL", &openssl).repeated(runs).answering(sizes_of_primes)],
+        )
+    };
+    vec![
+        generation([4.0, 1.5], 100, &["generate", "--bits", "2048", "--error-bits", "128"], &["-bits", "2048"]),
+        generation([10.0, 3.0], 40, &["generate", "--bits", "1024", "--safe"], &["-bits", "1024", "-safe"]),
+    ]
+}
+
+fn proof_rows() -> Vec<Row<'static>> {
+    let proof = |size: &str, bits: u64, [count, rounds, threads]: [usize; 3]| {
+        let ours = move |backend: &str| {
+            let arguments = ["prove", "--format", "pari", "-j", &threads.to_string(), "-f", &primes(bits, count)];
+            Contender::ours(backend, &arguments).answering(|output| output.lines().count().to_string())
+        };
+        let theirs = move || {
+            vec![Peers::pari(&primes(bits, count), threads, "[primecert(n) | n <- v]", "#select(c -> c != 0, r)")]
+        };
+        row(&format!("`prove` at {size}"), [5.0, 1.5], [count, rounds], ours, theirs)
+    };
+    let by_pari = || {
+        let write = || output(&Peers::pari(&primes(2048, 1), 2, "primecert(v[1])", "r").command);
+        inputs::cached("pari-certificate", || {
+            vec![write().split_once(' ').expect("the seconds come first").1.trim().to_owned()]
+        })
+    };
+    vec![
+        proof("1024 bits", 1024, [6, 2, 1]),
+        proof("2048 bits", 2048, [3, 1, 1]),
+        proof("1000 digits, two threads each", 3321, [1, 1, 2]),
+        row(
+            "`verify` at 2048 bits",
+            [5.0, 1.0],
+            [1, 5],
+            move |backend| alone(backend, &["verify", &by_pari()]).answering(passes),
+            move || vec![Peers::pari(&by_pari(), 1, "primecertisvalid(v[1])", "r")],
+        ),
+    ]
+}
+
+fn other_rows() -> Vec<Row<'static>> {
+    fn sum_of_least_factors(output: &str) -> String {
+        output.lines().filter_map(|line| line.split(' ').nth(1)?.parse::<u128>().ok()).sum::<u128>().to_string()
+    }
+    let two_threads = |name: &str, rounds, arguments: fn() -> Vec<String>| {
+        let on = move |backend: &str, threads: &str| {
+            let mut contender = Contender::ours(backend, &["-j", threads]);
+            contender.command.extend(arguments());
+            Contender { name: "our one thread".into(), ..contender }
+        };
+        let theirs = move || backends().iter().map(|backend| on(backend, "1")).collect();
+        Row {
+            is_against_ourselves: true,
+            ..row(name, [1.7, 1.7], [1, rounds], move |backend| on(backend, "2"), theirs)
+        }
+    };
+    let aks = "print Math::Prime::Util::GMP::is_aks_prime('2305843009213693951')";
+    let lines = |output: &str| output.lines().count().to_string();
+    vec![
+        row(
+            "`factor` on products of two 64-bit primes",
+            [1.0, 0.5],
+            [50, 3],
+            |backend| alone(backend, &["factor", "-f", &inputs::semiprimes(50)]).answering(sum_of_least_factors),
+            || vec![Peers::pari(&inputs::semiprimes(50), 1, "[factor(n)[1, 1] | n <- v]", "vecsum(r)")],
+        ),
+        row(
+            "`-m aks` on 2^61-1",
+            [1.0, 0.5],
+            [1, 3],
+            |backend| alone(backend, &["-m", "aks", "2^61-1"]).answering(passes),
+            move || {
+                vec![Contender::process("Math::Prime::Util::GMP", &["perl", "-MMath::Prime::Util::GMP", "-e", aks])]
+            },
+        ),
+        row(
+            "`range -c 0 10^9`",
+            [0.33, 0.33],
+            [1, 7],
+            |backend| alone(backend, &["range", "-c", "0", "10^9"]),
+            || vec![Contender::process("primesieve", &["primesieve", "1e9", "--quiet", "--threads=1"])],
+        ),
+        row(
+            "Starting up: `primecheck 97`",
+            [0.77, 0.77],
+            [100, 30],
+            move |backend| Contender::ours(backend, &["97"]).repeated(100).answering(lines),
+            // The variable is set for both, since that alone slows the launch.
+            move || {
+                vec![
+                    Contender::process("`factor 97`", &["PRIMECHECK_BACKEND=", &on_path("factor"), "97"])
+                        .repeated(100)
+                        .answering(lines),
+                ]
+            },
+        ),
+        two_threads("Two threads on a long file", 15, || words(&["filter", "-c", "-f", &random_words(10_000_000)])),
+        two_threads("Two threads on one proof at 2048 bits", 3, || words(&["prove", "-f", &primes(2048, 1)])),
+    ]
+}
+
+/// The full name of a program, so that no search for it is timed.
+fn on_path(program: &str) -> String {
+    output(&words(&["sh", "-c", &format!("command -v {program}")])).trim().into()
+}
