@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use super::sieve;
 use crate::modular::word_inverse;
+use crate::watch::Clock;
 
 /// An odd number, ready to be tried as a divisor.
 #[derive(Clone, Copy)]
@@ -80,11 +81,12 @@ fn bundles(bits: u32) -> &'static [Bundle] {
 }
 
 /// The primes below 2^`bound_bits` that divide n > 0, in order. The bound is at least 2^8.
-pub fn of(n: &BigUint, bound_bits: u32) -> impl Iterator<Item = u64> {
+/// The list ends early if the clock runs out.
+pub fn of(n: &BigUint, bound_bits: u32, clock: Clock) -> impl Iterator<Item = u64> {
     /// Independent chains of multiplications in one pass over the limbs.
     const CHAINS: usize = 4;
     let groups = (8..=bound_bits.max(8)).flat_map(|bits| bundles(bits).chunks(CHAINS));
-    let odd = groups.flat_map(move |group| {
+    let odd = groups.take_while(move |_| clock.check().is_ok()).flat_map(move |group| {
         // Montgomery reduction by each product leaves a word that is -n over a power of two.
         let moduli: [Divisor; CHAINS] = std::array::from_fn(|index| group[index.min(group.len() - 1)].product);
         let mut remnants = [0u64; CHAINS];
@@ -115,7 +117,7 @@ mod tests {
         for (turn, &planted) in primes.iter().enumerate() {
             let n = (random.bits(turn as u64 % 400) + 1u32) * planted;
             let expected: Vec<u64> = primes.iter().copied().filter(|&p| (&n % p).is_zero()).collect();
-            assert_eq!(of(&n, 13).collect::<Vec<_>>(), expected);
+            assert_eq!(Clock::untimed(|clock| Ok(of(&n, 13, clock).collect::<Vec<_>>())), expected);
         }
         assert_eq!(SMALL.map(|p| p.value), primes[1..54]);
     }

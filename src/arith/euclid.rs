@@ -33,8 +33,9 @@ impl Remainders {
         b.gt((0..len).rev().map(|index| floor.limb(index)))
     }
 
-    /// Takes at least one step, and none past the first remainder at or below `floor` < b.
-    fn advance(&mut self, floor: &BigUint) -> Steps {
+    /// Takes at least one step, and none past the first remainder at or below `floor` < b. The low
+    /// word of each quotient goes to `on_quotient`.
+    fn advance(&mut self, floor: &BigUint, mut on_quotient: impl FnMut(u64)) -> Steps {
         let top = self.a.len() - 1;
         let shift = (64 * top as u64 + self.a[top].bit_length()).saturating_sub(63);
         let leading = |x: &[u64]| {
@@ -50,12 +51,14 @@ impl Remainders {
             if remainder < next_v || remainder - next_v <= floor || y - remainder < next_v + v[1] {
                 break;
             }
+            on_quotient(quotient);
             (x, y, u, v, count) = (y, remainder, [u[1], next_u], [v[1], next_v], count + 1);
         }
         if count == 0 {
             let b = from_limbs(&self.b);
             let (quotient, remainder) = from_limbs(&self.a).div_rem(&b);
             *self = Self::new(&b, &remainder);
+            on_quotient(quotient.limb(0));
             return Steps::Quotient(quotient);
         }
         let is_odd = count % 2 == 1;
@@ -87,12 +90,21 @@ impl Remainders {
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     let mut pair = Remainders::new(a.max(b), a.min(b));
     while pair.a.len() > 1 && pair.b_exceeds(&BigUint::ZERO) {
-        pair.advance(&BigUint::ZERO);
+        pair.advance(&BigUint::ZERO, drop);
     }
     match (&pair.a[..], &pair.b[..]) {
         ([a], [b]) => a.gcd(b).into(),
         (a, _) => from_limbs(a),
     }
+}
+
+/// The gcd of a >= b. The low word of each quotient on the way goes to `on_quotient`.
+pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, mut on_quotient: impl FnMut(u64)) -> BigUint {
+    let mut pair = Remainders::new(a, b);
+    while pair.b_exceeds(&BigUint::ZERO) {
+        pair.advance(&BigUint::ZERO, &mut on_quotient);
+    }
+    from_limbs(&pair.a)
 }
 
 pub fn are_coprime(a: &BigUint, b: &BigUint) -> bool {
@@ -105,7 +117,7 @@ pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
     // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
-        (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO) {
+        (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
             Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
             Steps::Quotient(quotient) => (t1.clone(), t0 + quotient * t1, !is_flipped),
         };
@@ -130,7 +142,7 @@ impl Cornacchia {
         let start = if root.bit(0) == (d % 2 == 1) { root.clone() } else { &self.n - root };
         let mut pair = Remainders::new(&(&self.n << 1u32), &start);
         while pair.b_exceeds(&self.limit) {
-            pair.advance(&self.limit);
+            pair.advance(&self.limit, drop);
         }
         let t = from_limbs(&pair.b);
         let (v_squared, excess) = ((&self.n << 2u32) - &t * &t).div_rem(&d.into());

@@ -2,9 +2,9 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Zero};
 
-use super::{residue, signed};
+use super::{euclid, residue};
 use crate::modular::Natural;
 
 /// (2/n) is -1 for n = 3 or 5 modulo 8.
@@ -42,9 +42,22 @@ pub fn of_small(a: i64, n: &impl Natural) -> i8 {
     of_words(n.remainder(odd), odd) * if negated { -1 } else { 1 }
 }
 
-/// (a/n) for odd n.
+/// (a/n) for odd n, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only
+/// modulo 4, so they need not be formed (Schönhage, 1971).
 pub fn of(a: &BigUint, n: &BigUint) -> i8 {
-    Jacobi { a: signed(a), n: n.clone(), sign: 1 }.value()
+    let a = a % n;
+    // The symbol is ±(y/x) or ±(x/y), for successive remainders x > y.
+    let (mut x, mut y, mut is_over_x, mut negated) = (n.limb(0), a.limb(0), true, false);
+    let common = euclid::gcd_with_quotients(n, &a, |quotient| {
+        if is_over_x && y % 2 == 1 {
+            (is_over_x, negated) = (false, negated ^ swap_negates(x, y));
+        } else if is_over_x && y % 4 == 2 {
+            // Taking y from x changes the sign if x is 3 modulo 4, and makes it the other class.
+            negated ^= (quotient & (x >> 1) ^ quotient >> 1) % 2 == 1;
+        }
+        (x, y, is_over_x) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !is_over_x);
+    });
+    i8::from(common.is_one()) * if negated { -1 } else { 1 }
 }
 
 /// A Jacobi symbol with a sign before it: ±(a/n).
@@ -109,15 +122,8 @@ impl Jacobi {
     }
 
     /// -1, 0 or 1.
-    pub fn value(mut self) -> i8 {
-        loop {
-            if let (Some(a), Some(n)) = (self.a.to_u64(), self.n.to_u64()) {
-                return self.sign * of_words(a, n);
-            }
-            if self.step().is_none() {
-                return if self.a.is_one() || self.n.is_one() { self.sign } else { 0 };
-            }
-        }
+    pub fn value(&self) -> i8 {
+        self.sign * of(&residue(&self.a, &self.n), &self.n)
     }
 }
 
@@ -142,9 +148,9 @@ mod tests {
             for a in -420..420 {
                 let expected = by_gauss(a, n);
                 let mut symbol = Jacobi::new(a.into(), (n as u64).into()).unwrap();
-                assert_eq!(symbol.clone().value(), expected, "({a}/{n})");
+                assert_eq!(symbol.value(), expected, "({a}/{n})");
                 while symbol.step().is_some() {
-                    assert_eq!(symbol.clone().value(), expected, "on the way from ({a}/{n})");
+                    assert_eq!(symbol.value(), expected, "on the way from ({a}/{n})");
                 }
                 if a != 0 {
                     assert_eq!(of_small(a, &(n as u64)), expected, "({a}/{n})");

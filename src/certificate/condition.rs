@@ -40,6 +40,7 @@ conditions! {
     FermatPower = "A^(N-1) = 1",
     OrderNotLower = "A^((N-1)/Q) != 1",
     PowerCoprime = "gcd(A^((N-1)/Q) - 1, N) = 1",
+    BaseFound = "a base with A^((N-1)/Q) != 1 turns up, where none is given",
     CofactorBelowChild = "(N-1)/Q < Q",
     Bls3Size = "(2Q+1)^2 > N",
     HalfPower = "A^((N-1)/2) = -1",

@@ -55,7 +55,7 @@ fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
     }
     let trial_bits = tuning::factoring_trial_bits(n.bits());
     let (mut rest, mut primes, mut unsplit) = (n.clone(), BTreeMap::new(), BTreeMap::new());
-    for p in divisors::of(n, trial_bits).map(BigUint::from).take_while(|_| clock.check().is_ok()) {
+    for p in divisors::of(n, trial_bits, clock).map(BigUint::from) {
         primes.insert(p.clone(), remove_factor(&mut rest, &p));
     }
     // The smallest part comes first, so that a time limit leaves as little as it can.

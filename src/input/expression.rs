@@ -54,7 +54,7 @@ fn diagnosis(text: &str, settings: &Settings) -> String {
         ": for hexadecimal, use --hex or write 0x before it"
     } else if text.matches('(').count() != text.matches(')').count() {
         ": its parentheses do not match"
-    } else if text.ends_with(['+', '-', '*', '/', '%', '^', '<']) {
+    } else if text.len() > 1 && text.ends_with(['+', '-', '*', '/', '%', '^', '<']) {
         ": an operator needs a space on both sides, or on neither"
     } else {
         ""

@@ -18,6 +18,7 @@ mod moduli;
 mod pem;
 mod plain;
 mod reader;
+mod shape;
 mod table;
 mod tokens;
 

@@ -1,24 +1,14 @@
-//! One column of a table. The delimiter and the header are those that fit the first lines best.
+//! One column of a table, a row at a time.
 
+use super::Column;
 use super::batch::Sink;
-use super::cells::{self, Cell, DELIMITERS};
+use super::cells::{self, Cell};
 use super::characters::{as_text, is_digit, quoted, trimmed};
-use super::head::{is_closing, is_missing_value, is_title};
-use super::{Column, Settings};
+use super::head::is_closing;
+use super::shape::{self, Shape, is_comment};
 
 /// The lines that are looked at before the shape is settled, unless the input pauses.
 const SAMPLE: usize = 100;
-
-#[derive(Clone, Copy)]
-struct Shape {
-    delimiter: char,
-    index: usize,
-    /// The place in the sample of the first row of numbers, and of the header if there is one.
-    first_row: usize,
-    header: Option<usize>,
-    /// The cells of the header or, failing that, of the first row.
-    width: usize,
-}
 
 pub struct Table {
     column: Column,
@@ -27,10 +17,6 @@ pub struct Table {
     shape: Option<Option<Shape>>,
     /// A row that has stopped inside quotes, with its first line.
     open_row: Option<(u64, Vec<u8>)>,
-}
-
-fn is_comment(line: &str) -> bool {
-    trimmed(line).starts_with('#')
 }
 
 impl Table {
@@ -69,26 +55,22 @@ impl Table {
             return;
         }
         let lines: Vec<String> = self.sample.iter().map(|(_, line)| as_text(line).into_owned()).collect();
-        let delimiters = sink.settings.delimiter.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
-        let shapes = delimiters.iter().flat_map(|&delimiter| shapes(&lines, delimiter, &self.column, sink.settings));
-        let best = shapes.rev().max_by_key(|&(score, _)| score);
-        if !must && best.is_none_or(|((numbers, _), _)| numbers == 0) {
+        let shape = shape::detect(&lines, &self.column, sink.settings);
+        if !must && !shape.as_ref().is_ok_and(|shape| shape.numbers > 0) {
             return;
         }
-        let shape = best.map(|(_, shape)| shape).ok_or_else(|| missing_column(&lines, &delimiters, &self.column));
-        let shape = shape.and_then(|shape| unique(shape, &lines, &self.column));
         self.shape = Some(shape.as_ref().ok().copied());
         let shape = match shape {
             Ok(shape) => shape,
             Err(cause) => return sink.batch.report(None, true, &cause),
         };
+        // A header that no name has picked out is a guess, and is noted as any title is.
+        let named = shape.header.filter(|_| matches!(self.column, Column::Name(_)));
         for (place, (number, line)) in std::mem::take(&mut self.sample).into_iter().enumerate() {
             sink.line = number;
             if place >= shape.first_row {
                 self.row(&line, shape, sink);
-            } else if Some(place) != shape.header
-                && !is_comment(&lines[place])
-                && lines[place].contains(char::is_alphanumeric)
+            } else if Some(place) != named && !is_comment(&lines[place]) && lines[place].contains(char::is_alphanumeric)
             {
                 sink.title(trimmed(&lines[place]));
             }
@@ -129,104 +111,15 @@ impl Table {
             Some(cell) => {
                 if cell.read(sink) {
                     sink.row(&row);
+                    if ["total", "totals", "sum"].iter().any(|word| cells[0].text.eq_ignore_ascii_case(word)) {
+                        sink.batch.report(
+                            Some(number),
+                            false,
+                            "this row looks like a total, and is read like any other",
+                        );
+                    }
                 }
             }
         }
-    }
-}
-
-/// How well a shape fits: the rows that have a number in its column, then whether it splits any.
-type Score = (usize, bool);
-
-/// The ways in which the lines can be a table with this delimiter.
-fn shapes(lines: &[String], delimiter: char, column: &Column, settings: &Settings) -> Vec<(Score, Shape)> {
-    let rows: Vec<Vec<Cell>> = lines
-        .iter()
-        .map(|line| cells::split(line, delimiter).filter(|_| !is_comment(line)).unwrap_or_default())
-        .collect();
-    let has_number =
-        |place: usize, index: usize| rows[place].get(index).is_some_and(|cell| cell.is_numeric(settings.hex));
-    let scored = |shape: Shape| {
-        let numbers = (shape.first_row..rows.len()).filter(|&place| has_number(place, shape.index)).count();
-        ((numbers, shape.width > 1), shape)
-    };
-    match column {
-        Column::Name(name) => {
-            let shape_at = |place: usize| {
-                let names = header_cells(&lines[place], delimiter)?;
-                let index = names.iter().position(|cell| is_named(cell, name))?;
-                Some(scored(Shape {
-                    delimiter,
-                    index,
-                    first_row: place + 1,
-                    header: Some(place),
-                    width: cells::width(&names),
-                }))
-            };
-            // Of two lines that fit as well, the first is a title that happens to have the word.
-            (0..lines.len()).rev().filter_map(shape_at).collect()
-        }
-        &Column::Index(index) => {
-            // With spaces alone, `Report 2026` is no row unless the other rows start with words too.
-            let titles = lines.iter().filter(|line| is_title(line, settings)).count();
-            let is_prose =
-                |place: usize| delimiter == ' ' && 2 * titles <= lines.len() && is_title(&lines[place], settings);
-            let is_faulty = |place: usize| {
-                let is_number_gone =
-                    rows[place].get(index).is_none_or(|cell| cell.text.is_empty() || cell.text.contains(is_digit));
-                let is_marked = rows[place].get(index).is_some_and(|cell| is_missing_value(&cell.text));
-                is_marked
-                    || (is_number_gone
-                        && !rows[place].is_empty()
-                        && lines[place].contains(is_digit)
-                        && !is_title(&lines[place], settings))
-            };
-            let Some(first_number) = (0..rows.len()).find(|&place| has_number(place, index) && !is_prose(place)) else {
-                return vec![];
-            };
-            let first_row = (0..first_number).find(|&place| is_faulty(place)).unwrap_or(first_number);
-            let header = (0..first_row)
-                .rfind(|&place| cells::width(&rows[place]) > 0)
-                .filter(|&place| delimiter != ' ' && rows[place].len() > 1 && rows[place].len() > index);
-            vec![scored(Shape {
-                delimiter,
-                index,
-                first_row,
-                header,
-                width: cells::width(&rows[header.unwrap_or(first_number)]),
-            })]
-        }
-    }
-}
-
-/// A header may be written as a comment.
-fn header_cells(line: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
-    cells::split(trimmed(line).strip_prefix('#').unwrap_or(line), delimiter)
-}
-
-fn is_named(cell: &Cell, name: &str) -> bool {
-    cell.text.to_lowercase() == trimmed(name).to_lowercase()
-}
-
-fn unique(shape: Shape, lines: &[String], column: &Column) -> Result<Shape, String> {
-    let names = shape.header.and_then(|header| header_cells(&lines[header], shape.delimiter)).unwrap_or_default();
-    match column {
-        Column::Name(name) if names.iter().filter(|cell| is_named(cell, name)).count() > 1 => {
-            Err(format!("several columns are named {}: give --column a number", quoted(name)))
-        }
-        _ => Ok(shape),
-    }
-}
-
-fn missing_column(lines: &[String], delimiters: &[char], column: &Column) -> String {
-    let first_split = |&delimiter: &char| {
-        let mut rows = lines.iter().filter(|line| !is_comment(line)).filter_map(|line| cells::split(line, delimiter));
-        rows.find(|cells| cells::width(cells) > usize::from(Some(&delimiter) != delimiters.last()))
-    };
-    let found =
-        delimiters.iter().find_map(first_split).map(|cells| format!("; the columns are {}", cells::listed(&cells)));
-    match column {
-        Column::Name(name) => format!("no column is named {}{}", quoted(name), found.unwrap_or_default()),
-        Column::Index(index) => format!("column {} has no numbers{}", index + 1, found.unwrap_or_default()),
     }
 }

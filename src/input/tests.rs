@@ -193,6 +193,8 @@ fn tables() {
             ("id,size\n4,97\n6,101\n", "97 101", ""),
             ("1,x7\n2,5\n", "5", "`x7`"),
             ("1,NaN\n2,5\n", "5", "`NaN`"),
+            ("Report, 2026\nname,size\na,about 97\nb,5\n", "5", "f:3: `about 97`"),
+            ("a,,c\nb,5,c\n", "5", "nothing in column 2"),
             ("1\n2 5\n", "5", "nothing in column 2"),
             ("1 5\n2 1 000 003\n", "5", "the row has 4 cells"),
             ("97\n101\n", "", "column 2 has no numbers"),

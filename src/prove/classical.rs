@@ -60,12 +60,12 @@ pub fn from_small_factors(n: &BigUint, format: Format, clock: Clock) -> Timed<Op
     }
     let mut rest = n - 1u32;
     let mut powers: Vec<(BigUint, u64)> = Vec::new();
-    for p in divisors::of(&rest.clone(), tuning::predecessor_trial_bits(n.bits())).map(BigUint::from) {
-        clock.check()?;
+    for p in divisors::of(&rest.clone(), tuning::predecessor_trial_bits(n.bits()), clock).map(BigUint::from) {
         let before = rest.bits();
         remove_factor(&mut rest, &p);
         powers.push((p, before - rest.bits()));
     }
+    clock.check()?;
     // Each prime costs an exponentiation, so after 2 the largest powers are taken first.
     powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
     let (mut primes, mut rest) = (Vec::new(), n - 1u32);

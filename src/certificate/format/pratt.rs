@@ -51,9 +51,9 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
                 text.expect(",")?;
                 Ok((q, exponent, tuple(text, certificate)?))
             })?;
-            if exponent < BigInt::ONE {
-                broken = broken.or(Some(Condition::ExponentPositive));
-            } else if q.bits() > 1 {
+            broken = broken.or((exponent < BigInt::ONE).then_some(Condition::ExponentPositive));
+            // After a broken rule no power matters, and a short text could ask for many long ones.
+            if broken.is_none() && certificate.defect.is_none() && q.bits() > 1 {
                 let fits = |&exponent: &u32| u64::from(exponent).saturating_mul(q.bits() - 1) <= text.max_bits;
                 let exponent = exponent.to_u32().filter(fits).ok_or_else(|| text.too_large())?;
                 product = text.admit(product * q.pow(exponent))?;

@@ -61,6 +61,20 @@ fn section(text: &mut Text, name: &str, wanted: impl Fn(&str) -> bool) -> Readin
     Ok(fields)
 }
 
+/// Comments are free text. Only once all the steps are read can a certificate with no header follow.
+fn skip_comments(text: &mut Text, has_root: bool, lacks_steps: bool) -> Reading<()> {
+    loop {
+        let is_over = match classify(text, !has_root || lacks_steps)? {
+            Line::Section => has_root || text.has(0, "[Candidate]")?,
+            line => line == Line::End,
+        };
+        if is_over {
+            return Ok(());
+        }
+        text.skip_line()?;
+    }
+}
+
 pub fn read(text: &mut Text) -> Reading<Certificate> {
     match text.take_line()?.as_str() {
         HEADER => {}
@@ -94,13 +108,8 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
                     text.error(format!("the section {} is repeated, surplus or out of order", quoted(name.as_bytes())))
                 );
             }
-            _ => {
-                while classify(text, name == "[Comments]" && (chain.is_none() || count > steps.into()))?
-                    == Line::Content
-                {
-                    text.skip_line()?;
-                }
-            }
+            _ if name == "[Comments]" => skip_comments(text, chain.is_some(), count > steps.into())?,
+            _ => drop(section(text, &name, |_| false)?),
         }
     }
     match chain {

@@ -51,7 +51,7 @@ impl<'a> Certificates<'a> {
         let format = loop {
             text.skip_blanks()?;
             match sniff(text)? {
-                Some(Start::Leaf) if self.state == State::Recovering => {}
+                Some(Start::Leaf) if self.state == State::Recovering || stray.is_some() => {}
                 Some(Start::Header(format)) => break format,
                 start if start.is_some() || text.peek(0)?.is_none() => match (stray, start) {
                     (Some(error), _) => return Err(error),
@@ -127,9 +127,7 @@ pub fn sniff(text: &mut Text) -> Reading<Option<Start>> {
     } else if text.has(0, "[PRIMO ")? {
         return Ok(Some(Start::Header(Format::Primo)));
     } else if text.has(0, "[")? {
-        let inside = text.run_end(1, |byte| byte.is_ascii_whitespace())?;
-        let is_list = text.peek(inside)?.is_none_or(|byte| byte.is_ascii_digit() || b"[]-".contains(&byte));
-        return Ok(is_list.then_some(Start::Brackets(Format::Pari)));
+        return Ok(opens_list(text, 1)?.then_some(Start::Brackets(Format::Pari)));
     }
     let sign = usize::from(text.has(0, "-")?);
     let digits_end = text.run_end(sign, |byte| byte.is_ascii_digit())?;
@@ -138,14 +136,14 @@ pub fn sniff(text: &mut Text) -> Reading<Option<Start>> {
         let after = text.run_end(digits_end, is_space)?;
         match text.peek(after)? {
             Some(b':') => tuple = text.run_end(after + 1, |byte| byte.is_ascii_whitespace())?,
+            Some(b'#') => return Ok(Some(Start::Leaf)),
             // More digits mean that the run was too long to look past.
             Some(byte) if !is_line_end(byte) && (after > digits_end || !byte.is_ascii_digit()) => return Ok(None),
             _ => return Ok(Some(Start::Leaf)),
         }
     }
     let is_tuple = if text.has(tuple, "(")? {
-        let inside = text.run_end(tuple + 1, |byte| byte.is_ascii_whitespace())?;
-        text.peek(inside)?.is_none_or(|byte| byte.is_ascii_digit() || b"()-".contains(&byte))
+        opens_list(text, tuple + 1)?
     } else if text.has(tuple, "e")? {
         let after = text.run_end(tuple + 1, is_space)?;
         text.peek(after)?.is_none_or(is_line_end)
@@ -153,4 +151,14 @@ pub fn sniff(text: &mut Text) -> Reading<Option<Start>> {
         text.has(tuple, "ε")?
     };
     Ok(is_tuple.then_some(Start::Brackets(Format::Pratt)))
+}
+
+/// Whether what follows a bracket is the inside of a list, and not words such as `(1) first`.
+fn opens_list(text: &mut Text, inside: usize) -> Reading<bool> {
+    let first = text.run_end(inside, |byte| byte.is_ascii_whitespace())?;
+    let after = text.run_end(first, |byte| byte.is_ascii_digit() || byte.is_ascii_whitespace() || byte == b'-')?;
+    // A digit here means that the run was too long to look past.
+    Ok(text
+        .peek(after)?
+        .is_none_or(|byte| if after > first { byte == b',' || byte.is_ascii_digit() } else { b"[]()".contains(&byte) }))
 }

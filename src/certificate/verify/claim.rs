@@ -8,9 +8,10 @@ use super::elliptic::{CheckOrder, Order};
 use super::require;
 use crate::arith::euclid::are_coprime;
 use crate::arith::lucas::{self, Term};
-use crate::arith::{difference, jacobi, residue};
+use crate::arith::{difference, residue};
 use crate::certificate::Condition;
 use crate::modular;
+use crate::random::Random;
 use crate::watch::{Clock, Timed};
 
 pub enum Claim<'a> {
@@ -60,56 +61,49 @@ impl Power {
 
 /// For each claim, the condition that it fails, if any.
 pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    /// Bounds the memory: the exponent of each claim is as long as its n.
-    const BATCH: usize = 512;
-    let mut failures = Vec::with_capacity(claims.len());
-    for claims in claims.chunks(BATCH) {
-        let (mut powers, mut searches, mut terms, mut orders) = (vec![], vec![], vec![], vec![]);
-        for claim in claims {
-            match claim {
-                Claim::Power { n, base, divisor, .. } => powers.push((residue(base, n), (*n - 1u32) / divisor, *n)),
-                Claim::SomeBase { n, q } => searches.push([*n, *q]),
-                Claim::Term { n, lucas: [p, q], index, .. } => {
-                    terms.push(Term { p: residue(p, n), q: residue(q, n), k: index.clone(), n });
-                }
-                Claim::Order(order) => orders.push(order),
+    let (mut powers, mut searches, mut terms, mut orders) = (vec![], vec![], vec![], vec![]);
+    for claim in claims {
+        match claim {
+            Claim::Power { n, base, divisor, .. } => powers.push((residue(base, n), (*n - 1u32) / divisor, *n)),
+            Claim::SomeBase { n, q } => searches.push([*n, *q]),
+            Claim::Term { n, lucas: [p, q], index, .. } => {
+                terms.push(Term { p: residue(p, n), q: residue(q, n), k: index.clone(), n });
             }
+            Claim::Order(order) => orders.push(order),
         }
-        let powers: Vec<_> = powers.iter().map(|(base, exponent, n)| [base, exponent, *n]).collect();
-        let mut powers = modular::powers(&powers, clock)?.into_iter();
-        let searches: Timed<Vec<_>> = searches.par_iter().map(|[n, q]| find_base(n, q, clock)).collect();
-        let mut searches = searches?.into_iter();
-        let mut terms = lucas::terms(&terms, clock)?.into_iter();
-        let mut orders = modular::run(&CheckOrder, &orders, clock)?.into_iter();
-
-        failures.extend(claims.iter().map(|claim| {
-            let failure = match claim {
-                Claim::Power { n, must_be, .. } => powers.next().map(|x| must_be.check(&x, n).err()),
-                Claim::SomeBase { .. } => searches.next().map(Result::err),
-                Claim::Term { is_zero: true, .. } => {
-                    terms.next().map(|v| require(v.is_zero(), Condition::HalfTerm).err())
-                }
-                Claim::Term { .. } => terms.next().map(|v| require(!v.is_zero(), Condition::CofactorTerm).err()),
-                Claim::Order(_) => orders.next(),
-            };
-            failure.expect("every claim was computed")
-        }));
     }
-    Ok(failures)
+    let powers: Vec<_> = powers.iter().map(|(base, exponent, n)| [base, exponent, *n]).collect();
+    let mut powers = modular::powers(&powers, clock)?.into_iter();
+    let searches: Timed<Vec<_>> = searches.par_iter().map(|[n, q]| find_base(n, q, clock)).collect();
+    let mut searches = searches?.into_iter();
+    let mut terms = lucas::terms(&terms, clock)?.into_iter();
+    let mut orders = modular::run(&CheckOrder, &orders, clock)?.into_iter();
+
+    let failure_of = |claim: &Claim| {
+        let failure = match claim {
+            Claim::Power { n, must_be, .. } => powers.next().map(|x| must_be.check(&x, n).err()),
+            Claim::SomeBase { .. } => searches.next().map(Result::err),
+            Claim::Term { is_zero: true, .. } => terms.next().map(|v| require(v.is_zero(), Condition::HalfTerm).err()),
+            Claim::Term { .. } => terms.next().map(|v| require(!v.is_zero(), Condition::CofactorTerm).err()),
+            Claim::Order(_) => orders.next(),
+        };
+        failure.expect("every claim was computed")
+    };
+    Ok(claims.iter().map(failure_of).collect())
 }
 
-/// Tries A = 2, 3, ... For a prime n, all but one base in q will do, so the limits are generous.
+/// Tries a few small bases and then scattered ones: for n = 3 k!^2 + 1, every base up to k is a cube.
+/// For a prime n, all but one scattered base in q will do.
 fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Result<(), Condition>> {
-    const MAX_POWERS: usize = 64;
-    // A square never serves for q = 2, and for n = k! + 1 every base up to k is one.
-    let may_serve = |&base: &i64| *q != BigUint::from(2u32) || jacobi::of_small(base, n) != 1;
-    let exponent = (n - 1u32) / q;
-    for base in (2..1000 + n.bits() as i64).filter(may_serve).take(MAX_POWERS) {
-        let x = modular::powers(&[[&base.unsigned_abs().into(), &exponent, n]], clock)?.remove(0);
+    const MAX_TRIES: usize = 128;
+    let (mut random, exponent) = (Random::new(Some(0), 0), (n - 1u32) / q);
+    let bases = [2u32, 3, 5].map(BigUint::from).into_iter().chain(std::iter::repeat_with(|| random.bits(64)));
+    for base in bases.take(MAX_TRIES).filter(|base| !(base % n).is_zero()) {
+        let x = modular::powers(&[[&base, &exponent, n]], clock)?.remove(0);
         if !x.is_one() {
             let whole = modular::powers(&[[&x, q, n]], clock)?.remove(0);
             return Ok(Power::One.check(&whole, n).and(Power::UnitPlusOne.check(&x, n)));
         }
     }
-    Ok(Err(Condition::PowerCoprime))
+    Ok(Err(Condition::BaseFound))
 }

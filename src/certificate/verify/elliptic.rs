@@ -4,8 +4,7 @@
 //! Q <= (√p + 1)^2. With Q > (N^(1/4) + 1)^2, every p is above √N.
 
 use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 
 use super::claim::Claim;
 use super::require;
@@ -23,7 +22,7 @@ pub fn exceeds_quartic_bound(q: &BigInt, n: &BigInt) -> bool {
 
 /// Given N > 2 and 1 < Q < N.
 pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt) -> Result<Vec<Claim<'a>>, Condition> {
-    require(n.gcd(&6.into()).is_one(), Condition::PrimeToSix)?;
+    require(are_coprime(n.magnitude(), &6u32.into()), Condition::PrimeToSix)?;
     require(s.is_positive(), Condition::CofactorPositive)?;
     require(exceeds_quartic_bound(q, n), Condition::QuarticBound)?;
     // Not needed for the theorem. It bounds the work, and gives S < Q, so that a true step meets

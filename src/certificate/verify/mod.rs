@@ -21,35 +21,55 @@ use super::{Certificate, Condition, Flaw, Kind, Step};
 use crate::method::is_prime;
 use crate::watch::{Clock, Stage, Timed};
 
+/// Everything cheap is checked before anything costly, so that most bad certificates fail at once.
 pub fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
-    /// Steps that are checked together. A failure ends the work after its own batch.
-    const BATCH: usize = 64;
+    /// Claims that are computed together. It bounds the memory, and the work after a failure.
+    const BATCH: usize = 48;
     let Certificate { number, steps, defect } = certificate;
-    if let Some(flaw) = defect {
-        return Ok(Err(flaw.clone()));
+    let flaw = |place: usize, condition| Ok(Err(Flaw::in_step(place, &steps[place], condition)));
+    if let Some(defect) = defect {
+        return Ok(Err(defect.clone()));
     }
-    for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
-        clock.report(Stage::Verification, first as u64, steps.len() as u64)?;
-        let failures = failed_conditions(batch, if steps.len() > 1 { clock.silent() } else { clock })?;
-        if let Some((place, condition)) = (first..).zip(failures).find_map(|(place, failed)| Some((place, failed?))) {
-            return Ok(Err(Flaw::in_step(place, &steps[place], condition)));
+    let (failures, claims, owners) = cheap_conditions(steps, clock)?;
+    if let Some((place, condition)) = (0..).zip(failures).find_map(|(place, failure)| Some((place, failure?))) {
+        return flaw(place, condition);
+    }
+    if let Some(number) = unproved_number(number, steps) {
+        return Ok(Err(Flaw::about(number, Condition::Proved)));
+    }
+    for (claims, owners) in claims.chunks(BATCH).zip(owners.chunks(BATCH)) {
+        clock.report(Stage::Verification, owners[0] as u64, steps.len() as u64)?;
+        let failures = claim::failures(claims, if steps.len() > 1 { clock.silent() } else { clock })?;
+        if let Some((&place, condition)) =
+            owners.iter().zip(failures).find_map(|(place, failure)| Some((place, failure?)))
+        {
+            return flaw(place, condition);
         }
     }
-    Ok(unproved_number(number, steps).map_or(Ok(()), |number| Err(Flaw::about(number, Condition::Proved))))
+    Ok(Ok(()))
 }
 
 /// For each step, a condition of its own that it fails. Its children are not looked into.
 pub fn failed_conditions(steps: &[Step], clock: Clock) -> Timed<Vec<Option<Condition>>> {
+    let (mut failures, claims, owners) = cheap_conditions(steps, clock)?;
+    for (owner, failure) in owners.into_iter().zip(claim::failures(&claims, clock)?) {
+        failures[owner] = failures[owner].or(failure);
+    }
+    Ok(failures)
+}
+
+/// The cheap condition that each step fails, the claims of those that fail none, and the place of
+/// the step that each claim is from.
+type Listed<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
+
+fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
     let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
     for (place, step) in steps.iter().enumerate() {
         clock.check()?;
         failures.push(claims_of(step).map(|own| claims.extend(own)).err());
         owners.resize(claims.len(), place);
     }
-    for (owner, failure) in owners.into_iter().zip(claim::failures(&claims, clock)?) {
-        failures[owner] = failures[owner].or(failure);
-    }
-    Ok(failures)
+    Ok((failures, claims, owners))
 }
 
 fn require(holds: bool, condition: Condition) -> Result<(), Condition> {
@@ -82,7 +102,8 @@ fn is_leaf(n: &BigInt) -> bool {
     n.to_u64().is_some_and(is_prime)
 }
 
-/// A number that the root relies on and that nothing proves, given that every step holds.
+/// A number that the root relies on and that nothing proves, given that every step holds. Each
+/// child must be below its N.
 fn unproved_number<'a>(root: &'a BigInt, steps: &'a [Step]) -> Option<&'a BigInt> {
     // Children are smaller than their parents, so one pass upward settles everything.
     let mut ascending: Vec<&Step> = steps.iter().collect();

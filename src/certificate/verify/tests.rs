@@ -194,10 +194,9 @@ fn each_condition_is_refused_when_it_alone_fails() {
     let mut seen_alone = BTreeSet::new();
     for (step, found) in steps.iter().zip(failures(&steps)) {
         let expected = naive_failures(step);
-        assert!(
-            found.map_or(expected.is_empty(), |found| expected.contains(&found)),
-            "{step:?}: {found:?}, not {expected:?}"
-        );
+        // A point of the wrong order can meet a special case on the way to S P already.
+        let is_expected = |found| expected.contains(&found) || (found == MultipleFinite && expected == [MultipleOrder]);
+        assert!(found.map_or(expected.is_empty(), is_expected), "{step:?}: {found:?}, not {expected:?}");
         if let [alone] = expected[..] {
             seen_alone.insert((step.kind_name(), alone));
         }

@@ -79,7 +79,7 @@ fn explain(mut symbol: Jacobi, console: &Console) -> Jacobi {
         };
         line(&written(&symbol), &reason);
     }
-    let value = symbol.clone().value();
+    let value = symbol.value();
     line(&value.to_string(), if value == 0 { "the two have a common factor" } else { "(1/n) and (a/1) are 1" });
     symbol
 }

@@ -1,16 +1,5 @@
-//! The chain of a proof in the making, and the file that it is saved in.
-//!
-//! Version 1 is lines of words and decimal integers:
-//!
-//! ```text
-//! primecheck checkpoint 1
-//! number N
-//! n-1 S Q                  a link from N - 1 = S Q; or n+1; or
-//! curve S Q D ROOT...      one from a curve, with a root of each signed prime of D
-//! draft J T                the curve of the link above, up to a twist; or
-//! built J T | built A B T  that curve itself
-//! checksum C               64-bit FNV-1a of all the bytes before this line
-//! ```
+//! The chain of a proof in the making, and the file that it is saved in. `docs/proving.md` gives
+//! the format.
 
 use std::fmt::Write as _;
 use std::fs::{self, File};

@@ -1,0 +1,53 @@
+//! Compares two files by exchanging a few bits: their remainders modulo random primes.
+//!
+//! Read as numbers of n bits, unequal files differ by a number with fewer than n prime factors. So
+//! they agree modulo at most half of the first 2n primes, and equal files agree modulo all.
+//!
+//! ```text
+//! cargo run --example fingerprint -- FILE FILE
+//! ```
+
+use primecheck::amplification::one_sided_rounds;
+use rand::rngs::{ChaCha20Rng, SysRng};
+use rand::{Rng, RngExt, SeedableRng};
+
+/// A leading 1 keeps files that differ only in leading zeros apart.
+fn remainder(bytes: &[u8], prime: u64) -> u128 {
+    bytes.iter().fold(1, |rest, &byte| (rest << 8 | u128::from(byte)) % u128::from(prime))
+}
+
+/// Whether the files seem equal, which is wrong with chance at most 2^-`error_bits`, and how many
+/// bits one side would have had to send.
+fn compare(a: &[u8], b: &[u8], error_bits: u32, random: &mut impl Rng) -> (bool, u32) {
+    let primes = 2.0 * (8 * a.len().max(b.len()) + 3) as f64;
+    // By Rosser's bound, at least that many primes lie below this.
+    let limit = (primes * (primes.ln() + primes.ln().ln())) as u64 + 1;
+    let mut sent = 0;
+    let are_equal = (0..one_sided_rounds(0.5, error_bits).expect("1/2 is below 1")).all(|_| {
+        let mut draws = std::iter::repeat_with(|| random.random_range(2..=limit));
+        let prime = draws.find(|&n| primecheck::is_prime(n)).expect("the draws have no end");
+        sent += 2 * (limit.ilog2() + 1);
+        remainder(a, prime) == remainder(b, prime)
+    });
+    (are_equal, sent)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let files: Vec<Vec<u8>> = std::env::args().skip(1).map(std::fs::read).collect::<Result<_, _>>()?;
+    let [a, b] = &files[..] else { return Err("usage: fingerprint FILE FILE".into()) };
+    let (are_equal, sent) = compare(a, b, 40, &mut ChaCha20Rng::try_from_rng(&mut SysRng)?);
+    println!("{}, after {sent} bits", if are_equal { "equal, but for a chance of 2^-40" } else { "different" });
+    Ok(())
+}
+
+#[test]
+fn equal_files_agree_and_any_changed_byte_is_caught() {
+    let (text, random) = (b"\0the quick brown fox".repeat(20), &mut ChaCha20Rng::seed_from_u64(1));
+    assert_eq!(compare(&text, &text, 40, random), (true, 40 * 2 * 17));
+    assert!(compare(&[], &[], 40, random).0 && !compare(&text, &text[1..], 40, random).0);
+    for place in 0..text.len() {
+        let mut changed = text.clone();
+        changed[place] ^= 0x40;
+        assert!(!compare(&text, &changed, 40, random).0);
+    }
+}

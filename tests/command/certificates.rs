@@ -1,0 +1,75 @@
+//! `prove`, `verify` and `factor`.
+
+use std::fs;
+
+use super::*;
+
+fn files_in(folder: &str) -> Vec<String> {
+    let name =
+        |entry: std::io::Result<fs::DirEntry>| format!("{folder}/{}", entry.unwrap().file_name().to_string_lossy());
+    fs::read_dir(format!("{CASES}/{folder}")).unwrap().map(name).collect()
+}
+
+#[test]
+fn true_certificates_verify_and_false_ones_do_not() {
+    let (true_ones, false_ones) = (files_in("certificates"), files_in("false-certificates"));
+    assert_eq!(run(&format!("verify {}", true_ones.join(" "))).output(0).matches(": prime\n").count(), 8);
+    assert_eq!(false_ones.len(), 13);
+    for file in false_ones {
+        assert!(run(&format!("verify {file}")).complaint(1, &format!("{file}:1: ")).ends_with(": unproven\n"));
+    }
+}
+
+#[test]
+fn what_is_proved_verifies_in_each_format_and_encoding() {
+    let expected = "2: prime\n97: prime\n618970019642690137449562111: prime\n1000000000000000000000000000057: prime\n";
+    for format in ["mpu", "pari", "primo", "pratt"] {
+        let text = run(&format!("prove --format {format} 2 97 2^89-1 10^30+57")).output(0);
+        let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        for bytes in [text.into_bytes(), windows.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+            assert_eq!(run_with("verify", bytes).output(0), expected);
+        }
+    }
+}
+
+#[test]
+fn verify_names_the_number_the_step_and_the_condition() {
+    assert_eq!(run("verify --number 2^5-1 certificates/pratt.txt").output(0), "31: prime\n");
+    assert_eq!(run("verify --number 37 certificates/pratt.txt").complaint(1, "another number, 31"), "37: unproven\n");
+    let flaw = run("verify --json false-certificates/pari-ecpp-infinity-trap.txt").json().remove(0);
+    assert_eq!((&flaw["n"], &flaw["verdict"], &flaw["step"]), (&"517".into(), &"unproven".into(), &1.into()));
+    run("verify").complaint(2, "holds no certificate");
+    assert_eq!(
+        run_with("verify", "[97, [2,, 3]]\n[97, [2, 3]]").complaint(2, "<stdin>:1: expected an integer"),
+        "97: prime\n"
+    );
+    run("verify --max-bits 100 certificates/mpu.txt").complaint(2, "limit of 100 bits");
+}
+
+#[test]
+fn prove_gives_evidence_or_gives_up_and_writes_whole_or_not_at_all() {
+    assert_eq!(run("prove --format pari 91 97").complaint(1, "91: composite (divisible by 7)"), "97\n");
+    run("prove").complaint(2, "holds no numbers");
+    let folder = tempfile::tempdir().unwrap();
+    let prove =
+        |arguments: &str| Run::of(command(&format!("prove --format pari {arguments}")).current_dir(&folder), "");
+    let written = || fs::read_to_string(folder.path().join("out")).unwrap();
+    assert_eq!((prove("-o out 7 11").output(0).as_str(), written().as_str()), ("", "7\n11\n"));
+    prove("-o out 13 15").complaint(1, "out is not written");
+    prove("-o out --timeout 50ms 10^1999+7321").complaint(3, "out of time");
+    prove("-o missing/out 13").complaint(2, "missing/out: cannot be written");
+    prove("--checkpoint out 13").complaint(2, "not a primecheck checkpoint");
+    assert_eq!((written().as_str(), fs::read_dir(&folder).unwrap().count()), ("7\n11\n", 1));
+    prove("--checkpoint state 13 17").complaint(2, "serves one number");
+    prove("--checkpoint state 17").complaint(2, "another number");
+}
+
+#[test]
+fn factor_prints_what_coreutils_prints_and_marks_what_is_left() {
+    let expected = "0:\n1:\n12: 2 2 3\n158909489063877810457: 3401347 3861211 12099721\n";
+    assert_eq!(run("factor 0 1 +012 158909489063877810457").output(0), expected);
+    assert_eq!(run("factor -6 6").complaint(2, "argument 1: `-6` is negative"), "6: 2 3\n");
+    // No factor of 2^1277 - 1 is known.
+    let out = run("factor --timeout 1s 12*(2^1277-1)").complaint(3, "time ran out");
+    assert!(out.ends_with(&format!(": 2 2 3 [{}]\n", (num_bigint::BigUint::ONE << 1277u32) - 1u32)), "{out}");
+}

@@ -1,0 +1,100 @@
+//! Against PARI/GP, Math::Prime::Util, OpenSSL and coreutils.
+
+use super::*;
+
+fn gp(script: &str) -> String {
+    Run::of(Command::new("gp").args(["-q", "-f", "-s", "256M"]), script).output(0)
+}
+
+fn perl(script: &str, input: &str) -> String {
+    Run::of(Command::new("perl").args(["-MMath::Prime::Util=:all", "-e", script]), input).output(0)
+}
+
+/// Random primes of many sizes by PARI, and some of special forms.
+fn primes() -> String {
+    gp("setrand(1); forstep(b = 10, 500, 7, print(randomprime([2^(b-1), 2^b])))
+        foreach([2, 3, 2^127-1, 2^255-19, 2^521-1, 3*2^189+1, 77!+1, 94!-1], p, print(p))")
+}
+
+fn all_prime(primes: &str) -> String {
+    lines(primes.lines().map(|prime| format!("{prime}: prime")))
+}
+
+#[test]
+#[ignore = "needs PARI/GP"]
+fn pari_accepts_our_certificates_and_we_accept_its() {
+    let primes = primes();
+    let ours = run_with("prove --format pari", &primes).output(0);
+    assert_eq!(
+        gp(&lines(ours.lines().map(|vector| format!("print(primecertisvalid({vector}))")))),
+        "1\n".repeat(primes.lines().count())
+    );
+
+    let large: String = lines(primes.lines().filter(|prime| prime.len() > 20));
+    let small: String = lines(primes.lines().filter(|prime| prime.len() < 40));
+    for (kind, primes) in
+        [("primecert(p)", &primes), ("primecertexport(primecert(p), 1)", &large), ("primecert(p, 1)", &small)]
+    {
+        let theirs = gp(&lines(primes.lines().map(|prime| format!("p = {prime}; print({kind})"))));
+        assert_eq!(run_with("verify", theirs).output(0), all_prime(primes));
+    }
+}
+
+#[test]
+#[ignore = "needs PARI/GP and Math::Prime::Util"]
+fn math_prime_util_accepts_our_certificates_and_we_accept_its() {
+    let primes = primes();
+    let ours = run_with("prove", &primes).output(0);
+    assert!(
+        ["Small", "Pocklington", "BLS5", "BLS15", "ECPP"].iter().all(|kind| ours.contains(&format!("Type {kind}\n")))
+    );
+    let verdicts = perl(r"undef $/; print verify_prime($_) ? 1 : 0 for split /(?=\[MPU)/, <STDIN>", &ours);
+    assert_eq!(verdicts, "1".repeat(primes.lines().count()));
+    let theirs = perl(r#"while (<STDIN>) { chomp; print prime_certificate($_), "\n" }"#, &primes);
+    assert_eq!(run_with("verify", theirs).output(0), all_prime(&primes));
+}
+
+#[test]
+#[ignore = "needs PARI/GP"]
+fn ranges_and_generated_primes_agree_with_pari() {
+    for (first, last) in
+        [("2^64-10^5", "2^64+10^5"), ("10^100", "10^100+10^5"), ("10^14", "10^14+10^7"), ("10^18", "10^18+10^6")]
+    {
+        assert!(
+            run(&format!("range {first} {last}")).output(0) == gp(&format!("forprime(p = {first}, {last}, print(p))")),
+            "{first}"
+        );
+    }
+    for bits in [3, 17, 64, 65, 200, 521] {
+        let test = |p: &str| format!("print(#binary({p}), ispseudoprime({p}), ispseudoprime({p} >> 1))");
+        let safe = run(&format!("generate --safe -n 5 --bits {bits}")).output(0);
+        assert_eq!(gp(&lines(safe.lines().map(test))), format!("{bits}11\n").repeat(5));
+    }
+}
+
+#[test]
+#[ignore = "needs OpenSSL"]
+fn openssl_agrees_on_both_halves_of_a_safe_prime_of_2048_bits() {
+    let prime: num_bigint::BigUint = run("generate --safe --bits 2048 --seed 1").output(0).trim().parse().unwrap();
+    let verdicts =
+        Run::of(Command::new("openssl").args(["prime", &prime.to_string(), &(&prime >> 1u32).to_string()]), "")
+            .output(0);
+    assert_eq!((prime.bits(), verdicts.matches(" is prime").count()), (2048, 2));
+}
+
+#[test]
+#[ignore = "needs PARI/GP and coreutils"]
+fn factor_prints_what_coreutils_prints() {
+    let numbers = gp("setrand(1); for(b = 1, 100, for(i = 1, 5, print(random(2^b))))
+        for(b = 2, 30, p = randomprime(2^b); for(e = 2, 100 \\ b, print(p^e))); print(158909489063877810457)");
+    assert_eq!(run_with("factor", &numbers).output(0), Run::of(&mut Command::new("factor"), &numbers).output(0));
+}
+
+#[test]
+#[ignore = "needs PARI/GP"]
+fn a_thousand_random_primes_are_proved() {
+    let primes = gp(
+        "setrand(2); for(i = 1, 1000, b = 65 + random(448); print(randomprime([2^(b-1), 2^b]))); print((10^317-1)/9)",
+    );
+    assert_eq!(run_with("verify", run_with("prove", &primes).output(0)).output(0), all_prime(&primes));
+}
