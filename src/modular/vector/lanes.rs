@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use super::Simd;
 use super::digits::{self, digit_bits, digits_for};
 use super::strips::{self, Radix};
-use crate::modular::buffer::{Plain, Store};
+use crate::modular::buffer::{Buffer, Plain, Store};
 use crate::modular::ring::Subtrahend;
 use crate::modular::{MAX_LANES, Mask, Natural, Ring, word_inverse};
 
@@ -74,14 +74,17 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
 
     #[inline(always)]
     fn transposed<N: Natural>(simd: S, len: usize, numbers: &[impl Borrow<N>]) -> D {
-        let bits = digit_bits::<S>(len);
-        let mut digits = D::with_len(len);
-        for (index, digit) in digits.as_mut().iter_mut().enumerate() {
-            let mut words = [0; MAX_LANES];
-            for (word, number) in words.iter_mut().zip(numbers) {
-                *word = number.borrow().bit_field(index as u64 * u64::from(bits), bits);
+        // Cutting the digits is scalar work. Inlined here, it would be turned into slow gathers.
+        let words = outlined(|| {
+            let (mut words, bits) = (Buffer::with_len(len * S::LANES), digit_bits::<S>(len));
+            for (words, start) in words.chunks_exact_mut(S::LANES).zip((0..).step_by(bits as usize)) {
+                words.iter_mut().zip(numbers).for_each(|(word, n)| *word = n.borrow().bit_field(start, bits));
             }
-            *digit = simd.load(&words);
+            words
+        });
+        let mut digits = D::with_len(len);
+        for (digit, words) in digits.as_mut().iter_mut().zip(words.chunks_exact(S::LANES)) {
+            *digit = simd.load(words);
         }
         digits
     }
