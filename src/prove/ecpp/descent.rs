@@ -2,6 +2,7 @@
 //! a probable prime.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
@@ -25,8 +26,23 @@ type Order<'d> = (BigUint, Option<&'d Discriminant>);
 ///
 /// Lanes and threads only work ahead, so the link depends on nothing but the arguments.
 pub fn next_link(n: &BigUint, with_neighbours: bool, rejected: &[BigUint], clock: Clock) -> Timed<Option<Link>> {
+    if n.bits() < tuning::DESCENT_THREADS_FROM_BITS {
+        return search(n, with_neighbours, rejected, false, clock);
+    }
+    // The search runs on one of the pool's threads, so that its many short steps need not wake it.
+    // Meanwhile another builds the primorial, if this is the first link.
+    let primorial = || smooth::primorial(tuning::smooth_bound_bits(n.bits()), clock);
+    rayon::join(|| search(n, with_neighbours, rejected, true, clock), primorial).0
+}
+
+fn search(
+    n: &BigUint,
+    with_neighbours: bool,
+    rejected: &[BigUint],
+    is_threaded: bool,
+    clock: Clock,
+) -> Timed<Option<Link>> {
     let bound_bits = tuning::smooth_bound_bits(n.bits());
-    let is_threaded = n.bits() >= tuning::DESCENT_THREADS_FROM_BITS;
     // By Mertens' theorem, what has no factor below B is prime with chance e^γ ln B / ln N.
     let orders_per_link = n.bits() as f64 / (1.781 * f64::from(bound_bits));
     let (mut selection, cornacchia, mut known) =
@@ -68,7 +84,9 @@ pub fn next_link(n: &BigUint, with_neighbours: bool, rejected: &[BigUint], clock
         let bonus = |(_, discriminant): &Order| if discriminant.is_none() { tuning::NEIGHBOUR_BONUS_BITS } else { 0 };
         candidates.sort_by_key(|(q, order)| q.bits().saturating_sub(bonus(order)));
 
-        if let Some(place) = first_probable_prime(&candidates.iter().map(|(q, _)| q).collect::<Vec<_>>(), clock)? {
+        if let Some(place) =
+            first_probable_prime(&candidates.iter().map(|(q, _)| q).collect::<Vec<_>>(), is_threaded, clock)?
+        {
             let (q, (order, discriminant)) = candidates.swap_remove(place);
             let source = match discriminant.cloned() {
                 Some(discriminant) => {
@@ -116,14 +134,18 @@ pub fn traces(cornacchia: &Cornacchia, size: u32, root: &BigUint) -> Vec<BigUint
 }
 
 /// The place of the first number that passes the base 2. A word ends the chain, and must be prime.
-fn first_probable_prime(numbers: &[&BigUint], clock: Clock) -> Timed<Option<usize>> {
-    let Some(first) = numbers.first() else { return Ok(None) };
-    let batch = modular::batch_size(first);
-    for (numbers, start) in numbers.chunks(batch).zip((0..).step_by(batch)) {
+fn first_probable_prime(numbers: &[&BigUint], is_threaded: bool, clock: Clock) -> Timed<Option<usize>> {
+    let Some(lanes) = numbers.first().map(|first| modular::lanes(first)) else { return Ok(None) };
+    let first = AtomicUsize::new(usize::MAX);
+    let test = |(numbers, start): (&[&BigUint], usize)| {
         let holds = |(n, passed): (&&BigUint, bool)| passed && n.to_u64().is_none_or(is_prime);
         if let Some(place) = numbers.iter().zip(pass_base_two(numbers, clock)?).position(holds) {
-            return Ok(Some(start + place));
+            first.fetch_min(start + place, Relaxed);
         }
-    }
-    Ok(None)
+        Ok(())
+    };
+    // Groups are taken in order, so all before the one that passes have been taken by then.
+    let mut groups = numbers.chunks(lanes).zip((0..).step_by(lanes)).take_while(|_| first.load(Relaxed) == usize::MAX);
+    if is_threaded { groups.par_bridge().try_for_each(test) } else { groups.try_for_each(test) }?;
+    Ok(Some(first.into_inner()).filter(|&place| place != usize::MAX))
 }

@@ -42,7 +42,7 @@ pub fn rough_parts(orders: &[&BigUint], bound_bits: u32, is_threaded: bool, cloc
 }
 
 /// The limbs of the product of the primes below 2^`bits`.
-fn primorial(bits: u32, clock: Clock) -> Timed<Arc<[u64]>> {
+pub fn primorial(bits: u32, clock: Clock) -> Timed<Arc<[u64]>> {
     static PRIMORIALS: Mutex<Vec<Arc<[u64]>>> = Mutex::new(Vec::new());
     let mut primorials = PRIMORIALS.lock().expect("no thread has panicked");
     while primorials.len() <= bits as usize {
