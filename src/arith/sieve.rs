@@ -36,19 +36,24 @@ impl Block {
     /// `safe`, the n for which (n - 1) / 2 is such a multiple go too.
     pub fn sieve(first: &impl Natural, len: usize, primes: &[u32], safe: bool) -> Self {
         let mut block = Self { bytes: vec![u8::MAX; len + 1] };
+        block.sieve_further(first, primes, safe);
+        block
+    }
+
+    /// As [`Self::sieve`], with more primes.
+    pub fn sieve_further(&mut self, first: &impl Natural, primes: &[u32], safe: bool) {
         for pair in primes.chunks(2) {
             let remainder = first.remainder(pair.iter().map(|&p| u64::from(p)).product());
             for &p in pair {
                 let (p, phase) = (u64::from(p), remainder % u64::from(p));
-                block.cross_out(p, phase);
+                self.cross_out(p, phase);
                 if safe {
                     // The numbers that are 1 modulo p make the same pattern, 1/30 modulo p later.
                     let inverse_of_30 = (p * u64::from(COFACTORS[(p % WHEEL) as usize][7]) + 1) / WHEEL;
-                    block.cross_out(p, (phase + p - inverse_of_30) % p);
+                    self.cross_out(p, (phase + p - inverse_of_30) % p);
                 }
             }
         }
-        block
     }
 
     /// Crosses out the pattern of p, in which the block starts at byte `phase`.

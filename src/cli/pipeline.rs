@@ -9,7 +9,7 @@ use super::console::{Console, Report};
 use super::options::{Global, Input};
 use super::sources;
 use super::status::Status;
-use crate::input::{Appetite, Batch, Message, Reader};
+use crate::input::{Appetite, Batch, Message, Reader, Settings};
 
 /// More threads than this gain nothing on words, where reading is the limit. Long numbers go on to
 /// the library's threads in any case.
@@ -39,6 +39,13 @@ impl Work<'_> {
     }
 }
 
+/// What to make of a file that holds nothing. It must not pass for one that holds only primes.
+#[derive(PartialEq)]
+pub enum IfEmpty {
+    Fail,
+    Pass,
+}
+
 pub struct Pipeline<'a> {
     reader: Reader,
     appetite: Appetite,
@@ -54,22 +61,24 @@ struct Intake {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(input: &Input, appetite: Appetite, global: &'a Global, console: &'a Console) -> anyhow::Result<Self> {
-        Ok(Self { reader: sources::numbers(input, global, console)?, appetite, global, console })
+    pub fn new(
+        input: &Input,
+        if_empty: IfEmpty,
+        appetite: Appetite,
+        global: &'a Global,
+        console: &'a Console,
+    ) -> anyhow::Result<Self> {
+        let settings = Settings { needs_numbers: if_empty == IfEmpty::Fail, ..input.settings(global) };
+        Ok(Self { reader: sources::numbers(input, settings, console)?, appetite, global, console })
     }
 
-    /// Gives the count of numbers that were read.
-    pub fn run(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync) -> u64 {
+    pub fn run(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync) {
         let console = self.console;
-        self.run_to(answer, |report| console.deliver(report))
+        self.run_to(answer, |report| console.deliver(report));
     }
 
     /// As [`Self::run`], with the reports going to `deliver`, which must empty them.
-    pub fn run_to(
-        self,
-        answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync,
-        deliver: impl Fn(&mut Report) + Sync,
-    ) -> u64 {
+    pub fn run_to(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync, deliver: impl Fn(&mut Report) + Sync) {
         let intake = Mutex::new(Intake { reader: self.reader, batches: 0, numbers: 0 });
         let (written, turn) = (Mutex::new(0), Condvar::new());
         let poisoned = "another thread has panicked";
@@ -108,6 +117,5 @@ impl<'a> Pipeline<'a> {
             };
             work(Some(&start_others));
         });
-        intake.into_inner().expect(poisoned).numbers
     }
 }

@@ -8,13 +8,12 @@ use std::sync::Arc;
 use anyhow::{bail, ensure};
 
 use super::console::Console;
-use super::options::{Global, Input};
+use super::options::Input;
 use super::progress::Meter;
-use crate::input::{Reader, Source, Stream, quoted, single_number};
+use crate::input::{Reader, Settings, Source, Stream, quoted, single_number};
 
 /// The reader of the numbers that a command was given.
-pub fn numbers(input: &Input, global: &Global, console: &Console) -> anyhow::Result<Reader> {
-    let settings = input.settings(global);
+pub fn numbers(input: &Input, settings: Settings, console: &Console) -> anyhow::Result<Reader> {
     let is_file = |word: &&String| {
         Path::new(word).is_file()
             && single_number(word, &settings).is_err()

@@ -66,6 +66,11 @@ impl Batch {
         self.words.is_empty() && self.messages.is_empty()
     }
 
+    /// Whether it has a number or an error, and not just notes.
+    pub(super) fn has_content(&self) -> bool {
+        !self.words.is_empty() || self.messages.iter().any(|message| message.is_error)
+    }
+
     pub(super) fn satisfies(&self, appetite: Appetite) -> bool {
         self.len() + self.messages.len() >= appetite.numbers
             || self.weight >= appetite.bits

@@ -18,7 +18,7 @@ pub struct Cell<'t> {
 /// `None` if the row ends inside quotes, so that the next line belongs to it.
 pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
-    let mut rest = if delimiter == ' ' { trimmed(uncommented(row)) } else { row };
+    let mut rest = if delimiter == ' ' && !row.starts_with('#') { trimmed(uncommented(row)) } else { row };
     let mut cells = Vec::new();
     loop {
         rest = rest.trim_start_matches(|c| is_blank(c) && (delimiter == ' ' || !is_delimiter(c)));

@@ -64,9 +64,16 @@ impl<R: Read> Decoded<R> {
         if let Some((_, cause)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
             return Err(io::Error::new(io::ErrorKind::InvalidData, *cause));
         }
+        // With no mark, UTF-16 shows in its first character, or else in a digit and a line end.
+        let has_units = |unit: fn([u8; 2]) -> u16| {
+            let units = || start.as_chunks().0.iter().map(move |&pair| unit(pair));
+            units().any(|unit| unit == 0x0a) && units().any(|unit| (0x30..=0x39).contains(&unit))
+        };
         let encoding = match start[..] {
             [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UTF_16LE,
             [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UTF_16BE,
+            _ if has_units(u16::from_le_bytes) => UTF_16LE,
+            _ if has_units(u16::from_be_bytes) => UTF_16BE,
             _ => {
                 self.ready = Cursor::new(start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&start).to_vec());
                 return Ok(());

@@ -40,6 +40,28 @@ pub fn is_title(line: &str, settings: &Settings) -> bool {
         && (has_word() || !line.contains(is_digit))
         && !line.split(|c: char| !c.is_alphanumeric() && c != ':').any(is_hex)
         && evaluate(first, settings).is_err()
+        && !has_labelled_number(line, settings)
+        && !(settings.hex && is_mostly_hex(line))
+}
+
+/// As in `n = 91`, `prime: 91` and `primes [91,`, but not in a time or before a date.
+fn has_labelled_number(line: &str, settings: &Settings) -> bool {
+    line.match_indices(['=', ':', '[']).filter(|(at, _)| !line[..*at].ends_with(is_digit)).any(|(at, _)| {
+        let after = line[at + 1..].trim_start_matches([' ', '\t', '"', '\'']);
+        let token = after.split([' ', '\t', ',', ';', ']', '}', '"', '\'']).next().unwrap_or_default();
+        token.starts_with(is_digit) && evaluate(token, settings).is_ok()
+    })
+}
+
+fn is_mostly_hex(line: &str) -> bool {
+    let count = |wanted: fn(&char) -> bool| line.chars().filter(wanted).count();
+    4 * count(char::is_ascii_hexdigit) >= 3 * count(|c| c.is_alphanumeric())
+}
+
+/// Whether only the first word has a capital, as in a sentence and not in the names of columns.
+fn is_sentence(line: &str) -> bool {
+    line.starts_with(char::is_uppercase)
+        && line.split_whitespace().skip(1).all(|word| word.starts_with(char::is_lowercase))
 }
 
 /// The latest title, which the next line may show to be a header.
@@ -54,15 +76,25 @@ impl Head {
         let Some((number, header)) = &self.title else { return false };
         let columns_by = |delimiter: char| {
             let (names, row) = (cells::split(header, delimiter)?, cells::split(line, delimiter)?);
-            // In prose a comma has a space after it, and words are only spaced.
+            // In prose a comma has a space after it or groups digits, and words are only spaced.
+            let groups_digits = || {
+                header
+                    .match_indices(',')
+                    .any(|(at, _)| header[..at].ends_with(is_digit) && header[at + 1..].starts_with(is_digit))
+            };
             let fits = match delimiter {
-                ' ' => names.len() == row.len() && !names.iter().any(|name| name.is_numeric(false)),
+                ' ' => {
+                    names.len() == row.len() && !is_sentence(header) && !names.iter().any(|name| name.is_numeric(false))
+                }
+                ',' if header.contains(' ') && groups_digits() => false,
                 ',' if header.contains(", ") => names.len() == row.len(),
                 _ => row.len() > 1,
             };
-            let is_table = names.iter().filter(|name| !name.text.is_empty()).count() > 1
-                && row.iter().any(|cell| cell.is_numeric(sink.settings.hex));
-            (fits && is_table && (delimiter != ' ' || !is_title(line, sink.settings))).then(|| cells::listed(&names))
+            let has_number =
+                delimiter != ' ' && row.iter().any(|cell| evaluate(&cell.text.replace(',', ""), sink.settings).is_ok());
+            let is_row = has_number || !is_title(line, sink.settings);
+            (fits && is_row && names.iter().filter(|name| !name.text.is_empty()).count() > 1)
+                .then(|| cells::listed(&names))
         };
         let Some(columns) = sink.settings.delimiter.into_iter().chain(DELIMITERS).find_map(columns_by) else {
             return false;

@@ -131,8 +131,10 @@ fn find_cut(line: &[u8], separators: &[u8]) -> Option<usize> {
     let is_safe = |&at: &usize| {
         let (before, after) = line.split_at(at);
         let digits = after.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
-        let is_single = at < 2 || !separators.contains(&line[at - 2]);
+        let is_single = at < 2 || !(separators.contains(&line[at - 2]) || b"\"']".contains(&line[at - 2]));
         let may_group = match before[at - 1] {
+            // What goes before may then be a whole grouped number, which a cut would make a list.
+            b' ' | b',' if b"\"'[".contains(&after[0]) => true,
             b' ' => digits == 3,
             b',' => digits == 3 || digits == 2 || after[0] == b'0',
             _ => false,

@@ -11,6 +11,7 @@ const COMMA_DOUBT: &str =
     "could be one number or several: --thousands reads the commas as grouping, --delimiter , as separators";
 const SPACE_DOUBT: &str =
     "could be one number or several: --thousands reads the spaces as grouping, --delimiter ' ' as separators";
+const STRAY_DOUBT: &str = "looks like a group of digits among commas that separate: put a space after those";
 const DECIMAL_DOUBT: &str =
     "could have a decimal comma or be two numbers: use --column 1 for the first, --delimiter , for the second";
 
@@ -23,6 +24,8 @@ pub struct List {
     comma_grouped: bool,
     space_grouped: bool,
     in_tuple: bool,
+    /// The gap in which a line was cut, which the next stretch starts after.
+    cut_gap: Option<Gap>,
     /// The lines so far that ended in a backslash, and the first one's number. No text if too long.
     continued: Option<(u64, Option<String>)>,
     /// An `end.`, which is only a closing if nothing follows.
@@ -38,7 +41,10 @@ impl List {
     /// Takes a line, or a stretch of one that `is_cut` short.
     pub fn line(&mut self, line: &str, is_cut: bool, sink: &mut Sink) {
         let text = uncommented(line);
-        let body = text.trim_end().strip_suffix('\\').filter(|_| !is_cut && text.len() == line.len());
+        let body = text
+            .trim_end()
+            .strip_suffix('\\')
+            .filter(|_| !is_cut && text.len() == line.len() && sink.batch.origin.is_some());
         if body.is_none() && self.continued.is_none() {
             return self.numbers(text, is_cut, sink);
         }
@@ -70,6 +76,16 @@ impl List {
     fn numbers(&mut self, line: &str, is_cut: bool, sink: &mut Sink) {
         let settings = sink.settings;
         let mut pieces = tokens::split(line, settings.delimiter, settings.hex);
+        if let Some((first, gap)) = pieces.first_mut().zip(self.cut_gap)
+            && (first.span.start == 0 || gap == Gap::Listed)
+        {
+            first.gap_before = gap;
+        }
+        self.cut_gap = is_cut.then(|| match pieces.last() {
+            Some(last) => tokens::gap(&line[last.span.end..]),
+            None if self.cut_gap == Some(Gap::Listed) || tokens::gap(line) == Gap::Listed => Gap::Listed,
+            None => Gap::Other,
+        });
         if !pieces.is_empty()
             && let Some((line, text)) = self.closing.take()
         {
@@ -115,7 +131,8 @@ impl List {
             let span = run[0].span.start..run[run.len() - 1].span.end;
             let (before, after) = (&line[..span.start], &line[span.end..]);
             self.comma_separated |= run[0].gap_before == Gap::Listed && !after_doubt;
-            let goes_on = is_cut && after == ",";
+            // A line is only cut at a comma that cannot group, so a run across the cut is a list.
+            let goes_on = (is_cut && after == ",") || run[0].gap_before == Gap::Comma;
             let is_quoted = before.ends_with(is_quote) && after.starts_with(is_quote);
             let commas_separate = self.bare_comma_separated || (self.comma_separated && !self.comma_grouped);
             let reading = match run {
@@ -136,6 +153,10 @@ impl List {
             self.comma_separated |= after.starts_with(',') && reading == Reading::Separate;
             after_doubt = matches!(reading, Reading::Doubt(_));
             reading.apply(run, &mut settled);
+        }
+        if settings.delimiter != Some(',') {
+            let is_stray = |piece: &&mut Piece| piece.gap_before == Gap::Comma && &line[piece.span.clone()] == "000";
+            settled.iter_mut().filter(is_stray).for_each(|piece| piece.doubt = Some(STRAY_DOUBT));
         }
         settled
     }

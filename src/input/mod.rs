@@ -48,6 +48,8 @@ pub struct Settings {
     pub thousands: bool,
     /// Titles are errors.
     pub strict: bool,
+    /// A file that holds nothing is an error.
+    pub needs_numbers: bool,
     pub delimiter: Option<char>,
     pub column: Option<Column>,
     pub max_bits: u64,
@@ -55,7 +57,16 @@ pub struct Settings {
 
 impl Settings {
     pub fn with_max_bits(max_bits: u64) -> Self {
-        Self { hex: false, join: false, thousands: false, strict: false, delimiter: None, column: None, max_bits }
+        Self {
+            hex: false,
+            join: false,
+            thousands: false,
+            strict: false,
+            needs_numbers: false,
+            delimiter: None,
+            column: None,
+            max_bits,
+        }
     }
 
     /// The most bytes that a token may have: those of the largest number in binary, and room to spare.

@@ -13,18 +13,21 @@ pub const BEGIN: &str = "-----BEGIN ";
 pub struct Pem {
     /// The lines of a block so far, and the number of the first.
     block: Option<(u64, String)>,
+    /// Whether the last line ended in a colon, so that this one may go on with its bytes.
+    is_in_listing: bool,
 }
 
 impl Pem {
     pub fn line(&mut self, line: &str, sink: &mut Sink) {
-        let (starts_with_digit, line) = (line.starts_with(is_digit), trimmed(line));
+        let line = trimmed(line);
+        let is_listed = std::mem::replace(&mut self.is_in_listing, line.ends_with(':'));
         if line.starts_with(BEGIN) {
             self.finish(sink);
             self.block = Some((sink.line, String::new()));
         }
         let Some((first_line, mut block)) = self.block.take() else {
-            // Around a block there may be OpenSSL's indented listing of it, but no number may get lost there.
-            if starts_with_digit {
+            // Around a block there may be OpenSSL's listing of it, but no number may get lost there.
+            if line.starts_with(is_digit) && !is_listed {
                 sink.refuse(line, "stands outside the blocks of a PEM file");
             } else if !uncommented(line).is_empty() {
                 sink.title(line);

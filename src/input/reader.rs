@@ -48,6 +48,8 @@ struct Open {
     lines: Lines,
     layout: Layout,
     has_noted: bool,
+    /// Whether it has given a number or an error.
+    has_content: bool,
 }
 
 pub struct Reader {
@@ -78,7 +80,12 @@ impl Reader {
                         batch.report(None, true, &format!("cannot be read: {error}"));
                         false
                     });
-                    self.open.take_if(|_| !has_more);
+                    open.has_content |= batch.has_content();
+                    if self.open.take_if(|_| !has_more).is_some_and(|open| !open.has_content)
+                        && self.settings.needs_numbers
+                    {
+                        batch.report(None, true, "the input holds no numbers");
+                    }
                 }
             }
         }
@@ -110,7 +117,7 @@ impl Reader {
             },
         };
         let layout = if *join { Layout::Join(Join::default()) } else { layout };
-        self.open = Some(Open { name, lines, layout, has_noted: false });
+        self.open = Some(Open { name, lines, layout, has_noted: false, has_content: false });
     }
 }
 
@@ -119,7 +126,7 @@ impl Reader {
 fn as_lines(arguments: &[String]) -> String {
     let (mut text, mut owed) = (String::new(), 0);
     for (place, argument) in arguments.iter().enumerate() {
-        text += &argument.replace(['\n', '\r'], "\t");
+        text += &argument.replace("\\\n", "").replace(['\n', '\r'], "\t");
         owed += 1;
         let goes_on = arguments.get(place + 1).is_some_and(|next| is_operator(next) || is_operator(argument));
         text += &if goes_on { " ".into() } else { "\n".repeat(std::mem::take(&mut owed)) };
@@ -131,7 +138,7 @@ fn as_lines(arguments: &[String]) -> String {
 pub fn single_number(argument: &str, settings: &Settings) -> Result<BigInt, String> {
     let (mut batch, mut list) = (Batch::default(), List::default());
     let mut sink = Sink { batch: &mut batch, settings, line: 1, has_noted: &mut false };
-    list.line(argument, false, &mut sink);
+    list.line(&argument.replace("\\\n", ""), false, &mut sink);
     list.finish(&mut sink);
     match batch.messages.first() {
         Some(message) => Err(message.text.trim_start_matches("argument 1: ").into()),

@@ -3,6 +3,7 @@
 use super::cells::{self, Cell, DELIMITERS};
 use super::characters::{is_digit, quoted, trimmed};
 use super::head::{is_missing_value, is_title};
+use super::literal::are_groups;
 use super::{Column, Settings};
 
 #[derive(Clone, Copy)]
@@ -12,14 +13,37 @@ pub struct Shape {
     /// The place among the lines of the first row, and of the header if there is one.
     pub first_row: usize,
     pub header: Option<usize>,
-    /// The cells of the header or, failing that, of the first row with a number.
+    /// The cells of the header or, failing that, of the first row with a number: up to the last
+    /// that is not empty, and in all.
     pub width: usize,
-    /// How many of the rows have a number in the column.
+    pub len: usize,
+    /// How many of the rows have a number in the column, and how many do not even reach it.
     pub numbers: usize,
+    short_rows: usize,
 }
 
 pub fn is_comment(line: &str) -> bool {
     trimmed(line).starts_with('#')
+}
+
+impl Shape {
+    /// Whether a delimiter seems to have cut a cell in two, which moves or shortens the number.
+    pub fn is_split(&self, cells: &[Cell]) -> bool {
+        let is_group = |cell: &Cell| cell.text.len() == 3 && cell.text.chars().all(is_digit);
+        let next_group = cells.get(self.index + 1).filter(|cell| is_group(cell) && matches!(self.delimiter, ',' | ' '));
+        let is_wider = cells::width(cells) > self.width;
+        match self.header {
+            // Between spaces, free text may follow a first column.
+            Some(_) => {
+                (is_wider && (self.delimiter != ' ' || self.index > 0))
+                    || (cells.len() > self.len && next_group.is_some())
+            }
+            None => {
+                let is_grouped = |group: &Cell| group.text.starts_with('0') && are_groups(&[&cells[self.index].text]);
+                (is_wider && cells.iter().skip(1).any(is_group)) || next_group.is_some_and(is_grouped)
+            }
+        }
+    }
 }
 
 /// The error says why no shape fits.
@@ -33,7 +57,7 @@ pub fn detect(lines: &[String], column: &Column, settings: &Settings) -> Result<
     });
     // Of shapes that fit as well, the likelier delimiter wins, and then the lower header: the
     // higher one is a title that happens to have the word.
-    let best = shapes.rev().max_by_key(|shape| (shape.numbers, shape.width > 1));
+    let best = shapes.rev().max_by_key(|shape| (shape.numbers as i64 - shape.short_rows as i64, shape.width > 1));
     let columns = || {
         let first_of_width =
             |least| samples.iter().flat_map(|sample| &sample.rows).find(|row| cells::width(row) >= least);
@@ -87,16 +111,27 @@ impl<'a> Sample<'a> {
         self.rows[place].get(index).is_some_and(|cell| cell.is_numeric(self.settings.hex))
     }
 
-    fn shape(&self, index: usize, first_row: usize, header: Option<usize>, width: usize) -> Shape {
+    fn shape(&self, index: usize, first_row: usize, header: Option<usize>, model: &[Cell]) -> Shape {
         let numbers = (first_row..self.rows.len()).filter(|&place| self.has_number(place, index)).count();
-        Shape { delimiter: self.delimiter, index, first_row, header, width, numbers }
+        let short_rows =
+            self.rows[first_row..].iter().filter(|row| cells::width(row) > 0 && row.len() <= index).count();
+        Shape {
+            delimiter: self.delimiter,
+            index,
+            first_row,
+            header,
+            width: cells::width(model),
+            len: model.len(),
+            numbers,
+            short_rows,
+        }
     }
 
     /// A shape for each line that has the name, from the lowest up.
     fn by_name(&self, name: &str) -> Vec<Shape> {
         let shape_at = |(place, line): (usize, &String)| {
             let index = *places_of(name, line, self.delimiter).first()?;
-            Some(self.shape(index, place + 1, Some(place), cells::width(&header_cells(line, self.delimiter))))
+            Some(self.shape(index, place + 1, Some(place), &header_cells(line, self.delimiter)))
         };
         self.lines.iter().enumerate().rev().filter_map(shape_at).collect()
     }
@@ -122,6 +157,6 @@ impl<'a> Sample<'a> {
         let is_faulty =
             |&place: &usize| !self.rows[place].is_empty() && self.lines[place].contains(is_digit) && !is_words(place);
         let first_row = (0..top).find(is_faulty).unwrap_or(top + usize::from(header.is_some()));
-        Some(self.shape(index, first_row, header, cells::width(&self.rows[header.unwrap_or(first)])))
+        Some(self.shape(index, first_row, header, &self.rows[header.unwrap_or(first)]))
     }
 }

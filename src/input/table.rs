@@ -2,9 +2,9 @@
 
 use super::Column;
 use super::batch::Sink;
-use super::cells::{self, Cell};
-use super::characters::{as_text, is_digit, quoted, trimmed};
-use super::head::is_closing;
+use super::cells;
+use super::characters::{as_text, quoted, trimmed};
+use super::head::{is_closing, is_title};
 use super::shape::{self, Shape, is_comment};
 
 /// The lines that are looked at before the shape is settled, unless the input pauses.
@@ -56,7 +56,14 @@ impl Table {
         }
         let lines: Vec<String> = self.sample.iter().map(|(_, line)| as_text(line).into_owned()).collect();
         let shape = shape::detect(&lines, &self.column, sink.settings);
-        if !must && !shape.as_ref().is_ok_and(|shape| shape.numbers > 0) {
+        // `Report 2026` alone says nothing about the rows to come.
+        let is_sure = |shape: &Shape| {
+            let is_prose = shape.delimiter == ' '
+                && shape.header.is_none()
+                && lines.iter().all(|line| is_title(line, sink.settings));
+            shape.numbers > usize::from(is_prose)
+        };
+        if !must && !shape.as_ref().is_ok_and(is_sure) {
             return;
         }
         self.shape = Some(shape.as_ref().ok().copied());
@@ -84,7 +91,12 @@ impl Table {
         };
         sink.line = number;
         let text = as_text(&row);
-        if is_comment(&text) {
+        let has_all_cells = |line: &str| shape.len > 1 && line.matches(shape.delimiter).count() + 1 >= shape.len;
+        if is_comment(&text) && !is_spreadsheet_error(&text) {
+            if has_all_cells(&text) && shape.delimiter != ' ' && !text.trim_start().starts_with("# ") {
+                let cause = format!("skipping {} as a comment: if it is a row, quote its first cell", quoted(&text));
+                sink.batch.report(Some(number), sink.settings.strict, &cause);
+            }
             return;
         }
         let Some(cells) = cells::split(&text, shape.delimiter) else {
@@ -94,20 +106,19 @@ impl Table {
             }
             return self.open_row = Some((number, row));
         };
-        let (width, wanted) = (cells::width(&cells), shape.index + 1);
-        let is_group = |cell: &Cell| cell.text.len() == 3 && cell.text.chars().all(is_digit);
-        let may_be_split =
-            if shape.delimiter == ',' && shape.header.is_some() { true } else { cells.iter().skip(1).any(is_group) };
         match cells.get(shape.index).filter(|cell| !cell.text.is_empty()) {
-            _ if width == 0 => {}
+            _ if cells::width(&cells) == 0 || is_rule(&text) => {}
             _ if is_closing(&text) => sink.title(trimmed(&text)),
-            _ if width > shape.width && may_be_split => {
-                sink.error(&format!(
-                    "the row has {width} cells and not {}: quote any cell that holds the delimiter",
-                    shape.width
-                ));
+            _ if text.contains('\n') && shape.delimiter != ' ' && text.lines().all(has_all_cells) => {
+                sink.error("a stray quote joins this row to the rows below it");
             }
-            None => sink.error(&format!("the row {} has nothing in column {wanted}", quoted(&text))),
+            _ if shape.is_split(&cells) => {
+                sink.refuse(
+                    &text,
+                    "seems to have a cell that is split in two: quote any cell that holds the delimiter",
+                );
+            }
+            None => sink.error(&format!("the row {} has nothing in column {}", quoted(&text), shape.index + 1)),
             Some(cell) => {
                 if cell.read(sink) {
                     sink.row(&row);
@@ -122,4 +133,14 @@ impl Table {
             }
         }
     }
+}
+
+/// `#N/A`, `#VALUE!` and their like, which are cells and not comments.
+fn is_spreadsheet_error(row: &str) -> bool {
+    ["#N/A", "#VALUE!", "#NUM!", "#DIV/0!", "#REF!", "#NAME?", "#NULL!"].iter().any(|mark| row.starts_with(mark))
+}
+
+/// A line that is drawn across a table, as in Markdown.
+fn is_rule(row: &str) -> bool {
+    (row.contains("---") || row.contains("===")) && row.chars().all(|c| "-=|+: \t".contains(c))
 }

@@ -67,6 +67,7 @@ fn separators_and_groups() {
             ("1,000,003\n104,729", "1000003", "f:2: `104,729` could be one number or several"),
             ("1 000 003\n104 729", "1000003", "--thousands"),
             ("1,299,709", "", "--delimiter"),
+            ("5,1,000", "5 1", "`000` looks like a group"),
             ("97,0", "", "decimal comma"),
             ("97.000", "", "--thousands"),
             ("1,000,003.00 1.299.709 2*1,000+1", "1000003 1299709 2001", ""),
@@ -144,6 +145,11 @@ fn titles_comments_and_continued_lines() {
             ("97\nend.\n101", "97 101", "f:2: `end.` is not a number"),
             ("97\ntotal", "97", "f:2: `total`"),
             ("NaN\n97", "97", "`NaN`"),
+            ("The First 1,000 Primes\n(the 1,000th is 7919)\nMade: 2026-12-20 10:30\n2,3", "2 3", ""),
+            ("Primes below 10,000\n2,3,5", "2 3 5", ""),
+            ("Some small primes\n2 3 5", "2 3 5", ""),
+            ("primes [91,\n97]", "91 97", "`primes`"),
+            ("modulus=91\n97", "97", "`modulus=91`"),
             ("x97\n101", "101", "`x97`"),
             ("M31\n97", "2147483647 97", ""),
             ("deadbeef\n97", "97", "--hex"),
@@ -158,11 +164,20 @@ fn titles_comments_and_continued_lines() {
     expect(&Settings { strict: true, ..plain() }, &[("Primes\n97", "97", "--strict"), ("97\nend.", "97", "--strict")]);
     expect(
         &Settings { join: true, ..plain() },
-        &[("p = 12 34\n 56\n", "123456", ""), ("12\nab\n", "", "--hex"), ("12\nG: 2", "", "--join")],
+        &[
+            ("p = 12 34\n 56\n", "123456", ""),
+            ("12\nab\n", "", "--hex"),
+            ("12\nG: 2\n3", "12", ""),
+            ("12=97", "", "--join"),
+        ],
     );
     expect(
         &Settings { join: true, hex: true, ..plain() },
-        &[("Key (16 bit)\nprime:\n ff:\n f1\n", "65521", ""), ("ff:f1", "65521", "")],
+        &[
+            ("Key (16 bit)\nprime:\n ff:\n f1\n", "65521", ""),
+            ("ff:f1", "65521", ""),
+            ("FFFFFFFG FFFFFFFO\nFB", "", "--join"),
+        ],
     );
 }
 
@@ -176,7 +191,12 @@ fn tables() {
             ("note,size\n\"two\nlines, \"\"quoted\"\"\",97\nb,=\"101\"\n", "97 101", ""),
             ("# id size\n1 97\n2   101 # small\n", "97 101", ""),
             ("size\n97\n101\n", "97 101", ""),
-            ("a,size\nx,104,729\ny,5\n", "5", "f:2: the row has 3 cells and not 2"),
+            ("a,size\nx,104,729\ny,5\n", "5", "f:2: `x,104,729` seems to have a cell that is split"),
+            ("a,size,b\nx,104,729,\n", "", "split"),
+            ("a size\nrow 7 91\n", "", "split"),
+            ("size\n97\n#N/A\n", "97", "`#N/A` is not a number"),
+            ("a\tsize\n\"x\t91\n12\"\t97\n", "", "stray quote"),
+            ("| a | size |\n|---|---|\n| x | 97 |\n", "97", ""),
             ("a;size\nx;104,729\n", "", "--thousands"),
             ("a;size\nx;97,5\n", "", "not an integer"),
             ("a,size\nx,\ny,5\n", "5", "nothing in column 2"),
@@ -186,7 +206,13 @@ fn tables() {
         ],
     );
     expect(
-        &Settings { column: Some(Column::Index(1)), ..plain() },
+        &Settings { strict: true, ..named },
+        &[("a,size\n# a, b\n#ff0000,91\nb,97\n", "97", "f:3: skipping `#ff0000,91`")],
+    );
+    let second = Settings { column: Some(Column::Index(1)), ..plain() };
+    assert_eq!(read_in_pieces(b"Report 2026\n1,97\n2,5\n", second.clone(), 1), (vec![97.into(), 5.into()], vec![]));
+    expect(
+        &second,
         &[
             ("Report 2026\n1 2\n2 3\n", "2 3", ""),
             ("small 97\nbig 101\n", "97 101", ""),
@@ -196,7 +222,8 @@ fn tables() {
             ("Report, 2026\nname,size\na,about 97\nb,5\n", "5", "f:3: `about 97`"),
             ("a,,c\nb,5,c\n", "5", "nothing in column 2"),
             ("1\n2 5\n", "5", "nothing in column 2"),
-            ("1 5\n2 1 000 003\n", "5", "the row has 4 cells"),
+            ("1 5\n2 1 000 003\n", "5", "split"),
+            ("x,1,000,003\n", "", "split"),
             ("97\n101\n", "", "column 2 has no numbers"),
         ],
     );
@@ -215,14 +242,16 @@ fn files_that_are_known_by_their_content() {
             (&entry(2047, "FFEF"), "", "cut short"),
             (&(entry(15, "FFEF") + "97\n"), "65519", "f:3: `97` is not an entry"),
             (&parameters.repeat(2), "23 23", ""),
-            (&format!("DH Parameters: (5 bit)\nP:\n    17\n    00:17\n{parameters}"), "23", ""),
-            (&format!("{parameters}91\n"), "23", "outside the blocks"),
+            (&format!("DH Parameters: (5 bit)\nP:\n    00:\n    17\n{parameters}"), "23", ""),
+            (&format!("{parameters} 91\n"), "23", "outside the blocks"),
             (&parameters[..40], "", "cut short"),
             (&block("DH PARAMETERS", "MAYCARcC"), "", "damaged"),
             (&block("CERTIFICATE", "MAYCARcCAQU="), "", "only DH PARAMETERS"),
             ("PK\x03\x04", "", "save it as CSV"),
         ],
     );
+    let unmarked: Vec<u8> = "Простые\n97\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(read_in_pieces(&unmarked, plain(), usize::MAX), (vec![97.into()], vec![]));
 }
 
 #[test]
@@ -279,7 +308,7 @@ fn spellings() -> impl Strategy<Value = (String, BigInt)> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 10_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn an_expression_has_its_value_alone_and_in_a_list((text, value) in expressions()) {
@@ -306,7 +335,7 @@ proptest! {
 
     /// Where a line is cut depends on when its bytes arrive, and must not change what it means.
     #[test]
-    fn a_list_means_the_same_in_any_pieces(text in "7\n([0-9]{1,4}|000|[ ,;]| |,| - |\\^2|\\(|\\)|\"|\\.| #|\n){0,30}", piece in 1..9usize) {
+    fn a_list_means_the_same_in_any_pieces(text in "7\n([0-9]{1,4}|000|,000| 000|,1| 1|[ ,;]| |,| - |\\^2|\\(|\\)|\"|\\.| #|\n){0,30}", piece in 1..9usize) {
         let settings = Settings::with_max_bits(1000);
         prop_assert_eq!(read_in_pieces(text.as_bytes(), settings.clone(), piece), read_in_pieces(text.as_bytes(), settings, usize::MAX));
     }

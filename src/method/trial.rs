@@ -25,14 +25,16 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
 pub fn least_divisor(n: &impl Natural, limit: u64, clock: Clock) -> Timed<Option<u64>> {
     const GAPS: [u64; 8] = [4, 2, 4, 2, 4, 6, 2, 6];
     let (mut divisor, mut gaps) = (3, [2, 2].into_iter().chain(GAPS.into_iter().cycle()));
-    let mut next_report = 1 << 14;
+    // The clock is read about once for every so many limbs that are divided.
+    let interval = 1 + (1 << 22) / n.bit_length();
+    let mut next_report = interval;
     while divisor <= limit {
         if n.remainder(divisor) == 0 {
             return Ok(Some(divisor));
         }
         if divisor > next_report {
             clock.report(Stage::TrialDivision, divisor, limit)?;
-            next_report = divisor.saturating_add(1 << 14);
+            next_report = divisor.saturating_add(interval);
         }
         let Some(next) = gaps.next().and_then(|gap| divisor.checked_add(gap)) else { break };
         divisor = next;

@@ -110,7 +110,7 @@ impl Primes {
             }
             let windows = self.word_windows(16 * rayon::current_num_threads());
             count += windows.par_iter().map(|window| window.count_word_primes(&self.sieving_primes)).sum::<u64>();
-            if windows.is_empty() && !self.sieve_more() {
+            if windows.is_empty() && !self.sieve_more(clock)? {
                 return Ok(count);
             }
         }
@@ -124,7 +124,7 @@ impl Primes {
             clock.report(Stage::Search, tested, expected.max(tested + tested / 4))?;
             if !self.untested.is_empty() {
                 tested += self.test_some(clock.silent())?;
-            } else if !self.sieve_more() {
+            } else if !self.sieve_more(clock)? {
                 return Ok(None);
             }
         }
@@ -155,13 +155,13 @@ impl Primes {
             self.low += window.len;
         }
         self.stride = (2 * self.stride).min(tuning::SIEVE_WINDOW);
-        self.sieving_primes.reach(window.depth(self.safe));
     }
 
     /// Takes up to `count` windows, for as long as they are of words.
     fn word_windows(&mut self, count: usize) -> Vec<Window> {
         let next = |_| {
             let window = self.peek_window().filter(|window| window.last_word().is_some())?;
+            self.sieving_primes.reach(window.depth(false));
             self.take(&window);
             Some(window)
         };
@@ -169,8 +169,8 @@ impl Primes {
     }
 
     /// Sieves on, once nothing is ready or untested. `false` at the range's end.
-    fn sieve_more(&mut self) -> bool {
-        let Some(window) = self.peek_window() else { return false };
+    fn sieve_more(&mut self, clock: Clock) -> Timed<bool> {
+        let Some(window) = self.peek_window() else { return Ok(false) };
         let in_order = |mut offsets: Vec<u64>, is_descending: bool| {
             if is_descending {
                 offsets.reverse();
@@ -178,10 +178,12 @@ impl Primes {
             offsets
         };
         if window.last_word().is_none() {
+            self.sieving_primes.reach(window.depth(self.safe));
+            self.untested =
+                in_order(window.candidates(&self.sieving_primes, self.safe, clock)?, self.is_descending).into();
             self.take(&window);
-            self.untested = in_order(window.candidates(&self.sieving_primes, self.safe), self.is_descending).into();
             self.origin = window.start;
-            return true;
+            return Ok(true);
         }
         let windows =
             self.word_windows(if window.len < tuning::SIEVE_WINDOW { 1 } else { rayon::current_num_threads() });
@@ -197,7 +199,7 @@ impl Primes {
         };
         self.ready.extend(primes.into_iter().flatten());
         self.origin = BigUint::ZERO;
-        true
+        Ok(true)
     }
 
     /// Tests the next candidates, and says how many. Batches grow as more primes are asked for.

@@ -7,6 +7,7 @@ use crate::arith::sieve::{self, Block, WHEEL, WHEEL_PRIMES};
 use crate::method::sift_unscreened;
 use crate::modular::Natural;
 use crate::tuning;
+use crate::watch::{Clock, Timed};
 
 /// The `len` numbers from `start`.
 pub struct Window {
@@ -51,31 +52,35 @@ impl Window {
     }
 
     /// The block that holds the window, and the distance from its start to the window's.
-    fn sieved(&self, primes: &SievingPrimes, safe: bool) -> (Block, u64) {
+    fn sieved(&self, primes: &SievingPrimes, safe: bool, clock: Clock) -> Timed<(Block, u64)> {
         let (first, skipped) = (&self.start / WHEEL, self.start.remainder(WHEEL));
         let (bytes, primes) = ((skipped + self.len).div_ceil(WHEEL) as usize, primes.up_to(self.depth(safe)));
-        let mut block = match first.to_u64() {
-            Some(first) => Block::sieve(&first, bytes, primes, safe),
-            None => Block::sieve(&first, bytes, primes, safe),
-        };
+        let mut block = Block::sieve(&0, bytes, &[], safe);
+        for some in primes.chunks(256) {
+            clock.check()?;
+            match first.to_u64() {
+                Some(first) => block.sieve_further(&first, some, safe),
+                None => block.sieve_further(&first, some, safe),
+            }
+        }
         if let Some(start) = self.start.to_u64() {
             block.restore(start - skipped, primes);
         }
         block.keep(skipped, skipped + self.len);
-        (block, skipped)
+        Ok((block, skipped))
     }
 
     /// The distances from the start of the numbers above 5 that the sieve leaves. With `safe`, for
     /// a window above 2^64, it leaves only those n for which it would leave (n - 1) / 2.
-    pub fn candidates(&self, primes: &SievingPrimes, safe: bool) -> Vec<u64> {
-        let (block, skipped) = self.sieved(primes, safe);
+    pub fn candidates(&self, primes: &SievingPrimes, safe: bool, clock: Clock) -> Timed<Vec<u64>> {
+        let (block, skipped) = self.sieved(primes, safe, clock)?;
         let mut offsets = block.survivors();
         offsets.iter_mut().for_each(|offset| *offset -= skipped);
         if safe {
             let phase = self.start.remainder(60);
             offsets.retain(|offset| matches!((phase + offset) % 60, 23 | 47 | 59));
         }
-        offsets
+        Ok(offsets)
     }
 
     fn wheel_primes(&self) -> impl Iterator<Item = u64> {
@@ -92,7 +97,7 @@ impl Window {
 
     /// The distances from the start of the primes, for a window of words.
     pub fn word_primes(&self, primes: &SievingPrimes) -> Vec<u64> {
-        let mut offsets = self.candidates(primes, false);
+        let mut offsets = Clock::untimed(|clock| self.candidates(primes, false, clock));
         if !self.is_sieved_outright() {
             let numbers: Vec<u64> = offsets.iter().map(|offset| self.start.limb(0) + offset).collect();
             let mut places = (0..numbers.len() as u32).collect();
@@ -106,7 +111,7 @@ impl Window {
     /// How many primes a window of words has.
     pub fn count_word_primes(&self, primes: &SievingPrimes) -> u64 {
         if self.is_sieved_outright() {
-            self.sieved(primes, false).0.count() + self.wheel_primes().count() as u64
+            Clock::untimed(|clock| self.sieved(primes, false, clock)).0.count() + self.wheel_primes().count() as u64
         } else {
             self.word_primes(primes).len() as u64
         }

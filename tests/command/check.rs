@@ -76,6 +76,7 @@ fn statuses_give_way_in_their_order() {
     assert_eq!(run("9 5x 7").complaint(2, "argument 2: `5x` is not a number"), "9: composite\n7: prime\n");
     assert_eq!(run("-q 97 -7").output(1), "");
     run("").complaint(2, "holds no numbers");
+    run("-f inputs/windows.txt -f -").complaint(2, "<stdin>: the input holds no numbers");
     assert_eq!(run("filter -c").output(1), "0\n");
     assert_eq!(run("filter -v 7 0x9 -3").output(0), "0x9\n-3\n");
     assert_eq!(run(&format!("filter -v {unknown} 7 9")).complaint(3, "`7` is left out"), "9\n");

@@ -184,6 +184,8 @@ fn each_condition_is_refused_when_it_alone_fails() {
     let mut steps: Vec<Step> = (-1..=92).flat_map(|n| classical_steps(n, &Vec::from_iter(0..=n + 1))).collect();
     // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can tell.
     steps.extend(classical_steps(1649, &[2]));
+    // Only a composite Q can leave F and R with a common factor.
+    steps.extend(classical_steps(109, &[2, 9]));
     for n in [13, 21, 23, 37] {
         for (s, q) in (0..5).flat_map(|s| (5..n).filter(|&q| is_small_prime(q)).map(move |q| (s, q))) {
             let curves = (0..n).flat_map(|a| (0..n / 2).flat_map(move |y| [[a, 1, y, 0], [a, 2, y, 0], [a, 2, y, 1]]));

@@ -5,7 +5,7 @@ use primecheck::Verdict;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::Pipeline;
+use crate::cli::pipeline::{IfEmpty, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
@@ -47,7 +47,7 @@ impl Check {
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        let count = Pipeline::new(&self.input, tester.appetite, global, console)?.run(|work| {
+        Pipeline::new(&self.input, IfEmpty::Fail, tester.appetite, global, console)?.run(|work| {
             let batch = work.batch;
             if let Some((words, answers)) = tester.plain_answers(batch) {
                 for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
@@ -69,7 +69,6 @@ impl Check {
             }
             Ok(())
         });
-        super::require_some(count, "numbers", console);
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use primecheck::{BigUint, Factorization};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::Pipeline;
+use crate::cli::pipeline::{IfEmpty, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::Appetite;
@@ -34,7 +34,7 @@ fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
 impl Factor {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
-        Pipeline::new(&self.input, Appetite { numbers: 256, bits: 1 }, global, console)?.run(|work| {
+        Pipeline::new(&self.input, IfEmpty::Pass, Appetite { numbers: 256, bits: 1 }, global, console)?.run(|work| {
             let batch = work.batch;
             for index in 0..batch.len() {
                 let (n, report) = (batch.value(index), work.at(index));

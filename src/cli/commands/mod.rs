@@ -10,13 +10,3 @@ pub mod manual;
 pub mod prove;
 pub mod search;
 pub mod verify;
-
-use super::console::Console;
-use super::status::Status;
-
-/// An input that holds nothing must not pass for one that holds only primes.
-fn require_some(count: u64, what: &str, console: &Console) {
-    if count == 0 && console.raise(Status::Yes) != Status::Error {
-        console.error(&format!("the input holds no {what}"));
-    }
-}

@@ -10,7 +10,7 @@ use primecheck::{Format, ProveError, Prover, Verdict};
 use crate::cli::console::{Console, Report};
 use crate::cli::options::{Global, Input};
 use crate::cli::output_file::OutputFile;
-use crate::cli::pipeline::{Pipeline, Work};
+use crate::cli::pipeline::{IfEmpty, Pipeline, Work};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::Appetite;
@@ -80,19 +80,18 @@ impl Prove {
                 prove_one(&prover, work, index, global, console)
             })
         };
-        let pipeline = Pipeline::new(&self.input, Appetite { numbers: 64, bits: 1 }, global, console)?;
+        let pipeline = Pipeline::new(&self.input, IfEmpty::Fail, Appetite { numbers: 64, bits: 1 }, global, console)?;
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
-            super::require_some(pipeline.run(answer), "numbers", console);
+            pipeline.run(answer);
             return Ok(());
         };
         let unwritable = || format!("{}: cannot be written", path.display());
         let file = Mutex::new(OutputFile::new(path).with_context(unwritable)?);
-        let count = pipeline.run_to(answer, |report: &mut Report| {
+        pipeline.run_to(answer, |report: &mut Report| {
             file.lock().unwrap_or_else(PoisonError::into_inner).write(&report.take_text());
             console.deliver(report);
         });
-        super::require_some(count, "numbers", console);
         if console.raise(Status::Yes) == Status::Yes {
             file.into_inner().unwrap_or_else(PoisonError::into_inner).commit().with_context(unwritable)?;
         } else {
