@@ -17,8 +17,8 @@ pub const ASSEMBLY_FROM_LIMBS: usize = 5;
 /// Splitting a product of 32 limbs saves a twentieth. A square is split from twice this.
 pub const KARATSUBA_FROM_LIMBS: usize = 32;
 
-/// Reduction by two products is level with the quadratic one near here, and twice as fast at 512.
-pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 160;
+/// Reduction by two products is level with the quadratic one here, and a tenth faster at 128 limbs.
+pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 96;
 
 /// A product modulo 2^k - 1 is halved down to this length. Not swept: it follows Karatsuba's.
 pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;

@@ -63,7 +63,7 @@ pub fn run(peers: &Peers) {
 
     // Random primes of these sizes take too long to find. OEIS A057732: 2^k + 3 is prime for these k.
     let known = [4002, 4060, 4062, 4552, 5547, 8739, 17_187, 17_220].map(|k| (BigUint::ONE << k) + 3u32);
-    let rough = [8400, 9000, 9203, 10_176].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
+    let rough = [6080, 8400, 9000, 9203].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
     let primes = compare(known.into_iter().chain(rough).flat_map(|n| vec![format!("{n}\n"); 4]).collect());
     println!("64 numbers of 4003 to 17221 bits, {primes} of them prime: no disagreement");
 }

@@ -72,7 +72,7 @@ fn print_table(peers: &Peers, words: &[&str]) {
 }
 
 fn print_proof_times() {
-    println!("| Digits | Prove | Of which verifying |\n|--:|--:|--:|");
+    println!("| Digits | To prove | To verify |\n|--:|--:|--:|");
     for digits in [100, 200, 300, 500, 700, 1000, 1500] {
         let backend = &contender::backends()[0];
         let (prime, proof) = (inputs::primes((f64::from(digits) * 10f64.log2()) as u64, 1), inputs::path("proof"));

@@ -35,7 +35,7 @@ pub struct List {
 impl List {
     /// Whether a line of digits alone would simply be a number now.
     pub fn is_at_rest(&self) -> bool {
-        self.continued.is_none() && self.closing.is_none()
+        self.continued.is_none() && self.closing.is_none() && self.cut_gap.is_none()
     }
 
     /// Takes a line, or a stretch of one that `is_cut` short.

@@ -1,9 +1,10 @@
 //! Bytes to numbers, for every command. A token is read whole, or refused with the cause and the
 //! mend: it is never cut short or guessed at.
 //!
-//! [`decode`] gives UTF-8 and [`lines`] cuts it up. One layout, which the flags or the first lines
+//! [`decode`] gives UTF-8 and [`lines`] cuts it up. One [`layout`], which the flags or the first lines
 //! choose, then finds the tokens, and [`expression`] gives their values.
 
+mod arguments;
 mod batch;
 mod cells;
 mod characters;
@@ -11,6 +12,7 @@ mod decode;
 mod expression;
 mod head;
 mod join;
+mod layout;
 mod lines;
 mod list;
 mod literal;
@@ -25,10 +27,11 @@ mod tokens;
 #[cfg(test)]
 mod tests;
 
+pub use arguments::single_number;
 pub use batch::{Appetite, Batch, Message};
 pub use characters::quoted;
 pub use decode::Decoded;
-pub use reader::{Reader, Source, Stream, single_number};
+pub use reader::{Reader, Source, Stream};
 
 /// The column of a table that holds the numbers.
 #[derive(Clone, Debug)]
