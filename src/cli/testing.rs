@@ -27,7 +27,7 @@ enum MethodName {
     Lucas,
     /// Baillie-PSW with no screening
     Bpsw,
-    /// A proof in polynomial time, and slow by nature: seconds at 40 digits, hours at 200
+    /// A proof in polynomial time, and slow by nature: half a minute at 40 digits
     Aks,
 }
 

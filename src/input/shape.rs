@@ -141,7 +141,10 @@ impl<'a> Sample<'a> {
     fn by_index(&self, index: usize) -> Option<Shape> {
         let is_words = |place: usize| is_title(&self.lines[place], self.settings);
         // `Report 2026` and `Report, 2026` are no rows, unless most lines are written like that.
-        let is_spaced = |place: usize| self.delimiter == ' ' || self.lines[place].contains(", ");
+        let is_spaced = |place: usize| match self.delimiter {
+            ',' => self.lines[place].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
+            delimiter => delimiter == ' ',
+        };
         let is_prose = |place: usize| is_words(place) && is_spaced(place);
         let has_titles = 2 * (0..self.rows.len()).filter(|&place| is_prose(place)).count() <= self.rows.len();
         let first =

@@ -221,6 +221,8 @@ fn tables() {
             ("1,NaN\n2,5\n", "5", "`NaN`"),
             ("Report, 2026\nname,size\na,about 97\nb,5\n", "5", "f:3: `about 97`"),
             ("a,,c\nb,5,c\n", "5", "nothing in column 2"),
+            ("name,size,note\nab,NaN,ok\ncd,7,\"x, y\"\nef,5,z\n", "7 5", "f:2: `NaN`"),
+            ("Smith, Jo;91\nab;97\ncd;5\n", "91 97 5", ""),
             ("1\n2 5\n", "5", "nothing in column 2"),
             ("1 5\n2 1 000 003\n", "5", "split"),
             ("x,1,000,003\n", "", "split"),
