@@ -8,6 +8,7 @@ mod input;
 #[cfg(unix)]
 mod manual;
 mod peers;
+mod released;
 mod search;
 #[cfg(target_os = "linux")]
 mod streams;
