@@ -26,25 +26,25 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
     if let Some((root, _)) = roots::perfect_power(n, 1, clock)? {
         return Ok(Outcome::divisible(Test::Aks, root));
     }
-    // A small divisor answers at once, and spares a huge n the search for parameters.
+    // Condition 1 asks for more than this, which spares a huge n the search for parameters.
     let root = n.sqrt().to_u64().unwrap_or(u64::MAX);
-    if let Some(divisor) = trial::least_divisor(n, root.min(1 << 10), clock)? {
+    if let Some(divisor) = trial::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), clock)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
-    let Some((r, s)) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks)) };
+    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks)) };
 
+    // Every number in condition 1 is below this limit, so only a tiny n can be one's factor.
     let limit = (s + 1).saturating_pow(2);
     if let Some(divisor) = trial::least_divisor(n, root.min(limit), clock)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
-    }
-    if root <= limit {
+    } else if *n < limit.into() {
         return Ok(Outcome::new(Verdict::Prime, Test::Aks));
     }
 
     let done = AtomicU64::new(0);
     let failure = (2..s as usize + 2).into_par_iter().by_exponential_blocks().find_map_first(|b| {
         let checked = clock.report(Stage::Rounds, done.fetch_add(1, Ordering::Relaxed), s);
-        checked.and_then(|()| failure_of(n, r, b as u64, clock.silent())).transpose()
+        checked.and_then(|()| failure_of(n, r as usize, b as u64, clock.silent())).transpose()
     });
     failure.unwrap_or(Ok(Outcome::new(Verdict::Prime, Test::Aks)))
 }
@@ -59,25 +59,35 @@ fn failure_of(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<Option<Outco
     })
 }
 
-/// The r and s that meet condition 3 at the least cost. `None` if the polynomials would not fit in
-/// memory, in which case the test would never end either.
-fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<(usize, u64)>> {
+/// Values that meet condition 3, with d = (r - 1) / 2 and j = i.
+#[derive(Clone, Copy)]
+struct Parameters {
+    r: u64,
+    s: u64,
+    #[cfg_attr(not(test), expect(dead_code, reason = "the tests check the condition in exact integers"))]
+    i: u64,
+}
+
+/// The cheapest parameters for which condition 1 stays below the cube root of n, or as near to that
+/// as any do. A larger s costs less still, but only because trial division then does the work.
+/// `None` if the polynomials would not fit in memory, in which case the test would never end either.
+fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<Parameters>> {
     const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
-    let (bits, mut best) = (n.bits(), None::<(f64, u64, u64)>);
+    let (bits, most_s) = (n.bits(), n.nth_root(6).to_u64().unwrap_or(u64::MAX) - 1);
+    let merit = |&Parameters { r, s, .. }: &Parameters| (s.max(most_s), (s as f64 * (r as f64).powf(1.6)) as u128);
+    let mut best = None::<Parameters>;
     // Condition 3 needs a huge s below about r = bits^2 / 200, and gains little far above that.
     let mut r = (bits * bits / 200).max(3);
-    while best.is_none_or(|(_, best_r, _)| r < 2 * best_r) && r.saturating_mul(2 * bits) < MAX_POLYNOMIAL_BITS {
+    while best.is_none_or(|best| r < 3 * best.r + 50) && r.saturating_mul(2 * bits) < MAX_POLYNOMIAL_BITS {
         clock.check()?;
         r += 1;
-        if let Some(s) =
-            (words::is_prime(r) && is_primitive_root(n.remainder(r), r)).then(|| least_s(bits, r)).flatten()
-        {
-            let cost = s as f64 * (r as f64).powf(1.6);
-            best = best.filter(|&(least, ..)| least < cost).or(Some((cost, r, s)));
+        if words::is_prime(r) && is_primitive_root(n.remainder(r), r) {
+            let tries = (10..20).filter_map(|share| least_s(bits, r, ((r - 2) * share).div_ceil(40).min((r - 3) / 2)));
+            best = best.into_iter().chain(tries).min_by_key(merit);
             r += r / 16;
         }
     }
-    Ok(best.map(|(_, r, s)| (r as usize, s)))
+    Ok(best)
 }
 
 fn is_primitive_root(g: u64, r: u64) -> bool {
@@ -85,20 +95,18 @@ fn is_primitive_root(g: u64, r: u64) -> bool {
 }
 
 /// The least s that meets condition 3 for every n of this many bits.
-fn least_s(bits: u64, r: u64) -> Option<u64> {
+fn least_s(bits: u64, r: u64, i: u64) -> Option<Parameters> {
     let log_binomial = |n: u64, k: u64| (0..k).map(|t| ((n - t) as f64 / (t + 1) as f64).log2()).sum::<f64>();
     let (d, exponent) = ((r - 1) / 2, (1..).find(|e| 3 * e * e >= r - 1)?);
-    let i = (r - 1) * 19 / 40;
-    let j = i.min(r - 2 - d);
     // The extra bit covers the rounding of the logarithms many times over.
-    let wanted = (bits * exponent + 1) as f64 - log_binomial(d, i) - log_binomial(r - 2 - d, j);
-    let suffices = |s: u64| log_binomial(2 * s, i) + log_binomial(2 * s - i, j) >= wanted;
+    let wanted = (bits * exponent + 1) as f64 - log_binomial(d, i) - log_binomial(r - 2 - d, i);
+    let suffices = |s: u64| log_binomial(2 * s, i) + log_binomial(2 * s - i, i) >= wanted;
     let (mut low, mut high) = (i, Some(1 << 31).filter(|&s| suffices(s))?);
     while low < high {
         let middle = low.midpoint(high);
         (low, high) = if suffices(middle) { (low, middle) } else { (middle + 1, high) };
     }
-    Some(high)
+    Some(Parameters { r, s: high, i })
 }
 
 /// Condition 4, for b < n. A polynomial is squared as one integer, with a slot for each coefficient.
@@ -144,13 +152,31 @@ mod tests {
         let binomial = |n: u64, k: u64| (0..k).fold(BigUint::one(), |c, t| c * (n - t) / (t + 1));
         for bits in [5u32, 12, 31, 61, 89, 127] {
             let n = (BigUint::one() << bits) - 5u32 + u32::from(bits == 5) * 2;
-            let (r, s) = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
-            let (r, d) = (r as u64, (r as u64 - 1) / 2);
-            let i = (r - 1) * 19 / 40;
-            let j = i.min(r - 2 - d);
+            let Parameters { r, s, i } = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
+            let (d, j) = ((r - 1) / 2, i);
             let count = binomial(2 * s, i) * binomial(d, i) * binomial(2 * s - i, j) * binomial(r - 2 - d, j);
             assert!(count >= n.pow(((r - 1) as f64 / 3.0).sqrt().ceil() as u32));
             assert!((1..r - 1).all(|e| !n.modpow(&e.into(), &r.into()).is_one()));
+        }
+    }
+
+    #[test]
+    fn trial_division_stops_far_short_of_the_square_root() {
+        for bits in 24..140u32 {
+            for n in (1..40u32).step_by(2).map(|k| (BigUint::one() << bits) - k).filter(|n| !n.is_square()) {
+                let Parameters { s, .. } = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
+                assert!(BigUint::from(s + 1).pow(if bits < 40 { 4 } else { 6 }) <= n, "{n} has s = {s}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_product_of_two_long_primes_is_found_out_without_its_factors() {
+        // The second is a Carmichael number, which only the congruence can expose.
+        for (n, evidence) in [(1_000_003u64 * 1_000_033, Some(2u32)), (12_241 * 24_481 * 36_721, None)] {
+            let outcome = Clock::untimed(|clock| test(&n.into(), clock));
+            assert_eq!(outcome.verdict, Verdict::Composite);
+            assert_eq!(outcome.evidence, evidence.map(|base| Evidence::FermatWitness(base.into())));
         }
     }
 }
