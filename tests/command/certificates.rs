@@ -14,6 +14,10 @@ fn files_in(folder: &str) -> Vec<String> {
 fn true_certificates_verify_and_false_ones_do_not() {
     let (true_ones, false_ones) = (files_in("certificates"), files_in("false-certificates"));
     assert_eq!(run(&format!("verify {}", true_ones.join(" "))).output(0).matches(": prime\n").count(), 8);
+    let dressed = files_in("true-certificates");
+    assert_eq!(run(&format!("verify {}", dressed.join(" "))).output(0).matches(": prime\n").count(), 5);
+    let together: String = dressed.iter().map(|file| fs::read_to_string(format!("{CASES}/{file}")).unwrap()).collect();
+    assert_eq!(run_with("verify", together.repeat(2) + "%7 = 97;\n[97, [2, 3]];").output(0).lines().count(), 12);
     assert_eq!(false_ones.len(), 13);
     for file in false_ones {
         assert!(run(&format!("verify {file}")).complaint(1, &format!("{file}:1: ")).ends_with(": unproven\n"));
@@ -42,6 +46,13 @@ fn verify_names_the_number_the_step_and_the_condition() {
     assert_eq!(
         run_with("verify", "[97, [2,, 3]]\n[97, [2, 3]]").complaint(2, "<stdin>:1: expected an integer"),
         "97: prime\n"
+    );
+    run_with("verify", "\"[[517, -15, 13, 293, [89, 237]]]\"").complaint(1, "step 1");
+    run_with("verify", "\"[97, [2, 3]]\n").complaint(2, "a closing quote");
+    let flood = run_with("verify", "[97, [2,, 3]]\n".repeat(150));
+    assert_eq!(
+        flood.err.lines().skip(100).collect::<Vec<_>>(),
+        ["primecheck: error: <stdin>: 50 more errors are not shown"]
     );
     run("verify --max-bits 100 certificates/mpu.txt").complaint(2, "limit of 100 bits");
 }

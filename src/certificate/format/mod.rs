@@ -5,6 +5,7 @@ mod mpu;
 mod pari;
 mod pratt;
 mod primo;
+mod start;
 mod stream;
 mod text;
 

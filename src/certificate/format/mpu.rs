@@ -7,22 +7,28 @@ use num_traits::ToPrimitive;
 
 use super::fields::Fields;
 use super::other_factor;
-use super::stream::sniff;
+use super::start::sniff;
 use super::text::{Reading, Text, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
 
 const HEADER: &str = "[MPU - Primality Certificate]";
 
-/// The next line that says anything, as its first word and the rest. `None` where the input ends or
-/// another certificate begins.
-fn next_line(text: &mut Text) -> Reading<Option<(String, String)>> {
-    text.skip_blanks()?;
-    if text.peek(0)?.is_none() || sniff(text)?.is_some() {
-        return Ok(None);
+/// The next line that says anything, as its first word in capitals and the rest. `None` where the
+/// input ends or another certificate begins. A `Base` line may stand anywhere, and sets the radix.
+fn next_line(text: &mut Text, radix: &mut u32) -> Reading<Option<(String, String)>> {
+    loop {
+        text.skip_blanks()?;
+        if text.peek(0)?.is_none() || sniff(text)?.is_some() {
+            return Ok(None);
+        }
+        let line = text.take_line()?;
+        let (key, value) = line.split_once([' ', '\t']).unwrap_or((&line, ""));
+        if !key.eq_ignore_ascii_case("Base") {
+            return Ok(Some((key.to_ascii_uppercase(), value.trim_start().to_owned())));
+        }
+        let base = text.integer(value.trim_start(), 10)?.to_u32().filter(|base| (2..=62).contains(base));
+        *radix = base.ok_or_else(|| text.error("the base must be from 2 to 62"))?;
     }
-    let line = text.take_line()?;
-    let (key, value) = line.split_once([' ', '\t']).unwrap_or((&line, ""));
-    Ok(Some((key.to_owned(), value.trim_start().to_owned())))
 }
 
 pub fn read(text: &mut Text) -> Reading<Certificate> {
@@ -31,37 +37,33 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
         return Err(text.error(format!("the header should be `{HEADER}`")));
     }
     loop {
-        match next_line(text)?.as_ref().map(|(key, value)| (key.as_str(), value.as_str())) {
-            Some(("Proof", "for:")) => break,
-            Some(("Version", "1.0")) => {}
-            Some(("Version", version)) => {
+        match next_line(text, &mut radix)?.as_ref().map(|(key, value)| (key.as_str(), value.as_str())) {
+            Some(("PROOF", word)) if word.eq_ignore_ascii_case("for:") => break,
+            Some(("VERSION", "1.0")) => {}
+            Some(("VERSION", version)) => {
                 return Err(text.error(format!("version {} is unknown", quoted(version.as_bytes()))));
-            }
-            Some(("Base", base)) => {
-                let base = text.integer(base, 10)?.to_u32().filter(|base| (2..=62).contains(base));
-                radix = base.ok_or_else(|| text.error("the base must be from 2 to 62"))?;
             }
             _ => return Err(text.error("expected `Proof for:`")),
         }
     }
-    let root =
-        next_line(text)?.filter(|(key, _)| key == "N").ok_or_else(|| text.error("expected `N` after `Proof for:`"))?;
+    let root = next_line(text, &mut radix)?.filter(|(key, _)| key == "N");
+    let root = root.ok_or_else(|| text.error("expected `N` after `Proof for:`"))?;
     let mut certificate = Certificate::new(text.integer(&root.1, radix)?, Vec::new());
 
-    let mut line = next_line(text)?;
+    let mut line = next_line(text, &mut radix)?;
     while let Some((key, name)) = line {
-        if key != "Type" {
+        if key != "TYPE" {
             return Err(text.error(format!("expected `Type`, found {}", quoted(key.as_bytes()))));
         }
         let mut fields = Fields::new(format!("the block {}", quoted(name.as_bytes())), text.line);
         let mut is_closed = false;
-        line = next_line(text)?;
-        while let Some((key, value)) = line.take_if(|(key, _)| key != "Type" && !is_closed) {
+        line = next_line(text, &mut radix)?;
+        while let Some((key, value)) = line.take_if(|(key, _)| key != "TYPE" && !is_closed) {
             is_closed = key.starts_with('-');
             if !is_closed {
                 fields.insert(&key, text.integer(&value, radix)?)?;
             }
-            line = next_line(text)?;
+            line = next_line(text, &mut radix)?;
         }
         add_block(&mut certificate, &name.to_ascii_uppercase(), &mut fields, is_closed)?;
     }

@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 
 use super::fields::Fields;
 use super::other_factor;
-use super::stream::{Start, sniff};
+use super::start::{Start, sniff};
 use super::text::{Reading, Text, is_line_end, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
 
@@ -27,7 +27,7 @@ enum Line {
 fn classify(text: &mut Text, is_free_text: bool) -> Reading<Line> {
     text.skip_blanks()?;
     let start = sniff(text)?;
-    if text.peek(0)?.is_none() || matches!(start, Some(Start::Header(_))) {
+    if text.peek(0)?.is_none() || matches!(start, Some(Start::Header(_) | Start::Quoted)) {
         return Ok(Line::End);
     }
     if text.has(0, "[")? {

@@ -1,9 +1,10 @@
-//! Reads certificates one after another, and tells their formats by how they begin.
+//! Reads certificates one after another.
 
 use std::io::Read;
 use std::str::FromStr;
 
-use super::text::{ReadError, Reading, Text, is_line_end};
+use super::start::{Start, history_len, sniff};
+use super::text::{ReadError, Reading, Text};
 use super::{Format, mpu, pari, pratt, primo};
 use crate::certificate::Certificate;
 
@@ -48,15 +49,18 @@ impl<'a> Certificates<'a> {
         text.start_certificate();
         // Other text may stand before a certificate that has a header, and nowhere else.
         let mut stray = None;
-        let format = loop {
+        let start = loop {
             text.skip_blanks()?;
+            // In gp, a result may end in a semicolon.
+            if !text.is_at_line_start && text.eat(";")? {
+                continue;
+            }
             match sniff(text)? {
                 Some(Start::Leaf) if self.state == State::Recovering || stray.is_some() => {}
-                Some(Start::Header(format)) => break format,
+                Some(start @ (Start::Header(_) | Start::Quoted)) => break start,
                 start if start.is_some() || text.peek(0)?.is_none() => match (stray, start) {
                     (Some(error), _) => return Err(error),
-                    (None, Some(Start::Brackets(format))) => break format,
-                    (None, Some(_)) => break Format::Pari,
+                    (None, Some(start)) => break start,
                     (None, None) => return Ok(None),
                 },
                 _ if stray.is_none() && self.state == State::Reading => {
@@ -67,11 +71,17 @@ impl<'a> Certificates<'a> {
             text.skip_line()?;
         };
         (self.line, self.state) = (text.line, State::Reading);
-        let certificate = match format {
-            Format::Mpu => mpu::read(text),
-            Format::Pari => pari::read(text),
-            Format::Primo => primo::read(text),
-            Format::Pratt => pratt::read(text),
+        let prefix = history_len(text)?;
+        text.advance(prefix);
+        let certificate = match start {
+            Start::Quoted => read_quoted(text),
+            Start::Leaf => pari::read(text),
+            Start::Header(format) | Start::Brackets(format) => match format {
+                Format::Mpu => mpu::read(text),
+                Format::Pari => pari::read(text),
+                Format::Primo => primo::read(text),
+                Format::Pratt => pratt::read(text),
+            },
         };
         if certificate.as_ref().is_err_and(|error| !error.is_final) {
             self.state = State::Recovering;
@@ -82,6 +92,20 @@ impl<'a> Certificates<'a> {
         }
         certificate.map(Some)
     }
+
+    /// The one certificate that there must be.
+    fn only(mut self) -> Reading<Certificate> {
+        let first = self.next().unwrap_or_else(|| Err(ReadError::new(1, "there is no certificate")))?;
+        match self.next().transpose()? {
+            None => Ok(first),
+            Some(_) => Err(ReadError::new(self.line, "a second certificate follows the first")),
+        }
+    }
+}
+
+fn read_quoted(text: &mut Text) -> Reading<Certificate> {
+    let inside = text.string()?;
+    Certificates::new(&inside[..]).max_bits(text.max_bits).only().map_err(|error| text.error(error.cause()))
 }
 
 impl Iterator for Certificates<'_> {
@@ -101,64 +125,6 @@ impl FromStr for Certificate {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Reading<Self> {
-        let mut certificates = Certificates::new(text.as_bytes());
-        let first = certificates.next().unwrap_or_else(|| Err(ReadError::new(1, "there is no certificate")))?;
-        match certificates.next().transpose()? {
-            None => Ok(first),
-            Some(_) => Err(ReadError::new(certificates.line, "a second certificate follows the first")),
-        }
+        Certificates::new(text.as_bytes()).only()
     }
-}
-
-/// How a certificate begins.
-#[derive(Clone, Copy)]
-pub enum Start {
-    Header(Format),
-    Brackets(Format),
-    /// An integer alone on its line.
-    Leaf,
-}
-
-/// The certificate that begins at the next byte, if one does.
-pub fn sniff(text: &mut Text) -> Reading<Option<Start>> {
-    let is_space = |byte| matches!(byte, b' ' | b'\t');
-    if text.has(0, "[MPU ")? {
-        return Ok(Some(Start::Header(Format::Mpu)));
-    } else if text.has(0, "[PRIMO ")? {
-        return Ok(Some(Start::Header(Format::Primo)));
-    } else if text.has(0, "[")? {
-        return Ok(opens_list(text, 1)?.then_some(Start::Brackets(Format::Pari)));
-    }
-    let sign = usize::from(text.has(0, "-")?);
-    let digits_end = text.run_end(sign, |byte| byte.is_ascii_digit())?;
-    let mut tuple = 0;
-    if digits_end > sign {
-        let after = text.run_end(digits_end, is_space)?;
-        match text.peek(after)? {
-            Some(b':') => tuple = text.run_end(after + 1, |byte| byte.is_ascii_whitespace())?,
-            Some(b'#') => return Ok(Some(Start::Leaf)),
-            // More digits mean that the run was too long to look past.
-            Some(byte) if !is_line_end(byte) && (after > digits_end || !byte.is_ascii_digit()) => return Ok(None),
-            _ => return Ok(Some(Start::Leaf)),
-        }
-    }
-    let is_tuple = if text.has(tuple, "(")? {
-        opens_list(text, tuple + 1)?
-    } else if text.has(tuple, "e")? {
-        let after = text.run_end(tuple + 1, is_space)?;
-        text.peek(after)?.is_none_or(is_line_end)
-    } else {
-        text.has(tuple, "ε")?
-    };
-    Ok(is_tuple.then_some(Start::Brackets(Format::Pratt)))
-}
-
-/// Whether what follows a bracket is the inside of a list, and not words such as `(1) first`.
-fn opens_list(text: &mut Text, inside: usize) -> Reading<bool> {
-    let first = text.run_end(inside, |byte| byte.is_ascii_whitespace())?;
-    let after = text.run_end(first, |byte| byte.is_ascii_digit() || byte.is_ascii_whitespace() || byte == b'-')?;
-    // A digit here means that the run was too long to look past.
-    Ok(text
-        .peek(after)?
-        .is_none_or(|byte| if after > first { byte == b',' || byte.is_ascii_digit() } else { b"[]()".contains(&byte) }))
 }

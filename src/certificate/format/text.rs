@@ -129,7 +129,8 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    fn advance(&mut self, len: usize) {
+    /// Passes over bytes that have been looked at, and are no line ends.
+    pub fn advance(&mut self, len: usize) {
         self.position += len;
         self.after_return &= len == 0;
         self.is_at_line_start &= len == 0;
@@ -195,6 +196,24 @@ impl<'a> Text<'a> {
     /// The rest of the line, trimmed. The line's end is left unread.
     pub fn take_line(&mut self) -> Reading<String> {
         Ok(String::from_utf8_lossy(self.take_while(|byte| !is_line_end(byte))?.trim_ascii()).into_owned())
+    }
+
+    /// What stands between the quote that comes next and the one that closes it, with `\n` as a line end.
+    pub fn string(&mut self) -> Reading<Vec<u8>> {
+        let mut inside = Vec::new();
+        self.expect("\"")?;
+        while !self.eat("\"")? {
+            let is_escaped = self.eat("\\")?;
+            inside.push(match self.peek(0)? {
+                Some(b'n') if is_escaped => b'\n',
+                Some(b'r') if is_escaped => b'\r',
+                Some(b't') if is_escaped => b'\t',
+                Some(byte) if !is_escaped && !is_line_end(byte) => byte,
+                _ => return self.unexpected(if is_escaped { "`n`, `r` or `t`" } else { "a closing quote" }),
+            });
+            self.advance(1);
+        }
+        Ok(inside)
     }
 
     /// The start of what comes next on this line, for a message.
