@@ -113,7 +113,7 @@ pub struct Input {
     #[arg(short, long = "file", value_name = "FILE", help_heading = "Input")]
     pub files: Vec<PathBuf>,
 
-    /// Read this column of a table, by its name or its number from 1
+    /// Read this column of a table, by its name or its number from 1; or this key of JSON or `key = value` records
     #[arg(long, value_name = "COLUMN", value_parser = column, conflicts_with = "join", help_heading = "Input")]
     column: Option<Column>,
 
@@ -121,7 +121,7 @@ pub struct Input {
     #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
     delimiter: Option<char>,
 
-    /// Read each input as one number, ignoring white space, colons and a label
+    /// Read each input as one number: digits over many lines, or an array of bytes
     #[arg(long, help_heading = "Input")]
     join: bool,
 

@@ -3,7 +3,10 @@
 //! Each thread in turn reads a batch, works on it while the next one reads, and waits for the
 //! batches before its own to be written.
 
+use std::convert::Infallible;
 use std::sync::{Condvar, Mutex};
+
+use primecheck::Checker;
 
 use super::console::{Console, Report};
 use super::options::{Global, Input};
@@ -25,6 +28,23 @@ pub struct Work<'a> {
 }
 
 impl Work<'_> {
+    /// The indexes of the numbers that their file wants answered, for a command that runs no test
+    /// of its own to tell which have passed.
+    pub fn admitted(&self) -> Vec<usize> {
+        let batch = self.batch;
+        if batch.provisos.is_empty() {
+            return (0..batch.len()).collect();
+        }
+        let (numbers, mut admitted) = (batch.naturals(), Vec::new());
+        let Ok(()) = batch.provisos.run(batch.len(), |indexes| {
+            admitted.extend(indexes);
+            let passes = |&index: &usize| Checker::new().check(&numbers[index]).verdict.counts_as_prime();
+            Ok::<_, Infallible>(indexes.iter().map(passes).collect())
+        });
+        admitted.sort_unstable();
+        admitted
+    }
+
     /// The report, with the reader's messages from before this number in it.
     #[inline]
     pub fn at(&mut self, index: usize) -> &mut Report {
@@ -39,11 +59,17 @@ impl Work<'_> {
     }
 }
 
-/// What to make of a file that holds nothing. It must not pass for one that holds only primes.
-#[derive(PartialEq)]
-pub enum IfEmpty {
-    Fail,
-    Pass,
+/// What a command asks of its input.
+#[derive(Default)]
+pub struct Needs {
+    /// A file that holds nothing must not pass for one that holds only primes.
+    pub some_numbers: bool,
+    /// What is wrong with a negative number, if anything.
+    pub against_negatives: Option<&'static str>,
+}
+
+impl Needs {
+    pub const SOME_NUMBERS: Self = Self { some_numbers: true, against_negatives: None };
 }
 
 pub struct Pipeline<'a> {
@@ -63,12 +89,13 @@ struct Intake {
 impl<'a> Pipeline<'a> {
     pub fn new(
         input: &Input,
-        if_empty: IfEmpty,
+        needs: Needs,
         appetite: Appetite,
         global: &'a Global,
         console: &'a Console,
     ) -> anyhow::Result<Self> {
-        let settings = Settings { needs_numbers: if_empty == IfEmpty::Fail, ..input.settings(global) };
+        let Needs { some_numbers: needs_numbers, against_negatives } = needs;
+        let settings = Settings { needs_numbers, against_negatives, ..input.settings(global) };
         Ok(Self { reader: sources::numbers(input, settings, console)?, appetite, global, console })
     }
 
@@ -93,7 +120,7 @@ impl<'a> Pipeline<'a> {
                 }
                 let (ticket, position, has_more) = (intake.batches, intake.numbers, !intake.reader.is_finished());
                 (intake.batches, intake.numbers) = (ticket + 1, position + batch.len() as u64);
-                drop(intake);
+                let _exclusive = Some(intake).filter(|_| batch.provisos.binds_later_batches());
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
                 let mut work = Work { batch: &batch, position, report: &mut report, messages: &batch.messages };

@@ -125,12 +125,27 @@ impl Testing {
 impl Tester {
     /// The words of a batch and whether each is prime, if that is all there is to know.
     pub fn plain_answers<'b>(&self, batch: &'b Batch) -> Option<(&'b [u64], Vec<bool>)> {
-        batch.words().filter(|_| self.is_plain).map(|words| (words, primecheck::are_prime(words)))
+        batch
+            .words()
+            .filter(|_| self.is_plain && batch.provisos.is_empty())
+            .map(|words| (words, primecheck::are_prime(words)))
     }
 
-    /// `position` is that of the batch's first number in the whole input.
-    pub fn outcomes(&self, batch: &Batch, position: u64) -> anyhow::Result<Vec<Outcome>> {
-        let (checker, numbers) = (self.checker.clone().position(position), batch.naturals());
-        Ok(if self.prove { Prover::check_all(&checker, &numbers)? } else { checker.check_all(&numbers) })
+    /// The outcome for each number that its file wants tested, with its index. `position` is that
+    /// of the batch's first number in the whole input.
+    pub fn outcomes(&self, batch: &Batch, position: u64) -> anyhow::Result<Vec<(usize, Outcome)>> {
+        let (mut numbers, mut outcomes) = (batch.naturals(), Vec::with_capacity(batch.len()));
+        batch.provisos.run(batch.len(), |indexes| {
+            // Zeros keep the places of the others, on which seeded bases depend.
+            let (first, done) = (indexes[0], outcomes.len());
+            let mut due = vec![BigUint::ZERO; indexes[indexes.len() - 1] + 1 - first];
+            indexes.iter().for_each(|&index| due[index - first] = std::mem::take(&mut numbers[index]));
+            let checker = self.checker.clone().position(position + first as u64);
+            let all = if self.prove { Prover::check_all(&checker, &due)? } else { checker.check_all(&due) };
+            outcomes.extend((first..).zip(all).filter(|(index, _)| indexes.binary_search(index).is_ok()));
+            anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())
+        })?;
+        outcomes.sort_by_key(|&(index, _)| index);
+        Ok(outcomes)
     }
 }

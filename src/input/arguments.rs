@@ -2,10 +2,11 @@
 
 use primecheck::BigInt;
 
-use super::batch::Sink;
-use super::list::List;
-use super::tokens::is_operator;
-use super::{Batch, Settings};
+use super::format::list;
+use super::number::evaluate;
+use super::settings::Settings;
+use super::text::characters::quoted;
+use super::text::tokens::is_operator;
 
 /// A line for each argument. An operator that is an argument of its own joins its neighbours, and
 /// empty lines then keep the count.
@@ -22,13 +23,7 @@ pub fn as_lines(arguments: &[String]) -> String {
 
 /// The one number that an argument holds.
 pub fn single_number(argument: &str, settings: &Settings) -> Result<BigInt, String> {
-    let (mut batch, mut list) = (Batch::default(), List::default());
-    let mut sink = Sink { batch: &mut batch, settings, line: 1, has_noted: &mut false };
-    list.line(&argument.replace("\\\n", ""), false, &mut sink);
-    list.finish(&mut sink);
-    match batch.messages.first() {
-        Some(message) => Err(message.text.trim_start_matches("argument 1: ").into()),
-        None if batch.len() == 1 => Ok(batch.value(0)),
-        None => Err(format!("{} is not one number", super::quoted(argument))),
-    }
+    let argument = argument.replace("\\\n", "");
+    let (label, spelling) = list::only_token(&argument, settings)?;
+    evaluate(&spelling, settings).map_err(|cause| format!("{} {cause}", quoted(label)))
 }

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use primecheck::{BigInt, BigUint};
 
-use super::Settings;
-use super::characters::quoted;
-use super::expression::evaluate;
+use super::proviso::Provisos;
+use super::text::characters::quoted;
 
 /// How much a batch should hold before it is handed on.
 #[derive(Clone, Copy)]
@@ -42,6 +41,7 @@ pub struct Batch {
     /// For the numbers of a table, the index of each and its row.
     rows: Vec<(usize, Range<usize>)>,
     weight: u64,
+    pub provisos: Provisos,
     pub messages: Vec<Message>,
     /// The name of the file, or `None` for the arguments. A batch has one source.
     pub(super) origin: Option<String>,
@@ -54,6 +54,7 @@ impl Batch {
         self.text.clear();
         self.large.clear();
         self.rows.clear();
+        self.provisos.clear();
         self.messages.clear();
         self.weight = 0;
     }
@@ -64,11 +65,6 @@ impl Batch {
 
     pub fn is_empty(&self) -> bool {
         self.words.is_empty() && self.messages.is_empty()
-    }
-
-    /// Whether it has a number or an error, and not just notes.
-    pub(super) fn has_content(&self) -> bool {
-        !self.words.is_empty() || self.messages.iter().any(|message| message.is_error)
     }
 
     pub(super) fn satisfies(&self, appetite: Appetite) -> bool {
@@ -133,64 +129,24 @@ impl Batch {
         self.messages.push(Message { after: self.len(), is_error, text: self.placed(line, text) });
     }
 
-    fn store(&mut self, bytes: &[u8]) -> Range<usize> {
-        self.text.extend(bytes);
-        self.text.len() - bytes.len()..self.text.len()
-    }
-}
-
-/// Where a layout puts what it finds in one line.
-pub struct Sink<'a> {
-    pub batch: &'a mut Batch,
-    pub settings: &'a Settings,
-    pub line: u64,
-    /// Whether this source has had its one note about titles.
-    pub has_noted: &'a mut bool,
-}
-
-impl Sink<'_> {
-    pub fn number(&mut self, label: &str, value: BigInt) {
-        let batch = &mut *self.batch;
-        let (span, word) = (batch.store(label.as_bytes()), u64::try_from(&value).ok());
+    pub(super) fn push(&mut self, label: &str, value: BigInt, line: u64) {
+        let (span, word) = (self.store(label.as_bytes()), u64::try_from(&value).ok());
         if word.is_none() {
-            batch.weight += value.bits() * (1 + value.bits() / 2048);
-            batch.large.push(Large { index: batch.len(), value, line: self.line });
+            self.weight += value.bits() * (1 + value.bits() / 2048);
+            self.large.push(Large { index: self.len(), value, line });
         }
-        batch.words.push(word.unwrap_or(0));
-        batch.labels.push(span);
+        self.words.push(word.unwrap_or(0));
+        self.labels.push(span);
     }
 
     /// Gives the latest number the row that it came from.
-    pub fn row(&mut self, row: &[u8]) {
-        let span = self.batch.store(row);
-        self.batch.rows.push((self.batch.len() - 1, span));
+    pub(super) fn push_row(&mut self, row: &[u8]) {
+        let span = self.store(row);
+        self.rows.push((self.len() - 1, span));
     }
 
-    /// Takes the number that was typed as `label` and is spelled `text`. Says whether it was one.
-    pub fn token(&mut self, label: &str, text: &str) -> bool {
-        match evaluate(text, self.settings) {
-            Ok(value) => self.number(label, value),
-            Err(cause) => return self.refuse(label, &cause),
-        }
-        true
-    }
-
-    /// Always `false`.
-    pub fn refuse(&mut self, label: &str, cause: &str) -> bool {
-        self.error(&format!("{} {cause}", quoted(label)));
-        false
-    }
-
-    pub fn error(&mut self, text: &str) {
-        self.batch.report(Some(self.line), true, text);
-    }
-
-    /// Passes over a line of words, unless the settings forbid it.
-    pub fn title(&mut self, text: &str) {
-        if self.settings.strict {
-            self.refuse(text, "is not a number, and --strict allows no titles: put a `#` before it");
-        } else if !std::mem::replace(self.has_noted, true) {
-            self.batch.report(Some(self.line), false, &format!("skipping titles, such as {}", quoted(text)));
-        }
+    fn store(&mut self, bytes: &[u8]) -> Range<usize> {
+        self.text.extend(bytes);
+        self.text.len() - bytes.len()..self.text.len()
     }
 }

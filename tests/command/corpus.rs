@@ -56,3 +56,29 @@ fn moduli_of_2048_and_3072_bits_are_proved() {
     let entries = lines([" 2047 ", " 3071 "].map(|size| moduli.lines().find(|line| line.contains(size)).unwrap()));
     assert_eq!(run_with("prove", entries).output(0).matches("Proof for:").count(), 2);
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_files_of_other_tools_are_read_unedited() {
+    let verdicts =
+        |options: &str, file: &str| Run::of(command(options).args(["-f", &path(&format!("other-tools/{file}"))]), "");
+    let counts = |out: &str| {
+        let count = |words: &[&str]| out.lines().filter(|line| words.iter().any(|word| line.ends_with(word))).count();
+        (out.lines().count(), count(&[": prime", ": probable-prime"]), count(&[": not-safe"]))
+    };
+    assert_eq!(counts(&verdicts("", "abc-k1b2sieve.pfgw").output(1)), (245, 188, 0));
+    assert_eq!(counts(&verdicts("--safe --column p", "dh-groups.json").output(1)), (87, 80, 6));
+    assert_eq!(counts(&verdicts("", "newpgen-4x3n-1.txt").output(1)), (59, 10, 0));
+    let primes = [1, 3, 5, 7, 15, 45, 95, 235, 463, 733].map(|n| format!("4*3^{n}-1"));
+    assert_eq!(verdicts("filter", "newpgen-4x3n-1.txt").output(0), lines(primes));
+    // The longest numbers of the logs would take minutes, so those are read and not tested.
+    for (options, file, len) in [("--column 1", "llr-lresults.txt", 810), ("", "pfgw.log", 164)] {
+        let log = std::fs::read_to_string(path(&format!("other-tools/{file}"))).unwrap();
+        let run = verdicts(&format!("--timeout 100ms {options}"), file);
+        assert_eq!((run.out.lines().count(), run.err.as_str()), (len, ""));
+        for (ours, theirs) in run.out.lines().zip(log.lines()).filter(|(ours, _)| !ours.ends_with("unknown")) {
+            let (label, verdict) = ours.split_once(": ").unwrap();
+            assert!(theirs.starts_with(label) && (verdict == "composite") == theirs.contains("not prime"), "{ours}");
+        }
+    }
+}

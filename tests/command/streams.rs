@@ -9,9 +9,12 @@ use super::*;
 /// A coprocess: each question must be answered while the input stays open.
 #[test]
 fn a_paused_pipe_gets_its_answers() {
-    let dialogues: [(&str, &[(&str, &str)]); 4] = [
+    let dialogues: [(&str, &[(&str, &str)]); 7] = [
         ("", &[("7\n", "7: prime"), ("2^89-1\r", "2^89-1: prime"), ("\n9 11;", "9: composite"), ("\n", "11: prime")]),
         ("filter --column n", &[("id,n\n1,7\n", "1,7"), ("2,11\n", "2,11")]),
+        ("", &[("ABC 2^$a-1\n3\n", "2^3-1: prime"), ("4\n", "2^4-1: composite")]),
+        ("--column n", &[("{\"n\":7}\n", "7: prime"), ("{\"n\":9}", "9: composite")]),
+        ("--column n", &[("n = 7\n", "7: prime"), ("m = 4\nn = 9\n", "9: composite")]),
         ("factor", &[("12\n", "12: 2 2 3"), ("13\n", "13: 13")]),
         ("verify", &[("(2, (2, 1, ()))\n", "3: prime"), ("[97, [2, 3]]\n", "97: prime")]),
     ];
@@ -51,11 +54,41 @@ fn what_is_too_large_is_refused_in_little_memory() {
     }
 }
 
-/// The most memory, in KiB, that counting the primes among so many numbers on one line has taken.
-fn peak_memory(numbers: u64, separator: &str, primes: &str) -> u64 {
-    let mut child = command("filter -c").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+#[test]
+fn an_absurd_function_or_range_is_refused_in_little_memory() {
+    let forms = [
+        "R(#)",
+        "M(#)",
+        "Phi(#,3)",
+        "Phi(7,10^#)",
+        "C(2*#,#)",
+        "C(10^99,#)",
+        "p(#)",
+        "I(#)",
+        "L(#)",
+        "#!2",
+        "(#)!",
+        "fermat(#)",
+        "factorial(#)",
+        "primorial(#)",
+        "pow(3,#)",
+        "ABC2 $a!+1\na: from 1 to #",
+        "ABC2 $a*$b\na: primes from 1 to #\nb: from 1 to #",
+    ];
+    for n in ["999999937", "4000000000", "99999999999999999999999"] {
+        for text in forms.map(|form| form.replace('#', n)).into_iter().chain([format!("{n}##")]) {
+            assert_eq!(shell(&format!("ulimit -v 2000000; printf '{text}' | primecheck")).complaint(2, "limit"), "");
+        }
+    }
+}
+
+/// The most memory, in KiB, that counting the primes among so many numbers has taken.
+fn peak_memory(options: &str, [start, separator]: [&str; 2], numbers: u64, primes: &str) -> u64 {
+    let mut child =
+        command(&format!("filter -c {options}")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut stdin = std::io::BufWriter::new(child.stdin.take().unwrap());
-    (1..=numbers).try_for_each(|n| write!(stdin, "{n}{separator}")).and_then(|()| stdin.flush()).unwrap();
+    write!(stdin, "{start}1").and_then(|()| (2..=numbers).try_for_each(|n| write!(stdin, "{separator}{n}"))).unwrap();
+    write!(stdin, "{}", if start.starts_with('[') { "}]" } else { "" }).and_then(|()| stdin.flush()).unwrap();
     let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
     drop(stdin);
     assert_eq!(String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap().trim(), primes);
@@ -64,8 +97,20 @@ fn peak_memory(numbers: u64, separator: &str, primes: &str) -> u64 {
 
 #[test]
 fn memory_stays_flat_however_long_the_line() {
-    let (short, long) = (peak_memory(3_000_000, ",", "216816"), peak_memory(30_000_000, " ", "1857859"));
+    let (short, long) =
+        (peak_memory("", ["", ","], 3_000_000, "216816"), peak_memory("", ["", " "], 30_000_000, "1857859"));
     assert!(long < 32 * 1024 && long < short + 4 * 1024, "{short} KiB, then {long} KiB");
+}
+
+#[test]
+fn memory_stays_flat_however_long_the_file() {
+    let files =
+        [("", ["ABC $a*1 & 4\n", "\n"]), ("--column n", ["[{\"n\":", "},{\"n\":"]), ("--column n", ["n=", "\nn="])];
+    for (options, layout) in files {
+        let (short, long) =
+            (peak_memory(options, layout, 100_000, "9592"), peak_memory(options, layout, 1_000_000, "78498"));
+        assert!(long < short + 2 * 1024, "{layout:?}: {short} KiB, then {long} KiB");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use primecheck::Verdict;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{IfEmpty, Pipeline};
+use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
@@ -47,7 +47,7 @@ impl Check {
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        Pipeline::new(&self.input, IfEmpty::Fail, tester.appetite, global, console)?.run(|work| {
+        Pipeline::new(&self.input, Needs::SOME_NUMBERS, tester.appetite, global, console)?.run(|work| {
             let batch = work.batch;
             if let Some((words, answers)) = tester.plain_answers(batch) {
                 for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
@@ -58,7 +58,7 @@ impl Check {
                 work.at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
                 return Ok(());
             }
-            for (index, outcome) in tester.outcomes(batch, work.position)?.iter().enumerate() {
+            for &(index, ref outcome) in &tester.outcomes(batch, work.position)? {
                 let (report, label) = (work.at(index), batch.label(index));
                 report.raise(outcome.verdict.into());
                 if global.json {

@@ -5,7 +5,7 @@ use primecheck::{BigUint, Factorization};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{IfEmpty, Pipeline};
+use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::Appetite;
@@ -22,6 +22,10 @@ Examples:
 
 Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
 pub struct Factor {
+    /// Print a repeated factor as a power: 12: 2^2 3. So does -h, when there is something to factor
+    #[arg(long)]
+    exponents: bool,
+
     #[command(flatten)]
     input: Input,
 }
@@ -32,27 +36,29 @@ fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
 }
 
 impl Factor {
+    fn parts(&self, powers: &[(BigUint, u64)], [open, close]: [&str; 2]) -> impl Iterator<Item = String> {
+        powers.iter().flat_map(move |&(ref factor, times)| match self.exponents && times > 1 {
+            true => std::iter::repeat_n(format!("{open}{factor}{close}^{times}"), 1),
+            false => std::iter::repeat_n(format!("{open}{factor}{close}"), times as usize),
+        })
+    }
+
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
-        Pipeline::new(&self.input, IfEmpty::Pass, Appetite { numbers: 256, bits: 1 }, global, console)?.run(|work| {
+        let needs =
+            Needs { against_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
+        Pipeline::new(&self.input, needs, Appetite { numbers: 256, bits: 1 }, global, console)?.run(|work| {
             let batch = work.batch;
-            for index in 0..batch.len() {
+            for index in work.admitted() {
                 let (n, report) = (batch.value(index), work.at(index));
-                let Some(natural) = n.to_biguint() else {
-                    report.message(
-                        Status::Error,
-                        batch.complaint(index, "is negative, and has no factorisation into primes"),
-                    );
-                    continue;
-                };
-                let Factorization { primes, unsplit, .. } = primecheck::factor(&natural, &watch);
+                let Factorization { primes, unsplit, .. } = primecheck::factor(n.magnitude(), &watch);
                 if global.json {
                     let mut object = render::subject(batch.label(index), &n);
                     object["factors"] = repeated(&primes).collect();
                     object["unsplit"] = repeated(&unsplit).collect();
                     report.line(object.to_string());
                 } else {
-                    let parts = repeated(&primes).chain(repeated(&unsplit).map(|part| format!("[{part}]")));
+                    let parts = self.parts(&primes, ["", ""]).chain(self.parts(&unsplit, ["[", "]"]));
                     report.line(parts.fold(format!("{n}:"), |line, part| line + " " + &part));
                 }
                 if !unsplit.is_empty() {

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{IfEmpty, Pipeline};
+use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
@@ -51,7 +51,7 @@ impl Filter {
         let tester = self.testing.tester((global.json || self.explain) && is_listed, global, console)?;
         let selected = AtomicU64::new(0);
 
-        Pipeline::new(&self.input, IfEmpty::Pass, tester.appetite, global, console)?.run(|work| {
+        Pipeline::new(&self.input, Needs::default(), tester.appetite, global, console)?.run(|work| {
             let batch = work.batch;
             if let Some((_, answers)) = tester.plain_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
@@ -61,7 +61,7 @@ impl Filter {
                 }
                 return Ok(());
             }
-            for (index, outcome) in tester.outcomes(batch, work.position)?.iter().enumerate() {
+            for &(index, ref outcome) in &tester.outcomes(batch, work.position)? {
                 let (report, label) = (work.at(index), batch.label(index));
                 if outcome.verdict == Verdict::Unknown {
                     let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));

@@ -10,7 +10,7 @@ use primecheck::{Format, ProveError, Prover, Verdict};
 use crate::cli::console::{Console, Report};
 use crate::cli::options::{Global, Input};
 use crate::cli::output_file::OutputFile;
-use crate::cli::pipeline::{IfEmpty, Pipeline, Work};
+use crate::cli::pipeline::{Needs, Pipeline, Work};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::Appetite;
@@ -72,7 +72,7 @@ impl Prove {
         let prover =
             self.checkpoint.iter().fold(Prover::new().format(format).watch(global.watch(console)), Prover::checkpoint);
         let answer = |work: &mut Work| {
-            (0..work.batch.len()).try_for_each(|index| {
+            work.admitted().into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
@@ -80,7 +80,8 @@ impl Prove {
                 prove_one(&prover, work, index, global, console)
             })
         };
-        let pipeline = Pipeline::new(&self.input, IfEmpty::Fail, Appetite { numbers: 64, bits: 1 }, global, console)?;
+        let pipeline =
+            Pipeline::new(&self.input, Needs::SOME_NUMBERS, Appetite { numbers: 64, bits: 1 }, global, console)?;
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
             pipeline.run(answer);

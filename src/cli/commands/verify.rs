@@ -11,7 +11,7 @@ use crate::cli::console::{Console, Report};
 use crate::cli::options::Global;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
-use crate::input::{Decoded, Settings, single_number};
+use crate::input::{ErrorCount, Settings, decoded, single_number};
 
 /// Check certificates
 ///
@@ -47,13 +47,13 @@ impl Verify {
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
             let name = stream.name;
             let mut certificates = match (stream.open)() {
-                Ok(source) => Certificates::new(Decoded::new(source)).max_bits(global.max_bits()),
+                Ok(source) => Certificates::new(decoded(source)).max_bits(global.max_bits()),
                 Err(error) => {
                     console.error(&format!("{name}: cannot be opened: {error}"));
                     continue;
                 }
             };
-            let mut is_empty = true;
+            let (mut is_empty, mut errors) = (true, ErrorCount::default());
             while let Some(certificate) = certificates.next() {
                 is_empty = false;
                 match certificate {
@@ -61,9 +61,13 @@ impl Verify {
                         let place = (name.as_str(), certificates.line());
                         console.deliver(&mut judge(&certificate, wanted.as_ref(), place, &watch, global, console));
                     }
-                    Err(error) => console.error(&format!("{name}:{}: {}", error.line(), error.cause())),
+                    Err(error) if errors.admits() => {
+                        console.error(&format!("{name}:{}: {}", error.line(), error.cause()))
+                    }
+                    Err(_) => {}
                 }
             }
+            errors.rest().into_iter().for_each(|rest| console.error(&format!("{name}: {rest}")));
             if is_empty {
                 console.error(&format!("{name}: the input holds no certificate"));
             }

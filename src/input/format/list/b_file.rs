@@ -1,0 +1,48 @@
+//! Notices a list that is really one of the OEIS's b-files: rows of a rising index and a value.
+
+use crate::input::sink::Sink;
+use crate::input::text::tokens::Gap;
+
+/// So many rows leave no doubt. Two are enough if the file has no more.
+const ROWS: u8 = 3;
+
+#[derive(Default)]
+pub struct BFileWatch {
+    /// How many numbers the present line has had, and the first of them if it could be an index.
+    numbers: usize,
+    index: Option<i64>,
+    rows: u8,
+    last_index: i64,
+    is_settled: bool,
+}
+
+impl BFileWatch {
+    pub fn see(&mut self, label: &str, gap_before: Gap) {
+        if self.is_settled {
+            return;
+        }
+        self.numbers += 1;
+        self.index = match self.numbers {
+            1 => label.parse().ok(),
+            _ => self.index.filter(|_| matches!(gap_before, Gap::Space | Gap::Blank)),
+        };
+    }
+
+    pub fn end_line(&mut self, sink: &mut Sink) {
+        let follows = |&index: &i64| self.rows == 0 || self.last_index.checked_add(1) == Some(index);
+        match (std::mem::take(&mut self.numbers), self.index.filter(follows)) {
+            (0, _) => {}
+            (2, Some(index)) => (self.rows, self.last_index) = (self.rows + 1, index),
+            _ => self.is_settled = true,
+        }
+        if self.rows == ROWS {
+            self.finish(sink);
+        }
+    }
+
+    pub fn finish(&mut self, sink: &mut Sink) {
+        if !std::mem::replace(&mut self.is_settled, true) && self.rows > 1 && sink.batch.origin.is_some() {
+            sink.report(None, false, "this looks like a b-file, and its indexes are tested too: give --column 2");
+        }
+    }
+}

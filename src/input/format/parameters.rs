@@ -1,0 +1,163 @@
+//! The primes in the parameters of Diffie-Hellman (PKCS #3 and X9.42), DSA (RFC 3279) and elliptic
+//! curves (SEC 1), from their DER.
+
+use der::asn1::{AnyRef, UintRef};
+use der::{Decode, Reader, SliceReader, Tag, Tagged};
+use num_traits::Zero;
+use primecheck::BigUint;
+
+use crate::input::sink::Sink;
+use crate::input::text::characters::quoted;
+
+/// The object identifier of a prime field, 1.2.840.10045.1.1.
+const PRIME_FIELD: [u8; 7] = [0x2a, 0x86, 0x48, 0xce, 0x3d, 0x01, 0x01];
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// p, g, and perhaps the length of private keys.
+    Pkcs3,
+    /// p, g, q, and perhaps a cofactor and a seed.
+    X942,
+    /// p, q, g.
+    Dsa,
+    Curve,
+}
+
+/// Why some DER gives no primes. Each is the rest of a sentence.
+pub enum Failure {
+    Damaged(String),
+    /// It is sound, but has none to give.
+    Foreign(String),
+}
+
+impl From<der::Error> for Failure {
+    fn from(error: der::Error) -> Self {
+        Self::Damaged(format!("is damaged: {}", quoted(&error.to_string())))
+    }
+}
+
+fn damaged<T>(how: &str) -> Result<T, Failure> {
+    Err(Failure::Damaged(format!("is damaged: {how}")))
+}
+
+fn members(sequence: AnyRef<'_>) -> der::Result<Vec<AnyRef<'_>>> {
+    sequence.tag().assert_eq(Tag::Sequence)?;
+    let (mut reader, mut members) = (SliceReader::new(sequence.value())?, Vec::new());
+    while !reader.is_finished() {
+        members.push(AnyRef::decode(&mut reader)?);
+    }
+    Ok(members)
+}
+
+fn integer(member: AnyRef) -> der::Result<BigUint> {
+    Ok(BigUint::from_bytes_be(member.decode_as::<UintRef>()?.as_bytes()))
+}
+
+/// DER has no label, so its kind is told from its shape.
+fn kind_of(members: &[AnyRef]) -> Result<Kind, Failure> {
+    let foreign = |what: &str| Err(Failure::Foreign(format!("holds {what}")));
+    let integers: Vec<BigUint> = members.iter().map_while(|&member| integer(member).ok()).collect();
+    match &integers[..] {
+        [] => foreign("a certificate or a key"),
+        [version, ..] if version.is_zero() => foreign("a private key"),
+        [version] if version.bits() <= 2 && members.get(1).is_some_and(|next| next.tag() == Tag::OctetString) => {
+            foreign("a private key")
+        }
+        [version] if version.bits() <= 2 => Ok(Kind::Curve),
+        [_, exponent] if *exponent == 65537u32.into() => foreign("a public key of RSA"),
+        [p, second, third] if members.len() == 3 => {
+            let could_be_q = |q: &BigUint| q.bits() > 2 && ((p - 1u32) % q).is_zero();
+            Ok(match (could_be_q(second), *third <= p.bits().into()) {
+                (false, true) => Kind::Pkcs3,
+                (true, true) if second.bits() <= 8 => Kind::Pkcs3,
+                _ if could_be_q(third) && third.bits() > 8 => Kind::X942,
+                (true, _) => Kind::Dsa,
+                // Neither divides p - 1, and q is the shorter unless the generator is tiny.
+                _ if second.bits() > 8 && second < third => Kind::Dsa,
+                _ => Kind::X942,
+            })
+        }
+        [_, _, _, ..] => Ok(Kind::X942),
+        _ => Ok(Kind::Pkcs3),
+    }
+}
+
+pub fn primes(object: AnyRef, kind: Option<Kind>) -> Result<Vec<BigUint>, Failure> {
+    if object.tag() == Tag::ObjectIdentifier && matches!(kind, None | Some(Kind::Curve)) {
+        return Err(Failure::Foreign(
+            "only names a curve (`openssl ecparam -param_enc explicit` spells it out)".into(),
+        ));
+    }
+    let members = members(object)?;
+    let kind = kind.map_or_else(|| kind_of(&members), Ok)?;
+    let (primes, generator, rest) = match (kind, &members[..]) {
+        (Kind::Curve, _) => return curve_primes(&members),
+        (Kind::Pkcs3, [p, g, rest @ ..]) => (vec![p], g, rest),
+        (Kind::X942, [p, g, q, rest @ ..]) => integer(*q).map(|_| (vec![p], g, rest))?,
+        (Kind::Dsa, [p, q, g, rest @ ..]) => (vec![p, q], g, rest),
+        (Kind::X942, [_, _]) => return damaged("it has no subgroup order"),
+        _ => return damaged("it has no generator"),
+    };
+    let primes: Vec<BigUint> = primes.into_iter().map(|&prime| integer(prime)).collect::<Result<_, _>>()?;
+    let generator = integer(*generator)?;
+    match (kind, rest) {
+        _ if generator.bits() < 2 || generator + 1u32 >= primes[0] => damaged("its generator is not from 2 to p-2"),
+        (_, []) => Ok(primes),
+        (Kind::Pkcs3 | Kind::X942, [length]) if integer(*length).is_ok() => Ok(primes),
+        (Kind::X942, [cofactor @ .., seed])
+            if cofactor.len() <= 1 && cofactor.iter().all(|&j| integer(j).is_ok()) && seed.tag() == Tag::Sequence =>
+        {
+            Ok(primes)
+        }
+        _ => damaged("something stray follows its parameters"),
+    }
+}
+
+/// The prime of the field, unless that is binary, and the order of the base point.
+fn curve_primes(parts: &[AnyRef]) -> Result<Vec<BigUint>, Failure> {
+    use Tag::{Integer, OctetString, Sequence};
+    let tags: Vec<Tag> = parts.iter().map(Tagged::tag).collect();
+    let [Integer, Sequence, Sequence, OctetString, Integer, ref optional @ ..] = tags[..] else {
+        return damaged("it lacks the field, the curve, the base point or its order");
+    };
+    if !matches!(optional, [] | [Integer] | [Sequence] | [Integer, Sequence]) {
+        return damaged("something stray follows its parameters");
+    }
+    let order = integer(parts[4])?;
+    match members(parts[1])?[..] {
+        [name, _] if name.tag() != Tag::ObjectIdentifier => damaged("its field has no type"),
+        [name, p] if name.value() == PRIME_FIELD => Ok(vec![integer(p)?, order]),
+        [_, basis] if basis.tag() == Sequence => Ok(vec![order]),
+        _ => damaged("its field is of no known kind"),
+    }
+}
+
+/// The objects of one file. Those with no primes are passed over, provided that some have them.
+#[derive(Default)]
+pub struct Bundle {
+    has_parameters: bool,
+    /// What is said of the first object that was passed over, and its line.
+    foreign: Option<(Option<u64>, String)>,
+}
+
+impl Bundle {
+    /// `subject` begins a message about this object.
+    pub fn add(&mut self, subject: &str, line: Option<u64>, found: Result<Vec<BigUint>, Failure>, sink: &mut Sink) {
+        self.has_parameters |= !matches!(found, Err(Failure::Foreign(_)));
+        match found {
+            Ok(primes) if primes.iter().any(|prime| prime.bits() > sink.settings.max_bits) => {
+                sink.report(line, true, &format!("the prime {}", sink.settings.too_large()));
+            }
+            Ok(primes) => primes.into_iter().for_each(|prime| _ = sink.number(&prime.to_string(), prime.into())),
+            Err(Failure::Damaged(cause)) => sink.report(line, true, &format!("{subject} {cause}")),
+            Err(Failure::Foreign(cause)) => _ = self.foreign.get_or_insert((line, format!("{subject} {cause}"))),
+        }
+    }
+
+    pub fn finish(&mut self, sink: &mut Sink) {
+        if let Some((line, text)) = self.foreign.take() {
+            let text = format!("{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read");
+            sink.report(line, !self.has_parameters, &text);
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! `ABC2 expression`, with a line for the values of each variable. The candidates are all their
+//! combinations, and `$a` changes fastest, as in PFGW.
+
+use num_traits::{Signed, ToPrimitive};
+use primecheck::{BigInt, Primes};
+
+use super::template::{Counter, Rows, Template, letter, split_comment, variable};
+use crate::input::number::evaluate;
+use crate::input::sink::Sink;
+use crate::input::text::characters::{after_word, quoted};
+
+/// log2 of the most combinations. So many would take weeks even if all were words.
+const MAX_COMBINATIONS_BITS: u32 = 40;
+
+const FORMS: &str =
+    "is not like `a: from 1 to 9 step 2`, `a: from 9 downto 1`, `a: primes from 1 to 9` or `a: in { 1 9 }`";
+
+struct Abc2 {
+    template: Template,
+    header_line: u64,
+    ranges: Vec<Option<Range>>,
+    /// For each variable, what is left of its values and the present one. Empty unless running.
+    cursors: Vec<(Values, String)>,
+    has_refused: bool,
+}
+
+type Values = Box<dyn Iterator<Item = String> + Send>;
+
+enum Range {
+    Steps { first: BigInt, step: BigInt, count: BigInt, is_signed: bool },
+    Primes { first: u64, last: u64 },
+    Set(Vec<String>),
+}
+
+pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+    let (formula, comment) = split_comment(header);
+    let template = Template::new(formula, comment)?;
+    let ranges = (0..template.variables).map(|_| None).collect();
+    Ok(Box::new(Abc2 { template, header_line: 0, ranges, cursors: Vec::new(), has_refused: false }))
+}
+
+impl Range {
+    fn parse(text: &str, takes_sign: bool, sink: &Sink) -> Result<Self, String> {
+        if let Some(set) = after_word(text, "in") {
+            let members = set.trim().strip_prefix('{').and_then(|set| set.strip_suffix('}')).ok_or(FORMS)?;
+            return Ok(Self::Set(members.split_whitespace().map(Into::into).collect()));
+        }
+        let value = |word: &str| {
+            evaluate(word, &sink.settings.decimal()).map_err(|cause| format!("has {}, which {cause}", quoted(word)))
+        };
+        let words: Vec<&str> = text.split_whitespace().take(7).collect();
+        let is = |word: &str, keyword: &str| word.eq_ignore_ascii_case(keyword);
+        let (first, direction, last, step) = match words[..] {
+            [primes, from, first, to, last] if is(primes, "primes") && is(from, "from") && is(to, "to") => {
+                let [first, last] = [value(first)?, value(last)?].map(|bound| bound.max(BigInt::ZERO).to_u64());
+                let (first, last) = first.zip(last).ok_or("goes past the limit of 2^64 for a range of primes")?;
+                return Ok(Self::Primes { first, last });
+            }
+            [from, first, direction, last] if is(from, "from") => (first, direction, last, None),
+            [from, first, direction, last, word, step] if is(from, "from") && is(word, "step") => {
+                (first, direction, last, Some(value(step)?))
+            }
+            _ => return Err(FORMS.into()),
+        };
+        let unit: i8 = [("to", 1), ("downto", -1)].into_iter().find(|(word, _)| is(direction, word)).ok_or(FORMS)?.1;
+        let step = step.unwrap_or(unit.into());
+        if !(&step * unit).is_positive() {
+            return Err("has a step that leads away from its end".into());
+        }
+        let is_signed = takes_sign && [first, last].iter().any(|bound| bound.starts_with(['+', '-']));
+        let first = value(first)?;
+        let count = num_integer::Integer::div_floor(&(value(last)? - &first), &step) + 1;
+        Ok(Self::Steps { first, step, count: BigInt::ZERO.max(count), is_signed })
+    }
+
+    /// How many values there are. For primes, about how many.
+    fn len(&self) -> BigInt {
+        match self {
+            Self::Steps { count, .. } => count.clone(),
+            Self::Primes { first, last } => (1 + last.saturating_sub(*first) / u64::from((last | 4).ilog2())).into(),
+            Self::Set(members) => members.len().into(),
+        }
+    }
+
+    fn values(&self) -> Values {
+        match self {
+            Self::Steps { first, step, count, is_signed } => {
+                let (first, step, is_signed) = (first.clone(), step.clone(), *is_signed);
+                let places = 0..count.to_u64().unwrap_or(u64::MAX);
+                Box::new(places.map(move |place| Counter { value: &first + &step * place, is_signed }.text()))
+            }
+            &Self::Primes { first, last } => {
+                Box::new(Primes::between(&first.into(), &last.into()).map(|prime| prime.to_string()))
+            }
+            Self::Set(members) => Box::new(members.clone().into_iter()),
+        }
+    }
+
+    /// The values at the two ends, the lesser first. There must be some.
+    fn ends(&self) -> [String; 2] {
+        match self {
+            Self::Steps { first, step, count, is_signed } => {
+                let mut ends = [first.clone(), first + step * (count - 1)];
+                ends.sort();
+                ends.map(|value| Counter { value, is_signed: *is_signed }.text())
+            }
+            &Self::Primes { first, last } => [
+                Primes::between(&first.into(), &last.into()).next(),
+                Primes::before(&(u128::from(last) + 1).into()).next(),
+            ]
+            .map(|prime| prime.unwrap_or_default().to_string()),
+            Self::Set(members) => {
+                let by_size = |member: &&String| (member.len(), (*member).clone());
+                [members.iter().min_by_key(by_size), members.iter().max_by_key(by_size)]
+                    .map(|member| member.cloned().unwrap_or_default())
+            }
+        }
+    }
+}
+
+impl Abc2 {
+    fn define(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+        let (name, text) = row.split_once(':').ok_or(FORMS)?;
+        let variable = name.trim().trim_start_matches('$').parse().ok().and_then(variable).ok_or(FORMS)?;
+        let slot = self.ranges.get_mut(variable).ok_or("is for a variable that its header does not have")?;
+        if slot.is_some() {
+            return Err("is for a variable that has its values already".into());
+        }
+        let range = Range::parse(text.trim(), self.template.takes_sign(variable), sink)?;
+        if range.values().next().is_none() {
+            return Err("has no values".into());
+        }
+        *slot = Some(range);
+        let Some(ranges) = self.ranges.iter().map(Option::as_ref).collect::<Option<Vec<_>>>() else { return Ok(()) };
+
+        let most = BigInt::ONE << MAX_COMBINATIONS_BITS;
+        if ranges.iter().map(|range| range.len().min(&most + 1)).product::<BigInt>() > most {
+            return Err(format!("makes more candidates than the limit of 2^{MAX_COMBINATIONS_BITS}"));
+        }
+        // The largest candidate is at one end, unless the expression is an odd one.
+        let ends: Vec<[String; 2]> = ranges.iter().map(|range| range.ends()).collect();
+        for end in [1, 0] {
+            let values: Vec<&String> = ends.iter().map(|ends| &ends[end]).collect();
+            for (label, value) in self.template.candidates(&values, sink) {
+                if let Some(cause) = value.err().filter(|cause| cause.contains("limit")) {
+                    return Err(format!("reaches {}, which {cause}", quoted(&label)));
+                }
+            }
+        }
+        self.cursors = ranges.iter().filter_map(|range| cursor(range)).collect();
+        Ok(())
+    }
+}
+
+fn cursor(range: &Range) -> Option<(Values, String)> {
+    let mut values = range.values();
+    values.next().map(|first| (values, first))
+}
+
+impl Rows for Abc2 {
+    fn begin(&mut self, sink: &mut Sink) {
+        self.header_line = sink.line;
+    }
+
+    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+        self.define(row, sink).inspect_err(|_| self.has_refused = true)
+    }
+
+    fn produce(&mut self, sink: &mut Sink) -> bool {
+        if self.cursors.is_empty() {
+            return false;
+        }
+        let values: Vec<&String> = self.cursors.iter().map(|(_, value)| value).collect();
+        let mut sink = sink.at(self.header_line);
+        // Errors that are only counted would keep a long range going in silence.
+        if !self.template.emit(&values, &mut sink) && sink.tally.errors.rest().is_some() {
+            sink.note("after so many errors, the rest of this range is not read");
+            self.cursors.clear();
+            return true;
+        }
+        for (place, range) in self.cursors.iter_mut().zip(self.ranges.iter().flatten()) {
+            if let Some(value) = place.0.next() {
+                place.1 = value;
+                return true;
+            }
+            *place = cursor(range).expect("a range has values");
+        }
+        self.cursors.clear();
+        true
+    }
+
+    fn finish(&self, sink: &mut Sink) {
+        if let Some(variable) = self.ranges.iter().position(Option::is_none).filter(|_| !self.has_refused) {
+            let name = letter(variable);
+            sink.at(self.header_line).error(&format!("this header needs a line such as `{name}: from 1 to 9`"));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! `ABCD expression [first values]`, with a row of differences for each later candidate.
+
+use super::template::{Counter, Rows, Template, counted, integer, split_comment};
+use crate::input::sink::Sink;
+
+struct Abcd {
+    template: Template,
+    first: Vec<String>,
+    /// Empty once a row has been refused, since every later value depends on it.
+    counters: Vec<Counter>,
+}
+
+pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+    let (formula, comment) = split_comment(header);
+    let bracket = formula.trim_end().strip_suffix(']').and_then(|formula| formula.rsplit_once('['));
+    let (formula, first) = bracket.ok_or("does not end in the first values, such as [189]")?;
+    let (template, first) =
+        (Template::new(formula, comment)?, Vec::from_iter(first.split_whitespace().map(Into::into)));
+    if first.len() != template.variables {
+        return Err(format!("has {}, but needs {}", counted(first.len(), "first value"), template.variables));
+    }
+    Ok(Box::new(Abcd { template, first, counters: Vec::new() }))
+}
+
+impl Abcd {
+    fn emit(&self, sink: &mut Sink) {
+        self.template.emit(&Vec::from_iter(self.counters.iter().map(Counter::text)), sink);
+    }
+}
+
+impl Rows for Abcd {
+    fn begin(&mut self, sink: &mut Sink) {
+        let counter = |(variable, text): (usize, &String)| {
+            let is_signed = text.starts_with(['+', '-']) && self.template.takes_sign(variable);
+            integer(text, sink).map(|value| Counter { value, is_signed })
+        };
+        match self.first.iter().enumerate().map(counter).collect() {
+            Ok(counters) => {
+                self.counters = counters;
+                self.emit(sink);
+            }
+            Err(cause) => sink.error(&format!("this header {cause}, so the rows under it are not read")),
+        }
+    }
+
+    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+        let mut counters = std::mem::take(&mut self.counters);
+        if counters.is_empty() {
+            return Ok(());
+        }
+        let lost = |cause: String| cause + ", so the rows up to the next header are not read";
+        let differences: Vec<&str> = row.split_whitespace().collect();
+        if differences.len() != counters.len() {
+            let found = counted(differences.len(), "difference");
+            return Err(lost(format!("has {found}, but its header needs {}", counters.len())));
+        }
+        for (counter, difference) in counters.iter_mut().zip(differences) {
+            counter.value += integer(difference, sink).map_err(lost)?;
+        }
+        self.counters = counters;
+        self.emit(sink);
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! NewPGen's files: `limit:letter:chain:base:mask`, and rows of k and n.
+
+use primecheck::BigInt;
+
+use super::template::{Rows, integer, split_comment};
+use crate::input::number::evaluate;
+use crate::input::sink::Sink;
+
+/// The mask's low bits, in pairs for +1 and -1: at n, at n + 1, and at n - 1.
+const SHIFTS: [i8; 3] = [0, 1, -1];
+const FORMS: u32 = 0x3f;
+/// n# stands in place of b^n.
+const PRIMORIAL: u32 = 0x40;
+const IGNORED: u32 = 0x100;
+/// The next of a chain has 2k, and not n + 1.
+const DOUBLING: u32 = 0x400;
+
+struct NewPgen {
+    base: String,
+    mask: u32,
+    chain: u32,
+}
+
+fn fields(line: &str) -> Vec<&str> {
+    split_comment(line).0.split(':').take(6).map(str::trim).collect()
+}
+
+fn is_integer(field: &str) -> bool {
+    !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn is_header(line: &str) -> bool {
+    line.contains(':')
+        && match fields(line)[..] {
+            [limit, letter, chain, ref rest @ ..] => {
+                let has_letter = letter.len() == 1 && (letter.starts_with(char::is_alphabetic) || rest.len() == 2);
+                is_integer(limit) && has_letter && is_integer(chain) && !rest.is_empty()
+            }
+            _ => false,
+        }
+}
+
+pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+    let malformed = "is not a header of NewPGen's, limit:letter:chain:base:mask";
+    let (letter, chain, base, mask) = match fields(header)[..] {
+        [_, letter, chain, base] => (letter, chain, base, "0"),
+        [_, letter, chain, base, mask] => (letter, chain, base, mask),
+        _ => return Err(malformed.into()),
+    };
+    let (Ok(chain), Ok(mut mask), true) = (chain.parse(), mask.parse::<u32>(), is_integer(base)) else {
+        return Err(malformed.into());
+    };
+    let unknown = mask & !(FORMS | PRIMORIAL | IGNORED | DOUBLING);
+    if unknown != 0 {
+        return Err(format!("has the bit {} in its mask, for a form that is not known", 1 << unknown.trailing_zeros()));
+    }
+    // Old files have a letter alone.
+    if mask & FORMS == 0 {
+        mask |= match letter.to_ascii_uppercase().as_str() {
+            "P" => 1,
+            "M" => 2,
+            "T" => 1 | 2,
+            "S" => 2 | 8,
+            _ => return Err("has no form in its mask".into()),
+        };
+    }
+    if letter.starts_with(|c: char| c.is_ascii_digit()) || (mask & (PRIMORIAL | DOUBLING) != 0 && mask & (16 | 32) != 0)
+    {
+        return Err("is for a chain that programs read in different ways".into());
+    }
+    Ok(Box::new(NewPgen { base: base.into(), mask, chain }))
+}
+
+impl NewPgen {
+    fn label(&self, k: &BigInt, n: &BigInt, form: usize) -> String {
+        let (shift, sign) = (SHIFTS[form / 2], ["+", "-"][form % 2]);
+        let is_doubled = shift == 1 && self.mask & (PRIMORIAL | DOUBLING) != 0;
+        let (k, n) = if is_doubled { (k * 2, n.clone()) } else { (k.clone(), n + shift) };
+        if self.mask & PRIMORIAL != 0 { format!("{k}*{n}#{sign}1") } else { format!("{k}*{}^{n}{sign}1", self.base) }
+    }
+}
+
+impl Rows for NewPgen {
+    fn begin(&mut self, sink: &mut Sink) {
+        let forms = (self.mask & FORMS).count_ones();
+        if forms > 1 && self.chain > forms {
+            sink.note(&format!(
+                "of each chain of {}, only the {forms} numbers that the mask names are read",
+                self.chain
+            ));
+        }
+    }
+
+    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+        let [k, n] = row.split_whitespace().take(3).collect::<Vec<_>>()[..] else {
+            return Err("is not a row of NewPGen's, which has k and n".into());
+        };
+        let (k, n) = (integer(k, sink)?, integer(n, sink)?);
+        for form in (0..2 * SHIFTS.len()).filter(|form| self.mask >> form & 1 == 1) {
+            let label = self.label(&k, &n, form);
+            sink.outcome(&label, evaluate(&label, &sink.settings.decimal()));
+        }
+        Ok(())
+    }
+}

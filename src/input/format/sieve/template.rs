@@ -1,0 +1,205 @@
+//! The expressions of a header, with variables `$a` to `$z` that rows fill in as text.
+
+use primecheck::BigInt;
+
+use crate::input::number::evaluate;
+use crate::input::proviso::{Passes, Quota, Row};
+use crate::input::sink::Sink;
+use crate::input::text::characters::{after_word, quoted, split_while};
+
+/// What a header makes of the lines under it.
+pub trait Rows: Send {
+    /// Gives whatever the header alone stands for.
+    fn begin(&mut self, _: &mut Sink) {}
+
+    /// The error is the rest of a sentence about the row.
+    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String>;
+
+    /// Gives the next candidate that needs no row. `false` if there is none.
+    fn produce(&mut self, _: &mut Sink) -> bool {
+        false
+    }
+
+    fn finish(&self, _: &mut Sink) {}
+}
+
+/// The most expressions in a header. All the numbers of one row are held at once.
+const MAX_EXPRESSIONS: usize = 64;
+
+pub struct Template {
+    expressions: Vec<Expression>,
+    /// One more than the highest variable, where `$a` is 0.
+    pub variables: usize,
+    /// From `{number_primes,$a,1}`: the variable, and how many primes are wanted for each value.
+    quota: Option<(usize, u64)>,
+    passes: Passes,
+}
+
+struct Expression {
+    /// Each variable with the text before it, and the text after the last.
+    parts: Vec<(String, usize)>,
+    tail: String,
+    /// Whether a `&` stands before it.
+    is_conditional: bool,
+}
+
+/// A header's formula and its comment.
+pub fn split_comment(header: &str) -> (&str, &str) {
+    let is_remark = |&(at, _): &(usize, &str)| header[at + 2..].trim_start().starts_with(char::is_alphabetic);
+    let starts = [header.find("//"), header.match_indices(" #").find(is_remark).map(|(at, _)| at)];
+    header.split_at(starts.into_iter().flatten().min().unwrap_or(header.len()))
+}
+
+pub fn variable(letter: char) -> Option<usize> {
+    letter.is_ascii_alphabetic().then(|| usize::from(letter.to_ascii_lowercase() as u8 - b'a'))
+}
+
+pub fn letter(variable: usize) -> char {
+    char::from(b'a' + variable as u8)
+}
+
+pub fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The spelling that means the same outside an ABC file, so that a label can be read back.
+fn standard(formula: &str) -> Result<String, String> {
+    let words: Vec<&str> = formula.split_whitespace().collect();
+    let ends_operand = |word: &str| word.ends_with(char::is_alphanumeric);
+    let starts_operand = |word: &str| word.starts_with(|c: char| c.is_alphanumeric() || c == '$');
+    if words.windows(2).any(|pair| ends_operand(pair[0]) && starts_operand(pair[1])) {
+        return Err("has two terms with no operator between them".into());
+    }
+    let (mut text, formula) = (String::new(), words.concat().replace('.', "*"));
+    let mut rest = formula.as_str();
+    while !rest.is_empty() {
+        let (name, after) = split_while(rest, |c| c.is_ascii_alphabetic() || c == '$');
+        let (other, after_other) = split_while(after, |c| !c.is_ascii_alphabetic() && c != '$');
+        text += match name {
+            "F" | "f" if other.starts_with('(') => "fibonacci",
+            "c" if other.starts_with('(') => "C",
+            _ => name,
+        };
+        text += other;
+        rest = after_other;
+    }
+    Ok(text)
+}
+
+impl Expression {
+    fn new(formula: &str, is_conditional: bool) -> Result<Self, String> {
+        let text = standard(formula)?;
+        let mut pieces = text.split('$');
+        let (mut parts, mut tail) = (Vec::new(), pieces.next().unwrap_or_default());
+        for piece in pieces {
+            parts.push((
+                tail.into(),
+                piece.chars().next().and_then(variable).ok_or("has a `$` with no letter after it")?,
+            ));
+            tail = &piece[1..];
+        }
+        if text.is_empty() {
+            return Err("has an expression missing".into());
+        }
+        Ok(Self { parts, tail: tail.into(), is_conditional })
+    }
+
+    /// `None` if it would be longer than `longest`.
+    fn filled(&self, values: &[impl AsRef<str>], longest: usize) -> Option<String> {
+        let mut text = String::new();
+        for (before, variable) in &self.parts {
+            text.extend([before, values[*variable].as_ref()]);
+            if text.len() > longest {
+                return None;
+            }
+        }
+        Some(text + &self.tail)
+    }
+}
+
+impl Template {
+    pub fn new(formula: &str, comment: &str) -> Result<Self, String> {
+        let marks = ["|"].into_iter().chain(formula.matches(['|', '&']));
+        let expressions = formula.split(['|', '&']).zip(marks).map(|(text, mark)| Expression::new(text, mark == "&"));
+        let expressions: Vec<Expression> = expressions.take(MAX_EXPRESSIONS + 1).collect::<Result<_, _>>()?;
+        if expressions.len() > MAX_EXPRESSIONS {
+            return Err(format!("has more expressions than the limit of {MAX_EXPRESSIONS}"));
+        }
+        let highest = expressions.iter().flat_map(|expression| &expression.parts).map(|&(_, variable)| variable).max();
+        let variables = 1 + highest.ok_or("has no variable such as $a: a shell may have removed it")?;
+        let request = comment.split('{').skip(1).find_map(|rest| after_word(rest.trim_start(), "number_primes"));
+        let quota = request.map(|request| {
+            let request: String = request.split('}').next()?.split_whitespace().collect();
+            let (name, most) = request.strip_prefix(",$")?.split_once(',')?;
+            let variable = variable(name.parse().ok()?).filter(|&variable| variable < variables)?;
+            Some((variable, most.parse().ok().filter(|&most| most > 0)?))
+        });
+        let quota =
+            quota.map(|quota| quota.ok_or("has a request that is not like {number_primes,$a,1}")).transpose()?;
+        Ok(Self { expressions, variables, quota, passes: Passes::default() })
+    }
+
+    /// Whether a variable directly follows an operand, as `$b` does in `2^$a$b`, so that its sign is
+    /// the operator.
+    pub fn takes_sign(&self, variable: usize) -> bool {
+        let follows_operand = |(place, (before, found)): (usize, &(String, usize))| {
+            let last = before.chars().next_back();
+            *found == variable && last.map_or(place > 0, |c| c.is_ascii_digit() || ")!#".contains(c))
+        };
+        self.expressions.iter().any(|expression| expression.parts.iter().enumerate().any(follows_operand))
+    }
+
+    /// The label and the value of each expression. There must be a value for each variable.
+    pub fn candidates(&self, values: &[impl AsRef<str>], sink: &Sink) -> Vec<(String, Result<BigInt, String>)> {
+        let settings = sink.settings.decimal();
+        let candidate = |expression: &Expression| match expression.filled(values, settings.longest_token()) {
+            Some(label) => {
+                let value = evaluate(&label, &settings);
+                (label, value)
+            }
+            None => (values[0].as_ref().into(), Err(settings.too_large())),
+        };
+        self.expressions.iter().map(candidate).collect()
+    }
+
+    /// Gives the numbers of one row. Says whether all could be read.
+    pub fn emit(&self, values: &[impl AsRef<str>], sink: &mut Sink) -> bool {
+        let key = |variable: usize| values[variable].as_ref().trim_start_matches(['+', '0']).into();
+        let quota = self.quota.map(|(variable, most)| Quota { passes: self.passes.clone(), key: key(variable), most });
+        if quota.as_ref().is_some_and(Quota::is_met) {
+            return true;
+        }
+        let (mut row, mut is_sound) = (Row { first: sink.batch.len(), are_conditional: Vec::new(), quota }, true);
+        for ((label, value), expression) in self.candidates(values, sink).into_iter().zip(&self.expressions) {
+            if is_sound || !expression.is_conditional {
+                let is_taken = sink.outcome(&label, value);
+                row.are_conditional.extend(is_taken.then_some(expression.is_conditional));
+                is_sound &= is_taken;
+            }
+        }
+        sink.batch.provisos.push(row);
+        is_sound
+    }
+}
+
+/// A value that is worked out and not given as text.
+pub struct Counter {
+    pub value: BigInt,
+    /// Whether it is written with a sign even when positive.
+    pub is_signed: bool,
+}
+
+impl Counter {
+    pub fn text(&self) -> String {
+        if self.is_signed { format!("{:+}", self.value) } else { self.value.to_string() }
+    }
+}
+
+/// A decimal integer with or without a sign.
+pub fn integer(word: &str, sink: &Sink) -> Result<BigInt, String> {
+    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(format!("has {} where an integer should be", quoted(word)));
+    }
+    evaluate(word, &sink.settings.decimal())
+}

@@ -1,0 +1,154 @@
+//! Finds the delimiter and the header that fit a table's first lines best.
+
+use super::shape::{Shape, holds_number};
+use crate::input::format::key_value::is_section;
+use crate::input::format::title::{as_pair, is_missing_value, is_title};
+use crate::input::settings::{Column, Settings};
+use crate::input::text::cells::{self, Cell, DELIMITERS};
+use crate::input::text::characters::{listed, quoted, trimmed};
+
+pub fn is_comment(line: &str) -> bool {
+    trimmed(line).starts_with('#')
+}
+
+/// A line of a `key = value` file.
+pub fn is_setting(line: &str) -> bool {
+    as_pair(line).is_some_and(|(_, value)| !value.contains([',', ';', '\t', '|'])) || is_section(trimmed(line))
+}
+
+/// The error says why no shape fits.
+pub fn detect(lines: &[String], column: &Column, settings: &Settings) -> Result<Shape, String> {
+    let delimiters = settings.delimiter.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
+    let samples: Vec<Sample> =
+        delimiters.into_iter().map(|delimiter| Sample::new(lines, delimiter, settings)).collect();
+    let shapes = samples.iter().flat_map(|sample| match column {
+        Column::Name(_) => sample.by_name(),
+        Column::Index(index) => sample.by_index(*index).into_iter().collect(),
+    });
+    // Of shapes that fit as well, the likelier delimiter wins, and then the lower header: the
+    // higher one is a title that happens to have the word.
+    let best = shapes.rev().max_by_key(|shape| (shape.numbers as i64 - shape.misfits as i64, shape.width > 1));
+    let columns = || {
+        let mut keys: Vec<&str> = Vec::new();
+        for (key, _) in lines.iter().filter_map(|line| as_pair(line)) {
+            keys.extend(Some(key).filter(|key| !keys.contains(key)));
+        }
+        if !keys.is_empty() && lines.iter().all(|line| is_setting(line) || is_comment(line) || trimmed(line).is_empty())
+        {
+            return Some(format!("; the keys are {}", listed(keys)));
+        }
+        let first_of_width =
+            |least| samples.iter().flat_map(|sample| &sample.rows).find(|row| cells::width(row) >= least);
+        first_of_width(2).or_else(|| first_of_width(1)).map(|row| format!("; the columns are {}", listed(row)))
+    };
+    match (best, column) {
+        (Some(shape @ Shape { header: Some(header), .. }), Column::Name(name)) => {
+            let is_repeated = places_of(&lines[header], shape.delimiter, settings).len() > 1;
+            if is_repeated {
+                Err(format!("several columns are named {}: give --column a number", quoted(name)))
+            } else {
+                Ok(shape)
+            }
+        }
+        (Some(shape), _) => Ok(shape),
+        (None, Column::Name(name)) => {
+            Err(format!("no column is named {}{}", quoted(name), columns().unwrap_or_default()))
+        }
+        (None, Column::Index(index)) => {
+            Err(format!("column {} has no numbers{}", index + 1, columns().unwrap_or_default()))
+        }
+    }
+}
+
+fn is_word(text: &str) -> bool {
+    text.len() > 1 && text.chars().all(char::is_alphabetic)
+}
+
+/// A header may be written as a comment.
+fn header_cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
+    cells::split(trimmed(line).strip_prefix('#').unwrap_or(line), delimiter).unwrap_or_default()
+}
+
+/// The cells of a line that have the column's name.
+fn places_of(header: &str, delimiter: char, settings: &Settings) -> Vec<usize> {
+    let names = header_cells(header, delimiter);
+    (0..names.len()).filter(|&index| settings.is_column(&names[index].text)).collect()
+}
+
+/// The first lines, split by one delimiter. A comment has no cells.
+struct Sample<'a> {
+    lines: &'a [String],
+    rows: Vec<Vec<Cell<'a>>>,
+    delimiter: char,
+    settings: &'a Settings,
+}
+
+impl<'a> Sample<'a> {
+    fn new(lines: &'a [String], delimiter: char, settings: &'a Settings) -> Self {
+        let cells_of =
+            |line: &'a String| cells::split(line, delimiter).filter(|_| !is_comment(line)).unwrap_or_default();
+        Self { lines, rows: lines.iter().map(cells_of).collect(), delimiter, settings }
+    }
+
+    fn has_number(&self, place: usize, index: usize) -> bool {
+        self.rows[place].get(index).is_some_and(|cell| holds_number(cell, self.settings.hex))
+    }
+
+    fn shape(&self, index: usize, first_row: usize, header: Option<usize>, model: &[Cell]) -> Shape {
+        let numbers = (first_row..self.rows.len()).filter(|&place| self.has_number(place, index)).count();
+        // In a log, a comma further on may cut out the number together with the words after it.
+        let has_words = |cell: &Cell| {
+            !cell.is_quoted && holds_number(cell, false) && cell.text.split(' ').skip(1).take(2).any(is_word)
+        };
+        let is_misfit = |row: &&Vec<Cell>| row.get(index).map_or(cells::width(row) > 0, has_words);
+        let misfits = self.rows[first_row..].iter().filter(is_misfit).count();
+        Shape {
+            delimiter: self.delimiter,
+            index,
+            first_row,
+            header,
+            width: cells::width(model),
+            len: model.len(),
+            numbers,
+            misfits,
+            name_span: header.and(model.get(index)).map(|name| (name.span.start, name.span.end)),
+        }
+    }
+
+    /// A shape for each line that has the name, from the lowest up.
+    fn by_name(&self) -> Vec<Shape> {
+        let shape_at = |(place, line): (usize, &String)| {
+            let index = *places_of(line, self.delimiter, self.settings).first().filter(|_| !is_setting(line))?;
+            Some(self.shape(index, place + 1, Some(place), &header_cells(line, self.delimiter)))
+        };
+        self.lines.iter().enumerate().rev().filter_map(shape_at).collect()
+    }
+
+    /// The rows reach up from the first number for as long as the lines are cut like it. Only the
+    /// top one can be a header, so that a row with a faulty cell is not taken for a title.
+    fn by_index(&self, index: usize) -> Option<Shape> {
+        let is_words = |place: usize| is_title(&self.lines[place], self.settings);
+        // `Report 2026` and `Report, 2026` are no rows, unless most lines are written like that.
+        let is_spaced = |place: usize| match self.delimiter {
+            ',' => self.lines[place].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
+            delimiter => delimiter == ' ',
+        };
+        let is_prose = |place: usize| is_words(place) && is_spaced(place);
+        let has_titles = 2 * (0..self.rows.len()).filter(|&place| is_prose(place)).count() <= self.rows.len();
+        let first =
+            (0..self.rows.len()).find(|&place| self.has_number(place, index) && !(has_titles && is_prose(place)))?;
+
+        let is_alike = |&place: &usize| {
+            let is_cut_alike = cells::width(&self.rows[place]) > 1 && self.rows[place].len() == self.rows[first].len();
+            is_cut_alike && self.delimiter != ' ' && (is_spaced(first) || !is_spaced(place))
+        };
+        let top = (0..first).rev().take_while(is_alike).last().unwrap_or(first);
+        let is_name = |cell: &Cell| cell.text.starts_with(char::is_alphabetic) && !is_missing_value(&cell.text);
+        let header = (top < first && self.rows[top].get(index).is_some_and(is_name) && is_words(top)).then_some(top);
+        let is_faulty = |&place: &usize| {
+            !self.rows[place].is_empty() && self.lines[place].contains(char::is_alphanumeric) && !is_words(place)
+        };
+        let first_row = (0..top).find(is_faulty).unwrap_or(top + usize::from(header.is_some()));
+        Some(self.shape(index, first_row, header, &self.rows[header.unwrap_or(first)]))
+    }
+}

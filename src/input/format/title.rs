@@ -1,0 +1,158 @@
+//! Lines of words: what is a title, what is a header, and what could be meant as a number.
+
+use crate::input::number::evaluate;
+use crate::input::settings::Settings;
+use crate::input::text::cells::{self, DELIMITERS};
+use crate::input::text::characters::{from_superscript, is_digit, is_quote, is_sign, listed, to_ascii, trimmed};
+use crate::input::text::tokens;
+
+/// So many hexadecimal digits in a row are a number and no word.
+const LONG_HEX_RUN: usize = 8;
+
+/// What programs write for a value that is missing.
+const MISSING: [&str; 10] = ["nan", "na", "n/a", "null", "none", "nil", "undefined", "inf", "infinity", "-inf"];
+
+pub fn is_closing(line: &str) -> bool {
+    trimmed(line).eq_ignore_ascii_case("end.")
+}
+
+pub fn is_missing_value(word: &str) -> bool {
+    MISSING.iter().any(|missing| word.eq_ignore_ascii_case(missing))
+}
+
+/// The two sides of a line `key = value`, whose key is a name of a word or two.
+pub fn as_pair(line: &str) -> Option<(&str, &str)> {
+    let (key, value) = line.split_once('=').map(|(key, value)| (trimmed(key), trimmed(value)))?;
+    let key = key.trim_matches(is_quote);
+    let is_name = key.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && key.chars().all(|c| c.is_alphanumeric() || "_-.[]() ".contains(c))
+        && key.matches(' ').count() <= 1;
+    (is_name && !value.starts_with('=')).then_some((key, value))
+}
+
+/// Whether a cell is meant for a number, though it may be a faulty one.
+pub fn is_numeric(text: &str, hex: bool) -> bool {
+    let text = text.trim_start_matches(|c| is_sign(c) || "($".contains(c));
+    let is_hex = !text.is_empty() && text.chars().all(|c| c.is_ascii_hexdigit());
+    text.trim_start_matches(['M', '_', '{']).starts_with(is_digit)
+        || (is_hex && (hex || text.len() >= LONG_HEX_RUN))
+        || (!text.split('(').next().unwrap_or_default().contains(' ') && is_call(text))
+        || (text.starts_with('\\') && text.contains(is_digit))
+}
+
+/// `f(91)`, `BigInt("97")` and `Phi(n,2)`, but not `a(n)` or `Prime(s)`.
+fn is_call(token: &str) -> bool {
+    token.split_once('(').is_some_and(|(name, arguments)| {
+        name.ends_with(|c: char| c.is_ascii_alphanumeric()) && arguments.contains(is_digit)
+    })
+}
+
+/// `k*b^n+c`, `x²+1` and `n!+1`, but not `SHA-256`, `C++`, `**Primes**` or a path.
+fn is_formula(token: &str) -> bool {
+    let characters: Vec<char> = token.chars().map(to_ascii).collect();
+    let is_operation = |run: &[char]| {
+        (run[0].is_alphanumeric() || ")!#".contains(run[0]))
+            && ("^*+".contains(run[1]) || (")!#".contains(run[0]) && "-/".contains(run[1])))
+            && (run[2].is_alphanumeric() || "({".contains(run[2]))
+    };
+    let has_digit = token.contains(is_digit);
+    let has_long_word = token.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(2).is_some());
+    let is_power = token.contains(|c| from_superscript(c).is_some()) || (has_digit && token.contains("**"));
+    ((characters.windows(3).any(is_operation) || is_power) && (has_digit || !has_long_word))
+        || (has_digit && token.starts_with(['\\', '$']))
+}
+
+/// `FB`, `AB12`, `FFh`, `$FB` and `&HFB`. A single letter is likelier to name a column, and so is `dec`.
+fn is_short_hex(token: &str) -> bool {
+    let digits = ["$", "&H", "&h", "\\x"].iter().find_map(|mark| token.strip_prefix(mark)).unwrap_or(token);
+    let digits = digits.strip_suffix(['h', 'H']).unwrap_or(digits);
+    digits.len() > 1 && digits.chars().all(|c| c.is_ascii_hexdigit() || c == '_') && !token.eq_ignore_ascii_case("dec")
+}
+
+fn has_long_hex_run(line: &str) -> bool {
+    let is_long = |run: &str| run.len() >= LONG_HEX_RUN && run.contains(char::is_alphabetic);
+    let is_hex = |word: &str| word.chars().all(|c| c.is_ascii_hexdigit() || c == ':');
+    let mut words = line.split(|c: char| !c.is_alphanumeric() && c != ':');
+    // A run that starts the line counts whatever follows it: a suffix, or a slip of the hand.
+    line.split(|c: char| !c.is_ascii_hexdigit()).next().is_some_and(is_long)
+        || words.any(|word| is_long(word) && is_hex(word.trim_end_matches(['h', 'H', 'L'])))
+}
+
+/// Whether a line is words, or a rule drawn in punctuation. One that starts with a number is not,
+/// and neither is one that could be meant as a number.
+pub fn is_title(line: &str, settings: &Settings) -> bool {
+    let pieces = tokens::split(line, settings.delimiter, settings.hex);
+    let texts = pieces.iter().map(|piece| &line[piece.span.clone()]);
+    let words: Vec<&str> = texts.filter(|text| text.contains(char::is_alphanumeric)).collect();
+    let Some(&first) = words.first() else {
+        return !pieces.is_empty() && !line.contains(|c: char| c == '(' || (c.is_control() && c != '\t'));
+    };
+    let has_word = || line.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(1).is_some());
+    let could_be_number = first.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(is_digit)
+        || is_missing_value(first)
+        || is_formula(first)
+        || (line.starts_with('\\') && line.contains(is_digit))
+        || words.iter().take(if words.len() == 2 { 2 } else { 1 }).any(|word| is_call(word))
+        || words.iter().all(|word| is_short_hex(word))
+        || (!has_word() && line.contains(is_digit))
+        || has_long_hex_run(line)
+        || as_pair(line).is_some_and(|(key, value)| !key.contains(' ') && !value.is_empty() && !value.contains(' '))
+        || has_labelled_number(line, settings)
+        || (settings.hex && is_mostly_hex(line))
+        || evaluate(first, settings).is_ok()
+        || evaluate(&line.replacen(" (", "(", 1), settings).is_ok();
+    !could_be_number
+}
+
+/// As in `n = 91`, `prime: 91` and `primes [91,`, but not in a time or before a date.
+fn has_labelled_number(line: &str, settings: &Settings) -> bool {
+    line.match_indices(['=', ':', '[']).filter(|(at, _)| !line[..*at].ends_with(is_digit)).take(100).any(|(at, _)| {
+        let after = line[at + 1..].trim_start_matches([' ', '\t', '"', '\'']);
+        let token = after.split([' ', '\t', ',', ';', ']', '}', '"', '\'']).next().unwrap_or_default();
+        (is_call(token) && !token.contains('/')) || (is_numeric(token, false) && evaluate(token, settings).is_ok())
+    })
+}
+
+fn is_mostly_hex(line: &str) -> bool {
+    let count = |wanted: fn(&char) -> bool| line.chars().filter(wanted).count();
+    4 * count(char::is_ascii_hexdigit) >= 3 * count(|c| c.is_alphanumeric())
+}
+
+/// Whether only the first word has a capital, as in a sentence and not in the names of columns.
+fn is_sentence(line: &str) -> bool {
+    line.starts_with(char::is_uppercase)
+        && line.split_whitespace().skip(1).all(|word| word.starts_with(char::is_lowercase))
+}
+
+/// The names of the columns, if `line` is a row under a title that is a header of several.
+pub fn header_above(header: &str, line: &str, settings: &Settings) -> Option<String> {
+    let columns_by = |delimiter: char| {
+        let (names, row) = (cells::split(header, delimiter)?, cells::split(line, delimiter)?);
+        // In prose a comma has a space after it or groups digits, and words are only spaced.
+        let groups_digits = || {
+            header
+                .match_indices(',')
+                .any(|(at, _)| header[..at].ends_with(is_digit) && header[at + 1..].starts_with(is_digit))
+        };
+        // Names that are set apart in columns may have a last one of free text.
+        let is_ragged = || {
+            header.split_whitespace().count() == header.split("  ").filter(|name| !name.is_empty()).count()
+                && row.len() > 1
+        };
+        let fits = match delimiter {
+            ' ' => {
+                (names.len() == row.len() || is_ragged())
+                    && !is_sentence(header)
+                    && !names.iter().any(|name| is_numeric(&name.text, false))
+            }
+            ',' if header.contains(' ') && groups_digits() => false,
+            ',' if header.contains(", ") => names.len() == row.len(),
+            _ => row.len() > 1,
+        };
+        let has_number =
+            || delimiter != ' ' && row.iter().any(|cell| evaluate(&cell.text.replace(',', ""), settings).is_ok());
+        let has_several = names.iter().filter(|name| !name.text.is_empty()).count() > 1;
+        (fits && has_several && (has_number() || !is_title(line, settings))).then(|| listed(&names))
+    };
+    settings.delimiter.into_iter().chain(DELIMITERS).find_map(columns_by)
+}

@@ -1,0 +1,43 @@
+//! Whether the commas among some digits group them.
+
+use super::literal::are_groups;
+
+pub enum Grouping {
+    No,
+    /// They may, in threes.
+    Possible,
+    /// They may, in twos before the last three.
+    Indian,
+    /// They must: a group starts with a zero, as no item of a list would.
+    Certain,
+}
+
+/// The digits may be part of an expression, or have a fraction.
+pub fn comma_grouping(text: &str) -> Grouping {
+    let mut groups: Vec<&str> = text.split(',').collect();
+    let last = groups.len() - 1;
+    if last == 0 {
+        return Grouping::No;
+    }
+    let (first, final_part, is_other) = (groups[0], groups[last], |c: char| !c.is_ascii_digit());
+    groups[0] = first.rsplit(is_other).next().unwrap_or_default();
+    groups[last] = final_part.split(is_other).next().unwrap_or_default();
+    let (before, after) = (&first[..first.len() - groups[0].len()], &final_part[groups[last].len()..]);
+    let ends_number = |c: Option<char>| c.is_none_or(|c| "+-*/%^<()!#\u{2212}".contains(c));
+    let stands_apart =
+        ends_number(before.chars().next_back()) && (ends_number(after.chars().next()) || after.starts_with('.'));
+    let is_pair = |group: &&str| group.len() == 2 && !group.contains(is_other);
+    let is_indian = last > 1
+        && groups[0].len() <= 2
+        && groups[1..last].iter().all(is_pair)
+        && are_groups(&[groups[0], groups[last]]);
+    if !stands_apart || !(is_indian || are_groups(&groups)) {
+        Grouping::No
+    } else if groups[1..].iter().any(|group| group.starts_with('0')) {
+        Grouping::Certain
+    } else if is_indian {
+        Grouping::Indian
+    } else {
+        Grouping::Possible
+    }
+}

@@ -1,0 +1,10 @@
+//! The value of one token: literals, expressions and functions, in exact integers.
+
+mod budget;
+mod expression;
+mod functions;
+pub mod grouping;
+pub mod literal;
+mod notation;
+
+pub use expression::evaluate;

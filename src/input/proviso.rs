@@ -1,0 +1,98 @@
+//! Numbers that a sieve's file wants tested only if others have passed, or have not yet.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// How many numbers have passed for each value of a variable, under one header.
+pub type Passes = Arc<Mutex<HashMap<String, u64>>>;
+
+/// A row is left out once `most` numbers have passed for its key.
+pub struct Quota {
+    pub passes: Passes,
+    pub key: String,
+    pub most: u64,
+}
+
+impl Quota {
+    pub fn is_met(&self) -> bool {
+        self.passes.lock().unwrap_or_else(PoisonError::into_inner).get(&self.key).is_some_and(|&n| n >= self.most)
+    }
+
+    fn count_pass(&self) {
+        *self.passes.lock().unwrap_or_else(PoisonError::into_inner).entry(self.key.clone()).or_default() += 1;
+    }
+}
+
+/// The numbers that one row of a file stands for.
+pub struct Row {
+    /// The index in the batch of the first.
+    pub first: usize,
+    /// For each, whether it is tested only if those before it passed.
+    pub are_conditional: Vec<bool>,
+    pub quota: Option<Quota>,
+}
+
+/// Those rows of a batch that have a condition.
+#[derive(Default)]
+pub struct Provisos(Vec<Row>);
+
+impl Provisos {
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub(super) fn push(&mut self, row: Row) {
+        if row.quota.is_some() || row.are_conditional.contains(&true) {
+            self.0.push(row);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether later batches depend on this one, and so must not be read until it has been tested.
+    pub fn binds_later_batches(&self) -> bool {
+        self.0.iter().any(|row| row.quota.is_some())
+    }
+
+    /// Hands `test` those of a batch's `len` numbers that are to be tested, as many at a time as the
+    /// conditions allow. It gets rising indexes, never none, and says which of them passed.
+    pub fn run<E>(&self, len: usize, mut test: impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
+        let mut is_free = vec![true; len];
+        self.0.iter().for_each(|row| is_free[row.first..][..row.are_conditional.len()].fill(false));
+        let free: Vec<usize> = (0..len).filter(|&index| is_free[index]).collect();
+        if !free.is_empty() {
+            test(&free)?;
+        }
+        let mut rest = &self.0[..];
+        while !rest.is_empty() {
+            // A row must wait for any earlier one with the same key.
+            let mut keys = HashSet::new();
+            let count = rest.iter().take_while(|row| row.quota.as_ref().is_none_or(|q| keys.insert(&q.key))).count();
+            let rows;
+            (rows, rest) = rest.split_at(count);
+            run_side_by_side(rows, &mut test)?;
+        }
+        Ok(())
+    }
+}
+
+/// Tests the first numbers of all the rows, then the second ones, and so on.
+fn run_side_by_side<E>(rows: &[Row], test: &mut impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
+    let wanted = rows.iter().filter(|row| !row.quota.as_ref().is_some_and(Quota::is_met));
+    let mut rows: Vec<(&Row, bool)> = wanted.map(|row| (row, true)).collect();
+    for place in 0..rows.iter().map(|(row, _)| row.are_conditional.len()).max().unwrap_or(0) {
+        let is_due = |(row, all_passed): &&mut (&Row, bool)| {
+            row.are_conditional.get(place).is_some_and(|is_conditional| *all_passed || !is_conditional)
+        };
+        let due: Vec<_> = rows.iter_mut().filter(is_due).collect();
+        let indexes: Vec<usize> = due.iter().map(|(row, _)| row.first + place).collect();
+        let passed = if indexes.is_empty() { Vec::new() } else { test(&indexes)? };
+        for ((row, all_passed), passed) in due.into_iter().zip(passed) {
+            *all_passed &= passed;
+            row.quota.iter().filter(|_| passed).for_each(Quota::count_pass);
+        }
+    }
+    Ok(())
+}

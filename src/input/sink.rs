@@ -1,0 +1,113 @@
+//! Where a format puts what it finds: numbers, errors and notes.
+
+use primecheck::BigInt;
+
+use super::batch::{Appetite, Batch};
+use super::number::evaluate;
+use super::settings::Settings;
+use super::text::characters::quoted;
+
+/// The errors of one file, of which only the first are shown.
+#[derive(Default)]
+pub struct ErrorCount(u64);
+
+impl ErrorCount {
+    const SHOWN: u64 = 100;
+
+    /// Counts one, and says whether to show it.
+    pub fn admits(&mut self) -> bool {
+        self.0 += 1;
+        self.0 <= Self::SHOWN
+    }
+
+    /// What to say at the end about those that were not shown.
+    pub fn rest(&self) -> Option<String> {
+        let rest = self.0.saturating_sub(Self::SHOWN);
+        (rest > 0).then(|| format!("{rest} more {} not shown", if rest == 1 { "error is" } else { "errors are" }))
+    }
+}
+
+/// What one source has given so far.
+#[derive(Default)]
+pub struct Tally {
+    pub errors: ErrorCount,
+    notes: ErrorCount,
+    has_noted_title: bool,
+}
+
+impl Tally {
+    pub fn has_errors(&self) -> bool {
+        self.errors.0 > 0
+    }
+}
+
+pub struct Sink<'a> {
+    pub batch: &'a mut Batch,
+    pub appetite: Appetite,
+    pub settings: &'a Settings,
+    pub tally: &'a mut Tally,
+    /// The line that numbers and messages are said to come from.
+    pub line: u64,
+}
+
+impl Sink<'_> {
+    /// Says whether the number was taken.
+    pub fn number(&mut self, label: &str, value: BigInt) -> bool {
+        match self.settings.against_negatives {
+            Some(cause) if value < BigInt::ZERO => self.refuse(label, cause),
+            _ if value.bits() > self.settings.max_bits => self.refuse(label, &self.settings.too_large()),
+            _ => {
+                self.batch.push(label, value, self.line);
+                true
+            }
+        }
+    }
+
+    /// Takes the number that was typed as `label` and is spelled `text`. Says whether it was one.
+    pub fn token(&mut self, label: &str, text: &str) -> bool {
+        self.outcome(label, evaluate(text, self.settings))
+    }
+
+    /// Takes a number, or reports why there is none. Says whether there was one.
+    pub fn outcome(&mut self, label: &str, value: Result<BigInt, String>) -> bool {
+        match value {
+            Ok(value) => self.number(label, value),
+            Err(cause) => self.refuse(label, &cause),
+        }
+    }
+
+    /// Always `false`.
+    pub fn refuse(&mut self, label: &str, cause: &str) -> bool {
+        self.error(&format!("{} {cause}", quoted(label)));
+        false
+    }
+
+    pub fn error(&mut self, text: &str) {
+        self.report(Some(self.line), true, text);
+    }
+
+    pub fn note(&mut self, text: &str) {
+        self.report(Some(self.line), false, text);
+    }
+
+    /// A message about some line, or about the whole source.
+    pub fn report(&mut self, line: Option<u64>, is_error: bool, text: &str) {
+        if if is_error { &mut self.tally.errors } else { &mut self.tally.notes }.admits() {
+            self.batch.report(line, is_error, text);
+        }
+    }
+
+    /// Passes over a line of words, unless the settings forbid it.
+    pub fn title(&mut self, text: &str) {
+        if self.settings.strict {
+            self.refuse(text, "is not a number, and --strict allows no titles: put a `#` before it");
+        } else if !std::mem::replace(&mut self.tally.has_noted_title, true) {
+            self.note(&format!("skipping titles, such as {}", quoted(text)));
+        }
+    }
+
+    /// The same sink, for something that began on an earlier line.
+    pub fn at(&mut self, line: u64) -> Sink<'_> {
+        Sink { line, batch: self.batch, tally: self.tally, ..*self }
+    }
+}

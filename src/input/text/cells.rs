@@ -1,0 +1,92 @@
+//! The cells of one row of a table.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::characters::{is_blank, is_digit, trimmed, uncommented};
+use super::enclosures::{enclosures, is_enclosed};
+use super::tokens::{continues, is_expression, is_operator};
+
+/// The delimiters that are detected, the likeliest first. A space stands for any run of blanks.
+pub const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', ' '];
+
+pub struct Cell<'t> {
+    pub text: Cow<'t, str>,
+    pub is_quoted: bool,
+    /// Where it stands in the row, in bytes.
+    pub span: Range<usize>,
+}
+
+impl AsRef<str> for Cell<'_> {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
+/// `None` if the row ends inside quotes, so that the next line belongs to it.
+pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
+    let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
+    let row = if delimiter == ' ' && !row.starts_with('#') { uncommented(row).trim_end_matches(is_blank) } else { row };
+    // `Phi(11,2)` is one cell even if nobody has quoted it.
+    let mut calls = if matches!(delimiter, ',' | ' ') { enclosures(row.as_bytes()) } else { Vec::new() };
+    calls.retain(|span| row[span.clone()].ends_with([')', '}']) && !row[span.clone()].contains(['"', '\t']));
+    let (mut cells, mut rest) = (Vec::new(), row);
+    loop {
+        rest = rest.trim_start_matches(|c| is_blank(c) && (delimiter == ' ' || !is_delimiter(c)));
+        // Spreadsheets are told to keep a long number as text by `="..."`.
+        let inside = rest.strip_prefix('=').unwrap_or(rest).strip_prefix('"');
+        let mut quoted_end = 0;
+        if let Some(inside) = inside {
+            while inside[quoted_end..].split_once('"')?.1.starts_with('"') {
+                quoted_end += inside[quoted_end..].find('"')? + 2;
+            }
+            quoted_end += inside[quoted_end..].find('"')?;
+        }
+        let after_quotes = inside.map_or(rest, |inside| &inside[quoted_end + 1..]);
+        let tail_start = row.len() - after_quotes.len();
+        let mut ends = after_quotes.match_indices(is_delimiter).map(|(at, _)| tail_start + at);
+        let end = ends.find(|&at| !is_enclosed(&calls, at));
+        let tail = &row[tail_start..end.unwrap_or(row.len())];
+        let text = match inside {
+            Some(inside) => trimmed(&(inside[..quoted_end].replace("\"\"", "\"") + tail)).to_owned().into(),
+            None => trimmed(tail).into(),
+        };
+        cells.push(Cell { text, is_quoted: inside.is_some(), span: row.len() - rest.len()..tail_start + tail.len() });
+        let Some(end) = end else { break };
+        rest = &row[end + delimiter.len_utf8()..];
+    }
+    if delimiter == ' ' {
+        join_expressions(&mut cells, row);
+    }
+    Some(cells)
+}
+
+/// Between spaces, `2^127 - 1` and `503# -659` are one cell each. A `-` or `/` after a plain number
+/// may stand for an empty cell, and joins nothing.
+fn join_expressions<'t>(cells: &mut Vec<Cell<'t>>, row: &'t str) {
+    let mut awaits_operand = false;
+    cells.dedup_by(|cell, previous| {
+        let (left, right) = (&row[previous.span.clone()], &row[cell.span.clone()]);
+        let is_close = &row[previous.span.end..cell.span.start] == " " && !cell.is_quoted && !previous.is_quoted;
+        let is_operand = || left.contains(is_digit) && !left.ends_with(char::is_alphabetic);
+        let has_operand_next = row[cell.span.end..].strip_prefix(' ').is_some_and(|next| {
+            next.split(' ').next().is_some_and(|word| word.contains(is_digit) && !word.contains(':'))
+        });
+        let is_joining_operator = || {
+            is_operator(right) && has_operand_next && (is_expression(left, false) || !["-", "/", "%"].contains(&right))
+        };
+        let joins =
+            is_close && (awaits_operand || ((is_joining_operator() || continues(left, right, false)) && is_operand()));
+        awaits_operand = joins && is_operator(right);
+        if joins {
+            previous.span.end = cell.span.end;
+            previous.text = row[previous.span.clone()].into();
+        }
+        joins
+    });
+}
+
+/// How many cells there are, up to the last that is not empty.
+pub fn width(cells: &[Cell]) -> usize {
+    cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
+}

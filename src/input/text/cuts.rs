@@ -1,0 +1,64 @@
+//! Where a line of a list may be cut, so that an endless or unfinished one can be answered.
+
+use super::enclosures::{enclosures, is_enclosed};
+
+/// About the longest stretch of a line that is handed on.
+pub const STRETCH: usize = 1 << 14;
+
+/// Where the first thing stands that may make an expression, which a signed integer would continue.
+fn first_expression(line: &[u8]) -> usize {
+    let is_between_terms = |at: usize| {
+        (at > 0 && line[at - 1].is_ascii_alphanumeric()) || !line.get(at + 1).is_some_and(u8::is_ascii_digit)
+    };
+    let is_mark = |&at: &usize| match line[at] {
+        b'+' | b'-' => is_between_terms(at),
+        byte => !byte.is_ascii() || b"*/%^!#<(\\eEM".contains(&byte),
+    };
+    (0..line.len()).find(is_mark).unwrap_or(line.len())
+}
+
+/// A place after a separator that no expression, grouped number or comment reaches across.
+pub fn find_cut(line: &[u8], separators: &[u8]) -> Option<usize> {
+    // Nothing past the first stretch matters, unless that has no place to cut.
+    let near = &line[..line.len().min(STRETCH + 4)];
+    cut_within(near, separators).or_else(|| (near.len() < line.len()).then(|| cut_within(line, separators))?)
+}
+
+fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
+    let (enclosures, first_expression) = (enclosures(line), first_expression(line));
+    let has_latex = line.contains(&b'\\');
+    let follows_separator = |&at: &usize| separators.contains(&line[at - 1]) && !is_enclosed(&enclosures, at - 1);
+    let is_safe = |&at: &usize| {
+        let (before, after) = line.split_at(at);
+        let digits = after.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
+        let is_single = at < 2 || !(separators.contains(&line[at - 2]) || b"\"']".contains(&line[at - 2]));
+        let may_group = match before[at - 1] {
+            // What goes before may then be a whole grouped number, which a cut would make a list.
+            b' ' | b',' if b"\"'[".contains(&after[0]) => true,
+            b' ' => digits == 3,
+            b',' => digits == 3 || digits == 2 || after[0] == b'0',
+            _ => false,
+        };
+        let starts_number = match after {
+            [b'-' | b'+', next, ..] => {
+                next.is_ascii_digit() && (at <= first_expression || !before[at - 1].is_ascii_whitespace())
+            }
+            _ => after[0].is_ascii_alphanumeric() || b"\"'[(".contains(&after[0]),
+        };
+        let awaits_more =
+            |last: &u8| !last.is_ascii() || b"+-*/%^<(=".contains(last) || (has_latex && last.is_ascii_alphabetic());
+        let ends_number = || !before.trim_ascii_end().last().is_some_and(awaits_more);
+        starts_number && (digits == 4 || digits < after.len()) && !(is_single && may_group) && ends_number()
+    };
+    let near = 1..line.len().min(STRETCH);
+    let mut cuts = near.clone().rev().filter(follows_separator);
+    let last = cuts.clone().next();
+    // Thousands of groups, none led by a zero, are a list: no number of that length lacks one.
+    let is_list = || {
+        let starts = || near.clone().filter(follows_separator).map(|at| line[at]);
+        starts().count() >= STRETCH / 8 && starts().all(|first| first != b'0' && !b"+-*/%^<".contains(&first))
+    };
+    cuts.find(is_safe)
+        .or_else(|| last.filter(|_| is_list()))
+        .or_else(|| (near.end.max(1)..line.len()).filter(follows_separator).find(is_safe))
+}

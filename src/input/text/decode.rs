@@ -1,0 +1,141 @@
+//! Turns UTF-16 into UTF-8, passes other text and DER through, and refuses what is neither.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
+
+/// How files begin that people mistake for text, and what to do with them.
+const NOT_TEXT: [(&[u8], &str); 8] = [
+    (b"\x1f\x8b", "it is compressed with gzip: pipe it through zcat"),
+    (b"\xfd7zXZ", "it is compressed with xz: pipe it through xzcat"),
+    (b"\x28\xb5\x2f\xfd", "it is compressed with zstd: pipe it through zstdcat"),
+    (b"PK\x03\x04", "it is a zip archive or a spreadsheet: unpack it, or save it as CSV"),
+    (b"\xd0\xcf\x11\xe0", "it is an Office document: save it as CSV"),
+    (b"%PDF-", "it is a PDF: save it as text"),
+    (b"\xff\xfe\0\0", "it is UTF-32: save it as UTF-8"),
+    (b"\0\0\xfe\xff", "it is UTF-32: save it as UTF-8"),
+];
+
+/// Whether a file begins as DER does, and as no text can: with a sequence of an integer or of
+/// another sequence, or with the name of a curve.
+pub fn is_der(start: &[u8]) -> bool {
+    matches!(
+        start,
+        [0x30, 0x06..=0x7f, 0x02, 0x01..=0x7f, ..]
+            | [0x30, 0x81, _, 0x02 | 0x30, ..]
+            | [0x30, 0x82, _, _, 0x02 | 0x30, ..]
+            | [0x30, 0x83, _, _, _, 0x02 | 0x30, ..]
+            | [0x30, _, 0x30, _, 0x06, ..]
+            | [0x06, 0x05..=0x09, 0x2a | 0x2b, ..]
+    )
+}
+
+/// Whether a few more bytes could make it so. A 0 with a separator after it is not kept waiting.
+fn may_become_der(start: &[u8]) -> bool {
+    start.len() < 6 && matches!(start, [0x30 | 0x06, rest @ ..] if !rest.iter().any(|byte| b"\n\r ,;".contains(byte)))
+}
+
+pub struct Decoded<R> {
+    source: R,
+    pub is_binary: bool,
+    /// Text that is ready to be given out.
+    ready: Cursor<Vec<u8>>,
+    state: State,
+}
+
+enum State {
+    Unread,
+    Bytes,
+    Utf16(Decoder),
+    Ended,
+}
+
+impl<R: Read> Decoded<R> {
+    pub fn new(source: R) -> Self {
+        Self { source, is_binary: false, ready: Cursor::default(), state: State::Unread }
+    }
+
+    /// What one read of the source gives. Empty at its end.
+    fn chunk(&mut self) -> io::Result<Vec<u8>> {
+        let mut chunk = vec![0; 1 << 15];
+        loop {
+            match self.source.read(&mut chunk) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.map(|len| chunk[..len].to_vec()),
+            }
+        }
+    }
+
+    /// Tells the encoding from as few bytes as it can, so that a slow pipe is not kept waiting.
+    fn begin(&mut self) -> io::Result<()> {
+        let mut start = Vec::new();
+        let is_undecided = |start: &[u8]| {
+            let mut marks = NOT_TEXT.iter().map(|(mark, _)| *mark).chain([&b"\xef\xbb\xbf"[..]]);
+            start.len() < 2
+                || may_become_der(start)
+                || marks.any(|mark| mark.len() > start.len() && mark.starts_with(start))
+        };
+        self.state = State::Bytes;
+        while is_undecided(&start) && matches!(self.state, State::Bytes) {
+            let chunk = self.chunk()?;
+            if chunk.is_empty() {
+                self.state = State::Ended;
+            }
+            start.extend(chunk);
+        }
+        if let Some((_, cause)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, *cause));
+        }
+        // With no mark, UTF-16 shows in its first character, or else in a digit and a line end.
+        let has_units = |unit: fn([u8; 2]) -> u16| {
+            let units = || start.as_chunks().0.iter().map(move |&pair| unit(pair));
+            units().any(|unit| unit == 0x0a) && units().any(|unit| (0x30..=0x39).contains(&unit))
+        };
+        self.is_binary = is_der(&start);
+        let encoding = match start[..] {
+            _ if self.is_binary => {
+                self.ready = Cursor::new(start);
+                return Ok(());
+            }
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UTF_16LE,
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UTF_16BE,
+            _ if has_units(u16::from_le_bytes) => UTF_16LE,
+            _ if has_units(u16::from_be_bytes) => UTF_16BE,
+            _ => {
+                self.ready = Cursor::new(start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&start).to_vec());
+                return Ok(());
+            }
+        };
+        self.state = State::Utf16(encoding.new_decoder_with_bom_removal());
+        self.transcode(&start);
+        Ok(())
+    }
+
+    /// An empty chunk ends the text. Half a character left over becomes U+FFFD, which is no digit.
+    fn transcode(&mut self, chunk: &[u8]) {
+        if let State::Utf16(decoder) = &mut self.state {
+            let mut text = String::with_capacity(2 * chunk.len() + 16);
+            let _ = decoder.decode_to_string(chunk, &mut text, chunk.is_empty());
+            self.ready = Cursor::new(text.into_bytes());
+        }
+        if chunk.is_empty() {
+            self.state = State::Ended;
+        }
+    }
+}
+
+impl<R: Read> Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (self.ready.read(buffer)?, &self.state) {
+                (0, State::Unread) => self.begin()?,
+                (0, State::Bytes) => return self.source.read(buffer),
+                (0, State::Utf16(_)) if !buffer.is_empty() => {
+                    let chunk = self.chunk()?;
+                    self.transcode(&chunk);
+                }
+                (len, _) => return Ok(len),
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Cuts text into lines, and a long line of a list into stretches, in bounded memory.
+
+use std::io::{self, Read};
+
+use super::cuts::{STRETCH, find_cut};
+
+/// The most that is read at once.
+const CHUNK: usize = 1 << 16;
+
+pub enum Next<'a> {
+    /// A line or its last stretch, without its ending.
+    Line(&'a [u8]),
+    /// A stretch that ends between two numbers.
+    Stretch(&'a [u8]),
+    /// The start of something too long to hold, whose rest will be passed over.
+    TooLong(&'a [u8]),
+    /// Nothing more can be said until [`Lines::fill`] has been called, which may wait.
+    Starved,
+    End,
+}
+
+pub struct Lines {
+    source: Box<dyn Read + Send>,
+    buffer: Vec<u8>,
+    /// The unread text is `buffer[start..end]`, and has no line end before `start + scanned`.
+    start: usize,
+    end: usize,
+    scanned: usize,
+    /// Whether the source has nothing more to give.
+    pub is_drained: bool,
+    after_return: bool,
+    /// Passing over bytes until one of these, or a line end.
+    skipping_to: Option<&'static [u8]>,
+    longest: usize,
+    /// The line that the unread text starts on.
+    pub number: u64,
+}
+
+pub fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+impl Lines {
+    pub fn new(source: impl Read + Send + 'static, longest: usize) -> Self {
+        Self {
+            source: Box::new(source),
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            scanned: 0,
+            is_drained: false,
+            after_return: false,
+            skipping_to: None,
+            longest,
+            number: 1,
+        }
+    }
+
+    pub fn fill(&mut self) -> io::Result<()> {
+        self.buffer.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        self.buffer.resize(self.buffer.len().max(self.end + CHUNK), 0);
+        match self.source.read(&mut self.buffer[self.end..self.end + CHUNK]) {
+            Ok(len) => (self.end, self.is_drained) = (self.end + len, len == 0),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// The text that has been read but not handed on.
+    pub fn unread(&mut self) -> &[u8] {
+        if let Some(stops) = self.skipping_to {
+            let stop =
+                self.buffer[self.start..self.end].iter().position(|byte| is_line_end(byte) || stops.contains(byte));
+            (self.start, self.skipping_to) = stop.map_or((self.end, Some(stops)), |stop| (self.start + stop, None));
+        }
+        if self.after_return && self.start < self.end {
+            self.start += usize::from(self.buffer[self.start] == b'\n');
+            self.after_return = false;
+        }
+        &self.buffer[self.start..self.end]
+    }
+
+    /// How much of [`Self::unread`] belongs to its first line, and whether that line is whole.
+    pub fn first_line(&mut self) -> (usize, bool) {
+        let (scanned, len) = (self.scanned, self.unread().len());
+        let line_end = self.buffer[self.start + scanned..self.end].iter().position(is_line_end);
+        self.scanned = line_end.map_or(len, |at| scanned + at);
+        (self.scanned, line_end.is_some() || self.is_drained)
+    }
+
+    /// Passes over some bytes of [`Self::unread`], which may end anywhere in a line.
+    pub fn pass(&mut self, bytes: usize) {
+        let mut lines = 0;
+        for &byte in &self.buffer[self.start..][..bytes] {
+            lines += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
+            self.after_return = byte == b'\r';
+        }
+        self.consume(bytes, lines);
+    }
+
+    /// Passes over some whole lines of [`Self::unread`].
+    pub fn consume(&mut self, bytes: usize, lines: u64) {
+        (self.start, self.scanned) = (self.start + bytes, self.scanned.saturating_sub(bytes));
+        self.number += lines;
+    }
+
+    /// The next piece of text and its line. `separators` are the bytes after which a line may be cut.
+    pub fn next(&mut self, separators: &[u8]) -> (u64, Next<'_>) {
+        let ((line_len, is_whole), number) = (self.first_line(), self.number);
+        let text = &self.buffer[self.start..self.end];
+        let (line, len) = (&text[..line_len], text.len());
+
+        let cut = if separators.is_empty() || (is_whole && line.len() <= STRETCH) {
+            None
+        } else {
+            find_cut(line, separators)
+        };
+        let (taken, next) = match cut {
+            Some(cut) => (cut, Next::Stretch(&line[..cut])),
+            None if line.len() > self.longest => {
+                let is_one_token = !separators.is_empty() && !line.iter().any(|byte| separators.contains(byte));
+                self.skipping_to = Some(if is_one_token { b" \t;" } else { b"" });
+                (line.len(), Next::TooLong(line))
+            }
+            None if !is_whole => (0, Next::Starved),
+            None if len == 0 => (0, Next::End),
+            None => {
+                self.after_return = text.get(line.len()) == Some(&b'\r');
+                self.number += 1;
+                (len.min(line.len() + 1), Next::Line(line))
+            }
+        };
+        (self.start, self.scanned) = (self.start + taken, self.scanned.saturating_sub(taken));
+        (number, next)
+    }
+
+    /// Passes over what is left of a line that has turned into a comment.
+    pub fn skip_rest_of_line(&mut self) {
+        (self.skipping_to, self.scanned) = (Some(&[][..]), 0);
+    }
+}
