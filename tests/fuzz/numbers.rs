@@ -1,0 +1,61 @@
+//! No bytes may make the reader of numbers panic, pass a limit, or give a label that reads back as
+//! another number. `FUZZ_FORMAT` chooses the flags.
+
+#![no_main]
+
+#[allow(unused, reason = "the command uses more of it")]
+#[path = "../../src/input/mod.rs"]
+mod input;
+
+use std::io::{self, Cursor, Read};
+use std::sync::LazyLock;
+
+use input::{Appetite, Batch, Column, Reader, Settings, Source, Stream, single_number};
+
+const MAX_BITS: u64 = 2000;
+
+static FORMAT: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_FORMAT").unwrap_or_default());
+
+/// Gives its bytes a few at a time, as a slow pipe does.
+struct Trickle(Cursor<Vec<u8>>, usize);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let plain = Settings::with_max_bits(MAX_BITS);
+    let settings = match FORMAT.as_str() {
+        "json" | "keys" => Settings { column: Some(Column::Name("p".into())), ..plain.clone() },
+        "table" if bytes.len() % 2 == 0 => {
+            Settings { column: Some(Column::Name("description".into())), ..plain.clone() }
+        }
+        "table" => Settings { column: Some(Column::Index(bytes.len() / 2 % 2)), ..plain.clone() },
+        "join" => Settings { join: true, ..plain.clone() },
+        _ => plain.clone(),
+    };
+    let source = Trickle(Cursor::new(bytes.to_vec()), [1, 7, usize::MAX][bytes.len() % 3]);
+    let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
+    let (mut reader, mut batch) = (Reader::new(vec![Source::Stream(stream)], settings), Batch::default());
+    // A range may stand for more numbers than there is time for.
+    for _ in 0..40 {
+        reader.read(&mut batch, Appetite { numbers: 8, bits: 1 << 20 });
+        for message in &batch.messages {
+            assert!(message.text.starts_with("f:") && !message.text.contains(char::is_control), "{}", message.text);
+        }
+        for index in 0..batch.len() {
+            let (label, value) = (str::from_utf8(batch.label(index)).expect("a label is text"), batch.value(index));
+            assert!(value.bits() <= MAX_BITS && !label.contains(['\n', '\r']), "{label:?}");
+            // An entry of a moduli file is bare hexadecimal.
+            if label.len() < 16 && !bytes.windows(14).any(|time| time.iter().all(u8::is_ascii_digit)) {
+                assert!(
+                    single_number(label, &plain).ok().is_none_or(|again| again == value),
+                    "{label:?} is not {value}"
+                );
+            }
+        }
+    }
+});
