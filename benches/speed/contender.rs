@@ -1,5 +1,6 @@
 //! Programs that are timed against one another.
 
+use std::fs::File;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -7,6 +8,10 @@ pub const PRIMECHECK: &str = env!("CARGO_BIN_EXE_primecheck");
 
 /// The standard output of a command, which may say no with status 1 but must not fail.
 pub fn output(command: &[String]) -> String {
+    output_of(command, Stdio::null(), Stdio::piped())
+}
+
+fn output_of(command: &[String], input: Stdio, output: Stdio) -> String {
     let mut process = Command::new(&command[0]);
     // A leading `NAME=value` sets the environment, with no `env` process to be timed too.
     let command = match command[0].split_once('=') {
@@ -17,7 +22,7 @@ pub fn output(command: &[String]) -> String {
         }
         None => command,
     };
-    let output = process.args(&command[1..]).stdin(Stdio::null()).output();
+    let output = process.args(&command[1..]).stdin(input).stdout(output).output();
     let output =
         output.unwrap_or_else(|error| panic!("cannot run {}: {error}; see docs/speed.md for the peers", command[0]));
     assert!(
@@ -32,9 +37,10 @@ pub fn words(words: &[&str]) -> Vec<String> {
     words.iter().map(|&word| word.into()).collect()
 }
 
-/// The default backend, and then the portable one.
+/// The default backend, and then those below it that are worth timing.
 pub fn backends() -> Vec<String> {
-    let mut backends = words(&[primecheck::backend().expect("PRIMECHECK_BACKEND is right"), "portable"]);
+    let best = primecheck::backend().expect("PRIMECHECK_BACKEND is right");
+    let mut backends = words(&[best, if best == "ifma" { "avx2" } else { best }, "portable"]);
     backends.dedup();
     backends
 }
@@ -45,6 +51,8 @@ pub struct Contender {
     /// Whether it prints its own seconds before its answer. If not, the whole process is timed.
     pub times_itself: bool,
     pub runs: usize,
+    /// The file for its standard input.
+    pub input: Option<String>,
     /// Turns its output into what all contenders must agree on.
     pub answer: fn(&str) -> String,
 }
@@ -56,6 +64,7 @@ impl Contender {
             command: words(command),
             times_itself: false,
             runs: 1,
+            input: None,
             answer: |output| output.trim().into(),
         }
     }
@@ -82,14 +91,24 @@ impl Contender {
         Self { answer, ..self }
     }
 
+    pub fn reading(self, path: &str) -> Self {
+        Self { input: Some(path.into()), ..self }
+    }
+
     pub fn repeated(self, runs: usize) -> Self {
         Self { runs, ..self }
     }
 
     fn run(&self) -> (f64, String) {
-        let start = Instant::now();
-        let text: String = (0..self.runs).map(|_| output(&self.command)).collect();
+        // A file takes the output, so that no time goes to a reader at the other end of a pipe.
+        let path = crate::inputs::path("output");
+        let (output, start) = (File::create(&path).expect("the folder can be written"), Instant::now());
+        for _ in 0..self.runs {
+            let input = self.input.as_ref().map_or(Stdio::null(), |path| File::open(path).expect("it is there").into());
+            output_of(&self.command, input, output.try_clone().expect("a file can be shared").into());
+        }
         let elapsed = start.elapsed().as_secs_f64();
+        let text = std::fs::read_to_string(path).expect("the output is text");
         match text.split_once(' ').filter(|_| self.times_itself) {
             Some((seconds, answer)) => (seconds.parse().expect("the seconds come first"), (self.answer)(answer)),
             None => (elapsed, (self.answer)(&text)),
@@ -103,7 +122,7 @@ pub fn race(contenders: &[&Contender], rounds: usize) -> Vec<f64> {
     for _ in 0..rounds {
         for (contender, best) in contenders.iter().zip(&mut best) {
             let (seconds, answer) = contender.run();
-            assert_eq!(&answer, agreed.get_or_insert_with(|| answer.clone()), "{} disagrees", contender.name);
+            assert!(answer == *agreed.get_or_insert_with(|| answer.clone()), "{} disagrees", contender.name);
             *best = best.min(seconds);
         }
     }

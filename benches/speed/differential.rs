@@ -1,10 +1,11 @@
 //! Every backend that the CPU has against GMP: 10^8 words, and moduli on both sides of each size
-//! at which a limb or a digit is added or another kernel takes over.
+//! at which a limb or a digit is added or another kernel takes over. Then the named methods, on mixed sizes.
 
 use std::fmt::Write;
 
 use primecheck::{BigUint, Primes};
 use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use crate::contender::{Contender, PRIMECHECK, output, words};
@@ -40,7 +41,7 @@ pub fn run(peers: &Peers) {
     println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
 
     // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
-    let edges = [1499, 1536, 2048, 2076, 2376, 3072, 4096, 4156];
+    let edges = [1299, 1536, 1929, 2048, 3072, 3822, 4096, 4156];
     let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
     let (mut count, mut primes) = (0, 0);
     for bits in sizes {
@@ -66,4 +67,32 @@ pub fn run(peers: &Peers) {
     let rough = [6080, 8400, 9000, 9203].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
     let primes = compare(known.into_iter().chain(rough).flat_map(|n| vec![format!("{n}\n"); 4]).collect());
     println!("64 numbers of 4003 to 17221 bits, {primes} of them prime: no disagreement");
+    compare_named_methods(&backends);
+}
+
+/// Products p (2p - 1) and Mersenne numbers fool many bases, so the tests must also agree on liars.
+fn compare_named_methods(backends: &[&str]) {
+    let mut numbers = Vec::from_iter((1_000_001u32..1_200_000).step_by(2).map(BigUint::from));
+    for bits in 12..160 {
+        let primes = Primes::after(&(BigUint::ONE << bits)).take(300);
+        numbers.extend(primes.map(|p| (&p * 2u32 - 1u32) * p));
+    }
+    numbers.extend(
+        (21..1100).flat_map(|bits| [inputs::prime(bits, 0), inputs::prime(bits, 1), (BigUint::ONE << bits) - 1u32]),
+    );
+    let random = std::fs::read_to_string(inputs::random_odd(32..=1024, 30_000)).expect("the input is there");
+    numbers.extend(random.lines().map(|line| line.parse::<BigUint>().expect("each line is a number")));
+    numbers.shuffle(&mut ChaCha8Rng::seed_from_u64(3));
+    let (count, path) = (numbers.len(), inputs::cached("named", || numbers));
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/named.py");
+    for method in ["fermat", "solovay-strassen", "miller-rabin"] {
+        for base in ["2", "3", "999983"] {
+            let expected = output(&words(&["python3", script, method, base, &path]));
+            for backend in backends {
+                let ours = Contender::ours(backend, &["filter", "-m", method, "--bases", base, "-f", &path]);
+                assert!(output(&ours.command) == expected, "{backend} disagrees on {path}, with {method} to {base}");
+            }
+            println!("{method} to {base}: {count} numbers, {} of them pass: no disagreement", expected.lines().count());
+        }
+    }
 }

@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::fs;
+use std::ops::RangeInclusive;
 
 use primecheck::{BigUint, Generator};
 use rand::rngs::ChaCha8Rng;
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 
 pub fn path(name: &str) -> String {
     format!("{}/speed-{name}", env!("CARGO_TARGET_TMPDIR"))
@@ -31,6 +32,22 @@ pub fn prime(bits: u64, index: u64) -> BigUint {
 pub fn random_words(count: usize) -> String {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     cached(&format!("words-{count}"), || (0..count).map(|_| random.next_u64()).collect())
+}
+
+pub fn random_below(bits: u32, count: usize) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(bits.into());
+    cached(&format!("below-{bits}-{count}"), || (0..count).map(|_| random.next_u64() >> (64 - bits)).collect())
+}
+
+/// Each has a size drawn from the range.
+pub fn random_odd(sizes: RangeInclusive<u64>, count: usize) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(*sizes.end());
+    let number = |_| {
+        let bits = random.random_range(sizes.clone());
+        let digits = Vec::from_iter((0..bits.div_ceil(32)).map(|_| random.next_u32()));
+        BigUint::new(digits) >> (bits.next_multiple_of(32) - bits) | BigUint::ONE << (bits - 1) | BigUint::ONE
+    };
+    cached(&format!("odd-{}-{}-{count}", sizes.start(), sizes.end()), || (0..count).map(number).collect())
 }
 
 pub fn primes(bits: u64, count: usize) -> String {

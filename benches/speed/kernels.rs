@@ -8,11 +8,11 @@ use crate::contender::{Contender, backends, race};
 use crate::peers::Peers;
 use crate::{inputs, shown};
 
-/// The digits of a modulus: those of the vector backends leave four bits spare.
+/// The digits of a modulus: those of the vector backends leave a few bits spare.
 fn digits(backend: &str, bits: u64) -> u64 {
     let holds = |n: &u64| match backend {
         "ifma" => 52 * n >= bits + 4,
-        "avx2" => u64::from((63 - (3 * n).ilog2()) / 2) * n >= bits + 4,
+        "avx2" => u64::from(52 - (3 * n + 1).ilog2()) * n >= bits + 3,
         _ => 64 * n >= bits,
     };
     (1..).find(holds).expect("the range has no end")

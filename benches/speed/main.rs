@@ -11,10 +11,12 @@
 
 mod contender;
 mod differential;
+mod everyday;
 mod inputs;
 mod kernels;
 mod peers;
 mod plot;
+mod row;
 mod rows;
 
 use contender::{Contender, race};
@@ -48,9 +50,9 @@ fn print_table(peers: &Peers, words: &[&str]) {
     println!("{}\n", peers.description());
     println!(
         "| Work | Fastest peer | Its time |{}",
-        backends.iter().map(|name| format!(" `{name}` | Aim |")).collect::<String>()
+        backends.iter().map(|name| format!(" `{name}` |")).collect::<String>()
     );
-    println!("|---|---|--:|{}", "--:|--:|".repeat(backends.len()));
+    println!("|---|---|--:|{}", "--:|".repeat(backends.len()));
     for row in
         rows::all(peers).iter().filter(|row| words.is_empty() || words.iter().any(|word| row.name.contains(word)))
     {
@@ -64,8 +66,8 @@ fn print_table(peers: &Peers, words: &[&str]) {
         for (place, (backend, time)) in backends.iter().zip(own_times).enumerate() {
             // Against ourselves, each backend is compared with its own single thread.
             let ratio = if row.is_against_ourselves { peer_times[place] } else { best } / time;
-            let aim = row.aims[usize::from(backend != "ifma")];
-            print!(" {ratio:.2}x{} | {aim}x |", if ratio < aim { " (short)" } else { "" });
+            let aim = ["ifma", "avx2"].iter().position(|name| name == backend).map_or(0.0, |place| row.aims[place]);
+            print!(" {ratio:.2}x{} |", if ratio < aim { format!(" (short of {aim:.2}x)") } else { String::new() });
         }
         println!();
     }

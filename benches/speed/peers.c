@@ -108,8 +108,9 @@ static void multiplier_peak(const char *backend) {
         REPEAT("vpmadd52luq %%zmm15, %%zmm14, %%zmm\\r", "memory");
         lanes = 8.0 / 2;
     } else if (!strcmp(backend, "avx2")) {
-        REPEAT("vpmuludq %%ymm15, %%ymm14, %%ymm\\r", "memory");
-        lanes = 4;
+        __asm__ volatile("vzeroall");
+        REPEAT("vfmadd231pd %%ymm15, %%ymm14, %%ymm\\r", "memory");
+        lanes = 4.0 / 2;
     } else {
         REPEAT("mulx %%rsi, %%r8, %%r9", "r8", "r9");
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::contender::{Contender, backends, race};
 use crate::peers::Peers;
-use crate::{inputs, rows, shown};
+use crate::{inputs, row, shown};
 
 /// Bits, and primes in the file.
 const SIZES: [(u64, usize); 8] =
@@ -24,7 +24,7 @@ pub fn write(peers: &Peers, path: &str) {
     for (bits, count) in SIZES {
         let input = inputs::primes(bits, count);
         let ours =
-            |backend: &String| Contender { name: format!("primecheck, {backend}"), ..rows::check(backend, &input) };
+            |backend: &String| Contender { name: format!("primecheck, {backend}"), ..row::check(backend, &input) };
         let contenders: Vec<Contender> = backends().iter().map(ours).chain(peers.bpsw(&input)).collect();
         series.resize(contenders.len(), Default::default());
         for ((contender, seconds), (name, points)) in

@@ -1,62 +1,20 @@
-//! The rows of the table. Ours runs on one thread unless the name says otherwise.
+//! The rows for words, files of primes, generation and proofs.
 
-use crate::contender::{Contender, backends, output, words};
+use crate::contender::{Contender, output, words};
+use crate::everyday;
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
-
-pub struct Row<'p> {
-    pub name: String,
-    /// The ratio to reach with IFMA, and without.
-    pub aims: [f64; 2],
-    /// What the time is divided by for the table, and how often it is taken.
-    pub items: usize,
-    pub rounds: usize,
-    pub ours: Box<dyn Fn(&str) -> Contender + 'p>,
-    pub theirs: Box<dyn Fn() -> Vec<Contender> + 'p>,
-    pub is_against_ourselves: bool,
-}
-
-fn row<'p>(
-    name: &str,
-    aims: [f64; 2],
-    [items, rounds]: [usize; 2],
-    ours: impl Fn(&str) -> Contender + 'p,
-    theirs: impl Fn() -> Vec<Contender> + 'p,
-) -> Row<'p> {
-    Row {
-        name: name.into(),
-        aims,
-        items,
-        rounds,
-        ours: Box::new(ours),
-        theirs: Box::new(theirs),
-        is_against_ourselves: false,
-    }
-}
-
-fn alone(backend: &str, arguments: &[&str]) -> Contender {
-    Contender::ours(backend, &[arguments, &["-j1"]].concat())
-}
-
-/// How many lines of ours or of OpenSSL say that a number is prime.
-fn passes(output: &str) -> String {
-    output
-        .lines()
-        .filter(|line| [": prime", ": probable-prime", " is prime"].iter().any(|end| line.ends_with(end)))
-        .count()
-        .to_string()
-}
-
-pub fn check(backend: &str, input: &str) -> Contender {
-    alone(backend, &["check", "-f", input]).answering(passes)
-}
+use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
 
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
-    [word_rows(peers), long_rows(peers), generation_rows(), proof_rows(), other_rows()].into_iter().flatten().collect()
+    [word_rows(peers), everyday::rows(), long_rows(peers), generation_rows(), proof_rows(), other_rows()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
-    let library = |name: &str, count: usize, input: fn(usize) -> String| {
+    let library = |name: &str, aims, count: usize, input: fn(usize) -> String| {
         let ours = move |backend: &str| Contender::library("primecheck", backend, &input(count));
         let theirs = move || {
             vec![
@@ -64,12 +22,12 @@ fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
                 peers.task("FLINT", "flint-words", &input(count)),
             ]
         };
-        row(name, [3.0, 1.3], [count, 15], ours, theirs)
+        row(name, aims, [count, 15], ours, theirs)
     };
     let perl = ["perl", "-MMath::Prime::Util=is_prime", "-nle", "$c++ if is_prime($_); END { print $c }"];
     vec![
-        library("Random 64-bit numbers, library batch", 2_000_000, random_words),
-        library("64-bit primes, library batch", 200_000, |count| primes(64, count)),
+        library("Random 64-bit numbers, library batch", [3.0, 1.3], 2_000_000, random_words),
+        library("64-bit primes, library batch", [3.0, 2.2], 200_000, |count| primes(64, count)),
         row(
             "`filter -c` on random 64-bit numbers",
             [8.0, 4.0],
@@ -82,15 +40,18 @@ fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
 
 fn long_rows(peers: &Peers) -> Vec<Row<'_>> {
     let sizes = [
-        (128, 20_000, 8.0),
-        (256, 4000, 8.0),
-        (512, 1024, 8.0),
-        (1024, 256, 8.0),
-        (2048, 64, 4.0),
-        (4096, 1, 4.0),
-        (8192, 1, 4.0),
+        (65, 50_000, [8.0, 2.8]),
+        (128, 20_000, [8.0, 2.8]),
+        (200, 8000, [8.0, 2.8]),
+        (256, 4000, [8.0, 2.8]),
+        (384, 2000, [8.0, 2.8]),
+        (512, 1024, [8.0, 2.8]),
+        (1024, 256, [8.0, 1.0]),
+        (2048, 64, [4.0, 1.0]),
+        (4096, 1, [4.0, 1.0]),
+        (8192, 1, [4.0, 1.0]),
     ];
-    let of_size = |(bits, count, aim): (u64, usize, f64)| {
+    let of_size = |(bits, count, aims): (u64, usize, [f64; 2])| {
         let name = if count > 1 {
             format!("`check` on a file of {bits}-bit primes")
         } else {
@@ -98,7 +59,7 @@ fn long_rows(peers: &Peers) -> Vec<Row<'_>> {
         };
         row(
             &name,
-            [aim, 1.0],
+            aims,
             [count, 7],
             move |backend| check(backend, &primes(bits, count)),
             move || peers.bpsw(&primes(bits, count)),
@@ -192,17 +153,15 @@ fn other_rows() -> Vec<Row<'static>> {
     fn sum_of_least_factors(output: &str) -> String {
         output.lines().filter_map(|line| line.split(' ').nth(1)?.parse::<u128>().ok()).sum::<u128>().to_string()
     }
-    let two_threads = |name: &str, rounds, arguments: fn() -> Vec<String>| {
-        let on = move |backend: &str, threads: &str| {
-            let mut contender = Contender::ours(backend, &["-j", threads]);
-            contender.command.extend(arguments());
-            Contender { name: "our one thread".into(), ..contender }
+    let two_threads = |name, rounds, arguments: fn() -> Vec<String>| {
+        let on = |threads: &'static str| {
+            move |backend: &str| {
+                let mut contender = Contender::ours(backend, &["-j", threads]);
+                contender.command.extend(arguments());
+                contender
+            }
         };
-        let theirs = move || backends().iter().map(|backend| on(backend, "1")).collect();
-        Row {
-            is_against_ourselves: true,
-            ..row(name, [1.7, 1.7], [1, rounds], move |backend| on(backend, "2"), theirs)
-        }
+        against_ourselves([name, "our one thread"], 1.7, [1, rounds], [on("2"), on("1")])
     };
     let aks = "print Math::Prime::Util::GMP::is_aks_prime('2305843009213693951')";
     let lines = |output: &str| output.lines().count().to_string();
@@ -247,9 +206,4 @@ fn other_rows() -> Vec<Row<'static>> {
         two_threads("Two threads on a long file", 15, || words(&["filter", "-c", "-f", &random_words(10_000_000)])),
         two_threads("Two threads on one proof at 2048 bits", 3, || words(&["prove", "-f", &primes(2048, 1)])),
     ]
-}
-
-/// The full name of a program, so that no search for it is timed.
-fn on_path(program: &str) -> String {
-    output(&words(&["sh", "-c", &format!("command -v {program}")])).trim().into()
 }

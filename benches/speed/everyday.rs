@@ -1,0 +1,105 @@
+//! The rows for files that are mostly composites, and for flags. Every program is timed whole.
+
+use crate::contender::{Contender, words};
+use crate::inputs::{self, primes, random_odd};
+use crate::row::{Row, against_ourselves, alone, on_path, passes, row};
+
+const GMPY2: &str = "import sys, gmpy2; print(sum(gmpy2.is_prime(gmpy2.mpz(line), 24) for line in open(sys.argv[1])))";
+
+pub fn rows() -> Vec<Row<'static>> {
+    [candidate_rows(), method_rows(), factor_rows(), flag_rows()].into_iter().flatten().collect()
+}
+
+/// With 24 rounds, GMP runs Baillie-PSW and nothing more.
+fn candidate_rows() -> Vec<Row<'static>> {
+    let of_sizes = |(low, high, count, aims): (u64, u64, usize, [f64; 2])| {
+        let sizes = if low == high { format!("{low}") } else { format!("{low} to {high}") };
+        row(
+            &format!("`filter -c` on random odd numbers of {sizes} bits"),
+            aims,
+            [count, 5],
+            move |backend| alone(backend, &["filter", "-c", "-f", &random_odd(low..=high, count)]),
+            move || vec![Contender::process("gmpy2", &["python3", "-c", GMPY2, &random_odd(low..=high, count)])],
+        )
+    };
+    let sizes = [
+        (80, 80, 400_000, [4.0, 2.5]),
+        (128, 128, 300_000, [4.0, 2.5]),
+        (256, 256, 100_000, [5.0, 3.0]),
+        (512, 512, 40_000, [5.5, 3.0]),
+        (1024, 1024, 10_000, [6.0, 3.0]),
+        (32, 1024, 30_000, [4.0, 2.5]),
+    ];
+    sizes.map(of_sizes).into()
+}
+
+fn method_rows() -> Vec<Row<'static>> {
+    const COUNT: usize = 1_000_000;
+    let of_method = |(method, function): (&'static str, &'static str)| {
+        let input = || random_odd(64..=64, COUNT);
+        let script = format!("$c++ if {function}($_, 3); END {{ print $c }}");
+        let module = format!("-MMath::Prime::Util={function}");
+        row(
+            &format!("`filter -c -m {method} --bases 3` on random odd words"),
+            [3.0, 2.5],
+            [COUNT, 5],
+            move |backend| alone(backend, &["filter", "-c", "-m", method, "--bases", "3", "-f", &input()]),
+            move || vec![Contender::process("Math::Prime::Util", &["perl", &module, "-nle", &script, &input()])],
+        )
+    };
+    let methods = [
+        ("fermat", "is_pseudoprime"),
+        ("solovay-strassen", "is_euler_pseudoprime"),
+        ("miller-rabin", "is_strong_pseudoprime"),
+    ];
+    methods.map(of_method).into()
+}
+
+/// The answer is the whole output, so it must match byte for byte.
+fn factor_rows() -> Vec<Row<'static>> {
+    let of_file = |name: &str, aim: f64, count: usize, input: fn(usize) -> String| {
+        row(
+            &format!("`factor` on {name}"),
+            [aim; 2],
+            [count, 5],
+            move |backend| alone(backend, &["factor"]).reading(&input(count)),
+            move || vec![Contender::process("coreutils", &[&on_path("factor")]).reading(&input(count))],
+        )
+    };
+    vec![
+        of_file("1 to 3,000,000", 1.5, 3_000_000, |count| inputs::cached("counting", || (1..=count).collect())),
+        of_file("random 32-bit numbers", 1.5, 500_000, |count| inputs::random_below(32, count)),
+        of_file("random 64-bit numbers", 4.0, 30_000, |count| inputs::random_below(64, count)),
+    ]
+}
+
+fn flag_rows() -> Vec<Row<'static>> {
+    let check = |flags: &'static [&'static str], input: fn() -> String| {
+        move |backend: &str| {
+            let mut contender = Contender::ours(backend, &["check", "-f", &input()]);
+            contender.command.extend(words(flags));
+            contender.answering(|output| passes(&output.replace("\"verdict\":\"prime\"", ": prime\n")))
+        }
+    };
+    let (odd_words, file, one) = (|| random_odd(64..=64, 1_000_000), || primes(2048, 64), || primes(8192, 1));
+    vec![
+        against_ourselves(
+            ["`--json` on random odd words", "our plain output"],
+            1.0 / 3.0,
+            [1_000_000, 9],
+            [check(&["-j1", "--json"], odd_words), check(&["-j1"], odd_words)],
+        ),
+        against_ourselves(
+            ["`--timeout 60s` on a file of 2048-bit primes", "ours without it"],
+            0.9,
+            [64, 9],
+            [check(&["-j1", "--timeout", "60s"], file), check(&["-j1"], file)],
+        ),
+        against_ourselves(
+            ["Two threads on one 8192-bit prime", "our one thread"],
+            1.35,
+            [1, 9],
+            [check(&["-j2"], one), check(&["-j1"], one)],
+        ),
+    ]
+}
