@@ -3,11 +3,11 @@
 //! | To | Use |
 //! |---|---|
 //! | Test words, exactly | [`is_prime`], and [`are_prime`] for many |
-//! | Test numbers of any size | [`check`], and [`Checker`] for batches and other methods |
+//! | Test numbers of any size | [`check`], and [`Checker`] for other methods and for batches, such as [`Numbers`] |
 //! | Prove a number prime | [`Prover`] |
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
-//! | Factor | [`factor()`] |
+//! | Factor | [`factor()`], and [`factor_words`] for many words |
 //! | Limit the time, or show progress | [`Watch`] |
 //! | Study the tests | [`Jacobi`], [`Liars`], [`amplification`] |
 //!
@@ -43,9 +43,9 @@ mod watch;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, Flaw, Format, ReadError};
-pub use factor::{Factorization, Liars, factor};
+pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{Bases, Checker, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime};
-pub use modular::{BackendError, backend};
+pub use modular::{BackendError, Numbers, backend};
 pub use num_bigint::{BigInt, BigUint};
 pub use prove::{CheckpointError, Proof, ProveError, Prover};
 pub use search::{Generator, Primes};

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use rand::rngs::{ChaCha20Rng, SysRng};
 use rand::{Rng, SeedableRng};
 
-use crate::modular::from_limbs;
+use crate::modular::{Natural, from_limbs};
 
 pub struct Random(ChaCha20Rng);
 
@@ -31,12 +31,51 @@ impl Random {
         from_limbs(&limbs) >> (64 * limbs.len() as u64 - bits)
     }
 
+    /// Uniform in 1..n, for n > 1, in as many limbs as n has: one more than [`Self::below`] n - 1.
+    pub fn nonzero_residue(&mut self, out: &mut [u64], n: &[u64]) {
+        let is_power_of_two = n.iter().map(|limb| limb.count_ones()).sum::<u32>() == 1;
+        let bits = n.bit_length() - u64::from(is_power_of_two);
+        let len = bits.div_ceil(64) as usize;
+        loop {
+            out.iter_mut()
+                .enumerate()
+                .for_each(|(index, limb)| *limb = if index < len { self.0.next_u64() } else { 0 });
+            let mut carry = true;
+            for index in 0..out.len() {
+                (out[index], carry) = out.word_at(64 * (index + len) as u64 - bits).overflowing_add(carry.into());
+            }
+            if !carry && out.iter().rev().lt(n.iter().rev()) {
+                return;
+            }
+        }
+    }
+
     /// Uniform in 0..`bound`, which must not be empty.
     pub fn below(&mut self, bound: &BigUint) -> BigUint {
         loop {
             let candidate = self.bits(bound.bits());
             if candidate < *bound {
                 return candidate;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_residue_in_limbs_is_the_same_draw_as_in_a_big_number() {
+        for n in [2u32, 63, 64, 65, 128, 200]
+            .into_iter()
+            .flat_map(|bits| (0..3u32).map(move |k| (BigUint::ONE << bits) + k - 1u32))
+        {
+            let ([mut one, mut other], limbs) = ([1, 1].map(|seed| Random::new(Some(seed), 5)), n.to_u64_digits());
+            let mut out = limbs.clone();
+            for _ in 0..50 {
+                one.nonzero_residue(&mut out, &limbs);
+                assert_eq!(from_limbs(&out), other.below(&(&n - 1u32)) + 1u32);
             }
         }
     }

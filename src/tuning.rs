@@ -1,6 +1,6 @@
 //! Every constant that trades one cost against another. None of them changes a verdict.
 //!
-//! Unless a comment says otherwise, a value is the best of a sweep on an AMD Zen 3, timing the work
+//! Unless a comment says otherwise, a value is the best of a sweep on an AMD Zen 3 or 4, timing the work
 //! that it governs with the value halved and doubled. Those under "Proofs" also decide which
 //! certificate is found, so they must depend on nothing but the size of the number.
 
@@ -27,47 +27,44 @@ pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
 /// work at best, which is about what AVX2 lanes gain.
 pub const SPARSE_ALONE_FROM_BITS: u64 = 1025;
 
-/// Exponentiations go to several threads once the squares of their sizes add up to this, which is
-/// some hundreds of microseconds: ten times the cost of waking a thread.
-pub const THREADS_FROM_SQUARED_BITS: u64 = 1 << 20;
-
-/// Where one vector instruction set takes over from the scalar kernels.
-pub struct VectorTuning {
-    /// The largest modulus to put in a lane.
-    pub lanes_up_to_bits: u64,
-    /// How many lanes must be filled to beat the scalar ring, and the wide one.
-    pub lanes_to_beat_limbs: usize,
-    pub lanes_to_beat_wide: usize,
-    /// The moduli for which one number across all lanes beats the scalar ring.
-    pub wide_bits: Range<u64>,
-    /// Where plain products go to the vectors, and where they are then split.
-    pub product_from_limbs: usize,
-    pub karatsuba_from_limbs: usize,
+/// About the products of limbs in an exponentiation.
+pub fn work(bits: u64) -> u64 {
+    bits.saturating_mul(bits.div_ceil(64).pow(2))
 }
 
-/// Four lanes cost about 2.4 scalar products, until the digits narrow again past 9,203 bits. One
-/// number across the lanes was level with MULX at best, so it is never chosen.
-#[cfg(target_arch = "x86_64")]
-pub const AVX2: VectorTuning = VectorTuning {
-    lanes_up_to_bits: 9203,
-    lanes_to_beat_limbs: 3,
-    lanes_to_beat_wide: 4,
-    wide_bits: 0..0,
-    product_from_limbs: usize::MAX,
-    karatsuba_from_limbs: KARATSUBA_FROM_LIMBS,
-};
+/// Exponentiations go to several threads once their work adds up to this, which is some hundreds of
+/// microseconds: ten times the cost of waking a thread.
+pub const THREADS_FROM_WORK: u64 = 300_000;
 
-/// Not measured: estimated from counts of instructions, at one 512-bit multiplication a cycle. The
-/// wide ring ends, and squares are split, before a column of 52-bit products could overflow.
-#[cfg(any(target_arch = "x86_64", test))]
-pub const IFMA: VectorTuning = VectorTuning {
-    lanes_up_to_bits: 8400,
-    lanes_to_beat_limbs: 2,
-    lanes_to_beat_wide: 6,
-    wide_bits: 1400..35_000,
-    product_from_limbs: 32,
-    karatsuba_from_limbs: 270,
-};
+/// Eight lanes of doubles cost four to five scalar products, and nearly eight by this size.
+pub const DOUBLES_UP_TO_BITS: u64 = 8400;
+
+// IFMA, on an AMD Zen 4
+
+/// Up to five digits, one vector waits on its own results.
+pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
+
+/// The largest modulus for a lane.
+pub const LANES_UP_TO_BITS: u64 = 8400;
+
+/// The moduli for which one number across all lanes beats the scalar ring.
+pub const WIDE_BITS: Range<u64> = 1300..35_000;
+
+/// How many lanes must be filled to beat one number at a time.
+pub fn lanes_to_beat_one(bits: u64) -> usize {
+    if bits <= 128 {
+        5
+    } else if bits <= PAIRED_LANES_UP_TO_BITS {
+        3
+    } else {
+        2 + bits as usize / 2000
+    }
+}
+
+/// Where plain products go to the vectors, and where they are split before a column could overflow.
+/// Not swept.
+pub const VECTOR_PRODUCT_FROM_LIMBS: usize = 32;
+pub const VECTOR_KARATSUBA_FROM_LIMBS: usize = 270;
 
 // Tests and search
 
@@ -75,6 +72,14 @@ pub const IFMA: VectorTuning = VectorTuning {
 /// a test and costs a pass over the limbs, and those balance near bits^2 / 100.
 pub fn screening_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
+}
+
+/// From here one test takes a millisecond, and its two halves are worth a thread each.
+pub const HALVES_AT_ONCE_FROM_BITS: u64 = 1536;
+
+/// The seconds for an exponentiation, on a slow CPU with no vectors.
+pub fn slowest_exponentiation(bits: u64) -> f64 {
+    (2.0 * work(bits) as f64 + 50.0 * bits as f64) * 1e-9
 }
 
 /// The most numbers that are sieved at once: 128 KiB, which stays in the second-level cache.
@@ -97,6 +102,19 @@ pub fn long_sieve_depth(bits: u64, len: u64, safe: bool) -> u32 {
 pub fn factoring_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 5).clamp(8, 16)
 }
+
+/// Words in a batch are divided by the primes up to here.
+pub const WORD_TRIAL_BOUND: u32 = 2100;
+
+/// The steps of rho between two gcds, for a word: about the square root of the work that is due.
+pub fn word_rho_stride(n: u64) -> usize {
+    if n >> 40 == 0 { 64 } else { 256 }
+}
+
+/// After so many strides, curves with this first bound are cheaper. A few words defeat any count of them.
+pub const WORD_RHO_STRIDES: u64 = 4;
+pub const WORD_CURVE_BOUND: u32 = 105;
+pub const WORD_CURVES: usize = 32;
 
 /// Rho splits any word in about the time that the quadratic sieve takes to start.
 pub const RHO_ALONE_UP_TO_BITS: u64 = 64;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// How far the work on one number has come.
@@ -62,8 +63,9 @@ impl Watch {
         self
     }
 
-    pub(crate) fn has_timeout(&self) -> bool {
-        self.timeout.is_some()
+    /// Whether work that takes this long at worst needs no deadline.
+    pub(crate) fn is_ample_for(&self, seconds: f64) -> bool {
+        self.timeout.is_none_or(|timeout| 4.0 * seconds <= timeout.as_secs_f64())
     }
 
     /// Runs `work` under the observer but with no deadline, so that it cannot fail.
@@ -75,7 +77,7 @@ impl Watch {
     /// Starts the time for one number.
     pub(crate) fn start(&self) -> Clock<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Clock { deadline, observer: self.observer.as_ref() }
+        Clock { deadline, observer: self.observer.as_ref(), stop: None }
     }
 }
 
@@ -98,13 +100,17 @@ pub(crate) type Timed<T> = Result<T, TimedOut>;
 pub(crate) struct Clock<'a> {
     deadline: Option<Instant>,
     observer: Option<&'a Observer>,
+    stop: Option<&'a AtomicBool>,
 }
 
-impl Clock<'_> {
+impl<'a> Clock<'a> {
+    /// With no deadline and no observer.
+    pub const NONE: Self = Self { deadline: None, observer: None, stop: None };
+
     /// Runs `work` with no deadline, so that it cannot fail.
     #[inline(always)]
     pub fn untimed<T>(work: impl FnOnce(Clock<'static>) -> Timed<T>) -> T {
-        work(Clock { deadline: None, observer: None }).expect("there is no deadline to miss")
+        work(Clock::NONE).expect("there is no deadline to miss")
     }
 
     /// The same deadline, for a part of a task that reports progress in its own terms.
@@ -112,8 +118,15 @@ impl Clock<'_> {
         Self { observer: None, ..self }
     }
 
+    /// The same, with time also running out once the flag is set.
+    pub fn until(self, stop: &'a AtomicBool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    #[inline]
     pub fn check(self) -> Timed<()> {
         match self.deadline {
+            _ if self.stop.is_some_and(|stop| stop.load(Relaxed)) => Err(TimedOut),
             Some(deadline) if Instant::now() >= deadline => Err(TimedOut),
             _ => Ok(()),
         }

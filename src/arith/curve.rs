@@ -4,6 +4,8 @@
 //! group law would need a special case modulo some prime factor p, Z becomes 0 modulo p and stays
 //! so. Hence a result whose Z is prime to the modulus is the true, finite multiple modulo every p.
 
+use std::ops::Range;
+
 use crate::modular::{Exponents, Mask, Ring};
 use crate::watch::{Clock, Timed};
 
@@ -101,9 +103,8 @@ impl<R: Ring> Curve<'_, R> {
         for bit in (0..k.bits()).rev() {
             sum = self.double(&sum);
             if let Some(window) = windows.next_if(|window| window.start == bit) {
-                let digits = k.digits(&window);
-                let nonzero = Mask::of(R::LANES, |lane| digits[lane] != 0);
-                let term = self.gather(&table, &digits.map(|digit| digit.saturating_sub(1) / stride as usize));
+                let entry = |digit: usize| &table[digit.saturating_sub(1) / stride as usize];
+                let (term, nonzero) = (self.gather(entry, k, &window), k.nonzero(&window));
                 let added = self.select(started, self.add(&sum, &term), &term);
                 sum = self.select(nonzero, added, &sum);
                 started |= nonzero;
@@ -113,13 +114,16 @@ impl<R: Ring> Curve<'_, R> {
         Ok(sum)
     }
 
-    fn gather(&self, table: &[Point<R::Residue>], index: &[usize]) -> Point<R::Residue> {
-        let r = self.ring;
-        Point {
-            x: r.gather(|entry| &table[entry].x, index),
-            y: r.gather(|entry| &table[entry].y, index),
-            z: r.gather(|entry| &table[entry].z, index),
-            t: r.gather(|entry| &table[entry].t, index),
-        }
+    fn gather<'t>(
+        &self,
+        entry: impl Fn(usize) -> &'t Point<R::Residue>,
+        k: &Exponents,
+        window: &Range<u64>,
+    ) -> Point<R::Residue>
+    where
+        R::Residue: 't,
+    {
+        let part = |of: fn(&Point<R::Residue>) -> &R::Residue| self.ring.gather(|digit| of(entry(digit)), k, window);
+        Point { x: part(|p| &p.x), y: part(|p| &p.y), z: part(|p| &p.z), t: part(|p| &p.t) }
     }
 }

@@ -26,6 +26,12 @@ impl Divisor {
     pub const fn divides(&self, n: u64) -> bool {
         n.wrapping_mul(self.inverse) <= self.largest_quotient
     }
+
+    /// For a multiple of it.
+    #[inline(always)]
+    pub const fn exact_quotient(&self, n: u64) -> u64 {
+        n.wrapping_mul(self.inverse)
+    }
 }
 
 /// The odd primes up to 251.
@@ -51,56 +57,121 @@ pub fn least_of_word(n: u64) -> Option<u64> {
     if n.is_multiple_of(2) { Some(2) } else { SMALL.iter().find(|p| p.divides(n)).map(|p| p.value) }
 }
 
-/// Primes whose product fits in a word, so that one pass over a long number serves them all.
-struct Bundle {
-    product: Divisor,
-    primes: Vec<Divisor>,
+/// Below this, a number with no divisor in [`SMALL`] is prime.
+pub const PROVED_BY_SMALL: u64 = 257 * 257;
+
+/// For each modulus, a word that it divides only if it divides n, and so for each of its factors.
+/// Montgomery reduction leaves -n over a power of two.
+#[inline(always)]
+fn remnants<const CHAINS: usize>(n: &[u64], moduli: &[Divisor; CHAINS]) -> [u64; CHAINS] {
+    let mut remnants = [0u64; CHAINS];
+    for &limb in n {
+        for (remnant, modulus) in remnants.iter_mut().zip(moduli) {
+            let (low, borrow) = limb.overflowing_sub(*remnant);
+            *remnant = low.wrapping_mul(modulus.inverse).carrying_mul(modulus.value, 0).1 + u64::from(borrow);
+        }
+    }
+    remnants
+}
+
+/// The least of `SMALL[ENDS[0]..ENDS[CHAINS]]` that divides n, or 0. Each run's product must be a word.
+/// Every prime is tried, since a branch on each would be mispredicted.
+#[inline(always)]
+fn least_in_runs<const CHAINS: usize>(n: &[u64], ends: &[usize], products: &[Divisor; CHAINS]) -> u64 {
+    let remnants = if let &[word] = n { [word; CHAINS] } else { remnants(n, products) };
+    let mut least = 0;
+    for (run, remnant) in remnants.into_iter().enumerate().rev() {
+        for prime in SMALL[ends[run]..ends[run + 1]].iter().rev() {
+            least = std::hint::select_unpredictable(prime.divides(remnant), prime.value, least);
+        }
+    }
+    least
+}
+
+const fn products<const CHAINS: usize>(ends: &[usize]) -> [Divisor; CHAINS] {
+    let (mut products, mut run, mut index) = ([Divisor::new(1); CHAINS], 0, ends[0]);
+    while index < ends[CHAINS] {
+        run += (index == ends[run + 1]) as usize;
+        products[run] = Divisor::new(products[run].value * SMALL[index].value);
+        index += 1;
+    }
+    products
+}
+
+/// The least odd prime up to 31 that divides n, or 0.
+#[inline(always)]
+pub fn least_tiny(n: &[u64]) -> u64 {
+    const ENDS: [usize; 2] = [0, 10];
+    least_in_runs::<1>(n, &ENDS, &const { products(&ENDS) })
+}
+
+/// The least prime from 37 to 251 that divides n, or 0.
+#[inline(always)]
+pub fn least_small(n: &[u64]) -> u64 {
+    const ENDS: [usize; 6] = [10, 21, 30, 38, 46, 53];
+    least_in_runs::<5>(n, &ENDS, &const { products(&ENDS) })
 }
 
 /// The most that `bound_bits` may be.
 pub const MAX_BOUND_BITS: u32 = 22;
 
-/// The odd primes of exactly `bits` bits, or of up to 8 if `bits` is 8.
-fn bundles(bits: u32) -> &'static [Bundle] {
-    static BUNDLES: [OnceLock<Vec<Bundle>>; MAX_BOUND_BITS as usize + 1] = [const { OnceLock::new() }; _];
-    BUNDLES[bits as usize].get_or_init(|| {
-        let least = if bits == 8 { 3 } else { 1 << (bits - 1) };
-        let mut bundles: Vec<Bundle> = Vec::new();
-        for prime in sieve::primes_up_to(1 << bits).into_iter().map(u64::from).filter(|&prime| prime >= least) {
-            let prime = Divisor::new(prime);
-            match bundles.last_mut().and_then(|last| Some((last.product.value.checked_mul(prime.value)?, last))) {
-                Some((product, last)) => {
-                    last.product = Divisor::new(product);
-                    last.primes.push(prime);
-                }
-                None => bundles.push(Bundle { product: prime, primes: vec![prime] }),
-            }
-        }
-        bundles
-    })
+/// Independent chains of multiplications in one pass over the limbs.
+const CHAINS: usize = 4;
+
+/// Bundles of primes whose product fits in a word, so that one pass over a number serves them all.
+struct Pass {
+    products: [Divisor; CHAINS],
+    /// As many for each bundle. A short one repeats a prime.
+    primes: Vec<Divisor>,
+}
+
+impl Pass {
+    fn new(primes: &[u64], per_bundle: usize) -> Self {
+        let bundle = |index: usize| primes.chunks(per_bundle).nth(index).unwrap_or(&primes[..1]);
+        let padded = |index| bundle(index).iter().cycle().take(per_bundle).map(|&prime| Divisor::new(prime));
+        let products = std::array::from_fn(|index| Divisor::new(bundle(index).iter().product()));
+        Self { products, primes: (0..CHAINS).flat_map(padded).collect() }
+    }
+
+    /// Those of its primes that divide n, with repeats but with each first in order.
+    #[inline(always)]
+    fn divisors(&self, n: &[u64]) -> impl Iterator<Item = u64> {
+        let bundles = self.primes.chunks_exact(self.primes.len() / CHAINS).zip(remnants(n, &self.products));
+        bundles.flat_map(|(primes, remnant)| primes.iter().filter(move |p| p.divides(remnant))).map(|p| p.value)
+    }
+}
+
+/// Some primes, few enough to stay in the first-level cache.
+#[derive(Clone, Copy)]
+pub struct Screen(&'static [Pass]);
+
+impl Screen {
+    /// The odd primes of exactly `bits` bits, or of up to 8 if `bits` is 8, in order.
+    pub fn all(bits: u32) -> impl Iterator<Item = Self> {
+        static PASSES: [OnceLock<Vec<Pass>>; MAX_BOUND_BITS as usize + 1] = [const { OnceLock::new() }; _];
+        let passes = PASSES[bits as usize].get_or_init(|| {
+            let (least, per_bundle) = (if bits == 8 { 3 } else { 1 << (bits - 1) }, 64 / bits as usize);
+            let primes = sieve::primes_up_to(1 << bits).into_iter().map(u64::from).filter(|&prime| prime >= least);
+            Vec::from_iter(primes).chunks(CHAINS * per_bundle).map(|primes| Pass::new(primes, per_bundle)).collect()
+        });
+        passes.chunks(16).map(Self)
+    }
+
+    /// The least of them that divides n.
+    #[inline]
+    pub fn least(self, n: &[u64]) -> Option<u64> {
+        self.0.iter().find_map(|pass| pass.divisors(n).next())
+    }
 }
 
 /// The primes below 2^`bound_bits` that divide n > 0, in order. The bound is at least 2^8.
 /// The list ends early if the clock runs out.
 pub fn of(n: &BigUint, bound_bits: u32, clock: Clock) -> impl Iterator<Item = u64> {
-    /// Independent chains of multiplications in one pass over the limbs.
-    const CHAINS: usize = 4;
-    let groups = (8..=bound_bits.max(8)).flat_map(|bits| bundles(bits).chunks(CHAINS));
-    let odd = groups.take_while(move |_| clock.check().is_ok()).flat_map(move |group| {
-        // Montgomery reduction by each product leaves a word that is -n over a power of two.
-        let moduli: [Divisor; CHAINS] = std::array::from_fn(|index| group[index.min(group.len() - 1)].product);
-        let mut remnants = [0u64; CHAINS];
-        for limb in n.iter_u64_digits() {
-            for (remnant, modulus) in remnants.iter_mut().zip(&moduli) {
-                let (low, borrow) = limb.overflowing_sub(*remnant);
-                *remnant = low.wrapping_mul(modulus.inverse).carrying_mul(modulus.value, 0).1 + u64::from(borrow);
-            }
-        }
-        let dividing =
-            |(bundle, remnant): (&'static Bundle, u64)| bundle.primes.iter().filter(move |p| p.divides(remnant));
-        group.iter().zip(remnants).flat_map(dividing).map(|prime| prime.value)
-    });
-    (!n.bit(0)).then_some(2).into_iter().chain(odd)
+    let (limbs, mut latest) = (n.to_u64_digits(), 0);
+    let passes = (8..=bound_bits.max(8)).flat_map(Screen::all).take_while(move |_| clock.check().is_ok());
+    let odd = passes.flat_map(|screen| screen.0).flat_map(move |pass| Vec::from_iter(pass.divisors(&limbs)));
+    let is_new = move |&prime: &u64| prime > latest && std::mem::replace(&mut latest, prime) < prime;
+    (!n.bit(0)).then_some(2).into_iter().chain(odd.filter(is_new))
 }
 
 #[cfg(test)]
@@ -117,6 +188,13 @@ mod tests {
         for (turn, &planted) in primes.iter().enumerate() {
             let n = (random.bits(turn as u64 % 400) + 1u32) * planted;
             let expected: Vec<u64> = primes.iter().copied().filter(|&p| (&n % p).is_zero()).collect();
+            let limbs = n.to_u64_digits();
+            let first_from = |low: u64, high: u64| expected.iter().copied().find(|p| (low..=high).contains(p));
+            assert_eq!(
+                (least_tiny(&limbs), least_small(&limbs)),
+                (first_from(3, 31).unwrap_or(0), first_from(37, 251).unwrap_or(0))
+            );
+            assert_eq!(Screen::all(13).find_map(|screen| screen.least(&limbs)), first_from(1 << 12, 1 << 13));
             assert_eq!(Clock::untimed(|clock| Ok(of(&n, 13, clock).collect::<Vec<_>>())), expected);
         }
         assert_eq!(SMALL.map(|p| p.value), primes[1..54]);

@@ -35,11 +35,28 @@ pub const fn of_words(mut a: u64, mut n: u64) -> i8 {
 }
 
 /// (a/n) for a small a other than 0 and an odd n, with one division of n.
-pub fn of_small(a: i64, n: &impl Natural) -> i8 {
+pub fn of_small(a: i64, n: &(impl Natural + ?Sized)) -> i8 {
     let (low, twos) = (n.limb(0), a.trailing_zeros());
     let odd = a.unsigned_abs() >> twos;
     let negated = (a < 0 && low % 4 == 3) ^ (twos % 2 == 1 && two_is_nonresidue(low)) ^ swap_negates(odd, low);
     of_words(n.remainder(odd), odd) * if negated { -1 } else { 1 }
+}
+
+/// (a/n) for odd n.
+pub fn of_limbs(a: &[u64], n: &[u64]) -> i8 {
+    match (a, n) {
+        (&[a], &[n]) => of_words(a, n),
+        (&[a @ 1..0x8000_0000_0000_0000], _) => of_small(a as i64, n),
+        _ => of(&a.to_big(), &n.to_big()),
+    }
+}
+
+/// The least x from `first` for which (`top`(x) / n) is not 1, or `None` if n is a square. The
+/// search has no cap: some primes need thousands of tries, and only squares need all.
+pub fn first_not_residue(n: &[u64], first: i64, top: impl Fn(i64) -> i64) -> Option<i64> {
+    /// By this many tries a square is likely enough to be worth a root.
+    const TRIES_BEFORE_ROOT: i64 = 12;
+    (first..).take_while(|&x| x != first + TRIES_BEFORE_ROOT || !n.is_square()).find(|&x| of_small(top(x), n) != 1)
 }
 
 /// (a/n) for odd n, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only

@@ -8,7 +8,6 @@ use crate::modular::{self, Exponents, Job, Mask, Natural, Ring};
 use crate::watch::{Clock, Timed};
 
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
-#[inline(always)]
 pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
     let two = ring.double(&ring.one());
     let (minus_p, minus_two) = (ring.subtrahend(p), ring.subtrahend(&two));
@@ -20,9 +19,9 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
             let (mut even, mut odd, mut previous) = (two, p.clone(), Mask::NONE);
             for bit in (0..k.bits()).rev() {
                 let plane = k.plane(bit);
-                let half = ring.select(plane ^ previous, &odd, &even);
-                odd = ring.mul_sub(&even, &odd, &minus_p);
-                even = ring.square_sub(&half, &minus_two);
+                let product = ring.mul_sub(&even, &odd, &minus_p);
+                ring.overwrite(&mut even, plane ^ previous, &odd);
+                (even, odd) = (ring.square_sub(&even, &minus_two), product);
                 previous = plane;
                 clock.at_bit(bit, k.bits())?;
             }
@@ -71,8 +70,7 @@ impl<'t> Job<Term<'t>> for Evaluate {
 
     fn run<R: Ring>(&self, ring: &R, terms: &[&Term], clock: Clock) -> Timed<Vec<BigUint>> {
         let p = ring.residue(|lane| &terms[lane].p);
-        let halved =
-            |twos: u64| Exponents::new::<BigUint>(&terms.iter().map(|term| &term.k >> twos).collect::<Vec<_>>());
+        let halved = |twos: u64| Exponents::new(&terms.iter().map(|term| &term.k >> twos).collect::<Vec<_>>());
         if terms.iter().any(|term| term.q.bit_length() != 1) {
             let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &halved(0), clock)?;
             return Ok(ring.values(&v));

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod invocation;
+mod json;
 mod options;
 mod output_file;
 mod pipeline;

@@ -35,10 +35,10 @@ impl Work<'_> {
         if batch.provisos.is_empty() {
             return (0..batch.len()).collect();
         }
-        let (numbers, mut admitted) = (batch.naturals(), Vec::new());
+        let mut admitted = Vec::new();
         let Ok(()) = batch.provisos.run(batch.len(), |indexes| {
             admitted.extend(indexes);
-            let passes = |&index: &usize| Checker::new().check(&numbers[index]).verdict.counts_as_prime();
+            let passes = |&index: &usize| Checker::new().check(&batch.numbers.value(index)).verdict.counts_as_prime();
             Ok::<_, Infallible>(indexes.iter().map(passes).collect())
         });
         admitted.sort_unstable();

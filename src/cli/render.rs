@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use clap::builder::styling::{AnsiColor, Style};
-use primecheck::{BigInt, Evidence, Outcome, Test, Verdict};
-use serde_json::{Value, json};
+use primecheck::{Evidence, Outcome, Test, Verdict};
 
 use super::console::{Console, Report};
 use super::status::Status;
@@ -33,11 +32,25 @@ pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'s
 }
 
 /// Adds `label: verdict`, with the reason if it is to be explained.
-pub fn verdict_line(report: &mut Report, label: &[u8], outcome: &Outcome, explain: bool, console: &Console) {
+pub fn verdict_line(report: &mut Report, label: &[u8], bits: u64, outcome: &Outcome, explain: bool, console: &Console) {
     let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
-    report.text.extend(shortened(&String::from_utf8_lossy(label), console).as_bytes());
+    match console.is_terminal {
+        true => report.text.extend(shortened(&String::from_utf8_lossy(label), console).as_bytes()),
+        false => report.text.extend(label),
+    }
     report.text.extend(b": ");
-    if explain { report.line(format!("{word} ({})", reason(outcome, console))) } else { report.line(&*word) }
+    report.text.extend(word.as_bytes());
+    if explain {
+        report.text.extend(b" (");
+        report.text.extend(reason(outcome, console).as_bytes());
+        // Only a number too long to test by hand is compared by its residue.
+        let is_long = |_: &u64| bits > 64;
+        report.text.extend(
+            outcome.res64.filter(is_long).iter().flat_map(|res64| format!(", RES64 {res64:016X}").into_bytes()),
+        );
+        report.text.push(b')');
+    }
+    report.text.push(b'\n');
 }
 
 fn title(test: Test) -> &'static str {
@@ -97,25 +110,4 @@ fn rounds(outcome: &Outcome) -> String {
         outcome.rounds.map(|rounds| format!(" with {rounds} random base{}", if rounds == 1 { "" } else { "s" }));
     rounds.unwrap_or_default()
         + &outcome.error_bits.map(|bits| format!(", error at most 2^-{bits}")).unwrap_or_default()
-}
-
-/// The fields that name a number.
-pub fn subject(label: &[u8], n: &BigInt) -> Value {
-    json!({ "input": String::from_utf8_lossy(label), "n": n.to_string(), "bits": n.bits() })
-}
-
-/// Adds the fields of an outcome to an object.
-pub fn with_outcome(mut object: Value, outcome: &Outcome) -> Value {
-    object["verdict"] = outcome.verdict.name().into();
-    object["method"] = outcome.test.name().into();
-    if let Some(evidence) = &outcome.evidence {
-        object["evidence"] = json!({ "kind": evidence.kind(), "value": evidence.value().to_string() });
-    }
-    for (key, count) in [("rounds", outcome.rounds), ("error_bits", outcome.error_bits)] {
-        count.into_iter().for_each(|count| object[key] = count.into());
-    }
-    if let Some(half) = &outcome.half {
-        object["half"] = with_outcome(json!({}), half);
-    }
-    object
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{anyhow, bail, ensure};
 use clap::{Args, ValueEnum, value_parser};
-use primecheck::{Bases, BigUint, Checker, Method, Outcome, Prover};
+use primecheck::{Bases, BigUint, Checker, Method, Numbers, Outcome, Prover};
 
 use super::console::Console;
 use super::options::Global;
@@ -95,8 +95,8 @@ impl Testing {
         let appetite = match method {
             Method::Trial | Method::Aks => Appetite { numbers: 16, bits: 1 },
             _ if self.prove => Appetite { numbers: 4096, bits: 1 << 10 },
-            Method::Auto | Method::Bpsw if bases.is_none() => Appetite { numbers: 4096, bits: 1 << 19 },
-            _ => Appetite { numbers: 512, bits: 1 << 14 },
+            Method::Auto | Method::Bpsw | Method::Lucas if bases.is_none() => Appetite { numbers: 4096, bits: 1 << 21 },
+            _ => Appetite { numbers: 1024, bits: 1 << 19 },
         };
         let checker =
             Checker::new().method(method).safe(self.safe).evidence(with_evidence).watch(global.watch(console));
@@ -125,27 +125,40 @@ impl Testing {
 impl Tester {
     /// The words of a batch and whether each is prime, if that is all there is to know.
     pub fn plain_answers<'b>(&self, batch: &'b Batch) -> Option<(&'b [u64], Vec<bool>)> {
-        batch
-            .words()
-            .filter(|_| self.is_plain && batch.provisos.is_empty())
-            .map(|words| (words, primecheck::are_prime(words)))
+        let words = batch.numbers.as_words().filter(|_| self.is_plain && batch.provisos.is_empty())?;
+        Some((words, primecheck::are_prime(words)))
     }
 
-    /// The outcome for each number that its file wants tested, with its index. `position` is that
-    /// of the batch's first number in the whole input.
-    pub fn outcomes(&self, batch: &Batch, position: u64) -> anyhow::Result<Vec<(usize, Outcome)>> {
-        let (mut numbers, mut outcomes) = (batch.naturals(), Vec::with_capacity(batch.len()));
+    /// Gives `take` the index and the outcome of each number that its file wants tested, in order.
+    /// `position` is that of the batch's first number in the whole input.
+    #[inline]
+    pub fn for_each(&self, batch: &Batch, position: u64, mut take: impl FnMut(usize, &Outcome)) -> anyhow::Result<()> {
+        if batch.provisos.is_empty() {
+            self.test(&batch.numbers, position)?.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
+            return Ok(());
+        }
+        let mut outcomes = Vec::new();
         batch.provisos.run(batch.len(), |indexes| {
             // Zeros keep the places of the others, on which seeded bases depend.
-            let (first, done) = (indexes[0], outcomes.len());
-            let mut due = vec![BigUint::ZERO; indexes[indexes.len() - 1] + 1 - first];
-            indexes.iter().for_each(|&index| due[index - first] = std::mem::take(&mut numbers[index]));
-            let checker = self.checker.clone().position(position + first as u64);
-            let all = if self.prove { Prover::check_all(&checker, &due)? } else { checker.check_all(&due) };
+            let (first, done, mut due) = (indexes[0], outcomes.len(), Numbers::default());
+            for &index in indexes {
+                (first + due.len()..index).for_each(|_| due.push_limbs(&[]));
+                due.push_limbs(batch.numbers.limbs(index));
+            }
+            let all = self.test(&due, position + first as u64)?;
             outcomes.extend((first..).zip(all).filter(|(index, _)| indexes.binary_search(index).is_ok()));
             anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())
         })?;
         outcomes.sort_by_key(|&(index, _)| index);
-        Ok(outcomes)
+        outcomes.iter().for_each(|(index, outcome)| take(*index, outcome));
+        Ok(())
+    }
+
+    fn test(&self, numbers: &Numbers, position: u64) -> anyhow::Result<Vec<Outcome>> {
+        let checker = self.checker.clone().position(position);
+        if !self.prove {
+            return Ok(checker.check_list(numbers));
+        }
+        Ok(Prover::check_all(&checker, &Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index))))?)
     }
 }

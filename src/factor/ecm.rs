@@ -41,14 +41,14 @@ pub fn levels() -> impl Iterator<Item = Level> {
 
 /// A proper divisor of an odd composite n, if the curves of this level find one.
 pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint>> {
-    let job = Curves { n, exponents: smooth_exponents(level.bound).collect(), plan: Plan::new(level.bound) };
+    let job = Curves::new(level.bound);
     let batch = (modular::lanes(n) * if level.bound < 2000 { 1 } else { rayon::current_num_threads() }) as u64;
     for done in (0..level.curves).step_by(batch as usize) {
         clock.report(Stage::Factoring, done, level.curves)?;
         let mut curves = Vec::new();
         for sigma in (done..done + batch).map(|index| level.first_curve + index) {
             match suyama(sigma, n) {
-                Ok(curve) => curves.push(curve),
+                Ok(curve) => curves.push((n, curve)),
                 Err(divisor @ Some(_)) => return Ok(divisor),
                 Err(None) => {}
             }
@@ -80,8 +80,12 @@ struct Plan {
 
 impl Plan {
     fn new(first_bound: u32) -> Self {
-        let second_bound = first_bound.saturating_mul(60).min(1 << 26);
-        let stride = if first_bound < 5000 { 210 } else { 2310 };
+        let second_bound = first_bound.saturating_mul(if first_bound < 200 { 30 } else { 60 }).min(1 << 26);
+        let stride = match first_bound {
+            ..200 => 90,
+            200..5000 => 210,
+            _ => 2310,
+        };
         let nearest = |p: u32| (p + stride / 2) / stride;
         let first = nearest(first_bound).max(1);
         let mut offsets = vec![Vec::new(); (nearest(second_bound) + 1 - first) as usize];
@@ -162,27 +166,44 @@ impl<R: Ring> Montgomery<'_, R> {
     }
 }
 
-struct Curves<'n> {
-    n: &'n BigUint,
+/// Both stages, ready to run on any curves.
+pub struct Curves {
     exponents: Vec<BigUint>,
     plan: Plan,
 }
 
-impl Job<[BigUint; 3]> for Curves<'_> {
-    type Output = Option<BigUint>;
+/// A modulus, and a curve as [`suyama`] gives it.
+type Curve<'n> = (&'n BigUint, [BigUint; 3]);
 
-    fn modulus<'a>(&'a self, _: &'a [BigUint; 3]) -> &'a BigUint {
-        self.n
+impl Curves {
+    pub fn new(bound: u32) -> Self {
+        Self { exponents: smooth_exponents(bound).collect(), plan: Plan::new(bound) }
     }
 
-    fn run<R: Ring>(&self, ring: &R, curves: &[&[BigUint; 3]], clock: Clock) -> Timed<Vec<Option<BigUint>>> {
-        let [a24, x, z] = [0, 1, 2].map(|part| ring.residue(|lane| &curves[lane][part]));
+    /// For each odd composite, the proper divisor that the curve of this `sigma` finds, if any.
+    pub fn one_each(&self, numbers: &[BigUint], sigma: u64, clock: Clock) -> Timed<Vec<Option<BigUint>>> {
+        // A curve that cannot be set up is left degenerate, and finds nothing.
+        let curves = Vec::from_iter(numbers.iter().map(|n| (n, suyama(sigma, n).unwrap_or_default())));
+        modular::run(self, &curves, clock)
+    }
+}
+
+impl<'n> Job<Curve<'n>> for Curves {
+    type Output = Option<BigUint>;
+    const IS_FOR_MANY_WORDS: bool = true;
+
+    fn modulus<'a>(&'a self, (n, _): &'a Curve<'n>) -> &'a BigUint {
+        n
+    }
+
+    fn run<R: Ring>(&self, ring: &R, curves: &[&Curve], clock: Clock) -> Timed<Vec<Option<BigUint>>> {
+        let [a24, x, z] = [0, 1, 2].map(|part| ring.residue(|lane| &curves[lane].1[part]));
         let (curve, mut point) = (Montgomery { ring, a24 }, [x, z]);
         for exponent in &self.exponents {
             [point, _] = curve.ladder(&point, exponent, clock)?;
         }
         let product = curve.second_stage(&point, &self.plan, clock)?;
-        let divisor = |x: &R::Residue, lane| proper_gcd(&ring.unload(x, lane), self.n);
+        let divisor = |x: &R::Residue, lane: usize| proper_gcd(&ring.unload(x, lane), curves[lane].0);
         Ok((0..R::LANES).map(|lane| divisor(&point[1], lane).or_else(|| divisor(&product, lane))).collect())
     }
 }
@@ -197,13 +218,10 @@ mod tests {
         let (p, q) = (BigUint::from(1_000_003u32), (BigUint::ONE << 107u32) - 1u32);
         let n = &p * q;
         modular::on_every_backend(|| {
-            let curves: Vec<_> = (6..70).map(|sigma| suyama(sigma, &n).unwrap()).collect();
+            let curves: Vec<_> = (6..70).map(|sigma| (&n, suyama(sigma, &n).unwrap())).collect();
             let finds = |bound: u32, offsets: Vec<Vec<u16>>| {
-                let job = Curves {
-                    n: &n,
-                    exponents: smooth_exponents(bound).collect(),
-                    plan: Plan { offsets, ..Plan::new(200) },
-                };
+                let job =
+                    Curves { exponents: smooth_exponents(bound).collect(), plan: Plan { offsets, ..Plan::new(200) } };
                 let found = Clock::untimed(|clock| modular::run(&job, &curves, clock));
                 assert!(found.iter().flatten().all(|divisor| *divisor == p));
                 found.iter().flatten().count()

@@ -43,8 +43,8 @@ impl Liars {
         }
         // Modulo each prime power the units are cyclic, so x^e = 1 has gcd(e, p - 1) solutions.
         let roots_of_one = |e: &BigUint| factors.iter().map(|(p, _)| gcd(e, &(p - 1u32))).product::<BigUint>();
-        let ((d, s), half) = (n.split_predecessor(), roots_of_one(&(n >> 1u32)));
-        let twos = |p: &BigUint| p.split_predecessor().1;
+        let (twos, half) = (BigUint::twos_of_predecessor, roots_of_one(&(n >> 1u32)));
+        let (d, s) = (n >> twos(n), twos(n));
         let least_twos = factors.iter().map(|(p, _)| twos(p)).min().unwrap_or(s);
         let splits_evenly = factors.iter().any(|(p, exponent)| exponent % 2 == 1 && twos(p) < s);
         let ways_to_minus_one: BigUint = (0..least_twos).map(|r| BigUint::ONE << (r * factors.len() as u64)).sum();

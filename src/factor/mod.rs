@@ -5,6 +5,7 @@ mod liars;
 mod p_minus_one;
 mod rho;
 mod siqs;
+mod words;
 
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 pub use liars::Liars;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
+pub use words::factor_words;
 
 use crate::arith::{divisors, remove_factor, roots, sieve};
 use crate::method::{Checker, Verdict};

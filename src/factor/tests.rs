@@ -102,3 +102,24 @@ fn liars_match_a_count_over_every_base() {
         assert_eq!(liars, Some(expected), "{n}");
     }
 }
+
+#[test]
+fn words_in_a_batch_are_the_products_of_their_primes() {
+    let mut random = crate::random::Random::new(Some(1), 0);
+    let mut word = |bits: u64| u64::try_from(random.bits(bits)).unwrap();
+    let primes = Vec::from_iter((2000..2300).chain(65_400..65_600).filter(|&n| machine_prime::is_prime(n)));
+    let products = primes.iter().flat_map(|p| primes.iter().flat_map(move |q| [p * q, p * p * q]));
+    let edges = [u64::MAX, 4_294_967_291 * 4_294_967_291, 4_294_967_291 * 4_294_967_279, 2111u64.pow(5), 1 << 63];
+    let numbers =
+        Vec::from_iter((0..5000).chain(products).chain(edges).chain((0..6000).map(|turn| word(20 + turn % 45))));
+    let mut seen = 0;
+    factor_words(&numbers, |index, primes| {
+        assert!(
+            index == seen && primes.is_sorted() && primes.iter().all(|&p| machine_prime::is_prime(p)),
+            "{primes:?}"
+        );
+        assert_eq!(primes.iter().product::<u64>(), numbers[index].max(1));
+        seen += 1;
+    });
+    assert_eq!(seen, numbers.len());
+}

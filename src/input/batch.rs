@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use primecheck::{BigInt, BigUint};
+use primecheck::{BigInt, Numbers};
 
 use super::proviso::Provisos;
 use super::text::characters::quoted;
@@ -23,21 +23,18 @@ pub struct Message {
     pub text: String,
 }
 
-/// A number that is negative or above 2^64.
-struct Large {
-    index: usize,
-    value: BigInt,
-    line: u64,
-}
-
-/// Words are kept apart from the rest, so that they cost no allocation.
+/// The side tables are by index, in order, and are empty for a plain list of words.
 #[derive(Default)]
 pub struct Batch {
-    /// Each number, or 0 for one that is no word.
-    pub(super) words: Vec<u64>,
+    /// Each number, or 0 for one that is negative.
+    pub numbers: Numbers,
     pub(super) labels: Vec<Range<usize>>,
     pub(super) text: Vec<u8>,
-    large: Vec<Large>,
+    negatives: Vec<(usize, BigInt)>,
+    /// The lines of the numbers that are no words.
+    lines: Vec<(usize, u64)>,
+    /// The numbers whose labels may differ from their decimal form.
+    spelled: Vec<(usize, ())>,
     /// For the numbers of a table, the index of each and its row.
     rows: Vec<(usize, Range<usize>)>,
     weight: u64,
@@ -47,12 +44,24 @@ pub struct Batch {
     pub(super) origin: Option<String>,
 }
 
+#[inline(always)]
+fn entry<T>(table: &[(usize, T)], index: usize) -> Option<&T> {
+    table.binary_search_by_key(&index, |(index, _)| *index).ok().map(|place| &table[place].1)
+}
+
+#[inline(always)]
+fn bits(limbs: &[u64]) -> u64 {
+    limbs.last().map_or(0, |top| 64 * limbs.len() as u64 - u64::from(top.leading_zeros()))
+}
+
 impl Batch {
     pub fn clear(&mut self) {
-        self.words.clear();
+        self.numbers.clear();
         self.labels.clear();
         self.text.clear();
-        self.large.clear();
+        self.negatives.clear();
+        self.lines.clear();
+        self.spelled.clear();
         self.rows.clear();
         self.provisos.clear();
         self.messages.clear();
@@ -60,39 +69,44 @@ impl Batch {
     }
 
     pub fn len(&self) -> usize {
-        self.words.len()
+        self.labels.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.words.is_empty() && self.messages.is_empty()
+        self.labels.is_empty() && self.messages.is_empty()
     }
 
     pub(super) fn satisfies(&self, appetite: Appetite) -> bool {
         self.len() + self.messages.len() >= appetite.numbers
-            || self.weight >= appetite.bits
-            || self.text.len() >= 1 << 19
+            || !self.has_room_for_long(appetite)
+            || self.text.len() >= 1 << 21
     }
 
-    /// The numbers, if all are words.
-    pub fn words(&self) -> Option<&[u64]> {
-        self.large.is_empty().then_some(&self.words)
-    }
-
-    fn large(&self, index: usize) -> Option<&Large> {
-        self.large.binary_search_by_key(&index, |large| large.index).ok().map(|place| &self.large[place])
+    pub(super) fn has_room_for_long(&self, appetite: Appetite) -> bool {
+        self.weight < appetite.bits
     }
 
     pub fn value(&self, index: usize) -> BigInt {
-        self.large(index).map_or_else(|| self.words[index].into(), |large| large.value.clone())
+        entry(&self.negatives, index).cloned().unwrap_or_else(|| self.numbers.value(index).into())
     }
 
-    /// The numbers, with 0 for each that is negative.
-    pub fn naturals(&self) -> Vec<BigUint> {
-        let mut numbers: Vec<BigUint> = self.words.iter().map(|&word| word.into()).collect();
-        for large in &self.large {
-            numbers[large.index] = large.value.to_biguint().unwrap_or_default();
+    #[inline]
+    pub fn bits(&self, index: usize) -> u64 {
+        entry(&self.negatives, index).map_or_else(|| bits(self.numbers.limbs(index)), BigInt::bits)
+    }
+
+    /// Whether the label is known to be the number's decimal form.
+    #[inline]
+    pub fn is_in_decimal(&self, index: usize) -> bool {
+        entry(&self.spelled, index).is_none()
+    }
+
+    #[inline]
+    pub fn write_decimal(&self, index: usize, text: &mut Vec<u8>) {
+        match self.is_in_decimal(index) {
+            true => text.extend(self.label(index)),
+            false => text.extend(self.value(index).to_string().as_bytes()),
         }
-        numbers
     }
 
     /// The number as it was typed, in UTF-8.
@@ -104,16 +118,13 @@ impl Batch {
     /// The row of the table that the number is from, or else its label.
     #[inline]
     pub fn row(&self, index: usize) -> &[u8] {
-        match self.rows.binary_search_by_key(&index, |(index, _)| *index) {
-            Ok(place) => &self.text[self.rows[place].1.clone()],
-            Err(_) => self.label(index),
-        }
+        entry(&self.rows, index).map_or_else(|| self.label(index), |row| &self.text[row.clone()])
     }
 
     /// A message about a number that is no word, with its place.
     pub fn complaint(&self, index: usize, cause: &str) -> String {
         let label = quoted(&String::from_utf8_lossy(self.label(index)));
-        self.placed(self.large(index).map(|large| large.line), &format!("{label} {cause}"))
+        self.placed(entry(&self.lines, index).copied(), &format!("{label} {cause}"))
     }
 
     fn placed(&self, line: Option<u64>, text: &str) -> String {
@@ -130,13 +141,38 @@ impl Batch {
     }
 
     pub(super) fn push(&mut self, label: &str, value: BigInt, line: u64) {
-        let (span, word) = (self.store(label.as_bytes()), u64::try_from(&value).ok());
-        if word.is_none() {
-            self.weight += value.bits() * (1 + value.bits() / 2048);
-            self.large.push(Large { index: self.len(), value, line });
+        let (index, span) = (self.len(), self.store(label.as_bytes()));
+        match value.to_biguint() {
+            Some(natural) => self.push_limbs(span, &natural.to_u64_digits(), false, line),
+            None => {
+                self.push_limbs(span, &[], false, line);
+                self.push_long(index, value.bits(), line);
+                self.negatives.push((index, value));
+            }
         }
-        self.words.push(word.unwrap_or(0));
-        self.labels.push(span);
+    }
+
+    /// The label is in decimal, and is or will be at this place of the text.
+    #[inline(always)]
+    pub(super) fn push_word(&mut self, label: Range<usize>, word: u64) {
+        self.numbers.push_limbs(&[word]);
+        self.labels.push(label);
+    }
+
+    #[inline]
+    pub(super) fn push_limbs(&mut self, label: Range<usize>, limbs: &[u64], is_in_decimal: bool, line: u64) {
+        let index = self.len();
+        self.numbers.push_limbs(limbs);
+        self.labels.push(label);
+        self.spelled.extend((!is_in_decimal).then_some((index, ())));
+        if let long @ [_, _, ..] = self.numbers.limbs(index) {
+            self.push_long(index, bits(long), line);
+        }
+    }
+
+    fn push_long(&mut self, index: usize, bits: u64, line: u64) {
+        self.weight += bits * (1 + bits / 2048);
+        self.lines.push((index, line));
     }
 
     /// Gives the latest number the row that it came from.
@@ -145,7 +181,7 @@ impl Batch {
         self.rows.push((self.len() - 1, span));
     }
 
-    fn store(&mut self, bytes: &[u8]) -> Range<usize> {
+    pub(super) fn store(&mut self, bytes: &[u8]) -> Range<usize> {
         self.text.extend(bytes);
         self.text.len() - bytes.len()..self.text.len()
     }

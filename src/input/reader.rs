@@ -110,6 +110,10 @@ impl Open {
             match self.format.step(&mut self.lines, &mut sink) {
                 Step::Busy => {}
                 Step::Becomes(format) => self.format = format,
+                // One read holds too few long numbers to fill the lanes.
+                Step::Starved if sink.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
+                    self.lines.fill()?
+                }
                 // The arguments are all there, so reading on cannot keep anyone waiting.
                 Step::Starved if !sink.batch.is_empty() && self.name.is_some() => break,
                 Step::Starved => self.lines.fill()?,

@@ -3,6 +3,7 @@
 use primecheck::BigInt;
 
 use super::batch::{Appetite, Batch};
+use super::number::digits::Scratch;
 use super::number::evaluate;
 use super::settings::Settings;
 use super::text::characters::quoted;
@@ -33,6 +34,7 @@ pub struct Tally {
     pub errors: ErrorCount,
     notes: ErrorCount,
     has_noted_title: bool,
+    pub scratch: Scratch,
 }
 
 impl Tally {
@@ -65,6 +67,14 @@ impl Sink<'_> {
 
     /// Takes the number that was typed as `label` and is spelled `text`. Says whether it was one.
     pub fn token(&mut self, label: &str, text: &str) -> bool {
+        let Settings { hex, max_bits, .. } = *self.settings;
+        if let Some((limbs, len, is_decimal)) = self.tally.scratch.read(text.as_bytes(), hex, max_bits)
+            && len == text.len()
+        {
+            let span = self.batch.store(label.as_bytes());
+            self.batch.push_limbs(span, limbs, is_decimal && label == text && !text.starts_with('0'), self.line);
+            return true;
+        }
         self.outcome(label, evaluate(text, self.settings))
     }
 

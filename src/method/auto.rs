@@ -1,26 +1,45 @@
 //! The default method, in stages: small divisors, a proof where one is cheap, then Baillie-PSW.
 
-use num_bigint::BigUint;
-
 use super::batch::Batch;
-use super::{Outcome, Test, bpsw, special, words};
-use crate::arith::divisors;
+use super::{Outcome, Test, bpsw, special};
+use crate::arith::divisors::{self, Screen};
+use crate::modular::Natural;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
-/// Settles the open numbers, all above 1, except for the probable primes.
+/// Settles the open numbers, all odd and above 1, except for the probable primes.
 pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
-    batch.settle_where(|n| n.bits() <= 64, |numbers| Ok(words::outcomes(numbers)))?;
-    batch.settle_each(|n| small_divisor(n, clock).map(|divisor| Outcome::divisible(Test::Trial, divisor)));
-    if !batch.open().is_empty() {
-        clock.check()?;
+    screen(batch, clock)?;
+    let numbers = batch.numbers;
+    if numbers.as_words().is_none() {
+        batch.settle_each(|n| special::mersenne_divisor(n).map(|divisor| Outcome::divisible(Test::Trial, divisor)));
+        batch.settle_where(|n| n.len() > 1 && special::is_proth(n), |places| special::proth(numbers, places, clock))?;
+        batch
+            .settle_where(|n| n.len() > 1 && special::is_riesel(n), |places| special::riesel(numbers, places, clock))?;
     }
-    batch.settle_where(special::is_proth, |numbers| special::proth(numbers, clock))?;
-    batch.settle_where(special::is_riesel, |numbers| special::riesel(numbers, clock))?;
-    bpsw::settle_composites(batch, clock)
+    bpsw::settle(batch, clock)
 }
 
-fn small_divisor(n: &BigUint, clock: Clock) -> Option<BigUint> {
-    let bound_bits = tuning::screening_bits(n.bits()).min(divisors::MAX_BOUND_BITS);
-    divisors::of(n, bound_bits, clock).next().map(BigUint::from).or_else(|| special::mersenne_divisor(n))
+/// The whole batch meets a few primes at a time, so their tables stay in the cache.
+fn screen(batch: &mut Batch, clock: Clock) -> Timed<()> {
+    batch.settle_by_trial(divisors::least_tiny);
+    batch.settle_by_trial(|n| match (divisors::least_small(n), n) {
+        (0, &[word @ ..divisors::PROVED_BY_SMALL]) => word,
+        (prime, _) => prime,
+    });
+    if batch.numbers.as_words().is_some() {
+        return Ok(());
+    }
+    let depth = |n: &[u64]| tuning::screening_bits(n.bit_length()).min(divisors::MAX_BOUND_BITS);
+    let longest = batch.open().iter().map(|&place| batch.numbers.limbs(place)).max_by_key(|n| n.bit_length());
+    for bits in 9..=longest.map_or(0, depth) {
+        for screen in Screen::all(bits) {
+            if batch.open().is_empty() {
+                return Ok(());
+            }
+            clock.check()?;
+            batch.settle_by_trial(|n| if depth(n) >= bits { screen.least(n).unwrap_or(0) } else { 0 });
+        }
+    }
+    Ok(())
 }

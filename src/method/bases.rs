@@ -1,11 +1,11 @@
 //! Runs a test that takes bases: draws them, fills the lanes with them, and stops at a witness.
 
 use num_bigint::BigUint;
-use num_traits::Zero;
 
-use super::{Evidence, Outcome, Test, Verdict, amplification};
-use crate::arith::euclid;
-use crate::modular;
+use super::batch::{Batch, Grounds};
+use super::trials::{Finding, Trials};
+use super::{Outcome, Test, Verdict, amplification};
+use crate::modular::{self, Numbers, shifted_remainder};
 use crate::random::Random;
 use crate::watch::{Clock, Stage, Timed};
 
@@ -21,144 +21,135 @@ pub enum Bases {
     ErrorBits(u32),
 }
 
-/// A number, and a base from 1 to n - 1.
-pub struct Trial<'a> {
-    pub n: &'a BigUint,
-    pub base: BigUint,
+/// The share of bases that can mislead a test.
+fn error(test: Test) -> f64 {
+    if test == Test::MillerRabin { 0.25 } else { 0.5 }
 }
 
-impl Trial<'_> {
-    /// The evidence of a base that fails Euler's criterion, which speaks only of bases prime to n.
-    pub fn euler_evidence(&self) -> Evidence {
-        let common = euclid::gcd(&self.base, self.n);
-        if common.bits() > 1 { Evidence::Divisor(common) } else { Evidence::EulerWitness(self.base.clone()) }
+impl Bases {
+    /// How many are drawn at random, if they are.
+    fn random_rounds(&self, test: Test) -> Option<u32> {
+        match *self {
+            Self::Fixed(_) => None,
+            Self::Rounds(rounds) => Some(rounds),
+            Self::ErrorBits(bits) => amplification::one_sided_rounds(error(test), bits),
+        }
+    }
+
+    pub(super) fn count(&self, test: Test) -> usize {
+        if let Self::Fixed(bases) = self { bases.len() } else { self.random_rounds(test).unwrap_or(0) as usize }
     }
 }
 
-/// What one base says.
-pub enum Round {
-    Passed,
-    /// Nothing against n, but not enough for it either.
-    Inconclusive,
-    Failed(Evidence),
-}
-
-pub struct BaseTest {
+/// A test with its bases.
+pub struct Rounds<'a> {
     pub test: Test,
-    /// The share of bases that can mislead, which sets the number of rounds.
-    pub error: f64,
-    /// Whether that share is proved for every number.
-    pub is_bounded: bool,
-    pub rounds: fn(&[Trial], Clock) -> Timed<Vec<Round>>,
-}
-
-/// Where the random bases of each number come from.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
     pub bases: &'a Bases,
     pub seed: Option<u64>,
+    /// The random stream of the number at each place.
+    pub stream: &'a dyn Fn(usize) -> u64,
 }
 
 /// The state of one number.
-struct Subject<'a> {
+struct Subject {
     place: usize,
-    n: &'a BigUint,
-    bases: Box<dyn Iterator<Item = BigUint> + 'a>,
+    /// Which generator it draws from. Without a seed, all share one.
+    generator: usize,
+    drawn: usize,
+    /// How many trials it has in the present wave, and how many it has had before.
+    pending: usize,
     tried: u32,
     has_passed: bool,
 }
 
-impl BaseTest {
-    fn random_rounds(&self, bases: &Bases) -> Option<u32> {
-        match *bases {
-            Bases::Fixed(_) => None,
-            Bases::Rounds(rounds) => Some(rounds),
-            Bases::ErrorBits(bits) => amplification::one_sided_rounds(self.error, bits),
-        }
-    }
-
-    fn bases_for<'a>(&self, n: &'a BigUint, source: Source<'a>, stream: u64) -> Box<dyn Iterator<Item = BigUint> + 'a> {
-        if let Bases::Fixed(bases) = source.bases {
-            return Box::new(bases.iter().map(move |base| base % n).filter(|base| !base.is_zero()));
-        }
-        let (mut random, count) = (Random::new(source.seed, stream), n - 1u32);
-        Box::new((0..self.random_rounds(source.bases).unwrap_or(0)).map(move |_| random.below(&count) + 1u32))
-    }
-
-    /// Tests numbers above 3, each with the random stream given beside it. The outcome is that of
+impl Rounds<'_> {
+    /// Tests the open numbers, all above 3, as the last stage of a batch. The outcome is that of
     /// trying the bases in turn, however many are really tried at once.
-    pub fn run(&self, numbers: &[&BigUint], streams: &[u64], source: Source, clock: Clock) -> Timed<Vec<Outcome>> {
-        let planned = self.random_rounds(source.bases);
-        let mut outcomes = vec![Outcome::new(Verdict::Unknown, self.test); numbers.len()];
-        let subject = |(place, (&n, &stream))| Subject {
-            place,
-            n,
-            bases: self.bases_for(n, source, stream),
-            tried: 0,
-            has_passed: false,
+    pub fn settle(&self, batch: &mut Batch, clock: Clock) -> Timed<()> {
+        let (numbers, planned) = (batch.numbers, self.bases.count(self.test));
+        let subject = |(index, &place)| {
+            let generator = if self.seed.is_some() { index } else { 0 };
+            Subject { place, generator, drawn: 0, pending: 0, tried: 0, has_passed: false }
         };
-        let mut open: Vec<Subject> = numbers.iter().zip(streams).enumerate().map(subject).collect();
-
-        // Most composites fail their first base, so the first wave is no more than fills the lanes.
-        let mut is_first_wave = true;
-        while let Some(first) = open.first() {
-            let fill = modular::batch_size(first.n);
-            let share = if is_first_wave { fill.div_ceil(open.len()) } else { fill.next_multiple_of(8) };
-            let wave_clock = match planned {
-                Some(planned) if planned as usize > share => {
-                    clock.report(Stage::Rounds, first.tried.into(), planned.into())?;
-                    clock.silent()
-                }
-                _ => clock,
-            };
-            let (mut trials, mut counts) = (Vec::new(), Vec::new());
-            for Subject { n, bases, .. } in &mut open {
-                let before = trials.len();
-                trials.extend(bases.take(share).map(|base| Trial { n, base }));
-                counts.push(trials.len() - before);
+        let mut open: Vec<Subject> = batch.open().iter().enumerate().map(subject).collect();
+        let (fixed, mut generators) = match self.bases {
+            Bases::Fixed(bases) => (bases.iter().collect(), Vec::new()),
+            _ => {
+                let owners = open.iter().take(if self.seed.is_some() { usize::MAX } else { 1 });
+                (Numbers::default(), owners.map(|owner| Random::new(self.seed, (self.stream)(owner.place))).collect())
             }
-            let (mut rounds, mut counts) = ((self.rounds)(&trials, wave_clock)?.into_iter(), counts.into_iter());
+        };
+        let (mut trials, mut base) = (Trials::new(self.test, numbers, batch.grounds == Grounds::All), Vec::new());
+
+        while let Some(first) = open.first() {
+            // Most composites fail their first base, so the first wave is no more than fills the lanes.
+            let fill = modular::batch_size(numbers.limbs(first.place));
+            let share = if first.drawn == 0 { fill.div_ceil(open.len()) } else { fill.next_multiple_of(8) };
+            let has_waves = planned > share && !generators.is_empty();
+            if has_waves {
+                clock.report(Stage::Rounds, first.tried.into(), planned as u64)?;
+            }
+            trials.clear();
+            for subject in &mut open {
+                let (n, before) = (numbers.limbs(subject.place), trials.len());
+                base.resize(n.len(), 0);
+                for index in subject.drawn..planned.min(subject.drawn + share) {
+                    match generators.get_mut(subject.generator) {
+                        Some(random) => random.nonzero_residue(&mut base, n),
+                        None => shifted_remainder(&mut base, fixed.limbs(index), 0, n),
+                    }
+                    if base.iter().any(|&limb| limb != 0) {
+                        trials.push(subject.place, &base);
+                    }
+                }
+                (subject.drawn, subject.pending) = (subject.drawn + share, trials.len() - before);
+            }
+            let findings = trials.findings(if has_waves { clock.silent() } else { clock })?;
+            let mut next = 0;
             open.retain_mut(|subject| {
-                let own: Vec<Round> = rounds.by_ref().take(counts.next().unwrap_or(0)).collect();
-                let is_last = own.len() < share;
-                let Some(outcome) = self.judge(subject, own, is_last, planned.is_some()) else { return true };
-                outcomes[subject.place] = outcome;
+                let own = next..next + subject.pending;
+                next = own.end;
+                let failure = subject.first_failure(&findings[own.clone()]);
+                if failure.is_none() && subject.drawn < planned {
+                    return true;
+                }
+                let (grounds, outcome) = (batch.grounds, batch.outcome(subject.place));
+                outcome.rounds = (!generators.is_empty() && subject.tried > 0).then_some(subject.tried);
+                let Some((index, res64)) = failure else {
+                    self.conclude(subject, outcome);
+                    return false;
+                };
+                (outcome.verdict, outcome.test, outcome.res64) = (Verdict::Composite, self.test, res64);
+                if grounds != Grounds::None {
+                    outcome.evidence = Some(trials.evidence(own.start + index));
+                }
                 false
             });
-            is_first_wave = false;
         }
-        Ok(outcomes)
+        Ok(())
     }
 
-    /// Takes in the next rounds of a number. Gives its outcome, if they settle it.
-    fn judge(&self, subject: &mut Subject, rounds: Vec<Round>, is_last: bool, is_random: bool) -> Option<Outcome> {
-        for round in rounds {
-            subject.tried += 1;
-            match round {
-                Round::Passed => subject.has_passed = true,
-                Round::Inconclusive => {}
-                Round::Failed(evidence) => {
-                    let rounds = is_random.then_some(subject.tried);
-                    return Some(Outcome { rounds, ..Outcome::composite(self.test, evidence) });
-                }
-            }
-        }
-        let verdict = match subject {
-            _ if !is_last => return None,
-            Subject { tried: 0, .. } => return Some(Outcome::new(Verdict::Unknown, self.test)),
-            Subject { has_passed: true, .. } => Verdict::ProbablePrime,
-            _ => Verdict::ProbableComposite,
+    /// For a number with no witness. If it has passed another test before, it keeps that one's name.
+    fn conclude(&self, subject: &Subject, outcome: &mut Outcome) {
+        outcome.verdict = match subject {
+            Subject { tried: 0, .. } if outcome.test == self.test => Verdict::Unknown,
+            Subject { tried: 1.., has_passed: false, .. } => Verdict::ProbableComposite,
+            _ => Verdict::ProbablePrime,
         };
-        let rounds = is_random.then_some(subject.tried);
-        let error_bits =
-            rounds.filter(|_| self.is_bounded).map(|rounds| (f64::from(rounds) * -self.error.log2()) as u32);
-        Some(Outcome { rounds, error_bits, ..Outcome::new(verdict, self.test) })
+        // No bound holds for a Carmichael number under Fermat's test.
+        let bounded = outcome.rounds.filter(|_| self.test != Test::Fermat);
+        outcome.error_bits = bounded.map(|rounds| (f64::from(rounds) * -error(self.test).log2()) as u32);
     }
 }
 
-/// a^((n-1)/2) modulo n for each trial, whose n must be odd.
-pub fn half_powers(trials: &[Trial], clock: Clock) -> Timed<Vec<BigUint>> {
-    let halves: Vec<BigUint> = trials.iter().map(|trial| trial.n >> 1u32).collect();
-    let triples: Vec<_> = trials.iter().zip(&halves).map(|(trial, half)| [&trial.base, half, trial.n]).collect();
-    modular::powers(&triples, clock)
+impl Subject {
+    /// Takes in findings up to the first failure, and gives its index and its residue.
+    #[inline]
+    fn first_failure(&mut self, findings: &[Finding]) -> Option<(usize, Option<u64>)> {
+        findings.iter().enumerate().find_map(|(index, &finding)| {
+            self.tried += 1;
+            self.has_passed |= finding == Finding::Passed;
+            if let Finding::Failed(residue) = finding { Some((index, residue)) } else { None }
+        })
+    }
 }

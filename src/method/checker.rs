@@ -1,16 +1,15 @@
 //! The front of the tests: settings, and the way of a batch through the chosen method.
 
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
-use super::bases::{BaseTest, Source};
-use super::batch::Batch;
-use super::fermat::FERMAT;
-use super::lehmann::LEHMANN;
-use super::miller_rabin::{MILLER_RABIN, find_evidence};
-use super::solovay_strassen::SOLOVAY_STRASSEN;
-use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, lucas, trial};
+use super::bases::Rounds;
+use super::batch::{Batch, Grounds};
+use super::sift::Sieve;
+use super::trials::find_evidence;
+use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, trial};
+use crate::modular::{Natural, Numbers, Threads};
+use crate::tuning;
 use crate::watch::{Clock, Timed, Watch};
 
 /// A way to test numbers. Any but [`Self::Auto`] runs alone, with no screening, so that it is
@@ -149,48 +148,79 @@ impl Checker {
     /// The outcomes for many numbers, in order. Numbers of like size share the vector lanes, which
     /// is much faster than checking them one by one.
     pub fn check_all(&self, numbers: &[BigUint]) -> Vec<Outcome> {
-        // A time limit is for each number, so only those that take no time to speak of may share.
-        let is_instant = |n: &BigUint| self.method == Method::Auto && self.bases.is_none() && n.bits() <= 1024;
-        if self.watch.has_timeout() && !numbers.iter().all(is_instant) {
-            let alone = |(place, n)| self.check_alone(n, place, self.watch.start());
-            return numbers.par_iter().enumerate().map(alone).collect();
+        self.check_many(&numbers.iter().collect(), Grounds::AtHand)
+    }
+
+    /// As [`Self::check_all`], with no allocation for each number. A composite may lack evidence
+    /// unless [`Self::evidence`] asks for it.
+    pub fn check_list(&self, numbers: &Numbers) -> Vec<Outcome> {
+        self.check_many(numbers, Grounds::None)
+    }
+
+    /// A time limit is for each number, so only those that are far inside it may share.
+    fn check_many(&self, numbers: &Numbers, grounds: Grounds) -> Vec<Outcome> {
+        let shared = |numbers: &Numbers| self.watch.unlimited(|clock| self.decide(numbers, 0, grounds, clock));
+        if self.watch.is_ample_for(f64::INFINITY)
+            || self.is_quick(numbers.iter().map(Natural::bit_length).max().unwrap_or(0))
+        {
+            return shared(numbers);
         }
-        let numbers: Vec<&BigUint> = numbers.iter().collect();
-        self.watch.unlimited(|clock| self.decide(&numbers, &(0..numbers.len()).collect::<Vec<_>>(), clock))
+        // Zeros keep the places of the others, on which seeded bases depend.
+        let (mut quick, is_quick) = (Numbers::default(), |n: &[u64]| self.is_quick(n.bit_length()));
+        numbers.iter().for_each(|n| quick.push_limbs(if is_quick(n) { n } else { &[] }));
+        let mut outcomes = shared(&quick);
+        let slow = outcomes.par_iter_mut().enumerate().filter(|(place, _)| !is_quick(numbers.limbs(*place)));
+        slow.for_each(|(place, outcome)| *outcome = self.check_alone(&numbers.value(place), place, self.watch.start()));
+        outcomes
+    }
+
+    /// Whether a number of this size needs no deadline.
+    pub(crate) fn is_quick(&self, bits: u64) -> bool {
+        let powers = match (self.method, &self.bases) {
+            (Method::Auto, None) if bits <= 1024 => 0.0,
+            (Method::Trial | Method::Aks, _) => return self.watch.is_ample_for(f64::INFINITY),
+            (Method::Auto | Method::Bpsw | Method::Lucas, None) => 5.0,
+            _ => 5.0 + self.chosen_bases().count(self.method.test()) as f64,
+        };
+        self.watch.is_ample_for(powers * tuning::slowest_exponentiation(bits) * if self.safe { 2.0 } else { 1.0 })
     }
 
     /// The outcome for the number at this place of a batch.
     pub(crate) fn check_alone(&self, n: &BigUint, place: usize, clock: Clock) -> Outcome {
-        let outcome = self.decide(&[n], &[place], clock).ok().and_then(|mut outcomes| outcomes.pop());
-        outcome.unwrap_or_else(|| Outcome::out_of_time(self.method.test()))
+        let outcomes = self.decide(&Numbers::from_iter([n]), place, Grounds::AtHand, clock);
+        outcomes.ok().and_then(|mut all| all.pop()).unwrap_or_else(|| Outcome::out_of_time(self.method.test()))
     }
 
-    fn decide(&self, numbers: &[&BigUint], places: &[usize], clock: Clock) -> Timed<Vec<Outcome>> {
+    fn decide(&self, numbers: &Numbers, first: usize, grounds: Grounds, clock: Clock) -> Timed<Vec<Outcome>> {
+        let grounds = if self.evidence { Grounds::All } else { grounds };
         // Each number has one random stream for itself, and the next for its half.
-        let streams: Vec<u64> = places.iter().map(|&place| self.position.wrapping_add(place as u64) << 1).collect();
-        let mut outcomes = self.apply_method(numbers, &streams, clock)?;
+        let stream = |place: usize| self.position.wrapping_add((first + place) as u64) << 1;
+        let mut outcomes = self.apply_method(Batch::new(numbers, self.method.test(), grounds), &stream, clock)?;
         if self.safe {
-            let passed: Vec<usize> = (0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()).collect();
-            // Fermat's test can pass an even number, whose half is no integer.
-            let half_of = |n: &BigUint| if n.bit(0) { n >> 1u32 } else { BigUint::ZERO };
-            let halves: Vec<BigUint> = passed.iter().map(|&at| half_of(numbers[at])).collect();
-            let streams: Vec<u64> = passed.iter().map(|&at| streams[at] + 1).collect();
-            for (at, half) in passed.into_iter().zip(self.apply_method(&Vec::from_iter(&halves), &streams, clock)?) {
-                outcomes[at] = outcomes[at].clone().with_half(half);
+            let passed = Vec::from_iter((0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()));
+            let (mut halves, mut half) = (Numbers::default(), Vec::new());
+            for n in passed.iter().map(|&at| numbers.limbs(at)) {
+                half.clear();
+                // Fermat's test can pass an even number, whose half is no integer.
+                half.extend((0..n.len() as u64 * (n[0] % 2)).map(|index| n.word_at(64 * index + 1)));
+                halves.push_limbs(&half);
             }
+            let found = self.apply_method(
+                Batch::new(&halves, self.method.test(), grounds),
+                &|place| stream(passed[place]) + 1,
+                clock,
+            )?;
+            passed.iter().zip(found).for_each(|(&at, half)| outcomes[at] = outcomes[at].clone().with_half(half));
         }
         Ok(outcomes)
     }
 
-    fn apply_method(&self, numbers: &[&BigUint], streams: &[u64], clock: Clock) -> Timed<Vec<Outcome>> {
-        let (mut batch, test) = (Batch::new(numbers), self.method.test());
-        let with_bases = |batch: &mut Batch, test: &BaseTest, keep: fn(Outcome) -> Option<Outcome>| {
-            let streams: Vec<u64> = batch.open().iter().map(|&place| streams[place]).collect();
-            let source = Source { bases: self.bases.as_ref().unwrap_or(&Bases::ErrorBits(128)), seed: self.seed };
-            batch.settle(|numbers| Ok(test.run(numbers, &streams, source, clock)?.into_iter().map(keep).collect()))
-        };
+    fn apply_method(&self, mut batch: Batch, stream: &dyn Fn(usize) -> u64, clock: Clock) -> Timed<Vec<Outcome>> {
+        let (numbers, test) = (batch.numbers, self.method.test());
+        let rounds = |test| Rounds { test, bases: self.chosen_bases(), seed: self.seed, stream };
         let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Clock) -> Timed<Outcome>| {
-            batch.settle(|numbers| numbers.par_iter().map(|n| test(n, clock)).collect())
+            batch
+                .settle_where(|_| true, |places| places.par_iter().map(|&at| test(&numbers.value(at), clock)).collect())
         };
 
         batch.settle_each(|n| self.at_a_glance(n));
@@ -198,50 +228,42 @@ impl Checker {
             Method::Auto => {
                 auto::settle(&mut batch, clock)?;
                 if self.bases.is_some() {
-                    with_bases(&mut batch, &MILLER_RABIN, after_bpsw)?;
+                    rounds(Test::MillerRabin).settle(&mut batch, clock)?;
                 }
             }
             Method::Trial => one_by_one(&mut batch, trial::test)?,
             Method::Aks => one_by_one(&mut batch, aks::test)?,
-            Method::Fermat => with_bases(&mut batch, &FERMAT, Some)?,
-            Method::SolovayStrassen => with_bases(&mut batch, &SOLOVAY_STRASSEN, Some)?,
-            Method::MillerRabin => with_bases(&mut batch, &MILLER_RABIN, Some)?,
-            Method::Lehmann => with_bases(&mut batch, &LEHMANN, Some)?,
+            Method::Fermat | Method::SolovayStrassen | Method::MillerRabin | Method::Lehmann => {
+                rounds(test).settle(&mut batch, clock)?;
+            }
             Method::Lucas => {
-                let failure = |passed: bool| (!passed).then(|| Outcome::new(Verdict::Composite, test));
-                batch.settle(|numbers| Ok(lucas::pass_strong(numbers, clock)?.into_iter().map(failure).collect()))?;
+                let passed = Sieve::StrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
+                batch.settle_all_but(passed, || None);
             }
-            Method::Bpsw => {
-                bpsw::settle_composites(&mut batch, clock)?;
-                batch.settle_each(|n| (n.bits() <= 64).then(|| Outcome::new(Verdict::Prime, test)));
-            }
+            Method::Bpsw => bpsw::settle(&mut batch, clock)?,
         }
 
-        let mut outcomes = batch.finish(&Outcome::new(Verdict::ProbablePrime, test));
-        for (outcome, n) in outcomes.iter_mut().zip(numbers) {
-            if self.evidence && outcome.verdict == Verdict::Composite && outcome.evidence.is_none() {
-                outcome.evidence = Some(find_evidence(n, clock)?);
+        let mut outcomes = batch.finish();
+        for (place, outcome) in outcomes.iter_mut().enumerate().take_while(|_| self.evidence) {
+            if outcome.verdict == Verdict::Composite && outcome.evidence.is_none() {
+                outcome.evidence = Some(find_evidence(&numbers.value(place), clock)?);
             }
         }
         Ok(outcomes)
     }
 
-    /// What every method says of the numbers below 4, and all but Fermat's of the even ones.
-    fn at_a_glance(&self, n: &BigUint) -> Option<Outcome> {
-        let test = if self.method == Method::Auto { Test::Trial } else { self.method.test() };
-        match n.to_u8() {
-            Some(0 | 1) => Some(Outcome::new(Verdict::NotPrime, test)),
-            Some(2 | 3) => Some(Outcome::new(Verdict::Prime, test)),
-            _ => (!n.bit(0) && self.method != Method::Fermat).then(|| Outcome::divisible(test, 2u32)),
-        }
+    fn chosen_bases(&self) -> &Bases {
+        self.bases.as_ref().unwrap_or(&Bases::ErrorBits(128))
     }
-}
 
-/// The outcome of Miller-Rabin rounds on a number that has passed Baillie-PSW.
-fn after_bpsw(outcome: Outcome) -> Option<Outcome> {
-    match outcome.verdict {
-        Verdict::Unknown => None,
-        Verdict::ProbablePrime => Some(Outcome { test: Test::Bpsw, ..outcome }),
-        _ => Some(outcome),
+    /// What every method says of the numbers below 4, and all but Fermat's of the even ones.
+    #[inline]
+    fn at_a_glance(&self, n: &[u64]) -> Option<Outcome> {
+        let test = || if self.method == Method::Auto { Test::Trial } else { self.method.test() };
+        match n {
+            [0 | 1] => Some(Outcome::new(Verdict::NotPrime, test())),
+            [2 | 3] => Some(Outcome::new(Verdict::Prime, test())),
+            _ => (n[0] % 2 == 0 && self.method != Method::Fermat).then(|| Outcome::divisible(test(), 2u32)),
+        }
     }
 }

@@ -7,14 +7,18 @@ mod bases;
 mod batch;
 mod bpsw;
 mod checker;
+mod even;
 mod fermat;
 mod lehmann;
 mod lucas;
 mod miller_rabin;
 mod outcome;
+mod round;
+mod sift;
 mod solovay_strassen;
 mod special;
 mod trial;
+mod trials;
 mod words;
 
 #[cfg(test)]
@@ -23,7 +27,7 @@ mod tests;
 pub use bases::Bases;
 pub(crate) use bpsw::{pass_base_two, pass_bpsw};
 pub use checker::{Checker, Method, check};
-pub(crate) use miller_rabin::find_evidence;
 pub use outcome::{Evidence, Outcome, Test, Verdict};
-pub(crate) use words::sift_unscreened;
+pub(crate) use trials::find_evidence;
+pub(crate) use words::primes_among;
 pub use words::{are_prime, is_prime};

@@ -151,6 +151,9 @@ pub struct Outcome {
     pub rounds: Option<u32>,
     /// A k such that, for any number, those bases mislead with chance at most 2^-k.
     pub error_bits: Option<u32>,
+    /// For a composite of Fermat's test, if evidence was asked for: the low 64 bits of a^(N-1) modulo
+    /// N, for the base a that failed. Other programs call it RES64.
+    pub res64: Option<u64>,
     /// Whether the verdict is unknown because time ran out.
     pub timed_out: bool,
     /// The outcome for (N-1)/2, if a safe prime was asked for and N passed.
@@ -158,14 +161,26 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    #[inline]
     pub(crate) fn new(verdict: Verdict, test: Test) -> Self {
-        Self { verdict, test, evidence: None, rounds: None, error_bits: None, timed_out: false, half: None }
+        Self {
+            verdict,
+            test,
+            evidence: None,
+            rounds: None,
+            error_bits: None,
+            res64: None,
+            timed_out: false,
+            half: None,
+        }
     }
 
+    #[inline]
     pub(crate) fn composite(test: Test, evidence: Evidence) -> Self {
         Self { evidence: Some(evidence), ..Self::new(Verdict::Composite, test) }
     }
 
+    #[inline]
     pub(crate) fn divisible(test: Test, divisor: impl Into<BigUint>) -> Self {
         Self::composite(test, Evidence::Divisor(divisor.into()))
     }

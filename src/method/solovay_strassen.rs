@@ -1,20 +1,16 @@
-//! The Solovay-Strassen test: n passes the base a if gcd(a, n) = 1 and a^((n-1)/2) = (a/n).
+//! The Solovay-Strassen test: n passes the base a if a^((n-1)/2) is the Jacobi symbol (a/n), and
+//! that is not 0. At most half of the bases pass a composite.
 
-use num_bigint::BigUint;
-use num_traits::One;
-
-use super::Test;
-use super::bases::{BaseTest, Round, Trial, half_powers};
+use super::round::Round;
 use crate::arith::jacobi;
+use crate::modular::{Exponents, Ring, power};
 use crate::watch::{Clock, Timed};
 
-pub const SOLOVAY_STRASSEN: BaseTest = BaseTest { test: Test::SolovayStrassen, error: 0.5, is_bounded: true, rounds };
-
-pub fn rounds(trials: &[Trial], clock: Clock) -> Timed<Vec<Round>> {
-    let round = |(trial, power): (&Trial, BigUint)| {
-        let symbol = if power.is_one() { 1 } else { -i8::from(power + 1u32 == *trial.n) };
-        let passes = symbol != 0 && symbol == jacobi::of(&trial.base, trial.n);
-        if passes { Round::Passed } else { Round::Failed(trial.euler_evidence()) }
-    };
-    Ok(trials.iter().zip(half_powers(trials, clock)?).map(round).collect())
+#[inline]
+pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
+    let x = power(ring, a, &Exponents::halves(n), clock)?;
+    let symbol = |lane: usize| jacobi::of_limbs(a[lane], n[lane]);
+    let both_one = ring.equal(&x, &ring.one()).filter(|lane| symbol(lane) == 1);
+    let both_minus_one = ring.equal(&x, &ring.minus_one()).filter(|lane| symbol(lane) == -1);
+    Ok(Round::passing(both_one | both_minus_one))
 }

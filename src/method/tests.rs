@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::bpsw::{BaseTwo, ExtraStrong};
+use super::sift::Sieve;
 use super::*;
-use crate::modular::{self, on_every_backend, sift_words};
+use crate::modular::{Numbers, Threads, on_every_backend};
 use crate::watch::Clock;
 
 /// OEIS A001262, A217719 and A217255, below 100,000.
@@ -33,20 +33,21 @@ fn fooling_checker(checker: &Checker, numbers: std::ops::Range<u64>) -> Vec<u64>
 
 #[test]
 fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
-    fn on_words<T: modular::WordTest>(odd: &[u64]) -> Vec<u64> {
-        let mut places = (0..odd.len() as u32).collect();
-        sift_words::<T>(odd, &mut places);
-        fooling(odd, (0..).map(|place| places.binary_search(&place).is_ok()))
-    }
     let odd: Vec<u64> = (3..100_000).step_by(2).collect();
-    let big: Vec<BigUint> = odd.iter().map(|&n| n.into()).collect();
-    let big: Vec<&BigUint> = big.iter().collect();
+    let (numbers, places) = (Numbers::of_words(&odd), Vec::from_iter(0..odd.len()));
     on_every_backend(|| {
-        assert_eq!(on_words::<BaseTwo>(&odd), STRONG_BASE_TWO);
-        assert_eq!(on_words::<ExtraStrong>(&odd), EXTRA_STRONG_LUCAS);
+        // Each length of batch reaches another ring.
+        for len in [1, 4, odd.len()] {
+            let fooled = |half: Sieve| {
+                let sift =
+                    |places: &[usize]| Clock::untimed(|clock| half.sift(&numbers, places, Threads::Never, clock));
+                let passed = Vec::from_iter(places.chunks(len).flat_map(sift));
+                fooling(&odd, places.iter().map(|place| passed.binary_search(place).is_ok()))
+            };
+            assert_eq!(fooled(Sieve::StrongToBaseTwo), STRONG_BASE_TWO);
+            assert_eq!(fooled(Sieve::ExtraStrongLucas), EXTRA_STRONG_LUCAS);
+        }
     });
-    assert_eq!(fooling(&odd, Clock::untimed(|clock| modular::run(&BaseTwo, &big, clock))), STRONG_BASE_TWO);
-    assert_eq!(fooling(&odd, Clock::untimed(|clock| modular::run(&ExtraStrong, &big, clock))), EXTRA_STRONG_LUCAS);
 }
 
 #[test]
@@ -54,12 +55,14 @@ fn each_named_method_accepts_exactly_its_pseudoprimes() {
     let named = |method, base: u32| Checker::new().method(method).bases(Bases::Fixed(vec![base.into()]));
     // A001567, A005935 and A047713.
     let fermat_two = [341, 561, 645, 1105, 1387, 1729, 1905, 2047, 2465, 2701, 2821, 3277, 4033, 4369, 4371, 4681];
-    assert_eq!(fooling_checker(&named(Method::Fermat, 2), 0..5000), fermat_two);
-    assert_eq!(fooling_checker(&named(Method::Fermat, 3), 0..1200), [91, 121, 286, 671, 703, 949, 1105]);
-    let euler_jacobi = [561, 1105, 1729, 1905, 2047, 2465, 3277, 4033, 4681, 6601, 8321, 8481];
-    assert_eq!(fooling_checker(&named(Method::SolovayStrassen, 2), 0..10_000), euler_jacobi);
-    assert_eq!(fooling_checker(&named(Method::MillerRabin, 2), 0..100_000), STRONG_BASE_TWO);
-    assert_eq!(fooling_checker(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
+    on_every_backend(|| {
+        assert_eq!(fooling_checker(&named(Method::Fermat, 2), 0..5000), fermat_two);
+        assert_eq!(fooling_checker(&named(Method::Fermat, 3), 0..1200), [91, 121, 286, 671, 703, 949, 1105]);
+        let euler_jacobi = [561, 1105, 1729, 1905, 2047, 2465, 3277, 4033, 4681, 6601, 8321, 8481];
+        assert_eq!(fooling_checker(&named(Method::SolovayStrassen, 2), 0..10_000), euler_jacobi);
+        assert_eq!(fooling_checker(&named(Method::MillerRabin, 2), 0..100_000), STRONG_BASE_TWO);
+        assert_eq!(fooling_checker(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
+    });
     for method in [Method::Auto, Method::Trial, Method::Bpsw] {
         assert_eq!(fooling_checker(&Checker::new().method(method), 0..100_000), []);
     }
@@ -127,13 +130,35 @@ fn proth_and_riesel_numbers_are_proved_on_every_backend() {
 fn the_special_forms_end_where_k_reaches_two_to_the_m() {
     for n in (3u64..1 << 14).step_by(2) {
         let has_form = |even: u64| even >> even.trailing_zeros() < 1 << even.trailing_zeros();
-        assert!(!special::is_proth(&n.into()) || has_form(n - 1), "{n}");
-        assert!(!special::is_riesel(&n.into()) || has_form(n + 1), "{n}");
+        assert!(!special::is_proth(&[n]) || has_form(n - 1), "{n}");
+        assert!(!special::is_riesel(&[n]) || has_form(n + 1), "{n}");
         if n > 16 {
-            assert_eq!(
-                (special::is_proth(&n.into()), special::is_riesel(&n.into())),
-                (has_form(n - 1), has_form(n + 1))
-            );
+            assert_eq!((special::is_proth(&[n]), special::is_riesel(&[n])), (has_form(n - 1), has_form(n + 1)));
         }
     }
+}
+
+#[test]
+fn fermat_residues_are_those_of_plain_powering_for_odd_and_even_numbers() {
+    let long =
+        (60..200u32).step_by(7).flat_map(|bits| [1u32, 3, 1 << 20].map(|k| BigUint::from(3u32).pow(bits) * k + k * 2));
+    let powers_of_two = [64u32, 65, 130].map(|bits| BigUint::one() << bits);
+    let numbers = Vec::from_iter((4..600u32).map(BigUint::from).chain(long).chain(powers_of_two));
+    for base in [2u32, 3, 1001].map(BigUint::from) {
+        let checker = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![base.clone()])).evidence(true);
+        for (n, outcome) in numbers.iter().zip(checker.check_all(&numbers)) {
+            let power = base.modpow(&(n - 1u32), n);
+            let fails = !power.is_one() && (&base % n).bits() > 0;
+            assert_eq!(outcome.res64, fails.then(|| power.iter_u64_digits().next().unwrap_or(0)), "{n} to {base}");
+        }
+    }
+}
+
+#[test]
+fn a_time_limit_changes_no_outcome_that_it_allows() {
+    let numbers = Vec::from_iter([40u32, 300, 41, 1500, 301].map(|bits| (BigUint::one() << bits) + 25u32));
+    let checker = Checker::new().method(Method::MillerRabin).bases(Bases::Rounds(30_000)).seed(3);
+    let limited = checker.clone().watch(crate::Watch::default().timeout(std::time::Duration::from_secs(100)));
+    assert!(limited.is_quick(302) && !limited.is_quick(1501));
+    assert_eq!(limited.check_all(&numbers), checker.check_all(&numbers));
 }

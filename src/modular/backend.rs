@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use super::portable::Kernel;
-#[cfg(test)]
-use super::vector::StandIn;
 #[cfg(target_arch = "x86_64")]
-use super::vector::{Avx2, Ifma};
+use super::floats::Avx2;
+use super::portable::Kernel;
+#[cfg(target_arch = "x86_64")]
+use super::vector::Ifma;
 
 const VARIABLE: &str = "PRIMECHECK_BACKEND";
 
@@ -20,25 +20,46 @@ pub(super) enum Vectors {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Ifma(Ifma),
+    /// Plain arrays in place of IFMA, and in place of doubles alone.
     #[cfg(test)]
-    StandIn(StandIn),
+    IntegerArray,
+    #[cfg(test)]
+    FloatArray,
 }
 
-/// Evaluates `$body` with the backend's [`Simd`](super::vector::Simd), or `$scalar` if it has none.
+/// Evaluates `$body` with the backend's [`Simd`](super::vector::Simd), or `$other` if it has none.
 macro_rules! with_simd {
-    ($backend:expr, |$simd:ident| $body:expr, else $scalar:expr) => {
+    ($backend:expr, |$simd:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
-            $crate::modular::backend::Vectors::None => $scalar,
-            #[cfg(target_arch = "x86_64")]
-            $crate::modular::backend::Vectors::Avx2($simd) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::modular::backend::Vectors::Ifma($simd) => $body,
             #[cfg(test)]
-            $crate::modular::backend::Vectors::StandIn($simd) => $body,
+            $crate::modular::backend::Vectors::IntegerArray => {
+                let $simd = $crate::modular::vector::StandIn;
+                $body
+            }
+            _ => $other,
         }
     };
 }
 pub(super) use with_simd;
+
+/// The same with its [`Floats`](super::floats::Floats), for a backend that has no `Simd`.
+macro_rules! with_floats {
+    ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
+        match $backend.vectors {
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backend::Vectors::Avx2($floats) => $body,
+            #[cfg(test)]
+            $crate::modular::backend::Vectors::FloatArray => {
+                let $floats = $crate::modular::floats::FloatArray;
+                $body
+            }
+            _ => $other,
+        }
+    };
+}
+pub(super) use with_floats;
 
 /// A set of kernels that this CPU can run.
 #[derive(Clone, Copy, Debug)]
@@ -102,7 +123,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             "ifma" => Vectors::Ifma(Ifma::detect()?),
             #[cfg(test)]
-            "stand-in" => Vectors::StandIn(StandIn),
+            "integer-array" => Vectors::IntegerArray,
+            #[cfg(test)]
+            "float-array" => Vectors::FloatArray,
             _ => return None,
         };
         Some(Self { name, vectors, kernel: if name == "generic" { Kernel::Plain } else { Kernel::fastest() } })
@@ -114,7 +137,7 @@ thread_local! {
     static UNDER_TEST: std::cell::Cell<Option<Backend>> = const { std::cell::Cell::new(None) };
 }
 
-/// Runs a test on each backend that the CPU has, and on the plain-array stand-in for IFMA.
+/// Runs a test on each backend that the CPU has, and on the plain-array stand-ins.
 #[cfg(test)]
 pub fn on_every_backend(test: impl Fn() + Sync) {
     use std::io::Write;
@@ -125,7 +148,7 @@ pub fn on_every_backend(test: impl Fn() + Sync) {
             writeln!(std::io::stderr(), "skipped: this CPU lacks the {name} backend").unwrap();
         }
     });
-    for backend in Backend::available().chain(Backend::named("stand-in")) {
+    for backend in Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named)) {
         println!("on the {} backend", backend.name);
         let threads = rayon::ThreadPoolBuilder::new().start_handler(move |_| UNDER_TEST.set(Some(backend)));
         threads.build().unwrap().install(&test);

@@ -23,6 +23,8 @@ pub unsafe trait Plain: Copy + Send + Sync + 'static {
 
 // SAFETY: an integer has no invalid values and no padding.
 unsafe impl Plain for u64 {}
+// SAFETY: any bits are a double, and it has no padding.
+unsafe impl Plain for f64 {}
 // SAFETY: an array adds no padding, alignment or invalid values to its elements'.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
@@ -107,11 +109,16 @@ fn layout(class: usize) -> Layout {
 pub struct Buffer<T: Plain> {
     block: NonNull<u8>,
     len: usize,
-    class: usize,
     element: PhantomData<T>,
 }
 
 impl<T: Plain> Buffer<T> {
+    /// It is not stored, so that a buffer is passed in two registers.
+    #[inline(always)]
+    fn class(len: usize) -> usize {
+        (len.saturating_mul(size_of::<T>()).max(ALIGNMENT) - 1).ilog2() as usize + 1
+    }
+
     pub fn zeros(len: usize) -> Self {
         let mut buffer = Self::with_len(len);
         buffer.fill(T::zeroed());
@@ -139,11 +146,10 @@ impl<T: Plain> Store<T> for Buffer<T> {
 
     #[inline(always)]
     fn with_len(len: usize) -> Self {
-        let bytes = len.saturating_mul(size_of::<T>()).max(ALIGNMENT);
-        let class = (bytes - 1).ilog2() as usize + 1;
+        let class = Self::class(len);
         assert!(class < usize::BITS as usize);
         let recycled = FREE.try_with(|free| free.pop(class)).ok().flatten();
-        Self { block: recycled.unwrap_or_else(|| allocate(class)), len, class, element: PhantomData }
+        Self { block: recycled.unwrap_or_else(|| allocate(class)), len, element: PhantomData }
     }
 
     #[inline(always)]
@@ -160,15 +166,16 @@ impl<T: Plain> Store<T> for Buffer<T> {
 impl<T: Plain> Drop for Buffer<T> {
     #[inline(always)]
     fn drop(&mut self) {
+        let class = Self::class(self.len);
         let listed = FREE.try_with(|free| {
-            let head = free.0.get(self.class)?;
+            let head = free.0.get(class)?;
             // SAFETY: the block is ours, aligned and at least 64 bytes long. The list now owns it.
             unsafe { self.block.cast::<*mut u8>().write(head.replace(self.block.as_ptr())) };
             Some(())
         });
         if !matches!(listed, Ok(Some(()))) {
             // SAFETY: the block was allocated with this layout, and no list took it.
-            unsafe { dealloc(self.block.as_ptr(), layout(self.class)) }
+            unsafe { dealloc(self.block.as_ptr(), layout(class)) }
         }
     }
 }

@@ -3,8 +3,11 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
-use super::buffer::{Buffer, Store};
-use super::{MAX_LANES, Mask, Natural, Ring};
+use num_bigint::BigUint;
+
+use super::across::Across;
+use super::buffer::Buffer;
+use super::{MAX_LANES, Mask, Natural};
 
 pub struct Exponents {
     /// For each limb, one word a lane. Every lanes-by-lanes square of bits is transposed.
@@ -13,18 +16,76 @@ pub struct Exponents {
     bits: u64,
 }
 
+/// Each constructor takes one number for each lane of the ring that will use the exponents.
 impl Exponents {
-    /// `exponents` has one entry for each lane of the ring that will use them.
+    pub fn new(exponents: &[impl Borrow<BigUint>]) -> Self {
+        let limbs = exponents.iter().map(|e| e.borrow().bits().div_ceil(64)).max().unwrap_or(0);
+        Self::transposed(Across::from_fn(exponents.len(), limbs as usize, |lane, index| {
+            exponents[lane].borrow().limb(index)
+        }))
+    }
+
+    /// n - 1, for n > 0.
     #[inline(always)]
-    pub fn new<N: Natural>(exponents: &[impl Borrow<N>]) -> Self {
-        let lanes = exponents.len();
-        debug_assert!(lanes.is_power_of_two() && lanes <= MAX_LANES);
-        let bits = exponents.iter().map(|e| e.borrow().bit_length()).max().unwrap_or(0);
-        let mut words = Buffer::with_len(bits.div_ceil(64) as usize * lanes);
-        for (index, limbs) in words.chunks_exact_mut(lanes).enumerate() {
-            for (limb, exponent) in limbs.iter_mut().zip(exponents) {
-                *limb = exponent.borrow().limb(index);
+    pub fn predecessors(n: &[&[u64]]) -> Self {
+        let mut numbers = Across::of(n);
+        for lane in 0..n.len() {
+            for limb in numbers.words[lane..].iter_mut().step_by(n.len()) {
+                *limb = limb.wrapping_sub(1);
+                if *limb != u64::MAX {
+                    break;
+                }
             }
+        }
+        Self::transposed(numbers)
+    }
+
+    /// (n - 1) / 2, for odd n.
+    #[inline(always)]
+    pub fn halves(n: &[&[u64]]) -> Self {
+        Self::shifted(n, &[1; MAX_LANES], 0)
+    }
+
+    /// The odd d and the s with n - 1 = d 2^s, for odd n > 1.
+    #[inline(always)]
+    pub fn split_predecessors(n: &[&[u64]]) -> (Self, [u64; MAX_LANES]) {
+        Self::split(n, <[u64]>::twos_of_predecessor)
+    }
+
+    /// The odd d and the s with n + 1 = d 2^s, for odd n.
+    #[inline(always)]
+    pub fn split_successors(n: &[&[u64]]) -> (Self, [u64; MAX_LANES]) {
+        Self::split(n, <[u64]>::twos_of_successor)
+    }
+
+    /// On either side of n, d is n >> s with its lowest bit set.
+    #[inline(always)]
+    fn split(n: &[&[u64]], twos: impl Fn(&[u64]) -> u64) -> (Self, [u64; MAX_LANES]) {
+        let mut s = [0; MAX_LANES];
+        s.iter_mut().zip(n).for_each(|(s, n)| *s = twos(n));
+        (Self::shifted(n, &s, 1), s)
+    }
+
+    #[inline(always)]
+    fn shifted(n: &[&[u64]], shifts: &[u64; MAX_LANES], lowest: u64) -> Self {
+        let limbs = n.iter().map(|n| n.len()).max().unwrap_or(0);
+        if limbs == 1 {
+            return Self::transposed(Across::from_fn(n.len(), 1, |lane, _| {
+                n[lane][0].unbounded_shr(shifts[lane] as u32) | lowest
+            }));
+        }
+        Self::transposed(Across::from_fn(n.len(), limbs, |lane, index| {
+            n[lane].word_at(64 * index as u64 + shifts[lane]) | if index == 0 { lowest } else { 0 }
+        }))
+    }
+
+    #[inline(always)]
+    fn transposed(Across { mut words, lanes }: Across) -> Self {
+        debug_assert!(lanes.is_power_of_two() && lanes <= MAX_LANES);
+        let mut bits = 0;
+        for (index, limbs) in words.chunks_exact_mut(lanes).enumerate() {
+            let any = limbs.iter().fold(0, |any, limb| any | limb);
+            bits = if any == 0 { bits } else { 64 * index as u64 + any.bit_length() };
             transpose_squares(limbs);
         }
         Self { words, lanes, bits }
@@ -44,6 +105,14 @@ impl Exponents {
         Mask((word >> (bit as usize % 64 - row)) as u32) & Mask::all(self.lanes)
     }
 
+    /// The exponents themselves, if all are words.
+    #[inline(always)]
+    pub fn words<const LANES: usize>(&self) -> Option<[u64; LANES]> {
+        let mut words = *self.words.first_chunk().filter(|_| self.bits <= 64)?;
+        transpose_squares(&mut words);
+        Some(words)
+    }
+
     /// Whether all lanes have the same exponent. Then every window's digit is odd.
     pub fn is_uniform(&self) -> bool {
         let all = Mask::all(self.lanes);
@@ -61,48 +130,51 @@ impl Exponents {
         })
     }
 
-    /// Each lane's bits in a window, as a number.
-    pub fn digits(&self, window: &Range<u64>) -> [usize; MAX_LANES] {
-        let mut digits = [0; MAX_LANES];
-        for plane in window.clone().rev().map(|bit| self.plane(bit)) {
-            for (lane, digit) in digits[..self.lanes].iter_mut().enumerate() {
-                *digit = 2 * *digit + usize::from(plane.has(lane));
-            }
-        }
-        digits
-    }
-}
-
-/// A neighbour of each lane's modulus, as d 2^s with d odd.
-pub struct Splits {
-    pub odd_parts: Exponents,
-    pub twos: [u64; MAX_LANES],
-}
-
-impl Splits {
+    /// For each digit that a window of up to five bits can hold, the lanes that have it.
     #[inline(always)]
-    pub fn new<R: Ring, N: Natural>(moduli: &[impl Borrow<N>], split: impl Fn(&N) -> (N, u64)) -> Self {
-        let (mut odd_parts, mut twos) = ([N::ZERO; MAX_LANES], [0; MAX_LANES]);
-        for lane in 0..R::LANES {
-            (odd_parts[lane], twos[lane]) = split(moduli[lane].borrow());
+    pub fn lanes_by_digit(&self, window: &Range<u64>) -> [Mask; MAX_LANES] {
+        let (mut lanes, mut count) = ([Mask::all(self.lanes); MAX_LANES], 1);
+        for plane in window.clone().map(|bit| self.plane(bit)) {
+            for digit in 0..count {
+                (lanes[digit], lanes[count + digit]) = (lanes[digit] - plane, lanes[digit] & plane);
+            }
+            count *= 2;
         }
-        Self { odd_parts: Exponents::new::<N>(&odd_parts[..R::LANES]), twos }
+        lanes
+    }
+
+    /// The lanes that have any bit set in a window.
+    pub fn nonzero(&self, window: &Range<u64>) -> Mask {
+        window.clone().fold(Mask::NONE, |lanes, bit| lanes | self.plane(bit))
+    }
+
+    /// One lane's bits in a window, as a number, and all the lanes that have the same.
+    #[inline(always)]
+    pub fn digit(&self, window: &Range<u64>, lane: usize) -> (usize, Mask) {
+        window.clone().rev().map(|bit| self.plane(bit)).fold((0, Mask::all(self.lanes)), |(digit, alike), plane| {
+            let is_set = plane.has(lane);
+            (2 * digit + usize::from(is_set), alike & Mask(plane.0 ^ u32::from(is_set).wrapping_sub(1)))
+        })
     }
 }
 
 /// Transposes each square of bits in `rows` by swapping its off-diagonal quarters, recursively.
-#[inline(always)]
+#[inline]
 fn transpose_squares(rows: &mut [u64]) {
-    for level in 0..rows.len().trailing_zeros() {
-        let half = 1 << level;
-        let low_halves = u64::MAX / ((1 << half) + 1);
-        for square in rows.chunks_exact_mut(2 * half) {
-            let (upper, lower) = square.split_at_mut(half);
+    #[inline(always)]
+    fn swap_quarters<const HALF: usize>(rows: &mut [u64]) {
+        let low_halves = u64::MAX / ((1 << HALF) + 1);
+        for [upper, lower] in rows.as_chunks_mut::<HALF>().0.as_chunks_mut().0 {
             for (upper, lower) in upper.iter_mut().zip(lower) {
-                let difference = (*upper >> half ^ *lower) & low_halves;
+                let difference = (*upper >> HALF ^ *lower) & low_halves;
                 *lower ^= difference;
-                *upper ^= difference << half;
+                *upper ^= difference << HALF;
             }
         }
     }
+    swap_quarters::<1>(rows);
+    swap_quarters::<2>(rows);
+    swap_quarters::<4>(rows);
+    swap_quarters::<8>(rows);
+    swap_quarters::<16>(rows);
 }

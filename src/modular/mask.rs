@@ -34,10 +34,22 @@ impl Mask {
         self.0 == 0
     }
 
+    /// Those lanes for which `keeps` holds. It is asked about no others.
+    #[inline(always)]
+    pub fn filter(self, keeps: impl Fn(usize) -> bool) -> Self {
+        let (mut kept, mut rest) = (0, self);
+        while let Some(lane) = rest.first() {
+            (kept, rest) = (kept | u32::from(keeps(lane)) << lane, Self(rest.0 & (rest.0 - 1)));
+        }
+        Self(kept)
+    }
+
+    #[inline(always)]
     pub fn first(self) -> Option<usize> {
         (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)
     }
 
+    #[cfg(test)]
     /// Membership of each of the first `lanes` lanes.
     pub fn to_flags(self, lanes: usize) -> Vec<bool> {
         (0..lanes).map(|lane| self.has(lane)).collect()

@@ -1,19 +1,27 @@
 //! The shared core: arithmetic modulo odd numbers, on whatever the CPU does best.
 //!
-//! An algorithm is written once, over [`Ring`]. It is handed to [`run`] as a [`Job`], and the
+//! An algorithm is written once, over [`Ring`]. It is handed over as a [`Task`] or a [`Job`], and the
 //! dispatcher groups the moduli by size and gives each group the fastest ring that holds it.
 
 #![allow(unsafe_code, reason = "the kernels live here, and nowhere else")]
 
+mod across;
 mod backend;
 mod buffer;
+mod choice;
 mod dispatch;
 mod exponents;
+mod floats;
+mod job;
+mod kernels;
 mod mask;
 mod natural;
+mod numbers;
+mod pair;
 mod portable;
 mod power;
 mod product;
+mod remainder;
 mod ring;
 mod vector;
 
@@ -23,11 +31,15 @@ mod tests;
 #[cfg(test)]
 pub(crate) use backend::on_every_backend;
 pub use backend::{BackendError, backend};
-pub(crate) use dispatch::{Job, WordTest, batch_size, lanes, run, run_one, run_spread, sift_words};
-pub(crate) use exponents::{Exponents, Splits};
+pub(crate) use choice::{Task, batch_size, lanes, ring_of_words};
+pub(crate) use dispatch::{Threads, run_groups};
+pub(crate) use exponents::Exponents;
+pub(crate) use job::{Job, run, run_one, run_spread};
 pub(crate) use mask::{MAX_LANES, Mask};
-pub(crate) use natural::{Natural, from_limbs, word_inverse};
+pub(crate) use natural::{Natural, from_limbs, negated_inverse, trimmed, word_inverse};
+pub use numbers::Numbers;
 pub(crate) use portable::remnant;
 pub(crate) use power::{power, powers};
 pub(crate) use product::Multiplier;
+pub(crate) use remainder::shifted_remainder;
 pub(crate) use ring::Ring;

@@ -1,9 +1,12 @@
-//! What the core and the tests ask of a number, so that a `u64` need never become a `BigUint`.
+//! What the core and the tests ask of a number, so that words and runs of limbs need never become
+//! a `BigUint`.
 
 use num_bigint::BigUint;
-use num_traits::{ConstZero, One, ToPrimitive};
+use num_traits::{One, ToPrimitive};
 
-pub trait Natural: Clone + Sync + ConstZero {
+use super::buffer::{Buffer, Store};
+
+pub trait Natural: Sync {
     fn bit_length(&self) -> u64;
 
     /// A 64-bit limb, least significant first; zero past the end.
@@ -11,23 +14,48 @@ pub trait Natural: Clone + Sync + ConstZero {
 
     fn remainder(&self, divisor: u64) -> u64;
 
-    /// 2^`exponent` modulo this number.
-    fn reduced_power_of_two(&self, exponent: u64) -> Self;
+    fn to_big(&self) -> BigUint;
 
-    /// For odd n > 1, the odd d and the s with n - 1 = d 2^s.
-    fn split_predecessor(&self) -> (Self, u64);
+    fn is_square(&self) -> bool {
+        // The bits of this word are the squares modulo 64.
+        0x0202_0212_0203_0213u64 >> (self.limb(0) % 64) & 1 == 1 && {
+            let n = self.to_big();
+            n.sqrt().pow(2) == n
+        }
+    }
 
-    /// For odd n, the odd d and the s with n + 1 = d 2^s.
-    fn split_successor(&self) -> (Self, u64);
-
-    fn is_square(&self) -> bool;
+    /// The 64 bits from `start` up.
+    #[inline(always)]
+    fn word_at(&self, start: u64) -> u64 {
+        let index = (start / 64) as usize;
+        ((u128::from(self.limb(index + 1)) << 64 | u128::from(self.limb(index))) >> (start % 64)) as u64
+    }
 
     /// The `count` < 64 bits from `start` up.
     #[inline(always)]
     fn bit_field(&self, start: u64, count: u32) -> u64 {
-        let index = (start / 64) as usize;
-        let pair = u128::from(self.limb(index + 1)) << 64 | u128::from(self.limb(index));
-        (pair >> (start % 64)) as u64 & ((1 << count) - 1)
+        self.word_at(start) & ((1 << count) - 1)
+    }
+
+    /// For odd n > 1, the s with n - 1 = d 2^s and d odd.
+    #[inline(always)]
+    fn twos_of_predecessor(&self) -> u64 {
+        let (mut index, mut limb) = (0, self.limb(0) - 1);
+        while limb == 0 {
+            index += 1;
+            limb = self.limb(index);
+        }
+        64 * index as u64 + u64::from(limb.trailing_zeros())
+    }
+
+    /// The s with n + 1 = d 2^s and d odd.
+    #[inline(always)]
+    fn twos_of_successor(&self) -> u64 {
+        let mut index = 0;
+        while self.limb(index) == u64::MAX {
+            index += 1;
+        }
+        64 * index as u64 + u64::from(self.limb(index).trailing_ones())
     }
 }
 
@@ -47,27 +75,36 @@ impl Natural for u64 {
         self % divisor
     }
 
-    /// The exponent must be below 128.
+    fn to_big(&self) -> BigUint {
+        (*self).into()
+    }
+}
+
+/// Limbs, least significant first. The last is not zero, unless it is the only one.
+impl Natural for [u64] {
     #[inline(always)]
-    fn reduced_power_of_two(&self, exponent: u64) -> Self {
-        ((1u128 << exponent) % u128::from(*self)) as u64
+    fn bit_length(&self) -> u64 {
+        self.last().map_or(0, |top| 64 * self.len() as u64 - u64::from(top.leading_zeros()))
     }
 
     #[inline(always)]
-    fn split_predecessor(&self) -> (Self, u64) {
-        let twos = (self - 1).trailing_zeros();
-        (self >> twos, twos.into())
+    fn limb(&self, index: usize) -> u64 {
+        self.get(index).copied().unwrap_or(0)
     }
 
     #[inline(always)]
-    fn split_successor(&self) -> (Self, u64) {
-        let half = self / 2 + 1;
-        let twos = half.trailing_zeros();
-        (half >> twos, u64::from(twos) + 1)
+    fn remainder(&self, divisor: u64) -> u64 {
+        self.iter().rev().fold(0, |rest, &limb| match divisor >> 32 {
+            _ if rest == 0 => limb % divisor,
+            // In halves, a constant divisor needs only multiplications.
+            0 => (((rest << 32 | limb >> 32) % divisor) << 32 | limb & 0xffff_ffff) % divisor,
+            _ => ((u128::from(rest) << 64 | u128::from(limb)) % u128::from(divisor)) as u64,
+        })
     }
 
-    fn is_square(&self) -> bool {
-        self.isqrt().pow(2) == *self
+    #[inline]
+    fn to_big(&self) -> BigUint {
+        from_limbs(self)
     }
 }
 
@@ -85,35 +122,37 @@ impl Natural for BigUint {
         (self % divisor).to_u64().expect("a remainder is below its divisor")
     }
 
-    fn reduced_power_of_two(&self, exponent: u64) -> Self {
-        (BigUint::one() << exponent) % self
+    fn to_big(&self) -> BigUint {
+        self.clone()
     }
-
-    fn split_predecessor(&self) -> (Self, u64) {
-        split_twos(self - 1u32)
-    }
-
-    fn split_successor(&self) -> (Self, u64) {
-        split_twos(self + 1u32)
-    }
-
-    fn is_square(&self) -> bool {
-        self.sqrt().pow(2) == *self
-    }
-}
-
-fn split_twos(n: BigUint) -> (BigUint, u64) {
-    let twos = n.trailing_zeros().unwrap_or(0);
-    (n >> twos, twos)
 }
 
 /// The number with these 64-bit limbs, least significant first.
+#[inline]
 pub fn from_limbs(limbs: &[u64]) -> BigUint {
-    let mut halves = Vec::with_capacity(2 * limbs.len());
-    for &limb in limbs {
-        halves.extend([limb as u32, (limb >> 32) as u32]);
+    fn long(limbs: &[u64]) -> BigUint {
+        BigUint::from_slice(
+            &Vec::from_iter(limbs.iter().map(|&limb| [limb as u32, (limb >> 32) as u32])).into_flattened(),
+        )
     }
-    BigUint::from_slice(&halves)
+    match *limbs {
+        [word] => word.into(),
+        [low, high] => (u128::from(high) << 64 | u128::from(low)).into(),
+        _ => long(limbs),
+    }
+}
+
+/// The low `len` limbs of x.
+pub fn limbs_of(x: &(impl Natural + ?Sized), len: usize) -> Buffer<u64> {
+    let mut limbs = Buffer::with_len(len);
+    limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = x.limb(index));
+    limbs
+}
+
+/// The limbs without the zeros at their top.
+#[inline]
+pub fn trimmed(limbs: &[u64]) -> &[u64] {
+    &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(1, |top| top + 1)]
 }
 
 /// The inverse of an odd word modulo 2^64.

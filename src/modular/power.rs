@@ -2,19 +2,35 @@
 
 use num_bigint::BigUint;
 
-use super::{Exponents, Job, Ring, run};
+use super::{Exponents, Job, Numbers, Ring, run};
 use crate::watch::{Clock, Timed};
 
-/// base^e in each lane, by sliding windows.
-pub fn power<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+/// base^e in each lane, for one base a lane.
+pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power(bases, e, clock) {
+        power
+    } else if bases.iter().all(|base| *base == [2]) {
+        ring.power_of_two(e, clock)
+    } else {
+        by_windows(ring, &ring.residue_of(bases), e, clock)
+    }
+}
+
+fn by_windows<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
     // One exponent for all lanes has odd digits only, so its table can skip the even powers.
+    // Otherwise each different digit in a window costs a selection.
     let odd_only = e.is_uniform();
-    let table_len = |width: u64| 1 << (width - u64::from(odd_only));
-    let multiplications = |&width: &u64| table_len(width) + e.bits() / (width + u64::from(odd_only));
-    let width = (1..=7).min_by_key(multiplications).unwrap_or(1);
+    let table_len = |width: u64| 1u64 << (width - u64::from(odd_only));
+    let product = 6 * ring.moduli()[0].len() as u64 + 4;
+    let cost = |&width: &u64| {
+        let selections = if odd_only { 0 } else { table_len(width).min(R::LANES as u64) };
+        table_len(width) * product + e.bits() * (product + selections) / (width + u64::from(odd_only))
+    };
+    let width = (1..=7).min_by_key(cost).unwrap_or(1);
 
     let (first, ratio) = if odd_only { (base.clone(), ring.square(base)) } else { (ring.one(), base.clone()) };
-    let mut table = vec![first];
+    let mut table = Vec::with_capacity(table_len(width) as usize);
+    table.push(first);
     while table.len() < table_len(width) as usize {
         table.push(ring.mul(&table[table.len() - 1], &ratio));
         clock.check()?;
@@ -29,12 +45,9 @@ pub fn power<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) 
                     x = ring.square(&x);
                     clock.at_bit(bit, e.bits())?;
                 }
-                let digits = e.digits(&window);
-                x = match (window.is_empty(), odd_only) {
-                    (true, _) => x,
-                    (_, true) => ring.mul(&x, &table[digits[0] / 2]),
-                    (_, false) => ring.mul(&x, &ring.gather(|digit| &table[digit], &digits)),
-                };
+                if !window.is_empty() {
+                    x = ring.mul(&x, &ring.gather(|digit| &table[digit >> u8::from(odd_only)], e, &window));
+                }
                 done_to = window.start;
             }
             Ok(x)
@@ -54,13 +67,9 @@ pub fn powers(triples: &[[&BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
         }
 
         fn run<R: Ring>(&self, ring: &R, items: &[&[&'t BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
-            let exponents = Exponents::new::<BigUint>(&items.iter().map(|[_, e, _]| *e).collect::<Vec<_>>());
-            let x = if items.iter().all(|[base, ..]| **base == BigUint::from(2u32)) {
-                ring.power_of_two(&exponents, clock)?
-            } else {
-                power(ring, &ring.residue(|lane| items[lane][0]), &exponents, clock)?
-            };
-            Ok(ring.values(&x))
+            let exponents = Exponents::new(&Vec::from_iter(items.iter().map(|[_, e, _]| *e)));
+            let bases: Numbers = items.iter().map(|[base, ..]| *base).collect();
+            Ok(ring.values(&power(ring, &Vec::from_iter(bases.iter()), &exponents, clock)?))
         }
     }
 

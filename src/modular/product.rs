@@ -3,7 +3,7 @@
 use super::backend::{Backend, with_simd};
 use super::buffer::{Buffer, Store};
 use super::portable::carry;
-use super::vector::{self, Simd};
+use super::vector;
 use crate::tuning;
 
 /// Multiplies runs of 64-bit limbs, least significant first. No factor may be empty.
@@ -22,9 +22,8 @@ impl Multiplier {
     }
 
     pub(super) fn new(backend: Backend) -> Self {
-        let (vectors_from, karatsuba_from) = with_simd!(backend, |simd| {
-            let tuning = simd.tuning();
-            (tuning.product_from_limbs, tuning.karatsuba_from_limbs)
+        let (vectors_from, karatsuba_from) = with_simd!(backend, |_simd| {
+            (tuning::VECTOR_PRODUCT_FROM_LIMBS, tuning::VECTOR_KARATSUBA_FROM_LIMBS)
         }, else (usize::MAX, tuning::KARATSUBA_FROM_LIMBS));
         Self { backend, vectors_from, karatsuba_from }
     }

@@ -1,9 +1,11 @@
 //! The one interface that every backend implements and every algorithm is written over.
 
-use num_bigint::BigUint;
-use num_traits::One;
+use std::ops::Range;
 
-use super::{Exponents, Mask};
+use num_bigint::BigUint;
+
+use super::across::Across;
+use super::{Exponents, MAX_LANES, Mask, Natural, Numbers};
 use crate::watch::{Clock, Timed};
 
 /// A residue made ready, by [`Ring::subtrahend`], to be subtracted from many products.
@@ -32,13 +34,14 @@ pub trait Ring: Sized {
     /// The lanes in which a and b are congruent.
     fn equal(&self, a: &Self::Residue, b: &Self::Residue) -> Mask;
 
-    fn modulus(&self, lane: usize) -> BigUint;
+    /// One for each lane.
+    fn moduli(&self) -> &[&[u64]];
 
     /// The r for which x is stored as x 2^r.
     fn montgomery_bits(&self) -> u64;
 
     /// The residue whose stored form is `raw`: one number a lane, each below its modulus.
-    fn load(&self, raw: &[BigUint]) -> Self::Residue;
+    fn load(&self, raw: &Across) -> Self::Residue;
 
     /// The stored form of one lane, not always below the modulus.
     fn unload(&self, x: &Self::Residue, lane: usize) -> BigUint;
@@ -50,7 +53,14 @@ pub trait Ring: Sized {
         hot_loop()
     }
 
-    // A backend overrides the next five where it can fuse them.
+    // A backend overrides the next seven where it can do better. Those that fuse two
+    // operations are meant for hot loops, and may be slow outside `accelerated`.
+
+    /// Puts `chosen` into the given lanes of x.
+    #[inline(always)]
+    fn overwrite(&self, x: &mut Self::Residue, lanes: Mask, chosen: &Self::Residue) {
+        *x = self.select(lanes, chosen, x);
+    }
 
     /// a^2, doubled in the given lanes.
     #[inline(always)]
@@ -59,8 +69,12 @@ pub trait Ring: Sized {
         if lanes.is_empty() { square } else { self.select(lanes, &self.double(&square), &square) }
     }
 
+    /// base^e for one base a lane, if the ring has a way of its own.
+    fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+        None
+    }
+
     /// 2^e, which needs doublings in place of multiplications.
-    #[inline(always)]
     fn power_of_two(&self, e: &Exponents, clock: Clock) -> Timed<Self::Residue> {
         self.accelerated(
             #[inline(always)]
@@ -109,18 +123,28 @@ pub trait Ring: Sized {
         self.add(a, a)
     }
 
+    #[inline(always)]
+    fn minus_one(&self) -> Self::Residue {
+        self.negate(&self.one())
+    }
+
     /// The residues of one number a lane, of any size.
+    fn residue_of(&self, values: &[&[u64]]) -> Self::Residue {
+        if Self::LANES > 1 && values.iter().all(|value| matches!(value, [..256])) {
+            return self.small(&std::array::from_fn::<_, MAX_LANES, _>(|lane| values[lane % Self::LANES][0]));
+        }
+        self.load(&Across::reduced(values, self.montgomery_bits(), self.moduli()))
+    }
+
     fn residue<'a>(&self, value: impl Fn(usize) -> &'a BigUint) -> Self::Residue {
-        let stored = |lane| (value(lane) << self.montgomery_bits()) % self.modulus(lane);
-        self.load(&(0..Self::LANES).map(stored).collect::<Vec<_>>())
+        self.residue_of(&Vec::from_iter((0..Self::LANES).map(value).collect::<Numbers>().iter()))
     }
 
     /// The residues of one small number a lane, with no division.
-    #[inline(always)]
     fn small(&self, values: &[u64]) -> Self::Residue {
-        let bits = 64 - values.iter().fold(0, |any, value| any | value).leading_zeros();
+        let values = &values[..Self::LANES];
         let (one, mut x) = (self.one(), self.zero());
-        for bit in (0..bits).rev() {
+        for bit in (0..values.iter().fold(0, |any, value| any | value).bit_length()).rev() {
             x = self.double(&x);
             x = self.select(Mask::of(Self::LANES, |lane| values[lane] >> bit & 1 == 1), &self.add(&x, &one), &x);
         }
@@ -129,21 +153,35 @@ pub trait Ring: Sized {
 
     /// The least non-negative value of each lane.
     fn values(&self, x: &Self::Residue) -> Vec<BigUint> {
-        let plain = self.mul(x, &self.load(&vec![BigUint::one(); Self::LANES]));
-        (0..Self::LANES).map(|lane| self.unload(&plain, lane) % self.modulus(lane)).collect()
+        let plain = self.mul(x, &self.load(&Across::from_fn(Self::LANES, 1, |_, _| 1)));
+        (0..Self::LANES).map(|lane| self.unload(&plain, lane) % self.moduli()[lane].to_big()).collect()
     }
 
-    /// In each lane, the entry of a table that `index` names for that lane.
-    fn gather<'a>(&self, entry: impl Fn(usize) -> &'a Self::Residue, index: &[usize]) -> Self::Residue
+    /// In each lane, the entry of a table for that lane's digit in a window of the exponents.
+    #[inline(always)]
+    fn gather<'a>(
+        &self,
+        entry: impl Fn(usize) -> &'a Self::Residue,
+        e: &Exponents,
+        window: &Range<u64>,
+    ) -> Self::Residue
     where
         Self::Residue: 'a,
     {
-        let sharing = |lane: usize| Mask::of(Self::LANES, |other| index[other] == index[lane]);
-        let mut gathered = entry(index[0]).clone();
-        let mut pending = Self::ALL - sharing(0);
+        let (width, (first, lanes)) = (window.end - window.start, e.digit(window, 0));
+        let mut gathered = entry(first).clone();
+        let mut pending = Self::ALL - lanes;
+        if !pending.is_empty() && 1 << width <= Self::LANES {
+            // Most digits occur, and to try them all needs no branch.
+            let sharing = e.lanes_by_digit(window);
+            for (digit, &lanes) in sharing[..1 << width].iter().enumerate() {
+                self.overwrite(&mut gathered, lanes, entry(digit));
+            }
+            return gathered;
+        }
         while let Some(lane) = pending.first() {
-            let lanes = sharing(lane);
-            gathered = self.select(lanes, entry(index[lane]), &gathered);
+            let (digit, lanes) = e.digit(window, lane);
+            self.overwrite(&mut gathered, lanes, entry(digit));
             pending = pending - lanes;
         }
         gathered

@@ -5,10 +5,12 @@ use num_traits::{One, Zero};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::backend::{Backend, with_simd};
+use super::across::Across;
+use super::backend::{Backend, with_floats, with_simd};
 use super::portable::Limbs;
-use super::vector::{Simd, Wide, capacity};
+use super::vector::Wide;
 use super::*;
+use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
@@ -41,7 +43,23 @@ fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
     };
     let mut pool = vec![ring.zero(), ring.one(), ring.negate(&ring.one())];
     assert_eq!(ring.values(&pool[2]), lanewise(&|lane| moduli[lane] - 1u32));
-    pool.push(ring.load(&lanewise(&|lane| moduli[lane] - 1u32)));
+    // The largest stored form, and those whose signed digits are all at one end of their range.
+    let halfway =
+        |width: u64| (0..bits.div_ceil(width)).fold(BigUint::ZERO, |x, _| (x << width) + (1u64 << (width - 1)));
+    let width = (42..=50).rev().find(|width| ring.montgomery_bits() % width == 0).unwrap_or(52);
+    let low = |x: BigUint| x % (BigUint::one() << (bits - 1));
+    let extremes = [None, Some(low(halfway(width))), Some(low(halfway(width) - (halfway(width) >> (width - 1))))];
+    for extreme in extremes {
+        let raw: Numbers = lanewise(&|lane| extreme.clone().unwrap_or(moduli[lane] - 1u32)).iter().collect();
+        let x = ring.load(&Across::of(&Vec::from_iter(raw.iter())));
+        let values = ring.values(&x);
+        assert_eq!(ring.values(&ring.mul(&x, &x)), lanewise(&|lane| &values[lane] * &values[lane]));
+        assert_eq!(
+            ring.values(&ring.square_doubling(&x, R::ALL)),
+            lanewise(&|lane| &values[lane] * &values[lane] * 2u32)
+        );
+        pool.push(x);
+    }
     for _ in 0..3 {
         let values: Vec<_> = (0..R::LANES).map(|_| strained(rng, bits + 3)).collect();
         pool.push(ring.residue(|lane| &values[lane]));
@@ -77,6 +95,7 @@ struct Exercise;
 
 impl Job<BigUint> for Exercise {
     type Output = BigUint;
+    const IS_FOR_MANY_WORDS: bool = true;
 
     fn modulus<'a>(&'a self, n: &'a BigUint) -> &'a BigUint {
         n
@@ -84,21 +103,21 @@ impl Job<BigUint> for Exercise {
 
     fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], _: Clock) -> Timed<Vec<BigUint>> {
         exercise(ring, moduli);
-        Ok((0..R::LANES).map(|lane| ring.modulus(lane)).collect())
+        Ok(ring.moduli().iter().map(|n| n.to_big()).collect())
     }
 }
 
 /// Sizes at which a limb or a digit is added, the digits narrow, or another kernel takes over.
 fn boundaries() -> Vec<u64> {
-    fn of_vectors<S: Simd>(simd: S) -> Vec<u64> {
-        let tuning = simd.tuning();
-        let digits = (2..=22).chain([40, 85, 86, 341]).map(capacity::<S>);
-        let wide = [tuning.wide_bits.start, tuning.wide_bits.end].into_iter().filter_map(|bits| bits.checked_sub(1));
-        digits.chain(wide).chain([tuning.lanes_up_to_bits]).collect()
-    }
-    let subquadratic = crate::tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64;
+    let of_integers = || {
+        let digits = (2..=18).chain([40]).map(vector::capacity);
+        digits.chain([tuning::WIDE_BITS.start - 1, tuning::WIDE_BITS.end - 1, tuning::LANES_UP_TO_BITS]).collect()
+    };
+    let of_doubles = || (2..=12).chain([20, 21, 42, 84]).map(floats::capacity).collect();
+    let (backend, subquadratic) = (Backend::current(), tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64);
     let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);
-    let vectors = with_simd!(Backend::current(), |simd| of_vectors(simd), else vec![]);
+    let vectors =
+        with_simd!(backend, |_simd| of_integers(), else with_floats!(backend, |_floats| of_doubles(), else vec![]));
     limbs.chain(vectors).chain([2, 32]).flat_map(|bits| [bits, bits + 1]).collect()
 }
 
@@ -124,8 +143,9 @@ fn the_long_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
         let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(2));
         for bits in (100..2400).step_by(37) {
             for n in &moduli(rng, bits, 5) {
-                exercise(&Limbs::new(Multiplier::new(backend), n), &[n]);
-                with_simd!(backend, |simd| exercise(&Wide::new(simd, n), &[n]), else ());
+                let limbs = n.to_u64_digits();
+                exercise(&Limbs::new(Multiplier::new(backend), &[&limbs]), &[n]);
+                with_simd!(backend, |simd| exercise(&Wide::new(simd, &[&limbs]), &[n]), else ());
             }
         }
     });
@@ -177,25 +197,29 @@ fn ragged_batches_of_powers_come_back_in_order() {
 }
 
 #[test]
-fn words_are_sifted_in_order_at_every_batch_length() {
-    struct IsOneModFour;
-    impl WordTest for IsOneModFour {
-        fn passes<R: Ring>(ring: &R, moduli: &[u64]) -> Mask {
-            let big: Vec<BigUint> = moduli.iter().map(|&n| n.into()).collect();
-            exercise(ring, &big.iter().collect::<Vec<_>>());
-            Mask::of(R::LANES, |lane| moduli[lane] % 4 == 1)
-        }
-    }
+fn words_of_mixed_sizes_share_rings_at_every_batch_length() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(5);
-        for count in 0..70 {
-            let numbers: Vec<u64> = moduli(rng, 64 - count / 2, count as usize).iter().map(|n| n.limb(0)).collect();
-            let mut places: Vec<u32> = (0..count as u32).collect();
-            let expected: Vec<u32> = places.iter().copied().filter(|&place| numbers[place as usize] % 4 == 1).collect();
-            sift_words::<IsOneModFour>(&numbers, &mut places);
-            assert_eq!(places, expected);
+        for count in (0..70).step_by(3) {
+            let word = |index: u64| strained(rng, 2 + (62 + index * count) % 63) | BigUint::one();
+            let moduli = Vec::from_iter((0..count).map(word));
+            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
         }
     });
+}
+
+#[test]
+fn short_remainders_agree_with_num_bigint() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(7);
+    for _ in 0..20_000 {
+        let [x_bits, n_bits, shift] = [(); 3].map(|()| rng.random_range(1..400));
+        let (x, n, shift) = (strained(rng, x_bits), strained(rng, n_bits), shift - 1);
+        let (limbs, mut rest) = (n.to_u64_digits(), vec![0xdead; n_bits.div_ceil(64) as usize]);
+        shifted_remainder(&mut rest, &x.to_u64_digits(), shift, &limbs);
+        assert_eq!(from_limbs(&rest), (&x << shift) % &n, "{x} 2^{shift} mod {n}");
+        let word = limbs[limbs.len() - 1];
+        assert_eq!(BigUint::from(x.to_u64_digits().remainder(word)), &x % word);
+    }
 }
 
 #[test]

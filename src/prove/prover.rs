@@ -152,7 +152,7 @@ impl Prover {
     /// # Errors
     /// Only [`ProveError::Unverified`]. Time that runs out gives [`Verdict::Unknown`].
     pub fn check_all(checker: &Checker, numbers: &[BigUint]) -> Result<Vec<Outcome>, ProveError> {
-        let in_lanes = (!checker.watch.has_timeout()).then(|| checker.check_all(numbers));
+        let in_lanes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
         let decide = |(place, n): (usize, &BigUint)| {
             let clock = checker.watch.start();
             let tested =

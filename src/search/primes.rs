@@ -206,7 +206,7 @@ impl Primes {
     fn test_some(&mut self, clock: Clock) -> Timed<u64> {
         let batches =
             if self.safe { 4 } else { (self.found * 4).clamp(1, 1 + (1 << 16) / self.origin.bits() as usize) };
-        let count = self.untested.len().min(batches * modular::batch_size(&self.origin));
+        let count = self.untested.len().min(batches * modular::batch_size(&self.origin.to_u64_digits()));
         let mut offsets: Vec<u64> = self.untested.iter().take(count).copied().collect();
         for halvings in 0..=u32::from(self.safe) {
             let numbers: Vec<BigUint> = offsets.iter().map(|&offset| (&self.origin + offset) >> halvings).collect();

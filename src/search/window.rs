@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use crate::arith::sieve::{self, Block, WHEEL, WHEEL_PRIMES};
-use crate::method::sift_unscreened;
+use crate::method::primes_among;
 use crate::modular::Natural;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
@@ -100,9 +100,8 @@ impl Window {
         let mut offsets = Clock::untimed(|clock| self.candidates(primes, false, clock));
         if !self.is_sieved_outright() {
             let numbers: Vec<u64> = offsets.iter().map(|offset| self.start.limb(0) + offset).collect();
-            let mut places = (0..numbers.len() as u32).collect();
-            sift_unscreened(&numbers, &mut places);
-            offsets = places.into_iter().map(|place| offsets[place as usize]).collect();
+            let places = primes_among(&numbers, &Vec::from_iter(0..numbers.len()));
+            offsets = places.into_iter().map(|place| offsets[place]).collect();
         }
         offsets.splice(..0, self.wheel_primes());
         offsets

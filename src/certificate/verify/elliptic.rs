@@ -64,8 +64,8 @@ impl<'c> Job<&'c Order<'c>> for CheckOrder {
         let point = curve.point(ring.residue(|lane| &orders[lane].x), ring.residue(|lane| &orders[lane].y));
         let cofactors: Vec<&BigUint> = orders.iter().map(|order| order.cofactor).collect();
         let predecessors: Vec<BigUint> = orders.iter().map(|order| order.q - 1u32).collect();
-        let u = curve.multiple(&point, &Exponents::new::<BigUint>(&cofactors), clock)?;
-        let last = curve.multiple(&u, &Exponents::new::<BigUint>(&predecessors), clock)?;
+        let u = curve.multiple(&point, &Exponents::new(&cofactors), clock)?;
+        let last = curve.multiple(&u, &Exponents::new(&predecessors), clock)?;
 
         let (u_z, last_z, opposite) = (ring.values(&u.z), ring.values(&last.z), curve.are_opposite(&last, &u));
         let failure = |lane: usize| {

@@ -6,9 +6,9 @@ use primecheck::Verdict;
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
-use crate::cli::render;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
+use crate::cli::{json, render};
 
 /// Give a verdict for each number (the default command)
 ///
@@ -58,16 +58,15 @@ impl Check {
                 work.at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
                 return Ok(());
             }
-            for &(index, ref outcome) in &tester.outcomes(batch, work.position)? {
-                let (report, label) = (work.at(index), batch.label(index));
+            tester.for_each(batch, work.position, |index, outcome| {
+                let report = work.at(index);
                 report.raise(outcome.verdict.into());
-                if global.json {
-                    report.line(render::with_outcome(render::subject(label, &batch.value(index)), outcome).to_string());
-                } else {
-                    render::verdict_line(report, label, outcome, explain, console);
+                match (global.quiet, global.json) {
+                    (true, _) => {}
+                    (_, true) => json::verdict_line(&mut report.text, batch, index, outcome),
+                    _ => render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console),
                 }
-            }
-            Ok(())
+            })
         });
         Ok(())
     }

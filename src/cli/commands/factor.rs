@@ -4,11 +4,11 @@ use clap::Args;
 use primecheck::{BigUint, Factorization};
 
 use crate::cli::console::Console;
+use crate::cli::json::Object;
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
-use crate::cli::render;
 use crate::cli::status::Status;
-use crate::input::Appetite;
+use crate::input::{Appetite, Batch};
 
 /// Print the prime factors of each number
 ///
@@ -30,43 +30,78 @@ pub struct Factor {
     input: Input,
 }
 
+fn write_word(text: &mut Vec<u8>, word: u64) {
+    text.extend(itoa::Buffer::new().format(word).as_bytes());
+}
+
 /// Each factor in decimal, as often as it divides.
 fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
     powers.iter().flat_map(|(factor, times)| std::iter::repeat_n(factor.to_string(), *times as usize))
 }
 
 impl Factor {
-    fn parts(&self, powers: &[(BigUint, u64)], [open, close]: [&str; 2]) -> impl Iterator<Item = String> {
-        powers.iter().flat_map(move |&(ref factor, times)| match self.exponents && times > 1 {
-            true => std::iter::repeat_n(format!("{open}{factor}{close}^{times}"), 1),
-            false => std::iter::repeat_n(format!("{open}{factor}{close}"), times as usize),
-        })
-    }
-
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
         let needs =
             Needs { against_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
-        Pipeline::new(&self.input, needs, Appetite { numbers: 256, bits: 1 }, global, console)?.run(|work| {
-            let batch = work.batch;
-            for index in work.admitted() {
-                let (n, report) = (batch.value(index), work.at(index));
-                let Factorization { primes, unsplit, .. } = primecheck::factor(n.magnitude(), &watch);
-                if global.json {
-                    let mut object = render::subject(batch.label(index), &n);
-                    object["factors"] = repeated(&primes).collect();
-                    object["unsplit"] = repeated(&unsplit).collect();
-                    report.line(object.to_string());
-                } else {
-                    let parts = self.parts(&primes, ["", ""]).chain(self.parts(&unsplit, ["[", "]"]));
-                    report.line(parts.fold(format!("{n}:"), |line, part| line + " " + &part));
+        Pipeline::new(&self.input, needs, Appetite { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
+            let (batch, indexes) = (work.batch, work.admitted());
+            let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
+            primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |place, primes| {
+                let (index, report) = (indexes[place], work.at(indexes[place]));
+                if batch.numbers.limbs(index).len() == 1 {
+                    return self.word_line(&mut report.text, batch, index, primes, global);
                 }
-                if !unsplit.is_empty() {
+                let factors = primecheck::factor(&batch.numbers.value(index), &watch);
+                self.long_line(&mut report.text, batch, index, &factors, global);
+                if !factors.unsplit.is_empty() {
                     report.message(Status::Undecided, batch.complaint(index, "is not fully factored: time ran out"));
                 }
-            }
+            });
             Ok(())
         });
         Ok(())
+    }
+
+    #[inline]
+    fn word_line(&self, text: &mut Vec<u8>, batch: &Batch, index: usize, primes: &[u64], global: &Global) {
+        if global.json {
+            let mut object = Object::of_number(text, batch, index);
+            object.numbers("factors", primes.iter().copied(), write_word);
+            object.numbers("unsplit", [], write_word);
+            return object.end_line();
+        }
+        batch.write_decimal(index, text);
+        text.push(b':');
+        for run in primes.chunk_by(|a, b| self.exponents && a == b) {
+            text.push(b' ');
+            write_word(text, run[0]);
+            if run.len() > 1 {
+                text.push(b'^');
+                write_word(text, run.len() as u64);
+            }
+        }
+        text.push(b'\n');
+    }
+
+    fn long_line(&self, text: &mut Vec<u8>, batch: &Batch, index: usize, factors: &Factorization, global: &Global) {
+        if global.json {
+            let mut object = Object::of_number(text, batch, index);
+            for (key, powers) in [("factors", &factors.primes), ("unsplit", &factors.unsplit)] {
+                object.numbers(key, repeated(powers), |text, digits| text.extend(digits.as_bytes()));
+            }
+            return object.end_line();
+        }
+        batch.write_decimal(index, text);
+        text.push(b':');
+        for (powers, [open, close]) in [(&factors.primes, ["", ""]), (&factors.unsplit, ["[", "]"])] {
+            for &(ref factor, times) in powers {
+                let part = format!(" {open}{factor}{close}");
+                let parts =
+                    if self.exponents && times > 1 { format!("{part}^{times}") } else { part.repeat(times as usize) };
+                text.extend(parts.as_bytes());
+            }
+        }
+        text.push(b'\n');
     }
 }

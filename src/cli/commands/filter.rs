@@ -4,14 +4,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use clap::Args;
 use primecheck::Verdict;
-use serde_json::json;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
-use crate::cli::render;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
+use crate::cli::{json, render};
 use crate::input::quoted;
 
 /// Print the primes, as grep prints lines
@@ -61,23 +60,25 @@ impl Filter {
                 }
                 return Ok(());
             }
-            for &(index, ref outcome) in &tester.outcomes(batch, work.position)? {
+            let mut count = 0;
+            tester.for_each(batch, work.position, |index, outcome| {
                 let (report, label) = (work.at(index), batch.label(index));
                 if outcome.verdict == Verdict::Unknown {
                     let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));
                     report.message(Status::Undecided, format!("{label} is left out: unknown ({reason})"));
                 } else if outcome.verdict.counts_as_prime() != self.invert {
-                    selected.fetch_add(1, Relaxed);
+                    count += 1;
                     match (is_listed, global.json, self.explain) {
                         (false, ..) => {}
-                        (_, true, _) => report.line(
-                            render::with_outcome(render::subject(label, &batch.value(index)), outcome).to_string(),
-                        ),
-                        (.., true) => render::verdict_line(report, batch.row(index), outcome, true, console),
+                        (_, true, _) => json::verdict_line(&mut report.text, batch, index, outcome),
+                        (.., true) => {
+                            render::verdict_line(report, batch.row(index), batch.bits(index), outcome, true, console)
+                        }
                         _ => report.line(batch.row(index)),
                     }
                 }
-            }
+            })?;
+            selected.fetch_add(count, Relaxed);
             Ok(())
         });
 
@@ -85,7 +86,7 @@ impl Filter {
         console.raise(if selected == 0 { Status::No } else { Status::Yes });
         if self.count {
             console.print(if global.json {
-                format!("{}\n", json!({ "count": selected }))
+                format!("{}\n", serde_json::json!({ "count": selected }))
             } else {
                 format!("{selected}\n")
             });

@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 use primecheck::{Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
+use crate::cli::json::Object;
 use crate::cli::options::{Global, Input};
 use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{Needs, Pipeline, Work};
@@ -103,28 +104,32 @@ impl Prove {
 }
 
 fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, console: &Console) -> anyhow::Result<()> {
-    let (n, label) = (work.batch.value(index), work.batch.label(index));
-    let mut object = render::subject(label, &n);
-    let (report, label) = (work.at(index), String::from_utf8_lossy(label));
+    let (batch, report) = (work.batch, work.at(index));
+    let label = String::from_utf8_lossy(batch.label(index));
     let label = render::shortened(&label, console);
-    match prover.prove(&n.to_biguint().unwrap_or_default()) {
-        Ok(proof) if global.json => {
-            object["verdict"] = Verdict::Prime.name().into();
-            object["certificate"] = proof.text().into();
-        }
+    let result = prover.prove(&batch.numbers.value(index));
+    match &result {
+        Ok(_) if global.json => {}
         Ok(proof) => report.text.extend(proof.text().as_bytes()),
         Err(ProveError::NotPrime(outcome)) => {
-            report.message(Status::No, format!("{label}: {} ({})", outcome.verdict, render::reason(&outcome, console)));
-            object = render::with_outcome(object, &outcome);
+            report.message(Status::No, format!("{label}: {} ({})", outcome.verdict, render::reason(outcome, console)));
         }
         Err(ProveError::TimedOut) => {
             report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
-            object["verdict"] = Verdict::Unknown.name().into();
         }
-        Err(error) => return Err(error.into()),
+        Err(_) => return Ok(result.map(drop)?),
     }
     if global.json {
-        report.line(object.to_string());
+        let mut object = Object::of_number(&mut report.text, batch, index);
+        match &result {
+            Ok(proof) => {
+                object.word("verdict", Verdict::Prime.name());
+                object.string("certificate", proof.text());
+            }
+            Err(ProveError::NotPrime(outcome)) => object.outcome(outcome),
+            Err(_) => object.word("verdict", Verdict::Unknown.name()),
+        }
+        object.end_line();
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The value of one token: literals, expressions and functions, in exact integers.
 
 mod budget;
+pub mod digits;
 mod expression;
 mod functions;
 pub mod grouping;

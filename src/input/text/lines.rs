@@ -2,10 +2,8 @@
 
 use std::io::{self, Read};
 
+use super::ahead::{Ahead, CHUNK};
 use super::cuts::{STRETCH, find_cut};
-
-/// The most that is read at once.
-const CHUNK: usize = 1 << 16;
 
 pub enum Next<'a> {
     /// A line or its last stretch, without its ending.
@@ -20,7 +18,7 @@ pub enum Next<'a> {
 }
 
 pub struct Lines {
-    source: Box<dyn Read + Send>,
+    source: Ahead,
     buffer: Vec<u8>,
     /// The unread text is `buffer[start..end]`, and has no line end before `start + scanned`.
     start: usize,
@@ -43,7 +41,7 @@ pub fn is_line_end(byte: &u8) -> bool {
 impl Lines {
     pub fn new(source: impl Read + Send + 'static, longest: usize) -> Self {
         Self {
-            source: Box::new(source),
+            source: Ahead::Direct(Box::new(source)),
             buffer: Vec::new(),
             start: 0,
             end: 0,
@@ -66,6 +64,11 @@ impl Lines {
             Err(error) => return Err(error),
         }
         Ok(())
+    }
+
+    /// Whether [`Self::fill`] would not wait. A source that gives little at a time is not asked.
+    pub fn is_ready(&mut self) -> bool {
+        self.end >= CHUNK / 32 && self.source.is_ready()
     }
 
     /// The text that has been read but not handed on.

@@ -129,6 +129,16 @@ macro_rules! next_strip {
 }
 
 impl Adx {
+    #[inline(always)]
+    pub fn enable<T>(self, hot_loop: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "bmi2")]
+        fn enabled<T>(hot_loop: impl FnOnce() -> T) -> T {
+            hot_loop()
+        }
+        // SAFETY: `self` proves the feature.
+        unsafe { enabled(hot_loop) }
+    }
+
     pub fn detect() -> Option<Self> {
         (is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("adx")).then_some(Self(()))
     }

@@ -7,26 +7,25 @@ use num_bigint::BigUint;
 
 use super::carry;
 use super::kernel::Kernel;
-use crate::modular::{Mask, Natural, Ring, from_limbs, word_inverse};
+use crate::modular::across::Across;
+use crate::modular::{Mask, Natural, Ring, from_limbs, shifted_remainder, word_inverse};
 use crate::tuning;
 
 /// Residues are fully reduced.
-pub struct Fixed<const N: usize> {
+pub struct Fixed<'m, const N: usize> {
+    moduli: &'m [&'m [u64]],
     kernel: Kernel,
     modulus: [u64; N],
     negated_inverse: u64,
     one: [u64; N],
 }
 
-impl<const N: usize> Fixed<N> {
-    pub fn new(kernel: Kernel, n: &BigUint) -> Self {
-        let one = n.reduced_power_of_two(64 * N as u64);
-        Self {
-            kernel,
-            modulus: from_fn(|index| n.limb(index)),
-            negated_inverse: word_inverse(n.limb(0)).wrapping_neg(),
-            one: from_fn(|index| one.limb(index)),
-        }
+impl<'m, const N: usize> Fixed<'m, N> {
+    pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]; 1]) -> Self {
+        let (n, mut one) = (moduli[0], [0; N]);
+        shifted_remainder(&mut one[..n.len()], &[1], 64 * N as u64, n);
+        let (modulus, negated_inverse) = (from_fn(|index| n.limb(index)), word_inverse(n[0]).wrapping_neg());
+        Self { moduli, kernel, modulus, negated_inverse, one }
     }
 
     /// The shortest products are faster left to the compiler, which keeps them in registers.
@@ -47,7 +46,7 @@ fn choose<const N: usize>(condition: bool, chosen: &[u64; N], other: &[u64; N]) 
     from_fn(|index| select_unpredictable(condition, chosen[index], other[index]))
 }
 
-impl<const N: usize> Ring for Fixed<N> {
+impl<const N: usize> Ring for Fixed<'_, N> {
     type Residue = [u64; N];
     const LANES: usize = 1;
 
@@ -97,16 +96,16 @@ impl<const N: usize> Ring for Fixed<N> {
         Mask((a == b).into())
     }
 
-    fn modulus(&self, _: usize) -> BigUint {
-        from_limbs(&self.modulus)
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
     }
 
     fn montgomery_bits(&self) -> u64 {
         64 * N as u64
     }
 
-    fn load(&self, raw: &[BigUint]) -> [u64; N] {
-        from_fn(|index| raw[0].limb(index))
+    fn load(&self, raw: &Across) -> [u64; N] {
+        from_fn(|index| raw.limb(0, index))
     }
 
     fn unload(&self, x: &[u64; N], _: usize) -> BigUint {

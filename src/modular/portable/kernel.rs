@@ -25,6 +25,16 @@ macro_rules! kernels {
 }
 
 impl Kernel {
+    /// Runs a hot loop with MULX on, where there is one. Mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn enable<T>(self, hot_loop: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if let Self::Adx(adx) = self {
+            return adx.enable(hot_loop);
+        }
+        hot_loop()
+    }
+
     pub fn fastest() -> Self {
         #[cfg(target_arch = "x86_64")]
         if let Some(adx) = Adx::detect() {

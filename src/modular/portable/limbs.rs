@@ -3,8 +3,9 @@
 use num_bigint::BigUint;
 
 use super::carry;
+use crate::modular::across::Across;
 use crate::modular::buffer::{Buffer, Store};
-use crate::modular::natural::negated_inverse;
+use crate::modular::natural::{limbs_of, negated_inverse};
 use crate::modular::{Mask, Multiplier, Natural, Ring, from_limbs, word_inverse};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
@@ -20,7 +21,8 @@ enum Reduction {
 }
 
 /// Residues are fully reduced.
-pub struct Limbs {
+pub struct Limbs<'m> {
+    moduli: &'m [&'m [u64]],
     multiplier: Multiplier,
     modulus: Buffer<u64>,
     reduction: Reduction,
@@ -28,15 +30,9 @@ pub struct Limbs {
 }
 
 /// The j in n = k 2^(64 j) ± 1, if it makes up enough of n to be worth using.
-pub fn sparse_limbs(n: &BigUint) -> Option<usize> {
-    let twos = if n.bit(1) { n.trailing_ones() } else { n.split_predecessor().1 };
-    (twos >= 128 && 3 * twos >= n.bits()).then_some((twos / 64) as usize)
-}
-
-fn limbs_of(x: &BigUint, len: usize) -> Buffer<u64> {
-    let mut limbs = Buffer::zeros(len);
-    limbs.iter_mut().zip(x.iter_u64_digits()).for_each(|(limb, digit)| *limb = digit);
-    limbs
+pub fn sparse_limbs(n: &[u64]) -> Option<usize> {
+    let twos = n.twos_of_successor().max(n.twos_of_predecessor());
+    (twos >= 128 && 3 * twos >= n.bit_length()).then_some((twos / 64) as usize)
 }
 
 /// The number with the limbs `long`, over some power of two, modulo an odd n. That is enough to
@@ -45,7 +41,9 @@ pub fn remnant(long: &[u64], n: &BigUint, clock: Clock) -> Timed<BigUint> {
     if n.bits() == 1 {
         return Ok(BigUint::ZERO);
     }
-    let ring = Limbs::new(Multiplier::current(), n);
+    let limbs = n.to_u64_digits();
+    let moduli = [&limbs[..]];
+    let ring = Limbs::new(Multiplier::current(), &moduli);
     let len = ring.modulus.len();
     let (mut rest, mut t) = (Buffer::zeros(len), Buffer::double_with_len(len));
     for chunk in long.chunks(len) {
@@ -58,23 +56,24 @@ pub fn remnant(long: &[u64], n: &BigUint, clock: Clock) -> Timed<BigUint> {
     Ok(from_limbs(&rest))
 }
 
-impl Limbs {
-    pub fn new(multiplier: Multiplier, n: &BigUint) -> Self {
-        let mut len = n.bits().div_ceil(64) as usize;
+impl<'m> Limbs<'m> {
+    pub fn new(multiplier: Multiplier, moduli: &'m [&'m [u64]; 1]) -> Self {
+        let n = moduli[0];
+        let mut len = n.len();
         let reduction = if let Some(shift) = sparse_limbs(n) {
             // A spare bit at the top keeps k within `len - shift` limbs when n is all ones.
-            len = (n.bits() / 64) as usize + 1;
-            let k = limbs_of(&((n + 1u32) >> (64 * shift)), len - shift);
-            Reduction::Sparse { k, shift, plus_one: !n.bit(1) }
+            len = (n.bit_length() / 64) as usize + 1;
+            let k = limbs_of(&((n.to_big() + 1u32) >> (64 * shift)), len - shift);
+            Reduction::Sparse { k, shift, plus_one: n[0] % 4 == 1 }
         } else if len >= tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS {
             // The wrapped product halves its length for as long as it is even.
             len = len.next_multiple_of(1 << (len / tuning::WRAPPED_SPLIT_FROM_LIMBS).ilog2());
-            Reduction::Subquadratic { negated_inverse: limbs_of(&negated_inverse(n, 64 * len as u64), len) }
+            Reduction::Subquadratic { negated_inverse: limbs_of(&negated_inverse(&n.to_big(), 64 * len as u64), len) }
         } else {
             Reduction::Quadratic { negated_inverse: word_inverse(n.limb(0)).wrapping_neg() }
         };
-        let one = limbs_of(&n.reduced_power_of_two(64 * len as u64), len);
-        Self { multiplier, modulus: limbs_of(n, len), reduction, one }
+        let one = Across::reduced(&[&[1]], 64 * len as u64, moduli).limbs(0, len);
+        Self { moduli, multiplier, modulus: limbs_of(n, len), reduction, one }
     }
 
     /// Brings a value below 2n, with `carry` as its top bit, below n.
@@ -145,7 +144,7 @@ impl Limbs {
     }
 }
 
-impl Ring for Limbs {
+impl Ring for Limbs<'_> {
     type Residue = Buffer<u64>;
     const LANES: usize = 1;
 
@@ -183,16 +182,16 @@ impl Ring for Limbs {
         Mask((**a == **b).into())
     }
 
-    fn modulus(&self, _: usize) -> BigUint {
-        from_limbs(&self.modulus)
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
     }
 
     fn montgomery_bits(&self) -> u64 {
         64 * self.modulus.len() as u64
     }
 
-    fn load(&self, raw: &[BigUint]) -> Buffer<u64> {
-        limbs_of(&raw[0], self.modulus.len())
+    fn load(&self, raw: &Across) -> Buffer<u64> {
+        raw.limbs(0, self.modulus.len())
     }
 
     fn unload(&self, x: &Buffer<u64>, _: usize) -> BigUint {

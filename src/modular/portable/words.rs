@@ -1,25 +1,46 @@
 //! Moduli below 2^64, in Montgomery form. Several at once keep the multiplier busy.
 
-use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use num_bigint::BigUint;
 
+use super::Kernel;
+use crate::modular::across::Across;
 use crate::modular::ring::Subtrahend;
-use crate::modular::{Mask, Natural, Ring, word_inverse};
+use crate::modular::{Exponents, Mask, Natural, Ring, word_inverse};
+use crate::watch::{Clock, Timed};
+
+/// The array of `$value` for each lane, with no closure that might be left as a call.
+macro_rules! each {
+    (|$lane:ident| $value:expr) => {{
+        let (mut lanes, mut $lane) = ([0; L], 0);
+        while $lane < L {
+            lanes[$lane] = $value;
+            $lane += 1;
+        }
+        lanes
+    }};
+}
 
 /// `L` independent moduli. Residues are fully reduced.
-pub struct Words<const L: usize> {
+pub struct Words<'m, const L: usize> {
+    moduli: &'m [&'m [u64]],
+    kernel: Kernel,
     modulus: [u64; L],
     /// 1/n modulo 2^64.
     inverse: [u64; L],
     one: [u64; L],
+    /// The residue of 2^64, by which any word is brought into the ring.
+    radix: [u64; L],
 }
 
-impl<const L: usize> Words<L> {
+impl<'m, const L: usize> Words<'m, L> {
     #[inline(always)]
-    pub fn new(modulus: [u64; L]) -> Self {
-        Self { modulus, inverse: modulus.map(word_inverse), one: modulus.map(|n| n.wrapping_neg() % n) }
+    pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]]) -> Self {
+        let modulus = each!(|lane| moduli[lane][0]);
+        let one = each!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
+        let radix = each!(|lane| ((u128::from(one[lane]) << 64) % u128::from(modulus[lane])) as u64);
+        Self { moduli, kernel, modulus, inverse: each!(|lane| word_inverse(modulus[lane])), one, radix }
     }
 
     #[inline(always)]
@@ -34,9 +55,49 @@ impl<const L: usize> Words<L> {
         let quotient = low.wrapping_mul(self.inverse[lane]);
         self.lane_sub(lane, high, quotient.carrying_mul(self.modulus[lane], 0).1)
     }
+
+    /// The exponents have at most `bits` bits.
+    #[inline(always)]
+    fn by_table(&self, base: [u64; L], exponents: [u64; L], bits: u64) -> [u64; L] {
+        const WIDTH: u64 = 3;
+        let mut table = [base; 1 << WIDTH];
+        table[0] = self.one;
+        for digit in 2..table.len() {
+            table[digit] = self.mul(&table[digit / 2], &table[digit.div_ceil(2)]);
+        }
+        let mut at = bits.saturating_sub(1) / WIDTH * WIDTH;
+        let mut x = each!(|lane| table[(exponents[lane] >> at) as usize % table.len()][lane]);
+        while at > 0 {
+            at -= WIDTH;
+            x = self.square(&self.square(&self.square(&x)));
+            x = self.mul(&x, &each!(|lane| table[(exponents[lane] >> at) as usize % table.len()][lane]));
+        }
+        x
+    }
+
+    /// A shift and a reduction divide by 2^k, so the exponent is rounded up at the top, and the
+    /// windows below take off the excess.
+    #[inline(always)]
+    fn two_to(&self, exponents: [u64; L], bits: u64) -> [u64; L] {
+        const WIDTH: u64 = 6;
+        let mut at = bits.saturating_sub(5);
+        let mut x = self.small(&each!(|lane| 1 << exponents[lane].div_ceil(1 << at)));
+        while at > 0 {
+            let width = at.min(WIDTH);
+            at -= width;
+            for _ in 0..width {
+                x = self.square(&x);
+            }
+            x = each!(|lane| {
+                let excess = exponents[lane].wrapping_neg() >> at & ((1 << width) - 1);
+                self.lane_reduce(lane, (x[lane] << 1 << (63 - excess), x[lane] >> excess))
+            });
+        }
+        x
+    }
 }
 
-impl<const L: usize> Ring for Words<L> {
+impl<const L: usize> Ring for Words<'_, L> {
     type Residue = [u64; L];
     const LANES: usize = L;
 
@@ -47,17 +108,17 @@ impl<const L: usize> Ring for Words<L> {
 
     #[inline(always)]
     fn add(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        from_fn(|lane| self.lane_sub(lane, a[lane], self.modulus[lane] - b[lane]))
+        each!(|lane| self.lane_sub(lane, a[lane], self.modulus[lane] - b[lane]))
     }
 
     #[inline(always)]
     fn sub(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        from_fn(|lane| self.lane_sub(lane, a[lane], b[lane]))
+        each!(|lane| self.lane_sub(lane, a[lane], b[lane]))
     }
 
     #[inline(always)]
     fn mul(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        from_fn(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], 0)))
+        each!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], 0)))
     }
 
     #[inline(always)]
@@ -67,7 +128,7 @@ impl<const L: usize> Ring for Words<L> {
 
     #[inline(always)]
     fn select(&self, lanes: Mask, chosen: &[u64; L], other: &[u64; L]) -> [u64; L] {
-        from_fn(|lane| select_unpredictable(lanes.has(lane), chosen[lane], other[lane]))
+        each!(|lane| select_unpredictable(lanes.has(lane), chosen[lane], other[lane]))
     }
 
     #[inline(always)]
@@ -75,16 +136,16 @@ impl<const L: usize> Ring for Words<L> {
         Mask::of(L, |lane| a[lane] == b[lane])
     }
 
-    fn modulus(&self, lane: usize) -> BigUint {
-        self.modulus[lane].into()
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
     }
 
     fn montgomery_bits(&self) -> u64 {
         64
     }
 
-    fn load(&self, raw: &[BigUint]) -> [u64; L] {
-        from_fn(|lane| raw[lane].limb(0))
+    fn load(&self, raw: &Across) -> [u64; L] {
+        each!(|lane| raw.limb(lane, 0))
     }
 
     fn unload(&self, x: &[u64; L], lane: usize) -> BigUint {
@@ -92,18 +153,50 @@ impl<const L: usize> Ring for Words<L> {
     }
 
     #[inline(always)]
-    fn square_doubling(&self, a: &[u64; L], lanes: Mask) -> [u64; L] {
-        let square = self.square(a);
-        self.select(lanes, &self.double(&square), &square)
+    fn accelerated<T>(&self, hot_loop: impl FnOnce() -> T) -> T {
+        if const { L > 1 } { self.kernel.enable(hot_loop) } else { hot_loop() }
     }
 
-    /// Subtracts from the high word while the low one is still being reduced.
+    /// Each lane reads its own exponent, which is cheaper than any selection.
+    #[inline]
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Clock) -> Option<Timed<[u64; L]>> {
+        let (exponents, bits) = (e.words()?, e.bits());
+        if bases[..L].iter().all(|base| matches!(base, [2])) {
+            return Some(Ok(self.accelerated(
+                #[inline(always)]
+                || self.two_to(exponents, bits),
+            )));
+        }
+        let base = self.residue_of(bases);
+        Some(Ok(self.accelerated(
+            #[inline(always)]
+            || self.by_table(base, exponents, bits),
+        )))
+    }
+
+    #[inline]
+    fn residue_of(&self, values: &[&[u64]]) -> [u64; L] {
+        self.small(&each!(|lane| if let &[word] = values[lane] {
+            word
+        } else {
+            values[lane].remainder(self.modulus[lane])
+        }))
+    }
+
+    #[inline]
+    fn small(&self, values: &[u64]) -> [u64; L] {
+        self.mul(&each!(|lane| values[lane]), &self.radix)
+    }
+
+    /// Holds -c 2^64, which can be added to a product before it is reduced.
+    #[inline]
+    fn subtrahend(&self, c: &[u64; L]) -> Subtrahend<[u64; L]> {
+        Subtrahend(self.small(&self.negate(c)))
+    }
+
     #[inline(always)]
     fn mul_sub(&self, a: &[u64; L], b: &[u64; L], c: &Subtrahend<[u64; L]>) -> [u64; L] {
-        from_fn(|lane| {
-            let (low, high) = a[lane].carrying_mul(b[lane], 0);
-            self.lane_reduce(lane, (low, self.lane_sub(lane, high, c.0[lane])))
-        })
+        each!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], c.0[lane])))
     }
 
     #[inline(always)]

@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use super::Simd;
-use super::digits::{self, digit_bits, digits_for};
-use super::lanes::enabled;
+use super::digits::{self, BITS, MASK, digits_for};
 use crate::modular::Mask;
 use crate::modular::buffer::{Buffer, Plain, Store};
+use crate::modular::kernels::enabled;
 
 /// Vectors of columns that are summed together, and share each digit of the first factor.
 const BLOCK: usize = 4;
@@ -31,9 +31,9 @@ impl Padded {
     }
 
     #[inline(always)]
-    pub fn from_limbs(limbs: &[u64], len: usize, bits: u32) -> Self {
+    pub fn from_limbs(limbs: &[u64], len: usize) -> Self {
         let mut padded = Self::with_len(len);
-        digits::split(padded.digits_mut(), limbs, bits);
+        digits::split(padded.digits_mut(), limbs);
         padded
     }
 
@@ -130,61 +130,46 @@ pub fn columns<S: Simd>(simd: S, a: &Padded, b: Option<&Padded>, wanted: Range<u
                 finish_square(simd, &mut sums[0], a, column);
             }
             simd.store(sums[0][0], &mut lower[at..]);
-            if S::SPLITS_PRODUCTS {
-                simd.store(sums[0][1], &mut upper[at..]);
-            }
+            simd.store(sums[0][1], &mut upper[at..]);
         }
     }
-    if S::SPLITS_PRODUCTS {
-        lower[1..].iter_mut().zip(upper.iter()).for_each(|(column, share)| *column += share);
-    }
+    lower[1..].iter_mut().zip(upper.iter()).for_each(|(column, share)| *column += share);
     lower
 }
 
-/// Carries columns into digits, and drops what is carried out of the last. Spoils the columns.
+/// Carries columns into digits, and drops what is carried out of the last.
 #[inline(always)]
-pub fn settle<S: Simd>(digits: &mut [u64], columns: &mut [u64], bits: u32) {
-    /// Moves every carry up by one place, all at once. Returns whether any digit is still too large.
-    #[inline(always)]
-    fn pass(to: &mut [u64], from: &[u64], bits: u32) -> bool {
-        let mask = (1 << bits) - 1;
-        let mut all = 0;
-        to[0] = from[0] & mask;
-        for ((to, this), below) in to[1..].iter_mut().zip(&from[1..]).zip(from) {
-            *to = (this & mask) + (below >> bits);
-            all |= *to;
-        }
-        all > mask
-    }
-    let mut unsettled = pass(digits, columns, bits);
-    if !S::SPLITS_PRODUCTS {
-        pass(columns, digits, bits);
-        unsettled = pass(digits, columns, bits);
+pub fn settle(digits: &mut [u64], columns: &[u64]) {
+    // Every carry moves up by one place, all at once.
+    let mut all = 0;
+    digits[0] = columns[0] & MASK;
+    for ((digit, this), below) in digits[1..].iter_mut().zip(&columns[1..]).zip(columns) {
+        *digit = (this & MASK) + (below >> BITS);
+        all |= *digit;
     }
     // Rare: a carry has met a digit that is nearly all ones.
-    if unsettled {
-        ripple(digits, bits);
+    if all > MASK {
+        ripple(digits);
     }
 }
 
 /// Carries from each digit to the next. Returns what is carried out of the last.
 #[inline(always)]
-pub fn ripple(digits: &mut [u64], bits: u32) -> u64 {
+pub fn ripple(digits: &mut [u64]) -> u64 {
     digits.iter_mut().fold(0, |carry, digit| {
         let sum = *digit + carry;
-        *digit = sum & ((1 << bits) - 1);
-        sum >> bits
+        *digit = sum & MASK;
+        sum >> BITS
     })
 }
 
 /// out = a b, or a^2 if there is no b, for 64-bit limbs. Both factors have the same length.
 pub fn limb_product<S: Simd>(simd: S, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-    let len = digits_for::<S>(64 * a.len() as u64);
-    let bits = digit_bits::<S>(len);
+    let len = digits_for(64 * a.len() as u64);
     enabled!(simd, {
-        let (a, b) = (Padded::from_limbs(a, len, bits), b.map(|b| Padded::from_limbs(b, len, bits)));
+        let (a, b) = (Padded::from_limbs(a, len), b.map(|b| Padded::from_limbs(b, len)));
         let mut digits = Buffer::with_len(2 * len);
-        settle::<S>(&mut digits, &mut columns(simd, &a, b.as_ref(), 0..2 * len), bits);
-        digits::join(out, digits.iter().copied(), bits);
+        settle(&mut digits, &columns(simd, &a, b.as_ref(), 0..2 * len));
+        digits::join(out, digits.iter().copied());
     });
 }

@@ -5,7 +5,6 @@ use std::arch::x86_64::*;
 use super::Simd;
 use crate::modular::Mask;
 use crate::modular::buffer::Plain;
-use crate::tuning::{self, VectorTuning};
 
 /// Proof that the CPU has AVX-512 F and IFMA.
 #[derive(Clone, Copy, Debug)]
@@ -33,12 +32,6 @@ macro_rules! intrinsics {
 impl Simd for Ifma {
     type Vector = __m512i;
     const LANES: usize = 8;
-    const SPLITS_PRODUCTS: bool = true;
-    const STRIP: usize = 8;
-
-    fn tuning(self) -> &'static VectorTuning {
-        &tuning::IFMA
-    }
 
     #[inline(always)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {

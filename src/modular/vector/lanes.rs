@@ -1,20 +1,22 @@
 //! One modulus in each lane of a vector.
 
-use std::borrow::Borrow;
-
 use num_bigint::BigUint;
 
-use super::Simd;
-use super::digits::{self, digit_bits, digits_for};
-use super::strips::{self, Radix};
+use super::digits::{self, BITS, MASK, digits_for};
+use super::scan::{Scan, Second};
+use super::{Simd, strips};
+use crate::modular::across::{Across, most_bits};
 use crate::modular::buffer::{Buffer, Plain, Store};
+use crate::modular::kernels::{by_length, enabled, fixed_enabled, kernel};
 use crate::modular::ring::Subtrahend;
-use crate::modular::{MAX_LANES, Mask, Natural, Ring, word_inverse};
+use crate::modular::{Exponents, MAX_LANES, Mask, Ring, word_inverse};
+use crate::watch::{Clock, Timed};
 
 /// A residue is a run of vectors, each with one digit of every lane. Its values are below 3n, and
 /// its digits are fully carried.
-pub struct Lanes<S: Simd, D> {
+pub struct Lanes<'m, S: Simd, D> {
     simd: S,
+    moduli: &'m [&'m [u64]],
     modulus: D,
     /// 3n.
     bound: D,
@@ -23,70 +25,39 @@ pub struct Lanes<S: Simd, D> {
     negated_inverse: S::Vector,
 }
 
-/// Runs `$body` with the instruction set on.
-macro_rules! enabled {
-    ($simd:expr, $body:expr) => {
-        $simd.enable(
-            #[inline(always)]
-            || $body,
-        )
-    };
-}
-pub(super) use enabled;
-
-/// As `enabled`. Only with a fixed length is the body short enough to be worth inlining further.
-macro_rules! kernel {
-    ($simd:expr, $body:expr) => {
-        if const { D::LEN.is_some() } { enabled!($simd, $body) } else { outlined(|| enabled!($simd, $body)) }
-    };
-}
-
-#[inline(never)]
-fn outlined<T>(body: impl FnOnce() -> T) -> T {
-    body()
-}
-
-impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
+impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
     /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
-    pub fn new<N: Natural>(simd: S, moduli: &[impl Borrow<N>]) -> Self {
-        let bits = moduli.iter().map(|n| n.borrow().bit_length()).max().unwrap_or(0);
-        let len = D::with_len(digits_for::<S>(bits)).as_ref().len();
-        let montgomery_bits = len as u64 * u64::from(digit_bits::<S>(len));
-        let ones: Vec<N> = moduli.iter().map(|n| n.borrow().reduced_power_of_two(montgomery_bits)).collect();
+    pub fn new(simd: S, moduli: &'m [&'m [u64]]) -> Self {
+        let len = D::with_len(digits_for(most_bits(moduli)).max(2)).as_ref().len();
         let mut inverses = [0; MAX_LANES];
-        for (inverse, n) in inverses.iter_mut().zip(moduli) {
-            *inverse = word_inverse(n.borrow().limb(0)).wrapping_neg();
-        }
-        kernel!(simd, {
-            let modulus = Self::transposed::<N>(simd, len, moduli);
-            let mut ring = Self {
-                simd,
-                bound: modulus.clone(),
-                modulus,
-                one: Self::transposed::<N>(simd, len, &ones),
-                negated_inverse: simd.load(&inverses),
-            };
+        inverses.iter_mut().zip(moduli).for_each(|(inverse, n)| *inverse = word_inverse(n[0]).wrapping_neg());
+        let modulus = Self::digits(simd, len, &Across::of(moduli));
+        let ones = Across::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(BITS), moduli);
+        let one = Self::digits(simd, len, &ones);
+        enabled!(simd, {
+            let (bound, negated_inverse) = (modulus.clone(), simd.load(&inverses));
+            let mut ring = Self { simd, moduli, bound, modulus, one, negated_inverse };
             let twice = ring.plus(&ring.modulus, &ring.modulus, simd.splat(!0));
             ring.bound = ring.plus(&twice, &ring.modulus, simd.splat(!0));
             ring
         })
     }
 
-    #[inline(always)]
-    fn transposed<N: Natural>(simd: S, len: usize, numbers: &[impl Borrow<N>]) -> D {
-        // Cutting the digits is scalar work. Inlined here, it would be turned into slow gathers.
-        let words = outlined(|| {
-            let (mut words, bits) = (Buffer::with_len(len * S::LANES), digit_bits::<S>(len));
-            for (words, start) in words.chunks_exact_mut(S::LANES).zip((0..).step_by(bits as usize)) {
-                words.iter_mut().zip(numbers).for_each(|(word, n)| *word = n.borrow().bit_field(start, bits));
+    #[inline(never)]
+    fn digits(simd: S, len: usize, numbers: &Across) -> D {
+        enabled!(simd, {
+            let (mut digits, mut fields) = (D::with_len(len), [0; MAX_LANES]);
+            for (digit, index) in digits.as_mut().iter_mut().zip(0..) {
+                numbers.bit_fields(&mut fields, index * u64::from(BITS), BITS);
+                *digit = simd.load(&fields);
             }
-            words
-        });
-        let mut digits = D::with_len(len);
-        for (digit, words) in digits.as_mut().iter_mut().zip(words.chunks_exact(S::LANES)) {
-            *digit = simd.load(words);
-        }
-        digits
+            digits
+        })
+    }
+
+    /// Whether there is a kernel for this length, where 0 stands for any. Paired vectors are short.
+    const fn is_compiled(len: usize) -> bool {
+        (S::LANES > 8) == matches!(len, 2..=5)
     }
 
     #[inline(always)]
@@ -94,27 +65,21 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
         self.modulus.as_ref().len()
     }
 
-    #[inline(always)]
-    fn radix(&self) -> Radix<S::Vector> {
-        let bits = digit_bits::<S>(self.len());
-        Radix { bits: self.simd.splat(bits.into()), mask: self.simd.splat((1 << bits) - 1) }
-    }
-
     /// Splits a column into its digit and the next carry.
     #[inline(always)]
-    fn settle(&self, column: S::Vector, carry: &mut S::Vector, radix: Radix<S::Vector>) -> S::Vector {
+    fn settle(&self, column: S::Vector, carry: &mut S::Vector) -> S::Vector {
         let sum = self.simd.add(column, *carry);
-        *carry = self.simd.shift_right(sum, radix.bits);
-        self.simd.and(sum, radix.mask)
+        *carry = self.simd.shift_right(sum, self.simd.splat(BITS.into()));
+        self.simd.and(sum, self.simd.splat(MASK))
     }
 
     /// a + b modulo R in the lanes where `enabled` is all ones, and a where it is zero.
     #[inline(always)]
     fn plus(&self, a: &D, b: &D, enabled: S::Vector) -> D {
-        let (simd, radix) = (self.simd, self.radix());
+        let simd = self.simd;
         let (mut sum, mut carry) = (D::with_len(self.len()), Plain::zeroed());
         for ((digit, &a), &b) in sum.as_mut().iter_mut().zip(a.as_ref()).zip(b.as_ref()) {
-            *digit = self.settle(simd.add(a, simd.and(b, enabled)), &mut carry, radix);
+            *digit = self.settle(simd.add(a, simd.and(b, enabled)), &mut carry);
         }
         sum
     }
@@ -122,16 +87,16 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
     /// a + `addend` - b, with `refund` added where that is negative.
     #[inline(always)]
     fn minus(&self, a: &D, addend: Option<&D>, b: &D, refund: &D) -> D {
-        let (simd, radix, len) = (self.simd, self.radix(), self.len());
+        let (simd, len) = (self.simd, self.len());
         // In two's complement, the last carry is 1 unless the difference is negative.
         let (mut difference, mut carry) = (D::with_len(len), simd.splat(1));
         let (a, b, addend) = (&a.as_ref()[..len], &b.as_ref()[..len], addend.map(|x| &x.as_ref()[..len]));
         for (index, digit) in difference.as_mut()[..len].iter_mut().enumerate() {
-            let mut column = simd.add(a[index], simd.sub(radix.mask, b[index]));
+            let mut column = simd.add(a[index], simd.sub(simd.splat(MASK), b[index]));
             if let Some(addend) = addend {
                 column = simd.add(column, addend[index]);
             }
-            *digit = self.settle(column, &mut carry, radix);
+            *digit = self.settle(column, &mut carry);
         }
         self.plus(&difference, refund, simd.sub(carry, simd.splat(1)))
     }
@@ -146,41 +111,66 @@ impl<S: Simd, D: Store<S::Vector>> Lanes<S, D> {
     /// t / R + `addend`, for an addend of at most n.
     #[inline(always)]
     fn reduce(&self, t: &mut [S::Vector], addend: Option<&D>) -> D {
-        let (simd, radix, len) = (self.simd, self.radix(), self.len());
-        let mut carry = strips::reduce(simd, t, &self.modulus, self.negated_inverse, radix);
+        let (simd, len) = (self.simd, self.len());
+        let mut carry = strips::reduce(simd, t, self.modulus.as_ref(), self.negated_inverse);
         let mut result = D::with_len(len);
         let (high, addend) = (&t[len..][..len], addend.map(|x| &x.as_ref()[..len]));
         for (index, digit) in result.as_mut()[..len].iter_mut().enumerate() {
             let column = if let Some(addend) = addend { simd.add(high[index], addend[index]) } else { high[index] };
-            *digit = self.settle(column, &mut carry, radix);
+            *digit = self.settle(column, &mut carry);
         }
         result
     }
 
     #[inline(always)]
+    fn scan<const N: usize>(&self, a: &D, b: Result<&D, Mask>, addend: Option<&D>) -> D {
+        #[inline(always)]
+        fn array<V, const N: usize>(digits: &impl AsRef<[V]>) -> &[V; N] {
+            digits.as_ref().first_chunk().expect("the length was checked")
+        }
+        let b = match b {
+            Ok(b) => Second::Factor(array(b)),
+            Err(doubled) => Second::Square(self.doublings(doubled)),
+        };
+        let Self { simd, negated_inverse, .. } = *self;
+        let scan = Scan::<S, N> {
+            simd,
+            modulus: array(&self.modulus),
+            negated_inverse,
+            a: array(a),
+            b,
+            addend: addend.map(array),
+        };
+        let mut result = D::with_len(N);
+        *result.as_mut().first_chunk_mut().expect("it has that length") = scan.run();
+        result
+    }
+
+    #[inline(always)]
+    fn doublings(&self, doubled: Mask) -> S::Vector {
+        self.simd.select(doubled, self.simd.splat(1), self.simd.splat(0))
+    }
+
+    #[inline(always)]
     fn product(&self, a: &D, b: &D, addend: Option<&D>) -> D {
-        kernel!(self.simd, {
-            let mut columns = D::double_with_len(self.len());
-            let t = D::double_digits(&mut columns);
-            strips::mul(self.simd, t, a, b);
-            self.reduce(t, addend)
+        by_length!(self, self.simd, (a, Ok(b), addend), 2 3 4 5 6 7 8 9 10, {
+            let mut t = Buffer::with_len(2 * self.len());
+            strips::mul(self.simd, &mut t, a.as_ref(), b.as_ref());
+            self.reduce(&mut t, addend)
         })
     }
 
     #[inline(always)]
-    fn squared(&self, a: &D, doubled: Option<Mask>, addend: Option<&D>) -> D {
-        let simd = self.simd;
-        kernel!(simd, {
-            let mut columns = D::double_with_len(self.len());
-            let t = D::double_digits(&mut columns);
-            let doublings = simd.select(doubled.unwrap_or(Mask::NONE), simd.splat(1), simd.splat(0));
-            strips::square(simd, t, a, doubled.and(Some(doublings)));
-            self.reduce(t, addend)
+    fn squared(&self, a: &D, doubled: Mask, addend: Option<&D>) -> D {
+        by_length!(self, self.simd, (a, Err(doubled), addend), 2 3 4 5 6 7 8 9 10, {
+            let mut t = Buffer::with_len(2 * self.len());
+            strips::square(self.simd, &mut t, a.as_ref(), self.doublings(doubled));
+            self.reduce(&mut t, addend)
         })
     }
 }
 
-impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
+impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
     type Residue = D;
     const LANES: usize = S::LANES;
 
@@ -201,12 +191,12 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     #[inline(always)]
     fn mul(&self, a: &D, b: &D) -> D {
-        self.product(a, b, None)
+        fixed_enabled!(self.simd, self.product(a, b, None))
     }
 
     #[inline(always)]
     fn square(&self, a: &D) -> D {
-        self.squared(a, None, None)
+        fixed_enabled!(self.simd, self.squared(a, Mask::NONE, None))
     }
 
     #[inline(always)]
@@ -220,6 +210,15 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
         })
     }
 
+    #[inline(always)]
+    fn overwrite(&self, x: &mut D, lanes: Mask, chosen: &D) {
+        enabled!(self.simd, {
+            for (digit, &chosen) in x.as_mut().iter_mut().zip(chosen.as_ref()) {
+                *digit = self.simd.select(lanes, chosen, *digit);
+            }
+        });
+    }
+
     fn equal(&self, a: &D, b: &D) -> Mask {
         kernel!(self.simd, {
             let mut lanes = Self::ALL;
@@ -230,16 +229,16 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
         })
     }
 
-    fn modulus(&self, lane: usize) -> BigUint {
-        self.unload(&self.modulus, lane)
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
     }
 
     fn montgomery_bits(&self) -> u64 {
-        self.len() as u64 * u64::from(digit_bits::<S>(self.len()))
+        self.len() as u64 * u64::from(BITS)
     }
 
-    fn load(&self, raw: &[BigUint]) -> D {
-        kernel!(self.simd, Self::transposed::<BigUint>(self.simd, self.len(), raw))
+    fn load(&self, raw: &Across) -> D {
+        Self::digits(self.simd, self.len(), raw)
     }
 
     fn unload(&self, x: &D, lane: usize) -> BigUint {
@@ -251,7 +250,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
                 digits.push(words[lane]);
             }
         });
-        digits::number(digits.into_iter(), digit_bits::<S>(self.len()))
+        digits::number(&digits)
     }
 
     #[inline(always)]
@@ -261,7 +260,35 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     #[inline(always)]
     fn square_doubling(&self, a: &D, lanes: Mask) -> D {
-        self.squared(a, Some(lanes), None)
+        self.squared(a, lanes, None)
+    }
+
+    /// Where R leaves room for it, a small base multiplies one factor of each square.
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Clock) -> Option<Timed<D>> {
+        if const { D::LEN.is_none() } {
+            return None;
+        }
+        let (simd, bits) = (self.simd, most_bits(bases));
+        let has_room = bits <= BITS.into() && most_bits(self.moduli) + bits <= digits::capacity(self.len());
+        if !has_room || bases.iter().all(|base| *base == [2]) {
+            return None;
+        }
+        let bases = Self::digits(simd, self.len(), &Across::of(bases)).as_ref()[0];
+        Some(Ok(enabled!(simd, {
+            let mut x = self.one();
+            for bit in (0..e.bits()).rev() {
+                let factors = simd.select(e.plane(bit), bases, simd.splat(1));
+                let (mut multiple, mut carry) = (x.clone(), Plain::zeroed());
+                for digit in multiple.as_mut() {
+                    let (low, high) = (simd.mul_low(carry, *digit, factors), *digit);
+                    carry = simd.mul_high(simd.shift_right(low, simd.splat(BITS.into())), high, factors);
+                    *digit = low;
+                }
+                // A product looks only at the low bits of each digit.
+                x = self.product(&x, &multiple, None);
+            }
+            x
+        })))
     }
 
     /// Holds -c below n, which can be added to a product with no further reduction.
@@ -276,6 +303,6 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<S, D> {
 
     #[inline(always)]
     fn square_sub(&self, a: &D, c: &Subtrahend<D>) -> D {
-        self.squared(a, None, Some(&c.0))
+        self.squared(a, Mask::NONE, Some(&c.0))
     }
 }

@@ -4,7 +4,6 @@ use std::array::from_fn;
 
 use super::Simd;
 use crate::modular::Mask;
-use crate::tuning::{self, VectorTuning};
 
 #[derive(Clone, Copy, Debug)]
 pub struct StandIn;
@@ -30,12 +29,6 @@ macro_rules! each_lane {
 impl Simd for StandIn {
     type Vector = [u64; 8];
     const LANES: usize = 8;
-    const SPLITS_PRODUCTS: bool = true;
-    const STRIP: usize = 8;
-
-    fn tuning(self) -> &'static VectorTuning {
-        &tuning::IFMA
-    }
 
     #[inline(never)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {

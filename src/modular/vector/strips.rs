@@ -4,8 +4,11 @@
 //! a window of column sums in registers, so memory sees one load and one store for each row.
 //! Everything here is inlined into a caller that has the instruction set on.
 
-use super::Simd;
-use crate::modular::buffer::{Plain, Store};
+use super::{Simd, digits};
+use crate::modular::buffer::Plain;
+
+/// The digits of one factor that a pass keeps in registers.
+const STRIP: usize = 8;
 
 /// Runs `$body` for `$i` in `$from..$width`, unrolled, so that the window stays in registers.
 macro_rules! unrolled {
@@ -20,37 +23,18 @@ macro_rules! unrolled {
     )*}};
 }
 
-/// Calls `$pass::<S, W>(..)` with `$start` at each strip of `$len` digits and W its width. Only the
-/// widths that can occur are compiled.
+/// Calls `$pass::<S, W>(..)` with `$start` at each strip of `$len` digits and W its width.
 macro_rules! each_strip {
     ($start:ident in $len:expr, $pass:ident $arguments:tt) => {
         each_strip!(@widths $start, $len, $pass, $arguments, 1 2 3 4 5 6 7 8)
     };
-    (@widths $start:ident, $len:expr, $pass:ident, $arguments:tt, $($width:literal)*) => {{
-        let mut $start = 0;
-        while $start < $len {
-            $(if const { can_occur($width, S::STRIP, D::LEN) } {
-                if S::STRIP.min($len - $start) == $width {
-                    $pass::<S, $width> $arguments;
-                }
+    (@widths $start:ident, $len:expr, $pass:ident, $arguments:tt, $($width:literal)*) => {
+        for $start in (0..$len).step_by(STRIP) {
+            $(if STRIP.min($len - $start) == $width {
+                $pass::<S, $width> $arguments;
             })*
-            $start += S::STRIP;
         }
-    }};
-}
-
-const fn can_occur(width: usize, strip: usize, len: Option<usize>) -> bool {
-    match len {
-        Some(len) => width == len % strip || (width == strip && len >= strip),
-        None => width <= strip,
-    }
-}
-
-/// The digit size, in the forms that the kernels need.
-#[derive(Clone, Copy)]
-pub struct Radix<V> {
-    pub bits: V,
-    pub mask: V,
+    };
 }
 
 /// The sums of the next `W` columns.
@@ -94,8 +78,7 @@ fn first<V: Copy, const W: usize>(digits: &[V]) -> [V; W] {
 
 /// t = the columns of a b. Both factors have half the length of t.
 #[inline(always)]
-pub fn mul<S: Simd, D: Store<S::Vector>>(simd: S, t: &mut [S::Vector], a: &D, b: &D) {
-    let (a, b) = (a.as_ref(), b.as_ref());
+pub fn mul<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], b: &[S::Vector]) {
     t[..a.len()].fill(Plain::zeroed());
     each_strip!(start in b.len(), mul_pass(simd, &mut t[start..], a, &b[start..]));
 }
@@ -109,16 +92,12 @@ fn mul_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vecto
 
 /// t = the columns of a^2, each lane shifted left by its count in `doublings`.
 #[inline(always)]
-pub fn square<S: Simd, D: Store<S::Vector>>(simd: S, t: &mut [S::Vector], a: &D, doublings: Option<S::Vector>) {
-    let a = a.as_ref();
+pub fn square<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings: S::Vector) {
     t[..a.len()].fill(Plain::zeroed());
     each_strip!(start in a.len(), cross_pass(simd, &mut t[2 * start..], &a[start..]));
     for ([even, odd], &digit) in t.as_chunks_mut().0.iter_mut().zip(a) {
-        *even = simd.mul_low(simd.add(*even, *even), digit, digit);
-        *odd = simd.mul_high(simd.add(*odd, *odd), digit, digit);
-        if let Some(counts) = doublings {
-            (*even, *odd) = (simd.shift_left(*even, counts), simd.shift_left(*odd, counts));
-        }
+        *even = simd.shift_left(simd.mul_low(simd.add(*even, *even), digit, digit), doublings);
+        *odd = simd.shift_left(simd.mul_high(simd.add(*odd, *odd), digit, digit), doublings);
     }
 }
 
@@ -136,15 +115,9 @@ fn cross_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vec
 
 /// Adds to t the multiple of n that clears its low half. Returns the carry into the high half.
 #[inline(always)]
-pub fn reduce<S: Simd, D: Store<S::Vector>>(
-    simd: S,
-    t: &mut [S::Vector],
-    n: &D,
-    negated_inverse: S::Vector,
-    radix: Radix<S::Vector>,
-) -> S::Vector {
-    let (n, mut carry) = (n.as_ref(), Plain::zeroed());
-    each_strip!(start in n.len(), reduce_pass(simd, &mut t[start..], n, negated_inverse, radix, &mut carry));
+pub fn reduce<S: Simd>(simd: S, t: &mut [S::Vector], n: &[S::Vector], negated_inverse: S::Vector) -> S::Vector {
+    let mut carry = Plain::zeroed();
+    each_strip!(start in n.len(), reduce_pass(simd, &mut t[start..], n, negated_inverse, &mut carry));
     carry
 }
 
@@ -155,7 +128,6 @@ fn reduce_pass<S: Simd, const W: usize>(
     t: &mut [S::Vector],
     n: &[S::Vector],
     negated_inverse: S::Vector,
-    radix: Radix<S::Vector>,
     carry: &mut S::Vector,
 ) {
     let (low_digits, t) = (first(n), &mut t[..n.len() + W]);
@@ -165,9 +137,8 @@ fn reduce_pass<S: Simd, const W: usize>(
         let column = simd.add(simd.add(t[i], window.sums[0]), *carry);
         window.sums[0] = Plain::zeroed();
         let digit = simd.mul_low(Plain::zeroed(), column, negated_inverse);
-        let digit = if S::SPLITS_PRODUCTS { digit } else { simd.and(digit, radix.mask) };
         quotient[..][i] = digit;
-        *carry = simd.shift_right(window.row(column, digit, &low_digits, W), radix.bits);
+        *carry = simd.shift_right(window.row(column, digit, &low_digits, W), simd.splat(digits::BITS.into()));
     });
     window.rows(&mut t[W..n.len()], &n[W..], &quotient);
     for (column, &sum) in t[n.len()..].iter_mut().zip(&window.sums) {

@@ -4,17 +4,18 @@ use num_bigint::BigUint;
 
 use super::Simd;
 use super::columns::{Padded, columns, ripple, settle};
-use super::digits::{self, digit_bits, digits_for};
-use super::lanes::enabled;
+use super::digits::{self, BITS, MASK, digits_for};
+use crate::modular::across::Across;
 use crate::modular::buffer::Buffer;
+use crate::modular::kernels::enabled;
 use crate::modular::natural::negated_inverse;
 use crate::modular::ring::Subtrahend;
 use crate::modular::{Mask, Natural, Ring};
 
 /// Residues are below 3n, and their digits are fully carried.
-pub struct Wide<S> {
+pub struct Wide<'m, S> {
     simd: S,
-    bits: u32,
+    moduli: &'m [&'m [u64]],
     modulus: Padded,
     /// 3n.
     bound: Padded,
@@ -23,19 +24,19 @@ pub struct Wide<S> {
     negated_inverse: Padded,
 }
 
-impl<S: Simd> Wide<S> {
+impl<'m, S: Simd> Wide<'m, S> {
     /// n must need at least two digits.
-    pub fn new(simd: S, n: &BigUint) -> Self {
-        let len = digits_for::<S>(n.bits());
-        let bits = digit_bits::<S>(len);
-        let montgomery_bits = len as u64 * u64::from(bits);
-        let padded = |x: &BigUint| Padded::from_limbs(&x.to_u64_digits(), len, bits);
+    pub fn new(simd: S, moduli: &'m [&'m [u64]; 1]) -> Self {
+        let n = &moduli[0].to_big();
+        let len = digits_for(n.bits());
+        let montgomery_bits = len as u64 * u64::from(BITS);
+        let padded = |x: &BigUint| Padded::from_limbs(&x.to_u64_digits(), len);
         Self {
             simd,
-            bits,
+            moduli,
             modulus: padded(n),
             bound: padded(&(n * 3u32)),
-            one: padded(&n.reduced_power_of_two(montgomery_bits)),
+            one: padded(&((BigUint::ONE << montgomery_bits) % n)),
             negated_inverse: padded(&negated_inverse(n, montgomery_bits)),
         }
     }
@@ -46,13 +47,13 @@ impl<S: Simd> Wide<S> {
 
     /// x + y, where y may be negated in two's complement, modulo R.
     fn plus(&self, x: &Padded, y: &Padded, negated: bool) -> Padded {
-        let flip = if negated { (1 << self.bits) - 1 } else { 0 };
+        let flip = if negated { MASK } else { 0 };
         let mut sum = Padded::with_len(self.len());
         for ((sum, x), y) in sum.digits_mut().iter_mut().zip(x.digits()).zip(y.digits()) {
             *sum = x + (y ^ flip);
         }
         sum.digits_mut()[0] += u64::from(negated);
-        ripple(sum.digits_mut(), self.bits);
+        ripple(sum.digits_mut());
         sum
     }
 
@@ -75,7 +76,7 @@ impl<S: Simd> Wide<S> {
     /// Montgomery's product in three parts, none of which waits on single digits: t = a b, then
     /// q = -t/n mod R, then the high half of q n.
     fn multiply(&self, a: &Padded, b: Option<&Padded>, doubled: bool, addend: Option<&Padded>) -> Padded {
-        let (len, bits) = (self.len(), self.bits);
+        let len = self.len();
         enabled!(self.simd, {
             let mut t = self.product(a, b, 0..2 * len);
             if doubled {
@@ -83,9 +84,9 @@ impl<S: Simd> Wide<S> {
             }
             let top_of_low = [t[len - 2], t[len - 1]];
             let mut digits = Padded::with_len(len);
-            settle::<S>(digits.digits_mut(), &mut t[..len], bits);
-            let mut quotient = self.product(&digits, Some(&self.negated_inverse), 0..len);
-            settle::<S>(digits.digits_mut(), &mut quotient, bits);
+            settle(digits.digits_mut(), &t[..len]);
+            let quotient = self.product(&digits, Some(&self.negated_inverse), 0..len);
+            settle(digits.digits_mut(), &quotient);
 
             let start = (len - 2) & !1;
             let added = self.product(&digits, Some(&self.modulus), start..2 * len);
@@ -97,15 +98,15 @@ impl<S: Simd> Wide<S> {
             }
             // The low half of t + q n is a multiple of R. All but its top two columns come to less
             // than R, so rounding those two up gives that multiple exactly.
-            let top = (u128::from(top_of_low[1] + added[1]) << bits) + u128::from(top_of_low[0] + added[0]);
-            high[0] += ((top + (1 << (2 * bits)) - 1) >> (2 * bits)) as u64;
-            settle::<S>(digits.digits_mut(), high, bits);
+            let top = (u128::from(top_of_low[1] + added[1]) << BITS) + u128::from(top_of_low[0] + added[0]);
+            high[0] += ((top + (1 << (2 * BITS)) - 1) >> (2 * BITS)) as u64;
+            settle(digits.digits_mut(), high);
             digits
         })
     }
 }
 
-impl<S: Simd> Ring for Wide<S> {
+impl<S: Simd> Ring for Wide<'_, S> {
     type Residue = Padded;
     const LANES: usize = 1;
 
@@ -139,20 +140,20 @@ impl<S: Simd> Ring for Wide<S> {
         Mask(difference.digits().iter().all(|&digit| digit == 0).into())
     }
 
-    fn modulus(&self, lane: usize) -> BigUint {
-        self.unload(&self.modulus, lane)
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
     }
 
     fn montgomery_bits(&self) -> u64 {
-        self.len() as u64 * u64::from(self.bits)
+        self.len() as u64 * u64::from(BITS)
     }
 
-    fn load(&self, raw: &[BigUint]) -> Padded {
-        Padded::from_limbs(&raw[0].to_u64_digits(), self.len(), self.bits)
+    fn load(&self, raw: &Across) -> Padded {
+        Padded::from_limbs(&raw.words, self.len())
     }
 
     fn unload(&self, x: &Padded, _: usize) -> BigUint {
-        digits::number(x.digits().iter().copied(), self.bits)
+        digits::number(x.digits())
     }
 
     fn square_doubling(&self, a: &Padded, lanes: Mask) -> Padded {

@@ -112,7 +112,7 @@ fn build(checkpoint: &mut Checkpoint, clock: Clock) -> Result<Result<Vec<Step>, 
         let mut unsettled =
             checkpoint.chain.iter_mut().filter(|link| matches!(link.built, Built::UpToTwist(_))).peekable();
         let Some(first) = unsettled.peek() else { break };
-        let batch = modular::batch_size(&first.n) * (1 + 4096 / first.n.bits() as usize);
+        let batch = modular::batch_size(&first.n.to_u64_digits()) * (1 + 4096 / first.n.bits() as usize);
         curves::settle_twists(&mut unsettled.take(batch).collect::<Vec<_>>(), clock.silent())?;
         checkpoint.save_if_due()?;
     }

@@ -74,9 +74,9 @@ impl Format for List {
     fn step(&mut self, lines: &mut Lines, sink: &mut Sink) -> Step {
         let settings = sink.settings;
         let is_at_rest = self.continued.is_none() && self.closing.is_none() && self.cut_gap.is_none();
-        if is_at_rest && !settings.hex && settings.max_bits >= 64 {
-            let room = sink.appetite.numbers - sink.batch.len();
-            let (bytes, count) = plain::take_lines(lines.unread(), sink.batch, room);
+        if is_at_rest {
+            sink.line = lines.number;
+            let (bytes, count) = plain::take_lines(lines.unread(), sink);
             lines.consume(bytes, count);
             if count > 0 {
                 return Step::Busy;

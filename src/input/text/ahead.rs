@@ -1,0 +1,56 @@
+//! A source that can be asked whether more has arrived, which a pipe cannot be.
+
+use std::io::{self, Read};
+use std::sync::mpsc::{Receiver, channel, sync_channel};
+
+/// The most that is read at once.
+pub const CHUNK: usize = 1 << 16;
+const CHUNKS_AHEAD: usize = 24;
+
+type Chunk = io::Result<Vec<u8>>;
+
+/// Reads directly until it is first asked, and then through a thread that keeps ahead.
+pub enum Ahead {
+    Direct(Box<dyn Read + Send>),
+    Threaded { chunks: Receiver<Chunk>, next: Option<Chunk> },
+}
+
+impl Ahead {
+    /// Reads into room for a whole chunk.
+    pub fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Direct(source) => source.read(room),
+            Self::Threaded { chunks, next } => {
+                let chunk =
+                    next.take().unwrap_or_else(|| chunks.recv().unwrap_or_else(|end| Err(io::Error::other(end))))?;
+                room[..chunk.len()].copy_from_slice(&chunk);
+                Ok(chunk.len())
+            }
+        }
+    }
+
+    /// Whether the next read would not wait.
+    pub fn is_ready(&mut self) -> bool {
+        if let Self::Threaded { chunks, next } = self {
+            *next = next.take().or_else(|| chunks.try_recv().ok());
+            return next.is_some();
+        }
+        let ((give_source, source), (give_chunk, chunks)) = (channel::<Self>(), sync_channel(CHUNKS_AHEAD));
+        let keep_ahead = move || {
+            let (Ok(mut source), mut room) = (source.recv(), vec![0; CHUNK]) else { return };
+            loop {
+                let chunk = source.read(&mut room).map(|len| room[..len].to_vec());
+                let is_last =
+                    chunk.as_ref().map_or_else(|error| error.kind() != io::ErrorKind::Interrupted, Vec::is_empty);
+                if give_chunk.send(chunk).is_err() || is_last {
+                    return;
+                }
+            }
+        };
+        // A thread that cannot be started only makes the batches smaller.
+        if std::thread::Builder::new().spawn(keep_ahead).is_ok() {
+            _ = give_source.send(std::mem::replace(self, Self::Threaded { chunks, next: None }));
+        }
+        false
+    }
+}

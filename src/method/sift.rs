@@ -1,0 +1,47 @@
+//! The tests that need nothing but the number, packed into lanes.
+
+use super::batch::keep_where;
+use super::{lucas, miller_rabin};
+use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Task, Threads, run_groups};
+use crate::watch::{Clock, Timed};
+
+#[derive(Clone, Copy)]
+pub enum Sieve {
+    StrongToBaseTwo,
+    ExtraStrongLucas,
+    StrongLucas,
+}
+
+struct Sifting<'a>(Sieve, &'a Numbers);
+
+impl Task for Sifting<'_> {
+    type Output = Mask;
+    const IS_FOR_MANY_WORDS: bool = true;
+
+    #[inline(always)]
+    fn modulus(&self, place: usize) -> &[u64] {
+        self.1.limbs(place)
+    }
+
+    fn run<R: Ring>(&self, ring: &R, _: &[usize], clock: Clock) -> Timed<Mask> {
+        let twos = &[&[2][..]; MAX_LANES][..R::LANES];
+        match self.0 {
+            Sieve::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, clock)?.passed),
+            Sieve::ExtraStrongLucas => lucas::passes_extra_strong(ring, clock),
+            Sieve::StrongLucas => lucas::passes_strong(ring, clock),
+        }
+    }
+}
+
+impl Sieve {
+    /// Those of the places whose numbers, all odd and above 1, pass.
+    pub fn sift(self, numbers: &Numbers, places: &[usize], threads: Threads, clock: Clock) -> Timed<Vec<usize>> {
+        let mut has_passed = vec![false; numbers.len()];
+        run_groups(&Sifting(self, numbers), places, threads, clock, |places, passed| {
+            places.iter().enumerate().for_each(|(lane, &place)| has_passed[place] = passed.has(lane));
+        })?;
+        let mut passed = places.to_vec();
+        keep_where(&mut passed, |place| has_passed[place]);
+        Ok(passed)
+    }
+}

@@ -1,0 +1,149 @@
+//! Pairs of a number and a base, packed into lanes for one of the tests that take bases.
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+use super::round::Round;
+use super::{Evidence, Test, even, fermat, lehmann, miller_rabin, solovay_strassen};
+use crate::arith::{divisors, euclid};
+use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Task, Threads, run_groups};
+use crate::watch::{Clock, Timed};
+
+/// What one base says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Finding {
+    Passed,
+    Inconclusive,
+    /// With the low 64 bits of Fermat's power, if they were asked for.
+    Failed(Option<u64>),
+}
+
+pub struct Trials<'a> {
+    test: Test,
+    numbers: &'a Numbers,
+    /// What the powers are taken modulo, if some of the numbers are even.
+    odd_parts: Option<Numbers>,
+    wants_residues: bool,
+    /// For each trial, the place of its number, and its base.
+    places: Vec<usize>,
+    bases: Numbers,
+}
+
+impl<'a> Trials<'a> {
+    /// Numbers that are tried must be above 3, and odd unless the test is Fermat's.
+    pub fn new(test: Test, numbers: &'a Numbers, wants_residues: bool) -> Self {
+        let has_even = test == Test::Fermat && numbers.iter().any(|n| n[0] % 2 == 0);
+        let (odd_parts, wants_residues) =
+            (has_even.then(|| even::odd_parts(numbers)), wants_residues && test == Test::Fermat);
+        Self { test, numbers, odd_parts, wants_residues, places: Vec::new(), bases: Numbers::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.places.clear();
+        self.bases.clear();
+    }
+
+    /// The base must be from 1 to n - 1.
+    #[inline]
+    pub fn push(&mut self, place: usize, base: &[u64]) {
+        self.places.push(place);
+        self.bases.push_limbs(base);
+    }
+
+    #[inline(always)]
+    fn pair(&self, trial: usize) -> (&[u64], &[u64]) {
+        (self.numbers.limbs(self.places[trial]), self.bases.limbs(trial))
+    }
+
+    pub fn findings(&self, clock: Clock) -> Timed<Vec<Finding>> {
+        let (mut findings, mut due) = (vec![Finding::Passed; self.len()], Vec::from_iter(0..self.len()));
+        let failure = |trial: usize, residue: Option<BigUint>| {
+            let (n, a) = self.pair(trial);
+            Finding::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
+        };
+        if self.odd_parts.is_some() {
+            due.retain(|&trial| {
+                let ((n, a), has_odd_part) = (self.pair(trial), self.modulus(trial) != [1]);
+                let passes = even::passes_modulo_twos(n, a);
+                if !passes {
+                    findings[trial] = failure(trial, (self.wants_residues && !has_odd_part).then_some(BigUint::ZERO));
+                }
+                has_odd_part && (passes || self.wants_residues)
+            });
+        }
+        run_groups(self, &due, Threads::ByWork, clock, |trials, ([passed, inconclusive], residues)| {
+            let mut residues = residues.into_iter();
+            for (lane, &trial) in trials.iter().enumerate() {
+                let residue = residues.next();
+                if inconclusive.has(lane) {
+                    findings[trial] = Finding::Inconclusive;
+                } else if !passed.has(lane) || findings[trial] != Finding::Passed {
+                    findings[trial] = failure(trial, residue);
+                }
+            }
+        })?;
+        Ok(findings)
+    }
+
+    /// The evidence of a trial that failed.
+    pub fn evidence(&self, trial: usize) -> Evidence {
+        let (n, a) = self.pair(trial);
+        let common = match (self.test, a) {
+            (Test::Fermat, _) => return Evidence::FermatWitness(a.to_big()),
+            (Test::MillerRabin, _) => return Evidence::StrongWitness(a.to_big()),
+            (_, &[word]) => word.gcd(&n.remainder(word)).into(),
+            _ => euclid::gcd(&a.to_big(), &n.to_big()),
+        };
+        // Euler's criterion speaks only of bases prime to n.
+        if common.bits() > 1 { Evidence::Divisor(common) } else { Evidence::EulerWitness(a.to_big()) }
+    }
+}
+
+impl Task for Trials<'_> {
+    type Output = ([Mask; 2], Vec<BigUint>);
+    const IS_FOR_MANY_WORDS: bool = true;
+
+    #[inline(always)]
+    fn modulus(&self, trial: usize) -> &[u64] {
+        self.odd_parts.as_ref().unwrap_or(self.numbers).limbs(self.places[trial])
+    }
+
+    fn run<R: Ring>(&self, ring: &R, trials: &[usize], clock: Clock) -> Timed<Self::Output> {
+        let (mut n, mut a) = ([&[][..]; MAX_LANES], [&[][..]; MAX_LANES]);
+        (0..R::LANES).for_each(|lane| (n[lane], a[lane]) = self.pair(trials[lane]));
+        let (n, a) = (&n[..R::LANES], &a[..R::LANES]);
+        let Round { passed, inconclusive, residue } = match self.test {
+            Test::Fermat => fermat::round(ring, n, a, clock),
+            Test::SolovayStrassen => solovay_strassen::round(ring, n, a, clock),
+            Test::Lehmann => lehmann::round(ring, n, a, clock),
+            _ => miller_rabin::round(ring, n, a, clock),
+        }?;
+        let residues = residue.filter(|_| self.wants_residues).map(|residue| ring.values(&residue));
+        Ok(([passed, inconclusive], residues.unwrap_or_default()))
+    }
+}
+
+/// Evidence for an odd n that another test has proved composite: its least strong witness, unless
+/// it is a word with a small divisor.
+pub fn find_evidence(n: &BigUint, clock: Clock) -> Timed<Evidence> {
+    if let Some(divisor) = u64::try_from(n).ok().and_then(divisors::least_of_word) {
+        return Ok(Evidence::Divisor(divisor.into()));
+    }
+    let numbers = Numbers::from_iter([n]);
+    let mut trials = Trials::new(Test::MillerRabin, &numbers, false);
+    // Every divisor of 2^p - 1, p prime, passes the base 2, so that try would be wasted.
+    let mut base = if n.trailing_ones() == n.bits() { 3 } else { 2 };
+    loop {
+        assert!(BigUint::from(base) < *n, "three quarters of all bases expose a composite");
+        trials.clear();
+        trials.push(0, &[base]);
+        if trials.findings(clock)? != [Finding::Passed] {
+            return Ok(trials.evidence(0));
+        }
+        base += 1;
+    }
+}

@@ -1,0 +1,167 @@
+//! Which ring is the fastest for some moduli.
+
+use num_bigint::BigUint;
+
+use super::across::most_bits;
+use super::backend::{Backend, with_floats, with_simd};
+use super::buffer::Buffer;
+use super::floats::{self, Doubles, Floats};
+use super::pair::Pair;
+use super::portable::{Fixed, Limbs, Words, sparse_limbs};
+use super::vector::{self, Lanes, Simd, Wide};
+use super::{MAX_LANES, Multiplier, Natural, Ring};
+use crate::tuning::{self, WORD_LANES};
+use crate::watch::{Clock, Timed};
+
+/// Work to be done modulo an odd number above 1, for each of some places.
+pub trait Task: Sync {
+    /// What one ring finds, for all its lanes.
+    type Output: Send;
+
+    /// Whether it is run on words by the thousand, and so is worth compiling for their own vectors.
+    const IS_FOR_MANY_WORDS: bool;
+
+    fn modulus(&self, place: usize) -> &[u64];
+
+    /// Takes one place for each lane. Spare lanes repeat one.
+    fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output>;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Alone,
+    Words,
+    /// Two or three digits, fixed when compiling, and four vectors to hide the latency.
+    FewDigits,
+    /// Two vectors of integers, or one.
+    PairedLanes,
+    Lanes,
+    Doubles,
+}
+
+/// A ring, its lanes, and how many of them must be filled for it to beat the next choice.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub kind: Kind,
+    pub lanes: usize,
+    pub worthwhile: usize,
+}
+
+pub(super) const ALONE: Choice = Choice { kind: Kind::Alone, lanes: 1, worthwhile: 1 };
+
+/// The rings for moduli like n, from the widest.
+pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [Choice; 3] {
+    fn few_digits(fits: bool, lanes: usize) -> Choice {
+        if fits { Choice { kind: Kind::FewDigits, lanes: 4 * lanes, worthwhile: 2 * lanes + 1 } } else { ALONE }
+    }
+    fn of_integers<S: Simd>(_: S, bits: u64) -> [Choice; 2] {
+        let worthwhile = tuning::lanes_to_beat_one(bits);
+        let choice = match bits {
+            ..=tuning::PAIRED_LANES_UP_TO_BITS => Choice { kind: Kind::PairedLanes, lanes: 2 * S::LANES, worthwhile },
+            _ if bits > tuning::LANES_UP_TO_BITS => ALONE,
+            _ => Choice { kind: Kind::Lanes, lanes: S::LANES, worthwhile },
+        };
+        [few_digits(bits <= vector::capacity(3), S::LANES), choice]
+    }
+    fn of_doubles<F: Floats>(_: F, bits: u64) -> [Choice; 2] {
+        let choice = Choice { kind: Kind::Doubles, lanes: 2 * F::LANES, worthwhile: F::LANES + 1 };
+        [
+            few_digits(bits > 64 && bits <= floats::capacity(3), F::LANES),
+            if bits > tuning::DOUBLES_UP_TO_BITS { ALONE } else { choice },
+        ]
+    }
+    let bits = n.bit_length();
+    let [widest, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
+        with_floats!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
+    });
+    let shared = match bits {
+        ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
+        tuning::SPARSE_ALONE_FROM_BITS.. if sparse_limbs(n).is_some() => ALONE,
+        _ => in_vectors,
+    };
+    [if is_for_many_words && widest.kind == Kind::FewDigits { widest } else { shared }, shared, ALONE]
+}
+
+/// Whether a modulus of `bits` bits may share a ring with one of `most`.
+pub(super) fn is_alike(bits: u64, most: u64) -> bool {
+    4 * bits >= 3 * most && most - bits <= floats::MAX_SPREAD_BITS
+}
+
+/// The ring for several words at once.
+pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> Words<'m, WORD_LANES> {
+    Words::new(Backend::current().kernel, moduli)
+}
+
+/// How many moduli like n share a ring.
+pub fn lanes(n: &BigUint) -> usize {
+    choices(Backend::current(), &n.to_u64_digits(), false)[0].lanes
+}
+
+/// How many moduli like n keep every lane of every thread busy.
+pub fn batch_size(n: &[u64]) -> usize {
+    let lanes = choices(Backend::current(), n, true)[0].lanes;
+    let is_threaded = 2 * lanes as u64 * tuning::work(n.bit_length()) >= tuning::THREADS_FROM_WORK;
+    if is_threaded { lanes * rayon::current_num_threads() } else { lanes }
+}
+
+/// Runs a task on one ring. There must be at least one place, and no more than it has lanes.
+pub(super) fn run_group<T: Task>(
+    backend: Backend,
+    task: &T,
+    choice: Choice,
+    members: &[usize],
+    clock: Clock,
+) -> Timed<T::Output> {
+    clock.check()?;
+    if choice.kind == Kind::Alone {
+        return run_alone(backend, task, members[0], clock);
+    } else if choice.kind == Kind::Words {
+        let places: [usize; WORD_LANES] = std::array::from_fn(|lane| *members.get(lane).unwrap_or(&members[0]));
+        let mut moduli = [&[][..]; WORD_LANES];
+        (0..WORD_LANES).for_each(|lane| moduli[lane] = task.modulus(places[lane]));
+        return task.run(&Words::<WORD_LANES>::new(backend.kernel, &moduli), &places, clock);
+    }
+    let (mut places, mut moduli) = ([members[0]; MAX_LANES], [&[][..]; MAX_LANES]);
+    places[..members.len()].copy_from_slice(members);
+    let places = &places[..choice.lanes];
+    moduli.iter_mut().zip(places).for_each(|(n, &place)| *n = task.modulus(place));
+    let n = &moduli[..choice.lanes];
+    with_simd!(backend, |simd| match choice.kind {
+        Kind::PairedLanes => task.run(&Lanes::<_, Buffer<_>>::new(Pair(simd), n), places, clock),
+        Kind::Lanes => task.run(&Lanes::<_, Buffer<_>>::new(simd, n), places, clock),
+        _ => if const { !T::IS_FOR_MANY_WORDS } {
+            unreachable!("it was not offered")
+        } else if most_bits(n) <= vector::capacity(2) {
+            task.run(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n), places, clock)
+        } else {
+            task.run(&Lanes::<_, [_; 3]>::new(Pair(Pair(simd)), n), places, clock)
+        },
+    }, else with_floats!(backend, |floats| match choice.kind {
+        Kind::Doubles => task.run(&Doubles::<_, Buffer<_>>::new(Pair(floats), n), places, clock),
+        _ => if const { !T::IS_FOR_MANY_WORDS } {
+            unreachable!("it was not offered")
+        } else if most_bits(n) <= floats::capacity(2) {
+            task.run(&Doubles::<_, [_; 2]>::new(Pair(Pair(floats)), n), places, clock)
+        } else {
+            task.run(&Doubles::<_, [_; 3]>::new(Pair(Pair(floats)), n), places, clock)
+        },
+    }, else unreachable!("limbs have one lane")))
+}
+
+fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
+    let (n, places) = (&[task.modulus(place)], &[place]);
+    with_simd!(backend, |simd| {
+        if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {
+            return task.run(&Wide::new(simd, n), places, clock);
+        }
+    }, else ());
+    match n[0].len() {
+        1 => task.run(&Words::<1>::new(backend.kernel, n), places, clock),
+        2 => task.run(&Fixed::<2>::new(backend.kernel, n), places, clock),
+        3 => task.run(&Fixed::<3>::new(backend.kernel, n), places, clock),
+        4 => task.run(&Fixed::<4>::new(backend.kernel, n), places, clock),
+        5 | 6 => task.run(&Fixed::<6>::new(backend.kernel, n), places, clock),
+        7 | 8 => task.run(&Fixed::<8>::new(backend.kernel, n), places, clock),
+        _ => task.run(&Limbs::new(Multiplier::new(backend), n), places, clock),
+    }
+}

@@ -1,0 +1,60 @@
+//! Doubles in a plain array, so that any CPU tests the code that is written over [`Floats`].
+
+use std::array::from_fn;
+
+use super::Floats;
+use crate::modular::Mask;
+
+#[derive(Clone, Copy, Debug)]
+pub struct FloatArray;
+
+macro_rules! each_lane {
+    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(never)]
+        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
+            from_fn(|lane| {
+                $(let $argument = $argument[lane];)*
+                $value
+            })
+        }
+    )*};
+}
+
+impl Floats for FloatArray {
+    type Vector = [f64; 4];
+    const LANES: usize = 4;
+
+    #[inline(never)]
+    fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
+        kernel()
+    }
+
+    each_lane! {
+        add(a, b) = a + b;
+        sub(a, b) = a - b;
+        mul(a, b) = a * b;
+        mul_add(a, b, c) = a.mul_add(b, c);
+        mul_sub(a, b, c) = a.mul_add(b, -c);
+        neg_mul_add(a, b, c) = (-a).mul_add(b, c);
+    }
+
+    fn splat(self, x: f64) -> Self::Vector {
+        [x; _]
+    }
+
+    fn load(self, values: &[f64]) -> Self::Vector {
+        from_fn(|lane| values[lane])
+    }
+
+    fn store(self, vector: Self::Vector, values: &mut [f64]) {
+        values[..Self::LANES].copy_from_slice(&vector);
+    }
+
+    fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector {
+        from_fn(|lane| if lanes.has(lane) { chosen[lane] } else { other[lane] })
+    }
+
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
+        Mask::of(Self::LANES, |lane| a[lane] == b[lane])
+    }
+}

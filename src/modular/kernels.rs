@@ -1,0 +1,60 @@
+//! How a vector kernel is compiled: with its instruction set on, and inlined only where it is short.
+
+/// Runs `$body` with the instruction set on.
+macro_rules! enabled {
+    ($set:expr, $body:expr) => {
+        $set.enable(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(super) use enabled;
+
+/// As `enabled`. Only if the store `D` has a fixed length is the body worth inlining further.
+macro_rules! kernel {
+    ($set:expr, $body:expr) => {
+        $crate::modular::kernels::outlined_unless(
+            const { D::LEN.is_some() },
+            #[inline(always)]
+            || $crate::modular::kernels::enabled!($set, $body),
+        )
+    };
+}
+pub(super) use kernel;
+
+#[inline(always)]
+pub fn outlined_unless<T>(is_inlined: bool, body: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn outlined<T>(body: impl FnOnce() -> T) -> T {
+        body()
+    }
+    if is_inlined { body() } else { outlined(body) }
+}
+
+/// `$ring.scan::<LEN>` for the ring's length, or else `$general`. Each length that is listed is
+/// compiled apart. A fixed one is inlined, and so is fast only where the instruction set is on.
+macro_rules! by_length {
+    ($ring:ident, $set:expr, $arguments:tt, $($len:literal)*, $general:expr) => {
+        if const { matches!(D::LEN, Some(2)) } {
+            $ring.scan::<2> $arguments
+        } else if const { D::LEN.is_some() } {
+            $ring.scan::<3> $arguments
+        } else {
+            $crate::modular::kernels::outlined_unless(false, || match $ring.len() {
+                $($len if const { Self::is_compiled($len) } => enabled!($set, $ring.scan::<$len> $arguments),)*
+                _ if const { Self::is_compiled(0) } => enabled!($set, $general),
+                _ => unreachable!("the ring is not chosen for this length"),
+            })
+        }
+    };
+}
+pub(super) use by_length;
+
+/// Turns the instruction set on for a [`by_length`] of fixed length.
+macro_rules! fixed_enabled {
+    ($set:expr, $body:expr) => {
+        if const { D::LEN.is_some() } { enabled!($set, $body) } else { $body }
+    };
+}
+pub(super) use fixed_enabled;
