@@ -23,9 +23,10 @@ pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 96;
 /// A product modulo 2^k - 1 is halved down to this length. Not swept: it follows Karatsuba's.
 pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
 
-/// From here a modulus k 2^m ± 1 is faster on its own ring than in lanes. Not swept: it halves the
-/// work at best, which is about what AVX2 lanes gain.
-pub const SPARSE_ALONE_FROM_BITS: u64 = 1025;
+/// From here a modulus k 2^m ± 1 is faster on its own ring than in lanes.
+pub fn sparse_alone_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { 3800 } else { WEIGHTED_TRANSFORM_FROM_BITS }
+}
 
 /// About the products of limbs in an exponentiation.
 pub fn work(bits: u64) -> u64 {
@@ -36,8 +37,24 @@ pub fn work(bits: u64) -> u64 {
 /// microseconds: ten times the cost of waking a thread.
 pub const THREADS_FROM_WORK: u64 = 300_000;
 
-/// Eight lanes of doubles cost four to five scalar products, and nearly eight by this size.
-pub const DOUBLES_UP_TO_BITS: u64 = 8400;
+/// Eight lanes of doubles cost four to five scalar products, and at this size meet the transforms.
+pub const DOUBLES_UP_TO_BITS: u64 = 7000;
+
+// Transforms
+
+/// From here a modulus k b^n + c is fastest on a weighted transform.
+pub const WEIGHTED_TRANSFORM_FROM_BITS: u64 = 2000;
+
+/// From here any modulus is fastest on transforms.
+pub fn any_transform_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { WIDE_BITS.end } else { 6000 }
+}
+
+/// With shorter digits, a form is slower than the seven transforms that any modulus takes.
+pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
+
+/// A block of this size stays in the first-level cache, with its roots. Not swept.
+pub const TRANSFORM_BLOCK_BYTES: usize = 1 << 14;
 
 // IFMA, on an AMD Zen 4
 
@@ -48,7 +65,7 @@ pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
 pub const LANES_UP_TO_BITS: u64 = 8400;
 
 /// The moduli for which one number across all lanes beats the scalar ring.
-pub const WIDE_BITS: Range<u64> = 1300..35_000;
+pub const WIDE_BITS: Range<u64> = 1300..11_000;
 
 /// How many lanes must be filled to beat one number at a time.
 pub fn lanes_to_beat_one(bits: u64) -> usize {

@@ -1,8 +1,8 @@
 //! Deadlines and progress reports for long work.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How far the work on one number has come.
@@ -37,6 +37,22 @@ pub enum Stage {
     Verification,
     /// A search for primes, in candidates. The total is an estimate.
     Search,
+}
+
+impl Stage {
+    /// Its name in lower case, such as `trial-division`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exponentiation => "exponentiation",
+            Self::Rounds => "rounds",
+            Self::TrialDivision => "trial-division",
+            Self::Factoring => "factoring",
+            Self::Descent => "descent",
+            Self::Curves => "curves",
+            Self::Verification => "verification",
+            Self::Search => "search",
+        }
+    }
 }
 
 type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -77,7 +93,7 @@ impl Watch {
     /// Starts the time for one number.
     pub(crate) fn start(&self) -> Clock<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Clock { deadline, observer: self.observer.as_ref(), stop: None }
+        Clock { deadline, observer: self.observer.as_ref(), stop: None, latest: None }
     }
 }
 
@@ -101,11 +117,12 @@ pub(crate) struct Clock<'a> {
     deadline: Option<Instant>,
     observer: Option<&'a Observer>,
     stop: Option<&'a AtomicBool>,
+    latest: Option<&'a Mutex<Option<Progress>>>,
 }
 
 impl<'a> Clock<'a> {
     /// With no deadline and no observer.
-    pub const NONE: Self = Self { deadline: None, observer: None, stop: None };
+    pub const NONE: Self = Self { deadline: None, observer: None, stop: None, latest: None };
 
     /// Runs `work` with no deadline, so that it cannot fail.
     #[inline(always)]
@@ -115,7 +132,14 @@ impl<'a> Clock<'a> {
 
     /// The same deadline, for a part of a task that reports progress in its own terms.
     pub fn silent(self) -> Self {
-        Self { observer: None, ..self }
+        Self { observer: None, latest: None, ..self }
+    }
+
+    /// Runs `work`. If time runs out, gives how far it had come, where it had said so.
+    pub fn tracking<T>(self, work: impl FnOnce(Clock) -> Timed<T>) -> Result<T, Option<Progress>> {
+        let latest = Mutex::new(None);
+        let result = work(Clock { latest: self.deadline.and(Some(&latest)), ..self });
+        result.map_err(|TimedOut| latest.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// The same, with time also running out once the flag is set.
@@ -134,8 +158,12 @@ impl<'a> Clock<'a> {
 
     /// Tells the observer, and checks the deadline.
     pub fn report(self, stage: Stage, done: u64, total: u64) -> Timed<()> {
+        let progress = Progress { stage, done, total };
         if let Some(observer) = self.observer {
-            observer(Progress { stage, done, total });
+            observer(progress);
+        }
+        if let Some(latest) = self.latest {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
         }
         self.check()
     }

@@ -101,6 +101,13 @@ impl<'t> Object<'t> {
         outcome.rounds.into_iter().for_each(|rounds| self.count("rounds", rounds.into()));
         outcome.error_bits.into_iter().for_each(|bits| self.count("error_bits", bits.into()));
         outcome.res64.into_iter().for_each(|residue| self.word("res64", &format!("{residue:016X}")));
+        if let Some(progress) = &outcome.progress {
+            self.object("progress", |object| {
+                object.word("stage", progress.stage.name());
+                object.count("done", progress.done);
+                object.count("total", progress.total);
+            });
+        }
         if let Some(half) = &outcome.half {
             self.object("half", |object| object.outcome(half));
         }

@@ -31,7 +31,7 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
     if let Some(divisor) = trial::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), clock)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
-    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks)) };
+    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks, None)) };
 
     // Every number in condition 1 is below this limit, so only a tiny n can be one's factor.
     let limit = (s + 1).saturating_pow(2);

@@ -187,8 +187,10 @@ impl Checker {
 
     /// The outcome for the number at this place of a batch.
     pub(crate) fn check_alone(&self, n: &BigUint, place: usize, clock: Clock) -> Outcome {
-        let outcomes = self.decide(&Numbers::from_iter([n]), place, Grounds::AtHand, clock);
-        outcomes.ok().and_then(|mut all| all.pop()).unwrap_or_else(|| Outcome::out_of_time(self.method.test()))
+        match clock.tracking(|clock| self.decide(&Numbers::from_iter([n]), place, Grounds::AtHand, clock)) {
+            Ok(mut outcomes) => outcomes.swap_remove(0),
+            Err(progress) => Outcome::out_of_time(self.method.test(), progress),
+        }
     }
 
     fn decide(&self, numbers: &Numbers, first: usize, grounds: Grounds, clock: Clock) -> Timed<Vec<Outcome>> {
@@ -263,7 +265,7 @@ impl Checker {
         match n {
             [0 | 1] => Some(Outcome::new(Verdict::NotPrime, test())),
             [2 | 3] => Some(Outcome::new(Verdict::Prime, test())),
-            _ => (n[0] % 2 == 0 && self.method != Method::Fermat).then(|| Outcome::divisible(test(), 2u32)),
+            _ => (n[0].is_multiple_of(2) && self.method != Method::Fermat).then(|| Outcome::divisible(test(), 2u32)),
         }
     }
 }

@@ -4,6 +4,8 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use crate::watch::Progress;
+
 /// What is known about a number. It prints as the word that the command uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -156,6 +158,8 @@ pub struct Outcome {
     pub res64: Option<u64>,
     /// Whether the verdict is unknown because time ran out.
     pub timed_out: bool,
+    /// How far the work had then come, if it had begun.
+    pub progress: Option<Box<Progress>>,
     /// The outcome for (N-1)/2, if a safe prime was asked for and N passed.
     pub half: Option<Box<Outcome>>,
 }
@@ -171,6 +175,7 @@ impl Outcome {
             error_bits: None,
             res64: None,
             timed_out: false,
+            progress: None,
             half: None,
         }
     }
@@ -185,8 +190,8 @@ impl Outcome {
         Self::composite(test, Evidence::Divisor(divisor.into()))
     }
 
-    pub(crate) fn out_of_time(test: Test) -> Self {
-        Self { timed_out: true, ..Self::new(Verdict::Unknown, test) }
+    pub(crate) fn out_of_time(test: Test, progress: Option<Progress>) -> Self {
+        Self { timed_out: true, progress: progress.map(Box::new), ..Self::new(Verdict::Unknown, test) }
     }
 
     /// The outcome for N as a safe prime, from its own and that for (N-1)/2.
@@ -196,6 +201,6 @@ impl Outcome {
             Verdict::ProbablePrime | Verdict::Unknown => half.verdict,
             _ => Verdict::NotSafe,
         };
-        Self { verdict, timed_out: half.timed_out, half: Some(Box::new(half)), ..self }
+        Self { verdict, timed_out: half.timed_out, progress: half.progress.clone(), half: Some(Box::new(half)), ..self }
     }
 }

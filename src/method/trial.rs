@@ -17,7 +17,7 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
     Ok(match divisor {
         Some(divisor) => Outcome::divisible(Test::Trial, divisor),
         None if n.bits() <= 128 => Outcome::new(Verdict::Prime, Test::Trial),
-        None => Outcome::out_of_time(Test::Trial),
+        None => Outcome::out_of_time(Test::Trial, None),
     })
 }
 

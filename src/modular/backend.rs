@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 #[cfg(target_arch = "x86_64")]
-use super::floats::Avx2;
+use super::floats::{Avx2, Avx512};
 use super::portable::Kernel;
 #[cfg(target_arch = "x86_64")]
 use super::vector::Ifma;
@@ -19,7 +19,7 @@ pub(super) enum Vectors {
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
-    Ifma(Ifma),
+    Ifma(Ifma, Avx512),
     /// Plain arrays in place of IFMA, and in place of doubles alone.
     #[cfg(test)]
     IntegerArray,
@@ -32,7 +32,7 @@ macro_rules! with_simd {
     ($backend:expr, |$simd:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
-            $crate::modular::backend::Vectors::Ifma($simd) => $body,
+            $crate::modular::backend::Vectors::Ifma($simd, _) => $body,
             #[cfg(test)]
             $crate::modular::backend::Vectors::IntegerArray => {
                 let $simd = $crate::modular::vector::StandIn;
@@ -60,6 +60,18 @@ macro_rules! with_floats {
     };
 }
 pub(super) use with_floats;
+
+/// The same with its widest [`Shuffles`](super::floats::Shuffles).
+macro_rules! with_shuffles {
+    ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
+        match $backend.vectors {
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backend::Vectors::Ifma(_, $floats) => $body,
+            _ => $crate::modular::backend::with_floats!($backend, |$floats| $body, else $other),
+        }
+    };
+}
+pub(super) use with_shuffles;
 
 /// A set of kernels that this CPU can run.
 #[derive(Clone, Copy, Debug)]
@@ -111,6 +123,10 @@ impl Backend {
         CHOSEN.0
     }
 
+    pub fn has_integer_vectors(self) -> bool {
+        with_simd!(self, |_simd| true, else false)
+    }
+
     fn available() -> impl Iterator<Item = Self> {
         NAMES.into_iter().filter_map(Self::named)
     }
@@ -121,7 +137,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             "avx2" => Vectors::Avx2(Avx2::detect()?),
             #[cfg(target_arch = "x86_64")]
-            "ifma" => Vectors::Ifma(Ifma::detect()?),
+            "ifma" => Vectors::Ifma(Ifma::detect()?, Avx512::detect()?),
             #[cfg(test)]
             "integer-array" => Vectors::IntegerArray,
             #[cfg(test)]

@@ -64,8 +64,8 @@ impl<T: Plain, const N: usize> Store<T> for [T; N] {
 }
 
 const ALIGNMENT: usize = 64;
-/// Blocks of up to 2^17 bytes are recycled. Work on larger ones dwarfs their allocation.
-const RECYCLED_CLASSES: usize = 18;
+/// Blocks of up to 2^24 bytes are recycled. Larger ones would hold too much memory while idle.
+const RECYCLED_CLASSES: usize = 25;
 
 /// This thread's unused blocks: for each class c, a list of blocks of 2^c bytes, linked through
 /// their first words.
@@ -117,6 +117,21 @@ impl<T: Plain> Buffer<T> {
     #[inline(always)]
     fn class(len: usize) -> usize {
         (len.saturating_mul(size_of::<T>()).max(ALIGNMENT) - 1).ilog2() as usize + 1
+    }
+
+    /// The same memory as vectors, as many as fit.
+    #[inline(always)]
+    pub fn view<U: Plain>(&self) -> &[U] {
+        // SAFETY: the block is aligned for any `Plain`, these bytes are ours, and any bits are a `U`.
+        unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.len * size_of::<T>() / size_of::<U>()) }
+    }
+
+    #[inline(always)]
+    pub fn view_mut<U: Plain>(&mut self) -> &mut [U] {
+        // SAFETY: as in `view`; the buffer is the block's only owner, and any bits are a `T`.
+        unsafe {
+            std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.len * size_of::<T>() / size_of::<U>())
+        }
     }
 
     pub fn zeros(len: usize) -> Self {

@@ -8,6 +8,7 @@ use super::buffer::Buffer;
 use super::floats::{self, Doubles, Floats};
 use super::pair::Pair;
 use super::portable::{Fixed, Limbs, Words, sparse_limbs};
+use super::transform::Transformed;
 use super::vector::{self, Lanes, Simd, Wide};
 use super::{MAX_LANES, Multiplier, Natural, Ring};
 use crate::tuning::{self, WORD_LANES};
@@ -76,7 +77,9 @@ pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [
     });
     let shared = match bits {
         ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
-        tuning::SPARSE_ALONE_FROM_BITS.. if sparse_limbs(n).is_some() => ALONE,
+        _ if bits >= tuning::sparse_alone_from_bits(backend.has_integer_vectors()) && sparse_limbs(n).is_some() => {
+            ALONE
+        }
         _ => in_vectors,
     };
     [if is_for_many_words && widest.kind == Kind::FewDigits { widest } else { shared }, shared, ALONE]
@@ -150,6 +153,9 @@ pub(super) fn run_group<T: Task>(
 
 fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
+    if let Some(ring) = Transformed::if_fastest(backend, n, clock)? {
+        return task.run(&ring, places, clock);
+    }
     with_simd!(backend, |simd| {
         if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {
             return task.run(&Wide::new(simd, n), places, clock);

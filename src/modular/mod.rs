@@ -10,6 +10,7 @@ mod backend;
 mod buffer;
 mod choice;
 mod dispatch;
+pub(crate) mod euclid;
 mod exponents;
 mod floats;
 mod job;
@@ -23,6 +24,7 @@ mod power;
 mod product;
 mod remainder;
 mod ring;
+mod transform;
 mod vector;
 
 #[cfg(test)]

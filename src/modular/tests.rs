@@ -14,7 +14,7 @@ use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
-fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
+pub(super) fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
     let has_runs = rng.random();
     let limb = |_| match rng.random_range(0..4) {
         0 if has_runs => 0,
@@ -35,7 +35,7 @@ fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
 }
 
 /// Checks every operation on a chain of results, so that lazily reduced residues are operands too.
-fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
+pub(super) fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
     let bits = moduli[0].bits();
     let rng = &mut ChaCha8Rng::seed_from_u64(bits);
     let lanewise = |value: &dyn Fn(usize) -> BigUint| -> Vec<BigUint> {
@@ -46,7 +46,7 @@ fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
     // The largest stored form, and those whose signed digits are all at one end of their range.
     let halfway =
         |width: u64| (0..bits.div_ceil(width)).fold(BigUint::ZERO, |x, _| (x << width) + (1u64 << (width - 1)));
-    let width = (42..=50).rev().find(|width| ring.montgomery_bits() % width == 0).unwrap_or(52);
+    let width = (42..=50).rev().find(|width| ring.montgomery_bits().is_multiple_of(*width)).unwrap_or(52);
     let low = |x: BigUint| x % (BigUint::one() << (bits - 1));
     let extremes = [None, Some(low(halfway(width))), Some(low(halfway(width) - (halfway(width) >> (width - 1))))];
     for extreme in extremes {

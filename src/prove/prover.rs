@@ -184,11 +184,15 @@ impl Prover {
         if by_default.verdict != Verdict::ProbablePrime {
             return Ok(by_default);
         }
-        match Self::new().prove_by(n, clock) {
-            Ok(_) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),
-            Err(ProveError::NotPrime(outcome)) => Ok(outcome),
-            Err(ProveError::TimedOut) => Ok(Outcome::out_of_time(Test::Certificate)),
-            Err(error) => Err(error),
+        let attempt = |clock: Clock| match Self::new().prove_by(n, clock) {
+            Err(ProveError::TimedOut) => Err(TimedOut),
+            result => Ok(result),
+        };
+        match clock.tracking(attempt) {
+            Ok(Ok(_)) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),
+            Ok(Err(ProveError::NotPrime(outcome))) => Ok(outcome),
+            Err(progress) => Ok(Outcome::out_of_time(Test::Certificate, progress)),
+            Ok(Err(error)) => Err(error),
         }
     }
 }

@@ -187,3 +187,20 @@ fn every_command_has_examples_a_section_of_the_manual_and_completions() {
     }
     assert!(run("generate -h").output(0).contains("not constant-time"));
 }
+
+#[test]
+fn fermat_residues_match_those_of_other_programs() {
+    let rows = include_str!("../cases/residues.tsv").lines().filter(|row| !row.starts_with('#'));
+    let (numbers, residues): (Vec<_>, Vec<_>) =
+        rows.filter_map(|row| row.rsplit_once('\t')?.0.split_once('\t')).unzip();
+    let outcomes = run(&format!("--json -m fermat --bases 3 {}", numbers.join(" "))).json();
+    assert_eq!(Vec::from_iter(outcomes.iter().map(|outcome| &outcome["res64"])), residues);
+    assert!(residues.len() > 10);
+}
+
+#[test]
+fn a_test_that_runs_out_of_time_says_how_far_it_got() {
+    let progress = &run("--json -m fermat --bases 3 --timeout 2s 2^1000003-1").json()[0]["progress"];
+    assert_eq!((&progress["stage"], &progress["total"]), (&"exponentiation".into(), &1_000_003.into()));
+    assert!(progress["done"].as_u64().is_some_and(|done| done < 1_000_003), "{progress}");
+}

@@ -12,7 +12,7 @@ pub use montgomery::capacity;
 #[cfg(test)]
 pub use stand_in::FloatArray;
 #[cfg(target_arch = "x86_64")]
-pub use x86::Avx2;
+pub use x86::{Avx2, Avx512};
 
 use super::Mask;
 use super::buffer::Plain;
@@ -54,6 +54,15 @@ pub trait Floats: Copy + Send + Sync + 'static {
     fn round_product(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.sub(self.mul_add(a, b, self.splat(ROUNDER)), self.splat(ROUNDER))
     }
+}
+
+/// The most lanes in a vector that can be shuffled.
+pub const MAX_FLOATS: usize = 8;
+
+/// A single vector, whose lanes can change places.
+pub trait Shuffles: Floats {
+    /// Each lane takes the value of the one named for it. It is fast if the names are constant.
+    fn shuffle(self, vector: Self::Vector, from: [usize; MAX_FLOATS]) -> Self::Vector;
 }
 
 /// The doubles within 2^51 of this one are the integers, so adding it rounds.

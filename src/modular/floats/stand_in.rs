@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Floats;
+use super::{Floats, MAX_FLOATS, Shuffles};
 use crate::modular::Mask;
 
 #[derive(Clone, Copy, Debug)]
@@ -56,5 +56,11 @@ impl Floats for FloatArray {
 
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
         Mask::of(Self::LANES, |lane| a[lane] == b[lane])
+    }
+}
+
+impl Shuffles for FloatArray {
+    fn shuffle(self, vector: Self::Vector, from: [usize; MAX_FLOATS]) -> Self::Vector {
+        from_fn(|lane| vector[from[lane]])
     }
 }

@@ -66,7 +66,7 @@ impl<S: Simd, const N: usize> Scan<'_, S, N> {
                 self.accumulate::<C>(&mut sums, [a, a], [C.div_ceil(2), C / 2]);
                 let (cross, x) = (simd.add(sums[0], sums[1]), a[C / 2]);
                 let twice = simd.add(cross, cross);
-                let square = if C % 2 == 0 { simd.mul_low(twice, x, x) } else { simd.mul_high(twice, x, x) };
+                let square = if C.is_multiple_of(2) { simd.mul_low(twice, x, x) } else { simd.mul_high(twice, x, x) };
                 sums = [simd.shift_left(square, doublings), zero];
             }
         }

@@ -1,10 +1,11 @@
-//! Euclid's algorithm by Lehmer's method: the gcd, the modular inverse, and Cornacchia's equation.
+//! Exact division, and Euclid's algorithm by Lehmer's method: the gcd, the modular inverse, and Cornacchia's equation.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use crate::modular::{Natural, from_limbs};
+use super::{Natural, from_limbs};
+use crate::watch::{Clock, Timed};
 
 /// Some steps of Euclid's algorithm.
 enum Steps {
@@ -88,6 +89,9 @@ impl Remainders {
 }
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
+    if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
+        return word.gcd(&a.max(b).remainder(word)).into();
+    }
     let mut pair = Remainders::new(a.max(b), a.min(b));
     while pair.a.len() > 1 && pair.b_exceeds(&BigUint::ZERO) {
         pair.advance(&BigUint::ZERO, drop);
@@ -113,16 +117,41 @@ pub fn are_coprime(a: &BigUint, b: &BigUint) -> bool {
 
 /// 1/x modulo n > 1, if there is one.
 pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
+    Clock::untimed(|clock| inverse_by(x, n, clock))
+}
+
+pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
     let mut pair = Remainders::new(n, &(x % n));
     // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
+        clock.check()?;
         (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
             Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
             Steps::Quotient(quotient) => (t1.clone(), t0 + quotient * t1, !is_flipped),
         };
     }
-    (pair.a == [1]).then(|| if is_flipped { t0 } else { n - t0 })
+    Ok((pair.a == [1]).then(|| if is_flipped { t0 } else { n - t0 }))
+}
+
+/// a / b for b > 0, if it is exact.
+pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
+    let (quotient, remainder) = a.div_rem(b);
+    remainder.is_zero().then_some(quotient)
+}
+
+/// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
+pub fn remove_factor(n: &mut BigUint, factor: &BigUint) -> u64 {
+    if let (Ok(2), Some(twos)) = (u8::try_from(factor), n.trailing_zeros()) {
+        *n >>= twos;
+        return twos;
+    }
+    let Some(quotient) = exact_quotient(n, factor) else { return 0 };
+    *n = quotient;
+    // Taking out the square first keeps the divisions few when the power is high.
+    let pairs = if 2 * factor.bits() <= n.bits() + 1 { remove_factor(n, &(factor * factor)) } else { 0 };
+    let last = exact_quotient(n, factor).map(|quotient| *n = quotient);
+    1 + 2 * pairs + u64::from(last.is_some())
 }
 
 /// Cornacchia's algorithm (Cohen, A Course in Computational Algebraic Number Theory, 1.5.3).
