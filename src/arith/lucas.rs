@@ -8,6 +8,7 @@ use crate::modular::{self, Exponents, Job, Mask, Natural, Ring};
 use crate::watch::{Clock, Timed};
 
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
+#[inline]
 pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
     let two = ring.double(&ring.one());
     let (minus_p, minus_two) = (ring.subtrahend(p), ring.subtrahend(&two));
@@ -18,7 +19,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
             // The even one comes first after a 0 bit, and second after a 1.
             let (mut even, mut odd, mut previous) = (two, p.clone(), Mask::NONE);
             for bit in (0..k.bits()).rev() {
-                let plane = k.plane(bit);
+                let plane = k.plane_of(R::LANES, bit);
                 let product = ring.mul_sub(&even, &odd, &minus_p);
                 ring.overwrite(&mut even, plane ^ previous, &odd);
                 (even, odd) = (ring.square_sub(&even, &minus_two), product);

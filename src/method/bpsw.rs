@@ -9,39 +9,46 @@ use num_bigint::BigUint;
 use super::batch::{Batch, Grounds};
 use super::sift::Sieve::{ExtraStrongLucas, StrongToBaseTwo};
 use super::{Evidence, Outcome, Test, Verdict};
-use crate::modular::{Natural, Numbers, Threads};
+use crate::modular::{Natural, Threads};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// Settles the open numbers that fail, and the words. All must be odd and above 1.
 pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
-    let [passed_first, passed_both] = halves(batch.numbers, batch.open(), clock)?;
-    batch.settle_all_but(passed_first, || Some(Evidence::StrongWitness(2u64.into())));
-    batch.settle_all_but(passed_both, || None);
-    batch.settle_each(|n| (n.len() == 1).then(|| Outcome::new(Verdict::Prime, Test::Bpsw)));
-    Ok(())
+    settle_after(|_| Ok(()), batch, clock)
 }
 
-/// The places that pass the first half, and those that pass both.
-fn halves(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<[Vec<usize>; 2]> {
+/// The same, for those that a screen leaves open.
+pub fn settle_after(screen: impl FnOnce(&mut Batch) -> Timed<()> + Send, batch: &mut Batch, clock: Clock) -> Timed<()> {
+    let numbers = batch.numbers;
     // Words take no time to speak of, and are settled even after the deadline.
     let clock = if numbers.as_words().is_some() { Clock::NONE } else { clock };
-    let is_long = |&place: &usize| numbers.limbs(place).bit_length() >= tuning::HALVES_AT_ONCE_FROM_BITS;
-    if places.len() != 1 || !places.iter().all(is_long) || rayon::current_num_threads() == 1 {
-        let passed = StrongToBaseTwo.sift(numbers, places, Threads::ByWork, clock)?;
-        return ExtraStrongLucas.sift(numbers, &passed, Threads::ByWork, clock).map(|both| [passed, both]);
-    }
-    // A core would be idle, so it starts on the second half, which is dropped if the first fails.
-    let has_failed = AtomicBool::new(false);
-    let first = || {
-        let passed = StrongToBaseTwo.sift(numbers, places, Threads::Never, clock.silent());
-        passed.inspect(|passed| has_failed.store(passed.is_empty(), Relaxed))
+    let first_half = |batch: &mut Batch, clock: Clock| {
+        screen(batch)?;
+        let passed = StrongToBaseTwo.sift(numbers, batch.open(), Threads::ByWork, clock)?;
+        batch.settle_all_but(passed, || Some(Evidence::StrongWitness(2u64.into())));
+        Ok(())
     };
-    let second = || ExtraStrongLucas.sift(numbers, places, Threads::Never, clock.until(&has_failed));
-    match rayon::join(first, second) {
-        (Ok(passed), _) if passed.is_empty() => Ok([passed, Vec::new()]),
-        (passed, both) => Ok([passed?, both?]),
-    }
+    let is_long = |place: usize| numbers.limbs(place).bit_length() >= tuning::HALVES_AT_ONCE_FROM_BITS;
+    let passed = match *batch.open() {
+        // A core would be idle, so it starts on the second half, which is dropped if the first fails.
+        [place] if is_long(place) && rayon::current_num_threads() > 1 => {
+            let has_failed = AtomicBool::new(false);
+            let (first, second) = rayon::join(
+                || first_half(batch, clock.silent()).map(|()| has_failed.store(batch.open().is_empty(), Relaxed)),
+                || ExtraStrongLucas.sift(numbers, &[place], Threads::Never, clock.until(&has_failed)),
+            );
+            first?;
+            if has_failed.into_inner() { Vec::new() } else { second? }
+        }
+        _ => {
+            first_half(batch, clock)?;
+            ExtraStrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?
+        }
+    };
+    batch.settle_all_but(passed, || None);
+    batch.settle_each(|n| (n.len() == 1).then(|| Outcome::new(Verdict::Prime, Test::Bpsw)));
+    Ok(())
 }
 
 /// Whether each odd n > 1 passes the strong test to base 2.

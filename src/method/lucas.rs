@@ -50,6 +50,7 @@ fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
 
 /// The lanes that pass the extra strong test (Grantham, 2001), which has Q = 1: either U_d = 0 and
 /// V_d = ±2, or V_(d 2^r) = 0 for an r < s - 1.
+#[inline]
 pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     let mut parameters = [0; MAX_LANES];
     for (p, n) in parameters.iter_mut().zip(ring.moduli()) {

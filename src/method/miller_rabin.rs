@@ -5,6 +5,7 @@ use super::round::Round;
 use crate::modular::{Exponents, Mask, Ring, power};
 use crate::watch::{Clock, Timed};
 
+#[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
     let (d, s) = Exponents::split_predecessors(&n[..R::LANES]);
     let minus_one = ring.minus_one();

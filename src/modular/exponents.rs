@@ -100,9 +100,16 @@ impl Exponents {
     /// The lanes whose exponent has this bit, which must be below [`Self::bits`].
     #[inline(always)]
     pub fn plane(&self, bit: u64) -> Mask {
-        let row = bit as usize & (self.lanes - 1);
-        let word = self.words[(bit / 64) as usize * self.lanes + row];
-        Mask((word >> (bit as usize % 64 - row)) as u32) & Mask::all(self.lanes)
+        self.plane_of(self.lanes, bit)
+    }
+
+    /// The same for a hot loop, which knows the count of lanes when it is compiled.
+    #[inline(always)]
+    pub fn plane_of(&self, lanes: usize, bit: u64) -> Mask {
+        debug_assert_eq!(lanes, self.lanes);
+        let row = bit as usize & (lanes - 1);
+        let word = self.words[(bit / 64) as usize * lanes + row];
+        Mask((word >> (bit as usize % 64 - row)) as u32) & Mask::all(lanes)
     }
 
     /// The exponents themselves, if all are words.

@@ -94,6 +94,9 @@ impl Natural for [u64] {
 
     #[inline(always)]
     fn remainder(&self, divisor: u64) -> u64 {
+        if let [word] = self {
+            return word % divisor;
+        }
         self.iter().rev().fold(0, |rest, &limb| match divisor >> 32 {
             _ if rest == 0 => limb % divisor,
             // In halves, a constant divisor needs only multiplications.

@@ -6,6 +6,7 @@ use super::{Exponents, Job, Numbers, Ring, run};
 use crate::watch::{Clock, Timed};
 
 /// base^e in each lane, for one base a lane.
+#[inline]
 pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
     if let Some(power) = ring.own_power(bases, e, clock) {
         power

@@ -81,7 +81,7 @@ pub trait Ring: Sized {
             || {
                 let mut x = self.one();
                 for bit in (0..e.bits()).rev() {
-                    x = self.square_doubling(&x, e.plane(bit));
+                    x = self.square_doubling(&x, e.plane_of(Self::LANES, bit));
                     clock.at_bit(bit, e.bits())?;
                 }
                 Ok(x)

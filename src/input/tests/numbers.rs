@@ -136,3 +136,17 @@ fn a_function_is_refused_exactly_when_it_is_too_large() {
     }
     expect(&plain(), &[(&("pow(".repeat(1001) + "1"), "", "nested more than 1000 deep")]);
 }
+
+#[test]
+fn plain_digits_of_every_length_have_their_value_and_heed_the_limit() {
+    for (radix, hex, prefix) in [(10u32, false, ""), (16, true, ""), (16, false, "0x")] {
+        let ends = (1..1700).flat_map(|digits| [0, 1].map(|less| BigInt::from(radix).pow(digits) - less));
+        let numbers = Vec::from_iter(ends.chain((1..3000).step_by(7).map(|power| BigInt::from(3).pow(power))));
+        let text: String = numbers.iter().map(|n| format!("{prefix}{}\n", n.to_str_radix(radix))).collect();
+        for max_bits in [60, 1000, 1 << 20] {
+            let (found, _) =
+                read_in_pieces(text.as_bytes(), Settings { hex, ..Settings::with_max_bits(max_bits) }, 50_000);
+            assert!(found.iter().eq(numbers.iter().filter(|n| n.bits() <= max_bits)), "{radix} {prefix} {max_bits}");
+        }
+    }
+}

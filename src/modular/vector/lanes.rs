@@ -277,7 +277,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         Some(Ok(enabled!(simd, {
             let mut x = self.one();
             for bit in (0..e.bits()).rev() {
-                let factors = simd.select(e.plane(bit), bases, simd.splat(1));
+                let factors = simd.select(e.plane_of(S::LANES, bit), bases, simd.splat(1));
                 let (mut multiple, mut carry) = (x.clone(), Plain::zeroed());
                 for digit in multiple.as_mut() {
                     let (low, high) = (simd.mul_low(carry, *digit, factors), *digit);
