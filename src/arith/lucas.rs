@@ -10,6 +10,9 @@ use crate::watch::{Clock, Timed};
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
 #[inline]
 pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
+    if let Some(pair) = ring.own_ladder(p, k, clock) {
+        return pair;
+    }
     let two = ring.double(&ring.one());
     let (minus_p, minus_two) = (ring.subtrahend(p), ring.subtrahend(&two));
     ring.accelerated(

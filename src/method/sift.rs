@@ -23,6 +23,7 @@ impl Task for Sifting<'_> {
         self.1.limbs(place)
     }
 
+    #[inline(always)]
     fn run<R: Ring>(&self, ring: &R, _: &[usize], clock: Clock) -> Timed<Mask> {
         let twos = &[&[2][..]; MAX_LANES][..R::LANES];
         match self.0 {

@@ -62,7 +62,7 @@ impl Across {
 }
 
 #[inline(always)]
-fn longest(numbers: &[&[u64]]) -> usize {
+pub fn longest(numbers: &[&[u64]]) -> usize {
     numbers.iter().map(|n| n.len()).max().unwrap_or(0)
 }
 

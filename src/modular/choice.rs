@@ -120,8 +120,9 @@ pub(super) fn run_group<T: Task>(
         return run_alone(backend, task, members[0], clock);
     } else if choice.kind == Kind::Words {
         let places: [usize; WORD_LANES] = std::array::from_fn(|lane| *members.get(lane).unwrap_or(&members[0]));
+        // With their lengths in sight, the task's loops over limbs are compiled away.
         let mut moduli = [&[][..]; WORD_LANES];
-        (0..WORD_LANES).for_each(|lane| moduli[lane] = task.modulus(places[lane]));
+        (0..WORD_LANES).for_each(|lane| moduli[lane] = &task.modulus(places[lane])[..1]);
         return task.run(&Words::<WORD_LANES>::new(backend.kernel, &moduli), &places, clock);
     }
     let (mut places, mut moduli) = ([members[0]; MAX_LANES], [&[][..]; MAX_LANES]);

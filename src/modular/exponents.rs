@@ -5,12 +5,15 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::across::Across;
+use super::across::{Across, longest};
 use super::buffer::Buffer;
 use super::{MAX_LANES, Mask, Natural};
 
+/// Fewer lanes are quicker to read one by one.
+const TRANSPOSED_FROM_LANES: usize = 8;
+
 pub struct Exponents {
-    /// For each limb, one word a lane. Every lanes-by-lanes square of bits is transposed.
+    /// For each limb, one word a lane. With many lanes, every lanes-by-lanes square of bits is transposed.
     words: Buffer<u64>,
     lanes: usize,
     bits: u64,
@@ -68,7 +71,7 @@ impl Exponents {
 
     #[inline(always)]
     fn shifted(n: &[&[u64]], shifts: &[u64; MAX_LANES], lowest: u64) -> Self {
-        let limbs = n.iter().map(|n| n.len()).max().unwrap_or(0);
+        let limbs = longest(n);
         if limbs == 1 {
             return Self::transposed(Across::from_fn(n.len(), 1, |lane, _| {
                 n[lane][0].unbounded_shr(shifts[lane] as u32) | lowest
@@ -86,7 +89,9 @@ impl Exponents {
         for (index, limbs) in words.chunks_exact_mut(lanes).enumerate() {
             let any = limbs.iter().fold(0, |any, limb| any | limb);
             bits = if any == 0 { bits } else { 64 * index as u64 + any.bit_length() };
-            transpose_squares(limbs);
+            if lanes >= TRANSPOSED_FROM_LANES {
+                transpose_squares(limbs);
+            }
         }
         Self { words, lanes, bits }
     }
@@ -107,6 +112,10 @@ impl Exponents {
     #[inline(always)]
     pub fn plane_of(&self, lanes: usize, bit: u64) -> Mask {
         debug_assert_eq!(lanes, self.lanes);
+        if lanes < TRANSPOSED_FROM_LANES {
+            let words = &self.words[(bit / 64) as usize * lanes..][..lanes];
+            return Mask::of(lanes, |lane| words[lane] >> (bit % 64) & 1 == 1);
+        }
         let row = bit as usize & (lanes - 1);
         let word = self.words[(bit / 64) as usize * lanes + row];
         Mask((word >> (bit as usize % 64 - row)) as u32) & Mask::all(lanes)
@@ -115,9 +124,8 @@ impl Exponents {
     /// The exponents themselves, if all are words.
     #[inline(always)]
     pub fn words<const LANES: usize>(&self) -> Option<[u64; LANES]> {
-        let mut words = *self.words.first_chunk().filter(|_| self.bits <= 64)?;
-        transpose_squares(&mut words);
-        Some(words)
+        const { assert!(LANES < TRANSPOSED_FROM_LANES) };
+        self.words.first_chunk().filter(|_| self.bits <= 64).copied()
     }
 
     /// Whether all lanes have the same exponent. Then every window's digit is odd.

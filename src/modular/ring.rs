@@ -53,7 +53,7 @@ pub trait Ring: Sized {
         hot_loop()
     }
 
-    // A backend overrides the next seven where it can do better. Those that fuse two
+    // A backend overrides the next eight where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
     /// Puts `chosen` into the given lanes of x.
@@ -71,6 +71,11 @@ pub trait Ring: Sized {
 
     /// base^e for one base a lane, if the ring has a way of its own.
     fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+        None
+    }
+
+    /// V_k and V_(k+1) of the Lucas sequence with Q = 1, if the ring has a way of its own.
+    fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _clock: Clock) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 

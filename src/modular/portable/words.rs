@@ -44,16 +44,8 @@ impl<'m, const L: usize> Words<'m, L> {
     }
 
     #[inline(always)]
-    fn lane_sub(&self, lane: usize, a: u64, b: u64) -> u64 {
-        let (difference, borrow) = a.overflowing_sub(b);
-        select_unpredictable(borrow, difference.wrapping_add(self.modulus[lane]), difference)
-    }
-
-    /// (high 2^64 + low) / 2^64, for `high` below the modulus.
-    #[inline(always)]
-    fn lane_reduce(&self, lane: usize, (low, high): (u64, u64)) -> u64 {
-        let quotient = low.wrapping_mul(self.inverse[lane]);
-        self.lane_sub(lane, high, quotient.carrying_mul(self.modulus[lane], 0).1)
+    fn lane_reduce(&self, lane: usize, product: (u64, u64)) -> u64 {
+        reduce(product, self.inverse[lane], self.modulus[lane])
     }
 
     /// The exponents have at most `bits` bits.
@@ -95,6 +87,41 @@ impl<'m, const L: usize> Words<'m, L> {
         }
         x
     }
+
+    /// The ladder of `arith::lucas`, a lane at a time, so that all its state stays in registers.
+    #[inline(always)]
+    fn ladder(&self, p: [u64; L], indexes: [u64; L], bits: u64) -> [[u64; L]; 2] {
+        let two = self.double(&self.one);
+        let (minus_p, minus_two) = (self.subtrahend(&p).0, self.subtrahend(&two).0);
+        let changes = each!(|lane| indexes[lane] ^ indexes[lane] >> 1);
+        let constants = [changes, minus_p, minus_two, self.inverse, self.modulus];
+        let (mut even, mut odd, mut bit) = (two, p, 1u64.unbounded_shl((bits as u32).wrapping_sub(1)));
+        while bit != 0 {
+            // Hidden from the compiler, they are read from memory in place, and never copied to the stack.
+            let [changes, minus_p, minus_two, inverse, n] = std::hint::black_box(&constants);
+            for lane in 0..L {
+                let doubled = select_unpredictable(changes[lane] & bit != 0, odd[lane], even[lane]);
+                odd[lane] = reduce(even[lane].carrying_mul(odd[lane], minus_p[lane]), inverse[lane], n[lane]);
+                even[lane] = reduce(doubled.carrying_mul(doubled, minus_two[lane]), inverse[lane], n[lane]);
+            }
+            bit >>= 1;
+        }
+        let is_odd = Mask::of(L, |lane| indexes[lane] % 2 == 1);
+        [self.select(is_odd, &odd, &even), self.select(is_odd, &even, &odd)]
+    }
+}
+
+/// a - b modulo n.
+#[inline(always)]
+fn difference(a: u64, b: u64, n: u64) -> u64 {
+    let (difference, borrow) = a.overflowing_sub(b);
+    select_unpredictable(borrow, difference.wrapping_add(n), difference)
+}
+
+/// (high 2^64 + low) / 2^64 modulo n, for `high` below n.
+#[inline(always)]
+fn reduce((low, high): (u64, u64), inverse: u64, n: u64) -> u64 {
+    difference(high, low.wrapping_mul(inverse).carrying_mul(n, 0).1, n)
 }
 
 impl<const L: usize> Ring for Words<'_, L> {
@@ -108,12 +135,12 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     #[inline(always)]
     fn add(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        each!(|lane| self.lane_sub(lane, a[lane], self.modulus[lane] - b[lane]))
+        each!(|lane| difference(a[lane], self.modulus[lane] - b[lane], self.modulus[lane]))
     }
 
     #[inline(always)]
     fn sub(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        each!(|lane| self.lane_sub(lane, a[lane], b[lane]))
+        each!(|lane| difference(a[lane], b[lane], self.modulus[lane]))
     }
 
     #[inline(always)]
@@ -171,6 +198,15 @@ impl<const L: usize> Ring for Words<'_, L> {
         Some(Ok(self.accelerated(
             #[inline(always)]
             || self.by_table(base, exponents, bits),
+        )))
+    }
+
+    #[inline]
+    fn own_ladder(&self, p: &[u64; L], k: &Exponents, _: Clock) -> Option<Timed<[[u64; L]; 2]>> {
+        let indexes = k.words()?;
+        Some(Ok(self.accelerated(
+            #[inline(always)]
+            || self.ladder(*p, indexes, k.bits()),
         )))
     }
 
