@@ -8,6 +8,7 @@
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
+//! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
 //! | Limit the time, or show progress | [`Watch`] |
 //! | Study the tests | [`Jacobi`], [`Liars`], [`amplification`] |
 //!
@@ -42,10 +43,10 @@ mod tuning;
 mod watch;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
-pub use certificate::{Certificate, Certificates, Flaw, Format, ReadError};
+pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};
 pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{Bases, Checker, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime};
-pub use modular::{BackendError, Numbers, backend};
+pub use modular::{BackendError, Numbers, backend, long};
 pub use num_bigint::{BigInt, BigUint};
 pub use prove::{CheckpointError, Proof, ProveError, Prover};
 pub use search::{Generator, Primes};

@@ -23,8 +23,8 @@ pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 96;
 /// A product modulo 2^k - 1 is halved down to this length. Not swept: it follows Karatsuba's.
 pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
 
-/// From here a modulus k 2^m ± 1 is faster on its own ring than in lanes.
-pub fn sparse_alone_from_bits(has_ifma: bool) -> u64 {
+/// From here a modulus with a form is faster on its own ring than in lanes.
+pub fn form_alone_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 3800 } else { WEIGHTED_TRANSFORM_FROM_BITS }
 }
 
@@ -33,12 +33,16 @@ pub fn work(bits: u64) -> u64 {
     bits.saturating_mul(bits.div_ceil(64).pow(2))
 }
 
+/// The table of powers for a long modulus stays within this, at so many bytes for each of its limbs.
+pub const MOST_TABLE_BYTES: u64 = 1 << 28;
+pub const MOST_BYTES_FOR_A_LIMB: u64 = 48;
+
 /// Exponentiations go to several threads once their work adds up to this, which is some hundreds of
 /// microseconds: ten times the cost of waking a thread.
 pub const THREADS_FROM_WORK: u64 = 300_000;
 
 /// Eight lanes of doubles cost four to five scalar products, and at this size meet the transforms.
-pub const DOUBLES_UP_TO_BITS: u64 = 7000;
+pub const DOUBLES_UP_TO_BITS: u64 = 3800;
 
 // Transforms
 
@@ -47,11 +51,39 @@ pub const WEIGHTED_TRANSFORM_FROM_BITS: u64 = 2000;
 
 /// From here any modulus is fastest on transforms.
 pub fn any_transform_from_bits(has_ifma: bool) -> u64 {
-    if has_ifma { WIDE_BITS.end } else { 6000 }
+    if has_ifma { WIDE_BITS.end } else { 2800 }
 }
 
 /// With shorter digits, a form is slower than the seven transforms that any modulus takes.
 pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
+
+/// Where a plain product pays for the tables of a transform, and where those would take 400 MB.
+pub const TRANSFORM_PRODUCT_FROM_BITS: u64 = 1 << 16;
+pub const TRANSFORM_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
+
+/// The moduli that are fastest on transforms with one in each lane.
+pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
+    1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
+}
+
+/// The time for a digit, in tenths of that with four lanes.
+pub fn cost_of_digit(lanes: usize) -> usize {
+    if lanes > 4 { 8 } else { 10 }
+}
+
+/// From here a checked power wins back the making of its own tables.
+pub const CHECKED_FROM_BITS: u64 = 8000;
+
+/// The most squarings between two checks, after so many. The first are patterned, and the likeliest to fail.
+pub fn checked_run(done: u64) -> u64 {
+    if done == 0 { 128 } else { 1 << 17 }
+}
+
+/// A number has a thread for each so many of its digits.
+pub const DIGITS_FOR_A_THREAD: usize = 12_000;
+
+/// From here columns whose length is a power of two would crowd a few sets of the cache.
+pub const PADDED_COLUMNS_FROM_ROWS: usize = 64;
 
 /// A block of this size stays in the first-level cache, with its roots. Not swept.
 pub const TRANSFORM_BLOCK_BYTES: usize = 1 << 14;
@@ -65,7 +97,7 @@ pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
 pub const LANES_UP_TO_BITS: u64 = 8400;
 
 /// The moduli for which one number across all lanes beats the scalar ring.
-pub const WIDE_BITS: Range<u64> = 1300..11_000;
+pub const WIDE_BITS: Range<u64> = 1300..7800;
 
 /// How many lanes must be filled to beat one number at a time.
 pub fn lanes_to_beat_one(bits: u64) -> usize {
@@ -91,8 +123,20 @@ pub fn screening_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
-/// From here one test takes a millisecond, and its two halves are worth a thread each.
-pub const HALVES_AT_ONCE_FROM_BITS: u64 = 1536;
+/// Here one test takes a millisecond or more, and its two halves are worth a thread each. Longer
+/// numbers share each product among the threads.
+pub const HALVES_AT_ONCE_BITS: Range<u64> = 1536..500_000;
+
+/// From here a test takes most of a second. Each number has a deep screen of its own.
+pub const LONG_FROM_BITS: u64 = 1 << 16;
+
+/// The divisors that take a fortieth of the time of a test, and at most twenty seconds. Not swept: one
+/// more costs what it saves at about twice as many. Tests of days deserve a program that only sieves.
+pub fn divisors_to_try(bits: u64, has_form: bool) -> u64 {
+    let bits = bits as f64;
+    let (bit_of_squaring, divisor) = if has_form { (0.15, 70.0) } else { (0.55, 40.0 + bits / 256.0) };
+    ((bits * bits * bit_of_squaring / 40.0).min(2e10) / divisor) as u64
+}
 
 /// The seconds for an exponentiation, on a slow CPU with no vectors.
 pub fn slowest_exponentiation(bits: u64) -> f64 {

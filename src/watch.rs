@@ -79,6 +79,10 @@ impl Watch {
         self
     }
 
+    pub(crate) fn has_timeout(&self) -> bool {
+        self.timeout.is_some()
+    }
+
     /// Whether work that takes this long at worst needs no deadline.
     pub(crate) fn is_ample_for(&self, seconds: f64) -> bool {
         self.timeout.is_none_or(|timeout| 4.0 * seconds <= timeout.as_secs_f64())
@@ -168,12 +172,18 @@ impl<'a> Clock<'a> {
         self.check()
     }
 
+    /// Reports only if the work is long enough to show.
+    pub fn report_if(self, is_long: bool, stage: Stage, done: u64, total: u64) -> Timed<()> {
+        if is_long { self.report(stage, done, total) } else { self.check() }
+    }
+
     /// For step `step` of about `steps` multiplications. Few steps mean a short modulus, and then
     /// the whole loop is too quick to be worth watching.
     #[inline(always)]
     pub fn at_step(self, step: u64, steps: u64) -> Timed<()> {
         const WATCHED_FROM_STEPS: u64 = 1024;
-        if steps >= WATCHED_FROM_STEPS && step.is_multiple_of(8) {
+        const EACH_WATCHED_FROM_STEPS: u64 = 1 << 19;
+        if steps >= WATCHED_FROM_STEPS && (step.is_multiple_of(8) || steps >= EACH_WATCHED_FROM_STEPS) {
             self.report(Stage::Exponentiation, step.min(steps), steps)
         } else {
             Ok(())

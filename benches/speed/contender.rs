@@ -80,10 +80,15 @@ impl Contender {
 
     /// A library in a process of its own: `primecheck` on some backend, or `machine-prime`.
     pub fn library(name: &str, backend: &str, path: &str) -> Self {
+        Self::own_task(name, backend, &["--words", name, path])
+    }
+
+    /// This program, with arguments that make it time something.
+    pub fn own_task(name: &str, backend: &str, arguments: &[&str]) -> Self {
         let this = std::env::current_exe().expect("the benchmark has a path");
         Self::self_timed(
             name,
-            &[&format!("PRIMECHECK_BACKEND={backend}"), &this.to_string_lossy(), "--words", name, path],
+            &[&[&format!("PRIMECHECK_BACKEND={backend}"), &*this.to_string_lossy()], arguments].concat(),
         )
     }
 

@@ -14,6 +14,7 @@ mod differential;
 mod everyday;
 mod inputs;
 mod kernels;
+mod long;
 mod peers;
 mod plot;
 mod row;
@@ -27,6 +28,7 @@ fn main() {
     let is_bench = arguments.iter().any(|argument| argument == "--bench");
     match arguments.iter().map(String::as_str).filter(|&argument| argument != "--bench").collect::<Vec<_>>()[..] {
         ["--words", who, path] => contender::time_words(who, path),
+        ["--squarings", path, threads] => long::time_squarings(path, threads),
         // `cargo test --all-targets` runs this file too, and must not wait for it.
         _ if !is_bench => {}
         ["--plot", path] => plot::write(&Peers::build(), path),

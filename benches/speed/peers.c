@@ -88,6 +88,45 @@ static void lucas_lehmer(unsigned long p) {
     printf("%.9f %d\n", now() - start, mpz_divisible_p(s, n) != 0);
 }
 
+/* The seconds for `count` squarings modulo n. If that is k 2^m + c, a square is folded by shifts. */
+static double time_squarings(const mpz_t n, unsigned long count) {
+    mpz_t x, high, exponent;
+    mpz_inits(x, high, exponent, NULL);
+    long c = mpz_tstbit(n, 1) ? -1 : 1;
+    if (c < 0) mpz_add_ui(high, n, 1);
+    else mpz_sub_ui(high, n, 1);
+    unsigned long m = mpz_scan1(high, 0);
+    mpz_tdiv_q_2exp(high, high, m);
+    unsigned long k = mpz_fits_uint_p(high) ? mpz_get_ui(high) : 0;
+    mpz_ui_pow_ui(x, 3, mpz_sizeinbase(n, 3) - 2);
+    mpz_setbit(exponent, count);
+    double start = now();
+    if (!k) mpz_powm(x, x, exponent, n);
+    for (unsigned long i = 0; k && i < count; i++) {
+        mpz_mul(high, x, x);
+        mpz_tdiv_r_2exp(x, high, m);
+        mpz_tdiv_q_2exp(high, high, m);
+        if (k > 1) {
+            mpz_set_ui(exponent, mpz_tdiv_q_ui(high, high, k));
+            mpz_mul_2exp(exponent, exponent, m);
+            mpz_add(x, x, exponent);
+        }
+        if (c < 0) mpz_add(x, x, high);
+        else mpz_sub(x, x, high);
+        if (mpz_cmpabs(x, n) >= 0) mpz_tdiv_r(x, x, n);
+    }
+    return now() - start;
+}
+
+/* Prints the seconds for one. The time for a single one is taken off, which is that of setting up. */
+static void squarings(const char *path) {
+    size_t lines;
+    mpz_t n;
+    mpz_init_set_str(n, read_lines(path, &lines)[0], 10);
+    unsigned long count = 8 + (1ul << 27) / mpz_sizeinbase(n, 2);
+    printf("%.9f squarings\n", (time_squarings(n, count + 1) - time_squarings(n, 1)) / count);
+}
+
 /* Prints the lines of a file that GMP finds prime. */
 static void filter(const char *path) {
     FILE *file = required(fopen(path, "r"), path);
@@ -124,6 +163,7 @@ int main(int count, char **arguments) {
     const char *task = required(count > 2 ? arguments[1] : NULL, "a task and its argument");
     if (!strcmp(task, "version")) printf("GMP %s, FLINT %s\n", gmp_version, (char *)flint_symbol(arguments[2], "flint_version"));
     else if (!strcmp(task, "lucas-lehmer")) lucas_lehmer(strtoul(arguments[2], NULL, 10));
+    else if (!strcmp(task, "squarings")) squarings(arguments[2]);
     else if (!strcmp(task, "filter")) filter(arguments[2]);
     else if (!strcmp(task, "peak")) multiplier_peak(arguments[2]);
     else count_primes(task, arguments[2], arguments[3]);

@@ -1,16 +1,24 @@
 //! The rows for words, files of primes, generation and proofs.
 
 use crate::contender::{Contender, output, words};
-use crate::everyday;
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
+use crate::{everyday, long};
 
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
-    [word_rows(peers), everyday::rows(), long_rows(peers), generation_rows(), proof_rows(), other_rows()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        word_rows(peers),
+        everyday::rows(),
+        prime_rows(peers),
+        long::rows(peers),
+        generation_rows(),
+        proof_rows(),
+        other_rows(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
@@ -38,7 +46,7 @@ fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
     ]
 }
 
-fn long_rows(peers: &Peers) -> Vec<Row<'_>> {
+fn prime_rows(peers: &Peers) -> Vec<Row<'_>> {
     let sizes = [
         (65, 50_000, [8.0, 2.8]),
         (128, 20_000, [8.0, 2.8]),
@@ -48,8 +56,10 @@ fn long_rows(peers: &Peers) -> Vec<Row<'_>> {
         (512, 1024, [8.0, 2.8]),
         (1024, 256, [8.0, 1.0]),
         (2048, 64, [4.0, 1.0]),
-        (4096, 1, [4.0, 1.0]),
-        (8192, 1, [4.0, 1.0]),
+        (4096, 16, [4.0; 2]),
+        (8192, 8, [5.0; 2]),
+        (4096, 1, [2.0; 2]),
+        (8192, 1, [4.0, 3.5]),
     ];
     let of_size = |(bits, count, aims): (u64, usize, [f64; 2])| {
         let name = if count > 1 {

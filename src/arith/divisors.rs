@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use num_bigint::BigUint;
 
 use super::sieve;
-use crate::modular::word_inverse;
-use crate::watch::Clock;
+use crate::modular::{Natural, word_inverse};
+use crate::watch::{Clock, Timed};
 
 /// An odd number, ready to be tried as a divisor.
 #[derive(Clone, Copy)]
@@ -162,6 +162,13 @@ impl Screen {
     pub fn least(self, n: &[u64]) -> Option<u64> {
         self.0.iter().find_map(|pass| pass.divisors(n).next())
     }
+}
+
+/// The first of some rising odd numbers that divides n.
+pub fn first_among(n: &[u64], candidates: &[u64], clock: Clock) -> Timed<Option<u64>> {
+    let per_bundle = 64 / candidates.last().map_or(64, Natural::bit_length) as usize;
+    let first_in = |some: &[u64]| clock.check().map(|()| Pass::new(some, per_bundle).divisors(n).next()).transpose();
+    candidates.chunks(CHAINS * per_bundle).find_map(first_in).transpose()
 }
 
 /// The primes below 2^`bound_bits` that divide n > 0, in order. The bound is at least 2^8.

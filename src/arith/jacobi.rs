@@ -5,7 +5,7 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use super::{euclid, residue};
-use crate::modular::Natural;
+use crate::modular::{Natural, long};
 
 /// (2/n) is -1 for n = 3 or 5 modulo 8.
 const fn two_is_nonresidue(n: u64) -> bool {
@@ -56,7 +56,7 @@ pub fn of_limbs(a: &[u64], n: &[u64]) -> i8 {
 pub fn first_not_residue(n: &[u64], first: i64, top: impl Fn(i64) -> i64) -> Option<i64> {
     /// By this many tries a square is likely enough to be worth a root.
     const TRIES_BEFORE_ROOT: i64 = 12;
-    (first..).take_while(|&x| x != first + TRIES_BEFORE_ROOT || !n.is_square()).find(|&x| of_small(top(x), n) != 1)
+    (first..).take_while(|&x| x != first + TRIES_BEFORE_ROOT || !long::is_square(n)).find(|&x| of_small(top(x), n) != 1)
 }
 
 /// (a/n) for odd n, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only

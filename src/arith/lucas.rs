@@ -14,7 +14,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
         return pair;
     }
     let two = ring.double(&ring.one());
-    let (minus_p, minus_two) = (ring.subtrahend(p), ring.subtrahend(&two));
+    let less = [ring.subtrahend(&two), ring.subtrahend(p)];
     ring.accelerated(
         #[inline(always)]
         || {
@@ -23,9 +23,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
             let (mut even, mut odd, mut previous) = (two, p.clone(), Mask::NONE);
             for bit in (0..k.bits()).rev() {
                 let plane = k.plane_of(R::LANES, bit);
-                let product = ring.mul_sub(&even, &odd, &minus_p);
-                ring.overwrite(&mut even, plane ^ previous, &odd);
-                (even, odd) = (ring.square_sub(&even, &minus_two), product);
+                [even, odd] = ring.lucas_step([even, odd], plane ^ previous, &less);
                 previous = plane;
                 clock.at_bit(bit, k.bits())?;
             }
@@ -81,7 +79,10 @@ impl<'t> Job<Term<'t>> for Evaluate {
         }
         // With Q = 1, the zeros at the end of k cost one square each.
         let twos = terms.iter().filter_map(|term| term.k.trailing_zeros()).min().unwrap_or(0);
-        let [mut v, _] = unit_ladder(ring, &p, &halved(twos), clock)?;
+        let (mut v, odd_parts) = (p, halved(twos));
+        if terms.iter().any(|term| term.k.bits() != twos + 1) {
+            [v, _] = unit_ladder(ring, &v, &odd_parts, clock)?;
+        }
         let two = ring.subtrahend(&ring.double(&ring.one()));
         for bit in (0..twos).rev() {
             v = ring.square_sub(&v, &two);

@@ -12,12 +12,22 @@ use crate::watch::{Clock, Timed};
 pub fn perfect_power(n: &BigUint, least_bits: u32, clock: Clock) -> Timed<Option<(BigUint, u32)>> {
     for exponent in sieve::primes_up_to((n.bits() / u64::from(least_bits)) as u32) {
         clock.check()?;
+        if n.bits() > 1024 && !may_be_power(n, exponent.into()) {
+            continue;
+        }
         let root = n.nth_root(exponent);
         if root.pow(exponent) == *n {
             return Ok(Some((root, exponent)));
         }
     }
     Ok(None)
+}
+
+/// Modulo a prime q that is 1 more than a multiple of e, only one number in e is such a power.
+fn may_be_power(n: &BigUint, e: u64) -> bool {
+    let primes = (2 * e + 1..).step_by(2 * e as usize).filter(|&q| (3..=q.isqrt()).all(|d| q % d != 0));
+    let is_power = |q: u64| BigUint::from(n.remainder(q)).modpow(&(q / e).into(), &q.into()).bits() <= 1;
+    primes.take(1 + 24 / e.ilog2() as usize).all(is_power)
 }
 
 /// A square root of each of the `squares`, which are residues other than 0 modulo the odd prime n.

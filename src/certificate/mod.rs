@@ -11,7 +11,7 @@ mod verify;
 pub(crate) use condition::Condition;
 pub use condition::Flaw;
 pub(crate) use format::lucas_parameters;
-pub use format::{Certificates, Format, ReadError};
+pub use format::{Certificates, DEFAULT_MAX_BITS, Format, ReadError};
 use num_bigint::BigInt;
 pub(crate) use step::{Curve, Kind, Step};
 pub(crate) use verify::{exceeds_quartic_bound, failed_conditions};

@@ -1,6 +1,6 @@
 //! JSON objects, written straight to the output.
 
-use primecheck::{BigUint, Outcome};
+use primecheck::{BigUint, Outcome, long};
 
 use crate::input::Batch;
 
@@ -11,12 +11,17 @@ pub struct Object<'t> {
     mark: u8,
 }
 
-/// Adds a number in decimal.
+/// Adds a word in decimal.
 #[inline(always)]
-pub fn write_decimal(text: &mut Vec<u8>, n: &BigUint) {
+pub fn write_word(text: &mut Vec<u8>, word: u64) {
+    text.extend(itoa::Buffer::new().format(word).as_bytes());
+}
+
+#[inline(always)]
+fn write_decimal(text: &mut Vec<u8>, n: &BigUint) {
     match u64::try_from(n) {
-        Ok(word) => text.extend(itoa::Buffer::new().format(word).as_bytes()),
-        Err(_) => text.extend(n.to_string().as_bytes()),
+        Ok(word) => write_word(text, word),
+        Err(_) => text.extend(long::to_decimal(n).as_bytes()),
     }
 }
 
@@ -65,7 +70,7 @@ impl<'t> Object<'t> {
     #[inline(always)]
     pub fn count(&mut self, key: &str, count: u64) {
         self.key(key);
-        self.text.extend(itoa::Buffer::new().format(count).as_bytes());
+        write_word(self.text, count);
     }
 
     /// An array of strings, each of which `write` fills with digits.

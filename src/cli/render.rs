@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use clap::builder::styling::{AnsiColor, Style};
-use primecheck::{Evidence, Outcome, Test, Verdict};
+use primecheck::{Evidence, Outcome, Progress, Stage, Test, Verdict};
 
 use super::console::{Console, Report};
 use super::status::Status;
@@ -76,7 +76,7 @@ pub fn reason(outcome: &Outcome, console: &Console) -> String {
     let own = match (outcome.verdict, &outcome.evidence, &outcome.half) {
         (Verdict::NotSafe, _, Some(half)) => return format!("(N-1)/2 is {}: {}", half.verdict, reason(half, console)),
         (_, Some(evidence), _) => {
-            let value = evidence.value().to_string();
+            let value = primecheck::long::to_decimal(evidence.value());
             let value = shortened(&value, console);
             match evidence {
                 Evidence::Divisor(_) => format!("divisible by {value}"),
@@ -103,6 +103,17 @@ pub fn reason(outcome: &Outcome, console: &Console) -> String {
         _ => format!("failed {test}"),
     };
     if outcome.half.is_some() && outcome.verdict.counts_as_prime() { own + "; (N-1)/2 too" } else { own }
+}
+
+/// How far the work had come when time ran out.
+pub fn how_far(outcome: &Outcome) -> Option<String> {
+    let Progress { stage, done, total, .. } = **outcome.progress.as_ref()?;
+    Some(match stage {
+        Stage::Exponentiation => format!("after {done} of {total} squarings"),
+        Stage::TrialDivision => format!("after the divisors up to {done}, of {total}"),
+        Stage::Rounds => format!("after {done} of {total} rounds"),
+        _ => format!("at {done} of {total} in the {} stage", stage.name()),
+    })
 }
 
 fn rounds(outcome: &Outcome) -> String {

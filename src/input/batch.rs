@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use primecheck::{BigInt, Numbers};
 
+use super::number::in_decimal;
 use super::proviso::Provisos;
 use super::text::characters::quoted;
 
@@ -105,7 +106,7 @@ impl Batch {
     pub fn write_decimal(&self, index: usize, text: &mut Vec<u8>) {
         match self.is_in_decimal(index) {
             true => text.extend(self.label(index)),
-            false => text.extend(self.value(index).to_string().as_bytes()),
+            false => text.extend(in_decimal(&self.value(index)).as_bytes()),
         }
     }
 

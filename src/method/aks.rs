@@ -27,7 +27,7 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
         return Ok(Outcome::divisible(Test::Aks, root));
     }
     // Condition 1 asks for more than this, which spares a huge n the search for parameters.
-    let root = n.sqrt().to_u64().unwrap_or(u64::MAX);
+    let root = trial::root_or_most(n);
     if let Some(divisor) = trial::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), clock)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
@@ -163,7 +163,9 @@ mod tests {
     #[test]
     fn trial_division_stops_far_short_of_the_square_root() {
         for bits in 24..140u32 {
-            for n in (1..40u32).step_by(2).map(|k| (BigUint::one() << bits) - k).filter(|n| !n.is_square()) {
+            for n in
+                (1..40u32).step_by(2).map(|k| (BigUint::one() << bits) - k).filter(|n| !modular::long::is_square(n))
+            {
                 let Parameters { s, .. } = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
                 assert!(BigUint::from(s + 1).pow(if bits < 40 { 4 } else { 6 }) <= n, "{n} has s = {s}");
             }

@@ -15,24 +15,29 @@ use crate::watch::{Clock, Timed};
 
 /// Settles the open numbers that fail, and the words. All must be odd and above 1.
 pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
-    settle_after(|_| Ok(()), batch, clock)
+    settle_after(|_, _| Ok(()), true, batch, clock)
 }
 
-/// The same, for those that a screen leaves open.
-pub fn settle_after(screen: impl FnOnce(&mut Batch) -> Timed<()> + Send, batch: &mut Batch, clock: Clock) -> Timed<()> {
+/// The same, for those that some earlier stages leave open. The second half may start beside those.
+pub fn settle_after(
+    earlier: impl FnOnce(&mut Batch, Clock) -> Timed<()> + Send,
+    may_start_early: bool,
+    batch: &mut Batch,
+    clock: Clock,
+) -> Timed<()> {
     let numbers = batch.numbers;
     // Words take no time to speak of, and are settled even after the deadline.
     let clock = if numbers.as_words().is_some() { Clock::NONE } else { clock };
     let first_half = |batch: &mut Batch, clock: Clock| {
-        screen(batch)?;
+        earlier(batch, clock)?;
         let passed = StrongToBaseTwo.sift(numbers, batch.open(), Threads::ByWork, clock)?;
         batch.settle_all_but(passed, || Some(Evidence::StrongWitness(2u64.into())));
         Ok(())
     };
-    let is_long = |place: usize| numbers.limbs(place).bit_length() >= tuning::HALVES_AT_ONCE_FROM_BITS;
+    let is_long = |place: usize| tuning::HALVES_AT_ONCE_BITS.contains(&numbers.limbs(place).bit_length());
     let passed = match *batch.open() {
         // A core would be idle, so it starts on the second half, which is dropped if the first fails.
-        [place] if is_long(place) && rayon::current_num_threads() > 1 => {
+        [place] if may_start_early && is_long(place) && rayon::current_num_threads() > 1 => {
             let has_failed = AtomicBool::new(false);
             let (first, second) = rayon::join(
                 || first_half(batch, clock.silent()).map(|()| has_failed.store(batch.open().is_empty(), Relaxed)),

@@ -160,9 +160,7 @@ impl Checker {
     /// A time limit is for each number, so only those that are far inside it may share.
     fn check_many(&self, numbers: &Numbers, grounds: Grounds) -> Vec<Outcome> {
         let shared = |numbers: &Numbers| self.watch.unlimited(|clock| self.decide(numbers, 0, grounds, clock));
-        if self.watch.is_ample_for(f64::INFINITY)
-            || self.is_quick(numbers.iter().map(Natural::bit_length).max().unwrap_or(0))
-        {
+        if !self.watch.has_timeout() || self.is_quick(numbers.iter().map(Natural::bit_length).max().unwrap_or(0)) {
             return shared(numbers);
         }
         // Zeros keep the places of the others, on which seeded bases depend.
@@ -178,7 +176,7 @@ impl Checker {
     pub(crate) fn is_quick(&self, bits: u64) -> bool {
         let powers = match (self.method, &self.bases) {
             (Method::Auto, None) if bits <= 1024 => 0.0,
-            (Method::Trial | Method::Aks, _) => return self.watch.is_ample_for(f64::INFINITY),
+            (Method::Trial | Method::Aks, _) => return !self.watch.has_timeout(),
             (Method::Auto | Method::Bpsw | Method::Lucas, None) => 5.0,
             _ => 5.0 + self.chosen_bases().count(self.method.test()) as f64,
         };

@@ -3,12 +3,12 @@
 //! Half of the bases expose most composites, but a Carmichael number passes all that are prime to it.
 
 use super::round::Round;
-use crate::modular::{Exponents, Ring, power};
+use crate::modular::{Exponents, Ring, checked_power};
 use crate::watch::{Clock, Timed};
 
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
-    let x = power(ring, a, &Exponents::predecessors(n), clock)?;
+    let x = checked_power(ring, a, &Exponents::predecessors(n), clock)?;
     let passed = ring.equal(&x, &ring.one());
     Ok(Round { residue: Some(x), ..Round::passing(passed) })
 }

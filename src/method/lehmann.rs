@@ -4,11 +4,11 @@
 //! passes them with no greater chance.
 
 use super::round::Round;
-use crate::modular::{Exponents, Ring, power};
+use crate::modular::{Exponents, Ring, checked_power};
 use crate::watch::{Clock, Timed};
 
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
-    let x = power(ring, a, &Exponents::halves(n), clock)?;
+    let x = checked_power(ring, a, &Exponents::halves(n), clock)?;
     Ok(Round { inconclusive: ring.equal(&x, &ring.one()), ..Round::passing(ring.equal(&x, &ring.minus_one())) })
 }

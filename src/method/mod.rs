@@ -14,6 +14,7 @@ mod lucas;
 mod miller_rabin;
 mod outcome;
 mod round;
+mod screen;
 mod sift;
 mod solovay_strassen;
 mod special;

@@ -3,11 +3,13 @@
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
+use super::batch::{Batch, Grounds};
 use super::trials::{Finding, Trials};
 use super::{Outcome, Test, Verdict};
 use crate::arith::jacobi;
 use crate::arith::lucas::{self, Term};
 use crate::modular::{Natural, Numbers};
+use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// Whether the odd n > 1 is k 2^m + 1 with k < 2^m.
@@ -20,9 +22,30 @@ pub fn is_riesel(n: &[u64]) -> bool {
     2 * n.twos_of_successor() >= n.bit_length()
 }
 
+/// Settles the open numbers of these forms above 2^64, but for squares. None may be a multiple of 3.
+pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
+    let (numbers, grounds) = (batch.numbers, batch.grounds);
+    batch.settle_where(|n| n.len() > 1 && is_proth(n), |places| proth(numbers, places, clock))?;
+    // A Lucas sequence has no check, so it needs a longer transform. Few numbers get that far.
+    let is_long_riesel = |n: &[u64]| n.bit_length() >= tuning::LONG_FROM_BITS && is_riesel(n);
+    batch.settle_where(is_long_riesel, |places| fermat(numbers, places, grounds, clock))?;
+    batch.settle_where(|n| n.len() > 1 && is_riesel(n), |places| riesel(numbers, places, clock))
+}
+
+/// The outcomes of those that fail Fermat's test to base 3. Every 2^p - 1 passes the base 2.
+fn fermat(numbers: &Numbers, places: &[usize], grounds: Grounds, clock: Clock) -> Timed<Vec<Option<Outcome>>> {
+    let mut trials = Trials::new(Test::Fermat, numbers, grounds == Grounds::All);
+    places.iter().for_each(|&place| trials.push(place, &[3]));
+    let outcome = |(trial, finding)| match finding {
+        Finding::Failed(res64) => Some(Outcome { res64, ..Outcome::composite(Test::Fermat, trials.evidence(trial)) }),
+        _ => None,
+    };
+    Ok(trials.findings(clock)?.into_iter().enumerate().map(outcome).collect())
+}
+
 /// Proth's theorem: if (a/n) = -1, then n is prime exactly when a^((n-1)/2) = -1. A square has no
 /// such base, and gets no outcome.
-pub fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Option<Outcome>>> {
+fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Option<Outcome>>> {
     let mut trials = Trials::new(Test::SolovayStrassen, numbers, false);
     let mut trial_of = |place: usize| {
         trials.push(place, &[jacobi::first_not_residue(numbers.limbs(place), 3, |a| a)?.unsigned_abs()]);
@@ -40,7 +63,7 @@ pub fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Opt
 /// Riesel's theorem, with Rödseth's choice of P: if (P-2 / n) = 1 and (P+2 / n) = -1, then n is
 /// prime exactly when V_((n+1)/4)(P, 1) = 0. That is V_k, squared less 2 for m - 2 times. With
 /// k = 1 and P = 4 it is the Lucas-Lehmer test.
-pub fn riesel(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Outcome>> {
+fn riesel(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Outcome>> {
     let numbers = Vec::from_iter(places.iter().map(|&place| numbers.value(place)));
     // n is 3 modulo 4, so it is no square, and the symbols cannot all be 1.
     let suits = |p: i64, n: &BigUint| jacobi::of_small(p - 2, n) == 1 && jacobi::of_small(p + 2, n) == -1;

@@ -9,7 +9,7 @@ use crate::watch::{Clock, Stage, Timed};
 
 /// For odd n > 3.
 pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
-    let root = n.sqrt().to_u64().unwrap_or(u64::MAX);
+    let root = root_or_most(n);
     let divisor = match n.to_u64() {
         Some(word) => least_divisor(&word, root, clock)?,
         None => least_divisor(n, root, clock)?,
@@ -19,6 +19,11 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
         None if n.bits() <= 128 => Outcome::new(Verdict::Prime, Test::Trial),
         None => Outcome::out_of_time(Test::Trial, None),
     })
+}
+
+/// The square root, or the largest word if that is less.
+pub fn root_or_most(n: &BigUint) -> u64 {
+    n.to_u128().map_or(u64::MAX, |n| n.isqrt() as u64)
 }
 
 /// The least divisor of an odd n from 3 to `limit`. Past 5, only numbers prime to 30 are tried.

@@ -166,7 +166,15 @@ pub fn on_every_backend(test: impl Fn() + Sync) {
     });
     for backend in Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named)) {
         println!("on the {} backend", backend.name);
-        let threads = rayon::ThreadPoolBuilder::new().start_handler(move |_| UNDER_TEST.set(Some(backend)));
-        threads.build().unwrap().install(&test);
+        backend.on_threads(0, &test);
+    }
+}
+
+#[cfg(test)]
+impl Backend {
+    /// Runs a test on a pool of so many threads that use this backend. With 0 there is one for each core.
+    pub fn on_threads(self, threads: usize, test: impl FnOnce() + Send) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.start_handler(move |_| UNDER_TEST.set(Some(self))).build().unwrap().install(test);
     }
 }

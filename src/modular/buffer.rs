@@ -3,7 +3,7 @@
 //! Ring operations return their results by value. Recycling makes that cost a few cycles in place
 //! of an aligned allocation.
 
-use std::alloc::{Layout, alloc_zeroed, dealloc, handle_alloc_error};
+use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
@@ -64,6 +64,7 @@ impl<T: Plain, const N: usize> Store<T> for [T; N] {
 }
 
 const ALIGNMENT: usize = 64;
+const HUGE_PAGE: usize = 1 << 21;
 /// Blocks of up to 2^24 bytes are recycled. Larger ones would hold too much memory while idle.
 const RECYCLED_CLASSES: usize = 25;
 
@@ -95,14 +96,17 @@ impl Drop for FreeLists {
         for class in 0..RECYCLED_CLASSES {
             while let Some(block) = self.pop(class) {
                 // SAFETY: the block was allocated with its class's layout, and is off the list.
-                unsafe { dealloc(block.as_ptr(), layout(class)) }
+                unsafe { dealloc(block.as_ptr(), layout(class, 0)) }
             }
         }
     }
 }
 
-fn layout(class: usize) -> Layout {
-    Layout::from_size_align(1 << class, ALIGNMENT).expect("a number fits in memory")
+/// A block that is not recycled has just the size that it needs.
+fn layout(class: usize, bytes: usize) -> Layout {
+    let size = if class < RECYCLED_CLASSES { 1 << class } else { bytes };
+    Layout::from_size_align(size, if size >= HUGE_PAGE { HUGE_PAGE } else { ALIGNMENT })
+        .expect("a number fits in memory")
 }
 
 /// A boxed slice, aligned for any vector, whose block returns to its thread's free list.
@@ -111,6 +115,11 @@ pub struct Buffer<T: Plain> {
     len: usize,
     element: PhantomData<T>,
 }
+
+// SAFETY: a buffer owns its block, as a box does, and any thread's free list can take it.
+unsafe impl<T: Plain> Send for Buffer<T> {}
+// SAFETY: a shared buffer gives only shared access to its elements.
+unsafe impl<T: Plain> Sync for Buffer<T> {}
 
 impl<T: Plain> Buffer<T> {
     /// It is not stored, so that a buffer is passed in two registers.
@@ -149,10 +158,22 @@ impl<T: Plain> Buffer<T> {
 }
 
 #[cold]
-fn allocate(class: usize) -> NonNull<u8> {
-    // SAFETY: the layout's size is a power of two, so it is not zero.
-    let block = unsafe { alloc_zeroed(layout(class)) };
-    NonNull::new(block).unwrap_or_else(|| handle_alloc_error(layout(class)))
+fn allocate(class: usize, bytes: usize) -> NonNull<u8> {
+    let layout = layout(class, bytes);
+    // SAFETY: the layout's size is more than half of 2^class, so it is not zero.
+    let block = NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
+    #[cfg(target_os = "linux")]
+    if layout.align() == HUGE_PAGE {
+        unsafe extern "C" {
+            fn madvise(start: *mut u8, len: usize, advice: i32) -> i32;
+        }
+        const MADV_HUGEPAGE: i32 = 14;
+        // SAFETY: the range is ours, and the advice changes no contents. If it is refused, pages stay small.
+        unsafe { madvise(block.as_ptr(), layout.size(), MADV_HUGEPAGE) };
+    }
+    // SAFETY: the block has this size.
+    unsafe { block.write_bytes(0, layout.size()) };
+    block
 }
 
 impl<T: Plain> Store<T> for Buffer<T> {
@@ -164,7 +185,7 @@ impl<T: Plain> Store<T> for Buffer<T> {
         let class = Self::class(len);
         assert!(class < usize::BITS as usize);
         let recycled = FREE.try_with(|free| free.pop(class)).ok().flatten();
-        Self { block: recycled.unwrap_or_else(|| allocate(class)), len, element: PhantomData }
+        Self { block: recycled.unwrap_or_else(|| allocate(class, len * size_of::<T>())), len, element: PhantomData }
     }
 
     #[inline(always)]
@@ -190,7 +211,7 @@ impl<T: Plain> Drop for Buffer<T> {
         });
         if !matches!(listed, Ok(Some(()))) {
             // SAFETY: the block was allocated with this layout, and no list took it.
-            unsafe { dealloc(self.block.as_ptr(), layout(class)) }
+            unsafe { dealloc(self.block.as_ptr(), layout(class, self.len * size_of::<T>())) }
         }
     }
 }

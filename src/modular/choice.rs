@@ -8,7 +8,7 @@ use super::buffer::Buffer;
 use super::floats::{self, Doubles, Floats};
 use super::pair::Pair;
 use super::portable::{Fixed, Limbs, Words, sparse_limbs};
-use super::transform::Transformed;
+use super::transform::{self, Form, Transformed};
 use super::vector::{self, Lanes, Simd, Wide};
 use super::{MAX_LANES, Multiplier, Natural, Ring};
 use crate::tuning::{self, WORD_LANES};
@@ -38,6 +38,7 @@ pub(super) enum Kind {
     PairedLanes,
     Lanes,
     Doubles,
+    Transformed,
 }
 
 /// A ring, its lanes, and how many of them must be filled for it to beat the next choice.
@@ -75,10 +76,15 @@ pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [
     let [widest, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
         with_floats!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
     });
+    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_some();
+    let in_transforms = tuning::transformed_lanes_bits(backend.has_integer_vectors());
     let shared = match bits {
         ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
-        _ if bits >= tuning::sparse_alone_from_bits(backend.has_integer_vectors()) && sparse_limbs(n).is_some() => {
-            ALONE
+        _ if bits >= in_transforms.end => ALONE,
+        _ if bits >= tuning::form_alone_from_bits(backend.has_integer_vectors()) && has_form() => ALONE,
+        _ if bits >= in_transforms.start => {
+            let in_lanes = |&lanes: &usize| Choice { kind: Kind::Transformed, lanes, worthwhile: lanes - lanes / 8 };
+            transform::widths(backend).first().map_or(ALONE, in_lanes)
         }
         _ => in_vectors,
     };
@@ -130,6 +136,12 @@ pub(super) fn run_group<T: Task>(
     let places = &places[..choice.lanes];
     moduli.iter_mut().zip(places).for_each(|(n, &place)| *n = task.modulus(place));
     let n = &moduli[..choice.lanes];
+    if choice.kind == Kind::Transformed {
+        return match choice.lanes {
+            4 => task.run(&Transformed::<4>::for_any(backend, n, clock)?, places, clock),
+            _ => task.run(&Transformed::<8>::for_any(backend, n, clock)?, places, clock),
+        };
+    }
     with_simd!(backend, |simd| match choice.kind {
         Kind::PairedLanes => task.run(&Lanes::<_, Buffer<_>>::new(Pair(simd), n), places, clock),
         Kind::Lanes => task.run(&Lanes::<_, Buffer<_>>::new(simd, n), places, clock),
@@ -155,7 +167,8 @@ pub(super) fn run_group<T: Task>(
 fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
     if let Some(ring) = Transformed::if_fastest(backend, n, clock)? {
-        return task.run(&ring, places, clock);
+        let run = || task.run(&ring, places, clock);
+        return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
     }
     with_simd!(backend, |simd| {
         if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {

@@ -1,7 +1,14 @@
 //! How a vector kernel is compiled: with its instruction set on, and inlined only where it is short.
 
-/// Runs `$body` with the instruction set on.
+/// Runs `$body` with the instruction set on. With `move`, what it captures can stay in registers
+/// while it writes through pointers.
 macro_rules! enabled {
+    ($set:expr, move $body:expr) => {
+        $set.enable(
+            #[inline(always)]
+            move || $body,
+        )
+    };
     ($set:expr, $body:expr) => {
         $set.enable(
             #[inline(always)]

@@ -16,14 +16,6 @@ pub trait Natural: Sync {
 
     fn to_big(&self) -> BigUint;
 
-    fn is_square(&self) -> bool {
-        // The bits of this word are the squares modulo 64.
-        0x0202_0212_0203_0213u64 >> (self.limb(0) % 64) & 1 == 1 && {
-            let n = self.to_big();
-            n.sqrt().pow(2) == n
-        }
-    }
-
     /// The 64 bits from `start` up.
     #[inline(always)]
     fn word_at(&self, start: u64) -> u64 {

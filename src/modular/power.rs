@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::{Exponents, Job, Numbers, Ring, run};
+use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// base^e in each lane, for one base a lane.
@@ -17,6 +18,12 @@ pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -
     }
 }
 
+/// The same for a test. A long power may then rest on a check in place of a proved bound.
+#[inline]
+pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    ring.checked_power(bases, e, clock).unwrap_or_else(|| power(ring, bases, e, clock))
+}
+
 fn by_windows<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
     // One exponent for all lanes has odd digits only, so its table can skip the even powers.
     // Otherwise each different digit in a window costs a selection.
@@ -27,7 +34,9 @@ fn by_windows<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock)
         let selections = if odd_only { 0 } else { table_len(width).min(R::LANES as u64) };
         table_len(width) * product + e.bits() * (product + selections) / (width + u64::from(odd_only))
     };
-    let width = (1..=7).min_by_key(cost).unwrap_or(1);
+    let bytes =
+        |width: u64| table_len(width) * (R::LANES * ring.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
+    let width = (1..=7).filter(|&width| bytes(width) <= tuning::MOST_TABLE_BYTES).min_by_key(cost).unwrap_or(1);
 
     let (first, ratio) = if odd_only { (base.clone(), ring.square(base)) } else { (ring.one(), base.clone()) };
     let mut table = Vec::with_capacity(table_len(width) as usize);

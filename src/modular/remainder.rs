@@ -3,9 +3,9 @@
 use super::buffer::{Buffer, Store};
 use super::natural::limbs_of;
 use super::portable::carry;
-use super::{Natural, from_limbs};
+use super::{Natural, from_limbs, long};
 
-/// Past this many limbs in both the divisor and the quotient, `num-bigint` is faster.
+/// Past this many limbs in both the divisor and the quotient, a subquadratic way is faster.
 const SCHOOLBOOK_UP_TO_LIMBS: usize = 64;
 
 /// x 2^`shift` modulo n, in as many limbs as n has.
@@ -25,7 +25,7 @@ fn of_limbs(out: &mut [u64], x: &[u64], shift: u64, n: &[u64]) {
     let (len, scale) = (n.len(), u64::from(n[n.len() - 1].leading_zeros()));
     let total = ((x.bit_length() + shift + scale) / 64) as usize + 1;
     if len.min(total.saturating_sub(len)) > SCHOOLBOOK_UP_TO_LIMBS {
-        return out.copy_from_slice(&limbs_of(&((from_limbs(x) << shift) % from_limbs(n)), len));
+        return out.copy_from_slice(&limbs_of(&long::div_rem(&(from_limbs(x) << shift), &from_limbs(n)).1, len));
     }
     let mut space = Buffer::with_len(len + total.max(len));
     let (divisor, rest) = space.split_at_mut(len);

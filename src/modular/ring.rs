@@ -53,7 +53,7 @@ pub trait Ring: Sized {
         hot_loop()
     }
 
-    // A backend overrides the next eight where it can do better. Those that fuse two
+    // A backend overrides the next ten where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
     /// Puts `chosen` into the given lanes of x.
@@ -71,6 +71,11 @@ pub trait Ring: Sized {
 
     /// base^e for one base a lane, if the ring has a way of its own.
     fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+        None
+    }
+
+    /// The same by arithmetic that may err, under a check that tells when it did. No verifier uses it.
+    fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
         None
     }
 
@@ -109,6 +114,19 @@ pub trait Ring: Sized {
     #[inline(always)]
     fn square_sub(&self, a: &Self::Residue, c: &Subtrahend<Self::Residue>) -> Self::Residue {
         self.sub(&self.square(a), &c.0)
+    }
+
+    /// x^2 and a b, each less its subtrahend, where x is b in the given lanes and a in the rest.
+    #[inline(always)]
+    fn lucas_step(
+        &self,
+        [mut a, b]: [Self::Residue; 2],
+        lanes: Mask,
+        less: &[Subtrahend<Self::Residue>; 2],
+    ) -> [Self::Residue; 2] {
+        let product = self.mul_sub(&a, &b, &less[1]);
+        self.overwrite(&mut a, lanes, &b);
+        [self.square_sub(&a, &less[0]), product]
     }
 
     // The rest is the same for every backend.

@@ -113,7 +113,8 @@ fn boundaries() -> Vec<u64> {
         let digits = (2..=18).chain([40]).map(vector::capacity);
         digits.chain([tuning::WIDE_BITS.start - 1, tuning::WIDE_BITS.end - 1, tuning::LANES_UP_TO_BITS]).collect()
     };
-    let of_doubles = || (2..=12).chain([20, 21, 42, 84]).map(floats::capacity).collect();
+    let of_doubles =
+        || (2..=12).chain([20, 21, 42, 84]).map(floats::capacity).chain([tuning::DOUBLES_UP_TO_BITS]).collect();
     let (backend, subquadratic) = (Backend::current(), tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64);
     let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);
     let vectors =

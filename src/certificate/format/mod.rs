@@ -17,7 +17,7 @@ use num_integer::Integer;
 use num_traits::Signed;
 pub use primo::lucas_parameters;
 pub use stream::Certificates;
-pub use text::ReadError;
+pub use text::{DEFAULT_MAX_BITS, ReadError};
 
 use super::{Certificate, Condition, Flaw, Kind, Step};
 

@@ -32,7 +32,7 @@ impl<'a> Certificates<'a> {
         Self { text: Text::new(source), line: 1, state: State::Reading }
     }
 
-    /// Refuses any value of more bits than this. The default is 2^20.
+    /// Refuses any value of more bits than this. The default is [`DEFAULT_MAX_BITS`](crate::DEFAULT_MAX_BITS).
     #[must_use]
     pub fn max_bits(mut self, max_bits: u64) -> Self {
         self.text.max_bits = max_bits;

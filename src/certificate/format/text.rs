@@ -2,14 +2,18 @@
 
 use std::io::{self, Read};
 
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, Sign};
+
+use crate::modular::long;
 
 /// The most that one certificate may take, as text or as the numbers that the text stands for.
 const MAX_BYTES: u64 = 1 << 30;
 /// What a value is taken to cost at least, so that millions of tiny ones cannot fill the memory.
 const BYTES_PER_VALUE: u64 = 256;
 const MAX_NESTING: usize = 1000;
-pub const DEFAULT_MAX_BITS: u64 = 1 << 20;
+
+/// The most bits that a number which is read may have, unless another limit is set.
+pub const DEFAULT_MAX_BITS: u64 = 1 << 25;
 
 /// Text that cannot be read as a certificate.
 #[derive(Debug, thiserror::Error)]
@@ -277,10 +281,10 @@ impl<'a> Text<'a> {
             return Err(self.error(format!("{} is not an integer in base {radix}", quoted(digits))));
         };
         let significant = values.iter().skip_while(|&&digit| digit == 0).count() as u64;
-        if significant.saturating_sub(1) * u64::from(radix.ilog2()) > self.max_bits {
+        if significant.saturating_sub(1) as f64 * f64::from(radix).log2() > self.max_bits as f64 {
             return Err(self.too_large());
         }
-        self.admit(BigInt::from_biguint(sign, BigUint::from_radix_be(&values, radix).unwrap_or_default()))
+        self.admit(BigInt::from_biguint(sign, long::from_digits(&values, radix)))
     }
 
     /// Holds a value, read or derived, to the limits.

@@ -11,7 +11,7 @@ use super::require;
 use crate::arith::euclid::are_coprime;
 use crate::arith::{exact_quotient, jacobi, remove_factor, residue, signed};
 use crate::certificate::Condition;
-use crate::modular::Natural;
+use crate::modular::long;
 
 type Claims<'a> = Result<Vec<Claim<'a>>, Condition>;
 
@@ -32,7 +32,7 @@ fn split<'a>(n: &BigUint, factors: impl IntoIterator<Item = &'a BigInt>) -> Resu
 }
 
 fn is_square(x: &BigInt) -> bool {
-    x.sign() != Sign::Minus && x.magnitude().is_square()
+    x.sign() != Sign::Minus && long::is_square(x.magnitude())
 }
 
 /// A has order N - 1. No even N has such a base.

@@ -9,6 +9,7 @@ use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
 use crate::cli::{json, render};
+use crate::input::quoted;
 
 /// Give a verdict for each number (the default command)
 ///
@@ -64,7 +65,13 @@ impl Check {
                 match (global.quiet, global.json) {
                     (true, _) => {}
                     (_, true) => json::verdict_line(&mut report.text, batch, index, outcome),
-                    _ => render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console),
+                    _ => {
+                        render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console);
+                        if let Some(how_far) = render::how_far(outcome) {
+                            let label = quoted(&String::from_utf8_lossy(batch.label(index)));
+                            report.message(Status::Undecided, format!("{label} ran out of time {how_far}"));
+                        }
+                    }
                 }
             })
         });

@@ -4,7 +4,7 @@ use clap::Args;
 use primecheck::{BigUint, Factorization};
 
 use crate::cli::console::Console;
-use crate::cli::json::Object;
+use crate::cli::json::{Object, write_word};
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::status::Status;
@@ -28,10 +28,6 @@ pub struct Factor {
 
     #[command(flatten)]
     input: Input,
-}
-
-fn write_word(text: &mut Vec<u8>, word: u64) {
-    text.extend(itoa::Buffer::new().format(word).as_bytes());
 }
 
 /// Each factor in decimal, as often as it divides.

@@ -1,6 +1,5 @@
 //! Expressions in exact integers. From the loosest: `<<`; `+ -`; `* / %`; signs; `^`; `! #`.
 
-use num_integer::Integer;
 use num_traits::Zero;
 use primecheck::BigInt;
 
@@ -8,6 +7,7 @@ use super::budget::Budget;
 use super::functions::{self, Function};
 use super::literal::{self, NOT_A_NUMBER, Parsed};
 use super::notation::in_ascii;
+use super::signed::{divided, times};
 use crate::input::settings::Settings;
 use crate::input::text::characters::split_while;
 
@@ -101,11 +101,11 @@ impl Parser<'_> {
             let factor = self.signed()?;
             let result = if operator == "*" {
                 self.budget.expect_bits((value.bits() + factor.bits()) as f64 - 1.0)?;
-                value * factor
+                times(&value, &factor)
             } else if factor.is_zero() {
                 return Err("divides by zero".into());
             } else {
-                match value.div_mod_floor(&factor) {
+                match divided(&value, &factor) {
                     (_, remainder) if operator == "%" => remainder,
                     (quotient, remainder) if remainder.is_zero() => quotient,
                     _ => return Err("has a division that is not exact".into()),

@@ -1,13 +1,14 @@
 //! The functions of expressions. Each bounds its value from below before it computes anything.
 
-use std::f64::consts::{E, LOG2_10};
+use std::f64::consts::{E, LOG2_10, LOG2_E};
 
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
-use primecheck::{BigInt, BigUint, Primes};
+use primecheck::{BigInt, BigUint, Primes, long};
 
 use super::budget::{Budget, logarithm};
 use super::literal::Parsed;
+use super::signed::{divided, raised, times};
 use crate::input::text::characters::quoted;
 
 /// The largest n for which the n-th prime is sieved for: it takes under a second.
@@ -64,7 +65,7 @@ fn product(factors: impl IntoIterator<Item = BigUint>) -> BigInt {
             return factors.iter().product();
         }
         let (low, high) = factors.split_at(factors.len() / 2);
-        balanced(low) * balanced(high)
+        long::product(&balanced(low), &balanced(high))
     }
     balanced(&Vec::from_iter(factors)).into()
 }
@@ -80,7 +81,7 @@ pub fn power(base: &BigInt, exponent: &BigInt, budget: &mut Budget) -> Parsed<Bi
         false => budget.count(exponent, "exponent")?,
     };
     budget.expect_bits(logarithm(base) * f64::from(exponent) - 1.0)?;
-    Ok(base.pow(exponent))
+    Ok(raised(base, exponent))
 }
 
 pub fn mersenne(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
@@ -98,7 +99,7 @@ fn fermat(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
 fn repunit(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
     let n = budget.count(n, "argument")?;
     budget.expect_bits((f64::from(n) - 1.0) * LOG2_10)?;
-    Ok((BigInt::from(10).pow(n) - 1) / 9)
+    Ok((raised(&10.into(), n) - 1) / 9)
 }
 
 /// By doubling: F_2k = F_k L_k, and L_2k = L_k^2 - 2 (-1)^k.
@@ -108,7 +109,7 @@ fn fibonacci_and_lucas(n: &BigInt, budget: &mut Budget) -> Parsed<(BigInt, BigIn
     budget.expect_bits(f64::from(n) * BITS_PER_TERM - 2.0)?;
     let (mut f, mut l, mut is_odd) = (BigInt::ZERO, BigInt::from(2), false);
     for bit in (0..u32::BITS - n.leading_zeros()).rev() {
-        (f, l) = (&f * &l, &l * &l + if is_odd { 2 } else { -2 });
+        (f, l) = (times(&f, &l), times(&l, &l) + if is_odd { 2 } else { -2 });
         is_odd = n >> bit & 1 == 1;
         if is_odd {
             (f, l) = ((&f + &l) >> 1, (f * 5 + l) >> 1);
@@ -131,18 +132,29 @@ pub fn multifactorial(n: &BigInt, k: &BigInt, budget: &mut Budget) -> Parsed<Big
     Ok(product((0..count).map(|place| n.magnitude() - k.magnitude() * place)))
 }
 
-/// The product of the primes up to n, which is above 2^n from 29 on.
+/// The product of the primes up to n.
 pub fn primorial(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
     let n = budget.count(n, "argument")?;
-    budget.expect_bits(f64::from(n) - 29.0)?;
+    budget.expect_bits(below_bits_of_primorial(n.into()))?;
     Ok(product(primes_up_to(n)))
 }
 
-/// The product of the first n primes, which is above n!.
+/// The product of the first n primes.
 pub fn first_primes(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
     let n = budget.count(n, "argument")?;
-    budget.expect_bits(f64::from(n) * (f64::from(n.max(1)) / E).log2())?;
+    budget.expect_bits(below_bits_of_primorial(below_nth_prime(n)))?;
     Ok(product(Primes::after(&BigUint::ZERO).take(n as usize)))
+}
+
+/// The logarithm of x# is above x - 2.05 √x up to 10^19 (Büthe, 2018). The 2 is for the smallest x.
+fn below_bits_of_primorial(x: f64) -> f64 {
+    (x - 2.05 * x.sqrt() - 2.0) * LOG2_E
+}
+
+/// After Dusart (1999).
+fn below_nth_prime(n: u32) -> f64 {
+    let n = f64::from(n.max(2));
+    (n * (n.ln() + n.ln().ln() - 1.0) - 1.0).max(0.0)
 }
 
 fn nth_prime(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
@@ -150,9 +162,7 @@ fn nth_prime(n: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
         return Err(format!("is past the limit of p(n), in which n must be from 1 to {MAX_PRIME_INDEX}"));
     };
     budget.spend(u64::from(n) / 2)?;
-    // The n-th prime is at least n (ln n + ln ln n - 1) (Dusart, 1999), so those below can be counted.
-    let x = f64::from(n);
-    let below = (x * (x.ln() + x.ln().ln() - 1.0) - 1.0) as u32;
+    let below = below_nth_prime(n) as u32;
     let left = n as usize - primes_up_to(below).count();
     Ok(Primes::after(&below.into()).nth(left - 1).unwrap_or_default().into())
 }
@@ -164,10 +174,13 @@ fn binomial(n: &BigInt, k: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
         return Ok(BigInt::ZERO);
     }
     let k = budget.count(k.min(&(n - k)), "argument")?;
-    // It is at least (n/k)^k.
-    budget.expect_bits(f64::from(k) * (logarithm(n) - f64::from(k.max(1)).log2()))?;
+    // It is at least (n/k)^k (n/(n-k))^(n-k) / (k + 1).
+    let (count, ratio) = (f64::from(k), logarithm(n) - f64::from(k.max(1)).log2());
+    let share = (-ratio).exp2().clamp(1e-9, 0.5);
+    budget
+        .expect_bits(count * (ratio + (1.0 - 1.0 / share) * (-share).ln_1p() * LOG2_E) - (count + 1.0).log2() - 1.0)?;
     let Some(n) = n.to_u32().filter(|&n| n / 16 <= k) else {
-        return Ok(product((0..k).map(|place| n.magnitude() - place)) / product((1..=k).map(BigUint::from)));
+        return Ok(divided(&product((0..k).map(|place| n.magnitude() - place)), &product((1..=k).map(BigUint::from))).0);
     };
     // Near the middle that quotient has terms far longer than itself, so Legendre's formula is used.
     let times_in_factorial = |n: u32, p: u32| std::iter::successors(Some(n / p), |&q| (q > 0).then(|| q / p)).sum();
@@ -183,7 +196,7 @@ fn cyclotomic(n: &BigInt, x: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
     fn square_free(primes: &[u32], x: &BigInt) -> BigInt {
         match primes {
             [] => x - 1,
-            [rest @ .., p] => square_free(rest, &x.pow(*p)) / square_free(rest, x),
+            [rest @ .., p] => divided(&square_free(rest, &raised(x, *p)), &square_free(rest, x)).0,
         }
     }
     if !n.is_positive() {
@@ -210,7 +223,7 @@ fn cyclotomic(n: &BigInt, x: &BigInt, budget: &mut Budget) -> Parsed<BigInt> {
             // It is within a factor of 4 of |x| to the power of its degree.
             let degree = primes.iter().fold(n, |degree, p| degree / p * (p - 1));
             budget.expect_bits(f64::from(degree) * logarithm(x) - 2.0)?;
-            square_free(&primes, &x.pow(n / primes.iter().product::<u32>()))
+            square_free(&primes, &raised(x, n / primes.iter().product::<u32>()))
         }
     })
 }

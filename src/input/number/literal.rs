@@ -1,6 +1,6 @@
 //! The spellings of one unsigned integer: prefixes, points, exponents and suffixes. The text is ASCII here.
 
-use primecheck::BigUint;
+use primecheck::{BigUint, long};
 
 use crate::input::settings::Settings;
 use crate::input::text::characters::split_while;
@@ -54,18 +54,8 @@ pub fn integer(digits: &str, radix: u32, settings: &Settings) -> Parsed<BigUint>
     if digits.len().saturating_sub(1) as f64 * f64::from(radix).log2() > settings.max_bits as f64 {
         return Err(settings.too_large());
     }
-    let value =
-        if radix == 10 { long_decimal(digits.as_bytes()) } else { BigUint::parse_bytes(digits.as_bytes(), radix) };
+    let value = if radix == 10 { long::from_decimal(digits) } else { BigUint::parse_bytes(digits.as_bytes(), radix) };
     value.ok_or_else(|| NOT_A_NUMBER.into())
-}
-
-/// By halves, since conversion a word at a time is quadratic.
-fn long_decimal(digits: &[u8]) -> Option<BigUint> {
-    if digits.len() <= 4000 {
-        return BigUint::parse_bytes(digits, 10);
-    }
-    let (high, low) = digits.split_at(digits.len() / 2);
-    Some(((long_decimal(high)? * BigUint::from(5u32).pow(low.len() as u32)) << low.len()) + long_decimal(low)?)
 }
 
 /// Whether the parts could be one number's groups of three digits.
@@ -122,5 +112,5 @@ fn scientific(whole: &str, fraction: &str, exponent: &str, settings: &Settings) 
     if zeros as f64 * 10f64.log2() > settings.max_bits as f64 {
         return Err(settings.too_large());
     }
-    Ok(integer(&digits, 10, settings)? * BigUint::from(10u32).pow(zeros as u32))
+    Ok(long::product(&integer(&digits, 10, settings)?, &long::power(&10u32.into(), zeros as u32)))
 }

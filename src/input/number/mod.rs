@@ -7,5 +7,7 @@ mod functions;
 pub mod grouping;
 pub mod literal;
 mod notation;
+mod signed;
 
 pub use expression::evaluate;
+pub use signed::in_decimal;

@@ -61,8 +61,20 @@ pub const MAX_FLOATS: usize = 8;
 
 /// A single vector, whose lanes can change places.
 pub trait Shuffles: Floats {
-    /// Each lane takes the value of the one named for it. It is fast if the names are constant.
-    fn shuffle(self, vector: Self::Vector, from: [usize; MAX_FLOATS]) -> Self::Vector;
+    /// The vector for short numbers, which may be the same.
+    type Narrow: Shuffles;
+
+    fn narrow(self) -> Self::Narrow;
+
+    /// Each lane takes the value of the one before, and the first that of the last.
+    fn rotate(self, vector: Self::Vector) -> Self::Vector;
+
+    /// Hints that two vectors will soon be read. The address need not be valid.
+    #[inline(always)]
+    fn prefetch(self, _vectors: *const [Self::Vector; 2]) {}
+
+    /// Transposes the square that the first [`Floats::LANES`] vectors make.
+    fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]);
 }
 
 /// The doubles within 2^51 of this one are the integers, so adding it rounds.

@@ -60,7 +60,18 @@ impl Floats for FloatArray {
 }
 
 impl Shuffles for FloatArray {
-    fn shuffle(self, vector: Self::Vector, from: [usize; MAX_FLOATS]) -> Self::Vector {
-        from_fn(|lane| vector[from[lane]])
+    type Narrow = Self;
+
+    fn narrow(self) -> Self {
+        self
+    }
+
+    fn rotate(self, [a, b, c, d]: Self::Vector) -> Self::Vector {
+        [d, a, b, c]
+    }
+
+    fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]) {
+        let rows = *vectors;
+        (0..Self::LANES).for_each(|row| vectors[row] = from_fn(|lane| rows[lane][row]));
     }
 }

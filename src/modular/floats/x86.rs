@@ -29,6 +29,13 @@ macro_rules! intrinsics {
     )*};
 }
 
+/// One level of a transposition: each pair of vectors becomes its low parts and its high ones.
+macro_rules! exchange {
+    ($x:ident, $low:path, $high:path: $($a:literal $b:literal),*) => {
+        $(($x[$a], $x[$b]) = ($low($x[$a], $x[$b]), $high($x[$a], $x[$b]));)*
+    };
+}
+
 impl Floats for Avx2 {
     type Vector = __m256d;
     const LANES: usize = 4;
@@ -88,23 +95,41 @@ impl Floats for Avx2 {
 }
 
 impl Shuffles for Avx2 {
+    type Narrow = Self;
+
+    fn narrow(self) -> Self {
+        self
+    }
+
     #[inline(always)]
-    fn shuffle(self, vector: __m256d, from: [usize; MAX_FLOATS]) -> __m256d {
-        // SAFETY: a vector is four doubles. The compiler turns the picking into one instruction.
+    fn rotate(self, vector: __m256d) -> __m256d {
+        // SAFETY: `self` proves the instruction.
+        unsafe { _mm256_permute4x64_pd::<0b10_01_00_11>(vector) }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, vectors: *const [__m256d; 2]) {
+        // SAFETY: a prefetch never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(vectors.cast()) }
+    }
+
+    #[inline(always)]
+    fn transpose(self, x: &mut [__m256d; MAX_FLOATS]) {
+        // SAFETY: `self` proves the instructions.
         unsafe {
-            let lanes = std::mem::transmute::<__m256d, [f64; 4]>(vector);
-            _mm256_setr_pd(lanes[from[0]], lanes[from[1]], lanes[from[2]], lanes[from[3]])
+            exchange!(x, _mm256_unpacklo_pd, _mm256_unpackhi_pd: 0 1, 2 3);
+            exchange!(x, _mm256_permute2f128_pd::<0x20>, _mm256_permute2f128_pd::<0x31>: 0 2, 1 3);
         }
     }
 }
 
-/// Proof that the CPU has AVX-512 F.
+/// Proof that the CPU has AVX-512 F, and AVX2 and FMA.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());
 
 impl Avx512 {
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx512f").then_some(Self(()))
+        Avx2::detect().filter(|_| is_x86_feature_detected!("avx512f")).map(|_| Self(()))
     }
 }
 
@@ -167,9 +192,30 @@ impl Floats for Avx512 {
 }
 
 impl Shuffles for Avx512 {
+    type Narrow = Avx2;
+
+    fn narrow(self) -> Avx2 {
+        Avx2(())
+    }
+
     #[inline(always)]
-    fn shuffle(self, vector: __m512d, from: [usize; MAX_FLOATS]) -> __m512d {
-        // SAFETY: `self` proves the instructions, and the array is eight 64-bit indexes.
-        unsafe { _mm512_permutexvar_pd(_mm512_loadu_si512(from.as_ptr().cast()), vector) }
+    fn rotate(self, vector: __m512d) -> __m512d {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_permutexvar_pd(_mm512_setr_epi64(7, 0, 1, 2, 3, 4, 5, 6), vector) }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, vectors: *const [__m512d; 2]) {
+        (0..2).for_each(|line| self.narrow().prefetch(vectors.cast::<[__m256d; 2]>().wrapping_add(line)));
+    }
+
+    #[inline(always)]
+    fn transpose(self, x: &mut [__m512d; MAX_FLOATS]) {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            exchange!(x, _mm512_unpacklo_pd, _mm512_unpackhi_pd: 0 1, 2 3, 4 5, 6 7);
+            exchange!(x, _mm512_shuffle_f64x2::<0x88>, _mm512_shuffle_f64x2::<0xdd>: 0 2, 1 3, 4 6, 5 7);
+            exchange!(x, _mm512_shuffle_f64x2::<0x88>, _mm512_shuffle_f64x2::<0xdd>: 0 4, 1 5, 2 6, 3 7);
+        }
     }
 }

@@ -1,25 +1,40 @@
 //! The passes of a transform in which each lane is on its own. Forward, they leave the frequencies
 //! in digit-reversed order, and the inverse takes them so.
 
+use crate::modular::buffer::Plain;
 use crate::modular::floats::Floats;
-use crate::modular::kernels::{enabled, outlined_unless};
+use crate::modular::kernels::enabled;
+use crate::tuning::TRANSFORM_BLOCK_BYTES;
 
 /// The real parts and the imaginary ones.
 pub type Complex<F> = [<F as Floats>::Vector; 2];
 
 #[inline(always)]
-pub fn add<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+fn add<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.add(a[0], b[0]), f.add(a[1], b[1])]
 }
 
 #[inline(always)]
-pub fn sub<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+fn sub<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.sub(a[0], b[0]), f.sub(a[1], b[1])]
 }
 
 #[inline(always)]
 pub fn mul<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.mul_sub(a[0], b[0], f.mul(a[1], b[1])), f.mul_add(a[0], b[1], f.mul(a[1], b[0]))]
+}
+
+#[inline(always)]
+pub fn splat<F: Floats>(f: F, [re, im]: [f64; 2]) -> Complex<F> {
+    [f.splat(re), f.splat(im)]
+}
+
+/// Multiplies all but the first by a root each.
+#[inline(always)]
+pub fn twiddle<F: Floats>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) {
+    for k in 1..x.len() {
+        x[k] = mul(f, x[k], splat(f, roots[k - 1]));
+    }
 }
 
 /// With its parts exchanged, a number goes through the forward steps as through the inverse ones.
@@ -35,7 +50,7 @@ fn quarter_turns<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> [Complex<F>; 
 }
 
 #[inline(always)]
-fn four<F: Floats>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
+pub fn four<F: Floats>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
     let (even, odd) = (add(f, a, c), add(f, b, d));
     let [first, third] = quarter_turns(f, sub(f, a, c), sub(f, b, d));
     [add(f, even, odd), first, sub(f, even, odd), third]
@@ -54,25 +69,42 @@ fn eight<F: Floats>(f: F, x: &mut [Complex<F>]) {
     [x[3], x[7]] = quarter_turns(f, even[3], third);
 }
 
-/// Opposite terms share their cosines and their sines.
+/// For a radix of 1, 2, 4 or 8.
+#[inline(always)]
+pub fn butterfly<F: Floats>(f: F, x: &mut [Complex<F>]) {
+    match *x {
+        [_] => {}
+        [a, b] => (x[0], x[1]) = (add(f, a, b), sub(f, a, b)),
+        [a, b, c, d] => [x[0], x[1], x[2], x[3]] = four(f, [a, b, c, d]),
+        _ => eight(f, x),
+    }
+}
+
+/// Opposite terms share their cosines and their sines. The real outputs come first, to spare registers.
 #[inline(always)]
 fn odd<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
-    let (first, mut terms) = (x[0], *x);
-    for j in 1..R.div_ceil(2) {
-        (terms[j], terms[R - j]) = (add(f, x[j], x[R - j]), sub(f, x[j], x[R - j]));
-        x[0] = add(f, x[0], terms[j]);
-    }
-    for k in 1..R.div_ceil(2) {
-        let (mut cosines, mut sines) = (first, first);
+    let inputs = *x;
+    for part in 0..2 {
+        let (first, mut terms) = (inputs[0][part], [inputs[0][part]; R]);
         for j in 1..R.div_ceil(2) {
-            let (cosine, sine) = (f.splat(roots[j * k % R][0]), f.splat(roots[j * k % R][1]));
-            for part in 0..2 {
-                cosines[part] = f.mul_add(terms[j][part], cosine, cosines[part]);
-                let term = terms[R - j][part];
-                sines[part] = if j == 1 { f.mul(term, sine) } else { f.mul_add(term, sine, sines[part]) };
-            }
+            terms[j] = f.add(inputs[j][part], inputs[R - j][part]);
+            terms[R - j] = f.sub(inputs[j][1 - part], inputs[R - j][1 - part]);
+            x[0][part] = f.add(x[0][part], terms[j]);
         }
-        [x[R - k], x[k]] = quarter_turns(f, cosines, sines);
+        for k in 1..R.div_ceil(2) {
+            let (mut cosines, mut sines) = (first, f.mul(terms[R - 1], f.splat(roots[k][1])));
+            for j in 1..R.div_ceil(2) {
+                let turn = j * k % R;
+                let [cosine, sine] = splat(f, roots[turn.min(R - turn)]);
+                cosines = f.mul_add(terms[j], cosine, cosines);
+                if j > 1 {
+                    let term = terms[R - j];
+                    sines = if 2 * turn < R { f.mul_add(term, sine, sines) } else { f.neg_mul_add(term, sine, sines) };
+                }
+            }
+            let [less, more] = if part == 0 { [k, R - k] } else { [R - k, k] };
+            (x[less][part], x[more][part]) = (f.sub(cosines, sines), f.add(cosines, sines));
+        }
     }
 }
 
@@ -89,27 +121,13 @@ pub struct Pass {
 impl Pass {
     #[inline(always)]
     fn butterfly<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
-        match R {
-            4 => {
-                let outputs = four(f, [x[0], x[1], x[2], x[3 % R]]);
-                x.copy_from_slice(&outputs);
-            }
-            8 => eight(f, x),
-            _ => odd(f, x, roots),
-        }
-    }
-
-    #[inline(always)]
-    fn twiddle<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]]) {
-        for k in 1..R {
-            x[k] = mul(f, x[k], [f.splat(roots[k - 1][0]), f.splat(roots[k - 1][1])]);
-        }
+        if const { R.is_power_of_two() } { butterfly(f, x) } else { odd(f, x, roots) }
     }
 
     #[inline(always)]
     fn run<F: Floats, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
         let (stride, roots) = (self.stride, *self.roots.first_chunk::<R>().expect("there is one for each output"));
-        if const { R.is_multiple_of(2) } && stride == 1 {
+        if stride == 1 {
             for block in rows.as_chunks_mut::<R>().0 {
                 let mut x = *block;
                 (0..R).for_each(|k| x[k] = exchanged_if(IS_INVERSE, x[k]));
@@ -118,19 +136,20 @@ impl Pass {
             }
             return;
         }
-        for block in rows.chunks_exact_mut(R * stride) {
-            for (row, twiddles) in self.twiddles.chunks_exact(R - 1).take(stride).enumerate() {
-                let mut x = [block[row]; R];
+        let (twiddles, mut rest) = (&self.twiddles[..(R - 1) * stride], rows);
+        while let Some(block) = rest.split_off_mut(..R * stride) {
+            for (row, twiddles) in twiddles.chunks_exact(R - 1).enumerate() {
+                let mut x: [Complex<F>; R] = Plain::zeroed();
                 for (k, x) in x.iter_mut().enumerate() {
                     // SAFETY: k < R and row < stride, and the block has R times `stride` rows.
                     *x = exchanged_if(IS_INVERSE, unsafe { *block.get_unchecked(row + k * stride) });
                 }
                 if IS_INVERSE {
-                    Self::twiddle(f, &mut x, twiddles);
+                    twiddle(f, &mut x, twiddles);
                 }
                 Self::butterfly(f, &mut x, &roots);
                 if !IS_INVERSE {
-                    Self::twiddle(f, &mut x, twiddles);
+                    twiddle(f, &mut x, twiddles);
                 }
                 for (k, &x) in x.iter().enumerate() {
                     // SAFETY: as above.
@@ -140,25 +159,49 @@ impl Pass {
         }
     }
 
+    #[inline(never)]
+    fn outlined<F: Floats, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
+        enabled!(f, self.run::<F, R, IS_INVERSE>(f, rows));
+    }
+
+    /// A `match` would be a jump through a table, which some virtual machines never predict.
+    #[inline(always)]
     fn apply<F: Floats, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
-        outlined_unless(false, || match self.radix {
-            3 => enabled!(f, self.run::<F, 3, IS_INVERSE>(f, rows)),
-            4 => enabled!(f, self.run::<F, 4, IS_INVERSE>(f, rows)),
-            5 => enabled!(f, self.run::<F, 5, IS_INVERSE>(f, rows)),
-            7 => enabled!(f, self.run::<F, 7, IS_INVERSE>(f, rows)),
-            _ => enabled!(f, self.run::<F, 8, IS_INVERSE>(f, rows)),
-        });
+        match [1, 2, 4].map(|bit| self.radix & bit != 0) {
+            [false, true, _] => self.outlined::<F, 2, IS_INVERSE>(f, rows),
+            [false, false, true] => self.outlined::<F, 4, IS_INVERSE>(f, rows),
+            [false, false, false] => self.outlined::<F, 8, IS_INVERSE>(f, rows),
+            [true, _, false] => self.outlined::<F, 3, IS_INVERSE>(f, rows),
+            [true, false, true] => self.outlined::<F, 5, IS_INVERSE>(f, rows),
+            [true, true, true] => self.outlined::<F, 7, IS_INVERSE>(f, rows),
+        }
     }
 }
 
-/// Goes depth first, so that each block is finished while it is in the cache.
+/// Transforms each block of the first pass in `rows`.
+#[inline(always)]
 pub fn transform<F: Floats, const IS_INVERSE: bool>(f: F, passes: &[Pass], rows: &mut [Complex<F>]) {
+    if size_of_val(rows) > TRANSFORM_BLOCK_BYTES {
+        return depth_first::<F, IS_INVERSE>(f, passes, rows);
+    }
+    for index in 0..passes.len() {
+        passes[if IS_INVERSE { passes.len() - 1 - index } else { index }].apply::<F, IS_INVERSE>(f, rows);
+    }
+}
+
+/// Finishes each part while it is in the cache.
+#[inline(never)]
+fn depth_first<F: Floats, const IS_INVERSE: bool>(f: F, passes: &[Pass], rows: &mut [Complex<F>]) {
     let Some((pass, rest)) = passes.split_first() else { return };
+    let block = pass.radix * pass.stride;
+    if rows.len() > block {
+        let fitting = (TRANSFORM_BLOCK_BYTES / size_of::<Complex<F>>() / block).max(1);
+        return rows.chunks_mut(fitting * block).for_each(|part| transform::<F, IS_INVERSE>(f, passes, part));
+    }
     if !IS_INVERSE {
         pass.apply::<F, false>(f, rows);
     }
-    let block = if size_of_val(rows) <= crate::tuning::TRANSFORM_BLOCK_BYTES { rows.len() } else { pass.stride };
-    rows.chunks_exact_mut(block).for_each(|block| transform::<F, IS_INVERSE>(f, rest, block));
+    depth_first::<F, IS_INVERSE>(f, rest, rows);
     if IS_INVERSE {
         pass.apply::<F, true>(f, rows);
     }

@@ -1,232 +1,256 @@
-//! Products modulo k b^n + c: digits to a spectrum, spectra multiplied, and back to carried digits.
+//! Products modulo k b^n + c, in sweeps over the columns and over the groups of rows. The sweeps of a
+//! very long number are shared among the threads.
 
-use super::butterflies::{Complex, exchanged_if, mul, sub, transform};
-use super::digits::{Layout, Tables};
-use super::roots::Roots;
-use crate::modular::Mask;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::columns::{Arrival, Carrier, Carries, Sweep};
+use super::groups::{Factors, Group, Shared};
+use super::layout::Layout;
+use super::length::OUTER_RADIX;
+use super::roots::{Roots, Wrap};
+use super::span::{AllLanes, OneLane, Row, Span};
+use super::weights::{Bases, Weights};
 use crate::modular::backend::{Backend, with_shuffles};
-use crate::modular::buffer::{Buffer, Plain, Store};
+use crate::modular::buffer::{Buffer, Store};
 use crate::modular::floats::{Floats, MAX_FLOATS, Shuffles};
-use crate::modular::kernels::enabled;
+use crate::tuning;
 
-/// Signed digits, each at most half its base and 1 more.
+/// Signed digits, each at most half its base and 1 more. The gaps between columns hold anything.
 pub type Digits = Buffer<f64>;
-pub struct Spectrum(Buffer<f64>);
 
-/// A product is below 2^46 before it is scaled, so the scaled one still rounds exactly.
-pub const MAX_SCALE: u64 = 31;
-
-pub struct Convolution {
-    backend: Backend,
-    pub layout: Layout,
-    tables: Tables,
-    roots: Roots,
+/// A number whose columns are transformed, and whose rows are not.
+pub struct Columns {
+    pub data: Buffer<f64>,
+    pub wrap: Wrap,
 }
 
-impl Convolution {
-    pub fn new(backend: Backend, layout: Layout) -> Self {
-        Self { backend, tables: layout.tables(), roots: Roots::new(&layout.length, layout.form.c < 0), layout }
-    }
+/// The values of a number, group by group.
+#[derive(Clone)]
+pub struct Spectrum(pub Buffer<f64>);
 
-    pub fn forward(&self, digits: &Digits) -> Spectrum {
-        with_shuffles!(self.backend, |f| self.forward_on(f, digits), else unreachable!("it has a layout"))
-    }
+/// a b - c d. `None` stands for the number that the product replaces, and b can be that only if a is.
+#[derive(Clone, Copy, Default)]
+pub struct Product<'a> {
+    pub factors: [Option<&'a Spectrum>; 2],
+    pub less: Option<[&'a Spectrum; 2]>,
+}
 
-    /// The spectrum of a b, less c d if they are given.
-    pub fn multiply(&self, product: [&Spectrum; 2], less: Option<[&Spectrum; 2]>) -> Spectrum {
-        with_shuffles!(self.backend, |f| match self.roots.is_cyclic {
-            true => self.multiply_on::<_, true>(f, product, less),
-            false => self.multiply_on::<_, false>(f, product, less),
-        }, else unreachable!("it has a layout"))
-    }
+/// Under the proved bound a product is below 2^46, so one that is scaled by this still rounds exactly.
+pub const MAX_SCALE: u64 = 31;
 
-    /// The digits of a product, times a scale, plus the addend.
-    pub fn inverse(&self, product: Spectrum, scale: u64, addend: Option<&Digits>) -> Digits {
-        assert!(scale <= MAX_SCALE);
-        with_shuffles!(self.backend, |f| self.inverse_on(f, product, scale as f64, addend), else unreachable!("it has a layout"))
-    }
+/// A small factor for each lane.
+pub type Scales = [f64; MAX_FLOATS];
+pub const UNSCALED: Scales = [1.0; MAX_FLOATS];
 
-    /// Carries integers below 2^51 into digits.
-    pub fn carried(&self, mut digits: Buffer<f64>) -> Digits {
-        with_shuffles!(self.backend, |f| enabled!(f, {
-            let (rows, mut carry) = (digits.view_mut(), Plain::zeroed());
-            for (row, &patterns) in rows.iter_mut().zip(&self.tables.patterns) {
-                *row = self.settle(f, *row, patterns, &mut carry);
-            }
-            self.carry_between_lanes(f, rows, carry);
-        }), else unreachable!("it has a layout"));
-        digits
-    }
+/// The kernels for one layout. Either wrap may be used, and has |c| with its own sign.
+pub trait Convolution: Send + Sync {
+    /// Carries integers of a few times their bases into digits.
+    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap);
 
-    /// The levels across the lanes.
-    #[inline(always)]
-    fn across<F: Shuffles, const IS_INVERSE: bool>(&self, f: F, mut x: Complex<F>) -> Complex<F> {
-        let (roots, levels) = (self.roots.across.view::<Complex<F>>(), F::LANES.ilog2() as usize);
-        macro_rules! levels {
-            ($($step:literal)*) => {$(if $step < levels {
-                let level = if IS_INVERSE { levels.saturating_sub($step + 1) } else { $step };
-                let (half, has_roots) = (F::LANES >> (level + 1), level > 0 || !self.roots.is_cyclic);
-                let (mut partners, mut signs) = ([0; MAX_FLOATS], [1.0; MAX_FLOATS]);
-                for lane in 0..F::LANES {
-                    (partners[lane], signs[lane]) = (lane ^ half, if lane & half == 0 { 1.0 } else { -1.0 });
-                }
-                if has_roots && !IS_INVERSE {
-                    x = mul(f, x, roots[level]);
-                }
-                let signs = f.load(&signs);
-                x = [f.mul_add(x[0], signs, f.shuffle(x[0], partners)), f.mul_add(x[1], signs, f.shuffle(x[1], partners))];
-                if has_roots && IS_INVERSE {
-                    x = mul(f, x, roots[level]);
-                }
-            })*};
-        }
-        levels!(0 1 2);
-        x
-    }
+    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns;
+    fn spectrum(&self, columns: Columns) -> Spectrum;
+    fn multiply(&self, columns: &mut Columns, product: Product);
 
-    #[inline(never)]
-    fn forward_on<F: Shuffles>(&self, f: F, digits: &Digits) -> Spectrum {
-        let mut spectrum = Buffer::with_len(digits.len());
-        let rows = spectrum.view_mut::<Complex<F>>();
-        enabled!(f, {
-            let tables = self.tables.weights.view::<Complex<F>>().iter().zip(self.roots.twists.view());
-            for ((row, x), (weights, &twist)) in rows.iter_mut().zip(digits.view::<Complex<F>>()).zip(tables) {
-                *row = mul(f, self.across::<F, false>(f, [f.mul(x[0], weights[0]), f.mul(x[1], weights[1])]), twist);
-            }
-        });
-        transform::<F, false>(f, &self.roots.passes, rows);
-        Spectrum(spectrum)
-    }
-
-    /// An entry less the conjugate of the one at the conjugate point: 2i times the odd digits' value.
-    #[inline(always)]
-    fn odd_part<F: Shuffles, const IS_CYCLIC: bool>(&self, f: F, rows: &[Complex<F>], row: usize) -> Complex<F> {
-        let mirror = if IS_CYCLIC { [0, 1, 3, 2, 7, 6, 5, 4] } else { const { reversed(F::LANES) } };
-        let [re, im] = rows[rows.len() - 1 - row];
-        let mut partner = [f.shuffle(re, mirror), f.shuffle(im, mirror)];
-        if IS_CYCLIC {
-            let [re, im] = rows[self.roots.opposites[row] as usize];
-            partner = [f.select(Mask(1), re, partner[0]), f.select(Mask(1), im, partner[1])];
-        }
-        [f.sub(rows[row][0], partner[0]), f.add(rows[row][1], partner[1])]
-    }
-
-    /// A complex product takes the product of the odd digits times -1, where y is wanted.
-    #[inline(never)]
-    fn multiply_on<F: Shuffles, const IS_CYCLIC: bool>(
-        &self,
-        f: F,
-        [a, b]: [&Spectrum; 2],
-        less: Option<[&Spectrum; 2]>,
-    ) -> Spectrum {
-        let mut product = Buffer::with_len(a.0.len());
-        let (is_square, a, b) = (std::ptr::eq(a, b), a.0.view::<Complex<F>>(), b.0.view::<Complex<F>>());
-        let less = less.map(|[c, d]| [c.0.view::<Complex<F>>(), d.0.view()]);
-        enabled!(f, {
-            for (row, (out, &point)) in
-                product.view_mut::<Complex<F>>().iter_mut().zip(self.roots.points.view()).enumerate()
-            {
-                let odd = self.odd_part::<F, IS_CYCLIC>(f, a, row);
-                let mut odds = mul(f, odd, if is_square { odd } else { self.odd_part::<F, IS_CYCLIC>(f, b, row) });
-                let mut wholes = mul(f, a[row], b[row]);
-                if let Some([c, d]) = less {
-                    odds = sub(
-                        f,
-                        odds,
-                        mul(f, self.odd_part::<F, IS_CYCLIC>(f, c, row), self.odd_part::<F, IS_CYCLIC>(f, d, row)),
-                    );
-                    wholes = sub(f, wholes, mul(f, c[row], d[row]));
-                }
-                *out = sub(f, wholes, mul(f, odds, point));
-            }
-        });
-        Spectrum(product)
-    }
-
-    /// The last steps of the inverse for one row, short of its weights.
-    #[inline(always)]
-    fn untwisted<F: Shuffles>(&self, f: F, row: Complex<F>, twist: Complex<F>) -> Complex<F> {
-        exchanged_if(true, self.across::<F, true>(f, mul(f, exchanged_if(true, row), twist)))
-    }
-
-    #[inline(never)]
-    fn inverse_on<F: Shuffles>(
-        &self,
-        f: F,
-        Spectrum(mut digits): Spectrum,
-        scale: f64,
-        addend: Option<&Digits>,
-    ) -> Digits {
-        let (rows, addend) = (digits.view_mut::<Complex<F>>(), addend.map(Buffer::view::<Complex<F>>));
-        transform::<F, true>(f, &self.roots.passes, rows);
-        enabled!(f, {
-            // Apart from the carries, the rows do not wait for each other.
-            let tables = self.tables.inverse_weights.view::<Complex<F>>().iter().zip(self.roots.twists.view());
-            let (mut carry, mut tables, mut start) = (Plain::zeroed(), tables, 0);
-            for block in rows.chunks_mut(32) {
-                for (row, (weights, &twist)) in block.iter_mut().zip(&mut tables) {
-                    let x = self.untwisted(f, *row, twist);
-                    *row = [f.round_product(x[0], weights[0]), f.round_product(x[1], weights[1])];
-                }
-                for (index, row) in (start..).zip(&mut *block) {
-                    let added = if let Some(addend) = addend { addend[index] } else { Plain::zeroed() };
-                    let sums =
-                        [f.mul_add(row[0], f.splat(scale), added[0]), f.mul_add(row[1], f.splat(scale), added[1])];
-                    *row = self.settle(f, sums, self.tables.patterns[index], &mut carry);
-                }
-                start += block.len();
-            }
-            self.carry_between_lanes(f, rows, carry);
-        });
-        digits
-    }
-
-    #[inline(always)]
-    fn settle<F: Shuffles>(&self, f: F, mut row: Complex<F>, patterns: [u16; 2], carry: &mut F::Vector) -> Complex<F> {
-        for part in 0..2 {
-            let [base, reciprocal] = self.tables.bases.view::<Complex<F>>()[usize::from(patterns[part])];
-            let sum = f.add(row[part], *carry);
-            *carry = f.round_product(sum, reciprocal);
-            row[part] = f.neg_mul_add(*carry, base, sum);
-        }
-        row
-    }
-
-    /// Each lane's last carry goes on into the next lane, and that of the last comes round times -c.
-    #[inline(always)]
-    fn carry_between_lanes<F: Shuffles>(&self, f: F, rows: &mut [Complex<F>], mut carry: F::Vector) {
-        loop {
-            let wrapped = f.select(Mask(1), f.splat((-self.layout.form.c).into()), f.splat(1.0));
-            carry = f.mul(f.shuffle(carry, [F::LANES - 1, 0, 1, 2, 3, 4, 5, 6]), wrapped);
-            for (row, &patterns) in rows.iter_mut().zip(&self.tables.patterns) {
-                if f.equal(carry, Plain::zeroed()) == Mask::all(F::LANES) {
-                    return;
-                }
-                *row = self.settle(f, *row, patterns, &mut carry);
-            }
-        }
-    }
+    /// Takes a product, times the scales and plus the addend, to digits, and those `onward` if it is given.
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>);
 
     /// The largest distance of a digit of a product from an integer.
     #[cfg(test)]
-    pub fn worst_error(&self, product: Spectrum) -> f64 {
-        fn on<F: Shuffles>(f: F, this: &Convolution, Spectrum(mut digits): Spectrum) -> f64 {
-            transform::<F, true>(f, &this.roots.passes, digits.view_mut());
-            for (row, &twist) in digits.view_mut::<Complex<F>>().iter_mut().zip(this.roots.twists.view()) {
-                *row = enabled!(f, this.untwisted(f, *row, twist));
-            }
-            let error = |(x, &weight): (&f64, &f64)| x.mul_add(weight, -(x * weight).round()).abs();
-            digits.iter().zip(&*this.tables.inverse_weights).map(error).fold(0.0, f64::max)
+    fn worst_error(&self, product: Columns) -> f64;
+}
+
+/// The lanes of the vectors that the backend has for transforms, from the most.
+pub fn widths(backend: Backend) -> Vec<usize> {
+    fn of<F: Shuffles>(_: F) -> Vec<usize> {
+        let mut widths = vec![F::LANES, F::Narrow::LANES];
+        widths.dedup();
+        widths
+    }
+    with_shuffles!(backend, |floats| of(floats), else Vec::new())
+}
+
+/// The layout's lanes must be one of the backend's [`widths`], and the first of them if its span is 1.
+pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
+    fn on<F: Shuffles>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
+        match layout.length.span {
+            1 => Kernels::boxed(OneLane(floats), layout),
+            span if span == F::LANES => Kernels::boxed(AllLanes(floats), layout),
+            _ => Kernels::boxed(AllLanes(floats.narrow()), layout),
         }
-        with_shuffles!(self.backend, |f| on(f, self, product), else unreachable!("it has a layout"))
+    }
+    with_shuffles!(backend, |floats| on(floats, layout), else unreachable!("it has no widths"))
+}
+
+struct Kernels<S> {
+    span: S,
+    layout: Layout,
+    bases: Bases,
+    /// These are several times the size of a number, so they wait until they are needed.
+    weights: OnceLock<Weights>,
+    roots: [OnceLock<Roots>; 2],
+    /// Among how many threads a sweep is shared.
+    parts: usize,
+    columns_at_once: usize,
+}
+
+impl<S: Span> Kernels<S> {
+    fn boxed(span: S, layout: &Layout) -> Box<dyn Convolution> {
+        assert_eq!((layout.length.lanes, layout.length.span), (S::Floats::LANES, S::LANES));
+        let worthwhile = (layout.len() / tuning::DIGITS_FOR_A_THREAD).min(layout.length.columns / layout.head);
+        let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
+        let (length, (weights, roots)) = (&layout.length, Default::default());
+        let fitting = tuning::TRANSFORM_BLOCK_BYTES / 2 / (length.rows * size_of::<Row<S>>());
+        let columns_at_once = if length.stride() == length.rows { fitting.max(1) } else { 1 };
+        Box::new(Self {
+            span,
+            layout: layout.clone(),
+            bases: Bases::new(layout),
+            weights,
+            roots,
+            parts,
+            columns_at_once,
+        })
+    }
+
+    fn roots(&self, wrap: Wrap) -> &Roots {
+        self.roots[wrap as usize].get_or_init(|| Roots::new(&self.layout.length, wrap))
+    }
+
+    fn carrier(&self) -> Carrier<'_, S> {
+        Carrier { span: self.span, layout: &self.layout, bases: &self.bases }
+    }
+
+    fn sweep(&self) -> Sweep<'_, S> {
+        let weights = self.weights.get_or_init(|| Weights::new(&self.layout));
+        Sweep { carrier: self.carrier(), weights, columns_at_once: self.columns_at_once }
+    }
+
+    /// Gives each thread a range of the columns, with their rows and its own carries.
+    #[inline(always)]
+    fn in_parts(&self, data: &mut Buffer<f64>, carries: &mut [Carries<S>], work: &impl ColumnWork<S>) {
+        let (length, rows) = (&self.layout.length, data.view_mut());
+        if self.parts == 1 {
+            return work(0..length.columns, rows, carries);
+        }
+        let (rows, quarter, carries) = (Shared::new(rows), carries.len() / self.parts, Shared::new(carries));
+        in_parallel(self.parts, &|part| {
+            let columns = part * length.columns / self.parts..(part + 1) * length.columns / self.parts;
+            let (start, len) = (columns.start * length.stride(), columns.len() * length.stride());
+            // SAFETY: the parts do not overlap.
+            unsafe { work(columns, rows.part(start, len), carries.part(part * quarter, quarter)) };
+        });
+    }
+
+    /// Runs `first` on all the columns, which leaves carries. Then absorbs them in the heads of the
+    /// parts, and runs `second` on those.
+    #[inline(always)]
+    fn carrying(&self, data: &mut Buffer<f64>, wrap: Wrap, first: &impl ColumnWork<S>, second: &impl ColumnWork<S>) {
+        let quarter = self.layout.length.rows / OUTER_RADIX;
+        let mut carries = Buffer::zeros(self.parts * quarter);
+        self.in_parts(data, &mut carries, first);
+        if self.parts > 1 {
+            carries.rotate_right(quarter);
+        }
+        let wrapped = f64::from(self.layout.form.c.unsigned_abs());
+        self.carrier().pass_on(&mut carries[..quarter], if wrap == Wrap::Cyclic { wrapped } else { -wrapped });
+        self.in_parts(data, &mut carries, &|columns, rows, carries| {
+            let head = columns.start..columns.start + self.layout.head;
+            self.carrier().carry(head.clone(), rows, carries, true);
+            second(head, rows, carries);
+        });
+    }
+
+    /// `work` gets each group with the range of its values.
+    fn in_groups(&self, columns: &mut Columns, work: &(impl Fn(Group<S>, Range<usize>) + Sync)) {
+        let (length, roots, rows) =
+            (&self.layout.length, self.roots(columns.wrap), Shared::new(columns.data.view_mut()));
+        let (groups, len) = (length.rows / (2 * S::LANES), 2 * S::LANES * length.columns);
+        // SAFETY: each index is used once, and `rows` has the only borrow of the columns.
+        let run =
+            |index| work(unsafe { Group::new(self.span, length, roots, index, rows) }, index * len..(index + 1) * len);
+        if self.parts == 1 { (0..groups).for_each(run) } else { in_parallel(groups, &run) }
     }
 }
 
-const fn reversed(lanes: usize) -> [usize; MAX_FLOATS] {
-    let (mut order, mut lane) = ([0; MAX_FLOATS], 0);
-    while lane < lanes {
-        order[lane] = lanes - 1 - lane;
-        lane += 1;
+trait ColumnWork<S: Span>: Fn(Range<usize>, &mut [Row<S>], &mut [Carries<S>]) + Sync {}
+impl<S: Span, W: Fn(Range<usize>, &mut [Row<S>], &mut [Carries<S>]) + Sync> ColumnWork<S> for W {}
+
+fn in_parallel(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(work);
+}
+
+impl<S: Span> Convolution for Kernels<S> {
+    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
+        self.carrying(
+            digits,
+            wrap,
+            &|columns, rows, carries| self.carrier().carry(columns, rows, carries, false),
+            &|_, _, _| (),
+        );
     }
-    order
+
+    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
+        let (mut data, sweep, roots) = (Buffer::with_len(digits.len()), self.sweep(), self.roots(wrap));
+        self.in_parts(&mut data, &mut [], &|columns, rows, carries| {
+            sweep.run(columns, rows, (None, carries), (Some(digits.view()), Some(roots)));
+        });
+        Columns { data, wrap }
+    }
+
+    fn spectrum(&self, mut columns: Columns) -> Spectrum {
+        let length = &self.layout.length;
+        let mut spectrum = Buffer::with_len(2 * length.lanes * length.rows * length.columns);
+        let values = Shared::new(spectrum.view_mut());
+        // SAFETY: each group has its own range.
+        self.in_groups(&mut columns, &|group, range| group.forward(unsafe { values.part(range.start, range.len()) }));
+        Spectrum(spectrum)
+    }
+
+    fn multiply(&self, columns: &mut Columns, Product { factors: [a, b], less }: Product) {
+        self.in_groups(columns, &|group, range| {
+            let of_group = |spectrum| -> &[Row<S>] { &Buffer::view(spectrum)[range.clone()] };
+            let mut values = Buffer::with_len(range.len());
+            match a {
+                Some(a) => values.copy_from_slice(of_group(&a.0)),
+                None => group.forward(&mut values),
+            }
+            let less = less.map(|[c, d]| [of_group(&c.0), of_group(&d.0)]);
+            let is_square = less.is_none() && a.zip(b).is_some_and(|(a, b)| std::ptr::eq(a, b));
+            group.multiply(&mut values, Factors { b: b.filter(|_| !is_square).map(|b| of_group(&b.0)), less });
+            group.inverse(&mut values);
+        });
+    }
+
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
+        let (sweep, to, head) = (self.sweep(), onward.map(|wrap| self.roots(wrap)), self.layout.head);
+        let from = Some(Arrival { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
+        self.carrying(
+            &mut columns.data,
+            columns.wrap,
+            &|columns, rows, carries| {
+                // The head waits for the carries from the other end.
+                let (waiting, rest) = rows.split_at_mut(head * self.layout.length.stride());
+                sweep.run(columns.start..columns.start + head, waiting, (from, carries), (None, None));
+                sweep.run(columns.start + head..columns.end, rest, (from, carries), (None, to));
+            },
+            &|head, rows, carries| sweep.run(head, rows, (None, carries), (None, to)),
+        );
+        columns.wrap = onward.unwrap_or(columns.wrap);
+    }
+
+    #[cfg(test)]
+    fn worst_error(&self, mut product: Columns) -> f64 {
+        let (length, roots) = (&self.layout.length, self.roots(product.wrap));
+        for column in product.data.view_mut::<Row<S>>().chunks_mut(length.stride()) {
+            super::butterflies::transform::<_, true>(
+                self.span.floats(),
+                &roots.column_passes,
+                &mut column[..length.rows],
+            );
+        }
+        super::tests::worst_error(&self.layout, &product.data, roots, self.sweep().weights)
+    }
 }

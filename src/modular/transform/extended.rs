@@ -75,19 +75,31 @@ fn complex_product([a, b]: [Extended; 2], [c, d]: [Extended; 2]) -> [Extended; 2
     [a * c + -(b * d), a * d + b * c]
 }
 
-/// e^(-2 pi i t / `order`) for each t below the order, which is a multiple of 4.
-pub fn roots_of_unity(order: usize) -> Vec<[f64; 2]> {
-    let (one, share) = (Extended::from(1.0), Extended::from((order as f64).recip()));
-    let step = |z: [Extended; 2], _| {
-        let [re, im] = power(z, order as u64, complex_product);
-        complex_product(z, [one + (one + -re) * share, -im * share])
-    };
-    let (sine, cosine) = (-std::f64::consts::TAU * share.0).sin_cos();
-    let root = (0..NEWTON_STEPS).fold([cosine.into(), sine.into()], step);
-    let powers = std::iter::successors(Some([one, 0.0.into()]), |&z| Some(complex_product(z, root)));
-    let mut roots = Vec::from_iter(powers.take(order / 4).map(|[re, im]| [re.0, im.0]));
-    for t in 0..order / 4 * 3 {
-        roots.push([roots[t][1], -roots[t][0]]);
+/// The roots of unity of an order that is a multiple of 4.
+pub struct Circle {
+    quarter: Vec<[f64; 2]>,
+}
+
+impl Circle {
+    pub fn new(order: usize) -> Self {
+        let (one, share) = (Extended::from(1.0), Extended::from((order as f64).recip()));
+        let step = |z: [Extended; 2], _| {
+            let [re, im] = power(z, order as u64, complex_product);
+            complex_product(z, [one + (one + -re) * share, -im * share])
+        };
+        let (sine, cosine) = (-std::f64::consts::TAU * share.0).sin_cos();
+        let root = (0..NEWTON_STEPS).fold([cosine.into(), sine.into()], step);
+        let powers = std::iter::successors(Some([one, 0.0.into()]), |&z| Some(complex_product(z, root)));
+        Self { quarter: powers.take(order / 4).map(|[re, im]| [re.0, im.0]).collect() }
     }
-    roots
+
+    pub fn order(&self) -> usize {
+        4 * self.quarter.len()
+    }
+
+    /// e^(-2 pi i t / order).
+    pub fn root(&self, t: usize) -> [f64; 2] {
+        let [re, im] = self.quarter[t % self.quarter.len()];
+        [[re, im], [im, -re], [-re, -im], [-im, re]][t / self.quarter.len() % 4]
+    }
 }

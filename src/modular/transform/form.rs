@@ -3,8 +3,8 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use crate::modular::Natural;
-use crate::modular::euclid::remove_factor;
+use crate::modular::{Natural, long};
+use crate::watch::{Clock, Timed};
 
 /// k b^n + c.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,13 +18,24 @@ pub struct Form {
 /// k, b, |c| and d are below this.
 pub const LIMIT: u64 = 1 << 20;
 
-/// b must have one of the first so many primes as a factor, and no prime above this.
+/// b must have one of the first so many primes as a factor, and no prime but these.
 const PRIMES_TRIED: usize = 25;
-const LARGEST_PRIME: u64 = 2000;
+const PRIMES: [u64; 303] = {
+    let (mut primes, mut found, mut candidate, mut tried) = ([2; 303], 1, 3, 0);
+    while found < primes.len() {
+        if candidate % primes[tried] == 0 {
+            (candidate, tried) = (candidate + 2, 0);
+        } else if primes[tried] * primes[tried] > candidate {
+            (primes[found], found, candidate, tried) = (candidate, found + 1, candidate + 2, 0);
+        } else {
+            tried += 1;
+        }
+    }
+    primes
+};
 
-fn primes() -> impl Iterator<Item = u64> {
-    (2..LARGEST_PRIME).filter(|&p| (2..=p.isqrt()).all(|d| p % d != 0))
-}
+/// A prime, modulo which a guess is tried before it is worked out.
+const FILTER: u64 = (1 << 61) - 1;
 
 fn highest_power(p: u64) -> u64 {
     p.pow((1u64 << 62).ilog(p))
@@ -35,14 +46,19 @@ impl Form {
         f64::from(self.k).log2() + self.n as f64 * f64::from(self.b).log2()
     }
 
-    /// The form of a small multiple of an odd number, and that multiple.
-    pub fn of_multiple(number: &[u64]) -> Option<(Self, BigUint)> {
-        // Modulo a high power of a prime that divides b, the number is c / d.
-        let (c, d) =
-            primes().take(PRIMES_TRIED).map(highest_power).find_map(|m| small_fraction(number.remainder(m), m))?;
-        let multiple = number.to_big() * d;
-        let (k, b, n) = as_power((BigInt::from(multiple.clone()) - c).into_parts().1)?;
-        (k.gcd(&c.unsigned_abs()) == 1).then_some((Self { k, b, n, c }, multiple))
+    /// The form of a small multiple of an odd number.
+    pub fn of_multiple(number: &[u64], clock: Clock) -> Timed<Option<Self>> {
+        for &p in &PRIMES[..PRIMES_TRIED] {
+            clock.check()?;
+            // Modulo a high power of a prime that divides b, the number is c / d.
+            if let Some((c, d)) = small_fraction(number.remainder(highest_power(p)), highest_power(p)) {
+                let power = as_power(&(BigInt::from(number.to_big() * d) - c).into_parts().1, clock)?;
+                return Ok(power
+                    .map(|(k, b, n)| Self { k, b, n, c })
+                    .filter(|form| form.k.gcd(&c.unsigned_abs()) == 1));
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -58,29 +74,40 @@ fn small_fraction(x: u64, m: u64) -> Option<(i32, u32)> {
     (c != 0 && d < LIMIT).then_some((c as i32, d as u32))
 }
 
-/// k, b and n.
-fn as_power(mut rest: BigUint) -> Option<(u32, u32, u64)> {
-    let (mut powers, mut radical) = (Vec::new(), 1);
-    for p in primes() {
-        if rest.bits() <= LIMIT.ilog2().into() {
+/// k, b and n, with b and then k the least.
+fn as_power(x: &BigUint, clock: Clock) -> Timed<Option<(u32, u32, u64)>> {
+    let (limbs, mut bases) = (x.to_u64_digits(), vec![1]);
+    let (dropped, filtered) = (x.bits().saturating_sub(64), limbs.remainder(FILTER));
+    let size = (x.word_at(dropped) as f64).log2() + dropped as f64;
+    for p in PRIMES {
+        clock.check()?;
+        // A prime of k alone cannot divide so often.
+        if limbs.remainder(highest_power(p)) != 0 {
+            continue;
+        }
+        let multiples = |b: u64| std::iter::successors(Some(b * p), |b| Some(b * p)).take_while(|&b| b < LIMIT);
+        bases = bases.into_iter().flat_map(multiples).collect();
+        bases.sort_unstable();
+        for &b in &bases {
+            let bits_of_b = (b as f64).log2();
+            for n in (1..=(size / bits_of_b) as u64 + 1).rev() {
+                // The logarithms give k to within a few.
+                let near = (size - n as f64 * bits_of_b).exp2() as u64;
+                if near >= LIMIT {
+                    break;
+                }
+                let power = BigUint::from(b).modpow(&n.into(), &FILTER.into()).limb(0);
+                let fits = |&k: &u64| u128::from(k) * u128::from(power) % u128::from(FILTER) == u128::from(filtered);
+                if let Some(k) = (near.saturating_sub(16).max(1)..LIMIT.min(near + 16)).find(fits)
+                    && u32::try_from(n).is_ok_and(|n| long::power(&b.into(), n) * k == *x)
+                {
+                    return Ok(Some((k as u32, b as u32, n)));
+                }
+            }
+        }
+        if bases.is_empty() {
             break;
         }
-        // A prime of k alone cannot divide so often.
-        if rest.remainder(highest_power(p)) == 0 {
-            radical = Some(radical * p).filter(|&radical| radical < LIMIT)?;
-            powers.push((p, remove_factor(&mut rest, &p.into())));
-        }
     }
-    let (rest, least) = (u64::try_from(rest).ok()?, powers.iter().map(|&(_, times)| times).min()?);
-    // The rarest prime is in b once, or else twice, and so on.
-    (1..=4).find_map(|rarest| {
-        let in_base = |times: u64| (times * rarest + least / 2) / least;
-        let n = powers.iter().map(|&(_, times)| times / in_base(times)).min()?;
-        let product = |start: u64, exponent: &dyn Fn(u64) -> u64| {
-            let times =
-                |x: u64, &(p, times): &(u64, u64)| x.checked_mul(p.checked_pow(exponent(times).try_into().ok()?)?);
-            powers.iter().try_fold(start, times).filter(|&x| x < LIMIT).map(|x| x as u32)
-        };
-        Some((product(rest, &|times| times - n * in_base(times))?, product(1, &in_base)?, n))
-    })
+    Ok(None)
 }

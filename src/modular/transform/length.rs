@@ -1,75 +1,116 @@
-//! The lengths of transforms, and the proved bound on their rounding error.
+//! The shapes of transforms, and which is the cheapest for a length.
 //!
-//! With u = 2^-53, an output of the convolution of x and y errs by at most e |x| |y|, in Euclidean
-//! norms. The argument is Percival's (2003), for our own steps.
-//!
-//! **One step.** Each step of a transform is a multiple of a unitary map. It errs by at most some d u,
-//! both in norm and along each path from an input to an output:
-//!
-//! | Step | d | Why |
-//! |---|---|---|
-//! | Sums and differences | 1 | One rounding |
-//! | A product with a root | 2.75 | 2 for a fused complex product (Jeannerod, Kornerup, Louvet and Muller, 2017), and 0.71 for the table |
-//! | Radix 4 | 2 | Two levels of sums |
-//! | Radix 8 | 5.75 | Three levels, and (a ± b) times the rounded root of 1/2 |
-//! | Odd radix 2h + 1 | 5.7, 7.2, 10 | Two levels, around sums of h fused terms with rounded constants: at most 2 + (h + 1)^1.5 in norm, and (h + 3) √2 along a path |
-//!
-//! Let D be the sum over a whole transform.
-//!
-//! **Forward.** Any complex vector is the exact transform of some real digits. So the computed one
-//! is that of digits which are off by (D + 2) u |x|, where the 2 is for the weights. By the inequality
-//! of Cauchy and Schwarz, the two factors together cost 2 (D + 2).
-//!
-//! **Pointwise.** The product is A B - t (A - A')(B - B'), with |t| <= 1/2. The mean of |A B| is at most
-//! |x| |y|, and that term errs by 4 u. The mean of the other is at most 2 |x| |y|, and it errs by 7 u.
-//! The rounded t adds 2, and a second product that is added adds 2 more. That is 22.
-//!
-//! **Inverse.** An output is a mean over paths, so it errs by D u times the mean size of the
-//! spectrum, which is at most √2 |x| |y|. The inverse weight adds 1, and the last rounding is to an integer.
-//!
-//! So e = ((2 + √2) D + 27) u, and one part in a thousand more covers the products of errors.
+//! Two neighbouring digits are one complex number. They lie in a table whose columns are transformed
+//! first, and whose rows are transformed after that. A number takes `span` lanes of each vector: all
+//! of them, or one. Consecutive digits run along a row in one lane, so each lane of each row has a
+//! chain of carries of its own.
 
-/// A transform of `rows` complex vectors, which holds two digits in each lane of each.
-#[derive(Clone)]
+use crate::tuning;
+
+/// The radix of the first pass down a column, which is fused with the carries.
+pub const OUTER_RADIX: usize = 4;
+
+#[derive(Clone, Debug)]
 pub struct Length {
+    /// The lanes of a vector, and those of one number.
     pub lanes: usize,
+    pub span: usize,
     pub rows: usize,
-    /// The passes over the rows, from the widest.
-    pub radices: Vec<usize>,
+    pub columns: usize,
 }
 
-/// The odd parts of the counts of rows. With them no length is more than a sixth above the last.
-const ODD_PARTS: [&[usize]; 7] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3], &[7, 3]];
+/// The odd parts of the lengths. With them no long one is more than a ninth above the last.
+const ODD_PARTS: [usize; 11] = [1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45];
+
+/// The counts of digits from `least` up, rising.
+pub fn counts_of_digits(least: usize, span: usize) -> impl Iterator<Item = usize> {
+    let unit = 2 * across(span) * least_rows(span);
+    (least.div_ceil(unit).max(2)..).filter(|n| ODD_PARTS.contains(&(n >> n.trailing_zeros()))).map(move |n| n * unit)
+}
+
+/// The radix of the first pass along a row, which is across the lanes if a number has several.
+pub const fn across(span: usize) -> usize {
+    if span == 1 { 4 } else { span }
+}
+
+/// Frequencies are worked on in conjugate pairs of vectors.
+fn least_rows(span: usize) -> usize {
+    OUTER_RADIX.max(2 * span)
+}
 
 impl Length {
-    /// Those of at least so many digits, rising.
-    pub fn from(digits: usize, lanes: usize) -> impl Iterator<Item = Self> {
-        (digits.div_ceil(2 * lanes).max(4)..).filter_map(move |rows| {
-            let twos = Some(rows.trailing_zeros() as usize).filter(|&twos| twos >= 2)?;
-            let odd = ODD_PARTS.iter().find(|radices| radices.iter().product::<usize>() == rows >> twos)?;
-            let fours = [0, 2, 1][twos % 3];
-            let radices = [odd.to_vec(), vec![4; fours], vec![8; (twos - 2 * fours) / 3]].concat();
-            Some(Self { lanes, rows, radices })
-        })
+    /// The cheapest shape for one of [`counts_of_digits`] that has at least so many columns.
+    pub fn cheapest(digits: usize, [lanes, span]: [usize; 2], least_columns: usize) -> Option<Self> {
+        let vectors = digits / (2 * span);
+        let all_rows = ODD_PARTS.iter().flat_map(|odd| (0..vectors.ilog2()).map(move |twos| odd << twos));
+        let shapes = all_rows
+            .filter(|&rows| rows.is_multiple_of(least_rows(span)) && vectors.is_multiple_of(rows))
+            .map(|rows| Self { lanes, span, rows, columns: vectors / rows })
+            .filter(|shape| shape.columns >= least_columns && shape.width().is_multiple_of(across(span)));
+        shapes.min_by(|a, b| a.cost().total_cmp(&b.cost()))
     }
 
     pub fn digits(&self) -> usize {
-        2 * self.lanes * self.rows
+        2 * self.span * self.rows * self.columns
     }
 
-    /// The e above.
-    pub fn error(&self) -> f64 {
-        const BY_ROOT: f64 = 2.75;
-        let butterfly = |&radix: &usize| match radix {
-            3 => 5.7,
-            4 => 2.0,
-            5 => 7.2,
-            7 => 10.0,
-            _ => 5.75,
+    /// The complex numbers in a row.
+    pub fn width(&self) -> usize {
+        self.span * self.columns
+    }
+
+    /// The complex vectors from one column to the next. Long ones are kept out of step with the cache.
+    pub fn stride(&self) -> usize {
+        self.rows + usize::from(self.rows >= tuning::PADDED_COLUMNS_FROM_ROWS)
+    }
+
+    /// The doubles that hold all the columns.
+    pub fn doubles(&self) -> usize {
+        2 * self.lanes * self.stride() * self.columns
+    }
+
+    /// The passes down a column, from the widest.
+    pub fn column_radices(&self) -> Vec<usize> {
+        [vec![OUTER_RADIX], self.radices(self.rows / OUTER_RADIX)].concat()
+    }
+
+    /// The passes along a row.
+    pub fn row_radices(&self) -> Vec<usize> {
+        [vec![across(self.span)], self.radices(self.width() / across(self.span))].concat()
+    }
+
+    /// The last pass needs no roots, so it has the largest radix. With roots, radix 8 needs 32 registers.
+    fn radices(&self, len: usize) -> Vec<usize> {
+        let twos = len.trailing_zeros() as usize;
+        let most_eights = if self.lanes == 8 { twos / 3 } else { (twos / 3).min(1) };
+        let eights = (0..=most_eights).rev().find(|eights| (twos - 3 * eights).is_multiple_of(2)).unwrap_or(0);
+        let mut radices = vec![8; eights];
+        let mut rest = len >> (3 * eights);
+        for radix in [4, 2, 3, 5, 7] {
+            while rest.is_multiple_of(radix) {
+                radices.push(radix);
+                rest /= radix;
+            }
+        }
+        radices.sort_unstable();
+        radices
+    }
+
+    /// About the instructions for one complex vector in a square.
+    fn cost(&self) -> f64 {
+        let passes = |radices: Vec<usize>| -> f64 {
+            let with_roots = |radix: usize| 6.0 * (1.0 - 1.0 / radix as f64);
+            let own = |radix: usize| [8.0, 10.0, 9.0, 13.0, 0.0, 18.0, 13.0][radix - 2];
+            let all: f64 = radices[1..].iter().map(|&radix| own(radix) + with_roots(radix)).sum();
+            all + with_roots(radices[0]) - with_roots(radices[radices.len() - 1])
         };
-        // Each level across the lanes has roots. So has each pass but the last, and the twist between.
-        let across = f64::from(self.lanes.ilog2()) * (1.0 + BY_ROOT);
-        let steps = across + self.radices.iter().map(|radix| butterfly(radix) + BY_ROOT).sum::<f64>();
-        ((2.0 + std::f64::consts::SQRT_2) * steps + 27.0) * 1.001 * f64::EPSILON / 2.0
+        let spilled = |vectors: usize| {
+            let blocks = (vectors * 16 * self.lanes) as f64 / tuning::TRANSFORM_BLOCK_BYTES as f64;
+            2.0 * blocks.log2().max(0.0).powi(2)
+        };
+        // The heads of the columns, the first group of a cyclic transform, and the calls for each group.
+        let (rows, group) = (self.rows as f64, 2 * self.width());
+        let ends = 60.0 / self.columns as f64 + 24.0 * self.span as f64 / rows + 600.0 / group as f64;
+        2.0 * (passes(self.column_radices()) + passes(self.row_radices())) + ends + spilled(self.rows) + spilled(group)
     }
 }

@@ -1,19 +1,34 @@
-//! Long moduli, by floating-point transforms. Every product is exact: [`length`] proves it.
+//! Long moduli, by floating-point transforms. Every product is exact, as [`bound`] proves, except in
+//! the powers of [`checked`], which tell when one was not.
 //!
-//! A number is cut into signed digits, which [`digits`] weights so that a cyclic or a negacyclic
-//! convolution is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`form`]
-//! tells such a modulus from its value, and [`ring`] serves any other with two of them.
+//! A number is cut into signed digits, which a [`layout`] weights so that a cyclic or a negacyclic
+//! [`convolution`] is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`form`]
+//! tells such a modulus from its value, and a [`plan`] serves any other with both convolutions.
 
+mod arithmetic;
+mod bound;
 mod butterflies;
+mod checked;
+mod columns;
 mod convolution;
 mod digits;
 mod extended;
 mod form;
+mod groups;
+mod layout;
 mod length;
+mod plan;
+mod products;
+mod radix;
 mod ring;
 mod roots;
+mod span;
+mod weights;
 
 #[cfg(test)]
 mod tests;
 
+pub(super) use convolution::widths;
+pub use form::Form;
+pub use products::Products;
 pub use ring::Transformed;

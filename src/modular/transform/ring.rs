@@ -1,201 +1,118 @@
-//! The ring of one long modulus, on transforms.
+//! The ring of one long modulus, or of one in each lane, on transforms.
 
-use num_bigint::{BigInt, BigUint};
+use std::sync::Arc;
+
+use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::convolution::{Convolution, Digits, MAX_SCALE, Spectrum};
-use super::digits::Layout;
-use super::form::{self, Form};
+use super::arithmetic::{Arithmetic, Factor};
+use super::checked::CheckedPower;
+use super::convolution::{Digits, MAX_SCALE, Scales, UNSCALED, widths};
+use super::plan::Plan;
 use crate::modular::across::Across;
-use crate::modular::backend::{Backend, with_shuffles};
-use crate::modular::buffer::{Buffer, Store};
-use crate::modular::floats::Floats;
+use crate::modular::backend::Backend;
+use crate::modular::floats::MAX_FLOATS;
 use crate::modular::ring::Subtrahend;
-use crate::modular::{Exponents, Mask, Natural, Ring, euclid, word_inverse};
+use crate::modular::{Exponents, Mask, Natural, Ring, from_limbs};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
-enum Reduction {
-    /// Products are taken modulo this multiple of N, which has the form. x is stored as x / k.
-    ByForm {
-        multiple: BigUint,
-    },
-    Montgomery(Box<Montgomery>),
-}
-
-/// With R = 2^m - 1, x is stored as x R / 2. For u = X Y / N modulo R, the integer 2 (X Y - u N) / R
-/// is the stored product, and since R is -2 modulo 2^m + 1, it is u N - X Y modulo that.
-///
-/// u is hardly above R / 2, so a product is hardly above N, before it is scaled. A sum has the nearest
-/// multiple of N taken from it. So all are far below 2^m / 2, and their digits are those of the integer.
-struct Montgomery {
-    cyclic: Convolution,
-    /// Of 1 / N modulo R, and of N modulo 2^m + 1.
-    inverse_spectrum: Spectrum,
-    spectrum: Spectrum,
-    digits: Digits,
-    /// The places of the top digits, with their weights over N.
-    top: Vec<(usize, f64)>,
-}
-
-/// R is at least N times two to this power: room for two factors of 32 N each, and to spare.
-const SPARE_BITS: u64 = 18;
-
-pub struct Transformed<'m> {
+pub struct Transformed<'m, const LANES: usize> {
     moduli: &'m [&'m [u64]],
-    modulus: BigUint,
-    convolution: Convolution,
-    reduction: Reduction,
-    one: Digits,
+    pub(super) arithmetic: Arithmetic,
 }
 
-impl<'m> Transformed<'m> {
+impl<'m> Transformed<'m, 1> {
     /// `None` if another ring is faster.
     pub(in crate::modular) fn if_fastest(
         backend: Backend,
         moduli: &'m [&'m [u64]; 1],
         clock: Clock,
     ) -> Timed<Option<Self>> {
-        let (bits, has_ifma) = (moduli[0].bit_length(), backend.has_integer_vectors());
-        if bits < tuning::WEIGHTED_TRANSFORM_FROM_BITS {
+        let bits = moduli[0].bit_length();
+        if bits < tuning::WEIGHTED_TRANSFORM_FROM_BITS || widths(backend).is_empty() {
             return Ok(None);
         }
-        match Self::by_form(backend, moduli) {
-            None if bits >= tuning::any_transform_from_bits(has_ifma) => Self::for_any(backend, moduli, clock),
+        match Plan::by_form(backend, moduli[0], clock)?.and_then(|plan| Self::new(moduli, plan)) {
+            None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors()) => {
+                Self::for_any(backend, moduli, clock).map(Some)
+            }
             ring => Ok(ring),
         }
     }
 
-    /// `None` if the modulus has no form that is worth using, or the backend has no doubles.
-    pub(in crate::modular) fn by_form(backend: Backend, moduli: &'m [&'m [u64]; 1]) -> Option<Self> {
-        let (lanes, (form, multiple)) = (lanes(backend)?, Form::of_multiple(moduli[0])?);
-        let layout = Layout::shortest(form, lanes, 1.0, (form.bits() / tuning::LEAST_BITS_IN_DIGIT) as usize)?;
-        Some(Self::new(moduli, Convolution::new(backend, layout), Reduction::ByForm { multiple }))
+    /// Whether its products are shared among the threads, and so are best started from one of those.
+    pub fn is_shared(&self) -> bool {
+        self.arithmetic.layout.len() >= 2 * tuning::DIGITS_FOR_A_THREAD
+    }
+}
+
+impl<'m, const LANES: usize> Transformed<'m, LANES> {
+    /// The backend must have doubles, with just so many lanes if there are several.
+    pub(in crate::modular) fn for_any(backend: Backend, moduli: &'m [&'m [u64]], clock: Clock) -> Timed<Self> {
+        Ok(Self::new(moduli, Plan::for_any(backend, moduli, clock)?).expect("some length has room"))
     }
 
-    pub(in crate::modular) fn for_any(
-        backend: Backend,
-        moduli: &'m [&'m [u64]; 1],
-        clock: Clock,
-    ) -> Timed<Option<Self>> {
-        let (Some(lanes), n) = (lanes(backend), moduli[0].to_big()) else { return Ok(None) };
-        // With m odd, R has few small factors.
-        let mut m = (n.bits() + SPARE_BITS) | 1;
-        let inverse = loop {
-            match euclid::inverse_by(&n, &((BigUint::ONE << m) - 1u32), clock)? {
-                Some(inverse) => break inverse,
-                None if m < n.bits() + 2 * SPARE_BITS => m += 2,
-                None => return Ok(None),
+    pub(super) fn new(moduli: &'m [&'m [u64]], plan: Plan) -> Option<Self> {
+        let layout = plan.proved_layout()?;
+        Some(Self { moduli, arithmetic: Arithmetic::new(Arc::new(plan), layout) })
+    }
+
+    fn scales(lanes: Mask, scale: impl Fn(usize) -> u64) -> Scales {
+        std::array::from_fn(|lane| if lanes.has(lane % LANES) { scale(lane % LANES) as f64 } else { 1.0 })
+    }
+
+    fn overwrite_lanes(x: &mut [f64], lanes: Mask, chosen: &[f64]) {
+        if lanes == Self::ALL {
+            x.copy_from_slice(chosen);
+        } else if !lanes.is_empty() {
+            let masks: [u64; MAX_FLOATS] =
+                std::array::from_fn(|lane| u64::from(lanes.has(lane % LANES)).wrapping_neg());
+            for (x, chosen) in x.as_chunks_mut::<MAX_FLOATS>().0.iter_mut().zip(chosen.as_chunks::<MAX_FLOATS>().0) {
+                let pick = |lane: usize| x[lane].to_bits() ^ (x[lane].to_bits() ^ chosen[lane].to_bits()) & masks[lane];
+                *x = std::array::from_fn(|lane| f64::from_bits(pick(lane)));
             }
-        };
-        let Some(layout) = Layout::shortest(Form { k: 1, b: 2, n: m, c: 1 }, lanes, 2.0, usize::MAX) else {
-            return Ok(None);
-        };
-        let mut cyclic = layout.clone();
-        cyclic.form.c = -1;
-        let [cyclic, negacyclic] = [cyclic, layout].map(|layout| Convolution::new(backend, layout));
-        clock.check()?;
-
-        let (layout, digits) = (&negacyclic.layout, negacyclic.carried(negacyclic.layout.cut(n)));
-        // These reach more than 40 bits below the top of N.
-        let top = layout.places().zip(layout.bases()).skip(layout.len() - 8);
-        let top = Vec::from_iter(
-            top.scan(1.0, |weight, (place, base)| Some((place, std::mem::replace(weight, *weight * base)))),
-        );
-        let size: f64 = top.iter().map(|&(place, weight)| digits[place] * weight).sum();
-        let montgomery = Montgomery {
-            inverse_spectrum: cyclic.forward(&cyclic.carried(layout.cut(inverse))),
-            spectrum: negacyclic.forward(&digits),
-            top: top.into_iter().map(|(place, weight)| (place, weight / size)).collect(),
-            cyclic,
-            digits,
-        };
-        Ok(Some(Self::new(moduli, negacyclic, Reduction::Montgomery(Box::new(montgomery)))))
-    }
-
-    fn new(moduli: &'m [&'m [u64]], convolution: Convolution, reduction: Reduction) -> Self {
-        let ring = Self { moduli, modulus: moduli[0].to_big(), convolution, reduction, one: Buffer::with_len(0) };
-        Self { one: ring.residue_of(&[&[1]]), ..ring }
-    }
-
-    fn digits_of(&self, raw: BigUint) -> Digits {
-        self.convolution.carried(self.convolution.layout.cut(raw))
-    }
-
-    /// a b times the scale, plus the addend. Without b it is a square.
-    fn product(&self, a: &Digits, b: Option<&Digits>, scale: u64, addend: Option<&Digits>) -> Digits {
-        let with_spectra = |convolution: &Convolution, combine: &dyn Fn([&Spectrum; 2]) -> Spectrum| {
-            let (a, b) = (convolution.forward(a), b.map(|b| convolution.forward(b)));
-            combine([&a, b.as_ref().unwrap_or(&a)])
-        };
-        let own = &self.convolution;
-        let product = match &self.reduction {
-            Reduction::ByForm { .. } => with_spectra(own, &|factors| own.multiply(factors, None)),
-            Reduction::Montgomery(montgomery) => {
-                let Montgomery { cyclic, inverse_spectrum, spectrum, .. } = &**montgomery;
-                let wrapped = cyclic.inverse(with_spectra(cyclic, &|factors| cyclic.multiply(factors, None)), 1, None);
-                let quotient =
-                    cyclic.inverse(cyclic.multiply([&cyclic.forward(&wrapped), inverse_spectrum], None), 1, None);
-                let quotient = own.forward(&quotient);
-                with_spectra(own, &|factors| own.multiply([&quotient, spectrum], Some(factors)))
-            }
-        };
-        own.inverse(product, scale, addend)
-    }
-
-    /// a + `sign` b.
-    fn combine(&self, a: &Digits, sign: f64, b: &Digits) -> Digits {
-        let mut sum = Buffer::with_len(a.len());
-        sum.iter_mut().zip(a.iter().zip(b.iter())).for_each(|(sum, (a, b))| *sum = a + sign * b);
-        if let Reduction::Montgomery(montgomery) = &self.reduction {
-            let multiple = montgomery.top.iter().map(|&(place, weight)| sum[place] * weight).sum::<f64>().round();
-            sum.iter_mut().zip(montgomery.digits.iter()).for_each(|(sum, n)| *sum -= multiple * n);
         }
-        self.convolution.carried(sum)
     }
 }
 
-pub(super) fn lanes(backend: Backend) -> Option<usize> {
-    fn of<F: Floats>(_: F) -> usize {
-        F::LANES
-    }
-    with_shuffles!(backend, |floats| Some(of(floats)), else None)
-}
-
-impl Ring for Transformed<'_> {
+impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     type Residue = Digits;
-    const LANES: usize = 1;
+    const LANES: usize = LANES;
 
     fn one(&self) -> Digits {
-        self.one.clone()
+        self.arithmetic.one()
+    }
+
+    fn zero(&self) -> Digits {
+        self.arithmetic.zero()
     }
 
     fn add(&self, a: &Digits, b: &Digits) -> Digits {
-        self.combine(a, 1.0, b)
+        self.arithmetic.sum(a, 1.0, b)
     }
 
     fn sub(&self, a: &Digits, b: &Digits) -> Digits {
-        self.combine(a, -1.0, b)
+        self.arithmetic.sum(a, -1.0, b)
     }
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {
-        self.product(a, Some(b), 1, None)
+        self.arithmetic.product(a, Some(&self.arithmetic.factor(b)), &UNSCALED, None)
     }
 
     fn square(&self, a: &Digits) -> Digits {
-        self.product(a, None, 1, None)
+        self.arithmetic.product(a, None, &UNSCALED, None)
     }
 
+    #[inline(never)]
     fn select(&self, lanes: Mask, chosen: &Digits, other: &Digits) -> Digits {
-        if lanes.has(0) { chosen.clone() } else { other.clone() }
+        let mut result = other.clone();
+        self.overwrite(&mut result, lanes, chosen);
+        result
     }
 
-    /// The difference can only be a small multiple of N, which its lowest word nearly always rules out.
     fn equal(&self, a: &Digits, b: &Digits) -> Mask {
-        let (layout, difference) = (&self.convolution.layout, self.sub(a, b));
-        let multiple = layout.low_word(&difference).wrapping_mul(word_inverse(self.moduli[0][0])) as i64;
-        let may_be = multiple.unsigned_abs() <= 4 * form::LIMIT;
-        Mask((may_be && layout.value(&difference) == BigInt::from(self.modulus.clone()) * multiple).into())
+        self.arithmetic.equal(a, b)
     }
 
     fn moduli(&self) -> &[&[u64]] {
@@ -207,46 +124,37 @@ impl Ring for Transformed<'_> {
     }
 
     fn residue_of(&self, values: &[&[u64]]) -> Digits {
-        let (x, n, Form { k, n: m, .. }) =
-            (values[0].to_big() % &self.modulus, &self.modulus, self.convolution.layout.form);
-        self.digits_of(match &self.reduction {
-            Reduction::ByForm { multiple } => {
-                let (k, step, rest) = (u64::from(k), multiple.remainder(k.into()), x.remainder(k.into()));
-                let times = (0..k).find(|times| (rest + times * step) % k == 0).expect("k is prime to the multiple");
-                (x + multiple * times) / k
-            }
-            Reduction::Montgomery(_) => {
-                let twice = ((&x << m) - x) % n;
-                (if twice.is_odd() { twice + n } else { twice }) >> 1u32
-            }
-        })
+        self.arithmetic.digits_of(|lane| self.arithmetic.plan.stored(values[lane], lane))
     }
 
     fn load(&self, raw: &Across) -> Digits {
-        self.digits_of(crate::modular::from_limbs(&raw.words))
+        self.arithmetic.digits_of(|lane| (from_limbs(&raw.limbs(lane, self.moduli[lane].len())).into(), 0))
     }
 
-    fn unload(&self, x: &Digits, _: usize) -> BigUint {
-        self.convolution.layout.value(x).mod_floor(&self.modulus.clone().into()).into_parts().1
+    fn unload(&self, x: &Digits, lane: usize) -> BigUint {
+        self.arithmetic.layout.value(&x[lane..]).mod_floor(&self.moduli[lane].to_big().into()).into_parts().1
     }
 
+    #[inline(never)]
     fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
-        if lanes.has(0) {
-            x.copy_from_slice(chosen);
-        }
+        Self::overwrite_lanes(x, lanes, chosen);
     }
 
     fn square_doubling(&self, a: &Digits, lanes: Mask) -> Digits {
-        self.product(a, None, 1 + u64::from(lanes.has(0)), None)
+        self.arithmetic.product(a, None, &Self::scales(lanes, |_| 2), None)
     }
 
-    /// A small base goes into the carries.
+    /// Small bases go into the carries.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
-        let &[base @ ..=MAX_SCALE] = bases[0] else { return None };
-        Some((0..e.bits()).rev().try_fold(self.one(), |x, bit| {
-            clock.at_bit(bit, e.bits())?;
-            Ok(self.product(&x, None, if e.plane(bit).has(0) { base } else { 1 }, None))
-        }))
+        let step = |bit| clock.at_bit(bit, e.bits()).map(|()| Self::scales(e.plane(bit), |lane| bases[lane][0]));
+        let are_small = bases.iter().all(|base| matches!(base, [..=MAX_SCALE]));
+        are_small.then(|| self.arithmetic.squares(self.one(), 0..e.bits(), &step))
+    }
+
+    fn checked_power(&self, bases: &[&[u64]], exponent: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
+        let &[&[base @ ..=MAX_SCALE]] = bases else { return None };
+        let power = CheckedPower { proved: &self.arithmetic, base, exponent, clock };
+        (exponent.bits() >= tuning::CHECKED_FROM_BITS).then(|| power.run(power.longer_than(0)))
     }
 
     fn subtrahend(&self, c: &Digits) -> Subtrahend<Digits> {
@@ -254,10 +162,24 @@ impl Ring for Transformed<'_> {
     }
 
     fn mul_sub(&self, a: &Digits, b: &Digits, c: &Subtrahend<Digits>) -> Digits {
-        self.product(a, Some(b), 1, Some(&c.0))
+        self.arithmetic.product(a, Some(&self.arithmetic.factor(b)), &UNSCALED, Some(&c.0))
     }
 
     fn square_sub(&self, a: &Digits, c: &Subtrahend<Digits>) -> Digits {
-        self.product(a, None, 1, Some(&c.0))
+        self.arithmetic.product(a, None, &UNSCALED, Some(&c.0))
+    }
+
+    /// Each factor is transformed once.
+    fn lucas_step(&self, [a, b]: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
+        let [mut a, b] = [a, b].map(|x| self.arithmetic.factor(&x));
+        let product = self.arithmetic.product_of(&a, &b, &less[1].0);
+        if lanes == Self::ALL {
+            a = b;
+        } else {
+            let Factor { own, cyclic } = &mut a;
+            let spectra = [(own, &b.own)].into_iter().chain(cyclic.as_mut().zip(b.cyclic.as_ref()));
+            spectra.for_each(|(a, b)| Self::overwrite_lanes(&mut a.0, lanes, &b.0));
+        }
+        [self.arithmetic.product_of(&a, &a, &less[0].0), product]
     }
 }

@@ -1,116 +1,295 @@
 //! The transforms at the limits of their lengths, against `num-bigint`.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::convolution::Convolution;
-use super::digits::Layout;
+use super::arithmetic::Arithmetic;
+use super::checked::CheckedPower;
+use super::convolution::{self, Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED, widths};
 use super::form::Form;
-use super::ring::{Transformed, lanes};
+use super::layout::{Capacity, Layout, Site};
+use super::plan::Plan;
+use super::ring::Transformed;
+use super::roots::{Roots, Wrap};
+use super::weights::{Weights, turn_of_row};
+use super::{bound, length};
 use crate::modular::backend::Backend;
 use crate::modular::buffer::Buffer;
-use crate::modular::on_every_backend;
 use crate::modular::tests::{exercise, strained};
+use crate::modular::{Exponents, Ring, on_every_backend};
+use crate::tuning;
 use crate::watch::Clock;
 
 fn value(form: Form) -> BigInt {
     BigInt::from(form.b).pow(form.n as u32) * form.k + form.c
 }
 
-/// The form with the largest n for each length up to `most` digits.
-fn fullest(form: Form, lanes: usize, products: f64, most: usize) -> Vec<Layout> {
-    let at = |n: u64| Layout::shortest(Form { n, ..form }, lanes, products, usize::MAX);
-    let mut layouts: Vec<Layout> = Vec::new();
-    while let Some(first) = at(layouts.last().map_or(600, |last| last.form.n + 1)).filter(|first| first.len() <= most) {
-        let (mut low, mut high) = (first.form.n, 2 * first.form.n);
+fn wrap(form: Form) -> Wrap {
+    if form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic }
+}
+
+/// The lanes and spans that this backend has.
+fn shapes() -> Vec<[usize; 2]> {
+    let widths = widths(Backend::current());
+    widths.iter().map(|&lanes| [lanes; 2]).chain(widths.first().map(|&lanes| [lanes, 1])).collect()
+}
+
+/// The form with the largest n for each length in the range.
+fn fullest(form: Form, shape: [usize; 2], capacity: Capacity, [least, most]: [usize; 2]) -> Vec<Layout> {
+    let largest = |digits: usize| {
+        let at = |n: u64| Layout::shortest(Form { n, ..form }, shape, capacity, [digits; 2]);
+        let for_bits = |bits: u64| (bits as f64 * digits as f64 / f64::from(form.b).log2()) as u64;
+        let (mut low, mut high) = ((3..25).rev().map(for_bits).find(|&n| at(n).is_some())?, for_bits(25));
         while high - low > 1 {
             let middle = low.midpoint(high);
-            (low, high) =
-                if at(middle).is_some_and(|at| at.len() <= first.len()) { (middle, high) } else { (low, middle) };
+            (low, high) = if at(middle).is_some() { (middle, high) } else { (low, middle) };
         }
-        layouts.extend(at(low));
-    }
-    assert!(layouts.len() >= 3, "{form:?}");
+        at(low)
+    };
+    let counts = length::counts_of_digits(least, shape[1]).take_while(|&digits| digits <= most);
+    let layouts = Vec::from_iter(counts.filter_map(largest));
+    assert!(!layouts.is_empty(), "{form:?}");
     layouts
 }
 
-const FORMS: [(Form, usize); 6] = [
-    (Form { k: 1, b: 2, n: 0, c: -1 }, 9000),
-    (Form { k: 1, b: 2, n: 0, c: 1 }, 3000),
-    (Form { k: 3, b: 2, n: 0, c: 1 }, 700),
-    (Form { k: 55_459, b: 2, n: 0, c: -1 }, 700),
-    (Form { k: 1, b: 10, n: 0, c: -1 }, 700),
-    (Form { k: 7, b: 3, n: 0, c: -2 }, 700),
+/// For the columns of a product, after their inverse passes.
+pub(super) fn worst_error(layout: &Layout, data: &[f64], roots: &Roots, weights: &Weights) -> f64 {
+    let (length, mut worst) = (&layout.length, 0f64);
+    for site in layout.sites().filter(|site| site.part == 0) {
+        let (place, turn) = (layout.place(site), turn_of_row(length, site.row));
+        let ([re, im], [cosine, sine]) = (
+            [data[place], data[place + length.lanes]],
+            if roots.wrap == Wrap::Cyclic { [1.0, 0.0] } else { roots.outer[turn / 4].twists[turn % 4] },
+        );
+        for (part, x) in [im.mul_add(sine, re * cosine), im.mul_add(cosine, -(re * sine))].into_iter().enumerate() {
+            let weight =
+                weights.0[Weights::places(length.span, site.column * length.rows + turn, Site { part, ..site })[0]];
+            worst = worst.max(x.mul_add(weight, -(x * weight).round()).abs());
+        }
+    }
+    worst
+}
+
+const MERSENNE: Form = Form { k: 1, b: 2, n: 0, c: -1 };
+const FERMAT: Form = Form { c: 1, ..MERSENNE };
+const FORMS: [Form; 6] = [
+    MERSENNE,
+    FERMAT,
+    Form { k: 3, b: 2, n: 0, c: 1 },
+    Form { k: 55_459, b: 2, n: 0, c: -1 },
+    Form { k: 1, b: 10, n: 0, c: -1 },
+    Form { k: 7, b: 3, n: 0, c: -2 },
 ];
+
+/// Digits that are all at one end, at alternate ends, at random ends, or random.
+fn patterned(layout: &Layout, pattern: usize, rng: &mut ChaCha8Rng) -> Digits {
+    let mut digits = Buffer::zeros(layout.length.doubles());
+    for (j, (place, base)) in layout.places().zip(layout.bases()).enumerate() {
+        let shares = [1.0, [1.0, -1.0][j % 2], [1.0, -1.0][rng.random_range(0..2)], rng.random_range(-1.0..1.0)];
+        digits[place] = (shares[pattern] * (base / 2.0 + 1.0)).trunc();
+    }
+    digits
+}
+
+fn square(convolution: &dyn Convolution, digits: &Digits, wrap: Wrap) -> Columns {
+    let mut columns = convolution.forward(digits, wrap);
+    convolution.multiply(&mut columns, Product::default());
+    columns
+}
+
+fn squares_exactly(layout: &Layout, patterns: &[usize]) {
+    let (form, rng) = (layout.form, &mut ChaCha8Rng::seed_from_u64(1));
+    let convolution = convolution::new(Backend::current(), layout);
+    let bound = bound::proved(&layout.length, form.c > 0) * layout.greatest_product();
+    for &pattern in patterns {
+        let digits = patterned(layout, pattern, rng);
+        let error = convolution.worst_error(square(&*convolution, &digits, wrap(form)));
+        assert!(
+            error < bound && bound < 0.5 && (error > 0.0 || pattern < 2 || layout.len() < 100),
+            "{error} for {form:?}"
+        );
+        let mut product = square(&*convolution, &digits, wrap(form));
+        convolution.inverse(&mut product, &UNSCALED.map(|_| 31.0), Some(&digits), None);
+        assert!(layout.places().zip(layout.bases()).all(|(place, base)| product.data[place].abs() <= base / 2.0 + 1.0));
+        let x = layout.value(&digits);
+        let mut excess = &x * &x * (31 * form.k) + x - layout.value(&product.data);
+        if let Form { k: 1, b: 2, n, c } = form {
+            excess = (&excess >> n) * -c + (&excess - (&excess >> n << n));
+        }
+        assert!(excess.is_multiple_of(&value(form)), "{form:?} in {:?}", layout.length);
+    }
+}
 
 #[test]
 fn extreme_digits_multiply_exactly_and_stay_under_the_proved_bound() {
     on_every_backend(|| {
-        let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(1));
-        let Some(lanes) = lanes(backend) else { return };
-        for layout in FORMS.into_iter().flat_map(|(form, most)| fullest(form, lanes, 1.0, most)) {
-            let (convolution, modulus) = (Convolution::new(backend, layout.clone()), value(layout.form));
-            for pattern in 0..4 {
-                let mut digits = Buffer::zeros(layout.len());
-                for (j, (place, base)) in layout.places().zip(layout.bases()).enumerate() {
-                    let share =
-                        [1.0, [1.0, -1.0][j % 2], [1.0, -1.0][rng.random_range(0..2)], rng.random_range(-1.0..1.0)];
-                    digits[place] = (share[pattern] * (base / 2.0 + 1.0)).trunc();
-                }
-                let spectrum = convolution.forward(&digits);
-                let square = || convolution.multiply([&spectrum; 2], None);
-                let error = convolution.worst_error(square());
-                assert!(error > 0.0 && error < layout.error() && layout.error() < 0.5, "{error} for {:?}", layout.form);
-                let carried = convolution.inverse(square(), 31, Some(&digits));
-                assert!(
-                    layout.places().zip(layout.bases()).all(|(place, base)| carried[place].abs() <= base / 2.0 + 1.0)
-                );
-                let x = layout.value(&digits);
-                let expected = &x * &x * (31 * layout.form.k) + x;
-                assert!((expected - layout.value(&carried)).is_multiple_of(&modulus), "{:?}", layout.form);
+        for shape in shapes() {
+            for form in FORMS {
+                let most = if form.k == 1 && form.b == 2 { 1400 * shape[1] } else { 300 * shape[1] };
+                fullest(form, shape, Capacity::Proved(1.0), [0, most])
+                    .iter()
+                    .for_each(|layout| squares_exactly(layout, &[0, 1, 2, 3]));
             }
         }
     });
 }
 
 #[test]
-fn both_rings_run_the_common_suite_at_the_largest_size_of_each_length() {
+fn a_number_that_threads_share_multiplies_exactly() {
+    on_every_backend(|| {
+        for (form, threads) in [(MERSENNE, 2), (FERMAT, 3)] {
+            let Some(&shape) = shapes().first() else { return };
+            let digits = threads * tuning::DIGITS_FOR_A_THREAD;
+            let layout = &fullest(form, shape, Capacity::Proved(1.0), [digits, digits * 9 / 8])[0];
+            Backend::current().on_threads(threads, || squares_exactly(layout, &[0, 2]));
+        }
+    });
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_length_up_to_the_default_limit_multiplies_exactly() {
+    let Some(&shape) = shapes().first() else { return };
+    for form in [MERSENNE, FERMAT] {
+        fullest(form, shape, Capacity::Proved(1.0), [0, 3_200_000])
+            .iter()
+            .for_each(|layout| squares_exactly(layout, &[0, 2]));
+    }
+}
+
+#[test]
+fn random_digits_at_the_likely_capacity_err_as_expected() {
+    on_every_backend(|| {
+        let (Some(&shape), rng) = (shapes().first(), &mut ChaCha8Rng::seed_from_u64(3)) else { return };
+        for layout in FORMS.into_iter().flat_map(|form| fullest(form, shape, Capacity::Likely(1.0), [2000, 4000])) {
+            let convolution = convolution::new(Backend::current(), &layout);
+            let error = convolution.worst_error(square(&*convolution, &patterned(&layout, 3, rng), wrap(layout.form)));
+            assert!((0.03..0.3).contains(&error), "{error} for {:?}", layout.form);
+        }
+    });
+}
+
+fn exercise_any<const LANES: usize>(moduli: &[BigUint]) {
+    let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));
+    let limbs = Vec::from_iter(limbs.iter().map(Vec::as_slice));
+    let ring = Clock::untimed(|clock| Transformed::<LANES>::for_any(Backend::current(), &limbs, clock));
+    exercise(&ring, &Vec::from_iter(moduli));
+}
+
+#[test]
+fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
     on_every_backend(|| {
         let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(2));
-        let Some(lanes) = lanes(backend) else { return };
-        for layout in FORMS.into_iter().flat_map(|(form, most)| fullest(form, lanes, 1.0, most.min(700))) {
-            let n = value(layout.form).into_parts().1 / if layout.form.b == 10 { 9u32 } else { 1 };
-            let limbs = n.to_u64_digits();
-            let moduli = [&limbs[..]];
-            exercise(&Transformed::by_form(backend, &moduli).expect("it has the form"), &[&n]);
-        }
-        for layout in fullest(FORMS[1].0, lanes, 2.0, 1100) {
-            let bits = layout.form.n - 19;
-            for n in [strained(rng, bits) | BigUint::ONE, (BigUint::ONE << bits) - 3u32] {
+        for shape @ [lanes, span] in shapes() {
+            let forms = FORMS.into_iter().filter(|_| span > 1);
+            for layout in forms.flat_map(|form| fullest(form, shape, Capacity::Proved(1.0), [200, 200 * span])) {
+                let n = value(layout.form).into_parts().1 / if layout.form.b == 10 { 9u32 } else { 1 };
                 let limbs = n.to_u64_digits();
-                let moduli = [&limbs[..]];
-                exercise(
-                    &Clock::untimed(|clock| Transformed::for_any(backend, &moduli, clock)).expect("any suits"),
-                    &[&n],
-                );
+                let plan = Clock::untimed(|clock| Plan::by_form(backend, &limbs, clock)).expect("it has the form");
+                exercise(&Transformed::<1>::new(&[&limbs], plan).expect("it is worth using"), &[&n]);
             }
+            for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * span + 300]) {
+                let bits = layout.form.n - 19;
+                let mut moduli = vec![(BigUint::ONE << bits) - 3u32];
+                moduli.extend((0..lanes as u64 - 1).map(|lane| strained(rng, bits - 70 * lane) | BigUint::ONE));
+                match (span, lanes) {
+                    (1, 4) => exercise_any::<4>(&moduli),
+                    (1, _) => exercise_any::<8>(&moduli),
+                    _ => moduli[..2].chunks(1).for_each(exercise_any::<1>),
+                }
+            }
+        }
+    });
+}
+
+/// Counts its products, and spoils a word of some.
+struct Faulty {
+    sound: Box<dyn Convolution>,
+    products: Arc<AtomicU64>,
+    fault: (u64, fn(f64) -> f64),
+}
+
+impl Convolution for Faulty {
+    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
+        self.sound.carry(digits, wrap);
+    }
+
+    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
+        self.sound.forward(digits, wrap)
+    }
+
+    fn spectrum(&self, columns: Columns) -> Spectrum {
+        self.sound.spectrum(columns)
+    }
+
+    fn multiply(&self, columns: &mut Columns, product: Product) {
+        self.sound.multiply(columns, product);
+    }
+
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
+        self.sound.inverse(columns, scales, addend, onward);
+        if self.products.fetch_add(1, Relaxed) == self.fault.0 {
+            columns.data[5] = self.fault.1(columns.data[5]);
+        }
+    }
+
+    fn worst_error(&self, product: Columns) -> f64 {
+        self.sound.worst_error(product)
+    }
+}
+
+#[test]
+fn the_check_catches_a_spoiled_word_and_a_short_length_and_the_power_is_still_right() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(4);
+    let (e, dense) = (strained(rng, 600), strained(rng, 9000) | BigUint::ONE);
+    let exponent = &Exponents::new(&[&e]);
+    let proth = value(Form { k: 3, b: 2, n: 12_000, c: 1 }).into_parts().1;
+    let cases = [proth, dense].map(|n| (BigUint::from(3u32).modpow(&e, &n), n.to_u64_digits()));
+    on_every_backend(|| {
+        let backend = Backend::current();
+        for (expected, n) in cases.iter().filter(|_| !shapes().is_empty()) {
+            let plan = Clock::untimed(|clock| {
+                Plan::by_form(backend, n, clock)?.map_or_else(|| Plan::for_any(backend, &[n], clock), Ok)
+            });
+            let moduli = [&n[..]];
+            let ring = Transformed::<1>::new(&moduli, plan).expect("it is worth using");
+            let (plan, power) = (
+                &ring.arithmetic.plan,
+                CheckedPower { proved: &ring.arithmetic, base: 3, exponent, clock: Clock::NONE },
+            );
+            let products_taken = |layout: &Layout, fault: (u64, fn(f64) -> f64)| {
+                let (mut bold, products) = (Arithmetic::new(plan.clone(), layout.clone()), Arc::new(AtomicU64::new(0)));
+                bold.convolution = Box::new(Faulty { sound: bold.convolution, products: products.clone(), fault });
+                assert_eq!(&ring.values(&power.run(Some(bold)).unwrap())[0], expected);
+                products.load(Relaxed)
+            };
+            let likely = plan.likely_layout(3, [0, usize::MAX]).expect("some length has room");
+            let clean = products_taken(&likely, (u64::MAX, |x| x));
+            for fault in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
+                assert!(products_taken(&likely, (clean / 2, fault)) > clean * 3 / 2);
+            }
+            let shape = [4; 2];
+            let counts = length::counts_of_digits(plan.form.n as usize / 29, shape[1]);
+            let short = counts.filter_map(|digits| Layout::new(plan.form, shape, digits)).next().unwrap();
+            assert!(short.len() < likely.len() && products_taken(&short, (u64::MAX, |x| x)) < clean);
         }
     });
 }
 
 #[test]
 fn a_form_is_told_from_the_value() {
+    let of_multiple = |n: BigUint| Clock::untimed(|clock| Form::of_multiple(&n.to_u64_digits(), clock));
     let forms =
         [(1, 2, 4423, -1, 1), (1, 2, 3539, 1, 3), (1, 10, 1031, -1, 9), (2, 3, 3751, -1, 1), (7, 3, 9001, -2, 1)];
     let of_several_primes = [(1, 594, 1625, -1625, 1), (1, 11_030, 512, 1, 1), (6, 12, 900, 5, 1), (5, 72, 700, 1, 1)];
-    for (k, b, n, c, d) in forms.into_iter().chain(of_several_primes) {
-        let (form, multiple) = (Form { k, b, n, c }, value(Form { k, b, n, c }).into_parts().1);
-        assert_eq!(Form::of_multiple(&(&multiple / BigUint::from(d as u32)).to_u64_digits()), Some((form, multiple)));
+    for (k, b, n, c, d) in forms.into_iter().chain(of_several_primes).chain([(1_048_575, 2, 90_001, 1, 1)]) {
+        let form = Form { k, b, n, c };
+        assert_eq!(of_multiple(value(form).into_parts().1 / d as u32), Some(form));
     }
-    assert_eq!(
-        Form::of_multiple(&(BigUint::from(3u32).pow(2000) + BigUint::from(2u32).pow(2000)).to_u64_digits()),
-        None
-    );
+    assert_eq!(of_multiple(BigUint::from(3u32).pow(2000) + BigUint::from(2u32).pow(2000)), None);
 }

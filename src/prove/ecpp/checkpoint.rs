@@ -15,7 +15,7 @@ use super::discriminants::Discriminant;
 use super::link::{Built, Link, Multiplication, Source};
 use crate::arith::{exact_quotient, residue, signed};
 use crate::certificate::Curve;
-use crate::modular::Natural;
+use crate::modular::long;
 
 const MAGIC: &str = "primecheck checkpoint ";
 const VERSION: &str = "1";
@@ -165,7 +165,7 @@ fn is_consistent(link: &Link) -> bool {
             let is_root = |(root, &prime): (&BigUint, &i32)| root * root % n == residue(&prime.into(), n);
             let norm = (signed(n) * 4u32 - link.trace().pow(2)).to_biguint();
             let v_squared = norm.and_then(|norm| exact_quotient(&norm, &discriminant.size.into()));
-            v_squared.is_some_and(|square| square.is_square())
+            v_squared.is_some_and(|square| long::is_square(&square))
                 && roots.len() == discriminant.primes.len()
                 && roots.iter().zip(&discriminant.primes).all(is_root)
         }

@@ -1,0 +1,218 @@
+//! Arithmetic on integers of millions of bits, where `num-bigint` takes minutes.
+//!
+//! Each function gives what its namesake there does, and hands short numbers to it. Long products go
+//! through the transforms, under their proved bound, and the rest is built on those.
+//!
+//! ```
+//! use primecheck::long;
+//!
+//! let n = long::power(&7u32.into(), 1_000_000);
+//! let text = long::to_decimal(&n);
+//! assert_eq!(text.len(), 845_099);
+//! assert_eq!(long::from_decimal(&text), Some(n));
+//! ```
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+
+use super::Natural;
+use super::transform::Products;
+use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as LONG_BITS;
+
+/// Digits are converted by `num-bigint` in pieces of at most this many.
+const PIECE_DIGITS: usize = 4000;
+
+/// The extra bits that each step of an approximation carries.
+const GUARD_BITS: u64 = 32;
+
+/// a b.
+pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
+    Products::default().of(a, b)
+}
+
+/// `base` to the power `exponent`.
+pub fn power(base: &BigUint, exponent: u32) -> BigUint {
+    if base.bits().saturating_mul(exponent.into()) < LONG_BITS {
+        return base.pow(exponent);
+    }
+    let twos = base.trailing_zeros().unwrap_or(0);
+    let (odd, mut products) = (base >> twos, Products::default());
+    let step = |x: BigUint, bit: u32| {
+        let square = products.of(&x, &x);
+        if exponent >> bit & 1 == 1 { products.of(&square, &odd) } else { square }
+    };
+    (0..u32::BITS - exponent.leading_zeros()).rev().fold(BigUint::ONE, step) << (twos * u64::from(exponent))
+}
+
+/// The quotient and the remainder.
+///
+/// # Panics
+/// If the divisor is 0.
+pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+    let products = &mut Products::default();
+    Divisor::new(divisor, dividend.bits(), products).divide(dividend, products)
+}
+
+/// Whether n is a square.
+pub(crate) fn is_square(n: &(impl Natural + ?Sized)) -> bool {
+    const MODULI: [u64; 10] = [64, 63, 65, 11, 17, 19, 23, 29, 31, 37];
+    let rest = n.remainder(MODULI.iter().product());
+    MODULI.iter().all(|m| (0..=m / 2).any(|x| x * x % m == rest % m)) && {
+        let n = n.to_big();
+        let root = square_root(&n);
+        product(&root, &root) == n
+    }
+}
+
+/// The square root, rounded down.
+fn square_root(n: &BigUint) -> BigUint {
+    if n.bits() < LONG_BITS {
+        return n.sqrt();
+    }
+    // One of Newton's steps from the root of the upper half ends at most 1 above.
+    let shift = n.bits() / 4 - GUARD_BITS;
+    let upper = square_root(&(n >> (2 * shift)));
+    let root = (div_rem(&(n >> shift), &upper).0 + (upper << shift)) >> 1u32;
+    if product(&root, &root) > *n { root - 1u32 } else { root }
+}
+
+/// The decimal digits.
+pub fn to_decimal(n: &BigUint) -> String {
+    if n.bits() < LONG_BITS {
+        return n.to_string();
+    }
+    let products = &mut Products::default();
+    let (piece, powers) = powers_for_halves((n.bits() as f64 * std::f64::consts::LOG10_2) as usize + 2, 10, products);
+    let mut parts = vec![n.clone()];
+    for power in powers.into_iter().rev() {
+        let divisor = Divisor::new(&power, 2 * power.bits(), products);
+        parts = parts.into_iter().flat_map(|part| <[_; 2]>::from(divisor.divide(&part, products))).collect();
+    }
+    let mut text: String = parts.iter().map(|part| format!("{part:0piece$}")).collect();
+    text.drain(..text.len() - text.trim_start_matches('0').len());
+    text
+}
+
+/// The value of some decimal digits. `None` if there are none, or anything else is among them.
+pub fn from_decimal(digits: &str) -> Option<BigUint> {
+    let values = Vec::from_iter(digits.bytes().map(|byte| byte.wrapping_sub(b'0')));
+    (!values.is_empty() && values.iter().all(|&value| value < 10)).then(|| from_digits(&values, 10))
+}
+
+/// The value of digits that are below the radix, from the highest.
+pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
+    let value = |digits: &[u8]| BigUint::from_radix_be(digits, radix).expect("they are below the radix");
+    if digits.len() <= PIECE_DIGITS || radix.is_power_of_two() {
+        return value(digits);
+    }
+    let products = &mut Products::default();
+    let (piece, powers) = powers_for_halves(digits.len(), radix, products);
+    let mut parts = Vec::from_iter(digits.rchunks(piece).map(value));
+    for power in powers {
+        let joined = |pair: &[BigUint]| pair.get(1).map_or(BigUint::ZERO, |high| products.of(high, &power)) + &pair[0];
+        parts = parts.chunks(2).map(joined).collect();
+    }
+    parts.swap_remove(0)
+}
+
+/// The length of the pieces that halving leaves of so many digits, and the radix to the length of each half, rising.
+fn powers_for_halves(digits: usize, radix: u32, products: &mut Products) -> (usize, Vec<BigUint>) {
+    let levels = digits.div_ceil(PIECE_DIGITS).next_power_of_two().ilog2();
+    let (piece, mut powers) = (digits.div_ceil(1 << levels), Vec::<BigUint>::new());
+    for _ in 0..levels {
+        powers
+            .push(powers.last().map_or_else(|| BigUint::from(radix).pow(piece as u32), |last| products.of(last, last)));
+    }
+    (piece, powers)
+}
+
+/// Barrett's division.
+pub(super) struct Divisor<'a> {
+    value: &'a BigUint,
+    /// A precision p, and about 2^p over the divisor scaled to below 1. `None` if the divisor is short.
+    reciprocal: Option<(u64, BigUint)>,
+}
+
+impl<'a> Divisor<'a> {
+    /// For dividends of up to so many bits.
+    pub fn new(value: &'a BigUint, dividend_bits: u64, products: &mut Products) -> Self {
+        let precision = dividend_bits.saturating_sub(value.bits()) + GUARD_BITS;
+        Self {
+            value,
+            reciprocal: (value.bits() >= LONG_BITS).then(|| (precision, reciprocal(value, precision, products))),
+        }
+    }
+
+    pub fn divide(&self, dividend: &BigUint, products: &mut Products) -> (BigUint, BigUint) {
+        let Some((precision, reciprocal)) = &self.reciprocal else { return dividend.div_rem(self.value) };
+        let leading = dividend >> (self.value.bits() - GUARD_BITS);
+        let mut quotient = products.of(&leading, reciprocal) >> (precision + GUARD_BITS);
+        let mut multiple = products.of(&quotient, self.value);
+        // The quotient is off by at most 1.
+        while multiple > *dividend {
+            (quotient, multiple) = (quotient - 1u32, multiple - self.value);
+        }
+        let mut remainder = dividend - multiple;
+        while remainder >= *self.value {
+            (quotient, remainder) = (quotient + 1u32, remainder - self.value);
+        }
+        (quotient, remainder)
+    }
+}
+
+/// 2^(`precision` + the bits of d) / d, to within 2, by Newton's method.
+fn reciprocal(d: &BigUint, precision: u64, products: &mut Products) -> BigUint {
+    let leading = d >> d.bits().saturating_sub(precision + GUARD_BITS);
+    if precision < LONG_BITS {
+        return (BigUint::ONE << (precision + leading.bits())) / leading;
+    }
+    let half = precision / 2 + GUARD_BITS;
+    let rough = reciprocal(&leading, half, products);
+    let error = (BigInt::ONE << (half + leading.bits())) - BigInt::from(products.of(&leading, &rough));
+    // Only the leading half of the error counts.
+    let dropped = leading.bits().saturating_sub(half);
+    let amends =
+        products.of(&(error.magnitude() >> dropped), &rough) >> (2 * half + leading.bits() - dropped - precision);
+    let rough = rough << (precision - half);
+    if error.sign() == Sign::Minus { rough - amends } else { rough + amends }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand::rngs::ChaCha8Rng;
+
+    use super::*;
+    use crate::modular::on_every_backend;
+    use crate::modular::tests::strained;
+
+    #[test]
+    fn all_agree_with_num_bigint() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
+        let sizes =
+            [[1, 1], [200, 70], [LONG_BITS + 9, LONG_BITS], [3 * LONG_BITS, 99], [7 * LONG_BITS, LONG_BITS + 1]];
+        let mut pairs = Vec::from(sizes.map(|sizes| sizes.map(|bits| strained(rng, bits))));
+        pairs.extend([[ones(4 * LONG_BITS), ones(2 * LONG_BITS)], [ones(3 * LONG_BITS), ones(LONG_BITS) + 1u32]]);
+        let ten_to = |digits: u32| BigUint::from(10u32).pow(digits);
+        pairs.extend([
+            [ten_to(64_000), ten_to(32_000)],
+            [ten_to(64_000) - 1u32, ten_to(70_000)],
+            [BigUint::ZERO, ten_to(50_000)],
+        ]);
+        for [a, b] in &pairs {
+            let (expected, text, root) = ((a * b, a.div_rem(b), b.pow(3)), a.to_string(), a.sqrt());
+            on_every_backend(|| {
+                assert!((product(a, b), div_rem(a, b), power(b, 3)) == expected, "{} and {} bits", a.bits(), b.bits());
+                assert!(to_decimal(a) == text && from_decimal(&text).as_ref() == Some(a) && square_root(a) == root);
+            });
+        }
+        assert!((0..5000u64).all(|n| is_square(&n) == (n.isqrt().pow(2) == n)));
+        assert!(
+            is_square(&ones(LONG_BITS).pow(2))
+                && !is_square(&(ones(LONG_BITS).pow(2) + ten_to(9) * (63u64 * 65 * 11 * 17 * 19 * 23 * 29 * 31 * 37)))
+        );
+        assert_eq!([0, 1].map(|exponent| power(&BigUint::ZERO, exponent)), [BigUint::ONE, BigUint::ZERO]);
+        assert_eq!(["", "1_0", "+1"].map(from_decimal), [None, None, None]);
+    }
+}

@@ -1,0 +1,204 @@
+//! Sums and products under a [`Plan`], at one length.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use num_bigint::BigInt;
+
+use super::convolution::{self, Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED};
+use super::form;
+use super::layout::Layout;
+use super::plan::{Plan, Reduction, SPARE_BITS};
+use super::roots::Wrap;
+use crate::modular::buffer::{Buffer, Store};
+use crate::modular::floats::MAX_FLOATS;
+use crate::modular::{Mask, Natural, word_inverse};
+use crate::watch::Timed;
+
+/// What Montgomery's reduction keeps.
+struct Kept {
+    /// Of 1 / N modulo R, and of N modulo the form.
+    inverse: Spectrum,
+    modulus: Spectrum,
+    digits: Digits,
+    /// For each lane, the places of the digits that decide how many N a sum holds, with their weights over N.
+    leading: Vec<Vec<(usize, f64)>>,
+}
+
+/// A factor with its transforms done, for one product or several.
+#[derive(Clone)]
+pub struct Factor {
+    pub own: Spectrum,
+    /// For Montgomery's reduction.
+    pub cyclic: Option<Spectrum>,
+}
+
+pub struct Arithmetic {
+    pub plan: Arc<Plan>,
+    pub layout: Layout,
+    pub(super) convolution: Box<dyn Convolution>,
+    wrap: Wrap,
+    kept: Option<Kept>,
+    one: OnceLock<Digits>,
+}
+
+impl Arithmetic {
+    pub fn new(plan: Arc<Plan>, layout: Layout) -> Self {
+        let wrap = if plan.form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic };
+        let convolution = convolution::new(plan.backend, &layout);
+        let bare = Self { plan, layout, convolution, wrap, kept: None, one: OnceLock::new() };
+        let Reduction::Montgomery { inverses } = &bare.plan.reduction else { return bare };
+        let digits = bare.digits_of(|lane| (bare.plan.moduli[lane].clone().into(), 0));
+        let inverse = bare.cut(Wrap::Cyclic, |lane| (inverses[lane].clone().into(), 0));
+        let kept = Kept {
+            inverse: bare.spectrum(&inverse, Wrap::Cyclic),
+            modulus: bare.spectrum(&digits, wrap),
+            leading: (0..inverses.len()).map(|lane| bare.leading(&digits, lane)).collect(),
+            digits,
+        };
+        Self { kept: Some(kept), ..bare }
+    }
+
+    /// They reach from above any sum to 40 bits below the top of N.
+    fn leading(&self, modulus: &Digits, lane: usize) -> Vec<(usize, f64)> {
+        let (layout, bits) = (&self.layout, self.plan.moduli[lane].bits());
+        let digit_at = |bit: u64| (bit * layout.len() as u64 / layout.form.n) as usize;
+        let digits = digit_at(bits.saturating_sub(40))..layout.len().min(digit_at(bits + SPARE_BITS) + 1);
+        let weighted = |j| (layout.place(layout.site(j)) + lane, (layout.start(j) as f64 - bits as f64).exp2());
+        let size: f64 = digits.clone().map(weighted).map(|(place, weight)| modulus[place] * weight).sum();
+        digits.map(weighted).map(|(place, weight)| (place, weight / size)).collect()
+    }
+
+    fn lanes(&self) -> usize {
+        self.plan.moduli.len()
+    }
+
+    /// From each lane's stored form, given as by [`Plan::stored`].
+    pub fn digits_of(&self, stored: impl Fn(usize) -> (BigInt, u64)) -> Digits {
+        self.cut(self.wrap, stored)
+    }
+
+    fn cut(&self, wrap: Wrap, stored: impl Fn(usize) -> (BigInt, u64)) -> Digits {
+        let (layout, mut digits) = (&self.layout, Buffer::zeros(self.layout.length.doubles()));
+        for lane in 0..self.lanes() {
+            let (integer, powers) = stored(lane);
+            layout.cut(&integer, &mut digits[lane..]);
+            digits[layout.place(layout.site(layout.len() - 1)) + lane] +=
+                layout.last_base() / f64::from(layout.form.k) * powers as f64;
+        }
+        self.convolution.carry(&mut digits, wrap);
+        digits
+    }
+
+    /// The same number as it is at another length.
+    pub fn converted(&self, other: &Self, x: &Digits) -> Digits {
+        self.digits_of(|lane| (other.layout.value(&x[lane..]), 0))
+    }
+
+    pub fn one(&self) -> Digits {
+        let one = || self.digits_of(|lane| self.plan.stored(&[1], lane));
+        // Only Montgomery's takes a division.
+        if self.kept.is_some() { self.one.get_or_init(one).clone() } else { one() }
+    }
+
+    pub fn zero(&self) -> Digits {
+        Buffer::zeros(self.layout.length.doubles())
+    }
+
+    /// a + `sign` b.
+    pub fn sum(&self, a: &Digits, sign: f64, b: &Digits) -> Digits {
+        let mut sum = Buffer::with_len(a.len());
+        sum.iter_mut().zip(a.iter().zip(b.iter())).for_each(|(sum, (a, b))| *sum = a + sign * b);
+        if let Some(Kept { leading, digits, .. }) = &self.kept {
+            let multiple = |leading: &Vec<_>| {
+                leading.iter().map(|&(place, weight): &(usize, f64)| sum[place] * weight).sum::<f64>()
+            };
+            let multiples: Scales = std::array::from_fn(|lane| multiple(&leading[lane % leading.len()]).round());
+            for (sums, digits) in sum.view_mut::<Scales>().iter_mut().zip(digits.view::<Scales>()) {
+                (0..MAX_FLOATS).for_each(|lane| sums[lane] -= multiples[lane] * digits[lane]);
+            }
+        }
+        self.convolution.carry(&mut sum, self.wrap);
+        sum
+    }
+
+    /// A zero is a small multiple of N, which its lowest word nearly always rules out.
+    pub fn zeros(&self, x: &Digits) -> Mask {
+        Mask::of(self.lanes(), |lane| {
+            let (n, x) = (&self.plan.moduli[lane], &x[lane..]);
+            let multiple = self.layout.low_word(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
+            multiple.unsigned_abs() <= 4 * form::LIMIT && self.layout.value(x) == BigInt::from(n.clone()) * multiple
+        })
+    }
+
+    pub fn equal(&self, a: &Digits, b: &Digits) -> Mask {
+        self.zeros(&self.sum(a, -1.0, b))
+    }
+
+    fn spectrum(&self, x: &Digits, wrap: Wrap) -> Spectrum {
+        self.convolution.spectrum(self.convolution.forward(x, wrap))
+    }
+
+    pub fn factor(&self, x: &Digits) -> Factor {
+        Factor { own: self.spectrum(x, self.wrap), cyclic: self.kept.as_ref().map(|_| self.spectrum(x, Wrap::Cyclic)) }
+    }
+
+    /// The wrap of the first convolution in a product.
+    fn first_wrap(&self) -> Wrap {
+        if self.kept.is_some() { Wrap::Cyclic } else { self.wrap }
+    }
+
+    /// a b times the scales, plus the addend. Without b it is a square.
+    pub fn product(&self, a: &Digits, b: Option<&Factor>, scales: &Scales, addend: Option<&Digits>) -> Digits {
+        let mut columns = self.convolution.forward(a, self.first_wrap());
+        self.convolution.multiply(&mut columns, Product { factors: [None, b.map(Factor::first)], less: None });
+        if let Some(kept) = &self.kept {
+            let a = self.spectrum(a, self.wrap);
+            self.reduce(kept, &mut columns, [&a, b.map_or(&a, |b| &b.own)]);
+        }
+        self.convolution.inverse(&mut columns, scales, addend, None);
+        columns.data
+    }
+
+    /// a b plus the addend.
+    pub fn product_of(&self, a: &Factor, b: &Factor, addend: &Digits) -> Digits {
+        let mut columns = Columns { data: Buffer::with_len(addend.len()), wrap: self.first_wrap() };
+        self.convolution.multiply(&mut columns, Product { factors: [Some(a.first()), Some(b.first())], less: None });
+        if let Some(kept) = &self.kept {
+            self.reduce(kept, &mut columns, [&a.own, &b.own]);
+        }
+        self.convolution.inverse(&mut columns, &UNSCALED, Some(addend), None);
+        columns.data
+    }
+
+    /// From X Y modulo R to u N - X Y.
+    fn reduce(&self, kept: &Kept, columns: &mut Columns, factors: [&Spectrum; 2]) {
+        self.convolution.inverse(columns, &UNSCALED, None, Some(Wrap::Cyclic));
+        self.convolution.multiply(columns, Product { factors: [None, Some(&kept.inverse)], less: None });
+        self.convolution.inverse(columns, &UNSCALED, None, Some(self.wrap));
+        self.convolution.multiply(columns, Product { factors: [None, Some(&kept.modulus)], less: Some(factors) });
+    }
+
+    /// For each of the bits, from the highest: a square, times the scales that `step` gives.
+    pub fn squares(&self, mut x: Digits, bits: Range<u64>, step: &dyn Fn(u64) -> Timed<Scales>) -> Timed<Digits> {
+        if self.kept.is_some() || bits.is_empty() {
+            for bit in bits.rev() {
+                x = self.product(&x, None, &step(bit)?, None);
+            }
+            return Ok(x);
+        }
+        let mut columns = self.convolution.forward(&x, self.wrap);
+        drop(x);
+        for bit in bits.clone().rev() {
+            self.convolution.multiply(&mut columns, Product::default());
+            self.convolution.inverse(&mut columns, &step(bit)?, None, (bit > bits.start).then_some(self.wrap));
+        }
+        Ok(columns.data)
+    }
+}
+
+impl Factor {
+    fn first(&self) -> &Spectrum {
+        self.cyclic.as_ref().unwrap_or(&self.own)
+    }
+}

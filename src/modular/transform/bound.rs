@@ -1,0 +1,59 @@
+//! The proved bound on the rounding error of a transform.
+//!
+//! With u = 2^-53, an output of the convolution of x and y errs by at most e |x| |y|, in Euclidean
+//! norms. The argument is Percival's (2003), for our own steps.
+//!
+//! **One step.** Each step of a transform is a multiple of a unitary map. It errs by at most some d u,
+//! both in norm and along each path from an input to an output:
+//!
+//! | Step | d | Why |
+//! |---|---|---|
+//! | Radix 2 | 1 | One rounding |
+//! | A product with a root | 2.75 | 2 for a fused complex product (Jeannerod, Kornerup, Louvet and Muller, 2017), and 0.71 for the table |
+//! | Radix 4 | 2 | Two levels of sums |
+//! | Radix 8 | 5.75 | Three levels, and (a ± b) times the rounded root of 1/2 |
+//! | Odd radix 2h + 1 | 5.7, 7.2, 10 | Two levels, around sums of h fused terms with rounded constants: at most 2 + (h + 1)^1.5 in norm, and (h + 3) √2 along a path |
+//!
+//! Let D be the sum over a whole transform.
+//!
+//! **Forward.** Any complex vector is the exact transform of some real digits. So the computed one
+//! is that of digits which are off by (D + 2) u |x|, where the 2 is for the weights. By the inequality
+//! of Cauchy and Schwarz, the two factors together cost 2 (D + 2).
+//!
+//! **Pointwise.** The product is A B - t (A - A')(B - B'), with |t| <= 1/2, and a second such product may
+//! be taken from it. The mean of |A B| is at most |x| |y|, and it goes through at most four roundings: 4.
+//! The mean of the other term is at most 2 |x| |y|. It goes through two roundings in its differences,
+//! at most four in their product, two with t and two in the last sum: 20. The rounded t adds 2. That is 26.
+//!
+//! **Inverse.** An output is a mean over paths, so it errs by D u times the mean size of the
+//! spectrum, which is at most √2 |x| |y|. The inverse weight adds 1, and the last rounding is to an integer.
+//!
+//! So e = ((2 + √2) D + 31) u, and one part in a thousand more covers the products of errors.
+
+use super::length::Length;
+
+const UNIT: f64 = f64::EPSILON / 2.0;
+
+/// The e above.
+pub fn proved(length: &Length, is_twisted: bool) -> f64 {
+    const BY_ROOT: f64 = 2.75;
+    let butterfly = |radix: usize| match radix {
+        2 => 1.0,
+        3 => 5.7,
+        4 => 2.0,
+        5 => 7.2,
+        7 => 10.0,
+        _ => 5.75,
+    };
+    // Roots follow each pass but the last, and a twist has them too.
+    let radices = length.column_radices().into_iter().chain(length.row_radices());
+    let steps = radices.map(|radix| butterfly(radix) + BY_ROOT).sum::<f64>() - if is_twisted { 0.0 } else { BY_ROOT };
+    ((2.0 + std::f64::consts::SQRT_2) * steps + 31.0) * 1.001 * UNIT
+}
+
+/// The same for the square of random digits, with |x| taken at its greatest. Errors and digits both add up
+/// as a random walk does. The constant is measured: the worst of six million digits has half this error.
+pub fn likely(length: &Length) -> f64 {
+    let digits = length.digits() as f64;
+    6.5 * (digits.log2() / digits).sqrt() * UNIT
+}
