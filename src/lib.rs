@@ -10,6 +10,7 @@
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
 //! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
 //! | Limit the time, or show progress | [`Watch`] |
+//! | Let long tests survive the process | [`Checkpoint`] |
 //! | Study the tests | [`Jacobi`], [`Liars`], [`amplification`] |
 //!
 //! ```
@@ -33,6 +34,7 @@
 
 mod arith;
 mod certificate;
+mod checkpoint;
 mod factor;
 mod method;
 mod modular;
@@ -44,10 +46,13 @@ mod watch;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};
+pub use checkpoint::CheckpointError;
 pub use factor::{Factorization, Liars, factor, factor_words};
-pub use method::{Bases, Checker, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime};
+pub use method::{
+    Bases, Checker, Checkpoint, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime,
+};
 pub use modular::{BackendError, Numbers, backend, long};
 pub use num_bigint::{BigInt, BigUint};
-pub use prove::{CheckpointError, Proof, ProveError, Prover};
+pub use prove::{Proof, ProveError, Prover};
 pub use search::{Generator, Primes};
 pub use watch::{Progress, Stage, TimedOut, Watch};

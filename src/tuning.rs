@@ -74,9 +74,10 @@ pub fn cost_of_digit(lanes: usize) -> usize {
 /// From here a checked power wins back the making of its own tables.
 pub const CHECKED_FROM_BITS: u64 = 8000;
 
-/// The most squarings between two checks, after so many. The first are patterned, and the likeliest to fail.
-pub fn checked_run(done: u64) -> u64 {
-    if done == 0 { 128 } else { 1 << 17 }
+/// The most squarings between two checks, after so many. The first are patterned, and the likeliest to
+/// fail. For the longest numbers it is a few minutes' worth.
+pub fn checked_run(done: u64, bits: u64) -> u64 {
+    if done == 0 { 128 } else { ((1 << 39) / bits).clamp(128, 1 << 17) }
 }
 
 /// A number has a thread for each so many of its digits.
@@ -142,6 +143,16 @@ pub fn divisors_to_try(bits: u64, has_form: bool) -> u64 {
 pub fn slowest_exponentiation(bits: u64) -> f64 {
     (2.0 * work(bits) as f64 + 50.0 * bits as f64) * 1e-9
 }
+
+/// The same for trial division up to the square root.
+pub fn slowest_trial_division(bits: u64) -> f64 {
+    (bits as f64 / 2.0).exp2() * 1e-8
+}
+
+/// In those terms: a checkpoint keeps the outcomes that take this long, and then the loops too. The
+/// numbers between still share the lanes.
+pub const RECORDED_FROM_SECONDS: f64 = 0.0005;
+pub const KEPT_ALONE_FROM_SECONDS: f64 = 8.0;
 
 /// The most numbers that are sieved at once: 128 KiB, which stays in the second-level cache.
 pub const SIEVE_WINDOW: u64 = 30 << 17;
@@ -229,10 +240,16 @@ pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;
 /// Below this, a round of the descent is over too soon to share out.
 pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
 
-/// log2 of the bound on the primes that may prove N outright from N - 1: enough for k! + 1.
-pub fn predecessor_trial_bits(bits: u64) -> u32 {
+/// log2 of the bound on the primes that may prove N outright from N ± 1: enough for k! ± 1.
+pub fn neighbour_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 4).clamp(8, 20)
 }
+
+/// The primes that a base is tried on beyond those that it must serve.
+pub const SPARE_PRIMES: usize = 8;
+
+/// From here elliptic curves take a second or more, and a step from N ± 1 is far quicker.
+pub const FAR_QUICKER_FROM_BITS: u64 = 1500;
 
 /// What a link that needs no curve is worth, in bits of descent: a quarter of an average link.
 pub const NEIGHBOUR_BONUS_BITS: u64 = 6;

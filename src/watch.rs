@@ -5,6 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::checkpoint::Keeper;
+
+/// Fewer multiplications mean a short modulus, and then the whole loop is too quick to be worth watching.
+pub const WATCHED_FROM_STEPS: u64 = 1024;
+
 /// How far the work on one number has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -97,7 +102,7 @@ impl Watch {
     /// Starts the time for one number.
     pub(crate) fn start(&self) -> Clock<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Clock { deadline, observer: self.observer.as_ref(), stop: None, latest: None }
+        Clock { deadline, observer: self.observer.as_ref(), stop: None, latest: None, keeper: None }
     }
 }
 
@@ -122,11 +127,12 @@ pub(crate) struct Clock<'a> {
     observer: Option<&'a Observer>,
     stop: Option<&'a AtomicBool>,
     latest: Option<&'a Mutex<Option<Progress>>>,
+    keeper: Option<&'a Keeper<'a>>,
 }
 
 impl<'a> Clock<'a> {
     /// With no deadline and no observer.
-    pub const NONE: Self = Self { deadline: None, observer: None, stop: None, latest: None };
+    pub const NONE: Self = Self { deadline: None, observer: None, stop: None, latest: None, keeper: None };
 
     /// Runs `work` with no deadline, so that it cannot fail.
     #[inline(always)]
@@ -149,6 +155,15 @@ impl<'a> Clock<'a> {
     /// The same, with time also running out once the flag is set.
     pub fn until(self, stop: &'a AtomicBool) -> Self {
         Self { stop: Some(stop), ..self }
+    }
+
+    /// The same, with long loops keeping their states there, or nowhere.
+    pub fn keeping(self, keeper: Option<&'a Keeper<'a>>) -> Self {
+        Self { keeper, ..self }
+    }
+
+    pub fn keeper(self) -> Option<&'a Keeper<'a>> {
+        self.keeper
     }
 
     #[inline]
@@ -177,22 +192,20 @@ impl<'a> Clock<'a> {
         if is_long { self.report(stage, done, total) } else { self.check() }
     }
 
-    /// For step `step` of about `steps` multiplications. Few steps mean a short modulus, and then
-    /// the whole loop is too quick to be worth watching.
+    /// For a loop of `total` multiplications, which has gone from one count of them to another.
     #[inline(always)]
-    pub fn at_step(self, step: u64, steps: u64) -> Timed<()> {
-        const WATCHED_FROM_STEPS: u64 = 1024;
+    pub fn between(self, before: u64, done: u64, total: u64) -> Timed<()> {
         const EACH_WATCHED_FROM_STEPS: u64 = 1 << 19;
-        if steps >= WATCHED_FROM_STEPS && (step.is_multiple_of(8) || steps >= EACH_WATCHED_FROM_STEPS) {
-            self.report(Stage::Exponentiation, step.min(steps), steps)
+        if total >= WATCHED_FROM_STEPS && (before / 8 != done / 8 || total >= EACH_WATCHED_FROM_STEPS) {
+            self.report(Stage::Exponentiation, done.min(total), total)
         } else {
             Ok(())
         }
     }
 
-    /// As [`Self::at_step`], for a loop over the bits of an exponent from the top down.
+    /// The same, for a loop over the bits of an exponent from the top down.
     #[inline(always)]
     pub fn at_bit(self, bit: u64, bits: u64) -> Timed<()> {
-        self.at_step(bits - bit, bits)
+        self.between(bits - bit - 1, bits - bit, bits)
     }
 }

@@ -41,7 +41,7 @@ pub fn run(peers: &Peers) {
     println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
 
     // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
-    let edges = [1299, 1536, 1929, 2048, 3072, 3822, 4096, 4156];
+    let edges = [1299, 1536, 1929, 2048, 2799, 3072, 3800, 4096, 4156];
     let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
     let (mut count, mut primes) = (0, 0);
     for bits in sizes {
@@ -64,9 +64,19 @@ pub fn run(peers: &Peers) {
 
     // Random primes of these sizes take too long to find. OEIS A057732: 2^k + 3 is prime for these k.
     let known = [4002, 4060, 4062, 4552, 5547, 8739, 17_187, 17_220].map(|k| (BigUint::ONE << k) + 3u32);
-    let rough = [6080, 8400, 9000, 9203].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
-    let primes = compare(known.into_iter().chain(rough).flat_map(|n| vec![format!("{n}\n"); 4]).collect());
-    println!("64 numbers of 4003 to 17221 bits, {primes} of them prime: no disagreement");
+    // Wagstaff primes and repunits, whose checked powers end in patterned digits.
+    let wagstaff = [5807, 10_501, 10_691, 12_391].map(|p| ((BigUint::ONE << p) + 1u32) / 3u32);
+    let repunits =
+        [(3u32, 9011), (5, 3407), (7, 1699), (11, 4801)].map(|(b, n)| (BigUint::from(b).pow(n) - 1u32) / (b - 1));
+    let formless = (0..4).map(|index| inputs::prime(8192, index));
+    let rough = [7799, 8400, 9000, 19_999].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
+    let long = known.into_iter().chain(wagstaff).chain(repunits).chain(formless).chain(rough);
+    let text: String = long.flat_map(|n| vec![format!("{n}\n"); 9]).collect();
+    println!(
+        "{} numbers of 4003 to 20000 bits, {} of them prime: no disagreement",
+        text.lines().count(),
+        compare(text.clone())
+    );
     compare_named_methods(&backends);
 }
 

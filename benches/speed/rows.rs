@@ -14,6 +14,7 @@ pub fn all(peers: &Peers) -> Vec<Row<'_>> {
         long::rows(peers),
         generation_rows(),
         proof_rows(),
+        form_rows(),
         other_rows(),
     ]
     .into_iter()
@@ -157,6 +158,23 @@ fn proof_rows() -> Vec<Row<'static>> {
             move || vec![Peers::pari(&by_pari(), 1, "primecertisvalid(v[1])", "r")],
         ),
     ]
+}
+
+/// A proof of a special form may take so many times as long as its test.
+fn form_rows() -> Vec<Row<'static>> {
+    let against_test = |(n, (arguments, times)): (&'static str, (&'static [&str], f64))| {
+        let with = |arguments: &'static [&str]| {
+            move |backend: &str| {
+                alone(backend, &[arguments, &[n]].concat()).answering(|output| output.is_empty().to_string())
+            }
+        };
+        let row =
+            against_ourselves(["", "our `-m bpsw`"], 1.0 / times, [1, 3], [with(arguments), with(&["-m", "bpsw"])]);
+        Row { name: format!("`{}` on the form {n}", arguments.join(" ")), ..row }
+    };
+    let commands: [(&[&str], f64); 2] = [(&["--prove"], 8.0), (&["prove", "--format", "primecheck"], 12.0)];
+    let forms = ["974!-1", "1477!+1", "4547#+1", "4093#-1", "2*3^3751-1", "2^9941-1"];
+    forms.into_iter().flat_map(|n| commands.map(|command| (n, command))).map(against_test).collect()
 }
 
 fn other_rows() -> Vec<Row<'static>> {

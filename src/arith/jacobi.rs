@@ -6,6 +6,7 @@ use num_traits::{One, Zero};
 
 use super::{euclid, residue};
 use crate::modular::{Natural, long};
+use crate::watch::{Clock, Timed};
 
 /// (2/n) is -1 for n = 3 or 5 modulo 8.
 const fn two_is_nonresidue(n: u64) -> bool {
@@ -43,11 +44,12 @@ pub fn of_small(a: i64, n: &(impl Natural + ?Sized)) -> i8 {
 }
 
 /// (a/n) for odd n.
-pub fn of_limbs(a: &[u64], n: &[u64]) -> i8 {
+#[inline]
+pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
     match (a, n) {
-        (&[a], &[n]) => of_words(a, n),
-        (&[a @ 1..0x8000_0000_0000_0000], _) => of_small(a as i64, n),
-        _ => of(&a.to_big(), &n.to_big()),
+        (&[a], &[n]) => Ok(of_words(a, n)),
+        (&[a @ 1..0x8000_0000_0000_0000], _) => Ok(of_small(a as i64, n)),
+        _ => of_by(&a.to_big(), &n.to_big(), clock),
     }
 }
 
@@ -59,22 +61,32 @@ pub fn first_not_residue(n: &[u64], first: i64, top: impl Fn(i64) -> i64) -> Opt
     (first..).take_while(|&x| x != first + TRIES_BEFORE_ROOT || !long::is_square(n)).find(|&x| of_small(top(x), n) != 1)
 }
 
-/// (a/n) for odd n, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only
-/// modulo 4, so they need not be formed (Schönhage, 1971).
+/// (a/n) for odd n.
 pub fn of(a: &BigUint, n: &BigUint) -> i8 {
-    let a = a % n;
+    Clock::untimed(|clock| of_by(a, n, clock))
+}
+
+/// The same under a clock, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only
+/// modulo 4, so they need not be formed (Schönhage, 1971).
+pub fn of_by(a: &BigUint, n: &BigUint, clock: Clock) -> Timed<i8> {
+    let (_, a) = long::div_rem(a, n);
     // The symbol is ±(y/x) or ±(x/y), for successive remainders x > y.
     let (mut x, mut y, mut is_over_x, mut negated) = (n.limb(0), a.limb(0), true, false);
-    let common = euclid::gcd_with_quotients(n, &a, |quotient| {
-        if is_over_x && y % 2 == 1 {
-            (is_over_x, negated) = (false, negated ^ swap_negates(x, y));
-        } else if is_over_x && y % 4 == 2 {
-            // Taking y from x changes the sign if x is 3 modulo 4, and makes it the other class.
-            negated ^= (quotient & (x >> 1) ^ quotient >> 1) % 2 == 1;
-        }
-        (x, y, is_over_x) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !is_over_x);
-    });
-    i8::from(common.is_one()) * if negated { -1 } else { 1 }
+    let common = euclid::gcd_with_quotients(
+        n,
+        &a,
+        |quotient| {
+            if is_over_x && y % 2 == 1 {
+                (is_over_x, negated) = (false, negated ^ swap_negates(x, y));
+            } else if is_over_x && y % 4 == 2 {
+                // Taking y from x changes the sign if x is 3 modulo 4, and makes it the other class.
+                negated ^= (quotient & (x >> 1) ^ quotient >> 1) % 2 == 1;
+            }
+            (x, y, is_over_x) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !is_over_x);
+        },
+        clock,
+    )?;
+    Ok(i8::from(common.is_one()) * if negated { -1 } else { 1 })
 }
 
 /// A Jacobi symbol with a sign before it: ±(a/n).

@@ -4,7 +4,8 @@
 
 use num_bigint::BigUint;
 
-use crate::modular::{self, Exponents, Job, Mask, Natural, Ring};
+use crate::checkpoint::Digest;
+use crate::modular::{self, Exponents, Job, Mask, Natural, Ring, in_steps};
 use crate::watch::{Clock, Timed};
 
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
@@ -20,32 +21,47 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
         || {
             // The pair is kept by the parity of the index and not in order, which saves a swap.
             // The even one comes first after a 0 bit, and second after a 1.
-            let (mut even, mut odd, mut previous) = (two, p.clone(), Mask::NONE);
-            for bit in (0..k.bits()).rev() {
-                let plane = k.plane_of(R::LANES, bit);
-                [even, odd] = ring.lucas_step([even, odd], plane ^ previous, &less);
-                previous = plane;
-                clock.at_bit(bit, k.bits())?;
-            }
-            Ok([ring.select(previous, &odd, &even), ring.select(previous, &even, &odd)])
+            let plane = |done: u64| if done == 0 { Mask::NONE } else { k.plane_of(R::LANES, k.bits() - done) };
+            let [even, odd] = in_steps(
+                ring,
+                (|| k.named("lucas"), clock),
+                ([two, p.clone()], k.bits()),
+                #[inline(always)]
+                |pair, done| (ring.lucas_step(pair, plane(done) ^ plane(done + 1), &less), done + 1),
+            )?;
+            let is_odd = plane(k.bits());
+            Ok([ring.select(is_odd, &odd, &even), ring.select(is_odd, &even, &odd)])
         },
     )
 }
 
 /// V_k, V_(k+1) and Q^k, for any Q.
 pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, clock: Clock) -> Timed<[R::Residue; 3]> {
-    let (mut v, mut next, mut q_power) = (ring.double(&ring.one()), p.clone(), ring.one());
-    for bit in (0..k.bits()).rev() {
-        let ones = k.plane(bit);
-        let odd = ring.sub(&ring.mul(&v, &next), &ring.mul(p, &q_power));
-        let q_half =
-            if ones.is_empty() { q_power.clone() } else { ring.select(ones, &ring.mul(&q_power, q), &q_power) };
-        let even = ring.sub(&ring.square(&ring.select(ones, &next, &v)), &ring.double(&q_half));
-        (v, next) = (ring.select(ones, &odd, &even), ring.select(ones, &even, &odd));
-        q_power = ring.mul(&q_power, &q_half);
-        clock.at_bit(bit, k.bits())?;
+    let name = || k.named("general lucas").and(&ring.values(q)[0].to_u64_digits());
+    in_steps(
+        ring,
+        (name, clock),
+        ([ring.double(&ring.one()), p.clone(), ring.one()], k.bits()),
+        |[v, next, q_power], done| {
+            let ones = k.plane(k.bits() - 1 - done);
+            let odd = ring.sub(&ring.mul(&v, &next), &ring.mul(p, &q_power));
+            let q_half =
+                if ones.is_empty() { q_power.clone() } else { ring.select(ones, &ring.mul(&q_power, q), &q_power) };
+            let even = ring.sub(&ring.square(&ring.select(ones, &next, &v)), &ring.double(&q_half));
+            ([ring.select(ones, &odd, &even), ring.select(ones, &even, &odd), ring.mul(&q_power, &q_half)], done + 1)
+        },
+    )
+}
+
+/// V_k for Q = 1, with one k a lane. The zeros at the end of k cost one square each.
+pub fn unit_terms<R: Ring>(ring: &R, p: R::Residue, k: &[&BigUint], clock: Clock) -> Timed<R::Residue> {
+    let (mut v, twos) = (p, k.iter().filter_map(|k| k.trailing_zeros()).min().unwrap_or(0));
+    if k.iter().any(|k| k.bits() != twos + 1) {
+        [v, _] = unit_ladder(ring, &v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), clock)?;
     }
-    Ok([v, next, q_power])
+    let (two, name) = (ring.subtrahend(&ring.double(&ring.one())), || Digest::of("doubling").and(&[twos]));
+    let [v] = in_steps(ring, (name, clock), ([v], twos), |[v], done| ([ring.square_sub(&v, &two)], done + 1))?;
+    Ok(v)
 }
 
 /// V_k(P, Q) modulo an odd n above 1.
@@ -71,23 +87,11 @@ impl<'t> Job<Term<'t>> for Evaluate {
     }
 
     fn run<R: Ring>(&self, ring: &R, terms: &[&Term], clock: Clock) -> Timed<Vec<BigUint>> {
-        let p = ring.residue(|lane| &terms[lane].p);
-        let halved = |twos: u64| Exponents::new(&terms.iter().map(|term| &term.k >> twos).collect::<Vec<_>>());
-        if terms.iter().any(|term| term.q.bit_length() != 1) {
-            let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &halved(0), clock)?;
-            return Ok(ring.values(&v));
+        let (p, k) = (ring.residue(|lane| &terms[lane].p), Vec::from_iter(terms.iter().map(|term| &term.k)));
+        if terms.iter().all(|term| term.q.bit_length() == 1) {
+            return Ok(ring.values(&unit_terms(ring, p, &k, clock)?));
         }
-        // With Q = 1, the zeros at the end of k cost one square each.
-        let twos = terms.iter().filter_map(|term| term.k.trailing_zeros()).min().unwrap_or(0);
-        let (mut v, odd_parts) = (p, halved(twos));
-        if terms.iter().any(|term| term.k.bits() != twos + 1) {
-            [v, _] = unit_ladder(ring, &v, &odd_parts, clock)?;
-        }
-        let two = ring.subtrahend(&ring.double(&ring.one()));
-        for bit in (0..twos).rev() {
-            v = ring.square_sub(&v, &two);
-            clock.at_bit(bit, twos)?;
-        }
+        let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &Exponents::new(&k), clock)?;
         Ok(ring.values(&v))
     }
 }

@@ -4,6 +4,7 @@ pub mod curve;
 pub mod divisors;
 pub mod jacobi;
 pub mod lucas;
+pub mod order;
 pub mod roots;
 pub mod sieve;
 

@@ -5,6 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use super::Step;
+use crate::modular::long;
 
 macro_rules! conditions {
     ($($name:ident = $text:literal,)*) => {
@@ -55,6 +56,11 @@ conditions! {
     DiscriminantSymbol = "the Jacobi symbol of the Lucas discriminant over N is -1",
     HalfTerm = "V((N+1)/2) = 0",
     CofactorTerm = "V((N+1)/2Q) != 0",
+    ChildrenRising = "the Q are in rising order, and there is at least one",
+    NeighbourSize = "(F-1)^3 > N, where F is the factored part of N-1 or N+1",
+    NoTwoFactors = "N is not (aF+1)(bF+1) or (aF+1)(bF-1), where F is the factored part of N-1 or N+1",
+    WholeTerm = "V(N+1) = 2",
+    TermCoprime = "gcd(V((N+1)/Q) - 2, N) = 1",
 
     // Elliptic curves
     PrimeToSix = "gcd(N, 6) = 1",
@@ -105,7 +111,8 @@ impl Flaw {
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut number = self.number.to_string();
+        let mut number = long::to_decimal(self.number.magnitude());
+        number.insert_str(0, if self.number < BigInt::ZERO { "-" } else { "" });
         if number.len() > 48 {
             number = format!("{}...{} ({} digits)", &number[..16], &number[number.len() - 16..], number.len());
         }

@@ -14,7 +14,7 @@ pub(crate) use format::lucas_parameters;
 pub use format::{Certificates, DEFAULT_MAX_BITS, Format, ReadError};
 use num_bigint::BigInt;
 pub(crate) use step::{Curve, Kind, Step};
-pub(crate) use verify::{exceeds_quartic_bound, failed_conditions};
+pub(crate) use verify::{exceeds_quartic_bound, failed_conditions, size_failure};
 
 use crate::watch::{TimedOut, Watch};
 
@@ -46,6 +46,11 @@ impl Certificate {
         &self.number
     }
 
+    /// How many steps it has.
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
     /// Checks every step, and that together they prove [`Self::number`] prime.
     ///
     /// # Errors
@@ -63,6 +68,7 @@ impl Certificate {
     }
 
     pub(crate) fn verify_by(&self, clock: crate::watch::Clock) -> Result<Result<(), Flaw>, TimedOut> {
-        verify::verify(self, clock)
+        // The verifier takes nothing from a checkpoint.
+        verify::verify(self, clock.keeping(None))
     }
 }

@@ -4,6 +4,8 @@
 
 use num_bigint::BigInt;
 
+use crate::arith::order::Side;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     pub n: BigInt,
@@ -24,6 +26,9 @@ pub enum Kind {
     Bls5 { factors: Vec<(BigInt, BigInt)> },
     /// PARI's form of the same. A prime may come with no base, and one must then be found.
     CubeRoot { factors: Vec<(BigInt, Option<BigInt>)> },
+    /// The powers of these primes make up a third of N - 1 or of N + 1, and one element shows that
+    /// each divides an order modulo every prime of N.
+    Neighbour { side: Side, base: BigInt, primes: Vec<BigInt> },
     /// Their theorem 15: N + 1 has a large prime factor Q. The Lucas sequence has these P and Q.
     Bls15 { q: BigInt, lucas: [BigInt; 2] },
     /// The cofactor S times a point of the curve has prime order Q.
@@ -82,7 +87,7 @@ impl Step {
     pub fn children(&self) -> Vec<&BigInt> {
         match &self.kind {
             Kind::Small => vec![],
-            Kind::Lucas { factors, .. } => factors.iter().collect(),
+            Kind::Lucas { factors, .. } | Kind::Neighbour { primes: factors, .. } => factors.iter().collect(),
             Kind::Bls5 { factors } => factors.iter().map(|(q, _)| q).collect(),
             Kind::CubeRoot { factors } => factors.iter().map(|(q, _)| q).collect(),
             Kind::Pocklington { q, .. } | Kind::Bls3 { q, .. } | Kind::Bls15 { q, .. } | Kind::Elliptic { q, .. } => {
@@ -99,6 +104,8 @@ impl Step {
             Kind::Bls3 { .. } => "BLS3",
             Kind::Bls5 { .. } => "BLS5",
             Kind::CubeRoot { .. } => "N-1",
+            Kind::Neighbour { side: Side::Below, .. } => "n-1",
+            Kind::Neighbour { side: Side::Above, .. } => "n+1",
             Kind::Bls15 { .. } => "BLS15",
             Kind::Elliptic { .. } => "elliptic",
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 use clap::{Args, ColorChoice, value_parser};
-use primecheck::{BigInt, Watch};
+use primecheck::{BigInt, Progress, Watch};
 
 use super::console::Console;
 use crate::input::{self, Column, Settings};
@@ -73,7 +73,19 @@ impl Global {
     }
 
     pub fn watch(&self, console: &Console) -> Watch {
-        let watch = console.progress.observe(Watch::default());
+        self.limited(console.progress.observer().map_or_else(Watch::default, |show| Watch::default().observer(show)))
+    }
+
+    /// The same, with a second observer.
+    pub fn watch_also(&self, console: &Console, observer: impl Fn(Progress) + Send + Sync + 'static) -> Watch {
+        let show = console.progress.observer();
+        self.limited(Watch::default().observer(move |progress| {
+            observer(progress);
+            show.iter().for_each(|show| show(progress));
+        }))
+    }
+
+    fn limited(&self, watch: Watch) -> Watch {
         self.timeout.into_iter().fold(watch, Watch::timeout)
     }
 }

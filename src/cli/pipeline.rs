@@ -75,6 +75,7 @@ impl Needs {
 pub struct Pipeline<'a> {
     reader: Reader,
     appetite: Appetite,
+    admits: &'a (dyn Fn(&Batch) -> bool + Sync),
     global: &'a Global,
     console: &'a Console,
 }
@@ -84,6 +85,7 @@ struct Intake {
     reader: Reader,
     batches: u64,
     numbers: u64,
+    is_closed: bool,
 }
 
 impl<'a> Pipeline<'a> {
@@ -96,7 +98,12 @@ impl<'a> Pipeline<'a> {
     ) -> anyhow::Result<Self> {
         let Needs { some_numbers: needs_numbers, against_negatives } = needs;
         let settings = Settings { needs_numbers, against_negatives, ..input.settings(global) };
-        Ok(Self { reader: sources::numbers(input, settings, console)?, appetite, global, console })
+        Ok(Self { reader: sources::numbers(input, settings, console)?, appetite, admits: &|_| true, global, console })
+    }
+
+    /// Shows each batch to `admits`, in order and before it is worked on. The first that it refuses ends the input.
+    pub fn admitting(self, admits: &'a (dyn Fn(&Batch) -> bool + Sync)) -> Self {
+        Self { admits, ..self }
     }
 
     pub fn run(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync) {
@@ -106,7 +113,7 @@ impl<'a> Pipeline<'a> {
 
     /// As [`Self::run`], with the reports going to `deliver`, which must empty them.
     pub fn run_to(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync, deliver: impl Fn(&mut Report) + Sync) {
-        let intake = Mutex::new(Intake { reader: self.reader, batches: 0, numbers: 0 });
+        let intake = Mutex::new(Intake { reader: self.reader, batches: 0, numbers: 0, is_closed: false });
         let (written, turn) = (Mutex::new(0), Condvar::new());
         let poisoned = "another thread has panicked";
         // `on_more` is called once, if more input follows a batch.
@@ -114,8 +121,12 @@ impl<'a> Pipeline<'a> {
             let (mut batch, mut report) = (Batch::default(), Report::default());
             loop {
                 let mut intake = intake.lock().expect(poisoned);
+                if intake.is_closed {
+                    return;
+                }
                 intake.reader.read(&mut batch, self.appetite);
-                if batch.is_empty() {
+                intake.is_closed = batch.is_empty() || !(self.admits)(&batch);
+                if intake.is_closed {
                     return;
                 }
                 let (ticket, position, has_more) = (intake.batches, intake.numbers, !intake.reader.is_finished());

@@ -4,8 +4,10 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
-use primecheck::{Progress, Stage, Watch};
+use indicatif::{HumanBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use primecheck::{Progress, Stage};
+
+use super::pace::Pace;
 
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
@@ -30,6 +32,7 @@ struct State {
     bytes_expected: Option<u64>,
     /// Results so far, of how many.
     count: Option<(u64, u64)>,
+    pace: Pace,
 }
 
 impl Display {
@@ -47,6 +50,7 @@ impl Display {
                 bytes_read: 0,
                 bytes_expected: Some(0),
                 count: None,
+                pace: Pace::default(),
             })));
             let drawn = meter.clone();
             // If the thread cannot start there is no bar, which is no reason to stop the work.
@@ -64,9 +68,9 @@ impl Display {
         self.0.clone()
     }
 
-    pub fn observe(&self, watch: Watch) -> Watch {
-        let Some(meter) = self.meter() else { return watch };
-        watch.observer(move |progress| {
+    pub fn observer(&self) -> Option<impl Fn(Progress) + use<>> {
+        let meter = self.meter()?;
+        Some(move |progress| {
             let mut state = meter.state();
             (state.report, state.reported_at) = (Some(progress), Instant::now());
         })
@@ -128,7 +132,11 @@ impl State {
         if self.is_over || self.busy_since.elapsed() < DELAY {
             return self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
         }
-        let (text, share) = self.picture();
+        let (mut text, share) = self.picture();
+        let stage = self.report.filter(|report| share == Some((report.done, report.total))).map(|report| report.stage);
+        if let Some(left) = share.and_then(|share| self.pace.time_left(stage, share, Instant::now())) {
+            text += &format!(", {} left", HumanDuration(left));
+        }
         let template = if share.is_some() {
             "{elapsed:>4} [{bar:24}] {percent:>3}% {wide_msg}"
         } else {

@@ -1,11 +1,16 @@
 //! The options that choose a test, and the running of it on batches.
 
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
 use anyhow::{anyhow, bail, ensure};
 use clap::{Args, ValueEnum, value_parser};
-use primecheck::{Bases, BigUint, Checker, Method, Numbers, Outcome, Prover};
+use primecheck::{Bases, BigUint, Checker, Checkpoint, Method, Numbers, Outcome, Prover};
 
 use super::console::Console;
-use super::options::Global;
+use super::options::{Global, Input};
+use super::pipeline::{Needs, Pipeline, Work};
+use super::saver;
 use crate::input::{self, Appetite, Batch, Settings};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -59,6 +64,10 @@ pub struct Testing {
     /// Ask that (N-1)/2 be prime too
     #[arg(long)]
     safe: bool,
+
+    /// Save long work in this file as it goes, and resume from it
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
 }
 
 pub fn count_of_rounds() -> clap::builder::RangedI64ValueParser<u32> {
@@ -71,7 +80,8 @@ pub struct Tester {
     prove: bool,
     /// Whether a word needs nothing but a yes or a no from the default method.
     is_plain: bool,
-    pub appetite: Appetite,
+    appetite: Appetite,
+    checkpoint: Option<Checkpoint>,
 }
 
 impl Testing {
@@ -101,8 +111,13 @@ impl Testing {
         let checker =
             Checker::new().method(method).safe(self.safe).evidence(with_evidence).watch(global.watch(console));
         let checker = global.seed.into_iter().fold(bases.into_iter().fold(checker, Checker::bases), Checker::seed);
+        let (checker, checkpoint) = match &self.checkpoint {
+            Some(path) => checker.checkpoint(path).map(|(checker, checkpoint)| (checker, Some(checkpoint)))?,
+            None => (checker, None),
+        };
         Ok(Tester {
             checker,
+            checkpoint,
             prove: self.prove,
             is_plain: method == Method::Auto && !self.safe && !with_evidence,
             appetite,
@@ -123,6 +138,25 @@ impl Testing {
 }
 
 impl Tester {
+    /// Has `answer` work through the input, under the checkpoint if there is one.
+    pub fn run(
+        &self,
+        (input, needs): (&Input, Needs),
+        global: &Global,
+        console: &Console,
+        answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync,
+    ) -> anyhow::Result<()> {
+        let pipeline = Pipeline::new(input, needs, self.appetite, global, console)?;
+        let Some(checkpoint) = &self.checkpoint else {
+            pipeline.run(answer);
+            return Ok(());
+        };
+        let refusal = OnceLock::new();
+        let admits = |batch: &Batch| checkpoint.expect(&batch.numbers).map_err(|error| refusal.set(error)).is_ok();
+        saver::saving(checkpoint, console, || pipeline.admitting(&admits).run(answer))?;
+        Ok(refusal.into_inner().map_or_else(|| checkpoint.finish(), Err)?)
+    }
+
     /// The words of a batch and whether each is prime, if that is all there is to know.
     pub fn plain_answers<'b>(&self, batch: &'b Batch) -> Option<(&'b [u64], Vec<bool>)> {
         let words = batch.numbers.as_words().filter(|_| self.is_plain && batch.provisos.is_empty())?;

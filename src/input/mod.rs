@@ -19,6 +19,7 @@ mod tests;
 
 pub use arguments::single_number;
 pub use batch::{Appetite, Batch, Message};
+pub use number::in_decimal;
 pub use reader::{Reader, Source, Stream};
 pub use settings::{Column, Settings};
 pub use sink::ErrorCount;

@@ -5,7 +5,8 @@
 
 use crate::arith::jacobi;
 use crate::arith::lucas::{ladder, unit_ladder};
-use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring};
+use crate::checkpoint::Digest;
+use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, in_steps};
 use crate::watch::{Clock, Timed};
 
 /// The first parameter whose discriminant has the symbol -1, or `None` if the search shows that n
@@ -58,20 +59,24 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     }
     let (d, s) = Exponents::split_successors(&ring.moduli()[..R::LANES]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
-    let [mut v, next] = unit_ladder(ring, &p, &d, clock)?;
+    let [v, next] = unit_ladder(ring, &p, &d, clock)?;
 
     let mut passed = (ring.equal(&v, &two) & ring.equal(&next, &p))
         | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&next, &ring.negate(&p)));
-    let zero = ring.zero();
-    for r in 0.. {
-        let open = Mask::of(R::LANES, |lane| r + 1 < s[lane]) - passed;
-        if open.is_empty() {
-            break;
-        }
-        passed |= ring.equal(&v, &zero) & open;
-        v = ring.sub(&ring.square(&v), &two);
-        clock.at_step(r, s[0])?;
-    }
+    let (zero, most) = (ring.zero(), s[..R::LANES].iter().copied().max().unwrap_or(0));
+    in_steps(
+        ring,
+        (|| Digest::of("extra strong"), clock),
+        ([v], most),
+        #[inline(always)]
+        |[v], r| {
+            let open = Mask::of(R::LANES, |lane| r + 1 < s[lane]) - passed;
+            if !open.is_empty() {
+                passed |= ring.equal(&v, &zero) & open;
+            }
+            if (open - passed).is_empty() { ([v], r) } else { ([ring.sub(&ring.square(&v), &two)], r + 1) }
+        },
+    )?;
     Ok(passed & Mask::of(R::LANES, |lane| parameters[lane] != 0))
 }
 
@@ -86,18 +91,17 @@ pub fn passes_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     let size = ring.small(&parameters.map(i64::unsigned_abs));
     let q = ring.select(Mask::of(R::LANES, |lane| parameters[lane] < 0), &ring.negate(&size), &size);
     let (d, s) = Exponents::split_successors(ring.moduli());
-    let [mut v, next, mut q_power] = ladder(ring, [&ring.one(), &q], &d, clock)?;
+    let [v, next, q_power] = ladder(ring, [&ring.one(), &q], &d, clock)?;
 
     let mut passed = ring.equal(&ring.double(&next), &v);
-    for r in 0.. {
-        let open = Mask::of(R::LANES, |lane| r < s[lane]) - passed;
-        if open.is_empty() {
-            break;
-        }
+    let most = s[..R::LANES].iter().copied().max().unwrap_or(0);
+    in_steps(ring, (|| Digest::of("strong lucas"), clock), ([v, q_power], most), |[v, q_power], r| {
+        let open = Mask::of(R::LANES, |lane| r < s[lane]);
         passed |= ring.equal(&v, &ring.zero()) & open;
-        v = ring.sub(&ring.square(&v), &ring.double(&q_power));
-        q_power = ring.square(&q_power);
-        clock.at_step(r, s[0])?;
-    }
+        if (open - passed).is_empty() {
+            return ([v, q_power], r);
+        }
+        ([ring.sub(&ring.square(&v), &ring.double(&q_power)), ring.square(&q_power)], r + 1)
+    })?;
     Ok(passed & Mask::of(R::LANES, |lane| parameters[lane] != 0))
 }

@@ -2,23 +2,26 @@
 //! a^d = 1, or a^(d 2^r) = -1 for some r < s. At most a quarter of the bases pass a composite.
 
 use super::round::Round;
-use crate::modular::{Exponents, Mask, Ring, checked_power};
+use crate::checkpoint::Digest;
+use crate::modular::{Exponents, Mask, Ring, checked_power, in_steps};
 use crate::watch::{Clock, Timed};
 
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
     let (d, s) = Exponents::split_predecessors(&n[..R::LANES]);
-    let minus_one = ring.minus_one();
-    let mut x = checked_power(ring, a, &d, clock)?;
-    let mut passed = ring.equal(&x, &ring.one()) | ring.equal(&x, &minus_one);
-    for r in 1.. {
-        let open = Mask::of(R::LANES, |lane| r < s[lane]) - passed;
-        if open.is_empty() {
-            break;
-        }
-        x = ring.square(&x);
-        passed |= ring.equal(&x, &minus_one) & open;
-        clock.at_step(r, s[0])?;
-    }
+    let x = checked_power(ring, a, &d, clock)?;
+    let (mut passed, minus_one) = (ring.equal(&x, &ring.one()), ring.minus_one());
+    let most = s[..R::LANES].iter().copied().max().unwrap_or(0);
+    in_steps(
+        ring,
+        (|| Digest::of("strong"), clock),
+        ([x], most),
+        #[inline(always)]
+        |[x], r| {
+            passed |= ring.equal(&x, &minus_one) & Mask::of(R::LANES, |lane| r < s[lane]);
+            let open = Mask::of(R::LANES, |lane| r + 1 < s[lane]) - passed;
+            if open.is_empty() { ([x], r) } else { ([ring.square(&x)], r + 1) }
+        },
+    )?;
     Ok(Round::passing(passed))
 }

@@ -1,7 +1,5 @@
 //! The search for a divisor above 2^8 before a test, as deep as the cost of the test makes worthwhile.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use num_bigint::BigUint;
 use num_integer::Integer;
 use rayon::prelude::*;
@@ -10,6 +8,7 @@ use super::batch::{Batch, keep_where};
 use super::{Outcome, Test, special};
 use crate::arith::divisors::{self, Screen};
 use crate::arith::sieve::{self, Block, WHEEL};
+use crate::checkpoint::Digest;
 use crate::modular::{Exponents, Form, Natural, Ring, power, ring_of_words};
 use crate::tuning::{self, WORD_LANES};
 use crate::watch::{Clock, Stage, Timed};
@@ -46,15 +45,24 @@ fn least_of_long(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
     let (bits, form) = (n.bit_length(), Form::of_multiple(n, clock)?);
     let tries = tuning::divisors_to_try(bits, form.is_some());
     let candidates = if n.twos_of_successor() == bits { Candidates::of_mersenne(bits) } else { Candidates::primes() };
-    let (span, done) = (candidates.span(), AtomicU64::new(0));
+    let span = candidates.span();
     let blocks = candidates.blocks_for(tries).min(u64::MAX / 2 / span);
-    let least_in = |block: usize| {
-        clock.report(Stage::TrialDivision, done.fetch_add(span, Relaxed) + 1, blocks * span)?;
-        let some = candidates.from(block as u64 * span);
+    let least_in = |block: u64| {
+        let some = candidates.from(block * span);
         form.map_or_else(|| divisors::first_among(n, &some, clock), |form| Ok(first_by_form(n, form, &some)))
     };
-    let in_order = (0..blocks as usize).into_par_iter().by_exponential_blocks();
-    in_order.find_map_first(|block| least_in(block).transpose()).transpose()
+    let (mut slot, kept) = clock.keeper().map(|keeper| keeper.begin(Digest::of("screen").and(n))).unzip();
+    let (first, threads) = (kept.flatten().map_or(0, |kept| kept.steps / span), rayon::current_num_threads() as u64);
+    let wave = if form.is_some() { 8 * threads } else { threads };
+    for first in (first..blocks).step_by(wave as usize) {
+        clock.report(Stage::TrialDivision, first * span + 1, blocks * span)?;
+        let end = blocks.min(first + wave);
+        if let Some(found) = (first..end).into_par_iter().find_map_first(|block| least_in(block).transpose()) {
+            return found.map(Some);
+        }
+        slot.iter_mut().for_each(|slot| slot.keep(end * span, Vec::new()));
+    }
+    Ok(None)
 }
 
 /// What may divide a number, with most composites sieved out.

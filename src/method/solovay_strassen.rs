@@ -9,8 +9,10 @@ use crate::watch::{Clock, Timed};
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
     let x = checked_power(ring, a, &Exponents::halves(n), clock)?;
-    let symbol = |lane: usize| jacobi::of_limbs(a[lane], n[lane]);
-    let both_one = ring.equal(&x, &ring.one()).filter(|lane| symbol(lane) == 1);
-    let both_minus_one = ring.equal(&x, &ring.minus_one()).filter(|lane| symbol(lane) == -1);
+    let has_symbol = |lane: usize, symbol: i8| jacobi::of_limbs(a[lane], n[lane], clock) == Ok(symbol);
+    let both_one = ring.equal(&x, &ring.one()).filter(|lane| has_symbol(lane, 1));
+    let both_minus_one = ring.equal(&x, &ring.minus_one()).filter(|lane| has_symbol(lane, -1));
+    // A symbol that time has cut short must not count as a failure.
+    clock.check()?;
     Ok(Round::passing(both_one | both_minus_one))
 }

@@ -164,7 +164,7 @@ pub(super) fn run_group<T: Task>(
     }, else unreachable!("limbs have one lane")))
 }
 
-fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
+pub(super) fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
     if let Some(ring) = Transformed::if_fastest(backend, n, clock)? {
         let run = || task.run(&ring, places, clock);

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::{Natural, from_limbs};
+use super::{Natural, from_limbs, long};
 use crate::watch::{Clock, Timed};
 
 /// Some steps of Euclid's algorithm.
@@ -57,7 +57,7 @@ impl Remainders {
         }
         if count == 0 {
             let b = from_limbs(&self.b);
-            let (quotient, remainder) = from_limbs(&self.a).div_rem(&b);
+            let (quotient, remainder) = long::div_rem(&from_limbs(&self.a), &b);
             *self = Self::new(&b, &remainder);
             on_quotient(quotient.limb(0));
             return Steps::Quotient(quotient);
@@ -70,6 +70,18 @@ impl Remainders {
             self.combine([u[0], v[0]], [u[1], v[1]]);
         }
         Steps::Matrix { u, v, is_odd }
+    }
+
+    /// Goes on until a has so many limbs, or b is 0.
+    fn run_down_to(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), clock: Clock) -> Timed<()> {
+        const WATCHED_FROM_LIMBS: usize = 256;
+        while self.a.len() > limbs && self.b_exceeds(&BigUint::ZERO) {
+            if self.a.len() >= WATCHED_FROM_LIMBS {
+                clock.check()?;
+            }
+            self.advance(&BigUint::ZERO, &mut on_quotient);
+        }
+        Ok(())
     }
 
     /// (a, b) = (p0 a - p1 b, q1 b - q0 a). Both come out non-negative.
@@ -89,30 +101,30 @@ impl Remainders {
 }
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
+    Clock::untimed(|clock| gcd_by(a, b, clock))
+}
+
+pub fn gcd_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
     if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
-        return word.gcd(&a.max(b).remainder(word)).into();
+        return Ok(word.gcd(&a.max(b).remainder(word)).into());
     }
     let mut pair = Remainders::new(a.max(b), a.min(b));
-    while pair.a.len() > 1 && pair.b_exceeds(&BigUint::ZERO) {
-        pair.advance(&BigUint::ZERO, drop);
-    }
-    match (&pair.a[..], &pair.b[..]) {
+    pair.run_down_to(1, drop, clock)?;
+    Ok(match (&pair.a[..], &pair.b[..]) {
         ([a], [b]) => a.gcd(b).into(),
         (a, _) => from_limbs(a),
-    }
+    })
 }
 
 /// The gcd of a >= b. The low word of each quotient on the way goes to `on_quotient`.
-pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, mut on_quotient: impl FnMut(u64)) -> BigUint {
+pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64), clock: Clock) -> Timed<BigUint> {
     let mut pair = Remainders::new(a, b);
-    while pair.b_exceeds(&BigUint::ZERO) {
-        pair.advance(&BigUint::ZERO, &mut on_quotient);
-    }
-    from_limbs(&pair.a)
+    pair.run_down_to(0, on_quotient, clock)?;
+    Ok(from_limbs(&pair.a))
 }
 
-pub fn are_coprime(a: &BigUint, b: &BigUint) -> bool {
-    gcd(a, b).is_one()
+pub fn are_coprime(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<bool> {
+    Ok(gcd_by(a, b, clock)?.is_one())
 }
 
 /// 1/x modulo n > 1, if there is one.
@@ -136,22 +148,28 @@ pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUin
 
 /// a / b for b > 0, if it is exact.
 pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
-    let (quotient, remainder) = a.div_rem(b);
+    let (quotient, remainder) = long::div_rem(a, b);
     remainder.is_zero().then_some(quotient)
 }
 
 /// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
 pub fn remove_factor(n: &mut BigUint, factor: &BigUint) -> u64 {
+    Clock::untimed(|clock| remove_factor_by(n, factor, clock))
+}
+
+pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, clock: Clock) -> Timed<u64> {
     if let (Ok(2), Some(twos)) = (u8::try_from(factor), n.trailing_zeros()) {
         *n >>= twos;
-        return twos;
+        return Ok(twos);
     }
-    let Some(quotient) = exact_quotient(n, factor) else { return 0 };
+    clock.check()?;
+    let Some(quotient) = exact_quotient(n, factor) else { return Ok(0) };
     *n = quotient;
     // Taking out the square first keeps the divisions few when the power is high.
-    let pairs = if 2 * factor.bits() <= n.bits() + 1 { remove_factor(n, &(factor * factor)) } else { 0 };
+    let has_room = 2 * factor.bits() <= n.bits() + 1;
+    let pairs = if has_room { remove_factor_by(n, &long::product(factor, factor), clock)? } else { 0 };
     let last = exact_quotient(n, factor).map(|quotient| *n = quotient);
-    1 + 2 * pairs + u64::from(last.is_some())
+    Ok(1 + 2 * pairs + u64::from(last.is_some()))
 }
 
 /// Cornacchia's algorithm (Cohen, A Course in Computational Algebraic Number Theory, 1.5.3).

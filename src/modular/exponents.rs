@@ -8,6 +8,7 @@ use num_bigint::BigUint;
 use super::across::{Across, longest};
 use super::buffer::Buffer;
 use super::{MAX_LANES, Mask, Natural};
+use crate::checkpoint::Digest;
 
 /// Fewer lanes are quicker to read one by one.
 const TRANSPOSED_FROM_LANES: usize = 8;
@@ -136,13 +137,24 @@ impl Exponents {
 
     /// Sliding windows of at most `width` bits that cover every set bit, the highest first.
     pub fn windows(&self, width: u64) -> impl Iterator<Item = Range<u64>> {
-        let is_used = |bit: &u64| !self.plane(*bit).is_empty();
         let mut below = self.bits;
         std::iter::from_fn(move || {
-            let end = (0..below).rev().find(is_used)? + 1;
-            below = (end.saturating_sub(width)..end).find(is_used)?;
-            Some(below..end)
+            let window = (1..=below).rev().find_map(|top| self.window_below(top, width))?;
+            below = window.start;
+            Some(window)
         })
+    }
+
+    /// The window that ends at `top`, if the bit below that is set in some lane.
+    #[inline(always)]
+    pub fn window_below(&self, top: u64, width: u64) -> Option<Range<u64>> {
+        let is_used = |bit: &u64| !self.plane(*bit).is_empty();
+        is_used(&(top - 1)).then(|| (top.saturating_sub(width)..top).find(is_used).unwrap_or(top - 1)..top)
+    }
+
+    /// The name of a loop of this kind over the exponent of one lane.
+    pub fn named(&self, kind: &str) -> Digest {
+        Digest::of(kind).and(&self.words[..self.bits.div_ceil(64) as usize])
     }
 
     /// For each digit that a window of up to five bits can hold, the lanes that have it.

@@ -2,6 +2,8 @@
 
 use num_bigint::BigUint;
 
+use super::backend::Backend;
+use super::choice::run_alone;
 use super::{Numbers, Ring, Task, Threads, run_groups};
 use crate::watch::{Clock, Timed};
 
@@ -49,7 +51,9 @@ pub fn run_spread<I: Sync, J: Job<I>>(job: &J, items: &[I], clock: Clock) -> Tim
 
 /// The output of `job` for one item, on a ring of one lane.
 pub fn run_one<I: Sync, J: Job<I>>(job: &J, item: &I, clock: Clock) -> Timed<J::Output> {
-    Ok(run_on(job, std::slice::from_ref(item), Threads::Never, clock)?.swap_remove(0))
+    let task = Items { job, items: std::slice::from_ref(item), moduli: [job.modulus(item)].into_iter().collect() };
+    clock.check()?;
+    Ok(run_alone(Backend::current(), &task, 0, clock)?.swap_remove(0))
 }
 
 fn run_on<I: Sync, J: Job<I>>(job: &J, items: &[I], threads: Threads, clock: Clock) -> Timed<Vec<J::Output>> {

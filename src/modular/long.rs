@@ -30,6 +30,19 @@ pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
     Products::default().of(a, b)
 }
 
+/// The product of them all, by halves.
+pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
+    fn by_halves(factors: &[BigUint], products: &mut Products) -> BigUint {
+        let (low, high) = factors.split_at(factors.len() / 2);
+        if low.is_empty() {
+            return high.first().cloned().unwrap_or(BigUint::ONE);
+        }
+        let (low, high) = (by_halves(low, products), by_halves(high, products));
+        products.of(&low, &high)
+    }
+    by_halves(&Vec::from_iter(factors), &mut Products::default())
+}
+
 /// `base` to the power `exponent`.
 pub fn power(base: &BigUint, exponent: u32) -> BigUint {
     if base.bits().saturating_mul(exponent.into()) < LONG_BITS {
@@ -49,6 +62,9 @@ pub fn power(base: &BigUint, exponent: u32) -> BigUint {
 /// # Panics
 /// If the divisor is 0.
 pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+    if dividend < divisor {
+        return (BigUint::ZERO, dividend.clone());
+    }
     let products = &mut Products::default();
     Divisor::new(divisor, dividend.bits(), products).divide(dividend, products)
 }

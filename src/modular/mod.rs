@@ -25,6 +25,7 @@ mod power;
 mod product;
 mod remainder;
 mod ring;
+mod steps;
 mod transform;
 mod vector;
 
@@ -42,8 +43,9 @@ pub(crate) use mask::{MAX_LANES, Mask};
 pub(crate) use natural::{Natural, from_limbs, negated_inverse, trimmed, word_inverse};
 pub use numbers::Numbers;
 pub(crate) use portable::remnant;
-pub(crate) use power::{checked_power, power, powers};
+pub(crate) use power::{checked_power, power, power_of, powers};
 pub(crate) use product::Multiplier;
 pub(crate) use remainder::shifted_remainder;
 pub(crate) use ring::Ring;
+pub(crate) use steps::in_steps;
 pub(crate) use transform::Form;

@@ -2,7 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::{Exponents, Job, Numbers, Ring, run};
+use super::{Exponents, Job, Numbers, Ring, in_steps, run};
+use crate::checkpoint::Digest;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -12,9 +13,9 @@ pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -
     if let Some(power) = ring.own_power(bases, e, clock) {
         power
     } else if bases.iter().all(|base| *base == [2]) {
-        ring.power_of_two(e, clock)
+        power_of_two(ring, e, clock)
     } else {
-        by_windows(ring, &ring.residue_of(bases), e, clock)
+        power_of(ring, &ring.residue_of(bases), e, clock)
     }
 }
 
@@ -24,7 +25,30 @@ pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: 
     ring.checked_power(bases, e, clock).unwrap_or_else(|| power(ring, bases, e, clock))
 }
 
-fn by_windows<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+/// Names the loop of a power. Its state after so many steps is the power by so many top bits.
+pub(super) fn name_of_power(base: &[u64], e: &Exponents) -> Digest {
+    e.named("power").and(base)
+}
+
+/// 2^e, which needs doublings in place of multiplications.
+fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    ring.accelerated(
+        #[inline(always)]
+        || {
+            let [x] = in_steps(
+                ring,
+                (|| name_of_power(&[2], e), clock),
+                ([ring.one()], e.bits()),
+                #[inline(always)]
+                |[x], done| ([ring.square_doubling(&x, e.plane_of(R::LANES, e.bits() - 1 - done))], done + 1),
+            )?;
+            Ok(x)
+        },
+    )
+}
+
+/// A residue to the power e, by sliding windows.
+pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
     // One exponent for all lanes has odd digits only, so its table can skip the even powers.
     // Otherwise each different digit in a window costs a selection.
     let odd_only = e.is_uniform();
@@ -49,17 +73,22 @@ fn by_windows<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock)
     ring.accelerated(
         #[inline(always)]
         || {
-            let (mut x, mut done_to) = (ring.one(), 0);
-            for window in e.windows(width).chain(std::iter::once(0..0)) {
-                for bit in (window.start..done_to).rev() {
-                    x = ring.square(&x);
-                    clock.at_bit(bit, e.bits())?;
-                }
-                if !window.is_empty() {
-                    x = ring.mul(&x, &ring.gather(|digit| &table[digit >> u8::from(odd_only)], e, &window));
-                }
-                done_to = window.start;
-            }
+            let name = || name_of_power(&ring.values(base)[0].to_u64_digits(), e);
+            let [x] = in_steps(
+                ring,
+                (name, clock),
+                ([ring.one()], e.bits()),
+                #[inline(always)]
+                |[mut x], done| {
+                    let top = e.bits() - done;
+                    let Some(window) = e.window_below(top, width) else { return ([ring.square(&x)], done + 1) };
+                    for _ in window.clone().filter(|_| done > 0) {
+                        x = ring.square(&x);
+                    }
+                    let entry = ring.gather(|digit| &table[digit >> u8::from(odd_only)], e, &window);
+                    ([ring.mul(&x, &entry)], e.bits() - window.start)
+                },
+            )?;
             Ok(x)
         },
     )

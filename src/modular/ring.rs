@@ -20,6 +20,8 @@ pub trait Ring: Sized {
 
     /// A power of two.
     const LANES: usize;
+    /// Whether it holds one modulus, which may be long enough for a checkpoint to keep its loops.
+    const IS_LONG: bool = false;
     const ALL: Mask = Mask::all(Self::LANES);
 
     fn one(&self) -> Self::Residue;
@@ -53,7 +55,7 @@ pub trait Ring: Sized {
         hot_loop()
     }
 
-    // A backend overrides the next ten where it can do better. Those that fuse two
+    // A backend overrides the next nine where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
     /// Puts `chosen` into the given lanes of x.
@@ -82,21 +84,6 @@ pub trait Ring: Sized {
     /// V_k and V_(k+1) of the Lucas sequence with Q = 1, if the ring has a way of its own.
     fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _clock: Clock) -> Option<Timed<[Self::Residue; 2]>> {
         None
-    }
-
-    /// 2^e, which needs doublings in place of multiplications.
-    fn power_of_two(&self, e: &Exponents, clock: Clock) -> Timed<Self::Residue> {
-        self.accelerated(
-            #[inline(always)]
-            || {
-                let mut x = self.one();
-                for bit in (0..e.bits()).rev() {
-                    x = self.square_doubling(&x, e.plane_of(Self::LANES, bit));
-                    clock.at_bit(bit, e.bits())?;
-                }
-                Ok(x)
-            },
-        )
     }
 
     #[inline(always)]

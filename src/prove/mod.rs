@@ -2,11 +2,11 @@
 
 mod classical;
 mod ecpp;
+mod neighbours;
 mod pratt;
 mod prover;
 
 #[cfg(test)]
 mod tests;
 
-pub use ecpp::CheckpointError;
 pub use prover::{Proof, ProveError, Prover};

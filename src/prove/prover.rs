@@ -5,11 +5,14 @@ use std::path::PathBuf;
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
-use super::ecpp::{self, Checkpoint, CheckpointError};
-use super::{classical, pratt};
+use super::ecpp::{self, Checkpoint};
+use super::neighbours::{Factored, sides};
+use super::pratt;
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
-use crate::method::{Checker, Outcome, Test, Verdict, find_evidence};
+use crate::checkpoint::CheckpointError;
+use crate::method::{Checker, Kept, Outcome, Test, Verdict, find_evidence};
+use crate::tuning;
 use crate::watch::{Clock, TimedOut, Watch};
 
 /// A certificate that has passed the verifier.
@@ -104,19 +107,29 @@ impl Prover {
     /// # Errors
     /// If n is not prime, time runs out, or the checkpoint is unusable.
     pub fn prove(&self, n: &BigUint) -> Result<Proof, ProveError> {
-        self.prove_by(n, self.watch.start())
-    }
-
-    fn prove_by(&self, n: &BigUint, clock: Clock) -> Result<Proof, ProveError> {
-        let mut checkpoint = Checkpoint::open(self.checkpoint.as_deref(), n)?;
+        let clock = self.watch.start();
+        let mut checkpoint = Checkpoint::open(self.checkpoint.as_deref(), None, n)?;
         let outcome = Checker::new().evidence(true).check_alone(n, 0, clock);
         match outcome.verdict {
-            Verdict::Prime | Verdict::ProbablePrime => {}
+            Verdict::Prime | Verdict::ProbablePrime => checkpoint.save()?,
             Verdict::Unknown => return Err(ProveError::TimedOut),
             _ => return Err(ProveError::NotPrime(outcome)),
         }
-        checkpoint.save()?;
-        let Some(steps) = self.steps(n, &mut checkpoint, clock)? else {
+        self.prove_probable(n, &mut checkpoint, clock)
+    }
+
+    /// Whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`].
+    pub fn is_far_from_quickest(&self, n: &BigUint) -> bool {
+        let has_step = |format: Format| {
+            let is_factored = |&side| Factored::new(n, side, format, self.watch.start());
+            sides(format).iter().any(|side| is_factored(side).is_ok_and(|factored| factored.is_some()))
+        };
+        n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS && !has_step(self.format) && has_step(Format::Primecheck)
+    }
+
+    /// For a number that has passed the default test.
+    fn prove_probable(&self, n: &BigUint, checkpoint: &mut Checkpoint, clock: Clock) -> Result<Proof, ProveError> {
+        let Some(steps) = self.steps(n, checkpoint, clock)? else {
             return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?)));
         };
 
@@ -140,10 +153,15 @@ impl Prover {
         if n.bits() <= 64 {
             return Ok(Some(Vec::new()));
         }
-        if let Some(step) = classical::from_small_factors(n, self.format, clock)? {
-            return Ok(Some(vec![step]));
+        for &side in sides(self.format) {
+            if let Some(factored) = Factored::new(n, side, self.format, clock)?
+                && let Some(step) = factored.step(self.format, clock)?
+            {
+                return Ok(Some(vec![step]));
+            }
         }
-        ecpp::steps(n, self.format, checkpoint, clock)
+        // The chain is kept, and the many short loops that find it are not.
+        ecpp::steps(n, self.format, checkpoint, clock.keeping(None))
     }
 
     /// The outcomes of `checker`, where every probable verdict has gone on to a proof or a witness.
@@ -157,34 +175,41 @@ impl Prover {
             let clock = checker.watch.start();
             let tested =
                 in_lanes.as_ref().map_or_else(|| checker.check_alone(n, place, clock), |all| all[place].clone());
-            let Some(half) = tested.half else { return Self::settle(n, tested, clock) };
-            // The outcome of a safe prime has lost the verdict on N itself, which passed.
-            let own = Self::settle(n, Outcome::new(Verdict::ProbablePrime, tested.test), clock)?;
-            Ok(if own.verdict == Verdict::Prime {
-                own.with_half(Self::settle(&(n >> 1u32), *half, clock)?)
-            } else {
-                own
-            })
+            let prove = |clock: Clock| {
+                let Some(half) = tested.half.clone() else { return Self::settle(checker, n, tested.clone(), clock) };
+                // The outcome of a safe prime has lost the verdict on N itself, which passed.
+                let own = Self::settle(checker, n, Outcome::new(Verdict::ProbablePrime, tested.test), clock)?;
+                Ok(if own.verdict == Verdict::Prime {
+                    own.with_half(Self::settle(checker, &(n >> 1u32), *half, clock)?)
+                } else {
+                    own
+                })
+            };
+            let is_final = tested.half.is_none() && !needs_proof(&tested);
+            if is_final { Ok(tested) } else { checker.kept(&n.to_u64_digits(), place, Kept::Proved, clock, prove) }
         };
         // A long proof has all the threads to itself, and its time limit means what it says.
-        if numbers.iter().any(|n| n.bits() > crate::tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS) {
+        if numbers.iter().any(|n| n.bits() > tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS) {
             numbers.iter().enumerate().map(decide).collect()
         } else {
             numbers.par_iter().enumerate().map(decide).collect()
         }
     }
 
-    fn settle(n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
-        let lacked_bases = tested.verdict == Verdict::Unknown && !tested.timed_out;
-        if !lacked_bases && !matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite) {
+    fn settle(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
+        if !needs_proof(&tested) {
             return Ok(tested);
         }
         // The default method proves words and special forms with no certificate.
-        let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
-        if by_default.verdict != Verdict::ProbablePrime {
-            return Ok(by_default);
+        if !(checker.is_default() && tested.test == Test::Bpsw && n.bits() > 64) {
+            let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
+            if by_default.verdict != Verdict::ProbablePrime {
+                return Ok(by_default);
+            }
         }
-        let attempt = |clock: Clock| match Self::new().prove_by(n, clock) {
+        let prover = Self::new().format(Format::Primecheck);
+        let prove = |clock: Clock| prover.prove_probable(n, &mut Checkpoint::open(None, clock.keeper(), n)?, clock);
+        let attempt = |clock: Clock| match prove(clock) {
             Err(ProveError::TimedOut) => Err(TimedOut),
             result => Ok(result),
         };
@@ -195,4 +220,9 @@ impl Prover {
             Ok(Err(error)) => Err(error),
         }
     }
+}
+
+fn needs_proof(tested: &Outcome) -> bool {
+    let lacked_bases = tested.verdict == Verdict::Unknown && !tested.timed_out;
+    lacked_bases || matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite)
 }

@@ -23,7 +23,8 @@ fn text(n: &BigUint, format: Format) -> String {
 #[test]
 fn primes_of_every_small_size_are_proved_in_every_format() {
     for bits in 2..=260 {
-        for (index, format) in (0..).zip([Format::Mpu, Format::Pari, Format::Primo, Format::Pratt]) {
+        for (index, format) in (0..).zip([Format::Mpu, Format::Pari, Format::Primo, Format::Pratt, Format::Primecheck])
+        {
             if format != Format::Pratt || bits <= 128 {
                 text(&prime(bits, index), format);
             }
@@ -72,14 +73,17 @@ fn a_composite_that_reaches_a_prover_is_found_out() {
         "318665857834031151167461".parse().unwrap(),
         prime(100, 0) * prime(100, 1),
     ] {
-        for format in [Format::Mpu, Format::Pari] {
-            let mut checkpoint = ecpp::Checkpoint::open(None, &n).unwrap();
+        for format in [Format::Mpu, Format::Pari, Format::Primecheck] {
+            let mut checkpoint = ecpp::Checkpoint::open(None, None, &n).unwrap();
             assert_eq!(
                 Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut checkpoint, clock))).unwrap(),
                 None,
                 "{n}"
             );
-            assert_eq!(Clock::untimed(|clock| classical::from_small_factors(&n, format, clock)), None);
+            for &side in neighbours::sides(format) {
+                let factored = Clock::untimed(|clock| neighbours::Factored::new(&n, side, format, clock));
+                assert_eq!(factored.and_then(|factored| Clock::untimed(|clock| factored.step(format, clock))), None);
+            }
         }
         assert_eq!(Clock::untimed(|clock| pratt::steps(&n, clock)), None);
     }
@@ -152,7 +156,7 @@ fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
         (VERSION_1[..VERSION_1.len() / 2].to_owned(), "cut short"),
         (VERSION_1.replacen("curve ", "curve 1", 1), "checksum is wrong"),
         (with_checksum(&body.replacen("curve ", "curve 1", 1)), "is wrong; remove it"),
-        (VERSION_1.replace("checkpoint 1", "checkpoint 2"), "version 2"),
+        (VERSION_1.replace("checkpoint 1", "checkpoint 3"), "version 3"),
         ("my notes\n".into(), "not a primecheck checkpoint"),
         (String::new(), "not a primecheck checkpoint"),
     ];

@@ -13,7 +13,7 @@ fn files_in(folder: &str) -> Vec<String> {
 #[test]
 fn true_certificates_verify_and_false_ones_do_not() {
     let (true_ones, false_ones) = (files_in("certificates"), files_in("false-certificates"));
-    assert_eq!(run(&format!("verify {}", true_ones.join(" "))).output(0).matches(": prime\n").count(), 8);
+    assert_eq!(run(&format!("verify {}", true_ones.join(" "))).output(0).matches(": prime\n").count(), 11);
     let dressed = files_in("true-certificates");
     assert_eq!(run(&format!("verify {}", dressed.join(" "))).output(0).matches(": prime\n").count(), 5);
     let together: String = dressed.iter().map(|file| fs::read_to_string(format!("{CASES}/{file}")).unwrap()).collect();
@@ -83,4 +83,36 @@ fn factor_prints_what_coreutils_prints_and_marks_what_is_left() {
     // No factor of 2^1277 - 1 is known.
     let out = run("factor --timeout 1s 12*(2^1277-1)").complaint(3, "time ran out");
     assert!(out.ends_with(&format!(": 2 2 3 [{}]\n", (num_bigint::BigUint::ONE << 1277u32) - 1u32)), "{out}");
+}
+
+#[test]
+fn special_forms_are_proved_in_one_step_and_written_as_formulas() {
+    let forms = [
+        ("469!-1", "n+1"),
+        ("427!+1", "n-1"),
+        ("1021#+1", "n-1"),
+        ("1873#-1", "n+1"),
+        ("2*3^1772-1", "n+1"),
+        ("2^2203-1", "n+1"),
+        ("906*1000003^90-1", "n+1"),
+        ("673*300!+1", "n-1"),
+        ("33*2^600*5^600+1", "n-1"),
+    ];
+    for (n, kind) in forms {
+        let proof = run(&format!("prove --format primecheck {n}")).output(0);
+        let lines = Vec::from_iter(proof.lines());
+        assert!(lines.len() == 4 && lines[1] == format!("number {n}") && lines[2].starts_with(kind), "{proof}");
+        run_with(&format!("verify -q --number {n}"), &proof).output(0);
+        assert_eq!(run(&format!("--prove {n}")).output(0), format!("{n}: prime\n"));
+    }
+    run("prove --timeout 1ms 469!-1").complaint(3, "far more quickly with --format primecheck");
+    run("prove -q 427!+1").output(0);
+}
+
+#[test]
+fn a_verification_that_times_out_says_how_far_it_got() {
+    let slow = "primecheck certificate 1\nnumber 2^6972593-1\nn+1 _ 4 2\nend\n";
+    let run = run_with("verify --json --timeout 200ms", slow);
+    assert_eq!(run.json()[0]["progress"], serde_json::json!({ "stage": "verification", "done": 0, "total": 1 }));
+    run.complaint(3, "with 0 of 1 steps checked");
 }

@@ -154,6 +154,29 @@ fn work_that_cannot_end_in_time_is_unknown_and_the_rest_goes_on() {
 }
 
 #[test]
+fn a_very_long_test_says_how_far_it_got() {
+    run("--timeout 300ms 2^6972593-1").complaint(3, "ran out of time after the divisors up to");
+    let progress = &run("--json --timeout 300ms 2^6972593-1").json()[0]["progress"];
+    assert!(progress["stage"] == "trial-division" && progress["done"].as_u64() < progress["total"].as_u64());
+}
+
+#[test]
+fn long_numbers_with_small_divisors_are_not_tested() {
+    let out = run("--explain 2^1000667-1 2^20000023-1").output(1);
+    assert_eq!(
+        out,
+        "2^1000667-1: composite (divisible by 4659105553)\n2^20000023-1: composite (divisible by 3720004279)\n"
+    );
+}
+
+/// The residue is from GMP.
+#[test]
+fn a_long_mersenne_number_gets_fermats_test_before_its_proof() {
+    let outcome = &run("--json 2^65537-1").json()[0];
+    assert_eq!((&outcome["method"], &outcome["res64"]), (&"fermat".into(), &"098FDD5162147B88".into()));
+}
+
+#[test]
 fn mistakes_get_a_hint() {
     run("prvoe 97").complaint(2, "did you mean `primecheck prove`?");
     run("verdicts.tsv").complaint(2, "put -f before it");

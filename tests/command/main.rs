@@ -3,6 +3,8 @@
 
 mod certificates;
 mod check;
+#[cfg(target_os = "linux")]
+mod checkpoints;
 mod corpus;
 mod input;
 #[cfg(unix)]

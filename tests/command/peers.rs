@@ -98,3 +98,31 @@ fn a_thousand_random_primes_are_proved() {
     );
     assert_eq!(run_with("verify", run_with("prove", &primes).output(0)).output(0), all_prime(&primes));
 }
+
+#[test]
+#[ignore = "needs PARI/GP"]
+fn a_verifier_written_from_the_manual_accepts_our_steps_from_neighbours_and_refuses_altered_ones() {
+    let verdict = |certificate: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, certificate).unwrap();
+        gp(&format!("{}\nprint(verify(\"{}\"))", include_str!("neighbours.gp"), file.path().display()))
+    };
+    for n in ["974!-1", "427!+1", "1021#+1", "991#-1", "2*3^1772-1", "2^1279-1", "3*2^534+1", "2*3^696+1"] {
+        let ours = run(&format!("prove --format primecheck {n}")).output(0);
+        assert_eq!(verdict(&ours), "1\n", "{ours}");
+        let step = ours.lines().nth(2).unwrap();
+        let words = Vec::from_iter(step.split(' '));
+        let other_side = if words[0] == "n-1" { "n+1" } else { "n-1" };
+        let altered = [
+            ours.replace(step, &[&[other_side], &words[1..]].concat().join(" ")),
+            ours.replace(step, &[&words[..2], &["1"], &words[3..]].concat().join(" ")),
+            ours.replace(step, &words[..3 + (words.len() - 3) / 8].join(" ")),
+            ours.replace(step, &format!("{step} 1000003")),
+            ours.replace("number ", "number 35*"),
+        ];
+        for text in altered {
+            assert_eq!(verdict(&text), "0\n", "{text}");
+            assert_ne!(run_with("verify", &text).status, 0, "{text}");
+        }
+    }
+}

@@ -41,7 +41,7 @@ fn generation_reaches_every_tiny_prime_and_refuses_the_impossible() {
         Vec::from_iter(out.lines().collect::<std::collections::BTreeSet<_>>()).join(" ")
     };
     assert_eq!(["-b 2", "-b 5", "-b 3 --safe", "-b 6 --safe"].map(distinct), ["2 3", "17 19 23 29 31", "5 7", "47 59"]);
-    for impossible in ["--bits 1", "--bits 0", "--bits 2 --safe", "--bits 9999999", "--bits 8 -n 0", ""] {
+    for impossible in ["--bits 1", "--bits 0", "--bits 2 --safe", "--bits 99999999", "--bits 8 -n 0", ""] {
         run(&format!("generate {impossible}")).complaint(2, "error");
     }
 }

@@ -1,7 +1,9 @@
 //! Certificates as text: a file for each format, and the reader that tells them apart.
 
 mod fields;
+mod formula;
 mod mpu;
+mod own;
 mod pari;
 mod pratt;
 mod primo;
@@ -25,7 +27,7 @@ use super::{Certificate, Condition, Flaw, Kind, Step};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// The text of Math::Prime::Util, which holds the most kinds of step.
+    /// The text of Math::Prime::Util.
     #[default]
     Mpu,
     /// The vectors of PARI/GP's `primecert`.
@@ -34,6 +36,8 @@ pub enum Format {
     Primo,
     /// Pratt's nested tuples, which need N - 1 fully factored.
     Pratt,
+    /// Our own, which holds every kind of step. Only this proves a number quickly from the factors of N + 1.
+    Primecheck,
 }
 
 impl Format {
@@ -44,6 +48,7 @@ impl Format {
             Self::Pari => pari::write(certificate),
             Self::Primo => primo::write(certificate),
             Self::Pratt => pratt::write(certificate),
+            Self::Primecheck => Some(own::write(certificate)),
         }
     }
 }

@@ -136,7 +136,7 @@ pub fn write(certificate: &Certificate) -> Option<String> {
                 factors.iter().enumerate().try_for_each(|(i, (_, base))| writeln!(text, "A[{i}] {base}")).ok()?;
                 text.push_str("----\n");
             }
-            Kind::Lucas { .. } | Kind::Bls3 { .. } | Kind::CubeRoot { .. } => return None,
+            Kind::Lucas { .. } | Kind::Bls3 { .. } | Kind::CubeRoot { .. } | Kind::Neighbour { .. } => return None,
         }
     }
     Some(text)

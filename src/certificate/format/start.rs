@@ -3,6 +3,9 @@
 use super::Format;
 use super::text::{Reading, Text, is_line_end};
 
+/// The version follows it.
+pub const OWN_HEADER: &str = "primecheck certificate ";
+
 /// How a certificate begins.
 #[derive(Clone, Copy)]
 pub enum Start {
@@ -43,6 +46,8 @@ fn sniff_at(text: &mut Text, at: usize) -> Reading<Option<Start>> {
         return Ok(Some(Start::Header(Format::Mpu)));
     } else if text.has(at, "[PRIMO ")? {
         return Ok(Some(Start::Header(Format::Primo)));
+    } else if text.has(at, OWN_HEADER)? {
+        return Ok(Some(Start::Header(Format::Primecheck)));
     } else if text.has(at, "[")? {
         return Ok(opens_list(text, at + 1)?.then_some(Start::Brackets(Format::Pari)));
     }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::start::{Start, history_len, sniff};
 use super::text::{ReadError, Reading, Text};
-use super::{Format, mpu, pari, pratt, primo};
+use super::{Format, mpu, own, pari, pratt, primo};
 use crate::certificate::Certificate;
 
 /// The certificates in a stream of UTF-8 or ASCII text, in any mix of formats.
@@ -81,6 +81,7 @@ impl<'a> Certificates<'a> {
                 Format::Pari => pari::read(text),
                 Format::Primo => primo::read(text),
                 Format::Pratt => pratt::read(text),
+                Format::Primecheck => own::read(text),
             },
         };
         if certificate.as_ref().is_err_and(|error| !error.is_final) {

@@ -18,7 +18,7 @@ const MPU_HEAD: &str = "[MPU - Primality Certificate]\nVersion 1.0\n\nProof for:
 const PRATT: &str = case!("pratt.txt");
 const PRIMO_3: &str = case!("primo-3.txt");
 const PRIMO_4: &str = case!("primo-4.txt");
-const VALID: [&str; 8] = [
+const VALID: [&str; 11] = [
     case!("mpu.txt"),
     case!("pari-ecpp.txt"),
     case!("pari-n-1.txt"),
@@ -27,6 +27,9 @@ const VALID: [&str; 8] = [
     PRATT,
     PRIMO_3,
     PRIMO_4,
+    case!("primecheck-n-1.txt"),
+    case!("primecheck-n+1.txt"),
+    case!("primecheck-curves.txt"),
 ];
 
 fn failure(text: &str) -> Option<Condition> {
@@ -51,7 +54,44 @@ fn a_stream_may_mix_the_formats_in_any_order_and_line_ending() {
             );
         }
     }
-    assert_eq!(VALID.map(failure), [None; 8]);
+    assert_eq!(VALID.map(failure), [None; 11]);
+}
+
+#[test]
+fn our_own_format_holds_every_kind_of_step() {
+    let mut kinds = std::collections::BTreeSet::new();
+    for certificate in VALID.map(|text| text.parse::<Certificate>().unwrap()) {
+        let again: Certificate = own::write(&certificate).parse().unwrap();
+        assert_eq!((&again.number, &again.steps), (&certificate.number, &certificate.steps));
+        kinds.extend(certificate.steps.iter().map(Step::kind_name));
+    }
+    assert_eq!(kinds.len(), 10, "{kinds:?}");
+}
+
+#[test]
+fn our_own_format_has_formulas_and_limits() {
+    let with = |number: &str, steps: &str| format!("primecheck certificate 1\nnumber {number}\n{steps}end\n");
+    for (formula, value) in
+        [("2*3^2*5!*7#-1", 453_599), ("1!*1#*1^4000000000", 1), ("30#+1", 6_469_693_231u64), ("0", 0)]
+    {
+        assert_eq!(with(formula, "").parse::<Certificate>().unwrap().number, value.into());
+    }
+    let too_large = ["2^33554432", "3^99999999999", "2000000!", "34000000#", "2^20000000*2^20000000"];
+    let cases = [
+        (with("2^-1", ""), "`` is not an integer"),
+        (with("2^3+3", ""), "`3+3` is not an integer"),
+        (with("-7", ""), "not a positive integer"),
+        (with("7 11", ""), "line 2: expected the end of the line"),
+        (with("7", "n-1 _ 3\n"), "line 3: no step is named `n-1` and has 1 values"),
+        (with("7", "small _\nsmall _\n"), "line 4: `_` follows a step that has no child"),
+        (with("7", "n-1 2*3+1 3 2\n"), "`2*3+1` is not an integer"),
+        (with("7", "").replace("end", "97"), "stops before its `end`"),
+        (with("7", "").replace('1', "2"), "version `2` is unknown"),
+    ];
+    for (text, cause) in cases.into_iter().chain(too_large.map(|formula| (with(formula, ""), "larger than the limit")))
+    {
+        assert!(refusal(&text).contains(cause), "{}", refusal(&text));
+    }
 }
 
 #[test]

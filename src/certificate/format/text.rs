@@ -202,6 +202,13 @@ impl<'a> Text<'a> {
         Ok(String::from_utf8_lossy(self.take_while(|byte| !is_line_end(byte))?.trim_ascii()).into_owned())
     }
 
+    /// The next word on this line.
+    pub fn word(&mut self) -> Reading<Option<String>> {
+        self.skip_while(|byte| matches!(byte, b' ' | b'\t'))?;
+        let word = self.take_while(|byte| !byte.is_ascii_whitespace())?;
+        Ok((!word.is_empty()).then(|| String::from_utf8_lossy(&word).into_owned()))
+    }
+
     /// What stands between the quote that comes next and the one that closes it, with `\n` as a line end.
     pub fn string(&mut self) -> Reading<Vec<u8>> {
         let mut inside = Vec::new();

@@ -4,15 +4,18 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 use rayon::prelude::*;
 
-use super::elliptic::{CheckOrder, Order};
-use super::require;
+use super::order_of_point::{CheckOrder, Order};
+use super::stop::{Stop, failure_of, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::lucas::{self, Term};
+use crate::arith::order::{self, Element, Side};
 use crate::arith::{difference, residue};
 use crate::certificate::Condition;
 use crate::modular;
 use crate::random::Random;
 use crate::watch::{Clock, Timed};
+
+pub type Claims<'a> = Result<Vec<Claim<'a>>, Stop>;
 
 pub enum Claim<'a> {
     /// About base^((n-1)/divisor).
@@ -34,6 +37,8 @@ pub enum Claim<'a> {
         index: BigUint,
         is_zero: bool,
     },
+    /// Its power by the neighbour is the identity. By that over any of its primes, it is not, modulo any factor of n.
+    Element(Element<'a>),
     Order(Order<'a>),
 }
 
@@ -48,24 +53,26 @@ pub enum Power {
 }
 
 impl Power {
-    fn check(self, x: &BigUint, n: &BigUint) -> Result<(), Condition> {
+    fn check(self, x: &BigUint, n: &BigUint, clock: Clock) -> Result<(), Stop> {
         match self {
             Self::One => require(x.is_one(), Condition::FermatPower),
             Self::NotOne => require(!x.is_one(), Condition::OrderNotLower),
             Self::MinusOne => require(x + 1u32 == *n, Condition::HalfPower),
             Self::NotMinusOne => require(x + 1u32 != *n, Condition::CofactorPower),
-            Self::UnitPlusOne => require(are_coprime(&difference(x, &BigUint::ONE, n), n), Condition::PowerCoprime),
+            Self::UnitPlusOne => {
+                require(are_coprime(&difference(x, &BigUint::ONE, n), n, clock)?, Condition::PowerCoprime)
+            }
         }
     }
 }
 
 /// For each claim, the condition that it fails, if any.
 pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    let (mut powers, mut searches, mut terms, mut orders) = (vec![], vec![], vec![], vec![]);
+    let (mut powers, mut terms, mut orders) = (vec![], vec![], vec![]);
     for claim in claims {
         match claim {
             Claim::Power { n, base, divisor, .. } => powers.push((residue(base, n), (*n - 1u32) / divisor, *n)),
-            Claim::SomeBase { n, q } => searches.push([*n, *q]),
+            Claim::SomeBase { .. } | Claim::Element(_) => {}
             Claim::Term { n, lucas: [p, q], index, .. } => {
                 terms.push(Term { p: residue(p, n), q: residue(q, n), k: index.clone(), n });
             }
@@ -74,27 +81,43 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     }
     let powers: Vec<_> = powers.iter().map(|(base, exponent, n)| [base, exponent, *n]).collect();
     let mut powers = modular::powers(&powers, clock)?.into_iter();
-    let searches: Timed<Vec<_>> = searches.par_iter().map(|[n, q]| find_base(n, q, clock)).collect();
-    let mut searches = searches?.into_iter();
+    let on_its_own = |claim: &Claim| match claim {
+        Claim::SomeBase { n, q } => Some(failure_of(find_base(n, q, clock))),
+        Claim::Element(element) => Some(failure_of(check_element(element, clock))),
+        _ => None,
+    };
+    let mut singles = claims.par_iter().filter_map(on_its_own).collect::<Timed<Vec<_>>>()?.into_iter();
     let mut terms = lucas::terms(&terms, clock)?.into_iter();
     let mut orders = modular::run(&CheckOrder, &orders, clock)?.into_iter();
 
-    let failure_of = |claim: &Claim| {
+    let failure = |claim: &Claim| {
         let failure = match claim {
-            Claim::Power { n, must_be, .. } => powers.next().map(|x| must_be.check(&x, n).err()),
-            Claim::SomeBase { .. } => searches.next().map(Result::err),
-            Claim::Term { is_zero: true, .. } => terms.next().map(|v| require(v.is_zero(), Condition::HalfTerm).err()),
-            Claim::Term { .. } => terms.next().map(|v| require(!v.is_zero(), Condition::CofactorTerm).err()),
-            Claim::Order(_) => orders.next(),
+            Claim::Power { n, must_be, .. } => powers.next().map(|x| failure_of(must_be.check(&x, n, clock))),
+            Claim::SomeBase { .. } | Claim::Element(_) => singles.next().map(Ok),
+            Claim::Term { is_zero: true, .. } => {
+                terms.next().map(|v| failure_of(require(v.is_zero(), Condition::HalfTerm)))
+            }
+            Claim::Term { .. } => terms.next().map(|v| failure_of(require(!v.is_zero(), Condition::CofactorTerm))),
+            Claim::Order(_) => orders.next().map(Ok),
         };
         failure.expect("every claim was computed")
     };
-    Ok(claims.iter().map(failure_of).collect())
+    claims.iter().map(failure).collect()
+}
+
+fn check_element(element: &Element, clock: Clock) -> Result<(), Stop> {
+    let [whole, coprime] = match element.side {
+        Side::Below => [Condition::FermatPower, Condition::PowerCoprime],
+        Side::Above => [Condition::WholeTerm, Condition::TermCoprime],
+    };
+    let powers = order::powers(element, clock)?;
+    require(powers.whole_is_identity, whole)?;
+    require(are_coprime(&powers.distances, element.n, clock)?, coprime)
 }
 
 /// Tries a few small bases and then scattered ones: for n = 3 k!^2 + 1, every base up to k is a cube.
 /// For a prime n, all but one scattered base in q will do.
-fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Result<(), Condition>> {
+fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Result<(), Stop> {
     const MAX_TRIES: usize = 128;
     let (mut random, exponent) = (Random::new(Some(0), 0), (n - 1u32) / q);
     let bases = [2u32, 3, 5].map(BigUint::from).into_iter().chain(std::iter::repeat_with(|| random.bits(64)));
@@ -102,8 +125,9 @@ fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Result<(), Conditi
         let x = modular::powers(&[[&base, &exponent, n]], clock)?.remove(0);
         if !x.is_one() {
             let whole = modular::powers(&[[&x, q, n]], clock)?.remove(0);
-            return Ok(Power::One.check(&whole, n).and(Power::UnitPlusOne.check(&x, n)));
+            Power::One.check(&whole, n, clock)?;
+            return Power::UnitPlusOne.check(&x, n, clock);
         }
     }
-    Ok(Err(Condition::BaseFound))
+    Err(Stop::Failed(Condition::BaseFound))
 }

@@ -6,16 +6,19 @@
 mod claim;
 mod classical;
 mod elliptic;
+mod order_of_point;
+mod stop;
 
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 
-use claim::Claim;
+use claim::{Claim, Claims};
 pub use elliptic::exceeds_quartic_bound;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+use stop::{failure_of, require};
 
 use super::{Certificate, Condition, Flaw, Kind, Step};
 use crate::method::is_prime;
@@ -66,18 +69,19 @@ fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
     let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
     for (place, step) in steps.iter().enumerate() {
         clock.check()?;
-        failures.push(claims_of(step).map(|own| claims.extend(own)).err());
+        failures.push(failure_of(claims_of(step, clock).map(|own| claims.extend(own)))?);
         owners.resize(claims.len(), place);
     }
     Ok((failures, claims, owners))
 }
 
-fn require(holds: bool, condition: Condition) -> Result<(), Condition> {
-    if holds { Ok(()) } else { Err(condition) }
+/// A cheap condition that a step fails.
+pub fn size_failure(step: &Step, clock: Clock) -> Timed<Option<Condition>> {
+    failure_of(claims_of(step, clock).map(drop))
 }
 
 /// Checks the cheap conditions of a step, and gives the rest as claims.
-fn claims_of(step: &Step) -> Result<Vec<Claim<'_>>, Condition> {
+fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
     if step.kind == Kind::Small {
         return require(is_leaf(&step.n), Condition::SmallPrime).map(|()| vec![]);
     }
@@ -87,13 +91,14 @@ fn claims_of(step: &Step) -> Result<Vec<Claim<'_>>, Condition> {
     let n = step.n.magnitude();
     match &step.kind {
         Kind::Small => Ok(vec![]),
-        Kind::Lucas { factors, base } => classical::lucas(n, factors, base),
+        Kind::Lucas { factors, base } => classical::lucas(n, factors, base, clock),
         Kind::Pocklington { q, base } => classical::pocklington(n, q.magnitude(), base),
         Kind::Bls3 { q, base } => classical::bls3(n, q.magnitude(), base),
-        Kind::Bls5 { factors } => classical::bls5(n, factors),
-        Kind::CubeRoot { factors } => classical::cube_root(n, factors),
-        Kind::Bls15 { q, lucas } => classical::bls15(n, q.magnitude(), lucas),
-        Kind::Elliptic { curve, cofactor, q } => elliptic::step(&step.n, curve, cofactor, q),
+        Kind::Bls5 { factors } => classical::bls5(n, factors, clock),
+        Kind::CubeRoot { factors } => classical::cube_root(n, factors, clock),
+        Kind::Neighbour { side, base, primes } => classical::neighbour(n, *side, base, primes, clock),
+        Kind::Bls15 { q, lucas } => classical::bls15(n, q.magnitude(), lucas, clock),
+        Kind::Elliptic { curve, cofactor, q } => elliptic::step(&step.n, curve, cofactor, q, clock),
     }
 }
 

@@ -6,6 +6,7 @@ use num_integer::gcd;
 use rayon::prelude::*;
 
 use super::*;
+use crate::arith::order::Side;
 use crate::certificate::Condition::*;
 use crate::certificate::Curve;
 use crate::modular::on_every_backend;
@@ -43,15 +44,19 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
     let divides = match step.kind {
         Kind::Small => return failing(&[(SmallPrime, is_small_prime(n))]),
         Kind::Elliptic { .. } => (PrimeToSix, gcd(n, 6) == 1),
-        Kind::Bls15 { .. } => (DividesSuccessor, children.iter().all(|&q| q == 0 || (n + 1) % q == 0)),
+        Kind::Bls15 { .. } | Kind::Neighbour { side: Side::Above, .. } => {
+            (DividesSuccessor, children.iter().all(|&q| q == 0 || (n + 1) % q == 0))
+        }
         _ => (DividesPredecessor, children.iter().all(|&q| q == 0 || (n - 1) % q == 0)),
     };
+    let are_rising = !children.is_empty() && children.windows(2).all(|pair| pair[0] < pair[1]);
     let basics = failing(&[(NumberAboveTwo, n > 2), (ChildInRange, children.iter().all(|&q| 1 < q && q < n)), divides]);
     if !basics.is_empty() {
         let needs_odd_child = matches!(step.kind, Kind::Bls3 { .. } | Kind::Bls15 { .. });
         let has_two = !matches!(step.kind, Kind::Bls5 { .. }) || children.contains(&2);
         let parities = [
             (TwoAmongFactors, has_two),
+            (ChildrenRising, are_rising || !matches!(step.kind, Kind::Neighbour { .. })),
             (NumberOdd, n % 2 != 0 || divides.0 == PrimeToSix),
             (ChildOdd, !needs_odd_child || children[0] % 2 != 0),
         ];
@@ -106,6 +111,30 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
             (FermatPower, factors.iter().all(|(_, base)| at(base.as_ref().unwrap(), 1) == 1)),
             (PowerCoprime, factors.iter().all(|(q, base)| is_witness(base.as_ref().unwrap(), q))),
         ]),
+        Kind::Neighbour { side, base, .. } => {
+            let (is_below, p) = (*side == Side::Below, int(base));
+            let neighbour = if is_below { n - 1 } else { n + 1 };
+            let distinct = BTreeSet::from_iter(&children);
+            let f = distinct
+                .iter()
+                .fold(1, |f, &q| (0..12).fold(f, |f, _| if neighbour % (f * q) == 0 { f * q } else { f }));
+            let distance = |k: i64| match side {
+                Side::Below => power(p, k, n) - 1,
+                Side::Above => (0..k).fold((2, p), |(v, next), _| (next, (p * next - v) % n)).0 - 2,
+            };
+            let is_factor =
+                |d: i64| n % d == 0 && n / d > f - 2 && (n / d - if is_below { 1 } else { -1 }) % f == 0 && d < n;
+            let [whole, coprime] = if is_below { [FermatPower, PowerCoprime] } else { [WholeTerm, TermCoprime] };
+            failing(&[
+                odd,
+                (ChildrenRising, are_rising),
+                (divides.0, neighbour % distinct.into_iter().product::<i64>() == 0),
+                (NeighbourSize, (f - 1).pow(3) > n),
+                (NoTwoFactors, (f - 1).pow(3) <= n || !(f + 1..n).step_by(f as usize).any(is_factor)),
+                (whole, distance(neighbour) % n == 0),
+                (coprime, children.iter().all(|q| gcd(distance(neighbour / q), n) == 1)),
+            ])
+        }
         Kind::Bls15 { lucas, .. } => {
             let [lp, lq] = [int(&lucas[0]), int(&lucas[1])];
             let v = |k: i64| (0..k).fold((2, lp), |(v, next), _| (next, (lp * next - lq * v) % n)).0 % n;
@@ -145,12 +174,15 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
 
 /// The steps of every kind but the elliptic about n, with these children and every base.
 fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
-    let mut lists: Vec<Vec<BigInt>> = vec![vec![]];
-    for &q in children.iter().filter(|&&q| q < 4 || (n - 1) % q == 0) {
-        let longer: Vec<_> =
-            lists.iter().filter(|list| list.len() < 3).map(|list| [&list[..], &[q.into()]].concat()).collect();
-        lists.extend(longer);
-    }
+    let [lists, lists_above] = [n - 1, n + 1].map(|neighbour| {
+        let mut lists: Vec<Vec<BigInt>> = vec![vec![]];
+        for &q in children.iter().filter(|&&q| q < 4 || neighbour % q == 0) {
+            let longer: Vec<_> =
+                lists.iter().filter(|list| list.len() < 3).map(|list| [&list[..], &[q.into()]].concat()).collect();
+            lists.extend(longer);
+        }
+        lists
+    });
     let mut kinds = vec![Kind::Small];
     for base in (0..n.max(2)).map(BigInt::from) {
         for q in children.iter().filter(|&&q| q < 6 || (n * n - 1) % q == 0).map(|&q| BigInt::from(q)) {
@@ -158,6 +190,15 @@ fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
             kinds.push(Kind::Bls3 { q: q.clone(), base: base.clone() });
             // Scaling P by c and Q by c^2 changes no condition, so these P stand for all that are units.
             kinds.extend([0, 1, 3, 5].map(|p| Kind::Bls15 { q: q.clone(), lucas: [p.into(), base.clone()] }));
+        }
+        for (side, lists) in [(Side::Below, &lists), (Side::Above, &lists_above)] {
+            let falling =
+                lists.iter().filter(|list| list.len() == 2).map(|list| vec![list[1].clone(), list[0].clone()]);
+            kinds.extend(lists.iter().cloned().chain(falling).map(|primes| Kind::Neighbour {
+                side,
+                base: base.clone(),
+                primes,
+            }));
         }
         for list in &lists {
             kinds.push(Kind::Lucas { factors: list.clone(), base: base.clone() });
@@ -184,6 +225,8 @@ fn each_condition_is_refused_when_it_alone_fails() {
     let mut steps: Vec<Step> = (-1..=92).flat_map(|n| classical_steps(n, &Vec::from_iter(0..=n + 1))).collect();
     // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can tell.
     steps.extend(classical_steps(1649, &[2]));
+    // So have 527 = 17 × 31 and 629 = 37 × 17, which are 1 and -1 modulo 16 and 18.
+    steps.extend([527, 629].into_iter().flat_map(|n| classical_steps(n, &[2, 3])));
     // Only a composite Q can leave F and R with a common factor.
     steps.extend(classical_steps(109, &[2, 9]));
     for n in [13, 21, 23, 37] {
@@ -203,7 +246,7 @@ fn each_condition_is_refused_when_it_alone_fails() {
             seen_alone.insert((step.kind_name(), alone));
         }
     }
-    let conditions: [(&str, &[Condition]); 8] = [
+    let conditions: [(&str, &[Condition]); 10] = [
         ("small", &[SmallPrime]),
         ("Lucas", &[NumberAboveTwo, ChildInRange, DividesPredecessor, FullyFactored, FermatPower, OrderNotLower]),
         ("Pocklington", &[ChildInRange, DividesPredecessor, CofactorBelowChild, FermatPower, PowerCoprime]),
@@ -213,6 +256,8 @@ fn each_condition_is_refused_when_it_alone_fails() {
             &[TwoAmongFactors, DividesPredecessor, PartsCoprime, Bls5Size, Bls5NotSquare, FermatPower, PowerCoprime],
         ),
         ("N-1", &[DividesPredecessor, CubeRootSize, CubeRootNotSquare, FermatPower, PowerCoprime]),
+        ("n-1", &[ChildrenRising, DividesPredecessor, NeighbourSize, NoTwoFactors, FermatPower, PowerCoprime]),
+        ("n+1", &[ChildrenRising, DividesSuccessor, NeighbourSize, NoTwoFactors, WholeTerm, TermCoprime]),
         ("BLS15", &[NumberOdd, ChildOdd, DividesSuccessor, Bls15Size, DiscriminantSymbol, HalfTerm, CofactorTerm]),
         (
             "elliptic",
@@ -259,6 +304,27 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
             steps.extend(kinds.map(|kind| Step { n: n.into(), kind }));
         }
         assert_all_refused(&steps);
+    });
+}
+
+/// Every base, with every set of primes that is large enough.
+#[test]
+fn no_step_from_a_neighbour_proves_a_composite_below_2500() {
+    (9i64..2500).into_par_iter().filter(|&n| n % 2 == 1 && !is_small_prime(n)).for_each(|n| {
+        for (side, neighbour) in [(Side::Below, n - 1), (Side::Above, n + 1)] {
+            let factors = Vec::from_iter((2..n).filter(|&q| neighbour % q == 0 && is_small_prime(q)));
+            for subset in 1..1 << factors.len() {
+                let chosen = factors.iter().enumerate().filter(|(place, _)| subset >> place & 1 == 1);
+                let primes = Vec::from_iter(chosen.map(|(_, &q)| BigInt::from(q)));
+                let step = |base: i64| Step {
+                    n: n.into(),
+                    kind: Kind::Neighbour { side, base: base.into(), primes: primes.clone() },
+                };
+                if Clock::untimed(|clock| size_failure(&step(2), clock)).is_none() {
+                    assert_all_refused(&Vec::from_iter((0..n).map(step)));
+                }
+            }
+        }
     });
 }
 

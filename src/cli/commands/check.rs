@@ -5,11 +5,14 @@ use primecheck::Verdict;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{Needs, Pipeline};
+use crate::cli::pipeline::Needs;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
 use crate::cli::{json, render};
 use crate::input::quoted;
+
+/// A test this long takes minutes, so how far it got is worth telling unasked.
+const TOLD_ABOVE_BITS: u64 = 1 << 20;
 
 /// Give a verdict for each number (the default command)
 ///
@@ -48,7 +51,7 @@ impl Check {
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        Pipeline::new(&self.input, Needs::SOME_NUMBERS, tester.appetite, global, console)?.run(|work| {
+        tester.run((&self.input, Needs::SOME_NUMBERS), global, console, |work| {
             let batch = work.batch;
             if let Some((words, answers)) = tester.plain_answers(batch) {
                 for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
@@ -67,14 +70,14 @@ impl Check {
                     (_, true) => json::verdict_line(&mut report.text, batch, index, outcome),
                     _ => {
                         render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console);
-                        if let Some(how_far) = render::how_far(outcome) {
+                        let is_told = explain || batch.bits(index) > TOLD_ABOVE_BITS;
+                        if let Some(how_far) = render::how_far(outcome).filter(|_| is_told) {
                             let label = quoted(&String::from_utf8_lossy(batch.label(index)));
                             report.message(Status::Undecided, format!("{label} ran out of time {how_far}"));
                         }
                     }
                 }
             })
-        });
-        Ok(())
+        })
     }
 }

@@ -7,7 +7,7 @@ use primecheck::Verdict;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{Needs, Pipeline};
+use crate::cli::pipeline::Needs;
 use crate::cli::status::Status;
 use crate::cli::testing::Testing;
 use crate::cli::{json, render};
@@ -50,7 +50,7 @@ impl Filter {
         let tester = self.testing.tester((global.json || self.explain) && is_listed, global, console)?;
         let selected = AtomicU64::new(0);
 
-        Pipeline::new(&self.input, Needs::default(), tester.appetite, global, console)?.run(|work| {
+        tester.run((&self.input, Needs::default()), global, console, |work| {
             let batch = work.batch;
             if let Some((_, answers)) = tester.plain_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
@@ -80,7 +80,7 @@ impl Filter {
             })?;
             selected.fetch_add(count, Relaxed);
             Ok(())
-        });
+        })?;
 
         let selected = selected.into_inner();
         console.raise(if selected == 0 { Status::No } else { Status::Yes });

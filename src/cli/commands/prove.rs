@@ -14,7 +14,7 @@ use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{Needs, Pipeline, Work};
 use crate::cli::render;
 use crate::cli::status::Status;
-use crate::input::Appetite;
+use crate::input::{Appetite, quoted};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum FormatName {
@@ -26,6 +26,8 @@ enum FormatName {
     Primo,
     /// Pratt's tuples, for which N-1 must be factored: practical to about 70 digits
     Pratt,
+    /// Our own, which is far the quickest for forms such as k*b^n-1, n!-1 and n#-1
+    Primecheck,
 }
 
 /// Write certificates that prove numbers prime
@@ -64,6 +66,7 @@ impl Prove {
             FormatName::Pari => Format::Pari,
             FormatName::Primo => Format::Primo,
             FormatName::Pratt => Format::Pratt,
+            FormatName::Primecheck => Format::Primecheck,
         };
         ensure!(self.checkpoint.is_none() || format != Format::Pratt, "--checkpoint does not apply to --format pratt");
         ensure!(
@@ -107,7 +110,11 @@ fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, co
     let (batch, report) = (work.batch, work.at(index));
     let label = String::from_utf8_lossy(batch.label(index));
     let label = render::shortened(&label, console);
-    let result = prover.prove(&batch.numbers.value(index));
+    let n = batch.numbers.value(index);
+    if prover.is_far_from_quickest(&n) {
+        console.note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
+    }
+    let result = prover.prove(&n);
     match &result {
         Ok(_) if global.json => {}
         Ok(proof) => report.text.extend(proof.text().as_bytes()),

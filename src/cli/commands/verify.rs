@@ -1,21 +1,23 @@
 //! `primecheck verify`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::anyhow;
 use clap::Args;
-use primecheck::{BigInt, Certificate, Certificates, Watch};
+use primecheck::{BigInt, Certificate, Certificates, Stage};
 use serde_json::json;
 
 use crate::cli::console::{Console, Report};
 use crate::cli::options::Global;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
-use crate::input::{ErrorCount, Settings, decoded, single_number};
+use crate::input::{ErrorCount, Settings, decoded, in_decimal, single_number};
 
 /// Check certificates
 ///
-/// Reads those of Math::Prime::Util, PARI/GP, Primo and CM, and Pratt's tuples, in any mix. For each
+/// Reads those of Math::Prime::Util, PARI/GP, Primo and CM, Pratt's tuples and our own, in any mix. For each
 /// it prints `N: prime`, or `N: unproven` with the step and the condition on standard error.
 #[derive(Args)]
 #[command(after_help = "\
@@ -43,7 +45,6 @@ impl Verify {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let wanted = self.number.map(|text| single_number(&text, &Settings::with_max_bits(global.max_bits())));
         let wanted = wanted.transpose().map_err(|cause| anyhow!("--number: {cause}"))?;
-        let watch = global.watch(console);
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
             let name = stream.name;
             let mut certificates = match (stream.open)() {
@@ -59,7 +60,7 @@ impl Verify {
                 match certificate {
                     Ok(certificate) => {
                         let place = (name.as_str(), certificates.line());
-                        console.deliver(&mut judge(&certificate, wanted.as_ref(), place, &watch, global, console));
+                        console.deliver(&mut judge(&certificate, wanted.as_ref(), place, global, console));
                     }
                     Err(error) if errors.admits() => {
                         console.error(&format!("{name}:{}: {}", error.line(), error.cause()))
@@ -80,13 +81,19 @@ fn judge(
     certificate: &Certificate,
     wanted: Option<&BigInt>,
     (file, line): (&str, u64),
-    watch: &Watch,
     global: &Global,
     console: &Console,
 ) -> Report {
     let n = wanted.unwrap_or(certificate.number());
+    let (digits, checked) = (in_decimal(n), Arc::new(AtomicU64::new(0)));
+    let counter = checked.clone();
+    let watch = &global.watch_also(console, move |progress| {
+        if progress.stage == Stage::Verification {
+            counter.store(progress.done, Relaxed);
+        }
+    });
     let (word, status, cause, step) = if n != certificate.number() {
-        let other = certificate.number().to_string();
+        let other = in_decimal(certificate.number());
         (
             "unproven",
             Status::No,
@@ -100,19 +107,20 @@ fn judge(
             Err(timed_out) => ("unknown", Status::Undecided, Some(timed_out.to_string()), None),
         }
     };
+    let progress = (status == Status::Undecided).then(|| (checked.load(Relaxed), certificate.step_count()));
     let mut report = Report::default();
     if global.json {
-        let mut object = json!({ "file": file, "line": line, "n": n.to_string(), "bits": n.bits(), "verdict": word });
+        let mut object = json!({ "file": file, "line": line, "n": digits, "bits": n.bits(), "verdict": word });
         step.into_iter().for_each(|step| object["step"] = step.into());
         cause.iter().for_each(|cause| object["reason"] = cause.as_str().into());
+        if let Some((done, total)) = progress {
+            object["progress"] = json!({ "stage": Stage::Verification.name(), "done": done, "total": total });
+        }
         report.line(object.to_string());
     } else {
-        report.line(format!(
-            "{}: {}",
-            render::shortened(&n.to_string(), console),
-            render::coloured(word, status, console)
-        ));
+        report.line(format!("{}: {}", render::shortened(&digits, console), render::coloured(word, status, console)));
     }
-    cause.into_iter().for_each(|cause| report.message(status, format!("{file}:{line}: {cause}")));
+    let how_far = progress.map(|(done, total)| format!(", with {done} of {total} steps checked")).unwrap_or_default();
+    cause.into_iter().for_each(|cause| report.message(status, format!("{file}:{line}: {cause}{how_far}")));
     report
 }

@@ -22,6 +22,9 @@ struct Json {
     is_lost: bool,
 }
 
+/// A longer line is not kept for printing whole: it may be an array of any length.
+const LONGEST_ROW: usize = 3 << 19;
+
 /// Brackets, then a brace, a quoted key and a colon. Without those it is a list of numbers.
 pub fn recognise(opening: &Opening) -> Claim {
     const LOOKAHEAD: usize = 1 << 15;
@@ -54,13 +57,13 @@ impl Format for Json {
         let Some(parser) = &mut self.parser else { return self.find_document(lines, sink) };
         // White space is passed over here, so that the line is that of the token and none piles up.
         let blanks = lines.unread().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-        keep(&mut self.row, &lines.unread()[..blanks], sink);
+        keep(&mut self.row, &lines.unread()[..blanks]);
         lines.pass(blanks);
         sink.line = lines.number;
         let text = lines.unread();
         let result = parser.parse_next(text, is_ending);
         let (taken, has_event) = (&text[..result.consumed_bytes], result.event.is_some());
-        keep(&mut self.row, taken, sink);
+        keep(&mut self.row, taken);
         sink.line += line_ends(taken);
         let mut len = taken.len();
         match result.event {
@@ -94,8 +97,8 @@ fn line_ends(text: &[u8]) -> u64 {
 }
 
 /// Adds to a row, unless it is then no longer one line of a fair length.
-fn keep(row: &mut Option<Vec<u8>>, text: &[u8], sink: &Sink) {
-    row.take_if(|row| row.len() > sink.settings.longest_token() || text.iter().any(is_line_end));
+fn keep(row: &mut Option<Vec<u8>>, text: &[u8]) {
+    row.take_if(|row| row.len() > LONGEST_ROW || text.iter().any(is_line_end));
     row.iter_mut().for_each(|row| row.extend(text));
 }
 

@@ -60,14 +60,7 @@ impl Function {
 }
 
 fn product(factors: impl IntoIterator<Item = BigUint>) -> BigInt {
-    fn balanced(factors: &[BigUint]) -> BigUint {
-        if factors.len() <= 16 {
-            return factors.iter().product();
-        }
-        let (low, high) = factors.split_at(factors.len() / 2);
-        long::product(&balanced(low), &balanced(high))
-    }
-    balanced(&Vec::from_iter(factors)).into()
+    long::product_of_all(factors).into()
 }
 
 fn primes_up_to(n: u32) -> Primes {

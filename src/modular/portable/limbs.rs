@@ -147,6 +147,7 @@ impl<'m> Limbs<'m> {
 impl Ring for Limbs<'_> {
     type Residue = Buffer<u64>;
     const LANES: usize = 1;
+    const IS_LONG: bool = true;
 
     fn one(&self) -> Buffer<u64> {
         self.one.clone()

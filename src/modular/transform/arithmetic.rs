@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
 
 use super::convolution::{self, Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED};
 use super::form;
@@ -23,14 +24,6 @@ struct Kept {
     digits: Digits,
     /// For each lane, the places of the digits that decide how many N a sum holds, with their weights over N.
     leading: Vec<Vec<(usize, f64)>>,
-}
-
-/// A factor with its transforms done, for one product or several.
-#[derive(Clone)]
-pub struct Factor {
-    pub own: Spectrum,
-    /// For Montgomery's reduction.
-    pub cyclic: Option<Spectrum>,
 }
 
 pub struct Arithmetic {
@@ -139,42 +132,66 @@ impl Arithmetic {
         self.convolution.spectrum(self.convolution.forward(x, wrap))
     }
 
-    pub fn factor(&self, x: &Digits) -> Factor {
-        Factor { own: self.spectrum(x, self.wrap), cyclic: self.kept.as_ref().map(|_| self.spectrum(x, Wrap::Cyclic)) }
+    pub fn times(&self, a: &Digits, b: &Digits) -> Digits {
+        self.product(a, Some(b), &UNSCALED, None)
     }
 
-    /// The wrap of the first convolution in a product.
-    fn first_wrap(&self) -> Wrap {
-        if self.kept.is_some() { Wrap::Cyclic } else { self.wrap }
+    /// The least non-negative value, for one modulus.
+    pub fn value(&self, x: &Digits) -> BigUint {
+        let plain = self.times(x, &self.digits_of(|_| (BigInt::ONE, 0)));
+        self.layout.value(&plain).mod_floor(&self.plan.moduli[0].clone().into()).into_parts().1
     }
 
     /// a b times the scales, plus the addend. Without b it is a square.
-    pub fn product(&self, a: &Digits, b: Option<&Factor>, scales: &Scales, addend: Option<&Digits>) -> Digits {
-        let mut columns = self.convolution.forward(a, self.first_wrap());
-        self.convolution.multiply(&mut columns, Product { factors: [None, b.map(Factor::first)], less: None });
+    pub fn product(&self, a: &Digits, b: Option<&Digits>, scales: &Scales, addend: Option<&Digits>) -> Digits {
+        let wrap = if self.kept.is_some() { Wrap::Cyclic } else { self.wrap };
+        let mut columns = self.convolved(a, b.map(|b| self.spectrum(b, wrap)).as_ref(), wrap);
         if let Some(kept) = &self.kept {
-            let a = self.spectrum(a, self.wrap);
-            self.reduce(kept, &mut columns, [&a, b.map_or(&a, |b| &b.own)]);
+            self.convolution.inverse(&mut columns, &UNSCALED, None, Some(Wrap::Cyclic));
+            self.convolution.multiply(&mut columns, Product { factors: [None, Some(&kept.inverse)], less: None });
+            let (a, b) = (self.spectrum(a, self.wrap), b.map(|b| self.spectrum(b, self.wrap)));
+            self.reduce(kept, &mut columns, [&a, b.as_ref().unwrap_or(&a)]);
         }
         self.convolution.inverse(&mut columns, scales, addend, None);
         columns.data
     }
 
-    /// a b plus the addend.
-    pub fn product_of(&self, a: &Factor, b: &Factor, addend: &Digits) -> Digits {
-        let mut columns = Columns { data: Buffer::with_len(addend.len()), wrap: self.first_wrap() };
-        self.convolution.multiply(&mut columns, Product { factors: [Some(a.first()), Some(b.first())], less: None });
+    /// x^2 and x y, each plus its addend. Both use the transforms of x, and of x / N.
+    pub fn square_and_product(&self, x: &Digits, y: &Digits, addends: [&Digits; 2]) -> [Digits; 2] {
+        let own = self.spectrum(x, self.wrap);
+        let (mut square, mut product);
         if let Some(kept) = &self.kept {
-            self.reduce(kept, &mut columns, [&a.own, &b.own]);
+            let cyclic = self.spectrum(x, Wrap::Cyclic);
+            let mut quotient = self.of_spectra([&cyclic, &kept.inverse], Wrap::Cyclic);
+            self.convolution.inverse(&mut quotient, &UNSCALED, None, Some(Wrap::Cyclic));
+            let quotient = self.convolution.spectrum(quotient);
+            square = self.of_spectra([&cyclic, &quotient], Wrap::Cyclic);
+            self.reduce(kept, &mut square, [&own; 2]);
+            product = self.convolved(y, Some(&quotient), Wrap::Cyclic);
+            self.reduce(kept, &mut product, [&own, &self.spectrum(y, self.wrap)]);
+        } else {
+            (square, product) = (self.of_spectra([&own; 2], self.wrap), self.convolved(y, Some(&own), self.wrap));
         }
-        self.convolution.inverse(&mut columns, &UNSCALED, Some(addend), None);
-        columns.data
+        self.convolution.inverse(&mut square, &UNSCALED, Some(addends[0]), None);
+        self.convolution.inverse(&mut product, &UNSCALED, Some(addends[1]), None);
+        [square.data, product.data]
     }
 
-    /// From X Y modulo R to u N - X Y.
+    /// a b, or a^2, short of its carries.
+    fn convolved(&self, a: &Digits, b: Option<&Spectrum>, wrap: Wrap) -> Columns {
+        let mut columns = self.convolution.forward(a, wrap);
+        self.convolution.multiply(&mut columns, Product { factors: [None, b], less: None });
+        columns
+    }
+
+    fn of_spectra(&self, factors: [&Spectrum; 2], wrap: Wrap) -> Columns {
+        let mut columns = Columns { data: Buffer::with_len(self.layout.length.doubles()), wrap };
+        self.convolution.multiply(&mut columns, Product { factors: factors.map(Some), less: None });
+        columns
+    }
+
+    /// From u to u N - X Y, both short of their carries.
     fn reduce(&self, kept: &Kept, columns: &mut Columns, factors: [&Spectrum; 2]) {
-        self.convolution.inverse(columns, &UNSCALED, None, Some(Wrap::Cyclic));
-        self.convolution.multiply(columns, Product { factors: [None, Some(&kept.inverse)], less: None });
         self.convolution.inverse(columns, &UNSCALED, None, Some(self.wrap));
         self.convolution.multiply(columns, Product { factors: [None, Some(&kept.modulus)], less: Some(factors) });
     }
@@ -194,11 +211,5 @@ impl Arithmetic {
             self.convolution.inverse(&mut columns, &step(bit)?, None, (bit > bits.start).then_some(self.wrap));
         }
         Ok(columns.data)
-    }
-}
-
-impl Factor {
-    fn first(&self) -> &Spectrum {
-        self.cyclic.as_ref().unwrap_or(&self.own)
     }
 }

@@ -21,14 +21,14 @@
 //! of Cauchy and Schwarz, the two factors together cost 2 (D + 2).
 //!
 //! **Pointwise.** The product is A B - t (A - A')(B - B'), with |t| <= 1/2, and a second such product may
-//! be taken from it. The mean of |A B| is at most |x| |y|, and it goes through at most four roundings: 4.
-//! The mean of the other term is at most 2 |x| |y|. It goes through two roundings in its differences,
-//! at most four in their product, two with t and two in the last sum: 20. The rounded t adds 2. That is 26.
+//! be taken from it. The mean of |A B| is at most |x| |y|, and that of the other term twice that. The latter
+//! has two roundings in its differences, at most four in their product and two with t: 16, and 2 for the
+//! rounded t. The two sums that join the terms cost 2 (1 + 2), and those with a second product 2 √2: under 27.
 //!
 //! **Inverse.** An output is a mean over paths, so it errs by D u times the mean size of the
 //! spectrum, which is at most √2 |x| |y|. The inverse weight adds 1, and the last rounding is to an integer.
 //!
-//! So e = ((2 + √2) D + 31) u, and one part in a thousand more covers the products of errors.
+//! So e = ((2 + √2) D + 32) u, and one part in a thousand more covers the products of errors.
 
 use super::length::Length;
 
@@ -48,7 +48,7 @@ pub fn proved(length: &Length, is_twisted: bool) -> f64 {
     // Roots follow each pass but the last, and a twist has them too.
     let radices = length.column_radices().into_iter().chain(length.row_radices());
     let steps = radices.map(|radix| butterfly(radix) + BY_ROOT).sum::<f64>() - if is_twisted { 0.0 } else { BY_ROOT };
-    ((2.0 + std::f64::consts::SQRT_2) * steps + 31.0) * 1.001 * UNIT
+    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT
 }
 
 /// The same for the square of random digits, with |x| taken at its greatest. Errors and digits both add up

@@ -28,8 +28,7 @@ pub struct Columns {
 }
 
 /// The values of a number, group by group.
-#[derive(Clone)]
-pub struct Spectrum(pub Buffer<f64>);
+pub struct Spectrum(Buffer<f64>);
 
 /// a b - c d. `None` stands for the number that the product replaces, and b can be that only if a is.
 #[derive(Clone, Copy, Default)]

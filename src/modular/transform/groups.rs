@@ -89,46 +89,48 @@ impl<'a, S: Span> Group<'a, S> {
         let start = self.columns.start;
         let (steps, roots) = (width / radix, &self.roots.row_passes[0].twiddles[..width - width / radix]);
         enabled!(f, move {
-            let radix = const { across(S::LANES) };
-            for half in 0..2 {
-                let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
-                let (members, mut places) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FLOATS]);
-                for k in 0..radix {
-                    places[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
-                }
-                let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
-                for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
-                    let (column, mut x): (_, [Row<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), Plain::zeroed());
-                    let x = &mut x[..radix];
-                    // SAFETY: a half has `steps` values for each k. A place in a column is in one of the
-                    // group's own rows, which nothing else uses.
-                    unsafe {
-                        if IS_INVERSE {
-                            for (k, x) in x.iter_mut().enumerate() {
-                                *x = exchanged_if(true, *values.get_unchecked(k * steps + step));
-                            }
-                            twiddle(f, x, roots);
-                            butterfly(f, x);
-                            transpose::<S>(f, x);
-                            for k in 0..radix {
-                                *column.add(places[k]) = exchanged_if(true, mul(f, x[k], span.row(twiddles[k])));
-                            }
-                        } else {
-                            for k in 0..radix {
-                                f.prefetch(column.wrapping_add(places[k] + COLUMNS_AHEAD * stride));
-                                x[k] = mul(f, *column.add(places[k]), span.row(twiddles[k]));
-                            }
-                            transpose::<S>(f, x);
-                            butterfly(f, x);
-                            twiddle(f, x, roots);
-                            for (k, &x) in x.iter().enumerate() {
-                                *values.get_unchecked_mut(k * steps + step) = x;
-                            }
-                        }
-                    }
-                }
-            }
-        });
+                   let radix = const { across(S::LANES) };
+                   for half in 0..2 {
+                       let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
+                       let (members, mut places) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FLOATS]);
+                       for k in 0..radix {
+                           places[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
+                       }
+                       let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
+                       for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
+                           let (column, mut x): (_, [Row<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), Plain::zeroed());
+                           let x = &mut x[..radix];
+                           // SAFETY: a half has `steps` values for each k. A place in a column is in one of the
+                           // group's own rows, which nothing else uses.
+                           unsafe {
+                               if IS_INVERSE {
+                                   for (k, x) in x.iter_mut().enumerate() {
+                                       *x = exchanged_if(true, *values.get_unchecked(k * steps + step));
+                                   }
+                                   twiddle(f, x, roots);
+                                   butterfly(f, x);
+                                   transpose::<S>(f, x);
+                                   for k in 0..radix {
+                                       *column.add(places[k]) = exchanged_if(true, mul(f, x[k], span.row(twiddles[k])));
+                                   }
+                               } else {
+                                   for k in 0..radix {
+                                       if S::LANES > 1 {
+        f.prefetch(column.wrapping_add(places[k] + COLUMNS_AHEAD * stride));
+        }
+                                       x[k] = mul(f, *column.add(places[k]), span.row(twiddles[k]));
+                                   }
+                                   transpose::<S>(f, x);
+                                   butterfly(f, x);
+                                   twiddle(f, x, roots);
+                                   for (k, &x) in x.iter().enumerate() {
+                                       *values.get_unchecked_mut(k * steps + step) = x;
+                                   }
+                               }
+                           }
+                       }
+                   }
+               });
     }
 
     /// A complex product takes the product of the odd digits times -1, where y is wanted. A value less

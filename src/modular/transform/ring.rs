@@ -5,14 +5,15 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::arithmetic::{Arithmetic, Factor};
+use super::arithmetic::Arithmetic;
 use super::checked::CheckedPower;
 use super::convolution::{Digits, MAX_SCALE, Scales, UNSCALED, widths};
 use super::plan::Plan;
 use crate::modular::across::Across;
 use crate::modular::backend::Backend;
-use crate::modular::floats::MAX_FLOATS;
+use crate::modular::power::name_of_power;
 use crate::modular::ring::Subtrahend;
+use crate::modular::steps::resume;
 use crate::modular::{Exponents, Mask, Natural, Ring, from_limbs};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
@@ -62,15 +63,15 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
         std::array::from_fn(|lane| if lanes.has(lane % LANES) { scale(lane % LANES) as f64 } else { 1.0 })
     }
 
-    fn overwrite_lanes(x: &mut [f64], lanes: Mask, chosen: &[f64]) {
+    /// Gives each the other's digits in these lanes.
+    fn exchange(a: &mut Digits, b: &mut Digits, lanes: Mask) {
         if lanes == Self::ALL {
-            x.copy_from_slice(chosen);
+            std::mem::swap(a, b);
         } else if !lanes.is_empty() {
-            let masks: [u64; MAX_FLOATS] =
-                std::array::from_fn(|lane| u64::from(lanes.has(lane % LANES)).wrapping_neg());
-            for (x, chosen) in x.as_chunks_mut::<MAX_FLOATS>().0.iter_mut().zip(chosen.as_chunks::<MAX_FLOATS>().0) {
-                let pick = |lane: usize| x[lane].to_bits() ^ (x[lane].to_bits() ^ chosen[lane].to_bits()) & masks[lane];
-                *x = std::array::from_fn(|lane| f64::from_bits(pick(lane)));
+            let masks: [u64; LANES] = std::array::from_fn(|lane| u64::from(lanes.has(lane)).wrapping_neg());
+            for (a, b) in a.view_mut::<[u64; LANES]>().iter_mut().zip(b.view_mut::<[u64; LANES]>()) {
+                let changes: [u64; LANES] = std::array::from_fn(|lane| (a[lane] ^ b[lane]) & masks[lane]);
+                [*a, *b] = [*a, *b].map(|x| std::array::from_fn(|lane| x[lane] ^ changes[lane]));
             }
         }
     }
@@ -79,6 +80,7 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
 impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     type Residue = Digits;
     const LANES: usize = LANES;
+    const IS_LONG: bool = LANES == 1;
 
     fn one(&self) -> Digits {
         self.arithmetic.one()
@@ -97,7 +99,7 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     }
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {
-        self.arithmetic.product(a, Some(&self.arithmetic.factor(b)), &UNSCALED, None)
+        self.arithmetic.times(a, b)
     }
 
     fn square(&self, a: &Digits) -> Digits {
@@ -107,7 +109,9 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     #[inline(never)]
     fn select(&self, lanes: Mask, chosen: &Digits, other: &Digits) -> Digits {
         let mut result = other.clone();
-        self.overwrite(&mut result, lanes, chosen);
+        if !lanes.is_empty() {
+            Self::exchange(&mut result, &mut chosen.clone(), lanes);
+        }
         result
     }
 
@@ -135,11 +139,6 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         self.arithmetic.layout.value(&x[lane..]).mod_floor(&self.moduli[lane].to_big().into()).into_parts().1
     }
 
-    #[inline(never)]
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
-        Self::overwrite_lanes(x, lanes, chosen);
-    }
-
     fn square_doubling(&self, a: &Digits, lanes: Mask) -> Digits {
         self.arithmetic.product(a, None, &Self::scales(lanes, |_| 2), None)
     }
@@ -153,8 +152,14 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
 
     fn checked_power(&self, bases: &[&[u64]], exponent: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
         let &[&[base @ ..=MAX_SCALE]] = bases else { return None };
-        let power = CheckedPower { proved: &self.arithmetic, base, exponent, clock };
-        (exponent.bits() >= tuning::CHECKED_FROM_BITS).then(|| power.run(power.longer_than(0)))
+        (exponent.bits() >= tuning::CHECKED_FROM_BITS).then(|| {
+            let (mut state, mut done) = ([self.one()], 0);
+            let slot =
+                resume(self, || name_of_power(&[base], exponent), clock, exponent.bits(), (&mut state, &mut done));
+            let ([start], power) = (state, CheckedPower { proved: &self.arithmetic, base, exponent, clock, slot });
+            let bold = if done < exponent.bits() { power.longer_than(0) } else { None };
+            power.run(bold, start, done)
+        })
     }
 
     fn subtrahend(&self, c: &Digits) -> Subtrahend<Digits> {
@@ -162,24 +167,15 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     }
 
     fn mul_sub(&self, a: &Digits, b: &Digits, c: &Subtrahend<Digits>) -> Digits {
-        self.arithmetic.product(a, Some(&self.arithmetic.factor(b)), &UNSCALED, Some(&c.0))
+        self.arithmetic.product(a, Some(b), &UNSCALED, Some(&c.0))
     }
 
     fn square_sub(&self, a: &Digits, c: &Subtrahend<Digits>) -> Digits {
         self.arithmetic.product(a, None, &UNSCALED, Some(&c.0))
     }
 
-    /// Each factor is transformed once.
-    fn lucas_step(&self, [a, b]: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
-        let [mut a, b] = [a, b].map(|x| self.arithmetic.factor(&x));
-        let product = self.arithmetic.product_of(&a, &b, &less[1].0);
-        if lanes == Self::ALL {
-            a = b;
-        } else {
-            let Factor { own, cyclic } = &mut a;
-            let spectra = [(own, &b.own)].into_iter().chain(cyclic.as_mut().zip(b.cyclic.as_ref()));
-            spectra.for_each(|(a, b)| Self::overwrite_lanes(&mut a.0, lanes, &b.0));
-        }
-        [self.arithmetic.product_of(&a, &a, &less[0].0), product]
+    fn lucas_step(&self, [mut a, mut b]: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
+        Self::exchange(&mut a, &mut b, lanes);
+        self.arithmetic.square_and_product(&a, &b, [&less[0].0, &less[1].0])
     }
 }

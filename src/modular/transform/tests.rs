@@ -258,25 +258,45 @@ fn the_check_catches_a_spoiled_word_and_a_short_length_and_the_power_is_still_ri
             });
             let moduli = [&n[..]];
             let ring = Transformed::<1>::new(&moduli, plan).expect("it is worth using");
-            let (plan, power) = (
-                &ring.arithmetic.plan,
-                CheckedPower { proved: &ring.arithmetic, base: 3, exponent, clock: Clock::NONE },
-            );
+            let (plan, power) = (&ring.arithmetic.plan, || CheckedPower {
+                proved: &ring.arithmetic,
+                base: 3,
+                exponent,
+                clock: Clock::NONE,
+                slot: None,
+            });
             let products_taken = |layout: &Layout, fault: (u64, fn(f64) -> f64)| {
                 let (mut bold, products) = (Arithmetic::new(plan.clone(), layout.clone()), Arc::new(AtomicU64::new(0)));
                 bold.convolution = Box::new(Faulty { sound: bold.convolution, products: products.clone(), fault });
-                assert_eq!(&ring.values(&power.run(Some(bold)).unwrap())[0], expected);
+                assert_eq!(&ring.values(&power().run(Some(bold), ring.one(), 0).unwrap())[0], expected);
                 products.load(Relaxed)
             };
             let likely = plan.likely_layout(3, [0, usize::MAX]).expect("some length has room");
             let clean = products_taken(&likely, (u64::MAX, |x| x));
             for fault in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
-                assert!(products_taken(&likely, (clean / 2, fault)) > clean * 3 / 2);
+                assert!(products_taken(&likely, (clean / 2, fault)) > clean * 5 / 4);
             }
             let shape = [4; 2];
             let counts = length::counts_of_digits(plan.form.n as usize / 29, shape[1]);
             let short = counts.filter_map(|digits| Layout::new(plan.form, shape, digits)).next().unwrap();
             assert!(short.len() < likely.len() && products_taken(&short, (u64::MAX, |x| x)) < clean);
+        }
+    });
+}
+
+/// Modulo the numerator, ±1 has patterned digits, which round worst.
+#[test]
+fn the_checked_powers_of_a_wagstaff_prime_end_right() {
+    let n: BigUint = ((BigUint::ONE << 12_391u32) + 1u32) / 3u32;
+    let (limbs, exponent) = (n.to_u64_digits(), Exponents::new(&[&n - 1u32]));
+    on_every_backend(|| {
+        let moduli = [&limbs[..]];
+        let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, clock)) else {
+            return;
+        };
+        for base in [2, 5, 7, 31] {
+            let power = ring.checked_power(&[&[base]], &exponent, Clock::NONE).expect("the base is small").unwrap();
+            assert_eq!(ring.values(&power), [BigUint::ONE]);
         }
     });
 }

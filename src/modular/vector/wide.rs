@@ -109,6 +109,7 @@ impl<'m, S: Simd> Wide<'m, S> {
 impl<S: Simd> Ring for Wide<'_, S> {
     type Residue = Padded;
     const LANES: usize = 1;
+    const IS_LONG: bool = true;
 
     fn one(&self) -> Padded {
         self.one.clone()

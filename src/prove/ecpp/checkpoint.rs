@@ -1,10 +1,8 @@
-//! The chain of a proof in the making, and the file that it is saved in. `docs/proving.md` gives
+//! The chain of a proof in the making, and the lines that it is saved as. `docs/checkpoints.md` gives
 //! the format.
 
 use std::fmt::Write as _;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use num_bigint::{BigInt, BigUint};
@@ -15,65 +13,45 @@ use super::discriminants::Discriminant;
 use super::link::{Built, Link, Multiplication, Source};
 use crate::arith::{exact_quotient, residue, signed};
 use crate::certificate::Curve;
+use crate::checkpoint::{CheckpointError, CheckpointFile, Digest, Keeper, Kind, damaged};
 use crate::modular::long;
 
-const MAGIC: &str = "primecheck checkpoint ";
-const VERSION: &str = "1";
 const SAVE_INTERVAL: Duration = Duration::from_millis(250);
-
-/// A checkpoint that cannot be used. The file is left as it was.
-#[derive(Debug, thiserror::Error)]
-#[error("checkpoint {}: {cause}", path.display())]
-pub struct CheckpointError {
-    path: PathBuf,
-    cause: String,
-}
 
 pub struct Checkpoint<'a> {
     pub(super) chain: Vec<Link>,
     number: &'a BigUint,
     /// Without a file, the chain is only kept in memory.
-    path: Option<&'a Path>,
+    file: Option<CheckpointFile>,
+    /// The checkpoint of a test that goes on to a proof. It takes the lines as the bytes of one integer.
+    keeper: Option<&'a Keeper<'a>>,
     saved_at: Instant,
 }
 
-fn checksum(text: &str) -> u64 {
-    text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-}
-
 impl<'a> Checkpoint<'a> {
-    /// The chain that the file holds for `number`, or an empty one if there is no such file.
-    pub fn open(path: Option<&'a Path>, number: &'a BigUint) -> Result<Self, CheckpointError> {
-        let mut checkpoint = Self { chain: Vec::new(), number, path, saved_at: Instant::now() };
-        let Some(path) = path else { return Ok(checkpoint) };
-        let mut bytes = Vec::new();
-        // Anything but a checkpoint is given up on after its first bytes, however long it is.
-        let read = File::open(path).and_then(|mut file| {
-            (&mut file).take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
-            if bytes == MAGIC.as_bytes() { file.read_to_end(&mut bytes) } else { Ok(0) }
-        });
-        let loaded = match read {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            Err(error) => Err(error.to_string()),
-            Ok(_) => checkpoint.load(&String::from_utf8_lossy(&bytes)),
-        };
-        loaded.map(|()| checkpoint).map_err(|cause| CheckpointError { path: path.into(), cause })
+    /// The chain that the file or the keeper holds for `number`, or an empty one.
+    pub fn open(path: Option<&Path>, keeper: Option<&'a Keeper>, number: &'a BigUint) -> Result<Self, CheckpointError> {
+        let file = path.map(|path| CheckpointFile::new(path, Kind::Proof));
+        let mut checkpoint = Self { chain: Vec::new(), number, file: file.clone(), keeper, saved_at: Instant::now() };
+        if let Some(file) = file
+            && let Some(body) = file.read()?
+        {
+            checkpoint.load(&body).map_err(|cause| file.error(cause))?;
+        }
+        let kept = keeper.and_then(|keeper| keeper.begin(checkpoint.name()).1?.values.pop());
+        if kept.is_some_and(|lines| checkpoint.load(&String::from_utf8_lossy(&lines.to_bytes_be().1)).is_err()) {
+            checkpoint.chain.clear();
+        }
+        Ok(checkpoint)
     }
 
-    fn load(&mut self, text: &str) -> Result<(), String> {
-        let damaged = |how: &str| format!("it is damaged: {how}; remove it to start again");
-        let version =
-            text.strip_prefix(MAGIC).ok_or("it is not a primecheck checkpoint, or is damaged; name a new file")?;
-        let version = version.lines().next().unwrap_or_default();
-        if version != VERSION && version.parse::<u32>().is_ok() {
-            return Err(format!("it has version {version}, and this primecheck reads version {VERSION}"));
-        }
-        let (body, stated) = text.rsplit_once("checksum ").ok_or_else(|| damaged("it is cut short"))?;
-        if stated.trim_end().parse() != Ok(checksum(body)) {
-            return Err(damaged("its checksum is wrong"));
-        }
-        let mut lines = body.lines().zip(1..).skip(1);
-        if lines.next().is_none_or(|(line, _)| line != format!("number {}", self.number)) {
+    fn name(&self) -> Digest {
+        Digest::of("chain").and(&self.number.to_u64_digits())
+    }
+
+    fn load(&mut self, body: &str) -> Result<(), String> {
+        let mut lines = body.lines().zip(2..);
+        if lines.next().is_none_or(|(line, _)| line != format!("number {}", long::to_decimal(self.number))) {
             return Err("it is for another number; name a new file".into());
         }
         lines.try_for_each(|(line, number)| {
@@ -109,7 +87,7 @@ impl<'a> Checkpoint<'a> {
     }
 
     fn text(&self) -> Result<String, std::fmt::Error> {
-        let mut text = format!("{MAGIC}{VERSION}\nnumber {}\n", self.number);
+        let mut text = format!("number {}\n", long::to_decimal(self.number));
         for Link { cofactor, q, source, built, .. } in &self.chain {
             match source {
                 Source::Predecessor => writeln!(text, "n-1 {cofactor} {q}")?,
@@ -129,29 +107,21 @@ impl<'a> Checkpoint<'a> {
                 _ => {}
             }
         }
-        let sum = checksum(&text);
-        writeln!(text, "checksum {sum}").map(|()| text)
+        Ok(text)
     }
 
-    /// Replaces the file in one step, so that a kill leaves either the old one or the new.
     pub fn save(&mut self) -> Result<(), CheckpointError> {
-        let Some(path) = self.path else { return Ok(()) };
-        let partial = path.with_added_extension("partial");
-        let saved = File::create(&partial).and_then(|mut file| {
-            file.write_all(self.text().map_err(io::Error::other)?.as_bytes())?;
-            file.sync_all()?;
-            fs::rename(&partial, path)
-        });
+        let text = || self.text().expect("memory takes any text");
+        if let Some(keeper) = self.keeper {
+            keeper.begin(self.name()).0.keep(0, vec![BigUint::from_bytes_be(text().as_bytes()).into()]);
+        }
+        let saved = self.file.as_ref().map_or(Ok(()), |file| file.write(&text()));
         self.saved_at = Instant::now();
-        saved.map_err(|error| {
-            // There may be nothing to remove, and the first error is the one to tell.
-            let _ = fs::remove_file(&partial);
-            CheckpointError { path: path.into(), cause: format!("it cannot be saved: {error}") }
-        })
+        saved
     }
 
     pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
-        if self.path.is_some() && self.saved_at.elapsed() >= SAVE_INTERVAL { self.save() } else { Ok(()) }
+        if self.saved_at.elapsed() >= SAVE_INTERVAL { self.save() } else { Ok(()) }
     }
 }
 

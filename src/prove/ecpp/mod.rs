@@ -18,7 +18,7 @@ mod tower;
 
 use std::sync::Mutex;
 
-pub use checkpoint::{Checkpoint, CheckpointError};
+pub use checkpoint::Checkpoint;
 use link::{Built, Link, Source};
 use num_bigint::BigUint;
 use rayon::prelude::*;

@@ -1,10 +1,15 @@
 //! The front of the tests: settings, and the way of a batch through the chosen method.
 
+mod keeping;
+
+use std::convert::Infallible;
+
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
 use super::bases::Rounds;
 use super::batch::{Batch, Grounds};
+use super::checkpoint::Checkpoint;
 use super::sift::Sieve;
 use super::trials::find_evidence;
 use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, trial};
@@ -87,6 +92,7 @@ pub struct Checker {
     safe: bool,
     evidence: bool,
     pub(crate) watch: Watch,
+    checkpoint: Option<Checkpoint>,
 }
 
 impl Checker {
@@ -159,42 +165,72 @@ impl Checker {
 
     /// A time limit is for each number, so only those that are far inside it may share.
     fn check_many(&self, numbers: &Numbers, grounds: Grounds) -> Vec<Outcome> {
-        let shared = |numbers: &Numbers| self.watch.unlimited(|clock| self.decide(numbers, 0, grounds, clock));
-        if !self.watch.has_timeout() || self.is_quick(numbers.iter().map(Natural::bit_length).max().unwrap_or(0)) {
-            return shared(numbers);
+        let most_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
+        if self.checkpoint.is_none() && (!self.watch.has_timeout() || self.is_quick(most_bits())) {
+            return self.watch.unlimited(|clock| self.decide(numbers, 0, grounds, clock));
         }
         // Zeros keep the places of the others, on which seeded bases depend.
-        let (mut quick, is_quick) = (Numbers::default(), |n: &[u64]| self.is_quick(n.bit_length()));
-        numbers.iter().for_each(|n| quick.push_limbs(if is_quick(n) { n } else { &[] }));
-        let mut outcomes = shared(&quick);
-        let slow = outcomes.par_iter_mut().enumerate().filter(|(place, _)| !is_quick(numbers.limbs(*place)));
-        slow.for_each(|(place, outcome)| *outcome = self.check_alone(&numbers.value(place), place, self.watch.start()));
+        let (mut shared, mut rest, stage) = (Numbers::default(), Vec::new(), self.stage());
+        for (place, n) in numbers.iter().enumerate() {
+            let bits = n.bit_length();
+            let is_kept = self.checkpoint.is_some() && self.seconds(bits) >= tuning::KEPT_ALONE_FROM_SECONDS;
+            let is_shared = self.is_quick(bits) && !is_kept && self.recall(n, place, stage).is_none();
+            shared.push_limbs(if is_shared { n } else { &[] });
+            rest.extend((!is_shared).then_some(place));
+        }
+        let mut outcomes = self.watch.unlimited(|clock| self.decide(&shared, 0, grounds, clock));
+        shared
+            .iter()
+            .zip(&outcomes)
+            .enumerate()
+            .for_each(|(place, (n, outcome))| self.record(n, place, stage, outcome));
+        let alone = |&place: &usize| self.check_alone(&numbers.value(place), place, self.watch.start());
+        let found: Vec<_> = rest.par_iter().map(alone).collect();
+        rest.into_iter().zip(found).for_each(|(place, outcome)| outcomes[place] = outcome);
         outcomes
+    }
+
+    /// The most that a number of this size takes.
+    fn seconds(&self, bits: u64) -> f64 {
+        let powers = match (self.method, &self.bases) {
+            (Method::Trial, _) => return tuning::slowest_trial_division(bits) * if self.safe { 2.0 } else { 1.0 },
+            (Method::Aks, _) => return f64::INFINITY,
+            (Method::Auto | Method::Bpsw | Method::Lucas, None) => 5.0,
+            _ => 5.0 + self.chosen_bases().count(self.method.test()) as f64,
+        };
+        powers * tuning::slowest_exponentiation(bits) * if self.safe { 2.0 } else { 1.0 }
     }
 
     /// Whether a number of this size needs no deadline.
     pub(crate) fn is_quick(&self, bits: u64) -> bool {
-        let powers = match (self.method, &self.bases) {
-            (Method::Auto, None) if bits <= 1024 => 0.0,
-            (Method::Trial | Method::Aks, _) => return !self.watch.has_timeout(),
-            (Method::Auto | Method::Bpsw | Method::Lucas, None) => 5.0,
-            _ => 5.0 + self.chosen_bases().count(self.method.test()) as f64,
-        };
-        self.watch.is_ample_for(powers * tuning::slowest_exponentiation(bits) * if self.safe { 2.0 } else { 1.0 })
+        (self.method == Method::Auto && self.bases.is_none() && bits <= 1024)
+            || self.watch.is_ample_for(self.seconds(bits))
     }
 
     /// The outcome for the number at this place of a batch.
     pub(crate) fn check_alone(&self, n: &BigUint, place: usize, clock: Clock) -> Outcome {
-        match clock.tracking(|clock| self.decide(&Numbers::from_iter([n]), place, Grounds::AtHand, clock)) {
-            Ok(mut outcomes) => outcomes.swap_remove(0),
-            Err(progress) => Outcome::out_of_time(self.method.test(), progress),
-        }
+        let numbers = Numbers::from_iter([n]);
+        let Ok(outcome) = self.kept(numbers.limbs(0), place, self.stage(), clock, |clock| {
+            Ok::<_, Infallible>(match clock.tracking(|clock| self.decide(&numbers, place, Grounds::AtHand, clock)) {
+                Ok(mut outcomes) => outcomes.swap_remove(0),
+                Err(progress) => Outcome::out_of_time(self.method.test(), progress),
+            })
+        });
+        outcome
+    }
+
+    pub(crate) fn is_default(&self) -> bool {
+        self.method == Method::Auto
+    }
+
+    fn position_of(&self, place: usize) -> u64 {
+        self.position.wrapping_add(place as u64)
     }
 
     fn decide(&self, numbers: &Numbers, first: usize, grounds: Grounds, clock: Clock) -> Timed<Vec<Outcome>> {
         let grounds = if self.evidence { Grounds::All } else { grounds };
         // Each number has one random stream for itself, and the next for its half.
-        let stream = |place: usize| self.position.wrapping_add((first + place) as u64) << 1;
+        let stream = |place: usize| self.position_of(first + place) << 1;
         let mut outcomes = self.apply_method(Batch::new(numbers, self.method.test(), grounds), &stream, clock)?;
         if self.safe {
             let passed = Vec::from_iter((0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()));

@@ -1,0 +1,98 @@
+//! The number of a certificate in our own format: a product of integers, powers, factorials and primorials,
+//! with 1 added or taken perhaps.
+
+use std::collections::BTreeMap;
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, ToPrimitive};
+
+use super::text::{Reading, Text, quoted};
+use crate::arith::order::Side;
+use crate::arith::{divisors, remove_factor, sieve};
+use crate::certificate::{Kind, Step};
+use crate::modular::long;
+use crate::tuning;
+use crate::watch::Clock;
+
+/// Each factor's size is bounded before it is worked out.
+pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
+    let (product, offset) = match word.split_at_checked(word.len().saturating_sub(2)) {
+        Some((product, "+1")) => (product, 1),
+        Some((product, "-1")) if !product.is_empty() => (product, -1),
+        _ => (word, 0),
+    };
+    // Each has at least 1 bit less than its length, and 1 is left out, so they are no more than the limit.
+    let (mut factors, mut bits_left) = (Vec::new(), text.max_bits as f64 + 1.0);
+    for factor in product.split('*') {
+        let mut natural = |digits: &str| match text.integer(digits, 10)?.to_biguint() {
+            Some(n) if n.bits() > 0 || word == "0" => Ok(n),
+            _ => Err(text.error(format!("{} is not a positive integer", quoted(digits.as_bytes())))),
+        };
+        let count = |n: BigUint| n.to_u32().unwrap_or(u32::MAX);
+        let (bits, work): (f64, Box<dyn FnOnce() -> BigUint>) = if let Some(digits) = factor.strip_suffix('!') {
+            let n = count(natural(digits)?);
+            let bits = f64::from(n) * (f64::from(n) / std::f64::consts::E).log2();
+            (bits, Box::new(move || long::product_of_all((1..=n).map(BigUint::from))))
+        } else if let Some(digits) = factor.strip_suffix('#') {
+            let n = count(natural(digits)?);
+            (
+                f64::from(n) - 29.0,
+                Box::new(move || long::product_of_all(sieve::primes_up_to(n).into_iter().map(BigUint::from))),
+            )
+        } else {
+            let (base, exponent) = factor.split_once('^').unwrap_or((factor, "1"));
+            let (base, exponent) = (natural(base)?, count(natural(exponent)?));
+            ((base.bits() as f64 - 1.0) * f64::from(exponent), Box::new(move || long::power(&base, exponent)))
+        };
+        if bits > bits_left {
+            return Err(text.too_large());
+        }
+        let factor = work();
+        bits_left -= factor.bits().saturating_sub(1) as f64;
+        factors.push(factor);
+    }
+    if bits_left < 0.0 {
+        return Err(text.too_large());
+    }
+    text.admit(BigInt::from(long::product_of_all(factors)) + offset)
+}
+
+/// The shortest formula for the N of an N - 1 or N + 1 step, from the small primes in that and the step's own.
+pub fn of(step: &Step) -> Option<String> {
+    let Kind::Neighbour { side, primes, .. } = &step.kind else { return None };
+    let n = step.n.magnitude();
+    let (mut rest, mut exponents) = (side.neighbour(n), BTreeMap::new());
+    let small = Vec::from_iter(divisors::of(&rest, tuning::neighbour_trial_bits(n.bits()), Clock::NONE));
+    for prime in small.into_iter().chain(primes.iter().filter_map(ToPrimitive::to_u64)) {
+        *exponents.entry(prime).or_default() += remove_factor(&mut rest, &prime.into());
+    }
+
+    let in_factorial = |t: u64, p: u64| std::iter::successors(Some(t / p), |&q| (q > 0).then(|| q / p)).sum::<u64>();
+    // The primes up to this one are all there.
+    let run = exponents
+        .keys()
+        .zip(sieve::primes_up_to(1 << tuning::neighbour_trial_bits(n.bits())))
+        .take_while(|&(&p, q)| p == u64::from(q));
+    let run = Vec::from_iter(run.map(|(&p, _)| p));
+    let top = run.last().copied().unwrap_or(1);
+    let has_factorial = |t: &u64| run.iter().all(|&p| in_factorial(*t, p) <= exponents[&p]);
+    let below_next_prime = (top + 1..).find(|&m| run.iter().all(|p| m % p != 0))? - 1;
+    let t = Vec::from_iter(1..=below_next_prime).partition_point(has_factorial) as u64;
+
+    let with = |lead: Option<String>, taken: &dyn Fn(u64) -> u64| {
+        let left = exponents.iter().map(|(&p, &e)| (p, e - taken(p)));
+        let (low, high): (Vec<_>, Vec<_>) = left.partition(|&(_, e)| e < 8);
+        let k =
+            long::product_of_all(low.into_iter().map(|(p, e)| BigUint::from(p).pow(e as u32)).chain([rest.clone()]));
+        let k = (!k.is_one()).then(|| long::to_decimal(&k));
+        let factors =
+            Vec::from_iter(k.into_iter().chain(lead).chain(high.into_iter().map(|(p, e)| format!("{p}^{e}"))));
+        factors.join("*") + if *side == Side::Below { "+1" } else { "-1" }
+    };
+    let formulas = [
+        with(None, &|_| 0),
+        with(Some(format!("{t}!")), &|p| in_factorial(t, p)),
+        with(Some(format!("{top}#")), &|p| (p <= top).into()),
+    ];
+    formulas.into_iter().min_by_key(String::len).filter(|formula| (formula.len() as u64) < n.bits() * 3 / 10)
+}

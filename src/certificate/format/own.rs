@@ -1,0 +1,114 @@
+//! Our own format: a header, the number, a line for each step, and `end`. `docs/certificates.md` describes it.
+
+use num_bigint::BigInt;
+
+use super::formula;
+use super::start::{OWN_HEADER as HEADER, sniff};
+use super::text::{Reading, Text, quoted};
+use crate::arith::order::Side;
+use crate::certificate::{Certificate, Curve, Kind, Step};
+
+const VERSION: &str = "1";
+
+/// Stands for the number in the first step, and after that for the last child of the step before.
+const IMPLIED: &str = "_";
+
+fn implied<'a>(number: &'a BigInt, before: &'a [Step]) -> Option<&'a BigInt> {
+    before.last().map_or(Some(number), |step| step.children().pop())
+}
+
+pub fn read(text: &mut Text) -> Reading<Certificate> {
+    text.advance(HEADER.len());
+    let version = text.take_line()?;
+    if version != VERSION {
+        return Err(text.error(format!("version {} is unknown", quoted(version.as_bytes()))));
+    }
+    text.expect("number ")?;
+    let word = text.word()?.unwrap_or_default();
+    let mut certificate = Certificate::new(formula::value(&word, text)?, Vec::new());
+    loop {
+        if let Some(surplus) = text.word()? {
+            return Err(text.error(format!("expected the end of the line, found {}", quoted(surplus.as_bytes()))));
+        }
+        text.skip_blanks()?;
+        if text.peek(0)?.is_none() || sniff(text)?.is_some() {
+            return Err(text.error("the certificate stops before its `end`"));
+        }
+        let name = text.word()?.unwrap_or_default();
+        if name == "end" {
+            return Ok(certificate);
+        }
+        let n = match text.word()?.as_deref() {
+            Some(IMPLIED) => {
+                let n = implied(&certificate.number, &certificate.steps);
+                text.admit(n.ok_or_else(|| text.error("`_` follows a step that has no child"))?.clone())?
+            }
+            word => text.integer(word.unwrap_or_default(), 10)?,
+        };
+        let mut values = Vec::new();
+        while let Some(word) = text.word()? {
+            values.push(text.integer(&word, 10)?);
+        }
+        let unknown = || {
+            text.error(format!("no step is named {} and has {} values after N", quoted(name.as_bytes()), values.len()))
+        };
+        certificate.push(n, kind(&name, &values).ok_or_else(unknown)?, None);
+    }
+}
+
+fn kind(name: &str, values: &[BigInt]) -> Option<Kind> {
+    let own = |index: usize| values[index].clone();
+    let elliptic = |curve| Kind::Elliptic { curve, cofactor: own(0), q: own(1) };
+    let pairs = || values.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone()));
+    Some(match (name, values.len()) {
+        ("small", 0) => Kind::Small,
+        ("n-1", 2..) => Kind::Neighbour { side: Side::Below, base: own(0), primes: values[1..].into() },
+        ("n+1", 2..) => Kind::Neighbour { side: Side::Above, base: own(0), primes: values[1..].into() },
+        ("lucas", 1..) => Kind::Lucas { base: own(0), factors: values[1..].into() },
+        ("pocklington", 2) => Kind::Pocklington { base: own(0), q: own(1) },
+        ("bls3", 2) => Kind::Bls3 { base: own(0), q: own(1) },
+        ("bls15", 3) => Kind::Bls15 { lucas: [own(0), own(1)], q: own(2) },
+        ("bls5", len) if len % 2 == 0 => Kind::Bls5 { factors: pairs().map(|(base, q)| (q, base)).collect() },
+        ("cube-root", len) if len % 2 == 0 => Kind::CubeRoot {
+            factors: pairs().map(|(base, q)| (q, Some(base).filter(|base| base.bits() > 0))).collect(),
+        },
+        ("curve", 6) => elliptic(Curve::Explicit { a: own(2), b: own(3), x: own(4), y: own(5) }),
+        ("curve", 5) => elliptic(Curve::Twisted { a: own(2), b: own(3), t: own(4) }),
+        ("curve", 4) => elliptic(Curve::Invariant { j: own(2), t: own(3) }),
+        _ => return None,
+    })
+}
+
+fn words(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
+    static NO_BASE: BigInt = BigInt::ZERO;
+    match kind {
+        Kind::Small => ("small", vec![]),
+        Kind::Neighbour { side, base, primes } => {
+            (if *side == Side::Below { "n-1" } else { "n+1" }, [base].into_iter().chain(primes).collect())
+        }
+        Kind::Lucas { factors, base } => ("lucas", [base].into_iter().chain(factors).collect()),
+        Kind::Pocklington { q, base } => ("pocklington", vec![base, q]),
+        Kind::Bls3 { q, base } => ("bls3", vec![base, q]),
+        Kind::Bls15 { q, lucas } => ("bls15", vec![&lucas[0], &lucas[1], q]),
+        Kind::Bls5 { factors } => ("bls5", factors.iter().flat_map(|(q, base)| [base, q]).collect()),
+        Kind::CubeRoot { factors } => {
+            ("cube-root", factors.iter().flat_map(|(q, base)| [base.as_ref().unwrap_or(&NO_BASE), q]).collect())
+        }
+        Kind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } => {
+            ("curve", vec![cofactor, q, a, b, x, y])
+        }
+        Kind::Elliptic { curve: Curve::Twisted { a, b, t }, cofactor, q } => ("curve", vec![cofactor, q, a, b, t]),
+        Kind::Elliptic { curve: Curve::Invariant { j, t }, cofactor, q } => ("curve", vec![cofactor, q, j, t]),
+    }
+}
+
+pub fn write(Certificate { number, steps, .. }: &Certificate) -> String {
+    let formula = steps.first().filter(|step| step.n == *number).and_then(formula::of);
+    let mut text = format!("{HEADER}{VERSION}\nnumber {}\n", formula.unwrap_or_else(|| number.to_string()));
+    for (place, step) in steps.iter().enumerate() {
+        let (name, values) = words(&step.kind);
+        let n = if implied(number, &steps[..place]) == Some(&step.n) { IMPLIED.into() } else { step.n.to_string() };
+        text += &format!("{name} {n}{}\n", String::from_iter(values.iter().map(|value| format!(" {value}"))));
+    }
+    text + "end\n"
+}

@@ -1,0 +1,68 @@
+//! An outcome as the words of a checkpoint.
+
+use num_bigint::BigUint;
+
+use super::{Evidence, Outcome, Test, Verdict};
+
+const VERDICTS: [Verdict; 7] = {
+    use Verdict::*;
+    [Prime, ProbablePrime, Composite, ProbableComposite, NotPrime, NotSafe, Unknown]
+};
+const TESTS: [Test; 12] = {
+    use Test::*;
+    [
+        Trial,
+        Fermat,
+        SolovayStrassen,
+        MillerRabin,
+        Lehmann,
+        Lucas,
+        Bpsw,
+        Aks,
+        LucasLehmer,
+        Proth,
+        LucasLehmerRiesel,
+        Certificate,
+    ]
+};
+const EVIDENCE: [fn(BigUint) -> Evidence; 4] =
+    [Evidence::Divisor, Evidence::FermatWitness, Evidence::EulerWitness, Evidence::StrongWitness];
+
+/// For one that did not run out of time.
+pub fn write(outcome: &Outcome) -> String {
+    let fields = [
+        outcome.evidence.as_ref().map(|evidence| format!(" {} {:x}", evidence.kind(), evidence.value())),
+        outcome.rounds.map(|rounds| format!(" rounds {rounds}")),
+        outcome.error_bits.map(|bits| format!(" error-bits {bits}")),
+        outcome.res64.map(|residue| format!(" res64 {residue:016X}")),
+        outcome.half.as_ref().map(|half| format!(" half {}", write(half))),
+    ];
+    format!("{} {}{}", outcome.verdict, outcome.test.name(), String::from_iter(fields.into_iter().flatten()))
+}
+
+pub fn read(words: &[&str]) -> Option<Outcome> {
+    let mut parts = words.splitn(2, |&word| word == "half").map(without_half);
+    let own = parts.next()??;
+    Some(match parts.next() {
+        Some(half) => Outcome { half: Some(Box::new(half?)), ..own },
+        None => own,
+    })
+}
+
+fn without_half(words: &[&str]) -> Option<Outcome> {
+    let ([[verdict, test], fields @ ..], []) = words.as_chunks() else { return None };
+    let verdict = VERDICTS.into_iter().find(|known| known.name() == *verdict)?;
+    let mut outcome = Outcome::new(verdict, TESTS.into_iter().find(|known| known.name() == *test)?);
+    for &[key, value] in fields {
+        match key {
+            "rounds" => outcome.rounds = Some(value.parse().ok()?),
+            "error-bits" => outcome.error_bits = Some(value.parse().ok()?),
+            "res64" => outcome.res64 = Some(u64::from_str_radix(value, 16).ok()?),
+            _ => {
+                let of_kind = EVIDENCE.into_iter().find(|of_kind| of_kind(BigUint::ZERO).kind() == key)?;
+                outcome.evidence = Some(of_kind(BigUint::parse_bytes(value.as_bytes(), 16)?));
+            }
+        }
+    }
+    Some(outcome)
+}

@@ -1,0 +1,76 @@
+//! The one way in which a test loops over the bits of a number: under the clock, and so that a
+//! checkpoint can keep its state. A state is plain integers, which any backend can go on from.
+
+use num_bigint::{BigInt, BigUint};
+
+use super::{Natural, Ring};
+use crate::checkpoint::{Digest, Slot};
+use crate::watch::{Clock, Timed, WATCHED_FROM_STEPS};
+
+/// Runs `advance` on the state and the count of steps done, until that is `total`. It gives the new
+/// state and count. To end early it gives both unchanged, and must do the same if it is called again.
+///
+/// `name` must take in all that the result depends on, but for the modulus and the first state.
+#[inline(always)]
+pub fn in_steps<R: Ring, const K: usize>(
+    ring: &R,
+    (name, clock): (impl FnOnce() -> Digest, Clock),
+    (mut state, total): ([R::Residue; K], u64),
+    mut advance: impl FnMut([R::Residue; K], u64) -> ([R::Residue; K], u64),
+) -> Timed<[R::Residue; K]> {
+    let (mut done, mut slot) = (0, None);
+    if const { R::IS_LONG } {
+        slot = resume(ring, name, clock, total, (&mut state, &mut done));
+    }
+    while done < total {
+        let before = done;
+        (state, done) = advance(state, done);
+        if done == before {
+            break;
+        }
+        let timed = clock.between(before, done, total);
+        if const { R::IS_LONG }
+            && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
+        {
+            slot.keep(done, plain(ring, &state));
+        }
+        timed?;
+    }
+    if const { R::IS_LONG }
+        && let Some(slot) = &mut slot
+    {
+        slot.keep(done, plain(ring, &state));
+    }
+    Ok(state)
+}
+
+/// Replaces the first state of a loop by the one that was kept, if there is a checkpoint and it has one.
+pub(super) fn resume<'c, R: Ring>(
+    ring: &R,
+    name: impl FnOnce() -> Digest,
+    clock: Clock<'c>,
+    total: u64,
+    (state, done): (&mut [R::Residue], &mut u64),
+) -> Option<Slot<'c>> {
+    let (keeper, n) = (clock.keeper().filter(|_| total >= WATCHED_FROM_STEPS)?, ring.moduli()[0]);
+    let first = state.iter().map(|x| ring.values(x)[0].to_u64_digits());
+    let (slot, kept) = keeper.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
+    if let Some(kept) = kept.filter(|kept| kept.steps <= total && kept.values.len() == state.len()) {
+        for (x, value) in state.iter_mut().zip(&kept.values) {
+            let size = ring.residue(|_| value.magnitude());
+            *x = if *value < BigInt::ZERO { ring.negate(&size) } else { size };
+        }
+        *done = kept.steps;
+    }
+    Some(slot)
+}
+
+fn plain<R: Ring>(ring: &R, state: &[R::Residue]) -> Vec<BigInt> {
+    state.iter().map(|x| nearest_zero(ring.values(x).swap_remove(0), ring.moduli()[0])).collect()
+}
+
+/// Most loops end in -1, which is then short to write.
+pub(super) fn nearest_zero(x: BigUint, n: &[u64]) -> BigInt {
+    let negated = n.to_big() - &x;
+    if negated < x { -BigInt::from(negated) } else { x.into() }
+}

@@ -1,0 +1,133 @@
+//! One step that proves N outright, from the small primes that make up a third of N - 1 or of N + 1.
+//! That takes in k b^n ± 1, n! ± 1 and n# ± 1.
+
+use num_bigint::{BigInt, BigUint};
+
+use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
+use crate::arith::order::{self, Element, Side};
+use crate::arith::{divisors, remove_factor, roots, signed};
+use crate::certificate::{Format, Kind, Step, size_failure};
+use crate::factor::factor;
+use crate::tuning;
+use crate::watch::{Clock, Timed, Watch};
+
+/// The primes that were found in a neighbour of N, each with about the bits of its power there. The
+/// first is 2, and the rest have the largest powers first.
+pub struct Factored<'a> {
+    n: &'a BigUint,
+    side: Side,
+    powers: Vec<(BigUint, u64)>,
+}
+
+impl<'a> Factored<'a> {
+    /// For an odd n above 2^64. `None` if they are too few for a proof.
+    pub fn new(n: &'a BigUint, side: Side, format: Format, clock: Clock) -> Timed<Option<Self>> {
+        let (mut rest, mut powers, trial_bits) =
+            (side.neighbour(n), Vec::new(), tuning::neighbour_trial_bits(n.bits()));
+        let mut take = |rest: &mut BigUint, prime: BigUint| {
+            let before = rest.bits();
+            remove_factor(rest, &prime);
+            powers.push((prime, before - rest.bits()));
+        };
+        divisors::of(&rest.clone(), trial_bits, clock).for_each(|prime| take(&mut rest, prime.into()));
+        clock.check()?;
+        // The base of k b^n may have primes that are too large for that.
+        if format == Format::Primecheck && n.bits() >= tuning::FAR_QUICKER_FROM_BITS {
+            let mut root = rest.clone();
+            while let Some((smaller, _)) = roots::perfect_power(&root, trial_bits, clock)? {
+                root = smaller;
+            }
+            if root.bits() <= 64 {
+                factor(&root, &Watch::default()).primes.into_iter().for_each(|(prime, _)| take(&mut rest, prime));
+            }
+        }
+        powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
+        let factored = Self { n, side, powers };
+        Ok(factored.leading(factored.powers.iter(), 0).is_some().then_some(factored))
+    }
+
+    /// The first of some primes that make up a third of the neighbour, and so many more as there are.
+    fn leading<'p>(
+        &self,
+        powers: impl Iterator<Item = &'p (BigUint, u64)>,
+        spare: usize,
+    ) -> Option<Vec<&'p (BigUint, u64)>> {
+        let (mut powers, mut rest) = (Vec::from_iter(powers), self.side.neighbour(self.n));
+        let count = 1 + powers.iter().position(|(prime, _)| {
+            remove_factor(&mut rest, prime);
+            3 * (self.n.bits().saturating_sub(rest.bits())) > self.n.bits() + 6
+        })?;
+        powers.truncate(count + spare);
+        Some(powers)
+    }
+
+    /// The step that the format has for this side. `None` if n is composite, or none was found.
+    pub fn step(&self, format: Format, clock: Clock) -> Timed<Option<Step>> {
+        let needed = || self.leading(self.powers.iter(), 0).into_iter().flatten().map(|(prime, _)| prime);
+        let kind = match format {
+            Format::Primecheck => self.with_one_base(clock)?,
+            // That format leaves the bases to its verifier, but they must exist.
+            Format::Pari => self
+                .with_a_base_each(needed().collect(), clock)?
+                .map(|_| Kind::CubeRoot { factors: needed().map(|prime| (signed(prime), None)).collect() }),
+            _ => self.with_a_base_each(needed().collect(), clock)?,
+        };
+        let Some(step) = kind.map(|kind| Step { n: signed(self.n), kind }) else { return Ok(None) };
+        Ok(size_failure(&step, clock)?.is_none().then_some(step))
+    }
+
+    /// The bases that serve the prime 2, and for N + 1 have a discriminant that is no square.
+    fn bases(&self) -> impl Iterator<Item = u64> {
+        let is_nonresidue = |x: i64| is_nonresidue(&x.into(), self.n);
+        let suits = move |&x: &i64| match self.side {
+            Side::Below => is_nonresidue(x),
+            Side::Above => x > 2 && is_nonresidue(x + 2) && !is_nonresidue(x - 2),
+        };
+        small_numbers(self.n).filter(suits).take(MAX_TRIES).map(i64::unsigned_abs)
+    }
+
+    /// Whether the base fails each prime. `None` if it shows that n is composite.
+    fn fails(&self, base: u64, primes: Vec<&BigUint>, clock: Clock) -> Timed<Option<Vec<bool>>> {
+        let powers = order::powers(&Element { n: self.n, side: self.side, base: base.into(), primes }, clock)?;
+        Ok(powers.whole_is_identity.then_some(powers.are_identity))
+    }
+
+    /// A base fails the prime q with chance 1/q, so a few more are tried than are needed.
+    fn with_one_base(&self, clock: Clock) -> Timed<Option<Kind>> {
+        let tried = self.leading(self.powers.iter(), tuning::SPARE_PRIMES).unwrap_or_default();
+        for base in self.bases() {
+            let Some(fails) = self.fails(base, tried.iter().map(|(prime, _)| prime).collect(), clock)? else { break };
+            if let Some(served) =
+                self.leading(tried.iter().zip(fails).filter(|(_, fails)| !fails).map(|(&power, _)| power), 0)
+            {
+                let mut primes = Vec::from_iter(served.into_iter().map(|(prime, _)| signed(prime)));
+                primes.sort();
+                return Ok(Some(Kind::Neighbour { side: self.side, base: base.into(), primes }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The prime 2 is served at once, so it stays first.
+    fn with_a_base_each(&self, mut open: Vec<&BigUint>, clock: Clock) -> Timed<Option<Kind>> {
+        let mut factors = Vec::new();
+        for base in self.bases() {
+            let Some(mut fails) = self.fails(base, open.clone(), clock)?.map(Vec::into_iter) else { break };
+            factors
+                .extend(open.extract_if(.., |_| fails.next() == Some(false)).map(|q| (signed(q), BigInt::from(base))));
+            if open.is_empty() {
+                return Ok(Some(Kind::Bls5 { factors }));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The sides for which a format has such a step, the quicker first.
+pub fn sides(format: Format) -> &'static [Side] {
+    match format {
+        Format::Primecheck => &[Side::Below, Side::Above],
+        Format::Mpu | Format::Pari => &[Side::Below],
+        Format::Primo | Format::Pratt => &[],
+    }
+}
