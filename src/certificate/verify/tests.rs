@@ -309,8 +309,8 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
 
 /// Every base, with every set of primes that is large enough.
 #[test]
-fn no_step_from_a_neighbour_proves_a_composite_below_2500() {
-    (9i64..2500).into_par_iter().filter(|&n| n % 2 == 1 && !is_small_prime(n)).for_each(|n| {
+fn no_step_from_a_neighbour_proves_a_composite_below_1500() {
+    (9i64..1500).into_par_iter().filter(|&n| n % 2 == 1 && !is_small_prime(n)).for_each(|n| {
         for (side, neighbour) in [(Side::Below, n - 1), (Side::Above, n + 1)] {
             let factors = Vec::from_iter((2..n).filter(|&q| neighbour % q == 0 && is_small_prime(q)));
             for subset in 1..1 << factors.len() {

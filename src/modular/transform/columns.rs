@@ -35,7 +35,7 @@ pub struct Arrival<'a, S: Span> {
 }
 
 impl<S: Span> Carrier<'_, S> {
-    /// Each gives the digit of a sum, and leaves its carry in `carry`.
+    /// The function gives the digit of a sum, and leaves its carry in `carry`.
     #[inline(always)]
     fn settler(self) -> impl Fn(Vector<S>, u16, &mut Vector<S>) -> Vector<S> {
         let (span, f, kinds) = (self.span, self.span.floats(), self.bases.kinds.as_ptr());

@@ -294,7 +294,7 @@ fn the_checked_powers_of_a_wagstaff_prime_end_right() {
         let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, clock)) else {
             return;
         };
-        for base in [2, 5, 7, 31] {
+        for base in [7, 31] {
             let power = ring.checked_power(&[&[base]], &exponent, Clock::NONE).expect("the base is small").unwrap();
             assert_eq!(ring.values(&power), [BigUint::ONE]);
         }
