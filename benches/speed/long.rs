@@ -60,7 +60,7 @@ pub fn time_squarings(path: &str, threads: &str) {
     // With no vectors a squaring takes a hundred times as long. The first ones make the tables.
     let is_slow = primecheck::backend() == Ok("portable");
     let (first, count) = if is_slow { (8, 8 + (1 << 25) / n.bits()) } else { (256, (1 << 31) / n.bits()) };
-    let (last, start) = ((first + count).min(n.bits() - 16), OnceLock::new());
+    let (last, start) = ((first + count).min(n.bits() - 80), OnceLock::new());
     let observer = move |Progress { done, .. }| {
         if done >= first {
             let (since, from) = start.get_or_init(|| (Instant::now(), done));
