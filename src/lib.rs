@@ -35,6 +35,9 @@
 mod arith;
 mod certificate;
 mod checkpoint;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod crew;
 mod factor;
 mod method;
 mod modular;
@@ -47,6 +50,8 @@ mod watch;
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};
 pub use checkpoint::CheckpointError;
+#[cfg(feature = "mpi")]
+pub use cluster::{Cluster, ClusterError};
 pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{
     Bases, Checker, Checkpoint, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime,

@@ -61,6 +61,17 @@ pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
 pub const TRANSFORM_PRODUCT_FROM_BITS: u64 = 1 << 16;
 pub const TRANSFORM_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
 
+/// Where it beats Karatsuba's once the tables are there.
+pub fn lasting_transform_product_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { 30_000 } else { 10_000 }
+}
+
+/// Below this a plain product is not worth copying into limbs, and above it `num-bigint` has Toom's method.
+pub const LIMB_PRODUCT_BITS: Range<u64> = 1200..1 << 18;
+
+/// From here each half of a tree of products is worth a thread.
+pub const TREE_THREADS_FROM_BITS: u64 = 40_000;
+
 /// The moduli that are fastest on transforms with one in each lane.
 pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
     1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
@@ -232,13 +243,18 @@ pub fn sieve(bits: u64) -> SieveTuning {
     }
 }
 
-// Proofs. The descent's values are swept at 256, 1024 and 2048 bits.
+// Proofs. The descent's values are swept on a simulation of 600 links of 3,321 bits, and checked on real proofs.
+// Halving or doubling any one of them costs less than a tenth.
 
 /// Shorter proofs run side by side, and longer ones one after another on all the threads.
 pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;
 
-/// Below this, a round of the descent is over too soon to share out.
+/// Below these, a round of the descent and the building of the curves are over too soon to share out.
 pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
+pub const CURVE_THREADS_FROM_BITS: u64 = 128;
+
+/// The curves that each worker builds before other machines report theirs. More even out their costs.
+pub const CURVES_IN_A_SHARE: usize = 16;
 
 /// log2 of the bound on the primes that may prove N outright from N ± 1: enough for k! ± 1.
 pub fn neighbour_trial_bits(bits: u64) -> u32 {
@@ -248,59 +264,110 @@ pub fn neighbour_trial_bits(bits: u64) -> u32 {
 /// The primes that a base is tried on beyond those that it must serve.
 pub const SPARE_PRIMES: usize = 8;
 
+/// A base is verified without a trial if it fails with less chance than this. A failure costs one trial more.
+pub const MOST_RISK_OF_A_BASE: f64 = 0.3;
+
 /// From here elliptic curves take a second or more, and a step from N ± 1 is far quicker.
 pub const FAR_QUICKER_FROM_BITS: u64 = 1500;
 
-/// What a link that needs no curve is worth, in bits of descent: a quarter of an average link.
-pub const NEIGHBOUR_BONUS_BITS: u64 = 6;
-
-/// log2 of the bound on the primes that are stripped from curve orders.
+/// log2 of the bound on the primes that are stripped from curve orders. The product of the last takes 100 MB.
 pub fn smooth_bound_bits(bits: u64) -> u32 {
-    (bits.pow(2).ilog2() - 1).min(23)
+    let bits = bits.clamp(64, 1 << 16);
+    ((3 * bits.pow(3)).ilog2() - 12).max((bits.pow(2).ilog2() - 1).min(17)).min(29)
 }
 
-/// The orders to gather in a round, as a share of those that one link takes on average. More give a
-/// better choice, and are more often wasted.
-pub fn round_share(round: u32) -> f64 {
-    if round == 0 { 1.1 } else { 0.6 }
+/// That product is kept in pieces, each for a range of at most this length.
+pub const PRIMORIAL_PIECE: u32 = 1 << 24;
+
+/// The most bits of orders that are multiplied together to reduce that product.
+pub const BUNDLE_BITS: u64 = 1 << 22;
+
+/// Square roots and tests come in multiples of this, to fill the lanes of two threads.
+pub fn descent_batch(bits: u64) -> usize {
+    match bits {
+        ..200 => 4,
+        200..1500 => 8,
+        _ => 16,
+    }
 }
 
-/// The most bits of orders that are multiplied together to reduce a primorial of this size.
-pub fn bundle_bits(primorial_bits: u64) -> u64 {
-    (primorial_bits / 32).clamp(1, 1 << 17)
+/// The orders to gather in a round, as a share of a link's tests, where one may cost `ceiling`
+/// exponentiations. More give a better choice, and are more often wasted.
+pub fn round_share(ceiling: f64) -> f64 {
+    (2.2 / (1.0 + ceiling)).max(0.4)
 }
+
+/// The least that a candidate must then be worth to be tested, as a share of the bits of the bound.
+pub fn least_worth(ceiling: f64) -> f64 {
+    1.0 - 0.7 * ceiling
+}
+
+/// Once an order costs this much, it is cheaper to find another N than to go on. Short numbers always go on.
+pub fn step_back_ceiling(bits: u64) -> f64 {
+    if bits < 700 { f64::INFINITY } else { 4.0 }
+}
+
+/// How much of a link's cost is saved where discriminants are e times as plentiful.
+pub const SAVING_BY_PLENTY: f64 = 0.2;
 
 /// How far to look for discriminants, once an order may cost `ceiling` exponentiations.
 pub fn discriminant_reach(bits: u64, ceiling: f64) -> u32 {
-    (((bits * bits) as f64 * ceiling.max(1.0) / 64.0) as u64).clamp(1 << 9, 1 << 30).next_power_of_two() as u32
+    (((bits * bits) as f64 * ceiling.max(0.25).sqrt() / 32.0) as u64).clamp(1 << 9, 1 << 30).next_power_of_two() as u32
 }
 
-/// What the parts of a link cost, in exponentiations modulo N. The formulas count operations, and
-/// their constants are rough times in nanoseconds.
+/// What the parts of a link cost, in exponentiations modulo N that share the lanes. The formulas count
+/// operations, and their constants are rough times in nanoseconds, between those of IFMA and AVX2.
 pub struct ProofCosts {
     bits: f64,
     exponentiation: f64,
 }
 
 impl ProofCosts {
+    /// Settling the twist of a curve and verifying its step, beyond what a step from N ± 1 takes.
+    pub const CURVE: f64 = 12.0;
+
     pub fn at(bits: u64) -> Self {
         let bits = bits as f64;
-        Self { bits, exponentiation: bits * (15.0 + bits * bits / 6000.0) }
+        Self { bits, exponentiation: bits * (15.0 + bits * bits / 13_000.0).min(15.0 + bits / 3.0) }
+    }
+
+    /// The tests that one link takes on average. By Mertens' theorem, what has no factor below B is
+    /// prime with chance e^γ ln B / ln N.
+    pub fn tests(&self) -> f64 {
+        self.bits / (1.781 * f64::from(smooth_bound_bits(self.bits as u64)))
+    }
+
+    /// The orders that it takes, with those that are never tested.
+    pub fn orders(&self) -> f64 {
+        1.8 * self.tests()
+    }
+
+    /// A whole link, and the bits that it gains.
+    pub fn link(&self) -> f64 {
+        2.0 * self.tests() + 60.0
+    }
+
+    pub fn gain(&self) -> f64 {
+        1.6 * f64::from(smooth_bound_bits(self.bits as u64))
     }
 
     pub fn cornacchia(&self) -> f64 {
-        (2000.0 + 6.0 * self.bits + self.bits * self.bits / 400.0) / self.exponentiation
+        (1000.0 + 2.5 * self.bits + self.bits * self.bits / 1500.0) / self.exponentiation
     }
 
     /// A root of a polynomial of this prime degree.
-    pub fn equation(&self, degree: u32) -> f64 {
-        if degree == 2 { 2.0 } else { 3.0 * f64::from(degree * degree) }
+    pub fn equation(&self, degree: u32, has_quick_cubics: bool) -> f64 {
+        match degree {
+            2 => 2.2,
+            3 if has_quick_cubics => 4.5,
+            _ => 3.5 * f64::from(degree * degree),
+        }
     }
 
     /// The class invariants of the discriminant -`size`, and the coefficients of their tower.
     pub fn class_polynomial(&self, size: u32, degree: u32, genera: u32) -> f64 {
         let (degree, genera) = (f64::from(degree), f64::from(genera));
         let limbs = (6.0 * f64::from(size).sqrt() + 14.0 * degree) / 64.0;
-        degree * genera * (30.0 + degree + genera) * (3.0 * limbs * limbs + 600.0) / self.exponentiation
+        degree * genera * (30.0 + degree + genera) * (limbs * limbs + 400.0) / self.exponentiation
     }
 }

@@ -162,6 +162,11 @@ impl<'a> Clock<'a> {
         Self { keeper, ..self }
     }
 
+    #[cfg(feature = "mpi")]
+    pub fn time_left(self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     pub fn keeper(self) -> Option<&'a Keeper<'a>> {
         self.keeper
     }

@@ -51,6 +51,8 @@ pub struct Contender {
     /// Whether it prints its own seconds before its answer. If not, the whole process is timed.
     pub times_itself: bool,
     pub runs: usize,
+    /// What its time is divided by.
+    pub shares: usize,
     /// The file for its standard input.
     pub input: Option<String>,
     /// Turns its output into what all contenders must agree on.
@@ -64,6 +66,7 @@ impl Contender {
             command: words(command),
             times_itself: false,
             runs: 1,
+            shares: 1,
             input: None,
             answer: |output| output.trim().into(),
         }
@@ -112,7 +115,7 @@ impl Contender {
             let input = self.input.as_ref().map_or(Stdio::null(), |path| File::open(path).expect("it is there").into());
             output_of(&self.command, input, output.try_clone().expect("a file can be shared").into());
         }
-        let elapsed = start.elapsed().as_secs_f64();
+        let elapsed = start.elapsed().as_secs_f64() / self.shares as f64;
         let text = std::fs::read_to_string(path).expect("the output is text");
         match text.split_once(' ').filter(|_| self.times_itself) {
             Some((seconds, answer)) => (seconds.parse().expect("the seconds come first"), (self.answer)(answer)),

@@ -17,10 +17,11 @@ mod kernels;
 mod long;
 mod peers;
 mod plot;
+mod proofs;
 mod row;
 mod rows;
 
-use contender::{Contender, race};
+use contender::race;
 use peers::Peers;
 
 fn main() {
@@ -33,7 +34,7 @@ fn main() {
         _ if !is_bench => {}
         ["--plot", path] => plot::write(&Peers::build(), path),
         ["--kernels"] => kernels::print(&Peers::build()),
-        ["--proofs"] => print_proof_times(),
+        ["--proofs"] => proofs::print_times(),
         ["--differential"] => differential::run(&Peers::build()),
         ref words => print_table(&Peers::build(), words),
     }
@@ -58,8 +59,10 @@ fn print_table(peers: &Peers, words: &[&str]) {
     for row in
         rows::all(peers).iter().filter(|row| words.is_empty() || words.iter().any(|word| row.name.contains(word)))
     {
-        let (ours, theirs): (Vec<Contender>, _) =
-            (backends.iter().map(|backend| (row.ours)(backend)).collect(), (row.theirs)());
+        let used = backends.iter().filter(|&backend| !row.needs_vectors || backend != "portable").count().max(1);
+        let ours = Vec::from_iter(backends[..used].iter().map(|backend| (row.ours)(backend)));
+        let theirs =
+            Vec::from_iter((row.theirs)().into_iter().take(if row.is_against_ourselves { used } else { usize::MAX }));
         let times = race(&ours.iter().chain(&theirs).collect::<Vec<_>>(), row.rounds);
         let (own_times, peer_times) = times.split_at(ours.len());
         let (peer, &best) =
@@ -69,20 +72,10 @@ fn print_table(peers: &Peers, words: &[&str]) {
             // Against ourselves, each backend is compared with its own single thread.
             let ratio = if row.is_against_ourselves { peer_times[place] } else { best } / time;
             let aim = ["ifma", "avx2"].iter().position(|name| name == backend).map_or(0.0, |place| row.aims[place]);
-            print!(" {ratio:.2}x{} |", if ratio < aim { format!(" (short of {aim:.2}x)") } else { String::new() });
+            let places = if ratio < 0.1 { 3 } else { 2 };
+            let shortfall = if ratio < aim { format!(" (short of {aim:.places$}x)") } else { String::new() };
+            print!(" {ratio:.places$}x{shortfall} |");
         }
-        println!();
-    }
-}
-
-fn print_proof_times() {
-    println!("| Digits | To prove | To verify |\n|--:|--:|--:|");
-    for digits in [100, 200, 300, 500, 700, 1000, 1500] {
-        let backend = &contender::backends()[0];
-        let (prime, proof) = (inputs::primes((f64::from(digits) * 10f64.log2()) as u64, 1), inputs::path("proof"));
-        let time = |arguments: &[&str]| {
-            shown(race(&[&Contender::ours(backend, arguments)], if digits < 700 { 3 } else { 1 })[0])
-        };
-        println!("| {digits} | {} | {} |", time(&["prove", "-f", &prime, "-o", &proof]), time(&["verify", &proof]));
+        println!("{}", " |".repeat(backends.len() - used));
     }
 }

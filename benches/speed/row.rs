@@ -13,6 +13,8 @@ pub struct Row<'p> {
     pub theirs: Box<dyn Fn() -> Vec<Contender> + 'p>,
     /// If so, `theirs` has one contender for each backend.
     pub is_against_ourselves: bool,
+    /// Whether it would take too long on `portable`.
+    pub needs_vectors: bool,
 }
 
 pub fn row<'p>(
@@ -23,7 +25,7 @@ pub fn row<'p>(
     theirs: impl Fn() -> Vec<Contender> + 'p,
 ) -> Row<'p> {
     let (ours, theirs) = (Box::new(ours), Box::new(theirs));
-    Row { name: name.into(), aims, items, rounds, ours, theirs, is_against_ourselves: false }
+    Row { name: name.into(), aims, items, rounds, ours, theirs, is_against_ourselves: false, needs_vectors: false }
 }
 
 /// A row that compares two ways of running on each backend.

@@ -1,10 +1,10 @@
-//! The rows for words, files of primes, generation and proofs.
+//! The rows for words, files of primes, generation and the rest.
 
-use crate::contender::{Contender, output, words};
+use crate::contender::{Contender, words};
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
-use crate::{everyday, long};
+use crate::{everyday, long, proofs};
 
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
     [
@@ -13,8 +13,7 @@ pub fn all(peers: &Peers) -> Vec<Row<'_>> {
         prime_rows(peers),
         long::rows(peers),
         generation_rows(),
-        proof_rows(),
-        form_rows(),
+        proofs::rows(),
         other_rows(),
     ]
     .into_iter()
@@ -127,54 +126,6 @@ fn generation_rows() -> Vec<Row<'static>> {
         generation([4.0, 1.5], 100, &["generate", "--bits", "2048", "--error-bits", "128"], &["-bits", "2048"]),
         generation([10.0, 3.0], 40, &["generate", "--bits", "1024", "--safe"], &["-bits", "1024", "-safe"]),
     ]
-}
-
-fn proof_rows() -> Vec<Row<'static>> {
-    let proof = |size: &str, bits: u64, [count, rounds, threads]: [usize; 3]| {
-        let ours = move |backend: &str| {
-            let arguments = ["prove", "--format", "pari", "-j", &threads.to_string(), "-f", &primes(bits, count)];
-            Contender::ours(backend, &arguments).answering(|output| output.lines().count().to_string())
-        };
-        let theirs = move || {
-            vec![Peers::pari(&primes(bits, count), threads, "[primecert(n) | n <- v]", "#select(c -> c != 0, r)")]
-        };
-        row(&format!("`prove` at {size}"), [5.0, 1.5], [count, rounds], ours, theirs)
-    };
-    let by_pari = || {
-        let write = || output(&Peers::pari(&primes(2048, 1), 2, "primecert(v[1])", "r").command);
-        inputs::cached("pari-certificate", || {
-            vec![write().split_once(' ').expect("the seconds come first").1.trim().to_owned()]
-        })
-    };
-    vec![
-        proof("1024 bits", 1024, [6, 2, 1]),
-        proof("2048 bits", 2048, [3, 1, 1]),
-        proof("1000 digits, two threads each", 3321, [1, 1, 2]),
-        row(
-            "`verify` at 2048 bits",
-            [5.0, 1.0],
-            [1, 5],
-            move |backend| alone(backend, &["verify", &by_pari()]).answering(passes),
-            move || vec![Peers::pari(&by_pari(), 1, "primecertisvalid(v[1])", "r")],
-        ),
-    ]
-}
-
-/// A proof of a special form may take so many times as long as its test.
-fn form_rows() -> Vec<Row<'static>> {
-    let against_test = |(n, (arguments, times)): (&'static str, (&'static [&str], f64))| {
-        let with = |arguments: &'static [&str]| {
-            move |backend: &str| {
-                alone(backend, &[arguments, &[n]].concat()).answering(|output| output.is_empty().to_string())
-            }
-        };
-        let row =
-            against_ourselves(["", "our `-m bpsw`"], 1.0 / times, [1, 3], [with(arguments), with(&["-m", "bpsw"])]);
-        Row { name: format!("`{}` on the form {n}", arguments.join(" ")), ..row }
-    };
-    let commands: [(&[&str], f64); 2] = [(&["--prove"], 8.0), (&["prove", "--format", "primecheck"], 12.0)];
-    let forms = ["974!-1", "1477!+1", "4547#+1", "4093#-1", "2*3^3751-1", "2^9941-1"];
-    forms.into_iter().flat_map(|n| commands.map(|command| (n, command))).map(against_test).collect()
 }
 
 fn other_rows() -> Vec<Row<'static>> {

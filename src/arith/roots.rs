@@ -1,7 +1,7 @@
 //! Roots: of perfect powers, and square roots modulo a probable prime.
 
 use num_bigint::BigUint;
-use num_traits::One;
+use num_traits::{One, Zero};
 
 use super::lucas::{self, Term};
 use super::{difference, euclid, jacobi, sieve};
@@ -30,26 +30,80 @@ fn may_be_power(n: &BigUint, e: u64) -> bool {
     primes.take(1 + 24 / e.ilog2() as usize).all(is_power)
 }
 
-/// A square root of each of the `squares`, which are residues other than 0 modulo the odd prime n.
-/// `None` if one has no root, which for true squares shows that n is not prime after all.
-pub fn square_roots(squares: &[BigUint], n: &BigUint, clock: Clock) -> Timed<Option<Vec<BigUint>>> {
-    let powers = |bases: &[BigUint], exponent: BigUint| {
-        modular::powers(&bases.iter().map(|base| [base, &exponent, n]).collect::<Vec<_>>(), clock)
-    };
-    let roots = match n.limb(0) % 8 {
-        3 | 7 => Some(powers(squares, (n + 1u32) >> 2u32)?),
-        // Atkin: with b = (2a)^((n-5)/8), i = 2a b^2 is a root of -1, and a b (i - 1) one of a.
-        5 => {
-            let doubles: Vec<_> = squares.iter().map(|a| a << 1u32).collect();
-            let root = |(a, b): (&BigUint, BigUint)| {
-                let ab = a * &b % n;
-                difference(&((&ab * b) << 1u32), &BigUint::one(), n) * ab % n
-            };
-            Some(squares.iter().zip(powers(&doubles, n >> 3u32)?).map(root).collect())
+/// Square roots modulo one odd prime n = d 2^s + 1, by Tonelli and Shanks. Each takes one power.
+pub struct SquareRoots<'n> {
+    n: &'n BigUint,
+    twos: u64,
+    /// An element of order 2^s, once it is known.
+    generator: Option<BigUint>,
+}
+
+impl<'n> SquareRoots<'n> {
+    pub fn new(n: &'n BigUint) -> Self {
+        let twos = n.twos_of_predecessor();
+        Self { n, twos, generator: (twos == 1).then(|| n - 1u32) }
+    }
+
+    /// Whether the next call takes one power more than it has squares.
+    pub fn needs_generator(&self) -> bool {
+        self.generator.is_none()
+    }
+
+    /// A root of a residue. `None` if it has none, which for a true square shows that n is not prime after all.
+    pub fn of(&mut self, square: BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+        let n = self.n;
+        let powers =
+            |bases: &[BigUint], e: &BigUint| modular::powers(&Vec::from_iter(bases.iter().map(|a| [a, e, n])), clock);
+        Ok(if square.is_zero() {
+            Some(square)
+        } else {
+            self.of_all(&[square], powers, clock)?.and_then(|mut roots| roots.pop())
+        })
+    }
+
+    /// The same for many residues other than 0. `powers` raises each of some bases to one exponent.
+    pub fn of_all(
+        &mut self,
+        squares: &[BigUint],
+        powers: impl FnOnce(&[BigUint], &BigUint) -> Timed<Vec<BigUint>>,
+        clock: Clock,
+    ) -> Timed<Option<Vec<BigUint>>> {
+        let n = self.n;
+        let are_roots = |roots: &Vec<BigUint>| roots.iter().zip(squares).all(|(root, a)| root * root % n == *a);
+        // A root takes about s^2 / 4 products more.
+        if squares.is_empty() || self.twos.pow(2) > n.bits().max(64) {
+            return Ok(by_lucas_sequence(squares, n, clock)?.filter(are_roots));
         }
-        _ => by_lucas_sequence(squares, n, clock)?,
-    };
-    Ok(roots.filter(|roots: &Vec<BigUint>| roots.iter().zip(squares).all(|(root, a)| root * root % n == *a)))
+        let mut bases = squares.to_vec();
+        if self.needs_generator() {
+            let Some(nonresidue) = jacobi::first_not_residue(&n.to_u64_digits(), 2, |x| x) else { return Ok(None) };
+            bases.push(nonresidue.unsigned_abs().into());
+        }
+        // a^((d+1)/2) is a root of a times a^d.
+        let start = |(a, power): (&BigUint, BigUint)| {
+            let root = a * &power % n;
+            [&root * power % n, root]
+        };
+        let mut starts = Vec::from_iter(bases.iter().zip(powers(&bases, &(n >> (self.twos + 1)))?).map(start));
+        if self.needs_generator() {
+            self.generator = starts.pop().map(|[generator, _]| generator);
+        }
+        let roots = starts.into_iter().map(|[excess, root]| clock.check().map(|()| self.amended(root, excess)));
+        Ok(roots.collect::<Timed<Option<_>>>()?.filter(are_roots))
+    }
+
+    /// Takes the order of the excess down to 1, where the square of the root is a times the excess.
+    fn amended(&self, mut root: BigUint, mut excess: BigUint) -> Option<BigUint> {
+        let (n, mut generator, mut twos) = (self.n, self.generator.clone()?, self.twos);
+        let squares = |x: BigUint| std::iter::successors(Some(x), |x| Some(x * x % n));
+        while !excess.is_one() {
+            let own_twos = squares(excess.clone()).take(twos as usize).position(|x| x.is_one())? as u64;
+            let amends = squares(generator).nth((twos - own_twos - 1) as usize)?;
+            (generator, twos) = (&amends * &amends % n, own_twos);
+            (root, excess) = (root * amends % n, excess * &generator % n);
+        }
+        Some(root)
+    }
 }
 
 /// Müller: if a t^2 - 4 is no square, V_((n-1)/4)(a t^2 - 2, 1) is a root of a t^2. Unlike the
@@ -75,15 +129,16 @@ mod tests {
     #[test]
     fn roots_are_found_modulo_primes_of_every_class() {
         let two = BigUint::from(2u32);
-        for p in [two.pow(127) - 1u32, two.pow(255) - 19u32, two.pow(189) * 3u32 + 1u32, 1_000_003u32.into()] {
-            let squares: Vec<_> = (2..40u32).map(|x| BigUint::from(x).pow(86) % &p).collect();
-            let roots = Clock::untimed(|clock| square_roots(&squares, &p, clock)).unwrap();
-            for (root, x) in roots.iter().zip(2u32..) {
-                let expected = BigUint::from(x).pow(43) % &p;
-                assert!(*root == expected || root + expected == p);
+        let words = [1_000_003u64, 1_000_033, 1_000_037, 1_000_081, 1_000_193].map(BigUint::from);
+        let long = [two.pow(127) - 1u32, two.pow(255) - 19u32, two.pow(189) * 3u32 + 1u32, two.pow(256) - 2063u32];
+        for p in words.iter().chain(&long) {
+            let mut roots = SquareRoots::new(p);
+            let mut of = |square: BigUint| Clock::untimed(|clock| roots.of(square, clock));
+            for expected in (0..40u32).map(|x| BigUint::from(x).pow(43) % p) {
+                let root = of(&expected * &expected % p).unwrap();
+                assert!(root == expected || root + expected == *p);
             }
-            let nonresidue = (2u32..).map(BigUint::from).find(|a| !a.modpow(&(&p >> 1u32), &p).is_one()).unwrap();
-            assert_eq!(Clock::untimed(|clock| square_roots(&[nonresidue], &p, clock)), None);
+            assert_eq!(of((2u32..).map(BigUint::from).find(|a| !a.modpow(&(p >> 1u32), p).is_one()).unwrap()), None);
         }
     }
 

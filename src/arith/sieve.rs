@@ -136,23 +136,37 @@ impl Block {
 
 /// The primes above 5 and up to `limit`: those to sieve with.
 pub fn sieving_primes(limit: u32) -> Vec<u32> {
+    sieved(0, limit)
+}
+
+/// The primes above 5 from `first` to `last`.
+fn sieved(first: u32, last: u32) -> Vec<u32> {
     const BLOCK_BYTES: u64 = 1 << 15;
     let mut primes = Vec::new();
-    if limit < 7 {
+    if last < 7 {
         return primes;
     }
-    let (roots, end) = (sieving_primes(limit.isqrt()), u64::from(limit) / WHEEL + 1);
-    for first in (0..end).step_by(BLOCK_BYTES as usize) {
-        let mut block = Block::sieve(&first, BLOCK_BYTES.min(end - first) as usize, &roots, false);
-        block.restore(WHEEL * first, &roots);
-        block.keep(0, u64::from(limit) + 1 - WHEEL * first);
-        primes.extend(block.survivors().into_iter().map(|offset| (WHEEL * first + offset) as u32));
+    let (roots, end) = (sieving_primes(last.isqrt()), u64::from(last) / WHEEL + 1);
+    for byte in (u64::from(first) / WHEEL..end).step_by(BLOCK_BYTES as usize) {
+        let (mut block, start) =
+            (Block::sieve(&byte, BLOCK_BYTES.min(end - byte) as usize, &roots, false), WHEEL * byte);
+        block.restore(start, &roots);
+        block.keep(u64::from(first).saturating_sub(start), u64::from(last) + 1 - start);
+        primes.extend(block.survivors().into_iter().map(|offset| (start + offset) as u32));
     }
     primes
 }
 
 pub fn primes_up_to(limit: u32) -> Vec<u32> {
     WHEEL_PRIMES.into_iter().filter(|&p| p <= limit).chain(sieving_primes(limit)).collect()
+}
+
+pub fn primes_in(range: std::ops::Range<u32>) -> Vec<u32> {
+    WHEEL_PRIMES
+        .into_iter()
+        .filter(|p| range.contains(p))
+        .chain(sieved(range.start, range.end.saturating_sub(1)))
+        .collect()
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ macro_rules! conditions {
     ($($name:ident = $text:literal,)*) => {
         /// Congruences are modulo N. Q is a child, and A its base.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
         pub enum Condition {
             $(#[doc = concat!("`", $text, "`")] $name,)*
         }

@@ -14,6 +14,8 @@ pub(crate) use format::lucas_parameters;
 pub use format::{Certificates, DEFAULT_MAX_BITS, Format, ReadError};
 use num_bigint::BigInt;
 pub(crate) use step::{Curve, Kind, Step};
+#[cfg(feature = "mpi")]
+pub(crate) use verify::Orders;
 pub(crate) use verify::{exceeds_quartic_bound, failed_conditions, size_failure};
 
 use crate::watch::{TimedOut, Watch};

@@ -37,6 +37,7 @@ pub enum Kind {
 
 /// A curve y^2 = x^3 + a x + b modulo N, with a point on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub enum Curve {
     Explicit {
         a: BigInt,

@@ -15,7 +15,11 @@ use crate::input::quoted;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     let backend = primecheck::backend().map_or_else(|error| error.to_string(), str::to_owned);
-    format!("{} (backend: {backend})", env!("CARGO_PKG_VERSION"))
+    format!(
+        "{} (backend: {backend}){}",
+        env!("CARGO_PKG_VERSION"),
+        if cfg!(feature = "mpi") { " with MPI" } else { "" }
+    )
 });
 
 pub fn command() -> clap::Command {

@@ -1,6 +1,8 @@
 //! The command line: arguments, a file for each command, and everything that is printed.
 
 mod arguments;
+#[cfg(feature = "mpi")]
+mod cluster;
 mod commands;
 mod console;
 mod invocation;
@@ -20,18 +22,28 @@ use std::process::ExitCode;
 
 use arguments::Arguments;
 use console::Console;
+use status::Status;
 
 pub fn run() -> ExitCode {
-    let Arguments { command, global } = match invocation::parse(std::env::args_os()) {
+    let parsed = invocation::parse(std::env::args_os());
+    #[cfg(feature = "mpi")]
+    if cluster::is_wanted(&parsed) {
+        return cluster::run(parsed, obey);
+    }
+    obey(parsed).into()
+}
+
+fn obey(parsed: Result<Arguments, clap::Error>) -> Status {
+    let Arguments { command, global } = match parsed {
         Ok(arguments) => arguments,
-        Err(error) => return console::explain_usage(&error).into(),
+        Err(error) => return console::explain_usage(&error),
     };
     let console = Console::new(&global);
     let result = check_backend().and_then(|()| global.start_threads()).and_then(|()| command.run(&global, &console));
     if let Err(error) = result {
         console.error(&format!("{error:#}"));
     }
-    console.finish().into()
+    console.finish()
 }
 
 /// Asking the CPU what it has is slow under a hypervisor, so it is put off unless the answer could

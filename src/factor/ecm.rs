@@ -42,7 +42,7 @@ pub fn levels() -> impl Iterator<Item = Level> {
 /// A proper divisor of an odd composite n, if the curves of this level find one.
 pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint>> {
     let job = Curves::new(level.bound);
-    let batch = (modular::lanes(n) * if level.bound < 2000 { 1 } else { rayon::current_num_threads() }) as u64;
+    let batch = (modular::lanes(n.bits()) * if level.bound < 2000 { 1 } else { rayon::current_num_threads() }) as u64;
     for done in (0..level.curves).step_by(batch as usize) {
         clock.report(Stage::Factoring, done, level.curves)?;
         let mut curves = Vec::new();

@@ -1,7 +1,5 @@
 //! Which ring is the fastest for some moduli.
 
-use num_bigint::BigUint;
-
 use super::across::most_bits;
 use super::backend::{Backend, with_floats, with_simd};
 use super::buffer::Buffer;
@@ -53,6 +51,12 @@ pub(super) const ALONE: Choice = Choice { kind: Kind::Alone, lanes: 1, worthwhil
 
 /// The rings for moduli like n, from the widest.
 pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [Choice; 3] {
+    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_some();
+    choices_by_size(backend, n.bit_length(), &has_form, is_for_many_words)
+}
+
+#[inline(always)]
+fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, is_for_many_words: bool) -> [Choice; 3] {
     fn few_digits(fits: bool, lanes: usize) -> Choice {
         if fits { Choice { kind: Kind::FewDigits, lanes: 4 * lanes, worthwhile: 2 * lanes + 1 } } else { ALONE }
     }
@@ -72,11 +76,9 @@ pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [
             if bits > tuning::DOUBLES_UP_TO_BITS { ALONE } else { choice },
         ]
     }
-    let bits = n.bit_length();
     let [widest, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
         with_floats!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
     });
-    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_some();
     let in_transforms = tuning::transformed_lanes_bits(backend.has_integer_vectors());
     let shared = match bits {
         ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
@@ -93,7 +95,7 @@ pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [
 
 /// Whether a modulus of `bits` bits may share a ring with one of `most`.
 pub(super) fn is_alike(bits: u64, most: u64) -> bool {
-    4 * bits >= 3 * most && most - bits <= floats::MAX_SPREAD_BITS
+    4 * bits >= 3 * most && (most > tuning::DOUBLES_UP_TO_BITS || most - bits <= floats::MAX_SPREAD_BITS)
 }
 
 /// The ring for several words at once.
@@ -101,9 +103,9 @@ pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> Words<'m, WORD_
     Words::new(Backend::current().kernel, moduli)
 }
 
-/// How many moduli like n share a ring.
-pub fn lanes(n: &BigUint) -> usize {
-    choices(Backend::current(), &n.to_u64_digits(), false)[0].lanes
+/// How many moduli of this size, and of no form, share a ring.
+pub fn lanes(bits: u64) -> usize {
+    choices_by_size(Backend::current(), bits, &|| false, false)[0].lanes
 }
 
 /// How many moduli like n keep every lane of every thread busy.

@@ -135,16 +135,6 @@ impl Exponents {
         self.lanes == 1 || (0..self.bits).map(|bit| self.plane(bit)).all(|plane| plane.is_empty() || plane == all)
     }
 
-    /// Sliding windows of at most `width` bits that cover every set bit, the highest first.
-    pub fn windows(&self, width: u64) -> impl Iterator<Item = Range<u64>> {
-        let mut below = self.bits;
-        std::iter::from_fn(move || {
-            let window = (1..=below).rev().find_map(|top| self.window_below(top, width))?;
-            below = window.start;
-            Some(window)
-        })
-    }
-
     /// The window that ends at `top`, if the bit below that is set in some lane.
     #[inline(always)]
     pub fn window_below(&self, top: u64, width: u64) -> Option<Range<u64>> {
@@ -168,11 +158,6 @@ impl Exponents {
             count *= 2;
         }
         lanes
-    }
-
-    /// The lanes that have any bit set in a window.
-    pub fn nonzero(&self, window: &Range<u64>) -> Mask {
-        window.clone().fold(Mask::NONE, |lanes, bit| lanes | self.plane(bit))
     }
 
     /// One lane's bits in a window, as a number, and all the lanes that have the same.

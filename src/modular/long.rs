@@ -18,9 +18,13 @@ use num_integer::Integer;
 use super::Natural;
 use super::transform::Products;
 use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as LONG_BITS;
+use crate::watch::{Clock, Timed};
 
 /// Digits are converted by `num-bigint` in pieces of at most this many.
 const PIECE_DIGITS: usize = 4000;
+
+/// From here a division that has its reciprocal is quicker than the schoolbook's.
+const RECIPROCAL_FROM_BITS: u64 = 4096;
 
 /// The extra bits that each step of an approximation carries.
 const GUARD_BITS: u64 = 32;
@@ -32,15 +36,19 @@ pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
 
 /// The product of them all, by halves.
 pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
-    fn by_halves(factors: &[BigUint], products: &mut Products) -> BigUint {
-        let (low, high) = factors.split_at(factors.len() / 2);
-        if low.is_empty() {
-            return high.first().cloned().unwrap_or(BigUint::ONE);
-        }
-        let (low, high) = (by_halves(low, products), by_halves(high, products));
-        products.of(&low, &high)
+    Clock::untimed(|clock| by_halves(&Vec::from_iter(factors), &Products::default(), clock))
+}
+
+pub(crate) fn by_halves(factors: &[BigUint], products: &Products, clock: Clock) -> Timed<BigUint> {
+    let (low, high) = factors.split_at(factors.len() / 2);
+    if low.is_empty() {
+        return Ok(high.first().cloned().unwrap_or(BigUint::ONE));
     }
-    by_halves(&Vec::from_iter(factors), &mut Products::default())
+    let (low, high) = (by_halves(low, products, clock)?, by_halves(high, products, clock)?);
+    if low.bits() >= LONG_BITS {
+        clock.check()?;
+    }
+    Ok(products.of(&low, &high))
 }
 
 /// `base` to the power `exponent`.
@@ -49,7 +57,7 @@ pub fn power(base: &BigUint, exponent: u32) -> BigUint {
         return base.pow(exponent);
     }
     let twos = base.trailing_zeros().unwrap_or(0);
-    let (odd, mut products) = (base >> twos, Products::default());
+    let (odd, products) = (base >> twos, Products::default());
     let step = |x: BigUint, bit: u32| {
         let square = products.of(&x, &x);
         if exponent >> bit & 1 == 1 { products.of(&square, &odd) } else { square }
@@ -65,7 +73,7 @@ pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
     if dividend < divisor {
         return (BigUint::ZERO, dividend.clone());
     }
-    let products = &mut Products::default();
+    let products = &Products::default();
     Divisor::new(divisor, dividend.bits(), products).divide(dividend, products)
 }
 
@@ -97,11 +105,11 @@ pub fn to_decimal(n: &BigUint) -> String {
     if n.bits() < LONG_BITS {
         return n.to_string();
     }
-    let products = &mut Products::default();
+    let products = &Products::default();
     let (piece, powers) = powers_for_halves((n.bits() as f64 * std::f64::consts::LOG10_2) as usize + 2, 10, products);
     let mut parts = vec![n.clone()];
     for power in powers.into_iter().rev() {
-        let divisor = Divisor::new(&power, 2 * power.bits(), products);
+        let divisor = Divisor::for_many(&power, 2 * power.bits(), products);
         parts = parts.into_iter().flat_map(|part| <[_; 2]>::from(divisor.divide(&part, products))).collect();
     }
     let mut text: String = parts.iter().map(|part| format!("{part:0piece$}")).collect();
@@ -121,7 +129,7 @@ pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
     if digits.len() <= PIECE_DIGITS || radix.is_power_of_two() {
         return value(digits);
     }
-    let products = &mut Products::default();
+    let products = &Products::default();
     let (piece, powers) = powers_for_halves(digits.len(), radix, products);
     let mut parts = Vec::from_iter(digits.rchunks(piece).map(value));
     for power in powers {
@@ -132,7 +140,7 @@ pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
 }
 
 /// The length of the pieces that halving leaves of so many digits, and the radix to the length of each half, rising.
-fn powers_for_halves(digits: usize, radix: u32, products: &mut Products) -> (usize, Vec<BigUint>) {
+fn powers_for_halves(digits: usize, radix: u32, products: &Products) -> (usize, Vec<BigUint>) {
     let levels = digits.div_ceil(PIECE_DIGITS).next_power_of_two().ilog2();
     let (piece, mut powers) = (digits.div_ceil(1 << levels), Vec::<BigUint>::new());
     for _ in 0..levels {
@@ -150,21 +158,34 @@ pub(super) struct Divisor<'a> {
 }
 
 impl<'a> Divisor<'a> {
-    /// For dividends of up to so many bits.
-    pub fn new(value: &'a BigUint, dividend_bits: u64, products: &mut Products) -> Self {
-        let precision = dividend_bits.saturating_sub(value.bits()) + GUARD_BITS;
-        Self {
-            value,
-            reciprocal: (value.bits() >= LONG_BITS).then(|| (precision, reciprocal(value, precision, products))),
+    /// For one dividend of so many bits.
+    pub fn new(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
+        if value.bits() < LONG_BITS {
+            Self { value, reciprocal: None }
+        } else {
+            Self::for_many(value, dividend_bits, products)
         }
     }
 
-    pub fn divide(&self, dividend: &BigUint, products: &mut Products) -> (BigUint, BigUint) {
-        let Some((precision, reciprocal)) = &self.reciprocal else { return dividend.div_rem(self.value) };
-        let leading = dividend >> (self.value.bits() - GUARD_BITS);
-        let mut quotient = products.of(&leading, reciprocal) >> (precision + GUARD_BITS);
+    /// For several dividends of up to so many bits.
+    pub fn for_many(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
+        let precision = dividend_bits.saturating_sub(value.bits()) + GUARD_BITS;
+        let is_long = value.bits() >= RECIPROCAL_FROM_BITS;
+        Self { value, reciprocal: is_long.then(|| (precision, reciprocal(value, precision, products))) }
+    }
+
+    /// The quotient, to within 1.
+    pub fn estimate(&self, dividend: &BigUint, products: &Products) -> BigUint {
+        let Some((precision, reciprocal)) = &self.reciprocal else { return dividend / self.value };
+        products.of(&(dividend >> (self.value.bits() - GUARD_BITS)), reciprocal) >> (precision + GUARD_BITS)
+    }
+
+    pub fn divide(&self, dividend: &BigUint, products: &Products) -> (BigUint, BigUint) {
+        if self.reciprocal.is_none() {
+            return dividend.div_rem(self.value);
+        }
+        let mut quotient = self.estimate(dividend, products);
         let mut multiple = products.of(&quotient, self.value);
-        // The quotient is off by at most 1.
         while multiple > *dividend {
             (quotient, multiple) = (quotient - 1u32, multiple - self.value);
         }
@@ -177,9 +198,9 @@ impl<'a> Divisor<'a> {
 }
 
 /// 2^(`precision` + the bits of d) / d, to within 2, by Newton's method.
-fn reciprocal(d: &BigUint, precision: u64, products: &mut Products) -> BigUint {
+fn reciprocal(d: &BigUint, precision: u64, products: &Products) -> BigUint {
     let leading = d >> d.bits().saturating_sub(precision + GUARD_BITS);
-    if precision < LONG_BITS {
+    if precision < RECIPROCAL_FROM_BITS {
         return (BigUint::ONE << (precision + leading.bits())) / leading;
     }
     let half = precision / 2 + GUARD_BITS;

@@ -33,6 +33,11 @@ impl Multiplier {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         if short.len() < self.vectors_from.min(self.karatsuba_from) {
             self.backend.kernel.mul(out, long, short);
+        } else if long.len() > short.len() && 4 * long.len() < 5 * short.len() {
+            let (mut padded, mut product) = (Buffer::zeros(long.len()), Buffer::double_with_len(long.len()));
+            padded[..short.len()].copy_from_slice(short);
+            self.mul(&mut product, long, &padded);
+            out.copy_from_slice(&product[..out.len()]);
         } else if long.len() > short.len() {
             self.mul_unbalanced(out, long, short);
         } else if long.len() >= self.karatsuba_from {

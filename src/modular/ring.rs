@@ -1,5 +1,6 @@
 //! The one interface that every backend implements and every algorithm is written over.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use num_bigint::BigUint;
@@ -10,6 +11,18 @@ use crate::watch::{Clock, Timed};
 
 /// A residue made ready, by [`Ring::subtrahend`], to be subtracted from many products.
 pub struct Subtrahend<T>(pub(super) T);
+
+/// A residue that is used in several products, with the forms of it that a ring keeps between them.
+pub struct Factor<T> {
+    pub value: T,
+    pub(super) forms: [OnceCell<T>; 3],
+}
+
+impl<T> From<T> for Factor<T> {
+    fn from(value: T) -> Self {
+        Self { value, forms: Default::default() }
+    }
+}
 
 /// The integers modulo [`Self::LANES`] odd numbers above 1 at once. A scalar is one lane.
 ///
@@ -55,7 +68,7 @@ pub trait Ring: Sized {
         hot_loop()
     }
 
-    // A backend overrides the next nine where it can do better. Those that fuse two
+    // A backend overrides these where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
     /// Puts `chosen` into the given lanes of x.
@@ -114,6 +127,21 @@ pub trait Ring: Sized {
         let product = self.mul_sub(&a, &b, &less[1]);
         self.overwrite(&mut a, lanes, &b);
         [self.square_sub(&a, &less[0]), product]
+    }
+
+    /// a b, which is a square if both are the same factor. Products that have the same a share the most.
+    fn times(&self, a: &Factor<Self::Residue>, b: &Factor<Self::Residue>) -> Self::Residue {
+        if std::ptr::eq(a, b) { self.square(&a.value) } else { self.mul(&a.value, &b.value) }
+    }
+
+    /// i a + j b, for i from 1 to 3, and j of ±1 or ±2.
+    fn combination(&self, (i, a): (i8, &Self::Residue), (j, b): (i8, &Self::Residue)) -> Self::Residue {
+        let with_b = |x: &Self::Residue| if j < 0 { self.sub(x, b) } else { self.add(x, b) };
+        if i == j.abs() && i == 2 {
+            return self.double(&with_b(a));
+        }
+        let sum = (1..j.abs()).fold(with_b(a), |sum, _| with_b(&sum));
+        (1..i).fold(sum, |sum, _| self.add(&sum, a))
     }
 
     // The rest is the same for every backend.

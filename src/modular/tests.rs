@@ -68,12 +68,19 @@ pub(super) fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
     let small: Vec<u64> = (0..R::LANES).map(|_| rng.random_range(0..1000)).collect();
     assert_eq!(ring.values(&ring.small(&small)), lanewise(&|lane| small[lane].into()));
 
-    for turn in 0..if bits < 3000 { 48 } else { 16 } {
+    for turn in 0..if bits < 3000 { 50 } else { 20 } {
         let [a, b, c] = [(); 3].map(|()| pool[rng.random_range(0..pool.len())].clone());
         let [x, y, z] = [&a, &b, &c].map(|residue| ring.values(residue));
         let lanes = Mask(rng.random()) & R::ALL;
         let minus_z = |lane: usize| moduli[lane] - &z[lane];
-        let (result, expected) = match turn % 8 {
+        let (i, j) = (rng.random_range(1..=3), [-2i8, -1, 1, 2][rng.random_range(0..4)]);
+        let signed_z = |lane: usize| if j < 0 { minus_z(lane) } else { z[lane].clone() } * j.unsigned_abs();
+        let (result, expected) = match turn % 10 {
+            8 => (ring.combination((i, &a), (j, &c)), lanewise(&|lane| &x[lane] * i.unsigned_abs() + signed_z(lane))),
+            9 => {
+                let [a, b] = [&a, &b].map(|x| Factor::from(x.clone()));
+                (ring.add(&ring.times(&a, &a), &ring.times(&a, &b)), lanewise(&|i| &x[i] * (&x[i] + &y[i])))
+            }
             0 => (ring.mul(&a, &b), lanewise(&|i| &x[i] * &y[i])),
             1 => (ring.square(&a), lanewise(&|i| &x[i] * &x[i])),
             2 => (ring.add(&a, &b), lanewise(&|i| &x[i] + &y[i])),
@@ -83,7 +90,7 @@ pub(super) fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
             6 => (ring.square_sub(&a, &ring.subtrahend(&c)), lanewise(&|i| &x[i] * &x[i] + minus_z(i))),
             _ => (ring.select(lanes, &a, &b), lanewise(&|i| if lanes.has(i) { &x[i] } else { &y[i] }.clone())),
         };
-        assert_eq!(ring.values(&result), expected, "operation {} at {bits} bits", turn % 8);
+        assert_eq!(ring.values(&result), expected, "operation {} at {bits} bits", turn % 10);
         assert_eq!(ring.equal(&result, &ring.residue(|lane| &expected[lane])), R::ALL);
         assert_eq!(ring.equal(&result, &a), Mask::of(R::LANES, |lane| expected[lane] == x[lane]));
         pool.push(result);
@@ -134,6 +141,17 @@ fn every_ring_agrees_with_num_bigint_on_both_sides_of_every_size_class() {
             for n in &moduli[..5] {
                 assert_eq!(&Clock::untimed(|clock| run_one(&Exercise, n, clock)), n);
             }
+        }
+    });
+}
+
+#[test]
+fn long_moduli_of_sizes_far_apart_share_a_ring() {
+    on_every_backend(|| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(8);
+        for (most, gap) in [(3800, 110), (5000, 170), (9000, 320)] {
+            let moduli = Vec::from_iter((0..8).map(|place| strained(rng, most - gap * place) | BigUint::one()));
+            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
         }
     });
 }

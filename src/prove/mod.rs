@@ -2,6 +2,7 @@
 
 mod classical;
 mod ecpp;
+mod error;
 mod neighbours;
 mod pratt;
 mod prover;
@@ -9,4 +10,7 @@ mod prover;
 #[cfg(test)]
 mod tests;
 
-pub use prover::{Proof, ProveError, Prover};
+#[cfg(feature = "mpi")]
+pub(crate) use ecpp::{Draft, Powers, SmoothParts, Tests, Traces};
+pub use error::ProveError;
+pub use prover::{Proof, Prover};

@@ -2,6 +2,7 @@
 //! That takes in k b^n ± 1, n! ± 1 and n# ± 1.
 
 use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
 
 use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
@@ -76,6 +77,20 @@ impl<'a> Factored<'a> {
         Ok(size_failure(&step, clock)?.is_none().then_some(step))
     }
 
+    /// Our own step with the first base, if that is likely to serve all its primes. Nothing is checked.
+    pub fn likely_step(&self, format: Format) -> Option<Step> {
+        let needed = self.leading(self.powers.iter(), 0).filter(|_| format == Format::Primecheck)?;
+        let risk: f64 = needed[1..].iter().filter_map(|(prime, _)| prime.to_f64()).map(f64::recip).sum();
+        let base = self.bases().next().filter(|_| risk < tuning::MOST_RISK_OF_A_BASE)?;
+        Some(Step { n: signed(self.n), kind: self.kind(base, needed) })
+    }
+
+    fn kind(&self, base: u64, served: Vec<&(BigUint, u64)>) -> Kind {
+        let mut primes = Vec::from_iter(served.into_iter().map(|(prime, _)| signed(prime)));
+        primes.sort();
+        Kind::Neighbour { side: self.side, base: base.into(), primes }
+    }
+
     /// The bases that serve the prime 2, and for N + 1 have a discriminant that is no square.
     fn bases(&self) -> impl Iterator<Item = u64> {
         let is_nonresidue = |x: i64| is_nonresidue(&x.into(), self.n);
@@ -100,9 +115,7 @@ impl<'a> Factored<'a> {
             if let Some(served) =
                 self.leading(tried.iter().zip(fails).filter(|(_, fails)| !fails).map(|(&power, _)| power), 0)
             {
-                let mut primes = Vec::from_iter(served.into_iter().map(|(prime, _)| signed(prime)));
-                primes.sort();
-                return Ok(Some(Kind::Neighbour { side: self.side, base: base.into(), primes }));
+                return Ok(Some(self.kind(base, served)));
             }
         }
         Ok(None)

@@ -7,10 +7,9 @@ use rayon::prelude::*;
 
 use super::ecpp::{self, Checkpoint};
 use super::neighbours::{Factored, sides};
-use super::pratt;
+use super::{ProveError, classical, pratt};
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
-use crate::checkpoint::CheckpointError;
 use crate::method::{Checker, Kept, Outcome, Test, Verdict, find_evidence};
 use crate::tuning;
 use crate::watch::{Clock, TimedOut, Watch};
@@ -31,30 +30,6 @@ impl Proof {
     /// The certificate, as it was read back from [`Self::text`].
     pub fn certificate(&self) -> &Certificate {
         &self.certificate
-    }
-}
-
-/// Why there is no proof.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ProveError {
-    /// The number is below 2, or composite. The outcome of a composite has evidence.
-    #[error("the number is {}", .0.verdict)]
-    NotPrime(Outcome),
-    /// Time ran out, which says nothing about the number.
-    #[error("out of time")]
-    TimedOut,
-    /// The checkpoint cannot be used or saved.
-    #[error(transparent)]
-    Checkpoint(#[from] CheckpointError),
-    /// The verifier refused the proof that was found. That is a fault in this library.
-    #[error("the proof that was found does not verify, which is a bug in primecheck: {0}")]
-    Unverified(String),
-}
-
-impl From<TimedOut> for ProveError {
-    fn from(_: TimedOut) -> Self {
-        Self::TimedOut
     }
 }
 
@@ -129,10 +104,37 @@ impl Prover {
 
     /// For a number that has passed the default test.
     fn prove_probable(&self, n: &BigUint, checkpoint: &mut Checkpoint, clock: Clock) -> Result<Proof, ProveError> {
-        let Some(steps) = self.steps(n, checkpoint, clock)? else {
-            return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?)));
+        let steps = match self.format {
+            Format::Pratt => pratt::steps(n, clock)?,
+            _ if n.bits() <= 64 => Some(Vec::new()),
+            _ if let Some(proof) = self.by_a_neighbour(n, clock)? => return Ok(proof),
+            // The chain is kept, and the many short loops that find it are not.
+            _ => ecpp::steps(n, self.format, checkpoint, clock.keeping(None))?,
         };
+        match steps {
+            Some(steps) => self.verified(n, steps, clock),
+            None => Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?))),
+        }
+    }
 
+    /// The proof in one step, if N - 1 or N + 1 has the small factors for it.
+    fn by_a_neighbour(&self, n: &BigUint, clock: Clock) -> Result<Option<Proof>, ProveError> {
+        for &side in sides(self.format) {
+            let Some(factored) = Factored::new(n, side, self.format, clock)? else { continue };
+            // To try a base is as much work as to verify it, so one that will likely serve goes straight to that.
+            match factored.likely_step(self.format).map(|step| self.verified(n, vec![step], clock)) {
+                None | Some(Err(ProveError::Unverified(_))) => {}
+                Some(proof) => return proof.map(Some),
+            }
+            if let Some(step) = factored.step(self.format, clock)? {
+                return self.verified(n, vec![step], clock).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Writes the steps, reads them back, and verifies what was read.
+    fn verified(&self, n: &BigUint, steps: Vec<Step>, clock: Clock) -> Result<Proof, ProveError> {
         let unverified = |cause: &dyn ToString| ProveError::Unverified(cause.to_string());
         let text = self.format.write(&Certificate::new(signed(n), steps));
         let text = text.ok_or_else(|| unverified(&"the format cannot hold one of its steps"))?;
@@ -143,25 +145,6 @@ impl Prover {
         }
         certificate.verify_by(clock)?.map_err(|flaw| unverified(&flaw))?;
         Ok(Proof { text, certificate })
-    }
-
-    /// The steps for a probable prime, or `None` if it turns out to be composite.
-    fn steps(&self, n: &BigUint, checkpoint: &mut Checkpoint, clock: Clock) -> Result<Option<Vec<Step>>, ProveError> {
-        if self.format == Format::Pratt {
-            return Ok(pratt::steps(n, clock)?);
-        }
-        if n.bits() <= 64 {
-            return Ok(Some(Vec::new()));
-        }
-        for &side in sides(self.format) {
-            if let Some(factored) = Factored::new(n, side, self.format, clock)?
-                && let Some(step) = factored.step(self.format, clock)?
-            {
-                return Ok(Some(vec![step]));
-            }
-        }
-        // The chain is kept, and the many short loops that find it are not.
-        ecpp::steps(n, self.format, checkpoint, clock.keeping(None))
     }
 
     /// The outcomes of `checker`, where every probable verdict has gone on to a proof or a witness.
@@ -177,13 +160,7 @@ impl Prover {
                 in_lanes.as_ref().map_or_else(|| checker.check_alone(n, place, clock), |all| all[place].clone());
             let prove = |clock: Clock| {
                 let Some(half) = tested.half.clone() else { return Self::settle(checker, n, tested.clone(), clock) };
-                // The outcome of a safe prime has lost the verdict on N itself, which passed.
-                let own = Self::settle(checker, n, Outcome::new(Verdict::ProbablePrime, tested.test), clock)?;
-                Ok(if own.verdict == Verdict::Prime {
-                    own.with_half(Self::settle(checker, &(n >> 1u32), *half, clock)?)
-                } else {
-                    own
-                })
+                Self::settle_safe(checker, n, tested.test, *half, clock)
             };
             let is_final = tested.half.is_none() && !needs_proof(&tested);
             if is_final { Ok(tested) } else { checker.kept(&n.to_u64_digits(), place, Kept::Proved, clock, prove) }
@@ -194,6 +171,28 @@ impl Prover {
         } else {
             numbers.par_iter().enumerate().map(decide).collect()
         }
+    }
+
+    /// For an n that has passed the `test`, and the outcome for (n - 1) / 2.
+    fn settle_safe(
+        checker: &Checker,
+        n: &BigUint,
+        test: Test,
+        half: Outcome,
+        clock: Clock,
+    ) -> Result<Outcome, ProveError> {
+        let half = Self::settle(checker, &(n >> 1u32), half, clock)?;
+        // A prime half leaves one step to take.
+        let is_proved = half.verdict == Verdict::Prime
+            && n.bits() > 64
+            && test == Test::Bpsw
+            && classical::pocklington(n, &(n >> 1u32), clock.keeping(None)).is_ok_and(|step| step.is_some());
+        let own = if is_proved {
+            Outcome::new(Verdict::Prime, Test::Certificate)
+        } else {
+            Self::settle(checker, n, Outcome::new(Verdict::ProbablePrime, test), clock)?
+        };
+        Ok(if own.verdict == Verdict::Prime { own.with_half(half) } else { own })
     }
 
     fn settle(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 use rayon::prelude::*;
 
-use super::order_of_point::{CheckOrder, Order};
+use super::order_of_point::{self, Order};
 use super::stop::{Stop, failure_of, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::lucas::{self, Term};
@@ -39,7 +39,7 @@ pub enum Claim<'a> {
     },
     /// Its power by the neighbour is the identity. By that over any of its primes, it is not, modulo any factor of n.
     Element(Element<'a>),
-    Order(Order<'a>),
+    Order(Order),
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     };
     let mut singles = claims.par_iter().filter_map(on_its_own).collect::<Timed<Vec<_>>>()?.into_iter();
     let mut terms = lucas::terms(&terms, clock)?.into_iter();
-    let mut orders = modular::run(&CheckOrder, &orders, clock)?.into_iter();
+    let mut orders = order_of_point::failures(&orders, clock)?.into_iter();
 
     let failure = |claim: &Claim| {
         let failure = match claim {

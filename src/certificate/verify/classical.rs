@@ -1,6 +1,6 @@
 //! The conditions of the N - 1 and N + 1 steps. Each is given N > 2, and children from 2 to N - 1.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
@@ -69,9 +69,11 @@ pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt) -> Claims<'a> {
 /// Each base shows that the full power of its prime in N - 1 divides p - 1, for every p in N.
 fn witnesses<'a>(n: &'a BigUint, factors: impl Iterator<Item = (&'a BigInt, Option<&'a BigInt>)>) -> Vec<Claim<'a>> {
     let factors = BTreeSet::from_iter(factors);
-    let mut claims = Vec::new();
-    for base in BTreeSet::from_iter(factors.iter().filter_map(|&(_, base)| base)) {
-        let primes = Vec::from_iter(factors.iter().filter(|factor| factor.1 == Some(base)).map(|(q, _)| q.magnitude()));
+    let (mut claims, mut by_base) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+    for (q, base) in factors.iter().filter_map(|&(q, base)| Some((q, base?))) {
+        by_base.entry(base).or_default().push(q.magnitude());
+    }
+    for (base, primes) in by_base {
         // The powers can be shared unless the children have a factor in common, which no primes do.
         if primes.len() > 2 && product_divides(&primes, &(n - 1u32)) {
             claims.push(Claim::Element(Element { n, side: Side::Below, base: residue(base, n), primes }));

@@ -32,6 +32,6 @@ pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt, cloc
     let discriminant: BigInt = 4 * a.pow(3) + 27 * b.pow(2);
     require(are_coprime(discriminant.magnitude(), n.magnitude(), clock)?, Condition::Regular)?;
     require((((&x * &x + &a) * &x + b - &y * &y) % n).is_zero(), Condition::OnCurve)?;
-    let [a, x, y] = [a, x, y].map(|value| value.into_parts().1);
-    Ok(vec![Claim::Order(Order { n: n.magnitude(), a, x, y, cofactor: s.magnitude(), q: q.magnitude() })])
+    let [n, a, x, y, cofactor, q] = [n.clone(), a, x, y, s.clone(), q.clone()].map(|value| value.into_parts().1);
+    Ok(vec![Claim::Order(Order { n, a, x, y, cofactor, q })])
 }

@@ -18,16 +18,20 @@ use claim::{Claim, Claims};
 pub use elliptic::exceeds_quartic_bound;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+#[cfg(feature = "mpi")]
+pub use order_of_point::Orders;
 use stop::{failure_of, require};
 
 use super::{Certificate, Condition, Flaw, Kind, Step};
+use crate::crew::Crew;
 use crate::method::is_prime;
+use crate::tuning;
 use crate::watch::{Clock, Stage, Timed};
 
 /// Everything cheap is checked before anything costly, so that most bad certificates fail at once.
 pub fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
-    /// Claims that are computed together. It bounds the memory, and the work after a failure.
-    const BATCH: usize = 48;
+    /// The claims that each worker has in a batch. It bounds the work after a failure.
+    const SHARE: usize = 48;
     let Certificate { number, steps, defect } = certificate;
     let flaw = |place: usize, condition| Ok(Err(Flaw::in_step(place, &steps[place], condition)));
     if let Some(defect) = defect {
@@ -40,7 +44,8 @@ pub fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>
     if let Some(number) = unproved_number(number, steps) {
         return Ok(Err(Flaw::about(number, Condition::Proved)));
     }
-    for (claims, owners) in claims.chunks(BATCH).zip(owners.chunks(BATCH)) {
+    let batch = if claims.len() > SHARE { SHARE * Crew::ALL.size() } else { SHARE };
+    for (claims, owners) in claims.chunks(batch).zip(owners.chunks(batch)) {
         clock.report(Stage::Verification, owners[0] as u64, steps.len() as u64)?;
         let failures = claim::failures(claims, if steps.len() > 1 { clock.silent() } else { clock })?;
         if let Some((&place, condition)) =
@@ -67,9 +72,10 @@ type Listed<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
 
 fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
     let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-    for (place, step) in steps.iter().enumerate() {
-        clock.check()?;
-        failures.push(failure_of(claims_of(step, clock).map(|own| claims.extend(own)))?);
+    let crew = Crew::for_work(steps.iter().map(|step| tuning::work(step.n.bits())));
+    for (place, own) in crew.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
+    {
+        failures.push(failure_of(own.map(|own| claims.extend(own)))?);
         owners.resize(claims.len(), place);
     }
     Ok((failures, claims, owners))

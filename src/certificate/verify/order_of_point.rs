@@ -3,46 +3,74 @@
 use num_bigint::BigUint;
 
 use super::stop::{failure_of, require};
-use crate::arith::curve;
+use crate::arith::curve::Curves;
 use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
-use crate::modular::{Exponents, Job, Ring};
+use crate::crew::{Crew, Work};
+use crate::modular::{self, Job, Ring};
+use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// The claim that U = S (x, y) is finite and that Q U is infinite, modulo every factor of N.
-pub struct Order<'a> {
-    pub n: &'a BigUint,
+#[derive(Clone)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub struct Order {
+    pub n: BigUint,
     pub a: BigUint,
     pub x: BigUint,
     pub y: BigUint,
-    pub cofactor: &'a BigUint,
-    pub q: &'a BigUint,
+    pub cofactor: BigUint,
+    pub q: BigUint,
 }
 
-/// Gives the condition that an [`Order`] fails, if any.
-pub struct CheckOrder;
+/// The condition that each fails, if any.
+pub fn failures(orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
+    let crew = Crew::for_work(orders.iter().map(|order| tuning::work(order.n.bits()).saturating_mul(12)));
+    let groups = crew
+        .groups(orders, |order| order.n.bits())
+        .map(|group| Orders(group.iter().map(|&order| order.clone()).collect()));
+    Ok(crew.run(&Vec::from_iter(groups), clock)?.concat())
+}
 
-impl<'c> Job<&'c Order<'c>> for CheckOrder {
+/// Some that share the lanes.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub struct Orders(Vec<Order>);
+
+impl Work for Orders {
+    type Answer = Vec<Option<Condition>>;
+
+    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
+        modular::run(&CheckOrder, &self.0, clock)
+    }
+
+    fn accepts(&self, answer: &Self::Answer) -> bool {
+        answer.len() == self.0.len()
+    }
+}
+
+struct CheckOrder;
+
+impl Job<Order> for CheckOrder {
     type Output = Option<Condition>;
 
-    fn modulus<'a>(&'a self, order: &'a &'c Order<'c>) -> &'a BigUint {
-        order.n
+    fn modulus<'a>(&'a self, order: &'a Order) -> &'a BigUint {
+        &order.n
     }
 
     /// A Z of 0 modulo N can come from different accidents modulo different factors, so infinity is
     /// never computed. Instead (Q - 1) U must be finite everywhere, and equal to -U.
-    fn run<R: Ring>(&self, ring: &R, orders: &[&&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-        let curve = curve::Curve { ring, a: ring.residue(|lane| &orders[lane].a) };
-        let point = curve.point(ring.residue(|lane| &orders[lane].x), ring.residue(|lane| &orders[lane].y));
-        let cofactors: Vec<&BigUint> = orders.iter().map(|order| order.cofactor).collect();
-        let predecessors: Vec<BigUint> = orders.iter().map(|order| order.q - 1u32).collect();
-        let u = curve.multiple(&point, &Exponents::new(&cofactors), clock)?;
-        let last = curve.multiple(&u, &Exponents::new(&predecessors), clock)?;
+    fn run<R: Ring>(&self, ring: &R, orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
+        let curves = Curves { ring, least_order_bits: orders.iter().map(|order| order.q.bits()).min().unwrap_or(0) };
+        let (a, x) = (ring.residue(|lane| &orders[lane].a), ring.residue(|lane| &orders[lane].x));
+        let y = ring.residue(|lane| &orders[lane].y);
+        let cofactors = Vec::from_iter(orders.iter().map(|order| order.cofactor.clone()));
+        let u = curves.multiple(&curves.point(a, x, y), &cofactors, clock)?;
+        let last = curves.multiple(&u, &Vec::from_iter(orders.iter().map(|order| &order.q - 1u32)), clock)?;
 
-        let (u_z, last_z, opposite) = (ring.values(&u.z), ring.values(&last.z), curve.are_opposite(&last, &u));
+        let (u_z, last_z, opposite) = (ring.values(&u.z), ring.values(&last.z), curves.are_opposite(&last, &u));
         let failure = |lane: usize| {
-            require(are_coprime(&u_z[lane], orders[lane].n, clock)?, Condition::MultipleFinite)?;
-            require(are_coprime(&last_z[lane], orders[lane].n, clock)? && opposite.has(lane), Condition::MultipleOrder)
+            require(are_coprime(&u_z[lane], &orders[lane].n, clock)?, Condition::MultipleFinite)?;
+            require(are_coprime(&last_z[lane], &orders[lane].n, clock)? && opposite.has(lane), Condition::MultipleOrder)
         };
         (0..R::LANES).map(|lane| failure_of(failure(lane))).collect()
     }

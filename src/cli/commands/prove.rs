@@ -73,6 +73,9 @@ impl Prove {
             self.checkpoint.is_none() || self.checkpoint != self.output,
             "--checkpoint and --output name the same file"
         );
+        if !cfg!(feature = "mpi") && std::env::var("OMPI_COMM_WORLD_RANK").is_ok_and(|rank| rank == "1") {
+            console.note("note: this build lacks the feature `mpi`, so each rank works alone");
+        }
         let prover =
             self.checkpoint.iter().fold(Prover::new().format(format).watch(global.watch(console)), Prover::checkpoint);
         let answer = |work: &mut Work| {

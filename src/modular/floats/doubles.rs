@@ -87,14 +87,14 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
         value
     }
 
-    /// a + `sign` b, less the nearest multiple of n.
+    /// i a + j b for small i and j, less the nearest multiple of n.
     #[inline(always)]
-    fn combine(&self, a: &D, sign: f64, b: &D) -> D {
+    fn combine(&self, (i, a): (f64, &D), (j, b): (f64, &D)) -> D {
         let f = self.floats;
         kernel!(f, {
             let (mut sum, mut carry, radix) = (D::with_len(self.len()), Plain::zeroed(), Radix::new(f, self.len()));
             for ((sum, &a), &b) in sum.as_mut().iter_mut().zip(a.as_ref()).zip(b.as_ref()) {
-                *sum = f.mul_add(b, f.splat(sign), a);
+                *sum = f.mul_add(b, f.splat(j), f.mul(a, f.splat(i)));
             }
             let multiple = f.round_product(Self::estimate(f, sum.as_ref()), self.reciprocal);
             for (digit, &n) in sum.as_mut().iter_mut().zip(self.modulus.as_ref()) {
@@ -156,12 +156,16 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
 
     #[inline(always)]
     fn add(&self, a: &D, b: &D) -> D {
-        self.combine(a, 1.0, b)
+        self.combine((1.0, a), (1.0, b))
     }
 
     #[inline(always)]
     fn sub(&self, a: &D, b: &D) -> D {
-        self.combine(a, -1.0, b)
+        self.combine((1.0, a), (-1.0, b))
+    }
+
+    fn combination(&self, (i, a): (i8, &D), (j, b): (i8, &D)) -> D {
+        self.combine((i.into(), a), (j.into(), b))
     }
 
     #[inline(always)]

@@ -8,7 +8,6 @@ use crate::modular::buffer::{Buffer, Store};
 use crate::modular::natural::{limbs_of, negated_inverse};
 use crate::modular::{Mask, Multiplier, Natural, Ring, from_limbs, word_inverse};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
 
 /// How to divide a product by 2^(64 len) modulo n.
 enum Reduction {
@@ -33,27 +32,6 @@ pub struct Limbs<'m> {
 pub fn sparse_limbs(n: &[u64]) -> Option<usize> {
     let twos = n.twos_of_successor().max(n.twos_of_predecessor());
     (twos >= 128 && 3 * twos >= n.bit_length()).then_some((twos / 64) as usize)
-}
-
-/// The number with the limbs `long`, over some power of two, modulo an odd n. That is enough to
-/// tell its common factors with n, and it needs no division.
-pub fn remnant(long: &[u64], n: &BigUint, clock: Clock) -> Timed<BigUint> {
-    if n.bits() == 1 {
-        return Ok(BigUint::ZERO);
-    }
-    let limbs = n.to_u64_digits();
-    let moduli = [&limbs[..]];
-    let ring = Limbs::new(Multiplier::current(), &moduli);
-    let len = ring.modulus.len();
-    let (mut rest, mut t) = (Buffer::zeros(len), Buffer::double_with_len(len));
-    for chunk in long.chunks(len) {
-        clock.check()?;
-        t[..len].copy_from_slice(&rest);
-        t[len..].fill(0);
-        carry::add_assign(&mut t, chunk);
-        rest = ring.reduce(&mut t);
-    }
-    Ok(from_limbs(&rest))
 }
 
 impl<'m> Limbs<'m> {

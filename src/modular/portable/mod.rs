@@ -11,5 +11,5 @@ mod words;
 
 pub use fixed::Fixed;
 pub use kernel::Kernel;
-pub use limbs::{Limbs, remnant, sparse_limbs};
+pub use limbs::{Limbs, sparse_limbs};
 pub use words::Words;

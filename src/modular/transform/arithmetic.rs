@@ -13,7 +13,7 @@ use super::plan::{Plan, Reduction, SPARE_BITS};
 use super::roots::Wrap;
 use crate::modular::buffer::{Buffer, Store};
 use crate::modular::floats::MAX_FLOATS;
-use crate::modular::{Mask, Natural, word_inverse};
+use crate::modular::{Factor, Mask, Natural, word_inverse};
 use crate::watch::Timed;
 
 /// What Montgomery's reduction keeps.
@@ -98,19 +98,17 @@ impl Arithmetic {
         Buffer::zeros(self.layout.length.doubles())
     }
 
-    /// a + `sign` b.
-    pub fn sum(&self, a: &Digits, sign: f64, b: &Digits) -> Digits {
-        let mut sum = Buffer::with_len(a.len());
-        sum.iter_mut().zip(a.iter().zip(b.iter())).for_each(|(sum, (a, b))| *sum = a + sign * b);
+    /// i a + j b, for small i and j.
+    pub fn sum(&self, (i, a): (f64, &Digits), (j, b): (f64, &Digits)) -> Digits {
+        let (mut multiples, mut modulus) = ([0.0; MAX_FLOATS], a);
         if let Some(Kept { leading, digits, .. }) = &self.kept {
-            let multiple = |leading: &Vec<_>| {
-                leading.iter().map(|&(place, weight): &(usize, f64)| sum[place] * weight).sum::<f64>()
-            };
-            let multiples: Scales = std::array::from_fn(|lane| multiple(&leading[lane % leading.len()]).round());
-            for (sums, digits) in sum.view_mut::<Scales>().iter_mut().zip(digits.view::<Scales>()) {
-                (0..MAX_FLOATS).for_each(|lane| sums[lane] -= multiples[lane] * digits[lane]);
+            let share = |&(place, weight): &(usize, f64)| (i * a[place] + j * b[place]) * weight;
+            for (multiple, leading) in multiples.iter_mut().zip(leading) {
+                *multiple = -leading.iter().map(share).sum::<f64>().round();
             }
+            (multiples, modulus) = (std::array::from_fn(|lane| multiples[lane % leading.len()]), digits);
         }
+        let mut sum = self.convolution.sum([(&[i; _], a), (&[j; _], b), (&multiples, modulus)]);
         self.convolution.carry(&mut sum, self.wrap);
         sum
     }
@@ -125,7 +123,7 @@ impl Arithmetic {
     }
 
     pub fn equal(&self, a: &Digits, b: &Digits) -> Mask {
-        self.zeros(&self.sum(a, -1.0, b))
+        self.zeros(&self.sum((1.0, a), (-1.0, b)))
     }
 
     fn spectrum(&self, x: &Digits, wrap: Wrap) -> Spectrum {
@@ -156,25 +154,24 @@ impl Arithmetic {
         columns.data
     }
 
-    /// x^2 and x y, each plus its addend. Both use the transforms of x, and of x / N.
-    pub fn square_and_product(&self, x: &Digits, y: &Digits, addends: [&Digits; 2]) -> [Digits; 2] {
-        let own = self.spectrum(x, self.wrap);
-        let (mut square, mut product);
+    /// a b plus the addend. Each factor keeps its transforms, and a also that of a / N.
+    pub fn shared_product(&self, a: &Factor<Digits>, b: &Factor<Digits>, addend: Option<&Digits>) -> Digits {
+        let own = [a, b].map(|x| x.forms[0].get_or_init(|| self.spectrum(&x.value, self.wrap)));
+        let mut columns;
         if let Some(kept) = &self.kept {
-            let cyclic = self.spectrum(x, Wrap::Cyclic);
-            let mut quotient = self.of_spectra([&cyclic, &kept.inverse], Wrap::Cyclic);
-            self.convolution.inverse(&mut quotient, &UNSCALED, None, Some(Wrap::Cyclic));
-            let quotient = self.convolution.spectrum(quotient);
-            square = self.of_spectra([&cyclic, &quotient], Wrap::Cyclic);
-            self.reduce(kept, &mut square, [&own; 2]);
-            product = self.convolved(y, Some(&quotient), Wrap::Cyclic);
-            self.reduce(kept, &mut product, [&own, &self.spectrum(y, self.wrap)]);
+            let cyclic = [a, b].map(|x| x.forms[1].get_or_init(|| self.spectrum(&x.value, Wrap::Cyclic)));
+            let quotient = a.forms[2].get_or_init(|| {
+                let mut quotient = self.of_spectra([cyclic[0], &kept.inverse], Wrap::Cyclic);
+                self.convolution.inverse(&mut quotient, &UNSCALED, None, Some(Wrap::Cyclic));
+                self.convolution.spectrum(quotient)
+            });
+            columns = self.of_spectra([quotient, cyclic[1]], Wrap::Cyclic);
+            self.reduce(kept, &mut columns, own);
         } else {
-            (square, product) = (self.of_spectra([&own; 2], self.wrap), self.convolved(y, Some(&own), self.wrap));
+            columns = self.of_spectra(own, self.wrap);
         }
-        self.convolution.inverse(&mut square, &UNSCALED, Some(addends[0]), None);
-        self.convolution.inverse(&mut product, &UNSCALED, Some(addends[1]), None);
-        [square.data, product.data]
+        self.convolution.inverse(&mut columns, &UNSCALED, addend, None);
+        columns.data
     }
 
     /// a b, or a^2, short of its carries.

@@ -11,11 +11,12 @@ use super::groups::{Factors, Group, Shared};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::span::{AllLanes, OneLane, Row, Span};
+use super::span::{AllLanes, OneLane, Row, Span, Vector};
 use super::weights::{Bases, Weights};
 use crate::modular::backend::{Backend, with_shuffles};
 use crate::modular::buffer::{Buffer, Store};
 use crate::modular::floats::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::kernels::enabled;
 use crate::tuning;
 
 /// Signed digits, each at most half its base and 1 more. The gaps between columns hold anything.
@@ -28,7 +29,7 @@ pub struct Columns {
 }
 
 /// The values of a number, group by group.
-pub struct Spectrum(Buffer<f64>);
+pub type Spectrum = Buffer<f64>;
 
 /// a b - c d. `None` stands for the number that the product replaces, and b can be that only if a is.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +47,9 @@ pub const UNSCALED: Scales = [1.0; MAX_FLOATS];
 
 /// The kernels for one layout. Either wrap may be used, and has |c| with its own sign.
 pub trait Convolution: Send + Sync {
+    /// The sum of some numbers times their scales, short of its carries.
+    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64>;
+
     /// Carries integers of a few times their bases into digits.
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap);
 
@@ -182,6 +186,18 @@ fn in_parallel(count: usize, work: &(dyn Fn(usize) + Sync)) {
 }
 
 impl<S: Span> Convolution for Kernels<S> {
+    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
+        let (f, mut sum) = (self.span.floats(), Buffer::with_len(terms[0].1.len()));
+        enabled!(f, {
+            let [i, j, k] = [f.load(terms[0].0), f.load(terms[1].0), f.load(terms[2].0)];
+            let [a, b, c] = terms.map(|(_, digits)| digits.view::<Vector<S>>());
+            for (sum, ((&a, &b), &c)) in sum.view_mut().iter_mut().zip(a.iter().zip(b).zip(c)) {
+                *sum = f.mul_add(c, k, f.mul_add(b, j, f.mul(a, i)));
+            }
+        });
+        sum
+    }
+
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
         self.carrying(
             digits,
@@ -205,7 +221,7 @@ impl<S: Span> Convolution for Kernels<S> {
         let values = Shared::new(spectrum.view_mut());
         // SAFETY: each group has its own range.
         self.in_groups(&mut columns, &|group, range| group.forward(unsafe { values.part(range.start, range.len()) }));
-        Spectrum(spectrum)
+        spectrum
     }
 
     fn multiply(&self, columns: &mut Columns, Product { factors: [a, b], less }: Product) {
@@ -213,12 +229,12 @@ impl<S: Span> Convolution for Kernels<S> {
             let of_group = |spectrum| -> &[Row<S>] { &Buffer::view(spectrum)[range.clone()] };
             let mut values = Buffer::with_len(range.len());
             match a {
-                Some(a) => values.copy_from_slice(of_group(&a.0)),
+                Some(a) => values.copy_from_slice(of_group(a)),
                 None => group.forward(&mut values),
             }
-            let less = less.map(|[c, d]| [of_group(&c.0), of_group(&d.0)]);
+            let less = less.map(|[c, d]| [of_group(c), of_group(d)]);
             let is_square = less.is_none() && a.zip(b).is_some_and(|(a, b)| std::ptr::eq(a, b));
-            group.multiply(&mut values, Factors { b: b.filter(|_| !is_square).map(|b| of_group(&b.0)), less });
+            group.multiply(&mut values, Factors { b: b.filter(|_| !is_square).map(of_group), less });
             group.inverse(&mut values);
         });
     }

@@ -13,6 +13,7 @@ mod columns;
 mod convolution;
 mod digits;
 mod extended;
+mod fold;
 mod form;
 mod groups;
 mod layout;
@@ -29,6 +30,7 @@ mod weights;
 mod tests;
 
 pub(super) use convolution::widths;
+pub use fold::Fold;
 pub use form::Form;
-pub use products::Products;
+pub use products::{LASTING_PRODUCTS, Products};
 pub use ring::Transformed;

@@ -50,9 +50,9 @@ impl Layout {
 
 impl Halving<'_> {
     /// What the digit `high` weighs, if the digit `low` weighs 1.
-    fn ratio(&mut self, low: usize, high: usize) -> (&BigUint, &mut Products) {
+    fn ratio(&mut self, low: usize, high: usize) -> (&BigUint, &Products) {
         let (b, exponent) = (self.layout.form.b, self.layout.start(high) - self.layout.start(low));
-        (self.powers.entry(exponent).or_insert_with(|| long::power(&b.into(), exponent as u32)), &mut self.products)
+        (self.powers.entry(exponent).or_insert_with(|| long::power(&b.into(), exponent as u32)), &self.products)
     }
 
     fn cut(&mut self, x: BigUint, sign: f64, [low, high]: [usize; 2], digits: &mut [f64]) {
@@ -79,6 +79,6 @@ impl Halving<'_> {
             return below;
         }
         let (ratio, products) = self.ratio(low, middle);
-        products.signed(&above, ratio) + below
+        BigInt::from_biguint(above.sign(), products.of(above.magnitude(), ratio)) + below
     }
 }

@@ -14,7 +14,7 @@ use crate::modular::backend::Backend;
 use crate::modular::power::name_of_power;
 use crate::modular::ring::Subtrahend;
 use crate::modular::steps::resume;
-use crate::modular::{Exponents, Mask, Natural, Ring, from_limbs};
+use crate::modular::{Exponents, Factor, Mask, Natural, Ring, from_limbs};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -91,11 +91,19 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     }
 
     fn add(&self, a: &Digits, b: &Digits) -> Digits {
-        self.arithmetic.sum(a, 1.0, b)
+        self.arithmetic.sum((1.0, a), (1.0, b))
     }
 
     fn sub(&self, a: &Digits, b: &Digits) -> Digits {
-        self.arithmetic.sum(a, -1.0, b)
+        self.arithmetic.sum((1.0, a), (-1.0, b))
+    }
+
+    fn combination(&self, (i, a): (i8, &Digits), (j, b): (i8, &Digits)) -> Digits {
+        self.arithmetic.sum((i.into(), a), (j.into(), b))
+    }
+
+    fn times(&self, a: &Factor<Digits>, b: &Factor<Digits>) -> Digits {
+        self.arithmetic.shared_product(a, b, None)
     }
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {
@@ -106,13 +114,20 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         self.arithmetic.product(a, None, &UNSCALED, None)
     }
 
-    #[inline(never)]
     fn select(&self, lanes: Mask, chosen: &Digits, other: &Digits) -> Digits {
         let mut result = other.clone();
-        if !lanes.is_empty() {
-            Self::exchange(&mut result, &mut chosen.clone(), lanes);
-        }
+        self.overwrite(&mut result, lanes, chosen);
         result
+    }
+
+    #[inline(never)]
+    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+        let masks: [u64; LANES] = std::array::from_fn(|lane| u64::from(lanes.has(lane)).wrapping_neg());
+        if !lanes.is_empty() {
+            for (x, chosen) in x.view_mut::<[u64; LANES]>().iter_mut().zip(chosen.view::<[u64; LANES]>()) {
+                *x = std::array::from_fn(|lane| x[lane] ^ (x[lane] ^ chosen[lane]) & masks[lane]);
+            }
+        }
     }
 
     fn equal(&self, a: &Digits, b: &Digits) -> Mask {
@@ -176,6 +191,7 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
 
     fn lucas_step(&self, [mut a, mut b]: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
         Self::exchange(&mut a, &mut b, lanes);
-        self.arithmetic.square_and_product(&a, &b, [&less[0].0, &less[1].0])
+        let [a, b] = [a, b].map(Factor::from);
+        [(&a, &less[0].0), (&b, &less[1].0)].map(|(x, addend)| self.arithmetic.shared_product(&a, x, Some(addend)))
     }
 }

@@ -215,6 +215,10 @@ struct Faulty {
 }
 
 impl Convolution for Faulty {
+    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
+        self.sound.sum(terms)
+    }
+
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
         self.sound.carry(digits, wrap);
     }

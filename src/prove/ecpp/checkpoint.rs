@@ -1,22 +1,23 @@
 //! The chain of a proof in the making, and the lines that it is saved as. `docs/checkpoints.md` gives
 //! the format.
 
-use std::fmt::Write as _;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
-use super::descent::is_large_enough;
 use super::discriminants::Discriminant;
 use super::link::{Built, Link, Multiplication, Source};
-use crate::arith::{exact_quotient, residue, signed};
+use crate::arith::residue;
 use crate::certificate::Curve;
 use crate::checkpoint::{CheckpointError, CheckpointFile, Digest, Keeper, Kind, damaged};
 use crate::modular::long;
 
+/// The time between two saves is so many times what one takes, within these bounds.
+const SAVES_APART: u32 = 50;
 const SAVE_INTERVAL: Duration = Duration::from_millis(250);
+const LONGEST_SAVE_INTERVAL: Duration = Duration::from_secs(60);
 
 pub struct Checkpoint<'a> {
     pub(super) chain: Vec<Link>,
@@ -25,14 +26,23 @@ pub struct Checkpoint<'a> {
     file: Option<CheckpointFile>,
     /// The checkpoint of a test that goes on to a proof. It takes the lines as the bytes of one integer.
     keeper: Option<&'a Keeper<'a>>,
-    saved_at: Instant,
+    /// The links as they were last saved, with their lines.
+    written: Vec<(Link, String)>,
+    due_at: Instant,
 }
 
 impl<'a> Checkpoint<'a> {
     /// The chain that the file or the keeper holds for `number`, or an empty one.
     pub fn open(path: Option<&Path>, keeper: Option<&'a Keeper>, number: &'a BigUint) -> Result<Self, CheckpointError> {
         let file = path.map(|path| CheckpointFile::new(path, Kind::Proof));
-        let mut checkpoint = Self { chain: Vec::new(), number, file: file.clone(), keeper, saved_at: Instant::now() };
+        let mut checkpoint = Self {
+            chain: Vec::new(),
+            number,
+            file: file.clone(),
+            keeper,
+            written: Vec::new(),
+            due_at: Instant::now() + SAVE_INTERVAL,
+        };
         if let Some(file) = file
             && let Some(body) = file.read()?
         {
@@ -83,62 +93,52 @@ impl<'a> Checkpoint<'a> {
             _ => return None,
         };
         let link = Link { n, cofactor: cofactor.to_biguint()?, q: q.to_biguint()?, source, built: Built::No };
-        is_consistent(&link).then(|| self.chain.push(link))
+        link.is_consistent().then(|| self.chain.push(link))
     }
 
-    fn text(&self) -> Result<String, std::fmt::Error> {
-        let mut text = format!("number {}\n", long::to_decimal(self.number));
-        for Link { cofactor, q, source, built, .. } in &self.chain {
-            match source {
-                Source::Predecessor => writeln!(text, "n-1 {cofactor} {q}")?,
-                Source::Successor => writeln!(text, "n+1 {cofactor} {q}")?,
-                Source::Curve(Multiplication { discriminant, roots }) => {
-                    write!(text, "curve {cofactor} {q} -{}", discriminant.size)?;
-                    roots.iter().try_for_each(|root| write!(text, " {root}"))?;
-                    text.push('\n');
-                }
-            }
-            let word = if matches!(built, Built::Yes(_)) { "built" } else { "draft" };
-            match built {
-                Built::UpToTwist(Curve::Invariant { j, t }) | Built::Yes(Curve::Invariant { j, t }) => {
-                    writeln!(text, "{word} {j} {t}")?
-                }
-                Built::Yes(Curve::Twisted { a, b, t }) => writeln!(text, "{word} {a} {b} {t}")?,
-                _ => {}
-            }
-        }
-        Ok(text)
+    fn text(&mut self) -> String {
+        let mut known = std::mem::take(&mut self.written).into_iter();
+        let with_lines = |link: &Link| {
+            known.next().filter(|(known, _)| known == link).unwrap_or_else(|| (link.clone(), lines(link)))
+        };
+        self.written = self.chain.iter().map(with_lines).collect();
+        let first = format!("number {}\n", long::to_decimal(self.number));
+        self.written.iter().fold(first, |text, (_, lines)| text + lines)
     }
 
     pub fn save(&mut self) -> Result<(), CheckpointError> {
-        let text = || self.text().expect("memory takes any text");
-        if let Some(keeper) = self.keeper {
-            keeper.begin(self.name()).0.keep(0, vec![BigUint::from_bytes_be(text().as_bytes()).into()]);
+        if self.file.is_none() && self.keeper.is_none() {
+            return Ok(());
         }
-        let saved = self.file.as_ref().map_or(Ok(()), |file| file.write(&text()));
-        self.saved_at = Instant::now();
+        let (start, text) = (Instant::now(), self.text());
+        if let Some(keeper) = self.keeper {
+            keeper.begin(self.name()).0.keep(0, vec![BigUint::from_bytes_be(text.as_bytes()).into()]);
+        }
+        let saved = self.file.as_ref().map_or(Ok(()), |file| file.write(&text));
+        self.due_at = Instant::now() + SAVE_INTERVAL.max(start.elapsed() * SAVES_APART).min(LONGEST_SAVE_INTERVAL);
         saved
     }
 
     pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
-        if self.saved_at.elapsed() >= SAVE_INTERVAL { self.save() } else { Ok(()) }
+        if Instant::now() >= self.due_at { self.save() } else { Ok(()) }
     }
 }
 
-/// Whether the descent could have found this link. The verifier has the last word on its curve.
-fn is_consistent(link: &Link) -> bool {
-    let Link { n, q, source, .. } = link;
-    let has_order = match source {
-        Source::Predecessor => link.trace() == 2.into(),
-        Source::Successor => link.trace().is_zero(),
+fn lines(Link { cofactor, q, source, built, .. }: &Link) -> String {
+    let link = match source {
+        Source::Predecessor => format!("n-1 {cofactor} {q}"),
+        Source::Successor => format!("n+1 {cofactor} {q}"),
         Source::Curve(Multiplication { discriminant, roots }) => {
-            let is_root = |(root, &prime): (&BigUint, &i32)| root * root % n == residue(&prime.into(), n);
-            let norm = (signed(n) * 4u32 - link.trace().pow(2)).to_biguint();
-            let v_squared = norm.and_then(|norm| exact_quotient(&norm, &discriminant.size.into()));
-            v_squared.is_some_and(|square| long::is_square(&square))
-                && roots.len() == discriminant.primes.len()
-                && roots.iter().zip(&discriminant.primes).all(is_root)
+            let roots = String::from_iter(roots.iter().map(|root| format!(" {root}")));
+            format!("curve {cofactor} {q} -{}{roots}", discriminant.size)
         }
     };
-    has_order && n.bits() > 64 && q < n && q.bit(0) && is_large_enough(q, n)
+    let word = if matches!(built, Built::Yes(_)) { "built" } else { "draft" };
+    match built {
+        Built::UpToTwist(Curve::Invariant { j, t }) | Built::Yes(Curve::Invariant { j, t }) => {
+            format!("{link}\n{word} {j} {t}\n")
+        }
+        Built::Yes(Curve::Twisted { a, b, t }) => format!("{link}\n{word} {a} {b} {t}\n"),
+        _ => link + "\n",
+    }
 }

@@ -3,6 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
+use crate::modular::LASTING_PRODUCTS as PRODUCTS;
+
 /// (re + i im) 2^exponent. Operations keep about as many leading bits as they are told to.
 #[derive(Clone, Debug, Default)]
 pub struct Complex {
@@ -13,6 +15,10 @@ pub struct Complex {
 
 fn shifted(x: &BigInt, left: i64) -> BigInt {
     if left >= 0 { x << left } else { x >> -left }
+}
+
+fn product(a: &BigInt, b: &BigInt) -> BigInt {
+    BigInt::from_biguint(a.sign() * b.sign(), PRODUCTS.of(a.magnitude(), b.magnitude()))
 }
 
 impl Complex {
@@ -73,18 +79,19 @@ impl Complex {
         {
             return long.clone().rounded(precision).times(other, precision);
         }
-        let (real, imaginary) = (&self.re * &other.re, &self.im * &other.im);
+        let (real, imaginary) = (product(&self.re, &other.re), product(&self.im, &other.im));
         let im = if self.im.is_zero() || other.im.is_zero() {
-            &self.re * &other.im + &self.im * &other.re
+            product(&self.re, &other.im) + product(&self.im, &other.re)
         } else {
-            (&self.re + &self.im) * (&other.re + &other.im) - &real - &imaginary
+            product(&(&self.re + &self.im), &(&other.re + &other.im)) - &real - &imaginary
         };
         Self { re: real - imaginary, im, exponent: self.exponent + other.exponent }.rounded(precision)
     }
 
     pub fn squared(&self, precision: i64) -> Self {
         let Self { re, im, exponent } = self.clone().rounded(precision);
-        Self { re: (&re + &im) * (&re - &im), im: (re * im) << 1u32, exponent: 2 * exponent }.rounded(precision)
+        Self { re: product(&(&re + &im), &(&re - &im)), im: product(&re, &im) << 1u32, exponent: 2 * exponent }
+            .rounded(precision)
     }
 
     /// For an exponent of at least 1.

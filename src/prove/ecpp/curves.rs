@@ -6,26 +6,38 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::descent::traces;
-use super::link::{Built, Link, Multiplication};
+use super::link::{Built, Link, Multiplication, Source};
 use super::tower;
+use super::traces::traces;
 use crate::arith::euclid::Cornacchia;
 use crate::arith::{jacobi, residue, signed};
 use crate::certificate::{Curve, failed_conditions};
+use crate::crew::Work;
 use crate::modular;
 use crate::watch::{Clock, Timed};
 
 /// Tries of a search that succeeds each time with chance at least 1/3, if N is prime.
 const MAX_TRIES: u32 = 256;
 
-/// `Built::No` if N turns out to be composite.
-pub fn draft(link: &Link, multiplication: &Multiplication, clock: Clock) -> Timed<Built> {
-    let n = &link.n;
-    if multiplication.discriminant.size <= 4 {
-        return Ok(with_extra_twists(link, multiplication, clock)?.map_or(Built::No, Built::Yes));
+/// The curve of a link, perhaps only up to a twist. `Built::No` if N turns out to be composite.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub struct Draft(pub Link);
+
+impl Work for Draft {
+    type Answer = Built;
+
+    fn run(&self, clock: Clock) -> Timed<Built> {
+        let Link { n, source: Source::Curve(multiplication), .. } = &self.0 else { return Ok(Built::No) };
+        if multiplication.discriminant.size <= 4 {
+            return Ok(with_extra_twists(&self.0, multiplication, clock)?.map_or(Built::No, Built::Yes));
+        }
+        let j = tower::j_invariant(multiplication, n, clock)?;
+        Ok(j.and_then(|j| with_invariant(&signed(&j), 1, n)).map_or(Built::No, Built::UpToTwist))
     }
-    let j = tower::j_invariant(multiplication, n, clock)?;
-    Ok(j.and_then(|j| with_invariant(&signed(&j), 1, n)).map_or(Built::No, Built::UpToTwist))
+
+    fn accepts(&self, built: &Built) -> bool {
+        *built != Built::No
+    }
 }
 
 fn with_invariant(j: &BigInt, symbol: i8, n: &BigUint) -> Option<Curve> {

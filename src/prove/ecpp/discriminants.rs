@@ -3,10 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use crate::arith::sieve;
+use crate::crew::Crew;
 use crate::watch::{Clock, Timed};
 
 /// A fundamental discriminant D < 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Discriminant {
     /// -D.
     pub size: u32,
@@ -71,29 +73,34 @@ pub fn small_factors(mut n: u32) -> Vec<u32> {
 }
 
 /// Stretches of the list that together hold every entry of a size below `limit`, a power of two.
-pub fn up_to(limit: u32, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
+pub fn up_to(limit: u32, crew: Crew, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
     /// The lengths of the first stretch and of the longest. Those between double.
     const LENGTHS: [u32; 2] = [1 << 9, 1 << 16];
     static STRETCHES: Mutex<Vec<Arc<[Entry]>>> = Mutex::new(Vec::new());
-    let mut stretches = STRETCHES.lock().expect("no thread has panicked");
-    let (mut start, mut count) = (0, 0);
-    while start < limit {
-        let len = start.clamp(LENGTHS[0], LENGTHS[1]);
-        if count == stretches.len() {
-            clock.check()?;
-            stretches.push(stretch(start, len).into());
-        }
-        (start, count) = (start + len, count + 1);
+    let kept = || STRETCHES.lock().expect("no thread has panicked");
+    let len = |start: u32| start.clamp(LENGTHS[0], LENGTHS[1]);
+    let starts = Vec::from_iter(
+        std::iter::successors(Some(0), |&start| Some(start + len(start))).take_while(|&start| start < limit),
+    );
+    let mut stretches = kept().clone();
+    if let Some(missing @ [_, ..]) = starts.get(stretches.len()..) {
+        stretches.extend(crew.map(missing, |&start| clock.check().map(|()| stretch(start, len(start)).into()))?);
+        kept().clone_from(&stretches);
     }
-    Ok(stretches[..count].to_vec())
+    stretches.truncate(starts.len());
+    Ok(stretches)
+}
+
+/// In the entries below this size. A larger one would serve too few discriminants to repay its square root.
+pub fn largest_prime(size: u32) -> u32 {
+    (16 * size.isqrt()).max(size.min(1 << 14))
 }
 
 fn stretch(start: u32, len: u32) -> Vec<Entry> {
     /// An equation of a higher prime degree costs more than any discriminant is worth.
     const MAX_DEGREE_FACTOR: u32 = 13;
     let odd_primes = sieve::primes_up_to((start + len).isqrt() + 1);
-    // A large prime needs a square root of its own, and serves too few discriminants to repay it.
-    let largest_prime = 16 * (start + len).isqrt();
+    let largest_prime = largest_prime(start + len);
     let entry = |(size, classes): (u32, u32)| {
         let mut smooth_part = Some(classes).filter(|&classes| classes > 0)?;
         for p in 2..=MAX_DEGREE_FACTOR {
@@ -120,7 +127,10 @@ fn count_forms(start: u64, len: u64) -> Vec<u32> {
             let weight = if b == 0 || b == a { 1 } else { 2 };
             let least_c = (start + b * b).div_ceil(4 * a).max(a);
             let first = (4 * a * least_c - b * b - start) as usize;
-            counts.iter_mut().skip(first).step_by(4 * a as usize).for_each(|count| *count += weight);
+            let mut place = first;
+            while let Some(count) = counts.get_mut(place) {
+                (*count, place) = (*count + weight, place + 4 * a as usize);
+            }
             if let Some(count) = counts.get_mut(first).filter(|_| least_c == a) {
                 *count -= weight - 1;
             }
@@ -135,7 +145,7 @@ mod tests {
 
     #[test]
     fn class_numbers_match_the_published_lists() {
-        let stretches = Clock::untimed(|clock| up_to(1 << 13, clock));
+        let stretches = Clock::untimed(|clock| up_to(1 << 13, Crew::ALL, clock));
         let with = |wanted: &dyn Fn(&Entry) -> bool| -> Vec<u32> {
             stretches
                 .iter()

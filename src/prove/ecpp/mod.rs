@@ -3,6 +3,7 @@
 //! The descent finds a chain of probable primes N > Q > Q' > ... down to 64 bits from the orders of
 //! curves alone. Then the curves of the chosen links are built, each on its own.
 
+mod candidates;
 mod checkpoint;
 mod class_group;
 mod complex;
@@ -12,21 +13,32 @@ mod discriminants;
 mod invariant;
 mod link;
 mod polynomial;
+mod powers;
 mod selection;
 mod smooth;
 mod tower;
+mod traces;
 
 use std::sync::Mutex;
 
 pub use checkpoint::Checkpoint;
+pub use curves::Draft;
+use descent::Terms;
 use link::{Built, Link, Source};
 use num_bigint::BigUint;
-use rayon::prelude::*;
+#[cfg(feature = "mpi")]
+pub use {
+    powers::{Powers, Tests},
+    smooth::SmoothParts,
+    traces::Traces,
+};
 
 use super::{ProveError, classical};
 use crate::certificate::{Format, Step};
+use crate::crew::Crew;
 use crate::method::pass_bpsw;
 use crate::modular;
+use crate::tuning;
 use crate::watch::{Clock, Stage};
 
 /// The steps for a probable prime above 2^64, or `None` if it turns out to be composite.
@@ -53,15 +65,16 @@ fn search(
     let held = checkpoint.chain.iter().take_while(|link| with_neighbours || matches!(link.source, Source::Curve(_)));
     checkpoint.chain.truncate(held.count());
 
-    // The descent tests to base 2 alone, so a number of the chain may prove composite. The search
-    // then steps back, and passes over that number.
+    // The descent tests to base 2 alone, so a number of the chain may prove composite. Or it may be
+    // too poor in orders. The search then steps back, and passes over that number.
     let mut rejected = Vec::new();
     loop {
         let chain = &mut checkpoint.chain;
         let tip = chain.last().map_or(n, |link| &link.q).clone();
         let stuck_at = if tip.bits() > 64 {
             clock.report(Stage::Descent, n.bits() - tip.bits(), n.bits() - 64)?;
-            let link = descent::next_link(&tip, with_neighbours, &rejected, clock.silent())?;
+            let terms = Terms { with_neighbours, may_step_back: !chain.is_empty(), rejected: &rejected };
+            let link = descent::next_link(&tip, terms, clock.silent())?;
             link.map(|link| chain.push(link)).is_none().then_some(chain.len())
         } else {
             match build(checkpoint, clock)? {
@@ -81,30 +94,34 @@ fn search(
 
 /// The step of each link, or the place of the first link that has none.
 fn build(checkpoint: &mut Checkpoint, clock: Clock) -> Result<Result<Vec<Step>, usize>, ProveError> {
-    let links = checkpoint.chain.clone();
-    let shared = Mutex::new(&mut *checkpoint);
-    // The threads take the links in order, so the long ones do not end up last or together.
-    let draft = |(place, link): (usize, &Link)| -> Result<Option<Step>, ProveError> {
-        let step = match &link.source {
-            Source::Predecessor => classical::pocklington(&link.n, &link.q, clock.silent())?,
-            Source::Successor => classical::bls15(&link.n, &link.q, clock.silent())?,
-            Source::Curve(_) if link.built != Built::No => link.step(),
-            Source::Curve(order) => {
-                let built = curves::draft(link, order, clock.silent())?;
-                let mut checkpoint = shared.lock().expect("no thread has panicked");
-                checkpoint.chain[place].built = built;
-                checkpoint.save_if_due()?;
-                checkpoint.chain[place].step()
+    let (total, bits) = (checkpoint.chain.len(), checkpoint.chain.first().map_or(0, |link| link.n.bits()));
+    let crew = Crew::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
+    let is_bare = |link: &Link| matches!((&link.source, &link.built), (Source::Curve(_), Built::No));
+    let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&checkpoint.chain[place])));
+    // Other machines answer only at the end of a batch.
+    for places in bare.chunks(if crew.machines() > 1 { tuning::CURVES_IN_A_SHARE * crew.size() } else { total.max(1) })
+    {
+        let drafts = Vec::from_iter(places.iter().map(|&place| Draft(checkpoint.chain[place].clone())));
+        let shared = Mutex::new((&mut *checkpoint, Ok(())));
+        crew.run_each(&drafts, clock.silent(), &|index, built| {
+            let (checkpoint, saved) = &mut *shared.lock().expect("no thread has panicked");
+            checkpoint.chain[places[index]].built = built;
+            if saved.is_ok() {
+                *saved = checkpoint.save_if_due();
             }
-        };
-        clock.report(Stage::Curves, place as u64, links.len() as u64)?;
-        Ok(step)
-    };
-    let numbered = links.iter().enumerate();
-    let mut drafts: Vec<_> =
-        numbered.par_bridge().map(|item| Ok((item.0, draft(item)?))).collect::<Result<_, ProveError>>()?;
-    drafts.sort_by_key(|&(place, _)| place);
-    if let Some(place) = drafts.iter().position(|(_, step)| step.is_none()) {
+            _ = clock.report(Stage::Curves, places[index] as u64, total as u64);
+        })?;
+        shared.into_inner().expect("no thread has panicked").1?;
+    }
+
+    let classical = crew.map(&checkpoint.chain, |link| match link.source {
+        Source::Predecessor => classical::pocklington(&link.n, &link.q, clock.silent()),
+        Source::Successor => classical::bls15(&link.n, &link.q, clock.silent()),
+        Source::Curve(_) => Ok(None),
+    })?;
+    if let Some(place) =
+        (0..total).find(|&place| classical[place].is_none() && checkpoint.chain[place].built == Built::No)
+    {
         return Ok(Err(place));
     }
 
@@ -112,10 +129,9 @@ fn build(checkpoint: &mut Checkpoint, clock: Clock) -> Result<Result<Vec<Step>, 
         let mut unsettled =
             checkpoint.chain.iter_mut().filter(|link| matches!(link.built, Built::UpToTwist(_))).peekable();
         let Some(first) = unsettled.peek() else { break };
-        let batch = modular::batch_size(&first.n.to_u64_digits()) * (1 + 4096 / first.n.bits() as usize);
+        let batch = crew.size() * modular::lanes(first.n.bits()) * (2 + 8192 / first.n.bits() as usize);
         curves::settle_twists(&mut unsettled.take(batch).collect::<Vec<_>>(), clock.silent())?;
         checkpoint.save_if_due()?;
     }
-    let steps = checkpoint.chain.iter().zip(drafts).filter_map(|(link, (_, draft))| link.step().or(draft));
-    Ok(Ok(steps.collect()))
+    Ok(Ok(checkpoint.chain.iter().zip(classical).filter_map(|(link, classical)| link.step().or(classical)).collect()))
 }

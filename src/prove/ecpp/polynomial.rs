@@ -5,12 +5,14 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use crate::arith::{difference, euclid, roots};
-use crate::modular::{self, Job, Ring};
+use crate::arith::lucas::{self, Term};
+use crate::arith::roots::SquareRoots;
+use crate::arith::{difference, euclid};
+use crate::modular::{self, Job, Natural, Ring};
 use crate::watch::{Clock, Timed};
 
 /// `None` if the leading coefficient is 0, or n turns out to be composite.
-pub fn root(polynomial: Vec<BigUint>, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+pub fn root(polynomial: Vec<BigUint>, n: &BigUint, roots: &mut SquareRoots, clock: Clock) -> Timed<Option<BigUint>> {
     /// A shift fails to split a polynomial with chance at most 1/4.
     const MAX_SHIFTS: u64 = 64;
     let Some(mut f) = monic(polynomial, n) else { return Ok(None) };
@@ -18,7 +20,13 @@ pub fn root(polynomial: Vec<BigUint>, n: &BigUint, clock: Clock) -> Timed<Option
     for shift in 0..MAX_SHIFTS {
         match &f[..] {
             [c, _] => return Ok(Some(difference(n, c, n))),
-            [c, b, _] => return quadratic_root(b, c, n, clock),
+            [c, b, _] => return quadratic_root(b, c, n, roots, clock),
+            [d, c, b, _]
+                if shift == 0
+                    && let Some(root) = cubic_root([b, c, d], n, clock)? =>
+            {
+                return Ok(Some(root));
+            }
             _ => {}
         }
         let half_power = modular::run_one(&HalfPower { n, shift }, &f, clock)?;
@@ -34,11 +42,38 @@ pub fn root(polynomial: Vec<BigUint>, n: &BigUint, clock: Clock) -> Timed<Option
 }
 
 /// A root of x^2 + b x + c.
-fn quadratic_root(b: &BigUint, c: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
-    let discriminant = difference(&(b * b), &(c * 4u32), n);
-    let roots =
-        if discriminant.is_zero() { Some(vec![discriminant]) } else { roots::square_roots(&[discriminant], n, clock)? };
-    Ok(roots.map(|roots| difference(&roots[0], b, n) * ((n + 1u32) >> 1u32) % n))
+fn quadratic_root(
+    b: &BigUint,
+    c: &BigUint,
+    n: &BigUint,
+    roots: &mut SquareRoots,
+    clock: Clock,
+) -> Timed<Option<BigUint>> {
+    let root = roots.of(difference(&(b * b), &(c * 4u32), n), clock)?;
+    Ok(root.map(|root| difference(&root, b, n) * ((n + 1u32) >> 1u32) % n))
+}
+
+/// Whether 9 divides neither n - 1 nor n + 1, so that a cube root in their groups is a power.
+pub fn has_quick_cubics(n: &impl Natural) -> bool {
+    matches!(n.remainder(9), 2 | 4 | 5 | 7)
+}
+
+/// A root of x^3 + b x^2 + c x + d by Cardano's formula, in one Lucas sequence. `None` where that does not serve.
+///
+/// With y = 3x + b the equation is y^3 - 3Qy = P, so y = u + v with u v = Q and u^3 + v^3 = P. The ratio
+/// u/v lies in a group of order n ± 1, and the trace of its cube is P^2/Q^3 - 2. Its own trace is y^2/Q - 2.
+fn cubic_root([b, c, d]: [&BigUint; 3], n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    let q = difference(&(b * b), &(c * 3u32), n);
+    let p = difference(&(b * c * 9u32), &(b.pow(3) * 2u32 + d * 27u32), n);
+    let Some(inverse) = euclid::inverse(&q, n).filter(|_| has_quick_cubics(n)) else { return Ok(None) };
+    let cubes = (n + 1u32) / 3u32;
+    let k = (&cubes * (3 - cubes.remainder(3)) + 1u32) / 3u32;
+    let term = Term { p: difference(&(&p * &p * inverse.pow(3)), &2u32.into(), n), q: BigUint::ONE, k, n };
+    let trace = lucas::terms(&[term], clock)?.remove(0);
+    let denominator = q * difference(&trace, &BigUint::ONE, n) % n;
+    let root =
+        euclid::inverse(&(&denominator * 3u32), n).map(|scale| difference(&p, &(b * denominator), n) * scale % n);
+    Ok(root.filter(|x| ((((x + b) * x + c) * x + d) % n).is_zero()))
 }
 
 fn monic(polynomial: Vec<BigUint>, n: &BigUint) -> Option<Vec<BigUint>> {
@@ -110,4 +145,28 @@ fn remainder<R: Ring>(ring: &R, mut polynomial: Vec<R::Residue>, f: &[R::Residue
         polynomial[offset..].iter_mut().zip(f).for_each(|(c, d)| *c = ring.sub(c, &ring.mul(&top, d)));
     }
     polynomial
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_root_is_one_of_those_that_made_the_polynomial() {
+        // They are 1, 2, 4, 5, 7 and 8 modulo 9.
+        for n in [1_000_099u64, 1_000_037, 1_000_003, 1_000_121, 1_000_033, 1_000_133].map(BigUint::from) {
+            for (degree, seed) in (1..=7).flat_map(|degree| (2..12u32).map(move |seed| (degree, seed))) {
+                let made = Vec::from_iter((0..degree).map(|i| BigUint::from(seed).pow(40 + i * i) % &n));
+                let mut f = vec![BigUint::ONE];
+                for root in &made {
+                    f.insert(0, BigUint::ZERO);
+                    (1..f.len()).for_each(|i| f[i - 1] = difference(&f[i - 1], &(&f[i] * root), &n));
+                }
+                if let [d, c, b, _] = &f[..] {
+                    assert_eq!(cubic_root([b, c, d], &n, Clock::NONE).unwrap().is_some(), has_quick_cubics(&n));
+                }
+                assert!(made.contains(&root(f, &n, &mut SquareRoots::new(&n), Clock::NONE).unwrap().unwrap()));
+            }
+        }
+    }
 }

@@ -1,73 +1,92 @@
 //! Strips the small primes from many orders at once, with the product of all those primes.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
-use num_traits::One;
-use rayon::prelude::*;
+use num_traits::{One, Zero};
 
 use crate::arith::euclid::gcd;
 use crate::arith::sieve;
-use crate::modular::{self, Multiplier};
+use crate::crew::{Crew, Work};
+use crate::modular::{self, LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
+use crate::tuning;
 use crate::watch::{Clock, Timed};
 
-/// What is left of each order when the primes below 2^`bound_bits` are divided out.
-pub fn rough_parts(orders: &[&BigUint], bound_bits: u32, is_threaded: bool, clock: Clock) -> Timed<Vec<BigUint>> {
-    let primorial = primorial(bound_bits, clock)?;
-    let odd_parts: Vec<BigUint> = orders.iter().map(|&order| order >> order.trailing_zeros().unwrap_or(0)).collect();
-    // The primorial is reduced once for a bundle of orders, since long products are cheaper by the bit.
-    let strip_bundle = |bundle: &[BigUint]| -> Timed<Vec<BigUint>> {
-        let remnant = modular::remnant(&primorial, &bundle.iter().product(), clock)?;
-        let strip = |order: &BigUint| {
-            let (mut rough, mut shared) = (order.clone(), gcd(&(&remnant % order), order));
+/// The part of each order that is made of the primes below 2^`bound_bits`.
+///
+/// Machines divide the primes among them, so that each keeps only its share, and the orders too.
+pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, crew: Crew, clock: Clock) -> Timed<Vec<BigUint>> {
+    let shares = 1 << crew.machines().ilog2().div_ceil(2);
+    let bits: u64 = orders.iter().map(BigUint::bits).sum();
+    let bundles = (bits.div_ceil(tuning::BUNDLE_BITS) as usize).max(crew.machines() / shares);
+    let piece_len =
+        tuning::PRIMORIAL_PIECE.min((1 << bound_bits) / (shares * crew.threads().min(4)).next_power_of_two() as u32);
+    let ranges = Vec::from_iter((0..1 << bound_bits).step_by(piece_len as usize).map(|start| start..start + piece_len));
+    let pieces = Vec::from_iter(orders.chunks(orders.len().div_ceil(bundles).max(1)).flat_map(|orders| {
+        let piece = |ranges: &[Range<u32>]| SmoothParts { orders: orders.into(), ranges: ranges.into(), crew };
+        ranges.chunks(ranges.len() / shares).map(piece)
+    }));
+    let mut parts = Vec::new();
+    for shares in crew.run(&pieces, clock)?.chunks(shares) {
+        parts.extend((0..shares[0].len()).map(|place| shares.iter().map(|share| &share[place]).product::<BigUint>()));
+    }
+    Ok(parts)
+}
+
+/// The part of each order that is made of the primes in some ranges.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub struct SmoothParts {
+    orders: Vec<BigUint>,
+    ranges: Vec<Range<u32>>,
+    crew: Crew,
+}
+
+impl Work for SmoothParts {
+    type Answer = Vec<BigUint>;
+
+    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
+        let crew = self.crew;
+        let products = Products::lasting();
+        let factors = crew.map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
+        drop(products);
+        let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
+        let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;
+        crew.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
+            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd(remainder, order));
             while !shared.is_one() {
-                rough /= &shared;
-                shared = gcd(&(&rough % &shared), &shared);
+                (part, rest) = (part * &shared, rest / &shared);
+                shared = gcd(&(&rest % &shared), &shared);
             }
-            clock.check().map(|()| rough)
-        };
-        bundle.iter().map(strip).collect()
-    };
-    let threads = if is_threaded { rayon::current_num_threads() } else { 1 };
-    let bits: u64 = odd_parts.iter().map(BigUint::bits).sum();
-    let bundles =
-        (bits.div_ceil(crate::tuning::bundle_bits(64 * primorial.len() as u64)) as usize).next_multiple_of(threads);
-    let size = odd_parts.len().div_ceil(bundles.max(1)).max(1);
-    let stripped: Timed<Vec<_>> = if is_threaded {
-        odd_parts.par_chunks(size).map(strip_bundle).collect()
+            clock.check().map(|()| part)
+        })
+    }
+
+    fn accepts(&self, parts: &Self::Answer) -> bool {
+        let divides = |(part, order): (&BigUint, &BigUint)| !part.is_zero() && (order % part).is_zero();
+        parts.len() == self.orders.len() && parts.iter().zip(&self.orders).all(divides)
+    }
+}
+
+/// The product of the primes in a range. It is kept for the next links, and so are the parts of it that
+/// they will ask for as their bound falls.
+fn primorial(Range { start, end }: Range<u32>, products: &Products, clock: Clock) -> Timed<Arc<[u64]>> {
+    const LEAF_LEN: u32 = 1 << 16;
+    static KEPT: Mutex<BTreeMap<[u32; 2], Arc<[u64]>>> = Mutex::new(BTreeMap::new());
+    let (kept, len) = (|| KEPT.lock().expect("no thread has panicked"), end - start);
+    if let Some(limbs) = kept().get(&[start, end]) {
+        return Ok(limbs.clone());
+    }
+    let factors = if len > LEAF_LEN && start < 2 * len {
+        let half = |range| primorial(range, products, clock).map(|limbs| from_limbs(&limbs));
+        vec![half(start..start + len / 2)?, half(start + len / 2..end)?]
     } else {
-        odd_parts.chunks(size).map(strip_bundle).collect()
+        Vec::from_iter(sieve::primes_in(start..end).chunks(32).map(|primes| primes.iter().copied().product()))
     };
-    Ok(stripped?.concat())
-}
-
-/// The limbs of the product of the primes below 2^`bits`.
-pub fn primorial(bits: u32, clock: Clock) -> Timed<Arc<[u64]>> {
-    static PRIMORIALS: Mutex<Vec<Arc<[u64]>>> = Mutex::new(Vec::new());
-    let mut primorials = PRIMORIALS.lock().expect("no thread has panicked");
-    while primorials.len() <= bits as usize {
-        let limit = 1 << primorials.len();
-        let primes: Vec<u32> = sieve::primes_up_to(limit).into_iter().filter(|&p| p > limit / 2).collect();
-        let next = times(primorials.last().map_or(&[1], |last| last), &product(&primes, clock)?);
-        primorials.push(next.into());
-    }
-    Ok(primorials[bits as usize].clone())
-}
-
-fn product(primes: &[u32], clock: Clock) -> Timed<Vec<u64>> {
-    if primes.len() <= 32 {
-        return Ok(primes.iter().copied().product::<BigUint>().to_u64_digits());
-    }
-    let (low, high) = primes.split_at(primes.len() / 2);
-    let (low, high) = (product(low, clock)?, product(high, clock)?);
-    clock.check().map(|()| times(&low, &high))
-}
-
-fn times(a: &[u64], b: &[u64]) -> Vec<u64> {
-    let mut product = vec![0; a.len() + b.len()];
-    Multiplier::current().mul(&mut product, a, b);
-    product.pop_if(|top| *top == 0);
-    product
+    let limbs = Arc::<[u64]>::from(long::by_halves(&factors, products, clock)?.to_u64_digits());
+    kept().insert([start, end], limbs.clone());
+    Ok(limbs)
 }
 
 #[cfg(test)]
@@ -76,7 +95,7 @@ mod tests {
     use crate::random::Random;
 
     #[test]
-    fn the_rough_parts_are_those_that_division_leaves() {
+    fn the_smooth_parts_are_those_that_division_finds() {
         let (primes, mut random) = (sieve::primes_up_to(1 << 15), Random::new(Some(1), 0));
         let mut orders: Vec<BigUint> =
             (0..150).map(|turn| (random.bits(300 + turn) + 1u32) * 32_749u64.pow(turn as u32 % 4)).collect();
@@ -88,12 +107,13 @@ mod tests {
                     rest /= p;
                 }
             }
-            rest
+            order / rest
         };
         let expected: Vec<BigUint> = orders.iter().map(divided).collect();
         modular::on_every_backend(|| {
             for from in [0, 149, 150] {
-                let found = Clock::untimed(|clock| rough_parts(&Vec::from_iter(&orders[from..]), 15, from == 0, clock));
+                let crew = Crew::when(from == 0);
+                let found = Clock::untimed(|clock| smooth_parts(&orders[from..], 15, crew, clock));
                 assert_eq!(found, expected[from..]);
             }
         });

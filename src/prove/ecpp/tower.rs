@@ -21,6 +21,7 @@ use super::complex::Complex;
 use super::invariant::{Invariants, decay_bits};
 use super::link::Multiplication;
 use super::polynomial;
+use crate::arith::roots::SquareRoots;
 use crate::arith::{residue, signed};
 use crate::watch::{Clock, Timed};
 
@@ -51,11 +52,14 @@ pub fn j_invariant(multiplication: &Multiplication, n: &BigUint, clock: Clock) -
 
     let Some(coefficients) = reduced(&conjugates, multiplication, n, precision) else { return Ok(None) };
     let (mut coefficients, mut y, mut cosets) = (&coefficients[..], BigUint::ZERO, 1);
+    let mut roots = SquareRoots::new(n);
     for &index in indices {
         let level;
         (level, coefficients) = coefficients.split_at((index + 1) * cosets);
         let at_y = |in_x: &[BigUint]| in_x.iter().rfold(BigUint::ZERO, |sum, c| (sum * &y + c) % n);
-        let Some(root) = polynomial::root(level.chunks(cosets).map(at_y).collect(), n, clock)? else { return Ok(None) };
+        let Some(root) = polynomial::root(level.chunks(cosets).map(at_y).collect(), n, &mut roots, clock)? else {
+            return Ok(None);
+        };
         (y, cosets) = (root, cosets * index);
     }
     Ok(Some(y))

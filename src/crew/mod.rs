@@ -1,0 +1,123 @@
+//! Shares independent pieces of work among the threads, and among the machines of a cluster.
+//!
+//! Whoever has such work cuts it into pieces by [`Crew::size`], and gets the answers in order. Where a
+//! piece was done makes no difference to its answer.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+#[cfg(feature = "mpi")]
+pub mod ranks;
+
+use crate::watch::{Clock, Timed};
+use crate::{modular, tuning};
+
+#[cfg(feature = "mpi")]
+pub use serde::{Serialize as Sent, de::DeserializeOwned as Received};
+#[cfg(not(feature = "mpi"))]
+pub use {Send as Sent, Send as Received};
+
+/// A piece of work that holds all that it needs, and so can be done on any machine.
+pub trait Work: Sync + Sent + Received + 'static {
+    type Answer: Send + Sync + Sent + Received;
+
+    fn run(&self, clock: Clock) -> Timed<Self::Answer>;
+
+    /// Whether an answer from another machine can be used as it is. If not, the work is done again here.
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "there is no other machine"))]
+    fn accepts(&self, answer: &Self::Answer) -> bool;
+}
+
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub struct Crew {
+    is_shared: bool,
+}
+
+impl Crew {
+    pub const ALONE: Self = Self { is_shared: false };
+    pub const ALL: Self = Self { is_shared: true };
+
+    pub fn when(is_worth_sharing: bool) -> Self {
+        Self { is_shared: is_worth_sharing }
+    }
+
+    /// All, if so much [`tuning::work`] is worth waking them.
+    pub fn for_work(work: impl IntoIterator<Item = u64>) -> Self {
+        Self { is_shared: work.into_iter().fold(0, u64::saturating_add) >= tuning::THREADS_FROM_WORK }
+    }
+
+    pub fn machines(self) -> usize {
+        #[cfg(feature = "mpi")]
+        if self.is_shared {
+            return ranks::count();
+        }
+        1
+    }
+
+    /// Those of this machine, which the others are taken to be like.
+    pub fn threads(self) -> usize {
+        if self.is_shared { rayon::current_num_threads() } else { 1 }
+    }
+
+    /// The pieces that it works on at once.
+    pub fn size(self) -> usize {
+        self.machines() * self.threads()
+    }
+
+    /// Cuts items into groups that fill the lanes for the bits of their moduli, unless that would leave most workers idle.
+    pub fn groups<T>(self, mut items: &[T], bits: impl Fn(&T) -> u64) -> impl Iterator<Item = &[T]> {
+        let (count, share) = (items.len(), items.len().div_ceil(self.size()));
+        std::iter::from_fn(move || {
+            let lanes = modular::lanes(bits(items.first()?));
+            items.split_off(..if 4 * share <= lanes && count > 2 * share { 1 } else { lanes.min(items.len()) })
+        })
+    }
+
+    pub fn run<W: Work>(self, pieces: &[W], clock: Clock) -> Timed<Vec<W::Answer>> {
+        let answers = Vec::from_iter(pieces.iter().map(|_| OnceLock::new()));
+        self.run_each(pieces, clock, &|place, answer| _ = answers[place].set(answer))?;
+        Ok(answers.into_iter().map(|answer| answer.into_inner().expect("each piece was done")).collect())
+    }
+
+    /// Gives `take` each answer with its place, in any order. If time runs out, it has had those that were found.
+    /// The first pieces go to the machines in turn, and the longest should come first.
+    pub fn run_each<W: Work>(self, pieces: &[W], clock: Clock, take: &(dyn Fn(usize, W::Answer) + Sync)) -> Timed<()> {
+        let here = |places: &[usize]| {
+            self.for_each(places.len(), &|index| {
+                pieces[places[index]].run(clock).map(|answer| take(places[index], answer))
+            })
+        };
+        #[cfg(feature = "mpi")]
+        if self.is_shared
+            && pieces.len() > 1
+            && let Some(done) = ranks::share(pieces, clock, &here, take)
+        {
+            return done;
+        }
+        here(&Vec::from_iter(0..pieces.len()))
+    }
+
+    /// For work that borrows, and so stays on this machine.
+    pub fn map<'a, T: Sync, A: Send + Sync>(
+        self,
+        items: &'a [T],
+        work: impl Fn(&'a T) -> Timed<A> + Sync,
+    ) -> Timed<Vec<A>> {
+        let answers = Vec::from_iter(items.iter().map(|_| OnceLock::new()));
+        self.for_each(items.len(), &|place| work(&items[place]).map(|answer| _ = answers[place].set(answer)))?;
+        Ok(answers.into_iter().map(|answer| answer.into_inner().expect("each item was done")).collect())
+    }
+
+    /// The threads take the places in order, so the long pieces do not end up last or together.
+    fn for_each(self, count: usize, work: &(dyn Fn(usize) -> Timed<()> + Sync)) -> Timed<()> {
+        if count < 2 || self.threads() == 1 {
+            return (0..count).try_for_each(work);
+        }
+        let next = AtomicUsize::new(0);
+        let places = || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&place| place < count);
+        (0..count.min(self.threads())).into_par_iter().with_max_len(1).try_for_each(|_| places().try_for_each(work))
+    }
+}

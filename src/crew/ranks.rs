@@ -1,0 +1,109 @@
+//! The other machines, as ranks of MPI. The first rank sends each its share of some pieces, does its
+//! own, and collects the answers. No rank speaks unless it was asked.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+use serde::{Deserialize, Serialize};
+
+use super::{Crew, Work};
+use crate::watch::{Clock, Timed, Watch};
+
+/// The ranks that take work, with this one. It is 1 on all but the first.
+static COUNT: AtomicUsize = AtomicUsize::new(1);
+
+/// Held while the others have work. Whatever else turns up meanwhile is done here.
+static TURN: Mutex<()> = Mutex::new(());
+
+#[derive(Serialize, Deserialize)]
+pub enum Request<'a> {
+    Work {
+        kind: &'a str,
+        time_left: Option<Duration>,
+        pieces: &'a [u8],
+    },
+    /// The run has ended with this status.
+    End(u8),
+}
+
+pub fn count() -> usize {
+    COUNT.load(Relaxed)
+}
+
+/// Waits for the work in hand, if there is any.
+pub fn set_count(count: usize) {
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    COUNT.store(count, Relaxed);
+}
+
+pub fn kind_of<W: Work>() -> &'static str {
+    std::any::type_name::<W>()
+}
+
+pub fn encoded(message: &impl Serialize) -> Vec<u8> {
+    postcard::to_allocvec(message).expect("memory takes any message")
+}
+
+pub fn send(rank: usize, bytes: &[u8]) {
+    SimpleCommunicator::world().process_at_rank(rank as i32).send(bytes);
+}
+
+/// MPI's own wait would keep a core busy for as long as it lasts.
+pub fn receive(rank: usize) -> Vec<u8> {
+    const BUSY_WAIT: Duration = Duration::from_millis(5);
+    let (world, start) = (SimpleCommunicator::world(), Instant::now());
+    loop {
+        match world.process_at_rank(rank as i32).immediate_matched_probe() {
+            Some(message) => return message.matched_receive_vec().0,
+            None if start.elapsed() < BUSY_WAIT => std::thread::yield_now(),
+            None => std::thread::sleep((start.elapsed() / 100).min(BUSY_WAIT)),
+        }
+    }
+}
+
+/// As [`Crew::run_each`], with `here` doing this rank's share. `None` if no other rank is free.
+pub fn share<W: Work>(
+    pieces: &[W],
+    clock: Clock,
+    here: &dyn Fn(&[usize]) -> Timed<()>,
+    take: &dyn Fn(usize, W::Answer),
+) -> Option<Timed<()>> {
+    let _turn = TURN.try_lock().ok()?;
+    let ranks = Some(count().min(pieces.len())).filter(|&ranks| ranks > 1)?;
+    // They are dealt there and back, so that no rank always gets the longest.
+    let mut shares = vec![Vec::new(); ranks];
+    (0..pieces.len())
+        .zip((0..ranks).chain((0..ranks).rev()).cycle())
+        .for_each(|(place, rank)| shares[rank].push(place));
+    for (rank, places) in shares.iter().enumerate().skip(1) {
+        let pieces = &encoded(&Vec::from_iter(places.iter().map(|&place| &pieces[place])));
+        send(rank, &encoded(&Request::Work { kind: kind_of::<W>(), time_left: clock.time_left(), pieces }));
+    }
+    let (own, mut undone) = (here(&shares[0]), Vec::new());
+    for (rank, places) in shares.iter().enumerate().skip(1) {
+        let mut answers =
+            postcard::from_bytes::<Vec<Option<W::Answer>>>(&receive(rank)).unwrap_or_default().into_iter();
+        for &place in places {
+            match answers.next().flatten().filter(|answer| pieces[place].accepts(answer)) {
+                Some(answer) => take(place, answer),
+                None => undone.push(place),
+            }
+        }
+    }
+    Some(own.and_then(|()| if undone.is_empty() { Ok(()) } else { clock.check().and_then(|()| here(&undone)) }))
+}
+
+/// The reply of another rank to some pieces: the answers that it found in time.
+pub fn answer<W: Work>(pieces: &[u8], time_left: Option<Duration>) -> Vec<u8> {
+    let pieces: Vec<W> = postcard::from_bytes(pieces).unwrap_or_default();
+    let (watch, answers) = (
+        time_left.into_iter().fold(Watch::default(), Watch::timeout),
+        Mutex::new(Vec::from_iter(pieces.iter().map(|_| None))),
+    );
+    let take = |place: usize, answer| answers.lock().unwrap_or_else(PoisonError::into_inner)[place] = Some(answer);
+    _ = Crew::ALL.run_each(&pieces, watch.start(), &take);
+    encoded(&answers.into_inner().unwrap_or_else(PoisonError::into_inner))
+}

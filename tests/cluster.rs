@@ -1,0 +1,123 @@
+//! Proofs on several ranks of Open MPI, all on this machine. They need the feature `mpi`.
+
+#![cfg(unix)]
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+use std::time::Duration;
+
+use mpi::traits::{Communicator, Destination, Source};
+
+const PRIMECHECK: &str = env!("CARGO_BIN_EXE_primecheck");
+const SHORT: &str = "10^299+669";
+const LONG: &str = "10^599+2161";
+
+fn mpirun(folder: &Path, ranks: usize) -> Command {
+    let mut command = Command::new("mpirun");
+    let on_loopback = "--mca btl self,vader --mca pml ob1 --mca oob_tcp_if_include lo -H localhost:4";
+    command.args("--allow-run-as-root --oversubscribe --bind-to none --timeout 300".split(' '));
+    command.args(on_loopback.split(' ')).args(["-n", &ranks.to_string()]).current_dir(folder).stdin(Stdio::null());
+    command
+}
+
+/// With no ranks, it runs without MPI.
+fn on_ranks(folder: &Path, ranks: usize, arguments: &str) -> Output {
+    let mut command = if ranks == 0 { Command::new("env") } else { mpirun(folder, ranks) };
+    command.current_dir(folder).arg(PRIMECHECK).args(arguments.split(' ')).output().unwrap()
+}
+
+#[track_caller]
+fn success(output: Output) -> String {
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn any_count_of_ranks_gives_the_same_certificate_and_verifies_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let expected = success(on_ranks(folder.path(), 0, &format!("prove {SHORT}")));
+    fs::write(folder.path().join("true"), &expected).unwrap();
+    let spoiled = expected.rsplit_once("Type ECPP").map(|(start, _)| start.replacen("Y  ", "Y  -", 1)).unwrap();
+    fs::write(folder.path().join("short"), spoiled).unwrap();
+    for (ranks, threads) in [(1, 1), (2, 1), (2, 2), (3, 1), (4, 1)] {
+        assert!(success(on_ranks(folder.path(), ranks, &format!("prove -j{threads} {SHORT}"))) == expected);
+        assert!(success(on_ranks(folder.path(), ranks, "verify -j1 true")).ends_with("669: prime\n"));
+    }
+    assert_eq!(on_ranks(folder.path(), 2, "verify short").status.code(), Some(1));
+}
+
+#[test]
+fn a_killed_rank_ends_the_job_and_the_checkpoint_resumes_on_any_count() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, arguments) = (|name: &str| folder.path().join(name), format!("prove -j1 --checkpoint state {LONG}"));
+    let noting_its_id = ["sh", "-c", r#"echo $$ > rank$OMPI_COMM_WORLD_RANK; exec "$0" "$@""#, PRIMECHECK];
+    let mut command = mpirun(folder.path(), 2);
+    command.args(noting_its_id).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut job = command.spawn().unwrap();
+    while !fs::read_to_string(path("state")).unwrap_or_default().contains("curve") {
+        assert!(job.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    let id = fs::read_to_string(path("rank1")).unwrap();
+    success(Command::new("sh").args(["-c", &format!("kill -KILL {id}")]).output().unwrap());
+    let killed = job.wait_with_output().unwrap();
+    assert!(!killed.status.success() && !String::from_utf8_lossy(&killed.stdout).contains("MPU"), "{killed:?}");
+
+    let (saved, expected) =
+        (fs::read(path("state")).unwrap(), success(on_ranks(folder.path(), 0, &format!("prove {LONG}"))));
+    for ranks in [0, 3] {
+        fs::write(path("state"), &saved).unwrap();
+        assert!(success(on_ranks(folder.path(), ranks, &arguments)) == expected);
+    }
+}
+
+#[test]
+fn every_rank_ends_with_the_usual_status_and_only_the_first_speaks() {
+    let cases = [
+        ("prove 10^299+7", 1, "composite"),
+        ("prove --no-such-flag 7", 2, "unexpected argument"),
+        ("prove 10^", 2, "error"),
+        ("prove --timeout 200ms 10^999+7", 3, "out of time"),
+        ("prove $((7 + 4 * OMPI_COMM_WORLD_RANK))", 2, "another command"),
+    ];
+    for (arguments, status, message) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        let script = format!(r#""$0" {arguments} > said$OMPI_COMM_WORLD_RANK 2>&1; echo $?"#);
+        let statuses = success(mpirun(folder.path(), 3).args(["sh", "-c", &script, PRIMECHECK]).output().unwrap());
+        assert_eq!(statuses, format!("{status}\n").repeat(3), "{arguments}");
+        let said = [0, 1, 2].map(|rank| fs::read_to_string(folder.path().join(format!("said{rank}"))).unwrap());
+        assert!(said[0].contains(message) && said[1..] == ["", ""], "{said:?}");
+    }
+}
+
+#[test]
+fn other_commands_run_on_their_own_in_each_rank() {
+    assert_eq!(success(on_ranks(Path::new("."), 2, "filter 7 8")), "7\n7\n");
+}
+
+#[test]
+fn a_rank_that_talks_nonsense_changes_nothing() {
+    let mut command = mpirun(Path::new("."), 1);
+    command.args([PRIMECHECK, "prove", "-q", "-o", "/dev/null", SHORT, ":", "-n", "1"]);
+    success(command.arg(std::env::current_exe().unwrap()).args(["--ignored", "nonsense_rank"]).output().unwrap());
+}
+
+/// Each reply is a list of answers that are all empty, or is no list at all.
+#[test]
+#[ignore = "the test above starts it as a rank"]
+fn nonsense_rank() {
+    if std::env::var_os("OMPI_COMM_WORLD_RANK").is_none() {
+        return;
+    }
+    let universe = mpi::initialize().unwrap();
+    let world = universe.world();
+    let greeting = format!("{} {:?}", env!("CARGO_PKG_VERSION"), ["prove", "-q", "-o", "/dev/null", SHORT]);
+    world.process_at_rank(0).send(greeting.as_bytes());
+    let mut requests = 0;
+    while world.process_at_rank(0).receive_vec::<u8>().0.len() > 2 {
+        world.process_at_rank(0).send(&[[2u8, 1, 0, 1, 0], [0xff; 5]][requests % 2][..]);
+        requests += 1;
+    }
+    assert!(requests > 50, "{requests}");
+}
