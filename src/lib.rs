@@ -56,7 +56,7 @@ pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{
     Bases, Checker, Checkpoint, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime,
 };
-pub use modular::{BackendError, Numbers, backend, long};
+pub use modular::{BackendError, Numbers, backend, check_backend, long};
 pub use num_bigint::{BigInt, BigUint};
 pub use prove::{Proof, ProveError, Prover};
 pub use search::{Generator, Primes};

@@ -1,6 +1,8 @@
 //! The commands, with their help.
 
-use clap::{Parser, Subcommand};
+use std::sync::LazyLock;
+
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::commands::{check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
 use super::console::Console;
@@ -48,6 +50,19 @@ pub enum Command {
     Man(manual::Man),
 }
 
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    let backend = primecheck::backend().map_or_else(|error| error.to_string(), str::to_owned);
+    format!(
+        "{} (backend: {backend}){}",
+        env!("CARGO_PKG_VERSION"),
+        if cfg!(feature = "mpi") { " with MPI" } else { "" }
+    )
+});
+
+pub fn command() -> clap::Command {
+    Arguments::command().version(VERSION.as_str())
+}
+
 impl Command {
     /// An error ends the run with status 2. Any other status is raised on the console.
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
@@ -63,8 +78,8 @@ impl Command {
             Self::Generate(command) => command.run(global, console),
             Self::Jacobi(command) => command.run(global, console),
             Self::Liars(command) => command.run(global, console),
-            Self::Completions(command) => command.run(console),
-            Self::Man(command) => command.run(console),
+            Self::Completions(completions) => completions.run(command(), console),
+            Self::Man(man) => man.run(command(), console),
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use std::process::ExitCode;
 
+use clap::ColorChoice;
 use primecheck::Cluster;
 
 use super::arguments::{Arguments, Command};
 use super::console::Console;
-use super::options::Global;
 use super::status::Status;
 
 type Parsed = Result<Arguments, clap::Error>;
@@ -34,7 +34,7 @@ pub fn run(parsed: Parsed, lead: impl FnOnce(Parsed) -> Status) -> ExitCode {
             cluster.serve().into()
         }
         Err(error) => {
-            Console::new(&Global::default()).error(&error.to_string());
+            Console::new(ColorChoice::Never, false).error(&error.to_string());
             Status::Error.into()
         }
     }

@@ -5,7 +5,6 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::ColorChoice;
 
-use super::options::Global;
 use super::progress::Display;
 use super::status::Status;
 
@@ -52,16 +51,16 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(global: &Global) -> Self {
-        let is_coloured = match global.color {
+    pub fn new(color: ColorChoice, is_quiet: bool) -> Self {
+        let is_coloured = match color {
             ColorChoice::Auto => anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         };
         Self {
             is_terminal: io::stdout().is_terminal(),
             is_coloured,
-            is_quiet: global.quiet,
-            progress: Display::new(!global.quiet && io::stderr().is_terminal()),
+            is_quiet,
+            progress: Display::new(!is_quiet && io::stderr().is_terminal()),
             status: Mutex::default(),
         }
     }

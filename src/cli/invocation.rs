@@ -3,28 +3,14 @@
 
 use std::ffi::OsString;
 use std::io::{self, BufRead, IsTerminal};
-use std::sync::LazyLock;
 
+use clap::FromArgMatches;
 use clap::error::ErrorKind;
-use clap::{CommandFactory, FromArgMatches};
 
-use super::arguments::{Arguments, Command};
+use super::arguments::{Arguments, Command, command};
 use super::commands::check::Check;
 use super::options::Global;
 use crate::input::quoted;
-
-static VERSION: LazyLock<String> = LazyLock::new(|| {
-    let backend = primecheck::backend().map_or_else(|error| error.to_string(), str::to_owned);
-    format!(
-        "{} (backend: {backend}){}",
-        env!("CARGO_PKG_VERSION"),
-        if cfg!(feature = "mpi") { " with MPI" } else { "" }
-    )
-});
-
-pub fn command() -> clap::Command {
-    Arguments::command().version(VERSION.as_str())
-}
 
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, clap::Error> {
     let mut words: Vec<OsString> = arguments.skip(1).map(shielded).collect();

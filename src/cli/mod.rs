@@ -16,7 +16,7 @@ mod render;
 mod saver;
 mod sources;
 mod status;
-mod testing;
+mod tester;
 
 use std::process::ExitCode;
 
@@ -38,19 +38,13 @@ fn obey(parsed: Result<Arguments, clap::Error>) -> Status {
         Ok(arguments) => arguments,
         Err(error) => return console::explain_usage(&error),
     };
-    let console = Console::new(&global);
-    let result = check_backend().and_then(|()| global.start_threads()).and_then(|()| command.run(&global, &console));
+    let console = Console::new(global.color, global.quiet);
+    let result = primecheck::check_backend()
+        .map_err(Into::into)
+        .and_then(|()| global.start_threads())
+        .and_then(|()| command.run(&global, &console));
     if let Err(error) = result {
         console.error(&format!("{error:#}"));
     }
     console.finish()
-}
-
-/// Asking the CPU what it has is slow under a hypervisor, so it is put off unless the answer could
-/// be an error.
-fn check_backend() -> anyhow::Result<()> {
-    if std::env::var_os("PRIMECHECK_BACKEND").is_some_and(|name| !name.is_empty() && name != "portable") {
-        primecheck::backend()?;
-    }
-    Ok(())
 }

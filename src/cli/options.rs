@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 use clap::{Args, ColorChoice, value_parser};
-use primecheck::{BigInt, Progress, Watch};
+use primecheck::{BigInt, DEFAULT_MAX_BITS, Progress, Watch};
 
 use super::console::Console;
 use crate::input::{self, Column, Settings};
@@ -34,7 +34,7 @@ pub struct Global {
     #[arg(long, global = true, value_name = "S")]
     pub seed: Option<u64>,
 
-    /// Refuse any number of more bits than this [default: 33554432]
+    #[arg(help = format!("Refuse any number of more bits than this [default: {DEFAULT_MAX_BITS}]"))]
     #[arg(long, global = true, value_name = "BITS", value_parser = value_parser!(u64).range(1..1 << 31))]
     max_bits: Option<u64>,
 
@@ -55,7 +55,7 @@ fn duration(text: &str) -> Result<Duration, String> {
 
 impl Global {
     pub fn max_bits(&self) -> u64 {
-        self.max_bits.unwrap_or(primecheck::DEFAULT_MAX_BITS)
+        self.max_bits.unwrap_or(DEFAULT_MAX_BITS)
     }
 
     pub fn threads(&self) -> usize {

@@ -113,6 +113,17 @@ pub fn backend() -> Result<&'static str, BackendError> {
     CHOSEN.1.clone().map_or(Ok(CHOSEN.0.name), Err)
 }
 
+/// As [`backend`], but quicker: the CPU, which is slow to answer under a hypervisor, is asked only if it could refuse.
+///
+/// # Errors
+/// If `PRIMECHECK_BACKEND` names no backend that this CPU has.
+pub fn check_backend() -> Result<(), BackendError> {
+    match std::env::var_os(VARIABLE) {
+        Some(name) if !name.is_empty() && name != "portable" => backend().map(drop),
+        _ => Ok(()),
+    }
+}
+
 impl Backend {
     #[inline]
     pub fn current() -> Self {

@@ -35,7 +35,7 @@ mod tests;
 
 #[cfg(test)]
 pub(crate) use backend::on_every_backend;
-pub use backend::{BackendError, backend};
+pub use backend::{BackendError, backend, check_backend};
 pub(crate) use choice::{Task, batch_size, lanes, ring_of_words};
 pub(crate) use dispatch::{Threads, run_groups};
 pub(crate) use exponents::Exponents;

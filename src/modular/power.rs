@@ -2,8 +2,8 @@
 
 use num_bigint::BigUint;
 
+use super::steps::name_of_power;
 use super::{Exponents, Job, Numbers, Ring, in_steps, run};
-use crate::checkpoint::Digest;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -23,11 +23,6 @@ pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -
 #[inline]
 pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
     ring.checked_power(bases, e, clock).unwrap_or_else(|| power(ring, bases, e, clock))
-}
-
-/// Names the loop of a power. Its state after so many steps is the power by so many top bits.
-pub(super) fn name_of_power(base: &[u64], e: &Exponents) -> Digest {
-    e.named("power").and(base)
 }
 
 /// 2^e, which needs doublings in place of multiplications.

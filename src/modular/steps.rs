@@ -3,7 +3,7 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use super::{Natural, Ring};
+use super::{Exponents, Natural, Ring};
 use crate::checkpoint::{Digest, Slot};
 use crate::watch::{Clock, Timed, WATCHED_FROM_STEPS};
 
@@ -42,6 +42,11 @@ pub fn in_steps<R: Ring, const K: usize>(
         slot.keep(done, plain(ring, &state));
     }
     Ok(state)
+}
+
+/// Names the loop of a power. Its state after so many steps is the power by so many top bits.
+pub(super) fn name_of_power(base: &[u64], e: &Exponents) -> Digest {
+    e.named("power").and(base)
 }
 
 /// Replaces the first state of a loop by the one that was kept, if there is a checkpoint and it has one.

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use num_bigint::BigUint;
-use rayon::prelude::*;
 
 use super::ecpp::{self, Checkpoint};
 use super::neighbours::{Factored, sides};
 use super::{ProveError, classical, pratt};
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
+use crate::crew::Crew;
 use crate::method::{Checker, Kept, Outcome, Test, Verdict, find_evidence};
 use crate::tuning;
 use crate::watch::{Clock, TimedOut, Watch};
@@ -166,11 +166,8 @@ impl Prover {
             if is_final { Ok(tested) } else { checker.kept(&n.to_u64_digits(), place, Kept::Proved, clock, prove) }
         };
         // A long proof has all the threads to itself, and its time limit means what it says.
-        if numbers.iter().any(|n| n.bits() > tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS) {
-            numbers.iter().enumerate().map(decide).collect()
-        } else {
-            numbers.par_iter().enumerate().map(decide).collect()
-        }
+        let crew = Crew::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
+        crew.map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide(numbered)))?.into_iter().collect()
     }
 
     /// For an n that has passed the `test`, and the outcome for (n - 1) / 2.

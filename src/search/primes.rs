@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use super::window::{SievingPrimes, Window};
+use crate::crew::Crew;
 use crate::method::pass_bpsw;
 use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
 use crate::{modular, tuning};
@@ -192,11 +193,7 @@ impl Primes {
             primes.iter_mut().for_each(|offset| *offset += start);
             in_order(primes, self.is_descending)
         };
-        let primes = if let [window] = &windows[..] {
-            vec![primes_of(window)]
-        } else {
-            windows.par_iter().map(primes_of).collect()
-        };
+        let primes = Crew::ALL.map(&windows, |window| Ok(primes_of(window)))?;
         self.ready.extend(primes.into_iter().flatten());
         self.origin = BigUint::ZERO;
         Ok(true)

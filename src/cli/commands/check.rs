@@ -7,7 +7,7 @@ use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::Needs;
 use crate::cli::status::Status;
-use crate::cli::testing::Testing;
+use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
 use crate::input::quoted;
 
@@ -36,18 +36,18 @@ pub struct Check {
     input: Input,
 
     #[command(flatten)]
-    testing: Testing,
+    test: TestOptions,
 }
 
 impl Check {
     /// With no options.
     pub fn of(numbers: Vec<String>) -> Self {
-        Self { explain: false, input: Input::of(numbers), testing: Testing::default() }
+        Self { explain: false, input: Input::of(numbers), test: TestOptions::default() }
     }
 
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let explain = self.explain || console.is_terminal;
-        let tester = self.testing.tester((explain || global.json) && !global.quiet, global, console)?;
+        let tester = self.test.tester((explain || global.json) && !global.quiet, global, console)?;
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 

@@ -9,7 +9,7 @@ use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::Needs;
 use crate::cli::status::Status;
-use crate::cli::testing::Testing;
+use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
 use crate::input::quoted;
 
@@ -41,13 +41,13 @@ pub struct Filter {
     input: Input,
 
     #[command(flatten)]
-    testing: Testing,
+    test: TestOptions,
 }
 
 impl Filter {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let is_listed = !self.count && !global.quiet;
-        let tester = self.testing.tester((global.json || self.explain) && is_listed, global, console)?;
+        let tester = self.test.tester((global.json || self.explain) && is_listed, global, console)?;
         let selected = AtomicU64::new(0);
 
         tester.run((&self.input, Needs::default()), global, console, |work| {

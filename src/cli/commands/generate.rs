@@ -9,7 +9,7 @@ use super::search::prime_line;
 use crate::cli::console::{Console, Report};
 use crate::cli::options::Global;
 use crate::cli::status::Status;
-use crate::cli::testing::count_of_rounds;
+use crate::cli::tester::count_of_rounds;
 
 /// Print random primes of an exact size
 ///

@@ -5,7 +5,6 @@ use clap_complete::Shell;
 use clap_mangen::roff::{Roff, roman};
 
 use crate::cli::console::Console;
-use crate::cli::invocation;
 
 /// Print the completions for a shell
 #[derive(Args)]
@@ -27,9 +26,8 @@ Examples:
 pub struct Man;
 
 impl Completions {
-    pub fn run(self, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, command: clap::Command, console: &Console) -> anyhow::Result<()> {
         // With no command `check` is meant, so its options are offered there too.
-        let command = invocation::command();
         let check = command.find_subcommand("check").into_iter().flat_map(clap::Command::get_arguments);
         let options: Vec<clap::Arg> = check.filter(|argument| !argument.is_positional()).cloned().collect();
         let mut script = Vec::new();
@@ -41,8 +39,8 @@ impl Completions {
 
 impl Man {
     /// One page for all: each command's help is a section of it.
-    pub fn run(self, console: &Console) -> anyhow::Result<()> {
-        let (command, mut page) = (invocation::command().version(env!("CARGO_PKG_VERSION")), Vec::new());
+    pub fn run(self, command: clap::Command, console: &Console) -> anyhow::Result<()> {
+        let (command, mut page) = (command.version(env!("CARGO_PKG_VERSION")), Vec::new());
         let man = clap_mangen::Man::new(command.clone());
         man.render_title(&mut page)?;
         man.render_name_section(&mut page)?;

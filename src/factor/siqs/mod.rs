@@ -12,10 +12,10 @@ use std::collections::{HashMap, HashSet};
 use base::FactorBase;
 use num_bigint::BigUint;
 use polynomials::Relation;
-use rayon::prelude::*;
 
 use super::proper_gcd;
 use crate::arith::difference;
+use crate::crew::Crew;
 use crate::random::Random;
 use crate::tuning;
 use crate::watch::{Clock, Stage, Timed};
@@ -38,9 +38,7 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
     loop {
         clock.report(Stage::Factoring, relations.len() as u64, wanted as u64)?;
         let families: Vec<_> = (0..threads).map(|_| base.choose_family(&mut random, &mut used)).collect();
-        let sieve = |family: &Vec<usize>| polynomials::sieve_family(&base, family, clock);
-        let found: Timed<Vec<_>> =
-            if threads > 1 { families.par_iter().map(sieve).collect() } else { families.iter().map(sieve).collect() };
+        let found = Crew::ALL.map(&families, |family| polynomials::sieve_family(&base, family, clock));
         for relation in found?.into_iter().flatten().filter(|relation| seen.insert(relation.y.clone())) {
             if relation.large == 1 {
                 relations.push(relation);

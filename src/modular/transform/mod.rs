@@ -2,7 +2,7 @@
 //! the powers of [`checked`], which tell when one was not.
 //!
 //! A number is cut into signed digits, which a [`layout`] weights so that a cyclic or a negacyclic
-//! [`convolution`] is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`form`]
+//! [`convolution`] is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`recognition`]
 //! tells such a modulus from its value, and a [`plan`] serves any other with both convolutions.
 
 mod arithmetic;
@@ -21,6 +21,7 @@ mod length;
 mod plan;
 mod products;
 mod radix;
+mod recognition;
 mod ring;
 mod roots;
 mod span;

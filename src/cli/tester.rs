@@ -39,7 +39,7 @@ enum MethodName {
 /// How numbers are tested.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Test")]
-pub struct Testing {
+pub struct TestOptions {
     /// The test to run. Any but auto runs alone, with no screening
     #[arg(short, long, value_enum, default_value_t)]
     method: MethodName,
@@ -84,7 +84,7 @@ pub struct Tester {
     checkpoint: Option<Checkpoint>,
 }
 
-impl Testing {
+impl TestOptions {
     pub fn tester(&self, with_evidence: bool, global: &Global, console: &Console) -> anyhow::Result<Tester> {
         let method = match self.method {
             MethodName::Auto => Method::Auto,
