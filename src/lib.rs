@@ -5,6 +5,7 @@
 //! | Test words, exactly | [`is_prime`], and [`are_prime`] for many |
 //! | Test numbers of any size | [`check`], and [`Checker`] for other methods and for batches, such as [`Numbers`] |
 //! | Prove a number prime | [`Prover`] |
+//! | Share a proof among machines | `Cluster`, with the feature `mpi` |
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |

@@ -38,13 +38,27 @@ fn any_count_of_ranks_gives_the_same_certificate_and_verifies_it() {
     let folder = tempfile::tempdir().unwrap();
     let expected = success(on_ranks(folder.path(), 0, &format!("prove {SHORT}")));
     fs::write(folder.path().join("true"), &expected).unwrap();
-    let spoiled = expected.rsplit_once("Type ECPP").map(|(start, _)| start.replacen("Y  ", "Y  -", 1)).unwrap();
-    fs::write(folder.path().join("short"), spoiled).unwrap();
     for (ranks, threads) in [(1, 1), (2, 1), (2, 2), (3, 1), (4, 1)] {
         assert!(success(on_ranks(folder.path(), ranks, &format!("prove -j{threads} {SHORT}"))) == expected);
         assert!(success(on_ranks(folder.path(), ranks, "verify -j1 true")).ends_with("669: prime\n"));
     }
-    assert_eq!(on_ranks(folder.path(), 2, "verify short").status.code(), Some(1));
+}
+
+#[test]
+fn a_false_step_is_found_on_whichever_rank_it_falls() {
+    let folder = tempfile::tempdir().unwrap();
+    let proof = success(on_ranks(folder.path(), 0, &format!("prove --format primecheck {SHORT}")));
+    // With another J, the point is still on its curve, and only the costly condition fails.
+    let curves = proof.lines().filter(|line| line.starts_with("curve") && line.split(' ').count() == 6);
+    let spoiled = curves.map(|line| {
+        let (start, t) = line.rsplit_once(' ').unwrap();
+        proof.replace(line, &format!("{start}1 {t}"))
+    });
+    let spoiled = Vec::from_iter(spoiled);
+    fs::write(folder.path().join("false"), spoiled.concat()).unwrap();
+    let output = on_ranks(folder.path(), 3, "verify -j1 false");
+    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("point at infinity").count(), spoiled.len());
+    assert!(spoiled.len() > 16 && output.status.code() == Some(1));
 }
 
 #[test]

@@ -111,10 +111,14 @@ impl Prover {
             // The chain is kept, and the many short loops that find it are not.
             _ => ecpp::steps(n, self.format, checkpoint, clock.keeping(None))?,
         };
-        match steps {
-            Some(steps) => self.verified(n, steps, clock),
-            None => Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?))),
+        let Some(steps) = steps else {
+            return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?)));
+        };
+        let proof = self.verified(n, steps, clock);
+        if matches!(proof, Err(ProveError::Unverified(_))) {
+            checkpoint.forget_curves()?;
         }
+        proof
     }
 
     /// The proof in one step, if N - 1 or N + 1 has the small factors for it.

@@ -129,6 +129,27 @@ fn a_checkpoint_resumes_from_any_line_to_the_same_proof() {
     assert_eq!(prover.format(Format::Pari).prove(&n).unwrap().certificate().number().magnitude(), &n);
 }
 
+#[test]
+fn a_wrong_curve_in_a_checkpoint_is_refused_and_then_built_again() {
+    let (n, file) = (prime(200, 0), tempfile::tempdir().unwrap());
+    let path = file.path().join("state");
+    let prover = Prover::new().format(Format::Pari).checkpoint(&path);
+    let proof = prover.prove(&n).unwrap();
+    let spoiled = fs::read_to_string(&path).unwrap().replace("built ", "built 1");
+    fs::write(&path, with_checksum(spoiled.rsplit_once("checksum").unwrap().0)).unwrap();
+    assert!(matches!(prover.prove(&n), Err(ProveError::Unverified(_))));
+    assert_eq!(prover.prove(&n).unwrap().text(), proof.text());
+}
+
+#[test]
+fn forms_are_proved_whether_or_not_their_likely_base_serves() {
+    // Each is k 7^120 ± 1. The first base fails the prime 7 for one in seven.
+    let power = BigUint::from(7u32).pow(120);
+    let forms = (2..12_000u32).step_by(2).flat_map(|k| [&power * k - 1u32, &power * k + 1u32]);
+    let primes = Vec::from_iter(forms.filter(|n| crate::check(n).verdict.counts_as_prime()));
+    assert!(primes.len() > 50 && primes.iter().all(|n| text(n, Format::Primecheck).lines().count() == 4));
+}
+
 fn with_checksum(body: &str) -> String {
     let sum = body
         .bytes()

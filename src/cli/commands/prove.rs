@@ -40,6 +40,7 @@ Examples:
   primecheck prove 2^255-19 | primecheck verify
   primecheck prove --format pratt 31
   primecheck prove --format primo -o p.out --checkpoint p.state 10^999+7
+  mpirun -n 4 primecheck prove -o p.out 10^1999+7321      If built with the feature `mpi`
 
 Exit status: 0 if all are proved, 1 if one is not prime, 2 on an error, 3 if time ran out.")]
 pub struct Prove {

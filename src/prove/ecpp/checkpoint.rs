@@ -119,6 +119,12 @@ impl<'a> Checkpoint<'a> {
         saved
     }
 
+    /// After a proof has failed to verify, so that the next run builds them again.
+    pub fn forget_curves(&mut self) -> Result<(), CheckpointError> {
+        self.chain.iter_mut().for_each(|link| link.built = Built::No);
+        self.save()
+    }
+
     pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
         if Instant::now() >= self.due_at { self.save() } else { Ok(()) }
     }

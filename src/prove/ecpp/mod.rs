@@ -19,7 +19,8 @@ mod smooth;
 mod tower;
 mod traces;
 
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 pub use checkpoint::Checkpoint;
 pub use curves::Draft;
@@ -92,27 +93,36 @@ fn search(
     }
 }
 
+/// Builds the curves that the chain lacks, up to their twists, and saves them as they come.
+fn draft_curves(checkpoint: &mut Checkpoint, crew: Crew, clock: Clock) -> Result<(), ProveError> {
+    let is_bare = |link: &Link| matches!((&link.source, &link.built), (Source::Curve(_), Built::No));
+    let total = checkpoint.chain.len();
+    let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&checkpoint.chain[place])));
+    // Other machines answer only at the end of a batch.
+    let batch = if crew.machines() > 1 { tuning::CURVES_IN_A_SHARE * crew.size() } else { total.max(1) };
+    for places in bare.chunks(batch) {
+        let drafts = Vec::from_iter(places.iter().map(|&place| Draft(checkpoint.chain[place].clone())));
+        let (shared, failure, has_failed) = (Mutex::new(&mut *checkpoint), OnceLock::new(), AtomicBool::new(false));
+        let drafted = crew.run_each(&drafts, clock.silent().until(&has_failed), &|index, built| {
+            let mut checkpoint = shared.lock().expect("no thread has panicked");
+            checkpoint.chain[places[index]].built = built;
+            if let Err(error) = checkpoint.save_if_due() {
+                failure.get_or_init(|| error);
+                has_failed.store(true, Relaxed);
+            }
+            _ = clock.report(Stage::Curves, places[index] as u64, total as u64);
+        });
+        failure.into_inner().map_or(Ok(()), Err)?;
+        drafted?;
+    }
+    Ok(())
+}
+
 /// The step of each link, or the place of the first link that has none.
 fn build(checkpoint: &mut Checkpoint, clock: Clock) -> Result<Result<Vec<Step>, usize>, ProveError> {
     let (total, bits) = (checkpoint.chain.len(), checkpoint.chain.first().map_or(0, |link| link.n.bits()));
     let crew = Crew::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
-    let is_bare = |link: &Link| matches!((&link.source, &link.built), (Source::Curve(_), Built::No));
-    let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&checkpoint.chain[place])));
-    // Other machines answer only at the end of a batch.
-    for places in bare.chunks(if crew.machines() > 1 { tuning::CURVES_IN_A_SHARE * crew.size() } else { total.max(1) })
-    {
-        let drafts = Vec::from_iter(places.iter().map(|&place| Draft(checkpoint.chain[place].clone())));
-        let shared = Mutex::new((&mut *checkpoint, Ok(())));
-        crew.run_each(&drafts, clock.silent(), &|index, built| {
-            let (checkpoint, saved) = &mut *shared.lock().expect("no thread has panicked");
-            checkpoint.chain[places[index]].built = built;
-            if saved.is_ok() {
-                *saved = checkpoint.save_if_due();
-            }
-            _ = clock.report(Stage::Curves, places[index] as u64, total as u64);
-        })?;
-        shared.into_inner().expect("no thread has panicked").1?;
-    }
+    draft_curves(checkpoint, crew, clock)?;
 
     let classical = crew.map(&checkpoint.chain, |link| match link.source {
         Source::Predecessor => classical::pocklington(&link.n, &link.q, clock.silent()),
