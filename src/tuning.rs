@@ -61,7 +61,7 @@ pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
 pub const TRANSFORM_PRODUCT_FROM_BITS: u64 = 1 << 16;
 pub const TRANSFORM_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
 
-/// Where it beats Karatsuba's once the tables are there.
+/// Where it beats Karatsuba's once the tables are there. Not swept, and nor are the next two.
 pub fn lasting_transform_product_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 30_000 } else { 10_000 }
 }
@@ -244,7 +244,7 @@ pub fn sieve(bits: u64) -> SieveTuning {
 }
 
 // Proofs. The descent's values are swept on a simulation of 600 links of 3,321 bits, and checked on real proofs.
-// Halving or doubling any one of them costs less than a tenth.
+// The optimum is flat: a third more or less of any one costs a few percent.
 
 /// Shorter proofs run side by side, and longer ones one after another on all the threads.
 pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;

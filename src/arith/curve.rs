@@ -13,6 +13,9 @@ use crate::modular::{Factor, Mask, Natural, Ring};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
+/// Short multiples go bit by bit, so that a point of small order meets no more special cases than it must.
+const PLAIN_UP_TO_BITS: u64 = 8;
+
 /// The point (X/Z^2, Y/Z^3), with T = a Z^4 kept for doubling (Cohen, Miyaji and Ono, 1998).
 #[derive(Clone)]
 pub struct Point<T> {
@@ -151,13 +154,14 @@ impl<R: Ring> Curves<'_, R> {
         let widths = (1..self.least_order_bits.min(12).saturating_sub(1))
             .filter(|width| entry_bytes << width <= tuning::MOST_TABLE_BYTES);
         // An entry costs a third more than an addition.
-        let width = widths.min_by_key(|width| (2 << width) + 3 * bits / width).unwrap_or(1);
+        let width =
+            widths.min_by_key(|width| (2 << width) + 3 * bits / width).filter(|_| bits > PLAIN_UP_TO_BITS).unwrap_or(1);
         let table = self.table(p, 1 << (width - 1), clock)?;
         let point = |[x, twice_y]: Plain<R::Residue>| Point { x, twice_y, z: r.one(), t: table.t.clone() };
         // Booth's recoding of k / 2: a window whose top bit is set is negative, and the next makes up for it.
         let digit = |k: &BigUint, bit: u64| {
             let field = k.bit_field(bit, width as u32) as i64;
-            if bit == 0 {
+            if bit == 0 || width == 1 {
                 field & 1
             } else {
                 field - (field >> (width - 1) << width) + i64::from(bit > 1 && k.bit(bit - 1))
