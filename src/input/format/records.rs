@@ -138,8 +138,9 @@ impl Records {
             Some(parent) => &mut parent.children,
             None => &mut self.documents,
         };
-        siblings.have_key |= frame.key.is_some();
-        if frame.key.is_none() && !frame.has_key_inside {
+        if frame.key.is_some() || frame.has_key_inside {
+            siblings.have_key = true;
+        } else {
             siblings.lacking.get_or_insert((frame.line, 0)).1 += 1;
         }
         if let Some((line, count)) = siblings.lacking.take_if(|_| siblings.have_key) {

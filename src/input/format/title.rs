@@ -98,6 +98,7 @@ pub fn is_title(line: &str, settings: &Settings) -> bool {
         || has_long_hex_run(line)
         || as_pair(line).is_some_and(|(key, value)| !key.contains(' ') && !value.is_empty() && !value.contains(' '))
         || has_labelled_number(line, settings)
+        || ends_with_its_subject(&words, settings)
         || (settings.hex && is_mostly_hex(line))
         || evaluate(first, settings).is_ok()
         || evaluate(&line.replacen(" (", "(", 1), settings).is_ok();
@@ -111,6 +112,19 @@ fn has_labelled_number(line: &str, settings: &Settings) -> bool {
         let token = after.split([' ', '\t', ',', ';', ']', '}', '"', '\'']).next().unwrap_or_default();
         (is_call(token) && !token.contains('/')) || (is_numeric(token, false) && evaluate(token, settings).is_ok())
     })
+}
+
+/// As in `candidate 91`, or in words before a long number that is not round. Not in `Table 1` or `Primes to 1000`.
+fn ends_with_its_subject(words: &[&str], settings: &Settings) -> bool {
+    const NAMES: [&str; 10] =
+        ["candidate", "composite", "divisor", "factor", "input", "integer", "modulus", "number", "prime", "value"];
+    /// A date with its time has fourteen.
+    const MANY_DIGITS: usize = 15;
+    let [.., name, last] = words else { return false };
+    let is_long = last.len() >= MANY_DIGITS && !last.ends_with("000");
+    (is_long || (words.len() == 2 && NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))))
+        && is_numeric(last, false)
+        && evaluate(last, settings).is_ok()
 }
 
 fn is_mostly_hex(line: &str) -> bool {

@@ -179,7 +179,14 @@ fn what_could_be_meant_as_a_number_is_no_title() {
         let (numbers, errors) = read_in_pieces(format!("{text}\n97\n").as_bytes(), plain(), usize::MAX);
         assert_eq!((numbers, errors.len()), (vec![97.into()], 1), "{text}");
     }
+    for text in ["candidate 91", "Modulus 0x5b", "Found one 1000000000000000000000000000059"] {
+        let (numbers, errors) = read_in_pieces(format!("{text}\n97\n").as_bytes(), plain(), usize::MAX);
+        assert!(numbers.len() == 2 && !errors.is_empty(), "{text}");
+    }
     let titles = [
+        "Table 1",
+        "Primes below 1000000000000000",
+        "Written at 20260101120001",
         "n",
         "a(n)",
         "Prime(s)",
