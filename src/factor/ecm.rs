@@ -1,8 +1,9 @@
 //! Lenstra's elliptic curve method in two stages, on Montgomery's curves (1987), one a lane.
 
 use num_bigint::BigUint;
+use num_traits::One;
 
-use super::{proper_gcd, smooth_exponents};
+use super::smooth::{proper_gcd, smooth_exponents};
 use crate::arith::{euclid, sieve};
 use crate::modular::{self, Job, Ring};
 use crate::watch::{Clock, Stage, Timed};
@@ -47,12 +48,15 @@ pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint
         clock.report(Stage::Factoring, done, level.curves)?;
         let mut curves = Vec::new();
         for sigma in (done..done + batch).map(|index| level.first_curve + index) {
-            match suyama(sigma, n) {
-                Ok(curve) => curves.push((n, curve)),
-                Err(divisor @ Some(_)) => return Ok(divisor),
-                Err(None) => {}
+            // Here one inverse is cheaper than a product with the denominator in every doubling.
+            let [numerator, denominator, x, z] = suyama(sigma);
+            match euclid::inverse(&denominator, n) {
+                Some(inverse) => curves.push([numerator * inverse, BigUint::ONE, x, z]),
+                None if let divisor @ Some(_) = proper_gcd(&denominator, n) => return Ok(divisor),
+                None => {}
             }
         }
+        let curves = Vec::from_iter(curves.iter().map(|curve| (n, curve)));
         if let Some(divisor) = modular::run_spread(&job, &curves, clock.silent())?.into_iter().flatten().next() {
             return Ok(Some(divisor));
         }
@@ -60,14 +64,11 @@ pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint
     Ok(None)
 }
 
-/// Suyama's curve, whose order is a multiple of 12, as (A + 2) / 4 and the X and Z of a point. If
-/// its denominator has no inverse, the divisor that this may give.
-fn suyama(sigma: u64, n: &BigUint) -> Result<[BigUint; 3], Option<BigUint>> {
+/// Suyama's curve, whose order is a multiple of 12: the numerator and the denominator of -(A + 2) / 4,
+/// and the X and Z of a point.
+fn suyama(sigma: u64) -> [BigUint; 4] {
     let (u, v) = (BigUint::from(sigma).pow(2) - 5u32, BigUint::from(sigma) * 4u32);
-    let denominator = u.pow(3) * &v * 16u32;
-    let inverse = euclid::inverse(&denominator, n).ok_or_else(|| proper_gcd(&denominator, n))?;
-    let numerator = n - (&u - &v).pow(3) * (&u * 3u32 + &v) % n;
-    Ok([numerator * inverse, u.pow(3), v.pow(3)])
+    [(&u - &v).pow(3) * (&u * 3u32 + &v), u.pow(3) * &v * 16u32, u.pow(3), v.pow(3)]
 }
 
 /// The second stage: each of its primes is a multiple of the stride, plus or minus a small offset.
@@ -105,8 +106,9 @@ type Point<R> = [<R as Ring>::Residue; 2];
 
 struct Montgomery<'r, R: Ring> {
     ring: &'r R,
-    /// (A + 2) / 4.
-    a24: R::Residue,
+    /// Of -(A + 2) / 4. There is no denominator if it is 1.
+    numerator: R::Residue,
+    denominator: Option<R::Residue>,
 }
 
 impl<R: Ring> Montgomery<'_, R> {
@@ -114,7 +116,8 @@ impl<R: Ring> Montgomery<'_, R> {
         let r = self.ring;
         let (plus, minus) = (r.square(&r.add(x, z)), r.square(&r.sub(x, z)));
         let four_xz = r.sub(&plus, &minus);
-        [r.mul(&plus, &minus), r.mul(&four_xz, &r.add(&minus, &r.mul(&self.a24, &four_xz)))]
+        let minus = self.denominator.as_ref().map(|denominator| r.mul(&minus, denominator)).unwrap_or(minus);
+        [r.mul(&plus, &minus), r.mul(&four_xz, &r.sub(&minus, &r.mul(&self.numerator, &four_xz)))]
     }
 
     /// p + q, given p - q.
@@ -173,7 +176,7 @@ pub struct Curves {
 }
 
 /// A modulus, and a curve as [`suyama`] gives it.
-type Curve<'n> = (&'n BigUint, [BigUint; 3]);
+type Curve<'n> = (&'n BigUint, &'n [BigUint; 4]);
 
 impl Curves {
     pub fn new(bound: u32) -> Self {
@@ -182,9 +185,8 @@ impl Curves {
 
     /// For each odd composite, the proper divisor that the curve of this `sigma` finds, if any.
     pub fn one_each(&self, numbers: &[BigUint], sigma: u64, clock: Clock) -> Timed<Vec<Option<BigUint>>> {
-        // A curve that cannot be set up is left degenerate, and finds nothing.
-        let curves = Vec::from_iter(numbers.iter().map(|n| (n, suyama(sigma, n).unwrap_or_default())));
-        modular::run(self, &curves, clock)
+        let curve = suyama(sigma);
+        modular::run(self, &Vec::from_iter(numbers.iter().map(|n| (n, &curve))), clock)
     }
 }
 
@@ -197,14 +199,17 @@ impl<'n> Job<Curve<'n>> for Curves {
     }
 
     fn run<R: Ring>(&self, ring: &R, curves: &[&Curve], clock: Clock) -> Timed<Vec<Option<BigUint>>> {
-        let [a24, x, z] = [0, 1, 2].map(|part| ring.residue(|lane| &curves[lane].1[part]));
-        let (curve, mut point) = (Montgomery { ring, a24 }, [x, z]);
+        let part = |index: usize| ring.residue(|lane| &curves[lane].1[index]);
+        let denominator = curves.iter().any(|(_, [_, denominator, ..])| !denominator.is_one()).then(|| part(1));
+        let (curve, mut point) = (Montgomery { ring, numerator: part(0), denominator }, [part(2), part(3)]);
         for exponent in &self.exponents {
             [point, _] = curve.ladder(&point, exponent, clock)?;
         }
         let product = curve.second_stage(&point, &self.plan, clock)?;
-        let divisor = |x: &R::Residue, lane: usize| proper_gcd(&ring.unload(x, lane), curves[lane].0);
-        Ok((0..R::LANES).map(|lane| divisor(&point[1], lane).or_else(|| divisor(&product, lane))).collect())
+        // What the first stage found divides the product too, and is looked for if that has every factor.
+        let product = ring.mul(&product, &point[1]);
+        let found = ring.select(ring.equal(&product, &ring.zero()), &point[1], &product);
+        Ok((0..R::LANES).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0)).collect())
     }
 }
 
@@ -218,7 +223,8 @@ mod tests {
         let (p, q) = (BigUint::from(1_000_003u32), (BigUint::ONE << 107u32) - 1u32);
         let n = &p * q;
         modular::on_every_backend(|| {
-            let curves: Vec<_> = (6..70).map(|sigma| (&n, suyama(sigma, &n).unwrap())).collect();
+            let curves: Vec<_> = (6..70).map(suyama).collect();
+            let curves: Vec<_> = curves.iter().map(|curve| (&n, curve)).collect();
             let finds = |bound: u32, offsets: Vec<Vec<u16>>| {
                 let job =
                     Curves { exponents: smooth_exponents(bound).collect(), plan: Plan { offsets, ..Plan::new(200) } };

@@ -5,6 +5,7 @@ mod liars;
 mod p_minus_one;
 mod rho;
 mod siqs;
+mod smooth;
 mod words;
 
 #[cfg(test)]
@@ -17,7 +18,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 pub use words::factor_words;
 
-use crate::arith::{divisors, remove_factor, roots, sieve};
+use crate::arith::{divisors, remove_factor, roots};
 use crate::method::{Checker, Verdict};
 use crate::tuning;
 use crate::watch::{Clock, Timed, TimedOut, Watch};
@@ -105,15 +106,4 @@ fn split(n: &BigUint, trial_bits: u32, clock: Clock) -> Timed<Option<BigUint>> {
         }
     }
     siqs::divisor(n, clock).map(Some)
-}
-
-/// gcd(x, n), unless it is 1 or n.
-fn proper_gcd(x: &BigUint, n: &BigUint) -> Option<BigUint> {
-    Some(crate::arith::euclid::gcd(x, n)).filter(|divisor| !divisor.is_one() && divisor != n)
-}
-
-/// The least common multiple of 1 to `bound`, as factors of a few thousand bits.
-fn smooth_exponents(bound: u32) -> impl Iterator<Item = BigUint> {
-    let mut powers = sieve::primes_up_to(bound).into_iter().map(move |p| p.pow(bound.ilog(p))).peekable();
-    std::iter::from_fn(move || powers.peek().is_some().then(|| powers.by_ref().take(256).product()))
 }

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::{proper_gcd, smooth_exponents};
+use super::smooth::{proper_gcd, smooth_exponents};
 use crate::modular;
 use crate::watch::{Clock, Timed};
 

@@ -13,7 +13,7 @@ use base::FactorBase;
 use num_bigint::BigUint;
 use polynomials::Relation;
 
-use super::proper_gcd;
+use super::smooth::proper_gcd;
 use crate::arith::difference;
 use crate::crew::Crew;
 use crate::random::Random;
