@@ -31,7 +31,7 @@
 //! threads or on the [`backend`]. The library never prints or exits. Nothing in it is constant-time.
 //! Turn off the default feature `cli` to leave out the command's dependencies.
 
-#![cfg_attr(not(target_arch = "x86_64"), allow(unused, reason = "only x86-64 has vector backends"))]
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused, reason = "only x86-64 has vectors of integers"))]
 
 mod arith;
 mod certificate;

@@ -17,7 +17,7 @@ pub fn run(peers: &Peers) {
         output(&words(&[&format!("PRIMECHECK_BACKEND={name}"), PRIMECHECK, "--version"]))
             .contains(&format!(": {name})"))
     };
-    let backends: Vec<&str> = ["ifma", "avx2", "portable", "generic"].into_iter().filter(is_there).collect();
+    let backends: Vec<&str> = ["ifma", "avx2", "neon", "portable", "generic"].into_iter().filter(is_there).collect();
     let compare = |text: String| {
         let path = inputs::path("differential");
         std::fs::write(&path, text).expect("the folder can be written");

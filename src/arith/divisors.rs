@@ -35,8 +35,10 @@ impl Divisor {
 }
 
 /// The odd primes up to 251.
-pub const SMALL: [Divisor; 53] = {
-    let mut primes = [Divisor::new(3); 53];
+pub const SMALL: [Divisor; 53] = odd_primes();
+
+pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
+    let mut primes = [Divisor::new(3); COUNT];
     let (mut found, mut candidate) = (1, 5);
     while found < primes.len() {
         let mut tried = 0;
@@ -50,7 +52,7 @@ pub const SMALL: [Divisor; 53] = {
         candidate += 2;
     }
     primes
-};
+}
 
 /// The least prime up to 251 that divides n.
 pub fn least_of_word(n: u64) -> Option<u64> {

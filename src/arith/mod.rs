@@ -2,6 +2,7 @@
 
 pub mod curve;
 pub mod divisors;
+pub mod fractions;
 pub mod jacobi;
 pub mod lucas;
 pub mod order;

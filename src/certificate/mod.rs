@@ -16,9 +16,7 @@ use num_bigint::BigInt;
 pub(crate) use step::{Curve, Kind, Step};
 #[cfg(feature = "mpi")]
 pub(crate) use verify::Orders;
-pub(crate) use verify::{exceeds_quartic_bound, failed_conditions, size_failure};
-
-use crate::watch::{TimedOut, Watch};
+pub(crate) use verify::{cheap_failure, exceeds_quartic_bound, failed_conditions};
 
 /// A claim that a number is prime, with the steps that are said to prove it.
 ///
@@ -51,26 +49,5 @@ impl Certificate {
     /// How many steps it has.
     pub fn step_count(&self) -> usize {
         self.steps.len()
-    }
-
-    /// Checks every step, and that together they prove [`Self::number`] prime.
-    ///
-    /// # Errors
-    /// A [`Flaw`] shows that the certificate is bad, not that the number is composite.
-    pub fn verify(&self) -> Result<(), Flaw> {
-        Watch::default().unlimited(|clock| verify::verify(self, clock))
-    }
-
-    /// As [`Self::verify`], with a time limit and progress reports.
-    ///
-    /// # Errors
-    /// The outer error if time ran out, and the inner one if the certificate is bad.
-    pub fn verify_watched(&self, watch: &Watch) -> Result<Result<(), Flaw>, TimedOut> {
-        self.verify_by(watch.start())
-    }
-
-    pub(crate) fn verify_by(&self, clock: crate::watch::Clock) -> Result<Result<(), Flaw>, TimedOut> {
-        // The verifier takes nothing from a checkpoint.
-        verify::verify(self, clock.keeping(None))
     }
 }

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::digest::Digest;
+
 const MAGIC: &str = "primecheck checkpoint ";
 
 /// A checkpoint that cannot be used or saved. The file is left as it was.
@@ -19,25 +21,6 @@ pub struct CheckpointError {
 pub enum Kind {
     Proof = 1,
     Tests = 2,
-}
-
-/// 64-bit FNV-1a. It tells apart what differs by accident, and no more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Digest(pub u64);
-
-impl Digest {
-    pub fn of(text: &str) -> Self {
-        Self(0xcbf2_9ce4_8422_2325).bytes(text.bytes())
-    }
-
-    fn bytes(self, bytes: impl Iterator<Item = u8>) -> Self {
-        Self(bytes.fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
-    }
-
-    /// Takes in the count of the words and then each, in eight bytes from the lowest.
-    pub fn and(self, words: &[u64]) -> Self {
-        self.bytes([words.len() as u64].iter().chain(words).flat_map(|word| word.to_le_bytes()))
-    }
 }
 
 /// The cause to give for a file that is a checkpoint, but not as it was written.

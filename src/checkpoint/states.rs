@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use num_bigint::BigInt;
 
-use super::file::Digest;
+use super::digest::Digest;
 
 /// A loop whose thread has been lent to other work cannot answer.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);

@@ -34,7 +34,7 @@ pub fn run(parsed: Parsed, lead: impl FnOnce(Parsed) -> Status) -> ExitCode {
             cluster.serve().into()
         }
         Err(error) => {
-            Console::new(ColorChoice::Never, false).error(&error.to_string());
+            Console::new(ColorChoice::Never, false, true).error(&error.to_string());
             Status::Error.into()
         }
     }

@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 
+use anstream::AutoStream;
 use clap::ColorChoice;
 
 use super::progress::Display;
@@ -51,13 +52,18 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(color: ColorChoice, is_quiet: bool) -> Self {
+    /// Output `is_relayed` if a launcher of MPI takes it. That looks like a terminal, even if it goes on to a file.
+    pub fn new(color: ColorChoice, is_quiet: bool, is_relayed: bool) -> Self {
         let is_coloured = match color {
-            ColorChoice::Auto => anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
+            ColorChoice::Auto => !is_relayed && AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         };
+        if cfg!(windows) && is_coloured {
+            // This has the console obey escape codes from now on.
+            AutoStream::always_ansi(io::stdout());
+        }
         Self {
-            is_terminal: io::stdout().is_terminal(),
+            is_terminal: !is_relayed && io::stdout().is_terminal(),
             is_coloured,
             is_quiet,
             progress: Display::new(!is_quiet && io::stderr().is_terminal()),

@@ -21,7 +21,6 @@ mod tester;
 use std::process::ExitCode;
 
 use arguments::Arguments;
-use clap::ColorChoice;
 use console::Console;
 use status::Status;
 
@@ -34,16 +33,12 @@ pub fn run() -> ExitCode {
     obey(parsed, false).into()
 }
 
-/// Output `is_relayed` if a launcher of MPI takes it. That looks like a terminal, even if it goes on to a file.
 fn obey(parsed: Result<Arguments, clap::Error>, is_relayed: bool) -> Status {
     let Arguments { command, global } = match parsed {
         Ok(arguments) => arguments,
         Err(error) => return console::explain_usage(&error),
     };
-    let mut console = Console::new(global.color, global.quiet);
-    if is_relayed {
-        (console.is_terminal, console.is_coloured) = (false, global.color == ColorChoice::Always);
-    }
+    let console = Console::new(global.color, global.quiet, is_relayed);
     let result = primecheck::check_backend()
         .map_err(Into::into)
         .and_then(|()| global.start_threads())

@@ -6,17 +6,21 @@
 use std::convert::Infallible;
 use std::sync::{Condvar, Mutex};
 
-use primecheck::Checker;
+use primecheck::{Checker, Watch};
 
 use super::console::{Console, Report};
 use super::options::{Global, Input};
 use super::sources;
 use super::status::Status;
-use crate::input::{Appetite, Batch, Message, Reader, Settings};
+use crate::input::{Appetite, Batch, Message, Reader, STACK_BYTES, Settings};
 
 /// More threads than this gain nothing on words, where reading is the limit. Long numbers go on to
 /// the library's threads in any case.
 const MAX_WORKERS: usize = 8;
+
+/// From here the threads share each product of a number. One that waits for the others could take up the whole
+/// test of another number, at the cost of the first one's time limit.
+const TIMED_ALONE_FROM_BITS: u64 = 300_000;
 
 /// A batch, and the report that a command fills in for it.
 pub struct Work<'a> {
@@ -30,15 +34,15 @@ pub struct Work<'a> {
 impl Work<'_> {
     /// The indexes of the numbers that their file wants answered, for a command that runs no test
     /// of its own to tell which have passed.
-    pub fn admitted(&self) -> Vec<usize> {
+    pub fn admitted(&self, watch: &Watch) -> Vec<usize> {
         let batch = self.batch;
         if batch.provisos.is_empty() {
             return (0..batch.len()).collect();
         }
-        let mut admitted = Vec::new();
+        let (mut admitted, checker) = (Vec::new(), Checker::new().watch(watch.clone()));
         let Ok(()) = batch.provisos.run(batch.len(), |indexes| {
             admitted.extend(indexes);
-            let passes = |&index: &usize| Checker::new().check(&batch.numbers.value(index)).verdict.counts_as_prime();
+            let passes = |&index: &usize| checker.check(&batch.numbers.value(index)).verdict.counts_as_prime();
             Ok::<_, Infallible>(indexes.iter().map(passes).collect())
         });
         admitted.sort_unstable();
@@ -131,7 +135,9 @@ impl<'a> Pipeline<'a> {
                 }
                 let (ticket, position, has_more) = (intake.batches, intake.numbers, !intake.reader.is_finished());
                 (intake.batches, intake.numbers) = (ticket + 1, position + batch.len() as u64);
-                let _exclusive = Some(intake).filter(|_| batch.provisos.binds_later_batches());
+                let is_timed_alone = self.global.timeout.is_some()
+                    && (0..batch.len()).any(|index| batch.bits(index) >= TIMED_ALONE_FROM_BITS);
+                let _exclusive = Some(intake).filter(|_| is_timed_alone || batch.provisos.binds_later_batches());
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
                 let mut work = Work { batch: &batch, position, report: &mut report, messages: &batch.messages };
@@ -150,8 +156,9 @@ impl<'a> Pipeline<'a> {
         std::thread::scope(|scope| {
             // A thread that cannot be started only makes the run slower.
             let start_others = || {
-                (1..self.global.threads().min(MAX_WORKERS))
-                    .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, || work(None)))
+                (1..self.global.threads().min(MAX_WORKERS)).for_each(|_| {
+                    _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(None))
+                })
             };
             work(Some(&start_others));
         });

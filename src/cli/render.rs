@@ -1,4 +1,4 @@
-//! Verdicts as lines of text or of JSON.
+//! Verdicts as lines of text.
 
 use std::borrow::Cow;
 

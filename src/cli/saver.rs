@@ -7,9 +7,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use primecheck::Checkpoint;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::SIGINT;
 
 use super::console::Console;
+
+#[cfg(not(windows))]
+const OTHER_STOP: i32 = signal_hook::consts::SIGTERM;
+#[cfg(windows)]
+const OTHER_STOP: i32 = signal_hook::consts::SIGBREAK;
 
 const TICK: Duration = Duration::from_millis(25);
 const WAIT_FOR_A_READER: Duration = Duration::from_millis(500);
@@ -21,7 +26,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(60);
 /// Saves before `work`, and while it runs.
 pub fn saving(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce()) -> anyhow::Result<()> {
     let signal = Arc::new(AtomicUsize::new(0));
-    for number in [SIGINT, SIGTERM] {
+    for number in [SIGINT, OTHER_STOP] {
         signal_hook::flag::register_usize(number, signal.clone(), number as usize).context("cannot catch signals")?;
     }
     // A place that cannot be written to is found out before any long work.
@@ -47,7 +52,7 @@ fn keep_saving(checkpoint: &Checkpoint, console: &Console, signal: &AtomicUsize,
         failure.iter().filter(|_| !is_failing || signal != 0).for_each(|error| console.error(&error.to_string()));
         (saved_at, wait, is_failing) = (Instant::now(), LONGEST_WAIT.min(2 * wait), failure.is_some());
         if signal != 0 {
-            let end = move || _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+            let end = move || end_by(signal as i32);
             // No line is left half written, unless nobody is reading.
             _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(WAIT_FOR_A_READER);
@@ -58,4 +63,12 @@ fn keep_saving(checkpoint: &Checkpoint, console: &Console, signal: &AtomicUsize,
             end();
         }
     }
+}
+
+fn end_by(signal: i32) {
+    if cfg!(windows) {
+        // Its own handler exits with 3, which here means undecided.
+        std::process::exit(128 + signal);
+    }
+    _ = signal_hook::low_level::emulate_default_handler(signal);
 }

@@ -42,7 +42,8 @@ pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Strea
     let stream = |path: &PathBuf| {
         let (is_stdin, path, meter) = (path == Path::new("-"), path.clone(), console.progress.meter());
         if is_stdin && io::stdin().is_terminal() {
-            console.note(&format!("waiting for {awaited}: type or paste them and end with Ctrl-D, or see --help"));
+            let end = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+            console.note(&format!("waiting for {awaited}: type or paste them and end with {end}, or see --help"));
         }
         if let Some(meter) = &meter {
             let metadata = fs::metadata(if is_stdin { Path::new("/dev/stdin") } else { &path });

@@ -52,7 +52,7 @@ pub struct TestOptions {
     #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
     rounds: Option<u32>,
 
-    /// Use as many random bases as bound the error by 2^-K: for numbers from an adversary
+    /// Use as many random bases as bound the error by 2^-K: for numbers from an adversary. No count bounds fermat
     /// [default for a named random method: 128]
     #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
     error_bits: Option<u32>,

@@ -10,25 +10,12 @@ use rayon::prelude::*;
 
 #[cfg(feature = "mpi")]
 pub mod ranks;
+mod work;
 
-use crate::watch::{Clock, Timed};
+pub use work::Work;
+
+use crate::watch::{Clock, Timed, TimedOut};
 use crate::{modular, tuning};
-
-#[cfg(feature = "mpi")]
-pub use serde::{Serialize as Sent, de::DeserializeOwned as Received};
-#[cfg(not(feature = "mpi"))]
-pub use {Send as Sent, Send as Received};
-
-/// A piece of work that holds all that it needs, and so can be done on any machine.
-pub trait Work: Sync + Sent + Received + 'static {
-    type Answer: Send + Sync + Sent + Received;
-
-    fn run(&self, clock: Clock) -> Timed<Self::Answer>;
-
-    /// Whether an answer from another machine can be used as it is. If not, the work is done again here.
-    #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "there is no other machine"))]
-    fn accepts(&self, answer: &Self::Answer) -> bool;
-}
 
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -77,9 +64,14 @@ impl Crew {
     }
 
     pub fn run<W: Work>(self, pieces: &[W], clock: Clock) -> Timed<Vec<W::Answer>> {
+        self.run_while_in_time(pieces, clock).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
+    }
+
+    /// The answers that were found before time ran out.
+    pub fn run_while_in_time<W: Work>(self, pieces: &[W], clock: Clock) -> Vec<Option<W::Answer>> {
         let answers = Vec::from_iter(pieces.iter().map(|_| OnceLock::new()));
-        self.run_each(pieces, clock, &|place, answer| _ = answers[place].set(answer))?;
-        Ok(answers.into_iter().map(|answer| answer.into_inner().expect("each piece was done")).collect())
+        _ = self.run_each(pieces, clock, &|place, answer| _ = answers[place].set(answer));
+        answers.into_iter().map(OnceLock::into_inner).collect()
     }
 
     /// Gives `take` each answer with its place, in any order. If time runs out, it has had those that were found.

@@ -9,8 +9,8 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 use serde::{Deserialize, Serialize};
 
-use super::{Crew, Work};
-use crate::watch::{Clock, Timed, Watch};
+use super::work::Work;
+use crate::watch::{Clock, Timed};
 
 /// The ranks that take work, with this one. It is 1 on all but the first.
 static COUNT: AtomicUsize = AtomicUsize::new(1);
@@ -64,7 +64,7 @@ pub fn receive(rank: usize) -> Vec<u8> {
     }
 }
 
-/// As [`Crew::run_each`], with `here` doing this rank's share. `None` if no other rank is free.
+/// As `Crew::run_each`, with `here` doing this rank's share. `None` if no other rank is free.
 pub fn share<W: Work>(
     pieces: &[W],
     clock: Clock,
@@ -94,16 +94,4 @@ pub fn share<W: Work>(
         }
     }
     Some(own.and_then(|()| if undone.is_empty() { Ok(()) } else { clock.check().and_then(|()| here(&undone)) }))
-}
-
-/// The reply of another rank to some pieces: the answers that it found in time.
-pub fn answer<W: Work>(pieces: &[u8], time_left: Option<Duration>) -> Vec<u8> {
-    let pieces: Vec<W> = postcard::from_bytes(pieces).unwrap_or_default();
-    let (watch, answers) = (
-        time_left.into_iter().fold(Watch::default(), Watch::timeout),
-        Mutex::new(Vec::from_iter(pieces.iter().map(|_| None))),
-    );
-    let take = |place: usize, answer| answers.lock().unwrap_or_else(PoisonError::into_inner)[place] = Some(answer);
-    _ = Crew::ALL.run_each(&pieces, watch.start(), &take);
-    encoded(&answers.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

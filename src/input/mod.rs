@@ -25,3 +25,6 @@ pub use settings::{Column, Settings};
 pub use sink::ErrorCount;
 pub use text::characters::quoted;
 pub use text::escapes::decoded;
+
+/// The stack for a thread that reads numbers. The most deeply nested expression takes about a fifth of it.
+pub const STACK_BYTES: usize = 8 << 20;

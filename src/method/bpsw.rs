@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use num_bigint::BigUint;
 
 use super::batch::{Batch, Grounds};
-use super::sift::Sieve::{ExtraStrongLucas, StrongToBaseTwo};
+use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
 use super::{Evidence, Outcome, Test, Verdict};
 use crate::modular::{Natural, Threads};
 use crate::tuning;

@@ -56,19 +56,19 @@ struct Ledger {
     /// The digest after some counts of them. The last is that of all that the file has seen.
     marks: BTreeMap<u64, Digest>,
     is_other_work: bool,
-    records: BTreeMap<(u64, Stage), Record>,
+    records: BTreeMap<(u64, Kept), Record>,
 }
 
 /// What an outcome has been through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Stage {
+pub(crate) enum Kept {
     Tested,
     TestedWithEvidence,
     Proved,
 }
 
-const STAGES: [(Stage, &str); 3] =
-    [(Stage::Tested, "tested"), (Stage::TestedWithEvidence, "explained"), (Stage::Proved, "proved")];
+const STAGES: [(Kept, &str); 3] =
+    [(Kept::Tested, "tested"), (Kept::TestedWithEvidence, "explained"), (Kept::Proved, "proved")];
 
 #[derive(Debug)]
 struct Record {
@@ -166,19 +166,19 @@ impl Checkpoint {
     }
 
     /// The outcome that n has had at this position, if it serves for the stage.
-    pub(crate) fn recall(&self, position: u64, n: &[u64], stage: Stage) -> Option<Outcome> {
+    pub(crate) fn recall(&self, position: u64, n: &[u64], stage: Kept) -> Option<Outcome> {
         let ledger = self.ledger();
-        let mut records = ledger.records.range((position, Stage::Tested)..=(position, Stage::Proved));
-        let serves = |own: Stage, record: &Record| match (own, stage) {
-            (Stage::Tested, Stage::TestedWithEvidence) => record.outcome.verdict.counts_as_prime(),
-            _ => (own == Stage::Proved) == (stage == Stage::Proved),
+        let mut records = ledger.records.range((position, Kept::Tested)..=(position, Kept::Proved));
+        let serves = |own: Kept, record: &Record| match (own, stage) {
+            (Kept::Tested, Kept::TestedWithEvidence) => record.outcome.verdict.counts_as_prime(),
+            _ => (own == Kept::Proved) == (stage == Kept::Proved),
         };
         let (_, record) = records.rfind(|((_, own), record)| serves(*own, record) && record.number == digest(n))?;
         Some(record.outcome.clone())
     }
 
     /// Keeps an outcome in place of the states that led to it, unless time ran out.
-    pub(crate) fn record(&self, position: u64, n: &[u64], stage: Stage, outcome: &Outcome) {
+    pub(crate) fn record(&self, position: u64, n: &[u64], stage: Kept, outcome: &Outcome) {
         if !(outcome.timed_out || outcome.verdict == Verdict::NotPrime) {
             self.ledger().records.insert((position, stage), Record { number: digest(n), outcome: outcome.clone() });
             self.0.states.release(position);

@@ -31,7 +31,7 @@ pub use bases::Bases;
 pub(crate) use bpsw::{pass_base_two, pass_bpsw};
 pub use checker::{Checker, Method, check};
 pub use checkpoint::Checkpoint;
-pub(crate) use checkpoint::Stage as Kept;
+pub(crate) use checkpoint::Kept;
 pub use outcome::{Evidence, Outcome, Test, Verdict};
 pub(crate) use trials::find_evidence;
 pub(crate) use words::primes_among;

@@ -93,7 +93,7 @@ impl Candidates {
 
     fn blocks_for(&self, tries: u64) -> u64 {
         match self {
-            Self::Primes(_) => (tries as f64 * (tries as f64).ln()) as u64 / self.span() + 1,
+            Self::Primes(_) => tries * u64::from(tries.max(1).ilog2()) * 7 / 10 / self.span() + 1,
             // One k in sixteen is left, but the sieving costs as much again.
             Self::OfMersenne { .. } => 6 * tries / BLOCK + 1,
         }

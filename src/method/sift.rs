@@ -6,13 +6,13 @@ use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Task, Threads, run_groups};
 use crate::watch::{Clock, Timed};
 
 #[derive(Clone, Copy)]
-pub enum Sieve {
+pub enum FixedTest {
     StrongToBaseTwo,
     ExtraStrongLucas,
     StrongLucas,
 }
 
-struct Sifting<'a>(Sieve, &'a Numbers);
+struct Sifting<'a>(FixedTest, &'a Numbers);
 
 impl Task for Sifting<'_> {
     type Output = Mask;
@@ -27,14 +27,14 @@ impl Task for Sifting<'_> {
     fn run<R: Ring>(&self, ring: &R, _: &[usize], clock: Clock) -> Timed<Mask> {
         let twos = &[&[2][..]; MAX_LANES][..R::LANES];
         match self.0 {
-            Sieve::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, clock)?.passed),
-            Sieve::ExtraStrongLucas => lucas::passes_extra_strong(ring, clock),
-            Sieve::StrongLucas => lucas::passes_strong(ring, clock),
+            FixedTest::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, clock)?.passed),
+            FixedTest::ExtraStrongLucas => lucas::passes_extra_strong(ring, clock),
+            FixedTest::StrongLucas => lucas::passes_strong(ring, clock),
         }
     }
 }
 
-impl Sieve {
+impl FixedTest {
     /// Those of the places whose numbers, all odd and above 1, pass.
     pub fn sift(self, numbers: &Numbers, places: &[usize], threads: Threads, clock: Clock) -> Timed<Vec<usize>> {
         let mut has_passed = vec![false; numbers.len()];

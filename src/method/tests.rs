@@ -8,7 +8,7 @@ use crate::watch::{Progress, Stage, Watch};
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::sift::Sieve;
+use super::sift::FixedTest;
 use super::*;
 use crate::modular::{Numbers, Threads, on_every_backend};
 use crate::watch::Clock;
@@ -43,14 +43,14 @@ fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
     on_every_backend(|| {
         // Each length of batch reaches another ring.
         for len in [1, 4, odd.len()] {
-            let fooled = |half: Sieve| {
+            let fooled = |half: FixedTest| {
                 let sift =
                     |places: &[usize]| Clock::untimed(|clock| half.sift(&numbers, places, Threads::Never, clock));
                 let passed = Vec::from_iter(places.chunks(len).flat_map(sift));
                 fooling(&odd, places.iter().map(|place| passed.binary_search(place).is_ok()))
             };
-            assert_eq!(fooled(Sieve::StrongToBaseTwo), STRONG_BASE_TWO);
-            assert_eq!(fooled(Sieve::ExtraStrongLucas), EXTRA_STRONG_LUCAS);
+            assert_eq!(fooled(FixedTest::StrongToBaseTwo), STRONG_BASE_TWO);
+            assert_eq!(fooled(FixedTest::ExtraStrongLucas), EXTRA_STRONG_LUCAS);
         }
     });
 }

@@ -1,8 +1,11 @@
 //! Pairs of a number and a base, packed into lanes for one of the tests that take bases.
 
+use std::hint::select_unpredictable;
+
 use num_bigint::BigUint;
 use num_integer::Integer;
 
+use super::batch::keep_where;
 use super::round::Round;
 use super::{Evidence, Test, even, fermat, lehmann, miller_rabin, solovay_strassen};
 use crate::arith::{divisors, euclid};
@@ -65,6 +68,14 @@ impl<'a> Trials<'a> {
             let (n, a) = self.pair(trial);
             Finding::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
         };
+        if !self.wants_residues {
+            // A base that divides n is a witness under every test, and a small one often does.
+            keep_where(&mut due, |trial| {
+                let divides = matches!(self.pair(trial), (n, &[a @ 3..256]) if n.remainder(a) == 0);
+                findings[trial] = select_unpredictable(divides, Finding::Failed(None), Finding::Passed);
+                !divides
+            });
+        }
         if self.odd_parts.is_some() {
             due.retain(|&trial| {
                 let ((n, a), has_odd_part) = (self.pair(trial), self.modulus(trial) != [1]);

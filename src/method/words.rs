@@ -1,9 +1,10 @@
 //! The default test on numbers below 2^64, where it is a proof.
 
 use super::batch::keep_where;
-use super::sift::Sieve::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{self, Divisor, PROVED_BY_SMALL, SMALL};
-use crate::modular::{Numbers, Threads};
+use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
+use crate::arith::divisors::{self, PROVED_BY_SMALL};
+use crate::arith::fractions::has_small_divisor;
+use crate::modular::{Numbers, Threads, vectorised};
 use crate::watch::Clock;
 
 /// Whether n is prime. The answer is exact.
@@ -39,13 +40,20 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
                 answers[place] = is_prime(n);
             } else {
                 places[kept] = place;
-                kept += usize::from((n % 2 == 1) & !has_divisor(n, &SMALL[..2]));
+                kept += usize::from((n % 2 != 0) & (n % 3 != 0) & (n % 5 != 0));
             }
         }
         places.truncate(kept);
-        screen::<2, 10>(numbers, &mut places);
-        screen::<10, 26>(numbers, &mut places);
-        screen::<26, { SMALL.len() }>(numbers, &mut places);
+        vectorised(
+            #[inline(always)]
+            || {
+                keep_where(
+                    &mut places,
+                    #[inline(always)]
+                    |place| !has_small_divisor(numbers[place]),
+                )
+            },
+        );
         primes_among(numbers, &places).into_iter().for_each(|place| answers[place] = true);
     }
     answers
@@ -58,15 +66,4 @@ pub fn primes_among(words: &[u64], places: &[usize]) -> Vec<usize> {
         let passed = StrongToBaseTwo.sift(&numbers, places, Threads::Never, clock)?;
         ExtraStrongLucas.sift(&numbers, &passed, Threads::Never, clock)
     })
-}
-
-/// Tries every divisor, since a branch on each would be mispredicted.
-#[inline(always)]
-fn has_divisor(n: u64, divisors: &[Divisor]) -> bool {
-    divisors.iter().fold(false, |found, divisor| found | divisor.divides(n))
-}
-
-/// Keeps the places whose numbers have no divisor in `SMALL[FROM..TO]`.
-fn screen<const FROM: usize, const TO: usize>(numbers: &[u64], places: &mut Vec<usize>) {
-    keep_where(places, |place| !has_divisor(numbers[place], &SMALL[FROM..TO]));
 }

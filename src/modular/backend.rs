@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::floats::Floats;
 #[cfg(target_arch = "x86_64")]
 use super::floats::{Avx2, Avx512};
 use super::portable::Kernel;
@@ -11,7 +12,11 @@ use super::vector::Ifma;
 const VARIABLE: &str = "PRIMECHECK_BACKEND";
 
 /// Every backend, the fastest first.
-const NAMES: [&str; 4] = ["ifma", "avx2", "portable", "generic"];
+const NAMES: [&str; 5] = ["ifma", "avx2", "neon", "portable", "generic"];
+
+/// Every ARM has all the vectors that are used there, and the stand-ins would only double the time to build.
+#[cfg(test)]
+pub(super) const HAS_STAND_INS: bool = !cfg!(target_arch = "aarch64");
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Vectors {
@@ -20,6 +25,8 @@ pub(super) enum Vectors {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Ifma(Ifma, Avx512),
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    Neon(super::floats::Neon),
     /// Plain arrays in place of IFMA, and in place of doubles alone.
     #[cfg(test)]
     IntegerArray,
@@ -34,7 +41,7 @@ macro_rules! with_simd {
             #[cfg(target_arch = "x86_64")]
             $crate::modular::backend::Vectors::Ifma($simd, _) => $body,
             #[cfg(test)]
-            $crate::modular::backend::Vectors::IntegerArray => {
+            $crate::modular::backend::Vectors::IntegerArray if const { $crate::modular::backend::HAS_STAND_INS } => {
                 let $simd = $crate::modular::vector::StandIn;
                 $body
             }
@@ -50,8 +57,10 @@ macro_rules! with_floats {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
             $crate::modular::backend::Vectors::Avx2($floats) => $body,
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            $crate::modular::backend::Vectors::Neon($floats) => $body,
             #[cfg(test)]
-            $crate::modular::backend::Vectors::FloatArray => {
+            $crate::modular::backend::Vectors::FloatArray if const { $crate::modular::backend::HAS_STAND_INS } => {
                 let $floats = $crate::modular::floats::FloatArray;
                 $body
             }
@@ -102,7 +111,7 @@ static CHOSEN: LazyLock<(Backend, Option<BackendError>)> = LazyLock::new(|| {
     }
 });
 
-/// The name of the backend in use: `ifma`, `avx2`, `portable` or `generic`.
+/// The name of the backend in use: `ifma`, `avx2`, `neon`, `portable` or `generic`.
 ///
 /// It is the fastest that the CPU has, unless the environment variable `PRIMECHECK_BACKEND` names
 /// another. All of them give the same results.
@@ -122,6 +131,12 @@ pub fn check_backend() -> Result<(), BackendError> {
         Some(name) if !name.is_empty() && name != "portable" => backend().map(drop),
         _ => Ok(()),
     }
+}
+
+/// Runs plain loops with the backend's vectors on, for the compiler to use. Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(loops: impl FnOnce() -> T) -> T {
+    with_shuffles!(Backend::current(), |floats| floats.enable(loops), else loops())
 }
 
 impl Backend {
@@ -149,10 +164,12 @@ impl Backend {
             "avx2" => Vectors::Avx2(Avx2::detect()?),
             #[cfg(target_arch = "x86_64")]
             "ifma" => Vectors::Ifma(Ifma::detect()?, Avx512::detect()?),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            "neon" => Vectors::Neon(super::floats::Neon),
             #[cfg(test)]
-            "integer-array" => Vectors::IntegerArray,
+            "integer-array" if HAS_STAND_INS => Vectors::IntegerArray,
             #[cfg(test)]
-            "float-array" => Vectors::FloatArray,
+            "float-array" if HAS_STAND_INS => Vectors::FloatArray,
             _ => return None,
         };
         Some(Self { name, vectors, kernel: if name == "generic" { Kernel::Plain } else { Kernel::fastest() } })
@@ -164,7 +181,8 @@ thread_local! {
     static UNDER_TEST: std::cell::Cell<Option<Backend>> = const { std::cell::Cell::new(None) };
 }
 
-/// Runs a test on each backend that the CPU has, and on the plain-array stand-ins.
+/// Runs a test on each backend that the CPU has, and on the plain-array stand-ins. If the environment
+/// names a backend, it runs on that alone.
 #[cfg(test)]
 pub fn on_every_backend(test: impl Fn() + Sync) {
     use std::io::Write;
@@ -175,7 +193,9 @@ pub fn on_every_backend(test: impl Fn() + Sync) {
             writeln!(std::io::stderr(), "skipped: this CPU lacks the {name} backend").unwrap();
         }
     });
-    for backend in Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named)) {
+    let all = Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named));
+    let only = std::env::var_os(VARIABLE).filter(|name| !name.is_empty()).map(|_| backend().unwrap());
+    for backend in all.filter(|backend| only.is_none_or(|name| name == backend.name)) {
         println!("on the {} backend", backend.name);
         backend.on_threads(0, &test);
     }

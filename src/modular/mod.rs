@@ -35,6 +35,7 @@ mod tests;
 
 #[cfg(test)]
 pub(crate) use backend::on_every_backend;
+pub(crate) use backend::vectorised;
 pub use backend::{BackendError, backend, check_backend};
 pub(crate) use choice::{Task, batch_size, lanes, ring_of_words};
 pub(crate) use dispatch::{Threads, run_groups};

@@ -6,6 +6,7 @@ mod error;
 mod neighbours;
 mod pratt;
 mod prover;
+mod settle;
 
 #[cfg(test)]
 mod tests;

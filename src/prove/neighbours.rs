@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
 use crate::arith::{divisors, remove_factor, roots, signed};
-use crate::certificate::{Format, Kind, Step, size_failure};
+use crate::certificate::{Format, Kind, Step, cheap_failure};
 use crate::factor::factor;
 use crate::tuning;
 use crate::watch::{Clock, Timed, Watch};
@@ -74,7 +74,7 @@ impl<'a> Factored<'a> {
             _ => self.with_a_base_each(needed().collect(), clock)?,
         };
         let Some(step) = kind.map(|kind| Step { n: signed(self.n), kind }) else { return Ok(None) };
-        Ok(size_failure(&step, clock)?.is_none().then_some(step))
+        Ok(cheap_failure(&step, clock)?.is_none().then_some(step))
     }
 
     /// Our own step with the first base, if that is likely to serve all its primes. Nothing is checked.

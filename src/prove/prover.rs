@@ -6,13 +6,12 @@ use num_bigint::BigUint;
 
 use super::ecpp::{self, Checkpoint};
 use super::neighbours::{Factored, sides};
-use super::{ProveError, classical, pratt};
+use super::{ProveError, pratt};
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
-use crate::crew::Crew;
-use crate::method::{Checker, Kept, Outcome, Test, Verdict, find_evidence};
+use crate::method::{Checker, Outcome, Test, Verdict, find_evidence};
 use crate::tuning;
-use crate::watch::{Clock, TimedOut, Watch};
+use crate::watch::{Clock, Watch};
 
 /// A certificate that has passed the verifier.
 #[derive(Clone, Debug)]
@@ -95,15 +94,21 @@ impl Prover {
 
     /// Whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`].
     pub fn is_far_from_quickest(&self, n: &BigUint) -> bool {
+        let clock = if n.bits() < tuning::LONG_FROM_BITS { Clock::NONE } else { self.watch.start() };
         let has_step = |format: Format| {
-            let is_factored = |&side| Factored::new(n, side, format, self.watch.start());
-            sides(format).iter().any(|side| is_factored(side).is_ok_and(|factored| factored.is_some()))
+            sides(format).iter().any(|&side| Factored::new(n, side, format, clock).is_ok_and(|found| found.is_some()))
         };
-        n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS && !has_step(self.format) && has_step(Format::Primecheck)
+        let may_be = self.format != Format::Primecheck && n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS;
+        may_be && has_step(Format::Primecheck) && !has_step(self.format) && clock.check().is_ok()
     }
 
     /// For a number that has passed the default test.
-    fn prove_probable(&self, n: &BigUint, checkpoint: &mut Checkpoint, clock: Clock) -> Result<Proof, ProveError> {
+    pub(super) fn prove_probable(
+        &self,
+        n: &BigUint,
+        checkpoint: &mut Checkpoint,
+        clock: Clock,
+    ) -> Result<Proof, ProveError> {
         let steps = match self.format {
             Format::Pratt => pratt::steps(n, clock)?,
             _ if n.bits() <= 64 => Some(Vec::new()),
@@ -150,79 +155,4 @@ impl Prover {
         certificate.verify_by(clock)?.map_err(|flaw| unverified(&flaw))?;
         Ok(Proof { text, certificate })
     }
-
-    /// The outcomes of `checker`, where every probable verdict has gone on to a proof or a witness.
-    /// The time limit of `checker` is for the test and the proof together.
-    ///
-    /// # Errors
-    /// Only [`ProveError::Unverified`]. Time that runs out gives [`Verdict::Unknown`].
-    pub fn check_all(checker: &Checker, numbers: &[BigUint]) -> Result<Vec<Outcome>, ProveError> {
-        let in_lanes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
-        let decide = |(place, n): (usize, &BigUint)| {
-            let clock = checker.watch.start();
-            let tested =
-                in_lanes.as_ref().map_or_else(|| checker.check_alone(n, place, clock), |all| all[place].clone());
-            let prove = |clock: Clock| {
-                let Some(half) = tested.half.clone() else { return Self::settle(checker, n, tested.clone(), clock) };
-                Self::settle_safe(checker, n, tested.test, *half, clock)
-            };
-            let is_final = tested.half.is_none() && !needs_proof(&tested);
-            if is_final { Ok(tested) } else { checker.kept(&n.to_u64_digits(), place, Kept::Proved, clock, prove) }
-        };
-        // A long proof has all the threads to itself, and its time limit means what it says.
-        let crew = Crew::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
-        crew.map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide(numbered)))?.into_iter().collect()
-    }
-
-    /// For an n that has passed the `test`, and the outcome for (n - 1) / 2.
-    fn settle_safe(
-        checker: &Checker,
-        n: &BigUint,
-        test: Test,
-        half: Outcome,
-        clock: Clock,
-    ) -> Result<Outcome, ProveError> {
-        let half = Self::settle(checker, &(n >> 1u32), half, clock)?;
-        // A prime half leaves one step to take.
-        let is_proved = half.verdict == Verdict::Prime
-            && n.bits() > 64
-            && test == Test::Bpsw
-            && classical::pocklington(n, &(n >> 1u32), clock.keeping(None)).is_ok_and(|step| step.is_some());
-        let own = if is_proved {
-            Outcome::new(Verdict::Prime, Test::Certificate)
-        } else {
-            Self::settle(checker, n, Outcome::new(Verdict::ProbablePrime, test), clock)?
-        };
-        Ok(if own.verdict == Verdict::Prime { own.with_half(half) } else { own })
-    }
-
-    fn settle(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
-        if !needs_proof(&tested) {
-            return Ok(tested);
-        }
-        // The default method proves words and special forms with no certificate.
-        if !(checker.is_default() && tested.test == Test::Bpsw && n.bits() > 64) {
-            let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
-            if by_default.verdict != Verdict::ProbablePrime {
-                return Ok(by_default);
-            }
-        }
-        let prover = Self::new().format(Format::Primecheck);
-        let prove = |clock: Clock| prover.prove_probable(n, &mut Checkpoint::open(None, clock.keeper(), n)?, clock);
-        let attempt = |clock: Clock| match prove(clock) {
-            Err(ProveError::TimedOut) => Err(TimedOut),
-            result => Ok(result),
-        };
-        match clock.tracking(attempt) {
-            Ok(Ok(_)) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),
-            Ok(Err(ProveError::NotPrime(outcome))) => Ok(outcome),
-            Err(progress) => Ok(Outcome::out_of_time(Test::Certificate, progress)),
-            Ok(Err(error)) => Err(error),
-        }
-    }
-}
-
-fn needs_proof(tested: &Outcome) -> bool {
-    let lacked_bases = tested.verdict == Verdict::Unknown && !tested.timed_out;
-    lacked_bases || matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite)
 }

@@ -163,10 +163,10 @@ const VERSION_1: &str = include_str!("../../tests/cases/checkpoint-1.txt");
 #[test]
 fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
     let n: BigUint = VERSION_1.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
-    let file = tempfile::NamedTempFile::new().unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     let attempt = |text: &str, n: &BigUint| {
         fs::write(&file, text).unwrap();
-        let result = Prover::new().checkpoint(file.path()).prove(n).map(drop).map_err(|error| error.to_string());
+        let result = Prover::new().checkpoint(&file).prove(n).map(drop).map_err(|error| error.to_string());
         assert_eq!(fs::read_to_string(&file).unwrap(), text);
         result
     };

@@ -72,6 +72,8 @@ fn prove_gives_evidence_or_gives_up_and_writes_whole_or_not_at_all() {
     prove("--checkpoint out 13").complaint(2, "not a primecheck checkpoint");
     assert_eq!((written().as_str(), fs::read_dir(&folder).unwrap().count()), ("7\n11\n", 1));
     prove("--checkpoint state 13 17").complaint(2, "serves one number");
+    prove("--checkpoint state -o ./state 13").complaint(2, "same file");
+    assert_eq!(prove("--checkpoint state 13 2^89-1 2^107-1 2^127-1").err.matches("serves one").count(), 1);
     prove("--checkpoint state 17").complaint(2, "another number");
 }
 

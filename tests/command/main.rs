@@ -77,6 +77,7 @@ fn run_with(arguments: &str, input: impl AsRef<[u8]> + Sync) -> Run {
 }
 
 /// Runs a script in bash, in an empty folder, with the command on the path.
+#[cfg(unix)]
 fn shell(script: &str) -> Run {
     let folder = tempfile::tempdir().unwrap();
     let path = format!("{}:{}", PRIMECHECK.trim_end_matches("/primecheck"), std::env::var("PATH").unwrap());
@@ -86,7 +87,7 @@ fn shell(script: &str) -> Run {
 /// The backends that this CPU has.
 fn backends() -> Vec<&'static str> {
     let is_there = |name: &&str| Run::of(command("97").env("PRIMECHECK_BACKEND", name), "").status == 0;
-    ["ifma", "avx2", "portable", "generic"].into_iter().filter(is_there).collect()
+    ["ifma", "avx2", "neon", "portable", "generic"].into_iter().filter(is_there).collect()
 }
 
 fn lines(numbers: impl IntoIterator<Item = impl std::fmt::Display>) -> String {

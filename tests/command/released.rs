@@ -60,14 +60,14 @@ fn the_certificates_verify() {
 fn the_checkpoints_resume_with_their_work_kept() {
     let is_link = |line: &&str| ["curve ", "n-1 ", "n+1 "].iter().any(|word| line.starts_with(word));
     for name in ["checkpoint-in-descent", "checkpoint-with-curves"] {
-        let (before, file) = (recorded(name), tempfile::NamedTempFile::new().unwrap());
+        let (before, file) = (recorded(name), tempfile::NamedTempFile::new().unwrap().into_temp_path());
         fs::write(&file, &before).unwrap();
         let n: BigUint = before.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
         let searches = Arc::new(AtomicUsize::new(0));
         let counted = searches.clone();
         let watch = Watch::default()
             .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Relaxed));
-        let proof = Prover::new().checkpoint(file.path()).watch(watch).prove(&n).unwrap();
+        let proof = Prover::new().checkpoint(&file).watch(watch).prove(&n).unwrap();
         assert_eq!(run_with("verify", proof.text()).output(0), format!("{n}: prime\n"));
 
         // Every link and curve is still there, and only the links that were missing were searched for.
@@ -78,7 +78,7 @@ fn the_checkpoints_resume_with_their_work_kept() {
         assert_eq!(searches.load(Relaxed), has - had, "{name}");
 
         fs::write(&file, &before).unwrap();
-        let resumed = Run::of(command(&format!("prove {n} --checkpoint")).arg(file.path()), "");
+        let resumed = Run::of(command(&format!("prove {n} --checkpoint")).arg(&file), "");
         assert_eq!(resumed.output(0), proof.text());
     }
 }

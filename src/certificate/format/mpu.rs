@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::fields::Fields;
-use super::other_factor;
+use super::rules::other_factor;
 use super::start::sniff;
 use super::text::{Reading, Text, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
@@ -60,7 +60,9 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
         line = next_line(text, &mut radix)?;
         while let Some((key, value)) = line.take_if(|(key, _)| key != "TYPE" && !is_closed) {
             is_closed = key.starts_with('-');
-            if !is_closed {
+            if !is_closed && value.is_empty() {
+                return Err(text.error(format!("expected a name and a number, found {}", quoted(key.as_bytes()))));
+            } else if !is_closed {
                 fields.insert(&key, text.integer(&value, radix)?)?;
             }
             line = next_line(text, &mut radix)?;

@@ -3,7 +3,7 @@
 
 use num_bigint::BigInt;
 
-use super::other_factor;
+use super::rules::other_factor;
 use super::text::{Reading, Text};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
 

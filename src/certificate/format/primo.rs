@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::fields::Fields;
-use super::other_factor;
+use super::rules::other_factor;
 use super::start::{Start, sniff};
 use super::text::{Reading, Text, is_line_end, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};

@@ -1,6 +1,6 @@
 //! Tells the formats of certificates by how they begin.
 
-use super::Format;
+use super::name::Format;
 use super::text::{Reading, Text, is_line_end};
 
 /// The version follows it.

@@ -7,6 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::certificate::Condition::*;
+use crate::certificate::{Condition, Step};
 
 macro_rules! case {
     ($name:literal) => {

@@ -26,10 +26,33 @@ use super::{Certificate, Condition, Flaw, Kind, Step};
 use crate::crew::Crew;
 use crate::method::is_prime;
 use crate::tuning;
-use crate::watch::{Clock, Stage, Timed};
+use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
+
+impl Certificate {
+    /// Checks every step, and that together they prove [`Self::number`] prime.
+    ///
+    /// # Errors
+    /// A [`Flaw`] shows that the certificate is bad, not that the number is composite.
+    pub fn verify(&self) -> Result<(), Flaw> {
+        Watch::default().unlimited(|clock| verify(self, clock))
+    }
+
+    /// As [`Self::verify`], with a time limit and progress reports.
+    ///
+    /// # Errors
+    /// The outer error if time ran out, and the inner one if the certificate is bad.
+    pub fn verify_watched(&self, watch: &Watch) -> Result<Result<(), Flaw>, TimedOut> {
+        self.verify_by(watch.start())
+    }
+
+    pub(crate) fn verify_by(&self, clock: Clock) -> Result<Result<(), Flaw>, TimedOut> {
+        // The verifier takes nothing from a checkpoint.
+        verify(self, clock.keeping(None))
+    }
+}
 
 /// Everything cheap is checked before anything costly, so that most bad certificates fail at once.
-pub fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
+fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
     /// The claims that each worker has in a batch. It bounds the work after a failure.
     const SHARE: usize = 48;
     let Certificate { number, steps, defect } = certificate;
@@ -82,7 +105,7 @@ fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
 }
 
 /// A cheap condition that a step fails.
-pub fn size_failure(step: &Step, clock: Clock) -> Timed<Option<Condition>> {
+pub fn cheap_failure(step: &Step, clock: Clock) -> Timed<Option<Condition>> {
     failure_of(claims_of(step, clock).map(drop))
 }
 

@@ -320,7 +320,7 @@ fn no_step_from_a_neighbour_proves_a_composite_below_1500() {
                     n: n.into(),
                     kind: Kind::Neighbour { side, base: base.into(), primes: primes.clone() },
                 };
-                if Clock::untimed(|clock| size_failure(&step(2), clock)).is_none() {
+                if Clock::untimed(|clock| cheap_failure(&step(2), clock)).is_none() {
                     assert_all_refused(&Vec::from_iter((0..n).map(step)));
                 }
             }

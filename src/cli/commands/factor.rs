@@ -41,7 +41,7 @@ impl Factor {
         let needs =
             Needs { against_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
         Pipeline::new(&self.input, needs, Appetite { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
-            let (batch, indexes) = (work.batch, work.admitted());
+            let (batch, indexes) = (work.batch, work.admitted(&watch));
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
             primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |place, primes| {
                 let (index, report) = (indexes[place], work.at(indexes[place]));

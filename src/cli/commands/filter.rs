@@ -23,7 +23,7 @@ Examples:
   primecheck filter -c -f numbers.txt
   primecheck filter -v --column size -f table.csv
 
-Exit status: 0 if some were selected, 1 if none was, 2 on an error, 3 if one is unknown.")]
+Exit status: 0 if some were selected, 1 if none was, 2 on an error, 3 if some were and one is unknown.")]
 pub struct Filter {
     /// Select the numbers that are not prime
     #[arg(short = 'v', long)]

@@ -62,7 +62,7 @@ impl Man {
             roff.control("SS", [name]).control("nf", []).text([roman(help.to_string())]).control("fi", []);
         }
         roff.control("SH", ["ENVIRONMENT"]).control("TP", []).text([roman("PRIMECHECK_BACKEND")]);
-        roff.text([roman("Forces a backend: ifma, avx2, portable or generic. --version names the one in use.")]);
+        roff.text([roman("Forces a backend: ifma, avx2, neon, portable or generic. --version names the one in use.")]);
         roff.control("TP", []).text([roman("NO_COLOR")]).text([roman("Turns colour off, unless --color asks for it.")]);
         roff.control("SH", ["EXIT STATUS"]);
         roff.text([roman("0 for yes, 1 for no, 2 for an error and 3 for undecided. 2 wins over 1, and 1 over 3.")]);

@@ -1,6 +1,7 @@
 //! `primecheck prove`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, ensure};
@@ -14,7 +15,7 @@ use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{Needs, Pipeline, Work};
 use crate::cli::render;
 use crate::cli::status::Status;
-use crate::input::{Appetite, quoted};
+use crate::input::{Appetite, Batch, quoted};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum FormatName {
@@ -26,7 +27,7 @@ enum FormatName {
     Primo,
     /// Pratt's tuples, for which N-1 must be factored: practical to about 70 digits
     Pratt,
-    /// Our own, which is far the quickest for forms such as k*b^n-1, n!-1 and n#-1
+    /// Our own, which is by far the quickest for forms such as k*b^n-1, n!-1 and n#-1
     Primecheck,
 }
 
@@ -40,7 +41,7 @@ Examples:
   primecheck prove 2^255-19 | primecheck verify
   primecheck prove --format pratt 31
   primecheck prove --format primo -o p.out --checkpoint p.state 10^999+7
-  mpirun -n 4 primecheck prove -o p.out 10^1999+7321      If built with the feature `mpi`
+  mpirun -n 4 primecheck prove -o p.out 10^1999+7321   # if built with the feature `mpi`
 
 Exit status: 0 if all are proved, 1 if one is not prime, 2 on an error, 3 if time ran out.")]
 pub struct Prove {
@@ -70,17 +71,15 @@ impl Prove {
             FormatName::Primecheck => Format::Primecheck,
         };
         ensure!(self.checkpoint.is_none() || format != Format::Pratt, "--checkpoint does not apply to --format pratt");
-        ensure!(
-            self.checkpoint.is_none() || self.checkpoint != self.output,
-            "--checkpoint and --output name the same file"
-        );
+        let files = self.checkpoint.as_deref().zip(self.output.as_deref());
+        ensure!(files.is_none_or(|(a, b)| place_of(a) != place_of(b)), "--checkpoint and --output name the same file");
         if !cfg!(feature = "mpi") && std::env::var("OMPI_COMM_WORLD_RANK").is_ok_and(|rank| rank == "1") {
             console.note("note: this build lacks the feature `mpi`, so each rank works alone");
         }
-        let prover =
-            self.checkpoint.iter().fold(Prover::new().format(format).watch(global.watch(console)), Prover::checkpoint);
+        let watch = global.watch(console);
+        let prover = self.checkpoint.iter().fold(Prover::new().format(format).watch(watch.clone()), Prover::checkpoint);
         let answer = |work: &mut Work| {
-            work.admitted().into_iter().try_for_each(|index| {
+            work.admitted(&watch).into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
@@ -88,8 +87,11 @@ impl Prove {
                 prove_one(&prover, work, index, global, console)
             })
         };
+        let seen = AtomicUsize::new(0);
+        let until_refused = |batch: &Batch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
         let pipeline =
-            Pipeline::new(&self.input, Needs::SOME_NUMBERS, Appetite { numbers: 64, bits: 1 }, global, console)?;
+            Pipeline::new(&self.input, Needs::SOME_NUMBERS, Appetite { numbers: 64, bits: 1 }, global, console)?
+                .admitting(&until_refused);
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
             pipeline.run(answer);
@@ -110,12 +112,18 @@ impl Prove {
     }
 }
 
+/// One spelling for all those of a file, which need not exist.
+fn place_of(path: &Path) -> PathBuf {
+    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.into())
+}
+
 fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, console: &Console) -> anyhow::Result<()> {
     let (batch, report) = (work.batch, work.at(index));
     let label = String::from_utf8_lossy(batch.label(index));
     let label = render::shortened(&label, console);
     let n = batch.numbers.value(index);
-    if prover.is_far_from_quickest(&n) {
+    if !global.quiet && prover.is_far_from_quickest(&n) {
         console.note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
     }
     let result = prover.prove(&n);

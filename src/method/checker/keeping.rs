@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::{Checker, Method};
 use crate::checkpoint::{CheckpointError, Digest};
-use crate::method::checkpoint::{Checkpoint, Stage};
+use crate::method::checkpoint::{Checkpoint, Kept};
 use crate::method::{Bases, Outcome};
 use crate::modular::Natural;
 use crate::tuning;
@@ -37,7 +37,7 @@ impl Checker {
         &self,
         n: &[u64],
         place: usize,
-        stage: Stage,
+        stage: Kept,
         clock: Clock,
         work: impl FnOnce(Clock) -> Result<Outcome, E>,
     ) -> Result<Outcome, E> {
@@ -50,16 +50,16 @@ impl Checker {
         Ok(outcome)
     }
 
-    pub(super) fn stage(&self) -> Stage {
-        if self.evidence { Stage::TestedWithEvidence } else { Stage::Tested }
+    pub(super) fn stage(&self) -> Kept {
+        if self.evidence { Kept::TestedWithEvidence } else { Kept::Tested }
     }
 
-    pub(super) fn recall(&self, n: &[u64], place: usize, stage: Stage) -> Option<Outcome> {
+    pub(super) fn recall(&self, n: &[u64], place: usize, stage: Kept) -> Option<Outcome> {
         self.checkpoint.as_ref()?.recall(self.position_of(place), n, stage)
     }
 
-    pub(super) fn record(&self, n: &[u64], place: usize, stage: Stage, outcome: &Outcome) {
-        let is_worth = || stage == Stage::Proved || self.seconds(n.bit_length()) >= tuning::RECORDED_FROM_SECONDS;
+    pub(super) fn record(&self, n: &[u64], place: usize, stage: Kept, outcome: &Outcome) {
+        let is_worth = || stage == Kept::Proved || self.seconds(n.bit_length()) >= tuning::RECORDED_FROM_SECONDS;
         if let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| is_worth()) {
             checkpoint.record(self.position_of(place), n, stage, outcome);
         }

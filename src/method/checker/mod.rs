@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::bases::Rounds;
 use super::batch::{Batch, Grounds};
 use super::checkpoint::Checkpoint;
-use super::sift::Sieve;
+use super::sift::FixedTest;
 use super::trials::find_evidence;
 use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, trial};
 use crate::modular::{Natural, Numbers, Threads};
@@ -273,7 +273,7 @@ impl Checker {
                 rounds(test).settle(&mut batch, clock)?;
             }
             Method::Lucas => {
-                let passed = Sieve::StrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
+                let passed = FixedTest::StrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
                 batch.settle_all_but(passed, || None);
             }
             Method::Bpsw => bpsw::settle(&mut batch, clock)?,

@@ -2,6 +2,8 @@
 
 mod doubles;
 mod montgomery;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 #[cfg(test)]
 mod stand_in;
 #[cfg(target_arch = "x86_64")]
@@ -9,6 +11,8 @@ mod x86;
 
 pub use doubles::{Doubles, MAX_SPREAD_BITS};
 pub use montgomery::capacity;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+pub use neon::Neon;
 #[cfg(test)]
 pub use stand_in::FloatArray;
 #[cfg(target_arch = "x86_64")]

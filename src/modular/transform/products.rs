@@ -43,6 +43,10 @@ impl Products {
         table.value(&table.product(table.columns(a), other.as_ref(), None)).into_parts().1
     }
 
+    pub fn signed(&self, a: &BigInt, b: &BigInt) -> BigInt {
+        BigInt::from_biguint(a.sign() * b.sign(), self.of(a.magnitude(), b.magnitude()))
+    }
+
     /// The lanes of the transform for a factor of so many bits, if a transform is the fastest.
     pub(super) fn lanes_for(&self, bits: u64) -> Option<usize> {
         let has_ifma = || Backend::current().has_integer_vectors();

@@ -9,7 +9,7 @@ use crate::modular::across::{Across, most_bits};
 use crate::modular::buffer::{Buffer, Plain, Store};
 use crate::modular::kernels::{by_length, enabled, fixed_enabled, kernel};
 use crate::modular::ring::Subtrahend;
-use crate::modular::{Exponents, MAX_LANES, Mask, Ring, word_inverse};
+use crate::modular::{Exponents, MAX_LANES, Mask, Ring};
 use crate::watch::{Clock, Timed};
 
 /// A residue is a run of vectors, each with one digit of every lane. Its values are below 3n, and
@@ -29,13 +29,17 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
     /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
     pub fn new(simd: S, moduli: &'m [&'m [u64]]) -> Self {
         let len = D::with_len(digits_for(most_bits(moduli)).max(2)).as_ref().len();
-        let mut inverses = [0; MAX_LANES];
-        inverses.iter_mut().zip(moduli).for_each(|(inverse, n)| *inverse = word_inverse(n[0]).wrapping_neg());
         let modulus = Self::digits(simd, len, &Across::of(moduli));
         let ones = Across::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(BITS), moduli);
         let one = Self::digits(simd, len, &ones);
         enabled!(simd, {
-            let (bound, negated_inverse) = (modulus.clone(), simd.load(&inverses));
+            // Modulo 8 an odd number is its own inverse, and each step of Newton's doubles the bits.
+            let (bound, low, zero) = (modulus.clone(), modulus.as_ref()[0], Plain::zeroed());
+            let mut negated_inverse = simd.sub(zero, low);
+            for _ in 0..5 {
+                negated_inverse =
+                    simd.mul_low(zero, negated_inverse, simd.mul_low(simd.splat(2), low, negated_inverse));
+            }
             let mut ring = Self { simd, moduli, bound, modulus, one, negated_inverse };
             let twice = ring.plus(&ring.modulus, &ring.modulus, simd.splat(!0));
             ring.bound = ring.plus(&twice, &ring.modulus, simd.splat(!0));

@@ -17,10 +17,6 @@ fn shifted(x: &BigInt, left: i64) -> BigInt {
     if left >= 0 { x << left } else { x >> -left }
 }
 
-fn product(a: &BigInt, b: &BigInt) -> BigInt {
-    BigInt::from_biguint(a.sign() * b.sign(), PRODUCTS.of(a.magnitude(), b.magnitude()))
-}
-
 impl Complex {
     pub fn new(re: impl Into<BigInt>, im: impl Into<BigInt>, exponent: i64) -> Self {
         Self { re: re.into(), im: im.into(), exponent }
@@ -79,19 +75,23 @@ impl Complex {
         {
             return long.clone().rounded(precision).times(other, precision);
         }
-        let (real, imaginary) = (product(&self.re, &other.re), product(&self.im, &other.im));
+        let (real, imaginary) = (PRODUCTS.signed(&self.re, &other.re), PRODUCTS.signed(&self.im, &other.im));
         let im = if self.im.is_zero() || other.im.is_zero() {
-            product(&self.re, &other.im) + product(&self.im, &other.re)
+            PRODUCTS.signed(&self.re, &other.im) + PRODUCTS.signed(&self.im, &other.re)
         } else {
-            product(&(&self.re + &self.im), &(&other.re + &other.im)) - &real - &imaginary
+            PRODUCTS.signed(&(&self.re + &self.im), &(&other.re + &other.im)) - &real - &imaginary
         };
         Self { re: real - imaginary, im, exponent: self.exponent + other.exponent }.rounded(precision)
     }
 
     pub fn squared(&self, precision: i64) -> Self {
         let Self { re, im, exponent } = self.clone().rounded(precision);
-        Self { re: product(&(&re + &im), &(&re - &im)), im: product(&re, &im) << 1u32, exponent: 2 * exponent }
-            .rounded(precision)
+        Self {
+            re: PRODUCTS.signed(&(&re + &im), &(&re - &im)),
+            im: PRODUCTS.signed(&re, &im) << 1u32,
+            exponent: 2 * exponent,
+        }
+        .rounded(precision)
     }
 
     /// For an exponent of at least 1.
