@@ -21,7 +21,7 @@ use super::{bound, length};
 use crate::modular::backend::Backend;
 use crate::modular::buffer::Buffer;
 use crate::modular::tests::{exercise, strained};
-use crate::modular::{Exponents, Ring, on_every_backend};
+use crate::modular::{Exponents, Ring, long, on_every_backend};
 use crate::tuning;
 use crate::watch::Clock;
 
@@ -102,6 +102,16 @@ fn square(convolution: &dyn Convolution, digits: &Digits, wrap: Wrap) -> Columns
     columns
 }
 
+/// Where `num-bigint` would take too long, it checks our plain product modulo a prime of 520 bits.
+fn true_square(x: &BigUint) -> BigUint {
+    if x.bits() < 1 << 20 {
+        return x * x;
+    }
+    let (square, prime) = (long::product(x, x), BigUint::from(3u32).pow(328) + 22u32);
+    assert!(&square % &prime == (x % &prime).pow(2) % &prime);
+    square
+}
+
 fn squares_exactly(layout: &Layout, patterns: &[usize]) {
     let (form, rng) = (layout.form, &mut ChaCha8Rng::seed_from_u64(1));
     let convolution = convolution::new(Backend::current(), layout);
@@ -117,7 +127,7 @@ fn squares_exactly(layout: &Layout, patterns: &[usize]) {
         convolution.inverse(&mut product, &UNSCALED.map(|_| 31.0), Some(&digits), None);
         assert!(layout.places().zip(layout.bases()).all(|(place, base)| product.data[place].abs() <= base / 2.0 + 1.0));
         let x = layout.value(&digits);
-        let mut excess = &x * &x * (31 * form.k) + x - layout.value(&product.data);
+        let mut excess = BigInt::from(true_square(x.magnitude())) * (31 * form.k) + x - layout.value(&product.data);
         if let Form { k: 1, b: 2, n, c } = form {
             excess = (&excess >> n) * -c + (&excess - (&excess >> n << n));
         }
