@@ -13,6 +13,9 @@ const MOST_ERROR: u32 = (1 << 22) + (1 << 21) + (1 << 21);
 /// Those up to 509.
 const PRIMES: usize = 96;
 
+/// Below this, a number that none of them divides is prime.
+pub const PROVED_BELOW: u64 = 521 * 521;
+
 static FRACTIONS: [[u32; PRIMES]; 3] = {
     let (mut fractions, primes, mut index) = ([[0; PRIMES]; 3], odd_primes::<PRIMES>(), 0);
     assert!(primes[PRIMES - 1].value * (MOST_ERROR as u64) < 1 << 32);

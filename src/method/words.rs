@@ -2,8 +2,8 @@
 
 use super::batch::keep_where;
 use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{self, PROVED_BY_SMALL};
-use crate::arith::fractions::has_small_divisor;
+use crate::arith::divisors::{self, PROVED_BY_SMALL, SMALL};
+use crate::arith::fractions;
 use crate::modular::{Numbers, Threads, vectorised};
 use crate::watch::Clock;
 
@@ -44,16 +44,11 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
             }
         }
         places.truncate(kept);
-        vectorised(
-            #[inline(always)]
-            || {
-                keep_where(
-                    &mut places,
-                    #[inline(always)]
-                    |place| !has_small_divisor(numbers[place]),
-                )
-            },
-        );
+        let proved_below = screen(numbers, &mut places);
+        keep_where(&mut places, |place| {
+            answers[place] = numbers[place] < proved_below;
+            !answers[place]
+        });
         primes_among(numbers, &places).into_iter().for_each(|place| answers[place] = true);
     }
     answers
@@ -66,4 +61,30 @@ pub fn primes_among(words: &[u64], places: &[usize]) -> Vec<usize> {
         let passed = StrongToBaseTwo.sift(&numbers, places, Threads::Never, clock)?;
         ExtraStrongLucas.sift(&numbers, &passed, Threads::Never, clock)
     })
+}
+
+/// Keeps the places whose numbers, all prime to 30, have no small divisor. Gives the bound below which those are prime.
+fn screen(numbers: &[u64], places: &mut Vec<usize>) -> u64 {
+    let in_vectors = vectorised(
+        #[inline(always)]
+        || {
+            keep_where(
+                places,
+                #[inline(always)]
+                |place| !fractions::has_small_divisor(numbers[place]),
+            )
+        },
+    );
+    if in_vectors.is_some() {
+        return fractions::PROVED_BELOW;
+    }
+    screen_by::<2, 10>(numbers, places);
+    screen_by::<10, 26>(numbers, places);
+    screen_by::<26, { SMALL.len() }>(numbers, places);
+    PROVED_BY_SMALL
+}
+
+/// Tries every one of `SMALL[FROM..TO]`, since a branch on each would be mispredicted.
+fn screen_by<const FROM: usize, const TO: usize>(numbers: &[u64], places: &mut Vec<usize>) {
+    keep_where(places, |place| !SMALL[FROM..TO].iter().fold(false, |found, p| found | p.divides(numbers[place])));
 }

@@ -133,10 +133,11 @@ pub fn check_backend() -> Result<(), BackendError> {
     }
 }
 
-/// Runs plain loops with the backend's vectors on, for the compiler to use. Mark the closure `#[inline(always)]`.
+/// Runs plain loops with the backend's vectors on, for the compiler to use, unless it has none.
+/// Mark the closure `#[inline(always)]`.
 #[inline(always)]
-pub fn vectorised<T>(loops: impl FnOnce() -> T) -> T {
-    with_shuffles!(Backend::current(), |floats| floats.enable(loops), else loops())
+pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
+    with_shuffles!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
 }
 
 impl Backend {
