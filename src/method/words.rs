@@ -2,7 +2,7 @@
 
 use super::batch::keep_where;
 use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{self, PROVED_BY_SMALL, SMALL};
+use crate::arith::divisors::{self, Divisor, PROVED_BY_SMALL, SMALL};
 use crate::arith::fractions;
 use crate::modular::{Numbers, Threads, vectorised};
 use crate::watch::Clock;
@@ -17,7 +17,7 @@ pub fn is_prime(n: u64) -> bool {
     match divisors::least_of_word(n) {
         Some(divisor) => divisor == n,
         None if n < PROVED_BY_SMALL => n > 1,
-        None => !primes_among(&[n], &[0]).is_empty(),
+        None => !primes_among(&[n]).is_empty(),
     }
 }
 
@@ -40,31 +40,51 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
                 answers[place] = is_prime(n);
             } else {
                 places[kept] = place;
-                kept += usize::from((n % 2 != 0) & (n % 3 != 0) & (n % 5 != 0));
+                kept += usize::from(is_on_wheel(n));
             }
         }
         places.truncate(kept);
-        let proved_below = screen(numbers, &mut places);
-        keep_where(&mut places, |place| {
-            answers[place] = numbers[place] < proved_below;
-            !answers[place]
-        });
-        primes_among(numbers, &places).into_iter().for_each(|place| answers[place] = true);
+        screen(numbers, &mut places, answers);
+        let open = Vec::from_iter(places.iter().map(|&place| numbers[place]));
+        primes_among(&open).into_iter().for_each(|index| answers[places[index]] = true);
     }
     answers
 }
 
-/// Those of the places whose words, all odd and above 1, are prime.
-pub fn primes_among(words: &[u64], places: &[usize]) -> Vec<usize> {
-    let numbers = Numbers::of_words(words);
+/// The places of the primes among some words, all odd and above 1.
+pub fn primes_among(words: &[u64]) -> Vec<usize> {
+    let (numbers, places) = (Numbers::of_words(words), Vec::from_iter(0..words.len()));
     Clock::untimed(|clock| {
-        let passed = StrongToBaseTwo.sift(&numbers, places, Threads::Never, clock)?;
+        let passed = StrongToBaseTwo.sift(&numbers, &places, Threads::Never, clock)?;
         ExtraStrongLucas.sift(&numbers, &passed, Threads::Never, clock)
     })
 }
 
-/// Keeps the places whose numbers, all prime to 30, have no small divisor. Gives the bound below which those are prime.
-fn screen(numbers: &[u64], places: &mut Vec<usize>) -> u64 {
+/// How many of `SMALL` divide the wheel.
+const WHEEL_PRIMES: usize = 5;
+
+/// Whether n has no prime factor up to 13.
+#[inline(always)]
+fn is_on_wheel(n: u64) -> bool {
+    const WHEEL: usize = 2 * 3 * 5 * 7 * 11 * 13;
+    static SPOKES: [u64; WHEEL.div_ceil(64)] = {
+        let (mut spokes, mut r) = ([0; _], 1);
+        while r < WHEEL {
+            spokes[r / 64] |= ((r % 3 * (r % 5) * (r % 7) * (r % 11) * (r % 13) != 0) as u64) << (r % 64);
+            r += 2;
+        }
+        spokes
+    };
+    let r = (n % WHEEL as u64) as usize;
+    SPOKES[r / 64] >> (r % 64) & 1 == 1
+}
+
+/// Keeps the places whose numbers, all on the wheel, small divisors do not settle. Answers for the primes that they do.
+fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
+    // Even asking for the backend takes a noticeable part of a run that needs none.
+    if places.is_empty() {
+        return;
+    }
     let in_vectors = vectorised(
         #[inline(always)]
         || {
@@ -76,15 +96,19 @@ fn screen(numbers: &[u64], places: &mut Vec<usize>) -> u64 {
         },
     );
     if in_vectors.is_some() {
-        return fractions::PROVED_BELOW;
+        keep_where(places, |place| {
+            answers[place] = numbers[place] < fractions::PROVED_BELOW;
+            !answers[place]
+        });
+    } else {
+        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[WHEEL_PRIMES..16]));
+        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[16..32]));
+        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[32..]));
     }
-    screen_by::<2, 10>(numbers, places);
-    screen_by::<10, 26>(numbers, places);
-    screen_by::<26, { SMALL.len() }>(numbers, places);
-    PROVED_BY_SMALL
 }
 
-/// Tries every one of `SMALL[FROM..TO]`, since a branch on each would be mispredicted.
-fn screen_by<const FROM: usize, const TO: usize>(numbers: &[u64], places: &mut Vec<usize>) {
-    keep_where(places, |place| !SMALL[FROM..TO].iter().fold(false, |found, p| found | p.divides(numbers[place])));
+/// Tries every divisor, since a branch on each would be mispredicted.
+#[inline(always)]
+fn has_divisor(n: u64, divisors: &[Divisor]) -> bool {
+    divisors.iter().fold(false, |found, divisor| found | divisor.divides(n))
 }

@@ -39,7 +39,10 @@ impl<'m, const L: usize> Words<'m, L> {
     pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]]) -> Self {
         let modulus = each!(|lane| moduli[lane][0]);
         let one = each!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
-        let radix = each!(|lane| ((u128::from(one[lane]) << 64) % u128::from(modulus[lane])) as u64);
+        let radix = match modulus.iter().all(|n| n >> 32 == 0) {
+            true => each!(|lane| one[lane] * one[lane] % modulus[lane]),
+            false => each!(|lane| ((u128::from(one[lane]) << 64) % u128::from(modulus[lane])) as u64),
+        };
         Self { moduli, kernel, modulus, inverse: each!(|lane| word_inverse(modulus[lane])), one, radix }
     }
 
