@@ -45,6 +45,8 @@ mod modular;
 mod prove;
 mod random;
 mod search;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod watch;
 

@@ -176,11 +176,13 @@ fn allocate(class: usize, bytes: usize) -> NonNull<u8> {
     block
 }
 
+// In a debug build, inlining this and `drop` at every use would only lengthen the build.
 impl<T: Plain> Store<T> for Buffer<T> {
     type Double = Self;
     const LEN: Option<usize> = None;
 
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_len(len: usize) -> Self {
         let class = Self::class(len);
         assert!(class < usize::BITS as usize);
@@ -200,7 +202,8 @@ impl<T: Plain> Store<T> for Buffer<T> {
 }
 
 impl<T: Plain> Drop for Buffer<T> {
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         let class = Self::class(self.len);
         let listed = FREE.try_with(|free| {
