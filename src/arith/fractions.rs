@@ -8,13 +8,13 @@ use super::divisors::odd_primes;
 
 /// Where each piece starts and ends.
 const CUTS: [u32; 4] = [0, 22, 43, 64];
-const MOST_ERROR: u32 = (1 << 22) + (1 << 21) + (1 << 21);
+const MOST_ERROR: u32 = (1 << (CUTS[1] - CUTS[0])) + (1 << (CUTS[2] - CUTS[1])) + (1 << (CUTS[3] - CUTS[2]));
 
 /// Those up to 509.
 const PRIMES: usize = 96;
 
 /// Below this, a number that none of them divides is prime.
-pub const PROVED_BELOW: u64 = 521 * 521;
+pub const PROVED_BELOW: u64 = odd_primes::<{ PRIMES + 1 }>()[PRIMES].value.pow(2);
 
 static FRACTIONS: [[u32; PRIMES]; 3] = {
     let (mut fractions, primes, mut index) = ([[0; PRIMES]; 3], odd_primes::<PRIMES>(), 0);
