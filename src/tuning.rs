@@ -77,6 +77,11 @@ pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
     1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
 }
 
+/// Curves and the Lucas ladder, whose products share factors, go there sooner.
+pub fn shared_factors_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { 6500 } else { 3100 }
+}
+
 /// The time for a digit, in tenths of that with four lanes.
 pub fn cost_of_digit(lanes: usize) -> usize {
     if lanes > 4 { 8 } else { 10 }

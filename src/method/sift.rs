@@ -18,6 +18,10 @@ impl Task for Sifting<'_> {
     type Output = Mask;
     const IS_FOR_MANY_WORDS: bool = true;
 
+    fn shares_factors(&self) -> bool {
+        matches!(self.0, FixedTest::ExtraStrongLucas)
+    }
+
     #[inline(always)]
     fn modulus(&self, place: usize) -> &[u64] {
         self.1.limbs(place)

@@ -20,6 +20,11 @@ pub trait Task: Sync {
     /// Whether it is run on words by the thousand, and so is worth compiling for their own vectors.
     const IS_FOR_MANY_WORDS: bool;
 
+    /// Whether most of its products have a factor in common, which is then transformed only once.
+    fn shares_factors(&self) -> bool {
+        false
+    }
+
     fn modulus(&self, place: usize) -> &[u64];
 
     /// Takes one place for each lane. Spare lanes repeat one.
@@ -49,14 +54,21 @@ pub(super) struct Choice {
 
 pub(super) const ALONE: Choice = Choice { kind: Kind::Alone, lanes: 1, worthwhile: 1 };
 
-/// The rings for moduli like n, from the widest.
-pub(super) fn choices(backend: Backend, n: &[u64], is_for_many_words: bool) -> [Choice; 3] {
+/// What a [`Task`] says of itself.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    pub is_for_many_words: bool,
+    pub shares_factors: bool,
+}
+
+/// The rings for moduli like n, from the fastest when full.
+pub(super) fn choices(backend: Backend, n: &[u64], needs: Needs) -> [Choice; 3] {
     let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_some();
-    choices_by_size(backend, n.bit_length(), &has_form, is_for_many_words)
+    choices_by_size(backend, n.bit_length(), &has_form, needs)
 }
 
 #[inline(always)]
-fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, is_for_many_words: bool) -> [Choice; 3] {
+fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, needs: Needs) -> [Choice; 3] {
     fn few_digits(fits: bool, lanes: usize) -> Choice {
         if fits { Choice { kind: Kind::FewDigits, lanes: 4 * lanes, worthwhile: 2 * lanes + 1 } } else { ALONE }
     }
@@ -76,21 +88,30 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, is_
             if bits > tuning::DOUBLES_UP_TO_BITS { ALONE } else { choice },
         ]
     }
-    let [widest, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
+    let [in_few_digits, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
         with_floats!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
     });
-    let in_transforms = tuning::transformed_lanes_bits(backend.has_integer_vectors());
+    let has_ifma = backend.has_integer_vectors();
+    let transformed_bits = tuning::transformed_lanes_bits(has_ifma);
+    let in_transforms = || {
+        let in_lanes = |&lanes: &usize| Choice { kind: Kind::Transformed, lanes, worthwhile: lanes - lanes / 8 };
+        transform::widths(backend).first().map_or(ALONE, in_lanes)
+    };
     let shared = match bits {
         ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
-        _ if bits >= in_transforms.end => ALONE,
-        _ if bits >= tuning::form_alone_from_bits(backend.has_integer_vectors()) && has_form() => ALONE,
-        _ if bits >= in_transforms.start => {
-            let in_lanes = |&lanes: &usize| Choice { kind: Kind::Transformed, lanes, worthwhile: lanes - lanes / 8 };
-            transform::widths(backend).first().map_or(ALONE, in_lanes)
-        }
+        _ if bits >= transformed_bits.end => ALONE,
+        _ if bits >= tuning::form_alone_from_bits(has_ifma) && has_form() => ALONE,
+        _ if bits >= transformed_bits.start => in_transforms(),
         _ => in_vectors,
     };
-    [if is_for_many_words && widest.kind == Kind::FewDigits { widest } else { shared }, shared, ALONE]
+    let fastest = match shared.kind {
+        Kind::Lanes | Kind::Doubles if needs.shares_factors && bits >= tuning::shared_factors_from_bits(has_ifma) => {
+            in_transforms()
+        }
+        _ if needs.is_for_many_words && in_few_digits.kind == Kind::FewDigits => in_few_digits,
+        _ => shared,
+    };
+    [fastest, shared, ALONE]
 }
 
 /// Whether a modulus of `bits` bits may share a ring with one of `most`.
@@ -105,12 +126,12 @@ pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> Words<'m, WORD_
 
 /// How many moduli of this size, and of no form, share a ring.
 pub fn lanes(bits: u64) -> usize {
-    choices_by_size(Backend::current(), bits, &|| false, false)[0].lanes
+    choices_by_size(Backend::current(), bits, &|| false, Needs::default())[0].lanes
 }
 
 /// How many moduli like n keep every lane of every thread busy.
 pub fn batch_size(n: &[u64]) -> usize {
-    let lanes = choices(Backend::current(), n, true)[0].lanes;
+    let lanes = choices(Backend::current(), n, Needs { is_for_many_words: true, shares_factors: false })[0].lanes;
     let is_threaded = 2 * lanes as u64 * tuning::work(n.bit_length()) >= tuning::THREADS_FROM_WORK;
     if is_threaded { lanes * rayon::current_num_threads() } else { lanes }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Natural;
 use super::backend::Backend;
-use super::choice::{ALONE, Choice, Task, choices, is_alike, run_group};
+use super::choice::{ALONE, Choice, Needs, Task, choices, is_alike, run_group};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -44,10 +44,11 @@ pub fn run_groups<T: Task>(
         sorted.extend(sizes.into_iter().map(|(_, place)| place));
     }
 
+    let needs = Needs { is_for_many_words: T::IS_FOR_MANY_WORDS, shares_factors: task.shares_factors() };
     let mut rest = if sorted.is_empty() { places } else { &sorted };
     let mut groups: Vec<(Choice, &[usize])> = Vec::new();
     while let Some(&largest) = rest.first() {
-        let [widest, narrower, alone] = choices(backend, task.modulus(largest), T::IS_FOR_MANY_WORDS);
+        let [widest, narrower, alone] = choices(backend, task.modulus(largest), needs);
         if size(largest) == 64 && rest.len() >= widest.lanes {
             let full = rest.chunks_exact(widest.lanes);
             rest = full.remainder();

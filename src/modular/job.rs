@@ -11,8 +11,9 @@ use crate::watch::{Clock, Timed};
 pub trait Job<Item>: Sync {
     type Output: Send;
 
-    /// As for a [`Task`].
+    /// Both as for a [`Task`].
     const IS_FOR_MANY_WORDS: bool = false;
+    const SHARES_FACTORS: bool = false;
 
     fn modulus<'a>(&'a self, item: &'a Item) -> &'a BigUint;
 
@@ -29,6 +30,10 @@ struct Items<'a, I, J> {
 impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
     type Output = Vec<J::Output>;
     const IS_FOR_MANY_WORDS: bool = J::IS_FOR_MANY_WORDS;
+
+    fn shares_factors(&self) -> bool {
+        J::SHARES_FACTORS
+    }
 
     fn modulus(&self, place: usize) -> &[u64] {
         self.moduli.limbs(place)

@@ -52,6 +52,7 @@ struct CheckOrder;
 
 impl Job<Order> for CheckOrder {
     type Output = Option<Condition>;
+    const SHARES_FACTORS: bool = true;
 
     fn modulus<'a>(&'a self, order: &'a Order) -> &'a BigUint {
         &order.n
