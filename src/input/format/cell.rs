@@ -15,6 +15,9 @@ pub fn content(cell: &str) -> &str {
 
 /// A cell holds one number, so a space in it can only group. Says whether it held one.
 pub fn read(cell: &str, is_quoted: bool, sink: &mut Sink) -> bool {
+    if cell.bytes().fold(true, |all, byte| all & byte.is_ascii_alphanumeric()) {
+        return sink.token(cell, cell);
+    }
     let label = content(cell);
     if label.contains(['\n', '\r']) {
         return sink.refuse(label, "is not a number: it has a line break in it");

@@ -3,6 +3,18 @@
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
+/// 16 for a byte that is no digit. A branch between digits and letters would be mispredicted.
+static HEX_VALUES: [u8; 256] = {
+    let (mut values, mut byte) = ([16; 256], 0);
+    while byte < 256 {
+        if let Some(value) = (byte as u8 as char).to_digit(16) {
+            values[byte] = value as u8;
+        }
+        byte += 1;
+    }
+    values
+};
+
 /// Longer numbers take the general way, which is subquadratic.
 const MAX_LIMBS: usize = 80;
 
@@ -84,9 +96,10 @@ impl Scratch {
     }
 
     fn hexadecimal(&mut self, text: &[u8]) -> Option<(usize, usize)> {
-        let digits = text.iter().take(16 * MAX_LIMBS).take_while(|byte| byte.is_ascii_hexdigit()).count();
+        let value = |byte: &u8| HEX_VALUES[usize::from(*byte)];
+        let digits = text.iter().take(16 * MAX_LIMBS).take_while(|byte| value(byte) < 16).count();
         for (limb, group) in self.0.iter_mut().zip(text[..digits].rchunks(16)) {
-            *limb = group.iter().fold(0, |limb, &byte| limb << 4 | u64::from((byte & 15) + 9 * (byte >> 6)));
+            *limb = group.iter().fold(0, |limb, byte| limb << 4 | u64::from(value(byte)));
         }
         Some((digits.div_ceil(16), digits))
     }

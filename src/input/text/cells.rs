@@ -25,6 +25,25 @@ impl AsRef<str> for Cell<'_> {
 
 /// `None` if the row ends inside quotes, so that the next line belongs to it.
 pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
+    let may_hide_delimiter = row.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'(' | b'{' | b'\\'));
+    match u8::try_from(delimiter) {
+        Ok(byte @ (b'\t' | b'!'..=b'~')) if !may_hide_delimiter => Some(split_at_each(row, byte)),
+        _ => split_with_care(row, delimiter),
+    }
+}
+
+fn split_at_each(row: &str, delimiter: u8) -> Vec<Cell<'_>> {
+    let (mut cells, mut start) = (Vec::with_capacity(8), 0);
+    for piece in row.as_bytes().split(|&byte| byte == delimiter) {
+        let end = start + piece.len();
+        let text = row[start..end].trim_start_matches(is_blank);
+        cells.push(Cell { text: trimmed(text).into(), is_quoted: false, span: end - text.len()..end });
+        start = end + 1;
+    }
+    cells
+}
+
+fn split_with_care(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
     let row = if delimiter == ' ' && !row.starts_with('#') { uncommented(row).trim_end_matches(is_blank) } else { row };
     // `Phi(11,2)` is one cell even if nobody has quoted it.
@@ -89,4 +108,23 @@ fn join_expressions<'t>(cells: &mut Vec<Cell<'t>>, row: &'t str) {
 /// How many cells there are, up to the last that is not empty.
 pub fn width(cells: &[Cell]) -> usize {
     cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_split_agrees_with_the_careful_one_on_every_short_row() {
+        let parts =
+            |cells: Vec<Cell>| Vec::from_iter(cells.into_iter().map(|c| (c.text.into_owned(), c.is_quoted, c.span)));
+        let alphabet = ['1', 'f', ',', '\t', ' ', '\u{a0}', '=', '#', '"', '(', ')', '\\'];
+        for code in 0..alphabet.len().pow(5) {
+            let row =
+                String::from_iter((0..5).map(|place| alphabet[code / alphabet.len().pow(place) % alphabet.len()]));
+            for delimiter in [',', '\t'] {
+                assert_eq!(split(&row, delimiter).map(parts), split_with_care(&row, delimiter).map(parts), "{row:?}");
+            }
+        }
+    }
 }

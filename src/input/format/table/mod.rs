@@ -3,6 +3,8 @@
 mod detect;
 mod shape;
 
+use std::borrow::Cow;
+
 use detect::{detect, is_comment, is_setting};
 use shape::Shape;
 
@@ -122,8 +124,8 @@ impl Table {
 
     fn row(&mut self, line: &[u8], shape: Shape, sink: &mut Sink) {
         let (number, row) = match self.open_row.take() {
-            Some((number, start)) => (number, [&start, &b"\n"[..], line].concat()),
-            None => (sink.line, line.to_vec()),
+            Some((number, start)) => (number, Cow::from([&start, &b"\n"[..], line].concat())),
+            None => (sink.line, Cow::from(line)),
         };
         sink.line = number;
         let text = as_text(&row);
@@ -140,12 +142,12 @@ impl Table {
                 sink.error("a quote in this row is never closed, so the rest of the table is not read");
                 return self.shape = Some(None);
             }
-            return self.open_row = Some((number, row));
+            return self.open_row = Some((number, row.to_vec()));
         };
         match cells.get(shape.index).filter(|cell| !cell.text.is_empty()) {
             _ if cells::width(&cells) == 0 || is_rule(&text) => {}
             _ if is_closing(&text) => sink.title(trimmed(&text)),
-            _ if text.contains('\n') && shape.delimiter != ' ' && text.lines().all(has_all_cells) => {
+            _ if row.len() > line.len() && shape.delimiter != ' ' && text.lines().all(has_all_cells) => {
                 sink.error("a stray quote joins this row to the rows below it");
             }
             _ if shape.is_split(&cells, sink.settings.hex) => {
@@ -174,5 +176,5 @@ fn is_spreadsheet_error(row: &str) -> bool {
 
 /// A line that is drawn across a table, as in Markdown.
 fn is_rule(row: &str) -> bool {
-    (row.contains("---") || row.contains("===")) && row.chars().all(|c| "-=|+: \t".contains(c))
+    row.bytes().all(|byte| b"-=|+: \t".contains(&byte)) && (row.contains("---") || row.contains("==="))
 }
