@@ -2,7 +2,7 @@
 
 use super::batch::keep_where;
 use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{self, Divisor, PROVED_BY_SMALL, SMALL};
+use crate::arith::divisors::{self, PROVED_BY_SMALL, SMALL};
 use crate::arith::fractions;
 use crate::modular::{Numbers, Threads, vectorised};
 use crate::watch::Clock;
@@ -101,14 +101,15 @@ fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
             !answers[place]
         });
     } else {
-        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[WHEEL_PRIMES..16]));
-        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[16..32]));
-        keep_where(places, |place| !has_divisor(numbers[place], &SMALL[32..]));
+        screen_by::<WHEEL_PRIMES, 16>(numbers, places);
+        screen_by::<16, 32>(numbers, places);
+        screen_by::<32, { SMALL.len() }>(numbers, places);
     }
 }
 
-/// Tries every divisor, since a branch on each would be mispredicted.
-#[inline(always)]
-fn has_divisor(n: u64, divisors: &[Divisor]) -> bool {
-    divisors.iter().fold(false, |found, divisor| found | divisor.divides(n))
+/// Tries every one of `SMALL[FROM..TO]`, since a branch on each would be mispredicted.
+fn screen_by<const FROM: usize, const TO: usize>(numbers: &[u64], places: &mut Vec<usize>) {
+    // Hidden from the compiler, they are operands in memory, and take no instructions to load.
+    let primes = &std::hint::black_box(&SMALL)[FROM..TO];
+    keep_where(places, |place| primes.iter().filter(|p| !p.divides(numbers[place])).count() == TO - FROM);
 }
