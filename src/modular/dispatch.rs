@@ -48,16 +48,16 @@ pub fn run_groups<T: Task>(
     let mut rest = if sorted.is_empty() { places } else { &sorted };
     let mut groups: Vec<(Choice, &[usize])> = Vec::new();
     while let Some(&largest) = rest.first() {
-        let [widest, narrower, alone] = choices(backend, task.modulus(largest), needs);
-        if size(largest) == 64 && rest.len() >= widest.lanes {
-            let full = rest.chunks_exact(widest.lanes);
+        let [fastest, second, alone] = choices(backend, task.modulus(largest), needs);
+        if size(largest) == 64 && rest.len() >= fastest.lanes {
+            let full = rest.chunks_exact(fastest.lanes);
             rest = full.remainder();
-            groups.extend(full.map(|members| (widest, members)));
+            groups.extend(full.map(|members| (fastest, members)));
             continue;
         }
-        let next = &rest[..rest.len().min(widest.lanes)];
+        let next = &rest[..rest.len().min(fastest.lanes)];
         let alike = next.partition_point(|&place| is_alike(size(place), size(largest)));
-        let choice = [widest, narrower].into_iter().find(|choice| alike >= choice.worthwhile).unwrap_or(alone);
+        let choice = [fastest, second].into_iter().find(|choice| alike >= choice.worthwhile).unwrap_or(alone);
         groups.extend(rest.split_off(..alike.min(choice.lanes)).map(|members| (choice, members)));
     }
 
