@@ -1,7 +1,7 @@
 //! Goes through the sources in turn, and fills batches.
 
 use std::collections::VecDeque;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
 use super::arguments::as_lines;
 use super::batch::{Appetite, Batch};
@@ -9,7 +9,7 @@ use super::format::{self, Format, Step};
 use super::settings::Settings;
 use super::sink::{Sink, Tally};
 use super::text::characters::{trimmed, uncommented};
-use super::text::escapes::decoded;
+use super::text::escapes::{decoded, uncoloured};
 use super::text::lines::Lines;
 
 type Opener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
@@ -82,7 +82,8 @@ impl Reader {
                 for place in (0..arguments.len()).filter(|&place| trimmed(uncommented(&arguments[place])).is_empty()) {
                     batch.report(Some(place as u64 + 1), true, "it holds no number");
                 }
-                (None, Lines::new(decoded_arguments(&arguments), longest))
+                // An argument may hold the coloured output of another program.
+                (None, Lines::of_text(uncoloured(&as_lines(&arguments)), longest))
             }
             Some(Source::Stream(Stream { name, open })) => match open() {
                 Ok(stream) => (Some(name), Lines::new(decoded(stream), longest)),
@@ -97,11 +98,6 @@ impl Reader {
     }
 }
 
-/// An argument may hold the coloured output of another program. The mark says that it is UTF-8.
-fn decoded_arguments(arguments: &[String]) -> impl Read + Send + 'static {
-    decoded(Cursor::new(format!("\u{feff}{}", as_lines(arguments))))
-}
-
 impl Open {
     /// `false` once the source has ended.
     fn read(&mut self, batch: &mut Batch, appetite: Appetite, settings: &Settings) -> io::Result<bool> {
@@ -114,8 +110,7 @@ impl Open {
                 Step::Starved if sink.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
                     self.lines.fill()?
                 }
-                // The arguments are all there, so reading on cannot keep anyone waiting.
-                Step::Starved if !sink.batch.is_empty() && self.name.is_some() => break,
+                Step::Starved if !sink.batch.is_empty() => break,
                 Step::Starved => self.lines.fill()?,
                 Step::Ended => return Ok(false),
             }

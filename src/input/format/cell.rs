@@ -15,6 +15,7 @@ pub fn content(cell: &str) -> &str {
 
 /// A cell holds one number, so a space in it can only group. Says whether it held one.
 pub fn read(cell: &str, is_quoted: bool, sink: &mut Sink) -> bool {
+    // Most cells are such, and none of the rules below applies to them.
     if cell.bytes().fold(true, |all, byte| all & byte.is_ascii_alphanumeric()) {
         return sink.token(cell, cell);
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::characters::{is_blank, is_digit, trimmed, uncommented};
-use super::enclosures::{enclosures, is_enclosed};
+use super::enclosures::{OPENERS, enclosures, is_enclosed};
 use super::tokens::{continues, is_expression, is_operator};
 
 /// The delimiters that are detected, the likeliest first. A space stands for any run of blanks.
@@ -25,7 +25,9 @@ impl AsRef<str> for Cell<'_> {
 
 /// `None` if the row ends inside quotes, so that the next line belongs to it.
 pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
-    let may_hide_delimiter = row.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'(' | b'{' | b'\\'));
+    // With no early exit, this search is done in vectors.
+    let is_mark = |byte: u8| OPENERS.iter().fold(byte == b'"', |found, &opener| found | (byte == opener));
+    let may_hide_delimiter = row.bytes().fold(false, |found, byte| found | is_mark(byte));
     match u8::try_from(delimiter) {
         Ok(byte @ (b'\t' | b'!'..=b'~')) if !may_hide_delimiter => Some(split_at_each(row, byte)),
         _ => split_with_care(row, delimiter),
@@ -118,11 +120,11 @@ mod tests {
     fn the_quick_split_agrees_with_the_careful_one_on_every_short_row() {
         let parts =
             |cells: Vec<Cell>| Vec::from_iter(cells.into_iter().map(|c| (c.text.into_owned(), c.is_quoted, c.span)));
-        let alphabet = ['1', 'f', ',', '\t', ' ', '\u{a0}', '=', '#', '"', '(', ')', '\\'];
-        for code in 0..alphabet.len().pow(5) {
-            let row =
-                String::from_iter((0..5).map(|place| alphabet[code / alphabet.len().pow(place) % alphabet.len()]));
-            for delimiter in [',', '\t'] {
+        for delimiter in DELIMITERS {
+            let alphabet = ['1', 'f', delimiter, '\t', ' ', '\u{a0}', '=', '"', '(', ')', '{', '}', '\\'];
+            for code in 0..alphabet.len().pow(5) {
+                let letter = |place| alphabet[code / alphabet.len().pow(place) % alphabet.len()];
+                let row = String::from_iter((0..5).map(letter));
                 assert_eq!(split(&row, delimiter).map(parts), split_with_care(&row, delimiter).map(parts), "{row:?}");
             }
         }

@@ -61,6 +61,7 @@ pub fn is_blank(c: char) -> bool {
 #[inline]
 pub fn trimmed(text: &str) -> &str {
     match text.as_bytes() {
+        // The common case is spared the decoding of its ends.
         [b'!'..=b'~', .., b'!'..=b'~'] => text,
         _ => text.trim_matches(is_blank),
     }

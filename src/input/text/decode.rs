@@ -56,18 +56,17 @@ impl<R: Read> Decoded<R> {
     }
 
     /// What one read of the source gives. Empty at its end.
-    fn chunk(&mut self) -> io::Result<Vec<u8>> {
-        let mut chunk = vec![0; 1 << 15];
+    fn chunk<'r>(&mut self, room: &'r mut [u8]) -> io::Result<&'r [u8]> {
         loop {
-            match self.source.read(&mut chunk) {
+            match self.source.read(room) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.map(|len| chunk[..len].to_vec()),
+                result => return result.map(|len| &room[..len]),
             }
         }
     }
 
     /// Tells the encoding from as few bytes as it can, so that a slow pipe is not kept waiting.
-    fn begin(&mut self) -> io::Result<()> {
+    fn begin(&mut self, room: &mut [u8]) -> io::Result<()> {
         let mut start = Vec::new();
         let is_undecided = |start: &[u8]| {
             let mut marks = NOT_TEXT.iter().map(|(mark, _)| *mark).chain([&b"\xef\xbb\xbf"[..]]);
@@ -77,7 +76,7 @@ impl<R: Read> Decoded<R> {
         };
         self.state = State::Bytes;
         while is_undecided(&start) && matches!(self.state, State::Bytes) {
-            let chunk = self.chunk()?;
+            let chunk = self.chunk(room)?;
             if chunk.is_empty() {
                 self.state = State::Ended;
             }
@@ -128,11 +127,12 @@ impl<R: Read> Read for Decoded<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match (self.ready.read(buffer)?, &self.state) {
-                (0, State::Unread) => self.begin()?,
+                _ if buffer.is_empty() => return Ok(0),
+                (0, State::Unread) => self.begin(buffer)?,
                 (0, State::Bytes) => return self.source.read(buffer),
-                (0, State::Utf16(_)) if !buffer.is_empty() => {
-                    let chunk = self.chunk()?;
-                    self.transcode(&chunk);
+                (0, State::Utf16(_)) => {
+                    let chunk = self.chunk(buffer)?;
+                    self.transcode(chunk);
                 }
                 (len, _) => return Ok(len),
             }

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+/// The bytes that can start one.
+pub const OPENERS: [u8; 3] = *b"({\\";
+
 /// In order. One that is never closed reaches to the end of the line.
 pub fn enclosures(line: &[u8]) -> Vec<Range<usize>> {
     let (mut found, mut from) = (Vec::<Range<usize>>::new(), 0);
-    while let Some(at) = line[from..].iter().position(|byte| b"({\\".contains(byte)).map(|at| from + at) {
+    while let Some(at) = line[from..].iter().position(|byte| OPENERS.contains(byte)).map(|at| from + at) {
         let (before, rest) = line.split_at(at);
         let follows_group = before.ends_with(b"}") && found.last().is_some_and(|last| last.end == at);
         let len = match rest {

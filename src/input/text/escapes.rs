@@ -12,13 +12,24 @@ const LONGEST_SEQUENCE: usize = 64;
 
 /// The text of a source in UTF-8, or in the legacy code page that it has, with no colour codes.
 pub fn decoded<R: Read>(source: R) -> impl Read {
-    Uncoloured { source: Decoded::new(source), ready: Cursor::default(), sequence: Vec::new(), parser: None }
+    Uncoloured { source: Decoded::new(source), ready: Cursor::default(), stripper: Stripper::default() }
+}
+
+/// A whole text with no colour codes.
+pub fn uncoloured(text: &str) -> Vec<u8> {
+    let mut stripper = Stripper::default();
+    [stripper.strip(text.as_bytes()), stripper.sequence].concat()
 }
 
 struct Uncoloured<R> {
     source: Decoded<R>,
     ready: Cursor<Vec<u8>>,
-    /// The sequence so far, and the parser that has seen it.
+    stripper: Stripper,
+}
+
+/// The sequence so far, and the parser that has seen it.
+#[derive(Default)]
+struct Stripper {
     sequence: Vec<u8>,
     parser: Option<Box<Parser>>,
 }
@@ -39,8 +50,8 @@ impl Perform for IsHarmless {
     }
 }
 
-impl<R> Uncoloured<R> {
-    fn strip(&mut self, text: &[u8]) {
+impl Stripper {
+    fn strip(&mut self, text: &[u8]) -> Vec<u8> {
         let mut kept = Vec::with_capacity(text.len());
         for &byte in text {
             if !byte.is_ascii_graphic() || self.sequence.len() > LONGEST_SEQUENCE {
@@ -60,7 +71,7 @@ impl<R> Uncoloured<R> {
                 None => {}
             }
         }
-        self.ready = Cursor::new(kept);
+        kept
     }
 }
 
@@ -74,12 +85,12 @@ impl<R: Read> Read for Uncoloured<R> {
             let len = self.source.read(buffer)?;
             // With no early exit, this search is done in vectors.
             let has_escape = buffer[..len].iter().fold(false, |found, &byte| found | (byte == ESCAPE));
-            if self.source.is_binary || (self.sequence.is_empty() && !has_escape) {
+            if self.source.is_binary || (self.stripper.sequence.is_empty() && !has_escape) {
                 return Ok(len);
             } else if len == 0 {
-                self.ready = Cursor::new(std::mem::take(&mut self.sequence));
+                self.ready = Cursor::new(std::mem::take(&mut self.stripper.sequence));
             } else {
-                self.strip(&buffer[..len]);
+                self.ready = Cursor::new(self.stripper.strip(&buffer[..len]));
             }
         }
     }

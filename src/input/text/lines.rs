@@ -54,6 +54,11 @@ impl Lines {
         }
     }
 
+    /// For a text that is all there. It needs no room to read into, whose clearing is a tenth of a short run.
+    pub fn of_text(text: Vec<u8>, longest: usize) -> Self {
+        Self { end: text.len(), buffer: text, is_drained: true, ..Self::new(io::empty(), longest) }
+    }
+
     pub fn fill(&mut self) -> io::Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
