@@ -62,6 +62,29 @@ pub fn least_of_word(n: u64) -> Option<u64> {
 /// Below this, a number with no divisor in [`SMALL`] is prime.
 pub const PROVED_BY_SMALL: u64 = 257 * 257;
 
+/// So many of [`SMALL`] are tried at once, in a table of 4 KB.
+pub const FIRST: usize = 5;
+
+/// Whether n is odd, and none of the [`FIRST`] divides it.
+#[inline(always)]
+pub fn is_prime_to_first(n: u64) -> bool {
+    const PERIOD: usize = 2 * products::<1>(&[0, FIRST])[0].value as usize;
+    static IS_PRIME_TO: [u64; PERIOD.div_ceil(64)] = {
+        let (mut bits, mut index) = ([0xaaaa_aaaa_aaaa_aaaa; _], 0);
+        while index < FIRST {
+            let mut multiple = 0;
+            while multiple < PERIOD {
+                bits[multiple / 64] &= !(1 << (multiple % 64));
+                multiple += SMALL[index].value as usize;
+            }
+            index += 1;
+        }
+        bits
+    };
+    let rest = (n % PERIOD as u64) as usize;
+    IS_PRIME_TO[rest / 64] >> (rest % 64) & 1 == 1
+}
+
 /// For each modulus, a word that it divides only if it divides n, and so for each of its factors.
 /// Montgomery reduction leaves -n over a power of two.
 #[inline(always)]

@@ -67,7 +67,7 @@ fn large_primes(mut open: Vec<Part>) -> Vec<Part> {
     let mut primes = Vec::new();
     while !open.is_empty() {
         let values = Vec::from_iter(open.iter().map(|&(_, value)| value));
-        for place in primes_among(&values) {
+        for place in primes_among(values) {
             primes.push(std::mem::take(&mut open[place]));
         }
         open.retain(|&(_, value)| value != 0);

@@ -39,7 +39,7 @@ fn fooling_checker(checker: &Checker, numbers: std::ops::Range<u64>) -> Vec<u64>
 #[test]
 fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
     let odd: Vec<u64> = (3..100_000).step_by(2).collect();
-    let (numbers, places) = (Numbers::of_words(&odd), Vec::from_iter(0..odd.len()));
+    let (numbers, places) = (Numbers::of_words(odd.clone()), Vec::from_iter(0..odd.len()));
     on_every_backend(|| {
         // Each length of batch reaches another ring.
         for len in [1, 4, odd.len()] {

@@ -2,7 +2,7 @@
 
 use super::batch::keep_where;
 use super::sift::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{self, PROVED_BY_SMALL, SMALL};
+use crate::arith::divisors::{self, FIRST, PROVED_BY_SMALL, SMALL, is_prime_to_first};
 use crate::arith::fractions;
 use crate::modular::{Numbers, Threads, vectorised};
 use crate::watch::Clock;
@@ -17,7 +17,7 @@ pub fn is_prime(n: u64) -> bool {
     match divisors::least_of_word(n) {
         Some(divisor) => divisor == n,
         None if n < PROVED_BY_SMALL => n > 1,
-        None => !primes_among(&[n]).is_empty(),
+        None => !primes_among(vec![n]).is_empty(),
     }
 }
 
@@ -40,46 +40,27 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
                 answers[place] = is_prime(n);
             } else {
                 places[kept] = place;
-                kept += usize::from(is_on_wheel(n));
+                kept += usize::from(is_prime_to_first(n));
             }
         }
         places.truncate(kept);
         screen(numbers, &mut places, answers);
         let open = Vec::from_iter(places.iter().map(|&place| numbers[place]));
-        primes_among(&open).into_iter().for_each(|index| answers[places[index]] = true);
+        primes_among(open).into_iter().for_each(|index| answers[places[index]] = true);
     }
     answers
 }
 
 /// The places of the primes among some words, all odd and above 1.
-pub fn primes_among(words: &[u64]) -> Vec<usize> {
-    let (numbers, places) = (Numbers::of_words(words), Vec::from_iter(0..words.len()));
+pub fn primes_among(words: Vec<u64>) -> Vec<usize> {
+    let (places, numbers) = (Vec::from_iter(0..words.len()), Numbers::of_words(words));
     Clock::untimed(|clock| {
         let passed = StrongToBaseTwo.sift(&numbers, &places, Threads::Never, clock)?;
         ExtraStrongLucas.sift(&numbers, &passed, Threads::Never, clock)
     })
 }
 
-/// How many of `SMALL` divide the wheel.
-const WHEEL_PRIMES: usize = 5;
-
-/// Whether n has no prime factor up to 13.
-#[inline(always)]
-fn is_on_wheel(n: u64) -> bool {
-    const WHEEL: usize = 2 * 3 * 5 * 7 * 11 * 13;
-    static SPOKES: [u64; WHEEL.div_ceil(64)] = {
-        let (mut spokes, mut r) = ([0; _], 1);
-        while r < WHEEL {
-            spokes[r / 64] |= ((r % 3 * (r % 5) * (r % 7) * (r % 11) * (r % 13) != 0) as u64) << (r % 64);
-            r += 2;
-        }
-        spokes
-    };
-    let r = (n % WHEEL as u64) as usize;
-    SPOKES[r / 64] >> (r % 64) & 1 == 1
-}
-
-/// Keeps the places whose numbers, all on the wheel, small divisors do not settle. Answers for the primes that they do.
+/// Keeps the places whose numbers, all odd and prime to `SMALL[..FIRST]`, small divisors do not settle. Answers for the primes that they do.
 fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
     // Even asking for the backend takes a noticeable part of a run that needs none.
     if places.is_empty() {
@@ -101,7 +82,7 @@ fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
             !answers[place]
         });
     } else {
-        screen_by::<WHEEL_PRIMES, 16>(numbers, places);
+        screen_by::<FIRST, 16>(numbers, places);
         screen_by::<16, 32>(numbers, places);
         screen_by::<32, { SMALL.len() }>(numbers, places);
     }

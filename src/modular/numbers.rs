@@ -98,8 +98,8 @@ impl Numbers {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
-    pub(crate) fn of_words(words: &[u64]) -> Self {
-        Self { limbs: words.to_vec(), ends: Vec::new() }
+    pub(crate) fn of_words(words: Vec<u64>) -> Self {
+        Self { limbs: words, ends: Vec::new() }
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u64]> {

@@ -100,7 +100,7 @@ impl Window {
         let mut offsets = Clock::untimed(|clock| self.candidates(primes, false, clock));
         if !self.is_sieved_outright() {
             let numbers: Vec<u64> = offsets.iter().map(|offset| self.start.limb(0) + offset).collect();
-            let places = primes_among(&numbers);
+            let places = primes_among(numbers);
             offsets = places.into_iter().map(|place| offsets[place]).collect();
         }
         offsets.splice(..0, self.wheel_primes());
