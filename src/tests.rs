@@ -28,3 +28,16 @@ fn every_backend_gives_the_same_residues_primes_and_certificate() {
         std::fs::write(path, expected).unwrap();
     }
 }
+
+/// U_k, V_k and V_(k+1) modulo n for Q = 1, from x^k = u x + c modulo x^2 - P x + 1, in `num-bigint` alone.
+pub fn lucas_terms(p: u64, k: &BigUint, n: &BigUint) -> [BigUint; 3] {
+    let (mut u, mut c) = (BigUint::ZERO, BigUint::ONE);
+    for bit in (0..k.bits()).rev() {
+        let square = &u * &u % n;
+        (u, c) = ((&square * p + &u * &c * 2u32) % n, (&c * &c + n - square) % n);
+        if k.bit(bit) {
+            (u, c) = ((&u * p + c) % n, (n - u) % n);
+        }
+    }
+    [u.clone(), (&u * p + &c * 2u32) % n, (u * (p * p - 2) + c * p) % n]
+}

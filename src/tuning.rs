@@ -49,9 +49,13 @@ pub const DOUBLES_UP_TO_BITS: u64 = 3800;
 /// From here a modulus k b^n + c is fastest on a weighted transform.
 pub const WEIGHTED_TRANSFORM_FROM_BITS: u64 = 2000;
 
-/// From here any modulus is fastest on transforms.
-pub fn any_transform_from_bits(has_ifma: bool) -> u64 {
-    if has_ifma { WIDE_BITS.end } else { 2800 }
+/// From here any modulus is fastest on transforms. Checked powers have fewer digits.
+pub fn any_transform_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
+    match (has_ifma, is_checked) {
+        (true, false) => WIDE_BITS.end,
+        (true, true) => 5600,
+        (false, _) => 2800,
+    }
 }
 
 /// With shorter digits, a form is slower than the seven transforms that any modulus takes.
@@ -77,9 +81,14 @@ pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
     1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
 }
 
-/// Curves and the Lucas ladder, whose products share factors, go there sooner.
+/// Curves, whose products share factors, go there sooner.
 pub fn shared_factors_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 6500 } else { 3100 }
+}
+
+/// So do checked powers, which have fewer digits.
+pub fn checked_lanes_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { 4800 } else { 3000 }
 }
 
 /// The time for a digit, in tenths of that with four lanes.
@@ -87,13 +96,20 @@ pub fn cost_of_digit(lanes: usize) -> usize {
     if lanes > 4 { 8 } else { 10 }
 }
 
-/// From here a checked power wins back the making of its own tables.
+/// From here the power of one number is checked, and so is its Lucas ladder, which is then level with a chain.
 pub const CHECKED_FROM_BITS: u64 = 8000;
 
-/// The most squarings between two checks, after so many. The first are patterned, and the likeliest to
-/// fail. For the longest numbers it is a few minutes' worth.
-pub fn checked_run(done: u64, bits: u64) -> u64 {
-    if done == 0 { 128 } else { ((1 << 39) / bits).clamp(128, 1 << 17) }
+/// From here the power of one number with no form is checked if that saves digits. It wins back the making of a
+/// second set of tables.
+pub const CHECKED_WITH_NO_FORM_FROM_BITS: u64 = 4000;
+
+/// The same for powers and ladders in lanes.
+pub const CHECKED_IN_LANES_FROM_BITS: u64 = 2500;
+
+/// The most squarings between two checks, after so many. Modulo a form the first are patterned, and the
+/// likeliest to fail. For the longest numbers it is a few minutes' worth.
+pub fn checked_run(done: u64, bits: u64, has_form: bool) -> u64 {
+    if done == 0 && has_form { 128 } else { ((1 << 39) / bits).clamp(128, 1 << 17) }
 }
 
 /// A number has a thread for each so many of its digits.

@@ -41,7 +41,7 @@ pub fn run(peers: &Peers) {
     println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
 
     // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
-    let edges = [1299, 1536, 1929, 2048, 2799, 3072, 3099, 3800, 4096, 4156];
+    let edges = [1299, 1536, 1929, 2048, 2799, 2999, 3072, 3800, 4096, 4156];
     let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
     let (mut count, mut primes) = (0, 0);
     for bits in sizes {
@@ -68,9 +68,12 @@ pub fn run(peers: &Peers) {
     let wagstaff = [5807, 10_501, 10_691, 12_391].map(|p| ((BigUint::ONE << p) + 1u32) / 3u32);
     let repunits =
         [(3u32, 9011), (5, 3407), (7, 1699), (11, 4801)].map(|(b, n)| (BigUint::from(b).pow(n) - 1u32) / (b - 1));
-    let formless = (0..4).map(|index| inputs::prime(8192, index));
-    let rough =
-        [6499, 7799, 8400, 9000, 19_999].into_iter().flat_map(|bits| [bits, bits + 1]).map(inputs::rough_composite);
+    let formless =
+        [4800, 5600, 7000, 8192, 8192, 8192].into_iter().zip(0..).map(|(bits, index)| inputs::prime(bits, index));
+    let rough = [4799, 5599, 8000, 8400, 9000, 19_999]
+        .into_iter()
+        .flat_map(|bits| [bits, bits + 1])
+        .map(inputs::rough_composite);
     let long = known.into_iter().chain(wagstaff).chain(repunits).chain(formless).chain(rough);
     let text: String = long.flat_map(|n| vec![format!("{n}\n"); 9]).collect();
     println!(

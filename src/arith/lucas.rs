@@ -5,7 +5,7 @@
 use num_bigint::BigUint;
 
 use crate::checkpoint::Digest;
-use crate::modular::{self, Exponents, Job, Mask, Natural, Ring, in_steps};
+use crate::modular::{self, Exponents, Job, Mask, Natural, Ring, in_steps, name_of_ladder};
 use crate::watch::{Clock, Timed};
 
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
@@ -24,7 +24,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
             let plane = |done: u64| if done == 0 { Mask::NONE } else { k.plane_of(R::LANES, k.bits() - done) };
             let [even, odd] = in_steps(
                 ring,
-                (|| k.named("lucas"), clock),
+                (|| name_of_ladder(k), clock),
                 ([two, p.clone()], k.bits()),
                 #[inline(always)]
                 |pair, done| (ring.lucas_step(pair, plane(done) ^ plane(done + 1), &less), done + 1),

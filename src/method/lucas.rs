@@ -59,7 +59,7 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     }
     let (d, s) = Exponents::split_successors(&ring.moduli()[..R::LANES]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
-    let [v, next] = unit_ladder(ring, &p, &d, clock)?;
+    let [v, next] = ring.checked_ladder(&parameters, &d, clock).unwrap_or_else(|| unit_ladder(ring, &p, &d, clock))?;
 
     let mut passed = (ring.equal(&v, &two) & ring.equal(&next, &p))
         | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&next, &ring.negate(&p)));

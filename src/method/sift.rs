@@ -2,7 +2,7 @@
 
 use super::batch::keep_where;
 use super::{lucas, miller_rabin};
-use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Task, Threads, run_groups};
+use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 #[derive(Clone, Copy)]
@@ -18,8 +18,8 @@ impl Task for Sifting<'_> {
     type Output = Mask;
     const IS_FOR_MANY_WORDS: bool = true;
 
-    fn shares_factors(&self) -> bool {
-        matches!(self.0, FixedTest::ExtraStrongLucas)
+    fn workload(&self) -> Workload {
+        if matches!(self.0, FixedTest::StrongLucas) { Workload::Plain } else { Workload::Checked }
     }
 
     #[inline(always)]

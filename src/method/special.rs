@@ -26,7 +26,7 @@ pub fn is_riesel(n: &[u64]) -> bool {
 pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
     let (numbers, grounds) = (batch.numbers, batch.grounds);
     batch.settle_where(|n| n.len() > 1 && is_proth(n), |places| proth(numbers, places, clock))?;
-    // A Lucas sequence has no check, so it needs a longer transform. Few numbers get that far.
+    // Riesel's test has no check, so it needs a longer transform. Few numbers get that far.
     let is_long_riesel = |n: &[u64]| n.bit_length() >= tuning::LONG_FROM_BITS && is_riesel(n);
     batch.settle_where(is_long_riesel, |places| fermat(numbers, places, grounds, clock))?;
     batch.settle_where(|n| n.len() > 1 && is_riesel(n), |places| riesel(numbers, places, clock))

@@ -121,16 +121,18 @@ fn baillie_psw_finds_the_mersenne_primes_on_every_backend() {
     });
 }
 
-/// 2377# - 1 and 4787# + 1 are prime (OEIS A006794 and A005234). At their sizes only this half is on transforms.
-/// It runs on the backend in use alone, since the stand-ins would take minutes.
+/// 2377# - 1 and 4787# + 1 are prime (OEIS A006794 and A005234). At their sizes only checked tests are on
+/// transforms. It runs on the backend in use alone, since the stand-ins would take minutes.
 #[test]
-fn the_lucas_test_is_right_in_lanes_where_it_has_a_ring_of_its_own() {
+fn both_halves_are_right_where_they_have_rings_of_their_own() {
     let primorial = |p: u64| (2..=p).filter(|&n| by_division(n)).product::<BigUint>();
     for prime in [primorial(2377) - 1u32, primorial(4787) + 1u32] {
         let multiples = [1u32, 7919, 1, 1, 104_729, 1, 1].map(|factor| &prime * factor);
         let (numbers, places) = (Numbers::from_iter(&multiples), Vec::from_iter(0..multiples.len()));
-        let passed = FixedTest::ExtraStrongLucas.sift(&numbers, &places, Threads::ByWork, Clock::NONE);
-        assert!(passed == Ok(vec![0, 2, 3, 5, 6]));
+        for half in [FixedTest::StrongToBaseTwo, FixedTest::ExtraStrongLucas] {
+            let passed = |places| half.sift(&numbers, places, Threads::ByWork, Clock::NONE).unwrap();
+            assert!(passed(&places) == [0, 2, 3, 5, 6] && passed(&[0]) == [0] && passed(&[1]).is_empty());
+        }
     }
 }
 

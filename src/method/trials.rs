@@ -9,7 +9,7 @@ use super::batch::keep_where;
 use super::round::Round;
 use super::{Evidence, Test, even, fermat, lehmann, miller_rabin, solovay_strassen};
 use crate::arith::{divisors, euclid};
-use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Task, Threads, run_groups};
+use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 /// What one base says.
@@ -30,6 +30,7 @@ pub struct Trials<'a> {
     /// For each trial, the place of its number, and its base.
     places: Vec<usize>,
     bases: Numbers,
+    workload: Workload,
 }
 
 impl<'a> Trials<'a> {
@@ -38,7 +39,8 @@ impl<'a> Trials<'a> {
         let has_even = test == Test::Fermat && numbers.iter().any(|n| n[0] % 2 == 0);
         let (odd_parts, wants_residues) =
             (has_even.then(|| even::odd_parts(numbers)), wants_residues && test == Test::Fermat);
-        Self { test, numbers, odd_parts, wants_residues, places: Vec::new(), bases: Numbers::default() }
+        let (places, bases) = Default::default();
+        Self { test, numbers, odd_parts, wants_residues, places, bases, workload: Workload::Checked }
     }
 
     pub fn len(&self) -> usize {
@@ -48,6 +50,7 @@ impl<'a> Trials<'a> {
     pub fn clear(&mut self) {
         self.places.clear();
         self.bases.clear();
+        self.workload = Workload::Checked;
     }
 
     /// The base must be from 1 to n - 1.
@@ -55,6 +58,7 @@ impl<'a> Trials<'a> {
     pub fn push(&mut self, place: usize, base: &[u64]) {
         self.places.push(place);
         self.bases.push_limbs(base);
+        self.workload = self.workload.with_base(base);
     }
 
     #[inline(always)]
@@ -117,6 +121,10 @@ impl<'a> Trials<'a> {
 impl Task for Trials<'_> {
     type Output = ([Mask; 2], Vec<BigUint>);
     const IS_FOR_MANY_WORDS: bool = true;
+
+    fn workload(&self) -> Workload {
+        self.workload
+    }
 
     #[inline(always)]
     fn modulus(&self, trial: usize) -> &[u64] {

@@ -60,7 +60,8 @@ pub fn primes_among(words: Vec<u64>) -> Vec<usize> {
     })
 }
 
-/// Keeps the places whose numbers, all odd and prime to `SMALL[..FIRST]`, small divisors do not settle. Answers for the primes that they do.
+/// Keeps the places whose numbers, all odd and prime to `SMALL[..FIRST]`, small divisors do not settle. Answers for the
+/// primes that they do.
 fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
     // Even asking for the backend takes a noticeable part of a run that needs none.
     if places.is_empty() {

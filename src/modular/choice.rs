@@ -20,15 +20,33 @@ pub trait Task: Sync {
     /// Whether it is run on words by the thousand, and so is worth compiling for their own vectors.
     const IS_FOR_MANY_WORDS: bool;
 
-    /// Whether most of its products have a factor in common, which is then transformed only once.
-    fn shares_factors(&self) -> bool {
-        false
+    fn workload(&self) -> Workload {
+        Workload::Plain
     }
 
     fn modulus(&self, place: usize) -> &[u64];
 
     /// Takes one place for each lane. Spare lanes repeat one.
     fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output>;
+}
+
+/// What a task's products are like, which decides from what size transforms are the fastest.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Workload {
+    #[default]
+    Plain,
+    /// Most have a factor in common, which is transformed only once.
+    SharedFactors,
+    /// They make a checked power or ladder.
+    Checked,
+}
+
+impl Workload {
+    /// What it becomes with one more base for [`checked_power`](super::checked_power), which checks only small ones.
+    #[inline]
+    pub fn with_base(self, base: &[u64]) -> Self {
+        if transform::as_scale(base).is_some() { self } else { Self::Plain }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,7 +76,7 @@ pub(super) const ALONE: Choice = Choice { kind: Kind::Alone, lanes: 1, worthwhil
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needs {
     pub is_for_many_words: bool,
-    pub shares_factors: bool,
+    pub workload: Workload,
 }
 
 /// The rings for moduli like n, from the fastest when full.
@@ -104,10 +122,13 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, nee
         _ if bits >= transformed_bits.start => in_transforms(),
         _ => in_vectors,
     };
+    let is_transformed_sooner = || match needs.workload {
+        Workload::Plain => false,
+        Workload::SharedFactors => bits >= tuning::shared_factors_from_bits(has_ifma),
+        Workload::Checked => bits >= tuning::checked_lanes_from_bits(has_ifma),
+    };
     let fastest = match shared.kind {
-        Kind::Lanes | Kind::Doubles if needs.shares_factors && bits >= tuning::shared_factors_from_bits(has_ifma) => {
-            in_transforms()
-        }
+        Kind::Lanes | Kind::Doubles if is_transformed_sooner() => in_transforms(),
         _ if needs.is_for_many_words && in_few_digits.kind == Kind::FewDigits => in_few_digits,
         _ => shared,
     };
@@ -131,7 +152,7 @@ pub fn lanes(bits: u64) -> usize {
 
 /// How many moduli like n keep every lane of every thread busy.
 pub fn batch_size(n: &[u64]) -> usize {
-    let lanes = choices(Backend::current(), n, Needs { is_for_many_words: true, shares_factors: false })[0].lanes;
+    let lanes = choices(Backend::current(), n, Needs { is_for_many_words: true, ..Needs::default() })[0].lanes;
     let is_threaded = 2 * lanes as u64 * tuning::work(n.bit_length()) >= tuning::THREADS_FROM_WORK;
     if is_threaded { lanes * rayon::current_num_threads() } else { lanes }
 }
@@ -189,7 +210,7 @@ pub(super) fn run_group<T: Task>(
 
 pub(super) fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
-    if let Some(ring) = Transformed::if_fastest(backend, n, clock)? {
+    if let Some(ring) = Transformed::if_fastest(backend, n, task.workload() == Workload::Checked, clock)? {
         let run = || task.run(&ring, places, clock);
         return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
     }

@@ -44,7 +44,7 @@ pub fn run_groups<T: Task>(
         sorted.extend(sizes.into_iter().map(|(_, place)| place));
     }
 
-    let needs = Needs { is_for_many_words: T::IS_FOR_MANY_WORDS, shares_factors: task.shares_factors() };
+    let needs = Needs { is_for_many_words: T::IS_FOR_MANY_WORDS, workload: task.workload() };
     let mut rest = if sorted.is_empty() { places } else { &sorted };
     let mut groups: Vec<(Choice, &[usize])> = Vec::new();
     while let Some(&largest) = rest.first() {
@@ -55,7 +55,7 @@ pub fn run_groups<T: Task>(
             groups.extend(full.map(|members| (fastest, members)));
             continue;
         }
-        let next = &rest[..rest.len().min(fastest.lanes)];
+        let next = &rest[..rest.len().min(fastest.lanes.max(second.lanes))];
         let alike = next.partition_point(|&place| is_alike(size(place), size(largest)));
         let choice = [fastest, second].into_iter().find(|choice| alike >= choice.worthwhile).unwrap_or(alone);
         groups.extend(rest.split_off(..alike.min(choice.lanes)).map(|members| (choice, members)));

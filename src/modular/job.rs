@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::backend::Backend;
 use super::choice::run_alone;
-use super::{Numbers, Ring, Task, Threads, run_groups};
+use super::{Numbers, Ring, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 /// Work to be done modulo an odd number above 1, for each of some items.
@@ -13,7 +13,7 @@ pub trait Job<Item>: Sync {
 
     /// Both as for a [`Task`].
     const IS_FOR_MANY_WORDS: bool = false;
-    const SHARES_FACTORS: bool = false;
+    const WORKLOAD: Workload = Workload::Plain;
 
     fn modulus<'a>(&'a self, item: &'a Item) -> &'a BigUint;
 
@@ -31,8 +31,8 @@ impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
     type Output = Vec<J::Output>;
     const IS_FOR_MANY_WORDS: bool = J::IS_FOR_MANY_WORDS;
 
-    fn shares_factors(&self) -> bool {
-        J::SHARES_FACTORS
+    fn workload(&self) -> Workload {
+        J::WORKLOAD
     }
 
     fn modulus(&self, place: usize) -> &[u64] {

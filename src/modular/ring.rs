@@ -99,6 +99,11 @@ pub trait Ring: Sized {
         None
     }
 
+    /// The same under a check, for a small P in each lane with P^2 - 4 prime to its modulus. No verifier uses it.
+    fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _clock: Clock) -> Option<Timed<[Self::Residue; 2]>> {
+        None
+    }
+
     #[inline(always)]
     fn subtrahend(&self, c: &Self::Residue) -> Subtrahend<Self::Residue> {
         Subtrahend(c.clone())

@@ -49,6 +49,11 @@ pub(super) fn name_of_power(base: &[u64], e: &Exponents) -> Digest {
     e.named("power").and(base)
 }
 
+/// Names the loop of a Lucas ladder. Its state is the pair for so many top bits, with the even index first.
+pub fn name_of_ladder(k: &Exponents) -> Digest {
+    k.named("lucas")
+}
+
 /// Replaces the first state of a loop by the one that was kept, if there is a checkpoint and it has one.
 pub(super) fn resume<'c, R: Ring>(
     ring: &R,

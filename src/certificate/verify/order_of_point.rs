@@ -7,7 +7,7 @@ use crate::arith::curve::Curves;
 use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
 use crate::crew::{Crew, Work};
-use crate::modular::{self, Job, Ring};
+use crate::modular::{self, Job, Ring, Workload};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -52,7 +52,7 @@ struct CheckOrder;
 
 impl Job<Order> for CheckOrder {
     type Output = Option<Condition>;
-    const SHARES_FACTORS: bool = true;
+    const WORKLOAD: Workload = Workload::SharedFactors;
 
     fn modulus<'a>(&'a self, order: &'a Order) -> &'a BigUint {
         &order.n

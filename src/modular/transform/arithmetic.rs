@@ -52,6 +52,11 @@ impl Arithmetic {
         Self { kept: Some(kept), ..bare }
     }
 
+    /// The shortest that is likely to do for squares times `scale`, with more digits than `above` and fewer than ours.
+    pub fn bolder(&self, scale: u64, above: usize) -> Option<Self> {
+        Some(Self::new(self.plan.clone(), self.plan.likely_layout(scale, [above + 1, self.layout.len() - 1])?))
+    }
+
     /// They reach from above any sum to 40 bits below the top of N.
     fn leading(&self, modulus: &Digits, lane: usize) -> Vec<(usize, f64)> {
         let (layout, bits) = (&self.layout, self.plan.moduli[lane].bits());
@@ -62,8 +67,41 @@ impl Arithmetic {
         digits.map(weighted).map(|(place, weight)| (place, weight / size)).collect()
     }
 
-    fn lanes(&self) -> usize {
+    pub fn lanes(&self) -> usize {
         self.plan.moduli.len()
+    }
+
+    /// The residues of one number a lane, of any size.
+    pub fn residue_of<'v>(&self, value: impl Fn(usize) -> &'v [u64]) -> Digits {
+        self.digits_of(|lane| self.plan.stored(value(lane), lane))
+    }
+
+    /// Those of the given lanes, and 1 for the rest.
+    pub fn scales(&self, lanes: Mask, scale: impl Fn(usize) -> u64) -> Scales {
+        self.across(|lane| if lanes.has(lane) { scale(lane) as f64 } else { 1.0 })
+    }
+
+    /// The value of each lane, repeated to fill the widest vector.
+    fn across<T>(&self, value: impl Fn(usize) -> T) -> [T; MAX_FLOATS] {
+        std::array::from_fn(|lane| value(lane & (self.lanes() - 1)))
+    }
+
+    /// Puts `chosen` into the given lanes of x.
+    pub fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+        if lanes == Mask::all(self.lanes()) {
+            x.copy_from_slice(chosen);
+        } else if !lanes.is_empty() {
+            self.convolution.overwrite(x, lanes, chosen);
+        }
+    }
+
+    /// Gives each the other's digits in the given lanes.
+    pub fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask) {
+        if lanes == Mask::all(self.lanes()) {
+            pair.swap(0, 1);
+        } else if !lanes.is_empty() {
+            self.convolution.exchange(pair, lanes);
+        }
     }
 
     /// From each lane's stored form, given as by [`Plan::stored`].
@@ -89,7 +127,7 @@ impl Arithmetic {
     }
 
     pub fn one(&self) -> Digits {
-        let one = || self.digits_of(|lane| self.plan.stored(&[1], lane));
+        let one = || self.residue_of(|_| &[1]);
         // Only Montgomery's takes a division.
         if self.kept.is_some() { self.one.get_or_init(one).clone() } else { one() }
     }
@@ -99,18 +137,27 @@ impl Arithmetic {
     }
 
     /// i a + j b, for small i and j.
-    pub fn sum(&self, (i, a): (f64, &Digits), (j, b): (f64, &Digits)) -> Digits {
+    pub fn sum(&self, a: (f64, &Digits), b: (f64, &Digits)) -> Digits {
+        let mut sum = self.uncarried_sum(a, b);
+        self.convolution.carry(&mut sum, self.wrap);
+        sum
+    }
+
+    fn uncarried_sum(&self, (i, a): (f64, &Digits), (j, b): (f64, &Digits)) -> Buffer<f64> {
         let (mut multiples, mut modulus) = ([0.0; MAX_FLOATS], a);
         if let Some(Kept { leading, digits, .. }) = &self.kept {
             let share = |&(place, weight): &(usize, f64)| (i * a[place] + j * b[place]) * weight;
             for (multiple, leading) in multiples.iter_mut().zip(leading) {
                 *multiple = -leading.iter().map(share).sum::<f64>().round();
             }
-            (multiples, modulus) = (std::array::from_fn(|lane| multiples[lane % leading.len()]), digits);
+            (multiples, modulus) = (self.across(|lane| multiples[lane]), digits);
         }
-        let mut sum = self.convolution.sum([(&[i; _], a), (&[j; _], b), (&multiples, modulus)]);
-        self.convolution.carry(&mut sum, self.wrap);
-        sum
+        self.convolution.sum([(&[i; _], a), (&[j; _], b), (&multiples, modulus)])
+    }
+
+    /// -c, to be added to a product, whose carries serve it too.
+    pub fn negated_addend(&self, c: &Digits) -> Buffer<f64> {
+        self.uncarried_sum((-1.0, c), (0.0, c))
     }
 
     /// A zero is a small multiple of N, which its lowest word nearly always rules out.
@@ -154,8 +201,9 @@ impl Arithmetic {
         columns.data
     }
 
-    /// a b plus the addend. Each factor keeps its transforms, and a also that of a / N.
+    /// a b plus the addend. Each factor keeps its transforms, and a also that of a / N, unless b has its own.
     pub fn shared_product(&self, a: &Factor<Digits>, b: &Factor<Digits>, addend: Option<&Digits>) -> Digits {
+        let [a, b] = if b.forms[2].get().is_some() { [b, a] } else { [a, b] };
         let own = [a, b].map(|x| x.forms[0].get_or_init(|| self.spectrum(&x.value, self.wrap)));
         let mut columns;
         if let Some(kept) = &self.kept {
@@ -172,6 +220,13 @@ impl Arithmetic {
         }
         self.convolution.inverse(&mut columns, &UNSCALED, addend, None);
         columns.data
+    }
+
+    /// x^2 and a b, each plus its addend, where x is b in the given lanes and a in the rest.
+    pub fn lucas_step(&self, mut pair: [Digits; 2], lanes: Mask, addends: [&Digits; 2]) -> [Digits; 2] {
+        self.exchange(&mut pair, lanes);
+        let pair = pair.map(Factor::from);
+        [0, 1].map(|place| self.shared_product(&pair[0], &pair[place], Some(addends[place])))
     }
 
     /// a b, or a^2, short of its carries.

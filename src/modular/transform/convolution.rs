@@ -13,6 +13,7 @@ use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
 use super::span::{AllLanes, OneLane, Row, Span, Vector};
 use super::weights::{Bases, Weights};
+use crate::modular::Mask;
 use crate::modular::backend::{Backend, with_shuffles};
 use crate::modular::buffer::{Buffer, Store};
 use crate::modular::floats::{Floats, MAX_FLOATS, Shuffles};
@@ -39,7 +40,13 @@ pub struct Product<'a> {
 }
 
 /// Under the proved bound a product is below 2^46, so one that is scaled by this still rounds exactly.
-pub const MAX_SCALE: u64 = 31;
+const MAX_SCALE: u64 = 31;
+
+/// The base, if it is small enough to go into the carries.
+#[inline]
+pub fn as_scale(base: &[u64]) -> Option<u64> {
+    if let &[base @ ..=MAX_SCALE] = base { Some(base) } else { None }
+}
 
 /// A small factor for each lane.
 pub type Scales = [f64; MAX_FLOATS];
@@ -50,6 +57,10 @@ pub trait Convolution: Send + Sync {
     /// The sum of some numbers times their scales, short of its carries.
     fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64>;
 
+    /// Each acts on these lanes of every vector.
+    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits);
+    fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask);
+
     /// Carries integers of a few times their bases into digits.
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap);
 
@@ -58,6 +69,7 @@ pub trait Convolution: Send + Sync {
     fn multiply(&self, columns: &mut Columns, product: Product);
 
     /// Takes a product, times the scales and plus the addend, to digits, and those `onward` if it is given.
+    /// The addend may be a sum that is short of its carries.
     fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>);
 
     /// The largest distance of a digit of a product from an integer.
@@ -196,6 +208,24 @@ impl<S: Span> Convolution for Kernels<S> {
             }
         });
         sum
+    }
+
+    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+        let f = self.span.floats();
+        enabled!(f, {
+            for (x, &chosen) in x.view_mut::<Vector<S>>().iter_mut().zip(chosen.view()) {
+                *x = f.select(lanes, chosen, *x);
+            }
+        });
+    }
+
+    fn exchange(&self, [a, b]: &mut [Digits; 2], lanes: Mask) {
+        let f = self.span.floats();
+        enabled!(f, {
+            for (a, b) in a.view_mut::<Vector<S>>().iter_mut().zip(b.view_mut()) {
+                (*a, *b) = (f.select(lanes, *b, *a), f.select(lanes, *a, *b));
+            }
+        });
     }
 
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {

@@ -19,6 +19,7 @@ mod groups;
 mod layout;
 mod length;
 mod plan;
+mod powers;
 mod products;
 mod radix;
 mod recognition;
@@ -30,7 +31,7 @@ mod weights;
 #[cfg(test)]
 mod tests;
 
-pub(super) use convolution::widths;
+pub(super) use convolution::{as_scale, widths};
 pub use fold::Fold;
 pub use form::Form;
 pub use products::{LASTING_PRODUCTS, Products};

@@ -57,6 +57,10 @@ impl Plan {
         }
     }
 
+    pub fn has_form(&self) -> bool {
+        matches!(self.reduction, Reduction::ByForm)
+    }
+
     /// The layout under the proved bound. `None` if the backend has no doubles, or the form is not worth using.
     pub fn proved_layout(&self) -> Option<Layout> {
         match self.reduction {
@@ -70,7 +74,7 @@ impl Plan {
     /// The layout for squares times `scale` that are checked, with a count of digits in the range.
     pub fn likely_layout(&self, scale: u64, digits: [usize; 2]) -> Option<Layout> {
         // Past 8, a scaled digit would no longer fit in a double. A second product adds half the variance.
-        let times = (scale as f64 / 8.0).max(if matches!(self.reduction, Reduction::ByForm) { 1.0 } else { 1.25 });
+        let times = (scale as f64 / 8.0).max(if self.has_form() { 1.0 } else { 1.25 });
         self.layout(Capacity::Likely(times), digits)
     }
 

@@ -7,12 +7,14 @@ use num_integer::Integer;
 
 use super::arithmetic::Arithmetic;
 use super::checked::CheckedPower;
-use super::convolution::{Digits, MAX_SCALE, Scales, UNSCALED, widths};
+use super::convolution::{Digits, UNSCALED, as_scale, widths};
 use super::plan::Plan;
+use super::powers::{LucasPairs, Powers, Scaled};
+use crate::checkpoint::Digest;
 use crate::modular::across::Across;
 use crate::modular::backend::Backend;
 use crate::modular::ring::Subtrahend;
-use crate::modular::steps::{name_of_power, resume};
+use crate::modular::steps::{name_of_ladder, name_of_power, resume};
 use crate::modular::{Exponents, Factor, Mask, Natural, Ring, from_limbs};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
@@ -27,6 +29,7 @@ impl<'m> Transformed<'m, 1> {
     pub(in crate::modular) fn if_fastest(
         backend: Backend,
         moduli: &'m [&'m [u64]; 1],
+        is_checked: bool,
         clock: Clock,
     ) -> Timed<Option<Self>> {
         let bits = moduli[0].bit_length();
@@ -34,7 +37,7 @@ impl<'m> Transformed<'m, 1> {
             return Ok(None);
         }
         match Plan::by_form(backend, moduli[0], clock)?.and_then(|plan| Self::new(moduli, plan)) {
-            None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors()) => {
+            None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors(), is_checked) => {
                 Self::for_any(backend, moduli, clock).map(Some)
             }
             ring => Ok(ring),
@@ -58,21 +61,26 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
         Some(Self { moduli, arithmetic: Arithmetic::new(Arc::new(plan), layout) })
     }
 
-    fn scales(lanes: Mask, scale: impl Fn(usize) -> u64) -> Scales {
-        std::array::from_fn(|lane| if lanes.has(lane % LANES) { scale(lane % LANES) as f64 } else { 1.0 })
-    }
-
-    /// Gives each the other's digits in these lanes.
-    fn exchange(a: &mut Digits, b: &mut Digits, lanes: Mask) {
-        if lanes == Self::ALL {
-            std::mem::swap(a, b);
-        } else if !lanes.is_empty() {
-            let masks: [u64; LANES] = std::array::from_fn(|lane| u64::from(lanes.has(lane)).wrapping_neg());
-            for (a, b) in a.view_mut::<[u64; LANES]>().iter_mut().zip(b.view_mut::<[u64; LANES]>()) {
-                let changes: [u64; LANES] = std::array::from_fn(|lane| (a[lane] ^ b[lane]) & masks[lane]);
-                [*a, *b] = [*a, *b].map(|x| std::array::from_fn(|lane| x[lane] ^ changes[lane]));
-            }
+    /// `None` if the check would not pay. It goes on from what a checkpoint has kept of the loop of that name.
+    fn checked<P: Powers<K>, const K: usize>(
+        &self,
+        (name, clock): (impl FnOnce() -> Digest, Clock),
+        (bases, start): (&[u64], impl FnOnce() -> [Digits; K]),
+        (exponent, alone_from_bits): (&Exponents, u64),
+    ) -> Option<Timed<[Digits; K]>> {
+        let (bits, bolder) = (exponent.bits(), || self.arithmetic.bolder(P::scale(bases), 0));
+        if bits < if LANES > 1 { tuning::CHECKED_IN_LANES_FROM_BITS } else { alone_from_bits } {
+            return None;
         }
+        // One long number is checked even where that saves no digits, to catch faulty hardware.
+        let must_save_digits = LANES > 1 || bits < tuning::CHECKED_FROM_BITS;
+        let bold = if must_save_digits { Some(bolder()?) } else { None };
+        let (mut state, mut done, mut slot) = (start(), 0, None);
+        if const { Self::IS_LONG } {
+            slot = resume(self, name, clock, bits, (&mut state, &mut done));
+        }
+        let bold = if done < bits { bold.or_else(bolder) } else { None };
+        Some(CheckedPower { proved: &self.arithmetic, bases, exponent, clock, slot }.run::<P, K>(bold, state, done))
     }
 }
 
@@ -119,14 +127,8 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         result
     }
 
-    #[inline(never)]
     fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
-        let masks: [u64; LANES] = std::array::from_fn(|lane| u64::from(lanes.has(lane)).wrapping_neg());
-        if !lanes.is_empty() {
-            for (x, chosen) in x.view_mut::<[u64; LANES]>().iter_mut().zip(chosen.view::<[u64; LANES]>()) {
-                *x = std::array::from_fn(|lane| x[lane] ^ (x[lane] ^ chosen[lane]) & masks[lane]);
-            }
-        }
+        self.arithmetic.overwrite(x, lanes, chosen);
     }
 
     fn equal(&self, a: &Digits, b: &Digits) -> Mask {
@@ -142,7 +144,7 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     }
 
     fn residue_of(&self, values: &[&[u64]]) -> Digits {
-        self.arithmetic.digits_of(|lane| self.arithmetic.plan.stored(values[lane], lane))
+        self.arithmetic.residue_of(|lane| values[lane])
     }
 
     fn load(&self, raw: &Across) -> Digits {
@@ -154,30 +156,33 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     }
 
     fn square_doubling(&self, a: &Digits, lanes: Mask) -> Digits {
-        self.arithmetic.product(a, None, &Self::scales(lanes, |_| 2), None)
+        self.arithmetic.product(a, None, &self.arithmetic.scales(lanes, |_| 2), None)
     }
 
     /// Small bases go into the carries.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
-        let step = |bit| clock.at_bit(bit, e.bits()).map(|()| Self::scales(e.plane(bit), |lane| bases[lane][0]));
-        let are_small = bases.iter().all(|base| matches!(base, [..=MAX_SCALE]));
+        let step =
+            |bit| clock.at_bit(bit, e.bits()).map(|()| self.arithmetic.scales(e.plane(bit), |lane| bases[lane][0]));
+        let are_small = bases.iter().all(|base| as_scale(base).is_some());
         are_small.then(|| self.arithmetic.squares(self.one(), 0..e.bits(), &step))
     }
 
     fn checked_power(&self, bases: &[&[u64]], exponent: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
-        let &[&[base @ ..=MAX_SCALE]] = bases else { return None };
-        (exponent.bits() >= tuning::CHECKED_FROM_BITS).then(|| {
-            let (mut state, mut done) = ([self.one()], 0);
-            let slot =
-                resume(self, || name_of_power(&[base], exponent), clock, exponent.bits(), (&mut state, &mut done));
-            let ([start], power) = (state, CheckedPower { proved: &self.arithmetic, base, exponent, clock, slot });
-            let bold = if done < exponent.bits() { power.longer_than(0) } else { None };
-            power.run(bold, start, done)
-        })
+        let bases: Vec<_> = bases.iter().map(|base| as_scale(base)).collect::<Option<_>>()?;
+        let has_form = self.arithmetic.plan.has_form();
+        let least = if has_form { tuning::CHECKED_FROM_BITS } else { tuning::CHECKED_WITH_NO_FORM_FROM_BITS };
+        let name = || name_of_power(&bases, exponent);
+        let power = self.checked::<Scaled, 1>((name, clock), (&bases, || [self.one()]), (exponent, least))?;
+        Some(power.map(|[power]| power))
+    }
+
+    fn checked_ladder(&self, p: &[u64], k: &Exponents, clock: Clock) -> Option<Timed<[Digits; 2]>> {
+        let (name, start) = (|| name_of_ladder(k), || [self.double(&self.one()), self.small(p)]);
+        self.checked::<LucasPairs, 2>((name, clock), (&p[..LANES], start), (k, tuning::CHECKED_FROM_BITS))
     }
 
     fn subtrahend(&self, c: &Digits) -> Subtrahend<Digits> {
-        Subtrahend(self.negate(c))
+        Subtrahend(self.arithmetic.negated_addend(c))
     }
 
     fn mul_sub(&self, a: &Digits, b: &Digits, c: &Subtrahend<Digits>) -> Digits {
@@ -188,9 +193,7 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         self.arithmetic.product(a, None, &UNSCALED, Some(&c.0))
     }
 
-    fn lucas_step(&self, [mut a, mut b]: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
-        Self::exchange(&mut a, &mut b, lanes);
-        let [a, b] = [a, b].map(Factor::from);
-        [(&a, &less[0].0), (&b, &less[1].0)].map(|(x, addend)| self.arithmetic.shared_product(&a, x, Some(addend)))
+    fn lucas_step(&self, pair: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
+        self.arithmetic.lucas_step(pair, lanes, [&less[0].0, &less[1].0])
     }
 }

@@ -1,16 +1,13 @@
 //! The transforms at the limits of their lengths, against `num-bigint`.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+mod checked;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::arithmetic::Arithmetic;
-use super::checked::CheckedPower;
-use super::convolution::{self, Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED, widths};
+use super::convolution::{self, Columns, Convolution, Digits, Product, UNSCALED, widths};
 use super::form::Form;
 use super::layout::{Capacity, Layout, Site};
 use super::plan::Plan;
@@ -21,7 +18,7 @@ use super::{bound, length};
 use crate::modular::backend::Backend;
 use crate::modular::buffer::Buffer;
 use crate::modular::tests::{exercise, strained};
-use crate::modular::{Exponents, Ring, long, on_every_backend};
+use crate::modular::{long, on_every_backend};
 use crate::tuning;
 use crate::watch::Clock;
 
@@ -213,104 +210,6 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
                     _ => moduli[..2].chunks(1).for_each(exercise_any::<1>),
                 }
             }
-        }
-    });
-}
-
-/// Counts its products, and spoils a word of some.
-struct Faulty {
-    sound: Box<dyn Convolution>,
-    products: Arc<AtomicU64>,
-    fault: (u64, fn(f64) -> f64),
-}
-
-impl Convolution for Faulty {
-    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
-        self.sound.sum(terms)
-    }
-
-    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
-        self.sound.carry(digits, wrap);
-    }
-
-    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
-        self.sound.forward(digits, wrap)
-    }
-
-    fn spectrum(&self, columns: Columns) -> Spectrum {
-        self.sound.spectrum(columns)
-    }
-
-    fn multiply(&self, columns: &mut Columns, product: Product) {
-        self.sound.multiply(columns, product);
-    }
-
-    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
-        self.sound.inverse(columns, scales, addend, onward);
-        if self.products.fetch_add(1, Relaxed) == self.fault.0 {
-            columns.data[5] = self.fault.1(columns.data[5]);
-        }
-    }
-
-    fn worst_error(&self, product: Columns) -> f64 {
-        self.sound.worst_error(product)
-    }
-}
-
-#[test]
-fn the_check_catches_a_spoiled_word_and_a_short_length_and_the_power_is_still_right() {
-    let rng = &mut ChaCha8Rng::seed_from_u64(4);
-    let (e, dense) = (strained(rng, 600), strained(rng, 9000) | BigUint::ONE);
-    let exponent = &Exponents::new(&[&e]);
-    let proth = value(Form { k: 3, b: 2, n: 12_000, c: 1 }).into_parts().1;
-    let cases = [proth, dense].map(|n| (BigUint::from(3u32).modpow(&e, &n), n.to_u64_digits()));
-    on_every_backend(|| {
-        let backend = Backend::current();
-        for (expected, n) in cases.iter().filter(|_| !shapes().is_empty()) {
-            let plan = Clock::untimed(|clock| {
-                Plan::by_form(backend, n, clock)?.map_or_else(|| Plan::for_any(backend, &[n], clock), Ok)
-            });
-            let moduli = [&n[..]];
-            let ring = Transformed::<1>::new(&moduli, plan).expect("it is worth using");
-            let (plan, power) = (&ring.arithmetic.plan, || CheckedPower {
-                proved: &ring.arithmetic,
-                base: 3,
-                exponent,
-                clock: Clock::NONE,
-                slot: None,
-            });
-            let products_taken = |layout: &Layout, fault: (u64, fn(f64) -> f64)| {
-                let (mut bold, products) = (Arithmetic::new(plan.clone(), layout.clone()), Arc::new(AtomicU64::new(0)));
-                bold.convolution = Box::new(Faulty { sound: bold.convolution, products: products.clone(), fault });
-                assert_eq!(&ring.values(&power().run(Some(bold), ring.one(), 0).unwrap())[0], expected);
-                products.load(Relaxed)
-            };
-            let likely = plan.likely_layout(3, [0, usize::MAX]).expect("some length has room");
-            let clean = products_taken(&likely, (u64::MAX, |x| x));
-            for fault in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
-                assert!(products_taken(&likely, (clean / 2, fault)) > clean * 5 / 4);
-            }
-            let shape = [4; 2];
-            let counts = length::counts_of_digits(plan.form.n as usize / 29, shape[1]);
-            let short = counts.filter_map(|digits| Layout::new(plan.form, shape, digits)).next().unwrap();
-            assert!(short.len() < likely.len() && products_taken(&short, (u64::MAX, |x| x)) < clean);
-        }
-    });
-}
-
-/// Modulo the numerator, ±1 has patterned digits, which round worst.
-#[test]
-fn the_checked_powers_of_a_wagstaff_prime_end_right() {
-    let n: BigUint = ((BigUint::ONE << 12_391u32) + 1u32) / 3u32;
-    let (limbs, exponent) = (n.to_u64_digits(), Exponents::new(&[&n - 1u32]));
-    on_every_backend(|| {
-        let moduli = [&limbs[..]];
-        let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, clock)) else {
-            return;
-        };
-        for base in [7, 31] {
-            let power = ring.checked_power(&[&[base]], &exponent, Clock::NONE).expect("the base is small").unwrap();
-            assert_eq!(ring.values(&power), [BigUint::ONE]);
         }
     });
 }
