@@ -91,6 +91,11 @@ pub fn checked_lanes_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 4800 } else { 3000 }
 }
 
+/// A Lucas chain stops subtracting once its larger coefficient is this many times the smaller. It then halves the
+/// smaller if that is even, or else the larger or their difference. The best by a count of transforms.
+pub const CHAIN_HALVES_LARGER_FROM: u64 = 3;
+pub const CHAIN_HALVES_SMALLER_FROM: u64 = 8;
+
 /// The time for a digit, in tenths of that with four lanes.
 pub fn cost_of_digit(lanes: usize) -> usize {
     if lanes > 4 { 8 } else { 10 }

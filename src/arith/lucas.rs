@@ -4,13 +4,27 @@
 
 use num_bigint::BigUint;
 
+use super::chain::Chain;
 use crate::checkpoint::Digest;
 use crate::modular::{self, Exponents, Job, Mask, Natural, Ring, in_steps, name_of_ladder};
 use crate::watch::{Clock, Timed};
 
+/// V_k for Q = 1, with V_a and V_b for some a + b = k that have no odd factor in common.
+#[inline]
+pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 3]> {
+    // A checkpoint holds the ladder's state, which every backend can go on from.
+    if const { R::IS_FOR_CHAINS }
+        && let Some(k) = k.single().filter(|_| clock.keeper().is_none())
+        && let Some(chain) = Chain::to(&k, clock)?
+    {
+        return chain.follow(ring, p, clock);
+    }
+    unit_ladder(ring, &p, k, clock).map(|[v, next]| [v, next, p])
+}
+
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
 #[inline]
-pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
+fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
     if let Some(pair) = ring.own_ladder(p, k, clock) {
         return pair;
     }
@@ -57,7 +71,7 @@ pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, clock:
 pub fn unit_terms<R: Ring>(ring: &R, p: R::Residue, k: &[&BigUint], clock: Clock) -> Timed<R::Residue> {
     let (mut v, twos) = (p, k.iter().filter_map(|k| k.trailing_zeros()).min().unwrap_or(0));
     if k.iter().any(|k| k.bits() != twos + 1) {
-        [v, _] = unit_ladder(ring, &v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), clock)?;
+        [v, ..] = unit_term(ring, v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), clock)?;
     }
     let (two, name) = (ring.subtrahend(&ring.double(&ring.one())), || Digest::of("doubling").and(&[twos]));
     let [v] = in_steps(ring, (name, clock), ([v], twos), |[v], done| ([ring.square_sub(&v, &two)], done + 1))?;

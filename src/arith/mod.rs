@@ -1,5 +1,6 @@
 //! Number theory that the tests, the factoring and the proofs share.
 
+mod chain;
 pub mod curve;
 pub mod divisors;
 pub mod fractions;

@@ -2,9 +2,13 @@
 //! discriminant D = P^2 - 4Q has (D/n) = -1, a prime n has U_d = 0, or V_(d 2^r) = 0 for an r < s.
 //!
 //! U is never computed: D U_d = 2 V_(d+1) - P V_d, and D is prime to n.
+//!
+//! For Q = 1 any coprime a + b = d serve as well as d + 1 and -1. With x a root of x^2 - P x + 1,
+//! V_a ∓ V_b = (x^a ∓ x^b)(1 ∓ x^-d). If V_d = ±2, then x^d = ±1 modulo each prime of n, and the first factor
+//! is a unit, or x^2 would be 1 modulo one of them. So V_a = ±V_b exactly when x^d = ±1, which is U_d = 0.
 
 use crate::arith::jacobi;
-use crate::arith::lucas::{ladder, unit_ladder};
+use crate::arith::lucas::{ladder, unit_term};
 use crate::checkpoint::Digest;
 use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, in_steps};
 use crate::watch::{Clock, Timed};
@@ -59,10 +63,13 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     }
     let (d, s) = Exponents::split_successors(&ring.moduli()[..R::LANES]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
-    let [v, next] = ring.checked_ladder(&parameters, &d, clock).unwrap_or_else(|| unit_ladder(ring, &p, &d, clock))?;
+    let [v, a, b] = match ring.checked_ladder(&parameters, &d, clock).transpose()? {
+        Some([v, next]) => [v, next, p],
+        None => unit_term(ring, p, &d, clock)?,
+    };
 
-    let mut passed = (ring.equal(&v, &two) & ring.equal(&next, &p))
-        | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&next, &ring.negate(&p)));
+    let mut passed = (ring.equal(&v, &two) & ring.equal(&a, &b))
+        | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&a, &ring.negate(&b)));
     let (zero, most) = (ring.zero(), s[..R::LANES].iter().copied().max().unwrap_or(0));
     in_steps(
         ring,

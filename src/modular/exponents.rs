@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::across::{Across, longest};
 use super::buffer::Buffer;
-use super::{MAX_LANES, Mask, Natural};
+use super::{MAX_LANES, Mask, Natural, from_limbs};
 use crate::checkpoint::Digest;
 
 /// Fewer lanes are quicker to read one by one.
@@ -127,6 +127,11 @@ impl Exponents {
     pub fn words<const LANES: usize>(&self) -> Option<[u64; LANES]> {
         const { assert!(LANES < TRANSPOSED_FROM_LANES) };
         self.words.first_chunk().filter(|_| self.bits <= 64).copied()
+    }
+
+    /// The exponent, if there is one lane.
+    pub fn single(&self) -> Option<BigUint> {
+        (self.lanes == 1).then(|| from_limbs(&self.words))
     }
 
     /// Whether all lanes have the same exponent. Then every window's digit is odd.

@@ -35,6 +35,8 @@ pub trait Ring: Sized {
     const LANES: usize;
     /// Whether it holds one modulus, which may be long enough for a checkpoint to keep its loops.
     const IS_LONG: bool = false;
+    /// Whether it holds one modulus and a product costs it no more than a square, so that the shortest chain wins.
+    const IS_FOR_CHAINS: bool = false;
     const ALL: Mask = Mask::all(Self::LANES);
 
     fn one(&self) -> Self::Residue;
@@ -137,6 +139,16 @@ pub trait Ring: Sized {
     /// a b, which is a square if both are the same factor. Products that have the same a share the most.
     fn times(&self, a: &Factor<Self::Residue>, b: &Factor<Self::Residue>) -> Self::Residue {
         if std::ptr::eq(a, b) { self.square(&a.value) } else { self.mul(&a.value, &b.value) }
+    }
+
+    /// The same, less c.
+    fn times_sub(
+        &self,
+        a: &Factor<Self::Residue>,
+        b: &Factor<Self::Residue>,
+        c: &Subtrahend<Self::Residue>,
+    ) -> Self::Residue {
+        if std::ptr::eq(a, b) { self.square_sub(&a.value, c) } else { self.mul_sub(&a.value, &b.value, c) }
     }
 
     /// i a + j b, for i from 1 to 3, and j of ±1 or ±2.

@@ -79,7 +79,8 @@ pub(super) fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
             8 => (ring.combination((i, &a), (j, &c)), lanewise(&|lane| &x[lane] * i.unsigned_abs() + signed_z(lane))),
             9 => {
                 let [a, b] = [&a, &b].map(|x| Factor::from(x.clone()));
-                (ring.add(&ring.times(&a, &a), &ring.times(&a, &b)), lanewise(&|i| &x[i] * (&x[i] + &y[i])))
+                let result = ring.add(&ring.times(&a, &a), &ring.times_sub(&b, &a, &ring.subtrahend(&c)));
+                (result, lanewise(&|i| &x[i] * (&x[i] + &y[i]) + minus_z(i)))
             }
             0 => (ring.mul(&a, &b), lanewise(&|i| &x[i] * &y[i])),
             1 => (ring.square(&a), lanewise(&|i| &x[i] * &x[i])),

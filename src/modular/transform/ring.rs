@@ -88,6 +88,7 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     type Residue = Digits;
     const LANES: usize = LANES;
     const IS_LONG: bool = LANES == 1;
+    const IS_FOR_CHAINS: bool = LANES == 1;
 
     fn one(&self) -> Digits {
         self.arithmetic.one()
@@ -111,6 +112,10 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
 
     fn times(&self, a: &Factor<Digits>, b: &Factor<Digits>) -> Digits {
         self.arithmetic.shared_product(a, b, None)
+    }
+
+    fn times_sub(&self, a: &Factor<Digits>, b: &Factor<Digits>, c: &Subtrahend<Digits>) -> Digits {
+        self.arithmetic.shared_product(a, b, Some(&c.0))
     }
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {

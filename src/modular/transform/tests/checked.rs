@@ -8,7 +8,7 @@ use super::super::checked::CheckedPower;
 use super::super::convolution::{Scales, Spectrum};
 use super::super::powers::{LucasPairs, Powers, Scaled};
 use super::*;
-use crate::arith::lucas::unit_ladder;
+use crate::arith::lucas::unit_term;
 use crate::checkpoint::{Keeper, States};
 use crate::modular::{Exponents, Mask, Ring};
 use crate::tests::lucas_terms;
@@ -132,7 +132,7 @@ fn a_checked_ladder_and_a_plain_one_go_on_from_each_other() {
         let (exponent, [_, expected, _]) = (&Exponents::new(&[&k]), lucas_terms(7, &k, &n));
         let term = |is_checked: bool, clock: Clock| match is_checked {
             true => ring.checked_ladder(&[7], exponent, clock).expect("it is long").map(|[v, _]| v),
-            false => unit_ladder(&ring, &ring.small(&[7]), exponent, clock).map(|[v, _]| v),
+            false => unit_term(&ring, ring.small(&[7]), exponent, clock).map(|[v, ..]| v),
         };
         for is_checked in [false, true] {
             let (states, stop, least) =

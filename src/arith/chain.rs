@@ -1,0 +1,152 @@
+//! One term of a Lucas sequence with Q = 1, by Montgomery's chains (1992): 1.7 products for each bit, where the
+//! ladder takes 2.
+//!
+//! The chain holds V_a, V_b and V_(a-b), and each product is V_(a+b) = V_a V_b - V_(a-b). For the upper half of the
+//! bits of k, a and b are Fibonacci numbers, which grow the fastest. Then k = d a + e b, and a binary gcd takes d and
+//! e down to 1. No step gives a and b an odd factor in common.
+
+use std::mem::{replace, swap};
+
+use num_bigint::BigUint;
+use num_traits::CheckedSub;
+
+use super::euclid::are_coprime;
+use crate::modular::{Factor, Natural, Products, Ring, long};
+use crate::tuning;
+use crate::watch::{Clock, Timed};
+
+/// A little more than log2 of the golden ratio.
+const BITS_PER_FIBONACCI: f64 = 0.694_242;
+
+/// d starts so many bits longer than e. Each bit doubles its tries to be prime to e.
+const LEAD_BITS: u64 = 10;
+
+/// k = d F_(j+1) + e F_j, with coprime d and e above 0.
+pub struct Chain {
+    j: u64,
+    d: BigUint,
+    e: BigUint,
+    bits: u64,
+}
+
+impl Chain {
+    /// `None` if k is short, or one of the rare ones that no try suits.
+    pub fn to(k: &BigUint, clock: Clock) -> Timed<Option<Self>> {
+        let Some(spanned) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
+        // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
+        let j = (spanned as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
+        let [b, a] = fibonacci_pair(j, &Products::default(), clock)?;
+        let mut e = long::div_rem(&long::product(&long::div_rem(k, &a).1, &b), &a).1;
+        clock.check()?;
+        let mut rest = k.checked_sub(&long::product(&e, &b)).map(|rest| long::div_rem(&rest, &a).0);
+        while let Some(d) = rest {
+            if d.bits() > 0 && e.bits() > 0 && are_coprime(&d, &e, clock)? {
+                return Ok(Some(Self { j, d, e, bits: k.bits() }));
+            }
+            (rest, e) = (d.checked_sub(&b), e + &a);
+        }
+        Ok(None)
+    }
+
+    /// V_k, then V_a and V_b for the last a and b, whose sum is k.
+    pub fn follow<R: Ring>(self, ring: &R, p: R::Residue, clock: Clock) -> Timed<[R::Residue; 3]> {
+        let Self { j, mut d, mut e, bits } = self;
+        let [mut a, mut b, mut difference] = [p.clone(), p, ring.double(&ring.one())].map(Factor::from);
+        let (two, mut done) = (ring.subtrahend(&difference.value), 0);
+        let sum = |a: &Factor<_>, b: &Factor<_>, difference: &Factor<_>| {
+            Factor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
+        };
+        let mut reach = |now: u64| clock.between(replace(&mut done, now), now, bits);
+        for step in 1..j {
+            (a, b, difference) = (sum(&a, &b, &difference), a, b);
+            reach((step as f64 * BITS_PER_FIBONACCI) as u64)?;
+        }
+        while d != e {
+            if d < e {
+                swap(&mut d, &mut e);
+                swap(&mut a, &mut b);
+            }
+            let lowest = d.bits().saturating_sub(64);
+            let ratio = d.word_at(lowest) / e.word_at(lowest).max(1);
+            if ratio < if e.bit(0) { tuning::CHAIN_HALVES_LARGER_FROM } else { tuning::CHAIN_HALVES_SMALLER_FROM } {
+                d -= &e;
+                (b, difference) = (sum(&a, &b, &difference), b);
+            } else {
+                if !e.bit(0) {
+                    swap(&mut d, &mut e);
+                    swap(&mut a, &mut b);
+                }
+                if d.bit(0) {
+                    d -= &e;
+                    b = sum(&a, &b, &difference);
+                } else {
+                    difference = sum(&a, &difference, &b);
+                }
+                d >>= 1;
+                a = ring.times_sub(&a, &a, &two).into();
+            }
+            reach(bits - (d.bits() + e.bits()) / 2)?;
+        }
+        Ok([sum(&a, &b, &difference), a, b].map(|term| term.value))
+    }
+}
+
+/// F_j and F_(j+1), by doubling.
+fn fibonacci_pair(j: u64, products: &Products, clock: Clock) -> Timed<[BigUint; 2]> {
+    if j == 0 {
+        return Ok([BigUint::ZERO, BigUint::ONE]);
+    }
+    let [f, next] = &fibonacci_pair(j / 2, products, clock)?;
+    let (even, odd) = (products.of(f, &(next * 2u32 - f)), products.of(f, f) + products.of(next, next));
+    clock.check().map(|()| if j.is_multiple_of(2) { [even, odd] } else { [odd.clone(), even + odd] })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::lucas::{Term, terms};
+    use crate::modular::{on_every_backend, ring_of_words};
+    use crate::random::Random;
+    use crate::tests::lucas_terms;
+
+    /// Modulo a square, V_k may be ±2 while U_k is not 0.
+    #[test]
+    fn the_last_two_terms_tell_exactly_when_u_is_zero() {
+        let (mut random, mut seen) = (Random::new(Some(1), 0), [[0; 2]; 2]);
+        for turn in 0..3000u64 {
+            // The root's order is 5 modulo 11, 55 modulo 121, 14 modulo 13, and 182 modulo 169.
+            let (n, order) = [(121u64, 5u32), (169, 7), (11 * 13, 35), ((1 << 61) - 1, 1)][turn as usize % 4];
+            let k = (random.bits(12 + turn % 200) | BigUint::from(0x801u32)) * order;
+            let Some(chain) = Chain::to(&k, Clock::NONE).unwrap() else { panic!("no chain for {k}") };
+            let (word, n) = ([n], BigUint::from(n));
+            let moduli = [&word[..]; _];
+            let (ring, [u, v, _]) = (ring_of_words(&moduli), lucas_terms(3, &k, &n));
+            let found = chain.follow(&ring, ring.small(&[3; 4]), Clock::NONE).unwrap();
+            let [term, a, b] = found.map(|x| ring.values(&x).swap_remove(0));
+            assert_eq!(term, v, "{k}");
+            for (sign, (two, b)) in [(2u32.into(), b.clone()), (&n - 2u32, (&n - b) % &n)].into_iter().enumerate() {
+                if v == two {
+                    assert_eq!(a == b, u.bits() == 0, "{k} modulo {n}");
+                    seen[sign][usize::from(a == b)] += 1;
+                }
+            }
+        }
+        assert!(seen.as_flattened().iter().all(|&count| count > 10), "{seen:?}");
+    }
+
+    /// A primorial shares a factor with most tries, and a Fibonacci number leaves little for the second half.
+    #[test]
+    fn chains_on_transforms_reach_their_terms() {
+        let mut random = Random::new(Some(2), 0);
+        let primorial = crate::arith::sieve::primes_up_to(200).into_iter().skip(1).map(BigUint::from).product();
+        let [fibonacci, _] = fibonacci_pair(401, &Products::default(), Clock::NONE).unwrap();
+        let indexes = [random.bits(300), primorial, fibonacci, (BigUint::ONE << 200) + 1u32, 1025u32.into()];
+        for n in [random.bits(8000) | BigUint::ONE, (BigUint::from(3u32) << 2500) + 1u32] {
+            for k in &indexes {
+                let [_, expected, _] = lucas_terms(5, k, &n);
+                let term = || Term { p: 5u32.into(), q: BigUint::ONE, k: k.clone(), n: &n };
+                on_every_backend(|| assert!(terms(&[term()], Clock::NONE).unwrap()[0] == expected, "{k}"));
+            }
+        }
+    }
+}
