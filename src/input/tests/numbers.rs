@@ -40,12 +40,8 @@ fn spellings_and_expressions() {
     ] {
         expect(&plain(), &[(text, "", "larger than the limit of 1048576 bits")]);
     }
-    for text in ["(".repeat(1001), "-".repeat(1001) + "1", "1^".repeat(1001) + "1"] {
-        expect(&plain(), &[(&text, "", "nested more than 1000 deep")]);
-    }
     expect(&plain(), &[(&("M1000000".to_owned() + &"*1".repeat(100)), "", "too many large values")]);
     assert_eq!(evaluate("M1048576", &plain()).unwrap().bits(), 1 << 20);
-    assert_eq!(evaluate(&("(".repeat(1000) + "7" + &")".repeat(1000)), &plain()), Ok(7.into()));
     assert_eq!(evaluate(&"9".repeat(20_001), &plain()), Ok(BigInt::from(10).pow(20_001) - 1));
     expect(&Settings { hex: true, ..plain() }, &[("Moduli\nfb 0b 1e9 0x11 10+a", "251 11 489 17 26", "")]);
     expect(&Settings::with_max_bits(8), &[("255\n256\n", "255", "limit of 8 bits")]);
@@ -134,7 +130,17 @@ fn a_function_is_refused_exactly_when_it_is_too_large() {
         assert!(evaluate(&text, &Settings::with_max_bits(bits)).is_ok(), "{text}");
         assert!(bits == 16 || evaluate(&text, &Settings::with_max_bits(bits - 1)).is_err(), "{text}");
     }
-    expect(&plain(), &[(&("pow(".repeat(1001) + "1"), "", "nested more than 1000 deep")]);
+}
+
+#[test]
+fn the_deepest_nesting_fits_in_half_the_stack_of_a_reading_thread() {
+    let test = || {
+        for opening in ["(", "-", "1^", "pow("] {
+            expect(&plain(), &[(&(opening.repeat(1001) + "1"), "", "nested more than 1000 deep")]);
+        }
+        assert_eq!(evaluate(&("(".repeat(1000) + "7" + &")".repeat(1000)), &plain()), Ok(7.into()));
+    };
+    std::thread::Builder::new().stack_size(crate::input::STACK_BYTES / 2).spawn(test).unwrap().join().unwrap();
 }
 
 #[test]
