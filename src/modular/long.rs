@@ -221,7 +221,7 @@ mod tests {
 
     use super::*;
     use crate::modular::on_every_backend;
-    use crate::modular::tests::strained;
+    use crate::modular::suite::strained;
 
     #[test]
     fn all_agree_with_num_bigint() {

@@ -31,6 +31,8 @@ mod transform;
 mod vector;
 
 #[cfg(test)]
+mod suite;
+#[cfg(test)]
 mod tests;
 
 #[cfg(test)]

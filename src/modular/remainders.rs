@@ -101,7 +101,7 @@ mod tests {
 
     use super::*;
     use crate::modular::on_every_backend;
-    use crate::modular::tests::strained;
+    use crate::modular::suite::strained;
 
     #[test]
     fn they_agree_with_num_bigint() {

@@ -1,29 +1,17 @@
-//! One suite for every ring, against `num-bigint`.
+//! Every ring at the edges of its sizes, against `num-bigint`.
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::across::Across;
 use super::backend::{Backend, with_floats, with_simd};
 use super::portable::Limbs;
+use super::suite::{exercise, strained};
 use super::vector::Wide;
 use super::*;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
-
-/// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
-pub(super) fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
-    let has_runs = rng.random();
-    let limb = |_| match rng.random_range(0..4) {
-        0 if has_runs => 0,
-        1 | 2 if has_runs => u64::MAX,
-        _ => rng.random(),
-    };
-    let top = BigUint::one() << (bits - 1);
-    from_limbs(&(0..bits.div_ceil(64)).map(limb).collect::<Vec<_>>()) % &top + top
-}
 
 /// Odd moduli of `bits` bits: the largest, the smallest, two sparse ones, then strained ones.
 fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
@@ -32,70 +20,6 @@ fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
     let mut moduli = vec![(&one << bits) - 1u32, (&one << (bits - 1)) + 1u32, &k + 1u32, (&k - 1u32).max(3u32.into())];
     moduli.resize_with(count, || strained(rng, bits) | &one);
     moduli
-}
-
-/// Checks every operation on a chain of results, so that lazily reduced residues are operands too.
-pub(super) fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
-    let bits = moduli[0].bits();
-    let rng = &mut ChaCha8Rng::seed_from_u64(bits);
-    let lanewise = |value: &dyn Fn(usize) -> BigUint| -> Vec<BigUint> {
-        (0..R::LANES).map(|lane| value(lane) % moduli[lane]).collect()
-    };
-    let mut pool = vec![ring.zero(), ring.one(), ring.negate(&ring.one())];
-    assert_eq!(ring.values(&pool[2]), lanewise(&|lane| moduli[lane] - 1u32));
-    // The largest stored form, and those whose signed digits are all at one end of their range.
-    let halfway =
-        |width: u64| (0..bits.div_ceil(width)).fold(BigUint::ZERO, |x, _| (x << width) + (1u64 << (width - 1)));
-    let width = (42..=50).rev().find(|width| ring.montgomery_bits().is_multiple_of(*width)).unwrap_or(52);
-    let low = |x: BigUint| x % (BigUint::one() << (bits - 1));
-    let extremes = [None, Some(low(halfway(width))), Some(low(halfway(width) - (halfway(width) >> (width - 1))))];
-    for extreme in extremes {
-        let raw: Numbers = lanewise(&|lane| extreme.clone().unwrap_or(moduli[lane] - 1u32)).iter().collect();
-        let x = ring.load(&Across::of(&Vec::from_iter(raw.iter())));
-        let values = ring.values(&x);
-        assert_eq!(ring.values(&ring.mul(&x, &x)), lanewise(&|lane| &values[lane] * &values[lane]));
-        assert_eq!(
-            ring.values(&ring.square_doubling(&x, R::ALL)),
-            lanewise(&|lane| &values[lane] * &values[lane] * 2u32)
-        );
-        pool.push(x);
-    }
-    for _ in 0..3 {
-        let values: Vec<_> = (0..R::LANES).map(|_| strained(rng, bits + 3)).collect();
-        pool.push(ring.residue(|lane| &values[lane]));
-        assert_eq!(ring.values(&pool[pool.len() - 1]), lanewise(&|lane| values[lane].clone()));
-    }
-    let small: Vec<u64> = (0..R::LANES).map(|_| rng.random_range(0..1000)).collect();
-    assert_eq!(ring.values(&ring.small(&small)), lanewise(&|lane| small[lane].into()));
-
-    for turn in 0..if bits < 3000 { 50 } else { 20 } {
-        let [a, b, c] = [(); 3].map(|()| pool[rng.random_range(0..pool.len())].clone());
-        let [x, y, z] = [&a, &b, &c].map(|residue| ring.values(residue));
-        let lanes = Mask(rng.random()) & R::ALL;
-        let minus_z = |lane: usize| moduli[lane] - &z[lane];
-        let (i, j) = (rng.random_range(1..=3), [-2i8, -1, 1, 2][rng.random_range(0..4)]);
-        let signed_z = |lane: usize| if j < 0 { minus_z(lane) } else { z[lane].clone() } * j.unsigned_abs();
-        let (result, expected) = match turn % 10 {
-            8 => (ring.combination((i, &a), (j, &c)), lanewise(&|lane| &x[lane] * i.unsigned_abs() + signed_z(lane))),
-            9 => {
-                let [a, b] = [&a, &b].map(|x| Factor::from(x.clone()));
-                let result = ring.add(&ring.times(&a, &a), &ring.times_sub(&b, &a, &ring.subtrahend(&c)));
-                (result, lanewise(&|i| &x[i] * (&x[i] + &y[i]) + minus_z(i)))
-            }
-            0 => (ring.mul(&a, &b), lanewise(&|i| &x[i] * &y[i])),
-            1 => (ring.square(&a), lanewise(&|i| &x[i] * &x[i])),
-            2 => (ring.add(&a, &b), lanewise(&|i| &x[i] + &y[i])),
-            3 => (ring.sub(&a, &c), lanewise(&|i| &x[i] + minus_z(i))),
-            4 => (ring.square_doubling(&a, lanes), lanewise(&|i| (&x[i] * &x[i]) << u8::from(lanes.has(i)))),
-            5 => (ring.mul_sub(&a, &b, &ring.subtrahend(&c)), lanewise(&|i| &x[i] * &y[i] + minus_z(i))),
-            6 => (ring.square_sub(&a, &ring.subtrahend(&c)), lanewise(&|i| &x[i] * &x[i] + minus_z(i))),
-            _ => (ring.select(lanes, &a, &b), lanewise(&|i| if lanes.has(i) { &x[i] } else { &y[i] }.clone())),
-        };
-        assert_eq!(ring.values(&result), expected, "operation {} at {bits} bits", turn % 10);
-        assert_eq!(ring.equal(&result, &ring.residue(|lane| &expected[lane])), R::ALL);
-        assert_eq!(ring.equal(&result, &a), Mask::of(R::LANES, |lane| expected[lane] == x[lane]));
-        pool.push(result);
-    }
 }
 
 /// Gives back the modulus of each lane.

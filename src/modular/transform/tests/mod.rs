@@ -17,7 +17,7 @@ use super::weights::{Weights, turn_of_row};
 use super::{bound, length};
 use crate::modular::backend::Backend;
 use crate::modular::buffer::Buffer;
-use crate::modular::tests::{exercise, strained};
+use crate::modular::suite::{exercise, strained};
 use crate::modular::{long, on_every_backend};
 use crate::tuning;
 use crate::watch::Clock;
