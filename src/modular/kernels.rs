@@ -18,11 +18,14 @@ macro_rules! enabled {
 }
 pub(super) use enabled;
 
+/// The unit tests compile every loop for the stand-ins too, which takes far longer with its kernels inlined.
+pub const INLINES_FIXED: bool = !cfg!(test);
+
 /// As `enabled`. Only if the store `D` has a fixed length is the body worth inlining further.
 macro_rules! kernel {
     ($set:expr, $body:expr) => {
         $crate::modular::kernels::outlined_unless(
-            const { D::LEN.is_some() },
+            const { $crate::modular::kernels::INLINES_FIXED && D::LEN.is_some() },
             #[inline(always)]
             || $crate::modular::kernels::enabled!($set, $body),
         )
@@ -42,11 +45,14 @@ pub fn outlined_unless<T>(is_inlined: bool, body: impl FnOnce() -> T) -> T {
 /// `$ring.scan::<LEN>` for the ring's length, or else `$general`. Each length that is listed is
 /// compiled apart. A fixed one is inlined, and so is fast only where the instruction set is on.
 macro_rules! by_length {
+    (fixed $ring:ident, $arguments:tt) => {
+        if const { matches!(D::LEN, Some(2)) } { $ring.scan::<2> $arguments } else { $ring.scan::<3> $arguments }
+    };
     ($ring:ident, $set:expr, $arguments:tt, $($len:literal)*, $general:expr) => {
-        if const { matches!(D::LEN, Some(2)) } {
-            $ring.scan::<2> $arguments
+        if const { D::LEN.is_some() && !$crate::modular::kernels::INLINES_FIXED } {
+            kernel!($set, by_length!(fixed $ring, $arguments))
         } else if const { D::LEN.is_some() } {
-            $ring.scan::<3> $arguments
+            by_length!(fixed $ring, $arguments)
         } else {
             $crate::modular::kernels::outlined_unless(false, || match $ring.len() {
                 $($len if const { Self::is_compiled($len) } => enabled!($set, $ring.scan::<$len> $arguments),)*

@@ -18,10 +18,12 @@ macro_rules! each_lane {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
         #[inline(never)]
         fn $name(self, $($argument: [u64; 8]),*) -> [u64; 8] {
-            from_fn(|lane| {
+            let mut result = [0; _];
+            for lane in 0..Self::LANES {
                 $(let $argument = $argument[lane];)*
-                $value
-            })
+                result[lane] = $value;
+            }
+            result
         }
     )*};
 }
