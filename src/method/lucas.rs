@@ -31,8 +31,8 @@ fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64) -> Optio
 fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
     /// Up to P = 10, the symbol depends only on n modulo 8 × 3 × 5 × 7 × 11.
     const PERIOD: u64 = 9240;
-    /// For each odd n in a period, P, or 0 if the search must go on.
-    static TABLE: [u8; PERIOD as usize / 2] = {
+    /// For each odd n in a period, P, or else the negative of that from which the search must go on.
+    static TABLE: [i8; PERIOD as usize / 2] = {
         let mut table = [0; PERIOD as usize / 2];
         let mut index = 0;
         while index < table.len() {
@@ -40,16 +40,14 @@ fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
             while p <= 10 && jacobi::of_words(p * p - 4, n) == 1 {
                 p += 1;
             }
-            if p <= 10 && jacobi::of_words(p * p - 4, n) == -1 {
-                table[index] = p as u8;
-            }
+            table[index] = if p <= 10 && jacobi::of_words(p * p - 4, n) == -1 { p as i8 } else { -(p as i8) };
             index += 1;
         }
         table
     };
     match TABLE[n.remainder(PERIOD) as usize / 2] {
-        0 => search(n, |p| p * p - 4, 3).map(i64::unsigned_abs),
-        p => Some(p.into()),
+        p @ 0.. => Some(p.unsigned_abs().into()),
+        first => search(n, |p| p * p - 4, (-first).into()).map(i64::unsigned_abs),
     }
 }
 

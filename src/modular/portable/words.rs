@@ -39,11 +39,20 @@ impl<'m, const L: usize> Words<'m, L> {
     pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]]) -> Self {
         let modulus = each!(|lane| moduli[lane][0]);
         let one = each!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
-        let radix = match modulus.iter().all(|n| n >> 32 == 0) {
-            true => each!(|lane| one[lane] * one[lane] % modulus[lane]),
-            false => each!(|lane| ((u128::from(one[lane]) << 64) % u128::from(modulus[lane])) as u64),
-        };
-        Self { moduli, kernel, modulus, inverse: each!(|lane| word_inverse(modulus[lane])), one, radix }
+        let inverse = each!(|lane| word_inverse(modulus[lane]));
+        let mut ring = Self { moduli, kernel, modulus, inverse, one, radix: one };
+        if modulus.iter().all(|n| n >> 32 == 0) {
+            ring.radix = each!(|lane| one[lane] * one[lane] % modulus[lane]);
+        } else {
+            // 2^64 is 2^4 squared four times, which is quicker than a division of two words.
+            for _ in 0..4 {
+                ring.radix = ring.double(&ring.radix);
+            }
+            for _ in 0..4 {
+                ring.radix = ring.square(&ring.radix);
+            }
+        }
+        ring
     }
 
     #[inline(always)]
