@@ -76,11 +76,10 @@ fn each_named_method_accepts_exactly_its_pseudoprimes() {
     }
 }
 
-/// Each screen proves the numbers below the square of the first prime that it lacks, 257 or 521.
+/// Each screen proves the numbers below the square of the first prime that it lacks, and none goes past 2^9.
 #[test]
 fn words_are_right_on_both_sides_of_what_each_screen_proves() {
-    let numbers =
-        Vec::from_iter((0..70_000).chain(521 * 521 - 5000..523 * 541).chain((1 << 32) - 3000..(1 << 32) + 3000));
+    let numbers = Vec::from_iter((0..523 * 541).chain((1 << 32) - 3000..(1 << 32) + 3000));
     let expected = Vec::from_iter(numbers.iter().map(|&n| by_division(n)));
     on_every_backend(|| assert!(are_prime(&numbers) == expected));
 }
