@@ -41,7 +41,7 @@ pub fn run(peers: &Peers) {
     println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
 
     // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
-    let edges = [1299, 1536, 1929, 2048, 2799, 2999, 3072, 3800, 4096, 4156];
+    let edges = [1299, 1536, 1929, 2048, 2799, 2999, 3072, 3099, 3800, 4096, 4156];
     let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
     let (mut count, mut primes) = (0, 0);
     for bits in sizes {
@@ -69,8 +69,8 @@ pub fn run(peers: &Peers) {
     let repunits =
         [(3u32, 9011), (5, 3407), (7, 1699), (11, 4801)].map(|(b, n)| (BigUint::from(b).pow(n) - 1u32) / (b - 1));
     let formless =
-        [4800, 5600, 7000, 8192, 8192, 8192].into_iter().zip(0..).map(|(bits, index)| inputs::prime(bits, index));
-    let rough = [4799, 5599, 8000, 8400, 9000, 19_999]
+        [8192, 8192, 8192, 8192, 4800, 5600, 7000].into_iter().zip(0..).map(|(bits, index)| inputs::prime(bits, index));
+    let rough = [4799, 5599, 6499, 7799, 8000, 8400, 9000, 19_999]
         .into_iter()
         .flat_map(|bits| [bits, bits + 1])
         .map(inputs::rough_composite);

@@ -74,7 +74,7 @@ mod tests {
     #[test]
     fn it_agrees_with_division_where_the_error_is_least_and_greatest() {
         let primes = Vec::from_iter((17..=443u64).filter(|&n| (2..n).all(|d| n % d != 0)));
-        let starts = [0, (1 << 32) - 50_000, 1 << 43, 1 << 63, u64::MAX / 3, u64::MAX - 99_999];
+        let starts = [0, 1 << 22, (1 << 32) - 50_000, 1 << 43, 1 << 63, u64::MAX / 3, u64::MAX - 99_999];
         for n in starts.into_iter().flat_map(|start| start..=start + 99_999) {
             assert_eq!(has_small_divisor(n), primes.iter().any(|p| n % p == 0), "{n}");
         }

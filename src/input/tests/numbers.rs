@@ -135,8 +135,8 @@ fn a_function_is_refused_exactly_when_it_is_too_large() {
 #[test]
 fn the_deepest_nesting_fits_in_half_the_stack_of_a_reading_thread() {
     let test = || {
-        for opening in ["(", "-", "1^", "pow("] {
-            expect(&plain(), &[(&(opening.repeat(1001) + "1"), "", "nested more than 1000 deep")]);
+        for (opening, end) in [("(", ""), ("-", "1"), ("1^", "1"), ("pow(", "1")] {
+            expect(&plain(), &[(&(opening.repeat(1001) + end), "", "nested more than 1000 deep")]);
         }
         assert_eq!(evaluate(&("(".repeat(1000) + "7" + &")".repeat(1000)), &plain()), Ok(7.into()));
     };
