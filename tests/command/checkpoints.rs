@@ -89,3 +89,16 @@ fn a_checkpoint_of_version_2_opens_with_its_work_kept() {
     ];
     assert_eq!(run.output(0), lines(expected));
 }
+
+/// The digits of this probable prime are periodic, so its transform has peaks and products round unusually badly.
+#[test]
+fn a_modulus_with_periodic_digits_resumes_to_the_right_verdict() {
+    for backend in backends().into_iter().filter(|backend| ["ifma", "avx2", "neon"].contains(backend)) {
+        let run = shell(&format!(
+            "export PRIMECHECK_BACKEND={backend}
+            test=\"primecheck -j1 --checkpoint state -f $CASES/resumed-wrongly.txt\"
+            for limit in 50ms 100ms 200ms; do $test --timeout $limit >/dev/null; done; $test"
+        ));
+        assert!(run.output(0).ends_with(": probable-prime\n"), "{backend}");
+    }
+}

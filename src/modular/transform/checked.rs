@@ -101,7 +101,9 @@ impl CheckedPower<'_> {
     fn keep(&mut self, arithmetic: &Arithmetic, power: &[Digits], done: u64) {
         if let Some(slot) = &mut self.slot {
             let n = arithmetic.plan.moduli[0].to_u64_digits();
-            let mut values = Vec::from_iter(power.iter().map(|x| nearest_zero(arithmetic.value(x), &n)));
+            // Leaving Montgomery form takes a product, which no check covers, so it must run under the proved bound.
+            let value = |x| self.proved.value(&self.proved.converted(arithmetic, x));
+            let mut values = Vec::from_iter(power.iter().map(|x| nearest_zero(value(x), &n)));
             switch_order(&mut values, self.exponent, done);
             slot.keep(done, values);
         }
