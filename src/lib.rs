@@ -40,8 +40,11 @@ mod checkpoint;
 mod cluster;
 mod crew;
 mod factor;
+mod files;
+mod memory;
 mod method;
 mod modular;
+mod outcome;
 mod prove;
 mod random;
 mod search;
@@ -52,15 +55,22 @@ mod watch;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};
-pub use checkpoint::CheckpointError;
+pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, ClusterError};
 pub use factor::{Factorization, Liars, factor, factor_words};
-pub use method::{
-    Bases, Checker, Checkpoint, Evidence, Method, Outcome, Test, Verdict, amplification, are_prime, check, is_prime,
-};
+pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime};
 pub use modular::{BackendError, Numbers, backend, check_backend, long};
 pub use num_bigint::{BigInt, BigUint};
+pub use outcome::{Evidence, Limit, Outcome, Test, Verdict};
 pub use prove::{Proof, ProveError, Prover};
 pub use search::{Generator, Primes};
 pub use watch::{Progress, Stage, TimedOut, Watch};
+
+/// What the command shares with the library. It is not part of the stable interface, and may change in any release.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::files::Destination;
+    pub use crate::memory::{Reservation, budget as memory_budget};
+    pub use crate::method::lacks_memory;
+}

@@ -117,6 +117,10 @@ pub fn checked_run(done: u64, bits: u64, has_form: bool) -> u64 {
     if done == 0 && has_form { 128 } else { ((1 << 39) / bits).clamp(128, 1 << 17) }
 }
 
+/// Under a checkpoint, the squarings of a process's first run. Not swept: its check costs a fifth more, and later
+/// runs double in length.
+pub const FIRST_SAVED_RUN: u64 = 256;
+
 /// A number has a thread for each so many of its digits.
 pub const DIGITS_FOR_A_THREAD: usize = 12_000;
 
@@ -161,6 +165,9 @@ pub fn screening_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
+/// A search that goes no deeper than this takes microseconds, and does not read the clock.
+pub const UNTIMED_SCREENING_BITS: u32 = 15;
+
 /// Here one test takes a millisecond or more, and its two halves are worth a thread each. Longer
 /// numbers share each product among the threads.
 pub const HALVES_AT_ONCE_BITS: Range<u64> = 1536..500_000;
@@ -191,6 +198,17 @@ pub fn slowest_trial_division(bits: u64) -> f64 {
 pub const RECORDED_FROM_SECONDS: f64 = 0.0005;
 pub const KEPT_ALONE_FROM_SECONDS: f64 = 8.0;
 
+/// Up to here, a checkpoint leaves out the residue of Fermat's test. It would take more space than all the rest, and
+/// computing it again takes well under a millisecond.
+pub const RESIDUES_SAVED_ABOVE_BITS: u64 = 2048;
+
+/// What the numbers of one segment of saved outcomes may weigh, and what one weighs. A segment is used only if one
+/// batch holds all of it, so it is about a quarter of a batch of the command.
+pub const SEGMENT_WEIGHT: u64 = 1 << 19;
+pub fn segment_weight(bits: u64) -> u64 {
+    bits.max(512) * (1 + bits / 2048)
+}
+
 /// The most numbers that are sieved at once: 128 KiB, which stays in the second-level cache.
 pub const SIEVE_WINDOW: u64 = 30 << 17;
 
@@ -203,6 +221,29 @@ pub fn word_sieve_depth(root: u64, len: u64) -> u32 {
 /// The same above 2^64. Not swept: it is where one more prime costs what it saves in tests.
 pub fn long_sieve_depth(bits: u64, len: u64, safe: bool) -> u32 {
     (len.saturating_mul(bits * bits) / if safe { 300_000 } else { 40_000 }).clamp(1 << 8, 1 << 24) as u32
+}
+
+// Memory. The figures are the peaks of the address space on x86-64, rounded up.
+
+/// What the process needs beside its long work: the code, the stacks, and the buffers that are kept for reuse.
+pub fn fixed_bytes(threads: usize) -> u64 {
+    (32 + 16 * threads as u64) << 20
+}
+
+/// What it takes to evaluate an expression of 2^25 bits.
+pub const READING_BYTES: u64 = 300 << 20;
+
+/// Work that takes less than this is not worth reserving for.
+pub const RESERVED_FROM_BYTES: u64 = 4 << 20;
+
+/// The most that any test of one number takes: the Lucas test on a number of no form, and a table of powers.
+pub fn most_bytes_for_number(bits: u64) -> u64 {
+    bits.saturating_mul(36).saturating_add(bits.saturating_mul(96).min(MOST_TABLE_BYTES))
+}
+
+/// The least that a test of one number takes.
+pub fn least_bytes_for_number(bits: u64, has_form: bool) -> u64 {
+    bits.saturating_mul(if has_form { 6 } else { 18 })
 }
 
 // Factoring. The sieve's values are swept; the others keep each stage well below the cost of the next.

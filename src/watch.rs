@@ -11,7 +11,7 @@ use crate::checkpoint::Keeper;
 pub const WATCHED_FROM_STEPS: u64 = 1024;
 
 /// How far the work on one number has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Progress {
     /// What is being done.
@@ -23,7 +23,7 @@ pub struct Progress {
 }
 
 /// A kind of long work, and the unit in which its [`Progress`] is counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stage {
     /// One exponentiation or Lucas sequence, in bits of the exponent.

@@ -1,7 +1,9 @@
 //! A checksum, which also names the loops that a checkpoint keeps.
 
+use std::fmt;
+
 /// 64-bit FNV-1a. It tells apart what differs by accident, and no more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Digest(pub u64);
 
 impl Digest {
@@ -9,12 +11,23 @@ impl Digest {
         Self(0xcbf2_9ce4_8422_2325).bytes(text.bytes())
     }
 
-    fn bytes(self, bytes: impl Iterator<Item = u8>) -> Self {
+    pub(super) fn bytes(self, bytes: impl Iterator<Item = u8>) -> Self {
         Self(bytes.fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
     }
 
     /// Takes in the count of the words and then each, in eight bytes from the lowest.
     pub fn and(self, words: &[u64]) -> Self {
         self.bytes([words.len() as u64].iter().chain(words).flat_map(|word| word.to_le_bytes()))
+    }
+
+    /// Reads what it prints as.
+    pub(super) fn parse(hexadecimal: &str) -> Option<Self> {
+        u64::from_str_radix(hexadecimal, 16).ok().map(Self)
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
     }
 }

@@ -1,96 +1,143 @@
-//! A checkpoint on disk: a version, some lines, and a checksum.
+//! A checkpoint on disk: a locked regular file with a version, some lines, and a checksum.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::{File, TryLockError};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
 
 use super::digest::Digest;
+use super::error::Cause;
+use crate::files::{self, Destination, Replacement};
 
 const MAGIC: &str = "primecheck checkpoint ";
 
-/// A checkpoint that cannot be used or saved. The file is left as it was.
-#[derive(Debug, thiserror::Error)]
-#[error("checkpoint {}: {cause}", path.display())]
-pub struct CheckpointError {
+/// The version that is written. Every earlier one is read too.
+pub const VERSION: u32 = 3;
+
+/// A process that was just killed can hold its lock for a moment, so the lock is tried so often, and so far apart.
+const LOCK_TRIES: u32 = 20;
+const LOCK_PAUSE: Duration = Duration::from_millis(25);
+
+/// The files that this process has open. The lock keeps out other processes, so two handles in one share it.
+static OPEN: Mutex<Vec<Weak<LockedFile>>> = Mutex::new(Vec::new());
+
+#[derive(Debug)]
+pub struct LockedFile {
     path: PathBuf,
-    cause: String,
+    /// The file that the path now names, which holds the lock. `None` until there is one.
+    current: Mutex<Option<File>>,
 }
 
-/// By the version that holds it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Proof = 1,
-    Tests = 2,
-}
-
-/// The cause to give for a file that is a checkpoint, but not as it was written.
-pub fn damaged(how: &str) -> String {
-    format!("it is damaged: {how}; remove it to start again")
-}
-
-#[derive(Clone, Debug)]
-pub struct CheckpointFile {
-    path: PathBuf,
-    kind: Kind,
-}
-
-impl CheckpointFile {
-    pub fn new(path: &Path, kind: Kind) -> Self {
-        Self { path: path.into(), kind }
-    }
-
-    pub fn error(&self, cause: impl Into<String>) -> CheckpointError {
-        CheckpointError { path: self.path.clone(), cause: cause.into() }
-    }
-
-    /// The lines between the version and the checksum. `None` if there is no such file.
-    pub fn read(&self) -> Result<Option<String>, CheckpointError> {
-        let mut bytes = Vec::new();
-        // Anything but a checkpoint is given up on after its first bytes, however long it is.
-        let read = File::open(&self.path).and_then(|mut file| {
-            (&mut file).take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
-            if bytes == MAGIC.as_bytes() { file.read_to_end(&mut bytes) } else { Ok(0) }
+impl LockedFile {
+    /// Locks the file if it exists. Otherwise the first [`Self::write`] makes and locks it.
+    pub fn open(path: &Path) -> Result<Arc<Self>, Cause> {
+        let Destination::File(path) = Destination::of(path)? else { return Err(Cause::NotRegular) };
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        open.retain(|file| file.strong_count() > 0);
+        let known = open.iter().filter_map(Weak::upgrade).find(|file| file.path == path);
+        let file = known.unwrap_or_else(|| {
+            let file = Arc::new(Self { path, current: Mutex::new(None) });
+            open.push(Arc::downgrade(&file));
+            file
         });
-        match read {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(self.error(error.to_string())),
-            Ok(_) => self.body(&String::from_utf8_lossy(&bytes)).map(Some).map_err(|cause| self.error(cause)),
-        }
+        file.lock(&mut file.current())?;
+        Ok(file)
     }
 
-    fn body(&self, text: &str) -> Result<String, String> {
-        let rest =
-            text.strip_prefix(MAGIC).ok_or("it is not a primecheck checkpoint, or is damaged; name a new file")?;
-        let version = rest.lines().next().and_then(|line| line.parse::<u32>().ok());
-        if let Some(version @ (0 | 3..)) = version {
-            return Err(format!("it has version {version}, and this primecheck reads versions 1 and 2"));
+    fn current(&self) -> MutexGuard<'_, Option<File>> {
+        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes `current` the locked file that the path names, or `None` if it names nothing.
+    fn lock(&self, current: &mut Option<File>) -> Result<(), Cause> {
+        for _ in 0..LOCK_TRIES {
+            // Another process may have replaced the file between our opening and our locking it.
+            if current.as_ref().is_some_and(|file| is_named(file, &self.path)) {
+                return Ok(());
+            }
+            *current = None;
+            let file = match File::open(&self.path) {
+                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+                opened => opened?,
+            };
+            // A file system that has no locks gives another error, and is used without them.
+            match file.try_lock() {
+                Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_PAUSE),
+                _ => *current = Some(file),
+            }
         }
-        let (checked, stated) = text.rsplit_once("checksum ").ok_or_else(|| damaged("it is cut short"))?;
-        if stated.trim_end().parse() != Ok(Digest::of(checked).0) {
-            return Err(damaged("its checksum is wrong"));
-        }
-        if version != Some(self.kind as u32) {
-            let other =
-                if self.kind == Kind::Proof { "tests, and not for a proof" } else { "a proof, and not for tests" };
-            return Err(format!("it is for {other}; name a new file"));
-        }
-        Ok(checked.split_once('\n').map_or("", |(_, body)| body).into())
+        Err(Cause::InUse)
+    }
+
+    /// Verifies the file, and then gives `parse` its version and the lines between that and the checksum.
+    /// `None` if there is no file.
+    pub fn read<T>(
+        &self,
+        parse: impl FnOnce(u32, &mut dyn Iterator<Item = std::io::Result<String>>) -> Result<T, Cause>,
+    ) -> Result<Option<T>, Cause> {
+        let current = self.current();
+        let Some(mut file) = current.as_ref() else { return Ok(None) };
+        file.rewind()?;
+        let (version, bytes) = verify(&mut BufReader::new(file))?;
+        file.rewind()?;
+        files::remove_leftovers(&self.path);
+        parse(version, &mut BufReader::new(file.take(bytes)).lines().skip(1)).map(Some)
     }
 
     /// Replaces the file in one step, so that a kill or a full disk leaves either the old one or the new.
-    pub fn write(&self, body: &str) -> Result<(), CheckpointError> {
-        let (text, partial) =
-            (format!("{MAGIC}{}\n{body}", self.kind as u32), self.path.with_added_extension("partial"));
-        let saved = File::create(&partial).and_then(|mut file| {
-            file.write_all(text.as_bytes())?;
-            file.write_all(format!("checksum {}\n", Digest::of(&text).0).as_bytes())?;
-            file.sync_all()?;
-            fs::rename(&partial, &self.path)
-        });
-        saved.map_err(|error| {
-            // There may be nothing to remove, and the first error is the one to tell.
-            let _ = fs::remove_file(&partial);
-            self.error(format!("it cannot be saved: {error}"))
-        })
+    pub fn write(&self, body: &str) -> Result<(), Cause> {
+        let mut current = self.current();
+        let header = format!("{MAGIC}{VERSION}\n");
+        let trailer = format!("checksum {}\n", Digest::of(&header).bytes(body.bytes()).0);
+        let text = &mut header.as_bytes().chain(body.as_bytes()).chain(trailer.as_bytes());
+        let replacement = Replacement::new(&self.path, text).map_err(Cause::Unwritable)?;
+        // It is locked before it gets its name, so the path never names an unlocked file.
+        _ = replacement.file.try_lock();
+        let is_ours = current.as_ref().is_some_and(|file| is_named(file, &self.path));
+        *current = match if is_ours { replacement.commit() } else { replacement.commit_new() } {
+            Ok(file) => Some(file),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(Cause::InUse),
+            Err(error) => return Err(Cause::Unwritable(error)),
+        };
+        Ok(())
+    }
+}
+
+/// Whether the path still names this open file.
+#[cfg(unix)]
+fn is_named(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
+    path.metadata().map(identity).is_ok_and(|named| file.metadata().is_ok_and(|open| identity(open) == named))
+}
+
+#[cfg(not(unix))]
+fn is_named(_: &File, path: &Path) -> bool {
+    path.exists()
+}
+
+/// Gives the version, and the count of bytes before the line of the checksum.
+fn verify(reader: &mut impl BufRead) -> Result<(u32, u64), Cause> {
+    // Anything but a checkpoint is given up on after its first bytes, however long it is.
+    let mut line = Vec::new();
+    reader.take(MAGIC.len() as u64 + 16).read_until(b'\n', &mut line)?;
+    let version = line.strip_prefix(MAGIC.as_bytes()).ok_or(Cause::NotACheckpoint)?;
+    let version = String::from_utf8_lossy(version).trim_end().parse().ok();
+    if let Some(version) = version.filter(|version| !(1..=VERSION).contains(version)) {
+        return Err(Cause::UnknownVersion(version));
+    }
+    let (mut digest, mut bytes) = (Digest::of(""), 0);
+    while !line.starts_with(b"checksum ") {
+        (digest, bytes) = (digest.bytes(line.iter().copied()), bytes + line.len() as u64);
+        line.clear();
+        if reader.read_until(b'\n', &mut line)? == 0 {
+            return Err(Cause::Damaged("it is cut short".into()));
+        }
+    }
+    reader.take(4096).read_to_end(&mut line)?;
+    match version {
+        Some(version) if line.trim_ascii_end() == format!("checksum {}", digest.0).as_bytes() => Ok((version, bytes)),
+        _ => Err(Cause::Damaged("its checksum is wrong".into())),
     }
 }

@@ -1,79 +1,114 @@
-//! Where each long loop has got to. A loop is named by a digest of all that it depends on, so work that is
-//! done again finds its own loops: those that had ended give their results at once, and the others go on.
+//! Unfinished work. Each long loop is named by a digest of all that it depends on, so work that is done again
+//! finds its own loops: those that had ended give their results at once, and the others go on.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use num_bigint::BigInt;
 
+use super::chain::SavedLink;
 use super::digest::Digest;
 
-/// A loop whose thread has been lent to other work cannot answer.
-const LONGEST_WAIT: Duration = Duration::from_secs(20);
+/// How far one piece of work has come.
+#[derive(Debug)]
+pub enum State {
+    /// A loop of modular products, after so many steps. Each value is the residue nearest to 0.
+    Residues { steps: u64, values: Vec<BigInt> },
+    /// A search for a divisor, which has found none below this bound.
+    Divisors { below: u64 },
+    /// The links of an elliptic curve proof that have been found.
+    Chain(Vec<Arc<SavedLink>>),
+}
 
+/// A state, with the position in the input of the number that it serves.
 #[derive(Clone, Debug)]
-pub struct State {
-    /// The position of the number that it serves.
-    pub owner: u64,
-    pub steps: u64,
-    pub values: Vec<BigInt>,
+pub struct OwnedState {
+    pub position: u64,
+    pub state: Arc<State>,
 }
 
 #[derive(Debug, Default)]
-struct Shared {
-    states: BTreeMap<Digest, State>,
+struct Table {
+    by_name: BTreeMap<Digest, OwnedState>,
     running: usize,
-    /// Those of the running loops that have not answered the latest request.
+    /// How many of the running loops have not answered the latest request.
     awaited: usize,
 }
 
+/// The states of all the work under one checkpoint.
 #[derive(Debug, Default)]
 pub struct States {
-    shared: Mutex<Shared>,
+    table: Mutex<Table>,
     answered: Condvar,
+    /// How often the running loops have been asked for their states.
     requests: AtomicU64,
 }
 
 impl States {
-    fn lock(&self) -> MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn insert(&self, name: Digest, state: State) {
-        self.lock().states.insert(name, state);
+    pub(super) fn insert(&self, name: Digest, position: u64, state: State) {
+        self.table().by_name.insert(name, OwnedState { position, state: Arc::new(state) });
     }
 
-    pub fn release(&self, owner: u64) {
-        self.lock().states.retain(|_, state| state.owner != owner);
+    /// The positions of the numbers that have unfinished work, rising.
+    pub(super) fn positions(&self) -> Vec<u64> {
+        let mut positions = Vec::from_iter(self.table().by_name.values().map(|owned| owned.position));
+        positions.sort_unstable();
+        positions
     }
 
-    /// Asks each running loop for its state, and waits for them.
-    pub fn gather(&self) -> BTreeMap<Digest, State> {
-        let mut shared = self.lock();
+    /// Drops the states of the numbers that are finished.
+    pub(super) fn release(&self, is_finished: impl Fn(u64) -> bool) {
+        self.table().by_name.retain(|_, owned| !is_finished(owned.position));
+    }
+
+    /// Keeps each state until its loop claims it, whatever numbers finish before that.
+    pub(super) fn forget_positions(&self) {
+        self.table().by_name.values_mut().for_each(|owned| owned.position = u64::MAX);
+    }
+
+    /// Asks each running loop for its state, and waits until all have answered or the time is up.
+    pub(super) fn refresh(&self, longest_wait: Duration) {
+        let mut table = self.table();
         self.requests.fetch_add(1, Relaxed);
-        shared.awaited = shared.running;
-        let waited = self.answered.wait_timeout_while(shared, LONGEST_WAIT, |shared| shared.awaited > 0);
-        waited.unwrap_or_else(PoisonError::into_inner).0.states.clone()
+        table.awaited = table.running;
+        drop(self.answered.wait_timeout_while(table, longest_wait, |table| table.awaited > 0));
+    }
+
+    pub(super) fn snapshot(&self) -> BTreeMap<Digest, OwnedState> {
+        self.table().by_name.clone()
     }
 }
 
-/// The states, for the work on one number.
+/// The states, for the work on the number at one position.
 pub struct Keeper<'a> {
     pub states: &'a States,
-    pub owner: u64,
+    pub position: u64,
 }
 
 impl Keeper<'_> {
-    /// Begins a loop. Gives its state, if it has run before.
-    pub fn begin(&self, name: Digest) -> (Slot<'_>, Option<State>) {
-        let mut shared = self.states.lock();
-        shared.running += 1;
-        let state = shared.states.get_mut(&name).map(|state| {
-            state.owner = self.owner;
-            state.clone()
-        });
+    /// The state of that name, which from now on belongs to this number.
+    pub fn claim(&self, name: Digest) -> Option<Arc<State>> {
+        self.states.table().by_name.get_mut(&name).map(|owned| {
+            owned.position = self.position;
+            owned.state.clone()
+        })
+    }
+
+    /// For work that gives its state after every step, so that a save never has to wait for it.
+    pub fn save(&self, name: Digest, state: State) {
+        self.states.insert(name, self.position, state);
+    }
+
+    /// Begins a loop that gives its state only when asked. Gives that state, if the loop has run before.
+    pub fn begin(&self, name: Digest) -> (Slot<'_>, Option<Arc<State>>) {
+        let (state, mut table) = (self.claim(name), self.states.table());
+        table.running += 1;
         (Slot { keeper: self, name, answered: self.states.requests.load(Relaxed) }, state)
     }
 }
@@ -82,24 +117,24 @@ impl Keeper<'_> {
 pub struct Slot<'a> {
     keeper: &'a Keeper<'a>,
     name: Digest,
+    /// The latest request that it has answered.
     answered: u64,
 }
 
 impl Slot<'_> {
-    /// Whether a save is waiting for [`Self::keep`].
+    /// Whether a save of the checkpoint is waiting for [`Self::save`].
     pub fn is_wanted(&self) -> bool {
         self.keeper.states.requests.load(Relaxed) != self.answered
     }
 
-    pub fn keep(&mut self, steps: u64, values: Vec<BigInt>) {
-        let mut shared = self.keeper.states.lock();
-        shared.states.insert(self.name, State { owner: self.keeper.owner, steps, values });
-        self.answer(&mut shared);
+    pub fn save(&mut self, state: State) {
+        self.keeper.save(self.name, state);
+        self.answer(&mut self.keeper.states.table());
     }
 
-    fn answer(&mut self, shared: &mut Shared) {
+    fn answer(&mut self, table: &mut Table) {
         if self.is_wanted() {
-            (self.answered, shared.awaited) = (self.keeper.states.requests.load(Relaxed), shared.awaited - 1);
+            (self.answered, table.awaited) = (self.keeper.states.requests.load(Relaxed), table.awaited - 1);
             self.keeper.states.answered.notify_all();
         }
     }
@@ -107,8 +142,8 @@ impl Slot<'_> {
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        let mut shared = self.keeper.states.lock();
-        shared.running -= 1;
-        self.answer(&mut shared);
+        let mut table = self.keeper.states.table();
+        table.running -= 1;
+        self.answer(&mut table);
     }
 }

@@ -16,6 +16,7 @@ mod render;
 mod saver;
 mod sources;
 mod status;
+mod system;
 mod tester;
 
 use std::process::ExitCode;
@@ -25,6 +26,7 @@ use console::Console;
 use status::Status;
 
 pub fn run() -> ExitCode {
+    system::prepare();
     let parsed = invocation::parse(std::env::args_os());
     #[cfg(feature = "mpi")]
     if cluster::is_wanted(&parsed) {

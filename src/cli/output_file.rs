@@ -1,12 +1,13 @@
-//! A file that is written whole or not at all.
+//! Output that is written whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use primecheck::unstable::Destination;
 
 pub struct OutputFile {
-    /// With links followed, so that they are kept.
-    path: PathBuf,
+    destination: Destination,
     /// The text so far, in a file with no name, of which a kill leaves nothing.
     spool: io::Result<File>,
 }
@@ -14,12 +15,12 @@ pub struct OutputFile {
 impl OutputFile {
     /// Fails now, before any long work, if the folder cannot be written to.
     pub fn new(path: &Path) -> io::Result<Self> {
-        if path.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        let path = if path.is_file() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
-        let spool = if is_device(&path) { tempfile::tempfile() } else { tempfile::tempfile_in(folder(&path)) };
-        Ok(Self { spool: Ok(spool?), path })
+        let destination = Destination::of(path)?;
+        let spool = match &destination {
+            Destination::File(path) => tempfile::tempfile_in(path.parent().unwrap_or(path))?,
+            Destination::Stream(_) => tempfile::tempfile()?,
+        };
+        Ok(Self { destination, spool: Ok(spool) })
     }
 
     /// A failure is kept for [`Self::commit`].
@@ -32,24 +33,6 @@ impl OutputFile {
     pub fn commit(self) -> io::Result<()> {
         let mut spool = self.spool?;
         spool.rewind()?;
-        if is_device(&self.path) {
-            return io::copy(&mut spool, &mut File::options().append(true).open(&self.path)?).map(drop);
-        }
-        let mut complete = tempfile::Builder::new().make_in(folder(&self.path), |path| File::create_new(path))?;
-        io::copy(&mut spool, &mut complete)?;
-        if let Ok(replaced) = fs::metadata(&self.path) {
-            complete.as_file().set_permissions(replaced.permissions())?;
-        }
-        complete.as_file().sync_all()?;
-        complete.persist(&self.path).map(drop).map_err(|error| error.error)
+        self.destination.write(&mut spool)
     }
-}
-
-/// A device or a pipe, which must be written to and not replaced.
-fn is_device(path: &Path) -> bool {
-    path.exists() && !path.is_file()
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().unwrap_or(path)
 }

@@ -6,6 +6,7 @@
 use std::convert::Infallible;
 use std::sync::{Condvar, Mutex};
 
+use primecheck::unstable::Reservation;
 use primecheck::{Checker, Watch};
 
 use super::console::{Console, Report};
@@ -134,15 +135,18 @@ impl<'a> Pipeline<'a> {
                     return;
                 }
                 let (ticket, position, has_more) = (intake.batches, intake.numbers, !intake.reader.is_finished());
-                (intake.batches, intake.numbers) = (ticket + 1, position + batch.len() as u64);
-                let is_timed_alone = self.global.timeout.is_some()
-                    && (0..batch.len()).any(|index| batch.bits(index) >= TIMED_ALONE_FROM_BITS);
-                let _exclusive = Some(intake).filter(|_| is_timed_alone || batch.provisos.binds_later_batches());
+                (intake.batches, intake.numbers) = (ticket + 1, position + batch.positions_taken());
+                // Batches wait for memory in their order, since the reader is held meanwhile.
+                let reservation = Reservation::for_number(batch.most_bits());
+                let is_timed_alone = self.global.timeout.is_some() && batch.most_bits() >= TIMED_ALONE_FROM_BITS;
+                let is_alone = is_timed_alone || reservation.is_exclusive() || batch.provisos.binds_later_batches();
+                let _exclusive = Some(intake).filter(|_| is_alone);
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
                 let mut work = Work { batch: &batch, position, report: &mut report, messages: &batch.messages };
                 let result = answer(&mut work);
                 work.at(usize::MAX);
+                drop(reservation);
                 if let Err(error) = result {
                     report.message(Status::Error, format!("{error:#}"));
                 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use clap::builder::styling::{AnsiColor, Style};
-use primecheck::{Evidence, Outcome, Progress, Stage, Test, Verdict};
+use primecheck::{Evidence, Limit, Outcome, Progress, Stage, Test, Verdict};
 
 use super::console::{Console, Report};
 use super::status::Status;
@@ -87,6 +87,8 @@ pub fn reason(outcome: &Outcome, console: &Console) -> String {
         }
         (Verdict::NotPrime, ..) => "below 2".into(),
         (Verdict::Unknown, ..) if outcome.timed_out => "out of time".into(),
+        (Verdict::Unknown, ..) if outcome.exceeded == Some(Limit::Memory) => "too large for the memory".into(),
+        (Verdict::Unknown, ..) if outcome.exceeded.is_some() => format!("too large for {test}"),
         (Verdict::Unknown, ..) => "every base is a multiple of it".into(),
         (Verdict::ProbableComposite, ..) => format!("every power was 1 in {test}{}", rounds(outcome)),
         (Verdict::ProbablePrime, ..) if outcome.test == Test::Bpsw && outcome.rounds.is_some() => {
@@ -103,6 +105,12 @@ pub fn reason(outcome: &Outcome, console: &Console) -> String {
         _ => format!("failed {test}"),
     };
     if outcome.half.is_some() && outcome.verdict.counts_as_prime() { own + "; (N-1)/2 too" } else { own }
+}
+
+/// The rest of a sentence about a number whose test needs more memory than there is.
+pub fn lack_of_memory() -> String {
+    let megabytes = primecheck::unstable::memory_budget() / 1_000_000;
+    format!("is too large for the {megabytes} MB of memory that the limits of this process leave for it")
 }
 
 /// How far the work had come when time ran out.

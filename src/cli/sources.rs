@@ -31,7 +31,10 @@ pub fn numbers(input: &Input, settings: Settings, console: &Console) -> anyhow::
         sources.push(Source::Arguments(input.numbers.clone()));
     }
     if sources.is_empty() || !files.is_empty() {
-        sources.extend(streams(files, "numbers", console).into_iter().map(Source::Stream));
+        let paths = files.iter().map(PathBuf::as_path).chain([Path::new("-")]);
+        let source =
+            |(stream, path)| if file_size(path).is_some() { Source::File(stream) } else { Source::Stream(stream) };
+        sources.extend(streams(files, "numbers", console).into_iter().zip(paths).map(source));
     }
     Ok(Reader::new(sources, settings))
 }
@@ -46,8 +49,7 @@ pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Strea
             console.note(&format!("waiting for {awaited}: type or paste them and end with {end}, or see --help"));
         }
         if let Some(meter) = &meter {
-            let metadata = fs::metadata(if is_stdin { Path::new("/dev/stdin") } else { &path });
-            meter.expect_bytes(metadata.ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len()));
+            meter.expect_bytes(file_size(&path));
         }
         let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy().replace(char::is_control, "?") };
         let open = move || -> io::Result<Box<dyn Read + Send>> {
@@ -58,6 +60,12 @@ pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Strea
         Stream { name, open: Box::new(open) }
     };
     if files.is_empty() { &stdin } else { files }.iter().map(stream).collect()
+}
+
+/// `None` unless the path, or `-` for standard input, names a regular file.
+fn file_size(path: &Path) -> Option<u64> {
+    let metadata = fs::metadata(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok()?;
+    metadata.is_file().then_some(metadata.len())
 }
 
 struct Metered {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use anyhow::{anyhow, bail, ensure};
 use clap::{Args, ValueEnum, value_parser};
-use primecheck::{Bases, BigUint, Checker, Checkpoint, Method, Numbers, Outcome, Prover};
+use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Method, Numbers, Outcome, Prover};
 
 use super::console::Console;
 use super::options::{Global, Input};
@@ -152,7 +152,9 @@ impl Tester {
             return Ok(());
         };
         let refusal = OnceLock::new();
-        let admits = |batch: &Batch| checkpoint.expect(&batch.numbers).map_err(|error| refusal.set(error)).is_ok();
+        let admits = |batch: &Batch| expect(checkpoint, batch).map_err(|error| refusal.set(error)).is_ok();
+        // A place that cannot be written to is found out before any long work.
+        checkpoint.save()?;
         saver::saving(checkpoint, console, || pipeline.admitting(&admits).run(answer))?;
         Ok(refusal.into_inner().map_or_else(|| checkpoint.finish(), Err)?)
     }
@@ -168,19 +170,16 @@ impl Tester {
     #[inline]
     pub fn for_each(&self, batch: &Batch, position: u64, mut take: impl FnMut(usize, &Outcome)) -> anyhow::Result<()> {
         if batch.provisos.is_empty() {
-            self.test(&batch.numbers, position)?.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
+            let outcomes = self.test(&batch.numbers, &self.checker.clone().position(position))?;
+            outcomes.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
             return Ok(());
         }
-        let mut outcomes = Vec::new();
+        let (positions, mut outcomes) = (batch.provisos.positions(batch.len(), position), Vec::new());
         batch.provisos.run(batch.len(), |indexes| {
-            // Zeros keep the places of the others, on which seeded bases depend.
-            let (first, done, mut due) = (indexes[0], outcomes.len(), Numbers::default());
-            for &index in indexes {
-                (first + due.len()..index).for_each(|_| due.push_limbs(&[]));
-                due.push_limbs(batch.numbers.limbs(index));
-            }
-            let all = self.test(&due, position + first as u64)?;
-            outcomes.extend((first..).zip(all).filter(|(index, _)| indexes.binary_search(index).is_ok()));
+            let (done, mut due) = (outcomes.len(), Numbers::default());
+            indexes.iter().for_each(|&index| due.push_limbs(batch.numbers.limbs(index)));
+            let checker = self.checker.clone().positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
+            outcomes.extend(indexes.iter().copied().zip(self.test(&due, &checker)?));
             anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())
         })?;
         outcomes.sort_by_key(|&(index, _)| index);
@@ -188,11 +187,19 @@ impl Tester {
         Ok(())
     }
 
-    fn test(&self, numbers: &Numbers, position: u64) -> anyhow::Result<Vec<Outcome>> {
-        let checker = self.checker.clone().position(position);
+    fn test(&self, numbers: &Numbers, checker: &Checker) -> anyhow::Result<Vec<Outcome>> {
         if !self.prove {
             return Ok(checker.check_list(numbers));
         }
-        Ok(Prover::check_all(&checker, &Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index))))?)
+        Ok(Prover::check_all(checker, &Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index))))?)
     }
+}
+
+/// Tells the checkpoint what comes next in the input.
+fn expect(checkpoint: &Checkpoint, batch: &Batch) -> Result<(), CheckpointError> {
+    if !batch.provisos.has_quotas() {
+        return checkpoint.expect(&batch.numbers);
+    }
+    checkpoint.expect_skipped_rows();
+    checkpoint.expect(&batch.provisos.identities(&batch.numbers))
 }

@@ -39,6 +39,7 @@ pub struct Batch {
     /// For the numbers of a table, the index of each and its row.
     rows: Vec<(usize, Range<usize>)>,
     weight: u64,
+    most_bits: u64,
     pub provisos: Provisos,
     pub messages: Vec<Message>,
     /// The name of the file, or `None` for the arguments. A batch has one source.
@@ -66,7 +67,7 @@ impl Batch {
         self.rows.clear();
         self.provisos.clear();
         self.messages.clear();
-        self.weight = 0;
+        (self.weight, self.most_bits) = (0, 0);
     }
 
     pub fn len(&self) -> usize {
@@ -74,11 +75,17 @@ impl Batch {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.labels.is_empty() && self.messages.is_empty()
+        self.labels.is_empty() && self.messages.is_empty() && self.provisos.is_empty()
+    }
+
+    /// The positions that it takes in the whole input, with those of the rows that a quota has left unread.
+    pub fn positions_taken(&self) -> u64 {
+        (self.len() + self.provisos.unread()) as u64
     }
 
     pub(super) fn satisfies(&self, appetite: Appetite) -> bool {
         self.len() + self.messages.len() >= appetite.numbers
+            || self.provisos.quota_rows.len() >= 1 << 12
             || !self.has_room_for_long(appetite)
             || self.text.len() >= 1 << 21
     }
@@ -94,6 +101,11 @@ impl Batch {
     #[inline]
     pub fn bits(&self, index: usize) -> u64 {
         entry(&self.negatives, index).map_or_else(|| bits(self.numbers.limbs(index)), BigInt::bits)
+    }
+
+    /// The bits of the longest number, or 0 if all are words.
+    pub fn most_bits(&self) -> u64 {
+        self.most_bits
     }
 
     /// Whether the label is known to be the number's decimal form.
@@ -173,6 +185,7 @@ impl Batch {
 
     fn push_long(&mut self, index: usize, bits: u64, line: u64) {
         self.weight += bits * (1 + bits / 2048);
+        self.most_bits = self.most_bits.max(bits);
         self.lines.push((index, line));
     }
 

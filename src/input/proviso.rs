@@ -1,7 +1,10 @@
 //! Numbers that a sieve's file wants tested only if others have passed, or have not yet.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
+
+use primecheck::Numbers;
 
 /// How many numbers have passed for each value of a variable, under one header.
 pub type Passes = Arc<Mutex<HashMap<String, u64>>>;
@@ -32,40 +35,88 @@ pub struct Row {
     pub quota: Option<Quota>,
 }
 
+/// A row under a quota. Whether its numbers are even read depends on how far the tests have come, so it has the
+/// same positions and the same identity either way.
+pub struct QuotaRow {
+    /// The indexes in the batch of those of its numbers that were read.
+    pub indexes: Range<usize>,
+    /// The positions that it takes: one for each expression of its header.
+    pub width: usize,
+    /// A hash of the header's expressions and the row's values.
+    pub hash: u64,
+}
+
 /// Those rows of a batch that have a condition.
 #[derive(Default)]
-pub struct Provisos(Vec<Row>);
+pub struct Provisos {
+    rows: Vec<Row>,
+    pub(super) quota_rows: Vec<QuotaRow>,
+}
 
 impl Provisos {
     pub(super) fn clear(&mut self) {
-        self.0.clear();
+        self.rows.clear();
+        self.quota_rows.clear();
+    }
+
+    pub fn has_quotas(&self) -> bool {
+        !self.quota_rows.is_empty()
+    }
+
+    /// How many positions belong to numbers that were not read.
+    pub(super) fn unread(&self) -> usize {
+        self.quota_rows.iter().map(|row| row.width - row.indexes.len()).sum()
+    }
+
+    /// The position of each of a batch's `len` numbers, if the batch starts at `first`.
+    pub fn positions(&self, len: usize, first: u64) -> Vec<u64> {
+        let (mut rows, mut unread) = (self.quota_rows.iter().peekable(), 0);
+        let position = |index: usize| {
+            while let Some(row) = rows.next_if(|row| row.indexes.end <= index) {
+                unread += row.width - row.indexes.len();
+            }
+            first + (index + unread) as u64
+        };
+        (0..len).map(position).collect()
+    }
+
+    /// What a checkpoint should know each position by: its number, or under a quota the hash of its row.
+    pub fn identities(&self, numbers: &Numbers) -> Numbers {
+        let (mut identities, mut next) = (Numbers::default(), 0);
+        for row in &self.quota_rows {
+            (next..row.indexes.start).for_each(|index| identities.push_limbs(numbers.limbs(index)));
+            (0..row.width).for_each(|_| identities.push_limbs(&[row.hash]));
+            next = row.indexes.end;
+        }
+        (next..numbers.len()).for_each(|index| identities.push_limbs(numbers.limbs(index)));
+        identities
     }
 
     pub(super) fn push(&mut self, row: Row) {
         if row.quota.is_some() || row.are_conditional.contains(&true) {
-            self.0.push(row);
+            self.rows.push(row);
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.rows.is_empty() && self.quota_rows.is_empty()
     }
 
     /// Whether later batches depend on this one, and so must not be read until it has been tested.
     pub fn binds_later_batches(&self) -> bool {
-        self.0.iter().any(|row| row.quota.is_some())
+        self.rows.iter().any(|row| row.quota.is_some())
     }
 
     /// Hands `test` those of a batch's `len` numbers that are to be tested, as many at a time as the
     /// conditions allow. It gets rising indexes, never none, and says which of them passed.
     pub fn run<E>(&self, len: usize, mut test: impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
         let mut is_free = vec![true; len];
-        self.0.iter().for_each(|row| is_free[row.first..][..row.are_conditional.len()].fill(false));
+        self.rows.iter().for_each(|row| is_free[row.first..][..row.are_conditional.len()].fill(false));
         let free: Vec<usize> = (0..len).filter(|&index| is_free[index]).collect();
         if !free.is_empty() {
             test(&free)?;
         }
-        let mut rest = &self.0[..];
+        let mut rest = &self.rows[..];
         while !rest.is_empty() {
             // A row must wait for any earlier one with the same key.
             let mut keys = HashSet::new();

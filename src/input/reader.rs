@@ -24,6 +24,8 @@ pub enum Source {
     /// Each is a line of a list, and none is a title.
     Arguments(Vec<String>),
     Stream(Stream),
+    /// A regular file.
+    File(Stream),
 }
 
 /// The source that is being read.
@@ -74,7 +76,7 @@ impl Reader {
     }
 
     fn open_next(&mut self, batch: &mut Batch) {
-        let longest = self.settings.longest_token();
+        let (longest, is_file) = (self.settings.longest_token(), matches!(self.sources.front(), Some(Source::File(_))));
         let (name, lines) = match self.sources.pop_front() {
             None => return,
             Some(Source::Arguments(arguments)) => {
@@ -85,7 +87,8 @@ impl Reader {
                 // An argument may hold the coloured output of another program.
                 (None, Lines::of_text(uncoloured(&as_lines(&arguments)), longest))
             }
-            Some(Source::Stream(Stream { name, open })) => match open() {
+            Some(Source::Stream(Stream { name, open }) | Source::File(Stream { name, open })) => match open() {
+                Ok(stream) if is_file => (Some(name), Lines::of_file(decoded(stream), longest)),
                 Ok(stream) => (Some(name), Lines::new(decoded(stream), longest)),
                 Err(error) => {
                     batch.origin = Some(name);

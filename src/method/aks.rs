@@ -10,16 +10,18 @@
 //!
 //! Then n is a power of a prime.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::ops::ControlFlow;
+use std::sync::Mutex;
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
-use rayon::prelude::*;
 
 use super::{Evidence, Outcome, Test, Verdict, trial, words};
 use crate::arith::roots;
-use crate::modular::{self, Multiplier, Natural, from_limbs};
+use crate::modular::{self, Multiplier, Natural, from_limbs, long};
+use crate::outcome::Limit;
 use crate::watch::{Clock, Stage, Timed};
+use crate::{memory, tuning};
 
 /// For odd n > 3.
 pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
@@ -31,7 +33,9 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
     if let Some(divisor) = trial::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), clock)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
-    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else { return Ok(Outcome::out_of_time(Test::Aks, None)) };
+    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else {
+        return Ok(Outcome::too_large(Test::Aks, Limit::Method));
+    };
 
     // Every number in condition 1 is below this limit, so only a tiny n can be one's factor.
     let limit = (s + 1).saturating_pow(2);
@@ -41,12 +45,25 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
         return Ok(Outcome::new(Verdict::Prime, Test::Aks));
     }
 
-    let done = AtomicU64::new(0);
-    let failure = (2..s as usize + 2).into_par_iter().by_exponential_blocks().find_map_first(|b| {
-        let checked = clock.report(Stage::Rounds, done.fetch_add(1, Ordering::Relaxed), s);
-        checked.and_then(|()| failure_of(n, r as usize, b as u64, clock.silent())).transpose()
+    // A congruence holds a polynomial, its square, and their coefficients.
+    let bytes = r * (2 * n.bits() + 256) / 8 * 16;
+    if bytes >= tuning::RESERVED_FROM_BYTES && bytes > memory::budget() {
+        return Ok(Outcome::too_large(Test::Aks, Limit::Memory));
+    }
+    // The bases are tried in rising order, and the least that fails decides, whatever the threads.
+    let first_failure = Mutex::new(None::<(usize, Timed<Outcome>)>);
+    let failure = || first_failure.lock().expect("no thread has panicked");
+    memory::for_each(s as usize, bytes, &|index| {
+        let checked = clock.report(Stage::Rounds, index as u64, s);
+        let found = checked.and_then(|()| failure_of(n, r as usize, index as u64 + 2, clock.silent())).transpose();
+        let Some(found) = found else { return ControlFlow::Continue(()) };
+        let mut first = failure();
+        if first.as_ref().is_none_or(|(earlier, _)| index < *earlier) {
+            *first = Some((index, found));
+        }
+        ControlFlow::Break(())
     });
-    failure.unwrap_or(Ok(Outcome::new(Verdict::Prime, Test::Aks)))
+    failure().take().map_or(Ok(Outcome::new(Verdict::Prime, Test::Aks)), |(_, outcome)| outcome)
 }
 
 /// The outcome, if b fails condition 2 or 4.
@@ -70,10 +87,11 @@ struct Parameters {
 
 /// The cheapest parameters for which condition 1 stays below the cube root of n, or as near to that
 /// as any do. A larger s costs less still, but only because trial division then does the work.
-/// `None` if the polynomials would not fit in memory, in which case the test would never end either.
+/// `None` if a polynomial would have 2^31 bits or more, in which case the test would never end.
 fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<Parameters>> {
     const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
-    let (bits, most_s) = (n.bits(), n.nth_root(6).to_u64().unwrap_or(u64::MAX) - 1);
+    let bits = n.bits();
+    let most_s = if bits > 6 * 64 { u64::MAX } else { n.nth_root(6).to_u64().unwrap_or(u64::MAX) } - 1;
     let merit = |&Parameters { r, s, .. }: &Parameters| (s.max(most_s), (s as f64 * (r as f64).powf(1.6)) as u128);
     let mut best = None::<Parameters>;
     // Condition 3 needs a huge s below about r = bits^2 / 200, and gains little far above that.
@@ -121,10 +139,19 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> 
         for (limbs, coefficient) in packed.chunks_mut(slot).zip(&power) {
             limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = coefficient.limb(index));
         }
-        multiplier.square(&mut square, &packed);
+        if packed.len() <= UNTIMED_LIMBS {
+            multiplier.square(&mut square, &packed);
+        } else {
+            let whole = from_limbs(&packed);
+            let mut limbs = timed_product(&whole, &whole, clock)?.to_u64_digits().into_iter();
+            square.fill_with(|| limbs.next().unwrap_or(0));
+        }
         let coefficient = |degree: usize| from_limbs(&square[degree * slot..][..slot]);
         let folded: Vec<BigUint> = (0..r).map(|degree| coefficient(degree) + coefficient(degree + r)).collect();
         for (degree, reduced) in power.iter_mut().enumerate() {
+            if degree % 1024 == 1023 {
+                clock.check()?;
+            }
             let below = &folded[(degree + r - 1) % r];
             *reduced = if n.bit(bit) { (&folded[degree] * &minus_b + below) % n } else { &folded[degree] % n };
         }
@@ -135,9 +162,30 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> 
     Ok(power.iter().zip(expected).all(|(found, expected)| *found == expected % n))
 }
 
+/// A product of so many limbs takes a fraction of a second.
+const UNTIMED_LIMBS: usize = 1 << 15;
+
+/// a b, in pieces between which the clock is read.
+fn timed_product(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
+    let (longer, shorter) = if a.bits() >= b.bits() { (a, b) } else { (b, a) };
+    if longer.bits() <= 4 * 64 * UNTIMED_LIMBS as u64 {
+        return clock.check().map(|()| long::product(a, b));
+    }
+    let half = longer.bits() / 2;
+    let high = longer >> half;
+    Ok(timed_product(&(longer - (&high << half)), shorter, clock)? + (timed_product(&high, shorter, clock)? << half))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_product_in_pieces_is_the_whole_product() {
+        let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
+        let (bits, factor) = (9_000_001, BigUint::from(3u32).pow(50));
+        assert!(timed_product(&factor, &ones(bits), Clock::NONE) == Ok((&factor << bits) - &factor));
+    }
 
     #[test]
     fn the_congruence_alone_tells_primes_from_composites() {

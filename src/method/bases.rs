@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::batch::{Batch, Grounds};
 use super::trials::{Finding, Trials};
-use super::{Outcome, Test, Verdict, amplification};
+use super::{Evidence, Outcome, Test, Verdict, amplification};
 use crate::modular::{self, Numbers, shifted_remainder};
 use crate::random::Random;
 use crate::watch::{Clock, Stage, Timed};
@@ -79,7 +79,7 @@ impl Rounds<'_> {
                 (Numbers::default(), owners.map(|owner| Random::new(self.seed, (self.stream)(owner.place))).collect())
             }
         };
-        let (mut trials, mut base) = (Trials::new(self.test, numbers, batch.grounds == Grounds::All), Vec::new());
+        let (mut trials, mut base) = (Trials::new(self.test, numbers, batch.grounds), Vec::new());
 
         while let Some(first) = open.first() {
             // Most composites fail their first base, so the first wave is no more than fills the lanes.
@@ -127,6 +127,17 @@ impl Rounds<'_> {
             });
         }
         Ok(())
+    }
+
+    /// The evidence of a number that failed at its random base of this round, counted from 1. There must be a seed.
+    pub fn evidence_of_round(&self, n: &[u64], round: u32) -> Evidence {
+        let (mut random, mut base, mut numbers) =
+            (Random::new(self.seed, (self.stream)(0)), vec![0; n.len()], Numbers::default());
+        (0..round).for_each(|_| random.nonzero_residue(&mut base, n));
+        numbers.push_limbs(n);
+        let mut trials = Trials::new(self.test, &numbers, Grounds::AtHand);
+        trials.push(0, &base);
+        trials.evidence(0)
     }
 
     /// For a number with no witness. If it has passed another test before, it keeps that one's name.

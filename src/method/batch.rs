@@ -10,6 +10,8 @@ pub enum Grounds {
     None,
     /// What the test gives with no further exponentiation.
     AtHand,
+    /// The same, with the residue of Fermat's test wherever the power is computed anyway.
+    ForCheckpoint,
     All,
 }
 

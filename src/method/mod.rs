@@ -7,14 +7,11 @@ mod bases;
 mod batch;
 mod bpsw;
 mod checker;
-mod checkpoint;
 mod even;
 mod fermat;
 mod lehmann;
 mod lucas;
 mod miller_rabin;
-mod outcome;
-mod outcome_text;
 mod round;
 mod screen;
 mod sift;
@@ -29,10 +26,9 @@ mod tests;
 
 pub use bases::Bases;
 pub(crate) use bpsw::{pass_base_two, pass_bpsw};
-pub use checker::{Checker, Method, check};
-pub use checkpoint::Checkpoint;
-pub(crate) use checkpoint::Kept;
-pub use outcome::{Evidence, Outcome, Test, Verdict};
+pub use checker::{Checker, Method, check, lacks_memory};
 pub(crate) use trials::find_evidence;
 pub(crate) use words::primes_among;
 pub use words::{are_prime, is_prime};
+
+pub use crate::outcome::{Evidence, Outcome, Test, Verdict};

@@ -8,7 +8,7 @@ use super::batch::{Batch, keep_where};
 use super::{Outcome, Test, special};
 use crate::arith::divisors::{self, Screen};
 use crate::arith::sieve::{self, Block, WHEEL};
-use crate::checkpoint::Digest;
+use crate::checkpoint::{Digest, State};
 use crate::modular::{Exponents, Form, Natural, Ring, power, ring_of_words};
 use crate::tuning::{self, WORD_LANES};
 use crate::watch::{Clock, Stage, Timed};
@@ -27,7 +27,9 @@ pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
         if batch.open().is_empty() {
             return Ok(());
         }
-        clock.report_if(deepest > 16, Stage::TrialDivision, 1 << (bits - 1), 1 << deepest)?;
+        if deepest > tuning::UNTIMED_SCREENING_BITS {
+            clock.report_if(deepest > 16, Stage::TrialDivision, 1 << (bits - 1), 1 << deepest)?;
+        }
         batch.settle_by_trial(|n| if depth(n) >= bits { screen.least(n).unwrap_or(0) } else { 0 });
     }
     let divisible = |divisor: BigUint| Outcome::divisible(Test::Trial, divisor);
@@ -51,8 +53,12 @@ fn least_of_long(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
         let some = candidates.from(block * span);
         form.map_or_else(|| divisors::first_among(n, &some, clock), |form| Ok(first_by_form(n, form, &some)))
     };
-    let (mut slot, kept) = clock.keeper().map(|keeper| keeper.begin(Digest::of("screen").and(n))).unzip();
-    let (first, threads) = (kept.flatten().map_or(0, |kept| kept.steps / span), rayon::current_num_threads() as u64);
+    let name = Digest::of("screen").and(n);
+    let first = match clock.keeper().and_then(|keeper| keeper.claim(name)).as_deref() {
+        Some(State::Divisors { below }) => below / span,
+        _ => 0,
+    };
+    let threads = rayon::current_num_threads() as u64;
     let wave = if form.is_some() { 8 * threads } else { threads };
     for first in (first..blocks).step_by(wave as usize) {
         clock.report(Stage::TrialDivision, first * span + 1, blocks * span)?;
@@ -60,7 +66,7 @@ fn least_of_long(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
         if let Some(found) = (first..end).into_par_iter().find_map_first(|block| least_in(block).transpose()) {
             return found.map(Some);
         }
-        slot.iter_mut().for_each(|slot| slot.keep(end * span, Vec::new()));
+        clock.keeper().iter().for_each(|keeper| keeper.save(name, State::Divisors { below: end * span }));
     }
     Ok(None)
 }

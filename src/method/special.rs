@@ -34,7 +34,7 @@ pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
 
 /// The outcomes of those that fail Fermat's test to base 3. Every 2^p - 1 passes the base 2.
 fn fermat(numbers: &Numbers, places: &[usize], grounds: Grounds, clock: Clock) -> Timed<Vec<Option<Outcome>>> {
-    let mut trials = Trials::new(Test::Fermat, numbers, grounds == Grounds::All);
+    let mut trials = Trials::new(Test::Fermat, numbers, grounds);
     places.iter().for_each(|&place| trials.push(place, &[3]));
     let outcome = |(trial, finding)| match finding {
         Finding::Failed(res64) => Some(Outcome { res64, ..Outcome::composite(Test::Fermat, trials.evidence(trial)) }),
@@ -46,7 +46,7 @@ fn fermat(numbers: &Numbers, places: &[usize], grounds: Grounds, clock: Clock) -
 /// Proth's theorem: if (a/n) = -1, then n is prime exactly when a^((n-1)/2) = -1. A square has no
 /// such base, and gets no outcome.
 fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Option<Outcome>>> {
-    let mut trials = Trials::new(Test::SolovayStrassen, numbers, false);
+    let mut trials = Trials::new(Test::SolovayStrassen, numbers, Grounds::AtHand);
     let mut trial_of = |place: usize| {
         trials.push(place, &[jacobi::first_not_residue(numbers.limbs(place), 3, |a| a)?.unsigned_abs()]);
         Some(trials.len() - 1)

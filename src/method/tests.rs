@@ -1,10 +1,5 @@
 //! Each test must be fooled by exactly its own pseudoprimes, on every backend.
 
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
-
-use crate::watch::{Progress, Stage, Watch};
 use num_bigint::BigUint;
 use num_traits::One;
 
@@ -189,57 +184,4 @@ fn a_time_limit_changes_no_outcome_that_it_allows() {
     let limited = checker.clone().watch(crate::Watch::default().timeout(std::time::Duration::from_secs(100)));
     assert!(limited.is_quick(302) && !limited.is_quick(1501));
     assert_eq!(limited.check_all(&numbers), checker.check_all(&numbers));
-}
-
-/// A save in the middle of each long loop, on each backend, is resumed on the next.
-#[test]
-fn a_checkpoint_resumes_each_kind_of_loop_where_it_stood() {
-    let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);
-    let fixed = |method, base: u32| Checker::new().method(method).bases(Bases::Fixed(vec![base.into()]));
-    let (mersenne, repunit) = (power(2, 2203) - 1u32, (power(10, 317) - 1u32) / 9u32);
-    let cases = [
-        (fixed(Method::Fermat, 3), power(2, 8191) + 9u32),
-        (fixed(Method::Fermat, 1009), power(3, 900) + power(2, 900)),
-        (fixed(Method::MillerRabin, 5), (power(2, 2208) * 3u32) + 1u32),
-        (Checker::new().method(Method::Lucas), mersenne.clone()),
-        (Checker::new().method(Method::Lucas), repunit.clone()),
-        (Checker::new(), mersenne),
-    ];
-    for (checker, n) in cases {
-        let (checker, folder) = (checker.evidence(true), tempfile::tempdir().unwrap());
-        let (expected, saves) = (checker.check(&n), AtomicUsize::new(0));
-        let path = |save: usize| folder.path().join(save.to_string());
-        // Gives the first count of steps that was reported. The state after 600 is saved, and copied.
-        let run = |path: PathBuf, copy: PathBuf| {
-            let (first, handle) = (Arc::new(OnceLock::new()), Arc::new(OnceLock::<Checkpoint>::new()));
-            let saver = Arc::new(OnceLock::new());
-            let observer = {
-                let (first, handle, saver, path) = (first.clone(), handle.clone(), saver.clone(), path.clone());
-                move |progress: Progress| {
-                    if progress.stage != Stage::Exponentiation {
-                        return;
-                    }
-                    first.get_or_init(|| progress.done);
-                    if progress.done >= 600 {
-                        let (checkpoint, path, copy) = (handle.get().unwrap().clone(), path.clone(), copy.clone());
-                        let save = move || checkpoint.save().map(|()| std::fs::copy(path, copy).unwrap());
-                        saver.get_or_init(|| Mutex::new(Some(std::thread::spawn(save))));
-                    }
-                }
-            };
-            let (checker, checkpoint) =
-                checker.clone().watch(Watch::default().observer(observer)).checkpoint(path).unwrap();
-            handle.set(checkpoint).unwrap();
-            assert_eq!(checker.check(&n), expected);
-            saver.get().map(|saver| saver.lock().unwrap().take().unwrap().join().unwrap().unwrap());
-            first.get().copied()
-        };
-        on_every_backend(|| {
-            let save = saves.fetch_add(1, Relaxed);
-            assert!(run(folder.path().join(format!("new-{save}")), path(save + 1)).is_some_and(|first| first < 100));
-            if save > 0 {
-                assert!(run(path(save), path(0)).is_none_or(|first| first > 450), "{checker:?}");
-            }
-        });
-    }
 }

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::batch::keep_where;
+use super::batch::{Grounds, keep_where};
 use super::round::Round;
 use super::{Evidence, Test, even, fermat, lehmann, miller_rabin, solovay_strassen};
 use crate::arith::{divisors, euclid};
@@ -26,7 +26,9 @@ pub struct Trials<'a> {
     numbers: &'a Numbers,
     /// What the powers are taken modulo, if some of the numbers are even.
     odd_parts: Option<Numbers>,
-    wants_residues: bool,
+    /// Whether Fermat's residue is given where the power is computed anyway, and whether it always is.
+    gives_residues: bool,
+    needs_residues: bool,
     /// For each trial, the place of its number, and its base.
     places: Vec<usize>,
     bases: Numbers,
@@ -35,12 +37,13 @@ pub struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     /// Numbers that are tried must be above 3, and odd unless the test is Fermat's.
-    pub fn new(test: Test, numbers: &'a Numbers, wants_residues: bool) -> Self {
+    pub fn new(test: Test, numbers: &'a Numbers, grounds: Grounds) -> Self {
         let has_even = test == Test::Fermat && numbers.iter().any(|n| n[0] % 2 == 0);
-        let (odd_parts, wants_residues) =
-            (has_even.then(|| even::odd_parts(numbers)), wants_residues && test == Test::Fermat);
+        let odd_parts = has_even.then(|| even::odd_parts(numbers));
+        let gives_residues = test == Test::Fermat && matches!(grounds, Grounds::ForCheckpoint | Grounds::All);
+        let needs_residues = gives_residues && grounds == Grounds::All;
         let (places, bases) = Default::default();
-        Self { test, numbers, odd_parts, wants_residues, places, bases, workload: Workload::Checked }
+        Self { test, numbers, odd_parts, gives_residues, needs_residues, places, bases, workload: Workload::Checked }
     }
 
     pub fn len(&self) -> usize {
@@ -72,7 +75,7 @@ impl<'a> Trials<'a> {
             let (n, a) = self.pair(trial);
             Finding::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
         };
-        if !self.wants_residues {
+        if !self.needs_residues {
             // A base that divides n is a witness under every test, and a small one often does.
             keep_where(&mut due, |trial| {
                 let divides = matches!(self.pair(trial), (n, &[a @ 3..256]) if n.remainder(a) == 0);
@@ -85,9 +88,9 @@ impl<'a> Trials<'a> {
                 let ((n, a), has_odd_part) = (self.pair(trial), self.modulus(trial) != [1]);
                 let passes = even::passes_modulo_twos(n, a);
                 if !passes {
-                    findings[trial] = failure(trial, (self.wants_residues && !has_odd_part).then_some(BigUint::ZERO));
+                    findings[trial] = failure(trial, (self.needs_residues && !has_odd_part).then_some(BigUint::ZERO));
                 }
-                has_odd_part && (passes || self.wants_residues)
+                has_odd_part && (passes || self.needs_residues)
             });
         }
         run_groups(self, &due, Threads::ByWork, clock, |trials, ([passed, inconclusive], residues)| {
@@ -141,7 +144,7 @@ impl Task for Trials<'_> {
             Test::Lehmann => lehmann::round(ring, n, a, clock),
             _ => miller_rabin::round(ring, n, a, clock),
         }?;
-        let residues = residue.filter(|_| self.wants_residues).map(|residue| ring.values(&residue));
+        let residues = residue.filter(|_| self.gives_residues).map(|residue| ring.values(&residue));
         Ok(([passed, inconclusive], residues.unwrap_or_default()))
     }
 }
@@ -153,7 +156,7 @@ pub fn find_evidence(n: &BigUint, clock: Clock) -> Timed<Evidence> {
         return Ok(Evidence::Divisor(divisor.into()));
     }
     let numbers = Numbers::from_iter([n]);
-    let mut trials = Trials::new(Test::MillerRabin, &numbers, false);
+    let mut trials = Trials::new(Test::MillerRabin, &numbers, Grounds::AtHand);
     // Every divisor of 2^p - 1, p prime, passes the base 2, so that try would be wasted.
     let mut base = if n.trailing_ones() == n.bits() { 3 } else { 2 };
     loop {

@@ -9,6 +9,8 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr::{NonNull, null_mut};
 
+use crate::{memory, tuning};
+
 /// A word, or a vector of words.
 ///
 /// # Safety
@@ -68,18 +70,34 @@ const HUGE_PAGE: usize = 1 << 21;
 /// Blocks of up to 2^24 bytes are recycled. Larger ones would hold too much memory while idle.
 const RECYCLED_CLASSES: usize = 25;
 
+/// Blocks of more than 2^15 bytes are counted, and kept only within the thread's share of the memory budget.
+const UNCOUNTED_CLASSES: usize = 16;
+
 /// This thread's unused blocks: for each class c, a list of blocks of 2^c bytes, linked through
 /// their first words.
-struct FreeLists([Cell<*mut u8>; RECYCLED_CLASSES]);
+struct FreeLists {
+    heads: [Cell<*mut u8>; RECYCLED_CLASSES],
+    counted_bytes: Cell<u64>,
+}
 
 thread_local! {
-    static FREE: FreeLists = const { FreeLists([const { Cell::new(null_mut()) }; RECYCLED_CLASSES]) };
+    static FREE: FreeLists = const {
+        FreeLists { heads: [const { Cell::new(null_mut()) }; RECYCLED_CLASSES], counted_bytes: Cell::new(0) }
+    };
 }
 
 impl FreeLists {
+    /// # Safety
+    /// The block must be of this class, and have no other owner.
+    #[inline(always)]
+    unsafe fn push(&self, class: usize, block: NonNull<u8>) {
+        // SAFETY: the block is ours, aligned and at least 64 bytes long. The list now owns it.
+        unsafe { block.cast::<*mut u8>().write(self.heads[class].replace(block.as_ptr())) };
+    }
+
     #[inline(always)]
     fn pop(&self, class: usize) -> Option<NonNull<u8>> {
-        let head = self.0.get(class)?;
+        let head = self.heads.get(class)?;
         let block = NonNull::new(head.get())?;
         // SAFETY: a listed block is live, aligned and owned by the list, and starts with a link.
         // The link is overwritten so that the block holds nothing but integers.
@@ -89,16 +107,35 @@ impl FreeLists {
         }
         Some(block)
     }
-}
 
-impl Drop for FreeLists {
-    fn drop(&mut self) {
-        for class in 0..RECYCLED_CLASSES {
+    /// Counts a block of a counted class, and says whether it may be kept. Those of earlier work make way for it.
+    fn admits(&self, class: usize) -> bool {
+        let fits = |bytes: u64| bytes < tuning::RESERVED_FROM_BYTES || bytes <= memory::idle_bytes_for_a_thread();
+        if !fits(self.counted_bytes.get() + (1 << class)) {
+            if !fits(1 << class) {
+                return false;
+            }
+            self.free_from(UNCOUNTED_CLASSES);
+        }
+        self.counted_bytes.update(|bytes| bytes + (1 << class));
+        true
+    }
+
+    /// Gives the blocks from this class up back to the allocator.
+    fn free_from(&self, least_class: usize) {
+        self.counted_bytes.set(0);
+        for class in least_class..RECYCLED_CLASSES {
             while let Some(block) = self.pop(class) {
                 // SAFETY: the block was allocated with its class's layout, and is off the list.
                 unsafe { dealloc(block.as_ptr(), layout(class, 0)) }
             }
         }
+    }
+}
+
+impl Drop for FreeLists {
+    fn drop(&mut self) {
+        self.free_from(0);
     }
 }
 
@@ -157,8 +194,16 @@ impl<T: Plain> Buffer<T> {
     }
 }
 
+/// A counted block from its list, or else a new one.
 #[cold]
 fn allocate(class: usize, bytes: usize) -> NonNull<u8> {
+    let counted =
+        |free: &FreeLists| free.pop(class).inspect(|_| free.counted_bytes.update(|bytes| bytes - (1 << class)));
+    if class >= UNCOUNTED_CLASSES
+        && let Ok(Some(block)) = FREE.try_with(counted)
+    {
+        return block;
+    }
     let layout = layout(class, bytes);
     // SAFETY: the layout's size is more than half of 2^class, so it is not zero.
     let block = NonNull::new(unsafe { alloc(layout) }).unwrap_or_else(|| handle_alloc_error(layout));
@@ -176,6 +221,22 @@ fn allocate(class: usize, bytes: usize) -> NonNull<u8> {
     block
 }
 
+/// Puts a counted block on its list if there is room, and frees any other.
+///
+/// # Safety
+/// The block must come from [`allocate`] with these arguments, and have no other owner.
+#[cold]
+unsafe fn release(block: NonNull<u8>, class: usize, bytes: usize) {
+    let is_counted = (UNCOUNTED_CLASSES..RECYCLED_CLASSES).contains(&class);
+    // SAFETY: by the contract the block is of this class, has this layout and is ours. Only one of the two takes it.
+    unsafe {
+        let listed = FREE.try_with(|free| (is_counted && free.admits(class)).then(|| free.push(class, block)));
+        if !matches!(listed, Ok(Some(()))) {
+            dealloc(block.as_ptr(), layout(class, bytes));
+        }
+    }
+}
+
 // In a debug build, inlining this and `drop` at every use would only lengthen the build.
 impl<T: Plain> Store<T> for Buffer<T> {
     type Double = Self;
@@ -186,7 +247,8 @@ impl<T: Plain> Store<T> for Buffer<T> {
     fn with_len(len: usize) -> Self {
         let class = Self::class(len);
         assert!(class < usize::BITS as usize);
-        let recycled = FREE.try_with(|free| free.pop(class)).ok().flatten();
+        let recycled =
+            FREE.try_with(|free| if class < UNCOUNTED_CLASSES { free.pop(class) } else { None }).ok().flatten();
         Self { block: recycled.unwrap_or_else(|| allocate(class, len * size_of::<T>())), len, element: PhantomData }
     }
 
@@ -206,15 +268,11 @@ impl<T: Plain> Drop for Buffer<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         let class = Self::class(self.len);
-        let listed = FREE.try_with(|free| {
-            let head = free.0.get(class)?;
-            // SAFETY: the block is ours, aligned and at least 64 bytes long. The list now owns it.
-            unsafe { self.block.cast::<*mut u8>().write(head.replace(self.block.as_ptr())) };
-            Some(())
-        });
-        if !matches!(listed, Ok(Some(()))) {
-            // SAFETY: the block was allocated with this layout, and no list took it.
-            unsafe { dealloc(self.block.as_ptr(), layout(class, self.len * size_of::<T>())) }
+        // SAFETY: the block is ours, and was allocated for this class and length. Only one of the two takes it.
+        unsafe {
+            if class >= UNCOUNTED_CLASSES || FREE.try_with(|free| free.push(class, self.block)).is_err() {
+                release(self.block, class, self.len * size_of::<T>());
+            }
         }
     }
 }

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::Natural;
 use super::backend::Backend;
 use super::choice::{ALONE, Choice, Needs, Task, choices, is_alike, run_group};
-use crate::tuning;
 use crate::watch::{Clock, Timed};
+use crate::{memory, tuning};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Threads {
@@ -64,8 +64,13 @@ pub fn run_groups<T: Task>(
     let run = |&(choice, members): &(Choice, &[usize])| run_group(backend, task, choice, members, clock);
     let is_worth = threads == Threads::Always || (threads == Threads::ByWork && work >= tuning::THREADS_FROM_WORK);
     if is_worth && groups.len() > 1 {
-        let grain = groups.len() / 64 + 1;
-        let outputs: Vec<_> = groups.par_iter().with_max_len(grain).map(run).collect::<Timed<_>>()?;
+        // The first group has the longest modulus.
+        let (bytes, grain) = (tuning::most_bytes_for_number(size(groups[0].1[0])), groups.len() / 64 + 1);
+        let outputs: Vec<_> = if bytes >= tuning::RESERVED_FROM_BYTES {
+            memory::map(&groups, bytes, run).into_iter().collect::<Timed<_>>()?
+        } else {
+            groups.par_iter().with_max_len(grain).map(run).collect::<Timed<_>>()?
+        };
         groups.iter().zip(outputs).for_each(|((_, members), output)| take(members, output));
         return Ok(());
     }

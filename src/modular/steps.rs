@@ -4,7 +4,7 @@
 use num_bigint::{BigInt, BigUint};
 
 use super::{Exponents, Natural, Ring};
-use crate::checkpoint::{Digest, Slot};
+use crate::checkpoint::{Digest, Slot, State};
 use crate::watch::{Clock, Timed, WATCHED_FROM_STEPS};
 
 /// Runs `advance` on the state and the count of steps done, until that is `total`. It gives the new
@@ -32,14 +32,14 @@ pub fn in_steps<R: Ring, const K: usize>(
         if const { R::IS_LONG }
             && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
         {
-            slot.keep(done, plain(ring, &state));
+            slot.save(saved(ring, &state, done));
         }
         timed?;
     }
     if const { R::IS_LONG }
         && let Some(slot) = &mut slot
     {
-        slot.keep(done, plain(ring, &state));
+        slot.save(saved(ring, &state, done));
     }
     Ok(state)
 }
@@ -65,18 +65,22 @@ pub(super) fn resume<'c, R: Ring>(
     let (keeper, n) = (clock.keeper().filter(|_| total >= WATCHED_FROM_STEPS)?, ring.moduli()[0]);
     let first = state.iter().map(|x| ring.values(x)[0].to_u64_digits());
     let (slot, kept) = keeper.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
-    if let Some(kept) = kept.filter(|kept| kept.steps <= total && kept.values.len() == state.len()) {
-        for (x, value) in state.iter_mut().zip(&kept.values) {
+    if let Some(State::Residues { steps, values }) = kept.as_deref()
+        && *steps <= total
+        && values.len() == state.len()
+    {
+        for (x, value) in state.iter_mut().zip(values) {
             let size = ring.residue(|_| value.magnitude());
             *x = if *value < BigInt::ZERO { ring.negate(&size) } else { size };
         }
-        *done = kept.steps;
+        *done = *steps;
     }
     Some(slot)
 }
 
-fn plain<R: Ring>(ring: &R, state: &[R::Residue]) -> Vec<BigInt> {
-    state.iter().map(|x| nearest_zero(ring.values(x).swap_remove(0), ring.moduli()[0])).collect()
+fn saved<R: Ring>(ring: &R, state: &[R::Residue], steps: u64) -> State {
+    let values = state.iter().map(|x| nearest_zero(ring.values(x).swap_remove(0), ring.moduli()[0]));
+    State::Residues { steps, values: values.collect() }
 }
 
 /// Most loops end in -1, which is then short to write.

@@ -5,8 +5,10 @@ use num_bigint::BigUint;
 use super::ecpp::Checkpoint;
 use super::{ProveError, Prover, classical};
 use crate::certificate::Format;
+use crate::checkpoint::Phase;
 use crate::crew::Crew;
-use crate::method::{Checker, Kept, Outcome, Test, Verdict};
+use crate::method::{Checker, Outcome, Test, Verdict};
+use crate::modular::Numbers;
 use crate::tuning;
 use crate::watch::{Clock, TimedOut};
 
@@ -26,8 +28,20 @@ impl Prover {
                 let Some(half) = tested.half.clone() else { return Self::settle(checker, n, tested.clone(), clock) };
                 Self::settle_safe(checker, n, tested.test, *half, clock)
             };
-            let is_final = tested.half.is_none() && !needs_proof(&tested);
-            if is_final { Ok(tested) } else { checker.kept(&n.to_u64_digits(), place, Kept::Proved, clock, prove) }
+            if tested.half.is_none() && !needs_proof(&tested) {
+                return Ok(tested);
+            }
+            let (number, position) = (&Numbers::from_iter([n]), &[checker.position_of(place)][..]);
+            if let Some(mut saved) = checker.recall(Phase::Proof, number, position).swap_remove(0) {
+                // The test has the evidence for a composite half, which may not have been wanted when this was saved.
+                if let Some(half) = tested.half.filter(|half| half.verdict == Verdict::Composite) {
+                    saved.half = saved.half.and(Some(half));
+                }
+                return Ok(saved);
+            }
+            let outcome = checker.resumable(position[0], clock, prove)?;
+            checker.record(Phase::Proof, (number, position), [(0, &outcome)].into_iter());
+            Ok(outcome)
         };
         // A long proof has all the threads to itself, and its time limit means what it says.
         let crew = Crew::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
@@ -83,6 +97,6 @@ impl Prover {
 }
 
 fn needs_proof(tested: &Outcome) -> bool {
-    let lacked_bases = tested.verdict == Verdict::Unknown && !tested.timed_out;
+    let lacked_bases = tested.verdict == Verdict::Unknown && !tested.was_stopped();
     lacked_bases || matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite)
 }

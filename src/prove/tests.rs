@@ -119,7 +119,7 @@ fn a_checkpoint_resumes_from_any_line_to_the_same_proof() {
 
     let saved = fs::read_to_string(&path).unwrap();
     let lines: Vec<&str> = saved.lines().collect();
-    for kept in 2..lines.len() {
+    for kept in 3..lines.len() {
         fs::write(&path, with_checksum(&(lines[..kept].join("\n") + "\n"))).unwrap();
         links.store(0, Ordering::Relaxed);
         assert_eq!(prover.prove(&n).unwrap().text(), text(&n, Format::Mpu));
@@ -177,7 +177,7 @@ fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
         (VERSION_1[..VERSION_1.len() / 2].to_owned(), "cut short"),
         (VERSION_1.replacen("curve ", "curve 1", 1), "checksum is wrong"),
         (with_checksum(&body.replacen("curve ", "curve 1", 1)), "is wrong; remove it"),
-        (VERSION_1.replace("checkpoint 1", "checkpoint 3"), "version 3"),
+        (VERSION_1.replace("checkpoint 1", "checkpoint 4"), "version 4"),
         ("my notes\n".into(), "not a primecheck checkpoint"),
         (String::new(), "not a primecheck checkpoint"),
     ];

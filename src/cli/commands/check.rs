@@ -1,7 +1,7 @@
 //! `primecheck check`.
 
 use clap::Args;
-use primecheck::Verdict;
+use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
@@ -64,6 +64,9 @@ impl Check {
             }
             tester.for_each(batch, work.position, |index, outcome| {
                 let report = work.at(index);
+                if outcome.exceeded == Some(Limit::Memory) {
+                    return report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                }
                 report.raise(outcome.verdict.into());
                 match (global.quiet, global.json) {
                     (true, _) => {}

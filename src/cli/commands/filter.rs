@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use clap::Args;
-use primecheck::Verdict;
+use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
@@ -63,7 +63,9 @@ impl Filter {
             let mut count = 0;
             tester.for_each(batch, work.position, |index, outcome| {
                 let (report, label) = (work.at(index), batch.label(index));
-                if outcome.verdict == Verdict::Unknown {
+                if outcome.exceeded == Some(Limit::Memory) {
+                    report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                } else if outcome.verdict == Verdict::Unknown {
                     let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));
                     report.message(Status::Undecided, format!("{label} is left out: unknown ({reason})"));
                 } else if outcome.verdict.counts_as_prime() != self.invert {

@@ -1,11 +1,12 @@
 //! `primecheck prove`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum};
+use primecheck::unstable::Destination;
 use primecheck::{Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
@@ -71,8 +72,8 @@ impl Prove {
             FormatName::Primecheck => Format::Primecheck,
         };
         ensure!(self.checkpoint.is_none() || format != Format::Pratt, "--checkpoint does not apply to --format pratt");
-        let files = self.checkpoint.as_deref().zip(self.output.as_deref());
-        ensure!(files.is_none_or(|(a, b)| place_of(a) != place_of(b)), "--checkpoint and --output name the same file");
+        let [checkpoint, output] = [&self.checkpoint, &self.output].map(|path| Destination::of(path.as_ref()?).ok());
+        ensure!(checkpoint.is_none() || checkpoint != output, "--checkpoint and --output name the same file");
         if !cfg!(feature = "mpi") && std::env::var("OMPI_COMM_WORLD_RANK").is_ok_and(|rank| rank == "1") {
             console.note("note: this build lacks the feature `mpi`, so each rank works alone");
         }
@@ -110,12 +111,6 @@ impl Prove {
         }
         Ok(())
     }
-}
-
-/// One spelling for all those of a file, which need not exist.
-fn place_of(path: &Path) -> PathBuf {
-    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.into())
 }
 
 fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, console: &Console) -> anyhow::Result<()> {

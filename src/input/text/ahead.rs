@@ -12,14 +12,19 @@ type Chunk = io::Result<Vec<u8>>;
 /// Reads directly until it is first asked, and then through a thread that keeps ahead.
 pub enum Ahead {
     Direct(Box<dyn Read + Send>),
-    Threaded { chunks: Receiver<Chunk>, next: Option<Chunk> },
+    /// A regular file never makes its reader wait. So it is cut into the same batches on every run.
+    File(Box<dyn Read + Send>),
+    Threaded {
+        chunks: Receiver<Chunk>,
+        next: Option<Chunk>,
+    },
 }
 
 impl Ahead {
     /// Reads into room for a whole chunk.
     pub fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         match self {
-            Self::Direct(source) => source.read(room),
+            Self::Direct(source) | Self::File(source) => source.read(room),
             Self::Threaded { chunks, next } => {
                 let chunk =
                     next.take().unwrap_or_else(|| chunks.recv().unwrap_or_else(|end| Err(io::Error::other(end))))?;
@@ -31,7 +36,9 @@ impl Ahead {
 
     /// Whether the next read would not wait.
     pub fn is_ready(&mut self) -> bool {
-        if let Self::Threaded { chunks, next } = self {
+        if let Self::File(_) = self {
+            return true;
+        } else if let Self::Threaded { chunks, next } = self {
             *next = next.take().or_else(|| chunks.try_recv().ok());
             return next.is_some();
         }

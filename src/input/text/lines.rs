@@ -54,6 +54,11 @@ impl Lines {
         }
     }
 
+    /// For a regular file, which never makes its reader wait.
+    pub fn of_file(source: impl Read + Send + 'static, longest: usize) -> Self {
+        Self { source: Ahead::File(Box::new(source)), ..Self::new(io::empty(), longest) }
+    }
+
     /// For a text that is all there. It needs no room to read into, whose clearing is a tenth of a short run.
     pub fn of_text(text: Vec<u8>, longest: usize) -> Self {
         Self { end: text.len(), buffer: text, is_drained: true, ..Self::new(io::empty(), longest) }

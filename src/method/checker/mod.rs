@@ -1,21 +1,24 @@
 //! The front of the tests: settings, and the way of a batch through the chosen method.
 
-mod keeping;
+mod resume;
+#[cfg(test)]
+mod tests;
 
-use std::convert::Infallible;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
 use super::bases::Rounds;
 use super::batch::{Batch, Grounds};
-use super::checkpoint::Checkpoint;
 use super::sift::FixedTest;
 use super::trials::find_evidence;
 use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, trial};
-use crate::modular::{Natural, Numbers, Threads};
-use crate::tuning;
+use crate::checkpoint::{Checkpoint, Phase};
+use crate::modular::{Form, Natural, Numbers, Threads};
+use crate::outcome::Limit;
 use crate::watch::{Clock, Timed, Watch};
+use crate::{memory, tuning};
 
 /// A way to test numbers. Any but [`Self::Auto`] runs alone, with no screening, so that it is
 /// fooled by exactly its own pseudoprimes.
@@ -75,6 +78,15 @@ pub fn check(n: &BigUint) -> Outcome {
     Checker::new().evidence(true).check(n)
 }
 
+/// Whether even one exponentiation modulo n would need more memory than the process may use.
+pub fn lacks_memory(n: &[u64]) -> bool {
+    let exceeds = |has_form| {
+        let bytes = tuning::least_bytes_for_number(n.bit_length(), has_form);
+        bytes >= tuning::RESERVED_FROM_BYTES && bytes > memory::budget()
+    };
+    exceeds(false) && (exceeds(true) || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_none())
+}
+
 /// Tests numbers, one at a time or in batches. Long work runs on rayon's threads.
 ///
 /// ```
@@ -89,6 +101,7 @@ pub struct Checker {
     bases: Option<Bases>,
     seed: Option<u64>,
     position: u64,
+    positions: Option<Arc<[u64]>>,
     safe: bool,
     evidence: bool,
     pub(crate) watch: Watch,
@@ -125,7 +138,14 @@ impl Checker {
     /// outcomes however it is cut into batches.
     #[must_use]
     pub fn position(self, position: u64) -> Self {
-        Self { position, ..self }
+        Self { position, positions: None, ..self }
+    }
+
+    /// As [`Self::position`], for a batch whose numbers are not consecutive in the list. There must be one position
+    /// for each number of the batch, or checking it panics.
+    #[must_use]
+    pub fn positions(self, positions: impl Into<Arc<[u64]>>) -> Self {
+        Self { positions: Some(positions.into()), ..self }
     }
 
     /// Asks that (N-1)/2 pass too.
@@ -163,31 +183,46 @@ impl Checker {
         self.check_many(numbers, Grounds::None)
     }
 
-    /// A time limit is for each number, so only those that are far inside it may share.
+    /// Numbers share the lanes unless they need a deadline, a saved state or memory of their own.
     fn check_many(&self, numbers: &Numbers, grounds: Grounds) -> Vec<Outcome> {
         let most_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
-        if self.checkpoint.is_none() && (!self.watch.has_timeout() || self.is_quick(most_bits())) {
-            return self.watch.unlimited(|clock| self.decide(numbers, 0, grounds, clock));
+        let are_plain = |bits: u64| self.is_quick(bits) && !self.is_worth_saving(bits);
+        if (self.checkpoint.is_none() && !self.watch.has_timeout()) || are_plain(most_bits()) {
+            return self
+                .watch
+                .unlimited(|clock| self.decide(numbers, &|index| self.position_of(index), grounds, clock));
         }
-        // Zeros keep the places of the others, on which seeded bases depend.
-        let (mut shared, mut rest, stage) = (Numbers::default(), Vec::new(), self.stage());
-        for (place, n) in numbers.iter().enumerate() {
-            let bits = n.bit_length();
-            let is_kept = self.checkpoint.is_some() && self.seconds(bits) >= tuning::KEPT_ALONE_FROM_SECONDS;
-            let is_shared = self.is_quick(bits) && !is_kept && self.recall(n, place, stage).is_none();
-            shared.push_limbs(if is_shared { n } else { &[] });
-            rest.extend((!is_shared).then_some(place));
-        }
-        let mut outcomes = self.watch.unlimited(|clock| self.decide(&shared, 0, grounds, clock));
-        shared
-            .iter()
-            .zip(&outcomes)
-            .enumerate()
-            .for_each(|(place, (n, outcome))| self.record(n, place, stage, outcome));
-        let alone = |&place: &usize| self.check_alone(&numbers.value(place), place, self.watch.start());
-        let found: Vec<_> = rest.par_iter().map(alone).collect();
-        rest.into_iter().zip(found).for_each(|(place, outcome)| outcomes[place] = outcome);
-        outcomes
+        let positions = Vec::from_iter((0..numbers.len()).map(|index| self.position_of(index)));
+        let mut outcomes = self.recall(Phase::Test, numbers, &positions);
+        let is_due = |&index: &usize| outcomes[index].as_ref().is_none_or(|saved| self.lacks_evidence(saved));
+        let due = Vec::from_iter((0..numbers.len()).filter(is_due));
+
+        let unfinished = self.checkpoint.as_ref().map_or_else(Vec::new, Checkpoint::unfinished);
+        let bits = |index: usize| numbers.limbs(index).bit_length();
+        let is_slow = |index| self.checkpoint.is_some() && self.seconds(bits(index)) >= tuning::KEPT_ALONE_FROM_SECONDS;
+        let (shared, alone): (Vec<usize>, Vec<usize>) = due.iter().partition(|&&index| {
+            let has_begun = outcomes[index].is_some() || unfinished.binary_search(&positions[index]).is_ok();
+            self.is_quick(bits(index)) && !is_slow(index) && !has_begun
+        });
+
+        let mut together = Numbers::default();
+        shared.iter().for_each(|&index| together.push_limbs(numbers.limbs(index)));
+        let found = self.watch.unlimited(|clock| self.decide(&together, &|at| positions[shared[at]], grounds, clock));
+        shared.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
+
+        // A slow number's outcome is saved as soon as it is known, and the others together.
+        let bytes = tuning::most_bytes_for_number(alone.iter().map(|&index| bits(index)).max().unwrap_or(0));
+        let found = memory::map(&alone, bytes, |&index| {
+            let outcome = self.complete(&numbers.value(index), index, outcomes[index].clone(), self.watch.start());
+            self.record(Phase::Test, (numbers, &positions), is_slow(index).then_some((index, &outcome)).into_iter());
+            outcome
+        });
+        alone.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
+
+        let outcomes = Vec::from_iter(outcomes.into_iter().map(|outcome| outcome.expect("each was saved or tested")));
+        let quick = due.into_iter().filter(|&index| !is_slow(index)).map(|index| (index, &outcomes[index]));
+        self.record(Phase::Test, (numbers, &positions), quick);
+        outcomes.into_iter().map(|outcome| self.as_asked(outcome)).collect()
     }
 
     /// The most that a number of this size takes.
@@ -207,30 +242,60 @@ impl Checker {
             || self.watch.is_ample_for(self.seconds(bits))
     }
 
-    /// The outcome for the number at this place of a batch.
-    pub(crate) fn check_alone(&self, n: &BigUint, place: usize, clock: Clock) -> Outcome {
-        let numbers = Numbers::from_iter([n]);
-        let Ok(outcome) = self.kept(numbers.limbs(0), place, self.stage(), clock, |clock| {
-            Ok::<_, Infallible>(match clock.tracking(|clock| self.decide(&numbers, place, Grounds::AtHand, clock)) {
-                Ok(mut outcomes) => outcomes.swap_remove(0),
-                Err(progress) => Outcome::out_of_time(self.method.test(), progress),
-            })
-        });
-        outcome
+    /// The outcome for the number at this index of a batch.
+    pub(crate) fn check_alone(&self, n: &BigUint, index: usize, clock: Clock) -> Outcome {
+        let (numbers, positions) = (&Numbers::from_iter([n]), &[self.position_of(index)][..]);
+        self.as_asked(match self.recall(Phase::Test, numbers, positions).swap_remove(0) {
+            Some(saved) if !self.lacks_evidence(&saved) => saved,
+            saved => {
+                let outcome = self.complete(n, index, saved, clock);
+                self.record(Phase::Test, (numbers, positions), [(0, &outcome)].into_iter());
+                outcome
+            }
+        })
+    }
+
+    /// Tests one number under the clock, or finds the evidence that its saved outcome lacks.
+    fn complete(&self, n: &BigUint, index: usize, saved: Option<Outcome>, clock: Clock) -> Outcome {
+        let position = self.position_of(index);
+        let work = |clock: Clock| match saved {
+            Some(saved) => self.add_evidence(n, saved, clock),
+            None => Ok(self.decide(&Numbers::from_iter([n]), &|_| position, Grounds::AtHand, clock)?.swap_remove(0)),
+        };
+        let result = self.resumable(position, clock, |clock| clock.tracking(work));
+        result.unwrap_or_else(|progress| Outcome::out_of_time(self.method.test(), progress))
+    }
+
+    /// Without the residue, if that was only computed for the checkpoint.
+    fn as_asked(&self, outcome: Outcome) -> Outcome {
+        let half = outcome.half.map(|half| Box::new(self.as_asked(*half)));
+        Outcome { res64: outcome.res64.filter(|_| self.evidence), half, ..outcome }
     }
 
     pub(crate) fn is_default(&self) -> bool {
         self.method == Method::Auto
     }
 
-    fn position_of(&self, place: usize) -> u64 {
-        self.position.wrapping_add(place as u64)
+    pub(crate) fn position_of(&self, index: usize) -> u64 {
+        self.positions.as_ref().map_or(self.position.wrapping_add(index as u64), |positions| positions[index])
     }
 
-    fn decide(&self, numbers: &Numbers, first: usize, grounds: Grounds, clock: Clock) -> Timed<Vec<Outcome>> {
-        let grounds = if self.evidence { Grounds::All } else { grounds };
+    fn decide(
+        &self,
+        numbers: &Numbers,
+        position: &dyn Fn(usize) -> u64,
+        grounds: Grounds,
+        clock: Clock,
+    ) -> Timed<Vec<Outcome>> {
+        // A later run may want the evidence that this one does not.
+        let is_saved = || self.is_worth_saving(numbers.iter().map(Natural::bit_length).max().unwrap_or(0));
+        let grounds = match grounds {
+            _ if self.evidence => Grounds::All,
+            _ if self.checkpoint.is_some() && is_saved() => Grounds::ForCheckpoint,
+            asked => asked,
+        };
         // Each number has one random stream for itself, and the next for its half.
-        let stream = |place: usize| self.position_of(first + place) << 1;
+        let stream = |place: usize| position(place) << 1;
         let mut outcomes = self.apply_method(Batch::new(numbers, self.method.test(), grounds), &stream, clock)?;
         if self.safe {
             let passed = Vec::from_iter((0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()));
@@ -253,13 +318,16 @@ impl Checker {
 
     fn apply_method(&self, mut batch: Batch, stream: &dyn Fn(usize) -> u64, clock: Clock) -> Timed<Vec<Outcome>> {
         let (numbers, test) = (batch.numbers, self.method.test());
-        let rounds = |test| Rounds { test, bases: self.chosen_bases(), seed: self.seed, stream };
+        let rounds = |test| self.rounds(test, stream);
         let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Clock) -> Timed<Outcome>| {
             batch
                 .settle_where(|_| true, |places| places.par_iter().map(|&at| test(&numbers.value(at), clock)).collect())
         };
 
         batch.settle_each(|n| self.at_a_glance(n));
+        if self.method != Method::Trial && numbers.as_words().is_none() {
+            batch.settle_each(|n| lacks_memory(n).then(|| Outcome::too_large(test, Limit::Memory)));
+        }
         match self.method {
             Method::Auto => {
                 auto::settle(&mut batch, clock)?;
@@ -286,6 +354,10 @@ impl Checker {
             }
         }
         Ok(outcomes)
+    }
+
+    fn rounds<'a>(&'a self, test: Test, stream: &'a dyn Fn(usize) -> u64) -> Rounds<'a> {
+        Rounds { test, bases: self.chosen_bases(), seed: self.seed, stream }
     }
 
     fn chosen_bases(&self) -> &Bases {

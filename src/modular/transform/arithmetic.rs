@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
+use num_bigint::BigInt;
 
 use super::convolution::{self, Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED};
 use super::form;
@@ -50,11 +49,6 @@ impl Arithmetic {
             digits,
         };
         Self { kept: Some(kept), ..bare }
-    }
-
-    /// The shortest that is likely to do for squares times `scale`, with more digits than `above` and fewer than ours.
-    pub fn bolder(&self, scale: u64, above: usize) -> Option<Self> {
-        Some(Self::new(self.plan.clone(), self.plan.likely_layout(scale, [above + 1, self.layout.len() - 1])?))
     }
 
     /// They reach from above any sum to 40 bits below the top of N.
@@ -121,9 +115,9 @@ impl Arithmetic {
         digits
     }
 
-    /// The same number as it is at another length.
-    pub fn converted(&self, other: &Self, x: &Digits) -> Digits {
-        self.digits_of(|lane| (other.layout.value(&x[lane..]), 0))
+    /// The stored form in each lane, as an integer. No transform is involved, so it is exact at any length.
+    pub fn integers(&self, x: &Digits) -> Vec<BigInt> {
+        (0..self.lanes()).map(|lane| self.layout.value(&x[lane..])).collect()
     }
 
     pub fn one(&self) -> Digits {
@@ -179,12 +173,6 @@ impl Arithmetic {
 
     pub fn times(&self, a: &Digits, b: &Digits) -> Digits {
         self.product(a, Some(b), &UNSCALED, None)
-    }
-
-    /// The least non-negative value, for one modulus.
-    pub fn value(&self, x: &Digits) -> BigUint {
-        let plain = self.times(x, &self.digits_of(|_| (BigInt::ONE, 0)));
-        self.layout.value(&plain).mod_floor(&self.plan.moduli[0].clone().into()).into_parts().1
     }
 
     /// a b times the scales, plus the addend. Without b it is a square.

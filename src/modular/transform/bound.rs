@@ -28,7 +28,14 @@
 //! **Inverse.** An output is a mean over paths, so it errs by D u times the mean size of the
 //! spectrum, which is at most √2 |x| |y|. The inverse weight adds 1, and the last rounding is to an integer.
 //!
-//! So e = ((2 + √2) D + 32) u, and one part in a thousand more covers the products of errors.
+//! **Weights.** Beside its rounding to a double, which is counted above, a weight has an error that grows with the
+//! length L. The weights are running products in double-double arithmetic, where a product errs by at most 8 u^2
+//! and a root by at most 16 u^2. Their common ratio is such a root to a power below L, so it errs by up to
+//! 24 L u^2, and the last weight by L times that, plus 8 u^2 for each of a few dozen products a step. This is W u,
+//! with W = 24 L (L + 32) u: below 0.03 up to 2^25 bits, and about 100 at 2^31. The two forward weights and the
+//! inverse one cost 3 W.
+//!
+//! So e = ((2 + √2) D + 32 + 3 W) u, and one part in a thousand more covers the products of errors.
 
 use super::length::Length;
 
@@ -48,7 +55,12 @@ pub fn proved(length: &Length, is_twisted: bool) -> f64 {
     // Roots follow each pass but the last, and a twist has them too.
     let radices = length.column_radices().into_iter().chain(length.row_radices());
     let steps = radices.map(|radix| butterfly(radix) + BY_ROOT).sum::<f64>() - if is_twisted { 0.0 } else { BY_ROOT };
-    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT
+    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT + 3.003 * weight_drift(length.digits())
+}
+
+/// The W u above: the relative error of a weight before it is rounded to a double.
+pub fn weight_drift(digits: usize) -> f64 {
+    24.0 * digits as f64 * (digits as f64 + 32.0) * UNIT * UNIT
 }
 
 /// The same for the square of random digits, with |x| taken at its greatest. Errors and digits both add up

@@ -1,28 +1,29 @@
-//! Powers under the check of Gerbicz and Li, which lets digits be fuller than is proved safe.
-//!
-//! Cut a run of the exponent into blocks e of w bits. Each takes u to u^(2^w) a^e. So if d is the product
-//! of the u at the starts of the blocks, the product of those at their ends is d^(2^w) a^(sum of e). An
-//! error, of rounding or of the hardware, leaves the two sides as good as unrelated.
+//! A whole power under the Gerbicz-Li check: its runs, what follows a failed one, and what a checkpoint gets.
 
-use super::arithmetic::Arithmetic;
 use super::convolution::Digits;
+use super::digits::faulty_machine;
+use super::gerbicz::{GerbiczLi, Prefix, RunRequest, RunResult};
 use super::powers::Powers;
-use crate::checkpoint::Slot;
+use super::proved::Proved;
+use crate::checkpoint::{Slot, State};
 use crate::modular::steps::nearest_zero;
 use crate::modular::{Exponents, Mask};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
-/// With one block, both sides would make the same errors.
-const LEAST_BLOCKS: u64 = 4;
-
 /// The last squarings are made under the proved bound. They are too few to check, and for a prime they
 /// lead to ±1, whose digits are patterned.
 const TAIL_BITS: u64 = 32;
 
+/// After so many failures in a row, an unproved transform is replaced by a longer one.
+const MOST_UNPROVED_FAILURES: u32 = 2;
+
+/// After so many failures in a row under the proved bound, the hardware is taken to be faulty.
+const MOST_PROVED_FAILURES: u32 = 4;
+
 /// a^e in each lane.
 pub struct CheckedPower<'a> {
-    pub proved: &'a Arithmetic,
+    pub proved: &'a Proved,
     pub bases: &'a [u64],
     pub exponent: &'a Exponents,
     pub clock: Clock<'a>,
@@ -30,141 +31,95 @@ pub struct CheckedPower<'a> {
     pub slot: Option<Slot<'a>>,
 }
 
-/// Some blocks of squarings, which are not checked yet.
-struct Run<const K: usize> {
-    power: [Digits; K],
-    starts: [Digits; K],
-    blocks: u64,
-    /// The sum of the blocks in each lane, as the lanes that have each bit, from the lowest.
-    sum: Vec<Mask>,
-}
-
-impl CheckedPower<'_> {
-    /// Goes on from the state that a checkpoint holds for the top `done` bits, at the length of `bold`. A run that
-    /// fails in any lane is tried again, and then at the next length.
+impl<'a> CheckedPower<'a> {
+    /// Goes on from `power`, which is that for the top `done` bits, in the order in which a checkpoint holds it.
+    /// `runs` is called only if some bits are left to check.
     ///
     /// # Panics
     /// If the check fails again and again under the proved bound, which only faulty hardware can cause.
     pub fn run<P: Powers<K>, const K: usize>(
         mut self,
-        mut bold: Option<Arithmetic>,
-        mut checked: [Digits; K],
+        runs: impl FnOnce() -> GerbiczLi<'a, P, K>,
+        mut power: [Digits; K],
         mut done: u64,
     ) -> Timed<[Digits; K]> {
-        let (proved, bits, mut failures) = (self.proved, self.exponent.bits(), 0);
-        let (all, has_form) = (Mask::all(proved.lanes()), proved.plan.has_form());
-        switch_order(&mut checked, self.exponent, done);
-        if let Some(bold) = &bold {
-            checked = checked.map(|x| bold.converted(proved, &x));
+        switch_order(&mut power, self.exponent, done);
+        if self.exponent.bits() - done >= 2 * TAIL_BITS {
+            let prefix = self.checked_part(runs(), Prefix::new(self.proved, &power, done))?;
+            (power, done) = (prefix.digits(self.proved), prefix.bits());
         }
-        while bits - done >= 2 * TAIL_BITS {
-            let arithmetic = bold.as_ref().unwrap_or(proved);
-            let powers = (&P::new(arithmetic, self.bases), arithmetic);
-            let most = (bits - done - TAIL_BITS).min(tuning::checked_run(done, bits, has_form));
-            let count = (most / P::PRODUCT_COST).isqrt().max(LEAST_BLOCKS);
-            let width = most / count;
-            let (run, timed) = self.blocks(powers, &checked, bits - done, [width, count]);
-            // What time has cut short is still worth checking, if it will be kept.
-            let clock = if self.slot.is_some() { Clock::NONE } else { timed.map(|()| self.clock)? };
-            if run.blocks >= LEAST_BLOCKS {
-                let mut holding = run.holding(powers, &checked, width, clock)?;
-                // No check passes a power that is 0.
-                if failures > 0 && bold.is_none() {
-                    holding |= zeros(arithmetic, &run.power);
-                }
-                if holding == all {
-                    (checked, done, failures) = (run.power, done + run.blocks * width, 0);
-                } else {
-                    failures += 1;
-                }
-            }
-            if timed.is_err() || self.slot.as_ref().is_some_and(Slot::is_wanted) {
-                self.keep(arithmetic, &checked, done);
-            }
-            timed?;
-            assert!(failures < 4, "exact arithmetic keeps giving wrong results: this machine is faulty");
-            if failures == 2 && bold.is_some() {
-                let longer = proved.bolder(P::scale(self.bases), arithmetic.layout.len());
-                checked = checked.map(|x| longer.as_ref().unwrap_or(proved).converted(arithmetic, &x));
-                (bold, failures) = (longer, 0);
+        if done < self.exponent.bits() {
+            power = self.tail::<P, K>(&power, done)?;
+            if self.slot.is_some() {
+                self.save(&Prefix::new(self.proved, &power, self.exponent.bits()));
             }
         }
-        if let Some(bold) = bold {
-            checked = checked.map(|x| proved.converted(&bold, &x));
-        }
-        let powers = P::new(proved, self.bases);
-        let power = powers.squares(proved, checked, 0..bits - done, &|bit| Ok(self.exponent.plane(bit)))?;
-        self.keep(proved, &power, bits);
         Ok(power)
     }
 
-    fn keep(&mut self, arithmetic: &Arithmetic, power: &[Digits], done: u64) {
-        if let Some(slot) = &mut self.slot {
-            let n = arithmetic.plan.moduli[0].to_u64_digits();
-            // Leaving Montgomery form takes a product, which no check covers, so it must run under the proved bound.
-            let value = |x| self.proved.value(&self.proved.converted(arithmetic, x));
-            let mut values = Vec::from_iter(power.iter().map(|x| nearest_zero(value(x), &n)));
-            switch_order(&mut values, self.exponent, done);
-            slot.keep(done, values);
-        }
-    }
-
-    /// Up to `count` blocks that start below bit `top`: fewer if time runs out, or a save is waiting.
-    fn blocks<const K: usize>(
-        &self,
-        (powers, arithmetic): (&impl Powers<K>, &Arithmetic),
-        start: &[Digits; K],
-        top: u64,
-        [width, count]: [u64; 2],
-    ) -> (Run<K>, Timed<()>) {
-        let sum = vec![Mask::NONE; (width + u64::from(count.ilog2()) + 1) as usize];
-        let mut run = Run { power: start.clone(), starts: start.clone(), blocks: 0, sum };
-        let step = |bit: u64| self.clock.at_bit(bit, self.exponent.bits()).map(|()| self.exponent.plane(bit));
-        while run.blocks < count && (run.blocks < LEAST_BLOCKS || !self.slot.as_ref().is_some_and(Slot::is_wanted)) {
-            let low = top - (run.blocks + 1) * width;
-            let power = match powers.squares(arithmetic, run.power.clone(), low..low + width, &step) {
-                Ok(power) => power,
-                Err(timed_out) => return (run, Err(timed_out)),
-            };
-            if run.blocks > 0 {
-                run.starts = powers.times(arithmetic, &run.starts, &run.power);
+    /// Runs up to the tail. A run that fails in any lane is tried again, and then on a longer transform.
+    fn checked_part<P: Powers<K>, const K: usize>(
+        &mut self,
+        mut runs: GerbiczLi<P, K>,
+        mut prefix: Prefix<K>,
+    ) -> Timed<Prefix<K>> {
+        let (plan, bits, first_bit, mut failures) = (&self.proved.plan, self.exponent.bits(), prefix.bits(), 0);
+        while bits - prefix.bits() >= 2 * TAIL_BITS {
+            let done = prefix.bits();
+            let mut most_squarings = (bits - done - TAIL_BITS).min(tuning::checked_run(done, bits, plan.has_form()));
+            if self.slot.is_some() {
+                // Runs start short and double, so that a kill costs at most half the work of this process.
+                most_squarings = most_squarings.min((done - first_bit).max(tuning::FIRST_SAVED_RUN));
             }
-            run.add_block((low..low + width).map(|bit| self.exponent.plane(bit)));
-            run.power = power;
+            let can_vanish = |lane: usize| failures > 0 && P::can_vanish(self.bases[lane], &plan.moduli[lane]);
+            let (result, timed) = runs.run(&RunRequest {
+                start: &prefix,
+                most_squarings,
+                clock: self.clock,
+                should_end: &|| self.slot.as_ref().is_some_and(Slot::is_wanted),
+                checks_late: self.slot.is_some(),
+                may_be_zero: Mask::of(plan.moduli.len(), can_vanish),
+            });
+            match result {
+                RunResult::Passed(longer) => {
+                    (prefix, failures) = (longer, 0);
+                    self.save(&prefix);
+                }
+                RunResult::Failed => failures += 1,
+                RunResult::NotChecked => {}
+            }
+            timed?;
+            if failures == MOST_UNPROVED_FAILURES && !runs.is_proved() {
+                runs.lengthen();
+                failures = 0;
+            } else if failures == MOST_PROVED_FAILURES {
+                faulty_machine("exact arithmetic keeps failing its check");
+            }
         }
-        (run, Ok(()))
+        Ok(prefix)
     }
-}
 
-impl<const K: usize> Run<K> {
-    /// Adds its bits to the sum, from the lowest.
-    fn add_block(&mut self, mut bits: impl Iterator<Item = Mask>) {
-        let mut carry = Mask::NONE;
-        for sum in &mut self.sum {
-            let bit = bits.next().unwrap_or(Mask::NONE);
-            (*sum, carry) = (*sum ^ bit ^ carry, (*sum & bit) | (carry & (*sum ^ bit)));
+    /// The remaining squarings, under the proved bound. They are repeated if a digit is no longer an integer.
+    fn tail<P: Powers<K>, const K: usize>(&self, power: &[Digits; K], done: u64) -> Timed<[Digits; K]> {
+        let (proved, bits) = (self.proved, 0..self.exponent.bits() - done);
+        for _ in 0..MOST_PROVED_FAILURES {
+            let step = |bit| Ok(self.exponent.plane(bit));
+            let end = P::new(proved, self.bases).squares(proved, power.clone(), bits.clone(), &step)?;
+            if end.iter().all(|x| proved.layout.has_integer_digits(x)) {
+                return Ok(end);
+            }
         }
-        self.blocks += 1;
+        faulty_machine("exact arithmetic keeps giving digits that are not integers")
     }
 
-    /// The lanes that pass the check.
-    fn holding(
-        &self,
-        (powers, arithmetic): (&impl Powers<K>, &Arithmetic),
-        start: &[Digits; K],
-        width: u64,
-        clock: Clock,
-    ) -> Timed<Mask> {
-        let step = |bit: u64| clock.check().map(|()| self.sum[bit as usize]);
-        let mut ends = powers.squares(arithmetic, powers.one(arithmetic), width..self.sum.len() as u64, &step)?;
-        ends = powers.times(arithmetic, &ends, &self.starts);
-        ends = powers.squares(arithmetic, ends, 0..width, &step)?;
-        // The starts and the ends differ in the first start and the last end. What is no number reads as 0.
-        ends = powers.times(arithmetic, &ends, start);
-        let starts = powers.times(arithmetic, &self.starts, &self.power);
-        let all = Mask::all(arithmetic.lanes());
-        let equal = ends.iter().zip(&starts).fold(all, |equal, (a, b)| equal & arithmetic.equal(a, b));
-        Ok(equal - zeros(arithmetic, &starts) - zeros(arithmetic, &ends))
+    fn save<const K: usize>(&mut self, prefix: &Prefix<K>) {
+        if let Some(slot) = &mut self.slot {
+            let n = self.proved.plan.moduli[0].to_u64_digits();
+            let values = prefix.integers().iter().map(|lanes| nearest_zero(self.proved.value(&lanes[0]), &n));
+            let mut values = Vec::from_iter(values);
+            switch_order(&mut values, self.exponent, prefix.bits());
+            slot.save(State::Residues { steps: prefix.bits(), values });
+        }
     }
 }
 
@@ -173,9 +128,4 @@ fn switch_order<T>(state: &mut [T], exponent: &Exponents, done: u64) {
     if done > 0 && exponent.plane(exponent.bits() - done).has(0) {
         state.reverse();
     }
-}
-
-/// The lanes in which all the residues are 0.
-fn zeros(arithmetic: &Arithmetic, residues: &[Digits]) -> Mask {
-    residues.iter().fold(Mask::all(arithmetic.lanes()), |zeros, x| zeros & arithmetic.zeros(x))
 }

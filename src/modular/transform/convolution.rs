@@ -96,7 +96,10 @@ pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
             _ => Kernels::boxed(AllLanes(floats.narrow()), layout),
         }
     }
-    with_shuffles!(backend, |floats| on(floats, layout), else unreachable!("it has no widths"))
+    let kernels = with_shuffles!(backend, |floats| on(floats, layout), else unreachable!("it has no widths"));
+    #[cfg(test)]
+    let kernels = super::tests::faults::injected(kernels, layout);
+    kernels
 }
 
 struct Kernels<S> {

@@ -1,5 +1,5 @@
 //! Long moduli, by floating-point transforms. Every product is exact, as [`bound`] proves, except in
-//! the powers of [`checked`], which tell when one was not.
+//! the runs of [`gerbicz`], whose check tells when one was not.
 //!
 //! A number is cut into signed digits, which a [`layout`] weights so that a cyclic or a negacyclic
 //! [`convolution`] is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`recognition`]
@@ -15,12 +15,14 @@ mod digits;
 mod extended;
 mod fold;
 mod form;
+mod gerbicz;
 mod groups;
 mod layout;
 mod length;
 mod plan;
 mod powers;
 mod products;
+mod proved;
 mod radix;
 mod recognition;
 mod ring;

@@ -17,6 +17,9 @@ pub trait Powers<const K: usize>: Sized {
     /// The most by which a squaring scales its digits.
     fn scale(bases: &[u64]) -> u64;
 
+    /// Whether a power of this base can be 0 modulo n.
+    fn can_vanish(base: u64, n: &BigUint) -> bool;
+
     fn new(arithmetic: &Arithmetic, bases: &[u64]) -> Self;
     fn one(&self, arithmetic: &Arithmetic) -> [Digits; K];
     fn times(&self, arithmetic: &Arithmetic, a: &[Digits; K], b: &[Digits; K]) -> [Digits; K];
@@ -35,6 +38,11 @@ impl Powers<1> for Scaled {
 
     fn scale(bases: &[u64]) -> u64 {
         bases.iter().copied().max().unwrap_or(1)
+    }
+
+    /// Every prime of n must then divide the base, so accepting a zero can never make a prime look composite.
+    fn can_vanish(base: u64, n: &BigUint) -> bool {
+        euclid::gcd(&base.into(), n) != BigUint::ONE
     }
 
     fn new(_: &Arithmetic, bases: &[u64]) -> Self {
@@ -68,6 +76,11 @@ impl Powers<2> for LucasPairs {
 
     fn scale(_: &[u64]) -> u64 {
         1
+    }
+
+    /// The root has norm 1, so it is a unit.
+    fn can_vanish(_: u64, _: &BigUint) -> bool {
+        false
     }
 
     fn new(arithmetic: &Arithmetic, bases: &[u64]) -> Self {

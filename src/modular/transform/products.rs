@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_bigint::{BigInt, BigUint};
 
 use super::convolution::{self, Columns, Convolution, Digits, Product, Spectrum, UNSCALED, widths};
+use super::digits::integer;
 use super::form::Form;
 use super::layout::{Capacity, Layout};
 use super::length::counts_of_digits;
@@ -140,7 +141,7 @@ impl Table {
         let (mut words, mut pending, mut shift) = (Vec::with_capacity(self.layout.form.n as usize / 32), 0i128, 0);
         for start in (0..length.rows).flat_map(|row| 2 * length.lanes * row..(2 * row + 1) * length.lanes) {
             for pair in digits[start..].chunks(2 * length.lanes * length.stride()) {
-                pending += i128::from(pair[0] as i64 + ((pair[length.lanes] as i64) << bits)) << shift;
+                pending += i128::from(integer(pair[0]) + (integer(pair[length.lanes]) << bits)) << shift;
                 shift += 2 * bits;
                 if shift >= 64 {
                     words.extend([pending as u32, (pending >> 32) as u32]);

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
 
+use super::digits::integer;
 use super::layout::Layout;
 use super::products::Products;
 use crate::modular::long::{self, Divisor};
@@ -38,7 +39,7 @@ impl Layout {
     pub fn low_word(&self, digits: &[f64]) -> u64 {
         let (mut word, mut weight) = (0u64, 1u64);
         for (place, base) in self.places().zip(self.bases()) {
-            word = word.wrapping_add(weight.wrapping_mul(digits[place] as i64 as u64));
+            word = word.wrapping_add(weight.wrapping_mul(integer(digits[place]) as u64));
             weight = weight.wrapping_mul(base as u64);
             if weight == 0 {
                 break;
@@ -71,7 +72,7 @@ impl Halving<'_> {
 
     fn value(&mut self, [low, high]: [usize; 2], digits: &[f64]) -> BigInt {
         if high - low == 1 {
-            return (digits[self.layout.place(self.layout.site(low))] as i64).into();
+            return integer(digits[self.layout.place(self.layout.site(low))]).into();
         }
         let middle = low.midpoint(high);
         let (above, below) = (self.value([middle, high], digits), self.value([low, middle], digits));

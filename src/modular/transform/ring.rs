@@ -1,15 +1,14 @@
 //! The ring of one long modulus, or of one in each lane, on transforms.
 
-use std::sync::Arc;
-
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::arithmetic::Arithmetic;
 use super::checked::CheckedPower;
 use super::convolution::{Digits, UNSCALED, as_scale, widths};
+use super::gerbicz::GerbiczLi;
 use super::plan::Plan;
 use super::powers::{LucasPairs, Powers, Scaled};
+use super::proved::Proved;
 use crate::checkpoint::Digest;
 use crate::modular::across::Across;
 use crate::modular::backend::Backend;
@@ -21,7 +20,7 @@ use crate::watch::{Clock, Timed};
 
 pub struct Transformed<'m, const LANES: usize> {
     moduli: &'m [&'m [u64]],
-    pub(super) arithmetic: Arithmetic,
+    pub(super) arithmetic: Proved,
 }
 
 impl<'m> Transformed<'m, 1> {
@@ -57,8 +56,7 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
     }
 
     pub(super) fn new(moduli: &'m [&'m [u64]], plan: Plan) -> Option<Self> {
-        let layout = plan.proved_layout()?;
-        Some(Self { moduli, arithmetic: Arithmetic::new(Arc::new(plan), layout) })
+        Some(Self { moduli, arithmetic: Proved::new(plan)? })
     }
 
     /// `None` if the check would not pay. It goes on from what a checkpoint has kept of the loop of that name.
@@ -68,19 +66,20 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
         (bases, start): (&[u64], impl FnOnce() -> [Digits; K]),
         (exponent, alone_from_bits): (&Exponents, u64),
     ) -> Option<Timed<[Digits; K]>> {
-        let (bits, bolder) = (exponent.bits(), || self.arithmetic.bolder(P::scale(bases), 0));
+        let (bits, proved) = (exponent.bits(), &self.arithmetic);
         if bits < if LANES > 1 { tuning::CHECKED_IN_LANES_FROM_BITS } else { alone_from_bits } {
             return None;
         }
         // One long number is checked even where that saves no digits, to catch faulty hardware.
-        let must_save_digits = LANES > 1 || bits < tuning::CHECKED_FROM_BITS;
-        let bold = if must_save_digits { Some(bolder()?) } else { None };
+        if LANES > 1 || bits < tuning::CHECKED_FROM_BITS {
+            GerbiczLi::<P, K>::shortest_unproved(proved, bases, 0)?;
+        }
         let (mut state, mut done, mut slot) = (start(), 0, None);
         if const { Self::IS_LONG } {
             slot = resume(self, name, clock, bits, (&mut state, &mut done));
         }
-        let bold = if done < bits { bold.or_else(bolder) } else { None };
-        Some(CheckedPower { proved: &self.arithmetic, bases, exponent, clock, slot }.run::<P, K>(bold, state, done))
+        let runs = || GerbiczLi::<P, K>::new(proved, bases, exponent);
+        Some(CheckedPower { proved, bases, exponent, clock, slot }.run(runs, state, done))
     }
 }
 

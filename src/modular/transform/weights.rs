@@ -50,6 +50,13 @@ impl Bases {
     }
 }
 
+/// For each base, what takes the forward weight of a digit with that base to the next one, and the same for the
+/// inverse weight.
+pub fn steps<const N: usize>(layout: &Layout, bases: [f64; N]) -> [[Extended; 2]; N] {
+    let ratio = layout.ratio();
+    bases.map(|base| [Extended::from(base) * ratio.reciprocal(), Extended::from(base).reciprocal() * ratio])
+}
+
 /// For each butterfly, the inverse weights of its digits and then the forward ones. An inverse weight
 /// is k over the weight, and over the growth in a transform and its inverse.
 pub struct Weights(pub Buffer<f64>);
@@ -62,10 +69,9 @@ impl Weights {
     }
 
     pub fn new(layout: &Layout) -> Self {
-        let (len, span, ratio, short) = (layout.len(), layout.length.span, layout.ratio(), layout.short_base());
+        let (len, span, short) = (layout.len(), layout.length.span, layout.short_base());
         let mut table = Buffer::with_len(2 * len);
-        let steps = [short, short * f64::from(layout.form.b)]
-            .map(|base| [Extended::from(base) * ratio.reciprocal(), Extended::from(base).reciprocal() * ratio]);
+        let steps = steps(layout, [short, short * f64::from(layout.form.b)]);
         let scale = Extended::from(f64::from(layout.form.k)) * Extended::from((len / 2) as f64).reciprocal();
         let Form { k, n, c, .. } = layout.form;
         let are_equal = k == 1 && c.abs() == 1 && n.is_multiple_of(len as u64);

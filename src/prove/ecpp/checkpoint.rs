@@ -1,122 +1,65 @@
-//! The chain of a proof in the making, and the lines that it is saved as. `docs/checkpoints.md` gives
-//! the format.
+//! The chain of a proof in the making, and its way into and out of a checkpoint.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
-use num_bigint::{BigInt, BigUint};
-use num_traits::ToPrimitive;
+use num_bigint::BigUint;
 
 use super::discriminants::Discriminant;
 use super::link::{Built, Link, Multiplication, Source};
-use crate::arith::residue;
 use crate::certificate::Curve;
-use crate::checkpoint::{CheckpointError, CheckpointFile, Digest, Keeper, Kind, damaged};
-use crate::modular::long;
-
-/// The time between two saves is so many times what one takes, within these bounds.
-const SAVES_APART: u32 = 50;
-const SAVE_INTERVAL: Duration = Duration::from_millis(250);
-const LONGEST_SAVE_INTERVAL: Duration = Duration::from_secs(60);
+use crate::checkpoint::{self, CheckpointError, Digest, Keeper, SavedCurve, SavedGroup, SavedLink, State};
 
 pub struct Checkpoint<'a> {
     pub(super) chain: Vec<Link>,
-    number: &'a BigUint,
-    /// Without a file, the chain is only kept in memory.
-    file: Option<CheckpointFile>,
-    /// The checkpoint of a test that goes on to a proof. It takes the lines as the bytes of one integer.
+    name: Digest,
+    /// Where the chain is handed in after each change. Without one, it is only kept in memory.
     keeper: Option<&'a Keeper<'a>>,
-    /// The links as they were last saved, with their lines.
-    written: Vec<(Link, String)>,
-    due_at: Instant,
+    /// The checkpoint that the prover itself must save. That of a test is saved by its owner.
+    file: Option<checkpoint::Checkpoint>,
+    /// The links as they were last handed in.
+    saved: Vec<Arc<SavedLink>>,
 }
 
 impl<'a> Checkpoint<'a> {
-    /// The chain that the file or the keeper holds for `number`, or an empty one.
-    pub fn open(path: Option<&Path>, keeper: Option<&'a Keeper>, number: &'a BigUint) -> Result<Self, CheckpointError> {
-        let file = path.map(|path| CheckpointFile::new(path, Kind::Proof));
-        let mut checkpoint = Self {
-            chain: Vec::new(),
-            number,
-            file: file.clone(),
-            keeper,
-            written: Vec::new(),
-            due_at: Instant::now() + SAVE_INTERVAL,
+    /// The chain that the keeper holds for n, or an empty one.
+    pub fn open(path: Option<&Path>, keeper: Option<&'a Keeper>, n: &BigUint) -> Result<Self, CheckpointError> {
+        let file = path.map(|path| checkpoint::Checkpoint::for_proof(path, n)).transpose()?;
+        let (name, mut chain) = (checkpoint::name_of_chain(n), Vec::<Link>::new());
+        let own = file.as_ref().map(|file| file.keeper(0));
+        let saved = match keeper.or(own.as_ref()).and_then(|keeper| keeper.claim(name)).as_deref() {
+            Some(State::Chain(links)) => links.clone(),
+            _ => Vec::new(),
         };
-        if let Some(file) = file
-            && let Some(body) = file.read()?
-        {
-            checkpoint.load(&body).map_err(|cause| file.error(cause))?;
-        }
-        let kept = keeper.and_then(|keeper| keeper.begin(checkpoint.name()).1?.values.pop());
-        if kept.is_some_and(|lines| checkpoint.load(&String::from_utf8_lossy(&lines.to_bytes_be().1)).is_err()) {
-            checkpoint.chain.clear();
-        }
-        Ok(checkpoint)
-    }
-
-    fn name(&self) -> Digest {
-        Digest::of("chain").and(&self.number.to_u64_digits())
-    }
-
-    fn load(&mut self, body: &str) -> Result<(), String> {
-        let mut lines = body.lines().zip(2..);
-        if lines.next().is_none_or(|(line, _)| line != format!("number {}", long::to_decimal(self.number))) {
-            return Err("it is for another number; name a new file".into());
-        }
-        lines.try_for_each(|(line, number)| {
-            self.load_line(line).ok_or_else(|| damaged(&format!("line {number} is wrong")))
-        })
-    }
-
-    fn load_line(&mut self, line: &str) -> Option<()> {
-        let (word, values) = line.split_once(' ')?;
-        let values: Vec<BigInt> = values.split(' ').map(|value| value.parse().ok()).collect::<Option<_>>()?;
-        let n = self.chain.last().map_or(self.number, |link| &link.q).clone();
-        let (cofactor, q, source) = match (word, &values[..]) {
-            ("n-1", [s, q]) => (s, q, Source::Predecessor),
-            ("n+1", [s, q]) => (s, q, Source::Successor),
-            ("curve", [s, q, d, roots @ ..]) => {
-                let roots = roots.iter().map(|root| residue(root, &n)).collect();
-                (s, q, Source::Curve(Multiplication { discriminant: Discriminant::new((-d).to_u32()?)?, roots }))
+        for link in &saved {
+            match (restored(chain.last().map_or(n, |previous| &previous.q), link), &file) {
+                (Some(link), _) => chain.push(link),
+                (None, Some(file)) => return Err(file.damaged(format!("link {} is wrong", chain.len() + 1))),
+                (None, None) => break,
             }
-            ("draft" | "built", values) => {
-                let curve = match values {
-                    [j, t] => Curve::Invariant { j: j.clone(), t: t.clone() },
-                    [a, b, t] => Curve::Twisted { a: a.clone(), b: b.clone(), t: t.clone() },
-                    _ => return None,
-                };
-                let link = self.chain.last_mut().filter(|link| matches!(link.source, Source::Curve(_)))?;
-                link.built = if word == "draft" { Built::UpToTwist(curve) } else { Built::Yes(curve) };
-                return Some(());
-            }
-            _ => return None,
-        };
-        let link = Link { n, cofactor: cofactor.to_biguint()?, q: q.to_biguint()?, source, built: Built::No };
-        link.is_consistent().then(|| self.chain.push(link))
+        }
+        Ok(Self { chain, name, keeper, file, saved })
     }
 
-    fn text(&mut self) -> String {
-        let mut known = std::mem::take(&mut self.written).into_iter();
-        let with_lines = |link: &Link| {
-            known.next().filter(|(known, _)| known == link).unwrap_or_else(|| (link.clone(), lines(link)))
-        };
-        self.written = self.chain.iter().map(with_lines).collect();
-        let first = format!("number {}\n", long::to_decimal(self.number));
-        self.written.iter().fold(first, |text, (_, lines)| text + lines)
+    /// Hands in the chain. Links that have not changed stay the same objects, and so keep their text.
+    fn publish(&mut self) {
+        let own = self.file.as_ref().map(|file| file.keeper(0));
+        let Some(keeper) = self.keeper.or(own.as_ref()) else { return };
+        let mut known = std::mem::take(&mut self.saved).into_iter();
+        let shared = |link: SavedLink| known.next().filter(|known| **known == link).unwrap_or_else(|| Arc::new(link));
+        self.saved = self.chain.iter().map(saved).map(shared).collect();
+        keeper.save(self.name, State::Chain(self.saved.clone()));
     }
 
     pub fn save(&mut self) -> Result<(), CheckpointError> {
-        if self.file.is_none() && self.keeper.is_none() {
-            return Ok(());
-        }
-        let (start, text) = (Instant::now(), self.text());
-        if let Some(keeper) = self.keeper {
-            keeper.begin(self.name()).0.keep(0, vec![BigUint::from_bytes_be(text.as_bytes()).into()]);
-        }
-        let saved = self.file.as_ref().map_or(Ok(()), |file| file.write(&text));
-        self.due_at = Instant::now() + SAVE_INTERVAL.max(start.elapsed() * SAVES_APART).min(LONGEST_SAVE_INTERVAL);
-        saved
+        self.publish();
+        self.file.as_ref().map_or(Ok(()), |file| file.save_within(Duration::ZERO))
+    }
+
+    pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
+        self.publish();
+        self.file.as_ref().map_or(Ok(()), |file| file.save_if_due())
     }
 
     /// After a proof has failed to verify, so that the next run builds them again.
@@ -124,27 +67,47 @@ impl<'a> Checkpoint<'a> {
         self.chain.iter_mut().for_each(|link| link.built = Built::No);
         self.save()
     }
-
-    pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
-        if Instant::now() >= self.due_at { self.save() } else { Ok(()) }
-    }
 }
 
-fn lines(Link { cofactor, q, source, built, .. }: &Link) -> String {
-    let link = match source {
-        Source::Predecessor => format!("n-1 {cofactor} {q}"),
-        Source::Successor => format!("n+1 {cofactor} {q}"),
+fn saved(Link { cofactor, q, source, built, .. }: &Link) -> SavedLink {
+    let parameters = match built {
+        Built::UpToTwist(Curve::Invariant { j, t }) | Built::Yes(Curve::Invariant { j, t }) => Some(vec![j, t]),
+        Built::Yes(Curve::Twisted { a, b, t }) => Some(vec![a, b, t]),
+        _ => None,
+    };
+    let is_twist_known = matches!(built, Built::Yes(_));
+    let curve = parameters.map(|all| SavedCurve { parameters: all.into_iter().cloned().collect(), is_twist_known });
+    let group = match source {
+        Source::Predecessor => SavedGroup::Predecessor,
+        Source::Successor => SavedGroup::Successor,
         Source::Curve(Multiplication { discriminant, roots }) => {
-            let roots = String::from_iter(roots.iter().map(|root| format!(" {root}")));
-            format!("curve {cofactor} {q} -{}{roots}", discriminant.size)
+            SavedGroup::Curve { discriminant: discriminant.size, roots: roots.clone(), curve }
         }
     };
-    let word = if matches!(built, Built::Yes(_)) { "built" } else { "draft" };
-    match built {
-        Built::UpToTwist(Curve::Invariant { j, t }) | Built::Yes(Curve::Invariant { j, t }) => {
-            format!("{link}\n{word} {j} {t}\n")
+    SavedLink::new(cofactor.clone(), q.clone(), group)
+}
+
+/// The link for n, if the descent could have found it.
+fn restored(n: &BigUint, link: &SavedLink) -> Option<Link> {
+    let (source, curve) = match &link.group {
+        SavedGroup::Predecessor => (Source::Predecessor, None),
+        SavedGroup::Successor => (Source::Successor, None),
+        SavedGroup::Curve { discriminant, roots, curve } => {
+            let roots = roots.iter().map(|root| root % n).collect();
+            (Source::Curve(Multiplication { discriminant: Discriminant::new(*discriminant)?, roots }), curve.as_ref())
         }
-        Built::Yes(Curve::Twisted { a, b, t }) => format!("{link}\n{word} {a} {b} {t}\n"),
-        _ => link + "\n",
-    }
+    };
+    let built = match curve {
+        None => Built::No,
+        Some(SavedCurve { parameters, is_twist_known }) => {
+            let curve = match &parameters[..] {
+                [j, t] => Curve::Invariant { j: j.clone(), t: t.clone() },
+                [a, b, t] => Curve::Twisted { a: a.clone(), b: b.clone(), t: t.clone() },
+                _ => return None,
+            };
+            if *is_twist_known { Built::Yes(curve) } else { Built::UpToTwist(curve) }
+        }
+    };
+    let link = Link { n: n.clone(), cofactor: link.cofactor.clone(), q: link.q.clone(), source, built };
+    link.is_consistent().then_some(link)
 }

@@ -3,7 +3,7 @@
 use primecheck::BigInt;
 
 use crate::input::number::evaluate;
-use crate::input::proviso::{Passes, Quota, Row};
+use crate::input::proviso::{Passes, Quota, QuotaRow, Row};
 use crate::input::sink::Sink;
 use crate::input::text::characters::{after_word, quoted, split_while};
 
@@ -33,6 +33,13 @@ pub struct Template {
     /// From `{number_primes,$a,1}`: the variable, and how many primes are wanted for each value.
     quota: Option<(usize, u64)>,
     passes: Passes,
+    /// Of the formula, for [`QuotaRow::hash`].
+    hash: u64,
+}
+
+/// Takes a text and its end into a 64-bit FNV-1a hash. Checkpoints hold these, so it must never change.
+fn hashed(hash: u64, text: &str) -> u64 {
+    text.bytes().chain([0]).fold(hash, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 struct Expression {
@@ -136,7 +143,8 @@ impl Template {
         });
         let quota =
             quota.map(|quota| quota.ok_or("has a request that is not like {number_primes,$a,1}")).transpose()?;
-        Ok(Self { expressions, variables, quota, passes: Passes::default() })
+        let hash = formula.split_whitespace().fold(0xcbf2_9ce4_8422_2325, hashed);
+        Ok(Self { expressions, variables, quota, passes: Passes::default(), hash })
     }
 
     /// Whether a variable directly follows an operand, as `$b` does in `2^$a$b`, so that its sign is
@@ -166,9 +174,17 @@ impl Template {
     pub fn emit(&self, values: &[impl AsRef<str>], sink: &mut Sink) -> bool {
         let key = |variable: usize| values[variable].as_ref().trim_start_matches(['+', '0']).into();
         let quota = self.quota.map(|(variable, most)| Quota { passes: self.passes.clone(), key: key(variable), most });
-        if quota.as_ref().is_some_and(Quota::is_met) {
-            return true;
+        let (first, has_quota) = (sink.batch.len(), quota.is_some());
+        let is_sound = quota.as_ref().is_some_and(Quota::is_met) || self.read_row(values, quota, sink);
+        if has_quota {
+            let hash = values.iter().fold(self.hash, |hash, value| hashed(hash, value.as_ref()));
+            let row = QuotaRow { indexes: first..sink.batch.len(), width: self.expressions.len(), hash };
+            sink.batch.provisos.quota_rows.push(row);
         }
+        is_sound
+    }
+
+    fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, sink: &mut Sink) -> bool {
         let (mut row, mut is_sound) = (Row { first: sink.batch.len(), are_conditional: Vec::new(), quota }, true);
         for ((label, value), expression) in self.candidates(values, sink).into_iter().zip(&self.expressions) {
             if is_sound || !expression.is_conditional {

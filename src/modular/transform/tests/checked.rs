@@ -3,64 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::super::arithmetic::Arithmetic;
 use super::super::checked::CheckedPower;
-use super::super::convolution::{Scales, Spectrum};
+use super::super::gerbicz::GerbiczLi;
 use super::super::powers::{LucasPairs, Powers, Scaled};
+use super::super::proved::Proved;
+use super::faults::Fault;
 use super::*;
 use crate::arith::lucas::unit_term;
 use crate::checkpoint::{Keeper, States};
 use crate::modular::{Exponents, Mask, Ring};
 use crate::tests::lucas_terms;
 use crate::watch::{Stage, TimedOut, Watch};
-
-/// Counts its products, and spoils a word of some.
-struct Faulty {
-    sound: Box<dyn Convolution>,
-    products: Arc<AtomicU64>,
-    fault: (u64, fn(f64) -> f64),
-}
-
-impl Convolution for Faulty {
-    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
-        self.sound.sum(terms)
-    }
-
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
-        self.sound.overwrite(x, lanes, chosen);
-    }
-
-    fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask) {
-        self.sound.exchange(pair, lanes);
-    }
-
-    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
-        self.sound.carry(digits, wrap);
-    }
-
-    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
-        self.sound.forward(digits, wrap)
-    }
-
-    fn spectrum(&self, columns: Columns) -> Spectrum {
-        self.sound.spectrum(columns)
-    }
-
-    fn multiply(&self, columns: &mut Columns, product: Product) {
-        self.sound.multiply(columns, product);
-    }
-
-    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
-        self.sound.inverse(columns, scales, addend, onward);
-        if self.products.fetch_add(1, Relaxed) == self.fault.0 {
-            columns.data[5] = self.fault.1(columns.data[5]);
-        }
-    }
-
-    fn worst_error(&self, product: Columns) -> f64 {
-        self.sound.worst_error(product)
-    }
-}
 
 /// `expected` gives the residues of a lane from its base, its exponent and its modulus.
 fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &BigUint) -> [BigUint; K]) {
@@ -78,30 +31,31 @@ fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &Bi
             let (bases, exponent) = (&all_bases[..moduli.len()], &Exponents::new(&exponents[..moduli.len()]));
             let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));
             let limbs = Vec::from_iter(limbs.iter().map(Vec::as_slice));
-            let plan = Arc::new(Clock::untimed(|clock| {
+            let plan = Clock::untimed(|clock| {
                 Plan::by_form(backend, limbs[0], clock)?.map_or_else(|| Plan::for_any(backend, &limbs, clock), Ok)
-            }));
-            let proved = &Arithmetic::new(plan.clone(), plan.proved_layout().expect("it is worth using"));
+            });
+            let proved = &Proved::new(plan).expect("it is worth using");
+            let plan = &proved.plan;
             let of_lanes = Vec::from_iter((0..moduli.len()).map(|i| expected(bases[i], &exponents[i], &moduli[i])));
             let stored = |part: usize| proved.digits_of(|i| plan.stored(&of_lanes[i][part].to_u64_digits(), i));
-            let products_taken = |layout: &Layout, fault: (u64, fn(f64) -> f64)| {
-                let (mut bold, products) = (Arithmetic::new(plan.clone(), layout.clone()), Arc::new(AtomicU64::new(0)));
-                bold.convolution = Box::new(Faulty { sound: bold.convolution, products: products.clone(), fault });
+            // Only the shorter transforms are made under the fault, so only their operations are counted.
+            let operations = |layout: &Layout, fault: Fault| {
                 let power = CheckedPower { proved, bases, exponent, clock: Clock::NONE, slot: None };
-                let found = power.run::<P, K>(Some(bold), P::new(proved, bases).one(proved), 0).unwrap();
+                let runs = || GerbiczLi::<P, K>::on(proved, Some(layout.clone()), bases, exponent);
+                let (found, count) = fault.inject(|| power.run(runs, P::new(proved, bases).one(proved), 0).unwrap());
                 assert!((0..K).all(|part| proved.equal(&found[part], &stored(part)) == Mask::all(moduli.len())));
-                products.load(Relaxed)
+                count
             };
             let likely = plan.likely_layout(P::scale(bases), [0, usize::MAX]).expect("some length has room");
-            let clean = products_taken(&likely, (u64::MAX, |x| x));
-            for fault in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
-                assert!(products_taken(&likely, (clean / 3, fault)) > clean * 5 / 4);
+            let clean = operations(&likely, Fault::NONE);
+            for spoil in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
+                assert!(operations(&likely, Fault { at: clean / 3, spoil, ..Fault::NONE }) > clean * 5 / 4);
             }
             let shape = if moduli.len() == 1 { [4; 2] } else { [lanes, 1] };
             let counts = length::counts_of_digits(plan.form.n as usize / 34, shape[1]);
             let short = counts.filter_map(|digits| Layout::new(plan.form, shape, digits)).next().unwrap();
             // It fails twice, and is then left for a longer one.
-            assert!(short.len() < likely.len() && products_taken(&short, (u64::MAX, |x| x)) != clean);
+            assert!(short.len() < likely.len() && operations(&short, Fault::NONE) > clean * 5 / 4);
         }
     });
 }
@@ -137,7 +91,7 @@ fn a_checked_ladder_and_a_plain_one_go_on_from_each_other() {
         for is_checked in [false, true] {
             let (states, stop, least) =
                 (States::default(), Arc::new(AtomicBool::new(false)), Arc::new(AtomicU64::new(0)));
-            let (keeper, seen) = (Keeper { states: &states, owner: 0 }, (stop.clone(), least.clone()));
+            let (keeper, seen) = (Keeper { states: &states, position: 0 }, (stop.clone(), least.clone()));
             let watch = Watch::default().observer(move |progress| {
                 seen.0.store(progress.stage == Stage::Exponentiation && progress.done > 3000, Relaxed);
                 seen.1.fetch_min(progress.done, Relaxed);
@@ -166,4 +120,17 @@ fn the_checked_powers_of_a_wagstaff_prime_end_right() {
             assert_eq!(ring.values(&power), [BigUint::ONE]);
         }
     });
+}
+
+/// The check cannot confirm a zero, which must be accepted all the same when it is the true power.
+#[test]
+fn a_power_that_is_truly_zero_is_accepted() {
+    let n = BigUint::from(3u32).pow(5100);
+    let (limbs, exponent) = (n.to_u64_digits(), Exponents::new(&[&n - 1u32]));
+    let moduli = [&limbs[..]];
+    let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, true, clock)) else {
+        return;
+    };
+    let power = ring.checked_power(&[&[3]], &exponent, Clock::NONE).expect("the base is small").unwrap();
+    assert_eq!(ring.values(&power), [BigUint::ZERO]);
 }

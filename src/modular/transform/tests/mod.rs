@@ -1,6 +1,7 @@
 //! The transforms at the limits of their lengths, against `num-bigint`.
 
 mod checked;
+pub(super) mod faults;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -8,13 +9,14 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::convolution::{self, Columns, Convolution, Digits, Product, UNSCALED, widths};
+use super::extended::Extended;
 use super::form::Form;
 use super::layout::{Capacity, Layout, Site};
 use super::plan::Plan;
 use super::ring::Transformed;
 use super::roots::{Roots, Wrap};
 use super::weights::{Weights, turn_of_row};
-use super::{bound, length};
+use super::{bound, length, weights};
 use crate::modular::backend::Backend;
 use crate::modular::buffer::Buffer;
 use crate::modular::suite::{exercise, strained};
@@ -144,6 +146,23 @@ fn extreme_digits_multiply_exactly_and_stay_under_the_proved_bound() {
             }
         }
     });
+}
+
+/// After all the digits, the running product of the weights must have come to |c| exactly.
+#[test]
+fn the_weights_drift_no_further_than_the_bound_allows() {
+    let mut worst = 0f64;
+    for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 300_007, 1_000_003, 50_021]) {
+        let form = Form { n: (f64::from(bits) / f64::from(form.b).log2()) as u64, ..form };
+        let layout = Layout::shortest(form, [4; 2], Capacity::Proved(1.0), [0, usize::MAX]).unwrap();
+        let bases = [layout.short_base(), layout.short_base() * f64::from(form.b), layout.last_base()];
+        let steps = weights::steps(&layout, bases);
+        let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][0];
+        let last = layout.bases().fold(Extended::from(1.0), |weight, base| weight * step(base));
+        let c = f64::from(form.c.unsigned_abs());
+        worst = worst.max(((last + Extended::from(-c)).0 / c).abs() / bound::weight_drift(layout.len()));
+    }
+    assert!((0.001..1.0).contains(&worst), "{worst}");
 }
 
 #[test]

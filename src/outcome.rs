@@ -22,7 +22,7 @@ pub enum Verdict {
     NotPrime,
     /// A safe prime was asked for: N passes, but (N-1)/2 does not.
     NotSafe,
-    /// Time ran out, or no base was usable.
+    /// Time ran out, no base was usable, or the number exceeds a [`Limit`].
     Unknown,
 }
 
@@ -53,7 +53,7 @@ impl fmt::Display for Verdict {
 }
 
 /// Proof that a number n is composite, which one line of any language can recheck.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Evidence {
     /// A divisor other than 1 and n.
@@ -138,8 +138,18 @@ impl Test {
     }
 }
 
+/// Why a number is too large to be tested at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The test needs more memory than the process may use.
+    Memory,
+    /// The method cannot take a number of this size on any machine.
+    Method,
+}
+
 /// A verdict with its grounds.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The verdict.
@@ -160,6 +170,8 @@ pub struct Outcome {
     pub timed_out: bool,
     /// How far the work had then come, if it had begun.
     pub progress: Option<Box<Progress>>,
+    /// The limit that the number exceeds, if that is why the verdict is unknown.
+    pub exceeded: Option<Limit>,
     /// The outcome for (N-1)/2, if a safe prime was asked for and N passed.
     pub half: Option<Box<Outcome>>,
 }
@@ -176,6 +188,7 @@ impl Outcome {
             res64: None,
             timed_out: false,
             progress: None,
+            exceeded: None,
             half: None,
         }
     }
@@ -194,6 +207,15 @@ impl Outcome {
         Self { timed_out: true, progress: progress.map(Box::new), ..Self::new(Verdict::Unknown, test) }
     }
 
+    pub(crate) fn too_large(test: Test, limit: Limit) -> Self {
+        Self { exceeded: Some(limit), ..Self::new(Verdict::Unknown, test) }
+    }
+
+    /// Whether the test was cut short, or never began.
+    pub(crate) fn was_stopped(&self) -> bool {
+        self.timed_out || self.exceeded.is_some()
+    }
+
     /// The outcome for N as a safe prime, from its own and that for (N-1)/2.
     pub(crate) fn with_half(self, half: Self) -> Self {
         let verdict = match half.verdict {
@@ -201,6 +223,7 @@ impl Outcome {
             Verdict::ProbablePrime | Verdict::Unknown => half.verdict,
             _ => Verdict::NotSafe,
         };
-        Self { verdict, timed_out: half.timed_out, progress: half.progress.clone(), half: Some(Box::new(half)), ..self }
+        let (timed_out, progress, exceeded) = (half.timed_out, half.progress.clone(), half.exceeded);
+        Self { verdict, timed_out, progress, exceeded, half: Some(Box::new(half)), ..self }
     }
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{Evidence, Outcome, Test, Verdict};
+use crate::outcome::{Evidence, Outcome, Test, Verdict};
 
 const VERDICTS: [Verdict; 7] = {
     use Verdict::*;
@@ -28,7 +28,7 @@ const TESTS: [Test; 12] = {
 const EVIDENCE: [fn(BigUint) -> Evidence; 4] =
     [Evidence::Divisor, Evidence::FermatWitness, Evidence::EulerWitness, Evidence::StrongWitness];
 
-/// For one that did not run out of time.
+/// For one whose test was not stopped.
 pub fn write(outcome: &Outcome) -> String {
     let fields = [
         outcome.evidence.as_ref().map(|evidence| format!(" {} {:x}", evidence.kind(), evidence.value())),

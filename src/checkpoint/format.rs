@@ -1,0 +1,239 @@
+//! The lines between a checkpoint's version and its checksum. `docs/checkpoints.md` describes them.
+//!
+//! Version 3 is written. Versions 1 and 2, which held a proof and tests, are read into the same [`Contents`].
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+use std::io;
+use std::sync::Arc;
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::Num;
+
+use super::chain::{self, SavedLink, name_of_chain};
+use super::digest::Digest;
+use super::error::Cause;
+use super::input::{InputMarks, is_marked_count};
+use super::outcome_text;
+use super::results::{Entry, Phase, Results};
+use super::states::{OwnedState, State, States};
+use crate::modular::long;
+use crate::outcome::{Evidence, Test};
+
+/// What a checkpoint is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Job {
+    /// A list of numbers, under the method and options with this digest. The seed is for random bases.
+    Tests { settings: Digest, seed: u64 },
+    /// A certificate for the number with this digest.
+    Proof { number: Digest },
+}
+
+impl Job {
+    pub fn proof_of(n: &BigUint) -> Self {
+        Self::Proof { number: name_of_chain(n) }
+    }
+}
+
+/// What the file holds, apart from the states.
+#[derive(Debug)]
+pub struct Contents {
+    pub job: Job,
+    pub input: InputMarks,
+    pub results: Results,
+}
+
+impl Contents {
+    pub fn new(job: Job) -> Self {
+        Self { job, input: InputMarks::default(), results: Results::default() }
+    }
+
+    /// The lines of version 3.
+    pub fn text(&self, states: &BTreeMap<Digest, OwnedState>) -> String {
+        let mut text = String::new();
+        self.write(&mut text, states).expect("a string takes any text");
+        text
+    }
+
+    fn write(&self, text: &mut String, states: &BTreeMap<Digest, OwnedState>) -> fmt::Result {
+        match self.job {
+            Job::Tests { settings, seed } => writeln!(text, "job tests {settings} seed {seed}")?,
+            Job::Proof { number } => writeln!(text, "job proof {number}")?,
+        }
+        self.input.all().try_for_each(|(count, digest)| writeln!(text, "input {count} {digest}"))?;
+        self.results
+            .table()
+            .iter()
+            .try_for_each(|outcome| writeln!(text, "outcome {}", outcome_text::write(outcome)))?;
+        for (position, phase, segment) in self.results.segments() {
+            write!(text, "{} {position} {}", if phase == Phase::Test { "tested" } else { "proved" }, segment.digest)?;
+            for Entry { gap, outcome, count, res64 } in segment.entries() {
+                write!(text, " {gap}:{outcome}")?;
+                Some(count).filter(|&count| count > 1).iter().try_for_each(|count| write!(text, "*{count}"))?;
+                res64.iter().try_for_each(|res64| write!(text, "={res64:016X}"))?;
+            }
+            text.push('\n');
+        }
+        if self.results.has_forgotten_positions() {
+            text.push_str("renumbered\n");
+        }
+        for (name, OwnedState { position, state }) in states {
+            match &**state {
+                State::Residues { steps, values } => {
+                    write!(text, "loop {position} {name} {steps}")?;
+                    values.iter().try_for_each(|value| write!(text, " {value:x}"))?;
+                    text.push('\n');
+                }
+                State::Divisors { below } => writeln!(text, "divisors {position} {name} {below}")?,
+                State::Chain(links) => {
+                    writeln!(text, "chain {position} {name}")?;
+                    text.extend(links.iter().map(|link| link.text()));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads the lines of any version.
+pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -> Result<(Contents, States), Cause> {
+    let wrong = |number: usize| Cause::Damaged(format!("line {number} is wrong"));
+    let mut parser = Parser::new(version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
+    for (line, number) in lines.zip(3..) {
+        parser.line(&line?).ok_or_else(|| wrong(number))?;
+    }
+    parser.end_chain();
+    parser.last_mark.into_iter().for_each(|(count, digest)| parser.contents.input.insert(count, digest));
+    Ok((parser.contents, parser.states))
+}
+
+struct Parser {
+    version: u32,
+    contents: Contents,
+    states: States,
+    /// The name, the position and the links so far of the chain that the lines now belong to.
+    chain: Option<(Digest, u64, Vec<SavedLink>)>,
+    last_mark: Option<(u64, Digest)>,
+}
+
+impl Parser {
+    /// From the line that says what the file is for.
+    fn new(version: u32, line: &str) -> Option<Self> {
+        let (job, chain) = match (version, &Vec::from_iter(line.split(' '))[..]) {
+            (1, ["number", n]) => {
+                let n = long::from_decimal(n)?;
+                (Job::proof_of(&n), Some((name_of_chain(&n), 0, Vec::new())))
+            }
+            (2, ["settings", settings, "seed", seed]) | (3, ["job", "tests", settings, "seed", seed]) => {
+                (Job::Tests { settings: Digest::parse(settings)?, seed: seed.parse().ok()? }, None)
+            }
+            (3, ["job", "proof", number]) => (Job::Proof { number: Digest::parse(number)? }, None),
+            _ => return None,
+        };
+        Some(Self { version, contents: Contents::new(job), states: States::default(), chain, last_mark: None })
+    }
+
+    fn line(&mut self, line: &str) -> Option<()> {
+        if self.chain.as_mut().is_some_and(|(.., links)| chain::read_line(links, line).is_some()) {
+            return Some(());
+        }
+        self.end_chain();
+        let phase = |word: &str| if word == "proved" { Phase::Proof } else { Phase::Test };
+        match (self.version, &Vec::from_iter(line.split(' '))[..]) {
+            (2 | 3, ["input", count, digest]) => self.mark(count.parse().ok()?, Digest::parse(digest)?),
+            (2 | 3, ["loop", position, name, steps, values @ ..]) => {
+                let values =
+                    values.iter().map(|value| BigInt::from_str_radix(value, 16).ok()).collect::<Option<_>>()?;
+                let state = match self.version {
+                    2 => state_of_version_2(steps.parse().ok()?, values)?,
+                    _ => State::Residues { steps: steps.parse().ok()?, values },
+                };
+                self.states.insert(Digest::parse(name)?, position.parse().ok()?, state);
+            }
+            (2, [word @ ("tested" | "explained" | "proved"), position, digest, outcome @ ..]) => {
+                self.outcome_of_version_2(position.parse().ok()?, phase(word), Digest::parse(digest)?, outcome)?;
+            }
+            (3, ["outcome", words @ ..]) => {
+                let next = self.contents.results.table().len() as u64;
+                (self.contents.results.index_of(outcome_text::read(words)?) == next).then_some(())?;
+            }
+            (3, [word @ ("tested" | "proved"), position, digest, entries @ ..]) => {
+                let entries: Vec<_> = entries.iter().map(|text| self.entry(text)).collect::<Option<_>>()?;
+                let [Entry { gap: 0, count: 1, .. }, later @ ..] = &entries[..] else { return None };
+                later.iter().all(|entry| entry.gap > 0).then_some(())?;
+                self.contents.results.insert(position.parse().ok()?, phase(word), Digest::parse(digest)?, &entries);
+            }
+            (3, ["renumbered"]) => self.contents.results.forget_positions(),
+            (3, ["divisors", position, name, below]) => {
+                let state = State::Divisors { below: below.parse().ok()? };
+                self.states.insert(Digest::parse(name)?, position.parse().ok()?, state);
+            }
+            (3, ["chain", position, name]) => {
+                self.chain = Some((Digest::parse(name)?, position.parse().ok()?, Vec::new()))
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn end_chain(&mut self) {
+        if let Some((name, position, links)) = self.chain.take() {
+            self.states.insert(name, position, chain_state(links));
+        }
+    }
+
+    /// Version 2 has a mark for nearly every number, of which those of the first few thousand are worth keeping.
+    fn mark(&mut self, count: u64, digest: Digest) {
+        if self.version > 2 || count <= 4096 || is_marked_count(count) {
+            self.contents.input.insert(count, digest);
+        }
+        self.last_mark = Some((count, digest));
+    }
+
+    /// `GAP:OUTCOME`, then perhaps `*COUNT`, then perhaps `=RES64`.
+    fn entry(&self, text: &str) -> Option<Entry> {
+        let (text, res64) = match text.split_once('=') {
+            Some((text, res64)) => (text, Some(u64::from_str_radix(res64, 16).ok()?)),
+            None => (text, None),
+        };
+        let (text, count) = text.split_once('*').unwrap_or((text, "1"));
+        let (gap, outcome) = text.split_once(':')?;
+        let entry = Entry { gap: gap.parse().ok()?, outcome: outcome.parse().ok()?, count: count.parse().ok()?, res64 };
+        (entry.outcome < self.contents.results.table().len() as u64 && entry.count > 0).then_some(entry)
+    }
+
+    /// It becomes a segment of one number. A divisor below 256 is found again at once, so it is not worth its memory.
+    fn outcome_of_version_2(&mut self, position: u64, phase: Phase, digest: Digest, words: &[&str]) -> Option<()> {
+        let (mut outcome, results) = (outcome_text::read(words)?, &mut self.contents.results);
+        let is_trivial = matches!(&outcome.evidence, Some(Evidence::Divisor(divisor)) if divisor.bits() <= 8);
+        if !(is_trivial && outcome.test == Test::Trial) {
+            let res64 = outcome.res64.take();
+            let entry = Entry { gap: 0, outcome: results.index_of(outcome), count: 1, res64 };
+            results.insert(position, phase, digest, &[entry]);
+        }
+        Some(())
+    }
+}
+
+fn chain_state(links: Vec<SavedLink>) -> State {
+    State::Chain(links.into_iter().map(Arc::new).collect())
+}
+
+/// Version 2 wrote every state as a loop. A search for divisors had no values, and a chain had one: the lines of
+/// version 1, as the bytes of an integer.
+fn state_of_version_2(steps: u64, values: Vec<BigInt>) -> Option<State> {
+    let text =
+        |value: &BigInt| String::from_utf8(value.to_bytes_be().1).ok().filter(|text| text.starts_with("number "));
+    Some(match &values[..] {
+        [] => State::Divisors { below: steps },
+        [value]
+            if steps == 0
+                && let Some(text) = text(value) =>
+        {
+            let mut links = Vec::new();
+            text.lines().skip(1).try_for_each(|line| chain::read_line(&mut links, line))?;
+            chain_state(links)
+        }
+        _ => State::Residues { steps, values },
+    })
+}

@@ -1,0 +1,223 @@
+//! The checkpoint that a checker or a prover holds.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use num_bigint::BigUint;
+
+use super::digest::Digest;
+use super::error::{Cause, CheckpointError};
+use super::file::LockedFile;
+use super::format::{self, Contents, Job};
+use super::results::Phase;
+use super::states::{Keeper, States};
+use crate::modular::Numbers;
+use crate::outcome::Outcome;
+
+/// How long [`Checkpoint::save`] waits for the running loops. One whose thread has been lent to other work cannot
+/// answer at all.
+const LONGEST_WAIT: Duration = Duration::from_secs(20);
+
+/// For [`Checkpoint::save_if_due`], the time between two saves is so many times what one takes, within these bounds.
+const SAVES_APART: u32 = 50;
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(250);
+const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
+
+/// Keeps the work of a [`Checker`](crate::Checker) in a file, so that the same work goes on from there,
+/// on any backend and any count of threads. It comes from [`Checker::checkpoint`](crate::Checker::checkpoint).
+///
+/// Nothing is written but by [`Self::save`], which another thread may call at any time. Numbers are known by
+/// their [position](crate::Checker::position). The file is locked against other processes until the checkpoint and
+/// its checker are dropped.
+///
+/// ```
+/// use primecheck::{BigUint, Checker, Verdict};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("state");
+/// let n = BigUint::from(2u32).pow(4423) - 1u32;
+/// let (checker, checkpoint) = Checker::new().checkpoint(&path)?;
+/// checkpoint.expect(&[&n].into_iter().collect())?;
+/// assert_eq!(checker.check(&n).verdict, Verdict::Prime);
+/// checkpoint.save()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Checkpoint(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    /// As the user gave it, for messages.
+    path: PathBuf,
+    file: Arc<LockedFile>,
+    /// That of the file when it was opened, if there was one.
+    version: Option<u32>,
+    contents: Mutex<Contents>,
+    states: States,
+    /// It is held while saving.
+    last_save: Mutex<LastSave>,
+}
+
+#[derive(Debug)]
+struct LastSave {
+    /// Of the text for what the file holds.
+    digest: Option<Digest>,
+    next_due: Instant,
+}
+
+impl Checkpoint {
+    /// For tests under the settings with this digest. `seed` is used unless the file has one.
+    pub(crate) fn for_tests(path: &Path, settings: Digest, seed: u64) -> Result<Self, CheckpointError> {
+        Self::open(path, Job::Tests { settings, seed })
+    }
+
+    /// For the proof of n. It is not part of the stable interface: use [`Prover::checkpoint`](crate::Prover::checkpoint).
+    #[doc(hidden)]
+    pub fn for_proof(path: &Path, n: &BigUint) -> Result<Self, CheckpointError> {
+        Self::open(path, Job::proof_of(n))
+    }
+
+    fn open(path: &Path, job: Job) -> Result<Self, CheckpointError> {
+        let error = |cause| CheckpointError { path: path.into(), cause };
+        let file = LockedFile::open(path).map_err(error)?;
+        let read = file.read(|version, lines| Ok((version, format::read(version, lines)?))).map_err(error)?;
+        let (version, read) = read.unzip();
+        let (contents, states) = read.unwrap_or_else(|| (Contents::new(job), States::default()));
+        if let Some(other) = difference(contents.job, job) {
+            return Err(error(Cause::OtherWork(other)));
+        }
+        // A file of an older version stays as it is until there is something new to save.
+        let digest = version.map(|_| Digest::of(&contents.text(&states.snapshot())));
+        let last_save = Mutex::new(LastSave { digest, next_due: Instant::now() + SHORTEST_INTERVAL });
+        Ok(Self(Arc::new(Shared { path: path.into(), file, version, contents: contents.into(), states, last_save })))
+    }
+
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.0.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn error(&self, cause: Cause) -> CheckpointError {
+        CheckpointError { path: self.0.path.clone(), cause }
+    }
+
+    /// The error for a file that is well formed, but holds something impossible.
+    pub(crate) fn damaged(&self, how: String) -> CheckpointError {
+        self.error(Cause::Damaged(how))
+    }
+
+    /// Says which numbers come next in the whole input, before they are checked. The input may go on
+    /// past that of the file.
+    ///
+    /// # Errors
+    /// If the file is for other numbers. It is then never written.
+    pub fn expect(&self, numbers: &Numbers) -> Result<(), CheckpointError> {
+        let input = &mut self.contents().input;
+        input.extend(numbers.iter());
+        if input.differs() { Err(self.error(Cause::OtherWork("other numbers"))) } else { Ok(()) }
+    }
+
+    /// Says that the input from here on has rows that `{number_primes,...}` may skip. Version 2 left those out of its
+    /// positions, so the work in such a file is matched by its numbers alone. It is not part of the stable interface.
+    #[doc(hidden)]
+    pub fn expect_skipped_rows(&self) {
+        let mut contents = self.contents();
+        if self.0.version == Some(2) && !contents.results.has_forgotten_positions() {
+            contents.input.forget_rest();
+            contents.results.forget_positions();
+            self.0.states.forget_positions();
+        }
+    }
+
+    /// Says that the input has ended, and saves.
+    ///
+    /// # Errors
+    /// If the file is for other numbers or for more of them, or cannot be written.
+    pub fn finish(&self) -> Result<(), CheckpointError> {
+        let is_whole = |contents: MutexGuard<Contents>| !contents.input.differs() && contents.input.is_caught_up();
+        if is_whole(self.contents()) { self.save() } else { Err(self.error(Cause::OtherWork("other numbers"))) }
+    }
+
+    /// Waits for the tests under way to reach a checked state, and replaces the file in one step,
+    /// unless nothing is new or it has turned out to be for other numbers.
+    ///
+    /// # Errors
+    /// If the file cannot be written. The last one stays whole.
+    pub fn save(&self) -> Result<(), CheckpointError> {
+        self.save_within(LONGEST_WAIT)
+    }
+
+    /// As [`Self::save`], but waits no longer than this. A test that needs longer is saved as it stood at its last check.
+    ///
+    /// # Errors
+    /// If the file cannot be written. The last one stays whole.
+    pub fn save_within(&self, longest_wait: Duration) -> Result<(), CheckpointError> {
+        if !longest_wait.is_zero() {
+            self.0.states.refresh(longest_wait);
+        }
+        let mut last_save = self.0.last_save.lock().unwrap_or_else(PoisonError::into_inner);
+        // An outcome is recorded before its states are dropped, so taking the states first loses neither.
+        let (start, states, contents) = (Instant::now(), self.0.states.snapshot(), self.contents());
+        // A number that is soon found composite leaves no file of a proof behind.
+        let is_needless = matches!(contents.job, Job::Proof { .. }) && states.is_empty() && last_save.digest.is_none();
+        if contents.input.differs() || is_needless {
+            return Ok(());
+        }
+        let text = contents.text(&states);
+        drop(contents);
+        let digest = Some(Digest::of(&text));
+        if last_save.digest != digest {
+            self.0.file.write(&text).map_err(|cause| self.error(cause))?;
+        }
+        let interval = (start.elapsed() * SAVES_APART).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
+        *last_save = LastSave { digest, next_due: Instant::now() + interval };
+        Ok(())
+    }
+
+    /// Saves what has been handed in, without waiting, unless the last save was too recent.
+    pub(crate) fn save_if_due(&self) -> Result<(), CheckpointError> {
+        let is_due = self.0.last_save.try_lock().is_ok_and(|last_save| Instant::now() >= last_save.next_due);
+        if is_due { self.save_within(Duration::ZERO) } else { Ok(()) }
+    }
+
+    /// The seed of the random bases, if the checkpoint is for tests.
+    pub(crate) fn seed(&self) -> Option<u64> {
+        if let Job::Tests { seed, .. } = self.contents().job { Some(seed) } else { None }
+    }
+
+    pub(crate) fn keeper(&self, position: u64) -> Keeper<'_> {
+        Keeper { states: &self.0.states, position }
+    }
+
+    /// The positions of the numbers that have unfinished work, rising.
+    pub(crate) fn unfinished(&self) -> Vec<u64> {
+        self.0.states.positions()
+    }
+
+    /// The saved outcome of each number, where there is one.
+    pub(crate) fn recall(&self, phase: Phase, numbers: &Numbers, positions: &[u64]) -> Vec<Option<Outcome>> {
+        self.contents().results.recall(phase, numbers, positions)
+    }
+
+    /// Saves the outcomes of some of the numbers, given by rising index.
+    pub(crate) fn record(&self, phase: Phase, numbers: &Numbers, positions: &[u64], outcomes: Vec<(usize, Outcome)>) {
+        self.contents().results.record(phase, numbers, positions, outcomes);
+    }
+
+    /// Drops the states of the numbers at these positions, which must be rising.
+    pub(crate) fn release(&self, positions: &[u64]) {
+        self.0.states.release(|position| positions.binary_search(&position).is_ok());
+    }
+}
+
+/// What a file is for, if that is not the job in hand.
+fn difference(of_file: Job, in_hand: Job) -> Option<&'static str> {
+    match (of_file, in_hand) {
+        (Job::Tests { settings: a, .. }, Job::Tests { settings: b, .. }) => {
+            (a != b).then_some("another method or other options")
+        }
+        (Job::Proof { number: a }, Job::Proof { number: b }) => (a != b).then_some("another number"),
+        (Job::Tests { .. }, _) => Some("tests, and not for a proof"),
+        (Job::Proof { .. }, _) => Some("a proof, and not for tests"),
+    }
+}

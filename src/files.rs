@@ -1,0 +1,169 @@
+//! The one way in which files are written: a regular file is replaced in one step, and a stream is written to.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+/// As many symbolic links as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// What a path names, once its symbolic links have been followed.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Destination {
+    /// A regular file, or nothing yet. The path is absolute and has no link in it.
+    File(PathBuf),
+    /// A device, a pipe, or a file that the process has open, such as `/dev/stdout`.
+    Stream(PathBuf),
+}
+
+impl Destination {
+    /// Follows the links of `path`, even where the last one points to nothing.
+    ///
+    /// # Errors
+    /// If it names a folder, or its folder does not exist.
+    pub fn of(path: &Path) -> io::Result<Self> {
+        if cfg!(windows) && path.exists() && !path.is_file() && !path.is_dir() {
+            return Ok(Self::Stream(path.into()));
+        }
+        let mut path = std::path::absolute(path)?;
+        for _ in 0..=MOST_LINKS {
+            let name = path.file_name().filter(|_| !path.to_string_lossy().ends_with(std::path::is_separator));
+            let (Some(folder), Some(name)) = (path.parent(), name) else { return Err(ErrorKind::IsADirectory.into()) };
+            let folder = folder.canonicalize()?;
+            path = folder.join(name);
+            if lists_open_files(&folder) {
+                return Ok(Self::Stream(path));
+            }
+            match fs::symlink_metadata(&path) {
+                Ok(found) if found.is_symlink() => path = folder.join(fs::read_link(&path)?),
+                Ok(found) if found.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+                Ok(found) if !found.is_file() => return Ok(Self::Stream(path)),
+                Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+                _ => return Ok(Self::File(path)),
+            }
+        }
+        Err(io::Error::other("too many levels of symbolic links"))
+    }
+
+    /// Replaces the file by `contents`, or appends them to the stream.
+    ///
+    /// # Errors
+    /// If they cannot be written. A file is then as it was.
+    pub fn write(&self, contents: &mut dyn Read) -> io::Result<()> {
+        let mut stream: Box<dyn Write> = match self {
+            Self::File(path) => return Replacement::new(path, contents)?.commit().map(drop),
+            // Opening these again would give a second file offset, and fails for a socket.
+            Self::Stream(path) if is_own_descriptor(path, "1") => Box::new(io::stdout().lock()),
+            Self::Stream(path) if is_own_descriptor(path, "2") => Box::new(io::stderr().lock()),
+            Self::Stream(path) => Box::new(File::options().append(true).open(path)?),
+        };
+        io::copy(contents, &mut stream).and_then(|_| stream.flush())
+    }
+}
+
+/// Whether a canonical path is `/dev/fd` or `/proc/PID/fd`.
+fn lists_open_files(folder: &Path) -> bool {
+    folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+}
+
+fn is_own_descriptor(path: &Path, number: &str) -> bool {
+    path == Path::new("/dev/fd").join(number) || path == Path::new(&format!("/proc/{}/fd/{number}", std::process::id()))
+}
+
+/// The new contents of a file, complete and synced, under a temporary name beside it.
+pub(crate) struct Replacement<'a> {
+    target: &'a Path,
+    temporary: Temporary,
+    pub file: File,
+}
+
+/// Removes its file when dropped, unless that has been renamed.
+struct Temporary(PathBuf);
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.0);
+    }
+}
+
+impl<'a> Replacement<'a> {
+    /// `target` is the path of a [`Destination::File`]. If it exists, the new file gets its permissions.
+    pub fn new(target: &'a Path, contents: &mut dyn Read) -> io::Result<Self> {
+        let mut name = temporary_prefix(target);
+        name.push(format!("{:016x}", RandomState::new().hash_one(target)));
+        let (path, replaced, mut options) = (target.with_file_name(name), fs::metadata(target).ok(), File::options());
+        #[cfg(unix)]
+        if replaced.is_some() {
+            // Nobody else may open it before it has the permissions of the old file.
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        }
+        let mut file = options.read(true).write(true).create_new(true).open(&path)?;
+        let temporary = Temporary(path);
+        if let Some(replaced) = replaced {
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                // Only root can give a file away, and anyone else keeps it.
+                _ = fchown(&file, Some(replaced.uid()), Some(replaced.gid()))
+                    .or_else(|_| fchown(&file, None, Some(replaced.gid())));
+            }
+            file.set_permissions(replaced.permissions())?;
+        }
+        io::copy(contents, &mut file)?;
+        file.sync_all()?;
+        Ok(Self { target, temporary, file })
+    }
+
+    /// Puts it in place of the target, and gives it still open.
+    pub fn commit(self) -> io::Result<File> {
+        fs::rename(&self.temporary.0, self.target)?;
+        sync_folder(self.target).map(|()| self.file)
+    }
+
+    /// As [`Self::commit`], but fails with [`ErrorKind::AlreadyExists`] if the target exists.
+    pub fn commit_new(self) -> io::Result<File> {
+        match fs::hard_link(&self.temporary.0, self.target) {
+            Ok(()) => {
+                drop(self.temporary);
+                sync_folder(self.target).map(|()| self.file)
+            }
+            // Some file systems have no hard links.
+            Err(_) if !self.target.exists() => self.commit(),
+            Err(_) => Err(ErrorKind::AlreadyExists.into()),
+        }
+    }
+}
+
+/// The start of each temporary name for `target`. Sixteen hexadecimal digits follow it.
+fn temporary_prefix(target: &Path) -> OsString {
+    // The whole name must stay under the usual limit of 255 bytes.
+    let name = String::from_iter(target.file_name().unwrap_or_default().to_string_lossy().chars().take(50));
+    format!(".{name}.primecheck-").into()
+}
+
+/// Removes the temporary files that killed processes left beside `target`. The caller must hold its lock.
+pub(crate) fn remove_leftovers(target: &Path) {
+    let prefix = temporary_prefix(target);
+    // A name that was shortened could be that of another file's replacement.
+    let is_whole = target.file_name().is_some_and(|name| name.len() < 50);
+    let entries = target.parent().filter(|_| is_whole).and_then(|folder| fs::read_dir(folder).ok());
+    for entry in entries.into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let rest = name.as_encoded_bytes().strip_prefix(prefix.as_encoded_bytes());
+        if rest.is_some_and(|rest| rest.len() == 16 && rest.iter().all(u8::is_ascii_hexdigit)) {
+            _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Makes a new name survive a loss of power.
+fn sync_folder(file: &Path) -> io::Result<()> {
+    // Windows cannot open a folder, and some file systems cannot sync one.
+    let Some(Ok(folder)) = file.parent().map(File::open) else { return Ok(()) };
+    match folder.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        result => result,
+    }
+}
