@@ -9,8 +9,8 @@ const CANDIDATES: &str = "3*2^44683+1 3*2^44685+1 2 3*2^44709+1";
 fn a_run_that_is_killed_or_runs_out_of_time_resumes_to_the_same_output() {
     let test = format!("primecheck --json -m fermat --bases 3 {CANDIDATES}");
     let run = shell(&format!(
-        "{test} >unbroken
-        for signal in INT TERM KILL; do
+        "set -m; {test} >unbroken
+        for signal in INT TERM HUP KILL; do
             {test} --checkpoint $signal >/dev/null &
             until grep -qs '^input' $signal || ! kill -0 $!; do sleep 0.05; done
             kill -$signal $!; wait $!
@@ -23,14 +23,28 @@ fn a_run_that_is_killed_or_runs_out_of_time_resumes_to_the_same_output() {
     assert_eq!(run.output(0), "");
 }
 
+/// With job control on, the shell does not have its background jobs ignore SIGINT.
 #[test]
-fn a_signal_saves_the_number_in_hand() {
+fn each_signal_saves_the_number_in_hand() {
     let run = shell(
-        "primecheck -m fermat --bases 3 --checkpoint state 2^1257787-1 &
-        until [ -e state ]; do sleep 0.05; done
-        until grep -q '^loop' state; do sleep 0.05; done; before=$(grep '^loop' state | cut -d' ' -f4)
-        kill -TERM $!; wait $!; echo $?
-        [ $(grep '^loop' state | cut -d' ' -f4) -gt $before ] || echo no further",
+        "set -m; steps() { grep -s '^loop' state | cut -d' ' -f4; }
+        for signal in INT TERM HUP; do
+            rm -f state; primecheck -m fermat --bases 3 --checkpoint state 2^1257787-1 &
+            until [ -n \"$(steps)\" ]; do sleep 0.05; done; before=$(steps); sleep 0.1
+            (kill -$signal $!); wait $!; echo $?
+            [ $(steps) -gt $before ] || echo no further
+        done",
+    );
+    assert_eq!(run.out, "130\n143\n129\n");
+}
+
+/// Of two signals that arrive in this order, the first would end the run if it were caught.
+#[test]
+fn a_signal_that_was_ignored_on_entry_stays_ignored() {
+    let run = shell(
+        "(trap '' INT HUP; exec primecheck --checkpoint state 2^1257787-1) &
+        until grep -qs '^input' state; do sleep 0.05; done
+        kill -INT $!; kill -HUP $!; sleep 0.5; kill -TERM $!; wait $!; echo $?",
     );
     assert_eq!(run.out, "143\n");
 }
@@ -66,15 +80,6 @@ fn a_file_that_is_damaged_or_for_other_work_is_refused_untouched() {
     }
 }
 
-#[test]
-fn a_full_disk_is_reported_and_leaves_the_last_checkpoint_whole() {
-    let run = shell(
-        "primecheck -q --checkpoint state 2^521-1; cp state before; ln -s /dev/full state.partial
-        primecheck --checkpoint state 2^521-1 2^607-1; status=$?; cmp state before; exit $status",
-    );
-    assert_eq!(run.complaint(2, "cannot be saved: No space left"), "2^521-1: prime\n2^607-1: prime\n");
-}
-
 /// The first outcome comes with no time to test. The stored loop is found by its name, or there would be two.
 #[test]
 fn a_checkpoint_of_version_2_opens_with_its_work_kept() {
@@ -101,4 +106,96 @@ fn a_modulus_with_periodic_digits_resumes_to_the_right_verdict() {
         ));
         assert!(run.output(0).ends_with(": probable-prime\n"), "{backend}");
     }
+}
+
+/// For each of 3, 5, 7 and 9 in turn, the rows stop at the first prime. The pipe pauses twice.
+const QUOTA: &str = r#"
+    rows() { for n in $(seq $1 $2); do for k in 3 5 7 9; do echo $k $n; done; done; }
+    header='ABC $a*2^$b+1 // {number_primes,$a,1}'
+    { echo "$header"; rows 600 2300; } >file
+    pausing() { echo "$header"; rows 600 700; sleep 0.3; rows 701 1400; sleep 0.3; rows 1401 2300; }
+"#;
+
+#[test]
+fn rows_that_a_quota_skips_keep_their_positions() {
+    let run = shell(&format!(
+        "{QUOTA} test='primecheck --json -m miller-rabin --rounds 1 --seed 1'
+        $test -f file >unbroken; grep -c probable-prime unbroken
+        pausing | $test --checkpoint state | cmp - unbroken
+        $test --checkpoint state -f file | cmp - unbroken
+        pausing | $test --checkpoint state -j1 | cmp - unbroken
+        sed -i '$s/9/11/' file; $test --checkpoint state -f file 2>&1 >/dev/null | grep -c 'other numbers'"
+    ));
+    assert_eq!(run.output(0), "4\n1\n");
+}
+
+/// The file has both a number that was settled after some skipped rows, and one that is still in hand.
+#[test]
+fn version_2_keeps_its_work_although_it_did_not_count_skipped_rows() {
+    let test = "primecheck -m fermat --bases 5 --checkpoint state -f $CASES/checkpoint-2-quota.abc";
+    let run = shell(&format!(
+        "cp $CASES/checkpoint-2-quota.txt state; steps() {{ grep '^loop' state | cut -d' ' -f3,4; }}; before=$(steps)
+        for again in 1 2; do {test} --timeout 1ns; done; [ \"$(steps)\" = \"$before\" ] && head -1 state"
+    ));
+    let verdicts = ["3*2^44685+1: probable-prime", "5*2^44683+1: composite", "5*2^200003+1: unknown"];
+    assert_eq!(run.output(0), lines(verdicts).repeat(2) + "primecheck checkpoint 3\n");
+}
+
+/// With no time to test, the verdicts and their evidence can only come from the file.
+#[test]
+fn settled_composites_are_not_tested_again_for_their_evidence() {
+    let numbers = "3*2^20007+1 2^9001+45 10^700+9 2^2100+15 2^20000+4093";
+    for method in ["", "-m fermat --bases 7", "-m miller-rabin --seed 3", "-m solovay-strassen --bases 5 --safe"] {
+        let run = shell(&format!(
+            "test='primecheck {method} {numbers}'; $test -q --checkpoint state
+            for form in --explain --json; do
+                $test $form >unbroken
+                $test $form --checkpoint state --timeout 1ns | cmp - unbroken && grep -c composite unbroken
+            done"
+        ));
+        assert_eq!(run.output(0), "5\n5\n", "{method}");
+    }
+}
+
+/// A small linear congruential generator, so that every run has the same kills.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) % bound
+    }
+
+    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+        choices[self.below(choices.len() as u64) as usize]
+    }
+}
+
+/// Words, short numbers that share lanes, conditional rows, a quota, and long numbers with a form and without.
+#[test]
+fn a_mixed_job_that_is_killed_at_random_always_gives_the_output_of_an_unbroken_run() {
+    let inputs = r#"
+        seq 1000 >words; printf '%s\n' 2^11213-1 '3*2^20007+1' '(2^10501+1)/3' 2^9001+45 2^4421-1 10^99+289 >long
+        printf '%s\n' 'ABC2 2^1024+$a & 2^1024+$a+2' 'a: from 1 to 30000' >pairs
+        printf '%s\n' 'ABC2 $a*2^$b-1 // {number_primes,$a,2}' 'a: in { 3 5 9 }' 'b: from 700 to 2500' >quota"#;
+    let (mut dice, mut script) = (Dice(2712), inputs.to_owned());
+    let forms = ["check", "check --explain", "check --json", "filter", "filter -c"];
+    for (job, method) in ["", "--rounds 2 --seed 9"].into_iter().enumerate() {
+        let input = format!("{method} -f words -f long -f pairs -f $CASES/resumed-wrongly.txt -f quota");
+        let mut stop = |form: &str| {
+            let (threads, signal) = (1 + dice.below(4), dice.pick(&["KILL", "TERM", "TERM", "HUP", "INT"]));
+            let limit = dice.pick(&["", "", "--timeout 20ms", "--timeout 90ms"]);
+            let pause = 20 + dice.below(250);
+            format!("\nprimecheck {form} {input} -j{threads} {limit} --checkpoint {job} &>/dev/null &")
+                + &format!(" sleep 0.{pause:03}; (kill -{signal} $!) 2>/dev/null; wait $! 2>/dev/null")
+        };
+        script += "\nset -m";
+        script.extend(forms.iter().cycle().skip(job).step_by(2).take(10).map(|form| stop(form)));
+        script += "\nset +m";
+        for form in forms.iter().skip(job).step_by(2) {
+            let run = format!("primecheck {form} {input}");
+            script += &format!("\ncmp <({run} --checkpoint {job}; echo $?) <({run}; echo $?) && echo same");
+        }
+    }
+    assert_eq!(shell(&script).out, "same\n".repeat(5));
 }

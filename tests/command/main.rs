@@ -6,9 +6,13 @@ mod check;
 #[cfg(target_os = "linux")]
 mod checkpoints;
 mod corpus;
+#[cfg(target_os = "linux")]
+mod files;
 mod input;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod peers;
 mod released;
 mod search;

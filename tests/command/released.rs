@@ -3,17 +3,15 @@
 
 use std::fs;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use primecheck::{BigUint, Prover, Stage, Watch};
+use primecheck::{Bases, BigUint, Checker, Method, Prover, Stage, Watch};
 use serde_json::Value;
 
 use super::*;
 
-const RELEASE: &str = "released/9d2e12a";
-
-fn recorded(name: &str) -> String {
-    fs::read_to_string(format!("{CASES}/{RELEASE}/{name}")).unwrap()
+fn recorded(path: &str) -> String {
+    fs::read_to_string(format!("{CASES}/released/{path}")).unwrap()
 }
 
 /// An object may have gained fields, at any depth.
@@ -31,8 +29,8 @@ fn is_kept(now: &str, then: &str) -> bool {
 
 #[test]
 fn every_run_replays_on_every_backend() {
-    let transcript = recorded("transcript.jsonl");
-    assert_eq!(transcript.lines().count(), 54);
+    let transcript = recorded("9d2e12a/transcript.jsonl") + &recorded("f7a2712/transcript.jsonl");
+    assert_eq!(transcript.lines().count(), 54 + 34);
     for backend in backends() {
         for line in transcript.lines() {
             let then: Value = serde_json::from_str(line).unwrap();
@@ -50,17 +48,19 @@ fn every_run_replays_on_every_backend() {
 
 #[test]
 fn the_certificates_verify() {
-    for (format, count) in [("mpu", 4), ("pari", 4), ("primo", 4), ("pratt", 3)] {
-        let out = run(&format!("verify {RELEASE}/proofs.{format}")).output(0);
+    let first = [("mpu", 4), ("pari", 4), ("primo", 4), ("pratt", 3)].map(|(format, count)| ("9d2e12a", format, count));
+    for (release, format, count) in first.into_iter().chain([("f7a2712", "primecheck", 8)]) {
+        let out = run(&format!("verify released/{release}/proofs.{format}")).output(0);
         assert_eq!(out.matches(": prime\n").count(), count);
     }
 }
 
 #[test]
-fn the_checkpoints_resume_with_their_work_kept() {
+fn the_checkpoints_of_proofs_resume_with_their_work_kept() {
     let is_link = |line: &&str| ["curve ", "n-1 ", "n+1 "].iter().any(|word| line.starts_with(word));
     for name in ["checkpoint-in-descent", "checkpoint-with-curves"] {
-        let (before, file) = (recorded(name), tempfile::NamedTempFile::new().unwrap().into_temp_path());
+        let (before, file) =
+            (recorded(&format!("9d2e12a/{name}")), tempfile::NamedTempFile::new().unwrap().into_temp_path());
         fs::write(&file, &before).unwrap();
         let n: BigUint = before.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
         let searches = Arc::new(AtomicUsize::new(0));
@@ -80,5 +80,47 @@ fn the_checkpoints_resume_with_their_work_kept() {
         fs::write(&file, &before).unwrap();
         let resumed = Run::of(command(&format!("prove {n} --checkpoint")).arg(&file), "");
         assert_eq!(resumed.output(0), proof.text());
+    }
+}
+
+#[test]
+fn the_checkpoints_of_tests_resume_to_the_same_output_on_every_backend() {
+    let resumes = recorded("f7a2712/resumes.jsonl");
+    assert_eq!(resumes.lines().count(), 2);
+    for (backend, line) in backends().into_iter().flat_map(|backend| resumes.lines().map(move |line| (backend, line))) {
+        let (then, file) = (serde_json::from_str::<Value>(line).unwrap(), tempfile::NamedTempFile::new().unwrap());
+        fs::write(&file, recorded(&format!("f7a2712/{}", then["checkpoint"].as_str().unwrap()))).unwrap();
+        let arguments = then["args"].as_array().unwrap().iter().map(|word| word.as_str().unwrap());
+        let mut command = command("");
+        let now = Run::of(
+            command.args(arguments).arg("--checkpoint").arg(file.path()).env("PRIMECHECK_BACKEND", backend),
+            "",
+        );
+        assert!(then["stdout"] == now.out && then["status"] == now.status, "{backend}: {line}\n{now:?}");
+    }
+}
+
+/// No squaring from before the saved step is done again, and no settled number is tested again.
+#[test]
+fn the_checkpoints_of_tests_keep_their_work() {
+    let power = |exponent: u32| BigUint::from(2u32).pow(exponent);
+    let fermat = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![3u32.into()])).evidence(true);
+    let cases = [
+        ("tests-in-power", fermat, vec![power(3000) * 3u32 + 1u32, power(40_003) * 5u32 + 1u32], 13_382),
+        ("tests-in-lucas", Checker::new(), vec![(power(14_479) + 1u32) / 3u32], 3365),
+    ];
+    for (name, checker, numbers, saved_steps) in cases {
+        let (file, least) = (tempfile::NamedTempFile::new().unwrap(), Arc::new(AtomicU64::new(u64::MAX)));
+        fs::write(&file, recorded(&format!("f7a2712/{name}"))).unwrap();
+        let seen = least.clone();
+        let watch = Watch::default().observer(move |progress| {
+            if progress.stage == Stage::Exponentiation {
+                seen.fetch_min(progress.done, Relaxed);
+            }
+        });
+        let (checker, checkpoint) = checker.watch(watch).checkpoint(file.path()).unwrap();
+        checkpoint.expect(&numbers.iter().collect()).unwrap();
+        checker.check_all(&numbers);
+        assert!((saved_steps..saved_steps + 16).contains(&least.load(Relaxed)), "{name}: {least:?}");
     }
 }
