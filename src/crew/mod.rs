@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+#[cfg(any(feature = "mpi", test))]
+mod fragments;
 #[cfg(feature = "mpi")]
 pub mod ranks;
 mod work;

@@ -9,8 +9,12 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 use serde::{Deserialize, Serialize};
 
+use super::fragments;
 use super::work::Work;
 use crate::watch::{Clock, Timed};
+
+/// The most that one call of MPI sends. It is large enough that the cost of a call does not count.
+const FRAGMENT_BYTES: usize = 1 << 24;
 
 /// The ranks that take work, with this one. It is 1 on all but the first.
 static COUNT: AtomicUsize = AtomicUsize::new(1);
@@ -48,11 +52,17 @@ pub fn encoded(message: &impl Serialize) -> Vec<u8> {
 }
 
 pub fn send(rank: usize, bytes: &[u8]) {
-    SimpleCommunicator::world().process_at_rank(rank as i32).send(bytes);
+    let world = SimpleCommunicator::world();
+    fragments::split(bytes, FRAGMENT_BYTES).for_each(|fragment| world.process_at_rank(rank as i32).send(fragment));
+}
+
+/// MPI keeps the order of what one rank sends to another.
+pub fn receive(rank: usize) -> Vec<u8> {
+    fragments::join(FRAGMENT_BYTES, || receive_fragment(rank))
 }
 
 /// MPI's own wait would keep a core busy for as long as it lasts.
-pub fn receive(rank: usize) -> Vec<u8> {
+fn receive_fragment(rank: usize) -> Vec<u8> {
     const BUSY_WAIT: Duration = Duration::from_millis(5);
     let (world, start) = (SimpleCommunicator::world(), Instant::now());
     loop {
