@@ -105,6 +105,28 @@ fn every_rank_ends_with_the_usual_status_and_only_the_first_speaks() {
     }
 }
 
+/// With two numbers and two threads, the write can fail on either thread while the other has work with the ranks.
+#[cfg(target_os = "linux")]
+#[test]
+fn every_rank_ends_if_the_first_cannot_write() {
+    // The pipe is opened for reading and writing, so that a writer can open it, and then loses its only reader.
+    let closed_pipe = "mkfifo pipe$rank; exec 3<> pipe$rank 4> pipe$rank 3<&-";
+    let full_disk = "exec 4> /dev/full";
+    for (opening, status, message) in [(full_disk, 2, "cannot write the output"), (closed_pipe, 0, "")] {
+        for arguments in ["prove -j1 97".into(), format!("prove -j2 10^99+289 {SHORT}"), "verify proof".into()] {
+            let folder = tempfile::tempdir().unwrap();
+            fs::write(folder.path().join("proof"), "97\n").unwrap();
+            let script =
+                format!(r#"rank=$OMPI_COMM_WORLD_RANK; {opening}; "$0" {arguments} >&4 2> said$rank; echo $?"#);
+            let statuses = success(mpirun(folder.path(), 3).args(["sh", "-c", &script, PRIMECHECK]).output().unwrap());
+            assert_eq!(statuses, format!("{status}\n").repeat(3), "{opening}; {arguments}");
+            let said = [0, 1, 2].map(|rank| fs::read_to_string(folder.path().join(format!("said{rank}"))).unwrap());
+            assert!(said[0].contains(message) && said[0].is_empty() == message.is_empty(), "{said:?}");
+            assert_eq!(said[1..], ["", ""]);
+        }
+    }
+}
+
 #[test]
 fn other_commands_run_on_their_own_in_each_rank() {
     assert_eq!(success(on_ranks(Path::new("."), 2, "filter 7 8")), "7\n7\n");

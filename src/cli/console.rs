@@ -1,13 +1,16 @@
 //! Standard output, standard error and the exit status: the only place that writes or ends the run.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anstream::AutoStream;
 use clap::ColorChoice;
 
 use super::progress::Display;
 use super::status::Status;
+
+/// If set, this is given the status in place of an exit when standard output fails, and must see that the process ends.
+pub static ON_LOST_OUTPUT: OnceLock<Box<dyn Fn(Status) + Send + Sync>> = OnceLock::new();
 
 /// Results and messages that wait their turn, in order.
 #[derive(Default)]
@@ -99,7 +102,12 @@ impl Console {
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.error(&format!("cannot write the output: {error}"));
             }
-            std::process::exit(self.finish().code().into());
+            let status = self.finish();
+            let Some(end) = ON_LOST_OUTPUT.get() else { std::process::exit(status.code().into()) };
+            end(status);
+            loop {
+                std::thread::park();
+            }
         }
     }
 
