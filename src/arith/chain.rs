@@ -36,9 +36,9 @@ impl Chain {
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
         let j = (spanned as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
         let [b, a] = fibonacci_pair(j, &Products::default(), clock)?;
-        let mut e = long::div_rem(&long::product(&long::div_rem(k, &a).1, &b), &a).1;
-        clock.check()?;
-        let mut rest = k.checked_sub(&long::product(&e, &b)).map(|rest| long::div_rem(&rest, &a).0);
+        let mut e = long::remainder_by(&long::product_by(&long::remainder_by(k, &a, clock)?, &b, clock)?, &a, clock)?;
+        let rest = k.checked_sub(&long::product_by(&e, &b, clock)?);
+        let mut rest = rest.map(|rest| long::div_rem_by(&rest, &a, clock)).transpose()?.map(|(quotient, _)| quotient);
         while let Some(d) = rest {
             if d.bits() > 0 && e.bits() > 0 && are_coprime(&d, &e, clock)? {
                 return Ok(Some(Self { j, d, e, bits: k.bits() }));
@@ -56,7 +56,11 @@ impl Chain {
         let sum = |a: &Factor<_>, b: &Factor<_>, difference: &Factor<_>| {
             Factor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
         };
-        let mut reach = |now: u64| clock.between(replace(&mut done, now), now, bits);
+        let mut reach = |now: u64| {
+            // A short chain is not watched, but takes long if the modulus is long.
+            long::check_if_long(ring.moduli()[0].bit_length(), clock)?;
+            clock.between(replace(&mut done, now), now, bits)
+        };
         for step in 1..j {
             (a, b, difference) = (sum(&a, &b, &difference), a, b);
             reach((step as f64 * BITS_PER_FIBONACCI) as u64)?;

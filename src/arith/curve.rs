@@ -9,7 +9,7 @@
 
 use num_bigint::BigUint;
 
-use crate::modular::{Factor, Mask, Natural, Ring};
+use crate::modular::{Factor, Mask, Natural, Ring, long};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -185,6 +185,8 @@ impl<R: Ring> Curves<'_, R> {
                 self.overwrite(&mut sum, nonzero - started, &point(entry));
                 started |= nonzero;
             }
+            // A short multiple is not watched, but takes long if the modulus is long.
+            long::check_if_long(r.moduli()[0].bit_length(), clock)?;
             clock.at_bit(bit, bits + 1)?;
         }
         Ok(Point { z: r.mul(&sum.z, &table.z), ..sum })

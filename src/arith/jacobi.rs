@@ -4,9 +4,9 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::{euclid, residue};
+use super::{euclid, residue, residue_by};
 use crate::modular::{Natural, long};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Clock, Timed, TimedOut, Watch};
 
 /// (2/n) is -1 for n = 3 or 5 modulo 8.
 const fn two_is_nonresidue(n: u64) -> bool {
@@ -56,9 +56,23 @@ pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
 /// The least x from `first` for which (`top`(x) / n) is not 1, or `None` if n is a square. The
 /// search has no cap: some primes need thousands of tries, and only squares need all.
 pub fn first_not_residue(n: &[u64], first: i64, top: impl Fn(i64) -> i64) -> Option<i64> {
+    Clock::untimed(|clock| first_not_residue_by(n, first, top, clock))
+}
+
+/// The same under a clock. Each try is a pass over n, and k! + 1 needs about k tries.
+#[inline]
+pub fn first_not_residue_by(n: &[u64], first: i64, top: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
     /// By this many tries a square is likely enough to be worth a root.
     const TRIES_BEFORE_ROOT: i64 = 12;
-    (first..).take_while(|&x| x != first + TRIES_BEFORE_ROOT || !long::is_square(n)).find(|&x| of_small(top(x), n) != 1)
+    let mut x = first;
+    while of_small(top(x), n) == 1 {
+        long::check_if_long(n.bit_length(), clock)?;
+        x += 1;
+        if x == first + TRIES_BEFORE_ROOT && long::is_square_by(n, clock)? {
+            return Ok(None);
+        }
+    }
+    Ok(Some(x))
 }
 
 /// (a/n) for odd n.
@@ -69,7 +83,7 @@ pub fn of(a: &BigUint, n: &BigUint) -> i8 {
 /// The same under a clock, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only
 /// modulo 4, so they need not be formed (Schönhage, 1971).
 pub fn of_by(a: &BigUint, n: &BigUint, clock: Clock) -> Timed<i8> {
-    let (_, a) = long::div_rem(a, n);
+    let a = long::remainder_by(a, n, clock)?;
     // The symbol is ±(y/x) or ±(x/y), for successive remainders x > y.
     let (mut x, mut y, mut is_over_x, mut negated) = (n.limb(0), a.limb(0), true, false);
     let common = euclid::gcd_with_quotients(
@@ -152,7 +166,19 @@ impl Jacobi {
 
     /// -1, 0 or 1.
     pub fn value(&self) -> i8 {
-        self.sign * of(&residue(&self.a, &self.n), &self.n)
+        Clock::untimed(|clock| self.value_by(clock))
+    }
+
+    /// As [`Self::value`], with a time limit. The work is quadratic in the length of the shorter of a and n.
+    ///
+    /// # Errors
+    /// If time ran out.
+    pub fn value_watched(&self, watch: &Watch) -> Result<i8, TimedOut> {
+        self.value_by(watch.start())
+    }
+
+    fn value_by(&self, clock: Clock) -> Timed<i8> {
+        Ok(self.sign * of_by(&residue_by(&self.a, &self.n, clock)?, &self.n, clock)?)
     }
 }
 
@@ -186,6 +212,13 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_search_for_a_nonresidue_stops_with_the_clock() {
+        // By reciprocity, every number up to 7,000 has the symbol 1 over 7000! + 1.
+        let (n, stop) = ((1..=7000u32).product::<BigUint>() + 1u32, true.into());
+        assert_eq!(first_not_residue_by(&n.to_u64_digits(), 2, |x| x, Clock::NONE.until(&stop)), Err(TimedOut));
     }
 
     #[test]

@@ -13,17 +13,23 @@ pub mod sieve;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::Zero;
 
-pub(crate) use crate::modular::euclid::{self, exact_quotient, remove_factor};
+pub(crate) use crate::modular::euclid::{self, exact_quotient, exact_quotient_by, remove_factor_by};
+use crate::modular::long;
+use crate::watch::{Clock, Timed};
 
 /// The least non-negative residue of x modulo n > 0.
 pub fn residue(x: &BigInt, n: &BigUint) -> BigUint {
-    let magnitude = x.magnitude() % n;
-    if x.sign() == Sign::Minus && !magnitude.is_zero() { n - magnitude } else { magnitude }
+    Clock::untimed(|clock| residue_by(x, n, clock))
+}
+
+pub fn residue_by(x: &BigInt, n: &BigUint, clock: Clock) -> Timed<BigUint> {
+    let magnitude = long::remainder_by(x.magnitude(), n, clock)?;
+    Ok(if x.sign() == Sign::Minus && !magnitude.is_zero() { n - magnitude } else { magnitude })
 }
 
 /// a - b modulo n > 0.
 pub fn difference(a: &BigUint, b: &BigUint, n: &BigUint) -> BigUint {
-    (a + n - b % n) % n
+    Clock::untimed(|clock| long::remainder_by(&(a + n - long::remainder_by(b, n, clock)?), n, clock))
 }
 
 /// x as a signed number.

@@ -57,12 +57,12 @@ impl<'e> Job<Element<'e>> for Descend {
 
     fn run<R: Ring>(&self, ring: &R, elements: &[&Element], clock: Clock) -> Timed<Vec<Powers>> {
         let Element { n, side, base, primes } = elements[0];
-        let product = |primes: &[&BigUint]| long::product_of_all(primes.iter().map(|&prime| prime.clone()));
+        let product = |primes: &[&BigUint]| long::product_of_all_by(primes.iter().map(|&prime| prime.clone()), clock);
         let raise = |x: &R::Residue, exponent: &BigUint| match side {
             Side::Below => power_of(ring, x, &Exponents::new(&[exponent]), clock),
             Side::Above => lucas::unit_terms(ring, x.clone(), &[exponent], clock),
         };
-        let (cofactor, rest) = long::div_rem(&side.neighbour(n), &product(primes));
+        let (cofactor, rest) = long::div_rem_by(&side.neighbour(n), &product(primes)?, clock)?;
         assert!(rest.is_zero(), "the primes divide the neighbour");
         let (top, identity) = match side {
             Side::Below => (power(ring, &[&base.to_u64_digits()], &Exponents::new(&[cofactor]), clock)?, ring.one()),
@@ -81,7 +81,7 @@ impl<'e> Job<Element<'e>> for Descend {
                 distances = ring.mul(&distances, &ring.sub(&x, &identity));
             } else {
                 let (low, high) = primes.split_at(primes.len() / 2);
-                pending.extend([(raise(&x, &product(low))?, high), (raise(&x, &product(high))?, low)]);
+                pending.extend([(raise(&x, &product(low)?)?, high), (raise(&x, &product(high)?)?, low)]);
             }
         }
         Ok(vec![Powers { whole_is_identity, are_identity, distances: ring.values(&distances).swap_remove(0) }])

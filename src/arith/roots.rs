@@ -5,7 +5,7 @@ use num_traits::{One, Zero};
 
 use super::lucas::{self, Term};
 use super::{difference, euclid, jacobi, sieve};
-use crate::modular::{self, Natural};
+use crate::modular::{self, Natural, long};
 use crate::watch::{Clock, Timed};
 
 /// The m and the least e > 1 with n = m^e, if there are any, given that m >= 2^`least_bits` > 1.
@@ -15,8 +15,8 @@ pub fn perfect_power(n: &BigUint, least_bits: u32, clock: Clock) -> Timed<Option
         if n.bits() > 1024 && !may_be_power(n, exponent.into()) {
             continue;
         }
-        let root = n.nth_root(exponent);
-        if root.pow(exponent) == *n {
+        let root = long::nth_root(n, exponent, clock)?;
+        if long::power_by(&root, exponent, clock)? == *n {
             return Ok(Some((root, exponent)));
         }
     }
@@ -69,41 +69,62 @@ impl<'n> SquareRoots<'n> {
         clock: Clock,
     ) -> Timed<Option<Vec<BigUint>>> {
         let n = self.n;
-        let are_roots = |roots: &Vec<BigUint>| roots.iter().zip(squares).all(|(root, a)| root * root % n == *a);
+        let checked = |roots: Option<Vec<BigUint>>| {
+            for (root, a) in roots.iter().flatten().zip(squares) {
+                if product_modulo(root, root, n, clock)? != *a {
+                    return Ok(None);
+                }
+            }
+            Ok(roots)
+        };
         // A root takes about s^2 / 4 products more.
         if squares.is_empty() || self.twos.pow(2) > n.bits().max(64) {
-            return Ok(by_lucas_sequence(squares, n, clock)?.filter(are_roots));
+            return checked(by_lucas_sequence(squares, n, clock)?);
         }
         let mut bases = squares.to_vec();
         if self.needs_generator() {
-            let Some(nonresidue) = jacobi::first_not_residue(&n.to_u64_digits(), 2, |x| x) else { return Ok(None) };
+            let Some(nonresidue) = jacobi::first_not_residue_by(&n.to_u64_digits(), 2, |x| x, clock)? else {
+                return Ok(None);
+            };
             bases.push(nonresidue.unsigned_abs().into());
         }
         // a^((d+1)/2) is a root of a times a^d.
         let start = |(a, power): (&BigUint, BigUint)| {
-            let root = a * &power % n;
-            [&root * power % n, root]
+            let root = product_modulo(a, &power, n, clock)?;
+            Ok([product_modulo(&root, &power, n, clock)?, root])
         };
-        let mut starts = Vec::from_iter(bases.iter().zip(powers(&bases, &(n >> (self.twos + 1)))?).map(start));
+        let starts = bases.iter().zip(powers(&bases, &(n >> (self.twos + 1)))?).map(start);
+        let mut starts = starts.collect::<Timed<Vec<_>>>()?;
         if self.needs_generator() {
             self.generator = starts.pop().map(|[generator, _]| generator);
         }
-        let roots = starts.into_iter().map(|[excess, root]| clock.check().map(|()| self.amended(root, excess)));
-        Ok(roots.collect::<Timed<Option<_>>>()?.filter(are_roots))
+        checked(starts.into_iter().map(|[excess, root]| self.amended(root, excess, clock)).collect::<Timed<_>>()?)
     }
 
     /// Takes the order of the excess down to 1, where the square of the root is a times the excess.
-    fn amended(&self, mut root: BigUint, mut excess: BigUint) -> Option<BigUint> {
-        let (n, mut generator, mut twos) = (self.n, self.generator.clone()?, self.twos);
-        let squares = |x: BigUint| std::iter::successors(Some(x), |x| Some(x * x % n));
+    fn amended(&self, mut root: BigUint, mut excess: BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+        let (Some(mut generator), mut twos) = (self.generator.clone(), self.twos) else { return Ok(None) };
+        let times = |a: &BigUint, b: &BigUint| product_modulo(a, b, self.n, clock);
         while !excess.is_one() {
-            let own_twos = squares(excess.clone()).take(twos as usize).position(|x| x.is_one())? as u64;
-            let amends = squares(generator).nth((twos - own_twos - 1) as usize)?;
-            (generator, twos) = (&amends * &amends % n, own_twos);
-            (root, excess) = (root * amends % n, excess * &generator % n);
+            let (mut power, mut own_twos) = (excess.clone(), 0);
+            while !power.is_one() {
+                own_twos += 1;
+                if own_twos == twos {
+                    return Ok(None);
+                }
+                power = times(&power, &power)?;
+            }
+            let amends = (own_twos + 1..twos).try_fold(generator, |x, _| times(&x, &x))?;
+            (generator, twos) = (times(&amends, &amends)?, own_twos);
+            (root, excess) = (times(&root, &amends)?, times(&excess, &generator)?);
         }
-        Some(root)
+        Ok(Some(root))
     }
+}
+
+fn product_modulo(a: &BigUint, b: &BigUint, n: &BigUint, clock: Clock) -> Timed<BigUint> {
+    clock.check()?;
+    long::remainder_by(&long::product(a, b), n, clock)
 }
 
 /// Müller: if a t^2 - 4 is no square, V_((n-1)/4)(a t^2 - 2, 1) is a root of a t^2. Unlike the
@@ -113,13 +134,14 @@ fn by_lucas_sequence(squares: &[BigUint], n: &BigUint, clock: Clock) -> Timed<Op
     for a in squares {
         let shifted = |t: u64, by: u32| difference(&(a * t * t), &by.into(), n);
         // Under the Riemann hypothesis the least non-residue of a prime is well below this.
-        let Some(t) = (1..n.bits().pow(2) + 100).find(|&t| jacobi::of(&shifted(t, 4), n) == -1) else {
-            return Ok(None);
-        };
+        let mut tries = (1..n.bits().pow(2) + 100).map(|t| Ok((t, jacobi::of_by(&shifted(t, 4), n, clock)?)));
+        let Some((t, _)) = tries.find(|tried| !matches!(tried, Ok((_, 0 | 1)))).transpose()? else { return Ok(None) };
         terms.push(Term { p: shifted(t, 2), q: BigUint::one(), k: n >> 2u32, n });
-        scales.push(euclid::inverse(&t.into(), n));
+        scales.push(euclid::inverse_by(&t.into(), n, clock)?);
     }
-    Ok(lucas::terms(&terms, clock)?.into_iter().zip(scales).map(|(v, scale)| Some(v * scale? % n)).collect())
+    let root =
+        |(v, scale): (BigUint, Option<BigUint>)| scale.map(|scale| product_modulo(&v, &scale, n, clock)).transpose();
+    lucas::terms(&terms, clock)?.into_iter().zip(scales).map(root).collect()
 }
 
 #[cfg(test)]

@@ -112,8 +112,7 @@ impl Flaw {
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut number = long::to_decimal(self.number.magnitude());
-        number.insert_str(0, if self.number < BigInt::ZERO { "-" } else { "" });
+        let mut number = long::signed_decimal(&self.number);
         if number.len() > 48 {
             number = format!("{}...{} ({} digits)", &number[..16], &number[number.len() - 16..], number.len());
         }

@@ -5,6 +5,9 @@
 use num_bigint::BigInt;
 
 use crate::arith::order::Side;
+use crate::arith::residue_by;
+use crate::modular::long;
+use crate::watch::{Clock, Timed};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
@@ -66,18 +69,22 @@ impl Curve {
     }
 
     /// a, b, x and y, reduced modulo n > 0.
-    pub fn expanded(&self, n: &BigInt) -> [BigInt; 4] {
-        let reduced = |x: &BigInt| num_integer::Integer::mod_floor(x, n);
-        let twisted = |[a, b]: [BigInt; 2], t: &BigInt| {
-            let l = reduced(&((t * t + &a) * t + &b));
-            let square = reduced(&(&l * &l));
-            [a * &square, reduced(&(b * &square)) * &l, t * &l, square].each_ref().map(reduced)
+    pub fn expanded(&self, n: &BigInt, clock: Clock) -> Timed<[BigInt; 4]> {
+        let reduced = |x: &BigInt| residue_by(x, n.magnitude(), clock).map(BigInt::from);
+        let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_by(x, y, clock)?);
+        let twisted = |a: BigInt, b: BigInt, t: &BigInt| {
+            let l = reduced(&(times(&(times(t, t)? + &a), t)? + &b))?;
+            let square = times(&l, &l)?;
+            Ok([times(&a, &square)?, times(&times(&b, &square)?, &l)?, times(t, &l)?, square])
         };
         match self {
-            Self::Explicit { a, b, x, y } => [a, b, x, y].map(reduced),
-            Self::Twisted { a, b, t } => twisted([a, b].map(reduced), &reduced(t)),
+            Self::Explicit { a, b, x, y } => Ok([reduced(a)?, reduced(b)?, reduced(x)?, reduced(y)?]),
+            Self::Twisted { a, b, t } => twisted(reduced(a)?, reduced(b)?, &reduced(t)?),
             Self::Invariant { j, t } => {
-                twisted(Self::coefficients_of(&reduced(j)).each_ref().map(reduced), &reduced(t))
+                let j = reduced(j)?;
+                let rest = 1728 - &j;
+                let product = times(&j, &rest)?;
+                twisted(3 * &product, 2 * times(&product, &rest)?, &reduced(t)?)
             }
         }
     }

@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::smooth::{proper_gcd, smooth_exponents};
 use crate::arith::{euclid, sieve};
-use crate::modular::{self, Job, Ring};
+use crate::modular::{self, Job, Natural, Ring, long};
 use crate::watch::{Clock, Stage, Timed};
 
 /// An effort that is likely to find a factor of some size.
@@ -50,9 +50,9 @@ pub fn divisor(n: &BigUint, level: &Level, clock: Clock) -> Timed<Option<BigUint
         for sigma in (done..done + batch).map(|index| level.first_curve + index) {
             // Here one inverse is cheaper than a product with the denominator in every doubling.
             let [numerator, denominator, x, z] = suyama(sigma);
-            match euclid::inverse(&denominator, n) {
+            match euclid::inverse_by(&denominator, n, clock)? {
                 Some(inverse) => curves.push([numerator * inverse, BigUint::ONE, x, z]),
-                None if let divisor @ Some(_) = proper_gcd(&denominator, n) => return Ok(divisor),
+                None if let divisor @ Some(_) = proper_gcd(&denominator, n, clock)? => return Ok(divisor),
                 None => {}
             }
         }
@@ -112,6 +112,12 @@ struct Montgomery<'r, R: Ring> {
 }
 
 impl<R: Ring> Montgomery<'_, R> {
+    /// With a long modulus, even one step on the curve takes a noticeable time.
+    #[inline(always)]
+    fn check_if_long(&self, clock: Clock) -> Timed<()> {
+        if const { R::IS_LONG } { long::check_if_long(self.ring.moduli()[0].bit_length(), clock) } else { Ok(()) }
+    }
+
     fn double(&self, [x, z]: &Point<R>) -> Point<R> {
         let r = self.ring;
         let (plus, minus) = (r.square(&r.add(x, z)), r.square(&r.sub(x, z)));
@@ -131,6 +137,7 @@ impl<R: Ring> Montgomery<'_, R> {
     fn ladder(&self, p: &Point<R>, k: &BigUint, clock: Clock) -> Timed<[Point<R>; 2]> {
         let mut pair = [p.clone(), self.double(p)];
         for bit in (0..k.bits() - 1).rev() {
+            self.check_if_long(clock)?;
             let doubled = usize::from(k.bit(bit));
             pair[1 - doubled] = self.add(&pair[0], &pair[1], p);
             pair[doubled] = self.double(&pair[doubled]);
@@ -150,7 +157,8 @@ impl<R: Ring> Montgomery<'_, R> {
             odd.push(self.add(&odd[odd.len() - 1], &twice, &odd[odd.len() - 2]));
             clock.check()?;
         }
-        let products: Vec<_> = odd.iter().map(|[x, z]| r.mul(x, z)).collect();
+        let products = odd.iter().map(|[x, z]| self.check_if_long(clock).map(|()| r.mul(x, z)));
+        let products = products.collect::<Timed<Vec<_>>>()?;
 
         let [stride, _] = self.ladder(p, &plan.stride.into(), clock)?;
         let [mut this, mut next] = self.ladder(&stride, &plan.first_multiple.into(), clock)?;
@@ -158,6 +166,7 @@ impl<R: Ring> Montgomery<'_, R> {
         for offsets in &plan.offsets {
             let xz = r.mul(&this[0], &this[1]);
             for index in offsets.iter().copied().map(usize::from) {
+                self.check_if_long(clock)?;
                 // X Z' - X' Z, in one multiplication.
                 let cross = r.mul(&r.sub(&this[0], &odd[index][0]), &r.add(&this[1], &odd[index][1]));
                 product = r.mul(&product, &r.add(&r.sub(&cross, &xz), &products[index]));
@@ -209,7 +218,7 @@ impl<'n> Job<Curve<'n>> for Curves {
         // What the first stage found divides the product too, and is looked for if that has every factor.
         let product = ring.mul(&product, &point[1]);
         let found = ring.select(ring.equal(&product, &ring.zero()), &point[1], &product);
-        Ok((0..R::LANES).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0)).collect())
+        (0..R::LANES).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0, clock)).collect()
     }
 }
 

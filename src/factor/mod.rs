@@ -18,7 +18,8 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 pub use words::factor_words;
 
-use crate::arith::{divisors, remove_factor, roots};
+use crate::arith::euclid::remove_factor_while_in_time;
+use crate::arith::{divisors, roots};
 use crate::method::{Checker, Verdict};
 use crate::tuning;
 use crate::watch::{Clock, Timed, TimedOut, Watch};
@@ -59,7 +60,11 @@ fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
     let trial_bits = tuning::factoring_trial_bits(n.bits());
     let (mut rest, mut primes, mut unsplit) = (n.clone(), BTreeMap::new(), BTreeMap::new());
     for p in divisors::of(n, trial_bits, clock).map(BigUint::from) {
-        primes.insert(p.clone(), remove_factor(&mut rest, &p));
+        let (times, finished) = remove_factor_while_in_time(&mut rest, &p, clock);
+        primes.extend((times > 0).then_some((p, times)));
+        if finished.is_err() {
+            break;
+        }
     }
     // The smallest part comes first, so that a time limit leaves as little as it can.
     let mut open = BTreeMap::from_iter((!rest.is_one()).then_some((rest, 1)));
@@ -69,10 +74,13 @@ fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
             Err(TimedOut) => *unsplit.entry(part).or_default() += exponent,
             Ok(Some(divisor)) => {
                 let mut cofactor = part;
-                let times = remove_factor(&mut cofactor, &divisor);
-                *open.entry(divisor).or_default() += exponent * times;
+                let (times, finished) = remove_factor_while_in_time(&mut cofactor, &divisor, clock);
+                if times > 0 {
+                    *open.entry(divisor).or_default() += exponent * times;
+                }
                 if !cofactor.is_one() {
-                    *open.entry(cofactor).or_default() += exponent;
+                    let parts = if finished.is_ok() { &mut open } else { &mut unsplit };
+                    *parts.entry(cofactor).or_default() += exponent;
                 }
             }
         }

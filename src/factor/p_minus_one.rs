@@ -12,7 +12,7 @@ pub fn divisor(n: &BigUint, bound: u32, clock: Clock) -> Timed<Option<BigUint>> 
     let mut power = BigUint::from(3u32);
     for exponent in smooth_exponents(bound) {
         power = modular::powers(&[[&power, &exponent, n]], clock.silent())?.remove(0);
-        let divisor = proper_gcd(&(&power + n - 1u32), n);
+        let divisor = proper_gcd(&(&power + n - 1u32), n, clock)?;
         if divisor.is_some() || power.is_one() {
             return Ok(divisor);
         }

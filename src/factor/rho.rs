@@ -3,8 +3,8 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use crate::arith::euclid::gcd;
-use crate::modular::{self, Job, Ring};
+use crate::arith::euclid::gcd_by;
+use crate::modular::{self, Job, Ring, long};
 use crate::watch::{Clock, Timed};
 
 /// A proper divisor of an odd composite n, if walks of about `steps` steps find one.
@@ -36,14 +36,15 @@ impl Job<BigUint> for Walk {
         /// Differences that are multiplied together for one gcd.
         const STRIDE: u64 = 256;
         let constant = ring.subtrahend(&ring.small(&vec![self.constant; R::LANES]));
-        let next = |x: &R::Residue| ring.square_sub(x, &constant);
-        let common = |x: &R::Residue| gcd(&ring.unload(x, 0), moduli[0]);
+        let bits = moduli[0].bits();
+        let next = |x: &R::Residue| long::check_if_long(bits, clock).map(|()| ring.square_sub(x, &constant));
+        let common = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], clock);
 
         let (mut hare, mut lap) = (ring.zero(), 16);
         while lap <= self.steps / 4 {
             let tortoise = hare.clone();
             for step in 0..lap {
-                hare = next(&hare);
+                hare = next(&hare)?;
                 if step % STRIDE == 0 {
                     clock.check()?;
                 }
@@ -51,16 +52,16 @@ impl Job<BigUint> for Walk {
             for _ in 0..lap.div_ceil(STRIDE) {
                 let (mut retraced, mut product) = (hare.clone(), ring.one());
                 for _ in 0..lap.min(STRIDE) {
-                    hare = next(&hare);
+                    hare = next(&hare)?;
                     product = ring.mul(&product, &ring.sub(&hare, &tortoise));
                 }
-                let mut divisor = common(&product);
+                let mut divisor = common(&product)?;
                 // Every factor turned up in this stride: go through it again a step at a time.
                 if divisor == *moduli[0] {
                     divisor = BigUint::ONE;
                     while divisor.is_one() {
-                        retraced = next(&retraced);
-                        divisor = common(&ring.sub(&retraced, &tortoise));
+                        retraced = next(&retraced)?;
+                        divisor = common(&ring.sub(&retraced, &tortoise))?;
                     }
                 }
                 if !divisor.is_one() {

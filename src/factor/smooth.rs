@@ -4,10 +4,11 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use crate::arith::{euclid, sieve};
+use crate::watch::{Clock, Timed};
 
 /// gcd(x, n), unless it is 1 or n.
-pub fn proper_gcd(x: &BigUint, n: &BigUint) -> Option<BigUint> {
-    Some(euclid::gcd(x, n)).filter(|divisor| !divisor.is_one() && divisor != n)
+pub fn proper_gcd(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    Ok(Some(euclid::gcd_by(x, n, clock)?).filter(|divisor| !divisor.is_one() && divisor != n))
 }
 
 /// The least common multiple of 1 to `bound`, as factors of a few thousand bits.

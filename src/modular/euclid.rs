@@ -106,6 +106,7 @@ pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
 
 pub fn gcd_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
     if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
+        long::check_if_long(a.max(b).bits(), clock)?;
         return Ok(word.gcd(&a.max(b).remainder(word)).into());
     }
     let mut pair = Remainders::new(a.max(b), a.min(b));
@@ -133,14 +134,14 @@ pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
 }
 
 pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
-    let mut pair = Remainders::new(n, &(x % n));
+    let mut pair = Remainders::new(n, &long::remainder_by(x, n, clock)?);
     // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
         clock.check()?;
         (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
             Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
-            Steps::Quotient(quotient) => (t1.clone(), t0 + quotient * t1, !is_flipped),
+            Steps::Quotient(quotient) => (t1.clone(), t0 + long::product(&quotient, &t1), !is_flipped),
         };
     }
     Ok((pair.a == [1]).then(|| if is_flipped { t0 } else { n - t0 }))
@@ -148,28 +149,42 @@ pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUin
 
 /// a / b for b > 0, if it is exact.
 pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
-    let (quotient, remainder) = long::div_rem(a, b);
-    remainder.is_zero().then_some(quotient)
+    Clock::untimed(|clock| exact_quotient_by(a, b, clock))
+}
+
+pub fn exact_quotient_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    let (quotient, remainder) = long::div_rem_by(a, b, clock)?;
+    Ok(remainder.is_zero().then_some(quotient))
 }
 
 /// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
-pub fn remove_factor(n: &mut BigUint, factor: &BigUint) -> u64 {
-    Clock::untimed(|clock| remove_factor_by(n, factor, clock))
+pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, clock: Clock) -> Timed<u64> {
+    let (times, finished) = remove_factor_while_in_time(n, factor, clock);
+    finished.map(|()| times)
 }
 
-pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, clock: Clock) -> Timed<u64> {
+/// The same, but the count is also given if time runs out: n has then been divided just so many times.
+pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, clock: Clock) -> (u64, Timed<()>) {
+    /// Each division by `power` adds `exponent` to `times`.
+    fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, clock: Clock) -> Timed<()> {
+        let Some(quotient) = exact_quotient_by(n, power, clock)? else { return Ok(()) };
+        (*n, *times) = (quotient, *times + exponent);
+        // Taking out the square first keeps the divisions few when the power is high.
+        if 2 * power.bits() <= n.bits() + 1 {
+            remove(n, &long::product_by(power, power, clock)?, 2 * exponent, times, clock)?;
+        }
+        if let Some(quotient) = exact_quotient_by(n, power, clock)? {
+            (*n, *times) = (quotient, *times + exponent);
+        }
+        Ok(())
+    }
     if let (Ok(2), Some(twos)) = (u8::try_from(factor), n.trailing_zeros()) {
         *n >>= twos;
-        return Ok(twos);
+        return (twos, Ok(()));
     }
-    clock.check()?;
-    let Some(quotient) = exact_quotient(n, factor) else { return Ok(0) };
-    *n = quotient;
-    // Taking out the square first keeps the divisions few when the power is high.
-    let has_room = 2 * factor.bits() <= n.bits() + 1;
-    let pairs = if has_room { remove_factor_by(n, &long::product(factor, factor), clock)? } else { 0 };
-    let last = exact_quotient(n, factor).map(|quotient| *n = quotient);
-    Ok(1 + 2 * pairs + u64::from(last.is_some()))
+    let mut times = 0;
+    let finished = remove(n, factor, 1, &mut times, clock);
+    (times, finished)
 }
 
 /// Cornacchia's algorithm (Cohen, A Course in Computational Algebraic Number Theory, 1.5.3).
@@ -202,6 +217,7 @@ impl Cornacchia {
 mod tests {
     use super::*;
     use crate::random::Random;
+    use crate::watch::TimedOut;
 
     #[test]
     fn gcd_and_inverse_agree_with_num_bigint() {
@@ -214,6 +230,14 @@ mod tests {
                 assert_eq!(inverse(&a, &b), a.modinv(&b), "1/{a} modulo {b}");
             }
         }
+    }
+
+    #[test]
+    fn a_factor_is_removed_from_a_long_number_only_while_there_is_time() {
+        let (three, stop) = (BigUint::from(3u32), true.into());
+        let mut n = three.pow(50_000) * 7u32;
+        assert_eq!(remove_factor_while_in_time(&mut n, &three, Clock::NONE.until(&stop)), (0, Err(TimedOut)));
+        assert_eq!((remove_factor_by(&mut n, &three, Clock::NONE), n), (Ok(50_000), 7u32.into()));
     }
 
     #[test]

@@ -6,11 +6,12 @@ use num_traits::ToPrimitive;
 
 use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
-use crate::arith::{divisors, remove_factor, roots, signed};
+use crate::arith::{divisors, remove_factor_by, roots, signed};
 use crate::certificate::{Format, Kind, Step, cheap_failure};
-use crate::factor::factor;
+use crate::factor::prime_factors;
+use crate::modular::long;
 use crate::tuning;
-use crate::watch::{Clock, Timed, Watch};
+use crate::watch::{Clock, Timed};
 
 /// The primes that were found in a neighbour of N, each with about the bits of its power there. The
 /// first is 2, and the rest have the largest powers first.
@@ -27,10 +28,9 @@ impl<'a> Factored<'a> {
             (side.neighbour(n), Vec::new(), tuning::neighbour_trial_bits(n.bits()));
         let mut take = |rest: &mut BigUint, prime: BigUint| {
             let before = rest.bits();
-            remove_factor(rest, &prime);
-            powers.push((prime, before - rest.bits()));
+            remove_factor_by(rest, &prime, clock).map(|_| powers.push((prime, before - rest.bits())))
         };
-        divisors::of(&rest.clone(), trial_bits, clock).for_each(|prime| take(&mut rest, prime.into()));
+        divisors::of(&rest.clone(), trial_bits, clock).try_for_each(|prime| take(&mut rest, prime.into()))?;
         clock.check()?;
         // The base of k b^n may have primes that are too large for that.
         if format == Format::Primecheck && n.bits() >= tuning::FAR_QUICKER_FROM_BITS {
@@ -39,12 +39,14 @@ impl<'a> Factored<'a> {
                 root = smaller;
             }
             if root.bits() <= 64 {
-                factor(&root, &Watch::default()).primes.into_iter().for_each(|(prime, _)| take(&mut rest, prime));
+                prime_factors(&root, clock.silent().keeping(None))?
+                    .into_iter()
+                    .try_for_each(|(prime, _)| take(&mut rest, prime))?;
             }
         }
         powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
         let factored = Self { n, side, powers };
-        Ok(factored.leading(factored.powers.iter(), 0).is_some().then_some(factored))
+        Ok(factored.leading(factored.powers.iter(), 0, clock)?.is_some().then_some(factored))
     }
 
     /// The first of some primes that make up a third of the neighbour, and so many more as there are.
@@ -52,37 +54,49 @@ impl<'a> Factored<'a> {
         &self,
         powers: impl Iterator<Item = &'p (BigUint, u64)>,
         spare: usize,
-    ) -> Option<Vec<&'p (BigUint, u64)>> {
+        clock: Clock,
+    ) -> Timed<Option<Vec<&'p (BigUint, u64)>>> {
         let (mut powers, mut rest) = (Vec::from_iter(powers), self.side.neighbour(self.n));
-        let count = 1 + powers.iter().position(|(prime, _)| {
-            remove_factor(&mut rest, prime);
-            3 * (self.n.bits().saturating_sub(rest.bits())) > self.n.bits() + 6
-        })?;
-        powers.truncate(count + spare);
-        Some(powers)
+        for count in 1..=powers.len() {
+            remove_factor_by(&mut rest, &powers[count - 1].0, clock)?;
+            if 3 * (self.n.bits().saturating_sub(rest.bits())) > self.n.bits() + 6 {
+                powers.truncate(count + spare);
+                return Ok(Some(powers));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The primes that a proof needs.
+    fn needed(&self, clock: Clock) -> Timed<Vec<&BigUint>> {
+        Ok(self.leading(self.powers.iter(), 0, clock)?.into_iter().flatten().map(|(prime, _)| prime).collect())
     }
 
     /// The step that the format has for this side. `None` if n is composite, or none was found.
     pub fn step(&self, format: Format, clock: Clock) -> Timed<Option<Step>> {
-        let needed = || self.leading(self.powers.iter(), 0).into_iter().flatten().map(|(prime, _)| prime);
         let kind = match format {
             Format::Primecheck => self.with_one_base(clock)?,
             // That format leaves the bases to its verifier, but they must exist.
-            Format::Pari => self
-                .with_a_base_each(needed().collect(), clock)?
-                .map(|_| Kind::CubeRoot { factors: needed().map(|prime| (signed(prime), None)).collect() }),
-            _ => self.with_a_base_each(needed().collect(), clock)?,
+            Format::Pari => {
+                let needed = self.needed(clock)?;
+                let factors = needed.iter().map(|prime| (signed(prime), None)).collect();
+                self.with_a_base_each(needed, clock)?.map(|_| Kind::CubeRoot { factors })
+            }
+            _ => self.with_a_base_each(self.needed(clock)?, clock)?,
         };
         let Some(step) = kind.map(|kind| Step { n: signed(self.n), kind }) else { return Ok(None) };
         Ok(cheap_failure(&step, clock)?.is_none().then_some(step))
     }
 
     /// Our own step with the first base, if that is likely to serve all its primes. Nothing is checked.
-    pub fn likely_step(&self, format: Format) -> Option<Step> {
-        let needed = self.leading(self.powers.iter(), 0).filter(|_| format == Format::Primecheck)?;
+    pub fn likely_step(&self, format: Format, clock: Clock) -> Timed<Option<Step>> {
+        if format != Format::Primecheck {
+            return Ok(None);
+        }
+        let Some(needed) = self.leading(self.powers.iter(), 0, clock)? else { return Ok(None) };
         let risk: f64 = needed[1..].iter().filter_map(|(prime, _)| prime.to_f64()).map(f64::recip).sum();
-        let base = self.bases().next().filter(|_| risk < tuning::MOST_RISK_OF_A_BASE)?;
-        Some(Step { n: signed(self.n), kind: self.kind(base, needed) })
+        let base = if risk < tuning::MOST_RISK_OF_A_BASE { self.bases(clock).next().transpose()? } else { None };
+        Ok(base.map(|base| Step { n: signed(self.n), kind: self.kind(base, needed) }))
     }
 
     fn kind(&self, base: u64, served: Vec<&(BigUint, u64)>) -> Kind {
@@ -92,13 +106,16 @@ impl<'a> Factored<'a> {
     }
 
     /// The bases that serve the prime 2, and for N + 1 have a discriminant that is no square.
-    fn bases(&self) -> impl Iterator<Item = u64> {
+    /// Each try is a pass over n, and k! ± 1 needs about k tries.
+    fn bases(&self, clock: Clock) -> impl Iterator<Item = Timed<u64>> {
         let is_nonresidue = |x: i64| is_nonresidue(&x.into(), self.n);
-        let suits = move |&x: &i64| match self.side {
+        let suits = move |x: i64| match self.side {
             Side::Below => is_nonresidue(x),
             Side::Above => x > 2 && is_nonresidue(x + 2) && !is_nonresidue(x - 2),
         };
-        small_numbers(self.n).filter(suits).take(MAX_TRIES).map(i64::unsigned_abs)
+        let tried =
+            move |x: i64| long::check_if_long(self.n.bits(), clock).map(|()| suits(x).then_some(x.unsigned_abs()));
+        small_numbers(self.n).map(tried).filter_map(Result::transpose).take(MAX_TRIES)
     }
 
     /// Whether the base fails each prime. `None` if it shows that n is composite.
@@ -109,11 +126,12 @@ impl<'a> Factored<'a> {
 
     /// A base fails the prime q with chance 1/q, so a few more are tried than are needed.
     fn with_one_base(&self, clock: Clock) -> Timed<Option<Kind>> {
-        let tried = self.leading(self.powers.iter(), tuning::SPARE_PRIMES).unwrap_or_default();
-        for base in self.bases() {
+        let tried = self.leading(self.powers.iter(), tuning::SPARE_PRIMES, clock)?.unwrap_or_default();
+        for base in self.bases(clock) {
+            let base = base?;
             let Some(fails) = self.fails(base, tried.iter().map(|(prime, _)| prime).collect(), clock)? else { break };
             if let Some(served) =
-                self.leading(tried.iter().zip(fails).filter(|(_, fails)| !fails).map(|(&power, _)| power), 0)
+                self.leading(tried.iter().zip(fails).filter(|(_, fails)| !fails).map(|(&power, _)| power), 0, clock)?
             {
                 return Ok(Some(self.kind(base, served)));
             }
@@ -124,7 +142,8 @@ impl<'a> Factored<'a> {
     /// The prime 2 is served at once, so it stays first.
     fn with_a_base_each(&self, mut open: Vec<&BigUint>, clock: Clock) -> Timed<Option<Kind>> {
         let mut factors = Vec::new();
-        for base in self.bases() {
+        for base in self.bases(clock) {
+            let base = base?;
             let Some(mut fails) = self.fails(base, open.clone(), clock)?.map(Vec::into_iter) else { break };
             factors
                 .extend(open.extract_if(.., |_| fails.next() == Some(false)).map(|q| (signed(q), BigInt::from(base))));
@@ -142,5 +161,21 @@ pub fn sides(format: Format) -> &'static [Side] {
         Format::Primecheck => &[Side::Below, Side::Above],
         Format::Mpu | Format::Pari => &[Side::Below],
         Format::Primo | Format::Pratt => &[],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::watch::TimedOut;
+
+    #[test]
+    fn the_choice_of_primes_and_of_a_base_stops_with_the_clock() {
+        let (n, stop) = (BigUint::from(3u32).pow(50_000) * 2u32 + 1u32, true.into());
+        let factored = Factored { n: &n, side: Side::Below, powers: vec![(2u32.into(), 1), (3u32.into(), 79_248)] };
+        let stopped = Clock::NONE.until(&stop);
+        assert_eq!(factored.needed(Clock::NONE).map(|primes| primes.len()), Ok(2));
+        assert_eq!(factored.needed(stopped), Err(TimedOut));
+        assert_eq!(factored.bases(stopped).next(), Some(Err(TimedOut)));
     }
 }

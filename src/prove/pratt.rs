@@ -8,7 +8,7 @@ use num_traits::One;
 use crate::arith::{jacobi, signed};
 use crate::certificate::{Kind, Step};
 use crate::factor::prime_factors;
-use crate::modular;
+use crate::modular::{self, long};
 use crate::watch::{Clock, Timed};
 
 /// A step for n and for every odd prime under it. `None` if n turns out to be composite.
@@ -29,8 +29,14 @@ pub fn steps(n: &BigUint, clock: Clock) -> Timed<Option<Vec<Step>>> {
 
 /// The least primitive root of an odd p, given the primes of p - 1. `None` if p is composite.
 fn generator(p: &BigUint, factors: &[BigUint], clock: Clock) -> Timed<Option<BigUint>> {
-    let exponents: Vec<BigUint> = factors.iter().map(|q| (p - 1u32) / q).collect();
-    for base in (2..).filter(|&base| jacobi::of_small(base, p) != 1).map(|base| BigUint::from(base.unsigned_abs())) {
+    let exponents =
+        factors.iter().map(|q| Ok(long::div_rem_by(&(p - 1u32), q, clock)?.0)).collect::<Timed<Vec<_>>>()?;
+    for base in 2.. {
+        long::check_if_long(p.bits(), clock)?;
+        if jacobi::of_small(base, p) == 1 {
+            continue;
+        }
+        let base = BigUint::from(base.unsigned_abs());
         let powers = modular::powers(&exponents.iter().map(|e| [&base, e, p]).collect::<Vec<_>>(), clock)?;
         // The first factor is 2, for which Euler's criterion tells the power.
         if &powers[0] + 1u32 != *p {

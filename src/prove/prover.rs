@@ -1,6 +1,7 @@
 //! The front of the provers: test, choose a way, write the proof, read it back and verify it.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use num_bigint::BigUint;
 
@@ -93,8 +94,17 @@ impl Prover {
     }
 
     /// Whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`].
+    ///
+    /// Under a time limit of less than a few minutes it gives up, and says no, after half a second at most.
     pub fn is_far_from_quickest(&self, n: &BigUint) -> bool {
-        let clock = if n.bits() < tuning::LONG_FROM_BITS { Clock::NONE } else { self.watch.start() };
+        /// About what the answer takes at 2^25 bits.
+        const LONGEST_SECONDS: f64 = 60.0;
+        /// A caller goes on to the proof, which has the whole limit again, so this must add little to it.
+        const BRIEF: Duration = Duration::from_millis(500);
+        let is_cut_short =
+            !self.watch.is_ample_for(LONGEST_SECONDS) && self.watch.is_ample_for(BRIEF.as_secs_f64() / 4.0);
+        let watch = if is_cut_short { self.watch.clone().timeout(BRIEF) } else { self.watch.clone() };
+        let clock = if n.bits() < tuning::LONG_FROM_BITS { Clock::NONE } else { watch.start() };
         let has_step = |format: Format| {
             sides(format).iter().any(|&side| Factored::new(n, side, format, clock).is_ok_and(|found| found.is_some()))
         };
@@ -131,7 +141,7 @@ impl Prover {
         for &side in sides(self.format) {
             let Some(factored) = Factored::new(n, side, self.format, clock)? else { continue };
             // To try a base is as much work as to verify it, so one that will likely serve goes straight to that.
-            match factored.likely_step(self.format).map(|step| self.verified(n, vec![step], clock)) {
+            match factored.likely_step(self.format, clock)?.map(|step| self.verified(n, vec![step], clock)) {
                 None | Some(Err(ProveError::Unverified(_))) => {}
                 Some(proof) => return proof.map(Some),
             }
@@ -145,7 +155,7 @@ impl Prover {
     /// Writes the steps, reads them back, and verifies what was read.
     fn verified(&self, n: &BigUint, steps: Vec<Step>, clock: Clock) -> Result<Proof, ProveError> {
         let unverified = |cause: &dyn ToString| ProveError::Unverified(cause.to_string());
-        let text = self.format.write(&Certificate::new(signed(n), steps));
+        let text = self.format.write(&Certificate::new(signed(n), steps), clock)?;
         let text = text.ok_or_else(|| unverified(&"the format cannot hold one of its steps"))?;
         let read_back = Certificates::new(text.as_bytes()).max_bits(n.bits() + 2).next();
         let certificate = read_back.ok_or_else(|| unverified(&"it is empty"))?.map_err(|error| unverified(&error))?;

@@ -56,7 +56,9 @@ impl Window {
         let (first, skipped) = (&self.start / WHEEL, self.start.remainder(WHEEL));
         let (bytes, primes) = ((skipped + self.len).div_ceil(WHEEL) as usize, primes.up_to(self.depth(safe)));
         let mut block = Block::sieve(&0, bytes, &[], safe);
-        for some in primes.chunks(256) {
+        // Each pair of primes takes a pass over the start, so a long start has fewer between looks at the clock.
+        let pairs = ((1 << 27) / first.bits().max(1)).clamp(1, 128) as usize;
+        for some in primes.chunks(2 * pairs) {
             clock.check()?;
             match first.to_u64() {
                 Some(first) => block.sieve_further(&first, some, safe),

@@ -18,6 +18,7 @@ mod released;
 mod search;
 #[cfg(target_os = "linux")]
 mod streams;
+mod time_limits;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -8,11 +8,11 @@ use num_traits::{One, ToPrimitive};
 
 use super::text::{Reading, Text, quoted};
 use crate::arith::order::Side;
-use crate::arith::{divisors, remove_factor, sieve};
+use crate::arith::{divisors, remove_factor_by, sieve};
 use crate::certificate::{Kind, Step};
 use crate::modular::long;
 use crate::tuning;
-use crate::watch::Clock;
+use crate::watch::{Clock, Timed};
 
 /// Each factor's size is bounded before it is worked out.
 pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
@@ -58,13 +58,15 @@ pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
 }
 
 /// The shortest formula for the N of an N - 1 or N + 1 step, from the small primes in that and the step's own.
-pub fn of(step: &Step) -> Option<String> {
-    let Kind::Neighbour { side, primes, .. } = &step.kind else { return None };
+pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
+    let Kind::Neighbour { side, primes, .. } = &step.kind else { return Ok(None) };
     let n = step.n.magnitude();
     let (mut rest, mut exponents) = (side.neighbour(n), BTreeMap::new());
-    let small = Vec::from_iter(divisors::of(&rest, tuning::neighbour_trial_bits(n.bits()), Clock::NONE));
+    let small = Vec::from_iter(divisors::of(&rest, tuning::neighbour_trial_bits(n.bits()), clock));
+    // That list ends early if time runs out.
+    clock.check()?;
     for prime in small.into_iter().chain(primes.iter().filter_map(ToPrimitive::to_u64)) {
-        *exponents.entry(prime).or_default() += remove_factor(&mut rest, &prime.into());
+        *exponents.entry(prime).or_default() += remove_factor_by(&mut rest, &prime.into(), clock)?;
     }
 
     let in_factorial = |t: u64, p: u64| std::iter::successors(Some(t / p), |&q| (q > 0).then(|| q / p)).sum::<u64>();
@@ -76,23 +78,25 @@ pub fn of(step: &Step) -> Option<String> {
     let run = Vec::from_iter(run.map(|(&p, _)| p));
     let top = run.last().copied().unwrap_or(1);
     let has_factorial = |t: &u64| run.iter().all(|&p| in_factorial(*t, p) <= exponents[&p]);
-    let below_next_prime = (top + 1..).find(|&m| run.iter().all(|p| m % p != 0))? - 1;
+    let below_next_prime = top + (top + 1..).take_while(|&m| run.iter().any(|p| m % p == 0)).count() as u64;
     let t = Vec::from_iter(1..=below_next_prime).partition_point(has_factorial) as u64;
 
     let with = |lead: Option<String>, taken: &dyn Fn(u64) -> u64| {
         let left = exponents.iter().map(|(&p, &e)| (p, e - taken(p)));
         let (low, high): (Vec<_>, Vec<_>) = left.partition(|&(_, e)| e < 8);
-        let k =
-            long::product_of_all(low.into_iter().map(|(p, e)| BigUint::from(p).pow(e as u32)).chain([rest.clone()]));
+        let k = long::product_of_all_by(
+            low.into_iter().map(|(p, e)| BigUint::from(p).pow(e as u32)).chain([rest.clone()]),
+            clock,
+        )?;
         let k = (!k.is_one()).then(|| long::to_decimal(&k));
         let factors =
             Vec::from_iter(k.into_iter().chain(lead).chain(high.into_iter().map(|(p, e)| format!("{p}^{e}"))));
-        factors.join("*") + if *side == Side::Below { "+1" } else { "-1" }
+        Ok(factors.join("*") + if *side == Side::Below { "+1" } else { "-1" })
     };
     let formulas = [
-        with(None, &|_| 0),
-        with(Some(format!("{t}!")), &|p| in_factorial(t, p)),
-        with(Some(format!("{top}#")), &|p| (p <= top).into()),
+        with(None, &|_| 0)?,
+        with(Some(format!("{t}!")), &|p| in_factorial(t, p))?,
+        with(Some(format!("{top}#")), &|p| (p <= top).into())?,
     ];
-    formulas.into_iter().min_by_key(String::len).filter(|formula| (formula.len() as u64) < n.bits() * 3 / 10)
+    Ok(formulas.into_iter().min_by_key(String::len).filter(|formula| (formula.len() as u64) < n.bits() * 3 / 10))
 }

@@ -22,16 +22,17 @@ pub use stream::Certificates;
 pub use text::{DEFAULT_MAX_BITS, ReadError};
 
 use super::Certificate;
+use crate::watch::{Clock, Timed};
 
 impl Format {
     /// The text of a proof, with a final newline. `None` if it has a step that this format lacks.
-    pub(crate) fn write(self, certificate: &Certificate) -> Option<String> {
+    pub(crate) fn write(self, certificate: &Certificate, clock: Clock) -> Timed<Option<String>> {
         match self {
-            Self::Mpu => mpu::write(certificate),
-            Self::Pari => pari::write(certificate),
-            Self::Primo => primo::write(certificate),
-            Self::Pratt => pratt::write(certificate),
-            Self::Primecheck => Some(own::write(certificate)),
+            Self::Mpu => Ok(mpu::write(certificate)),
+            Self::Pari => Ok(pari::write(certificate)),
+            Self::Primo => Ok(primo::write(certificate)),
+            Self::Pratt => pratt::write(certificate, clock),
+            Self::Primecheck => own::write(certificate, clock).map(Some),
         }
     }
 }

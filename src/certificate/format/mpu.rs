@@ -10,6 +10,8 @@ use super::rules::other_factor;
 use super::start::sniff;
 use super::text::{Reading, Text, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use crate::modular::long::signed_decimal;
+use crate::watch::Clock;
 
 const HEADER: &str = "[MPU - Primality Certificate]";
 
@@ -116,11 +118,11 @@ fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_
 
 pub fn write(certificate: &Certificate) -> Option<String> {
     let root = &certificate.number;
-    let mut text = format!("{HEADER}\nVersion 1.0\n\nProof for:\nN {root}\n");
+    let mut text = format!("{HEADER}\nVersion 1.0\n\nProof for:\nN {}\n", signed_decimal(root));
     let leaf = [Step { n: root.clone(), kind: Kind::Small }];
     for Step { n, kind } in if certificate.steps.is_empty() { &leaf[..] } else { &certificate.steps } {
         let mut block = |name: &str, fields: &[(&str, &BigInt)]| {
-            write!(text, "\nType {name}\nN {n}\n").ok()?;
+            write!(text, "\nType {name}\nN {}\n", signed_decimal(n)).ok()?;
             fields.iter().try_for_each(|(key, value)| writeln!(text, "{key} {value}")).ok()
         };
         match kind {
@@ -128,7 +130,7 @@ pub fn write(certificate: &Certificate) -> Option<String> {
             Kind::Pocklington { q, base } => block("Pocklington", &[("Q", q), ("A", base)])?,
             Kind::Bls15 { q, lucas } => block("BLS15", &[("Q", q), ("LP", &lucas[0]), ("LQ", &lucas[1])])?,
             Kind::Elliptic { curve, cofactor, q } => {
-                let [a, b, x, y] = &curve.expanded(n);
+                let [a, b, x, y] = &Clock::untimed(|clock| curve.expanded(n, clock));
                 block("ECPP", &[("A", a), ("B", b), ("M", &(cofactor * q)), ("Q", q), ("X", x), ("Y", y)])?;
             }
             // The first factor must be 2, which the format leaves unsaid.

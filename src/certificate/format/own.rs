@@ -7,6 +7,8 @@ use super::start::{OWN_HEADER as HEADER, sniff};
 use super::text::{Reading, Text, quoted};
 use crate::arith::order::Side;
 use crate::certificate::{Certificate, Curve, Kind, Step};
+use crate::modular::long::signed_decimal;
+use crate::watch::{Clock, Timed};
 
 const VERSION: &str = "1";
 
@@ -102,13 +104,13 @@ fn words(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
     }
 }
 
-pub fn write(Certificate { number, steps, .. }: &Certificate) -> String {
-    let formula = steps.first().filter(|step| step.n == *number).and_then(formula::of);
-    let mut text = format!("{HEADER}{VERSION}\nnumber {}\n", formula.unwrap_or_else(|| number.to_string()));
+pub fn write(Certificate { number, steps, .. }: &Certificate, clock: Clock) -> Timed<String> {
+    let formula = steps.first().filter(|step| step.n == *number).map_or(Ok(None), |step| formula::of(step, clock))?;
+    let mut text = format!("{HEADER}{VERSION}\nnumber {}\n", formula.unwrap_or_else(|| signed_decimal(number)));
     for (place, step) in steps.iter().enumerate() {
         let (name, values) = words(&step.kind);
         let n = if implied(number, &steps[..place]) == Some(&step.n) { IMPLIED.into() } else { step.n.to_string() };
         text += &format!("{name} {n}{}\n", String::from_iter(values.iter().map(|value| format!(" {value}"))));
     }
-    text + "end\n"
+    Ok(text + "end\n")
 }

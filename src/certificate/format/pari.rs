@@ -6,6 +6,8 @@ use num_bigint::BigInt;
 use super::rules::other_factor;
 use super::text::{Reading, Text};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use crate::modular::long::{signed_decimal, signed_product};
+use crate::watch::Clock;
 
 const BRACKETS: [&str; 2] = ["[", "]"];
 
@@ -50,7 +52,8 @@ fn elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Reading<()>
             certificate.require(certificate.steps.len() - 1, child == n, Condition::NextIsChild);
         }
         let (q, is_exact) = other_factor(&(&n + 1 - trace), &cofactor);
-        let curve = Curve::Explicit { b: &y * &y - (&x * &x + &a) * &x, a, x, y };
+        let b = signed_product(&y, &y) - signed_product(&(signed_product(&x, &x) + &a), &x);
+        let curve = Curve::Explicit { a, b, x, y };
         previous_child = Some(q.clone());
         certificate.push(n, Kind::Elliptic { curve, cofactor, q }, Some((is_exact, Condition::ExactOrder)));
     }
@@ -82,12 +85,13 @@ fn predecessor_step(text: &mut Text, certificate: &mut Certificate) -> Reading<(
 pub fn write(certificate: &Certificate) -> Option<String> {
     let elliptic = |Step { n, kind }: &Step| {
         let Kind::Elliptic { curve, cofactor, q } = kind else { return None };
-        let [a, _, x, y] = curve.expanded(n);
+        let [a, _, x, y] = Clock::untimed(|clock| curve.expanded(n, clock));
         Some(format!("[{n}, {}, {cofactor}, {a}, [{x}, {y}]]", n + 1 - cofactor * q))
     };
     Some(match &certificate.steps[..] {
         [] => format!("{}\n", certificate.number),
         [Step { n, kind: Kind::CubeRoot { factors } }] => {
+            let n = signed_decimal(n);
             format!("[{n}, [{}]]\n", factors.iter().map(|(p, _)| p.to_string()).collect::<Vec<_>>().join(", "))
         }
         steps => format!("[{}]\n", steps.iter().map(elliptic).collect::<Option<Vec<_>>>()?.join(", ")),

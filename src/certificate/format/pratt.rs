@@ -2,14 +2,15 @@
 //! the empty tuple proves 2. `N:` may stand in front.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
 use super::text::{Reading, Text};
-use crate::arith::remove_factor;
+use crate::arith::remove_factor_by;
 use crate::certificate::{Certificate, Condition, Kind, Step};
+use crate::modular::long;
+use crate::watch::{Clock, Timed};
 
 const PARENTHESES: [&str; 2] = ["(", ")"];
 
@@ -56,7 +57,9 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
             if broken.is_none() && certificate.defect.is_none() && q.bits() > 1 {
                 let fits = |&exponent: &u32| u64::from(exponent).saturating_mul(q.bits() - 1) <= text.max_bits;
                 let exponent = exponent.to_u32().filter(fits).ok_or_else(|| text.too_large())?;
-                product = text.admit(product * q.pow(exponent))?;
+                let sign = if exponent % 2 == 1 { q.sign() } else { Sign::Plus };
+                let power = BigInt::from_biguint(sign, long::power(q.magnitude(), exponent));
+                product = text.admit(long::signed_product(&product, &power))?;
             }
             if proved != q {
                 broken = broken.or(Some(Condition::ProvesFactor));
@@ -70,24 +73,28 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
     })
 }
 
-pub fn write(certificate: &Certificate) -> Option<String> {
+pub fn write(certificate: &Certificate, clock: Clock) -> Timed<Option<String>> {
     let steps = certificate.steps.iter().map(|step| (&step.n, &step.kind)).collect();
-    let mut text = format!("{}: ", certificate.number);
-    write_tuple(&mut text, &certificate.number, &steps)?;
-    Some(text + "\n")
+    let mut text = format!("{}: ", long::signed_decimal(&certificate.number));
+    Ok(write_tuple(&mut text, &certificate.number, &steps, clock)?.then(|| text + "\n"))
 }
 
-fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &Kind>) -> Option<()> {
+/// `false` if n, or a prime under it, has no Lucas step.
+fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &Kind>, clock: Clock) -> Timed<bool> {
     if *n == 2.into() {
-        return text.write_str("()").ok();
+        text.push_str("()");
+        return Ok(true);
     }
-    let Kind::Lucas { factors, base } = steps.get(n)? else { return None };
-    write!(text, "({base}").ok()?;
+    let Some(Kind::Lucas { factors, base }) = steps.get(n) else { return Ok(false) };
+    *text += &format!("({base}");
     let mut rest = n.magnitude() - 1u32;
     for q in factors {
-        write!(text, ", ({q}, {}, ", remove_factor(&mut rest, q.magnitude())).ok()?;
-        write_tuple(text, q, steps)?;
+        *text += &format!(", ({}, {}, ", long::signed_decimal(q), remove_factor_by(&mut rest, q.magnitude(), clock)?);
+        if !write_tuple(text, q, steps, clock)? {
+            return Ok(false);
+        }
         text.push(')');
     }
-    text.write_char(')').ok()
+    text.push(')');
+    Ok(true)
 }

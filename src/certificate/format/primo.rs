@@ -12,6 +12,7 @@ use super::rules::other_factor;
 use super::start::{Start, sniff};
 use super::text::{Reading, Text, is_line_end, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use crate::modular::long;
 
 const HEADER: &str = "[PRIMO - Primality Certificate]";
 
@@ -137,7 +138,7 @@ fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, forma
     let order = match (kind, &stated) {
         (1, _) => &n - 1,
         (2, _) => &n + 1,
-        (_, Some(child)) => &cofactor * child,
+        (_, Some(child)) => long::signed_product(&cofactor, child),
         (_, None) => &n + 1 - fields.take("W")?,
     };
     let (quotient, is_exact) = other_factor(&order, &cofactor);

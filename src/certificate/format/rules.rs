@@ -1,10 +1,10 @@
 //! What the readers share to add steps, and to record the rules of a format that a text breaks.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
 use crate::certificate::{Certificate, Condition, Flaw, Kind, Step};
+use crate::modular::long;
 
 impl Certificate {
     /// Adds a step as it is read. `rule` is a rule of the format, and whether the step obeys it.
@@ -28,6 +28,6 @@ pub fn other_factor(order: &BigInt, factor: &BigInt) -> (BigInt, bool) {
     if !factor.is_positive() {
         return (BigInt::ZERO, false);
     }
-    let (quotient, remainder) = order.div_rem(factor);
-    (quotient, remainder == BigInt::ZERO)
+    let (quotient, remainder) = long::div_rem(order.magnitude(), factor.magnitude());
+    (BigInt::from_biguint(order.sign(), quotient), remainder.is_zero())
 }

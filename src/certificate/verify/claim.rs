@@ -9,9 +9,9 @@ use super::stop::{Stop, failure_of, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::lucas::{self, Term};
 use crate::arith::order::{self, Element, Side};
-use crate::arith::{difference, residue};
+use crate::arith::{difference, residue_by};
 use crate::certificate::Condition;
-use crate::modular;
+use crate::modular::{self, long};
 use crate::random::Random;
 use crate::watch::{Clock, Timed};
 
@@ -71,10 +71,12 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     let (mut powers, mut terms, mut orders) = (vec![], vec![], vec![]);
     for claim in claims {
         match claim {
-            Claim::Power { n, base, divisor, .. } => powers.push((residue(base, n), (*n - 1u32) / divisor, *n)),
+            Claim::Power { n, base, divisor, .. } => {
+                powers.push((residue_by(base, n, clock)?, long::div_rem_by(&(*n - 1u32), divisor, clock)?.0, *n));
+            }
             Claim::SomeBase { .. } | Claim::Element(_) => {}
             Claim::Term { n, lucas: [p, q], index, .. } => {
-                terms.push(Term { p: residue(p, n), q: residue(q, n), k: index.clone(), n });
+                terms.push(Term { p: residue_by(p, n, clock)?, q: residue_by(q, n, clock)?, k: index.clone(), n });
             }
             Claim::Order(order) => orders.push(order),
         }
@@ -119,7 +121,7 @@ fn check_element(element: &Element, clock: Clock) -> Result<(), Stop> {
 /// For a prime n, all but one scattered base in q will do.
 fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Result<(), Stop> {
     const MAX_TRIES: usize = 128;
-    let (mut random, exponent) = (Random::new(Some(0), 0), (n - 1u32) / q);
+    let (mut random, exponent) = (Random::new(Some(0), 0), long::div_rem_by(&(n - 1u32), q, clock)?.0);
     let bases = [2u32, 3, 5].map(BigUint::from).into_iter().chain(std::iter::repeat_with(|| random.bits(64)));
     for base in bases.take(MAX_TRIES).filter(|base| !(base % n).is_zero()) {
         let x = modular::powers(&[[&base, &exponent, n]], clock)?.remove(0);

@@ -121,8 +121,8 @@ fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
     match &step.kind {
         Kind::Small => Ok(vec![]),
         Kind::Lucas { factors, base } => classical::lucas(n, factors, base, clock),
-        Kind::Pocklington { q, base } => classical::pocklington(n, q.magnitude(), base),
-        Kind::Bls3 { q, base } => classical::bls3(n, q.magnitude(), base),
+        Kind::Pocklington { q, base } => classical::pocklington(n, q.magnitude(), base, clock),
+        Kind::Bls3 { q, base } => classical::bls3(n, q.magnitude(), base, clock),
         Kind::Bls5 { factors } => classical::bls5(n, factors, clock),
         Kind::CubeRoot { factors } => classical::cube_root(n, factors, clock),
         Kind::Neighbour { side, base, primes } => classical::neighbour(n, *side, base, primes, clock),

@@ -375,3 +375,23 @@ fn lanes_do_not_mix_true_steps_with_false_ones() {
         assert_eq!(failures(&steps), [None, Some(MultipleOrder), None].repeat(certificate.steps.len()))
     });
 }
+
+#[test]
+fn the_cheap_conditions_of_a_long_step_stop_with_the_clock() {
+    let (q, stop) = (BigInt::from(3).pow(50_000), true.into());
+    let (n, two) = (4 * &q + 1, || BigInt::from(2));
+    let kinds = [
+        Kind::Lucas { factors: vec![two()], base: two() },
+        Kind::Pocklington { q: q.clone(), base: two() },
+        Kind::Bls3 { q: q.clone(), base: two() },
+        Kind::Bls5 { factors: vec![(two(), two())] },
+        Kind::CubeRoot { factors: vec![(two(), None)] },
+        Kind::Neighbour { side: Side::Below, base: two(), primes: vec![two()] },
+        Kind::Bls15 { q: q.clone(), lucas: [two(), two()] },
+        Kind::Elliptic { curve: Curve::Invariant { j: two(), t: two() }, cofactor: two(), q },
+    ];
+    for kind in kinds {
+        let step = Step { n: BigInt::clone(&n), kind };
+        assert_eq!(cheap_failure(&step, Clock::NONE.until(&stop)), Err(crate::TimedOut), "{}", step.kind_name());
+    }
+}

@@ -1,7 +1,7 @@
 //! `primecheck factor`.
 
 use clap::Args;
-use primecheck::{BigUint, Factorization};
+use primecheck::{BigUint, Factorization, long};
 
 use crate::cli::console::Console;
 use crate::cli::json::{Object, write_word};
@@ -32,7 +32,7 @@ pub struct Factor {
 
 /// Each factor in decimal, as often as it divides.
 fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
-    powers.iter().flat_map(|(factor, times)| std::iter::repeat_n(factor.to_string(), *times as usize))
+    powers.iter().flat_map(|(factor, times)| std::iter::repeat_n(long::to_decimal(factor), *times as usize))
 }
 
 impl Factor {
@@ -92,7 +92,7 @@ impl Factor {
         text.push(b':');
         for (powers, [open, close]) in [(&factors.primes, ["", ""]), (&factors.unsplit, ["[", "]"])] {
             for &(ref factor, times) in powers {
-                let part = format!(" {open}{factor}{close}");
+                let part = format!(" {open}{}{close}", long::to_decimal(factor));
                 let parts =
                     if self.exponents && times > 1 { format!("{part}^{times}") } else { part.repeat(times as usize) };
                 text.extend(parts.as_bytes());

@@ -1,14 +1,17 @@
 //! `primecheck jacobi`.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Context;
 use clap::Args;
-use primecheck::{Jacobi, JacobiRule};
+use primecheck::{BigInt, Jacobi, JacobiRule, TimedOut, long};
 use serde_json::json;
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Spelling};
 use crate::cli::render::shortened;
-use crate::input::quoted;
+use crate::cli::status::Status;
+use crate::input::{in_decimal, quoted};
 
 /// Print the Jacobi symbol (A/N): -1, 0 or 1
 #[derive(Args)]
@@ -17,7 +20,7 @@ Examples:
   primecheck jacobi 2200 999
   primecheck jacobi --explain 17 21
 
-Exit status: 0 when done, 2 on an error.")]
+Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
 pub struct Symbol {
     /// Any integer
     a: String,
@@ -39,31 +42,40 @@ impl Symbol {
         let symbol = n.to_biguint().and_then(|n| Jacobi::new(a.clone(), n));
         let symbol =
             symbol.with_context(|| format!("N must be odd and positive, and {} is not", quoted(self.n.trim())))?;
-        if global.json {
-            console.print(format!("{}\n", json!({ "a": a.to_string(), "n": n.to_string(), "jacobi": symbol.value() })));
+        let value = if self.explain && !global.json {
+            explain(symbol, global.timeout, console)
         } else {
-            console.print(format!("{}\n", if self.explain { explain(symbol, console) } else { symbol }.value()));
+            symbol.value_watched(&global.watch(console))
+        };
+        match value {
+            Ok(value) if global.json => {
+                console.print(format!("{}\n", json!({ "a": in_decimal(&a), "n": in_decimal(&n), "jacobi": value })));
+            }
+            Ok(value) => console.print(format!("{value}\n")),
+            Err(TimedOut) => console.message(Status::Undecided, "time ran out before the symbol was found"),
         }
         Ok(())
     }
 }
 
-/// Prints the steps, and gives the symbol that they end with.
-fn explain(mut symbol: Jacobi, console: &Console) -> Jacobi {
-    let written = |symbol: &Jacobi| {
-        let (sign, a, n) = symbol.parts();
-        format!(
-            "{}({}/{})",
-            if sign < 0 { "-" } else { "" },
-            shortened(&a.to_string(), console),
-            shortened(&n.to_string(), console)
-        )
+/// Prints the steps, and gives the value. Printing them is most of the work, so it counts towards the time limit.
+fn explain(mut symbol: Jacobi, timeout: Option<Duration>, console: &Console) -> Result<i8, TimedOut> {
+    let start = Instant::now();
+    let shown = |x: &BigInt| shortened(&in_decimal(x), console).into_owned();
+    let written = |sign: i8, a: &str, n: &str| format!("{}({a}/{n})", if sign < 0 { "-" } else { "" });
+    let (sign, a, n) = symbol.parts();
+    let (mut top, mut bottom) = (shown(a), shortened(&long::to_decimal(n), console).into_owned());
+    let first = written(sign, &top, &bottom);
+    let line = |value: &str, reason: &str| {
+        // A width in a format string cannot exceed 65,535.
+        let padding = " ".repeat((first.len() + 1).saturating_sub(value.len()));
+        console.print(format!("= {value}{padding}  {reason}\n"));
     };
-    let first = written(&symbol);
-    let line =
-        |value: &str, reason: &str| console.print(format!("= {value:<width$}  {reason}\n", width = first.len() + 1));
     console.print(format!("  {first}\n"));
     loop {
+        if timeout.is_some_and(|timeout| start.elapsed() >= timeout) {
+            return Err(TimedOut);
+        }
         let (sign, _, n) = symbol.parts();
         let class = n % 8u32;
         let Some(rule) = symbol.step() else { break };
@@ -77,9 +89,15 @@ fn explain(mut symbol: Jacobi, console: &Console) -> Jacobi {
             JacobiRule::Reciprocity => "reciprocity: one is 1 mod 4, so the sign stays".into(),
             _ => "reduce the top modulo the bottom".into(),
         };
-        line(&written(&symbol), &reason);
+        let (sign, a, _) = symbol.parts();
+        if rule == JacobiRule::Reciprocity {
+            std::mem::swap(&mut top, &mut bottom);
+        } else {
+            top = shown(a);
+        }
+        line(&written(sign, &top, &bottom), &reason);
     }
     let value = symbol.value();
     line(&value.to_string(), if value == 0 { "the two have a common factor" } else { "(1/n) and (a/1) are 1" });
-    symbol
+    Ok(value)
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use anyhow::bail;
 use clap::Args;
 use num_traits::ToPrimitive;
-use primecheck::{BigUint, Liars};
+use primecheck::{BigUint, Liars, long};
 use serde_json::json;
 
 use crate::cli::console::Console;
@@ -40,12 +40,12 @@ impl CountLiars {
             Ok(None) => bail!("N must be odd and composite, and {} is not", quoted(self.n.trim())),
             Ok(Some(liars)) if global.json => {
                 let object = json!({
-                    "n": n.to_string(),
-                    "phi": liars.phi.to_string(),
-                    "fermat": liars.fermat.to_string(),
-                    "lehmann": liars.lehmann.to_string(),
-                    "solovay-strassen": liars.solovay_strassen.to_string(),
-                    "miller-rabin": liars.miller_rabin.to_string(),
+                    "n": long::to_decimal(&n),
+                    "phi": long::to_decimal(&liars.phi),
+                    "fermat": long::to_decimal(&liars.fermat),
+                    "lehmann": long::to_decimal(&liars.lehmann),
+                    "solovay-strassen": long::to_decimal(&liars.solovay_strassen),
+                    "miller-rabin": long::to_decimal(&liars.miller_rabin),
                 });
                 console.print(format!("{object}\n"));
             }
@@ -58,7 +58,7 @@ impl CountLiars {
 /// A bar for each test's share of the bases from 1 to n - 1, with a mark at its proved bound.
 fn chart(n: &BigUint, liars: &Liars, console: &Console) -> Result<String, std::fmt::Error> {
     const WIDTH: usize = 32;
-    let short = |number: &BigUint| shortened(&number.to_string(), console).into_owned();
+    let short = |number: &BigUint| shortened(&long::to_decimal(number), console).into_owned();
     let bases = n - 1u32;
     let rows = [
         ("fermat", &liars.fermat, None, "1/2, or none for a Carmichael number"),
@@ -67,14 +67,16 @@ fn chart(n: &BigUint, liars: &Liars, console: &Console) -> Result<String, std::f
         ("miller-rabin", &liars.miller_rabin, Some(WIDTH / 4), "1/4"),
     ];
     let digits = rows.iter().map(|(_, count, ..)| short(count).len()).max().unwrap_or(0).max("liars".len());
+    // A width in a format string cannot exceed 65,535.
+    let aligned = |cell: &str| " ".repeat(digits - cell.len()) + cell;
     let mut text =
         format!("{} has {} bases, of which {} are prime to it\n", short(n), short(&bases), short(&liars.phi));
-    writeln!(text, "{:16}  {:>digits$}  {:>6}  {:WIDTH$}     bound", "test", "liars", "share", "")?;
+    writeln!(text, "{:16}  {}  {:>6}  {:WIDTH$}     bound", "test", aligned("liars"), "share", "")?;
     for (name, count, bound, words) in rows {
-        let share = (count * 1_000_000u32 / &bases).to_f64().unwrap_or(0.0) / 1e6;
+        let share = long::div_rem(&(count * 1_000_000u32), &bases).0.to_f64().unwrap_or(0.0) / 1e6;
         let mut bar = format!("{:.<WIDTH$}", "#".repeat((share * WIDTH as f64).round() as usize));
         bar.insert(bound.unwrap_or(WIDTH / 2), if bound.is_some() { '|' } else { ':' });
-        writeln!(text, "{name:16}  {:>digits$}  {:>5.1}%  [{bar}]  {words}", short(count), 100.0 * share)?;
+        writeln!(text, "{name:16}  {}  {:>5.1}%  [{bar}]  {words}", aligned(&short(count)), 100.0 * share)?;
     }
     Ok(text)
 }

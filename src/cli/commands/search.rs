@@ -1,7 +1,7 @@
 //! `primecheck next`, `prev` and `range`.
 
 use clap::{Args, value_parser};
-use primecheck::{BigUint, Primes};
+use primecheck::{BigUint, Primes, long};
 use serde_json::json;
 
 use crate::cli::console::{Console, Report};
@@ -123,9 +123,9 @@ impl Range {
 /// Adds a prime to a report, as a line of decimal or of JSON.
 pub fn prime_line(report: &mut Report, prime: &BigUint, global: &Global) {
     match u64::try_from(prime) {
-        _ if global.json => report.line(json!({ "n": prime.to_string(), "bits": prime.bits() }).to_string()),
+        _ if global.json => report.line(json!({ "n": long::to_decimal(prime), "bits": prime.bits() }).to_string()),
         Ok(word) => report.line(itoa::Buffer::new().format(word)),
-        Err(_) => report.line(prime.to_string()),
+        Err(_) => report.line(long::to_decimal(prime)),
     }
 }
 

@@ -51,7 +51,8 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
         if relations.len() >= wanted {
             let rows: Vec<&[u32]> = relations.iter().map(|relation| &relation.factors[..]).collect();
             for square in matrix::dependencies(&rows, base.primes.len(), clock)? {
-                if let Some(divisor) = divisor_from(square.iter().map(|&row| &relations[row]), &base, n) {
+                let difference = difference_of_roots(square.iter().map(|&row| &relations[row]), &base, n);
+                if let Some(divisor) = proper_gcd(&difference, n, clock)? {
                     return Ok(divisor);
                 }
             }
@@ -60,8 +61,8 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
     }
 }
 
-/// Tries relations whose right sides multiply to a square.
-fn divisor_from<'a>(square: impl Iterator<Item = &'a Relation>, base: &FactorBase, n: &BigUint) -> Option<BigUint> {
+/// x - z modulo n, for relations whose right sides multiply to a square.
+fn difference_of_roots<'a>(square: impl Iterator<Item = &'a Relation>, base: &FactorBase, n: &BigUint) -> BigUint {
     let (mut x, mut z, mut is_unpaired) = (BigUint::ONE, BigUint::ONE, vec![false; base.primes.len()]);
     for relation in square {
         x = x * &relation.y % n;
@@ -74,5 +75,5 @@ fn divisor_from<'a>(square: impl Iterator<Item = &'a Relation>, base: &FactorBas
         }
         z %= n;
     }
-    proper_gcd(&difference(&x, &z, n), n)
+    difference(&x, &z, n)
 }

@@ -84,7 +84,8 @@ fn as_power(x: &BigUint, clock: Clock) -> Timed<Option<(u32, u32, u64)>> {
                 let power = BigUint::from(b).modpow(&n.into(), &FILTER.into()).limb(0);
                 let fits = |&k: &u64| u128::from(k) * u128::from(power) % u128::from(FILTER) == u128::from(filtered);
                 if let Some(k) = (near.saturating_sub(16).max(1)..LIMIT.min(near + 16)).find(fits)
-                    && u32::try_from(n).is_ok_and(|n| long::power(&b.into(), n) * k == *x)
+                    && let Ok(exponent) = u32::try_from(n)
+                    && long::power_by(&b.into(), exponent, clock)? * k == *x
                 {
                     return Ok(Some((k as u32, b as u32, n)));
                 }

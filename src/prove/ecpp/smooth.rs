@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use crate::arith::euclid::gcd;
+use crate::arith::euclid::gcd_by;
 use crate::arith::sieve;
 use crate::crew::{Crew, Work};
 use crate::modular::{self, LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
@@ -54,10 +54,11 @@ impl Work for SmoothParts {
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;
         crew.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
-            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd(remainder, order));
+            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, clock)?);
             while !shared.is_one() {
+                long::check_if_long(rest.bits(), clock)?;
                 (part, rest) = (part * &shared, rest / &shared);
-                shared = gcd(&(&rest % &shared), &shared);
+                shared = gcd_by(&(&rest % &shared), &shared, clock)?;
             }
             clock.check().map(|()| part)
         })
