@@ -241,6 +241,11 @@ pub fn most_bytes_for_number(bits: u64) -> u64 {
     bits.saturating_mul(36).saturating_add(bits.saturating_mul(96).min(MOST_TABLE_BYTES))
 }
 
+/// What a plain product with a result of so many bits takes, with the tables of the shorter ones that led to it.
+pub fn bytes_for_product(bits: u64) -> u64 {
+    bits.saturating_mul(12)
+}
+
 /// The least that a test of one number takes.
 pub fn least_bytes_for_number(bits: u64, has_form: bool) -> u64 {
     bits.saturating_mul(if has_form { 6 } else { 18 })

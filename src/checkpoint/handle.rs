@@ -204,9 +204,10 @@ impl Checkpoint {
         self.contents().results.record(phase, numbers, positions, outcomes);
     }
 
-    /// Drops the states of the numbers at these positions, which must be rising.
-    pub(crate) fn release(&self, positions: &[u64]) {
-        self.0.states.release(|position| positions.binary_search(&position).is_ok());
+    /// Drops the states of the numbers at these positions, which must be rising. A quick test is done again on
+    /// every run, so the end of a test leaves the chain of the proof that follows it.
+    pub(crate) fn release(&self, phase: Phase, positions: &[u64]) {
+        self.0.states.release(|position| positions.binary_search(&position).is_ok(), phase == Phase::Test);
     }
 }
 

@@ -62,9 +62,10 @@ impl States {
         positions
     }
 
-    /// Drops the states of the numbers that are finished.
-    pub(super) fn release(&self, is_finished: impl Fn(u64) -> bool) {
-        self.table().by_name.retain(|_, owned| !is_finished(owned.position));
+    /// Drops the states of the numbers that are finished, or all but their chains.
+    pub(super) fn release(&self, is_finished: impl Fn(u64) -> bool, keeps_chains: bool) {
+        let is_kept = |state: &State| keeps_chains && matches!(state, State::Chain(_));
+        self.table().by_name.retain(|_, owned| !is_finished(owned.position) || is_kept(&owned.state));
     }
 
     /// Keeps each state until its loop claims it, whatever numbers finish before that.

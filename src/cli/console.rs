@@ -2,12 +2,17 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use anstream::AutoStream;
 use clap::ColorChoice;
+use primecheck::Checkpoint;
 
 use super::progress::Display;
 use super::status::Status;
+
+/// When the run must end, how long the running tests get to reach a state that their checkpoint can save.
+pub const WAIT_FOR_LOOPS: Duration = Duration::from_millis(2500);
 
 /// If set, this is given the status in place of an exit when standard output fails, and must see that the process ends.
 pub static ON_LOST_OUTPUT: OnceLock<Box<dyn Fn(Status) + Send + Sync>> = OnceLock::new();
@@ -52,6 +57,8 @@ pub struct Console {
     pub is_quiet: bool,
     pub progress: Display,
     status: Mutex<Status>,
+    /// What must be saved before a failure of standard output ends the run.
+    checkpoint: OnceLock<Checkpoint>,
 }
 
 impl Console {
@@ -71,7 +78,13 @@ impl Console {
             is_quiet,
             progress: Display::new(!is_quiet && io::stderr().is_terminal()),
             status: Mutex::default(),
+            checkpoint: OnceLock::new(),
         }
+    }
+
+    /// Has the checkpoint saved if standard output fails, as it does when a terminal hangs up or a pipe is closed.
+    pub fn save_on_lost_output(&self, checkpoint: &Checkpoint) {
+        self.checkpoint.get_or_init(|| checkpoint.clone());
     }
 
     /// Gives the status so far.
@@ -101,6 +114,9 @@ impl Console {
         if let Err(error) = written {
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.error(&format!("cannot write the output: {error}"));
+            }
+            if let Some(Err(error)) = self.checkpoint.get().map(|checkpoint| checkpoint.save_within(WAIT_FOR_LOOPS)) {
+                self.error(&error.to_string());
             }
             let status = self.finish();
             let Some(end) = ON_LOST_OUTPUT.get() else { std::process::exit(status.code().into()) };

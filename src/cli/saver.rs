@@ -10,7 +10,7 @@ use anyhow::Context;
 use primecheck::Checkpoint;
 use signal_hook::{consts, flag};
 
-use super::console::Console;
+use super::console::{Console, WAIT_FOR_LOOPS};
 use super::system;
 
 #[cfg(not(windows))]
@@ -21,9 +21,8 @@ const STOP_SIGNALS: [i32; 2] = [consts::SIGINT, consts::SIGBREAK];
 /// How often the flag that a signal sets is read.
 const TICK: Duration = Duration::from_millis(25);
 
-/// After a signal: how long the running loops get to reach a checked state, how long the output gets to finish its
-/// line, and when the process ends whatever it is doing. `docker stop` kills after ten seconds.
-const WAIT_FOR_LOOPS: Duration = Duration::from_millis(2500);
+/// After a signal: how long the output gets to finish its line, and when the process ends whatever it is doing.
+/// `docker stop` kills after ten seconds.
 const WAIT_FOR_OUTPUT: Duration = Duration::from_millis(500);
 const WAIT_IN_ALL: Duration = Duration::from_millis(4500);
 
@@ -39,6 +38,7 @@ pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce()
             .and_then(|_| flag::register_conditional_default(number, is_over.clone()))
             .context("cannot catch signals")?;
     }
+    console.save_on_lost_output(checkpoint);
     let obey_signal = || match signal.load(SeqCst) {
         0 => {}
         number => save_and_end(checkpoint, console, number as i32),

@@ -3,10 +3,9 @@
 //! Whoever has such work cuts it into pieces by [`Crew::size`], and gets the answers in order. Where a
 //! piece was done makes no difference to its answer.
 
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[cfg(any(feature = "mpi", test))]
 mod fragments;
@@ -17,25 +16,33 @@ mod work;
 pub use work::Work;
 
 use crate::watch::{Clock, Timed, TimedOut};
-use crate::{modular, tuning};
+use crate::{memory, modular, tuning};
 
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Crew {
     is_shared: bool,
+    bytes_each: u64,
 }
 
 impl Crew {
-    pub const ALONE: Self = Self { is_shared: false };
-    pub const ALL: Self = Self { is_shared: true };
+    pub const ALONE: Self = Self::when(false);
+    pub const ALL: Self = Self::when(true);
 
-    pub fn when(is_worth_sharing: bool) -> Self {
-        Self { is_shared: is_worth_sharing }
+    pub const fn when(is_worth_sharing: bool) -> Self {
+        Self { is_shared: is_worth_sharing, bytes_each: 0 }
     }
 
-    /// All, if so much [`tuning::work`] is worth waking them.
-    pub fn for_work(work: impl IntoIterator<Item = u64>) -> Self {
-        Self { is_shared: work.into_iter().fold(0, u64::saturating_add) >= tuning::THREADS_FROM_WORK }
+    /// For pieces that each take about so many exponentiations, modulo numbers of these sizes. They are shared if
+    /// that is worth waking the threads.
+    pub fn for_moduli(bits: impl Iterator<Item = u64> + Clone, exponentiations: u64) -> Self {
+        let work = bits.clone().map(tuning::work).fold(0, u64::saturating_add).saturating_mul(exponentiations);
+        Self::when(work >= tuning::THREADS_FROM_WORK).needing(tuning::most_bytes_for_number(bits.max().unwrap_or(0)))
+    }
+
+    /// The same, for pieces that take so much memory each. Only as many run at once as there is room for.
+    pub fn needing(self, bytes_each: u64) -> Self {
+        Self { bytes_each, ..self }
     }
 
     pub fn machines(self) -> usize {
@@ -110,8 +117,14 @@ impl Crew {
         if count < 2 || self.threads() == 1 {
             return (0..count).try_for_each(work);
         }
-        let next = AtomicUsize::new(0);
-        let places = || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&place| place < count);
-        (0..count.min(self.threads())).into_par_iter().with_max_len(1).try_for_each(|_| places().try_for_each(work))
+        let has_timed_out = AtomicBool::new(false);
+        memory::for_each(count, self.bytes_each, &|place| match work(place) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(TimedOut) => {
+                has_timed_out.store(true, Relaxed);
+                ControlFlow::Break(())
+            }
+        });
+        if has_timed_out.into_inner() { Err(TimedOut) } else { Ok(()) }
     }
 }

@@ -8,7 +8,7 @@ use super::trials::{Finding, Trials};
 use super::{Outcome, Test, Verdict};
 use crate::arith::jacobi;
 use crate::arith::lucas::{self, Term};
-use crate::modular::{Natural, Numbers};
+use crate::modular::{Natural, Numbers, long};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -48,10 +48,11 @@ fn fermat(numbers: &Numbers, places: &[usize], grounds: Grounds, clock: Clock) -
 fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Option<Outcome>>> {
     let mut trials = Trials::new(Test::SolovayStrassen, numbers, Grounds::AtHand);
     let mut trial_of = |place: usize| {
-        trials.push(place, &[jacobi::first_not_residue(numbers.limbs(place), 3, |a| a)?.unsigned_abs()]);
-        Some(trials.len() - 1)
+        let base = jacobi::first_not_residue_by(numbers.limbs(place), 3, |a| a, clock)?;
+        base.iter().for_each(|base| trials.push(place, &[base.unsigned_abs()]));
+        Ok(base.map(|_| trials.len() - 1))
     };
-    let own_trials = Vec::from_iter(places.iter().map(|&place| trial_of(place)));
+    let own_trials = places.iter().map(|&place| trial_of(place)).collect::<Timed<Vec<_>>>()?;
     let findings = trials.findings(clock)?;
     let outcome = |trial: usize| match findings[trial] {
         Finding::Passed => Outcome::new(Verdict::Prime, Test::Proth),
@@ -68,14 +69,18 @@ fn riesel(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Outcom
     // n is 3 modulo 4, so it is no square, and the symbols cannot all be 1.
     let suits = |p: i64, n: &BigUint| jacobi::of_small(p - 2, n) == 1 && jacobi::of_small(p + 2, n) == -1;
     let term = |n| {
-        let p = (4..i64::MAX).find(|&p| suits(p, n)).unwrap_or_default();
-        Term { p: p.unsigned_abs().into(), q: BigUint::one(), k: (n + 1u32) >> 2u32, n }
+        let mut p = 4;
+        while !suits(p, n) {
+            long::check_if_long(n.bits(), clock)?;
+            p += 1;
+        }
+        Ok(Term { p: p.unsigned_abs().into(), q: BigUint::one(), k: (n + 1u32) >> 2u32, n })
     };
     let outcome = |(n, v): (&BigUint, BigUint)| {
         let test = if n.trailing_ones() == n.bits() { Test::LucasLehmer } else { Test::LucasLehmerRiesel };
         Outcome::new(if v.is_zero() { Verdict::Prime } else { Verdict::Composite }, test)
     };
-    let values = lucas::terms(&numbers.iter().map(term).collect::<Vec<_>>(), clock)?;
+    let values = lucas::terms(&numbers.iter().map(term).collect::<Timed<Vec<_>>>()?, clock)?;
     Ok(numbers.iter().zip(values).map(outcome).collect())
 }
 

@@ -64,10 +64,10 @@ fn each_named_method_accepts_exactly_its_pseudoprimes() {
         assert_eq!(fooling_checker(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
     });
     for method in [Method::Auto, Method::Trial, Method::Bpsw] {
-        assert_eq!(fooling_checker(&Checker::new().method(method), 0..100_000), []);
+        assert_eq!(fooling_checker(&Checker::new().method(method), 0..100_000), [0; 0]);
     }
     for method in [Method::Aks, Method::MillerRabin, Method::SolovayStrassen, Method::Lehmann] {
-        assert_eq!(fooling_checker(&Checker::new().method(method).seed(1), 0..5000), []);
+        assert_eq!(fooling_checker(&Checker::new().method(method).seed(1), 0..5000), [0; 0]);
     }
 }
 

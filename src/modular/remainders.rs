@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::long::Divisor;
 use super::transform::{Fold, Products};
 use super::{Natural, from_limbs};
-use crate::tuning;
 use crate::watch::{Clock, Timed};
+use crate::{memory, tuning};
 
 /// The bits of a fraction beyond those of its denominator. Each level of the tree loses at most two.
 const GUARD_BITS: u64 = 64;
@@ -48,7 +48,10 @@ pub fn remainders(factors: &[&[u64]], moduli: &[&BigUint], products: &Products, 
     let times = |a: Timed<BigUint>, b: Timed<BigUint>| Ok(reduced(&products.of(&a?, &b?)));
     let whole = match factors {
         [only] => remainder(only)?,
-        _ => factors.par_iter().map(remainder).reduce_with(times).unwrap_or(Ok(BigUint::ONE))?,
+        _ => {
+            let each = memory::map(factors, tuning::bytes_for_product(2 * modulus.bits()), remainder);
+            each.into_par_iter().reduce_with(times).unwrap_or(Ok(BigUint::ONE))?
+        }
     };
     tree.leaves(&divisor.estimate(&(whole << precision), products), products, clock)
 }

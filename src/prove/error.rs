@@ -14,6 +14,9 @@ pub enum ProveError {
     /// Time ran out, which says nothing about the number.
     #[error("out of time")]
     TimedOut,
+    /// Even a test of the number needs more memory than the process may use.
+    #[error("the number is too large for the memory")]
+    OutOfMemory,
     /// The checkpoint cannot be used or saved.
     #[error(transparent)]
     Checkpoint(#[from] CheckpointError),

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 
-use super::ecpp::{self, Checkpoint};
+use super::ecpp::{self, PartialProof};
 use super::neighbours::{Factored, sides};
 use super::{ProveError, pratt};
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
+use crate::checkpoint::Checkpoint;
 use crate::method::{Checker, Outcome, Test, Verdict, find_evidence};
 use crate::tuning;
 use crate::watch::{Clock, Watch};
@@ -64,7 +65,7 @@ impl Prover {
         Self { format, ..self }
     }
 
-    /// Saves an elliptic curve proof to this file as it goes, and resumes from it if it exists.
+    /// Saves a proof to this file as it goes and when time runs out, and resumes from it if it exists.
     /// The file serves one number, and is left in place at the end.
     #[must_use]
     pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
@@ -80,17 +81,33 @@ impl Prover {
     /// A verified certificate for n.
     ///
     /// # Errors
-    /// If n is not prime, time runs out, or the checkpoint is unusable.
+    /// If n is not prime, time or memory runs out, or the checkpoint is unusable.
     pub fn prove(&self, n: &BigUint) -> Result<Proof, ProveError> {
-        let clock = self.watch.start();
-        let mut checkpoint = Checkpoint::open(self.checkpoint.as_deref(), None, n)?;
-        let outcome = Checker::new().evidence(true).check_alone(n, 0, clock);
-        match outcome.verdict {
-            Verdict::Prime | Verdict::ProbablePrime => checkpoint.save()?,
-            Verdict::Unknown => return Err(ProveError::TimedOut),
-            _ => return Err(ProveError::NotPrime(outcome)),
+        let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint::for_proof(path, n)).transpose()?;
+        self.prove_under(n, checkpoint.as_ref())
+    }
+
+    /// As [`Self::prove`], under a checkpoint from `Checkpoint::for_proof` that another thread may also save. It is
+    /// not part of the stable interface.
+    #[doc(hidden)]
+    pub fn prove_under(&self, n: &BigUint, checkpoint: Option<&Checkpoint>) -> Result<Proof, ProveError> {
+        let (clock, keeper) = (self.watch.start(), checkpoint.map(|checkpoint| checkpoint.keeper(0)));
+        let mut partial = PartialProof::resume(n, keeper.as_ref(), checkpoint)?;
+        let outcome = Checker::new().evidence(true).with_checkpoint(checkpoint).check_alone(n, 0, clock);
+        let proof = match outcome.verdict {
+            Verdict::Prime | Verdict::ProbablePrime => {
+                // A place that cannot be written to is found out before the long work.
+                partial.save()?;
+                self.prove_probable(n, &mut partial, clock.keeping(keeper.as_ref()))
+            }
+            Verdict::Unknown if outcome.timed_out => Err(ProveError::TimedOut),
+            Verdict::Unknown => Err(ProveError::OutOfMemory),
+            _ => Err(ProveError::NotPrime(outcome)),
+        };
+        if let (Err(ProveError::TimedOut), Some(checkpoint)) = (&proof, checkpoint) {
+            checkpoint.save()?;
         }
-        self.prove_probable(n, &mut checkpoint, clock)
+        proof
     }
 
     /// Whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`].
@@ -116,7 +133,7 @@ impl Prover {
     pub(super) fn prove_probable(
         &self,
         n: &BigUint,
-        checkpoint: &mut Checkpoint,
+        partial: &mut PartialProof,
         clock: Clock,
     ) -> Result<Proof, ProveError> {
         let steps = match self.format {
@@ -124,14 +141,14 @@ impl Prover {
             _ if n.bits() <= 64 => Some(Vec::new()),
             _ if let Some(proof) = self.by_a_neighbour(n, clock)? => return Ok(proof),
             // The chain is kept, and the many short loops that find it are not.
-            _ => ecpp::steps(n, self.format, checkpoint, clock.keeping(None))?,
+            _ => ecpp::steps(n, self.format, partial, clock.keeping(None))?,
         };
         let Some(steps) = steps else {
             return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?)));
         };
         let proof = self.verified(n, steps, clock);
         if matches!(proof, Err(ProveError::Unverified(_))) {
-            checkpoint.forget_curves()?;
+            partial.forget_curves()?;
         }
         proof
     }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::ecpp::Checkpoint;
+use super::ecpp::PartialProof;
 use super::{ProveError, Prover, classical};
 use crate::certificate::Format;
 use crate::checkpoint::Phase;
@@ -82,7 +82,7 @@ impl Prover {
             }
         }
         let prover = Self::new().format(Format::Primecheck);
-        let prove = |clock: Clock| prover.prove_probable(n, &mut Checkpoint::open(None, clock.keeper(), n)?, clock);
+        let prove = |clock: Clock| prover.prove_probable(n, &mut PartialProof::resume(n, clock.keeper(), None)?, clock);
         let attempt = |clock: Clock| match prove(clock) {
             Err(ProveError::TimedOut) => Err(TimedOut),
             result => Ok(result),

@@ -74,12 +74,8 @@ fn a_composite_that_reaches_a_prover_is_found_out() {
         prime(100, 0) * prime(100, 1),
     ] {
         for format in [Format::Mpu, Format::Pari, Format::Primecheck] {
-            let mut checkpoint = ecpp::Checkpoint::open(None, None, &n).unwrap();
-            assert_eq!(
-                Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut checkpoint, clock))).unwrap(),
-                None,
-                "{n}"
-            );
+            let mut partial = ecpp::PartialProof::resume(&n, None, None).unwrap();
+            assert_eq!(Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut partial, clock))).unwrap(), None, "{n}");
             for &side in neighbours::sides(format) {
                 let factored = Clock::untimed(|clock| neighbours::Factored::new(&n, side, format, clock));
                 assert_eq!(factored.and_then(|factored| Clock::untimed(|clock| factored.step(format, clock))), None);

@@ -38,6 +38,26 @@ fn each_signal_saves_the_number_in_hand() {
     assert_eq!(run.out, "130\n143\n129\n");
 }
 
+/// The run ends at its first line of output, which is long before a periodic save is due.
+#[test]
+fn output_that_cannot_be_written_does_not_lose_the_work() {
+    let run = shell(
+        "primecheck --checkpoint state 2^4423-1 >/dev/full; primecheck --checkpoint state --timeout 1ns 2^4423-1",
+    );
+    assert_eq!(run.complaint(0, "cannot write the output"), "2^4423-1: prime\n");
+}
+
+/// The test of this number is too quick to be saved, so it runs again before each part of the proof.
+#[test]
+fn a_proof_that_follows_a_test_keeps_its_chain() {
+    let run = shell(
+        "test='primecheck --prove --checkpoint state 10^149+183'
+        for limit in $(seq 1 200); do $test --timeout ${limit}ms >/dev/null; grep -q '^curve' state && break; done
+        grep '^curve' state >before; $test --timeout 1ns; grep '^curve' state | cmp - before && $test",
+    );
+    assert_eq!(run.output(0), "10^149+183: unknown\n10^149+183: prime\n");
+}
+
 /// Of two signals that arrive in this order, the first would end the run if it were caught.
 #[test]
 fn a_signal_that_was_ignored_on_entry_stays_ignored() {

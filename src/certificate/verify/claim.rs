@@ -2,7 +2,6 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
-use rayon::prelude::*;
 
 use super::order_of_point::{self, Order};
 use super::stop::{Stop, failure_of, require};
@@ -11,6 +10,7 @@ use crate::arith::lucas::{self, Term};
 use crate::arith::order::{self, Element, Side};
 use crate::arith::{difference, residue_by};
 use crate::certificate::Condition;
+use crate::crew::Crew;
 use crate::modular::{self, long};
 use crate::random::Random;
 use crate::watch::{Clock, Timed};
@@ -83,12 +83,17 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     }
     let powers: Vec<_> = powers.iter().map(|(base, exponent, n)| [base, exponent, *n]).collect();
     let mut powers = modular::powers(&powers, clock)?.into_iter();
-    let on_its_own = |claim: &Claim| match claim {
-        Claim::SomeBase { n, q } => Some(failure_of(find_base(n, q, clock))),
-        Claim::Element(element) => Some(failure_of(check_element(element, clock))),
+    let singles = Vec::from_iter(claims.iter().filter_map(|claim| match claim {
+        Claim::SomeBase { n, .. } | Claim::Element(Element { n, .. }) => Some((claim, n.bits())),
         _ => None,
-    };
-    let mut singles = claims.par_iter().filter_map(on_its_own).collect::<Timed<Vec<_>>>()?.into_iter();
+    }));
+    let crew = Crew::for_moduli(singles.iter().map(|&(_, bits)| bits), 1);
+    let singles = crew.map(&singles, |(claim, _)| match claim {
+        Claim::SomeBase { n, q } => failure_of(find_base(n, q, clock)),
+        Claim::Element(element) => failure_of(check_element(element, clock)),
+        _ => unreachable!("only these two kinds were chosen"),
+    });
+    let mut singles = singles?.into_iter();
     let mut terms = lucas::terms(&terms, clock)?.into_iter();
     let mut orders = order_of_point::failures(&orders, clock)?.into_iter();
 

@@ -25,7 +25,6 @@ use stop::{failure_of, require};
 use super::{Certificate, Condition, Flaw, Kind, Step};
 use crate::crew::Crew;
 use crate::method::is_prime;
-use crate::tuning;
 use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
 
 impl Certificate {
@@ -95,7 +94,7 @@ type Listed<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
 
 fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
     let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-    let crew = Crew::for_work(steps.iter().map(|step| tuning::work(step.n.bits())));
+    let crew = Crew::for_moduli(steps.iter().map(|step| step.n.bits()), 1);
     for (place, own) in crew.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
     {
         failures.push(failure_of(own.map(|own| claims.extend(own)))?);

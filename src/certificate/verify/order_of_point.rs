@@ -8,7 +8,6 @@ use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
 use crate::crew::{Crew, Work};
 use crate::modular::{self, Job, Ring, Workload};
-use crate::tuning;
 use crate::watch::{Clock, Timed};
 
 /// The claim that U = S (x, y) is finite and that Q U is infinite, modulo every factor of N.
@@ -25,7 +24,7 @@ pub struct Order {
 
 /// The condition that each fails, if any.
 pub fn failures(orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    let crew = Crew::for_work(orders.iter().map(|order| tuning::work(order.n.bits()).saturating_mul(12)));
+    let crew = Crew::for_moduli(orders.iter().map(|order| order.n.bits()), 12);
     let groups = crew
         .groups(orders, |order| order.n.bits())
         .map(|group| Orders(group.iter().map(|&order| order.clone()).collect()));

@@ -1,12 +1,14 @@
 //! `primecheck factor`.
 
 use clap::Args;
+use primecheck::unstable::lacks_memory;
 use primecheck::{BigUint, Factorization, long};
 
 use crate::cli::console::Console;
 use crate::cli::json::{Object, write_word};
 use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
+use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::{Appetite, Batch};
 
@@ -47,6 +49,9 @@ impl Factor {
                 let (index, report) = (indexes[place], work.at(indexes[place]));
                 if batch.numbers.limbs(index).len() == 1 {
                     return self.word_line(&mut report.text, batch, index, primes, global);
+                }
+                if lacks_memory(batch.numbers.limbs(index)) {
+                    return report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
                 }
                 let factors = primecheck::factor(&batch.numbers.value(index), &watch);
                 self.long_line(&mut report.text, batch, index, &factors, global);

@@ -7,15 +7,15 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum};
 use primecheck::unstable::Destination;
-use primecheck::{Format, ProveError, Prover, Verdict};
+use primecheck::{Checkpoint, Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
 use crate::cli::json::Object;
 use crate::cli::options::{Global, Input};
 use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{Needs, Pipeline, Work};
-use crate::cli::render;
 use crate::cli::status::Status;
+use crate::cli::{render, saver};
 use crate::input::{Appetite, Batch, quoted};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -78,14 +78,14 @@ impl Prove {
             console.note("note: this build lacks the feature `mpi`, so each rank works alone");
         }
         let watch = global.watch(console);
-        let prover = self.checkpoint.iter().fold(Prover::new().format(format).watch(watch.clone()), Prover::checkpoint);
+        let prover = Prover::new().format(format).watch(watch.clone());
         let answer = |work: &mut Work| {
             work.admitted(&watch).into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
                 );
-                prove_one(&prover, work, index, global, console)
+                self.prove_one(&prover, work, index, global, console)
             })
         };
         let seen = AtomicUsize::new(0);
@@ -111,39 +111,60 @@ impl Prove {
         }
         Ok(())
     }
-}
 
-fn prove_one(prover: &Prover, work: &mut Work, index: usize, global: &Global, console: &Console) -> anyhow::Result<()> {
-    let (batch, report) = (work.batch, work.at(index));
-    let label = String::from_utf8_lossy(batch.label(index));
-    let label = render::shortened(&label, console);
-    let n = batch.numbers.value(index);
-    if !global.quiet && prover.is_far_from_quickest(&n) {
-        console.note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
-    }
-    let result = prover.prove(&n);
-    match &result {
-        Ok(_) if global.json => {}
-        Ok(proof) => report.text.extend(proof.text().as_bytes()),
-        Err(ProveError::NotPrime(outcome)) => {
-            report.message(Status::No, format!("{label}: {} ({})", outcome.verdict, render::reason(outcome, console)));
+    fn prove_one(
+        &self,
+        prover: &Prover,
+        work: &mut Work,
+        index: usize,
+        global: &Global,
+        console: &Console,
+    ) -> anyhow::Result<()> {
+        let (batch, report) = (work.batch, work.at(index));
+        let label = String::from_utf8_lossy(batch.label(index));
+        let label = render::shortened(&label, console);
+        let n = batch.numbers.value(index);
+        if !global.quiet && prover.is_far_from_quickest(&n) {
+            console
+                .note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
         }
-        Err(ProveError::TimedOut) => {
-            report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
-        }
-        Err(_) => return Ok(result.map(drop)?),
-    }
-    if global.json {
-        let mut object = Object::of_number(&mut report.text, batch, index);
-        match &result {
-            Ok(proof) => {
-                object.word("verdict", Verdict::Prime.name());
-                object.string("certificate", proof.text());
+        let result = match &self.checkpoint {
+            Some(path) => {
+                let checkpoint = Checkpoint::for_proof(path, &n)?;
+                saver::saving(&checkpoint, console, || prover.prove_under(&n, Some(&checkpoint)))?
             }
-            Err(ProveError::NotPrime(outcome)) => object.outcome(outcome),
-            Err(_) => object.word("verdict", Verdict::Unknown.name()),
+            None => prover.prove(&n),
+        };
+        match &result {
+            Ok(_) if global.json => {}
+            Ok(proof) => report.text.extend(proof.text().as_bytes()),
+            Err(ProveError::NotPrime(outcome)) => {
+                report.message(
+                    Status::No,
+                    format!("{label}: {} ({})", outcome.verdict, render::reason(outcome, console)),
+                );
+            }
+            Err(ProveError::TimedOut) => {
+                report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
+            }
+            Err(ProveError::OutOfMemory) => {
+                report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                return Ok(());
+            }
+            Err(_) => return Ok(result.map(drop)?),
         }
-        object.end_line();
+        if global.json {
+            let mut object = Object::of_number(&mut report.text, batch, index);
+            match &result {
+                Ok(proof) => {
+                    object.word("verdict", Verdict::Prime.name());
+                    object.string("certificate", proof.text());
+                }
+                Err(ProveError::NotPrime(outcome)) => object.outcome(outcome),
+                Err(_) => object.word("verdict", Verdict::Unknown.name()),
+            }
+            object.end_line();
+        }
+        Ok(())
     }
-    Ok(())
 }

@@ -7,7 +7,6 @@ mod tests;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use rayon::prelude::*;
 
 use super::bases::Rounds;
 use super::batch::{Batch, Grounds};
@@ -320,8 +319,15 @@ impl Checker {
         let (numbers, test) = (batch.numbers, self.method.test());
         let rounds = |test| self.rounds(test, stream);
         let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Clock) -> Timed<Outcome>| {
-            batch
-                .settle_where(|_| true, |places| places.par_iter().map(|&at| test(&numbers.value(at), clock)).collect())
+            batch.settle_where(
+                |_| true,
+                |places| {
+                    let bits = places.iter().map(|&at| numbers.limbs(at).bit_length()).max().unwrap_or(0);
+                    let outcomes =
+                        memory::map(places, tuning::bytes_for_product(bits), |&at| test(&numbers.value(at), clock));
+                    outcomes.into_iter().collect()
+                },
+            )
         };
 
         batch.settle_each(|n| self.at_a_glance(n));

@@ -113,7 +113,7 @@ impl Checker {
             finished.push(positions[index]);
         }
         checkpoint.record(phase, numbers, positions, saved);
-        checkpoint.release(&finished);
+        checkpoint.release(phase, &finished);
     }
 }
 

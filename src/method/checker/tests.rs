@@ -81,28 +81,25 @@ fn periodic_probable_primes() -> Vec<BigUint> {
 /// checker with only the file to go on, and a wrong residue in any save would end in `composite`.
 #[test]
 fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed() {
-    Some(()).into_iter().for_each(|()| {
-        for n in periodic_probable_primes() {
-            let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
-            let outcome = loop {
-                // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
-                let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
-                let flag = stop.clone();
-                let watch =
-                    Watch::default().observer(move |_| _ = flag.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
-                let checker = Checker::new().method(Method::Bpsw).watch(watch);
-                let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
-                let outcome = checker.check_alone(&n, 0, checker.watch.start().until(&stop));
-                if !outcome.timed_out {
-                    break outcome;
-                }
-                checkpoint.save().unwrap();
-                stops += 1;
-                assert!(stops < 300, "it makes no progress");
-            };
-            assert!(outcome.verdict == Verdict::ProbablePrime && stops > 12, "{outcome:?} after {stops} stops");
-        }
-    });
+    for n in periodic_probable_primes() {
+        let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
+        let outcome = loop {
+            // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
+            let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
+            let flag = stop.clone();
+            let watch = Watch::default().observer(move |_| _ = flag.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
+            let checker = Checker::new().method(Method::Bpsw).watch(watch);
+            let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
+            let outcome = checker.check_alone(&n, 0, checker.watch.start().until(&stop));
+            if !outcome.timed_out {
+                break outcome;
+            }
+            checkpoint.save().unwrap();
+            stops += 1;
+            assert!(stops < 300, "it makes no progress");
+        };
+        assert!(outcome.verdict == Verdict::ProbablePrime && stops > 12, "{outcome:?} after {stops} stops");
+    }
 }
 
 /// The second checker has no time at all, so it can only give what the first one saved.

@@ -4,7 +4,6 @@
 //! curves alone. Then the curves of the chosen links are built, each on its own.
 
 mod candidates;
-mod checkpoint;
 mod class_group;
 mod complex;
 mod curves;
@@ -12,6 +11,7 @@ mod descent;
 mod discriminants;
 mod invariant;
 mod link;
+mod partial_proof;
 mod polynomial;
 mod powers;
 mod selection;
@@ -22,11 +22,11 @@ mod traces;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-pub use checkpoint::Checkpoint;
 pub use curves::Draft;
 use descent::Terms;
 use link::{Built, Link, Source};
 use num_bigint::BigUint;
+pub use partial_proof::PartialProof;
 #[cfg(feature = "mpi")]
 pub use {
     powers::{Powers, Tests},
@@ -46,12 +46,12 @@ use crate::watch::{Clock, Stage};
 pub fn steps(
     n: &BigUint,
     format: Format,
-    checkpoint: &mut Checkpoint,
+    partial: &mut PartialProof,
     clock: Clock,
 ) -> Result<Option<Vec<Step>>, ProveError> {
-    let steps = search(n, format, checkpoint, clock);
+    let steps = search(n, format, partial, clock);
     if matches!(steps, Ok(_) | Err(ProveError::TimedOut)) {
-        checkpoint.save()?;
+        partial.save()?;
     }
     steps
 }
@@ -59,18 +59,18 @@ pub fn steps(
 fn search(
     n: &BigUint,
     format: Format,
-    checkpoint: &mut Checkpoint,
+    partial: &mut PartialProof,
     clock: Clock,
 ) -> Result<Option<Vec<Step>>, ProveError> {
     let with_neighbours = format != Format::Pari;
-    let held = checkpoint.chain.iter().take_while(|link| with_neighbours || matches!(link.source, Source::Curve(_)));
-    checkpoint.chain.truncate(held.count());
+    let held = partial.chain.iter().take_while(|link| with_neighbours || matches!(link.source, Source::Curve(_)));
+    partial.chain.truncate(held.count());
 
     // The descent tests to base 2 alone, so a number of the chain may prove composite. Or it may be
     // too poor in orders. The search then steps back, and passes over that number.
     let mut rejected = Vec::new();
     loop {
-        let chain = &mut checkpoint.chain;
+        let chain = &mut partial.chain;
         let tip = chain.last().map_or(n, |link| &link.q).clone();
         let stuck_at = if tip.bits() > 64 {
             clock.report(Stage::Descent, n.bits() - tip.bits(), n.bits() - 64)?;
@@ -78,35 +78,35 @@ fn search(
             let link = descent::next_link(&tip, terms, clock.silent())?;
             link.map(|link| chain.push(link)).is_none().then_some(chain.len())
         } else {
-            match build(checkpoint, clock)? {
+            match build(partial, clock)? {
                 Ok(steps) => return Ok(Some(steps)),
                 // A link can fail for a prime too, if two class invariants collide modulo it.
-                Err(place) => Some(place + usize::from(pass_bpsw(&[&checkpoint.chain[place].n], clock)?[0])),
+                Err(place) => Some(place + usize::from(pass_bpsw(&[&partial.chain[place].n], clock)?[0])),
             }
         };
         if let Some(place) = stuck_at {
-            checkpoint.chain.truncate(place);
-            let Some(link) = checkpoint.chain.pop() else { return Ok(None) };
+            partial.chain.truncate(place);
+            let Some(link) = partial.chain.pop() else { return Ok(None) };
             rejected.push(link.q);
         }
-        checkpoint.save_if_due()?;
+        partial.save_if_due()?;
     }
 }
 
 /// Builds the curves that the chain lacks, up to their twists, and saves them as they come.
-fn draft_curves(checkpoint: &mut Checkpoint, crew: Crew, clock: Clock) -> Result<(), ProveError> {
+fn draft_curves(partial: &mut PartialProof, crew: Crew, clock: Clock) -> Result<(), ProveError> {
     let is_bare = |link: &Link| matches!((&link.source, &link.built), (Source::Curve(_), Built::No));
-    let total = checkpoint.chain.len();
-    let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&checkpoint.chain[place])));
+    let total = partial.chain.len();
+    let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&partial.chain[place])));
     // Other machines answer only at the end of a batch.
     let batch = if crew.machines() > 1 { tuning::CURVES_IN_A_SHARE * crew.size() } else { total.max(1) };
     for places in bare.chunks(batch) {
-        let drafts = Vec::from_iter(places.iter().map(|&place| Draft(checkpoint.chain[place].clone())));
-        let (shared, failure, has_failed) = (Mutex::new(&mut *checkpoint), OnceLock::new(), AtomicBool::new(false));
+        let drafts = Vec::from_iter(places.iter().map(|&place| Draft(partial.chain[place].clone())));
+        let (shared, failure, has_failed) = (Mutex::new(&mut *partial), OnceLock::new(), AtomicBool::new(false));
         let drafted = crew.run_each(&drafts, clock.silent().until(&has_failed), &|index, built| {
-            let mut checkpoint = shared.lock().expect("no thread has panicked");
-            checkpoint.chain[places[index]].built = built;
-            if let Err(error) = checkpoint.save_if_due() {
+            let mut partial = shared.lock().expect("no thread has panicked");
+            partial.chain[places[index]].built = built;
+            if let Err(error) = partial.save_if_due() {
                 failure.get_or_init(|| error);
                 has_failed.store(true, Relaxed);
             }
@@ -119,29 +119,28 @@ fn draft_curves(checkpoint: &mut Checkpoint, crew: Crew, clock: Clock) -> Result
 }
 
 /// The step of each link, or the place of the first link that has none.
-fn build(checkpoint: &mut Checkpoint, clock: Clock) -> Result<Result<Vec<Step>, usize>, ProveError> {
-    let (total, bits) = (checkpoint.chain.len(), checkpoint.chain.first().map_or(0, |link| link.n.bits()));
+fn build(partial: &mut PartialProof, clock: Clock) -> Result<Result<Vec<Step>, usize>, ProveError> {
+    let (total, bits) = (partial.chain.len(), partial.chain.first().map_or(0, |link| link.n.bits()));
     let crew = Crew::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
-    draft_curves(checkpoint, crew, clock)?;
+    draft_curves(partial, crew, clock)?;
 
-    let classical = crew.map(&checkpoint.chain, |link| match link.source {
+    let classical = crew.map(&partial.chain, |link| match link.source {
         Source::Predecessor => classical::pocklington(&link.n, &link.q, clock.silent()),
         Source::Successor => classical::bls15(&link.n, &link.q, clock.silent()),
         Source::Curve(_) => Ok(None),
     })?;
-    if let Some(place) =
-        (0..total).find(|&place| classical[place].is_none() && checkpoint.chain[place].built == Built::No)
+    if let Some(place) = (0..total).find(|&place| classical[place].is_none() && partial.chain[place].built == Built::No)
     {
         return Ok(Err(place));
     }
 
     loop {
         let mut unsettled =
-            checkpoint.chain.iter_mut().filter(|link| matches!(link.built, Built::UpToTwist(_))).peekable();
+            partial.chain.iter_mut().filter(|link| matches!(link.built, Built::UpToTwist(_))).peekable();
         let Some(first) = unsettled.peek() else { break };
         let batch = crew.size() * modular::lanes(first.n.bits()) * (2 + 8192 / first.n.bits() as usize);
         curves::settle_twists(&mut unsettled.take(batch).collect::<Vec<_>>(), clock.silent())?;
-        checkpoint.save_if_due()?;
+        partial.save_if_due()?;
     }
-    Ok(Ok(checkpoint.chain.iter().zip(classical).filter_map(|(link, classical)| link.step().or(classical)).collect()))
+    Ok(Ok(partial.chain.iter().zip(classical).filter_map(|(link, classical)| link.step().or(classical)).collect()))
 }

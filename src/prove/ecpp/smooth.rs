@@ -49,7 +49,9 @@ impl Work for SmoothParts {
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {
         let crew = self.crew;
         let products = Products::lasting();
-        let factors = crew.map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
+        // The product of the primes in a range has about 1.44 bits for each number in it.
+        let bytes = self.ranges.first().map_or(0, |range| tuning::bytes_for_product(range.len() as u64 * 3 / 2));
+        let factors = crew.needing(bytes).map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
         drop(products);
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;

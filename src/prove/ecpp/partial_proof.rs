@@ -1,6 +1,5 @@
-//! The chain of a proof in the making, and its way into and out of a checkpoint.
+//! The links of a proof that have been found so far, and their way into and out of a checkpoint.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,31 +8,36 @@ use num_bigint::BigUint;
 use super::discriminants::Discriminant;
 use super::link::{Built, Link, Multiplication, Source};
 use crate::certificate::Curve;
-use crate::checkpoint::{self, CheckpointError, Digest, Keeper, SavedCurve, SavedGroup, SavedLink, State};
+use crate::checkpoint::{
+    Checkpoint, CheckpointError, Digest, Keeper, SavedCurve, SavedGroup, SavedLink, State, name_of_chain,
+};
 
-pub struct Checkpoint<'a> {
+pub struct PartialProof<'a> {
     pub(super) chain: Vec<Link>,
     name: Digest,
     /// Where the chain is handed in after each change. Without one, it is only kept in memory.
     keeper: Option<&'a Keeper<'a>>,
-    /// The checkpoint that the prover itself must save. That of a test is saved by its owner.
-    file: Option<checkpoint::Checkpoint>,
+    /// The keeper's checkpoint, if the prover itself must write it. That of a test is written by its owner.
+    file: Option<&'a Checkpoint>,
     /// The links as they were last handed in.
     saved: Vec<Arc<SavedLink>>,
 }
 
-impl<'a> Checkpoint<'a> {
-    /// The chain that the keeper holds for n, or an empty one.
-    pub fn open(path: Option<&Path>, keeper: Option<&'a Keeper>, n: &BigUint) -> Result<Self, CheckpointError> {
-        let file = path.map(|path| checkpoint::Checkpoint::for_proof(path, n)).transpose()?;
-        let (name, mut chain) = (checkpoint::name_of_chain(n), Vec::<Link>::new());
-        let own = file.as_ref().map(|file| file.keeper(0));
-        let saved = match keeper.or(own.as_ref()).and_then(|keeper| keeper.claim(name)).as_deref() {
+impl<'a> PartialProof<'a> {
+    /// The chain that the keeper holds for n, or an empty one. A link that is inconsistent is an error in the
+    /// prover's own file, and otherwise ends the chain.
+    pub fn resume(
+        n: &BigUint,
+        keeper: Option<&'a Keeper>,
+        file: Option<&'a Checkpoint>,
+    ) -> Result<Self, CheckpointError> {
+        let (name, mut chain) = (name_of_chain(n), Vec::<Link>::new());
+        let saved = match keeper.and_then(|keeper| keeper.claim(name)).as_deref() {
             Some(State::Chain(links)) => links.clone(),
             _ => Vec::new(),
         };
         for link in &saved {
-            match (restored(chain.last().map_or(n, |previous| &previous.q), link), &file) {
+            match (restored(chain.last().map_or(n, |previous| &previous.q), link), file) {
                 (Some(link), _) => chain.push(link),
                 (None, Some(file)) => return Err(file.damaged(format!("link {} is wrong", chain.len() + 1))),
                 (None, None) => break,
@@ -44,8 +48,7 @@ impl<'a> Checkpoint<'a> {
 
     /// Hands in the chain. Links that have not changed stay the same objects, and so keep their text.
     fn publish(&mut self) {
-        let own = self.file.as_ref().map(|file| file.keeper(0));
-        let Some(keeper) = self.keeper.or(own.as_ref()) else { return };
+        let Some(keeper) = self.keeper else { return };
         let mut known = std::mem::take(&mut self.saved).into_iter();
         let shared = |link: SavedLink| known.next().filter(|known| **known == link).unwrap_or_else(|| Arc::new(link));
         self.saved = self.chain.iter().map(saved).map(shared).collect();
@@ -54,12 +57,12 @@ impl<'a> Checkpoint<'a> {
 
     pub fn save(&mut self) -> Result<(), CheckpointError> {
         self.publish();
-        self.file.as_ref().map_or(Ok(()), |file| file.save_within(Duration::ZERO))
+        self.file.map_or(Ok(()), |file| file.save_within(Duration::ZERO))
     }
 
     pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
         self.publish();
-        self.file.as_ref().map_or(Ok(()), |file| file.save_if_due())
+        self.file.map_or(Ok(()), Checkpoint::save_if_due)
     }
 
     /// After a proof has failed to verify, so that the next run builds them again.
