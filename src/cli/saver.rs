@@ -30,7 +30,7 @@ const WAIT_IN_ALL: Duration = Duration::from_millis(4500);
 const FIRST_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
-/// Runs `work`, and saves meanwhile. A signal to stop ends the process, after one more save.
+/// Runs `work`, which must make the last save itself, and saves meanwhile. A signal to stop ends the process, after one more save.
 pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce() -> T) -> anyhow::Result<T> {
     let (signal, is_over) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
     for number in STOP_SIGNALS.into_iter().filter(|&number| !system::is_ignored(number)) {
@@ -56,8 +56,7 @@ pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce()
         std::io::Result::Ok(work())
     });
     let result = result.context("cannot start a thread")?;
-    // From here a signal acts as usual, so all must be saved first. Whoever saves next reports a failure.
-    _ = checkpoint.save();
+    // From here a signal acts as usual.
     is_over.store(true, SeqCst);
     obey_signal();
     Ok(result)

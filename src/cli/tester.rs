@@ -155,8 +155,11 @@ impl Tester {
         let admits = |batch: &Batch| expect(checkpoint, batch).map_err(|error| refusal.set(error)).is_ok();
         // A place that cannot be written to is found out before any long work.
         checkpoint.save()?;
-        saver::saving(checkpoint, console, || pipeline.admitting(&admits).run(answer))?;
-        Ok(refusal.into_inner().map_or_else(|| checkpoint.finish(), Err)?)
+        let finished = saver::saving(checkpoint, console, || {
+            pipeline.admitting(&admits).run(answer);
+            if refusal.get().is_some() { Ok(()) } else { checkpoint.finish() }
+        })?;
+        Ok(refusal.into_inner().map_or(finished, Err)?)
     }
 
     /// The words of a batch and whether each is prime, if that is all there is to know.

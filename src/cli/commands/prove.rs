@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum};
-use primecheck::unstable::Destination;
+use primecheck::unstable::{Destination, lacks_memory};
 use primecheck::{Checkpoint, Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
@@ -124,7 +124,7 @@ impl Prove {
         let label = String::from_utf8_lossy(batch.label(index));
         let label = render::shortened(&label, console);
         let n = batch.numbers.value(index);
-        if !global.quiet && prover.is_far_from_quickest(&n) {
+        if !global.quiet && !lacks_memory(batch.numbers.limbs(index)) && prover.is_far_from_quickest(&n) {
             console
                 .note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
         }
