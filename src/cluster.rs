@@ -7,10 +7,10 @@ use mpi::environment::Universe;
 use mpi::traits::Communicator;
 
 use crate::certificate::Orders;
-use crate::crew::ranks::{self, Request};
-use crate::crew::{Crew, Work};
 use crate::prove::{Draft, Powers, SmoothParts, Tests, Traces};
 use crate::watch::Watch;
+use crate::workers::ranks::{self, Request};
+use crate::workers::{RemoteJob, Workers};
 
 /// This process among the ranks of an MPI job. It needs the feature `mpi`.
 ///
@@ -84,7 +84,7 @@ impl Cluster {
     /// On the first rank it returns at once.
     pub fn serve(self) -> u8 {
         type Answer = fn(&[u8], Option<Duration>) -> Vec<u8>;
-        fn row<W: Work>() -> (&'static str, Answer) {
+        fn row<W: RemoteJob>() -> (&'static str, Answer) {
             (ranks::kind_of::<W>(), answer::<W>)
         }
         let kinds =
@@ -110,10 +110,10 @@ impl Cluster {
 }
 
 /// The reply to some pieces: the answers that were found in time.
-fn answer<W: Work>(pieces: &[u8], time_left: Option<Duration>) -> Vec<u8> {
+fn answer<W: RemoteJob>(pieces: &[u8], time_left: Option<Duration>) -> Vec<u8> {
     let pieces: Vec<W> = postcard::from_bytes(pieces).unwrap_or_default();
     let watch = time_left.into_iter().fold(Watch::default(), Watch::timeout);
-    ranks::encoded(&Crew::ALL.run_while_in_time(&pieces, watch.start()))
+    ranks::encoded(&Workers::ALL.run_while_in_time(&pieces, watch.start()))
 }
 
 impl Drop for Cluster {

@@ -38,7 +38,6 @@ mod certificate;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 mod cluster;
-mod crew;
 mod factor;
 mod files;
 mod memory;
@@ -52,6 +51,7 @@ mod search;
 mod tests;
 mod tuning;
 mod watch;
+mod workers;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
 pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};

@@ -6,11 +6,11 @@ use super::ecpp::PartialProof;
 use super::{ProveError, Prover, classical};
 use crate::certificate::Format;
 use crate::checkpoint::Phase;
-use crate::crew::Crew;
 use crate::method::{Checker, Outcome, Test, Verdict};
 use crate::modular::Numbers;
 use crate::tuning;
 use crate::watch::{Clock, TimedOut};
+use crate::workers::Workers;
 
 impl Prover {
     /// The outcomes of `checker`, where every probable verdict has gone on to a proof or a witness.
@@ -44,8 +44,11 @@ impl Prover {
             Ok(outcome)
         };
         // A long proof has all the threads to itself, and its time limit means what it says.
-        let crew = Crew::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
-        crew.map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide(numbered)))?.into_iter().collect()
+        let workers = Workers::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
+        workers
+            .map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide(numbered)))?
+            .into_iter()
+            .collect()
     }
 
     /// For an n that has passed the `test`, and the outcome for (n - 1) / 2.

@@ -7,9 +7,9 @@ use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use super::window::{SievingPrimes, Window};
-use crate::crew::Crew;
 use crate::method::pass_bpsw;
 use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
+use crate::workers::Workers;
 use crate::{modular, tuning};
 
 /// The primes of a range, in order. Below 2^64 they are proved; above, they pass Baillie-PSW.
@@ -193,7 +193,7 @@ impl Primes {
             primes.iter_mut().for_each(|offset| *offset += start);
             in_order(primes, self.is_descending)
         };
-        let primes = Crew::ALL.map(&windows, |window| Ok(primes_of(window)))?;
+        let primes = Workers::ALL.map(&windows, |window| Ok(primes_of(window)))?;
         self.ready.extend(primes.into_iter().flatten());
         self.origin = BigUint::ZERO;
         Ok(true)

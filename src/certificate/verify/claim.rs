@@ -10,10 +10,10 @@ use crate::arith::lucas::{self, Term};
 use crate::arith::order::{self, Element, Side};
 use crate::arith::{difference, residue_by};
 use crate::certificate::Condition;
-use crate::crew::Crew;
 use crate::modular::{self, long};
 use crate::random::Random;
 use crate::watch::{Clock, Timed};
+use crate::workers::Workers;
 
 pub type Claims<'a> = Result<Vec<Claim<'a>>, Stop>;
 
@@ -87,8 +87,8 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
         Claim::SomeBase { n, .. } | Claim::Element(Element { n, .. }) => Some((claim, n.bits())),
         _ => None,
     }));
-    let crew = Crew::for_moduli(singles.iter().map(|&(_, bits)| bits), 1);
-    let singles = crew.map(&singles, |(claim, _)| match claim {
+    let workers = Workers::for_moduli(singles.iter().map(|&(_, bits)| bits), 1);
+    let singles = workers.map(&singles, |(claim, _)| match claim {
         Claim::SomeBase { n, q } => failure_of(find_base(n, q, clock)),
         Claim::Element(element) => failure_of(check_element(element, clock)),
         _ => unreachable!("only these two kinds were chosen"),

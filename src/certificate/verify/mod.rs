@@ -23,9 +23,9 @@ pub use order_of_point::Orders;
 use stop::{failure_of, require};
 
 use super::{Certificate, Condition, Flaw, Kind, Step};
-use crate::crew::Crew;
 use crate::method::is_prime;
 use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
+use crate::workers::Workers;
 
 impl Certificate {
     /// Checks every step, and that together they prove [`Self::number`] prime.
@@ -66,7 +66,7 @@ fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
     if let Some(number) = unproved_number(number, steps) {
         return Ok(Err(Flaw::about(number, Condition::Proved)));
     }
-    let batch = if claims.len() > SHARE { SHARE * Crew::ALL.size() } else { SHARE };
+    let batch = if claims.len() > SHARE { SHARE * Workers::ALL.size() } else { SHARE };
     for (claims, owners) in claims.chunks(batch).zip(owners.chunks(batch)) {
         clock.report(Stage::Verification, owners[0] as u64, steps.len() as u64)?;
         let failures = claim::failures(claims, if steps.len() > 1 { clock.silent() } else { clock })?;
@@ -94,8 +94,9 @@ type Listed<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
 
 fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
     let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-    let crew = Crew::for_moduli(steps.iter().map(|step| step.n.bits()), 1);
-    for (place, own) in crew.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
+    let workers = Workers::for_moduli(steps.iter().map(|step| step.n.bits()), 1);
+    for (place, own) in
+        workers.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
     {
         failures.push(failure_of(own.map(|own| claims.extend(own)))?);
         owners.resize(claims.len(), place);

@@ -6,9 +6,9 @@ use super::stop::{failure_of, require};
 use crate::arith::curve::Curves;
 use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
-use crate::crew::{Crew, Work};
 use crate::modular::{self, Job, Ring, Workload};
 use crate::watch::{Clock, Timed};
+use crate::workers::{RemoteJob, Workers};
 
 /// The claim that U = S (x, y) is finite and that Q U is infinite, modulo every factor of N.
 #[derive(Clone)]
@@ -24,18 +24,18 @@ pub struct Order {
 
 /// The condition that each fails, if any.
 pub fn failures(orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    let crew = Crew::for_moduli(orders.iter().map(|order| order.n.bits()), 12);
-    let groups = crew
+    let workers = Workers::for_moduli(orders.iter().map(|order| order.n.bits()), 12);
+    let groups = workers
         .groups(orders, |order| order.n.bits())
         .map(|group| Orders(group.iter().map(|&order| order.clone()).collect()));
-    Ok(crew.run(&Vec::from_iter(groups), clock)?.concat())
+    Ok(workers.run(&Vec::from_iter(groups), clock)?.concat())
 }
 
 /// Some that share the lanes.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Orders(Vec<Order>);
 
-impl Work for Orders {
+impl RemoteJob for Orders {
     type Answer = Vec<Option<Condition>>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {

@@ -15,10 +15,10 @@ use polynomials::Relation;
 
 use super::smooth::proper_gcd;
 use crate::arith::difference;
-use crate::crew::Crew;
 use crate::random::Random;
 use crate::tuning;
 use crate::watch::{Clock, Stage, Timed};
+use crate::workers::Workers;
 
 /// Past this size the dense matrix is too slow, and the sieve itself takes hours.
 pub const MAX_BITS: u64 = 256;
@@ -38,7 +38,7 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
     loop {
         clock.report(Stage::Factoring, relations.len() as u64, wanted as u64)?;
         let families: Vec<_> = (0..threads).map(|_| base.choose_family(&mut random, &mut used)).collect();
-        let found = Crew::ALL.map(&families, |family| polynomials::sieve_family(&base, family, clock));
+        let found = Workers::ALL.map(&families, |family| polynomials::sieve_family(&base, family, clock));
         for relation in found?.into_iter().flatten().filter(|relation| seen.insert(relation.y.clone())) {
             if relation.large == 1 {
                 relations.push(relation);

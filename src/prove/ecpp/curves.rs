@@ -12,9 +12,9 @@ use super::traces::traces;
 use crate::arith::euclid::Cornacchia;
 use crate::arith::{jacobi, residue, signed};
 use crate::certificate::{Curve, failed_conditions};
-use crate::crew::Work;
 use crate::modular;
 use crate::watch::{Clock, Timed};
+use crate::workers::RemoteJob;
 
 /// Tries of a search that succeeds each time with chance at least 1/3, if N is prime.
 const MAX_TRIES: u32 = 256;
@@ -23,7 +23,7 @@ const MAX_TRIES: u32 = 256;
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Draft(pub Link);
 
-impl Work for Draft {
+impl RemoteJob for Draft {
     type Answer = Built;
 
     fn run(&self, clock: Clock) -> Timed<Built> {

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use crate::arith::sieve;
-use crate::crew::Crew;
 use crate::watch::{Clock, Timed};
+use crate::workers::Workers;
 
 /// A fundamental discriminant D < 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,7 +73,7 @@ pub fn small_factors(mut n: u32) -> Vec<u32> {
 }
 
 /// Stretches of the list that together hold every entry of a size below `limit`, a power of two.
-pub fn up_to(limit: u32, crew: Crew, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
+pub fn up_to(limit: u32, workers: Workers, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
     /// The lengths of the first stretch and of the longest. Those between double.
     const LENGTHS: [u32; 2] = [1 << 9, 1 << 16];
     static STRETCHES: Mutex<Vec<Arc<[Entry]>>> = Mutex::new(Vec::new());
@@ -84,7 +84,7 @@ pub fn up_to(limit: u32, crew: Crew, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
     );
     let mut stretches = kept().clone();
     if let Some(missing @ [_, ..]) = starts.get(stretches.len()..) {
-        stretches.extend(crew.map(missing, |&start| clock.check().map(|()| stretch(start, len(start)).into()))?);
+        stretches.extend(workers.map(missing, |&start| clock.check().map(|()| stretch(start, len(start)).into()))?);
         kept().clone_from(&stretches);
     }
     stretches.truncate(starts.len());
@@ -145,7 +145,7 @@ mod tests {
 
     #[test]
     fn class_numbers_match_the_published_lists() {
-        let stretches = Clock::untimed(|clock| up_to(1 << 13, Crew::ALL, clock));
+        let stretches = Clock::untimed(|clock| up_to(1 << 13, Workers::ALL, clock));
         let with = |wanted: &dyn Fn(&Entry) -> bool| -> Vec<u32> {
             stretches
                 .iter()

@@ -36,11 +36,11 @@ pub use {
 
 use super::{ProveError, classical};
 use crate::certificate::{Format, Step};
-use crate::crew::Crew;
 use crate::method::pass_bpsw;
 use crate::modular;
 use crate::tuning;
 use crate::watch::{Clock, Stage};
+use crate::workers::Workers;
 
 /// The steps for a probable prime above 2^64, or `None` if it turns out to be composite.
 pub fn steps(
@@ -94,16 +94,16 @@ fn search(
 }
 
 /// Builds the curves that the chain lacks, up to their twists, and saves them as they come.
-fn draft_curves(partial: &mut PartialProof, crew: Crew, clock: Clock) -> Result<(), ProveError> {
+fn draft_curves(partial: &mut PartialProof, workers: Workers, clock: Clock) -> Result<(), ProveError> {
     let is_bare = |link: &Link| matches!((&link.source, &link.built), (Source::Curve(_), Built::No));
     let total = partial.chain.len();
     let bare = Vec::from_iter((0..total).filter(|&place| is_bare(&partial.chain[place])));
     // Other machines answer only at the end of a batch.
-    let batch = if crew.machines() > 1 { tuning::CURVES_IN_A_SHARE * crew.size() } else { total.max(1) };
+    let batch = if workers.machines() > 1 { tuning::CURVES_IN_A_SHARE * workers.size() } else { total.max(1) };
     for places in bare.chunks(batch) {
         let drafts = Vec::from_iter(places.iter().map(|&place| Draft(partial.chain[place].clone())));
         let (shared, failure, has_failed) = (Mutex::new(&mut *partial), OnceLock::new(), AtomicBool::new(false));
-        let drafted = crew.run_each(&drafts, clock.silent().until(&has_failed), &|index, built| {
+        let drafted = workers.run_each(&drafts, clock.silent().until(&has_failed), &|index, built| {
             let mut partial = shared.lock().expect("no thread has panicked");
             partial.chain[places[index]].built = built;
             if let Err(error) = partial.save_if_due() {
@@ -121,10 +121,10 @@ fn draft_curves(partial: &mut PartialProof, crew: Crew, clock: Clock) -> Result<
 /// The step of each link, or the place of the first link that has none.
 fn build(partial: &mut PartialProof, clock: Clock) -> Result<Result<Vec<Step>, usize>, ProveError> {
     let (total, bits) = (partial.chain.len(), partial.chain.first().map_or(0, |link| link.n.bits()));
-    let crew = Crew::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
-    draft_curves(partial, crew, clock)?;
+    let workers = Workers::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
+    draft_curves(partial, workers, clock)?;
 
-    let classical = crew.map(&partial.chain, |link| match link.source {
+    let classical = workers.map(&partial.chain, |link| match link.source {
         Source::Predecessor => classical::pocklington(&link.n, &link.q, clock.silent()),
         Source::Successor => classical::bls15(&link.n, &link.q, clock.silent()),
         Source::Curve(_) => Ok(None),
@@ -138,7 +138,7 @@ fn build(partial: &mut PartialProof, clock: Clock) -> Result<Result<Vec<Step>, u
         let mut unsettled =
             partial.chain.iter_mut().filter(|link| matches!(link.built, Built::UpToTwist(_))).peekable();
         let Some(first) = unsettled.peek() else { break };
-        let batch = crew.size() * modular::lanes(first.n.bits()) * (2 + 8192 / first.n.bits() as usize);
+        let batch = workers.size() * modular::lanes(first.n.bits()) * (2 + 8192 / first.n.bits() as usize);
         curves::settle_twists(&mut unsettled.take(batch).collect::<Vec<_>>(), clock.silent())?;
         partial.save_if_due()?;
     }

@@ -5,33 +5,33 @@ use num_traits::ToPrimitive;
 
 use crate::arith::residue;
 use crate::arith::roots::SquareRoots;
-use crate::crew::{Crew, Work};
 use crate::method::{is_prime, pass_base_two};
 use crate::modular;
 use crate::watch::{Clock, Timed};
+use crate::workers::{RemoteJob, Workers};
 
 /// A root modulo n of each signed prime. `None` if n is composite.
 pub fn square_roots<'n>(
     primes: &[i32],
     n: &'n BigUint,
     roots: &mut SquareRoots<'n>,
-    crew: Crew,
+    workers: Workers,
     clock: Clock,
 ) -> Timed<Option<Vec<BigUint>>> {
     let squares = Vec::from_iter(primes.iter().map(|&prime| residue(&BigInt::from(prime), n)));
     let powers = |bases: &[BigUint], exponent: &BigUint| {
-        let pieces = crew.groups(bases, |_| n.bits()).map(|bases| Powers {
+        let pieces = workers.groups(bases, |_| n.bits()).map(|bases| Powers {
             bases: bases.into(),
             exponent: exponent.clone(),
             n: n.clone(),
         });
-        Ok(crew.run(&Vec::from_iter(pieces), clock)?.concat())
+        Ok(workers.run(&Vec::from_iter(pieces), clock)?.concat())
     };
     match roots.of_all(&squares, powers, clock)? {
         // No number is given up on another machine's word.
-        None if crew.machines() > 1 => {
+        None if workers.machines() > 1 => {
             *roots = SquareRoots::new(n);
-            square_roots(primes, n, roots, Crew::ALONE, clock)
+            square_roots(primes, n, roots, Workers::ALONE, clock)
         }
         found => Ok(found),
     }
@@ -44,7 +44,7 @@ pub struct Powers {
     n: BigUint,
 }
 
-impl Work for Powers {
+impl RemoteJob for Powers {
     type Answer = Vec<BigUint>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {
@@ -57,13 +57,14 @@ impl Work for Powers {
 }
 
 /// The place of the first number that passes the base 2. A word ends the chain, and must be prime.
-pub fn first_probable_prime(numbers: &[&BigUint], crew: Crew, clock: Clock) -> Timed<Option<usize>> {
+pub fn first_probable_prime(numbers: &[&BigUint], workers: Workers, clock: Clock) -> Timed<Option<usize>> {
     let Some(first) = numbers.first() else { return Ok(None) };
-    let wave = crew.size() * modular::lanes(first.bits());
+    let wave = workers.size() * modular::lanes(first.bits());
     for (numbers, start) in numbers.chunks(wave).zip((0..).step_by(wave)) {
-        let pieces =
-            crew.groups(numbers, |_| first.bits()).map(|numbers| Tests(numbers.iter().map(|&n| n.clone()).collect()));
-        let passed = crew.run(&Vec::from_iter(pieces), clock)?.concat();
+        let pieces = workers
+            .groups(numbers, |_| first.bits())
+            .map(|numbers| Tests(numbers.iter().map(|&n| n.clone()).collect()));
+        let passed = workers.run(&Vec::from_iter(pieces), clock)?.concat();
         if let Some(place) =
             numbers.iter().zip(passed).position(|(n, passed)| passed && n.to_u64().is_none_or(is_prime))
         {
@@ -76,7 +77,7 @@ pub fn first_probable_prime(numbers: &[&BigUint], crew: Crew, clock: Clock) -> T
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tests(Vec<BigUint>);
 
-impl Work for Tests {
+impl RemoteJob for Tests {
     type Answer = Vec<bool>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {

@@ -8,9 +8,9 @@ use num_bigint::BigUint;
 use super::discriminants::{self, Discriminant, Entry};
 use super::polynomial::has_quick_cubics;
 use crate::arith::{jacobi, sieve};
-use crate::crew::Crew;
 use crate::tuning::{self, ProofCosts};
 use crate::watch::{Clock, Timed};
+use crate::workers::Workers;
 
 /// A discriminant whose signed primes are all squares modulo N.
 #[derive(Clone)]
@@ -65,12 +65,12 @@ impl<'n> Selection<'n> {
 
     /// The discriminants for a round, and the signed primes that are new in them. A batch of those is let in
     /// when the orders that it opens up save what it costs. `None` if an order would cost more than `most`.
-    pub fn take(&mut self, most: f64, crew: Crew, clock: Clock) -> Timed<Option<(Vec<i32>, Vec<Offer>)>> {
+    pub fn take(&mut self, most: f64, workers: Workers, clock: Clock) -> Timed<Option<(Vec<i32>, Vec<Offer>)>> {
         let batch_len = tuning::descent_batch(self.n.bits());
         while self.ceiling <= most {
             let wanted = tuning::round_share(self.ceiling) * self.costs.tests();
             clock.check()?;
-            self.widen(crew, clock)?;
+            self.widen(workers, clock)?;
             let affordable = &self.offers[..self.offers.partition_point(|offer| offer.price < self.ceiling)];
             let mut savings = vec![0.0; self.squares.len()];
             affordable.iter().for_each(|offer| savings[offer.batch] += offer.orders * (self.ceiling - offer.price));
@@ -105,14 +105,14 @@ impl<'n> Selection<'n> {
     }
 
     /// Looks at larger discriminants as the ceiling rises, without end.
-    fn widen(&mut self, crew: Crew, clock: Clock) -> Timed<()> {
+    fn widen(&mut self, workers: Workers, clock: Clock) -> Timed<()> {
         let reach = tuning::discriminant_reach(self.n.bits(), self.ceiling);
         if reach <= self.reach {
             return Ok(());
         }
         self.list_squares(discriminants::largest_prime(reach));
         let has_quick_cubics = has_quick_cubics(self.n);
-        for entry in discriminants::up_to(reach, crew, clock)?.iter().flat_map(|stretch| stretch.iter()) {
+        for entry in discriminants::up_to(reach, workers, clock)?.iter().flat_map(|stretch| stretch.iter()) {
             let Discriminant { size, primes } = &entry.discriminant;
             let last_batch = || primes.iter().try_fold(0, |last, &prime| Some(self.batches[index(prime)]?.max(last)));
             if *size >= self.reach
@@ -170,7 +170,7 @@ mod tests {
     #[test]
     fn batches_that_open_nothing_are_passed() {
         let n = BigUint::from(1267650600228229401496705841087u128);
-        let (primes, offers) = Selection::new(&n, false).take(1e4, Crew::ALONE, Clock::NONE).unwrap().unwrap();
+        let (primes, offers) = Selection::new(&n, false).take(1e4, Workers::ALONE, Clock::NONE).unwrap().unwrap();
         assert!(primes[..8].iter().all(|&prime| prime > 0));
         assert!(offers.iter().flat_map(|offer| &offer.discriminant.primes).all(|prime| primes.contains(prime)));
     }

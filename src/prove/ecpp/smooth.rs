@@ -9,27 +9,27 @@ use num_traits::{One, Zero};
 
 use crate::arith::euclid::gcd_by;
 use crate::arith::sieve;
-use crate::crew::{Crew, Work};
 use crate::modular::{self, LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
+use crate::workers::{RemoteJob, Workers};
 
 /// The part of each order that is made of the primes below 2^`bound_bits`.
 ///
 /// Machines divide the primes among them, so that each keeps only its share, and the orders too.
-pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, crew: Crew, clock: Clock) -> Timed<Vec<BigUint>> {
-    let shares = 1 << crew.machines().ilog2().div_ceil(2);
+pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, workers: Workers, clock: Clock) -> Timed<Vec<BigUint>> {
+    let shares = 1 << workers.machines().ilog2().div_ceil(2);
     let bits: u64 = orders.iter().map(BigUint::bits).sum();
-    let bundles = (bits.div_ceil(tuning::BUNDLE_BITS) as usize).max(crew.machines() / shares);
+    let bundles = (bits.div_ceil(tuning::BUNDLE_BITS) as usize).max(workers.machines() / shares);
     let piece_len =
-        tuning::PRIMORIAL_PIECE.min((1 << bound_bits) / (shares * crew.threads().min(4)).next_power_of_two() as u32);
+        tuning::PRIMORIAL_PIECE.min((1 << bound_bits) / (shares * workers.threads().min(4)).next_power_of_two() as u32);
     let ranges = Vec::from_iter((0..1 << bound_bits).step_by(piece_len as usize).map(|start| start..start + piece_len));
     let pieces = Vec::from_iter(orders.chunks(orders.len().div_ceil(bundles).max(1)).flat_map(|orders| {
-        let piece = |ranges: &[Range<u32>]| SmoothParts { orders: orders.into(), ranges: ranges.into(), crew };
+        let piece = |ranges: &[Range<u32>]| SmoothParts { orders: orders.into(), ranges: ranges.into(), workers };
         ranges.chunks(ranges.len() / shares).map(piece)
     }));
     let mut parts = Vec::new();
-    for shares in crew.run(&pieces, clock)?.chunks(shares) {
+    for shares in workers.run(&pieces, clock)?.chunks(shares) {
         parts.extend((0..shares[0].len()).map(|place| shares.iter().map(|share| &share[place]).product::<BigUint>()));
     }
     Ok(parts)
@@ -40,22 +40,22 @@ pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, crew: Crew, clock: Cloc
 pub struct SmoothParts {
     orders: Vec<BigUint>,
     ranges: Vec<Range<u32>>,
-    crew: Crew,
+    workers: Workers,
 }
 
-impl Work for SmoothParts {
+impl RemoteJob for SmoothParts {
     type Answer = Vec<BigUint>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {
-        let crew = self.crew;
+        let workers = self.workers;
         let products = Products::lasting();
         // The product of the primes in a range has about 1.44 bits for each number in it.
         let bytes = self.ranges.first().map_or(0, |range| tuning::bytes_for_product(range.len() as u64 * 3 / 2));
-        let factors = crew.needing(bytes).map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
+        let factors = workers.needing(bytes).map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
         drop(products);
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;
-        crew.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
+        workers.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
             let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, clock)?);
             while !shared.is_one() {
                 long::check_if_long(rest.bits(), clock)?;
@@ -115,8 +115,8 @@ mod tests {
         let expected: Vec<BigUint> = orders.iter().map(divided).collect();
         modular::on_every_backend(|| {
             for from in [0, 149, 150] {
-                let crew = Crew::when(from == 0);
-                let found = Clock::untimed(|clock| smooth_parts(&orders[from..], 15, crew, clock));
+                let workers = Workers::when(from == 0);
+                let found = Clock::untimed(|clock| smooth_parts(&orders[from..], 15, workers, clock));
                 assert_eq!(found, expected[from..]);
             }
         });

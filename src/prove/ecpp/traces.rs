@@ -7,15 +7,15 @@ use num_bigint::BigUint;
 use super::discriminants::Discriminant;
 use crate::arith::euclid::Cornacchia;
 use crate::arith::signed;
-use crate::crew::{Crew, Work};
 use crate::watch::{Clock, Timed};
+use crate::workers::{RemoteJob, Workers};
 
 /// The sizes of the traces for each discriminant, given a root of each of their signed primes.
 pub fn of_all(
     discriminants: &[&Discriminant],
     n: &BigUint,
     roots: &BTreeMap<i32, BigUint>,
-    crew: Crew,
+    workers: Workers,
     clock: Clock,
 ) -> Timed<Vec<Vec<BigUint>>> {
     // Those that share their first primes go together.
@@ -29,9 +29,9 @@ pub fn of_all(
         }
         Traces { n: n.clone(), discriminants, roots: needed }
     };
-    let pieces = Vec::from_iter(places.chunks(places.len().div_ceil(crew.size()).max(1)).map(piece));
+    let pieces = Vec::from_iter(places.chunks(places.len().div_ceil(workers.size()).max(1)).map(piece));
     let mut traces = vec![Vec::new(); places.len()];
-    places.iter().zip(crew.run(&pieces, clock)?.into_iter().flatten()).for_each(|(&place, own)| traces[place] = own);
+    places.iter().zip(workers.run(&pieces, clock)?.into_iter().flatten()).for_each(|(&place, own)| traces[place] = own);
     Ok(traces)
 }
 
@@ -42,7 +42,7 @@ pub struct Traces {
     roots: BTreeMap<i32, BigUint>,
 }
 
-impl Work for Traces {
+impl RemoteJob for Traces {
     type Answer = Vec<Vec<BigUint>>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {

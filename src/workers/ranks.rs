@@ -10,7 +10,7 @@ use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 use serde::{Deserialize, Serialize};
 
 use super::fragments;
-use super::work::Work;
+use super::remote_job::RemoteJob;
 use crate::watch::{Clock, Timed};
 
 /// The most that one call of MPI sends. It is large enough that the cost of a call does not count.
@@ -43,7 +43,7 @@ pub fn set_count(count: usize) {
     COUNT.store(count, Relaxed);
 }
 
-pub fn kind_of<W: Work>() -> &'static str {
+pub fn kind_of<W: RemoteJob>() -> &'static str {
     std::any::type_name::<W>()
 }
 
@@ -74,8 +74,8 @@ fn receive_fragment(rank: usize) -> Vec<u8> {
     }
 }
 
-/// As `Crew::run_each`, with `here` doing this rank's share. `None` if no other rank is free.
-pub fn share<W: Work>(
+/// As `Workers::run_each`, with `here` doing this rank's share. `None` if no other rank is free.
+pub fn share<W: RemoteJob>(
     pieces: &[W],
     clock: Clock,
     here: &dyn Fn(&[usize]) -> Timed<()>,

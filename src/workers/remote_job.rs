@@ -8,7 +8,7 @@ pub use {Send as Sent, Send as Received};
 use crate::watch::{Clock, Timed};
 
 /// A piece of work that holds all that it needs, and so can be done on any machine.
-pub trait Work: Sync + Sent + Received + 'static {
+pub trait RemoteJob: Sync + Sent + Received + 'static {
     type Answer: Send + Sync + Sent + Received;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer>;

@@ -1,6 +1,6 @@
 //! Shares independent pieces of work among the threads, and among the machines of a cluster.
 //!
-//! Whoever has such work cuts it into pieces by [`Crew::size`], and gets the answers in order. Where a
+//! Whoever has such work cuts it into pieces by [`Workers::size`], and gets the answers in order. Where a
 //! piece was done makes no difference to its answer.
 
 use std::ops::ControlFlow;
@@ -11,21 +11,21 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 mod fragments;
 #[cfg(feature = "mpi")]
 pub mod ranks;
-mod work;
+mod remote_job;
 
-pub use work::Work;
+pub use remote_job::RemoteJob;
 
 use crate::watch::{Clock, Timed, TimedOut};
 use crate::{memory, modular, tuning};
 
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct Crew {
+pub struct Workers {
     is_shared: bool,
     bytes_each: u64,
 }
 
-impl Crew {
+impl Workers {
     pub const ALONE: Self = Self::when(false);
     pub const ALL: Self = Self::when(true);
 
@@ -72,12 +72,12 @@ impl Crew {
         })
     }
 
-    pub fn run<W: Work>(self, pieces: &[W], clock: Clock) -> Timed<Vec<W::Answer>> {
+    pub fn run<W: RemoteJob>(self, pieces: &[W], clock: Clock) -> Timed<Vec<W::Answer>> {
         self.run_while_in_time(pieces, clock).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
     }
 
     /// The answers that were found before time ran out.
-    pub fn run_while_in_time<W: Work>(self, pieces: &[W], clock: Clock) -> Vec<Option<W::Answer>> {
+    pub fn run_while_in_time<W: RemoteJob>(self, pieces: &[W], clock: Clock) -> Vec<Option<W::Answer>> {
         let answers = Vec::from_iter(pieces.iter().map(|_| OnceLock::new()));
         _ = self.run_each(pieces, clock, &|place, answer| _ = answers[place].set(answer));
         answers.into_iter().map(OnceLock::into_inner).collect()
@@ -85,7 +85,12 @@ impl Crew {
 
     /// Gives `take` each answer with its place, in any order. If time runs out, it has had those that were found.
     /// The first pieces go to the machines in turn, and the longest should come first.
-    pub fn run_each<W: Work>(self, pieces: &[W], clock: Clock, take: &(dyn Fn(usize, W::Answer) + Sync)) -> Timed<()> {
+    pub fn run_each<W: RemoteJob>(
+        self,
+        pieces: &[W],
+        clock: Clock,
+        take: &(dyn Fn(usize, W::Answer) + Sync),
+    ) -> Timed<()> {
         let here = |places: &[usize]| {
             self.for_each(places.len(), &|index| {
                 pieces[places[index]].run(clock).map(|answer| take(places[index], answer))
