@@ -3,6 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Test words, exactly | [`is_prime`], and [`are_prime`] for many |
+//! | Test a `u128` | [`is_prime_u128`] |
 //! | Test numbers of any size | [`check`], and [`Checker`] for other methods and for batches, such as [`Numbers`] |
 //! | Prove a number prime | [`Prover`] |
 //! | Share a proof among machines | `Cluster`, with the feature `mpi` |
@@ -10,7 +11,7 @@
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
 //! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
-//! | Limit the time, or show progress | [`Watch`] |
+//! | Limit the time, cancel, or show progress | [`Watch`] |
 //! | Let long tests survive the process | [`Checkpoint`] |
 //! | Study the tests | [`Jacobi`], [`Liars`], [`amplification`] |
 //!
@@ -59,7 +60,7 @@ pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, ClusterError};
 pub use factor::{Factorization, Liars, factor, factor_words};
-pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime};
+pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime, is_prime_u128};
 pub use modular::{BackendError, Numbers, backend, check_backend, long};
 pub use num_bigint::{BigInt, BigUint};
 pub use outcome::{Evidence, Limit, Outcome, Test, Verdict};

@@ -198,9 +198,10 @@ pub fn slowest_trial_division(bits: u64) -> f64 {
 pub const RECORDED_FROM_SECONDS: f64 = 0.0005;
 pub const KEPT_ALONE_FROM_SECONDS: f64 = 8.0;
 
-/// Up to here, a checkpoint leaves out the residue of Fermat's test. It would take more space than all the rest, and
-/// computing it again takes well under a millisecond.
-pub const RESIDUES_SAVED_ABOVE_BITS: u64 = 2048;
+/// A residue of Fermat's test takes several times the space of the rest of an outcome. So a checkpoint saves only the
+/// first so many of those that take well under a millisecond to compute again.
+pub const CHEAP_RESIDUES_SAVED: usize = 1 << 15;
+pub const RESIDUES_ALWAYS_SAVED_ABOVE_BITS: u64 = 2048;
 
 /// What the numbers of one segment of saved outcomes may weigh, and what one weighs. A segment is used only if one
 /// batch holds all of it, so it is about a quarter of a batch of the command.

@@ -62,10 +62,11 @@ impl Stage {
 
 type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 
-/// A time limit for each number, and an observer of the progress on it. The default has neither.
+/// A time limit for each number, a flag that cancels the work, and an observer of its progress. The default has none.
 #[derive(Clone, Default)]
 pub struct Watch {
     timeout: Option<Duration>,
+    cancelled: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
 }
 
@@ -74,6 +75,28 @@ impl Watch {
     #[must_use]
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.timeout = Some(timeout);
+        self
+    }
+
+    /// Gives up on all work once another thread sets this flag, just as if time had run out. Work that takes only
+    /// microseconds, such as the test of a 64-bit number, is still finished.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    ///
+    /// use primecheck::{BigUint, Checker, Verdict, Watch};
+    ///
+    /// let flag = Arc::new(AtomicBool::new(false));
+    /// let checker = Checker::new().watch(Watch::default().cancel_on(flag.clone()));
+    /// let numbers = [BigUint::from(2u32).pow(4423) - 1u32];
+    /// assert_eq!(checker.check_all(&numbers)[0].verdict, Verdict::Prime);
+    /// flag.store(true, Ordering::Relaxed);
+    /// assert_eq!(checker.check_all(&numbers)[0].verdict, Verdict::Unknown);
+    /// ```
+    #[must_use]
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancelled = Some(flag);
         self
     }
 
@@ -93,16 +116,20 @@ impl Watch {
         self.timeout.is_none_or(|timeout| 4.0 * seconds <= timeout.as_secs_f64())
     }
 
-    /// Runs `work` under the observer but with no deadline, so that it cannot fail.
+    /// For work that is far inside the time limit. It can still be cancelled.
     #[inline(always)]
+    pub(crate) fn without_deadline(&self) -> Clock<'_> {
+        Clock { observer: self.observer.as_ref(), cancelled: self.cancelled.as_deref(), ..Clock::NONE }
+    }
+
     pub(crate) fn unlimited<T>(&self, work: impl FnOnce(Clock) -> Timed<T>) -> T {
-        Clock::untimed(|clock| work(Clock { observer: self.observer.as_ref(), ..clock }))
+        Clock::untimed(work)
     }
 
     /// Starts the time for one number.
     pub(crate) fn start(&self) -> Clock<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Clock { deadline, observer: self.observer.as_ref(), stop: None, latest: None, keeper: None }
+        Clock { deadline, ..self.without_deadline() }
     }
 }
 
@@ -112,7 +139,7 @@ impl fmt::Debug for Watch {
     }
 }
 
-/// The deadline passed before the work was done.
+/// The deadline passed, or the work was cancelled, before it was done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("out of time")]
 pub struct TimedOut;
@@ -125,6 +152,8 @@ pub(crate) type Timed<T> = Result<T, TimedOut>;
 pub(crate) struct Clock<'a> {
     deadline: Option<Instant>,
     observer: Option<&'a Observer>,
+    /// The user's flag, and one by which a part of the work stops another that has become needless.
+    cancelled: Option<&'a AtomicBool>,
     stop: Option<&'a AtomicBool>,
     latest: Option<&'a Mutex<Option<Progress>>>,
     keeper: Option<&'a Keeper<'a>>,
@@ -132,7 +161,8 @@ pub(crate) struct Clock<'a> {
 
 impl<'a> Clock<'a> {
     /// With no deadline and no observer.
-    pub const NONE: Self = Self { deadline: None, observer: None, stop: None, latest: None, keeper: None };
+    pub const NONE: Self =
+        Self { deadline: None, observer: None, cancelled: None, stop: None, latest: None, keeper: None };
 
     /// Runs `work` with no deadline, so that it cannot fail.
     #[inline(always)]
@@ -148,7 +178,8 @@ impl<'a> Clock<'a> {
     /// Runs `work`. If time runs out, gives how far it had come, where it had said so.
     pub fn tracking<T>(self, work: impl FnOnce(Clock) -> Timed<T>) -> Result<T, Option<Progress>> {
         let latest = Mutex::new(None);
-        let result = work(Clock { latest: self.deadline.and(Some(&latest)), ..self });
+        let result =
+            work(Clock { latest: (self.deadline.is_some() || self.cancelled.is_some()).then_some(&latest), ..self });
         result.map_err(|TimedOut| latest.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -174,7 +205,9 @@ impl<'a> Clock<'a> {
     #[inline]
     pub fn check(self) -> Timed<()> {
         match self.deadline {
-            _ if self.stop.is_some_and(|stop| stop.load(Relaxed)) => Err(TimedOut),
+            _ if [self.cancelled, self.stop].iter().any(|flag| flag.is_some_and(|flag| flag.load(Relaxed))) => {
+                Err(TimedOut)
+            }
             Some(deadline) if Instant::now() >= deadline => Err(TimedOut),
             _ => Ok(()),
         }

@@ -50,6 +50,8 @@ pub struct Results {
     table: Vec<Arc<Outcome>>,
     indexes: HashMap<Arc<Outcome>, u64>,
     segments: BTreeMap<Key, Segment>,
+    /// How many entries have a residue.
+    residues: usize,
     /// After [`Self::forget_positions`], the segments of one number, by its digest.
     by_digest: Option<HashMap<(Digest, Phase), Key>>,
 }
@@ -74,6 +76,7 @@ impl Results {
 
     /// Each entry must refer to an outcome of the table.
     pub fn insert(&mut self, position: u64, phase: Phase, digest: Digest, entries: &[Entry]) {
+        self.residues += entries.iter().filter(|entry| entry.res64.is_some()).count();
         let serial = self.starting_at(position, phase).count() as u32;
         self.segments.insert((position, phase, serial), Segment::new(digest, entries));
     }
@@ -94,7 +97,8 @@ impl Results {
             let end = first + (first..numbers.len()).take_while(fits).count().max(1);
             let (mut entries, mut last) = (Vec::<Entry>::new(), first);
             while let Some((index, mut outcome)) = outcomes.next_if(|&(index, _)| index < end) {
-                let res64 = outcome.res64.take();
+                let is_costly = numbers.limbs(index).bit_length() > tuning::RESIDUES_ALWAYS_SAVED_ABOVE_BITS;
+                let res64 = outcome.res64.take().filter(|_| is_costly || self.residues < tuning::CHEAP_RESIDUES_SAVED);
                 let entry = Entry { gap: (index - last) as u64, outcome: self.index_of(outcome), count: 1, res64 };
                 match entries.last_mut() {
                     Some(previous) if Entry { count: 1, ..*previous } == entry => previous.count += 1,

@@ -100,6 +100,20 @@ impl<'a> Batch<'a> {
         self.open = passed;
     }
 
+    /// Runs `stage` as if the numbers at the rising indexes `spared` were not there. They stay undecided.
+    pub fn apart_from(&mut self, spared: Vec<usize>, stage: impl FnOnce(&mut Self)) {
+        let mut next = 0;
+        keep_where(&mut self.open, |index| {
+            let is_spared = spared.get(next) == Some(&index);
+            next += usize::from(is_spared);
+            !is_spared
+        });
+        stage(self);
+        self.open.extend(spared);
+        // The stable sort merges the two rising runs in one pass.
+        self.open.sort();
+    }
+
     /// The outcomes in the order of the numbers.
     pub fn finish(self) -> Vec<Outcome> {
         self.outcomes

@@ -2,10 +2,8 @@
 
 mod aks;
 pub mod amplification;
-mod auto;
 mod bases;
 mod batch;
-mod bpsw;
 mod checker;
 mod even;
 mod fermat;
@@ -17,6 +15,7 @@ mod screen;
 mod sift;
 mod solovay_strassen;
 mod special;
+mod stages;
 mod trial;
 mod trials;
 mod words;
@@ -25,8 +24,8 @@ mod words;
 mod tests;
 
 pub use bases::Bases;
-pub(crate) use bpsw::{pass_base_two, pass_bpsw};
-pub use checker::{Checker, Method, check, lacks_memory};
+pub use checker::{Checker, Method, check, is_prime_u128, lacks_memory};
+pub(crate) use stages::{pass_base_two, pass_bpsw};
 pub(crate) use trials::find_evidence;
 pub(crate) use words::primes_among;
 pub use words::{are_prime, is_prime};

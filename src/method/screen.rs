@@ -1,12 +1,13 @@
-//! The search for a divisor above 2^8 before a test, as deep as the cost of the test makes worthwhile.
+//! The search for a divisor before a test, as deep as the cost of the test makes worthwhile.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use rayon::prelude::*;
 
 use super::batch::{Batch, keep_where};
+use super::words::keep_without_small_divisor;
 use super::{Outcome, Test, special};
-use crate::arith::divisors::{self, Screen};
+use crate::arith::divisors::{self, Screen, is_prime_to_first};
 use crate::arith::sieve::{self, Block, WHEEL};
 use crate::checkpoint::{Digest, State};
 use crate::modular::{Exponents, Form, Natural, Ring, power, ring_of_words};
@@ -15,6 +16,26 @@ use crate::watch::{Clock, Stage, Timed};
 
 /// The bytes of the sieve, or the multipliers of a Mersenne number's exponent, in one share of the work.
 const BLOCK: u64 = 1 << 14;
+
+/// Decides the numbers that have a prime factor below 2^8, and the primes below 257^2. All must be odd and above 1.
+pub fn below_256(batch: &mut Batch) {
+    let least_small = |n: &[u64]| match (divisors::least_small(n), n) {
+        (0, &[word @ ..divisors::PROVED_BY_SMALL]) => word,
+        (prime, _) => prime,
+    };
+    let Some(words) = batch.numbers.as_words() else {
+        batch.settle_by_trial(divisors::least_tiny);
+        return batch.settle_by_trial(least_small);
+    };
+    // The filter is that of `are_prime`, so only the numbers that it strikes out need their least divisor named.
+    let mut unstruck = batch.open().to_vec();
+    keep_where(&mut unstruck, |index| words[index] >= divisors::PROVED_BY_SMALL && is_prime_to_first(words[index]));
+    keep_without_small_divisor(words, &mut unstruck);
+    batch.apart_from(unstruck, |struck| {
+        struck.settle_by_trial(divisors::least_tiny);
+        struck.settle_by_trial(least_small);
+    });
+}
 
 /// Settles the open numbers in which it finds a divisor. None may have one below 2^8.
 pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {

@@ -44,7 +44,11 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
             }
         }
         places.truncate(kept);
-        screen(numbers, &mut places, answers);
+        let proved_below = keep_without_small_divisor(numbers, &mut places);
+        keep_where(&mut places, |place| {
+            answers[place] = numbers[place] < proved_below;
+            !answers[place]
+        });
         let open = Vec::from_iter(places.iter().map(|&place| numbers[place]));
         primes_among(open).into_iter().for_each(|index| answers[places[index]] = true);
     }
@@ -60,12 +64,12 @@ pub fn primes_among(words: Vec<u64>) -> Vec<usize> {
     })
 }
 
-/// Keeps the places whose numbers, all odd and prime to `SMALL[..FIRST]`, small divisors do not settle. Answers for the
-/// primes that they do.
-fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
+/// Keeps the indexes of the numbers that have no small prime factor. They must be odd, prime to `SMALL[..FIRST]`, and
+/// at least [`PROVED_BY_SMALL`]. Returns the bound below which that proves them prime, which depends on the backend.
+pub fn keep_without_small_divisor(numbers: &[u64], places: &mut Vec<usize>) -> u64 {
     // Even asking for the backend takes a noticeable part of a run that needs none.
     if places.is_empty() {
-        return;
+        return PROVED_BY_SMALL;
     }
     let in_vectors = vectorised(
         #[inline(always)]
@@ -78,15 +82,12 @@ fn screen(numbers: &[u64], places: &mut Vec<usize>, answers: &mut [bool]) {
         },
     );
     if in_vectors.is_some() {
-        keep_where(places, |place| {
-            answers[place] = numbers[place] < fractions::PROVED_BELOW;
-            !answers[place]
-        });
-    } else {
-        screen_by::<FIRST, 16>(numbers, places);
-        screen_by::<16, 32>(numbers, places);
-        screen_by::<32, { SMALL.len() }>(numbers, places);
+        return fractions::PROVED_BELOW;
     }
+    screen_by::<FIRST, 16>(numbers, places);
+    screen_by::<16, 32>(numbers, places);
+    screen_by::<32, { SMALL.len() }>(numbers, places);
+    PROVED_BY_SMALL
 }
 
 /// Tries every one of `SMALL[FROM..TO]`, since a branch on each would be mispredicted.

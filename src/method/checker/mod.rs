@@ -12,7 +12,8 @@ use super::bases::Rounds;
 use super::batch::{Batch, Grounds};
 use super::sift::FixedTest;
 use super::trials::find_evidence;
-use super::{Bases, Outcome, Test, Verdict, aks, auto, bpsw, trial};
+use super::words::is_prime;
+use super::{Bases, Outcome, Test, Verdict, aks, stages, trial};
 use crate::checkpoint::{Checkpoint, Phase};
 use crate::modular::{Form, Natural, Numbers, Threads};
 use crate::outcome::Limit;
@@ -75,6 +76,17 @@ impl Method {
 /// ```
 pub fn check(n: &BigUint) -> Outcome {
     Checker::new().evidence(true).check(n)
+}
+
+/// Whether n is prime, by the default method. The answer is exact below 2^64. Above, n has passed Baillie-PSW, which
+/// no composite is known to do.
+///
+/// ```
+/// assert!(primecheck::is_prime_u128((1 << 127) - 1));
+/// assert!(!primecheck::is_prime_u128(318_665_857_834_031_151_167_461));
+/// ```
+pub fn is_prime_u128(n: u128) -> bool {
+    u64::try_from(n).map_or_else(|_| Checker::new().check(&n.into()).verdict.counts_as_prime(), is_prime)
 }
 
 /// Whether even one exponentiation modulo n would need more memory than the process may use.
@@ -187,9 +199,7 @@ impl Checker {
         let most_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
         let are_plain = |bits: u64| self.is_quick(bits) && !self.is_worth_saving(bits);
         if (self.checkpoint.is_none() && !self.watch.has_timeout()) || are_plain(most_bits()) {
-            return self
-                .watch
-                .unlimited(|clock| self.decide(numbers, &|index| self.position_of(index), grounds, clock));
+            return self.decide_together(numbers, &|index| self.position_of(index), grounds);
         }
         let positions = Vec::from_iter((0..numbers.len()).map(|index| self.position_of(index)));
         let mut outcomes = self.recall(Phase::Test, numbers, &positions);
@@ -206,7 +216,7 @@ impl Checker {
 
         let mut together = Numbers::default();
         shared.iter().for_each(|&index| together.push_limbs(numbers.limbs(index)));
-        let found = self.watch.unlimited(|clock| self.decide(&together, &|at| positions[shared[at]], grounds, clock));
+        let found = self.decide_together(&together, &|at| positions[shared[at]], grounds);
         shared.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
 
         // A slow number's outcome is saved as soon as it is known, and the others together.
@@ -222,6 +232,12 @@ impl Checker {
         let quick = due.into_iter().filter(|&index| !is_slow(index)).map(|index| (index, &outcomes[index]));
         self.record(Phase::Test, (numbers, &positions), quick);
         outcomes.into_iter().map(|outcome| self.as_asked(outcome)).collect()
+    }
+
+    /// Tests numbers that need no deadline. If the work is cancelled, all their verdicts are unknown.
+    fn decide_together(&self, numbers: &Numbers, position: &dyn Fn(usize) -> u64, grounds: Grounds) -> Vec<Outcome> {
+        let outcomes = self.decide(numbers, position, grounds, self.watch.without_deadline());
+        outcomes.unwrap_or_else(|_| vec![Outcome::out_of_time(self.method.test(), None); numbers.len()])
     }
 
     /// The most that a number of this size takes.
@@ -336,7 +352,7 @@ impl Checker {
         }
         match self.method {
             Method::Auto => {
-                auto::settle(&mut batch, clock)?;
+                stages::run(&stages::DEFAULT, &mut batch, clock)?;
                 if self.bases.is_some() {
                     rounds(Test::MillerRabin).settle(&mut batch, clock)?;
                 }
@@ -350,7 +366,7 @@ impl Checker {
                 let passed = FixedTest::StrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
                 batch.settle_all_but(passed, || None);
             }
-            Method::Bpsw => bpsw::settle(&mut batch, clock)?,
+            Method::Bpsw => stages::run(&stages::BAILLIE_PSW, &mut batch, clock)?,
         }
 
         let mut outcomes = batch.finish();

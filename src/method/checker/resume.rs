@@ -108,7 +108,7 @@ impl Checker {
             let bits = numbers.limbs(index).bit_length();
             let is_slow = self.is_worth_saving(bits) || (phase == Phase::Proof && bits > 64);
             if is_slow && !is_found_at_once(outcome, bits) {
-                saved.push((index, stripped(outcome.clone(), bits)));
+                saved.push((index, stripped(outcome.clone())));
             }
             finished.push(positions[index]);
         }
@@ -129,14 +129,8 @@ fn is_found_at_once(outcome: &Outcome, bits: u64) -> bool {
     }
 }
 
-/// The outcome without what differs for every number and is cheap to get again: a random witness, which the seed
-/// gives, and the residue of a short number.
-fn stripped(mut outcome: Outcome, bits: u64) -> Outcome {
-    if outcome.rounds.is_some() {
-        outcome.evidence = None;
-    }
-    if bits <= tuning::RESIDUES_SAVED_ABOVE_BITS {
-        outcome.res64 = None;
-    }
-    Outcome { half: outcome.half.take().map(|half| Box::new(stripped(*half, bits))), ..outcome }
+/// The outcome without a random witness, which is as long as the number and which the seed gives again.
+fn stripped(outcome: Outcome) -> Outcome {
+    let (evidence, half) = (outcome.evidence.filter(|_| outcome.rounds.is_none()), outcome.half);
+    Outcome { evidence, half: half.map(|half| Box::new(stripped(*half))), ..outcome }
 }

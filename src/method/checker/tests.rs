@@ -81,16 +81,18 @@ fn periodic_probable_primes() -> Vec<BigUint> {
 /// checker with only the file to go on, and a wrong residue in any save would end in `composite`.
 #[test]
 fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed() {
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for n in periodic_probable_primes() {
         let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
         let outcome = loop {
             // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
             let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
-            let flag = stop.clone();
-            let watch = Watch::default().observer(move |_| _ = flag.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
+            let watch = Watch::default().cancel_on(stop.clone());
+            let watch = watch.observer(move |_| _ = stop.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
             let checker = Checker::new().method(Method::Bpsw).watch(watch);
             let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
-            let outcome = checker.check_alone(&n, 0, checker.watch.start().until(&stop));
+            // On one thread the halves run in turn, and both report their progress.
+            let outcome = one_thread.install(|| checker.check(&n));
             if !outcome.timed_out {
                 break outcome;
             }
@@ -116,7 +118,7 @@ fn saved_outcomes_have_the_evidence_that_a_later_run_wants() {
         (Checker::new().method(Method::Lehmann).bases(three()), odd(1100, 40)),
         (
             Checker::new().method(Method::Fermat).bases(three()),
-            odd(2100, 6).into_iter().filter(|n| n % 3u32 != BigUint::ZERO).collect(),
+            odd(1100, 6).into_iter().filter(|n| n % 3u32 != BigUint::ZERO).collect(),
         ),
     ];
     for (checker, numbers) in cases {

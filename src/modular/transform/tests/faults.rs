@@ -117,7 +117,7 @@ impl Convolution for Faulty {
 /// is `expected`, or stop and blame the machine. Gives how many runs stopped.
 fn survives_or_stops<T: PartialEq + std::fmt::Debug>(expected: T, work: impl Fn() -> T) -> usize {
     let (clean, total) = Fault::NONE.inject(&work);
-    assert!(clean == expected && total > 0);
+    assert!(clean == expected && total > 0, "{clean:?} after {total} operations, and not {expected:?}");
     let ends = (0..total.min(24)).flat_map(|at| [at, total - 1 - at]);
     let near_the_end = (1..12).map(|step| total.saturating_sub(step * step * 5));
     let stopped = ends.chain(near_the_end).chain((1..8).map(|eighth| total * eighth / 8)).filter(|&at| {
@@ -151,7 +151,7 @@ fn a_nan_never_changes_a_verdict() {
         (fixed(Method::Fermat, 3), power(2, 8191) - 1u32, Verdict::Composite),
         (fixed(Method::MillerRabin, 5), (power(2, 10_501) + 1u32) / 3u32, Verdict::ProbablePrime),
         (fixed(Method::Fermat, 3), (power(2, 3217) - 1u32) * (power(3, 1627) - 1u32) / 2u32, Verdict::Composite),
-        (fixed(Method::Fermat, 37), (power(10, 709) - 1u32) / 9u32, Verdict::Composite),
+        (fixed(Method::Fermat, 37), (power(10, 2003) - 1u32) / 9u32, Verdict::Composite),
         (Checker::new().method(Method::Bpsw), power(2, 8191) - 1u32, Verdict::Composite),
     ];
     Backend::current().on_threads(1, || {
