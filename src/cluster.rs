@@ -1,5 +1,9 @@
-//! One proof on many machines, over MPI.
+//! Runs one proof or verification on many machines, over MPI.
+//!
+//! This file starts and ends the MPI job, and has the loop in which the other ranks serve the first. The first rank's
+//! side of the protocol is in `workers::ranks`.
 
+use std::fmt;
 use std::time::Duration;
 
 use mpi::Threading;
@@ -7,15 +11,16 @@ use mpi::environment::Universe;
 use mpi::traits::Communicator;
 
 use crate::certificate::Orders;
-use crate::prove::{Draft, Powers, SmoothParts, Tests, Traces};
+use crate::prove::{BaseTwoJob, CurveJob, PowersJob, SmoothPartsJob, TracesJob};
 use crate::watch::Watch;
 use crate::workers::ranks::{self, Request};
 use crate::workers::{RemoteJob, Workers};
 
-/// This process among the ranks of an MPI job. It needs the feature `mpi`.
+/// This process's membership of an MPI job. It needs the feature `mpi`.
 ///
-/// While the first rank holds it, each [`Prover`](crate::Prover) and [`Certificate`](crate::Certificate)
-/// there shares its work with the others, which must [`serve`](Self::serve). All must be the same build.
+/// While the first rank holds a `Cluster`, every [`Prover`](crate::Prover) and [`Certificate`](crate::Certificate)
+/// in that process shares its work with the other ranks, which must call [`serve`](Self::serve). All ranks must run
+/// the same build.
 ///
 /// ```no_run
 /// use primecheck::{BigUint, Cluster, Prover};
@@ -30,8 +35,15 @@ use crate::workers::{RemoteJob, Workers};
 /// ```
 pub struct Cluster {
     universe: Universe,
-    /// What the others are told to end with.
+    /// The exit status that the first rank sends to the others when it drops the cluster.
     status: u8,
+}
+
+// MPI's `Universe` does not implement `Debug`.
+impl fmt::Debug for Cluster {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cluster").field("status", &self.status).finish_non_exhaustive()
+    }
 }
 
 /// Why the ranks cannot work together.
@@ -41,19 +53,21 @@ pub enum ClusterError {
     /// MPI can be started only once in a process.
     #[error("MPI was already started")]
     AlreadyStarted,
-    /// It is a build of MPI that takes calls from one thread alone.
+    /// This build of MPI accepts calls from only one thread.
     #[error("this MPI has no support for threads")]
     NoThreads,
-    /// Only the first rank is told: the others are dismissed with status 2.
+    /// This rank has another purpose or version. Only the first rank gets the error, and the others are dismissed with
+    /// status 2.
     #[error("rank {0} was started with another command or another version, and all must be the same")]
     Mismatch(usize),
 }
 
 impl Cluster {
-    /// Starts MPI. Every rank must name the same `purpose`, so that none takes another's work for its own.
+    /// Starts MPI. Every rank must pass the same `purpose`, which guards against ranks that were started for different
+    /// tasks.
     ///
     /// # Errors
-    /// If MPI is unusable, or some rank has another purpose or version.
+    /// Fails if MPI is unusable, or if some rank has another purpose or version.
     pub fn join(purpose: &str) -> Result<Self, ClusterError> {
         let (universe, threading) =
             mpi::initialize_with_threading(Threading::Serialized).ok_or(ClusterError::AlreadyStarted)?;
@@ -65,13 +79,13 @@ impl Cluster {
             ranks::send(0, greeting.as_bytes());
             return Ok(cluster);
         }
-        let strangers =
+        let mismatched =
             Vec::from_iter((1..cluster.ranks()).filter(|&rank| ranks::receive(rank) != greeting.as_bytes()));
         ranks::set_count(cluster.ranks());
-        strangers.first().map_or(Ok(cluster), |&rank| Err(ClusterError::Mismatch(rank)))
+        mismatched.first().map_or(Ok(cluster), |&rank| Err(ClusterError::Mismatch(rank)))
     }
 
-    /// Whether this rank leads.
+    /// Returns whether this is rank 0, which hands out the work.
     pub fn is_first(&self) -> bool {
         self.universe.world().rank() == 0
     }
@@ -80,21 +94,27 @@ impl Cluster {
         self.universe.world().size() as usize
     }
 
-    /// Works for the first rank, on the current pool of threads, and gives the status that it is dismissed with.
-    /// On the first rank it returns at once.
+    /// Runs jobs for the first rank on the current thread pool until it is dismissed, and returns the exit status that
+    /// the first rank sent. On the first rank it returns at once.
     pub fn serve(self) -> u8 {
-        type Answer = fn(&[u8], Option<Duration>) -> Vec<u8>;
-        fn row<W: RemoteJob>() -> (&'static str, Answer) {
-            (ranks::kind_of::<W>(), answer::<W>)
+        type Handler = fn(&[u8], Option<Duration>) -> Vec<u8>;
+        fn handler<J: RemoteJob>() -> (&'static str, Handler) {
+            (ranks::kind_of::<J>(), answer::<J>)
         }
-        let kinds =
-            [row::<Powers>(), row::<Traces>(), row::<SmoothParts>(), row::<Tests>(), row::<Draft>(), row::<Orders>()];
+        let handlers = [
+            handler::<PowersJob>(),
+            handler::<TracesJob>(),
+            handler::<SmoothPartsJob>(),
+            handler::<BaseTwoJob>(),
+            handler::<CurveJob>(),
+            handler::<Orders>(),
+        ];
         while !self.is_first() {
-            // What is not understood gets no answers, and the first rank does it itself.
+            // A request that is not understood gets an empty reply, and the first rank then runs those jobs itself.
             let reply = match postcard::from_bytes(&ranks::receive(0)) {
                 Ok(Request::End(status)) => return status,
-                Ok(Request::Work { kind, time_left, pieces }) => {
-                    kinds.iter().find(|row| row.0 == kind).map(|(_, answer)| answer(pieces, time_left))
+                Ok(Request::Work { kind, time_left, jobs }) => {
+                    handlers.iter().find(|handler| handler.0 == kind).map(|(_, answer)| answer(jobs, time_left))
                 }
                 Err(_) => None,
             };
@@ -103,17 +123,18 @@ impl Cluster {
         self.status
     }
 
-    /// Ends the job from the first rank. To drop the cluster is to dismiss it with status 2.
+    /// Ends the MPI job from the first rank, and makes [`Self::serve`] return `status` on the others. Dropping the
+    /// cluster dismisses them with status 2.
     pub fn dismiss(mut self, status: u8) {
         self.status = status;
     }
 }
 
-/// The reply to some pieces: the answers that were found in time.
-fn answer<W: RemoteJob>(pieces: &[u8], time_left: Option<Duration>) -> Vec<u8> {
-    let pieces: Vec<W> = postcard::from_bytes(pieces).unwrap_or_default();
+/// Decodes and runs a list of jobs, and returns the encoded reply: the answers that were found in time.
+fn answer<J: RemoteJob>(jobs: &[u8], time_left: Option<Duration>) -> Vec<u8> {
+    let jobs: Vec<J> = postcard::from_bytes(jobs).unwrap_or_default();
     let watch = time_left.into_iter().fold(Watch::default(), Watch::timeout);
-    ranks::encoded(&Workers::ALL.run_while_in_time(&pieces, watch.start()))
+    ranks::encoded(&Workers::ALL.run_while_in_time(&jobs, watch.start()))
 }
 
 impl Drop for Cluster {

@@ -1,4 +1,8 @@
-//! Steps from one large factor of N - 1 or N + 1. The verifier says which bases will do.
+//! Builds certificate steps from one large prime factor Q of N - 1 (Pocklington's theorem) or of N + 1 (theorem 15 of
+//! Brillhart, Lehmer and Selfridge, 1975). `ecpp` uses them for the links that need no curve.
+//!
+//! The conditions of the theorems are not repeated here: candidate bases are passed to the verifier until it accepts
+//! one.
 
 use num_bigint::{BigInt, BigUint};
 
@@ -6,10 +10,13 @@ use crate::arith::{jacobi, signed};
 use crate::certificate::{Condition, Kind, Step, failed_conditions, lucas_parameters};
 use crate::watch::{Clock, Timed};
 
-/// For a prime N, a base is of no use to a factor Q with chance 1/Q, so these are plenty.
+/// The number of bases to try. For a prime N, a base fails for a factor Q with probability 1/Q, so this is ample.
 pub const MAX_TRIES: usize = 64;
 
-/// The first of the steps that holds. Any failure but an `unlucky` base ends the search.
+/// Returns the first of the candidate steps for n that the verifier accepts, or `None` if it accepts none.
+///
+/// `unlucky` is the one condition that a badly chosen base can fail when n is prime. A failure of any other condition
+/// ends the search.
 fn first_valid(
     n: &BigUint,
     kinds: impl Iterator<Item = Kind>,
@@ -27,26 +34,27 @@ fn first_valid(
     Ok(None)
 }
 
-/// The small numbers from 2 up. The least non-residue of a prime is far below their end.
+/// Returns the range in which to search for a base. The least quadratic non-residue of a prime n is far below its end.
 pub fn small_numbers(n: &BigUint) -> std::ops::Range<i64> {
     2..n.bits().pow(2) as i64
 }
 
-/// For a prime factor q of n - 1 that is above √n. `None` only if n is composite.
+/// Returns a Pocklington step for n, given a prime factor q > √n of n - 1. Returns `None` only if n is composite.
 pub fn pocklington(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Option<Step>> {
     let kinds = small_numbers(n).map(|base| Kind::Pocklington { q: signed(q), base: base.into() });
     first_valid(n, kinds, Condition::PowerCoprime, clock)
 }
 
-/// For a prime factor q of n + 1 that is above √n, with parameters that Primo's format can hold.
-/// `None` only if n is composite.
+/// Returns a BLS15 step for n, given a prime factor q > √n of n + 1. Its Lucas parameters are ones that Primo's format
+/// can express. Returns `None` only if n is composite.
 pub fn bls15(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Option<Step>> {
-    // V_((n+1)/2) vanishes when neither Q nor the discriminant is a square.
-    let suits = |[p, q]: &[BigInt; 2]| [q.clone(), p * p - 4 * q].iter().all(|x| is_nonresidue(x, n));
-    let parameters = small_numbers(n).map(|q| lucas_parameters(q.into())).filter(suits);
+    // V_((n+1)/2) is 0 modulo n when neither the Lucas parameter Q nor the discriminant P^2 - 4Q is a square.
+    let is_suitable = |[p, q]: &[BigInt; 2]| [q.clone(), p * p - 4 * q].iter().all(|x| is_nonresidue(x, n));
+    let parameters = small_numbers(n).map(|q| lucas_parameters(q.into())).filter(is_suitable);
     first_valid(n, parameters.map(|lucas| Kind::Bls15 { q: signed(q), lucas }), Condition::CofactorTerm, clock)
 }
 
+/// Returns whether x fits in an `i64` and the Jacobi symbol (x/n) is -1.
 pub fn is_nonresidue(x: &BigInt, n: &BigUint) -> bool {
     i64::try_from(x).is_ok_and(|x| x != 0 && jacobi::of_small(x, n) == -1)
 }

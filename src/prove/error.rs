@@ -1,4 +1,4 @@
-//! What ends a proof early.
+//! The error that `Prover` returns when it produces no proof.
 
 use crate::checkpoint::CheckpointError;
 use crate::method::Outcome;
@@ -8,7 +8,7 @@ use crate::watch::TimedOut;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ProveError {
-    /// The number is below 2, or composite. The outcome of a composite has evidence.
+    /// The number is below 2, or composite. For a composite, the outcome includes evidence.
     #[error("the number is {}", .0.verdict)]
     NotPrime(Outcome),
     /// Time ran out, which says nothing about the number.
@@ -20,7 +20,7 @@ pub enum ProveError {
     /// The checkpoint cannot be used or saved.
     #[error(transparent)]
     Checkpoint(#[from] CheckpointError),
-    /// The verifier refused the proof that was found. That is a fault in this library.
+    /// The verifier rejected the proof that was found, which is a bug in this library.
     #[error("the proof that was found does not verify, which is a bug in primecheck: {0}")]
     Unverified(String),
 }

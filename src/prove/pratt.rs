@@ -1,4 +1,5 @@
-//! Pratt's proof: an element of order N - 1, and the same for each prime factor of N - 1.
+//! Builds Pratt certificates: an element of order N - 1 modulo N, and recursively a certificate for each prime factor
+//! of N - 1. `Prover` uses this only for `Format::Pratt`, since N - 1 must be factored completely.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,24 +12,26 @@ use crate::factor::prime_factors;
 use crate::modular::{self, long};
 use crate::watch::{Clock, Timed};
 
-/// A step for n and for every odd prime under it. `None` if n turns out to be composite.
+/// Returns a step for n and for every odd prime that its proof depends on, the largest first. Returns `None` if n turns
+/// out to be composite.
 pub fn steps(n: &BigUint, clock: Clock) -> Timed<Option<Vec<Step>>> {
-    let (mut steps, mut open) = (BTreeMap::new(), BTreeSet::from([n.clone()]));
-    // From the largest down, so that a prime under several others is proved once.
-    while let Some(p) = open.pop_last().filter(|p| p.bit(0)) {
+    let (mut steps, mut unproved) = (BTreeMap::new(), BTreeSet::from([n.clone()]));
+    // The largest prime goes first, so that a prime on which several others depend is proved only once.
+    while let Some(p) = unproved.pop_last().filter(|p| p.bit(0)) {
         let factors: Vec<BigUint> = prime_factors(&(&p - 1u32), clock)?.into_iter().map(|(q, _)| q).collect();
-        let Some(base) = generator(&p, &factors, clock)? else {
+        let Some(base) = primitive_root(&p, &factors, clock)? else {
             assert!(p == *n, "{p} is the first composite known to pass Baillie-PSW");
             return Ok(None);
         };
         steps.insert(signed(&p), Kind::Lucas { factors: factors.iter().map(signed).collect(), base: signed(&base) });
-        open.extend(factors);
+        unproved.extend(factors);
     }
     Ok(Some(steps.into_iter().rev().map(|(n, kind)| Step { n, kind }).collect()))
 }
 
-/// The least primitive root of an odd p, given the primes of p - 1. `None` if p is composite.
-fn generator(p: &BigUint, factors: &[BigUint], clock: Clock) -> Timed<Option<BigUint>> {
+/// Returns the least primitive root of an odd p, given the prime factors of p - 1 in increasing order. Returns `None`
+/// if p is composite.
+fn primitive_root(p: &BigUint, factors: &[BigUint], clock: Clock) -> Timed<Option<BigUint>> {
     let exponents =
         factors.iter().map(|q| Ok(long::div_rem_by(&(p - 1u32), q, clock)?.0)).collect::<Timed<Vec<_>>>()?;
     for base in 2.. {
@@ -38,7 +41,7 @@ fn generator(p: &BigUint, factors: &[BigUint], clock: Clock) -> Timed<Option<Big
         }
         let base = BigUint::from(base.unsigned_abs());
         let powers = modular::powers(&exponents.iter().map(|e| [&base, e, p]).collect::<Vec<_>>(), clock)?;
-        // The first factor is 2, for which Euler's criterion tells the power.
+        // The first factor is 2. By Euler's criterion, a non-residue to the power (p - 1) / 2 is -1 if p is prime.
         if &powers[0] + 1u32 != *p {
             break;
         }

@@ -1,12 +1,14 @@
-//! The front of the provers: test, choose a way, write the proof, read it back and verify it.
+//! The public `Prover`. It tests the number, chooses a method of proof, writes the certificate, reads that text back
+//! and verifies it. So what the caller receives is exactly what the verifier accepted.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use num_bigint::BigUint;
 
 use super::ecpp::{self, PartialProof};
-use super::neighbours::{Factored, sides};
+use super::n_plus_minus_one::{PartialFactorization, sides};
 use super::{ProveError, pratt};
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
@@ -23,19 +25,26 @@ pub struct Proof {
 }
 
 impl Proof {
-    /// The certificate in the prover's format, with a final newline.
+    /// Returns the certificate in the prover's format, with a final newline.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// The certificate, as it was read back from [`Self::text`].
+    /// Returns the certificate that was read back from [`Self::text`].
     pub fn certificate(&self) -> &Certificate {
         &self.certificate
     }
 }
 
+/// Writes [`Proof::text`], including its final newline.
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
 /// Proves numbers prime. It uses no randomness: a number has the same proof on every run, whatever
-/// the threads and the CPU.
+/// the number of threads and the CPU.
 ///
 /// ```
 /// use primecheck::{BigUint, Format, Prover};
@@ -53,42 +62,42 @@ pub struct Prover {
 }
 
 impl Prover {
-    /// Writes [`Format::Mpu`], with no time limit and no checkpoint.
+    /// Creates a prover that writes [`Format::Mpu`], with no time limit and no checkpoint.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Chooses the format, and so the kinds of step. Every prime can be proved in each, but
-    /// [`Format::Pratt`] must factor N - 1, which is practical only to about 70 digits.
+    /// Sets the format of the certificate, which determines the kinds of step that may be used. Every prime can be
+    /// proved in every format, but [`Format::Pratt`] must factor N - 1, which is practical only to about 70 digits.
     #[must_use]
     pub fn format(self, format: Format) -> Self {
         Self { format, ..self }
     }
 
-    /// Saves a proof to this file as it goes and when time runs out, and resumes from it if it exists.
-    /// The file serves one number, and is left in place at the end.
+    /// Saves the unfinished proof to this file periodically and when time runs out, and resumes from the file if it
+    /// exists. The file belongs to one number, and is left in place at the end.
     #[must_use]
     pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
         Self { checkpoint: Some(path.into()), ..self }
     }
 
-    /// Limits the time for each number, and reports progress.
+    /// Sets the time limit for each number, and the observer of progress.
     #[must_use]
     pub fn watch(self, watch: Watch) -> Self {
         Self { watch, ..self }
     }
 
-    /// A verified certificate for n.
+    /// Returns a verified certificate for n.
     ///
     /// # Errors
-    /// If n is not prime, time or memory runs out, or the checkpoint is unusable.
+    /// Fails if n is not prime, time or memory runs out, or the checkpoint is unusable.
     pub fn prove(&self, n: &BigUint) -> Result<Proof, ProveError> {
         let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint::for_proof(path, n)).transpose()?;
         self.prove_under(n, checkpoint.as_ref())
     }
 
-    /// As [`Self::prove`], under a checkpoint from `Checkpoint::for_proof` that another thread may also save. It is
-    /// not part of the stable interface.
+    /// Works like [`Self::prove`], but with a checkpoint from `Checkpoint::for_proof`, which another thread may also
+    /// save. This method is not part of the stable interface.
     #[doc(hidden)]
     pub fn prove_under(&self, n: &BigUint, checkpoint: Option<&Checkpoint>) -> Result<Proof, ProveError> {
         let (clock, keeper) = (self.watch.start(), checkpoint.map(|checkpoint| checkpoint.keeper(0)));
@@ -96,7 +105,7 @@ impl Prover {
         let outcome = Checker::new().evidence(true).with_checkpoint(checkpoint).check_alone(n, 0, clock);
         let proof = match outcome.verdict {
             Verdict::Prime | Verdict::ProbablePrime => {
-                // A place that cannot be written to is found out before the long work.
+                // Saving now reveals an unwritable checkpoint file before the long computation starts.
                 partial.save()?;
                 self.prove_probable(n, &mut partial, clock.keeping(keeper.as_ref()))
             }
@@ -110,26 +119,29 @@ impl Prover {
         proof
     }
 
-    /// Whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`].
+    /// Returns whether n, if it is prime, would be proved far more quickly in [`Format::Primecheck`] than in this
+    /// prover's format.
     ///
-    /// Under a time limit of less than a few minutes it gives up, and says no, after half a second at most.
+    /// Under a time limit of less than a few minutes, it gives up after at most half a second and returns `false`.
     pub fn is_far_from_quickest(&self, n: &BigUint) -> bool {
-        /// About what the answer takes at 2^25 bits.
+        /// The approximate running time of this function for a number of 2^25 bits.
         const LONGEST_SECONDS: f64 = 60.0;
-        /// A caller goes on to the proof, which has the whole limit again, so this must add little to it.
+        /// The caller goes on to the proof, which gets the whole time limit again, so this check must add little.
         const BRIEF: Duration = Duration::from_millis(500);
         let is_cut_short =
             !self.watch.is_ample_for(LONGEST_SECONDS) && self.watch.is_ample_for(BRIEF.as_secs_f64() / 4.0);
         let watch = if is_cut_short { self.watch.clone().timeout(BRIEF) } else { self.watch.clone() };
         let clock = if n.bits() < tuning::LONG_FROM_BITS { Clock::NONE } else { watch.start() };
         let has_step = |format: Format| {
-            sides(format).iter().any(|&side| Factored::new(n, side, format, clock).is_ok_and(|found| found.is_some()))
+            sides(format)
+                .iter()
+                .any(|&side| PartialFactorization::new(n, side, format, clock).is_ok_and(|found| found.is_some()))
         };
         let may_be = self.format != Format::Primecheck && n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS;
         may_be && has_step(Format::Primecheck) && !has_step(self.format) && clock.check().is_ok()
     }
 
-    /// For a number that has passed the default test.
+    /// Proves an n that has already passed the default test. An elliptic curve proof continues from `partial`.
     pub(super) fn prove_probable(
         &self,
         n: &BigUint,
@@ -139,8 +151,8 @@ impl Prover {
         let steps = match self.format {
             Format::Pratt => pratt::steps(n, clock)?,
             _ if n.bits() <= 64 => Some(Vec::new()),
-            _ if let Some(proof) = self.by_a_neighbour(n, clock)? => return Ok(proof),
-            // The chain is kept, and the many short loops that find it are not.
+            _ if let Some(proof) = self.by_n_plus_minus_one(n, clock)? => return Ok(proof),
+            // Only the chain is saved to the checkpoint, and not the states of the many short loops that find it.
             _ => ecpp::steps(n, self.format, partial, clock.keeping(None))?,
         };
         let Some(steps) = steps else {
@@ -153,11 +165,12 @@ impl Prover {
         proof
     }
 
-    /// The proof in one step, if N - 1 or N + 1 has the small factors for it.
-    fn by_a_neighbour(&self, n: &BigUint, clock: Clock) -> Result<Option<Proof>, ProveError> {
+    /// Returns a proof of one step, or `None` if no such step was found from the small factors of N - 1 or N + 1.
+    fn by_n_plus_minus_one(&self, n: &BigUint, clock: Clock) -> Result<Option<Proof>, ProveError> {
         for &side in sides(self.format) {
-            let Some(factored) = Factored::new(n, side, self.format, clock)? else { continue };
-            // To try a base is as much work as to verify it, so one that will likely serve goes straight to that.
+            let Some(factored) = PartialFactorization::new(n, side, self.format, clock)? else { continue };
+            // Trying a base costs as much as verifying it, so a base that is likely to work goes straight to the
+            // verifier.
             match factored.likely_step(self.format, clock)?.map(|step| self.verified(n, vec![step], clock)) {
                 None | Some(Err(ProveError::Unverified(_))) => {}
                 Some(proof) => return proof.map(Some),
@@ -169,9 +182,9 @@ impl Prover {
         Ok(None)
     }
 
-    /// Writes the steps, reads them back, and verifies what was read.
+    /// Writes the steps as a certificate for n, reads the text back, and verifies what was read.
     fn verified(&self, n: &BigUint, steps: Vec<Step>, clock: Clock) -> Result<Proof, ProveError> {
-        let unverified = |cause: &dyn ToString| ProveError::Unverified(cause.to_string());
+        let unverified = |reason: &dyn ToString| ProveError::Unverified(reason.to_string());
         let text = self.format.write(&Certificate::new(signed(n), steps), clock)?;
         let text = text.ok_or_else(|| unverified(&"the format cannot hold one of its steps"))?;
         let read_back = Certificates::new(text.as_bytes()).max_bits(n.bits() + 2).next();

@@ -1,4 +1,4 @@
-//! Proofs in every format, on every backend, and across a checkpoint.
+//! Tests of the provers: in every format, on every backend, and when resumed from a checkpoint.
 
 use std::fs;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ fn prime(bits: u64, index: u64) -> BigUint {
     Generator::new(bits).unwrap().seed(bits).generate(index).unwrap()
 }
 
-/// The prover verifies what it writes, so a proof that comes back is a true one.
+/// Returns the certificate for n. The prover verifies what it writes, so the tests need only check that it succeeds.
 fn text(n: &BigUint, format: Format) -> String {
     Prover::new().format(format).prove(n).unwrap_or_else(|error| panic!("{n} in {format:?}: {error}")).text().into()
 }
@@ -35,7 +35,7 @@ fn primes_of_every_small_size_are_proved_in_every_format() {
 #[test]
 fn primes_of_special_forms_are_proved_in_every_format() {
     let (two, factorial) = (BigUint::from(2u32), |n: u32| (1..=n).product::<BigUint>());
-    // The descent from the third meets numbers that pass the base 2 and are composite.
+    // The descent from the third prime meets composites that pass the base-2 test.
     let primes = [
         two.pow(127) - 1u32,
         two.pow(534) * 3u32 + 1u32,
@@ -63,9 +63,9 @@ fn a_proof_is_the_same_on_every_backend_and_number_of_threads() {
     on_every_backend(|| assert_eq!(text(&n, Format::Mpu), expected));
 }
 
-/// Baillie-PSW keeps every known composite from the provers, so they are called directly.
+/// No known composite passes Baillie-PSW and reaches the provers, so this test calls them directly.
 #[test]
-fn a_composite_that_reaches_a_prover_is_found_out() {
+fn a_composite_that_reaches_a_prover_is_detected() {
     let two = BigUint::from(2u32);
     for n in [
         two.pow(67) - 1u32,
@@ -76,8 +76,9 @@ fn a_composite_that_reaches_a_prover_is_found_out() {
         for format in [Format::Mpu, Format::Pari, Format::Primecheck] {
             let mut partial = ecpp::PartialProof::resume(&n, None, None).unwrap();
             assert_eq!(Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut partial, clock))).unwrap(), None, "{n}");
-            for &side in neighbours::sides(format) {
-                let factored = Clock::untimed(|clock| neighbours::Factored::new(&n, side, format, clock));
+            for &side in n_plus_minus_one::sides(format) {
+                let factored =
+                    Clock::untimed(|clock| n_plus_minus_one::PartialFactorization::new(&n, side, format, clock));
                 assert_eq!(factored.and_then(|factored| Clock::untimed(|clock| factored.step(format, clock))), None);
             }
         }
@@ -86,7 +87,7 @@ fn a_composite_that_reaches_a_prover_is_found_out() {
 }
 
 #[test]
-fn going_on_to_a_proof_leaves_nothing_probable() {
+fn check_all_leaves_no_probable_verdict() {
     let fooled = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![2u32.into()]));
     let outcomes = Prover::check_all(&fooled, &[341u32.into(), 97u32.into(), prime(200, 0)]).unwrap();
     assert_eq!(outcomes[0].evidence, Some(Evidence::Divisor(11u32.into())));
@@ -126,7 +127,7 @@ fn a_checkpoint_resumes_from_any_line_to_the_same_proof() {
 }
 
 #[test]
-fn a_wrong_curve_in_a_checkpoint_is_refused_and_then_built_again() {
+fn a_wrong_curve_in_a_checkpoint_is_rejected_and_then_rebuilt() {
     let (n, file) = (prime(200, 0), tempfile::tempdir().unwrap());
     let path = file.path().join("state");
     let prover = Prover::new().format(Format::Pari).checkpoint(&path);
@@ -134,18 +135,19 @@ fn a_wrong_curve_in_a_checkpoint_is_refused_and_then_built_again() {
     let spoiled = fs::read_to_string(&path).unwrap().replace("built ", "built 1");
     fs::write(&path, with_checksum(spoiled.rsplit_once("checksum").unwrap().0)).unwrap();
     assert!(matches!(prover.prove(&n), Err(ProveError::Unverified(_))));
-    assert_eq!(prover.prove(&n).unwrap().text(), proof.text());
+    assert_eq!(prover.prove(&n).unwrap().to_string(), proof.text());
 }
 
 #[test]
-fn forms_are_proved_whether_or_not_their_likely_base_serves() {
-    // Each is k 7^120 ± 1. The first base fails the prime 7 for one in seven.
+fn special_forms_are_proved_whether_or_not_the_first_base_is_a_witness() {
+    // Each number is k 7^120 ± 1. For one in seven of them, the first base is not a witness for the prime 7.
     let power = BigUint::from(7u32).pow(120);
     let forms = (2..12_000u32).step_by(2).flat_map(|k| [&power * k - 1u32, &power * k + 1u32]);
     let primes = Vec::from_iter(forms.filter(|n| crate::check(n).verdict.counts_as_prime()));
     assert!(primes.len() > 50 && primes.iter().all(|n| text(n, Format::Primecheck).lines().count() == 4));
 }
 
+/// Appends the line with the FNV-1a checksum that ends a checkpoint file.
 fn with_checksum(body: &str) -> String {
     let sum = body
         .bytes()
@@ -153,11 +155,11 @@ fn with_checksum(body: &str) -> String {
     format!("{body}checksum {sum}\n")
 }
 
-/// Written by the first release, which every later one must be able to resume.
+/// A checkpoint written by the first release. Every later release must be able to resume from it.
 const VERSION_1: &str = include_str!("../../tests/cases/checkpoint-1.txt");
 
 #[test]
-fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
+fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_rejected_unchanged() {
     let n: BigUint = VERSION_1.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
     let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     let attempt = |text: &str, n: &BigUint| {
@@ -177,8 +179,8 @@ fn a_checkpoint_of_version_1_opens_and_a_bad_one_is_refused_untouched() {
         ("my notes\n".into(), "not a primecheck checkpoint"),
         (String::new(), "not a primecheck checkpoint"),
     ];
-    for (text, cause) in cases {
-        assert!(attempt(&text, &n).unwrap_err().contains(cause), "{cause}");
+    for (text, reason) in cases {
+        assert!(attempt(&text, &n).unwrap_err().contains(reason), "{reason}");
     }
     assert!(attempt(VERSION_1, &prime(100, 0)).unwrap_err().contains("another number"));
 }

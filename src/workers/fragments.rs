@@ -1,16 +1,16 @@
-//! Cuts a message into fragments of bounded size, and joins them again. MPI counts the bytes of one
+//! Splits a message into fragments of bounded size, and joins them again, for `ranks`. MPI counts the bytes of a
 //! message in an `i32`, so it cannot send 2 GiB at once.
 //!
-//! Every fragment but the last has the full size. The last is shorter, and may be empty.
+//! Every fragment but the last has the full size. The last is shorter, possibly empty, and so marks the end.
 
-/// The fragments of a message, for a `size` above 0.
+/// Returns the fragments of a message. `size` must be above 0.
 pub fn split(message: &[u8], size: usize) -> impl Iterator<Item = &[u8]> {
     let full = message.chunks_exact(size);
     let last = full.remainder();
     full.chain([last])
 }
 
-/// The message whose fragments `next` gives. It asks for none beyond the last.
+/// Reassembles a message from the fragments that `next` returns. `next` is not called again after the last fragment.
 pub fn join(size: usize, mut next: impl FnMut() -> Vec<u8>) -> Vec<u8> {
     let mut message = next();
     let mut latest_len = message.len();

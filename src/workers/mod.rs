@@ -1,7 +1,8 @@
-//! Shares independent pieces of work among the threads, and among the machines of a cluster.
+//! Runs independent jobs on the threads of this machine and, with the feature `mpi`, on the machines of a cluster.
 //!
-//! Whoever has such work cuts it into pieces by [`Workers::size`], and gets the answers in order. Where a
-//! piece was done makes no difference to its answer.
+//! A caller divides its work into jobs, guided by [`Workers::size`], and receives the answers in order. A [`RemoteJob`]
+//! may be sent to another machine (see `ranks`), while the closure of [`Workers::map`] always runs on this one. An
+//! answer does not depend on where it was computed.
 
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
@@ -18,33 +19,42 @@ pub use remote_job::RemoteJob;
 use crate::watch::{Clock, Timed, TimedOut};
 use crate::{memory, modular, tuning};
 
+/// A policy for running jobs: on the calling thread alone, or on every thread and machine. It owns no threads, and uses
+/// the current rayon pool.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Workers {
+    /// Whether jobs may leave the calling thread.
     is_shared: bool,
+    /// The memory that one job needs, which limits how many run at once.
     bytes_each: u64,
 }
 
 impl Workers {
+    /// Runs every job on the calling thread.
     pub const ALONE: Self = Self::when(false);
+    /// Uses every thread and machine.
     pub const ALL: Self = Self::when(true);
 
+    /// Returns [`Self::ALL`] if the work is worth sharing, and otherwise [`Self::ALONE`].
     pub const fn when(is_worth_sharing: bool) -> Self {
         Self { is_shared: is_worth_sharing, bytes_each: 0 }
     }
 
-    /// For pieces that each take about so many exponentiations, modulo numbers of these sizes. They are shared if
-    /// that is worth waking the threads.
+    /// Returns the workers for about `exponentiations` exponentiations modulo each of some numbers, whose sizes are
+    /// `bits`. The work is shared only if there is enough of it to be worth waking the threads.
     pub fn for_moduli(bits: impl Iterator<Item = u64> + Clone, exponentiations: u64) -> Self {
         let work = bits.clone().map(tuning::work).fold(0, u64::saturating_add).saturating_mul(exponentiations);
         Self::when(work >= tuning::THREADS_FROM_WORK).needing(tuning::most_bytes_for_number(bits.max().unwrap_or(0)))
     }
 
-    /// The same, for pieces that take so much memory each. Only as many run at once as there is room for.
+    /// Returns these workers for jobs that need `bytes_each` bytes of memory each. Only as many jobs run at once as
+    /// fit.
     pub fn needing(self, bytes_each: u64) -> Self {
         Self { bytes_each, ..self }
     }
 
+    /// Returns the number of machines (MPI ranks) in use, including this one.
     pub fn machines(self) -> usize {
         #[cfg(feature = "mpi")]
         if self.is_shared {
@@ -53,17 +63,18 @@ impl Workers {
         1
     }
 
-    /// Those of this machine, which the others are taken to be like.
+    /// Returns the number of threads in use on this machine. The other machines are assumed to have as many.
     pub fn threads(self) -> usize {
         if self.is_shared { rayon::current_num_threads() } else { 1 }
     }
 
-    /// The pieces that it works on at once.
+    /// Returns the number of jobs that can run at once, over all machines.
     pub fn size(self) -> usize {
         self.machines() * self.threads()
     }
 
-    /// Cuts items into groups that fill the lanes for the bits of their moduli, unless that would leave most workers idle.
+    /// Splits `items` into groups that fill the SIMD lanes, where `bits` returns the size of an item's modulus. If full
+    /// groups would leave most workers idle, each item becomes its own group.
     pub fn groups<T>(self, mut items: &[T], bits: impl Fn(&T) -> u64) -> impl Iterator<Item = &[T]> {
         let (count, share) = (items.len(), items.len().div_ceil(self.size()));
         std::iter::from_fn(move || {
@@ -72,58 +83,61 @@ impl Workers {
         })
     }
 
-    pub fn run<W: RemoteJob>(self, pieces: &[W], clock: Clock) -> Timed<Vec<W::Answer>> {
-        self.run_while_in_time(pieces, clock).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
+    /// Runs all the jobs and returns their answers in order, unless time runs out first.
+    pub fn run<J: RemoteJob>(self, jobs: &[J], clock: Clock) -> Timed<Vec<J::Answer>> {
+        self.run_while_in_time(jobs, clock).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
     }
 
-    /// The answers that were found before time ran out.
-    pub fn run_while_in_time<W: RemoteJob>(self, pieces: &[W], clock: Clock) -> Vec<Option<W::Answer>> {
-        let answers = Vec::from_iter(pieces.iter().map(|_| OnceLock::new()));
-        _ = self.run_each(pieces, clock, &|place, answer| _ = answers[place].set(answer));
+    /// Runs the jobs and returns their answers in order, with `None` for each job that did not finish in time.
+    pub fn run_while_in_time<J: RemoteJob>(self, jobs: &[J], clock: Clock) -> Vec<Option<J::Answer>> {
+        let answers = Vec::from_iter(jobs.iter().map(|_| OnceLock::new()));
+        _ = self.run_each(jobs, clock, &|index, answer| _ = answers[index].set(answer));
         answers.into_iter().map(OnceLock::into_inner).collect()
     }
 
-    /// Gives `take` each answer with its place, in any order. If time runs out, it has had those that were found.
-    /// The first pieces go to the machines in turn, and the longest should come first.
-    pub fn run_each<W: RemoteJob>(
+    /// Runs the jobs, and calls `on_answer` with the index and answer of each, in any order. If time runs out, the
+    /// answers found until then have been delivered.
+    ///
+    /// The jobs are dealt to the machines in turn, so the longest should come first.
+    pub fn run_each<J: RemoteJob>(
         self,
-        pieces: &[W],
+        jobs: &[J],
         clock: Clock,
-        take: &(dyn Fn(usize, W::Answer) + Sync),
+        on_answer: &(dyn Fn(usize, J::Answer) + Sync),
     ) -> Timed<()> {
-        let here = |places: &[usize]| {
-            self.for_each(places.len(), &|index| {
-                pieces[places[index]].run(clock).map(|answer| take(places[index], answer))
-            })
+        let run_locally = |indices: &[usize]| {
+            self.for_each(indices.len(), &|i| jobs[indices[i]].run(clock).map(|answer| on_answer(indices[i], answer)))
         };
         #[cfg(feature = "mpi")]
         if self.is_shared
-            && pieces.len() > 1
-            && let Some(done) = ranks::share(pieces, clock, &here, take)
+            && jobs.len() > 1
+            && let Some(done) = ranks::share(jobs, clock, &run_locally, on_answer)
         {
             return done;
         }
-        here(&Vec::from_iter(0..pieces.len()))
+        run_locally(&Vec::from_iter(0..jobs.len()))
     }
 
-    /// For work that borrows, and so stays on this machine.
+    /// Applies `work` to each item on the threads of this machine, and returns the results in order. Unlike a
+    /// [`RemoteJob`], the closure may borrow.
     pub fn map<'a, T: Sync, A: Send + Sync>(
         self,
         items: &'a [T],
         work: impl Fn(&'a T) -> Timed<A> + Sync,
     ) -> Timed<Vec<A>> {
         let answers = Vec::from_iter(items.iter().map(|_| OnceLock::new()));
-        self.for_each(items.len(), &|place| work(&items[place]).map(|answer| _ = answers[place].set(answer)))?;
+        self.for_each(items.len(), &|index| work(&items[index]).map(|answer| _ = answers[index].set(answer)))?;
         Ok(answers.into_iter().map(|answer| answer.into_inner().expect("each item was done")).collect())
     }
 
-    /// The threads take the places in order, so the long pieces do not end up last or together.
+    /// Calls `work` for each index below `count`, and stops when time runs out. The threads take the indices in order,
+    /// so long jobs at the front neither run last nor all fall to one thread.
     fn for_each(self, count: usize, work: &(dyn Fn(usize) -> Timed<()> + Sync)) -> Timed<()> {
         if count < 2 || self.threads() == 1 {
             return (0..count).try_for_each(work);
         }
         let has_timed_out = AtomicBool::new(false);
-        memory::for_each(count, self.bytes_each, &|place| match work(place) {
+        memory::for_each(count, self.bytes_each, &|index| match work(index) {
             Ok(()) => ControlFlow::Continue(()),
             Err(TimedOut) => {
                 has_timed_out.store(true, Relaxed);

@@ -1,5 +1,6 @@
-//! A piece of work.
+//! The trait for jobs that `Workers` may send to another machine.
 
+// Jobs and answers must be serializable only with the feature `mpi`. Without it, these two bounds are just `Send`.
 #[cfg(feature = "mpi")]
 pub use serde::{Serialize as Sent, de::DeserializeOwned as Received};
 #[cfg(not(feature = "mpi"))]
@@ -7,13 +8,16 @@ pub use {Send as Sent, Send as Received};
 
 use crate::watch::{Clock, Timed};
 
-/// A piece of work that holds all that it needs, and so can be done on any machine.
+/// A job that owns all its inputs, and so can run on any machine. Each implementation must also be listed in
+/// `Cluster::serve`, or the first rank will run all such jobs itself.
 pub trait RemoteJob: Sync + Sent + Received + 'static {
     type Answer: Send + Sync + Sent + Received;
 
+    /// Computes the answer, which must not depend on the machine.
     fn run(&self, clock: Clock) -> Timed<Self::Answer>;
 
-    /// Whether an answer from another machine can be used as it is. If not, the work is done again here.
+    /// Returns whether an answer from another machine is safe to use, for example because it has the right length. If
+    /// it is not, the job is run again locally. This check need not show that the answer is correct.
     #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "there is no other machine"))]
     fn accepts(&self, answer: &Self::Answer) -> bool;
 }

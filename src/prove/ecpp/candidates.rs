@@ -1,71 +1,82 @@
-//! The numbers that could be the next of the chain, and which of them are worth a test.
+//! Ranks the candidates for the next number Q of the chain, and chooses those that `descent` should test.
 //!
-//! A test costs the same whatever the candidate gains. So the best go first, and the poor ones wait
-//! until new orders have become dearer than their tests.
+//! A probable-prime test costs the same however many bits the candidate would remove from N. So the best candidates are
+//! tested first, and the poor ones wait until finding new orders has become more expensive than testing them.
 
 use num_bigint::BigUint;
 
 use super::link::is_large_enough;
-use super::selection::Offer;
+use super::selection::PricedDiscriminant;
 use crate::arith::jacobi;
 use crate::modular::Natural;
 use crate::tuning::{self, ProofCosts};
 
-/// What an order is the order of.
-pub enum Group {
-    Predecessor,
-    Successor,
-    Curve(Offer),
+/// The group whose order a candidate divides.
+pub enum CandidateGroup {
+    /// The group of order N - 1.
+    NMinusOne,
+    /// The group of order N + 1.
+    NPlusOne,
+    /// A curve with complex multiplication by this discriminant.
+    Curve(PricedDiscriminant),
 }
 
+/// A group order, split as `cofactor` × `q`. The cofactor is smooth, and `q` has not been tested yet.
 pub struct Candidate {
     pub q: BigUint,
     pub cofactor: BigUint,
-    pub group: Group,
-    /// The bits that it gains, with what it costs or saves later counted in bits too.
-    worth: f64,
+    pub group: CandidateGroup,
+    /// The bits by which this candidate shortens N, adjusted by its later costs and savings, also expressed in bits.
+    score: f64,
 }
 
-pub struct Candidates<'a> {
+/// The untested candidates for one N.
+pub struct CandidatePool<'a> {
     n: &'a BigUint,
+    /// The values of Q from which the search has backtracked.
     rejected: &'a [BigUint],
     untested: Vec<Candidate>,
 }
 
-impl<'a> Candidates<'a> {
+impl<'a> CandidatePool<'a> {
     pub fn new(n: &'a BigUint, rejected: &'a [BigUint]) -> Self {
         Self { n, rejected, untested: Vec::new() }
     }
 
-    pub fn add(&mut self, q: BigUint, cofactor: BigUint, group: Group) {
+    /// Scores a candidate and adds it, unless the cofactor is 1, or q is even, too small for a proof or already
+    /// rejected.
+    pub fn add(&mut self, q: BigUint, cofactor: BigUint, group: CandidateGroup) {
         if cofactor.bits() < 2 || !q.bit(0) || !is_large_enough(&q, self.n) || self.rejected.contains(&q) {
             return;
         }
         let costs = ProofCosts::at(self.n.bits());
-        let building = if let Group::Curve(offer) = &group { offer.building } else { -ProofCosts::CURVE };
-        let links_saved = tuning::SAVING_BY_PLENTY * plenty(&q) - building / costs.link();
+        // A group of order N ± 1 needs no curve, which counts as a saving.
+        let curve_cost =
+            if let CandidateGroup::Curve(choice) = &group { choice.curve_cost } else { -ProofCosts::CURVE };
+        let links_saved = tuning::SAVING_BY_PLENTY * discriminant_abundance(&q) - curve_cost / costs.link();
         self.untested.push(Candidate {
-            worth: cofactor.bits() as f64 + links_saved * costs.gain(),
+            score: cofactor.bits() as f64 + links_saved * costs.gain(),
             q,
             cofactor,
             group,
         });
     }
 
-    /// Those to test while a new order would cost so much, the best first.
+    /// Removes and returns the candidates that are worth testing while a new order costs `ceiling` exponentiations, the
+    /// best first. Their number is rounded to whole batches of tests, as far as there are candidates.
     pub fn take_best(&mut self, ceiling: f64) -> Vec<Candidate> {
         let (bits, untested) = (self.n.bits(), &mut self.untested);
-        untested.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-        let least = tuning::least_worth(ceiling) * f64::from(tuning::smooth_bound_bits(bits));
+        untested.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let min_score = tuning::least_worth(ceiling) * f64::from(tuning::smooth_bound_bits(bits));
         let (count, batch) =
-            (untested.partition_point(|candidate| candidate.worth >= least), tuning::descent_batch(bits));
+            (untested.partition_point(|candidate| candidate.score >= min_score), tuning::descent_batch(bits));
         untested.drain(..((count + batch / 2) / batch * batch).min(untested.len())).collect()
     }
 }
 
-/// About the logarithm of how many more cheap discriminants q has than the average number. Each signed
-/// prime p that is a square modulo q multiplies their orders by 1 + 2 / √|p|.
-fn plenty(q: &BigUint) -> f64 {
+/// Estimates the logarithm of the ratio of q's cheap discriminants to those of an average number. Each signed prime p
+/// that is a square modulo q multiplies the number of their orders by 1 + 2 / √|p|.
+fn discriminant_abundance(q: &BigUint) -> f64 {
     const PRIMES: [i64; 17] = [-3, -4, 5, -7, 8, -8, -11, 13, 17, -19, -23, 29, -31, 37, 41, -43, -47];
     const PRODUCT: u64 = 8 * 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37 * 41 * 43 * 47;
     let rest = q.remainder(PRODUCT);

@@ -1,4 +1,6 @@
-//! The class group of a discriminant, as reduced binary quadratic forms in the order of a tower.
+//! The class group of a negative fundamental discriminant D, represented by reduced binary quadratic forms.
+//!
+//! `tower` needs the classes grouped by genus, and ordered within each genus along a chain of subgroups.
 
 use std::collections::HashSet;
 
@@ -7,20 +9,20 @@ use num_integer::Integer;
 use super::discriminants::{Discriminant, small_factors};
 use crate::arith::jacobi;
 
-/// a x^2 + b x y + c y^2, with |b| <= a <= c, and b >= 0 if either is equal.
+/// The reduced quadratic form a x^2 + b x y + c y^2: |b| <= a <= c, and b >= 0 if |b| = a or a = c.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Form {
+pub struct QuadraticForm {
     pub a: i64,
     pub b: i64,
     pub c: i64,
 }
 
-impl Form {
-    /// The reduced form in the class of (a, b, _), whose discriminant is -`size`.
-    fn reduced(mut a: i64, mut b: i64, size: i64) -> Self {
+impl QuadraticForm {
+    /// Returns the reduced form that is equivalent to the form (a, b, c) of discriminant -`abs_d`.
+    fn reduced(mut a: i64, mut b: i64, abs_d: i64) -> Self {
         loop {
             b = a - (a - b).rem_euclid(2 * a);
-            let c = (b * b + size) / (4 * a);
+            let c = (b * b + abs_d) / (4 * a);
             if a < c || (a == c && b >= 0) {
                 return Self { a, b, c };
             }
@@ -28,23 +30,24 @@ impl Form {
         }
     }
 
-    /// Dirichlet's composition. With e = gcd(a, a', (b + b')/2) = u a + v a' + w (b + b')/2, the
-    /// product is (a a' / e^2, (u a b' + v a' b + w (b b' + D)/2) / e).
+    /// Returns the product of two classes, by Dirichlet's composition. With e = gcd(a, a', (b + b')/2) = u a + v a' + w
+    /// (b + b')/2, the product is (a a' / e^2, (u a b' + v a' b + w (b b' + D)/2) / e).
     fn times(self, other: Self) -> Self {
         let [a1, b1, a2, b2] = [self.a, self.b, other.a, other.b].map(i128::from);
-        let size = 4 * self.a * self.c - self.b * self.b;
+        let abs_d = 4 * self.a * self.c - self.b * self.b;
         let pair = a1.extended_gcd(&a2);
         let triple = pair.gcd.extended_gcd(&((b1 + b2) / 2));
         let (e, u, v, w) = (triple.gcd, triple.x * pair.x, triple.x * pair.y, triple.y);
         let a = a1 * a2 / (e * e);
-        let b = (u * a1 * b2 + v * a2 * b1 + w * ((b1 * b2 - i128::from(size)) / 2)) / e;
-        Self::reduced(a as i64, b.rem_euclid(2 * a) as i64, size)
+        let b = (u * a1 * b2 + v * a2 * b1 + w * ((b1 * b2 - i128::from(abs_d)) / 2)) / e;
+        Self::reduced(a as i64, b.rem_euclid(2 * a) as i64, abs_d)
     }
 
-    /// Bit i is set if the numbers that the form represents are non-residues of signed prime i.
+    /// Returns the genus characters of the form as a bit mask. Bit i is set if the character of the signed prime
+    /// `primes[i]` is -1 on the numbers that the form represents.
     fn characters(self, primes: &[i32]) -> u32 {
         let character = |prime: i32| {
-            // One of a and c is prime to it, since the form is primitive.
+            // The form represents a and c, and one of them is coprime to the prime because the form is primitive.
             let m = if self.a.gcd(&prime.into()) == 1 { self.a } else { self.c }.unsigned_abs();
             if prime % 2 == 0 {
                 jacobi::of_small(prime.into(), &m)
@@ -56,36 +59,40 @@ impl Form {
     }
 }
 
+/// The classes that share their genus characters: a coset of the principal genus.
 pub struct Genus {
+    /// The mask from [`QuadraticForm::characters`].
     pub characters: u32,
-    pub classes: Vec<Form>,
+    pub classes: Vec<QuadraticForm>,
 }
 
-/// A chain of subgroups runs from the trivial one up to the principal genus. Each genus is ordered
-/// so that the cosets of each of those subgroups are runs of it.
+/// The class group, with a chain of subgroups from the trivial group up to the principal genus.
 pub struct ClassGroup {
+    /// The genera. In each, the classes are ordered so that every coset of every subgroup in the chain is contiguous.
     pub genera: Vec<Genus>,
-    /// The index of each subgroup in the next, from the top down. All are prime.
+    /// The index of each subgroup in the next larger one, starting from the principal genus. Every index is prime.
     pub indices: Vec<usize>,
 }
 
 impl ClassGroup {
+    /// Enumerates the class group of the discriminant, and chooses the chain of subgroups.
     pub fn of(discriminant: &Discriminant) -> Self {
-        let forms = reduced_forms(discriminant.size.into());
+        let forms = reduced_forms(discriminant.abs_d.into());
         let characters: Vec<u32> = forms.iter().map(|form| form.characters(&discriminant.primes)).collect();
-        let principal: Vec<Form> =
+        let principal: Vec<QuadraticForm> =
             forms.iter().zip(&characters).filter(|(_, bits)| **bits == 0).map(|(form, _)| *form).collect();
 
-        // The largest index goes at the bottom, where it makes the fewest cosets.
+        // The largest index goes at the bottom of the chain, where it makes the fewest cosets.
         let indices: Vec<usize> = small_factors(principal.len() as u32).into_iter().map(|p| p as usize).collect();
         let mut subgroup = vec![forms[0]];
         for &index in indices.iter().rev() {
-            let members: HashSet<Form> = subgroup.iter().copied().collect();
-            let extends =
-                |&&g: &&Form| !members.contains(&g) && members.contains(&(1..index).fold(g, |power, _| power.times(g)));
+            let members: HashSet<QuadraticForm> = subgroup.iter().copied().collect();
+            let extends = |&&g: &&QuadraticForm| {
+                !members.contains(&g) && members.contains(&(1..index).fold(g, |power, _| power.times(g)))
+            };
             let generator = *principal.iter().find(extends).expect("Cauchy's theorem gives an element of this order");
-            for place in 0..subgroup.len() * (index - 1) {
-                subgroup.push(subgroup[place].times(generator));
+            for member in 0..subgroup.len() * (index - 1) {
+                subgroup.push(subgroup[member].times(generator));
             }
         }
 
@@ -99,14 +106,14 @@ impl ClassGroup {
     }
 }
 
-/// All the reduced forms of discriminant -`size`, the identity first.
-fn reduced_forms(size: i64) -> Vec<Form> {
+/// Returns all the reduced forms of discriminant -`abs_d`, with the identity first.
+fn reduced_forms(abs_d: i64) -> Vec<QuadraticForm> {
     let mut forms = Vec::new();
-    for a in 1..=(size / 3).isqrt() {
-        for b in (size % 2..=a).step_by(2).filter(|b| (b * b + size) % (4 * a) == 0) {
-            let c = (b * b + size) / (4 * a);
-            forms.extend((c >= a).then_some(Form { a, b, c }));
-            forms.extend((c > a && 0 < b && b < a).then_some(Form { a, b: -b, c }));
+    for a in 1..=(abs_d / 3).isqrt() {
+        for b in (abs_d % 2..=a).step_by(2).filter(|b| (b * b + abs_d) % (4 * a) == 0) {
+            let c = (b * b + abs_d) / (4 * a);
+            forms.extend((c >= a).then_some(QuadraticForm { a, b, c }));
+            forms.extend((c > a && 0 < b && b < a).then_some(QuadraticForm { a, b: -b, c }));
         }
     }
     forms

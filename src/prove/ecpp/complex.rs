@@ -1,23 +1,24 @@
-//! Complex floating-point numbers of any precision, with just what class invariants need.
+//! Complex floating-point numbers of arbitrary precision, with only the operations that `invariant` and `tower` need.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use crate::modular::LASTING_PRODUCTS as PRODUCTS;
 
-/// (re + i im) 2^exponent. Operations keep about as many leading bits as they are told to.
+/// The number (re + i im) 2^exponent. An operation that takes a `precision` keeps about that many leading bits.
 #[derive(Clone, Debug, Default)]
-pub struct Complex {
+pub struct BigComplex {
     re: BigInt,
     im: BigInt,
     exponent: i64,
 }
 
+/// Returns x 2^`left`, rounded down. `left` may be negative.
 fn shifted(x: &BigInt, left: i64) -> BigInt {
     if left >= 0 { x << left } else { x >> -left }
 }
 
-impl Complex {
+impl BigComplex {
     pub fn new(re: impl Into<BigInt>, im: impl Into<BigInt>, exponent: i64) -> Self {
         Self { re: re.into(), im: im.into(), exponent }
     }
@@ -26,20 +27,23 @@ impl Complex {
         Self::new(value, 0, 0)
     }
 
+    /// Returns the bit length of the longer mantissa.
     fn bits(&self) -> i64 {
         self.re.bits().max(self.im.bits()) as i64
     }
 
-    /// About log2 of the absolute value, and very negative for zero.
+    /// Returns approximately log2 of the absolute value, or a very negative number for zero.
     pub fn magnitude(&self) -> i64 {
         if self.bits() == 0 { i64::MIN / 4 } else { self.bits() + self.exponent }
     }
 
+    /// Returns this number rewritten with the given exponent, which drops low bits if the exponent rises.
     fn with_exponent(&self, exponent: i64) -> Self {
         let left = self.exponent - exponent;
         Self { re: shifted(&self.re, left), im: shifted(&self.im, left), exponent }
     }
 
+    /// Truncates the mantissas to `precision` bits.
     fn rounded(mut self, precision: i64) -> Self {
         let excess = self.bits() - precision;
         if excess > 0 {
@@ -54,6 +58,7 @@ impl Complex {
         Self { im: -&self.im, ..self.clone() }
     }
 
+    /// Returns the exact product with an integer.
     pub fn scaled(&self, factor: i64) -> Self {
         Self { re: &self.re * factor, im: &self.im * factor, exponent: self.exponent }
     }
@@ -69,6 +74,7 @@ impl Complex {
         Self { re: a.re + b.re, im: a.im + b.im, exponent }
     }
 
+    /// Returns the product. An operand that is much longer than `precision` is truncated first.
     pub fn times(&self, other: &Self, precision: i64) -> Self {
         if let Some((long, other)) =
             [(self, other), (other, self)].into_iter().find(|(x, _)| x.bits() > precision + 128)
@@ -94,7 +100,7 @@ impl Complex {
         .rounded(precision)
     }
 
-    /// For an exponent of at least 1.
+    /// Returns this number to the power `exponent`, which must be at least 1.
     pub fn power(&self, exponent: u64, precision: i64) -> Self {
         (0..exponent.ilog2()).rev().fold(self.clone(), |power, bit| {
             let square = power.squared(precision);
@@ -102,14 +108,14 @@ impl Complex {
         })
     }
 
-    /// For a number other than zero.
+    /// Returns the reciprocal of this number, which must not be zero.
     pub fn reciprocal(&self, precision: i64) -> Self {
         let norm = self.times(&self.conjugate(), precision);
         let scale = norm.bits() + precision;
         Self::new((BigInt::ONE << scale) / norm.re, 0, -scale - norm.exponent).times(&self.conjugate(), precision)
     }
 
-    /// The nearest integer, if this is within 2^-16 of it.
+    /// Returns the nearest integer, or `None` if the real or imaginary part differs from it by 2^-16 or more.
     pub fn as_integer(&self) -> Option<BigInt> {
         const GUARD_BITS: i64 = 24;
         let Self { re, im, .. } = self.with_exponent(-GUARD_BITS);
@@ -122,7 +128,7 @@ impl Complex {
         Self::new((BigInt::from(n) << (2 * precision)).sqrt(), 0, -precision)
     }
 
-    /// By Machin's formula, π = 16 arctan(1/5) - 4 arctan(1/239).
+    /// Returns π, by Machin's formula π = 16 arctan(1/5) - 4 arctan(1/239).
     pub fn pi(precision: i64) -> Self {
         let arctan_of_reciprocal = |x: i32| {
             let powers =
@@ -136,7 +142,8 @@ impl Complex {
         Self::new(16 * arctan_of_reciprocal(5) - 4 * arctan_of_reciprocal(239), 0, -precision - 32)
     }
 
-    /// e^self, as a high power of the Taylor series at a small fraction of it.
+    /// Returns e^self. It sums the Taylor series at self / 2^h, where it converges quickly, and squares the sum h
+    /// times.
     pub fn exp(&self, precision: i64) -> Self {
         let halvings = precision.isqrt() + self.magnitude().max(0);
         let precision = precision + halvings;

@@ -1,12 +1,16 @@
-//! One link of the descent: among the orders of groups modulo N, one that is a smooth number times
-//! a probable prime.
+//! Finds one link of the chain: among the orders of groups modulo N, one that is a smooth number times a probable
+//! prime.
+//!
+//! The search runs in rounds. Each round takes the cheapest unused discriminants, computes the square roots that they
+//! need, solves for their curve orders, removes the small primes from those, and tests the best of the remaining
+//! factors.
 
 use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
-use super::candidates::{Candidates, Group};
-use super::link::{Built, Link, Multiplication, Source};
+use super::candidates::{CandidateGroup, CandidatePool};
+use super::link::{ComplexMultiplication, CurveState, Link, LinkGroup};
 use super::selection::Selection;
 use super::{powers, smooth, traces};
 use crate::arith::roots::SquareRoots;
@@ -14,43 +18,49 @@ use crate::tuning;
 use crate::watch::{Clock, Timed};
 use crate::workers::Workers;
 
-/// What the chain so far asks of its next link.
+/// The constraints that the format and the chain so far put on the next link.
 #[derive(Clone, Copy)]
-pub struct Terms<'a> {
-    pub with_neighbours: bool,
-    pub may_step_back: bool,
-    /// The Q that have been given up.
+pub struct LinkConstraints<'a> {
+    /// Whether the groups of order N - 1 and N + 1 may be used, as well as curves.
+    pub allows_n_plus_minus_one: bool,
+    /// Whether the search may give up on N when its orders become expensive. That is false for the first N.
+    pub may_backtrack: bool,
+    /// The values of Q from which the search has backtracked, and which must not be chosen again.
     pub rejected: &'a [BigUint],
 }
 
-/// `None` if n turns out to be composite, or has so few cheap orders that it is better to step back.
+/// Returns a link for n, without its curve. Returns `None` if n turns out to be composite, or has so few cheap orders
+/// that it is better to backtrack.
 ///
-/// Lanes, threads and machines only work ahead, so the link depends on nothing but the arguments.
-pub fn next_link(n: &BigUint, terms: Terms, clock: Clock) -> Timed<Option<Link>> {
+/// SIMD lanes, threads and other machines only compute ahead of the sequential search, so the link depends on nothing
+/// but the arguments.
+pub fn next_link(n: &BigUint, constraints: LinkConstraints, clock: Clock) -> Timed<Option<Link>> {
     if n.bits() < tuning::DESCENT_THREADS_FROM_BITS {
-        return search(n, terms, Workers::ALONE, clock);
+        return search(n, constraints, Workers::ALONE, clock);
     }
-    // The search runs on one of the pool's threads, so that its many short steps need not wake it.
-    rayon::scope(|_| search(n, terms, Workers::ALL, clock))
+    // The search runs on one of the pool's threads, so that its many short parallel stages need not wake the pool.
+    rayon::scope(|_| search(n, constraints, Workers::ALL, clock))
 }
 
-fn search(n: &BigUint, mut terms: Terms, workers: Workers, clock: Clock) -> Timed<Option<Link>> {
-    let most = if terms.may_step_back { tuning::step_back_ceiling(n.bits()) } else { f64::INFINITY };
+/// Runs the rounds of [`next_link`] on the given workers.
+fn search(n: &BigUint, mut constraints: LinkConstraints, workers: Workers, clock: Clock) -> Timed<Option<Link>> {
+    let max_ceiling = if constraints.may_backtrack { tuning::step_back_ceiling(n.bits()) } else { f64::INFINITY };
     let (mut square_roots, mut roots) = (SquareRoots::new(n), BTreeMap::new());
     let (mut selection, mut candidates) =
-        (Selection::new(n, square_roots.needs_generator()), Candidates::new(n, terms.rejected));
-    while let Some((primes, offers)) = selection.take(most, workers, clock)? {
+        (Selection::new(n, square_roots.needs_generator()), CandidatePool::new(n, constraints.rejected));
+    while let Some((primes, priced)) = selection.take(max_ceiling, workers, clock)? {
         let Some(found) = powers::square_roots(&primes, n, &mut square_roots, workers, clock)? else { break };
         roots.extend(primes.into_iter().zip(found));
 
         let (mut orders, mut groups) = (Vec::new(), Vec::new());
-        if std::mem::take(&mut terms.with_neighbours) {
-            (orders, groups) = (vec![n - 1u32, n + 1u32], vec![Group::Predecessor, Group::Successor]);
+        // N - 1 and N + 1 take part in the first round only.
+        if std::mem::take(&mut constraints.allows_n_plus_minus_one) {
+            (orders, groups) = (vec![n - 1u32, n + 1u32], vec![CandidateGroup::NMinusOne, CandidateGroup::NPlusOne]);
         }
-        let discriminants = Vec::from_iter(offers.iter().map(|offer| &offer.discriminant));
-        for (offer, traces) in offers.iter().zip(traces::of_all(&discriminants, n, &roots, workers, clock)?) {
+        let discriminants = Vec::from_iter(priced.iter().map(|choice| &choice.discriminant));
+        for (choice, traces) in priced.iter().zip(traces::of_all(&discriminants, n, &roots, workers, clock)?) {
             orders.extend(traces.iter().flat_map(|t| [n + 1u32 - t, n + 1u32 + t]));
-            groups.resize_with(orders.len(), || Group::Curve(offer.clone()));
+            groups.resize_with(orders.len(), || CandidateGroup::Curve(choice.clone()));
         }
         let cofactors = smooth::smooth_parts(&orders, tuning::smooth_bound_bits(n.bits()), workers, clock)?;
         for ((order, cofactor), group) in orders.into_iter().zip(cofactors).zip(groups) {
@@ -58,20 +68,22 @@ fn search(n: &BigUint, mut terms: Terms, workers: Workers, clock: Clock) -> Time
         }
 
         let mut best = candidates.take_best(selection.ceiling);
-        while let Some(place) =
+        while let Some(index) =
             powers::first_probable_prime(&Vec::from_iter(best.iter().map(|c| &c.q)), workers, clock)?
         {
-            let chosen = best.drain(..=place).next_back().expect("it is there");
-            let source = match chosen.group {
-                Group::Predecessor => Source::Predecessor,
-                Group::Successor => Source::Successor,
-                Group::Curve(offer) => {
-                    let roots = offer.discriminant.primes.iter().map(|prime| roots[prime].clone()).collect();
-                    Source::Curve(Multiplication { discriminant: offer.discriminant, roots })
+            let chosen = best.drain(..=index).next_back().expect("the range includes the index");
+            let group = match chosen.group {
+                CandidateGroup::NMinusOne => LinkGroup::NMinusOne,
+                CandidateGroup::NPlusOne => LinkGroup::NPlusOne,
+                CandidateGroup::Curve(choice) => {
+                    let roots = choice.discriminant.primes.iter().map(|prime| roots[prime].clone()).collect();
+                    LinkGroup::Curve(ComplexMultiplication { discriminant: choice.discriminant, roots })
                 }
             };
-            let link = Link { n: n.clone(), cofactor: chosen.cofactor, q: chosen.q, source, built: Built::No };
-            // Only another machine's fault could fail this, and a checkpoint must never hold the result.
+            let link =
+                Link { n: n.clone(), cofactor: chosen.cofactor, q: chosen.q, group, curve_state: CurveState::Missing };
+            // Only a wrong answer from another machine can make the link inconsistent, and such a link must never reach
+            // a checkpoint.
             if workers.machines() == 1 || link.is_consistent() {
                 return Ok(Some(link));
             }

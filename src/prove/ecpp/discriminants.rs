@@ -1,4 +1,7 @@
-//! Negative fundamental discriminants with their class numbers, listed as far as they are needed.
+//! Lists the negative fundamental discriminants that ECPP can use, with their class numbers.
+//!
+//! The list does not depend on N. It is computed in segments, as far as `selection` asks for it, and cached for the
+//! life of the process.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,25 +13,27 @@ use crate::workers::Workers;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Discriminant {
-    /// -D.
-    pub size: u32,
-    /// Its signed primes, which multiply to D, by rising size: -4, 8, -8, or ±p = 1 modulo 4.
+    /// The absolute value of D.
+    pub abs_d: u32,
+    /// The *signed primes* (prime discriminants) whose product is D, by increasing absolute value. Each is -4, 8, -8,
+    /// or an odd prime with the sign that makes it 1 modulo 4.
     pub primes: Vec<i32>,
 }
 
 impl Discriminant {
-    /// `None` unless -`size` is a fundamental discriminant.
-    pub fn new(size: u32) -> Option<Self> {
-        Self::from_primes(size, (3..).step_by(2))
+    /// Returns the discriminant -`abs_d`, or `None` if it is not fundamental or does not fit in an `i32`.
+    pub fn new(abs_d: u32) -> Option<Self> {
+        Self::from_primes(abs_d, (3..).step_by(2))
     }
 
-    /// `odd_primes` must have all up to the square root of the size, in order.
-    fn from_primes(size: u32, odd_primes: impl Iterator<Item = u32>) -> Option<Self> {
-        if !(size % 4 == 3 || matches!(size % 16, 4 | 8)) || i32::try_from(size).is_err() {
+    /// Works like [`Self::new`], with trial divisors from `odd_primes`. They must be in increasing order, and include
+    /// every odd prime up to the square root of `abs_d`.
+    fn from_primes(abs_d: u32, odd_primes: impl Iterator<Item = u32>) -> Option<Self> {
+        if !(abs_d % 4 == 3 || matches!(abs_d % 16, 4 | 8)) || i32::try_from(abs_d).is_err() {
             return None;
         }
         let signed = |p: u32| if p % 4 == 1 { p as i32 } else { -(p as i32) };
-        let (mut rest, mut primes) = (size >> size.trailing_zeros(), Vec::new());
+        let (mut rest, mut primes) = (abs_d >> abs_d.trailing_zeros(), Vec::new());
         for p in odd_primes {
             if p * p > rest {
                 break;
@@ -40,29 +45,29 @@ impl Discriminant {
             }
         }
         primes.extend((rest > 1).then(|| signed(rest)));
-        let even = -(size as i32) / primes.iter().product::<i32>();
+        let even = -(abs_d as i32) / primes.iter().product::<i32>();
         primes.extend((even != 1).then_some(even));
         primes.sort_by_key(|p| p.abs());
-        Some(Self { size, primes })
+        Some(Self { abs_d, primes })
     }
 
-    /// The number of genera of forms.
+    /// Returns the number of genera of quadratic forms.
     pub fn genera(&self) -> u32 {
         1 << (self.primes.len() - 1)
     }
 }
 
-/// A discriminant that is worth a try.
-pub struct Entry {
+/// A discriminant that is worth trying, with the facts about its class group that determine its cost.
+pub struct ListedDiscriminant {
     pub discriminant: Discriminant,
-    /// The classes in a genus. If all the signed primes are squares modulo a prime N, then
-    /// 4N = t^2 - D v^2 can be solved with chance 1 in this.
+    /// The number of classes in a genus. If all the signed primes are squares modulo a prime N, then 4N = t^2 - D v^2
+    /// has a solution with probability 1 / `degree`.
     pub degree: u32,
-    /// The prime factors of the degree, each of which is the degree of an equation to solve.
+    /// The prime factors of `degree`. Building the curve takes one root of a polynomial of each of these degrees.
     pub degree_factors: Vec<u32>,
 }
 
-/// The prime factors of n with repetition, in rising order.
+/// Returns the prime factors of n with repetition, in increasing order.
 pub fn small_factors(mut n: u32) -> Vec<u32> {
     let mut factors = Vec::new();
     while let Some(p) = (2..=n).find(|&p| n.is_multiple_of(p)) {
@@ -72,36 +77,38 @@ pub fn small_factors(mut n: u32) -> Vec<u32> {
     factors
 }
 
-/// Stretches of the list that together hold every entry of a size below `limit`, a power of two.
-pub fn up_to(limit: u32, workers: Workers, clock: Clock) -> Timed<Vec<Arc<[Entry]>>> {
-    /// The lengths of the first stretch and of the longest. Those between double.
+/// Returns the segments of the list that together hold every entry with |D| below `limit`, a power of two.
+pub fn up_to(limit: u32, workers: Workers, clock: Clock) -> Timed<Vec<Arc<[ListedDiscriminant]>>> {
+    /// The lengths of the first segment and of the longest. The lengths in between double.
     const LENGTHS: [u32; 2] = [1 << 9, 1 << 16];
-    static STRETCHES: Mutex<Vec<Arc<[Entry]>>> = Mutex::new(Vec::new());
-    let kept = || STRETCHES.lock().expect("no thread has panicked");
+    static SEGMENTS: Mutex<Vec<Arc<[ListedDiscriminant]>>> = Mutex::new(Vec::new());
+    let cache = || SEGMENTS.lock().expect("no thread has panicked");
     let len = |start: u32| start.clamp(LENGTHS[0], LENGTHS[1]);
     let starts = Vec::from_iter(
         std::iter::successors(Some(0), |&start| Some(start + len(start))).take_while(|&start| start < limit),
     );
-    let mut stretches = kept().clone();
-    if let Some(missing @ [_, ..]) = starts.get(stretches.len()..) {
-        stretches.extend(workers.map(missing, |&start| clock.check().map(|()| stretch(start, len(start)).into()))?);
-        kept().clone_from(&stretches);
+    let mut segments = cache().clone();
+    if let Some(missing @ [_, ..]) = starts.get(segments.len()..) {
+        segments.extend(workers.map(missing, |&start| clock.check().map(|()| segment(start, len(start)).into()))?);
+        cache().clone_from(&segments);
     }
-    stretches.truncate(starts.len());
-    Ok(stretches)
+    segments.truncate(starts.len());
+    Ok(segments)
 }
 
-/// In the entries below this size. A larger one would serve too few discriminants to repay its square root.
-pub fn largest_prime(size: u32) -> u32 {
-    (16 * size.isqrt()).max(size.min(1 << 14))
+/// Returns the bound on the signed primes of the entries with |D| below `abs_d`. A larger prime would occur in too few
+/// discriminants to repay the cost of its square root.
+pub fn largest_prime(abs_d: u32) -> u32 {
+    (16 * abs_d.isqrt()).max(abs_d.min(1 << 14))
 }
 
-fn stretch(start: u32, len: u32) -> Vec<Entry> {
-    /// An equation of a higher prime degree costs more than any discriminant is worth.
+/// Computes the entries with |D| in `start..start + len`.
+fn segment(start: u32, len: u32) -> Vec<ListedDiscriminant> {
+    /// Solving an equation of a higher prime degree costs more than any discriminant is worth.
     const MAX_DEGREE_FACTOR: u32 = 13;
     let odd_primes = sieve::primes_up_to((start + len).isqrt() + 1);
     let largest_prime = largest_prime(start + len);
-    let entry = |(size, classes): (u32, u32)| {
+    let entry = |(abs_d, classes): (u32, u32)| {
         let mut smooth_part = Some(classes).filter(|&classes| classes > 0)?;
         for p in 2..=MAX_DEGREE_FACTOR {
             while smooth_part.is_multiple_of(p) {
@@ -109,16 +116,16 @@ fn stretch(start: u32, len: u32) -> Vec<Entry> {
             }
         }
         let discriminant =
-            (smooth_part == 1).then(|| Discriminant::from_primes(size, odd_primes[1..].iter().copied()))??;
+            (smooth_part == 1).then(|| Discriminant::from_primes(abs_d, odd_primes[1..].iter().copied()))??;
         let degree = classes / discriminant.genera();
         let is_useful = discriminant.primes.iter().all(|p| p.unsigned_abs() <= largest_prime);
-        is_useful.then(|| Entry { discriminant, degree, degree_factors: small_factors(degree) })
+        is_useful.then(|| ListedDiscriminant { discriminant, degree, degree_factors: small_factors(degree) })
     };
     (start..).zip(count_forms(start.into(), len.into())).filter_map(entry).collect()
 }
 
-/// For each size from `start`, the reduced forms (a, b, c) with 4ac - b^2 equal to it. For a
-/// fundamental discriminant that is the class number.
+/// Returns, for each |D| in `start..start + len`, the number of reduced quadratic forms (a, b, c) with 4ac - b^2 = |D|.
+/// For a fundamental discriminant, that is the class number.
 fn count_forms(start: u64, len: u64) -> Vec<u32> {
     let mut counts = vec![0; len as usize];
     for a in 1..=((start + len) / 3).isqrt() {
@@ -127,9 +134,9 @@ fn count_forms(start: u64, len: u64) -> Vec<u32> {
             let weight = if b == 0 || b == a { 1 } else { 2 };
             let least_c = (start + b * b).div_ceil(4 * a).max(a);
             let first = (4 * a * least_c - b * b - start) as usize;
-            let mut place = first;
-            while let Some(count) = counts.get_mut(place) {
-                (*count, place) = (*count + weight, place + 4 * a as usize);
+            let mut index = first;
+            while let Some(count) = counts.get_mut(index) {
+                (*count, index) = (*count + weight, index + 4 * a as usize);
             }
             if let Some(count) = counts.get_mut(first).filter(|_| least_c == a) {
                 *count -= weight - 1;
@@ -145,13 +152,13 @@ mod tests {
 
     #[test]
     fn class_numbers_match_the_published_lists() {
-        let stretches = Clock::untimed(|clock| up_to(1 << 13, Workers::ALL, clock));
-        let with = |wanted: &dyn Fn(&Entry) -> bool| -> Vec<u32> {
-            stretches
+        let segments = Clock::untimed(|clock| up_to(1 << 13, Workers::ALL, clock));
+        let with = |wanted: &dyn Fn(&ListedDiscriminant) -> bool| -> Vec<u32> {
+            segments
                 .iter()
-                .flat_map(|stretch| stretch.iter())
+                .flat_map(|segment| segment.iter())
                 .filter(|entry| wanted(entry))
-                .map(|entry| entry.discriminant.size)
+                .map(|entry| entry.discriminant.abs_d)
                 .collect()
         };
         let of_class_number = |h| with(&|entry| entry.degree * entry.discriminant.genera() == h);
@@ -166,9 +173,9 @@ mod tests {
     }
 
     #[test]
-    fn only_fundamental_discriminants_are_made() {
+    fn only_fundamental_discriminants_are_accepted() {
         assert_eq!(Discriminant::new(5460).unwrap().primes, [-3, -4, 5, -7, 13]);
         assert_eq!(Discriminant::new(24).unwrap().primes, [-3, 8]);
-        assert!([0, 1, 5, 12, 16, 27, 28, 36, 75, u32::MAX].iter().all(|&size| Discriminant::new(size).is_none()));
+        assert!([0, 1, 5, 12, 16, 27, 28, 36, 75, u32::MAX].iter().all(|&abs_d| Discriminant::new(abs_d).is_none()));
     }
 }

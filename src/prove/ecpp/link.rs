@@ -1,4 +1,4 @@
-//! A link of the descent: N has a group of order S Q, where Q is a probable prime.
+//! A link of the ECPP chain. `descent` finds links, `curves` completes them, and `partial_proof` saves them.
 
 use num_bigint::{BigInt, BigUint};
 
@@ -7,31 +7,34 @@ use crate::arith::{exact_quotient, residue, signed};
 use crate::certificate::{Curve, Kind, Step, exceeds_quartic_bound};
 use crate::modular::long;
 
+/// A group modulo `n` of order `cofactor` × `q`, where `q` is a probable prime. It shows that `n` is prime if `q` is.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Link {
     pub n: BigUint,
     pub cofactor: BigUint,
     pub q: BigUint,
-    pub source: Source,
-    pub built: Built,
+    pub group: LinkGroup,
+    /// This stays `Missing` for the groups of order N ± 1, which need no curve.
+    pub curve_state: CurveState,
 }
 
-/// The group.
+/// The group that a link uses.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub enum Source {
-    /// Its order is N - 1.
-    Predecessor,
-    /// Its order is N + 1.
-    Successor,
-    Curve(Multiplication),
+pub enum LinkGroup {
+    /// The units modulo N, of order N - 1.
+    NMinusOne,
+    /// The group of a Lucas sequence, of order N + 1.
+    NPlusOne,
+    /// The points of an elliptic curve.
+    Curve(ComplexMultiplication),
 }
 
-/// The complex multiplication of a curve.
+/// The discriminant of a curve's complex multiplication, with the square roots that are needed to build the curve.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct Multiplication {
+pub struct ComplexMultiplication {
     pub discriminant: Discriminant,
     /// A square root modulo N of each of the discriminant's signed primes.
     pub roots: Vec<BigUint>,
@@ -40,29 +43,32 @@ pub struct Multiplication {
 /// How far the curve of a link has been built.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub enum Built {
-    No,
-    /// Either this curve has the order, or its quadratic twist has.
+pub enum CurveState {
+    /// No curve has been built.
+    Missing,
+    /// Either this curve or its quadratic twist has the link's order.
     UpToTwist(Curve),
-    Yes(Curve),
+    /// The twist has been chosen, so this is the curve for the certificate.
+    Final(Curve),
 }
 
 impl Link {
-    /// N + 1 less the order.
+    /// Returns the trace: N + 1 minus the order of the group.
     pub fn trace(&self) -> BigInt {
         signed(&self.n) + 1 - signed(&(&self.cofactor * &self.q))
     }
 
-    /// Whether the descent could have found it. The verifier has the last word on its curve.
+    /// Returns whether the descent could have found this link, as a check on data from a checkpoint or another machine.
+    /// The curve itself is left to the verifier.
     pub fn is_consistent(&self) -> bool {
-        let Self { n, q, source, .. } = self;
-        let has_order = match source {
-            Source::Predecessor => self.trace() == 2.into(),
-            Source::Successor => self.trace() == BigInt::ZERO,
-            Source::Curve(Multiplication { discriminant, roots }) => {
+        let Self { n, q, group, .. } = self;
+        let has_order = match group {
+            LinkGroup::NMinusOne => self.trace() == 2.into(),
+            LinkGroup::NPlusOne => self.trace() == BigInt::ZERO,
+            LinkGroup::Curve(ComplexMultiplication { discriminant, roots }) => {
                 let is_root = |(root, &prime): (&BigUint, &i32)| root * root % n == residue(&prime.into(), n);
                 let norm = (signed(n) * 4u32 - self.trace().pow(2)).to_biguint();
-                let v_squared = norm.and_then(|norm| exact_quotient(&norm, &discriminant.size.into()));
+                let v_squared = norm.and_then(|norm| exact_quotient(&norm, &discriminant.abs_d.into()));
                 v_squared.is_some_and(|square| long::is_square(&square))
                     && roots.len() == discriminant.primes.len()
                     && roots.iter().zip(&discriminant.primes).all(is_root)
@@ -71,14 +77,15 @@ impl Link {
         has_order && n.bits() > 64 && q < n && q.bit(0) && is_large_enough(q, n)
     }
 
-    /// The step for its curve as it stands, if it has one.
+    /// Returns the certificate step for the link's current curve, or `None` if it has no curve.
     pub fn step(&self) -> Option<Step> {
-        let (Built::UpToTwist(curve) | Built::Yes(curve)) = &self.built else { return None };
+        let (CurveState::UpToTwist(curve) | CurveState::Final(curve)) = &self.curve_state else { return None };
         let kind = Kind::Elliptic { curve: curve.clone(), cofactor: signed(&self.cofactor), q: signed(&self.q) };
         Some(Step { n: signed(&self.n), kind })
     }
 }
 
+/// Returns whether q > (n^(1/4) + 1)^2, as the theorem behind ECPP requires. The bit lengths decide most cases.
 pub fn is_large_enough(q: &BigUint, n: &BigUint) -> bool {
     2 * q.bits() > n.bits() + 4 || (q.bits() > 1 && exceeds_quartic_bound(&signed(q), &signed(n)))
 }

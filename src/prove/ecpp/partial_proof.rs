@@ -1,4 +1,5 @@
-//! The links of a proof that have been found so far, and their way into and out of a checkpoint.
+//! The links of an elliptic curve proof that have been found so far, and their conversion to and from a checkpoint's
+//! `SavedLink`s.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,26 +7,29 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use super::discriminants::Discriminant;
-use super::link::{Built, Link, Multiplication, Source};
+use super::link::{ComplexMultiplication, CurveState, Link, LinkGroup};
 use crate::certificate::Curve;
 use crate::checkpoint::{
     Checkpoint, CheckpointError, Digest, Keeper, SavedCurve, SavedGroup, SavedLink, State, name_of_chain,
 };
 
+/// An unfinished chain, and where to save it. The Q of each link is the N of the next.
 pub struct PartialProof<'a> {
     pub(super) chain: Vec<Link>,
+    /// The key of this chain in the state store.
     name: Digest,
-    /// Where the chain is handed in after each change. Without one, it is only kept in memory.
+    /// The state store that receives the chain after each change. Without one, the chain exists only in memory.
     keeper: Option<&'a Keeper<'a>>,
-    /// The keeper's checkpoint, if the prover itself must write it. That of a test is written by its owner.
+    /// The checkpoint behind the store, if the prover itself must write it to disk. When the proof is part of a test,
+    /// this is `None`, and the owner of the test's checkpoint writes it.
     file: Option<&'a Checkpoint>,
-    /// The links as they were last handed in.
+    /// The links as they were last passed to the store.
     saved: Vec<Arc<SavedLink>>,
 }
 
 impl<'a> PartialProof<'a> {
-    /// The chain that the keeper holds for n, or an empty one. A link that is inconsistent is an error in the
-    /// prover's own file, and otherwise ends the chain.
+    /// Returns the chain that the state store holds for n, or an empty chain. An inconsistent link is an error if
+    /// `file` is given. Otherwise the chain is cut off before that link.
     pub fn resume(
         n: &BigUint,
         keeper: Option<&'a Keeper>,
@@ -37,7 +41,7 @@ impl<'a> PartialProof<'a> {
             _ => Vec::new(),
         };
         for link in &saved {
-            match (restored(chain.last().map_or(n, |previous| &previous.q), link), file) {
+            match (from_saved(chain.last().map_or(n, |previous| &previous.q), link), file) {
                 (Some(link), _) => chain.push(link),
                 (None, Some(file)) => return Err(file.damaged(format!("link {} is wrong", chain.len() + 1))),
                 (None, None) => break,
@@ -46,71 +50,80 @@ impl<'a> PartialProof<'a> {
         Ok(Self { chain, name, keeper, file, saved })
     }
 
-    /// Hands in the chain. Links that have not changed stay the same objects, and so keep their text.
+    /// Passes the chain to the state store. Unchanged links keep their `Arc`, so their text is not formatted again.
     fn publish(&mut self) {
         let Some(keeper) = self.keeper else { return };
         let mut known = std::mem::take(&mut self.saved).into_iter();
         let shared = |link: SavedLink| known.next().filter(|known| **known == link).unwrap_or_else(|| Arc::new(link));
-        self.saved = self.chain.iter().map(saved).map(shared).collect();
+        self.saved = self.chain.iter().map(to_saved).map(shared).collect();
         keeper.save(self.name, State::Chain(self.saved.clone()));
     }
 
+    /// Publishes the chain, and writes the prover's own checkpoint now, if it has one.
     pub fn save(&mut self) -> Result<(), CheckpointError> {
         self.publish();
         self.file.map_or(Ok(()), |file| file.save_within(Duration::ZERO))
     }
 
+    /// Publishes the chain, and writes the prover's own checkpoint if a periodic save is due.
     pub(super) fn save_if_due(&mut self) -> Result<(), CheckpointError> {
         self.publish();
         self.file.map_or(Ok(()), Checkpoint::save_if_due)
     }
 
-    /// After a proof has failed to verify, so that the next run builds them again.
+    /// Discards all the curves and saves the chain, so that the next run builds them again. It is called after a proof
+    /// has failed to verify.
     pub fn forget_curves(&mut self) -> Result<(), CheckpointError> {
-        self.chain.iter_mut().for_each(|link| link.built = Built::No);
+        self.chain.iter_mut().for_each(|link| link.curve_state = CurveState::Missing);
         self.save()
     }
 }
 
-fn saved(Link { cofactor, q, source, built, .. }: &Link) -> SavedLink {
-    let parameters = match built {
-        Built::UpToTwist(Curve::Invariant { j, t }) | Built::Yes(Curve::Invariant { j, t }) => Some(vec![j, t]),
-        Built::Yes(Curve::Twisted { a, b, t }) => Some(vec![a, b, t]),
+/// Converts a link to its representation in a checkpoint.
+fn to_saved(Link { cofactor, q, group, curve_state, .. }: &Link) -> SavedLink {
+    let parameters = match curve_state {
+        CurveState::UpToTwist(Curve::Invariant { j, t }) | CurveState::Final(Curve::Invariant { j, t }) => {
+            Some(vec![j, t])
+        }
+        CurveState::Final(Curve::Twisted { a, b, t }) => Some(vec![a, b, t]),
         _ => None,
     };
-    let is_twist_known = matches!(built, Built::Yes(_));
+    let is_twist_known = matches!(curve_state, CurveState::Final(_));
     let curve = parameters.map(|all| SavedCurve { parameters: all.into_iter().cloned().collect(), is_twist_known });
-    let group = match source {
-        Source::Predecessor => SavedGroup::Predecessor,
-        Source::Successor => SavedGroup::Successor,
-        Source::Curve(Multiplication { discriminant, roots }) => {
-            SavedGroup::Curve { discriminant: discriminant.size, roots: roots.clone(), curve }
+    let group = match group {
+        LinkGroup::NMinusOne => SavedGroup::Predecessor,
+        LinkGroup::NPlusOne => SavedGroup::Successor,
+        LinkGroup::Curve(ComplexMultiplication { discriminant, roots }) => {
+            SavedGroup::Curve { discriminant: discriminant.abs_d, roots: roots.clone(), curve }
         }
     };
     SavedLink::new(cofactor.clone(), q.clone(), group)
 }
 
-/// The link for n, if the descent could have found it.
-fn restored(n: &BigUint, link: &SavedLink) -> Option<Link> {
-    let (source, curve) = match &link.group {
-        SavedGroup::Predecessor => (Source::Predecessor, None),
-        SavedGroup::Successor => (Source::Successor, None),
+/// Converts a saved link for n back to a `Link`, or returns `None` if the descent could not have found it.
+fn from_saved(n: &BigUint, link: &SavedLink) -> Option<Link> {
+    let (group, curve) = match &link.group {
+        SavedGroup::Predecessor => (LinkGroup::NMinusOne, None),
+        SavedGroup::Successor => (LinkGroup::NPlusOne, None),
         SavedGroup::Curve { discriminant, roots, curve } => {
             let roots = roots.iter().map(|root| root % n).collect();
-            (Source::Curve(Multiplication { discriminant: Discriminant::new(*discriminant)?, roots }), curve.as_ref())
+            (
+                LinkGroup::Curve(ComplexMultiplication { discriminant: Discriminant::new(*discriminant)?, roots }),
+                curve.as_ref(),
+            )
         }
     };
-    let built = match curve {
-        None => Built::No,
+    let curve_state = match curve {
+        None => CurveState::Missing,
         Some(SavedCurve { parameters, is_twist_known }) => {
             let curve = match &parameters[..] {
                 [j, t] => Curve::Invariant { j: j.clone(), t: t.clone() },
                 [a, b, t] => Curve::Twisted { a: a.clone(), b: b.clone(), t: t.clone() },
                 _ => return None,
             };
-            if *is_twist_known { Built::Yes(curve) } else { Built::UpToTwist(curve) }
+            if *is_twist_known { CurveState::Final(curve) } else { CurveState::UpToTwist(curve) }
         }
     };
-    let link = Link { n: n.clone(), cofactor: link.cofactor.clone(), q: link.q.clone(), source, built };
+    let link = Link { n: n.clone(), cofactor: link.cofactor.clone(), q: link.q.clone(), group, curve_state };
     link.is_consistent().then_some(link)
 }

@@ -1,4 +1,7 @@
-//! Strips the small primes from many orders at once, with the product of all those primes.
+//! Finds the smooth parts of many group orders at once, for `descent`.
+//!
+//! The product of all the primes below a bound is reduced modulo each order by a remainder tree. The gcd of the
+//! remainder and the order is then the product of the order's distinct small primes.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,36 +17,38 @@ use crate::tuning;
 use crate::watch::{Clock, Timed};
 use crate::workers::{RemoteJob, Workers};
 
-/// The part of each order that is made of the primes below 2^`bound_bits`.
+/// Returns, for each order, its largest divisor whose prime factors are all below 2^`bound_bits`.
 ///
-/// Machines divide the primes among them, so that each keeps only its share, and the orders too.
+/// On a cluster both the orders and the primes are divided among the machines, so that each machine stores only its
+/// share of the product of the primes.
 pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, workers: Workers, clock: Clock) -> Timed<Vec<BigUint>> {
     let shares = 1 << workers.machines().ilog2().div_ceil(2);
     let bits: u64 = orders.iter().map(BigUint::bits).sum();
     let bundles = (bits.div_ceil(tuning::BUNDLE_BITS) as usize).max(workers.machines() / shares);
-    let piece_len =
+    let range_len =
         tuning::PRIMORIAL_PIECE.min((1 << bound_bits) / (shares * workers.threads().min(4)).next_power_of_two() as u32);
-    let ranges = Vec::from_iter((0..1 << bound_bits).step_by(piece_len as usize).map(|start| start..start + piece_len));
-    let pieces = Vec::from_iter(orders.chunks(orders.len().div_ceil(bundles).max(1)).flat_map(|orders| {
-        let piece = |ranges: &[Range<u32>]| SmoothParts { orders: orders.into(), ranges: ranges.into(), workers };
-        ranges.chunks(ranges.len() / shares).map(piece)
+    let ranges = Vec::from_iter((0..1 << bound_bits).step_by(range_len as usize).map(|start| start..start + range_len));
+    let jobs = Vec::from_iter(orders.chunks(orders.len().div_ceil(bundles).max(1)).flat_map(|orders| {
+        let job = |ranges: &[Range<u32>]| SmoothPartsJob { orders: orders.into(), ranges: ranges.into(), workers };
+        ranges.chunks(ranges.len() / shares).map(job)
     }));
+    // Consecutive jobs have the same orders and different shares of the primes, so their answers are multiplied.
     let mut parts = Vec::new();
-    for shares in workers.run(&pieces, clock)?.chunks(shares) {
-        parts.extend((0..shares[0].len()).map(|place| shares.iter().map(|share| &share[place]).product::<BigUint>()));
+    for shares in workers.run(&jobs, clock)?.chunks(shares) {
+        parts.extend((0..shares[0].len()).map(|index| shares.iter().map(|share| &share[index]).product::<BigUint>()));
     }
     Ok(parts)
 }
 
-/// The part of each order that is made of the primes in some ranges.
+/// The job of finding the part of each order that consists of the primes in `ranges`.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct SmoothParts {
+pub struct SmoothPartsJob {
     orders: Vec<BigUint>,
     ranges: Vec<Range<u32>>,
     workers: Workers,
 }
 
-impl RemoteJob for SmoothParts {
+impl RemoteJob for SmoothPartsJob {
     type Answer = Vec<BigUint>;
 
     fn run(&self, clock: Clock) -> Timed<Self::Answer> {
@@ -56,6 +61,7 @@ impl RemoteJob for SmoothParts {
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;
         workers.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
+            // `shared` has each small prime once, so it is divided out repeatedly to collect the higher powers.
             let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, clock)?);
             while !shared.is_one() {
                 long::check_if_long(rest.bits(), clock)?;
@@ -72,13 +78,15 @@ impl RemoteJob for SmoothParts {
     }
 }
 
-/// The product of the primes in a range. It is kept for the next links, and so are the parts of it that
-/// they will ask for as their bound falls.
+/// Returns the limbs of the product of the primes in a range.
+///
+/// The result is cached for later links. The bound falls as the chain descends, so ranges near 0 are computed by
+/// halves, which caches the shorter ranges that those links will need.
 fn primorial(Range { start, end }: Range<u32>, products: &Products, clock: Clock) -> Timed<Arc<[u64]>> {
     const LEAF_LEN: u32 = 1 << 16;
-    static KEPT: Mutex<BTreeMap<[u32; 2], Arc<[u64]>>> = Mutex::new(BTreeMap::new());
-    let (kept, len) = (|| KEPT.lock().expect("no thread has panicked"), end - start);
-    if let Some(limbs) = kept().get(&[start, end]) {
+    static CACHE: Mutex<BTreeMap<[u32; 2], Arc<[u64]>>> = Mutex::new(BTreeMap::new());
+    let (cache, len) = (|| CACHE.lock().expect("no thread has panicked"), end - start);
+    if let Some(limbs) = cache().get(&[start, end]) {
         return Ok(limbs.clone());
     }
     let factors = if len > LEAF_LEN && start < 2 * len {
@@ -88,7 +96,7 @@ fn primorial(Range { start, end }: Range<u32>, products: &Products, clock: Clock
         Vec::from_iter(sieve::primes_in(start..end).chunks(32).map(|primes| primes.iter().copied().product()))
     };
     let limbs = Arc::<[u64]>::from(long::by_halves(&factors, products, clock)?.to_u64_digits());
-    kept().insert([start, end], limbs.clone());
+    cache().insert([start, end], limbs.clone());
     Ok(limbs)
 }
 
@@ -98,7 +106,7 @@ mod tests {
     use crate::random::Random;
 
     #[test]
-    fn the_smooth_parts_are_those_that_division_finds() {
+    fn smooth_parts_match_trial_division() {
         let (primes, mut random) = (sieve::primes_up_to(1 << 15), Random::new(Some(1), 0));
         let mut orders: Vec<BigUint> =
             (0..150).map(|turn| (random.bits(300 + turn) + 1u32) * 32_749u64.pow(turn as u32 % 4)).collect();

@@ -1,4 +1,5 @@
-//! Takes the probable verdicts of a test on to a proof or a witness.
+//! `Prover::check_all`, which runs a `Checker` and then replaces each probable verdict by a certain one: prime by a
+//! verified certificate, or composite with evidence. The certificates themselves are discarded.
 
 use num_bigint::BigUint;
 
@@ -13,27 +14,29 @@ use crate::watch::{Clock, TimedOut};
 use crate::workers::Workers;
 
 impl Prover {
-    /// The outcomes of `checker`, where every probable verdict has gone on to a proof or a witness.
-    /// The time limit of `checker` is for the test and the proof together.
+    /// Returns the outcomes of `checker`, with every probable verdict decided by a proof or a witness. The time limit
+    /// of `checker` covers the test and the proof together.
     ///
     /// # Errors
-    /// Only [`ProveError::Unverified`]. Time that runs out gives [`Verdict::Unknown`].
+    /// The only error is [`ProveError::Unverified`]. If time runs out, the verdict is [`Verdict::Unknown`].
     pub fn check_all(checker: &Checker, numbers: &[BigUint]) -> Result<Vec<Outcome>, ProveError> {
-        let in_lanes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
-        let decide = |(place, n): (usize, &BigUint)| {
+        // Numbers that are too small to need a deadline are tested together, as one batch.
+        let batch_outcomes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
+        let decide_one = |(index, n): (usize, &BigUint)| {
             let clock = checker.watch.start();
             let tested =
-                in_lanes.as_ref().map_or_else(|| checker.check_alone(n, place, clock), |all| all[place].clone());
+                batch_outcomes.as_ref().map_or_else(|| checker.check_alone(n, index, clock), |all| all[index].clone());
             let prove = |clock: Clock| {
-                let Some(half) = tested.half.clone() else { return Self::settle(checker, n, tested.clone(), clock) };
-                Self::settle_safe(checker, n, tested.test, *half, clock)
+                let Some(half) = tested.half.clone() else { return Self::decide(checker, n, tested.clone(), clock) };
+                Self::decide_safe_prime(checker, n, tested.test, *half, clock)
             };
             if tested.half.is_none() && !needs_proof(&tested) {
                 return Ok(tested);
             }
-            let (number, position) = (&Numbers::from_iter([n]), &[checker.position_of(place)][..]);
+            let (number, position) = (&Numbers::from_iter([n]), &[checker.position_of(index)][..]);
             if let Some(mut saved) = checker.recall(Phase::Proof, number, position).swap_remove(0) {
-                // The test has the evidence for a composite half, which may not have been wanted when this was saved.
+                // The saved outcome may lack the evidence for a composite (n - 1) / 2, if none was requested at the
+                // time. The test that has just run supplies it.
                 if let Some(half) = tested.half.filter(|half| half.verdict == Verdict::Composite) {
                     saved.half = saved.half.and(Some(half));
                 }
@@ -43,24 +46,25 @@ impl Prover {
             checker.record(Phase::Proof, (number, position), [(0, &outcome)].into_iter());
             Ok(outcome)
         };
-        // A long proof has all the threads to itself, and its time limit means what it says.
+        // Small proofs run side by side. A large proof gets all the threads, so that other proofs do not use up its
+        // time limit.
         let workers = Workers::when(numbers.iter().all(|n| n.bits() <= tuning::PROOFS_SIDE_BY_SIDE_UP_TO_BITS));
         workers
-            .map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide(numbered)))?
+            .map(&Vec::from_iter(numbers.iter().enumerate()), |&numbered| Ok(decide_one(numbered)))?
             .into_iter()
             .collect()
     }
 
-    /// For an n that has passed the `test`, and the outcome for (n - 1) / 2.
-    fn settle_safe(
+    /// Decides whether n is a safe prime. n has passed `test`, and `half` is the outcome of testing (n - 1) / 2.
+    fn decide_safe_prime(
         checker: &Checker,
         n: &BigUint,
         test: Test,
         half: Outcome,
         clock: Clock,
     ) -> Result<Outcome, ProveError> {
-        let half = Self::settle(checker, &(n >> 1u32), half, clock)?;
-        // A prime half leaves one step to take.
+        let half = Self::decide(checker, &(n >> 1u32), half, clock)?;
+        // Once (n - 1) / 2 is proved prime, one Pocklington step proves n.
         let is_proved = half.verdict == Verdict::Prime
             && n.bits() > 64
             && test == Test::Bpsw
@@ -68,16 +72,18 @@ impl Prover {
         let own = if is_proved {
             Outcome::new(Verdict::Prime, Test::Certificate)
         } else {
-            Self::settle(checker, n, Outcome::new(Verdict::ProbablePrime, test), clock)?
+            Self::decide(checker, n, Outcome::new(Verdict::ProbablePrime, test), clock)?
         };
         Ok(if own.verdict == Verdict::Prime { own.with_half(half) } else { own })
     }
 
-    fn settle(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
+    /// Returns `tested` if it needs no proof, and otherwise the outcome of trying to prove n.
+    fn decide(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
         if !needs_proof(&tested) {
             return Ok(tested);
         }
-        // The default method proves words and special forms with no certificate.
+        // Run the default method first, unless it has run already: it proves 64-bit numbers and some special forms
+        // without a certificate.
         if !(checker.is_default() && tested.test == Test::Bpsw && n.bits() > 64) {
             let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
             if by_default.verdict != Verdict::ProbablePrime {
@@ -99,6 +105,7 @@ impl Prover {
     }
 }
 
+/// Returns whether a test left the number undecided, other than by being stopped.
 fn needs_proof(tested: &Outcome) -> bool {
     let lacked_bases = tested.verdict == Verdict::Unknown && !tested.was_stopped();
     lacked_bases || matches!(tested.verdict, Verdict::ProbablePrime | Verdict::ProbableComposite)
