@@ -1,6 +1,9 @@
-//! Decides a DIMACS formula that is promised to be either unsatisfiable or true on a quarter of all
-//! assignments. A random assignment then misses with chance at most 3/4, and only on one side, as a
-//! random base misses a composite.
+//! Decides a formula in DIMACS CNF that is promised to be either unsatisfiable or satisfied by at least a quarter
+//! of all assignments.
+//!
+//! A random assignment fails to satisfy a satisfiable formula with probability at most 3/4, and never satisfies an
+//! unsatisfiable one. The error is one-sided, as in Miller-Rabin, so repeating the trial reduces it in the same
+//! way.
 //!
 //! ```text
 //! cargo run --example dense_sat -- FILE.cnf
@@ -13,7 +16,7 @@ use primecheck::amplification::one_sided_rounds;
 use rand::rngs::{ChaCha20Rng, SysRng};
 use rand::{Rng, RngExt, SeedableRng};
 
-/// Clauses of literals: a variable's number, negative if it is negated.
+/// Parses DIMACS text into clauses. Each literal is the number of a variable, negative if the variable is negated.
 fn parse(dimacs: &str) -> Result<Vec<Vec<i32>>, ParseIntError> {
     let lines = dimacs.lines().take_while(|line| !line.starts_with('%')).filter(|line| !line.starts_with(['c', 'p']));
     let literals: Vec<i32> = lines.flat_map(str::split_whitespace).map(str::parse).collect::<Result<_, _>>()?;
@@ -21,7 +24,8 @@ fn parse(dimacs: &str) -> Result<Vec<Vec<i32>>, ParseIntError> {
     Ok(literals.split_inclusive(|&literal| literal == 0).map(clause).collect())
 }
 
-/// A satisfying assignment. Under the promise, `None` is wrong with chance at most 2^-`error_bits`.
+/// Returns a satisfying assignment, if one is found. Under the promise, a satisfiable formula yields `None` with
+/// probability at most 2^-`error_bits`.
 fn solve(clauses: &[Vec<i32>], error_bits: u32, random: &mut impl Rng) -> Option<BTreeMap<u32, bool>> {
     let mut guess = || clauses.iter().flatten().map(|literal| (literal.unsigned_abs(), random.random())).collect();
     let holds = |values: &BTreeMap<u32, bool>| {

@@ -1,7 +1,7 @@
-//! A majority vote turns a test that errs on both sides into one that hardly ever errs.
+//! Shows how a majority vote turns a test with two-sided error into one that is almost never wrong.
 //!
-//! Two rounds of Lehmann's test are wrong about any number with chance at most 1/4. This holds many
-//! elections among such tests, and prints how often they go wrong beside the bound.
+//! Two rounds of Lehmann's test are wrong about any number with probability at most 1/4. This program treats such a
+//! test as one vote, holds many elections, and prints the fraction with a wrong majority beside the proved bound.
 //!
 //! ```text
 //! cargo run --example majority -- 97
@@ -12,7 +12,8 @@ use primecheck::{Bases, BigUint, Checker, Method};
 
 const ELECTIONS: usize = 4000;
 
-/// The share of elections that are wrong about n, each with enough votes for an error of 2^-`bits`.
+/// Returns the number of votes that bounds the error by 2^-`bits`, and the fraction of elections of that size that
+/// are wrong about n.
 fn wrong_share(n: &BigUint, bits: u32, voter: &Checker) -> (usize, f64) {
     let votes = majority_rounds(0.25, bits).expect("1/4 is below 1/2") as usize;
     let truth = primecheck::check(n).verdict.counts_as_prime();
@@ -23,6 +24,7 @@ fn wrong_share(n: &BigUint, bits: u32, voter: &Checker) -> (usize, f64) {
     (votes, ballots.chunks(votes).filter(is_wrong).count() as f64 / ELECTIONS as f64)
 }
 
+/// Returns the test that casts one vote.
 fn voter() -> Checker {
     Checker::new().method(Method::Lehmann).bases(Bases::Rounds(2))
 }

@@ -1,6 +1,7 @@
-//! Random numbers: ChaCha20, keyed by the system or by a seed.
+//! The source of all random numbers in the library: ChaCha20, keyed by the operating system or by a seed.
 //!
-//! Seeded output is promised not to change, so only the cipher's raw words are used.
+//! Seeded output must not change between releases. So only the cipher's raw 64-bit outputs are used, and none of
+//! the distributions of `rand`.
 
 use num_bigint::BigUint;
 use rand::rngs::{ChaCha20Rng, SysRng};
@@ -8,13 +9,15 @@ use rand::{Rng, SeedableRng};
 
 use crate::modular::{Natural, from_limbs};
 
+/// A stream of random numbers.
 pub struct Random(ChaCha20Rng);
 
 impl Random {
-    /// With a seed, each `stream` is an independent sequence that is the same on every run.
+    /// Creates a generator. With a seed, each `stream` is an independent sequence that is the same on every run.
+    /// Without a seed, `stream` is ignored.
     ///
     /// # Panics
-    /// If there is no seed and the system has no randomness to give.
+    /// Panics if there is no seed and the operating system cannot supply random bytes.
     pub fn new(seed: Option<u64>, stream: u64) -> Self {
         let Some(seed) = seed else {
             return Self(ChaCha20Rng::try_from_rng(&mut SysRng).expect("the system gives no random numbers"));
@@ -25,14 +28,18 @@ impl Random {
         Self(ChaCha20Rng::from_seed(key))
     }
 
-    /// Uniform in 0..2^`bits`.
+    /// Returns a uniform random number below 2^`bits`.
     pub fn bits(&mut self, bits: u64) -> BigUint {
         let limbs: Vec<u64> = (0..bits.div_ceil(64)).map(|_| self.0.next_u64()).collect();
         from_limbs(&limbs) >> (64 * limbs.len() as u64 - bits)
     }
 
-    /// Uniform in 1..n, for n > 1, in as many limbs as n has: one more than [`Self::below`] n - 1.
+    /// Writes to `out` a uniform random number from 1 to n - 1. n must be above 1, and `out` must have as many
+    /// limbs as n.
+    ///
+    /// The result equals `self.below(n - 1) + 1`, but nothing is allocated.
     pub fn nonzero_residue(&mut self, out: &mut [u64], n: &[u64]) {
+        // `bits` is the bit length of n - 1.
         let is_power_of_two = n.iter().map(|limb| limb.count_ones()).sum::<u32>() == 1;
         let bits = n.bit_length() - u64::from(is_power_of_two);
         let len = bits.div_ceil(64) as usize;
@@ -40,6 +47,7 @@ impl Random {
             out.iter_mut()
                 .enumerate()
                 .for_each(|(index, limb)| *limb = if index < len { self.0.next_u64() } else { 0 });
+            // Shift out the surplus low bits, as `Self::bits` does, and add 1.
             let mut carry = true;
             for index in 0..out.len() {
                 (out[index], carry) = out.word_at(64 * (index + len) as u64 - bits).overflowing_add(carry.into());
@@ -50,7 +58,7 @@ impl Random {
         }
     }
 
-    /// Uniform in 0..`bound`, which must not be empty.
+    /// Returns a uniform random number below `bound`, which must be positive.
     pub fn below(&mut self, bound: &BigUint) -> BigUint {
         loop {
             let candidate = self.bits(bound.bits());
@@ -66,7 +74,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_residue_in_limbs_is_the_same_draw_as_in_a_big_number() {
+    fn nonzero_residue_draws_the_same_numbers_as_below() {
         for n in [2u32, 63, 64, 65, 128, 200]
             .into_iter()
             .flat_map(|bits| (0..3u32).map(move |k| (BigUint::ONE << bits) + k - 1u32))

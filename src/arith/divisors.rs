@@ -1,4 +1,10 @@
-//! Small prime divisors, found by multiplying with inverses and never by dividing.
+//! Trial division by small primes, which multiplies by precomputed inverses instead of dividing (Granlund and
+//! Montgomery, 1994).
+//!
+//! The primes up to 251 are in tables built at compile time. Larger primes, up to 2^[`MAX_BOUND_BITS`], are
+//! tabulated on first use. A multi-limb number is first reduced modulo a product of several primes that fits in 64
+//! bits, and each of those primes is then tried on the result. `fractions` has a vectorised test for 64-bit
+//! numbers.
 
 use std::sync::OnceLock;
 
@@ -8,11 +14,13 @@ use super::sieve;
 use crate::modular::{Natural, word_inverse};
 use crate::watch::{Clock, Timed};
 
-/// An odd number, ready to be tried as a divisor.
+/// An odd number, with the constants that test a 64-bit number for divisibility by it in one multiplication.
 #[derive(Clone, Copy)]
 pub struct Divisor {
     pub value: u64,
+    /// The inverse of `value` modulo 2^64.
     inverse: u64,
+    /// The quotient of the largest 64-bit multiple of `value`.
     largest_quotient: u64,
 }
 
@@ -21,13 +29,14 @@ impl Divisor {
         Self { value, inverse: word_inverse(value), largest_quotient: u64::MAX / value }
     }
 
-    /// Multiplying by the inverse permutes the words, and takes each multiple to its quotient.
+    /// Returns whether `value` divides n. Multiplying by the inverse permutes the 64-bit numbers and maps each
+    /// multiple to its quotient, so every other number maps above `largest_quotient`.
     #[inline(always)]
     pub const fn divides(&self, n: u64) -> bool {
         n.wrapping_mul(self.inverse) <= self.largest_quotient
     }
 
-    /// For a multiple of it.
+    /// Returns n / `value`. n must be a multiple of `value`.
     #[inline(always)]
     pub const fn exact_quotient(&self, n: u64) -> u64 {
         n.wrapping_mul(self.inverse)
@@ -37,6 +46,7 @@ impl Divisor {
 /// The odd primes up to 251.
 pub const SMALL: [Divisor; 53] = odd_primes();
 
+/// Returns the first `COUNT` odd primes.
 pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
     let mut primes = [Divisor::new(3); COUNT];
     let (mut found, mut candidate) = (1, 5);
@@ -54,22 +64,23 @@ pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
     primes
 }
 
-/// The least prime up to 251 that divides n.
+/// Returns the least prime up to 251 that divides n, if there is one.
 pub fn least_of_word(n: u64) -> Option<u64> {
     if n.is_multiple_of(2) { Some(2) } else { SMALL.iter().find(|p| p.divides(n)).map(|p| p.value) }
 }
 
-/// Below this, a number with no divisor in [`SMALL`] is prime.
+/// An odd number above 1 and below this bound is prime if it has no divisor in [`SMALL`].
 pub const PROVED_BY_SMALL: u64 = 257 * 257;
 
-/// So many of [`SMALL`] are tried at once, in a table of 4 KB.
+/// The number of leading primes of [`SMALL`] (3 to 13) that [`is_prime_to_first`] covers with one lookup in a 4 KB
+/// table.
 pub const FIRST: usize = 5;
 
-/// Whether n is odd, and none of the [`FIRST`] divides it.
+/// Returns whether n is coprime to 2 and to the first [`FIRST`] odd primes.
 #[inline(always)]
 pub fn is_prime_to_first(n: u64) -> bool {
     const PERIOD: usize = 2 * products::<1>(&[0, FIRST])[0].value as usize;
-    static IS_PRIME_TO: [u64; PERIOD.div_ceil(64)] = {
+    static IS_COPRIME: [u64; PERIOD.div_ceil(64)] = {
         let (mut bits, mut index) = ([0xaaaa_aaaa_aaaa_aaaa; _], 0);
         while index < FIRST {
             let mut multiple = 0;
@@ -82,37 +93,40 @@ pub fn is_prime_to_first(n: u64) -> bool {
         bits
     };
     let rest = (n % PERIOD as u64) as usize;
-    IS_PRIME_TO[rest / 64] >> (rest % 64) & 1 == 1
+    IS_COPRIME[rest / 64] >> (rest % 64) & 1 == 1
 }
 
-/// For each modulus, a word that it divides only if it divides n, and so for each of its factors.
-/// Montgomery reduction leaves -n over a power of two.
+/// Returns, for each modulus m, a 64-bit number congruent to -n / 2^(64 `n.len()`) modulo m, by Montgomery
+/// reduction. A factor of m divides that number exactly when it divides n.
 #[inline(always)]
-fn remnants<const CHAINS: usize>(n: &[u64], moduli: &[Divisor; CHAINS]) -> [u64; CHAINS] {
-    let mut remnants = [0u64; CHAINS];
+fn scaled_residues<const CHAINS: usize>(n: &[u64], moduli: &[Divisor; CHAINS]) -> [u64; CHAINS] {
+    let mut scaled_residues = [0u64; CHAINS];
     for &limb in n {
-        for (remnant, modulus) in remnants.iter_mut().zip(moduli) {
-            let (low, borrow) = limb.overflowing_sub(*remnant);
-            *remnant = low.wrapping_mul(modulus.inverse).carrying_mul(modulus.value, 0).1 + u64::from(borrow);
+        for (residue, modulus) in scaled_residues.iter_mut().zip(moduli) {
+            let (low, borrow) = limb.overflowing_sub(*residue);
+            *residue = low.wrapping_mul(modulus.inverse).carrying_mul(modulus.value, 0).1 + u64::from(borrow);
         }
     }
-    remnants
+    scaled_residues
 }
 
-/// The least of `SMALL[ENDS[0]..ENDS[CHAINS]]` that divides n, or 0. Each run's product must be a word.
-/// Every prime is tried, since a branch on each would be mispredicted.
+/// Returns the least prime of `SMALL[ends[0]..ends[CHAINS]]` that divides n, or 0 if none does.
+///
+/// Run i is `SMALL[ends[i]..ends[i + 1]]`, and `products[i]` is its product. Every prime is tried, because a branch
+/// on each would be mispredicted.
 #[inline(always)]
 fn least_in_runs<const CHAINS: usize>(n: &[u64], ends: &[usize], products: &[Divisor; CHAINS]) -> u64 {
-    let remnants = if let &[word] = n { [word; CHAINS] } else { remnants(n, products) };
+    let scaled_residues = if let &[word] = n { [word; CHAINS] } else { scaled_residues(n, products) };
     let mut least = 0;
-    for (run, remnant) in remnants.into_iter().enumerate().rev() {
+    for (run, residue) in scaled_residues.into_iter().enumerate().rev() {
         for prime in SMALL[ends[run]..ends[run + 1]].iter().rev() {
-            least = std::hint::select_unpredictable(prime.divides(remnant), prime.value, least);
+            least = std::hint::select_unpredictable(prime.divides(residue), prime.value, least);
         }
     }
     least
 }
 
+/// Returns the product of each run `SMALL[ends[i]..ends[i + 1]]`. Each product must fit in 64 bits.
 const fn products<const CHAINS: usize>(ends: &[usize]) -> [Divisor; CHAINS] {
     let (mut products, mut run, mut index) = ([Divisor::new(1); CHAINS], 0, ends[0]);
     while index < ends[CHAINS] {
@@ -123,34 +137,42 @@ const fn products<const CHAINS: usize>(ends: &[usize]) -> [Divisor; CHAINS] {
     products
 }
 
-/// The least odd prime up to 31 that divides n, or 0.
+/// Returns the least odd prime up to 31 that divides n, or 0 if none does.
 #[inline(always)]
 pub fn least_tiny(n: &[u64]) -> u64 {
     const ENDS: [usize; 2] = [0, 10];
     least_in_runs::<1>(n, &ENDS, &const { products(&ENDS) })
 }
 
-/// The least prime from 37 to 251 that divides n, or 0.
+/// Returns the least prime from 37 to 251 that divides n, or 0 if none does.
 #[inline(always)]
 pub fn least_small(n: &[u64]) -> u64 {
     const ENDS: [usize; 6] = [10, 21, 30, 38, 46, 53];
     least_in_runs::<5>(n, &ENDS, &const { products(&ENDS) })
 }
 
-/// The most that `bound_bits` may be.
+/// The size in bits of the largest primes that [`Screen::all`] and [`of`] support.
 pub const MAX_BOUND_BITS: u32 = 22;
 
-/// Independent chains of multiplications in one pass over the limbs.
+/// The number of moduli reduced in one pass over the limbs. Their chains of multiplications are independent, so the
+/// CPU overlaps them.
 const CHAINS: usize = 4;
 
-/// Bundles of primes whose product fits in a word, so that one pass over a number serves them all.
-struct Pass {
+/// The number of [`BundleGroup`]s in a [`Screen`], which is small enough to stay in the first-level cache.
+const GROUPS_PER_BLOCK: usize = 16;
+
+/// The primes that are tried in one pass over a number, as [`CHAINS`] bundles. A bundle is a set of primes whose
+/// product fits in 64 bits.
+struct BundleGroup {
+    /// The product of each bundle.
     products: [Divisor; CHAINS],
-    /// As many for each bundle. A short one repeats a prime.
+    /// The primes, bundle by bundle. A short bundle repeats primes, so that all have the same length.
     primes: Vec<Divisor>,
 }
 
-impl Pass {
+impl BundleGroup {
+    /// Splits at most `CHAINS * per_bundle` primes into bundles. A bundle that would be empty holds the first
+    /// prime.
     fn new(primes: &[u64], per_bundle: usize) -> Self {
         let bundle = |index: usize| primes.chunks(per_bundle).nth(index).unwrap_or(&primes[..1]);
         let padded = |index| bundle(index).iter().cycle().take(per_bundle).map(|&prime| Divisor::new(prime));
@@ -158,50 +180,58 @@ impl Pass {
         Self { products, primes: (0..CHAINS).flat_map(padded).collect() }
     }
 
-    /// Those of its primes that divide n, with repeats but with each first in order.
+    /// Returns the primes of this group that divide n. A prime may be repeated, but first occurrences are in
+    /// ascending order.
     #[inline(always)]
     fn divisors(&self, n: &[u64]) -> impl Iterator<Item = u64> {
-        let bundles = self.primes.chunks_exact(self.primes.len() / CHAINS).zip(remnants(n, &self.products));
-        bundles.flat_map(|(primes, remnant)| primes.iter().filter(move |p| p.divides(remnant))).map(|p| p.value)
+        let bundles = self.primes.chunks_exact(self.primes.len() / CHAINS).zip(scaled_residues(n, &self.products));
+        bundles.flat_map(|(primes, residue)| primes.iter().filter(move |p| p.divides(residue))).map(|p| p.value)
     }
 }
 
-/// Some primes, few enough to stay in the first-level cache.
+/// A block of consecutive primes for trial division, small enough to stay in the first-level cache while it is
+/// tried on many numbers.
 #[derive(Clone, Copy)]
-pub struct Screen(&'static [Pass]);
+pub struct Screen(&'static [BundleGroup]);
 
 impl Screen {
-    /// The odd primes of exactly `bits` bits, or of up to 8 if `bits` is 8, in order.
+    /// Returns, in ascending order, the blocks that hold the primes of exactly `bits` bits. If `bits` is 8, they
+    /// hold all odd primes of up to 8 bits.
     pub fn all(bits: u32) -> impl Iterator<Item = Self> {
-        static PASSES: [OnceLock<Vec<Pass>>; MAX_BOUND_BITS as usize + 1] = [const { OnceLock::new() }; _];
-        let passes = PASSES[bits as usize].get_or_init(|| {
+        static GROUPS: [OnceLock<Vec<BundleGroup>>; MAX_BOUND_BITS as usize + 1] = [const { OnceLock::new() }; _];
+        let groups = GROUPS[bits as usize].get_or_init(|| {
             let (least, per_bundle) = (if bits == 8 { 3 } else { 1 << (bits - 1) }, 64 / bits as usize);
             let primes = sieve::primes_up_to(1 << bits).into_iter().map(u64::from).filter(|&prime| prime >= least);
-            Vec::from_iter(primes).chunks(CHAINS * per_bundle).map(|primes| Pass::new(primes, per_bundle)).collect()
+            Vec::from_iter(primes)
+                .chunks(CHAINS * per_bundle)
+                .map(|primes| BundleGroup::new(primes, per_bundle))
+                .collect()
         });
-        passes.chunks(16).map(Self)
+        groups.chunks(GROUPS_PER_BLOCK).map(Self)
     }
 
-    /// The least of them that divides n.
+    /// Returns the least prime of this block that divides n, if there is one.
     #[inline]
     pub fn least(self, n: &[u64]) -> Option<u64> {
-        self.0.iter().find_map(|pass| pass.divisors(n).next())
+        self.0.iter().find_map(|group| group.divisors(n).next())
     }
 }
 
-/// The first of some rising odd numbers that divides n.
+/// Returns the first of `candidates` that divides n, if there is one. The candidates must be odd and in ascending
+/// order.
 pub fn first_among(n: &[u64], candidates: &[u64], clock: Clock) -> Timed<Option<u64>> {
     let per_bundle = 64 / candidates.last().map_or(64, Natural::bit_length) as usize;
-    let first_in = |some: &[u64]| clock.check().map(|()| Pass::new(some, per_bundle).divisors(n).next()).transpose();
+    let first_in =
+        |chunk: &[u64]| clock.check().map(|()| BundleGroup::new(chunk, per_bundle).divisors(n).next()).transpose();
     candidates.chunks(CHAINS * per_bundle).find_map(first_in).transpose()
 }
 
-/// The primes below 2^`bound_bits` that divide n > 0, in order. The bound is at least 2^8.
-/// The list ends early if the clock runs out.
+/// Returns the distinct primes below 2^max(`bound_bits`, 8) that divide n > 0, in ascending order. The sequence
+/// ends early, with no error, if the time limit is reached.
 pub fn of(n: &BigUint, bound_bits: u32, clock: Clock) -> impl Iterator<Item = u64> {
     let (limbs, mut latest) = (n.to_u64_digits(), 0);
-    let passes = (8..=bound_bits.max(8)).flat_map(Screen::all).take_while(move |_| clock.check().is_ok());
-    let odd = passes.flat_map(|screen| screen.0).flat_map(move |pass| Vec::from_iter(pass.divisors(&limbs)));
+    let groups = (8..=bound_bits.max(8)).flat_map(Screen::all).take_while(move |_| clock.check().is_ok());
+    let odd = groups.flat_map(|block| block.0).flat_map(move |group| Vec::from_iter(group.divisors(&limbs)));
     let is_new = move |&prime: &u64| prime > latest && std::mem::replace(&mut latest, prime) < prime;
     (!n.bit(0)).then_some(2).into_iter().chain(odd.filter(is_new))
 }
@@ -214,11 +244,11 @@ mod tests {
     use crate::random::Random;
 
     #[test]
-    fn the_divisors_are_those_that_division_finds() {
+    fn divisors_match_ordinary_division() {
         let primes: Vec<u64> = (2..1 << 13).filter(|&n| (2..n).all(|d| n % d != 0)).collect();
         let mut random = Random::new(Some(1), 0);
-        for (turn, &planted) in primes.iter().enumerate() {
-            let n = (random.bits(turn as u64 % 400) + 1u32) * planted;
+        for (index, &planted) in primes.iter().enumerate() {
+            let n = (random.bits(index as u64 % 400) + 1u32) * planted;
             let expected: Vec<u64> = primes.iter().copied().filter(|&p| (&n % p).is_zero()).collect();
             let limbs = n.to_u64_digits();
             let first_from = |low: u64, high: u64| expected.iter().copied().find(|p| (low..=high).contains(p));
@@ -226,7 +256,7 @@ mod tests {
                 (least_tiny(&limbs), least_small(&limbs)),
                 (first_from(3, 31).unwrap_or(0), first_from(37, 251).unwrap_or(0))
             );
-            assert_eq!(Screen::all(13).find_map(|screen| screen.least(&limbs)), first_from(1 << 12, 1 << 13));
+            assert_eq!(Screen::all(13).find_map(|block| block.least(&limbs)), first_from(1 << 12, 1 << 13));
             assert_eq!(Clock::untimed(|clock| Ok(of(&n, 13, clock).collect::<Vec<_>>())), expected);
         }
         assert_eq!(SMALL.map(|p| p.value), primes[1..54]);

@@ -1,4 +1,7 @@
-//! The Jacobi symbol, by quadratic reciprocity and with no factoring.
+//! The Jacobi symbol (a/n), computed by quadratic reciprocity without factoring n.
+//!
+//! The `of` functions serve the rest of the library, with one for each size of operand. The public [`Jacobi`] type
+//! can also apply the rules one at a time, to show a derivation.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -8,17 +11,17 @@ use super::{euclid, residue, residue_by};
 use crate::modular::{Natural, long};
 use crate::watch::{Clock, Timed, TimedOut, Watch};
 
-/// (2/n) is -1 for n = 3 or 5 modulo 8.
+/// Returns whether (2/n) = -1, which holds when n is 3 or 5 modulo 8.
 const fn two_is_nonresidue(n: u64) -> bool {
     n % 8 == 3 || n % 8 == 5
 }
 
-/// (a/n) = -(n/a) when both are 3 modulo 4.
+/// Returns whether (a/n) = -(n/a) for odd a and n, which holds when both are 3 modulo 4.
 const fn swap_negates(a: u64, n: u64) -> bool {
     a % 4 == 3 && n % 4 == 3
 }
 
-/// (a/n) for odd n.
+/// Returns (a/n) for 64-bit a and odd n.
 pub const fn of_words(mut a: u64, mut n: u64) -> i8 {
     let mut negated = false;
     a %= n;
@@ -35,7 +38,7 @@ pub const fn of_words(mut a: u64, mut n: u64) -> i8 {
     }
 }
 
-/// (a/n) for a small a other than 0 and an odd n, with one division of n.
+/// Returns (a/n) for a small nonzero a and an odd n of any size. It divides n only once.
 pub fn of_small(a: i64, n: &(impl Natural + ?Sized)) -> i8 {
     let (low, twos) = (n.limb(0), a.trailing_zeros());
     let odd = a.unsigned_abs() >> twos;
@@ -43,7 +46,7 @@ pub fn of_small(a: i64, n: &(impl Natural + ?Sized)) -> i8 {
     of_words(n.remainder(odd), odd) * if negated { -1 } else { 1 }
 }
 
-/// (a/n) for odd n.
+/// Returns (a/n) for odd n, with both given as limbs. It chooses the cheapest function for their sizes.
 #[inline]
 pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
     match (a, n) {
@@ -53,19 +56,21 @@ pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
     }
 }
 
-/// The least x from `first` for which (`top`(x) / n) is not 1, or `None` if n is a square. The
-/// search has no cap: some primes need thousands of tries, and only squares need all.
-pub fn first_not_residue(n: &[u64], first: i64, top: impl Fn(i64) -> i64) -> Option<i64> {
-    Clock::untimed(|clock| first_not_residue_by(n, first, top, clock))
+/// Returns the least x >= `first` for which the symbol (`numerator(x)`/n) is 0 or -1, or `None` if the search finds
+/// that n is a square.
+///
+/// The number of tries has no limit: some primes need thousands, and only for a square would the search never end.
+pub fn first_not_residue(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64) -> Option<i64> {
+    Clock::untimed(|clock| first_not_residue_by(n, first, numerator, clock))
 }
 
-/// The same under a clock. Each try is a pass over n, and k! + 1 needs about k tries.
+/// Runs [`first_not_residue`] under a time limit. Each try is a pass over n, and n = k! + 1 needs about k tries.
 #[inline]
-pub fn first_not_residue_by(n: &[u64], first: i64, top: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
-    /// By this many tries a square is likely enough to be worth a root.
+pub fn first_not_residue_by(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
+    /// After this many tries, n is likely enough to be a square that computing its square root is worth the cost.
     const TRIES_BEFORE_ROOT: i64 = 12;
     let mut x = first;
-    while of_small(top(x), n) == 1 {
+    while of_small(numerator(x), n) == 1 {
         long::check_if_long(n.bit_length(), clock)?;
         x += 1;
         if x == first + TRIES_BEFORE_ROOT && long::is_square_by(n, clock)? {
@@ -75,35 +80,37 @@ pub fn first_not_residue_by(n: &[u64], first: i64, top: impl Fn(i64) -> i64, clo
     Ok(Some(x))
 }
 
-/// (a/n) for odd n.
+/// Returns (a/n) for odd n, with operands of any size.
 pub fn of(a: &BigUint, n: &BigUint) -> i8 {
     Clock::untimed(|clock| of_by(a, n, clock))
 }
 
-/// The same under a clock, from the quotients of Euclid's algorithm. Reciprocity needs the remainders only
-/// modulo 4, so they need not be formed (Schönhage, 1971).
+/// Computes [`of`] under a time limit, from the quotients of Euclid's algorithm. Reciprocity needs the remainders
+/// only modulo 4, so they are never computed in full (Schönhage, 1971).
 pub fn of_by(a: &BigUint, n: &BigUint, clock: Clock) -> Timed<i8> {
     let a = long::remainder_by(a, n, clock)?;
-    // The symbol is ±(y/x) or ±(x/y), for successive remainders x > y.
-    let (mut x, mut y, mut is_over_x, mut negated) = (n.limb(0), a.limb(0), true, false);
-    let common = euclid::gcd_with_quotients(
+    // For successive remainders x > y, the symbol is ±(y/x) if `x_is_denominator`, and otherwise ±(x/y). Only their
+    // low 64 bits are tracked.
+    let (mut x, mut y, mut x_is_denominator, mut negated) = (n.limb(0), a.limb(0), true, false);
+    let gcd = euclid::gcd_with_quotients(
         n,
         &a,
         |quotient| {
-            if is_over_x && y % 2 == 1 {
-                (is_over_x, negated) = (false, negated ^ swap_negates(x, y));
-            } else if is_over_x && y % 4 == 2 {
-                // Taking y from x changes the sign if x is 3 modulo 4, and makes it the other class.
+            if x_is_denominator && y % 2 == 1 {
+                (x_is_denominator, negated) = (false, negated ^ swap_negates(x, y));
+            } else if x_is_denominator && y % 4 == 2 {
+                // Each subtraction of y from x changes the sign if x is 3 modulo 4, and switches x between 1 and 3
+                // modulo 4.
                 negated ^= (quotient & (x >> 1) ^ quotient >> 1) % 2 == 1;
             }
-            (x, y, is_over_x) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !is_over_x);
+            (x, y, x_is_denominator) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !x_is_denominator);
         },
         clock,
     )?;
-    Ok(i8::from(common.is_one()) * if negated { -1 } else { 1 })
+    Ok(i8::from(gcd.is_one()) * if negated { -1 } else { 1 })
 }
 
-/// A Jacobi symbol with a sign before it: ±(a/n).
+/// A signed Jacobi symbol ±(a/n), which can be evaluated at once or rewritten one rule at a time.
 ///
 /// ```
 /// use primecheck::Jacobi;
@@ -124,24 +131,25 @@ pub struct Jacobi {
 pub enum JacobiRule {
     /// a is reduced modulo n.
     Reduce,
-    /// So many factors of 2 are taken out of a. Each is -1 if n is 3 or 5 modulo 8.
+    /// This many factors of 2 are removed from a. Each one changes the sign if n is 3 or 5 modulo 8.
     RemoveTwos(u64),
-    /// a and n change places, which changes the sign if both are 3 modulo 4.
+    /// a and n are swapped, which changes the sign if both are 3 modulo 4.
     Reciprocity,
 }
 
 impl Jacobi {
-    /// The symbol (a/n), or `None` if n is even.
+    /// Returns the symbol (a/n), or `None` if n is even.
     pub fn new(a: BigInt, n: BigUint) -> Option<Self> {
         n.is_odd().then_some(Self { a, n, sign: 1 })
     }
 
-    /// The sign, 1 or -1, then a and n.
+    /// Returns the sign (1 or -1), a and n.
     pub fn parts(&self) -> (i8, &BigInt, &BigUint) {
         (self.sign, &self.a, &self.n)
     }
 
-    /// Applies the next rule, which keeps the value. `None` once a is 0 or 1, or n is 1.
+    /// Rewrites the symbol by the next rule, which preserves its value, and returns that rule. Returns `None` once
+    /// a is 0 or 1, or n is 1.
     pub fn step(&mut self) -> Option<JacobiRule> {
         if self.a.is_zero() || self.a.is_one() || self.n.is_one() {
             return None;
@@ -164,15 +172,15 @@ impl Jacobi {
         Some(rule)
     }
 
-    /// -1, 0 or 1.
+    /// Returns the value of the symbol, including its sign: -1, 0 or 1.
     pub fn value(&self) -> i8 {
         Clock::untimed(|clock| self.value_by(clock))
     }
 
-    /// As [`Self::value`], with a time limit. The work is quadratic in the length of the shorter of a and n.
+    /// Computes [`Self::value`] with a time limit. The work is quadratic in the length of the shorter of a and n.
     ///
     /// # Errors
-    /// If time ran out.
+    /// Returns [`TimedOut`] if the time limit is reached.
     pub fn value_watched(&self, watch: &Watch) -> Result<i8, TimedOut> {
         self.value_by(watch.start())
     }
@@ -186,7 +194,7 @@ impl Jacobi {
 mod tests {
     use super::*;
 
-    /// Gauss's lemma on each prime factor of n.
+    /// Computes (a/n) by applying Gauss's lemma to each prime factor of n.
     fn by_gauss(a: i64, mut n: i64) -> i8 {
         let mut symbol = 1;
         while let Some(p) = (3..=n).find(|p| n % p == 0) {
@@ -198,7 +206,7 @@ mod tests {
     }
 
     #[test]
-    fn every_form_matches_gauss_lemma() {
+    fn values_and_steps_match_gauss_lemma() {
         for n in (1..400).step_by(2) {
             for a in -420..420 {
                 let expected = by_gauss(a, n);
@@ -215,7 +223,7 @@ mod tests {
     }
 
     #[test]
-    fn the_search_for_a_nonresidue_stops_with_the_clock() {
+    fn the_search_for_a_nonresidue_can_be_cancelled() {
         // By reciprocity, every number up to 7,000 has the symbol 1 over 7000! + 1.
         let (n, stop) = ((1..=7000u32).product::<BigUint>() + 1u32, true.into());
         assert_eq!(first_not_residue_by(&n.to_u64_digits(), 2, |x| x, Clock::NONE.until(&stop)), Err(TimedOut));

@@ -1,4 +1,5 @@
-//! Number theory that the tests, the factoring and the proofs share.
+//! Number theory shared by the primality tests, factoring and proofs. Each submodule has one topic, and this file
+//! has a few helpers for residues and signs.
 
 mod chain;
 pub mod curve;
@@ -17,22 +18,23 @@ pub(crate) use crate::modular::euclid::{self, exact_quotient, exact_quotient_by,
 use crate::modular::long;
 use crate::watch::{Clock, Timed};
 
-/// The least non-negative residue of x modulo n > 0.
+/// Returns the least non-negative residue of x modulo n > 0.
 pub fn residue(x: &BigInt, n: &BigUint) -> BigUint {
     Clock::untimed(|clock| residue_by(x, n, clock))
 }
 
+/// Computes [`residue`] under a time limit.
 pub fn residue_by(x: &BigInt, n: &BigUint, clock: Clock) -> Timed<BigUint> {
     let magnitude = long::remainder_by(x.magnitude(), n, clock)?;
     Ok(if x.sign() == Sign::Minus && !magnitude.is_zero() { n - magnitude } else { magnitude })
 }
 
-/// a - b modulo n > 0.
+/// Returns the least non-negative residue of a - b modulo n > 0.
 pub fn difference(a: &BigUint, b: &BigUint, n: &BigUint) -> BigUint {
     Clock::untimed(|clock| long::remainder_by(&(a + n - long::remainder_by(b, n, clock)?), n, clock))
 }
 
-/// x as a signed number.
+/// Returns a copy of x as a signed integer.
 pub fn signed(x: &BigUint) -> BigInt {
     x.clone().into()
 }

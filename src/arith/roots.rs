@@ -1,4 +1,5 @@
-//! Roots: of perfect powers, and square roots modulo a probable prime.
+//! Two kinds of root: integer roots of perfect powers, for factoring and the tests, and square roots modulo a
+//! probable prime, for elliptic-curve proofs.
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -8,11 +9,15 @@ use super::{difference, euclid, jacobi, sieve};
 use crate::modular::{self, Natural, long};
 use crate::watch::{Clock, Timed};
 
-/// The m and the least e > 1 with n = m^e, if there are any, given that m >= 2^`least_bits` > 1.
+/// Above this size an integer root is costly enough that [`may_be_power`] first tries to rule out each exponent.
+const RESIDUE_FILTER_ABOVE_BITS: u64 = 1024;
+
+/// Returns (m, e) with n = m^e and the least e > 1, or `None` if n is not a perfect power. The caller guarantees
+/// that any such m is at least 2^`least_bits` > 1, which limits the exponents to try.
 pub fn perfect_power(n: &BigUint, least_bits: u32, clock: Clock) -> Timed<Option<(BigUint, u32)>> {
     for exponent in sieve::primes_up_to((n.bits() / u64::from(least_bits)) as u32) {
         clock.check()?;
-        if n.bits() > 1024 && !may_be_power(n, exponent.into()) {
+        if n.bits() > RESIDUE_FILTER_ABOVE_BITS && !may_be_power(n, exponent.into()) {
             continue;
         }
         let root = long::nth_root(n, exponent, clock)?;
@@ -23,18 +28,21 @@ pub fn perfect_power(n: &BigUint, least_bits: u32, clock: Clock) -> Timed<Option
     Ok(None)
 }
 
-/// Modulo a prime q that is 1 more than a multiple of e, only one number in e is such a power.
+/// Returns `false` if a few residues prove that n is not an e-th power. Modulo a prime q = 1 (mod e), only one
+/// nonzero residue in e is an e-th power.
 fn may_be_power(n: &BigUint, e: u64) -> bool {
     let primes = (2 * e + 1..).step_by(2 * e as usize).filter(|&q| (3..=q.isqrt()).all(|d| q % d != 0));
     let is_power = |q: u64| BigUint::from(n.remainder(q)).modpow(&(q / e).into(), &q.into()).bits() <= 1;
     primes.take(1 + 24 / e.ilog2() as usize).all(is_power)
 }
 
-/// Square roots modulo one odd prime n = d 2^s + 1, by Tonelli and Shanks. Each takes one power.
+/// Computes square roots modulo one odd probable prime n = d 2^s + 1, with d odd. It uses Tonelli-Shanks, at one
+/// exponentiation for each root, or a Lucas sequence if s is large.
 pub struct SquareRoots<'n> {
     n: &'n BigUint,
+    /// The exponent s of 2 in n - 1.
     twos: u64,
-    /// An element of order 2^s, once it is known.
+    /// An element of order 2^s. Unless s is 1, it is computed together with the first roots.
     generator: Option<BigUint>,
 }
 
@@ -44,12 +52,13 @@ impl<'n> SquareRoots<'n> {
         Self { n, twos, generator: (twos == 1).then(|| n - 1u32) }
     }
 
-    /// Whether the next call takes one power more than it has squares.
+    /// Returns whether the generator is still unknown, so that Tonelli-Shanks will need one extra exponentiation.
     pub fn needs_generator(&self) -> bool {
         self.generator.is_none()
     }
 
-    /// A root of a residue. `None` if it has none, which for a true square shows that n is not prime after all.
+    /// Returns a square root of the residue `square`, or `None` if none is found. For a residue with Jacobi symbol
+    /// 1, `None` shows that n is composite.
     pub fn of(&mut self, square: BigUint, clock: Clock) -> Timed<Option<BigUint>> {
         let n = self.n;
         let powers =
@@ -61,7 +70,11 @@ impl<'n> SquareRoots<'n> {
         })
     }
 
-    /// The same for many residues other than 0. `powers` raises each of some bases to one exponent.
+    /// Returns a square root of each of the nonzero residues `squares`, or `None` if any is not found. Every root
+    /// is verified by squaring.
+    ///
+    /// `powers(bases, e)` must return each base to the power e modulo n, which lets the caller distribute that
+    /// work.
     pub fn of_all(
         &mut self,
         squares: &[BigUint],
@@ -69,7 +82,7 @@ impl<'n> SquareRoots<'n> {
         clock: Clock,
     ) -> Timed<Option<Vec<BigUint>>> {
         let n = self.n;
-        let checked = |roots: Option<Vec<BigUint>>| {
+        let verified = |roots: Option<Vec<BigUint>>| {
             for (root, a) in roots.iter().flatten().zip(squares) {
                 if product_modulo(root, root, n, clock)? != *a {
                     return Ok(None);
@@ -77,9 +90,9 @@ impl<'n> SquareRoots<'n> {
             }
             Ok(roots)
         };
-        // A root takes about s^2 / 4 products more.
+        // Tonelli-Shanks needs about s^2 / 4 extra multiplications for each root, which is too many if s is large.
         if squares.is_empty() || self.twos.pow(2) > n.bits().max(64) {
-            return checked(by_lucas_sequence(squares, n, clock)?);
+            return verified(by_lucas_sequence(squares, n, clock)?);
         }
         let mut bases = squares.to_vec();
         if self.needs_generator() {
@@ -88,7 +101,8 @@ impl<'n> SquareRoots<'n> {
             };
             bases.push(nonresidue.unsigned_abs().into());
         }
-        // a^((d+1)/2) is a root of a times a^d.
+        // From `power` = a^((d-1)/2), compute the excess a^d and the first guess a^((d+1)/2), whose square is a
+        // times the excess. The excess of the non-residue is the generator.
         let start = |(a, power): (&BigUint, BigUint)| {
             let root = product_modulo(a, &power, n, clock)?;
             Ok([product_modulo(&root, &power, n, clock)?, root])
@@ -98,37 +112,41 @@ impl<'n> SquareRoots<'n> {
         if self.needs_generator() {
             self.generator = starts.pop().map(|[generator, _]| generator);
         }
-        checked(starts.into_iter().map(|[excess, root]| self.amended(root, excess, clock)).collect::<Timed<_>>()?)
+        verified(starts.into_iter().map(|[excess, root]| self.correct_root(root, excess, clock)).collect::<Timed<_>>()?)
     }
 
-    /// Takes the order of the excess down to 1, where the square of the root is a times the excess.
-    fn amended(&self, mut root: BigUint, mut excess: BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    /// Runs the Tonelli-Shanks loop. Given root^2 = a `excess`, it lowers the order of `excess` until that is 1,
+    /// and returns the root of a. Returns `None` if the order does not fall, because a is not a square or n is
+    /// composite.
+    fn correct_root(&self, mut root: BigUint, mut excess: BigUint, clock: Clock) -> Timed<Option<BigUint>> {
         let (Some(mut generator), mut twos) = (self.generator.clone(), self.twos) else { return Ok(None) };
         let times = |a: &BigUint, b: &BigUint| product_modulo(a, b, self.n, clock);
         while !excess.is_one() {
-            let (mut power, mut own_twos) = (excess.clone(), 0);
+            let (mut power, mut excess_twos) = (excess.clone(), 0);
             while !power.is_one() {
-                own_twos += 1;
-                if own_twos == twos {
+                excess_twos += 1;
+                if excess_twos == twos {
                     return Ok(None);
                 }
                 power = times(&power, &power)?;
             }
-            let amends = (own_twos + 1..twos).try_fold(generator, |x, _| times(&x, &x))?;
-            (generator, twos) = (times(&amends, &amends)?, own_twos);
-            (root, excess) = (times(&root, &amends)?, times(&excess, &generator)?);
+            let correction = (excess_twos + 1..twos).try_fold(generator, |x, _| times(&x, &x))?;
+            (generator, twos) = (times(&correction, &correction)?, excess_twos);
+            (root, excess) = (times(&root, &correction)?, times(&excess, &generator)?);
         }
         Ok(Some(root))
     }
 }
 
+/// Returns a b modulo n, after checking the time limit.
 fn product_modulo(a: &BigUint, b: &BigUint, n: &BigUint, clock: Clock) -> Timed<BigUint> {
     clock.check()?;
     long::remainder_by(&long::product(a, b), n, clock)
 }
 
-/// Müller: if a t^2 - 4 is no square, V_((n-1)/4)(a t^2 - 2, 1) is a root of a t^2. Unlike the
-/// method of Tonelli and Shanks, it is no slower when n - 1 is divisible by a high power of 2.
+/// Returns unverified square roots for n = 1 (mod 4) by Müller's method: if a t^2 - 4 is a non-residue, then
+/// V_((n-1)/4)(a t^2 - 2, 1) is a square root of a t^2. Unlike Tonelli-Shanks, it is no slower when a high power of
+/// 2 divides n - 1.
 fn by_lucas_sequence(squares: &[BigUint], n: &BigUint, clock: Clock) -> Timed<Option<Vec<BigUint>>> {
     let (mut terms, mut scales) = (Vec::new(), Vec::new());
     for a in squares {
@@ -165,7 +183,7 @@ mod tests {
     }
 
     #[test]
-    fn perfect_powers_are_told_from_their_neighbours() {
+    fn perfect_powers_are_distinguished_from_adjacent_numbers() {
         let of = |n: BigUint| Clock::untimed(|clock| perfect_power(&n, 1, clock));
         assert_eq!(of(BigUint::from(2u32).pow(61)), Some((2u32.into(), 61)));
         assert_eq!(of(BigUint::from(1009u32).pow(15)), Some((BigUint::from(1009u32).pow(5), 3)));

@@ -1,30 +1,31 @@
-//! How many bases fool each test, from the factors of n, by Monier's formulas (1980).
+//! Counts the liars of a composite n: the bases to which n passes each probable-prime test. The counts follow from
+//! the prime factors of n by Monier's formulas (1980), so no base is tried.
 
 use num_bigint::BigUint;
 
-use super::prime_factors;
+use super::factorization::prime_factors;
 use crate::arith::euclid::gcd_by;
 use crate::modular::{Natural, long};
 use crate::watch::{Timed, TimedOut, Watch};
 
-/// How many of the bases from 1 to n - 1 an odd composite n passes, in each test.
+/// For each test, the number of bases a from 1 to n - 1 to which an odd composite n passes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Liars {
-    /// The bases that are prime to n. No other passes any test.
+    /// Euler's φ(n), the number of bases coprime to n. No other base passes any test.
     pub phi: BigUint,
-    /// Those with a^(n-1) = 1.
+    /// The number of bases with a^(n-1) = 1 modulo n.
     pub fermat: BigUint,
-    /// Those with a^((n-1)/2) = 1 or -1.
+    /// The number of bases with a^((n-1)/2) = 1 or -1 modulo n.
     pub lehmann: BigUint,
-    /// Those with a^((n-1)/2) = (a/n).
+    /// The number of bases for which a^((n-1)/2) is the nonzero Jacobi symbol (a/n), modulo n.
     pub solovay_strassen: BigUint,
-    /// Those that pass the strong test.
+    /// The number of bases to which n is a strong probable prime.
     pub miller_rabin: BigUint,
 }
 
 impl Liars {
-    /// The counts for n, or `None` unless it is odd and composite.
+    /// Factors n and returns its counts, or `None` if n is not an odd composite.
     ///
     /// ```
     /// use primecheck::{Liars, Watch};
@@ -35,22 +36,27 @@ impl Liars {
     /// ```
     ///
     /// # Errors
-    /// If n cannot be factored, and the counts worked out, in the time that `watch` allows.
+    /// Returns [`TimedOut`] if factoring and counting take longer than `watch` allows.
     pub fn of(n: &BigUint, watch: &Watch) -> Result<Option<Self>, TimedOut> {
         let clock = watch.start();
         let factors = if n.bit(0) { prime_factors(n, clock)? } else { vec![] };
         if matches!(factors[..], [] | [(_, 1)]) {
             return Ok(None);
         }
-        // Modulo each prime power the units are cyclic, so x^e = 1 has gcd(e, p - 1) solutions.
+        // Counts the solutions of x^e = 1 modulo n, for e dividing n - 1. Modulo each prime power the group of
+        // units is cyclic, so there are gcd(e, p - 1) solutions.
         let roots_of_one = |e: &BigUint| {
             let counts = factors.iter().map(|(p, _)| gcd_by(e, &(p - 1u32), clock));
             long::product_of_all_by(counts.collect::<Timed<Vec<_>>>()?, clock)
         };
-        let (twos, half) = (BigUint::twos_of_predecessor, roots_of_one(&(n >> 1u32))?);
+        // `twos(x)` is the exponent of 2 in x - 1, so that n - 1 = d 2^s with d odd.
+        let (twos, half_power_roots) = (BigUint::twos_of_predecessor, roots_of_one(&(n >> 1u32))?);
         let (d, s) = (n >> twos(n), twos(n));
         let least_twos = factors.iter().map(|(p, _)| twos(p)).min().unwrap_or(s);
-        let splits_evenly = factors.iter().any(|(p, exponent)| exponent % 2 == 1 && twos(p) < s);
+        // If this holds, only half of the bases with a^((n-1)/2) = 1 have the Jacobi symbol 1.
+        let jacobi_halves_count = factors.iter().any(|(p, exponent)| exponent % 2 == 1 && twos(p) < s);
+        // With k distinct primes, a^(d 2^r) = -1 has 2^(r k) times as many solutions as a^d = 1 if r <
+        // `least_twos`, and otherwise none. This is the sum of those multiples.
         let mut ways_to_minus_one = BigUint::ZERO;
         (0..least_twos).for_each(|r| ways_to_minus_one.set_bit(r * factors.len() as u64, true));
         let phi_of_power = |(p, exponent): &(BigUint, u64)| {
@@ -59,9 +65,10 @@ impl Liars {
         Ok(Some(Self {
             phi: long::product_of_all_by(factors.iter().map(phi_of_power).collect::<Timed<Vec<_>>>()?, clock)?,
             fermat: roots_of_one(&(n - 1u32))?,
-            // The power -1 occurs, and then as often as 1, only if no p - 1 has fewer twos than n - 1.
-            lehmann: &half << u8::from(least_twos == s),
-            solovay_strassen: (&half << u8::from(least_twos == s)) >> u8::from(splits_evenly),
+            // a^((n-1)/2) = -1 has solutions only if no p - 1 has fewer factors of 2 than n - 1. It then has as
+            // many as a^((n-1)/2) = 1.
+            lehmann: &half_power_roots << u8::from(least_twos == s),
+            solovay_strassen: (&half_power_roots << u8::from(least_twos == s)) >> u8::from(jacobi_halves_count),
             miller_rabin: long::product_by(&(ways_to_minus_one + 1u32), &roots_of_one(&d)?, clock)?,
         }))
     }

@@ -1,4 +1,5 @@
-//! Pollard's p - 1 method: 3^k = 1 modulo p once p - 1 divides k.
+//! The first stage of Pollard's p - 1 method. If p - 1 divides k then 3^k = 1 modulo p, so p divides gcd(3^k - 1,
+//! n).
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -7,7 +8,9 @@ use super::smooth::{proper_gcd, smooth_exponents};
 use crate::modular;
 use crate::watch::{Clock, Timed};
 
-/// A proper divisor of n, which is prime to 6, if some p - 1 has no prime power above `bound`.
+/// Looks for a prime factor p of n such that no prime power above `bound` divides p - 1. n must be coprime to 6.
+///
+/// Returns a proper divisor of n, or `None` if no factor was found or if all were found in the same step.
 pub fn divisor(n: &BigUint, bound: u32, clock: Clock) -> Timed<Option<BigUint>> {
     let mut power = BigUint::from(3u32);
     for exponent in smooth_exponents(bound) {

@@ -1,4 +1,5 @@
-//! What the methods share that look for a group of smooth order.
+//! Code shared by the factoring methods: the gcd that each one ends with, and the exponent for those that rely on a
+//! group of smooth order (p - 1 and ECM).
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -6,13 +7,16 @@ use num_traits::One;
 use crate::arith::{euclid, sieve};
 use crate::watch::{Clock, Timed};
 
-/// gcd(x, n), unless it is 1 or n.
+/// The prime powers in each item of [`smooth_exponents`]: enough that a gcd after each item costs little.
+const PRIME_POWERS_PER_FACTOR: usize = 256;
+
+/// Returns gcd(x, n), or `None` if that is 1 or n.
 pub fn proper_gcd(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
     Ok(Some(euclid::gcd_by(x, n, clock)?).filter(|divisor| !divisor.is_one() && divisor != n))
 }
 
-/// The least common multiple of 1 to `bound`, as factors of a few thousand bits.
+/// Returns lcm(1, ..., `bound`) as a sequence of factors of a few thousand bits each.
 pub fn smooth_exponents(bound: u32) -> impl Iterator<Item = BigUint> {
     let mut powers = sieve::primes_up_to(bound).into_iter().map(move |p| p.pow(bound.ilog(p))).peekable();
-    std::iter::from_fn(move || powers.peek().is_some().then(|| powers.by_ref().take(256).product()))
+    std::iter::from_fn(move || powers.peek().is_some().then(|| powers.by_ref().take(PRIME_POWERS_PER_FACTOR).product()))
 }

@@ -1,13 +1,17 @@
-//! Factoring against planted factors, and the counts of liars against every base.
+//! Tests factoring on products of known primes, and the counts of liars against a trial of every base.
 
 use std::time::Duration;
 
 use num_bigint::BigUint;
+use num_traits::One;
 
 use super::*;
 use crate::random::Random;
+use crate::tuning;
+use crate::watch::{Clock, Watch};
 
-/// By `num-bigint` alone: Fermat's test to three bases is ample for random numbers.
+/// Returns a random prime of `bits` bits, using only `num-bigint`. Fermat's test to three bases is ample for random
+/// numbers.
 fn random_prime(random: &mut Random, bits: u64) -> BigUint {
     loop {
         let n = random.bits(bits) | BigUint::ONE << (bits - 1) | BigUint::ONE;
@@ -18,8 +22,9 @@ fn random_prime(random: &mut Random, bits: u64) -> BigUint {
 }
 
 #[test]
-fn planted_factors_come_back() {
+fn products_of_known_primes_are_factored() {
     let mut random = Random::new(Some(1), 0);
+    // Each shape lists the size in bits and the exponent of every prime factor.
     let shapes: [&[(u64, u64)]; 9] = [
         &[(20, 1), (21, 1), (22, 1)],
         &[(32, 1), (32, 1)],
@@ -54,7 +59,7 @@ fn small_numbers_agree_with_trial_division() {
 }
 
 #[test]
-fn the_sieve_splits_semiprimes_of_every_size_that_it_may_meet() {
+fn the_quadratic_sieve_splits_semiprimes_from_64_bits_up() {
     let mut random = Random::new(Some(2), 0);
     for bits in (tuning::RHO_ALONE_UP_TO_BITS..100).flat_map(|bits| [bits; 4]).chain((100..165).step_by(8)) {
         let (p, q) = (random_prime(&mut random, bits / 2), random_prime(&mut random, bits - bits / 2 + 1));
@@ -73,7 +78,7 @@ fn p_minus_one_finds_a_factor_just_when_the_bound_reaches_it() {
 }
 
 #[test]
-fn what_is_left_at_the_deadline_is_marked() {
+fn parts_left_at_the_deadline_are_reported_as_unsplit() {
     let mut random = Random::new(Some(3), 0);
     let n = random_prime(&mut random, 300) * random_prime(&mut random, 300) * 12u32;
     let Factorization { primes, unsplit } = factor(&n, &Watch::default().timeout(Duration::from_millis(50)));
@@ -104,14 +109,14 @@ fn liars_match_a_count_over_every_base() {
 }
 
 #[test]
-fn words_in_a_batch_are_the_products_of_their_primes() {
-    let mut random = crate::random::Random::new(Some(1), 0);
+fn factor_words_returns_sorted_primes_whose_product_is_the_number() {
+    let mut random = Random::new(Some(1), 0);
     let mut word = |bits: u64| u64::try_from(random.bits(bits)).unwrap();
     let primes = Vec::from_iter((2000..2300).chain(65_400..65_600).filter(|&n| machine_prime::is_prime(n)));
     let products = primes.iter().flat_map(|p| primes.iter().flat_map(move |q| [p * q, p * p * q]));
     let edges = [u64::MAX, 4_294_967_291 * 4_294_967_291, 4_294_967_291 * 4_294_967_279, 2111u64.pow(5), 1 << 63];
     let numbers =
-        Vec::from_iter((0..5000).chain(products).chain(edges).chain((0..6000).map(|turn| word(20 + turn % 45))));
+        Vec::from_iter((0..5000).chain(products).chain(edges).chain((0..6000).map(|index| word(20 + index % 45))));
     let mut seen = 0;
     factor_words(&numbers, |index, primes| {
         assert!(

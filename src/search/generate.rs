@@ -1,14 +1,14 @@
-//! Random primes of an exact size.
+//! Generates random primes with an exact number of bits. Above 64 bits it runs [`Primes`] from a random start.
 
 use num_bigint::BigUint;
 
-use super::Primes;
+use super::primes::Primes;
 use crate::method::{Bases, Checker, Method, Verdict, is_prime};
 use crate::modular::Natural;
 use crate::random::Random;
 use crate::watch::{Clock, Timed, TimedOut, Watch};
 
-/// Makes random primes of exactly some number of bits.
+/// A generator of random primes with an exact number of bits.
 ///
 /// Up to 64 bits every prime is equally likely. Above, the result is the first prime from a random
 /// start, so one that follows a long gap is likelier than one that follows a short gap.
@@ -33,12 +33,14 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// For primes of `bits` bits. `None` if there are none, which is below 2 bits.
+    /// Creates a generator of primes of `bits` bits. Returns `None` if `bits` is below 2, since no such prime
+    /// exists.
     pub fn new(bits: u64) -> Option<Self> {
         (bits >= 2).then_some(Self { bits, safe: false, seed: None, error_bits: None, watch: Watch::default() })
     }
 
-    /// For primes N for which (N-1)/2 is prime too. `None` below 3 bits, where there are none.
+    /// Creates a generator of safe primes: primes N for which (N-1)/2 is also prime. Returns `None` if `bits` is
+    /// below 3, since no such prime exists.
     pub fn safe(bits: u64) -> Option<Self> {
         Self::new(bits).filter(|_| bits >= 3).map(|generator| Self { safe: true, ..generator })
     }
@@ -50,23 +52,24 @@ impl Generator {
         Self { seed: Some(seed), ..self }
     }
 
-    /// After Baillie-PSW, runs Miller-Rabin rounds that any composite passes with chance at most
+    /// Adds Miller-Rabin rounds after Baillie-PSW, enough that any composite passes them with probability at most
     /// 2^-`error_bits`.
     #[must_use]
     pub fn error_bits(self, error_bits: u32) -> Self {
         Self { error_bits: Some(error_bits), ..self }
     }
 
-    /// Limits the time for each prime, and reports progress.
+    /// Sets the time limit for each prime, and the observer of progress.
     #[must_use]
     pub fn watch(self, watch: Watch) -> Self {
         Self { watch, ..self }
     }
 
-    /// A prime. With a seed, each `index` gives its own; without, the index plays no part.
+    /// Returns a random prime. With a seed, each `index` selects an independent, reproducible draw. Without a seed,
+    /// `index` is ignored.
     ///
     /// # Errors
-    /// If time ran out.
+    /// Returns [`TimedOut`] if the time limit is reached.
     pub fn generate(&self, index: u64) -> Result<BigUint, TimedOut> {
         let (mut random, clock) = (Random::new(self.seed, index), self.watch.start());
         let least = BigUint::ONE << (self.bits - 1);
@@ -89,6 +92,8 @@ impl Generator {
         }
     }
 
+    /// Returns whether n passes the extra Miller-Rabin rounds, if any were requested. `seed` chooses their bases,
+    /// but only if the generator itself is seeded.
     fn passes_rounds(&self, n: &BigUint, seed: u64, clock: Clock) -> Timed<bool> {
         let Some(error_bits) = self.error_bits else { return Ok(true) };
         let checker = Checker::new().method(Method::MillerRabin).bases(Bases::ErrorBits(error_bits)).safe(self.safe);

@@ -1,5 +1,7 @@
-//! Finding primes: in order from any point, or at random. One engine sieves a window and hands the
-//! survivors to the batch test.
+//! Finds primes, in order from any starting point or at random.
+//!
+//! `window` sieves one interval. `primes` steps through a range window by window, and passes the numbers that
+//! survive the sieve to the batch primality test. `generate` runs that search from a random start.
 
 mod generate;
 mod primes;

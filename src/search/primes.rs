@@ -1,4 +1,7 @@
-//! The primes in order, upward or downward, in flat memory.
+//! Iterates over the primes of a range, upward or downward, in memory that does not grow with the number of primes.
+//!
+//! The range is consumed one [`SearchWindow`] at a time. Below 2^64, windows are sieved in parallel and yield
+//! primes directly. Above 2^64, a window yields candidates, which are tested in batches as primes are asked for.
 
 use std::collections::VecDeque;
 
@@ -6,13 +9,25 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
-use super::window::{SievingPrimes, Window};
+use super::window::{SearchWindow, SievingPrimes};
 use crate::method::pass_bpsw;
 use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
 use crate::workers::Workers;
 use crate::{modular, tuning};
 
-/// The primes of a range, in order. Below 2^64 they are proved; above, they pass Baillie-PSW.
+/// The least length of the first window. It is short, because the caller may want only one prime.
+const MIN_FIRST_WINDOW_LEN: u64 = 256;
+/// The windows that a count hands out at once for each thread, so that threads seldom wait for each other.
+const COUNTED_WINDOWS_PER_THREAD: usize = 16;
+/// The batches to test at once for a safe prime. Safe primes are rare, so little of this work is wasted.
+const SAFE_PRIME_BATCHES: usize = 4;
+/// The batches to test at once for each prime found so far. A caller that has taken many is likely to take more.
+const BATCHES_PER_PRIME_FOUND: usize = 4;
+/// Divided by the bits of a candidate, this limits the extra batches, so that large primes still arrive promptly.
+const BATCH_GROWTH_LIMIT_BITS: usize = 1 << 16;
+
+/// An iterator over the primes of a range, in order. Below 2^64 they are proved prime, and above they have passed
+/// Baillie-PSW.
 ///
 /// ```
 /// use primecheck::{BigUint, Primes};
@@ -22,18 +37,23 @@ use crate::{modular, tuning};
 /// assert_eq!(Primes::between(&0u32.into(), &1000u32.into()).count(), 168);
 /// ```
 pub struct Primes {
-    /// What is still to be sieved: from `low` up to but not including `high`.
+    /// The start of the part of the range that has not been sieved yet.
     low: BigUint,
+    /// The exclusive end of that part, or `None` if the range has no end.
     high: Option<BigUint>,
     is_descending: bool,
+    /// Whether to yield only safe primes.
     safe: bool,
-    /// The length of the next window. It starts short, since one prime may be all that is wanted.
-    stride: u64,
+    /// The length of the next window. It doubles after each window, up to `tuning::SIEVE_WINDOW`.
+    window_len: u64,
     sieving_primes: SievingPrimes,
-    /// The distances from `origin` of the primes that are ready, and of untested candidates.
+    /// The number to which the offsets in `ready` and `untested` are added. It is 0 below 2^64.
     origin: BigUint,
+    /// The offsets of the primes that have been found but not yet returned, in the order of iteration.
     ready: VecDeque<u64>,
+    /// The offsets of the numbers that survived the sieve and have not been tested yet.
     untested: VecDeque<u64>,
+    /// The number of primes found above 2^64, which decides how many candidates are tested at once.
     found: usize,
 }
 
@@ -45,7 +65,7 @@ impl Primes {
             high,
             is_descending,
             safe: false,
-            stride: (2 * bits).max(256),
+            window_len: (2 * bits).max(MIN_FIRST_WINDOW_LEN),
             sieving_primes: SievingPrimes::default(),
             origin: BigUint::ZERO,
             ready: VecDeque::new(),
@@ -54,77 +74,80 @@ impl Primes {
         }
     }
 
-    /// The primes above n, upward and without end.
+    /// Returns the primes above n, in ascending order and without end.
     pub fn after(n: &BigUint) -> Self {
         Self::new(n + 1u32, None, false)
     }
 
-    /// The primes below n, downward.
+    /// Returns the primes below n, in descending order.
     pub fn before(n: &BigUint) -> Self {
         Self::new(BigUint::ZERO, Some(n.clone()), true)
     }
 
-    /// The primes from `first` to `last` inclusive, upward.
+    /// Returns the primes from `first` to `last` inclusive, in ascending order.
     pub fn between(first: &BigUint, last: &BigUint) -> Self {
         let primes = Self::new(first.clone(), Some(last + 1u32), false);
-        if last.bits() <= 64 { Self { stride: tuning::SIEVE_WINDOW, ..primes } } else { primes }
+        if last.bits() <= 64 { Self { window_len: tuning::SIEVE_WINDOW, ..primes } } else { primes }
     }
 
-    /// Only the safe primes. The range must lie above 2^64.
+    /// Restricts the search to safe primes. The range must lie above 2^64.
     pub(super) fn safe(self) -> Self {
-        Self { safe: true, stride: self.low.bits().pow(2).min(tuning::SIEVE_WINDOW), ..self }
+        Self { safe: true, window_len: self.low.bits().pow(2).min(tuning::SIEVE_WINDOW), ..self }
     }
 
-    /// As [`Iterator::next`], with a time limit and progress reports.
+    /// Returns the next prime as [`Iterator::next`] does, but with a time limit and progress reports.
     ///
     /// # Errors
-    /// If time ran out. Nothing is lost, and a later call goes on from there.
+    /// Returns [`TimedOut`] if the time limit is reached. No prime is skipped: a later call resumes the search.
     pub fn next_watched(&mut self, watch: &Watch) -> Result<Option<BigUint>, TimedOut> {
         if self.ready.is_empty() { self.next_by(watch.start()) } else { Ok(self.next()) }
     }
 
-    /// Whether the next prime has been found already, and will come with no wait.
+    /// Returns whether the next prime has already been found, so that asking for it will not block.
     pub fn is_ready(&self) -> bool {
         !self.ready.is_empty()
     }
 
-    /// As [`Iterator::count`], with a time limit for the whole count and progress reports.
+    /// Counts the remaining primes as [`Iterator::count`] does, but with progress reports and one time limit for
+    /// the whole count.
     ///
     /// # Errors
-    /// If time ran out.
+    /// Returns [`TimedOut`] if the time limit is reached.
     pub fn count_watched(self, watch: &Watch) -> Result<u64, TimedOut> {
         self.count_by(watch.start())
     }
 
+    /// Counts the remaining primes under a context. Fully sieved windows are counted without listing their primes.
     fn count_by(mut self, clock: Clock) -> Timed<u64> {
-        let left = |primes: &Self| {
+        let remaining = |primes: &Self| {
             let high = primes.high.as_ref().filter(|&high| *high >= primes.low);
             high.map_or(0, |high| (high - &primes.low).to_u64().unwrap_or(u64::MAX))
         };
-        let (mut count, total) = (0, left(&self));
+        let (mut count, total) = (0, remaining(&self));
         loop {
             count += self.ready.drain(..).count() as u64;
-            clock.report(Stage::Search, total - left(&self), total)?;
+            clock.report(Stage::Search, total - remaining(&self), total)?;
             if !self.untested.is_empty() {
-                self.test_some(clock.silent())?;
+                self.test_next_batch(clock.silent())?;
                 continue;
             }
-            let windows = self.word_windows(16 * rayon::current_num_threads());
-            count += windows.par_iter().map(|window| window.count_word_primes(&self.sieving_primes)).sum::<u64>();
+            let windows = self.take_u64_windows(COUNTED_WINDOWS_PER_THREAD * rayon::current_num_threads());
+            count += windows.par_iter().map(|window| window.count_primes(&self.sieving_primes)).sum::<u64>();
             if windows.is_empty() && !self.sieve_more(clock)? {
                 return Ok(count);
             }
         }
     }
 
+    /// Returns the next prime under a context, or `None` at the end of the range.
     pub(super) fn next_by(&mut self, clock: Clock) -> Timed<Option<BigUint>> {
-        // A rough count of the candidates to each prime, for the progress report.
+        // `expected` is a rough number of candidates for each prime. It is used only to report progress.
         let (mut tested, mut expected) = (0, self.low.bits().max(self.origin.bits()) / 24 + 1);
         expected *= if self.safe { expected / 2 + 1 } else { 1 };
         while self.ready.is_empty() {
             clock.report(Stage::Search, tested, expected.max(tested + tested / 4))?;
             if !self.untested.is_empty() {
-                tested += self.test_some(clock.silent())?;
+                tested += self.test_next_batch(clock.silent())?;
             } else if !self.sieve_more(clock)? {
                 return Ok(None);
             }
@@ -132,44 +155,47 @@ impl Primes {
         Ok(self.ready.pop_front().map(|offset| &self.origin + offset))
     }
 
-    /// The next window, not yet taken from the range. `None` at the range's end.
-    fn peek_window(&self) -> Option<Window> {
-        let left = match &self.high {
+    /// Returns the next window without removing it from the range, or `None` at the end of the range.
+    fn peek_window(&self) -> Option<SearchWindow> {
+        let remaining = match &self.high {
             Some(high) => (*high > self.low).then(|| (high - &self.low).to_u64().unwrap_or(u64::MAX))?,
             None => u64::MAX,
         };
-        // No window crosses 2^64, where the way of testing changes.
+        // No window may cross 2^64, because the numbers on either side are tested differently.
         let before_boundary = match self.high.as_ref().filter(|_| self.is_descending) {
             Some(high) => (high.bits() == 65).then(|| (high - (BigUint::ONE << 64u32)).to_u64()).flatten(),
             None => self.low.to_u64().map(u64::wrapping_neg),
         };
-        let len = self.stride.min(left).min(before_boundary.filter(|&len| len > 0).unwrap_or(u64::MAX));
+        let len = self.window_len.min(remaining).min(before_boundary.filter(|&len| len > 0).unwrap_or(u64::MAX));
         let start =
             self.high.as_ref().filter(|_| self.is_descending).map_or_else(|| self.low.clone(), |high| high - len);
-        Some(Window { start, len })
+        Some(SearchWindow { start, len })
     }
 
-    fn take(&mut self, window: &Window) {
+    /// Removes from the range the window that [`Self::peek_window`] returned, and lengthens the next one.
+    fn advance_past(&mut self, window: &SearchWindow) {
         if self.is_descending {
             self.high = Some(window.start.clone());
         } else {
             self.low += window.len;
         }
-        self.stride = (2 * self.stride).min(tuning::SIEVE_WINDOW);
+        self.window_len = (2 * self.window_len).min(tuning::SIEVE_WINDOW);
     }
 
-    /// Takes up to `count` windows, for as long as they are of words.
-    fn word_windows(&mut self, count: usize) -> Vec<Window> {
+    /// Removes and returns up to `count` windows, stopping at the first that lies above 2^64. Extends the sieving
+    /// primes to suit them.
+    fn take_u64_windows(&mut self, count: usize) -> Vec<SearchWindow> {
         let next = |_| {
-            let window = self.peek_window().filter(|window| window.last_word().is_some())?;
-            self.sieving_primes.reach(window.depth(false));
-            self.take(&window);
+            let window = self.peek_window().filter(|window| window.last_u64().is_some())?;
+            self.sieving_primes.extend_to(window.depth(false));
+            self.advance_past(&window);
             Some(window)
         };
         (0..count).map_while(next).collect()
     }
 
-    /// Sieves on, once nothing is ready or untested. `false` at the range's end.
+    /// Sieves the next window or windows into `ready` or `untested`, which must both be empty. Returns `false` at
+    /// the end of the range.
     fn sieve_more(&mut self, clock: Clock) -> Timed<bool> {
         let Some(window) = self.peek_window() else { return Ok(false) };
         let in_order = |mut offsets: Vec<u64>, is_descending: bool| {
@@ -178,18 +204,18 @@ impl Primes {
             }
             offsets
         };
-        if window.last_word().is_none() {
-            self.sieving_primes.reach(window.depth(self.safe));
+        if window.last_u64().is_none() {
+            self.sieving_primes.extend_to(window.depth(self.safe));
             self.untested =
                 in_order(window.candidates(&self.sieving_primes, self.safe, clock)?, self.is_descending).into();
-            self.take(&window);
+            self.advance_past(&window);
             self.origin = window.start;
             return Ok(true);
         }
         let windows =
-            self.word_windows(if window.len < tuning::SIEVE_WINDOW { 1 } else { rayon::current_num_threads() });
-        let primes_of = |window: &Window| {
-            let (mut primes, start) = (window.word_primes(&self.sieving_primes), window.start.to_u64().unwrap_or(0));
+            self.take_u64_windows(if window.len < tuning::SIEVE_WINDOW { 1 } else { rayon::current_num_threads() });
+        let primes_of = |window: &SearchWindow| {
+            let (mut primes, start) = (window.prime_offsets(&self.sieving_primes), window.start.to_u64().unwrap_or(0));
             primes.iter_mut().for_each(|offset| *offset += start);
             in_order(primes, self.is_descending)
         };
@@ -199,12 +225,16 @@ impl Primes {
         Ok(true)
     }
 
-    /// Tests the next candidates, and says how many. Batches grow as more primes are asked for.
-    fn test_some(&mut self, clock: Clock) -> Timed<u64> {
-        let batches =
-            if self.safe { 4 } else { (self.found * 4).clamp(1, 1 + (1 << 16) / self.origin.bits() as usize) };
+    /// Tests the next candidates of `untested`, and moves the primes to `ready`. Returns the number tested.
+    fn test_next_batch(&mut self, clock: Clock) -> Timed<u64> {
+        let batches = if self.safe {
+            SAFE_PRIME_BATCHES
+        } else {
+            (self.found * BATCHES_PER_PRIME_FOUND).clamp(1, 1 + BATCH_GROWTH_LIMIT_BITS / self.origin.bits() as usize)
+        };
         let count = self.untested.len().min(batches * modular::batch_size(&self.origin.to_u64_digits()));
         let mut offsets: Vec<u64> = self.untested.iter().take(count).copied().collect();
+        // For a safe prime, a second pass tests (n - 1) / 2 for each n that passed the first.
         for halvings in 0..=u32::from(self.safe) {
             let numbers: Vec<BigUint> = offsets.iter().map(|&offset| (&self.origin + offset) >> halvings).collect();
             let mut passed = pass_bpsw(&Vec::from_iter(&numbers), clock)?.into_iter();
@@ -228,7 +258,7 @@ impl Iterator for Primes {
         }
     }
 
-    /// Counts small primes without listing them.
+    /// Counts the remaining primes. Small primes are counted in the sieve, without being listed.
     fn count(self) -> usize {
         Clock::untimed(|clock| self.count_by(clock)) as usize
     }

@@ -1,4 +1,4 @@
-//! The search against trial division and `num-bigint`.
+//! Tests the search for primes against trial division, `num-bigint` and published values.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -6,7 +6,7 @@ use num_traits::One;
 use super::*;
 use crate::modular::on_every_backend;
 
-/// Exact below 2^32. Above, Fermat's test to three bases by `num-bigint`.
+/// Tests n by trial division below 2^32, and above that by Fermat's test to three bases in `num-bigint`.
 fn seems_prime(n: &BigUint) -> bool {
     match u32::try_from(n) {
         Ok(n) => n >= 2 && (2..=n.isqrt()).all(|d| n % d != 0),
@@ -14,7 +14,8 @@ fn seems_prime(n: &BigUint) -> bool {
     }
 }
 
-fn agrees_on(first: &BigUint, len: u32) {
+/// Checks listing in both directions, and counting, on the range from `first` to `first + len`.
+fn assert_range_is_right(first: &BigUint, len: u32) {
     let last = first + len;
     let expected: Vec<BigUint> = (0..=len).map(|offset| first + offset).filter(seems_prime).collect();
     assert_eq!(Primes::between(first, &last).collect::<Vec<_>>(), expected, "from {first}");
@@ -27,15 +28,15 @@ fn agrees_on(first: &BigUint, len: u32) {
 
 #[test]
 fn every_short_range_of_small_numbers_is_right() {
-    (0..130u32).for_each(|first| (0..70).for_each(|len| agrees_on(&first.into(), len)));
+    (0..130u32).for_each(|first| (0..70).for_each(|len| assert_range_is_right(&first.into(), len)));
     assert_eq!(Primes::between(&10u32.into(), &5u32.into()).count(), 0);
 }
 
 #[test]
-fn ranges_are_right_wherever_the_way_of_testing_changes() {
+fn ranges_are_right_around_each_size_where_the_algorithm_changes() {
     on_every_backend(|| {
         for (bits, len) in [(16u32, 20_000), (32, 9000), (48, 5000), (64, 6000), (69, 3000), (128, 3000), (333, 2000)] {
-            agrees_on(&((BigUint::ONE << bits) - len / 2), len);
+            assert_range_is_right(&((BigUint::ONE << bits) - len / 2), len);
         }
     });
 }
@@ -49,7 +50,7 @@ fn counts_match_the_published_ones() {
 }
 
 #[test]
-fn generated_primes_have_exactly_their_bits() {
+fn generated_primes_have_the_requested_number_of_bits() {
     for bits in (2..=70).chain([127, 128, 129, 300]) {
         for index in 0..3 {
             let prime = Generator::new(bits).unwrap().error_bits(8).generate(index).unwrap();
@@ -63,15 +64,18 @@ fn generated_primes_have_exactly_their_bits() {
     assert!(Generator::new(1).is_none() && Generator::safe(2).is_none());
 }
 
-/// So the result cannot depend on how deep the sieve goes, or on how the tests are batched.
+/// This shows that a seeded prime depends neither on the depth of the sieve nor on how the tests are batched.
 #[test]
 fn a_seeded_prime_is_the_first_from_its_random_start() {
     on_every_backend(|| {
         for (bits, safe) in [(65, true), (96, true), (200, false), (700, false)] {
             let start = crate::random::Random::new(Some(5), 9).bits(bits - 1) + (BigUint::ONE << (bits - 1));
-            let suits = |n: &BigUint| n.bit(0) && seems_prime(n) && (!safe || seems_prime(&(n >> 1u32)));
+            let is_wanted = |n: &BigUint| n.bit(0) && seems_prime(n) && (!safe || seems_prime(&(n >> 1u32)));
             let generator = if safe { Generator::safe(bits) } else { Generator::new(bits) };
-            assert_eq!(generator.unwrap().seed(5).generate(9).ok(), (0u32..).map(|offset| &start + offset).find(suits));
+            assert_eq!(
+                generator.unwrap().seed(5).generate(9).ok(),
+                (0u32..).map(|offset| &start + offset).find(is_wanted)
+            );
         }
     });
 }

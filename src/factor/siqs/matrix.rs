@@ -1,29 +1,34 @@
-//! Gaussian elimination modulo 2, on rows of bits.
+//! The linear algebra of the quadratic sieve: dense Gaussian elimination over GF(2), with 64 columns in a machine
+//! word.
 
 use crate::watch::{Clock, Timed};
 
-/// Sets of relations in which each of the `primes` occurs an even number of times.
-pub fn dependencies(relations: &[&[u32]], primes: usize, clock: Clock) -> Timed<Vec<Vec<usize>>> {
-    // A row for each prime. The rare large ones come first, which keeps the rows sparse for longer.
-    let mut rows = vec![vec![0u64; relations.len().div_ceil(64)]; primes];
+/// Returns up to 64 subsets of `relations`, as lists of indices, in each of which every prime occurs an even number
+/// of times. A relation is a list of factor-base indices below `prime_count`, with repeats.
+pub fn dependencies(relations: &[&[u32]], prime_count: usize, clock: Clock) -> Timed<Vec<Vec<usize>>> {
+    // The matrix has a column for each relation and a row for each prime. The large primes, which are rare, come
+    // first, so that the rows stay sparse for longer.
+    let mut rows = vec![vec![0u64; relations.len().div_ceil(64)]; prime_count];
     for (column, factors) in relations.iter().enumerate() {
-        factors.iter().for_each(|&prime| rows[primes - 1 - prime as usize][column / 64] ^= 1 << (column % 64));
+        factors.iter().for_each(|&prime| rows[prime_count - 1 - prime as usize][column / 64] ^= 1 << (column % 64));
     }
-    let has = |row: &[u64], column: usize| row[column / 64] >> (column % 64) & 1 == 1;
+    let has_bit = |row: &[u64], column: usize| row[column / 64] >> (column % 64) & 1 == 1;
 
-    let mut pivots = vec![None; primes];
-    for index in 0..primes {
+    // Reduce the matrix to echelon form, and record the pivot column of each row.
+    let mut pivots = vec![None; prime_count];
+    for index in 0..prime_count {
         clock.check()?;
         let Some(word) = rows[index].iter().position(|&word| word != 0) else { continue };
         let row = std::mem::take(&mut rows[index]);
         let pivot = 64 * word + row[word].trailing_zeros() as usize;
-        for other in rows[index + 1..].iter_mut().filter(|other| has(other, pivot)) {
+        for other in rows[index + 1..].iter_mut().filter(|other| has_bit(other, pivot)) {
             other[word..].iter_mut().zip(&row[word..]).for_each(|(other, bits)| *other ^= bits);
         }
         (rows[index], pivots[index]) = (row, Some(pivot));
     }
 
-    // Each free column gives one solution. Up to 64 are found at once, as the bits of a word.
+    // Each column without a pivot yields one solution. Back-substitution finds up to 64 at once: bit i of
+    // `solutions[column]` says whether that relation is in solution i.
     let mut is_free = vec![true; relations.len()];
     pivots.iter().flatten().for_each(|&pivot| is_free[pivot] = false);
     let free: Vec<usize> = (0..relations.len()).rev().filter(|&column| is_free[column]).take(64).collect();

@@ -1,4 +1,5 @@
-//! The factor base: the small primes modulo which k n is a square, for a well-chosen small k.
+//! The factor base of the quadratic sieve: the small primes modulo which k n is a square, for a small multiplier k.
+//! This file also chooses the primes of each leading coefficient A for `polynomials`.
 
 use std::collections::HashSet;
 
@@ -10,25 +11,32 @@ use crate::modular::{Natural, word_inverse};
 use crate::random::Random;
 use crate::tuning::{self, SieveTuning};
 
-/// The places in the base of the sign, which is listed as 1, and of 2. Odd primes follow.
+/// The index in the factor base that stands for the factor -1. Its entry in `primes` is 1.
 pub const SIGN: usize = 0;
+/// The index of 2 in the factor base. The odd primes follow it.
 pub const TWO: usize = 1;
 
+/// The primes over which relations are factored. All four vectors share one index.
 pub struct FactorBase {
+    /// The number to factor, times the multiplier k.
     pub kn: BigUint,
     pub tuning: SieveTuning,
+    /// The entries at [`SIGN`] and [`TWO`], and then the odd primes in ascending order.
     pub primes: Vec<u32>,
-    /// A square root of k n modulo each.
+    /// A square root of k n modulo each odd prime. It is 0 for a prime that divides k.
     pub roots: Vec<u32>,
-    /// For each odd prime, its inverse modulo 2^32 and the largest quotient by it.
+    /// The inverse of each odd prime modulo 2^32.
     pub inverses: Vec<u32>,
+    /// `u32::MAX / p` for each prime. An odd p divides x exactly when x times its inverse, modulo 2^32, is at most
+    /// this.
     pub largest_quotients: Vec<u32>,
 }
 
 impl FactorBase {
-    /// The error is a small prime that divides n.
+    /// Builds the factor base for n. If one of the primes tried divides n, returns that prime as the error.
     pub fn new(n: &BigUint) -> Result<Self, u32> {
         let tuning = tuning::sieve(n.bits());
+        // About half of all primes qualify, and this bound leaves enough of them.
         let candidates = sieve::primes_up_to(tuning.primes as u32 * 36);
         let k = multiplier(n, &candidates[1..60]);
         let (mut primes, mut roots) = (vec![1, 2], vec![0, 0]);
@@ -50,23 +58,27 @@ impl FactorBase {
         Ok(Self { kn: n * k, tuning, primes, roots, inverses, largest_quotients })
     }
 
-    /// The places of some primes whose product A is near √(2kn) / M, which makes the values over
-    /// -M..M as small as they can be. No set is given twice.
+    /// Chooses a family of polynomials, and returns the indices of the primes of its leading coefficient A.
+    ///
+    /// A is near √(2kn) / M, where M is the sieve radius, which minimises the values over -M..M. `used` records the
+    /// families chosen so far, so that none is returned twice.
     pub fn choose_family(&self, random: &mut Random, used: &mut HashSet<Vec<usize>>) -> Vec<usize> {
         let target = (2.0 * self.kn.to_f64().unwrap_or(f64::MAX)).sqrt() / f64::from(self.tuning.radius);
         let len = self.primes.len();
         let count = (target.ln() / f64::from(self.primes[len * 2 / 3].min(3000)).ln()).ceil().max(2.0);
-        let place_of = |size: f64| self.primes.partition_point(|&p| f64::from(p) < size);
-        let centre = place_of(target.powf(count.recip()));
-        for reach in (16 * 8..).map(|tries| tries / 8) {
-            let pool = centre.saturating_sub(reach).max(TWO + 1)..len.min(centre + reach);
+        let index_of = |size: f64| self.primes.partition_point(|&p| f64::from(p) < size);
+        let centre = index_of(target.powf(count.recip()));
+        // Draw all primes but the last from around the ideal size, in a pool that widens after every 8 failures.
+        for spread in (16 * 8..).map(|tries| tries / 8) {
+            let pool = centre.saturating_sub(spread).max(TWO + 1)..len.min(centre + spread);
             let mut draw = || pool.start + random.below(&pool.len().into()).limb(0) as usize;
             let mut family: Vec<usize> = (1..count as usize).map(|_| draw()).collect();
-            let fitting = place_of(family.iter().fold(target, |rest, &place| rest / f64::from(self.primes[place])));
-            // Once the close fits are used up, any will do.
-            family.push(if reach < len { fitting } else { draw() });
+            let best_last = index_of(family.iter().fold(target, |rest, &index| rest / f64::from(self.primes[index])));
+            // The last prime brings the product close to the target. Once the close fits are used up, any prime
+            // will do.
+            family.push(if spread < len { best_last } else { draw() });
             family.sort_unstable();
-            let is_usable = |&place: &usize| self.roots.get(place).is_some_and(|&root| root != 0);
+            let is_usable = |&index: &usize| self.roots.get(index).is_some_and(|&root| root != 0);
             if family.is_sorted_by(|a, b| a < b) && family.iter().all(is_usable) && used.insert(family.clone()) {
                 return family;
             }
@@ -75,10 +87,11 @@ impl FactorBase {
     }
 }
 
-/// The k for which small primes divide the sieve's values most, by Knuth and Schroeppel's measure.
+/// Returns the multiplier k with the best Knuth-Schroeppel score, which measures how much small primes contribute
+/// to the sieved values.
 fn multiplier(n: &BigUint, odd_primes: &[u32]) -> u64 {
     let symbols: Vec<i8> = odd_primes.iter().map(|&p| jacobi::of_words(n.remainder(p.into()), p.into())).collect();
-    let merit = |k: u64| {
+    let score = |k: u64| {
         let of_two = match k.wrapping_mul(n.limb(0)) % 8 {
             1 => 2.0,
             5 => 1.0,
@@ -90,11 +103,11 @@ fn multiplier(n: &BigUint, odd_primes: &[u32]) -> u64 {
         of_two * std::f64::consts::LN_2 + of_odd.sum::<f64>() - (k as f64).ln() / 2.0
     };
     let multipliers = [1, 3, 5, 7, 11, 13, 15, 17, 19, 21, 23, 29, 31, 33, 35, 37, 39, 41, 43, 47];
-    multipliers.map(|k| (merit(k), k)).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, k)| k)
+    multipliers.map(|k| (score(k), k)).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, k)| k)
 }
 
-/// Cipolla's method, for a square a modulo an odd prime p < 2^32: if w^2 = t^2 - a is no square,
-/// then (t + w)^((p+1)/2) is a root of a.
+/// Returns a square root of the square a modulo an odd prime p < 2^32, by Cipolla's method: if w^2 = t^2 - a is a
+/// non-residue, then (t + w)^((p+1)/2) is a root of a.
 fn square_root(a: u64, p: u64) -> u64 {
     let Some(t) = (1..p).take_while(|_| a != 0).find(|t| jacobi::of_words(t * t + p - a, p) == -1) else {
         return (0..p).find(|x| x * x % p == a).unwrap_or(0);
@@ -108,7 +121,7 @@ fn square_root(a: u64, p: u64) -> u64 {
     })[0]
 }
 
-/// 1/x modulo a prime p, or 0 for a multiple of p.
+/// Returns 1/x modulo a prime p, or 0 if p divides x.
 pub fn inverse(x: u32, p: u32) -> u32 {
     let (mut remainders, mut cofactors) = ([p, x % p], [0i64, 1]);
     while remainders[1] != 0 {

@@ -1,0 +1,118 @@
+//! Factors one number of any size.
+//!
+//! Trial division removes the small primes. Each remaining part is tested for primality and, if composite, split in
+//! two by the cheapest method that succeeds: a perfect-power check, Pollard's rho, p - 1 and elliptic curves with
+//! rising bounds, and finally the quadratic sieve. This repeats until every part is prime or the time limit is
+//! reached.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigUint;
+use num_traits::{One, Zero};
+
+use super::{ecm, p_minus_one, rho, siqs};
+use crate::arith::euclid::remove_factor_while_in_time;
+use crate::arith::{divisors, roots};
+use crate::method::{Checker, Verdict};
+use crate::tuning;
+use crate::watch::{Clock, Timed, TimedOut, Watch};
+
+/// The smoothness bound of p - 1, as a multiple of the first-stage bound of the curves that follow. It can be larger
+/// because p - 1 runs once for each level, and one of its steps costs much less than a step on a curve.
+const P_MINUS_ONE_BOUND_RATIO: u32 = 10;
+
+/// The result of [`factor`]: a number as a product of prime powers, and of unsplit parts if time ran out.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Factorization {
+    /// The prime factors in ascending order, each with its exponent. A factor above 2^64 may be only a probable
+    /// prime, by Baillie-PSW.
+    pub primes: Vec<(BigUint, u64)>,
+    /// The factors that were neither split nor found prime when time ran out, in ascending order, each with its
+    /// exponent. This is empty if the factorization is complete.
+    pub unsplit: Vec<(BigUint, u64)>,
+}
+
+/// Factors n as far as possible within the time that `watch` allows. 0 and 1 have no factors.
+///
+/// ```
+/// use primecheck::{Watch, factor};
+///
+/// let factors = factor(&360u32.into(), &Watch::default());
+/// assert_eq!(factors.primes, [(2u32.into(), 3), (3u32.into(), 2), (5u32.into(), 1)]);
+/// ```
+pub fn factor(n: &BigUint, watch: &Watch) -> Factorization {
+    factor_by(n, watch.start())
+}
+
+/// Returns the prime factors of n with their exponents, or `TimedOut` if the factorization is incomplete.
+pub(crate) fn prime_factors(n: &BigUint, clock: Clock) -> Timed<Vec<(BigUint, u64)>> {
+    let Factorization { primes, unsplit } = factor_by(n, clock);
+    if unsplit.is_empty() { Ok(primes) } else { Err(TimedOut) }
+}
+
+/// Implements [`factor`] under a context that has already been started.
+fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
+    if n.is_zero() {
+        return Factorization::default();
+    }
+    let trial_bits = tuning::factoring_trial_bits(n.bits());
+    let (mut rest, mut primes, mut unsplit) = (n.clone(), BTreeMap::new(), BTreeMap::new());
+    for p in divisors::of(n, trial_bits, clock).map(BigUint::from) {
+        let (multiplicity, finished) = remove_factor_while_in_time(&mut rest, &p, clock);
+        primes.extend((multiplicity > 0).then_some((p, multiplicity)));
+        if finished.is_err() {
+            break;
+        }
+    }
+    // `pending` maps each undecided part to its exponent in n. The smallest part is taken first, so that as few
+    // parts as possible are left unsplit at the time limit.
+    let mut pending = BTreeMap::from_iter((!rest.is_one()).then_some((rest, 1)));
+    while let Some((part, exponent)) = pending.pop_first() {
+        match find_divisor(&part, trial_bits, clock) {
+            Ok(None) => *primes.entry(part).or_default() += exponent,
+            Err(TimedOut) => *unsplit.entry(part).or_default() += exponent,
+            Ok(Some(divisor)) => {
+                let mut cofactor = part;
+                let (multiplicity, finished) = remove_factor_while_in_time(&mut cofactor, &divisor, clock);
+                if multiplicity > 0 {
+                    *pending.entry(divisor).or_default() += exponent * multiplicity;
+                }
+                if !cofactor.is_one() {
+                    let parts = if finished.is_ok() { &mut pending } else { &mut unsplit };
+                    *parts.entry(cofactor).or_default() += exponent;
+                }
+            }
+        }
+    }
+    Factorization { primes: primes.into_iter().collect(), unsplit: unsplit.into_iter().collect() }
+}
+
+/// Returns a proper divisor of n, or `None` if n is prime. n must have no prime factor below 2^`trial_bits`.
+fn find_divisor(n: &BigUint, trial_bits: u32, clock: Clock) -> Timed<Option<BigUint>> {
+    match Checker::new().check_alone(n, 0, clock).verdict {
+        Verdict::Composite => clock.check()?,
+        Verdict::Unknown => return Err(TimedOut),
+        _ => return Ok(None),
+    }
+    if let Some((root, _)) = roots::perfect_power(n, trial_bits, clock)? {
+        return Ok(Some(root));
+    }
+    let rho_steps = if n.bits() <= tuning::RHO_ALONE_UP_TO_BITS { u64::MAX } else { tuning::RHO_STEPS };
+    if let Some(divisor) = rho::divisor(n, rho_steps, clock)? {
+        return Ok(Some(divisor));
+    }
+    // The time of the quadratic sieve depends on the size of n, and the time of ECM on the size of the factor. So
+    // ECM runs first, for as long as it costs much less than the sieve. If n is too large for the sieve, ECM has no
+    // limit.
+    let ecm_limit_bits = (n.bits() <= siqs::MAX_BITS).then(|| tuning::curves_before_sieve_bits(n.bits()));
+    for level in ecm::levels().take_while(|level| ecm_limit_bits.is_none_or(|bits| level.factor_bits <= bits)) {
+        if let Some(divisor) = p_minus_one::divisor(n, level.bound.saturating_mul(P_MINUS_ONE_BOUND_RATIO), clock)? {
+            return Ok(Some(divisor));
+        }
+        if let Some(divisor) = ecm::divisor(n, &level, clock)? {
+            return Ok(Some(divisor));
+        }
+    }
+    siqs::divisor(n, clock).map(Some)
+}
