@@ -65,7 +65,7 @@ pub use modular::{BackendError, Numbers, backend, check_backend, long};
 pub use num_bigint::{BigInt, BigUint};
 pub use outcome::{Evidence, Limit, Outcome, Test, Verdict};
 pub use prove::{Proof, ProveError, Prover};
-pub use search::{Generator, Primes};
+pub use search::{Generator, Primes, PrimesU64, primes_u64};
 pub use watch::{Progress, Stage, TimedOut, Watch};
 
 /// What the command shares with the library. It is not part of the stable interface, and may change in any release.

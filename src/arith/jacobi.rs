@@ -3,6 +3,8 @@
 //! The `of` functions serve the rest of the library, with one for each size of operand. The public [`Jacobi`] type
 //! can also apply the rules one at a time, to show a derivation.
 
+use std::fmt;
+
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Zero};
@@ -187,6 +189,26 @@ impl Jacobi {
 
     fn value_by(&self, clock: Clock) -> Timed<i8> {
         Ok(self.sign * of_by(&residue_by(&self.a, &self.n, clock)?, &self.n, clock)?)
+    }
+}
+
+/// Writes the symbol in decimal as `(a/n)` or `-(a/n)`, without evaluating it.
+///
+/// ```
+/// use primecheck::Jacobi;
+///
+/// // Handbook of Applied Cryptography, example 2.150.
+/// let mut symbol = Jacobi::new(158.into(), 235u32.into()).expect("235 is odd");
+/// assert_eq!(symbol.to_string(), "(158/235)");
+/// symbol.step();
+/// assert_eq!(symbol.to_string(), "-(79/235)");
+/// assert_eq!(symbol.value(), -1);
+/// ```
+impl fmt::Display for Jacobi {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let minus_if = |is_negative: bool| if is_negative { "-" } else { "" };
+        let (a, n) = (long::to_decimal(self.a.magnitude()), long::to_decimal(&self.n));
+        write!(formatter, "{}({}{a}/{n})", minus_if(self.sign < 0), minus_if(self.a < BigInt::ZERO))
     }
 }
 

@@ -6,6 +6,7 @@
 //! reached.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -14,6 +15,7 @@ use super::{ecm, p_minus_one, rho, siqs};
 use crate::arith::euclid::remove_factor_while_in_time;
 use crate::arith::{divisors, roots};
 use crate::method::{Checker, Verdict};
+use crate::modular::long;
 use crate::tuning;
 use crate::watch::{Clock, Timed, TimedOut, Watch};
 
@@ -31,6 +33,34 @@ pub struct Factorization {
     /// The factors that were neither split nor found prime when time ran out, in ascending order, each with its
     /// exponent. This is empty if the factorization is complete.
     pub unsplit: Vec<(BigUint, u64)>,
+}
+
+/// Writes the product in decimal, such as `2^3 * 5`. Unsplit parts come last, in square brackets. For 0 and 1, which
+/// have no factors, nothing is written.
+///
+/// ```
+/// use primecheck::{Watch, factor};
+///
+/// let written = |n: u128| factor(&n.into(), &Watch::default()).to_string();
+/// assert_eq!(written(360), "2^3 * 3^2 * 5");
+/// // Cole, 1903.
+/// assert_eq!(written((1 << 67) - 1), "193707721 * 761838257287");
+/// assert_eq!(written(1), "");
+/// ```
+impl fmt::Display for Factorization {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for (powers, open, close) in [(&self.primes, "", ""), (&self.unsplit, "[", "]")] {
+            for (base, exponent) in powers {
+                write!(formatter, "{separator}{open}{}{close}", long::to_decimal(base))?;
+                if *exponent > 1 {
+                    write!(formatter, "^{exponent}")?;
+                }
+                separator = " * ";
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Factors n as far as possible within the time that `watch` allows. 0 and 1 have no factors.

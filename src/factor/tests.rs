@@ -128,3 +128,9 @@ fn factor_words_returns_sorted_primes_whose_product_is_the_number() {
     });
     assert_eq!(seen, numbers.len());
 }
+
+#[test]
+fn unsplit_parts_are_displayed_last_in_brackets() {
+    let (primes, unsplit) = (vec![(2u32.into(), 2), (3u32.into(), 1)], vec![(91u32.into(), 1), (187u32.into(), 3)]);
+    assert_eq!(Factorization { primes, unsplit }.to_string(), "2^2 * 3 * [91] * [187]^3");
+}

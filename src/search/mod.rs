@@ -11,4 +11,4 @@ mod window;
 mod tests;
 
 pub use generate::Generator;
-pub use primes::Primes;
+pub use primes::{Primes, PrimesU64, primes_u64};

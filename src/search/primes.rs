@@ -4,6 +4,9 @@
 //! primes directly. Above 2^64, a window yields candidates, which are tested in batches as primes are asked for.
 
 use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+use std::ops::{Bound, RangeBounds};
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -16,7 +19,7 @@ use crate::workers::Workers;
 use crate::{modular, tuning};
 
 /// The least length of the first window. It is short, because the caller may want only one prime.
-const MIN_FIRST_WINDOW_LEN: u64 = 256;
+pub(super) const MIN_FIRST_WINDOW_LEN: u64 = 256;
 /// The windows that a count hands out at once for each thread, so that threads seldom wait for each other.
 const COUNTED_WINDOWS_PER_THREAD: usize = 16;
 /// The batches to test at once for a safe prime. Safe primes are rare, so little of this work is wasted.
@@ -27,7 +30,7 @@ const BATCHES_PER_PRIME_FOUND: usize = 4;
 const BATCH_GROWTH_LIMIT_BITS: usize = 1 << 16;
 
 /// An iterator over the primes of a range, in order. Below 2^64 they are proved prime, and above they have passed
-/// Baillie-PSW.
+/// Baillie-PSW. For 64-bit ranges, [`primes_u64`] avoids making a [`BigUint`] for each prime.
 ///
 /// ```
 /// use primecheck::{BigUint, Primes};
@@ -263,3 +266,67 @@ impl Iterator for Primes {
         Clock::untimed(|clock| self.count_by(clock)) as usize
     }
 }
+
+impl fmt::Debug for Primes {
+    /// Shows the part of the range that is still to be sieved, and omits the buffers, which may be very long.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Primes")
+            .field("low", &self.low)
+            .field("high", &self.high)
+            .field("is_descending", &self.is_descending)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Returns the primes in `range` as `u64`s, in ascending order. Every one is proved prime.
+///
+/// A range with no end stops at `u64::MAX`, and an empty or reversed range has no primes. The range is sieved lazily,
+/// so taking a few primes from a huge range is cheap.
+///
+/// ```
+/// use primecheck::primes_u64;
+///
+/// assert!(primes_u64(10..=29).eq([11, 13, 17, 19, 23, 29]));
+/// // π(10^6) (OEIS A006880), and the 10,000th prime (A006988).
+/// assert_eq!(primes_u64(..1_000_000).count(), 78_498);
+/// assert_eq!(primes_u64(..).nth(9_999), Some(104_729));
+/// // The largest 64-bit prime is 2^64 - 59 (A013603).
+/// assert_eq!(primes_u64(u64::MAX - 100..).last(), Some(18_446_744_073_709_551_557));
+/// ```
+pub fn primes_u64(range: impl RangeBounds<u64>) -> PrimesU64 {
+    let low = match range.start_bound() {
+        Bound::Included(&first) => u128::from(first),
+        Bound::Excluded(&before) => u128::from(before) + 1,
+        Bound::Unbounded => 0,
+    };
+    let high = match range.end_bound() {
+        Bound::Included(&last) => u128::from(last) + 1,
+        Bound::Excluded(&end) => u128::from(end),
+        Bound::Unbounded => 1 << 64,
+    };
+    PrimesU64(Primes::new(low.into(), Some(high.into()), false))
+}
+
+/// The iterator that [`primes_u64`] returns.
+#[derive(Debug)]
+#[must_use = "iterators are lazy and do nothing unless consumed"]
+pub struct PrimesU64(Primes);
+
+impl Iterator for PrimesU64 {
+    type Item = u64;
+
+    #[inline]
+    fn next(&mut self) -> Option<u64> {
+        // Every window lies below 2^64, so `untested` stays empty and `ready` holds the primes themselves.
+        while self.0.ready.is_empty() && Clock::untimed(|clock| self.0.sieve_more(clock)) {}
+        self.0.ready.pop_front()
+    }
+
+    /// Counts the remaining primes. Small primes are counted in the sieve, without being listed.
+    fn count(self) -> usize {
+        self.0.count()
+    }
+}
+
+impl FusedIterator for PrimesU64 {}

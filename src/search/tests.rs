@@ -1,10 +1,14 @@
 //! Tests the search for primes against trial division, `num-bigint` and published values.
 
+use std::ops::Bound::{Excluded, Included, Unbounded};
+
 use num_bigint::BigUint;
 use num_traits::One;
 
+use super::primes::MIN_FIRST_WINDOW_LEN;
 use super::*;
 use crate::modular::on_every_backend;
+use crate::tuning::SIEVE_WINDOW;
 
 /// Tests n by trial division below 2^32, and above that by Fermat's test to three bases in `num-bigint`.
 fn seems_prime(n: &BigUint) -> bool {
@@ -78,4 +82,69 @@ fn a_seeded_prime_is_the_first_from_its_random_start() {
             );
         }
     });
+}
+
+/// Lists the primes from `first` to `last` by trial division. One remainder for each divisor serves the whole range.
+fn by_trial_division(first: u64, last: u64) -> Vec<u64> {
+    let mut is_prime = Vec::from_iter((first..=last).map(|n| n >= 2));
+    for divisor in std::iter::once(2).chain((3..last.isqrt() + 1).step_by(2)) {
+        let mut offset = last % divisor;
+        while offset <= last - first {
+            is_prime[(last - first - offset) as usize] &= last - offset == divisor;
+            offset += divisor;
+        }
+    }
+    (first..=last).zip(is_prime).filter_map(|(n, is_prime)| is_prime.then_some(n)).collect()
+}
+
+#[test]
+fn primes_u64_matches_trial_division_for_every_kind_of_bound_near_zero() {
+    use std::ops::RangeBounds;
+
+    let primes = by_trial_division(0, 100);
+    let bounds = || (0..40).flat_map(|n| [Included(n), Excluded(n)]);
+    for range in bounds().chain([Unbounded]).flat_map(|start| bounds().map(move |end| (start, end))) {
+        let expected = Vec::from_iter(primes.iter().copied().filter(|p| range.contains(p)));
+        assert_eq!(Vec::from_iter(primes_u64(range)), expected, "{range:?}");
+        assert_eq!(primes_u64(range).count(), expected.len(), "{range:?}");
+    }
+    assert!(primes_u64(..).take(primes.len()).eq(primes));
+}
+
+#[test]
+fn primes_u64_matches_trial_division_at_window_edges() {
+    // Sliding the start puts a prime on each side of each of the first three edges.
+    for first in (0..60).chain((1 << 32) - 300..(1 << 32) - 240) {
+        let last = first + 8 * MIN_FIRST_WINDOW_LEN;
+        assert_eq!(Vec::from_iter(primes_u64(first..=last)), by_trial_division(first, last), "from {first}");
+    }
+    // Later windows reach their full length, and are sieved in parallel.
+    let primes = Vec::from_iter(primes_u64(..4 * SIEVE_WINDOW));
+    let (mut edge, mut len) = (MIN_FIRST_WINDOW_LEN, MIN_FIRST_WINDOW_LEN);
+    while edge + 200 < 4 * SIEVE_WINDOW {
+        let near = primes.iter().copied().filter(|p| p.abs_diff(edge) <= 200);
+        assert_eq!(Vec::from_iter(near), by_trial_division(edge - 200, edge + 200), "around {edge}");
+        len = (2 * len).min(SIEVE_WINDOW);
+        edge += len;
+    }
+    let mut rest = primes_u64(..4 * SIEVE_WINDOW);
+    assert_eq!((rest.nth(9), rest.count()), (Some(29), primes.len() - 10));
+}
+
+#[test]
+fn primes_u64_ends_with_the_published_primes_below_2_to_the_64() {
+    let largest = [363, 353, 323, 279, 257, 189, 179, 95, 83, 59].map(u64::wrapping_neg);
+    for first in largest[0]..=u64::MAX {
+        let expected = Vec::from_iter(largest.into_iter().filter(|&p| p >= first));
+        let mut primes = primes_u64(first..);
+        assert_eq!(Vec::from_iter(&mut primes), expected, "from {first}");
+        assert_eq!((primes.next(), primes_u64(first..=u64::MAX).count()), (None, expected.len()));
+    }
+    assert_eq!(primes_u64((Excluded(u64::MAX), Unbounded)).next(), None);
+}
+
+#[test]
+#[ignore = "takes 2^31 divisions"]
+fn primes_u64_matches_trial_division_at_the_top_of_the_range() {
+    assert_eq!(Vec::from_iter(primes_u64(u64::MAX - 5000..)), by_trial_division(u64::MAX - 5000, u64::MAX));
 }
