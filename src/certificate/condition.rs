@@ -1,4 +1,7 @@
-//! Everything that a certificate must satisfy, and the report of what one does not.
+//! The conditions that a certificate must satisfy, and [`Flaw`], the error that reports a failed one.
+//!
+//! This file only names the conditions. `verify/` checks the mathematical ones, and the readers in `format/` check
+//! the rules of the formats.
 
 use std::fmt;
 
@@ -7,9 +10,12 @@ use num_bigint::BigInt;
 use super::Step;
 use crate::modular::long;
 
+/// Defines [`Condition`] from `Name = "text"` pairs. The text is both the documentation and the error message.
 macro_rules! conditions {
     ($($name:ident = $text:literal,)*) => {
-        /// Congruences are modulo N. Q is a child, and A its base.
+        /// A condition that a certificate must satisfy. N is the number of a step, Q is a child, and A is the base
+        /// for that child. V is a Lucas sequence. In an elliptic step, P is the point and S is the cofactor.
+        /// Congruences are modulo N.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
         pub enum Condition {
@@ -81,30 +87,33 @@ conditions! {
     ExponentPositive = "each exponent is at least 1",
 }
 
-/// Why a certificate proves nothing: the step, and the condition that it fails.
+/// The reason why a certificate is invalid: the step at fault, and the condition that it fails.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Flaw {
-    /// The step's place, from 0, and its kind.
+    /// The step's index, from 0, and the name of its kind. It is `None` if the flaw is a missing step.
     step: Option<(usize, &'static str)>,
     number: BigInt,
     pub(super) condition: Condition,
 }
 
 impl Flaw {
-    pub(super) fn in_step(place: usize, step: &Step, condition: Condition) -> Self {
-        Self { step: Some((place, step.kind_name())), number: step.n.clone(), condition }
+    /// Returns the flaw that `step`, which has this index in its certificate, fails `condition`.
+    pub(super) fn in_step(index: usize, step: &Step, condition: Condition) -> Self {
+        Self { step: Some((index, step.kind_name())), number: step.n.clone(), condition }
     }
 
-    pub(super) fn about(number: &BigInt, condition: Condition) -> Self {
+    /// Returns a flaw about a number that has no step to blame.
+    pub(super) fn without_step(number: &BigInt, condition: Condition) -> Self {
         Self { step: None, number: number.clone(), condition }
     }
 
-    /// The step that fails, counted from 1 in the order of the text. `None` if a step is missing.
+    /// Returns the step that fails, counted from 1 in the order of the text, or `None` if the flaw is a missing
+    /// step.
     pub fn step(&self) -> Option<usize> {
-        self.step.map(|(place, _)| place + 1)
+        self.step.map(|(index, _)| index + 1)
     }
 
-    /// The N of that step, or the number that lacks one.
+    /// Returns the N of the step that fails, or the number whose step is missing.
     pub fn number(&self) -> &BigInt {
         &self.number
     }
@@ -118,8 +127,8 @@ impl fmt::Display for Flaw {
         }
         let condition = self.condition.text();
         match self.step {
-            Some((place, kind)) => {
-                write!(f, "step {} ({kind}, N = {number}) fails the condition: {condition}", place + 1)
+            Some((index, kind)) => {
+                write!(f, "step {} ({kind}, N = {number}) fails the condition: {condition}", index + 1)
             }
             None => write!(f, "no step proves {number}: {condition}"),
         }

@@ -1,7 +1,11 @@
-//! Proofs of primality as data: the model, its verifier, and the formats that it is written in.
+//! Primality certificates: the data model, the verifier, and the text formats.
 //!
-//! Only the verifier need be trusted. A reader that misunderstands a file can at worst hand it
-//! steps that fail, and nothing here knows how proofs are found.
+//! A [`Certificate`] is a number and a list of steps (`step.rs`). Each step claims that a number N is prime
+//! provided that some smaller numbers, its children, are prime. `format/` converts between certificates and text,
+//! `verify/` checks them, and `condition.rs` names every condition that a certificate can fail.
+//!
+//! Only the verifier needs to be trusted. A reader that misunderstands a file can at worst produce steps that fail
+//! verification. Nothing here depends on how proofs are found, which is the job of `prove/`.
 
 mod condition;
 mod format;
@@ -32,7 +36,8 @@ pub(crate) use verify::{cheap_failure, exceeds_quartic_bound, failed_conditions}
 pub struct Certificate {
     number: BigInt,
     steps: Vec<Step>,
-    /// The first rule of its own format that the text broke, though it could be read.
+    /// The first rule of its text format that the certificate broke, although the text could be parsed. The
+    /// verifier rejects a certificate that has a defect.
     defect: Option<Flaw>,
 }
 
@@ -41,12 +46,13 @@ impl Certificate {
         Self { number, steps, defect: None }
     }
 
-    /// The number that is claimed to be prime. A caller with a number in mind must compare the two.
+    /// Returns the number that is claimed to be prime. A caller that wants a proof of a particular number must
+    /// compare that number with this one.
     pub fn number(&self) -> &BigInt {
         &self.number
     }
 
-    /// How many steps it has.
+    /// Returns the number of steps. A certificate for a prime below 2^64 may have none.
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }

@@ -1,6 +1,8 @@
-//! The steps of a proof. Each says that N is prime provided that its children are.
+//! The steps of a proof. Each step claims that its number N is prime provided that its children are prime.
 //!
-//! Values are signed and unchecked, as a file may give them.
+//! The children of a step are the smaller numbers, usually called Q, that it relies on. All values are signed and
+//! unchecked, because they may come straight from a file; `verify/` checks them. "BLS" is Brillhart, Lehmer and
+//! Selfridge (1975).
 
 use num_bigint::BigInt;
 
@@ -9,66 +11,64 @@ use crate::arith::residue_by;
 use crate::modular::long;
 use crate::watch::{Clock, Timed};
 
+/// One step of a proof: a number, and the evidence that it is prime if its children are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     pub n: BigInt,
     pub kind: Kind,
 }
 
+/// The theorem that a step applies, with the values that the theorem needs. `docs/certificates.md` lists the exact
+/// conditions of each kind.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// N is below 2^64, where it can simply be tested.
+    /// N is below 2^64, where the Baillie-PSW test is exact. The step has no children.
     Small,
-    /// The base has order N - 1, whose prime factors are all given.
+    /// Lucas's test: `base` has order N - 1 modulo N, and `factors` are all the prime factors of N - 1.
     Lucas { factors: Vec<BigInt>, base: BigInt },
-    /// N - 1 has a prime factor Q above its square root.
+    /// Pocklington's theorem: N - 1 has a prime factor `q` above its square root.
     Pocklington { q: BigInt, base: BigInt },
-    /// Theorem 3 of Brillhart, Lehmer and Selfridge (1975): as Pocklington, with half the Q.
+    /// BLS theorem 3: like Pocklington's step, but `q` needs to be only about half the square root of N.
     Bls3 { q: BigInt, base: BigInt },
-    /// Their theorem 5: N - 1 is factored to about its cube root. Each prime has its base.
+    /// BLS theorem 5: N - 1 is factored up to about its cube root. Each entry is a prime and the base for that
+    /// prime.
     Bls5 { factors: Vec<(BigInt, BigInt)> },
-    /// PARI's form of the same. A prime may come with no base, and one must then be found.
+    /// PARI's variant of `Bls5`. Each entry is a prime and its base. If the base is `None`, the verifier searches
+    /// for one.
     CubeRoot { factors: Vec<(BigInt, Option<BigInt>)> },
-    /// The powers of these primes make up a third of N - 1 or of N + 1, and one element shows that
-    /// each divides an order modulo every prime of N.
+    /// The `n-1` or `n+1` step of the `primecheck` format. The full powers of `primes` make up a third of the
+    /// digits of N - 1 or N + 1, as `side` selects. A single group element shows that each of those powers divides
+    /// its order modulo every prime factor of N. `base` is that element for N - 1, and the P of a Lucas sequence
+    /// for N + 1.
     Neighbour { side: Side, base: BigInt, primes: Vec<BigInt> },
-    /// Their theorem 15: N + 1 has a large prime factor Q. The Lucas sequence has these P and Q.
+    /// BLS theorem 15: N + 1 has a large prime factor `q`. `lucas` holds the parameters P and Q of the Lucas
+    /// sequence; that Q is not the child `q`.
     Bls15 { q: BigInt, lucas: [BigInt; 2] },
-    /// The cofactor S times a point of the curve has prime order Q.
+    /// An ECPP step (Goldwasser and Kilian): `cofactor`, called S, times the point on `curve` has prime order `q`.
     Elliptic { curve: Curve, cofactor: BigInt, q: BigInt },
 }
 
-/// A curve y^2 = x^3 + a x + b modulo N, with a point on it.
+/// A curve y^2 = x^3 + a x + b modulo N with a point on it, in one of the three encodings that the formats use.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub enum Curve {
-    Explicit {
-        a: BigInt,
-        b: BigInt,
-        x: BigInt,
-        y: BigInt,
-    },
-    /// With L = T^3 + A T + B: a = A L^2, b = B L^3, and the point is (T L, L^2).
-    Twisted {
-        a: BigInt,
-        b: BigInt,
-        t: BigInt,
-    },
-    /// As `Twisted`, with A = 3 J (1728 - J) and B = 2 J (1728 - J)^2.
-    Invariant {
-        j: BigInt,
-        t: BigInt,
-    },
+    /// The coefficients a and b, and the point (x, y).
+    Explicit { a: BigInt, b: BigInt, x: BigInt, y: BigInt },
+    /// Primo's encoding by A, B and T. With L = T^3 + A T + B, the curve has a = A L^2 and b = B L^3, and the point
+    /// is (T L, L^2).
+    Twisted { a: BigInt, b: BigInt, t: BigInt },
+    /// Primo's encoding by the j-invariant J. It is `Twisted` with A = 3 J (1728 - J) and B = 2 J (1728 - J)^2.
+    Invariant { j: BigInt, t: BigInt },
 }
 
 impl Curve {
-    /// The A and B that go with the invariant J.
+    /// Returns the unreduced A and B of the curve with j-invariant `j`, as [`Self::Invariant`] defines them.
     pub fn coefficients_of(j: &BigInt) -> [BigInt; 2] {
         let rest = 1728 - j;
         [3 * j * &rest, 2 * j * &rest * &rest]
     }
 
-    /// a, b, x and y, reduced modulo n > 0.
+    /// Returns the explicit coefficients and point `[a, b, x, y]`, reduced modulo `n`, which must be positive.
     pub fn expanded(&self, n: &BigInt, clock: Clock) -> Timed<[BigInt; 4]> {
         let reduced = |x: &BigInt| residue_by(x, n.magnitude(), clock).map(BigInt::from);
         let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_by(x, y, clock)?);
@@ -91,7 +91,7 @@ impl Curve {
 }
 
 impl Step {
-    /// The numbers whose primality this step relies on.
+    /// Returns the numbers whose primality this step relies on.
     pub fn children(&self) -> Vec<&BigInt> {
         match &self.kind {
             Kind::Small => vec![],
@@ -104,6 +104,8 @@ impl Step {
         }
     }
 
+    /// Returns the name of the step's kind, as messages show it. `N-1` is PARI's step, and `n-1` is a different
+    /// one.
     pub fn kind_name(&self) -> &'static str {
         match self.kind {
             Kind::Small => "small",

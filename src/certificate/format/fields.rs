@@ -1,4 +1,7 @@
-//! The keys and values of one block or section, in the formats that have such.
+//! The key-value pairs of one block of an MPU certificate, or one section of a Primo certificate.
+//!
+//! A reader inserts all the pairs, takes out those that the kind of step needs, and calls [`Fields::finish`]. That
+//! detects duplicate, missing and unexpected keys, in whatever order the keys come.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +9,11 @@ use num_bigint::BigInt;
 
 use super::text::{ReadError, Reading, quoted};
 
+/// The values of a block that have not been taken yet, by key.
 pub struct Fields {
-    /// What a message calls the block, and the line on which it begins.
+    /// How error messages refer to the block, such as "the section `[1]`".
     name: String,
+    /// The line on which the block begins.
     line: u64,
     values: BTreeMap<String, BigInt>,
 }
@@ -18,10 +23,12 @@ impl Fields {
         Self { name, line, values: BTreeMap::new() }
     }
 
-    pub fn error(&self, cause: &str) -> ReadError {
-        ReadError::new(self.line, format!("{} {cause}", self.name))
+    /// Returns an error at the block's first line. `reason` continues a sentence whose subject is the block's name.
+    pub fn error(&self, reason: &str) -> ReadError {
+        ReadError::new(self.line, format!("{} {reason}", self.name))
     }
 
+    /// Adds a value, or fails if the key is already present.
     pub fn insert(&mut self, key: &str, value: BigInt) -> Reading<()> {
         match self.values.insert(key.to_owned(), value) {
             Some(_) => Err(self.error(&format!("has the key {} twice", quoted(key.as_bytes())))),
@@ -37,11 +44,12 @@ impl Fields {
         self.values.remove(key)
     }
 
+    /// Removes and returns the value of a required key, or fails if the key is absent.
     pub fn take(&mut self, key: &str) -> Reading<BigInt> {
         self.take_optional(key).ok_or_else(|| self.error(&format!("lacks the key `{key}`")))
     }
 
-    /// Refuses any key that has not been taken.
+    /// Fails if any key has not been taken.
     pub fn finish(&self) -> Reading<()> {
         match self.values.keys().next() {
             Some(key) => Err(self.error(&format!("has no use for the key {}", quoted(key.as_bytes())))),

@@ -1,13 +1,17 @@
-//! The text of Math::Prime::Util: a header, `Proof for:` with the root, and a block for each step.
+//! Reads and writes the certificate format of the Perl module Math::Prime::Util (MPU).
+//!
+//! After the header come `Proof for:` and a line `N` with the root, the number to be proved. Each step is then a
+//! block: a line such as `Type ECPP`, followed by `key value` lines in any order. There is no end marker, so a
+//! certificate ends with the input or where the next one begins.
 
 use std::fmt::Write;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use super::detect::detect;
 use super::fields::Fields;
 use super::rules::other_factor;
-use super::start::sniff;
 use super::text::{Reading, Text, quoted};
 use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
 use crate::modular::long::signed_decimal;
@@ -15,12 +19,13 @@ use crate::watch::Clock;
 
 const HEADER: &str = "[MPU - Primality Certificate]";
 
-/// The next line that says anything, as its first word in capitals and the rest. `None` where the
-/// input ends or another certificate begins. A `Base` line may stand anywhere, and sets the radix.
+/// Reads the next line that is not blank or a comment, and returns its first word in upper case and the rest of the
+/// line. Returns `None` if the input ends or another certificate begins. A `Base` line may appear anywhere: it sets
+/// `radix` and is not returned.
 fn next_line(text: &mut Text, radix: &mut u32) -> Reading<Option<(String, String)>> {
     loop {
         text.skip_blanks()?;
-        if text.peek(0)?.is_none() || sniff(text)?.is_some() {
+        if text.peek(0)?.is_none() || detect(text)?.is_some() {
             return Ok(None);
         }
         let line = text.take_line()?;
@@ -33,6 +38,7 @@ fn next_line(text: &mut Text, radix: &mut u32) -> Reading<Option<(String, String
     }
 }
 
+/// Reads one certificate, starting at its header.
 pub fn read(text: &mut Text) -> Reading<Certificate> {
     let mut radix = 10;
     if text.take_line()? != HEADER {
@@ -58,6 +64,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
             return Err(text.error(format!("expected `Type`, found {}", quoted(key.as_bytes()))));
         }
         let mut fields = Fields::new(format!("the block {}", quoted(name.as_bytes())), text.line);
+        // A line that starts with `-` closes the block. Otherwise the block runs up to the next `Type` line.
         let mut is_closed = false;
         line = next_line(text, &mut radix)?;
         while let Some((key, value)) = line.take_if(|(key, _)| key != "TYPE" && !is_closed) {
@@ -74,19 +81,22 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
     Ok(certificate)
 }
 
+/// Converts a block to a step and appends it. `name` is its type in upper case, and `is_closed` says whether it
+/// ended with a line of dashes.
 fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_closed: bool) -> Reading<()> {
-    let indexed =
+    let indexed_children =
         |fields: &mut Fields| (1..).map_while(|i| fields.take_optional(&format!("Q[{i}]"))).collect::<Vec<_>>();
     let mut rule = None;
     let kind = match name {
         "SMALL" => Kind::Small,
-        "LUCAS" => Kind::Lucas { factors: indexed(fields), base: fields.take("A")? },
+        "LUCAS" => Kind::Lucas { factors: indexed_children(fields), base: fields.take("A")? },
         "POCKLINGTON" => Kind::Pocklington { q: fields.take("Q")?, base: fields.take("A")? },
         "BLS3" => Kind::Bls3 { q: fields.take("Q")?, base: fields.take("A")? },
         "BLS15" => Kind::Bls15 { q: fields.take("Q")?, lucas: [fields.take("LP")?, fields.take("LQ")?] },
         "BLS5" if !is_closed => return Err(fields.error("must end with a line `----`")),
         "BLS5" => {
-            let primes = [2.into()].into_iter().chain(indexed(fields));
+            // The first prime is an implicit 2, and a base that is left out is 2.
+            let primes = [2.into()].into_iter().chain(indexed_children(fields));
             let with_base = |(i, q)| (q, fields.take_optional(&format!("A[{i}]")).unwrap_or(2.into()));
             Kind::Bls5 { factors: primes.enumerate().map(with_base).collect() }
         }
@@ -116,11 +126,13 @@ fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_
     fields.finish()
 }
 
+/// Returns the text of `certificate`, or `None` if it has a kind of step that is not written in this format. A
+/// certificate without steps is written with one `Small` block.
 pub fn write(certificate: &Certificate) -> Option<String> {
     let root = &certificate.number;
     let mut text = format!("{HEADER}\nVersion 1.0\n\nProof for:\nN {}\n", signed_decimal(root));
-    let leaf = [Step { n: root.clone(), kind: Kind::Small }];
-    for Step { n, kind } in if certificate.steps.is_empty() { &leaf[..] } else { &certificate.steps } {
+    let small_step = [Step { n: root.clone(), kind: Kind::Small }];
+    for Step { n, kind } in if certificate.steps.is_empty() { &small_step[..] } else { &certificate.steps } {
         let mut block = |name: &str, fields: &[(&str, &BigInt)]| {
             write!(text, "\nType {name}\nN {}\n", signed_decimal(n)).ok()?;
             fields.iter().try_for_each(|(key, value)| writeln!(text, "{key} {value}")).ok()
@@ -133,7 +145,7 @@ pub fn write(certificate: &Certificate) -> Option<String> {
                 let [a, b, x, y] = &Clock::untimed(|clock| curve.expanded(n, clock));
                 block("ECPP", &[("A", a), ("B", b), ("M", &(cofactor * q)), ("Q", q), ("X", x), ("Y", y)])?;
             }
-            // The first factor must be 2, which the format leaves unsaid.
+            // The first factor must be 2, which the format leaves implicit.
             Kind::Bls5 { factors } => {
                 block("BLS5", &[])?;
                 factors.iter().enumerate().skip(1).try_for_each(|(i, (q, _))| writeln!(text, "Q[{i}] {q}")).ok()?;

@@ -1,6 +1,7 @@
-//! The names of the formats.
+//! [`Format`], the public list of certificate formats, and their names. The sibling files read and write the
+//! formats.
 
-/// A way of writing certificates.
+/// A text format for certificates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -13,6 +14,7 @@ pub enum Format {
     Primo,
     /// Pratt's nested tuples, which need N - 1 fully factored.
     Pratt,
-    /// Our own, which holds every kind of step. Only this proves a number quickly from the factors of N + 1.
+    /// This crate's own format, which can express every kind of step. It is the only one in which a number can be
+    /// proved quickly from the factors of N + 1.
     Primecheck,
 }

@@ -1,5 +1,10 @@
-//! The values of PARI/GP's `primecert`: a bare integer, a list of elliptic steps
-//! `[N, t, s, a, [x, y]]`, or an N - 1 proof `[N, [p, [p, a, certificate of p], ...]]`.
+//! Reads and writes the certificates of PARI/GP's `primecert`. The text is parsed, never evaluated. There are three
+//! kinds:
+//!
+//! - A bare integer, for a prime below 2^64.
+//! - A list of elliptic steps `[N, t, s, a, [x, y]]`. The curve has coefficient a, passes through (x, y), and has
+//!   order N + 1 - t. The child is (N + 1 - t) / s, and must be the N of the next step.
+//! - An N - 1 proof `[N, [factor, ...]]`. Each factor is a prime `p`, or `[p, base, certificate of p]`.
 
 use num_bigint::BigInt;
 
@@ -11,47 +16,60 @@ use crate::watch::Clock;
 
 const BRACKETS: [&str; 2] = ["[", "]"];
 
-/// The header of another certificate is no list.
+/// Skips blanks, and returns whether a list comes next. A `[` before a capital letter is not a list but the header
+/// of another certificate.
 fn is_list_next(text: &mut Text) -> Reading<bool> {
     text.skip_blanks()?;
     Ok(text.has(0, "[")? && !text.peek(1)?.is_some_and(|byte| byte.is_ascii_uppercase()))
 }
 
-/// An integer and the comma after it.
-fn item(text: &mut Text) -> Reading<BigInt> {
+/// Reads an integer and the comma after it.
+fn integer_and_comma(text: &mut Text) -> Reading<BigInt> {
     let value = text.decimal()?;
     text.expect(",").map(|()| value)
 }
 
+/// Reads one certificate of any of the three kinds.
 pub fn read(text: &mut Text) -> Reading<Certificate> {
     let mut certificate = Certificate::new(BigInt::ZERO, Vec::new());
-    certificate.number = proof(text, &mut certificate)?;
+    certificate.number = read_proof(text, &mut certificate)?;
     Ok(certificate)
 }
 
-/// Adds the steps of a proof of any of the three kinds, and gives the number that it is about.
-fn proof(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
+/// Reads a possibly nested proof of any kind, appends its steps, and returns the number that it claims to prove.
+fn read_proof(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
     if !is_list_next(text)? {
         return text.decimal();
     }
     let first = certificate.steps.len();
     text.nested(BRACKETS, |text| {
-        if is_list_next(text)? { elliptic_steps(text, certificate) } else { predecessor_step(text, certificate) }
+        if is_list_next(text)? {
+            read_elliptic_steps(text, certificate)
+        } else {
+            read_n_minus_1_step(text, certificate)
+        }
     })?;
     Ok(certificate.steps[first].n.clone())
 }
 
-fn elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
+/// Reads and appends one or more elliptic steps, separated by commas. The caller handles the outer brackets.
+fn read_elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
     let mut previous_child = None;
     while previous_child.is_none() || text.eat_mark(",")? {
         let ([n, trace, cofactor, a], x, y) = text.nested(BRACKETS, |text| {
-            let values = [item(text)?, item(text)?, item(text)?, item(text)?];
-            text.nested(BRACKETS, |text| Ok((values, item(text)?, text.decimal()?)))
+            let values = [
+                integer_and_comma(text)?,
+                integer_and_comma(text)?,
+                integer_and_comma(text)?,
+                integer_and_comma(text)?,
+            ];
+            text.nested(BRACKETS, |text| Ok((values, integer_and_comma(text)?, text.decimal()?)))
         })?;
         if let Some(child) = previous_child {
             certificate.require(certificate.steps.len() - 1, child == n, Condition::NextIsChild);
         }
         let (q, is_exact) = other_factor(&(&n + 1 - trace), &cofactor);
+        // The format omits b, which follows from the point: b = y^2 - x^3 - a x.
         let b = signed_product(&y, &y) - signed_product(&(signed_product(&x, &x) + &a), &x);
         let curve = Curve::Explicit { a, b, x, y };
         previous_child = Some(q.clone());
@@ -60,9 +78,11 @@ fn elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Reading<()>
     Ok(())
 }
 
-fn predecessor_step(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
-    let place = certificate.steps.len();
-    certificate.push(item(text)?, Kind::CubeRoot { factors: Vec::new() }, None);
+/// Reads `N, [factor, ...]` and appends its step, followed by the steps of any nested proofs.
+fn read_n_minus_1_step(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
+    // The step is added before its factors are known, so that it precedes the steps of the nested proofs.
+    let index = certificate.steps.len();
+    certificate.push(integer_and_comma(text)?, Kind::CubeRoot { factors: Vec::new() }, None);
     let mut factors = Vec::new();
     text.nested(BRACKETS, |text| {
         text.skip_blanks()?;
@@ -71,17 +91,20 @@ fn predecessor_step(text: &mut Text, certificate: &mut Certificate) -> Reading<(
                 factors.push((text.decimal()?, None));
                 continue;
             }
-            let (p, base, proved) =
-                text.nested(BRACKETS, |text| Ok((item(text)?, item(text)?, proof(text, certificate)?)))?;
-            certificate.require(place, proved == p, Condition::ProvesFactor);
+            let (p, base, proved) = text.nested(BRACKETS, |text| {
+                Ok((integer_and_comma(text)?, integer_and_comma(text)?, read_proof(text, certificate)?))
+            })?;
+            certificate.require(index, proved == p, Condition::ProvesFactor);
             factors.push((p, Some(base)));
         }
         Ok(())
     })?;
-    certificate.steps[place].kind = Kind::CubeRoot { factors };
+    certificate.steps[index].kind = Kind::CubeRoot { factors };
     Ok(())
 }
 
+/// Returns the text of `certificate`, or `None` unless it has no steps, only elliptic steps, or a single `CubeRoot`
+/// step. The factors of a `CubeRoot` step are written without bases.
 pub fn write(certificate: &Certificate) -> Option<String> {
     let elliptic = |Step { n, kind }: &Step| {
         let Kind::Elliptic { curve, cofactor, q } = kind else { return None };

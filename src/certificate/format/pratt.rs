@@ -1,5 +1,8 @@
-//! Pratt's tuples: `(g, (q, a, certificate of q), ...)` proves N = 1 + the product of the q^a, and
-//! the empty tuple proves 2. `N:` may stand in front.
+//! Reads and writes Pratt certificates as nested tuples.
+//!
+//! The tuple `(g, (q, a, certificate of q), ...)` proves N = 1 + the product of the prime powers q^a, with g as the
+//! primitive root. Each tuple becomes one Lucas step. The empty tuple, written `()`, `e` or `ε`, proves 2. A label
+//! `N:` may precede the outermost tuple.
 
 use std::collections::BTreeMap;
 
@@ -14,6 +17,7 @@ use crate::watch::{Clock, Timed};
 
 const PARENTHESES: [&str; 2] = ["(", ")"];
 
+/// Reads one certificate, with its optional label.
 pub fn read(text: &mut Text) -> Reading<Certificate> {
     let mut label = None;
     if text.peek(0)?.is_some_and(|byte| byte.is_ascii_digit() || byte == b'-') {
@@ -21,7 +25,8 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
         text.expect(":")?;
     }
     let mut certificate = Certificate::new(BigInt::ZERO, Vec::new());
-    let n = tuple(text, &mut certificate)?;
+    let n = read_tuple(text, &mut certificate)?;
+    // The empty tuple adds no step, but a wrong label needs a step to be recorded against.
     if certificate.steps.is_empty() {
         certificate.push(n.clone(), Kind::Small, None);
     }
@@ -30,8 +35,9 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
     Ok(certificate)
 }
 
-/// Adds the steps of a tuple, its own first, and gives the number that it is about.
-fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
+/// Reads a tuple, appends its step and then those of the nested tuples, and returns the number that it claims to
+/// prove.
+fn read_tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
     if text.eat_mark("e")? || text.eat("ε")? {
         return Ok(2.into());
     }
@@ -40,9 +46,10 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
         if text.has(0, ")")? {
             return Ok(2.into());
         }
-        let (base, place) = (text.decimal()?, certificate.steps.len());
+        let (base, index) = (text.decimal()?, certificate.steps.len());
+        // This placeholder is replaced below, when N is known.
         certificate.push(BigInt::ZERO, Kind::Small, None);
-        let (mut factors, mut product, mut broken) = (Vec::new(), BigInt::ONE, None);
+        let (mut factors, mut product, mut broken_rule) = (Vec::new(), BigInt::ONE, None);
         text.expect(",")?;
         while factors.is_empty() || text.eat_mark(",")? {
             let (q, exponent, proved) = text.nested(PARENTHESES, |text| {
@@ -50,11 +57,12 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
                 text.expect(",")?;
                 let exponent = text.decimal()?;
                 text.expect(",")?;
-                Ok((q, exponent, tuple(text, certificate)?))
+                Ok((q, exponent, read_tuple(text, certificate)?))
             })?;
-            broken = broken.or((exponent < BigInt::ONE).then_some(Condition::ExponentPositive));
-            // After a broken rule no power matters, and a short text could ask for many long ones.
-            if broken.is_none() && certificate.defect.is_none() && q.bits() > 1 {
+            broken_rule = broken_rule.or((exponent < BigInt::ONE).then_some(Condition::ExponentPositive));
+            // Once a rule is broken the certificate will be rejected anyway, so skip the powers: a short text could
+            // otherwise demand many huge ones.
+            if broken_rule.is_none() && certificate.defect.is_none() && q.bits() > 1 {
                 let fits = |&exponent: &u32| u64::from(exponent).saturating_mul(q.bits() - 1) <= text.max_bits;
                 let exponent = exponent.to_u32().filter(fits).ok_or_else(|| text.too_large())?;
                 let sign = if exponent % 2 == 1 { q.sign() } else { Sign::Plus };
@@ -62,24 +70,26 @@ fn tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
                 product = text.admit(long::signed_product(&product, &power))?;
             }
             if proved != q {
-                broken = broken.or(Some(Condition::ProvesFactor));
+                broken_rule = broken_rule.or(Some(Condition::ProvesFactor));
             }
             factors.push(q);
         }
         let n = text.admit(product + 1)?;
-        certificate.steps[place] = Step { n: n.clone(), kind: Kind::Lucas { factors, base } };
-        broken.into_iter().for_each(|condition| certificate.require(place, false, condition));
+        certificate.steps[index] = Step { n: n.clone(), kind: Kind::Lucas { factors, base } };
+        broken_rule.into_iter().for_each(|condition| certificate.require(index, false, condition));
         Ok(n)
     })
 }
 
+/// Returns the labelled text of `certificate`, or `None` if an odd prime in the proof has no Lucas step.
 pub fn write(certificate: &Certificate, clock: Clock) -> Timed<Option<String>> {
     let steps = certificate.steps.iter().map(|step| (&step.n, &step.kind)).collect();
     let mut text = format!("{}: ", long::signed_decimal(&certificate.number));
     Ok(write_tuple(&mut text, &certificate.number, &steps, clock)?.then(|| text + "\n"))
 }
 
-/// `false` if n, or a prime under it, has no Lucas step.
+/// Appends the tuple for `n` to `text`. Returns `false`, leaving the text incomplete, if `n` or a prime that it
+/// relies on is not 2 and has no Lucas step.
 fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &Kind>, clock: Clock) -> Timed<bool> {
     if *n == 2.into() {
         text.push_str("()");

@@ -1,92 +1,105 @@
-//! Reads certificates one after another.
+//! Reads a stream of certificates. For each one it detects the format with `detect.rs` and calls the reader of that
+//! format. After an error it skips ahead to the next certificate.
 
 use std::io::Read;
 use std::str::FromStr;
 
-use super::start::{Start, history_len, sniff};
+use super::detect::{CertificateStart, detect, gp_prefix_len};
 use super::text::{ReadError, Reading, Text};
-use super::{Format, mpu, own, pari, pratt, primo};
+use super::{Format, mpu, pari, pratt, primecheck, primo};
 use crate::certificate::Certificate;
 
-/// The certificates in a stream of UTF-8 or ASCII text, in any mix of formats.
+/// An iterator over the certificates in a stream of UTF-8 or ASCII text, in any mix of formats.
 ///
-/// After an error it goes on from the next line that begins a certificate. A certificate may take
-/// up to 1 GiB, and nest up to 1,000 deep.
+/// After a syntax error, reading continues at the next line that begins a certificate. A certificate may occupy up
+/// to 1 GiB, and its brackets may nest up to 1,000 deep. An I/O error, or a certificate above 1 GiB, ends the
+/// stream.
 pub struct Certificates<'a> {
     text: Text<'a>,
+    /// The line on which the latest certificate began.
     line: u64,
-    state: State,
+    state: StreamState,
 }
 
+/// How the iterator treats the text that comes next.
 #[derive(PartialEq)]
-enum State {
-    Reading,
-    /// Among the remains of a certificate that could not be read.
+enum StreamState {
+    /// Text that belongs to no certificate is an error, unless a header or a quoted certificate follows it.
+    Normal,
+    /// The remains of an unreadable certificate are being skipped, without further errors.
     Recovering,
+    /// The input has ended, or a fatal error has occurred.
     Ended,
 }
 
 impl<'a> Certificates<'a> {
     /// Reads from `source`, which need not be buffered.
     pub fn new(source: impl Read + Send + 'a) -> Self {
-        Self { text: Text::new(source), line: 1, state: State::Reading }
+        Self { text: Text::new(source), line: 1, state: StreamState::Normal }
     }
 
-    /// Refuses any value of more bits than this. The default is [`DEFAULT_MAX_BITS`](crate::DEFAULT_MAX_BITS).
+    /// Sets the limit on the size of a value, in bits. A larger value is a read error. The default is
+    /// [`DEFAULT_MAX_BITS`](crate::DEFAULT_MAX_BITS).
     #[must_use]
     pub fn max_bits(mut self, max_bits: u64) -> Self {
         self.text.max_bits = max_bits;
         self
     }
 
-    /// The line on which the latest certificate began, counted from 1.
+    /// Returns the line on which the latest certificate began, counted from 1.
     pub fn line(&self) -> u64 {
         self.line
     }
 
+    /// Finds and reads the next certificate, or returns `None` at the end of the input.
     fn read(&mut self) -> Reading<Option<Certificate>> {
         let text = &mut self.text;
         text.start_certificate();
-        // Other text may stand before a certificate that has a header, and nowhere else.
-        let mut stray = None;
+        // Unrelated text, such as a log, is allowed only before a certificate that has a header or is quoted. So
+        // the error for its first line is held back until it is known what follows.
+        let mut stray_text_error = None;
         let start = loop {
             text.skip_blanks()?;
             // In gp, a result may end in a semicolon.
             if !text.is_at_line_start && text.eat(";")? {
                 continue;
             }
-            match sniff(text)? {
-                Some(Start::Leaf) if self.state == State::Recovering || stray.is_some() => {}
-                Some(start @ (Start::Header(_) | Start::Quoted)) => break start,
-                start if start.is_some() || text.peek(0)?.is_none() => match (stray, start) {
+            match detect(text)? {
+                // Amid unrelated text or the remains of a certificate, a lone integer is not taken for a
+                // certificate.
+                Some(CertificateStart::BareInteger)
+                    if self.state == StreamState::Recovering || stray_text_error.is_some() => {}
+                Some(start @ (CertificateStart::Header(_) | CertificateStart::Quoted)) => break start,
+                start if start.is_some() || text.peek(0)?.is_none() => match (stray_text_error, start) {
                     (Some(error), _) => return Err(error),
                     (None, Some(start)) => break start,
                     (None, None) => return Ok(None),
                 },
-                _ if stray.is_none() && self.state == State::Reading => {
-                    stray = text.unexpected::<()>("a certificate").err()
+                _ if stray_text_error.is_none() && self.state == StreamState::Normal => {
+                    stray_text_error = text.unexpected::<()>("a certificate").err()
                 }
                 _ => {}
             }
             text.skip_line()?;
         };
-        (self.line, self.state) = (text.line, State::Reading);
-        let prefix = history_len(text)?;
+        (self.line, self.state) = (text.line, StreamState::Normal);
+        let prefix = gp_prefix_len(text)?;
         text.advance(prefix);
         let certificate = match start {
-            Start::Quoted => read_quoted(text),
-            Start::Leaf => pari::read(text),
-            Start::Header(format) | Start::Brackets(format) => match format {
+            CertificateStart::Quoted => read_quoted(text),
+            CertificateStart::BareInteger => pari::read(text),
+            CertificateStart::Header(format) | CertificateStart::Brackets(format) => match format {
                 Format::Mpu => mpu::read(text),
                 Format::Pari => pari::read(text),
                 Format::Primo => primo::read(text),
                 Format::Pratt => pratt::read(text),
-                Format::Primecheck => own::read(text),
+                Format::Primecheck => primecheck::read(text),
             },
         };
-        if certificate.as_ref().is_err_and(|error| !error.is_final) {
-            self.state = State::Recovering;
-            // A certificate that was cut short may have stopped at the start of the next.
+        if certificate.as_ref().is_err_and(|error| !error.is_fatal) {
+            self.state = StreamState::Recovering;
+            // Skip the rest of the faulty line, unless the reader stopped at the start of a later line: a truncated
+            // certificate may be followed directly by the next one.
             if text.line == self.line || !text.is_at_line_start {
                 text.skip_line()?;
             }
@@ -94,8 +107,9 @@ impl<'a> Certificates<'a> {
         certificate.map(Some)
     }
 
-    /// The one certificate that there must be.
-    fn only(mut self) -> Reading<Certificate> {
+    /// Returns the only certificate in the stream, or fails if there is none or anything unreadable or a second one
+    /// follows.
+    fn exactly_one(mut self) -> Reading<Certificate> {
         let first = self.next().unwrap_or_else(|| Err(ReadError::new(1, "there is no certificate")))?;
         match self.next().transpose()? {
             None => Ok(first),
@@ -104,28 +118,29 @@ impl<'a> Certificates<'a> {
     }
 }
 
+/// Reads a certificate from inside a quoted string. Errors are reported at the string's line in the outer text.
 fn read_quoted(text: &mut Text) -> Reading<Certificate> {
     let inside = text.string()?;
-    Certificates::new(&inside[..]).max_bits(text.max_bits).only().map_err(|error| text.error(error.cause()))
+    Certificates::new(&inside[..]).max_bits(text.max_bits).exactly_one().map_err(|error| text.error(error.cause()))
 }
 
 impl Iterator for Certificates<'_> {
     type Item = Result<Certificate, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let item = if self.state == State::Ended { None } else { self.read().transpose() };
-        if item.as_ref().is_none_or(|item| item.as_ref().is_err_and(|error| error.is_final)) {
-            self.state = State::Ended;
+        let item = if self.state == StreamState::Ended { None } else { self.read().transpose() };
+        if item.as_ref().is_none_or(|item| item.as_ref().is_err_and(|error| error.is_fatal)) {
+            self.state = StreamState::Ended;
         }
         item
     }
 }
 
-/// Reads a text that holds exactly one certificate.
+/// Parses a text that contains exactly one certificate, in any format.
 impl FromStr for Certificate {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Reading<Self> {
-        Certificates::new(text.as_bytes()).only()
+        Certificates::new(text.as_bytes()).exactly_one()
     }
 }

@@ -1,4 +1,4 @@
-//! The readers: what they accept, what they refuse, and that no damage makes them prove a composite.
+//! Tests of the readers: what they accept, what they reject, and that corrupted text never proves a composite.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -33,11 +33,13 @@ const VALID: [&str; 11] = [
     case!("primecheck-curves.txt"),
 ];
 
+/// Parses and verifies `text`, and returns the condition that it fails, if any.
 fn failure(text: &str) -> Option<Condition> {
     text.parse::<Certificate>().unwrap().verify().err().map(|flaw| flaw.condition)
 }
 
-fn refusal(text: &str) -> String {
+/// Returns the error message for text that must fail to parse.
+fn read_error(text: &str) -> String {
     text.parse::<Certificate>().unwrap_err().to_string()
 }
 
@@ -59,10 +61,10 @@ fn a_stream_may_mix_the_formats_in_any_order_and_line_ending() {
 }
 
 #[test]
-fn our_own_format_holds_every_kind_of_step() {
+fn the_primecheck_format_holds_every_kind_of_step() {
     let mut kinds = std::collections::BTreeSet::new();
     for certificate in VALID.map(|text| text.parse::<Certificate>().unwrap()) {
-        let again: Certificate = own::write(&certificate, crate::watch::Clock::NONE).unwrap().parse().unwrap();
+        let again: Certificate = primecheck::write(&certificate, crate::watch::Clock::NONE).unwrap().parse().unwrap();
         assert_eq!((&again.number, &again.steps), (&certificate.number, &certificate.steps));
         kinds.extend(certificate.steps.iter().map(Step::kind_name));
     }
@@ -70,7 +72,7 @@ fn our_own_format_holds_every_kind_of_step() {
 }
 
 #[test]
-fn our_own_format_has_formulas_and_limits() {
+fn the_primecheck_format_has_formulas_and_limits() {
     let with = |number: &str, steps: &str| format!("primecheck certificate 1\nnumber {number}\n{steps}end\n");
     for (formula, value) in
         [("2*3^2*5!*7#-1", 453_599), ("1!*1#*1^4000000000", 1), ("30#+1", 6_469_693_231u64), ("0", 0)]
@@ -89,9 +91,9 @@ fn our_own_format_has_formulas_and_limits() {
         (with("7", "").replace("end", "97"), "stops before its `end`"),
         (with("7", "").replace('1', "2"), "version `2` is unknown"),
     ];
-    for (text, cause) in cases.into_iter().chain(too_large.map(|formula| (with(formula, ""), "larger than the limit")))
+    for (text, reason) in cases.into_iter().chain(too_large.map(|formula| (with(formula, ""), "larger than the limit")))
     {
-        assert!(refusal(&text).contains(cause), "{}", refusal(&text));
+        assert!(read_error(&text).contains(reason), "{}", read_error(&text));
     }
 }
 
@@ -150,7 +152,7 @@ fn each_rule_of_the_whole_proof_and_of_the_formats_fails_alone() {
 }
 
 #[test]
-fn malformed_text_is_refused_with_its_line_and_cause() {
+fn malformed_text_is_rejected_with_its_line_and_reason() {
     let cases = [
         (String::new(), "line 1: there is no certificate"),
         ("\n\nhello\n[97, [2, 3]]".into(), "line 3: expected a certificate, found `hello`"),
@@ -178,22 +180,22 @@ fn malformed_text_is_refused_with_its_line_and_cause() {
         ("[7, [[3, 2, ".repeat(100_000), "nested more than 1000 deep"),
         (format!("[7, [{}", "2,".repeat(5_000_000)), "larger than 1 GiB"),
     ];
-    for (text, cause) in cases {
-        assert!(refusal(&text).contains(cause), "{} lacks {cause:?}", refusal(&text));
+    for (text, reason) in cases {
+        assert!(read_error(&text).contains(reason), "{} lacks {reason:?}", read_error(&text));
     }
 }
 
 #[test]
-fn reading_goes_on_after_a_certificate_that_is_cut_short() {
+fn reading_continues_after_a_truncated_certificate() {
     let text = format!("[97, [2,\n{PRIMO_4}{MPU_HEAD}N 5\nType BLS3\nN 5\n{PRATT}(3, x\n{PRATT}");
     let read: Vec<_> =
         Certificates::new(text.as_bytes()).map(|item| item.ok().map(|certificate| certificate.number)).collect();
     assert_eq!(read, [None, Some(23.into()), None, Some(31.into()), None, Some(31.into())]);
 }
 
-/// One change to a text: a cut, a byte replaced or removed, or a stretch written twice.
-fn damaged(mut text: Vec<u8>, (kind, place, byte): (u8, prop::sample::Index, u8)) -> Vec<u8> {
-    let at = place.index(text.len().max(1)).min(text.len());
+/// Applies one mutation to `text`: truncates it, removes or replaces a byte, or duplicates a range of bytes.
+fn damaged(mut text: Vec<u8>, (kind, index, byte): (u8, prop::sample::Index, u8)) -> Vec<u8> {
+    let at = index.index(text.len().max(1)).min(text.len());
     let end = text.len().min(at + 1);
     match kind {
         0 => text.truncate(at),

@@ -1,4 +1,7 @@
-//! The bytes of a certificate: look-ahead, lines and integers, all within the limits.
+//! The tokenizer that all the certificate readers share: look-ahead, line counting, words and integers.
+//!
+//! Certificates are untrusted input, so this file also enforces the limits on the size of a value, the size of a
+//! certificate, and the depth of nesting.
 
 use std::io::{self, Read};
 
@@ -6,44 +9,50 @@ use num_bigint::{BigInt, Sign};
 
 use crate::modular::long;
 
-/// The most that one certificate may take, as text or as the numbers that the text stands for.
+/// The size limit of one certificate. Both its text and the values that are read or derived from it count.
 const MAX_BYTES: u64 = 1 << 30;
-/// What a value is taken to cost at least, so that millions of tiny ones cannot fill the memory.
-const BYTES_PER_VALUE: u64 = 256;
+/// The least that a value counts toward [`MAX_BYTES`], so that millions of tiny values cannot exhaust memory.
+const MIN_BYTES_PER_VALUE: u64 = 256;
+/// The deepest nesting of brackets. The readers are recursive, so this bounds their use of the stack.
 const MAX_NESTING: usize = 1000;
+/// The bytes requested from the source at a time, so that an unbuffered source needs few system calls.
+const READ_CHUNK_BYTES: usize = 1 << 14;
+/// The bytes that a token or line may have besides the digits of its value: a key, a sign, and white space.
+const TOKEN_SLACK_BYTES: usize = 4096;
 
-/// The most bits that a number which is read may have, unless another limit is set.
+/// The default limit on the size, in bits, of a number that is read.
 pub const DEFAULT_MAX_BITS: u64 = 1 << 25;
 
-/// Text that cannot be read as a certificate.
+/// The error for text that cannot be read as a certificate.
 #[derive(Debug, thiserror::Error)]
 #[error("line {line}: {cause}")]
 pub struct ReadError {
     line: u64,
     cause: String,
-    /// Whether nothing more can be read after it.
-    pub(super) is_final: bool,
+    /// Whether the error ends the whole stream, as an I/O error does, rather than only the current certificate.
+    pub(super) is_fatal: bool,
 }
 
 impl ReadError {
-    /// The line on which the fault is, counted from 1.
+    /// Returns the line of the error, counted from 1.
     pub fn line(&self) -> u64 {
         self.line
     }
 
-    /// What is wrong there.
+    /// Returns a description of the error, without the line number.
     pub fn cause(&self) -> &str {
         &self.cause
     }
 
     pub(super) fn new(line: u64, cause: impl Into<String>) -> Self {
-        Self { line, cause: cause.into(), is_final: false }
+        Self { line, cause: cause.into(), is_fatal: false }
     }
 }
 
+/// The result of reading any part of a certificate.
 pub type Reading<T> = Result<T, ReadError>;
 
-/// Some input, fit for a message: cut short, and with control characters escaped.
+/// Formats input for an error message: in backticks, truncated, and with control characters escaped.
 pub fn quoted(text: &[u8]) -> String {
     const SHOWN: usize = 32;
     let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
@@ -54,17 +63,23 @@ pub fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
+/// A buffered cursor over the input. A parameter named `ahead` is an offset in bytes from the next unread byte.
 pub struct Text<'a> {
     source: Box<dyn Read + Send + 'a>,
     buffer: Vec<u8>,
-    position: usize,
-    is_drained: bool,
-    after_return: bool,
+    /// The index in `buffer` of the next unread byte.
+    cursor: usize,
+    is_source_exhausted: bool,
+    /// Whether the last byte consumed was CR, so that CR LF counts as one line end.
+    after_carriage_return: bool,
     pub is_at_line_start: bool,
+    /// The line of the next unread byte, counted from 1.
     pub line: u64,
+    /// The limit on the size of any one value.
     pub max_bits: u64,
-    /// Bytes spent on the present certificate.
-    spent: u64,
+    /// The bytes that the current certificate has counted toward [`MAX_BYTES`].
+    charged_bytes: u64,
+    /// The number of brackets that are currently open.
     depth: usize,
 }
 
@@ -73,57 +88,61 @@ impl<'a> Text<'a> {
         Self {
             source: Box::new(source),
             buffer: Vec::new(),
-            position: 0,
-            is_drained: false,
-            after_return: false,
+            cursor: 0,
+            is_source_exhausted: false,
+            after_carriage_return: false,
             is_at_line_start: true,
             line: 1,
             max_bits: DEFAULT_MAX_BITS,
-            spent: 0,
+            charged_bytes: 0,
             depth: 0,
         }
     }
 
+    /// Resets the counters of size and nesting, whose limits apply to each certificate separately.
     pub fn start_certificate(&mut self) {
-        (self.spent, self.depth) = (0, 0);
+        (self.charged_bytes, self.depth) = (0, 0);
     }
 
+    /// Returns an error at the current line.
     pub fn error(&self, cause: impl Into<String>) -> ReadError {
         ReadError::new(self.line, cause)
     }
 
-    fn spend(&mut self, bytes: u64) -> Reading<()> {
-        self.spent += bytes;
-        if self.spent > MAX_BYTES {
-            return Err(ReadError { is_final: true, ..self.error("the certificate is larger than 1 GiB") });
+    /// Counts `bytes` toward the size of the current certificate, and fails fatally if it exceeds [`MAX_BYTES`].
+    fn charge(&mut self, bytes: u64) -> Reading<()> {
+        self.charged_bytes += bytes;
+        if self.charged_bytes > MAX_BYTES {
+            return Err(ReadError { is_fatal: true, ..self.error("the certificate is larger than 1 GiB") });
         }
         Ok(())
     }
 
-    /// The byte that is `ahead` of the next one. `None` past the end.
+    /// Returns the byte at offset `ahead` without consuming it, or `None` if the input ends before it.
     #[inline]
     pub fn peek(&mut self, ahead: usize) -> Reading<Option<u8>> {
-        while self.position + ahead >= self.buffer.len() && !self.is_drained {
+        while self.cursor + ahead >= self.buffer.len() && !self.is_source_exhausted {
             self.refill()?;
         }
-        Ok(self.buffer.get(self.position + ahead).copied())
+        Ok(self.buffer.get(self.cursor + ahead).copied())
     }
 
+    /// Drops the consumed bytes from the buffer, charging them to the certificate, and reads once from the source.
     #[cold]
     fn refill(&mut self) -> Reading<()> {
-        let consumed = std::mem::take(&mut self.position);
+        let consumed = std::mem::take(&mut self.cursor);
         self.buffer.drain(..consumed);
-        let mut chunk = [0; 1 << 14];
+        let mut chunk = [0; READ_CHUNK_BYTES];
         match self.source.read(&mut chunk) {
-            Ok(0) => self.is_drained = true,
+            Ok(0) => self.is_source_exhausted = true,
             Ok(len) => self.buffer.extend(&chunk[..len]),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(ReadError { is_final: true, ..self.error(error.to_string()) }),
+            Err(error) => return Err(ReadError { is_fatal: true, ..self.error(error.to_string()) }),
         }
-        self.spend(consumed as u64)
+        self.charge(consumed as u64)
     }
 
-    /// Whether `word` stands at `ahead`.
+    /// Returns whether the input has `word` at offset `ahead`.
     pub fn has(&mut self, ahead: usize, word: &str) -> Reading<bool> {
         for (offset, byte) in word.bytes().enumerate() {
             if self.peek(ahead + offset)? != Some(byte) {
@@ -133,14 +152,14 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    /// Passes over bytes that have been looked at, and are no line ends.
+    /// Consumes `len` bytes. They must have been peeked at already, and must not include a line end.
     pub fn advance(&mut self, len: usize) {
-        self.position += len;
-        self.after_return &= len == 0;
+        self.cursor += len;
+        self.after_carriage_return &= len == 0;
         self.is_at_line_start &= len == 0;
     }
 
-    /// Passes over `word`, which has no line end, if it comes next.
+    /// Consumes `word` if it comes next, and returns whether it did. `word` must not contain a line end.
     pub fn eat(&mut self, word: &str) -> Reading<bool> {
         let found = self.has(0, word)?;
         if found {
@@ -149,34 +168,37 @@ impl<'a> Text<'a> {
         Ok(found)
     }
 
-    /// The most characters that a value within the limit can have, in any base, with its key.
-    fn longest_token(&self) -> usize {
-        usize::try_from(self.max_bits).unwrap_or(usize::MAX).saturating_add(4096)
+    /// Returns the most bytes that a value within the size limit can occupy, with its key. Base 2 is the worst
+    /// case.
+    fn max_token_len(&self) -> usize {
+        usize::try_from(self.max_bits).unwrap_or(usize::MAX).saturating_add(TOKEN_SLACK_BYTES)
     }
 
-    /// Where the run of `wanted` bytes that starts at `ahead` ends, or where it grows too long.
+    /// Returns the offset just past the run of `wanted` bytes that starts at offset `ahead`. Look-ahead is limited,
+    /// so the search also stops once the offset exceeds [`Self::max_token_len`].
     pub fn run_end(&mut self, mut ahead: usize, wanted: impl Fn(u8) -> bool) -> Reading<usize> {
-        while ahead <= self.longest_token() && self.peek(ahead)?.is_some_and(&wanted) {
+        while ahead <= self.max_token_len() && self.peek(ahead)?.is_some_and(&wanted) {
             ahead += 1;
         }
         Ok(ahead)
     }
 
+    /// Consumes a run of `wanted` bytes of any length, counting the lines in it.
     pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> Reading<()> {
         while let Some(byte) = self.peek(0)?.filter(|&byte| wanted(byte)) {
-            self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
+            self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_carriage_return));
             self.advance(1);
-            (self.after_return, self.is_at_line_start) = (byte == b'\r', is_line_end(byte));
+            (self.after_carriage_return, self.is_at_line_start) = (byte == b'\r', is_line_end(byte));
         }
         Ok(())
     }
 
-    /// Stops at the line's end, or the input's.
+    /// Consumes the rest of the line, but not its line end.
     pub fn skip_line(&mut self) -> Reading<()> {
         self.skip_while(|byte| !is_line_end(byte))
     }
 
-    /// Passes over white space, `#` comments, and the byte order marks of concatenated files.
+    /// Consumes blanks: white space, `#` comments, and the byte order marks that concatenated files contain.
     pub fn skip_blanks(&mut self) -> Reading<()> {
         loop {
             self.skip_while(|byte| byte.is_ascii_whitespace())?;
@@ -188,28 +210,30 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Consumes and returns a run of `wanted` bytes, which must not include line ends. Fails if the run is too
+    /// long.
     fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> Reading<Vec<u8>> {
         let len = self.run_end(0, wanted)?;
-        if len > self.longest_token() {
+        if len > self.max_token_len() {
             return Err(self.too_large());
         }
         self.advance(len);
-        Ok(self.buffer[self.position - len..self.position].to_vec())
+        Ok(self.buffer[self.cursor - len..self.cursor].to_vec())
     }
 
-    /// The rest of the line, trimmed. The line's end is left unread.
+    /// Consumes the rest of the line, but not its line end, and returns it trimmed.
     pub fn take_line(&mut self) -> Reading<String> {
         Ok(String::from_utf8_lossy(self.take_while(|byte| !is_line_end(byte))?.trim_ascii()).into_owned())
     }
 
-    /// The next word on this line.
+    /// Consumes and returns the next word, delimited by white space, or returns `None` if this line has no more.
     pub fn word(&mut self) -> Reading<Option<String>> {
         self.skip_while(|byte| matches!(byte, b' ' | b'\t'))?;
         let word = self.take_while(|byte| !byte.is_ascii_whitespace())?;
         Ok((!word.is_empty()).then(|| String::from_utf8_lossy(&word).into_owned()))
     }
 
-    /// What stands between the quote that comes next and the one that closes it, with `\n` as a line end.
+    /// Consumes a double-quoted string and returns its contents, with the escapes `\n`, `\r` and `\t` decoded.
     pub fn string(&mut self) -> Reading<Vec<u8>> {
         let mut inside = Vec::new();
         self.expect("\"")?;
@@ -227,29 +251,32 @@ impl<'a> Text<'a> {
         Ok(inside)
     }
 
-    /// The start of what comes next on this line, for a message.
+    /// Describes what comes next on this line, for an error message.
     pub fn upcoming(&mut self) -> Reading<String> {
         self.peek(0)?;
-        let line = self.buffer[self.position..].split(|&byte| is_line_end(byte)).next().unwrap_or_default();
-        Ok(if self.position == self.buffer.len() { "the end of the input".into() } else { quoted(line) })
+        let line = self.buffer[self.cursor..].split(|&byte| is_line_end(byte)).next().unwrap_or_default();
+        Ok(if self.cursor == self.buffer.len() { "the end of the input".into() } else { quoted(line) })
     }
 
+    /// Returns the error "expected `wanted`, found ...", which quotes the upcoming text.
     pub fn unexpected<T>(&mut self, wanted: &str) -> Reading<T> {
         let found = self.upcoming()?;
         Err(self.error(format!("expected {wanted}, found {found}")))
     }
 
-    /// Passes over blanks and then `mark`, if it comes next.
+    /// Skips blanks, then consumes the punctuation `mark` if it comes next, and returns whether it did.
     pub fn eat_mark(&mut self, mark: &str) -> Reading<bool> {
         self.skip_blanks()?;
         self.eat(mark)
     }
 
+    /// Skips blanks and consumes `mark`, or fails if something else comes next.
     pub fn expect(&mut self, mark: &str) -> Reading<()> {
         if self.eat_mark(mark)? { Ok(()) } else { self.unexpected(&format!("`{mark}`")) }
     }
 
-    /// Reads what stands between two brackets.
+    /// Consumes `open`, calls `inside` to read the contents, and consumes `close`. Fails beyond [`MAX_NESTING`]
+    /// levels.
     pub fn nested<T>(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Self) -> Reading<T>) -> Reading<T> {
         self.expect(open)?;
         self.depth += 1;
@@ -262,23 +289,24 @@ impl<'a> Text<'a> {
         Ok(value)
     }
 
-    /// The next decimal integer, after any blanks.
+    /// Skips blanks, and reads a decimal integer with an optional minus sign.
     pub fn decimal(&mut self) -> Reading<BigInt> {
         let sign = if self.eat_mark("-")? { Sign::Minus } else { Sign::Plus };
         let digits = self.take_while(|byte| byte.is_ascii_digit())?;
-        if digits.is_empty() { self.unexpected("an integer") } else { self.value_of(sign, &digits, 10) }
+        if digits.is_empty() { self.unexpected("an integer") } else { self.integer_from_digits(sign, &digits, 10) }
     }
 
-    /// The integer that is all of `token`: a minus sign perhaps, and digits.
+    /// Parses the whole of `token` as an integer with an optional minus sign, subject to the size limits.
     pub fn integer(&mut self, token: &str, radix: u32) -> Reading<BigInt> {
         match token.strip_prefix('-') {
-            Some(digits) => self.value_of(Sign::Minus, digits.as_bytes(), radix),
-            None => self.value_of(Sign::Plus, token.as_bytes(), radix),
+            Some(digits) => self.integer_from_digits(Sign::Minus, digits.as_bytes(), radix),
+            None => self.integer_from_digits(Sign::Plus, token.as_bytes(), radix),
         }
     }
 
-    /// Above base 36 the small letters follow the capitals; otherwise they mean the same.
-    pub fn value_of(&mut self, sign: Sign, digits: &[u8], radix: u32) -> Reading<BigInt> {
+    /// Parses ASCII digits in a base from 2 to 62, subject to the size limits. Up to base 36, letter case is
+    /// ignored. Above it, `A` to `Z` are 10 to 35 and `a` to `z` are 36 to 61.
+    pub fn integer_from_digits(&mut self, sign: Sign, digits: &[u8], radix: u32) -> Reading<BigInt> {
         let value = |&byte: &u8| {
             let digit = char::from(byte).to_digit(36)? + if radix > 36 && byte.is_ascii_lowercase() { 26 } else { 0 };
             (digit < radix).then_some(digit as u8)
@@ -287,6 +315,7 @@ impl<'a> Text<'a> {
         let Some(values) = values.filter(|values| !values.is_empty()) else {
             return Err(self.error(format!("{} is not an integer in base {radix}", quoted(digits))));
         };
+        // Reject a value that is clearly too large before spending time on converting it.
         let significant = values.iter().skip_while(|&&digit| digit == 0).count() as u64;
         if significant.saturating_sub(1) as f64 * f64::from(radix).log2() > self.max_bits as f64 {
             return Err(self.too_large());
@@ -294,14 +323,16 @@ impl<'a> Text<'a> {
         self.admit(BigInt::from_biguint(sign, long::from_digits(&values, radix)))
     }
 
-    /// Holds a value, read or derived, to the limits.
+    /// Checks a value against `max_bits`, charges it to the certificate's size, and returns it. This applies to
+    /// values that are derived as well as to those that are read.
     pub fn admit(&mut self, value: BigInt) -> Reading<BigInt> {
         if value.bits() > self.max_bits {
             return Err(self.too_large());
         }
-        self.spend(BYTES_PER_VALUE.max(value.bits() / 8)).map(|()| value)
+        self.charge(MIN_BYTES_PER_VALUE.max(value.bits() / 8)).map(|()| value)
     }
 
+    /// Returns the error for a value that exceeds `max_bits`.
     pub fn too_large(&self) -> ReadError {
         self.error(format!("a value is larger than the limit of {} bits", self.max_bits))
     }

@@ -1,4 +1,8 @@
-//! The costly conditions of steps, and their computation in batches. Every N here is odd.
+//! Claims: the expensive conditions of steps, and their computation in batches.
+//!
+//! `classical.rs` and `elliptic.rs` create the claims after checking the cheap conditions, which ensure that every
+//! modulus `n` here is odd. Claims of the same kind are computed together, so that they can share SIMD lanes and
+//! threads.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
@@ -15,44 +19,40 @@ use crate::random::Random;
 use crate::watch::{Clock, Timed};
 use crate::workers::Workers;
 
+/// The result of a step's cheap checks: the claims that remain to be computed, or the reason why the checks
+/// stopped.
 pub type Claims<'a> = Result<Vec<Claim<'a>>, Stop>;
 
+/// An expensive condition that must hold for a step to be valid.
 pub enum Claim<'a> {
-    /// About base^((n-1)/divisor).
-    Power {
-        n: &'a BigUint,
-        base: &'a BigInt,
-        divisor: BigUint,
-        must_be: Power,
-    },
-    /// Some A has A^(n-1) = 1 and gcd(A^((n-1)/q) - 1, n) = 1.
-    SomeBase {
-        n: &'a BigUint,
-        q: &'a BigUint,
-    },
-    /// About V_index of the Lucas sequence with these P and Q.
-    Term {
-        n: &'a BigUint,
-        lucas: &'a [BigInt; 2],
-        index: BigUint,
-        is_zero: bool,
-    },
-    /// Its power by the neighbour is the identity. By that over any of its primes, it is not, modulo any factor of n.
+    /// `base^((n-1)/divisor)` modulo `n` is as `must_be` says. `divisor` must divide n - 1.
+    Power { n: &'a BigUint, base: &'a BigInt, divisor: BigUint, must_be: ExpectedPower },
+    /// Some base A, which the verifier must find, has A^(n-1) = 1 and gcd(A^((n-1)/q) - 1, n) = 1.
+    SomeBase { n: &'a BigUint, q: &'a BigUint },
+    /// The term `V_index` of the Lucas sequence with parameters `lucas = [P, Q]` is zero modulo `n` if `is_zero` is
+    /// true, and nonzero otherwise.
+    Term { n: &'a BigUint, lucas: &'a [BigInt; 2], index: BigUint, is_zero: bool },
+    /// With M = n - 1 or n + 1, the element's M-th power is the identity. For each of its primes q, its (M/q)-th
+    /// power is not the identity modulo any prime factor of n.
     Element(Element<'a>),
+    /// A multiple of a point on an elliptic curve has order Q modulo every prime factor of N: see
+    /// `order_of_point.rs`.
     Order(Order),
 }
 
+/// What a [`Claim::Power`] requires of the power x modulo n.
 #[derive(Clone, Copy)]
-pub enum Power {
+pub enum ExpectedPower {
     One,
     NotOne,
     MinusOne,
     NotMinusOne,
-    /// One more than a number that is prime to n.
+    /// gcd(x - 1, n) = 1, so x differs from 1 modulo every prime factor of n.
     UnitPlusOne,
 }
 
-impl Power {
+impl ExpectedPower {
+    /// Checks the power `x`, which is reduced modulo `n`, against this expectation.
     fn check(self, x: &BigUint, n: &BigUint, clock: Clock) -> Result<(), Stop> {
         match self {
             Self::One => require(x.is_one(), Condition::FermatPower),
@@ -66,7 +66,10 @@ impl Power {
     }
 }
 
-/// For each claim, the condition that it fails, if any.
+/// Computes the claims, and returns for each the condition that it fails, or `None` if it holds.
+///
+/// The claims are split by kind, keeping their order, and each kind is computed as one batch. A last pass over the
+/// claims takes each one's result from the front of the batch for its kind.
 pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>> {
     let (mut powers, mut terms, mut orders) = (vec![], vec![], vec![]);
     for claim in claims {
@@ -83,24 +86,25 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     }
     let powers: Vec<_> = powers.iter().map(|(base, exponent, n)| [base, exponent, *n]).collect();
     let mut powers = modular::powers(&powers, clock)?.into_iter();
-    let singles = Vec::from_iter(claims.iter().filter_map(|claim| match claim {
+    // Each of these claims is a sequence of dependent powers, so they are shared among threads but not among lanes.
+    let unbatched = Vec::from_iter(claims.iter().filter_map(|claim| match claim {
         Claim::SomeBase { n, .. } | Claim::Element(Element { n, .. }) => Some((claim, n.bits())),
         _ => None,
     }));
-    let workers = Workers::for_moduli(singles.iter().map(|&(_, bits)| bits), 1);
-    let singles = workers.map(&singles, |(claim, _)| match claim {
+    let workers = Workers::for_moduli(unbatched.iter().map(|&(_, bits)| bits), 1);
+    let unbatched = workers.map(&unbatched, |(claim, _)| match claim {
         Claim::SomeBase { n, q } => failure_of(find_base(n, q, clock)),
         Claim::Element(element) => failure_of(check_element(element, clock)),
         _ => unreachable!("only these two kinds were chosen"),
     });
-    let mut singles = singles?.into_iter();
+    let mut unbatched = unbatched?.into_iter();
     let mut terms = lucas::terms(&terms, clock)?.into_iter();
     let mut orders = order_of_point::failures(&orders, clock)?.into_iter();
 
     let failure = |claim: &Claim| {
         let failure = match claim {
             Claim::Power { n, must_be, .. } => powers.next().map(|x| failure_of(must_be.check(&x, n, clock))),
-            Claim::SomeBase { .. } | Claim::Element(_) => singles.next().map(Ok),
+            Claim::SomeBase { .. } | Claim::Element(_) => unbatched.next().map(Ok),
             Claim::Term { is_zero: true, .. } => {
                 terms.next().map(|v| failure_of(require(v.is_zero(), Condition::HalfTerm)))
             }
@@ -112,28 +116,32 @@ pub fn failures(claims: &[Claim], clock: Clock) -> Timed<Vec<Option<Condition>>>
     claims.iter().map(failure).collect()
 }
 
+/// Checks a [`Claim::Element`]. `distances` is the product over the primes q of (the (M/q)-th power minus the
+/// identity), so one gcd covers all the primes.
 fn check_element(element: &Element, clock: Clock) -> Result<(), Stop> {
-    let [whole, coprime] = match element.side {
+    let [full_power, coprime] = match element.side {
         Side::Below => [Condition::FermatPower, Condition::PowerCoprime],
         Side::Above => [Condition::WholeTerm, Condition::TermCoprime],
     };
     let powers = order::powers(element, clock)?;
-    require(powers.whole_is_identity, whole)?;
+    require(powers.whole_is_identity, full_power)?;
     require(are_coprime(&powers.distances, element.n, clock)?, coprime)
 }
 
-/// Tries a few small bases and then scattered ones: for n = 3 k!^2 + 1, every base up to k is a cube.
-/// For a prime n, all but one scattered base in q will do.
+/// Checks a [`Claim::SomeBase`] by searching for a base whose ((n-1)/q)-th power is not 1.
+///
+/// It tries 2, 3 and 5, and then pseudorandom 64-bit bases from a fixed seed. Consecutive bases would not do: for n
+/// = 3 k!^2 + 1, every base up to k is a cube. For a prime n, only one random base in q is unsuitable.
 fn find_base(n: &BigUint, q: &BigUint, clock: Clock) -> Result<(), Stop> {
-    const MAX_TRIES: usize = 128;
+    const MAX_BASES: usize = 128;
     let (mut random, exponent) = (Random::new(Some(0), 0), long::div_rem_by(&(n - 1u32), q, clock)?.0);
     let bases = [2u32, 3, 5].map(BigUint::from).into_iter().chain(std::iter::repeat_with(|| random.bits(64)));
-    for base in bases.take(MAX_TRIES).filter(|base| !(base % n).is_zero()) {
+    for base in bases.take(MAX_BASES).filter(|base| !(base % n).is_zero()) {
         let x = modular::powers(&[[&base, &exponent, n]], clock)?.remove(0);
         if !x.is_one() {
-            let whole = modular::powers(&[[&x, q, n]], clock)?.remove(0);
-            Power::One.check(&whole, n, clock)?;
-            return Power::UnitPlusOne.check(&x, n, clock);
+            let full_power = modular::powers(&[[&x, q, n]], clock)?.remove(0);
+            ExpectedPower::One.check(&full_power, n, clock)?;
+            return ExpectedPower::UnitPlusOne.check(&x, n, clock);
         }
     }
     Err(Stop::Failed(Condition::BaseFound))

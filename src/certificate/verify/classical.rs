@@ -1,4 +1,11 @@
-//! The conditions of the N - 1 and N + 1 steps. Each is given N > 2, and children from 2 to N - 1.
+//! The cheap conditions of the steps that use factors of N - 1 or N + 1.
+//!
+//! Each public function checks one kind of step and returns its expensive conditions as claims, for `claim.rs` to
+//! compute. The caller has already checked that N > 2 and that 1 < Q < N for every child Q. The arguments for
+//! soundness assume that the children are prime, which the rest of the certificate must prove.
+//!
+//! F is the factored part of N - 1 or N + 1, made of the full powers of the children, and R is the remaining
+//! cofactor. "BLS" is Brillhart, Lehmer and Selfridge (1975).
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,7 +13,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::claim::{Claim, Claims, Power};
+use super::claim::{Claim, Claims, ExpectedPower};
 use super::stop::{Stop, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::order::{Element, Side};
@@ -15,13 +22,14 @@ use crate::certificate::Condition;
 use crate::modular::long;
 use crate::watch::{Clock, Timed};
 
-/// The claim about A^((N-1)/`divisor`). The divisor must divide N - 1.
-fn power<'a>(n: &'a BigUint, base: &'a BigInt, divisor: impl Into<BigUint>, must_be: Power) -> Claim<'a> {
+/// Returns the claim that `base^((n-1)/divisor)` is as `must_be` says. `divisor` must divide n - 1.
+fn power_claim<'a>(n: &'a BigUint, base: &'a BigInt, divisor: impl Into<BigUint>, must_be: ExpectedPower) -> Claim<'a> {
     Claim::Power { n, base, divisor: divisor.into(), must_be }
 }
 
-/// The neighbour as F R, where R is what is left when each factor is divided out as often as it goes.
-fn split<'a>(
+/// Returns `[F, R]` with F R = N - 1 or N + 1, as `side` selects. R is what remains when each factor has been
+/// divided out as often as possible. Fails if a factor does not divide N - 1 or N + 1.
+fn split_factored_part<'a>(
     n: &BigUint,
     side: Side,
     factors: impl IntoIterator<Item = &'a BigInt>,
@@ -42,44 +50,59 @@ fn square(x: &BigUint, clock: Clock) -> Timed<BigUint> {
     long::product_by(x, x, clock)
 }
 
-/// Whether x^2 + `addend` is a square.
+/// Returns whether x^2 + `addend` is a perfect square.
 fn is_square_plus(x: &BigUint, addend: BigInt, clock: Clock) -> Timed<bool> {
     let sum = BigInt::from(square(x, clock)?) + addend;
     Ok(sum.sign() != Sign::Minus && long::is_square_by(sum.magnitude(), clock)?)
 }
 
-/// Whether x^e > n. The power is worked out only if it is about as long as n, or shorter.
+/// Returns whether x^e > n. The bit lengths decide when x^e is much larger, so the power is computed only if it is
+/// about the size of n or smaller.
 fn power_exceeds(x: &BigUint, e: u32, n: &BigUint, clock: Clock) -> Timed<bool> {
     Ok(u64::from(e) * x.bits().saturating_sub(1) >= n.bits() || long::power_by(x, e, clock)? > *n)
 }
 
-/// A has order N - 1. No even N has such a base.
+/// Checks Lucas's test: the base has order N - 1, so N is prime. Requiring an odd N loses nothing, because no even
+/// N > 2 has such a base.
 pub fn lucas<'a>(n: &'a BigUint, factors: &'a [BigInt], base: &'a BigInt, clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let [_, rest] = split(n, Side::Below, factors, clock)?;
+    let [_, rest] = split_factored_part(n, Side::Below, factors, clock)?;
     require(rest.is_one(), Condition::FullyFactored)?;
-    let lower = BTreeSet::from_iter(factors).into_iter().map(|q| power(n, base, q.magnitude().clone(), Power::NotOne));
-    Ok([power(n, base, 1u32, Power::One)].into_iter().chain(lower).collect())
+    let order_not_lower = BTreeSet::from_iter(factors)
+        .into_iter()
+        .map(|q| power_claim(n, base, q.magnitude().clone(), ExpectedPower::NotOne));
+    Ok([power_claim(n, base, 1u32, ExpectedPower::One)].into_iter().chain(order_not_lower).collect())
 }
 
-/// Every prime factor of N is 1 modulo Q, and so above √N. No even N has such a base.
+/// Checks Pocklington's theorem: every prime factor of N is 1 modulo Q, and therefore above √N. Requiring an odd N
+/// loses nothing, because no even N > 2 has such a base.
 pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     let cofactor = exact_quotient_by(&(n - 1u32), q, clock)?.ok_or(Stop::Failed(Condition::DividesPredecessor))?;
     require(cofactor < *q, Condition::CofactorBelowChild)?;
-    Ok(vec![power(n, base, 1u32, Power::One), power(n, base, q.clone(), Power::UnitPlusOne)])
+    Ok(vec![
+        power_claim(n, base, 1u32, ExpectedPower::One),
+        power_claim(n, base, q.clone(), ExpectedPower::UnitPlusOne),
+    ])
 }
 
+/// Checks BLS theorem 3: Q is an odd factor of N - 1 with 2Q + 1 > √N, and the base A has A^((N-1)/2) = -1 and
+/// A^((N-1)/2Q) != -1.
 pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;
     require(exact_quotient_by(&(n - 1u32), q, clock)?.is_some(), Condition::DividesPredecessor)?;
     require(power_exceeds(&(q * 2u32 + 1u32), 2, n, clock)?, Condition::Bls3Size)?;
-    Ok(vec![power(n, base, 2u32, Power::MinusOne), power(n, base, q * 2u32, Power::NotMinusOne)])
+    Ok(vec![
+        power_claim(n, base, 2u32, ExpectedPower::MinusOne),
+        power_claim(n, base, q * 2u32, ExpectedPower::NotMinusOne),
+    ])
 }
 
-/// Each base shows that the full power of its prime in N - 1 divides p - 1, for every p in N.
-fn witnesses<'a>(
+/// Returns the claims that each (prime Q, base A) pair satisfies A^(N-1) = 1 and gcd(A^((N-1)/Q) - 1, N) = 1. They
+/// show that the full power of Q in N - 1 divides p - 1 for every prime factor p of N. Where a pair has no base,
+/// the claim is that one can be found.
+fn base_claims<'a>(
     n: &'a BigUint,
     factors: impl Iterator<Item = (&'a BigInt, Option<&'a BigInt>)>,
     clock: Clock,
@@ -91,12 +114,13 @@ fn witnesses<'a>(
     }
     for (base, primes) in by_base {
         clock.check()?;
-        // The powers can be shared unless the children have a factor in common, which no primes do.
+        // Three or more children with the same base share their exponentiations in one claim. That needs their
+        // product to divide N - 1, which can fail only if they have a common factor, and distinct primes have none.
         if primes.len() > 2 && product_divides(&primes, &(n - 1u32), clock)? {
             claims.push(Claim::Element(Element { n, side: Side::Below, base: residue_by(base, n, clock)?, primes }));
         } else {
-            claims.push(power(n, base, 1u32, Power::One));
-            claims.extend(primes.into_iter().map(|q| power(n, base, q.clone(), Power::UnitPlusOne)));
+            claims.push(power_claim(n, base, 1u32, ExpectedPower::One));
+            claims.extend(primes.into_iter().map(|q| power_claim(n, base, q.clone(), ExpectedPower::UnitPlusOne)));
         }
     }
     claims.extend(
@@ -105,6 +129,8 @@ fn witnesses<'a>(
     Ok(claims)
 }
 
+/// Returns whether the product of `factors` divides `multiple`. The product is not computed if the bit lengths show
+/// that it is too large.
 fn product_divides(factors: &[&BigUint], multiple: &BigUint, clock: Clock) -> Timed<bool> {
     if factors.iter().map(|factor| factor.bits() - 1).sum::<u64>() >= multiple.bits() {
         return Ok(false);
@@ -113,23 +139,29 @@ fn product_divides(factors: &[&BigUint], multiple: &BigUint, clock: Clock) -> Ti
     Ok(exact_quotient_by(multiple, &product, clock)?.is_some())
 }
 
-/// Every prime of N is 1 modulo F, or for N + 1 it is ±1. So N has at most two, and a square would show them.
+/// Checks an `n-1` or `n+1` step. The claim shows that every prime factor of N is 1 modulo F (for N - 1) or ±1
+/// modulo F (for N + 1). Since (F - 1)^3 > N, N then has at most two prime factors, and a test for a perfect square
+/// rules out two.
 ///
-/// Modulo a prime p, V_k is 2 just when the k-th power of a root of x^2 - P x + 1 is 1. That root has an
-/// order which divides p - 1 or p + 1, so nothing need be asked of P.
+/// For N + 1, `base` is the P of the Lucas sequence V(P, 1). Modulo a prime p, V_k = 2 exactly when the k-th power
+/// of a root of x^2 - P x + 1 is 1. The order of that root divides p - 1 or p + 1, so P needs no condition of its
+/// own.
 pub fn neighbour<'a>(n: &'a BigUint, side: Side, base: &BigInt, children: &'a [BigInt], clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(!children.is_empty() && children.is_sorted_by(|a, b| a < b), Condition::ChildrenRising)?;
     let primes = Vec::from_iter(children.iter().map(BigInt::magnitude));
     let divides = if side == Side::Below { Condition::DividesPredecessor } else { Condition::DividesSuccessor };
     require(product_divides(&primes, &side.neighbour(n), clock)?, divides)?;
-    let [f, rest] = split(n, side, children, clock)?;
+    let [f, rest] = split_factored_part(n, side, children, clock)?;
     require(power_exceeds(&(&f - 1u32), 3, n, clock)?, Condition::NeighbourSize)?;
-    // R = a b F + a + b, or for N + 1 it is a b F + b - a, and either sum is below F in size.
+    // If N = (aF + 1)(bF + 1), then R = a b F + (a + b). For N + 1, if N = (aF + 1)(bF - 1), then R = a b F + (b -
+    // a). The last term is below F in absolute value, so dividing R by F recovers it and a b. If b - a is negative,
+    // the quotient is a b - 1 and the remainder is F - (a - b).
     let (high, low) = long::div_rem_by(&rest, &f, clock)?;
-    // The gap of a true pair is below its product, which spares a long square.
-    let is_pair = |gap: &BigUint, product: BigUint| -> Timed<bool> {
-        Ok(*gap < product && is_square_plus(gap, 4 * signed(&product), clock)?)
+    // Positive a and b with this difference and product exist only if difference^2 + 4 product is a square. Their
+    // difference is below their product, and testing that first avoids squaring a large number.
+    let is_pair = |difference: &BigUint, product: BigUint| -> Timed<bool> {
+        Ok(*difference < product && is_square_plus(difference, 4 * signed(&product), clock)?)
     };
     let has_factors = match side {
         Side::Below => !high.is_zero() && is_square_plus(&low, -4 * signed(&high), clock)?,
@@ -139,33 +171,39 @@ pub fn neighbour<'a>(n: &'a BigUint, side: Side, base: &BigInt, children: &'a [B
     Ok(vec![Claim::Element(Element { n, side, base: residue_by(base, n, clock)?, primes })])
 }
 
-/// N has at most two prime factors, and the square test rules out two.
+/// Checks BLS theorem 5: the bases and the bound on N leave N at most two prime factors, and the test for a perfect
+/// square rules out two.
 pub fn bls5<'a>(n: &'a BigUint, factors: &'a [(BigInt, BigInt)], clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(factors.iter().any(|(q, _)| *q == 2.into()), Condition::TwoAmongFactors)?;
-    let [f, rest] = split(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
+    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
     require(are_coprime(&f, &rest, clock)?, Condition::PartsCoprime)?;
     let (s, r) = long::div_rem_by(&rest, &(&f * 2u32), clock)?;
-    // The bound is above F^2, so a long F needs no product.
+    // The bound is (F + 1)(2F^2 + (r - 1)F + 1). It exceeds F^2, so it need not be computed if F^2 is clearly above
+    // N.
     let bound =
         || long::product_by(&(&f + 1u32), &(long::product_by(&(&f * 2u32 + &r - 1u32), &f, clock)? + 1u32), clock);
     require(2 * (f.bits() - 1) >= n.bits() || *n < bound()?, Condition::Bls5Size)?;
     require(s.is_zero() || !is_square_plus(&r, -8 * signed(&s), clock)?, Condition::Bls5NotSquare)?;
-    witnesses(n, factors.iter().map(|(q, base)| (q, Some(base))), clock)
+    base_claims(n, factors.iter().map(|(q, base)| (q, Some(base))), clock)
 }
 
-/// As `bls5`, with Pocklington's bound if F is above √N. No even N has such bases.
+/// Checks PARI's N - 1 step. If F^2 > N, Pocklington's theorem applies. Otherwise F^3 > N is required, and as in
+/// [`bls5`] a test for a perfect square rules out two prime factors. Requiring an odd N loses nothing, because no
+/// even N > 2 has suitable bases.
 pub fn cube_root<'a>(n: &'a BigUint, factors: &'a [(BigInt, Option<BigInt>)], clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let [f, rest] = split(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
+    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
     if !power_exceeds(&f, 2, n, clock)? {
         require(power_exceeds(&f, 3, n, clock)?, Condition::CubeRootSize)?;
         let (c2, c1) = long::div_rem_by(&rest, &f, clock)?;
         require(!is_square_plus(&c1, -4 * signed(&c2), clock)?, Condition::CubeRootNotSquare)?;
     }
-    witnesses(n, factors.iter().map(|(q, base)| (q, base.as_ref())), clock)
+    base_claims(n, factors.iter().map(|(q, base)| (q, base.as_ref())), clock)
 }
 
+/// Checks BLS theorem 15: Q is an odd factor of N + 1 with 2Q - 1 > √N, and a Lucas sequence whose discriminant has
+/// Jacobi symbol -1 has V((N+1)/2) = 0 and V((N+1)/2Q) != 0. `lucas` holds the two parameters of the sequence.
 pub fn bls15<'a>(n: &'a BigUint, q: &BigUint, lucas: &'a [BigInt; 2], clock: Clock) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;

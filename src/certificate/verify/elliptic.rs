@@ -1,7 +1,8 @@
-//! The conditions of an elliptic step (Goldwasser and Kilian).
+//! The cheap conditions of an elliptic step (Goldwasser and Kilian). `order_of_point.rs` has the expensive one.
 //!
-//! If U has prime order Q on the curve modulo every prime factor p of N, then by Hasse's theorem
-//! Q <= (√p + 1)^2. With Q > (N^(1/4) + 1)^2, every p is above √N.
+//! The step supplies a curve, a point P, a cofactor S and a prime Q. If U = S P has order Q on the curve modulo
+//! every prime factor p of N, then Q <= (√p + 1)^2 by Hasse's theorem. With Q > (N^(1/4) + 1)^2, every p is above
+//! √N, so N is prime.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
@@ -15,28 +16,32 @@ use crate::certificate::{Condition, Curve};
 use crate::modular::long;
 use crate::watch::{Clock, Timed};
 
-/// Whether Q > (N^(1/4) + 1)^2, exactly, for Q > 1. That is (√Q - 1)^4 > N.
+/// Returns whether Q > (N^(1/4) + 1)^2, in exact arithmetic. Q must be above 1, so this is the same as (√Q - 1)^4 >
+/// N.
 pub fn exceeds_quartic_bound(q: &BigInt, n: &BigInt) -> bool {
     Clock::untimed(|clock| exceeds_quartic_bound_by(q, n, clock))
 }
 
+/// Computes [`exceeds_quartic_bound`] under a time limit. With u = (Q - 1)^2 - N, the bound is equivalent to u > 4
+/// √(N Q), that is, to u > 0 and u^2 > 16 N Q.
 fn exceeds_quartic_bound_by(q: &BigInt, n: &BigInt, clock: Clock) -> Timed<bool> {
     let square = |x: &BigInt| long::signed_product_by(x, x, clock);
     let u = square(&(q - 1u32))? - n;
-    // The lengths nearly always decide, which spares a square four times as long as Q.
+    // The bit lengths nearly always decide, which avoids computing u^2, a number four times the size of Q.
     Ok(u.is_positive()
         && (2 * (u.bits() - 1) >= n.bits() + q.bits() + 4 || square(&u)? > 16 * long::signed_product_by(n, q, clock)?))
 }
 
-/// Given N > 2 and 1 < Q < N.
+/// Checks the cheap conditions of an elliptic step with cofactor `s`, and returns the claim about the order of the
+/// point. The caller has already checked that N > 2 and 1 < Q < N.
 pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt, clock: Clock) -> Claims<'a> {
     let times = |x: &BigInt, y: &BigInt| long::signed_product_by(x, y, clock);
     let times_modulo = |x: &BigInt, y: &BigInt| residue_by(&times(x, y)?, n.magnitude(), clock).map(BigInt::from);
     require(are_coprime(n.magnitude(), &6u32.into(), clock)?, Condition::PrimeToSix)?;
     require(s.is_positive(), Condition::CofactorPositive)?;
     require(exceeds_quartic_bound_by(q, n, clock)?, Condition::QuarticBound)?;
-    // Not needed for the theorem. It bounds the work, and gives S < Q, so that a true step meets
-    // no special case on the way to S P.
+    // The theorem does not need S Q to lie in Hasse's interval. The condition bounds the work, and implies S < Q,
+    // so that a valid step meets no special case of the addition formulas while S P is computed.
     let trace = n + 1u32 - times(s, q)?;
     require(trace.bits() <= n.bits() + 2 && times(&trace, &trace)? < 4 * n, Condition::HasseInterval)?;
 

@@ -1,7 +1,12 @@
-//! The verifier. It never assumes that any N is prime.
+//! The verifier: checks every step of a certificate, and that the steps together prove its number prime.
 //!
-//! Each kind of step checks its cheap conditions at once and lists the costly ones as claims,
-//! which are then computed together in lanes and on all threads.
+//! This is the trusted part of a proof, so it never assumes that any N is prime. It works in three phases:
+//!
+//! - Each step's cheap conditions (sizes, divisibility, gcds) are checked, in `classical.rs` for N - 1 and N + 1
+//!   steps and in `elliptic.rs` for elliptic steps. The expensive conditions (modular powers, Lucas terms,
+//!   multiples of points) are only listed, as [`Claim`]s.
+//! - The steps are checked to form a complete proof, from the certificate's number down to primes below 2^64.
+//! - The claims are computed in batches by `claim.rs`, across SIMD lanes and threads.
 
 mod claim;
 mod classical;
@@ -31,90 +36,99 @@ impl Certificate {
     /// Checks every step, and that together they prove [`Self::number`] prime.
     ///
     /// # Errors
-    /// A [`Flaw`] shows that the certificate is bad, not that the number is composite.
+    /// A [`Flaw`] shows that the certificate is invalid, not that the number is composite.
     pub fn verify(&self) -> Result<(), Flaw> {
         Watch::default().unlimited(|clock| verify(self, clock))
     }
 
-    /// As [`Self::verify`], with a time limit and progress reports.
+    /// Verifies like [`Self::verify`], with a time limit and progress reports.
     ///
     /// # Errors
-    /// The outer error if time ran out, and the inner one if the certificate is bad.
+    /// Returns the outer error if time ran out, and the inner error if the certificate is invalid.
     pub fn verify_watched(&self, watch: &Watch) -> Result<Result<(), Flaw>, TimedOut> {
         self.verify_by(watch.start())
     }
 
+    /// Verifies under an existing context, such as that of the proof that made this certificate.
     pub(crate) fn verify_by(&self, clock: Clock) -> Result<Result<(), Flaw>, TimedOut> {
-        // The verifier takes nothing from a checkpoint.
+        // The verifier must compute everything itself, so it neither loads from nor saves to a checkpoint.
         verify(self, clock.keeping(None))
     }
 }
 
-/// Everything cheap is checked before anything costly, so that most bad certificates fail at once.
+/// Runs the three phases. Everything cheap is checked before anything expensive, so that most invalid certificates
+/// fail at once.
 fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
-    /// The claims that each worker has in a batch. It bounds the work after a failure.
-    const SHARE: usize = 48;
+    /// The number of claims per worker in one batch. It bounds the work that is wasted after a claim has failed.
+    const CLAIMS_PER_WORKER: usize = 48;
     let Certificate { number, steps, defect } = certificate;
-    let flaw = |place: usize, condition| Ok(Err(Flaw::in_step(place, &steps[place], condition)));
+    let flaw = |index: usize, condition| Ok(Err(Flaw::in_step(index, &steps[index], condition)));
     if let Some(defect) = defect {
         return Ok(Err(defect.clone()));
     }
-    let (failures, claims, owners) = cheap_conditions(steps, clock)?;
-    if let Some((place, condition)) = (0..).zip(failures).find_map(|(place, failure)| Some((place, failure?))) {
-        return flaw(place, condition);
+    let (failures, claims, step_indices) = cheap_conditions(steps, clock)?;
+    if let Some((index, condition)) = (0..).zip(failures).find_map(|(index, failure)| Some((index, failure?))) {
+        return flaw(index, condition);
     }
     if let Some(number) = unproved_number(number, steps) {
-        return Ok(Err(Flaw::about(number, Condition::Proved)));
+        return Ok(Err(Flaw::without_step(number, Condition::Proved)));
     }
-    let batch = if claims.len() > SHARE { SHARE * Workers::ALL.size() } else { SHARE };
-    for (claims, owners) in claims.chunks(batch).zip(owners.chunks(batch)) {
-        clock.report(Stage::Verification, owners[0] as u64, steps.len() as u64)?;
+    let batch_len =
+        if claims.len() > CLAIMS_PER_WORKER { CLAIMS_PER_WORKER * Workers::ALL.size() } else { CLAIMS_PER_WORKER };
+    for (claims, step_indices) in claims.chunks(batch_len).zip(step_indices.chunks(batch_len)) {
+        clock.report(Stage::Verification, step_indices[0] as u64, steps.len() as u64)?;
         let failures = claim::failures(claims, if steps.len() > 1 { clock.silent() } else { clock })?;
-        if let Some((&place, condition)) =
-            owners.iter().zip(failures).find_map(|(place, failure)| Some((place, failure?)))
+        if let Some((&index, condition)) =
+            step_indices.iter().zip(failures).find_map(|(index, failure)| Some((index, failure?)))
         {
-            return flaw(place, condition);
+            return flaw(index, condition);
         }
     }
     Ok(Ok(()))
 }
 
-/// For each step, a condition of its own that it fails. Its children are not looked into.
+/// Returns, for each step, a condition that it fails, or `None` if it holds. Whether its children are prime is not
+/// checked. The prover uses this to test candidate steps.
 pub fn failed_conditions(steps: &[Step], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    let (mut failures, claims, owners) = cheap_conditions(steps, clock)?;
-    for (owner, failure) in owners.into_iter().zip(claim::failures(&claims, clock)?) {
-        failures[owner] = failures[owner].or(failure);
+    let (mut failures, claims, step_indices) = cheap_conditions(steps, clock)?;
+    for (step_index, failure) in step_indices.into_iter().zip(claim::failures(&claims, clock)?) {
+        failures[step_index] = failures[step_index].or(failure);
     }
     Ok(failures)
 }
 
-/// The cheap condition that each step fails, the claims of those that fail none, and the place of
-/// the step that each claim is from.
-type Listed<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
+/// The results of the first phase, in this order:
+///
+/// - for each step, the cheap condition that it fails, if any;
+/// - the claims of all the steps that fail no cheap condition;
+/// - for each claim, the index of the step that it comes from.
+type CheapChecks<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
 
-fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<Listed<'a>> {
-    let (mut failures, mut claims, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+/// Checks the cheap conditions of all the steps, in parallel if they are large enough, and collects their claims.
+fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<CheapChecks<'a>> {
+    let (mut failures, mut claims, mut step_indices) = (Vec::new(), Vec::new(), Vec::new());
     let workers = Workers::for_moduli(steps.iter().map(|step| step.n.bits()), 1);
-    for (place, own) in
+    for (index, step_claims) in
         workers.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
     {
-        failures.push(failure_of(own.map(|own| claims.extend(own)))?);
-        owners.resize(claims.len(), place);
+        failures.push(failure_of(step_claims.map(|step_claims| claims.extend(step_claims)))?);
+        step_indices.resize(claims.len(), index);
     }
-    Ok((failures, claims, owners))
+    Ok((failures, claims, step_indices))
 }
 
-/// A cheap condition that a step fails.
+/// Returns a cheap condition that `step` fails, or `None` if it fails none. Its claims are not computed.
 pub fn cheap_failure(step: &Step, clock: Clock) -> Timed<Option<Condition>> {
     failure_of(claims_of(step, clock).map(drop))
 }
 
-/// Checks the cheap conditions of a step, and gives the rest as claims.
+/// Checks the cheap conditions of a step, and returns its expensive conditions as claims.
 fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
     if step.kind == Kind::Small {
-        return require(is_leaf(&step.n), Condition::SmallPrime).map(|()| vec![]);
+        return require(is_prime_below_2_64(&step.n), Condition::SmallPrime).map(|()| vec![]);
     }
-    // From here on N and its children are positive, and no number can support itself.
+    // These two checks make N and its children positive, so taking magnitudes below loses nothing. They also rule
+    // out circular proofs, because every child is smaller than its N.
     require(step.n > 2.into(), Condition::NumberAboveTwo)?;
     require(step.children().iter().all(|&q| BigInt::ONE < *q && *q < step.n), Condition::ChildInRange)?;
     let n = step.n.magnitude();
@@ -131,28 +145,28 @@ fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
     }
 }
 
-/// Baillie-PSW is exact below 2^64.
-fn is_leaf(n: &BigInt) -> bool {
+/// Returns whether `n` is a prime below 2^64. Such a number needs no step, because Baillie-PSW is exact there.
+fn is_prime_below_2_64(n: &BigInt) -> bool {
     n.to_u64().is_some_and(is_prime)
 }
 
-/// A number that the root relies on and that nothing proves, given that every step holds. Each
-/// child must be below its N.
+/// Returns a number that `root` relies on (or `root` itself) and that nothing proves, or `None` if the proof is
+/// complete. It assumes that every step holds, and requires every child to be below its step's N.
 fn unproved_number<'a>(root: &'a BigInt, steps: &'a [Step]) -> Option<&'a BigInt> {
-    // Children are smaller than their parents, so one pass upward settles everything.
+    // Children are smaller than their parents, so one pass in ascending order finds every proved number.
     let mut ascending: Vec<&Step> = steps.iter().collect();
     ascending.sort_by_key(|step| &step.n);
     let mut proved = BTreeSet::new();
-    let is_open = |proved: &BTreeSet<&BigInt>, n: &BigInt| !proved.contains(n) && !is_leaf(n);
+    let is_unproved = |proved: &BTreeSet<&BigInt>, n: &BigInt| !proved.contains(n) && !is_prime_below_2_64(n);
     for step in &ascending {
-        if !step.children().iter().any(|child| is_open(&proved, child)) {
+        if !step.children().iter().any(|child| is_unproved(&proved, child)) {
             proved.insert(&step.n);
         }
     }
-    // The gap is at the bottom of any path of unproved numbers.
-    let open_child = |n: &BigInt| {
+    // Follow unproved children down from the root. The last number on that path is the one whose step is missing.
+    let unproved_child = |n: &BigInt| {
         let step = ascending[ascending.binary_search_by_key(&n, |step| &step.n).ok()?];
-        step.children().into_iter().find(|child| is_open(&proved, child))
+        step.children().into_iter().find(|child| is_unproved(&proved, child))
     };
-    std::iter::successors(is_open(&proved, root).then_some(root), |n| open_child(n)).last()
+    std::iter::successors(is_unproved(&proved, root).then_some(root), |n| unproved_child(n)).last()
 }

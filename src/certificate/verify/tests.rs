@@ -1,4 +1,5 @@
-//! The verifier against the conditions written out naively, on every small step.
+//! Tests of the verifier. They compare it with a naive implementation of the conditions on exhaustive sets of small
+//! steps, and check that no step proves a small composite.
 
 use std::collections::BTreeSet;
 
@@ -19,11 +20,13 @@ fn is_square(x: i64) -> bool {
     x >= 0 && x.isqrt().pow(2) == x
 }
 
+/// Returns `base^exponent` modulo `n`, for an exponent below 2^12.
 fn power(base: i64, exponent: i64, n: i64) -> i64 {
     (0..12).rev().fold(1, |x, bit| (x * x * if exponent >> bit & 1 == 1 { base } else { 1 }).rem_euclid(n))
 }
 
-/// k (x, y) modulo a prime by repeated addition. `None` is infinity.
+/// Returns k times `point` on a curve with coefficient `a` modulo the prime `p`, by repeated addition. `None` is
+/// the point at infinity.
 fn multiple(point: Option<(i64, i64)>, k: i64, a: i64, p: i64) -> Option<(i64, i64)> {
     let (x, y) = point.map(|(x, y)| (x.rem_euclid(p), y.rem_euclid(p)))?;
     (0..k).fold(None, |sum, _| {
@@ -35,8 +38,8 @@ fn multiple(point: Option<(i64, i64)>, k: i64, a: i64, p: i64) -> Option<(i64, i
     })
 }
 
-/// Every condition that a step fails. If one fails that the rest have no meaning without, the rest
-/// are left out.
+/// Returns every condition that `step` fails. If it fails a basic condition, without which the others are
+/// meaningless, the others are left out.
 fn naive_failures(step: &Step) -> Vec<Condition> {
     let int = |x: &BigInt| x.to_i64().unwrap();
     let failing = |conditions: &[(Condition, bool)]| Vec::from_iter(conditions.iter().filter(|c| !c.1).map(|c| c.0));
@@ -172,7 +175,7 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
     }
 }
 
-/// The steps of every kind but the elliptic about n, with these children and every base.
+/// Returns steps of every non-elliptic kind for `n`, with every base and with up to three children from `children`.
 fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
     let [lists, lists_above] = [n - 1, n + 1].map(|neighbour| {
         let mut lists: Vec<Vec<BigInt>> = vec![vec![]];
@@ -209,7 +212,8 @@ fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
     kinds.into_iter().map(|kind| Step { n: n.into(), kind }).collect()
 }
 
-/// The curve through (x, y) with this a, but with b off by `shift`.
+/// Returns a step on the curve through (x, y) with coefficient `a`. A nonzero `shift` is added to b, which moves
+/// the curve off the point.
 fn elliptic_step(n: i64, [a, x, y, shift]: [i64; 4], s: i64, q: i64) -> Step {
     let b = (y * y - x.pow(3) - a * x + shift) % n;
     let curve = Curve::Explicit { a: a.into(), b: b.into(), x: x.into(), y: y.into() };
@@ -221,11 +225,11 @@ fn failures(steps: &[Step]) -> Vec<Option<Condition>> {
 }
 
 #[test]
-fn each_condition_is_refused_when_it_alone_fails() {
+fn each_condition_is_rejected_when_it_alone_fails() {
     let mut steps: Vec<Step> = (-1..=92).flat_map(|n| classical_steps(n, &Vec::from_iter(0..=n + 1))).collect();
-    // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can tell.
+    // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can detect.
     steps.extend(classical_steps(1649, &[2]));
-    // So have 527 = 17 × 31 and 629 = 37 × 17, which are 1 and -1 modulo 16 and 18.
+    // Likewise, the factors of 527 = 17 × 31 are 1 and -1 modulo 16, and those of 629 = 37 × 17 are so modulo 18.
     steps.extend([527, 629].into_iter().flat_map(|n| classical_steps(n, &[2, 3])));
     // Only a composite Q can leave F and R with a common factor.
     steps.extend(classical_steps(109, &[2, 9]));
@@ -239,7 +243,7 @@ fn each_condition_is_refused_when_it_alone_fails() {
     let mut seen_alone = BTreeSet::new();
     for (step, found) in steps.iter().zip(failures(&steps)) {
         let expected = naive_failures(step);
-        // A point of the wrong order can meet a special case on the way to S P already.
+        // A point of the wrong order can hit a special case of the formulas already while S P is computed.
         let is_expected = |found| expected.contains(&found) || (found == MultipleFinite && expected == [MultipleOrder]);
         assert!(found.map_or(expected.is_empty(), is_expected), "{step:?}: {found:?}, not {expected:?}");
         if let [alone] = expected[..] {
@@ -278,7 +282,7 @@ fn each_condition_is_refused_when_it_alone_fails() {
     assert_eq!(wanted.filter(|pair| !seen_alone.contains(pair)).collect::<Vec<_>>(), []);
 }
 
-fn assert_all_refused(steps: &[Step]) {
+fn assert_all_rejected(steps: &[Step]) {
     let accepted = steps.iter().zip(failures(steps)).find(|(_, failure)| failure.is_none());
     assert!(accepted.is_none(), "{accepted:?}");
 }
@@ -288,14 +292,14 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
     (4..700).into_par_iter().chain([1105, 1649, 1729, 2047]).filter(|&n| !is_small_prime(n)).for_each(|n| {
         let primes: Vec<i64> = (2..=n + 1).filter(|&q| is_small_prime(q)).collect();
         let mut steps = classical_steps(n, &primes);
-        // Each prime may have a base of its own: take the first that serves it, or leave it to the verifier.
+        // Each prime may have a base of its own: take the first suitable one, or let the verifier search.
         let factors: Vec<i64> = primes.into_iter().filter(|q| (n - 1) % q == 0).collect();
         let base_for = |q: i64| {
             (2..n).find(|&a| power(a, n - 1, n) == 1 && gcd(power(a, (n - 1) / q, n) - 1, n) == 1).unwrap_or(2)
         };
         for subset in 0..1 << factors.len() {
             let chosen =
-                || factors.iter().enumerate().filter(move |(place, _)| subset >> place & 1 == 1).map(|(_, &q)| q);
+                || factors.iter().enumerate().filter(move |(index, _)| subset >> index & 1 == 1).map(|(_, &q)| q);
             let kinds = [
                 Kind::Bls5 { factors: chosen().map(|q| (q.into(), base_for(q).into())).collect() },
                 Kind::CubeRoot { factors: chosen().map(|q| (q.into(), Some(base_for(q).into()))).collect() },
@@ -303,32 +307,33 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
             ];
             steps.extend(kinds.map(|kind| Step { n: n.into(), kind }));
         }
-        assert_all_refused(&steps);
+        assert_all_rejected(&steps);
     });
 }
 
-/// Every base, with every set of primes that is large enough.
+/// Tries every base, with every set of primes that passes the cheap conditions.
 #[test]
-fn no_step_from_a_neighbour_proves_a_composite_below_1500() {
+fn no_n_minus_1_or_n_plus_1_step_proves_a_composite_below_1500() {
     (9i64..1500).into_par_iter().filter(|&n| n % 2 == 1 && !is_small_prime(n)).for_each(|n| {
         for (side, neighbour) in [(Side::Below, n - 1), (Side::Above, n + 1)] {
             let factors = Vec::from_iter((2..n).filter(|&q| neighbour % q == 0 && is_small_prime(q)));
             for subset in 1..1 << factors.len() {
-                let chosen = factors.iter().enumerate().filter(|(place, _)| subset >> place & 1 == 1);
+                let chosen = factors.iter().enumerate().filter(|(index, _)| subset >> index & 1 == 1);
                 let primes = Vec::from_iter(chosen.map(|(_, &q)| BigInt::from(q)));
                 let step = |base: i64| Step {
                     n: n.into(),
                     kind: Kind::Neighbour { side, base: base.into(), primes: primes.clone() },
                 };
                 if Clock::untimed(|clock| cheap_failure(&step(2), clock)).is_none() {
-                    assert_all_refused(&Vec::from_iter((0..n).map(step)));
+                    assert_all_rejected(&Vec::from_iter((0..n).map(step)));
                 }
             }
         }
     });
 }
 
-/// Up to 55, every curve and every point. Up to 600, every curve through two points.
+/// For N up to 55 this tries every curve and every point. Up to 600 it tries every curve through either of two
+/// points.
 #[test]
 fn no_elliptic_step_proves_a_small_composite_from_a_prime() {
     (25i64..600).into_par_iter().filter(|&n| gcd(n, 6) == 1 && !is_small_prime(n)).for_each(|n| {
@@ -340,7 +345,7 @@ fn no_elliptic_step_proves_a_small_composite_from_a_prime() {
         for q in (2..n).filter(|&q| is_small_prime(q) && exceeds_quartic_bound(&q.into(), &n.into())) {
             for s in (1..n).filter(|s| (n + 1 - s * q).pow(2) < 4 * n) {
                 let curves = points.iter().flat_map(|&(x, y)| (0..n).map(move |a| [a, x, y, 0]));
-                assert_all_refused(&curves.map(|curve| elliptic_step(n, curve, s, q)).collect::<Vec<_>>());
+                assert_all_rejected(&curves.map(|curve| elliptic_step(n, curve, s, q)).collect::<Vec<_>>());
             }
         }
     });
@@ -358,9 +363,10 @@ fn the_quartic_bound_is_exact() {
     );
 }
 
-/// A proof by PARI/GP. Each of its steps is checked in full lanes, next to broken copies.
+/// Checks each step of a proof by PARI/GP next to a corrupted copy, so that valid and invalid steps share a SIMD
+/// batch.
 #[test]
-fn lanes_do_not_mix_true_steps_with_false_ones() {
+fn lanes_do_not_mix_valid_steps_with_invalid_ones() {
     let certificate: Certificate = include_str!("../../../tests/cases/certificates/pari-ecpp.txt").parse().unwrap();
     let broken = |step: &Step| {
         let Kind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } = step.kind.clone() else {
@@ -377,7 +383,7 @@ fn lanes_do_not_mix_true_steps_with_false_ones() {
 }
 
 #[test]
-fn the_cheap_conditions_of_a_long_step_stop_with_the_clock() {
+fn the_cheap_conditions_of_a_large_step_stop_when_cancelled() {
     let (q, stop) = (BigInt::from(3).pow(50_000), true.into());
     let (n, two) = (4 * &q + 1, || BigInt::from(2));
     let kinds = [

@@ -1,9 +1,12 @@
-//! Our own format: a header, the number, a line for each step, and `end`. `docs/certificates.md` describes it.
+//! Reads and writes this crate's own format, `primecheck`, which can express every kind of step.
+//!
+//! A certificate is a header, a line `number` with a formula (see `formula.rs`), one line for each step, and `end`.
+//! A step's line has the name of its kind, its N, and its values. `docs/certificates.md` specifies the format.
 
 use num_bigint::BigInt;
 
+use super::detect::{PRIMECHECK_HEADER as HEADER, detect};
 use super::formula;
-use super::start::{OWN_HEADER as HEADER, sniff};
 use super::text::{Reading, Text, quoted};
 use crate::arith::order::Side;
 use crate::certificate::{Certificate, Curve, Kind, Step};
@@ -12,13 +15,16 @@ use crate::watch::{Clock, Timed};
 
 const VERSION: &str = "1";
 
-/// Stands for the number in the first step, and after that for the last child of the step before.
+/// An abbreviation for a step's N: see [`implied_n`].
 const IMPLIED: &str = "_";
 
-fn implied<'a>(number: &'a BigInt, before: &'a [Step]) -> Option<&'a BigInt> {
+/// Returns the N that `_` stands for after the steps `before`: the certificate's number in the first step, and
+/// otherwise the last child of the previous step. Returns `None` if that step has no children.
+fn implied_n<'a>(number: &'a BigInt, before: &'a [Step]) -> Option<&'a BigInt> {
     before.last().map_or(Some(number), |step| step.children().pop())
 }
 
+/// Reads one certificate. The caller must have detected the header at the current position.
 pub fn read(text: &mut Text) -> Reading<Certificate> {
     text.advance(HEADER.len());
     let version = text.take_line()?;
@@ -33,7 +39,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
             return Err(text.error(format!("expected the end of the line, found {}", quoted(surplus.as_bytes()))));
         }
         text.skip_blanks()?;
-        if text.peek(0)?.is_none() || sniff(text)?.is_some() {
+        if text.peek(0)?.is_none() || detect(text)?.is_some() {
             return Err(text.error("the certificate stops before its `end`"));
         }
         let name = text.word()?.unwrap_or_default();
@@ -42,7 +48,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
         }
         let n = match text.word()?.as_deref() {
             Some(IMPLIED) => {
-                let n = implied(&certificate.number, &certificate.steps);
+                let n = implied_n(&certificate.number, &certificate.steps);
                 text.admit(n.ok_or_else(|| text.error("`_` follows a step that has no child"))?.clone())?
             }
             word => text.integer(word.unwrap_or_default(), 10)?,
@@ -54,34 +60,38 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
         let unknown = || {
             text.error(format!("no step is named {} and has {} values after N", quoted(name.as_bytes()), values.len()))
         };
-        certificate.push(n, kind(&name, &values).ok_or_else(unknown)?, None);
+        certificate.push(n, parse_kind(&name, &values).ok_or_else(unknown)?, None);
     }
 }
 
-fn kind(name: &str, values: &[BigInt]) -> Option<Kind> {
-    let own = |index: usize| values[index].clone();
-    let elliptic = |curve| Kind::Elliptic { curve, cofactor: own(0), q: own(1) };
+/// Builds a step's kind from its name and the values after N. Returns `None` if no kind has that name and that many
+/// values.
+fn parse_kind(name: &str, values: &[BigInt]) -> Option<Kind> {
+    let value_at = |index: usize| values[index].clone();
+    let elliptic = |curve| Kind::Elliptic { curve, cofactor: value_at(0), q: value_at(1) };
     let pairs = || values.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone()));
     Some(match (name, values.len()) {
         ("small", 0) => Kind::Small,
-        ("n-1", 2..) => Kind::Neighbour { side: Side::Below, base: own(0), primes: values[1..].into() },
-        ("n+1", 2..) => Kind::Neighbour { side: Side::Above, base: own(0), primes: values[1..].into() },
-        ("lucas", 1..) => Kind::Lucas { base: own(0), factors: values[1..].into() },
-        ("pocklington", 2) => Kind::Pocklington { base: own(0), q: own(1) },
-        ("bls3", 2) => Kind::Bls3 { base: own(0), q: own(1) },
-        ("bls15", 3) => Kind::Bls15 { lucas: [own(0), own(1)], q: own(2) },
+        ("n-1", 2..) => Kind::Neighbour { side: Side::Below, base: value_at(0), primes: values[1..].into() },
+        ("n+1", 2..) => Kind::Neighbour { side: Side::Above, base: value_at(0), primes: values[1..].into() },
+        ("lucas", 1..) => Kind::Lucas { base: value_at(0), factors: values[1..].into() },
+        ("pocklington", 2) => Kind::Pocklington { base: value_at(0), q: value_at(1) },
+        ("bls3", 2) => Kind::Bls3 { base: value_at(0), q: value_at(1) },
+        ("bls15", 3) => Kind::Bls15 { lucas: [value_at(0), value_at(1)], q: value_at(2) },
         ("bls5", len) if len % 2 == 0 => Kind::Bls5 { factors: pairs().map(|(base, q)| (q, base)).collect() },
+        // A base of 0 means that the verifier is to search for one.
         ("cube-root", len) if len % 2 == 0 => Kind::CubeRoot {
             factors: pairs().map(|(base, q)| (q, Some(base).filter(|base| base.bits() > 0))).collect(),
         },
-        ("curve", 6) => elliptic(Curve::Explicit { a: own(2), b: own(3), x: own(4), y: own(5) }),
-        ("curve", 5) => elliptic(Curve::Twisted { a: own(2), b: own(3), t: own(4) }),
-        ("curve", 4) => elliptic(Curve::Invariant { j: own(2), t: own(3) }),
+        ("curve", 6) => elliptic(Curve::Explicit { a: value_at(2), b: value_at(3), x: value_at(4), y: value_at(5) }),
+        ("curve", 5) => elliptic(Curve::Twisted { a: value_at(2), b: value_at(3), t: value_at(4) }),
+        ("curve", 4) => elliptic(Curve::Invariant { j: value_at(2), t: value_at(3) }),
         _ => return None,
     })
 }
 
-fn words(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
+/// Returns the name and the values after N on a step's line. This is the inverse of [`parse_kind`].
+fn name_and_values(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
     static NO_BASE: BigInt = BigInt::ZERO;
     match kind {
         Kind::Small => ("small", vec![]),
@@ -104,12 +114,13 @@ fn words(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
     }
 }
 
+/// Returns the text of a certificate. The number is written as a formula if the first step yields a short one.
 pub fn write(Certificate { number, steps, .. }: &Certificate, clock: Clock) -> Timed<String> {
     let formula = steps.first().filter(|step| step.n == *number).map_or(Ok(None), |step| formula::of(step, clock))?;
     let mut text = format!("{HEADER}{VERSION}\nnumber {}\n", formula.unwrap_or_else(|| signed_decimal(number)));
-    for (place, step) in steps.iter().enumerate() {
-        let (name, values) = words(&step.kind);
-        let n = if implied(number, &steps[..place]) == Some(&step.n) { IMPLIED.into() } else { step.n.to_string() };
+    for (index, step) in steps.iter().enumerate() {
+        let (name, values) = name_and_values(&step.kind);
+        let n = if implied_n(number, &steps[..index]) == Some(&step.n) { IMPLIED.into() } else { step.n.to_string() };
         text += &format!("{name} {n}{}\n", String::from_iter(values.iter().map(|value| format!(" {value}"))));
     }
     Ok(text + "end\n")
