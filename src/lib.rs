@@ -44,6 +44,7 @@ mod files;
 mod memory;
 mod method;
 mod modular;
+mod names;
 mod outcome;
 mod prove;
 mod random;
@@ -55,13 +56,14 @@ mod watch;
 mod workers;
 
 pub use arith::jacobi::{Jacobi, JacobiRule};
-pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError};
+pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format, ReadError, StepView};
 pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, ClusterError};
 pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime, is_prime_u128};
 pub use modular::{BackendError, Numbers, backend, check_backend, long};
+pub use names::ParseNameError;
 pub use num_bigint::{BigInt, BigUint};
 pub use outcome::{Evidence, Limit, Outcome, Test, Verdict};
 pub use prove::{Proof, ProveError, Prover};

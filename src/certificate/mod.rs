@@ -17,6 +17,7 @@ pub use condition::Flaw;
 pub(crate) use format::lucas_parameters;
 pub use format::{Certificates, DEFAULT_MAX_BITS, Format, ReadError};
 use num_bigint::BigInt;
+pub use step::StepView;
 pub(crate) use step::{Curve, Kind, Step};
 #[cfg(feature = "mpi")]
 pub(crate) use verify::Orders;
@@ -55,5 +56,25 @@ impl Certificate {
     /// Returns the number of steps. A certificate for a prime below 2^64 may have none.
     pub fn step_count(&self) -> usize {
         self.steps.len()
+    }
+
+    /// Returns the steps in the order of the text, which is the order in which [`Flaw::step`] counts them.
+    ///
+    /// The steps are only claims until [`Self::verify`] has accepted the certificate.
+    ///
+    /// ```
+    /// use primecheck::{BigInt, Certificate};
+    ///
+    /// let certificate: Certificate = "7: (3, (2, 1, ()), (3, 1, (2, (2, 1, ()))))".parse()?;
+    /// let steps: Vec<_> = certificate.steps().collect();
+    /// assert_eq!(steps.len(), 2);
+    /// assert_eq!(steps[0].number(), &BigInt::from(7));
+    /// assert_eq!(steps[0].kind_name(), "Lucas");
+    /// assert!(steps[0].children().eq(&[2, 3].map(BigInt::from)));
+    /// assert_eq!(steps[1].number(), &BigInt::from(3));
+    /// # Ok::<(), primecheck::ReadError>(())
+    /// ```
+    pub fn steps(&self) -> impl ExactSizeIterator<Item = StepView<'_>> + DoubleEndedIterator + Clone {
+        self.steps.iter().map(StepView)
     }
 }

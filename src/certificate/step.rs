@@ -4,6 +4,8 @@
 //! unchecked, because they may come straight from a file; `verify/` checks them. "BLS" is Brillhart, Lehmer and
 //! Selfridge (1975).
 
+use std::fmt;
+
 use num_bigint::BigInt;
 
 use crate::arith::order::Side;
@@ -119,5 +121,41 @@ impl Step {
             Kind::Bls15 { .. } => "BLS15",
             Kind::Elliptic { .. } => "elliptic",
         }
+    }
+}
+
+/// A read-only view of one step of a certificate, from [`Certificate::steps`](crate::Certificate::steps).
+///
+/// The step claims that its [number](Self::number) is prime provided that its [children](Self::children) are prime.
+#[derive(Clone, Copy)]
+pub struct StepView<'a>(pub(super) &'a Step);
+
+impl<'a> StepView<'a> {
+    /// Returns N, the number that the step claims to be prime.
+    pub fn number(&self) -> &'a BigInt {
+        &self.0.n
+    }
+
+    /// Returns the name of the step's kind, as a [`Flaw`](crate::Flaw) displays it: `small`, `Lucas`, `Pocklington`,
+    /// `BLS3`, `BLS5`, `BLS15`, `elliptic`, `N-1` (PARI's step), or `n-1` or `n+1` (the steps of
+    /// [`Format::Primecheck`](crate::Format::Primecheck)). Later releases may add kinds.
+    pub fn kind_name(&self) -> &'static str {
+        self.0.kind_name()
+    }
+
+    /// Returns the numbers whose primality the step relies on. A child below 2^64 need not have a step of its own.
+    pub fn children(&self) -> impl ExactSizeIterator<Item = &'a BigInt> + use<'a> {
+        self.0.children().into_iter()
+    }
+}
+
+/// Shows only what the accessors return, so that the internal representation stays private.
+impl fmt::Debug for StepView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("StepView")
+            .field("number", self.number())
+            .field("kind_name", &self.kind_name())
+            .field("children", &self.0.children())
+            .finish()
     }
 }

@@ -1,6 +1,7 @@
 //! Reads a stream of certificates. For each one it detects the format with `detect.rs` and calls the reader of that
 //! format. After an error it skips ahead to the next certificate.
 
+use std::fmt;
 use std::io::Read;
 use std::str::FromStr;
 
@@ -122,6 +123,15 @@ impl<'a> Certificates<'a> {
 fn read_quoted(text: &mut Text) -> Reading<Certificate> {
     let inside = text.string()?;
     Certificates::new(&inside[..]).max_bits(text.max_bits).exactly_one().map_err(|error| text.error(error.cause()))
+}
+
+impl fmt::Debug for Certificates<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Certificates")
+            .field("line", &self.line)
+            .field("max_bits", &self.text.max_bits)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Iterator for Certificates<'_> {
