@@ -32,6 +32,7 @@
 //! threads or on the [`backend`]. The library never prints or exits. Nothing in it is constant-time.
 //! Turn off the default feature `cli` to leave out the command's dependencies.
 
+#![warn(missing_debug_implementations)]
 #![cfg_attr(not(target_arch = "x86_64"), allow(unused, reason = "only x86-64 has vectors of integers"))]
 
 mod arith;

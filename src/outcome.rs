@@ -1,9 +1,11 @@
 //! What a test concludes, and on what grounds.
 
 use std::fmt;
+use std::str::FromStr;
 
 use num_bigint::BigUint;
 
+use crate::names::{self, ParseNameError};
 use crate::watch::Progress;
 
 /// What is known about a number. It prints as the word that the command uses.
@@ -27,6 +29,11 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    const ALL: [Self; 7] = {
+        use Verdict::*;
+        [Prime, ProbablePrime, Composite, ProbableComposite, NotPrime, NotSafe, Unknown]
+    };
+
     /// Whether this is [`Self::Prime`] or [`Self::ProbablePrime`].
     pub fn counts_as_prime(self) -> bool {
         matches!(self, Self::Prime | Self::ProbablePrime)
@@ -49,6 +56,15 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Reads the word that [`Verdict::name`] returns.
+impl FromStr for Verdict {
+    type Err = ParseNameError;
+
+    fn from_str(text: &str) -> Result<Self, ParseNameError> {
+        names::parse(text, &Self::ALL, Self::name)
     }
 }
 
@@ -88,6 +104,13 @@ impl Evidence {
     }
 }
 
+/// Prints the kind and the value, such as `divisor 23`.
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.kind(), self.value())
+    }
+}
+
 /// The test that reached a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -119,6 +142,24 @@ pub enum Test {
 }
 
 impl Test {
+    const ALL: [Self; 12] = {
+        use Test::*;
+        [
+            Trial,
+            Fermat,
+            SolovayStrassen,
+            MillerRabin,
+            Lehmann,
+            Lucas,
+            Bpsw,
+            Aks,
+            LucasLehmer,
+            Proth,
+            LucasLehmerRiesel,
+            Certificate,
+        ]
+    };
+
     /// Its name in lower case, such as `miller-rabin`.
     pub fn name(self) -> &'static str {
         match self {
@@ -135,6 +176,21 @@ impl Test {
             Self::LucasLehmerRiesel => "lucas-lehmer-riesel",
             Self::Certificate => "certificate",
         }
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Reads the name that [`Test::name`] returns.
+impl FromStr for Test {
+    type Err = ParseNameError;
+
+    fn from_str(text: &str) -> Result<Self, ParseNameError> {
+        names::parse(text, &Self::ALL, Self::name)
     }
 }
 

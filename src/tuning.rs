@@ -238,8 +238,9 @@ pub const READING_BYTES: u64 = 300 << 20;
 pub const RESERVED_FROM_BYTES: u64 = 4 << 20;
 
 /// The most that any test of one number takes: the Lucas test on a number of no form, and a table of powers.
+/// The table's buffers are rounded up and aligned, so they can take far more address space than they fill.
 pub fn most_bytes_for_number(bits: u64) -> u64 {
-    bits.saturating_mul(36).saturating_add(bits.saturating_mul(96).min(MOST_TABLE_BYTES))
+    bits.saturating_mul(36).saturating_add(bits.saturating_mul(256).min(MOST_TABLE_BYTES * 5 / 2))
 }
 
 /// What a plain product with a result of so many bits takes, with the tables of the shorter ones that led to it.

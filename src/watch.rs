@@ -60,6 +60,12 @@ impl Stage {
     }
 }
 
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
 type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 
 /// A time limit for each number, a flag that cancels the work, and an observer of its progress. The default has none.
@@ -120,10 +126,6 @@ impl Watch {
     #[inline(always)]
     pub(crate) fn without_deadline(&self) -> Clock<'_> {
         Clock { observer: self.observer.as_ref(), cancelled: self.cancelled.as_deref(), ..Clock::NONE }
-    }
-
-    pub(crate) fn unlimited<T>(&self, work: impl FnOnce(Clock) -> Timed<T>) -> T {
-        Clock::untimed(work)
     }
 
     /// Starts the time for one number.

@@ -2,29 +2,8 @@
 
 use num_bigint::BigUint;
 
-use crate::outcome::{Evidence, Outcome, Test, Verdict};
+use crate::outcome::{Evidence, Outcome};
 
-const VERDICTS: [Verdict; 7] = {
-    use Verdict::*;
-    [Prime, ProbablePrime, Composite, ProbableComposite, NotPrime, NotSafe, Unknown]
-};
-const TESTS: [Test; 12] = {
-    use Test::*;
-    [
-        Trial,
-        Fermat,
-        SolovayStrassen,
-        MillerRabin,
-        Lehmann,
-        Lucas,
-        Bpsw,
-        Aks,
-        LucasLehmer,
-        Proth,
-        LucasLehmerRiesel,
-        Certificate,
-    ]
-};
 const EVIDENCE: [fn(BigUint) -> Evidence; 4] =
     [Evidence::Divisor, Evidence::FermatWitness, Evidence::EulerWitness, Evidence::StrongWitness];
 
@@ -51,8 +30,7 @@ pub fn read(words: &[&str]) -> Option<Outcome> {
 
 fn without_half(words: &[&str]) -> Option<Outcome> {
     let ([[verdict, test], fields @ ..], []) = words.as_chunks() else { return None };
-    let verdict = VERDICTS.into_iter().find(|known| known.name() == *verdict)?;
-    let mut outcome = Outcome::new(verdict, TESTS.into_iter().find(|known| known.name() == *test)?);
+    let mut outcome = Outcome::new(verdict.parse().ok()?, test.parse().ok()?);
     for &[key, value] in fields {
         match key {
             "rounds" => outcome.rounds = Some(value.parse().ok()?),

@@ -38,7 +38,7 @@ impl Certificate {
     /// # Errors
     /// A [`Flaw`] shows that the certificate is invalid, not that the number is composite.
     pub fn verify(&self) -> Result<(), Flaw> {
-        Watch::default().unlimited(|clock| verify(self, clock))
+        Clock::untimed(|clock| verify(self, clock))
     }
 
     /// Verifies like [`Self::verify`], with a time limit and progress reports.

@@ -1,11 +1,13 @@
 //! The front of the tests: settings, and the way of a batch through the chosen method.
 
+mod methods;
 mod resume;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+pub use methods::Method;
 use num_bigint::BigUint;
 
 use super::bases::Rounds;
@@ -19,52 +21,6 @@ use crate::modular::{Form, Natural, Numbers, Threads};
 use crate::outcome::Limit;
 use crate::watch::{Clock, Timed, Watch};
 use crate::{memory, tuning};
-
-/// A way to test numbers. Any but [`Self::Auto`] runs alone, with no screening, so that it is
-/// fooled by exactly its own pseudoprimes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Small divisors, then Baillie-PSW, or a proof where one costs no more. No randomness.
-    #[default]
-    Auto,
-    /// Trial division up to the square root: a proof.
-    Trial,
-    /// Fermat's test, which Carmichael numbers fool.
-    Fermat,
-    /// The Solovay-Strassen test.
-    SolovayStrassen,
-    /// The Miller-Rabin test.
-    MillerRabin,
-    /// Lehmann's test, which errs on both sides.
-    Lehmann,
-    /// The strong Lucas test with Selfridge's parameters.
-    Lucas,
-    /// The strong test to base 2, then the extra strong Lucas test.
-    Bpsw,
-    /// The AKS test: a proof in polynomial time, and slow by nature.
-    Aks,
-}
-
-impl Method {
-    /// Whether [`Checker::bases`] has any effect on it.
-    pub fn takes_bases(self) -> bool {
-        !matches!(self, Self::Trial | Self::Lucas | Self::Bpsw | Self::Aks)
-    }
-
-    fn test(self) -> Test {
-        match self {
-            Self::Trial => Test::Trial,
-            Self::Fermat => Test::Fermat,
-            Self::SolovayStrassen => Test::SolovayStrassen,
-            Self::MillerRabin => Test::MillerRabin,
-            Self::Lehmann => Test::Lehmann,
-            Self::Lucas => Test::Lucas,
-            Self::Auto | Self::Bpsw => Test::Bpsw,
-            Self::Aks => Test::Aks,
-        }
-    }
-}
 
 /// The outcome of the default method for n, with evidence if it is composite.
 ///

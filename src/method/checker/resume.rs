@@ -4,7 +4,7 @@ use std::path::Path;
 
 use num_bigint::BigUint;
 
-use super::{Checker, Method};
+use super::Checker;
 use crate::checkpoint::{Checkpoint, CheckpointError, Digest, Phase};
 use crate::method::trials::find_evidence;
 use crate::method::{Bases, Evidence, Outcome, Test, Verdict};
@@ -25,8 +25,8 @@ impl Checker {
             Some(Bases::Rounds(rounds)) => ("rounds", vec![vec![u64::from(*rounds)]]),
             Some(Bases::ErrorBits(bits)) => ("error-bits", vec![vec![u64::from(*bits)]]),
         };
-        let method = if self.method == Method::Auto { "auto" } else { self.method.test().name() };
-        let settings = Digest::of(&format!("{method} {kind}")).and(&[self.safe.into()]).and(self.seed.as_slice());
+        let settings =
+            Digest::of(&format!("{} {kind}", self.method)).and(&[self.safe.into()]).and(self.seed.as_slice());
         let settings = counts.iter().fold(settings, |digest, count| digest.and(count));
         let checkpoint = Checkpoint::for_tests(path.as_ref(), settings, Random::new(None, 0).bits(64).limb(0))?;
         Ok((self.with_checkpoint(Some(&checkpoint)), checkpoint))
