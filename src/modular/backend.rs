@@ -186,27 +186,57 @@ thread_local! {
 /// names a backend, it runs on that alone.
 #[cfg(test)]
 pub fn on_every_backend(test: impl Fn() + Sync) {
-    use std::io::Write;
-    static REPORT: std::sync::Once = std::sync::Once::new();
-    REPORT.call_once(|| {
-        for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
-            // Written past the harness, which would swallow the output of a passing test.
-            writeln!(std::io::stderr(), "skipped: this CPU lacks the {name} backend").unwrap();
-        }
-    });
-    let all = Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named));
-    let only = std::env::var_os(VARIABLE).filter(|name| !name.is_empty()).map(|_| backend().unwrap());
-    for backend in all.filter(|backend| only.is_none_or(|name| name == backend.name)) {
+    for backend in backends_to_test() {
         println!("on the {} backend", backend.name);
         backend.on_threads(0, &test);
     }
 }
 
 #[cfg(test)]
+fn backends_to_test() -> Vec<Backend> {
+    static REPORT: std::sync::Once = std::sync::Once::new();
+    REPORT.call_once(|| {
+        for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
+            report_skipped(&format!("this CPU lacks the {name} backend"));
+        }
+    });
+    let all = Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named));
+    let only = std::env::var_os(VARIABLE).filter(|name| !name.is_empty()).map(|_| backend().unwrap());
+    all.filter(|backend| only.is_none_or(|name| name == backend.name)).collect()
+}
+
+/// The lanes of the current backend's widest transform. If it has no vectors of doubles, this reports the caller
+/// as skipped on that backend.
+#[cfg(test)]
+#[track_caller]
+pub fn transform_lanes_or_skip() -> Option<usize> {
+    fn lanes<F: Floats>(_: F) -> usize {
+        F::LANES
+    }
+    let (backend, caller) = (Backend::current(), std::panic::Location::caller());
+    with_shuffles!(backend, |floats| Some(lanes(floats)), else {
+        report_skipped(&format!("the test at {caller} on the {} backend, which has no transforms", backend.name));
+        None
+    })
+}
+
+/// Writes past the harness, which would swallow the output of a passing test.
+#[cfg(test)]
+fn report_skipped(what: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "skipped: {what}").unwrap();
+}
+
+#[cfg(test)]
 impl Backend {
     /// Runs a test on a pool of so many threads that use this backend. With 0 there is one for each core.
     pub fn on_threads(self, threads: usize, test: impl FnOnce() + Send) {
+        // Behind a box, the pool's code is compiled once for all tests.
+        self.pool(threads).install(Box::new(test) as Box<dyn FnOnce() + Send>);
+    }
+
+    fn pool(self, threads: usize) -> rayon::ThreadPool {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        pool.start_handler(move |_| UNDER_TEST.set(Some(self))).build().unwrap().install(test);
+        pool.start_handler(move |_| UNDER_TEST.set(Some(self))).build().unwrap()
     }
 }

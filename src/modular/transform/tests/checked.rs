@@ -26,7 +26,7 @@ fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &Bi
     let all_bases = [3, 4, 5, 3, 3, 4, 8, 5];
     on_every_backend(|| {
         let backend = Backend::current();
-        let Some(&lanes) = widths(backend).first() else { return };
+        let Some(lanes) = transform_lanes_or_skip() else { return };
         for moduli in [&moduli[..1], &moduli[1..=lanes], &moduli[9..]] {
             let (bases, exponent) = (&all_bases[..moduli.len()], &Exponents::new(&exponents[..moduli.len()]));
             let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));

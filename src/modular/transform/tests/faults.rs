@@ -137,7 +137,7 @@ fn survives_or_stops<T: PartialEq + std::fmt::Debug>(expected: T, work: impl Fn(
 /// A NaN that read as 0 would make every residue equal: each composite here would pass, and a prime could fail.
 #[test]
 fn a_nan_never_changes_a_verdict() {
-    if widths(Backend::current()).is_empty() {
+    if transform_lanes_or_skip().is_none() {
         return;
     }
     let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);

@@ -17,7 +17,7 @@ use super::ring::Transformed;
 use super::roots::{Roots, Wrap};
 use super::weights::{Weights, turn_of_row};
 use super::{bound, length, weights};
-use crate::modular::backend::Backend;
+use crate::modular::backend::{Backend, transform_lanes_or_skip};
 use crate::modular::buffer::Buffer;
 use crate::modular::suite::{exercise, strained};
 use crate::modular::{long, on_every_backend};
