@@ -129,12 +129,12 @@ impl<R: Ring> Curves<'_, R> {
     fn entry(&self, table: &Table<R::Residue>, digits: &[i64]) -> Plain<R::Residue> {
         let (r, place) = (self.ring, |lane: usize| (digits[lane].unsigned_abs() as usize).saturating_sub(1));
         let mut entry = table.entries[place(0)].clone();
-        for lane in (1..R::LANES).filter(|&lane| (0..lane).all(|earlier| place(earlier) != place(lane))) {
-            let lanes = Mask::of(R::LANES, |other| place(other) == place(lane));
+        for lane in (1..r.lanes()).filter(|&lane| (0..lane).all(|earlier| place(earlier) != place(lane))) {
+            let lanes = Mask::of(r.lanes(), |other| place(other) == place(lane));
             entry.iter_mut().zip(&table.entries[place(lane)]).for_each(|(own, other)| r.overwrite(own, lanes, other));
         }
         let negated = r.negate(&entry[1]);
-        r.overwrite(&mut entry[1], Mask::of(R::LANES, |lane| digits[lane] < 0), &negated);
+        r.overwrite(&mut entry[1], Mask::of(r.lanes(), |lane| digits[lane] < 0), &negated);
         entry
     }
 
@@ -150,7 +150,7 @@ impl<R: Ring> Curves<'_, R> {
     /// a prime, if the order of p exceeds k and has the least bits, no special case is met.
     pub fn multiple(&self, p: &Point<R::Residue>, k: &[BigUint], clock: Clock) -> Timed<Point<R::Residue>> {
         let (r, bits) = (self.ring, k.iter().map(BigUint::bits).max().unwrap_or(0));
-        let entry_bytes = 2 * (R::LANES * r.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
+        let entry_bytes = 2 * (r.lanes() * r.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
         let widths = (1..self.least_order_bits.min(12).saturating_sub(1))
             .filter(|width| entry_bytes << width <= tuning::MOST_TABLE_BYTES);
         // An entry costs a third more than an addition.
@@ -176,7 +176,7 @@ impl<R: Ring> Curves<'_, R> {
             }
             let digits = Vec::from_iter(k.iter().filter(|_| bit == 0 || (bit - 1) % width == 0).map(|k| digit(k, bit)));
             let nonzero = Mask::of(digits.len(), |lane| digits[lane] != 0);
-            if nonzero == R::ALL && started == R::ALL {
+            if nonzero == r.all_lanes() && started == r.all_lanes() {
                 sum = self.add(sum, self.entry(&table, &digits)).0;
             } else if !nonzero.is_empty() {
                 let entry = self.entry(&table, &digits);

@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::smooth::{proper_gcd, smooth_exponents};
 use crate::arith::{euclid, sieve};
-use crate::modular::{self, Job, Natural, Ring, long};
+use crate::modular::{self, Job, Natural, Ring, Specialised, long};
 use crate::watch::{Clock, Stage, Timed};
 
 /// An effort that is likely to find a factor of some size.
@@ -202,6 +202,7 @@ impl Curves {
 impl<'n> Job<Curve<'n>> for Curves {
     type Output = Option<BigUint>;
     const IS_FOR_MANY_WORDS: bool = true;
+    const SPECIALISED: Specialised = Specialised { words: true, few_limbs: true, few_digits: true };
 
     fn modulus<'a>(&'a self, (n, _): &'a Curve<'n>) -> &'a BigUint {
         n
@@ -218,7 +219,7 @@ impl<'n> Job<Curve<'n>> for Curves {
         // What the first stage found divides the product too, and is looked for if that has every factor.
         let product = ring.mul(&product, &point[1]);
         let found = ring.select(ring.equal(&product, &ring.zero()), &point[1], &product);
-        (0..R::LANES).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0, clock)).collect()
+        (0..ring.lanes()).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0, clock)).collect()
     }
 }
 

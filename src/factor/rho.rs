@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use crate::arith::euclid::gcd_by;
-use crate::modular::{self, Job, Ring, long};
+use crate::modular::{self, Job, Ring, Specialised, long};
 use crate::watch::{Clock, Timed};
 
 /// A proper divisor of an odd composite n, if walks of about `steps` steps find one.
@@ -27,6 +27,7 @@ struct Walk {
 
 impl Job<BigUint> for Walk {
     type Output = BigUint;
+    const SPECIALISED: Specialised = Specialised { words: true, ..Specialised::FEW_LIMBS };
 
     fn modulus<'a>(&'a self, n: &'a BigUint) -> &'a BigUint {
         n
@@ -35,7 +36,7 @@ impl Job<BigUint> for Walk {
     fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], clock: Clock) -> Timed<Vec<BigUint>> {
         /// Differences that are multiplied together for one gcd.
         const STRIDE: u64 = 256;
-        let constant = ring.subtrahend(&ring.small(&vec![self.constant; R::LANES]));
+        let constant = ring.subtrahend(&ring.small(&vec![self.constant; ring.lanes()]));
         let bits = moduli[0].bits();
         let next = |x: &R::Residue| long::check_if_long(bits, clock).map(|()| ring.square_sub(x, &constant));
         let common = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], clock);

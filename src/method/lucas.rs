@@ -8,9 +8,9 @@
 //! is a unit, or x^2 would be 1 modulo one of them. So V_a = ±V_b exactly when x^d = ±1, which is U_d = 0.
 
 use crate::arith::jacobi;
-use crate::arith::lucas::{ladder, unit_term};
+use crate::arith::lucas::unit_term;
 use crate::checkpoint::Digest;
-use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, in_steps};
+use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, in_steps, ladder};
 use crate::watch::{Clock, Timed};
 
 /// The first parameter whose discriminant has the symbol -1, or `None` if the search shows that n
@@ -59,7 +59,7 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     for (p, n) in parameters.iter_mut().zip(ring.moduli()) {
         *p = extra_strong_parameter(n).unwrap_or(0);
     }
-    let (d, s) = Exponents::split_successors(&ring.moduli()[..R::LANES]);
+    let (d, s) = Exponents::split_successors(&ring.moduli()[..ring.lanes()]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
     let [v, a, b] = match ring.checked_ladder(&parameters, &d, clock).transpose()? {
         Some([v, next]) => [v, next, p],
@@ -68,21 +68,21 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
 
     let mut passed = (ring.equal(&v, &two) & ring.equal(&a, &b))
         | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&a, &ring.negate(&b)));
-    let (zero, most) = (ring.zero(), s[..R::LANES].iter().copied().max().unwrap_or(0));
+    let (zero, most) = (ring.zero(), s[..ring.lanes()].iter().copied().max().unwrap_or(0));
     in_steps(
         ring,
         (|| Digest::of("extra strong"), clock),
         ([v], most),
         #[inline(always)]
         |[v], r| {
-            let open = Mask::of(R::LANES, |lane| r + 1 < s[lane]) - passed;
+            let open = Mask::of(ring.lanes(), |lane| r + 1 < s[lane]) - passed;
             if !open.is_empty() {
                 passed |= ring.equal(&v, &zero) & open;
             }
             if (open - passed).is_empty() { ([v], r) } else { ([ring.sub(&ring.square(&v), &two)], r + 1) }
         },
     )?;
-    Ok(passed & Mask::of(R::LANES, |lane| parameters[lane] != 0))
+    Ok(passed & Mask::of(ring.lanes(), |lane| parameters[lane] != 0))
 }
 
 /// The lanes that pass the strong test with Selfridge's parameters: the first D of 5, -7, 9, -11,
@@ -94,19 +94,19 @@ pub fn passes_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
         *q = search(n, discriminant, 2).map_or(0, |index| (1 - discriminant(index)) / 4);
     }
     let size = ring.small(&parameters.map(i64::unsigned_abs));
-    let q = ring.select(Mask::of(R::LANES, |lane| parameters[lane] < 0), &ring.negate(&size), &size);
+    let q = ring.select(Mask::of(ring.lanes(), |lane| parameters[lane] < 0), &ring.negate(&size), &size);
     let (d, s) = Exponents::split_successors(ring.moduli());
     let [v, next, q_power] = ladder(ring, [&ring.one(), &q], &d, clock)?;
 
     let mut passed = ring.equal(&ring.double(&next), &v);
-    let most = s[..R::LANES].iter().copied().max().unwrap_or(0);
+    let most = s[..ring.lanes()].iter().copied().max().unwrap_or(0);
     in_steps(ring, (|| Digest::of("strong lucas"), clock), ([v, q_power], most), |[v, q_power], r| {
-        let open = Mask::of(R::LANES, |lane| r < s[lane]);
+        let open = Mask::of(ring.lanes(), |lane| r < s[lane]);
         passed |= ring.equal(&v, &ring.zero()) & open;
         if (open - passed).is_empty() {
             return ([v, q_power], r);
         }
         ([ring.sub(&ring.square(&v), &ring.double(&q_power)), ring.square(&q_power)], r + 1)
     })?;
-    Ok(passed & Mask::of(R::LANES, |lane| parameters[lane] != 0))
+    Ok(passed & Mask::of(ring.lanes(), |lane| parameters[lane] != 0))
 }

@@ -8,18 +8,18 @@ use crate::watch::{Clock, Timed};
 
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
-    let (d, s) = Exponents::split_predecessors(&n[..R::LANES]);
+    let (d, s) = Exponents::split_predecessors(&n[..ring.lanes()]);
     let x = checked_power(ring, a, &d, clock)?;
     let (mut passed, minus_one) = (ring.equal(&x, &ring.one()), ring.minus_one());
-    let most = s[..R::LANES].iter().copied().max().unwrap_or(0);
+    let most = s[..ring.lanes()].iter().copied().max().unwrap_or(0);
     in_steps(
         ring,
         (|| Digest::of("strong"), clock),
         ([x], most),
         #[inline(always)]
         |[x], r| {
-            passed |= ring.equal(&x, &minus_one) & Mask::of(R::LANES, |lane| r < s[lane]);
-            let open = Mask::of(R::LANES, |lane| r + 1 < s[lane]) - passed;
+            passed |= ring.equal(&x, &minus_one) & Mask::of(ring.lanes(), |lane| r < s[lane]);
+            let open = Mask::of(ring.lanes(), |lane| r + 1 < s[lane]) - passed;
             if open.is_empty() { ([x], r) } else { ([ring.square(&x)], r + 1) }
         },
     )?;

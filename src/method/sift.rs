@@ -2,7 +2,7 @@
 
 use super::batch::keep_where;
 use super::{lucas, miller_rabin};
-use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Task, Threads, Workload, run_groups};
+use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 #[derive(Clone, Copy)]
@@ -17,6 +17,7 @@ struct Sifting<'a>(FixedTest, &'a Numbers);
 impl Task for Sifting<'_> {
     type Output = Mask;
     const IS_FOR_MANY_WORDS: bool = true;
+    const SPECIALISED: Specialised = Specialised::WORDS;
 
     fn workload(&self) -> Workload {
         if matches!(self.0, FixedTest::StrongLucas) { Workload::Plain } else { Workload::Checked }
@@ -29,7 +30,7 @@ impl Task for Sifting<'_> {
 
     #[inline(always)]
     fn run<R: Ring>(&self, ring: &R, _: &[usize], clock: Clock) -> Timed<Mask> {
-        let twos = &[&[2][..]; MAX_LANES][..R::LANES];
+        let twos = &[&[2][..]; MAX_LANES][..ring.lanes()];
         match self.0 {
             FixedTest::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, clock)?.passed),
             FixedTest::ExtraStrongLucas => lucas::passes_extra_strong(ring, clock),

@@ -9,7 +9,7 @@ use super::batch::{Grounds, keep_where};
 use super::round::Round;
 use super::{Evidence, Test, even, fermat, lehmann, miller_rabin, solovay_strassen};
 use crate::arith::{divisors, euclid};
-use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Task, Threads, Workload, run_groups};
+use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 /// What one base says.
@@ -124,6 +124,7 @@ impl<'a> Trials<'a> {
 impl Task for Trials<'_> {
     type Output = ([Mask; 2], Vec<BigUint>);
     const IS_FOR_MANY_WORDS: bool = true;
+    const SPECIALISED: Specialised = Specialised::WORDS;
 
     fn workload(&self) -> Workload {
         self.workload
@@ -136,8 +137,8 @@ impl Task for Trials<'_> {
 
     fn run<R: Ring>(&self, ring: &R, trials: &[usize], clock: Clock) -> Timed<Self::Output> {
         let (mut n, mut a) = ([&[][..]; MAX_LANES], [&[][..]; MAX_LANES]);
-        (0..R::LANES).for_each(|lane| (n[lane], a[lane]) = self.pair(trials[lane]));
-        let (n, a) = (&n[..R::LANES], &a[..R::LANES]);
+        (0..ring.lanes()).for_each(|lane| (n[lane], a[lane]) = self.pair(trials[lane]));
+        let (n, a) = (&n[..ring.lanes()], &a[..ring.lanes()]);
         let Round { passed, inconclusive, residue } = match self.test {
             Test::Fermat => fermat::round(ring, n, a, clock),
             Test::SolovayStrassen => solovay_strassen::round(ring, n, a, clock),

@@ -6,6 +6,7 @@
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::ptr::{NonNull, null_mut};
 
@@ -30,8 +31,64 @@ unsafe impl Plain for f64 {}
 // SAFETY: an array adds no padding, alignment or invalid values to its elements'.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
+/// A residue of any ring. It has the transforms' own type, so that a [`Factor`](super::Factor) keeps its transforms.
+pub type AnyResidue = Buffer<f64>;
+
+/// A residue that can be kept as an [`AnyResidue`]. That costs a copy for an array, and nothing for a buffer.
+pub trait Erasable {
+    /// Whether it has a fixed length, and so can stay in registers unless it is erased.
+    const IS_ARRAY: bool = false;
+
+    fn erase(self) -> AnyResidue;
+
+    /// Each borrows what `erase` made as the type that it had.
+    fn from_erased(erased: &AnyResidue) -> &Self;
+    fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self;
+}
+
+impl<T: Plain, const N: usize> Erasable for [T; N] {
+    const IS_ARRAY: bool = true;
+
+    #[inline(always)]
+    fn erase(self) -> AnyResidue {
+        let mut buffer = Buffer::with_len(1);
+        buffer[0] = self;
+        buffer.erase()
+    }
+
+    #[inline(always)]
+    fn from_erased(erased: &AnyResidue) -> &Self {
+        &erased.view()[0]
+    }
+
+    #[inline(always)]
+    fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self {
+        &mut erased.view_mut()[0]
+    }
+}
+
+impl<T: Plain> Erasable for Buffer<T> {
+    #[inline(always)]
+    fn erase(self) -> AnyResidue {
+        let this = ManuallyDrop::new(self);
+        Buffer { block: this.block, words: this.words, element: PhantomData }
+    }
+
+    #[inline(always)]
+    fn from_erased(erased: &AnyResidue) -> &Self {
+        // SAFETY: the fields have the same layout and meaning for every element type, and any bits are a `T`.
+        unsafe { &*std::ptr::from_ref(erased).cast() }
+    }
+
+    #[inline(always)]
+    fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self {
+        // SAFETY: as in `from_erased`; any bits are a double too.
+        unsafe { &mut *std::ptr::from_mut(erased).cast() }
+    }
+}
+
 /// Holds the digits of one number.
-pub trait Store<T: Plain>: Clone + AsRef<[T]> + AsMut<[T]> {
+pub trait Store<T: Plain>: Clone + Erasable + AsRef<[T]> + AsMut<[T]> {
     /// Holds twice as many.
     type Double;
 
@@ -147,9 +204,11 @@ fn layout(class: usize, bytes: usize) -> Layout {
 }
 
 /// A boxed slice, aligned for any vector, whose block returns to its thread's free list.
+#[repr(C)]
 pub struct Buffer<T: Plain> {
     block: NonNull<u8>,
-    len: usize,
+    /// The length is counted in 64-bit words, so that it means the same for every element type.
+    words: usize,
     element: PhantomData<T>,
 }
 
@@ -158,26 +217,31 @@ unsafe impl<T: Plain> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives only shared access to its elements.
 unsafe impl<T: Plain> Sync for Buffer<T> {}
 
-impl<T: Plain> Buffer<T> {
-    /// It is not stored, so that a buffer is passed in two registers.
-    #[inline(always)]
-    fn class(len: usize) -> usize {
-        (len.saturating_mul(size_of::<T>()).max(ALIGNMENT) - 1).ilog2() as usize + 1
-    }
+/// The words in one element.
+const fn words_in<T: Plain>() -> usize {
+    const { assert!(size_of::<T>().is_multiple_of(8)) };
+    size_of::<T>() / 8
+}
 
+/// The class of the block for so many words. It is not stored, so that a buffer is passed in two registers.
+#[inline(always)]
+fn class(words: usize) -> usize {
+    (words.max(ALIGNMENT / 8) - 1).ilog2() as usize + 4
+}
+
+impl<T: Plain> Buffer<T> {
     /// The same memory as vectors, as many as fit.
     #[inline(always)]
     pub fn view<U: Plain>(&self) -> &[U] {
-        // SAFETY: the block is aligned for any `Plain`, these bytes are ours, and any bits are a `U`.
-        unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.len * size_of::<T>() / size_of::<U>()) }
+        // SAFETY: the block is aligned for any `Plain`, these bytes are ours, they were zeroed when it was
+        // allocated, and any bits left in them since are a `U`.
+        unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.words / words_in::<U>()) }
     }
 
     #[inline(always)]
     pub fn view_mut<U: Plain>(&mut self) -> &mut [U] {
         // SAFETY: as in `view`; the buffer is the block's only owner, and any bits are a `T`.
-        unsafe {
-            std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.len * size_of::<T>() / size_of::<U>())
-        }
+        unsafe { std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.words / words_in::<U>()) }
     }
 
     pub fn zeros(len: usize) -> Self {
@@ -243,13 +307,14 @@ impl<T: Plain> Store<T> for Buffer<T> {
     const LEN: Option<usize> = None;
 
     #[cfg_attr(debug_assertions, inline(never))]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn with_len(len: usize) -> Self {
-        let class = Self::class(len);
+        let words = len.checked_mul(words_in::<T>()).expect("a number fits in memory");
+        let class = class(words);
         assert!(class < usize::BITS as usize);
         let recycled =
             FREE.try_with(|free| if class < UNCOUNTED_CLASSES { free.pop(class) } else { None }).ok().flatten();
-        Self { block: recycled.unwrap_or_else(|| allocate(class, len * size_of::<T>())), len, element: PhantomData }
+        Self { block: recycled.unwrap_or_else(|| allocate(class, 8 * words)), words, element: PhantomData }
     }
 
     #[inline(always)]
@@ -265,13 +330,13 @@ impl<T: Plain> Store<T> for Buffer<T> {
 
 impl<T: Plain> Drop for Buffer<T> {
     #[cfg_attr(debug_assertions, inline(never))]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn drop(&mut self) {
-        let class = Self::class(self.len);
+        let class = class(self.words);
         // SAFETY: the block is ours, and was allocated for this class and length. Only one of the two takes it.
         unsafe {
             if class >= UNCOUNTED_CLASSES || FREE.try_with(|free| free.push(class, self.block)).is_err() {
-                release(self.block, class, self.len * size_of::<T>());
+                release(self.block, class, 8 * self.words);
             }
         }
     }
@@ -282,17 +347,14 @@ impl<T: Plain> Deref for Buffer<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: the block is aligned, holds `len` elements, and was zeroed when allocated. Any
-        // bits left in it since are a valid `T`.
-        unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.len) }
+        self.view()
     }
 }
 
 impl<T: Plain> DerefMut for Buffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        // SAFETY: as in `deref`; the buffer is the block's only owner.
-        unsafe { std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.len) }
+        self.view_mut()
     }
 }
 

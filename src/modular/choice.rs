@@ -1,11 +1,15 @@
-//! Which ring is the fastest for some moduli.
+//! Which ring is the fastest for some moduli, and how a task is run on it.
 
-use super::across::most_bits;
+use std::ops::RangeInclusive;
+
+use super::across::{longest, most_bits};
 use super::backend::{Backend, with_floats, with_simd};
 use super::buffer::Buffer;
+use super::buffered::Buffered;
+use super::erased::Erased;
 use super::floats::{self, Doubles, Floats};
 use super::pair::Pair;
-use super::portable::{Fixed, Limbs, Words, sparse_limbs};
+use super::portable::{Fixed, Kernel, Limbs, Words, sparse_limbs};
 use super::transform::{self, Form, Transformed};
 use super::vector::{self, Lanes, Simd, Wide};
 use super::{MAX_LANES, Multiplier, Natural, Ring};
@@ -17,8 +21,9 @@ pub trait Task: Sync {
     /// What one ring finds, for all its lanes.
     type Output: Send;
 
-    /// Whether it is run on words by the thousand, and so is worth compiling for their own vectors.
+    /// Whether it is run on words by the thousand, and so gains from the rings of few digits, which have the most lanes.
     const IS_FOR_MANY_WORDS: bool;
+    const SPECIALISED: Specialised;
 
     fn workload(&self) -> Workload {
         Workload::Plain
@@ -28,6 +33,26 @@ pub trait Task: Sync {
 
     /// Takes one place for each lane. Spare lanes repeat one.
     fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output>;
+}
+
+/// The rings for which a task is compiled apart. It runs on all others through the type-erased ring.
+///
+/// Each costs build time. It gains only if a product takes a few nanoseconds, and the task spends its time in loops of
+/// its own: powers and Lucas ladders are compiled for each ring in any case.
+#[derive(Clone, Copy)]
+pub struct Specialised {
+    /// Moduli below 2^64: one, four, or one in each lane of four vectors of integers.
+    pub words: bool,
+    /// One modulus of two to eight limbs.
+    pub few_limbs: bool,
+    /// A modulus of two or three digits in each lane of four vectors.
+    pub few_digits: bool,
+}
+
+impl Specialised {
+    pub const NEVER: Self = Self { words: false, few_limbs: false, few_digits: false };
+    pub const WORDS: Self = Self { words: true, ..Self::NEVER };
+    pub const FEW_LIMBS: Self = Self { few_limbs: true, ..Self::NEVER };
 }
 
 /// What a task's products are like, which decides from what size transforms are the fastest.
@@ -168,7 +193,7 @@ pub(super) fn run_group<T: Task>(
     clock.check()?;
     if choice.kind == Kind::Alone {
         return run_alone(backend, task, members[0], clock);
-    } else if choice.kind == Kind::Words {
+    } else if const { T::SPECIALISED.words } && choice.kind == Kind::Words {
         let places: [usize; WORD_LANES] = std::array::from_fn(|lane| *members.get(lane).unwrap_or(&members[0]));
         // With their lengths in sight, the task's loops over limbs are compiled away.
         let mut moduli = [&[][..]; WORD_LANES];
@@ -179,53 +204,126 @@ pub(super) fn run_group<T: Task>(
     places[..members.len()].copy_from_slice(members);
     let places = &places[..choice.lanes];
     moduli.iter_mut().zip(places).for_each(|(n, &place)| *n = task.modulus(place));
-    let n = &moduli[..choice.lanes];
-    if choice.kind == Kind::Transformed {
-        return match choice.lanes {
-            4 => task.run(&Transformed::<4>::for_any(backend, n, clock)?, places, clock),
-            _ => task.run(&Transformed::<8>::for_any(backend, n, clock)?, places, clock),
-        };
+    let (n, call) = (&moduli[..choice.lanes], Call { task, places, clock });
+    if const { T::SPECIALISED.few_digits } && choice.kind == Kind::FewDigits {
+        return on_few_digits(backend, n, call);
+    } else if const { T::SPECIALISED.words } && choice.kind == Kind::FewDigits && longest(n) == 1 {
+        with_simd!(backend, |simd| return call.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n)), else ());
     }
-    with_simd!(backend, |simd| match choice.kind {
-        Kind::PairedLanes => task.run(&Lanes::<_, Buffer<_>>::new(Pair(simd), n), places, clock),
-        Kind::Lanes => task.run(&Lanes::<_, Buffer<_>>::new(simd, n), places, clock),
-        _ => if const { !T::IS_FOR_MANY_WORDS } {
-            unreachable!("it was not offered")
-        } else if most_bits(n) <= vector::capacity(2) {
-            task.run(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n), places, clock)
-        } else {
-            task.run(&Lanes::<_, [_; 3]>::new(Pair(Pair(simd)), n), places, clock)
-        },
-    }, else with_floats!(backend, |floats| match choice.kind {
-        Kind::Doubles => task.run(&Doubles::<_, Buffer<_>>::new(Pair(floats), n), places, clock),
-        _ => if const { !T::IS_FOR_MANY_WORDS } {
-            unreachable!("it was not offered")
-        } else if most_bits(n) <= floats::capacity(2) {
-            task.run(&Doubles::<_, [_; 2]>::new(Pair(Pair(floats)), n), places, clock)
-        } else {
-            task.run(&Doubles::<_, [_; 3]>::new(Pair(Pair(floats)), n), places, clock)
-        },
-    }, else unreachable!("limbs have one lane")))
+    call.erased(|callback| erased_in_lanes(backend, choice.kind, n, clock, callback))
 }
 
 pub(super) fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock: Clock) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
-    if let Some(ring) = Transformed::if_fastest(backend, n, task.workload() == Workload::Checked, clock)? {
-        let run = || task.run(&ring, places, clock);
+    let call = Call { task, places, clock };
+    if const { T::SPECIALISED.words } && n[0].len() == 1 {
+        task.run(&Words::<1>::new(backend.kernel, n), places, clock)
+    } else if const { T::SPECIALISED.few_limbs } && FEW_LIMBS.contains(&n[0].len()) {
+        on_few_limbs(backend.kernel, n, call)
+    } else {
+        call.erased(|callback| erased_alone(backend, n, task.workload(), clock, callback))
+    }
+}
+
+/// A closure that is generic over the ring.
+trait Visitor {
+    type Output;
+
+    fn visit<R: Ring>(self, ring: &R) -> Self::Output;
+}
+
+/// A call of [`Task::run`] that lacks only the ring.
+struct Call<'a, T> {
+    task: &'a T,
+    places: &'a [usize],
+    clock: Clock<'a>,
+}
+
+impl<T: Task> Call<'_, T> {
+    /// Runs the task on the ring that `provide` passes to its callback.
+    fn erased(self, provide: impl FnOnce(Callback) -> Timed<()>) -> Timed<T::Output> {
+        let mut output = None;
+        provide(&mut |ring| self.task.run(ring, self.places, self.clock).map(|found| output = Some(found)))?;
+        Ok(output.expect("the callback has run"))
+    }
+}
+
+impl<T: Task> Visitor for Call<'_, T> {
+    type Output = Timed<T::Output>;
+
+    fn visit<R: Ring>(self, ring: &R) -> Self::Output {
+        if const { R::IS_SPECIALISED } {
+            self.task.run(ring, self.places, self.clock)
+        } else {
+            self.erased(|callback| callback.visit(ring))
+        }
+    }
+}
+
+/// Any task, on the type-erased ring.
+type Callback<'a> = &'a mut (dyn FnMut(&Erased) -> Timed<()> + Send);
+
+impl Visitor for Callback<'_> {
+    type Output = Timed<()>;
+
+    fn visit<R: Ring>(self, ring: &R) -> Timed<()> {
+        self(&Erased::new(&Buffered(ring)))
+    }
+}
+
+fn erased_in_lanes(backend: Backend, kind: Kind, n: &[&[u64]], clock: Clock, callback: Callback) -> Timed<()> {
+    match kind {
+        Kind::Words => callback.visit(&Words::<WORD_LANES>::new(backend.kernel, n)),
+        Kind::FewDigits => on_few_digits(backend, n, callback),
+        Kind::Transformed if n.len() == 4 => callback(&Erased::new(&Transformed::<4>::for_any(backend, n, clock)?)),
+        Kind::Transformed => callback(&Erased::new(&Transformed::<8>::for_any(backend, n, clock)?)),
+        _ => with_simd!(backend, |simd| match kind {
+            Kind::PairedLanes => callback.visit(&Lanes::<_, Buffer<_>>::new(Pair(simd), n)),
+            _ => callback.visit(&Lanes::<_, Buffer<_>>::new(simd, n)),
+        }, else with_floats!(backend, |floats| {
+            callback.visit(&Doubles::<_, Buffer<_>>::new(Pair(floats), n))
+        }, else unreachable!("limbs have one lane"))),
+    }
+}
+
+fn erased_alone(backend: Backend, n: &[&[u64]; 1], workload: Workload, clock: Clock, callback: Callback) -> Timed<()> {
+    if n[0].len() == 1 {
+        return callback.visit(&Words::<1>::new(backend.kernel, n));
+    } else if FEW_LIMBS.contains(&n[0].len()) {
+        return on_few_limbs(backend.kernel, n, callback);
+    } else if let Some(ring) = Transformed::if_fastest(backend, n, workload == Workload::Checked, clock)? {
+        let mut run = || callback(&Erased::new(&ring));
         return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
     }
     with_simd!(backend, |simd| {
         if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {
-            return task.run(&Wide::new(simd, n), places, clock);
+            return callback.visit(&Wide::new(simd, n));
         }
     }, else ());
+    callback.visit(&Limbs::new(Multiplier::new(backend), n))
+}
+
+/// The lengths that [`on_few_limbs`] takes.
+const FEW_LIMBS: RangeInclusive<usize> = 2..=8;
+
+fn on_few_limbs<V: Visitor>(kernel: Kernel, n: &[&[u64]; 1], visitor: V) -> V::Output {
     match n[0].len() {
-        1 => task.run(&Words::<1>::new(backend.kernel, n), places, clock),
-        2 => task.run(&Fixed::<2>::new(backend.kernel, n), places, clock),
-        3 => task.run(&Fixed::<3>::new(backend.kernel, n), places, clock),
-        4 => task.run(&Fixed::<4>::new(backend.kernel, n), places, clock),
-        5 | 6 => task.run(&Fixed::<6>::new(backend.kernel, n), places, clock),
-        7 | 8 => task.run(&Fixed::<8>::new(backend.kernel, n), places, clock),
-        _ => task.run(&Limbs::new(Multiplier::new(backend), n), places, clock),
+        2 => visitor.visit(&Fixed::<2>::new(kernel, n)),
+        3 => visitor.visit(&Fixed::<3>::new(kernel, n)),
+        4 => visitor.visit(&Fixed::<4>::new(kernel, n)),
+        5 | 6 => visitor.visit(&Fixed::<6>::new(kernel, n)),
+        _ => visitor.visit(&Fixed::<8>::new(kernel, n)),
     }
+}
+
+fn on_few_digits<V: Visitor>(backend: Backend, n: &[&[u64]], visitor: V) -> V::Output {
+    with_simd!(backend, |simd| if most_bits(n) <= vector::capacity(2) {
+        visitor.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n))
+    } else {
+        visitor.visit(&Lanes::<_, [_; 3]>::new(Pair(Pair(simd)), n))
+    }, else with_floats!(backend, |floats| if most_bits(n) <= floats::capacity(2) {
+        visitor.visit(&Doubles::<_, [_; 2]>::new(Pair(Pair(floats)), n))
+    } else {
+        visitor.visit(&Doubles::<_, [_; 3]>::new(Pair(Pair(floats)), n))
+    }, else unreachable!("limbs have one lane")))
 }

@@ -4,15 +4,16 @@ use num_bigint::BigUint;
 
 use super::backend::Backend;
 use super::choice::run_alone;
-use super::{Numbers, Ring, Task, Threads, Workload, run_groups};
+use super::{Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
 use crate::watch::{Clock, Timed};
 
 /// Work to be done modulo an odd number above 1, for each of some items.
 pub trait Job<Item>: Sync {
     type Output: Send;
 
-    /// Both as for a [`Task`].
+    /// These are as for a [`Task`].
     const IS_FOR_MANY_WORDS: bool = false;
+    const SPECIALISED: Specialised = Specialised::NEVER;
     const WORKLOAD: Workload = Workload::Plain;
 
     fn modulus<'a>(&'a self, item: &'a Item) -> &'a BigUint;
@@ -30,6 +31,7 @@ struct Items<'a, I, J> {
 impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
     type Output = Vec<J::Output>;
     const IS_FOR_MANY_WORDS: bool = J::IS_FOR_MANY_WORDS;
+    const SPECIALISED: Specialised = J::SPECIALISED;
 
     fn workload(&self) -> Workload {
         J::WORKLOAD

@@ -2,6 +2,9 @@
 
 /// Runs `$body` with the instruction set on. With `move`, what it captures can stay in registers
 /// while it writes through pointers.
+///
+/// It also shortens the build around a few operations that an unrolled kernel repeats: LLVM optimises such a body once
+/// and then inlines it, whereas it copies an `#[inline(always)]` function before optimising anything.
 macro_rules! enabled {
     ($set:expr, move $body:expr) => {
         $set.enable(
@@ -18,29 +21,33 @@ macro_rules! enabled {
 }
 pub(super) use enabled;
 
-/// The unit tests compile every loop for the stand-ins too, which takes far longer with its kernels inlined.
+/// The unit tests are built sooner if no kernel is inlined into the loops.
 pub const INLINES_FIXED: bool = !cfg!(test);
 
 /// As `enabled`. Only if the store `D` has a fixed length is the body worth inlining further.
 macro_rules! kernel {
     ($set:expr, $body:expr) => {
-        $crate::modular::kernels::outlined_unless(
-            const { $crate::modular::kernels::INLINES_FIXED && D::LEN.is_some() },
-            #[inline(always)]
-            || $crate::modular::kernels::enabled!($set, $body),
-        )
+        if const { $crate::modular::kernels::INLINES_FIXED && D::LEN.is_some() } {
+            $crate::modular::kernels::enabled!($set, $body)
+        } else {
+            $crate::modular::kernels::outlined(|| $crate::modular::kernels::enabled!($set, $body))
+        }
     };
 }
 pub(super) use kernel;
 
-#[inline(always)]
-pub fn outlined_unless<T>(is_inlined: bool, body: impl FnOnce() -> T) -> T {
-    #[inline(never)]
-    fn outlined<T>(body: impl FnOnce() -> T) -> T {
-        body()
-    }
-    if is_inlined { body() } else { outlined(body) }
+#[inline(never)]
+pub fn outlined<T>(body: impl FnOnce() -> T) -> T {
+    body()
 }
+
+/// Keeps `$body` out of line if the instruction set `$set` is a stand-in, whose operations are all calls.
+macro_rules! outlined_for_stand_in {
+    ($set:ty, $body:expr) => {
+        if const { <$set>::IS_STAND_IN } { $crate::modular::kernels::outlined(|| $body) } else { $body }
+    };
+}
+pub(super) use outlined_for_stand_in;
 
 /// `$ring.scan::<LEN>` for the ring's length, or else `$general`. Each length that is listed is
 /// compiled apart. A fixed one is inlined, and so is fast only where the instruction set is on.
@@ -54,7 +61,7 @@ macro_rules! by_length {
         } else if const { D::LEN.is_some() } {
             by_length!(fixed $ring, $arguments)
         } else {
-            $crate::modular::kernels::outlined_unless(false, || match $ring.len() {
+            $crate::modular::kernels::outlined(|| match $ring.len() {
                 $($len if const { Self::is_compiled($len) } => enabled!($set, $ring.scan::<$len> $arguments),)*
                 _ if const { Self::is_compiled(0) } => enabled!($set, $general),
                 _ => unreachable!("the ring is not chosen for this length"),

@@ -8,6 +8,7 @@ macro_rules! on_both {
     ($set:ident, $element:ty: $($name:ident($($argument:ident),*);)*) => {
         type Vector = [$set::Vector; 2];
         const LANES: usize = 2 * $set::LANES;
+        const IS_STAND_IN: bool = $set::IS_STAND_IN;
 
         #[inline(always)]
         fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
@@ -16,7 +17,7 @@ macro_rules! on_both {
 
         $(#[inline(always)]
         fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
-            [self.0.$name($($argument[0]),*), self.0.$name($($argument[1]),*)]
+            $crate::modular::kernels::enabled!(self, [self.0.$name($($argument[0]),*), self.0.$name($($argument[1]),*)])
         })*
 
         #[inline(always)]

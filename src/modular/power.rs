@@ -35,7 +35,7 @@ fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Resi
                 (|| name_of_power(&[2], e), clock),
                 ([ring.one()], e.bits()),
                 #[inline(always)]
-                |[x], done| ([ring.square_doubling(&x, e.plane_of(R::LANES, e.bits() - 1 - done))], done + 1),
+                |[x], done| ([ring.square_doubling(&x, e.plane_of(ring.lanes(), e.bits() - 1 - done))], done + 1),
             )?;
             Ok(x)
         },
@@ -44,17 +44,20 @@ fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Resi
 
 /// A residue to the power e, by sliding windows.
 pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power_of(base, e, clock) {
+        return power;
+    }
     // One exponent for all lanes has odd digits only, so its table can skip the even powers.
     // Otherwise each different digit in a window costs a selection.
     let odd_only = e.is_uniform();
     let table_len = |width: u64| 1u64 << (width - u64::from(odd_only));
     let product = 6 * ring.moduli()[0].len() as u64 + 4;
     let cost = |&width: &u64| {
-        let selections = if odd_only { 0 } else { table_len(width).min(R::LANES as u64) };
+        let selections = if odd_only { 0 } else { table_len(width).min(ring.lanes() as u64) };
         table_len(width) * product + e.bits() * (product + selections) / (width + u64::from(odd_only))
     };
     let bytes =
-        |width: u64| table_len(width) * (R::LANES * ring.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
+        |width: u64| table_len(width) * (ring.lanes() * ring.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
     let width = (1..=7).filter(|&width| bytes(width) <= tuning::MOST_TABLE_BYTES).min_by_key(cost).unwrap_or(1);
 
     let (first, ratio) = if odd_only { (base.clone(), ring.square(base)) } else { (ring.one(), base.clone()) };

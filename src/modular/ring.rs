@@ -6,11 +6,22 @@ use std::ops::Range;
 use num_bigint::BigUint;
 
 use super::across::Across;
+use super::buffer::Erasable;
 use super::{Exponents, MAX_LANES, Mask, Natural, Numbers};
 use crate::watch::{Clock, Timed};
 
 /// A residue made ready, by [`Ring::subtrahend`], to be subtracted from many products.
+#[repr(transparent)]
 pub struct Subtrahend<T>(pub(super) T);
+
+impl<T> Subtrahend<T> {
+    /// Borrows a residue that has already been made ready.
+    #[inline(always)]
+    pub(super) fn from_ref(prepared: &T) -> &Self {
+        // SAFETY: the wrapper is transparent.
+        unsafe { &*std::ptr::from_ref(prepared).cast() }
+    }
+}
 
 /// A residue that is used in several products, with the forms of it that a ring keeps between them.
 pub struct Factor<T> {
@@ -24,20 +35,21 @@ impl<T> From<T> for Factor<T> {
     }
 }
 
-/// The integers modulo [`Self::LANES`] odd numbers above 1 at once. A scalar is one lane.
+/// The integers modulo [`Self::lanes`] odd numbers above 1 at once. A scalar is one lane.
 ///
 /// Residues are in Montgomery form and may be reduced lazily, so they mean something only to the
 /// ring that made them. No operation assumes that a modulus is prime, and none is constant-time.
 pub trait Ring: Sized {
-    type Residue: Clone;
+    type Residue: Clone + Erasable;
 
-    /// A power of two.
-    const LANES: usize;
-    /// Whether it holds one modulus, which may be long enough for a checkpoint to keep its loops.
+    /// Whether it may hold one modulus that is long enough for a checkpoint to keep its loops.
     const IS_LONG: bool = false;
-    /// Whether it holds one modulus and a product costs it no more than a square, so that the shortest chain wins.
-    const IS_FOR_CHAINS: bool = false;
-    const ALL: Mask = Mask::all(Self::LANES);
+    /// Whether loops are worth compiling for this very ring. They are not if an indirect call is cheap beside a
+    /// product, or if the ring is a stand-in for the tests.
+    const IS_SPECIALISED: bool = true;
+
+    /// A power of two. Only the type-erased ring does not know it at compile time.
+    fn lanes(&self) -> usize;
 
     fn one(&self) -> Self::Residue;
     fn add(&self, a: &Self::Residue, b: &Self::Residue) -> Self::Residue;
@@ -73,6 +85,12 @@ pub trait Ring: Sized {
     // A backend overrides these where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
+    /// Whether it holds one long modulus and a product costs it no more than a square, so that the shortest chain wins.
+    #[inline(always)]
+    fn is_for_chains(&self) -> bool {
+        false
+    }
+
     /// Puts `chosen` into the given lanes of x.
     #[inline(always)]
     fn overwrite(&self, x: &mut Self::Residue, lanes: Mask, chosen: &Self::Residue) {
@@ -93,6 +111,21 @@ pub trait Ring: Sized {
 
     /// The same by arithmetic that may err, under a check that tells when it did. No verifier uses it.
     fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+        None
+    }
+
+    /// A residue to the power e, if the ring has a way of its own.
+    fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+        None
+    }
+
+    /// V_k, V_(k+1) and Q^k of the Lucas sequence with any P and Q, if the ring has a way of its own.
+    fn own_general_ladder(
+        &self,
+        _p_and_q: [&Self::Residue; 2],
+        _k: &Exponents,
+        _clock: Clock,
+    ) -> Option<Timed<[Self::Residue; 3]>> {
         None
     }
 
@@ -161,7 +194,12 @@ pub trait Ring: Sized {
         (1..i).fold(sum, |sum, _| self.add(&sum, a))
     }
 
-    // The rest is the same for every backend.
+    // These follow from the above. One that a ring overrides must also be listed in `erased` and `buffered`.
+
+    #[inline(always)]
+    fn all_lanes(&self) -> Mask {
+        Mask::all(self.lanes())
+    }
 
     #[inline(always)]
     fn zero(&self) -> Self::Residue {
@@ -185,31 +223,31 @@ pub trait Ring: Sized {
 
     /// The residues of one number a lane, of any size.
     fn residue_of(&self, values: &[&[u64]]) -> Self::Residue {
-        if Self::LANES > 1 && values.iter().all(|value| matches!(value, [..256])) {
-            return self.small(&std::array::from_fn::<_, MAX_LANES, _>(|lane| values[lane % Self::LANES][0]));
+        if self.lanes() > 1 && values.iter().all(|value| matches!(value, [..256])) {
+            return self.small(&std::array::from_fn::<_, MAX_LANES, _>(|lane| values[lane % self.lanes()][0]));
         }
         self.load(&Across::reduced(values, self.montgomery_bits(), self.moduli()))
     }
 
     fn residue<'a>(&self, value: impl Fn(usize) -> &'a BigUint) -> Self::Residue {
-        self.residue_of(&Vec::from_iter((0..Self::LANES).map(value).collect::<Numbers>().iter()))
+        self.residue_of(&Vec::from_iter((0..self.lanes()).map(value).collect::<Numbers>().iter()))
     }
 
     /// The residues of one small number a lane, with no division.
     fn small(&self, values: &[u64]) -> Self::Residue {
-        let values = &values[..Self::LANES];
+        let values = &values[..self.lanes()];
         let (one, mut x) = (self.one(), self.zero());
         for bit in (0..values.iter().fold(0, |any, value| any | value).bit_length()).rev() {
             x = self.double(&x);
-            x = self.select(Mask::of(Self::LANES, |lane| values[lane] >> bit & 1 == 1), &self.add(&x, &one), &x);
+            x = self.select(Mask::of(self.lanes(), |lane| values[lane] >> bit & 1 == 1), &self.add(&x, &one), &x);
         }
         x
     }
 
     /// The least non-negative value of each lane.
     fn values(&self, x: &Self::Residue) -> Vec<BigUint> {
-        let plain = self.mul(x, &self.load(&Across::from_fn(Self::LANES, 1, |_, _| 1)));
-        (0..Self::LANES).map(|lane| self.unload(&plain, lane) % self.moduli()[lane].to_big()).collect()
+        let plain = self.mul(x, &self.load(&Across::from_fn(self.lanes(), 1, |_, _| 1)));
+        (0..self.lanes()).map(|lane| self.unload(&plain, lane) % self.moduli()[lane].to_big()).collect()
     }
 
     /// In each lane, the entry of a table for that lane's digit in a window of the exponents.
@@ -225,8 +263,8 @@ pub trait Ring: Sized {
     {
         let (width, (first, lanes)) = (window.end - window.start, e.digit(window, 0));
         let mut gathered = entry(first).clone();
-        let mut pending = Self::ALL - lanes;
-        if !pending.is_empty() && 1 << width <= Self::LANES {
+        let mut pending = self.all_lanes() - lanes;
+        if !pending.is_empty() && 1 << width <= self.lanes() {
             // Most digits occur, and to try them all needs no branch.
             let sharing = e.lanes_by_digit(window);
             for (digit, &lanes) in sharing[..1 << width].iter().enumerate() {

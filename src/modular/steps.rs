@@ -62,7 +62,7 @@ pub(super) fn resume<'c, R: Ring>(
     total: u64,
     (state, done): (&mut [R::Residue], &mut u64),
 ) -> Option<Slot<'c>> {
-    let (keeper, n) = (clock.keeper().filter(|_| total >= WATCHED_FROM_STEPS)?, ring.moduli()[0]);
+    let (keeper, n) = (clock.keeper().filter(|_| ring.lanes() == 1 && total >= WATCHED_FROM_STEPS)?, ring.moduli()[0]);
     let first = state.iter().map(|x| ring.values(x)[0].to_u64_digits());
     let (slot, kept) = keeper.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
     if let Some(State::Residues { steps, values }) = kept.as_deref()

@@ -88,7 +88,7 @@ impl<R: Ring> Pool for (&R, Vec<R::Residue>) {
 
 /// Checks every operation on a chain of results, so that lazily reduced residues are operands too.
 pub fn exercise<R: Ring>(ring: &R, moduli: &[&BigUint]) {
-    exercise_pool(&mut (ring, Vec::new()), &moduli[..R::LANES], ring.montgomery_bits());
+    exercise_pool(&mut (ring, Vec::new()), &moduli[..ring.lanes()], ring.montgomery_bits());
 }
 
 fn exercise_pool(pool: &mut dyn Pool, moduli: &[&BigUint], montgomery_bits: u64) {

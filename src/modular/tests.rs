@@ -105,7 +105,7 @@ fn a_product_that_lands_on_the_modulus_equals_zero() {
         }
         fn run<R: Ring>(&self, ring: &R, items: &[&[BigUint; 3]], _: Clock) -> Timed<Vec<bool>> {
             let product = ring.mul(&ring.residue(|lane| &items[lane][1]), &ring.residue(|lane| &items[lane][2]));
-            Ok(ring.equal(&product, &ring.zero()).to_flags(R::LANES))
+            Ok(ring.equal(&product, &ring.zero()).to_flags(ring.lanes()))
         }
     }
     on_every_backend(|| {

@@ -6,7 +6,7 @@ use super::stop::{failure_of, require};
 use crate::arith::curve::Curves;
 use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
-use crate::modular::{self, Job, Ring, Workload};
+use crate::modular::{self, Job, Ring, Specialised, Workload};
 use crate::watch::{Clock, Timed};
 use crate::workers::{RemoteJob, Workers};
 
@@ -51,6 +51,7 @@ struct CheckOrder;
 
 impl Job<Order> for CheckOrder {
     type Output = Option<Condition>;
+    const SPECIALISED: Specialised = Specialised::FEW_LIMBS;
     const WORKLOAD: Workload = Workload::SharedFactors;
 
     fn modulus<'a>(&'a self, order: &'a Order) -> &'a BigUint {
@@ -72,6 +73,6 @@ impl Job<Order> for CheckOrder {
             require(are_coprime(&u_z[lane], &orders[lane].n, clock)?, Condition::MultipleFinite)?;
             require(are_coprime(&last_z[lane], &orders[lane].n, clock)? && opposite.has(lane), Condition::MultipleOrder)
         };
-        (0..R::LANES).map(|lane| failure_of(failure(lane))).collect()
+        (0..ring.lanes()).map(|lane| failure_of(failure(lane))).collect()
     }
 }

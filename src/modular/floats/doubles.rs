@@ -147,7 +147,12 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
 
 impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     type Residue = D;
-    const LANES: usize = F::LANES;
+    const IS_SPECIALISED: bool = !F::IS_STAND_IN;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        F::LANES
+    }
 
     #[inline(always)]
     fn one(&self) -> D {
@@ -200,7 +205,7 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
 
     fn equal(&self, a: &D, b: &D) -> Mask {
         kernel!(self.floats, {
-            let mut lanes = Self::ALL;
+            let mut lanes = self.all_lanes();
             for &digit in self.sub(a, b).as_ref() {
                 lanes = lanes & self.floats.equal(digit, Plain::zeroed());
             }

@@ -22,6 +22,7 @@
 
 use super::{Floats, ROUNDER, power_of_two};
 use crate::modular::buffer::Plain;
+use crate::modular::kernels::enabled;
 
 /// R is at least n times two to this power.
 const SPARE_BITS: u64 = 3;
@@ -75,9 +76,11 @@ impl<F: Floats> Radix<F> {
     /// The digit of a sum, with `carry` added to it and then replaced by the sum's own.
     #[inline(always)]
     pub fn settle(self, sum: F::Vector, carry: &mut F::Vector) -> F::Vector {
-        let f = self.floats;
-        let own = f.round_product(sum, f.splat(self.reciprocal));
-        f.add(f.neg_mul_add(own, f.splat(self.base), sum), std::mem::replace(carry, own))
+        enabled!(self.floats, {
+            let f = self.floats;
+            let own = f.round_product(sum, f.splat(self.reciprocal));
+            f.add(f.neg_mul_add(own, f.splat(self.base), sum), std::mem::replace(carry, own))
+        })
     }
 
     #[inline(always)]
@@ -87,9 +90,11 @@ impl<F: Floats> Radix<F> {
 
     #[inline(always)]
     fn accumulate(self, column: &mut Column<F::Vector>, a: F::Vector, b: F::Vector) {
-        let f = self.floats;
-        let high = f.mul_add(a, b, column.high);
-        *column = Column { high, low: f.add(column.low, f.mul_add(a, b, f.sub(column.high, high))) };
+        enabled!(self.floats, {
+            let f = self.floats;
+            let high = f.mul_add(a, b, column.high);
+            *column = Column { high, low: f.add(column.low, f.mul_add(a, b, f.sub(column.high, high))) };
+        })
     }
 
     /// Adds x[i] y[last - i] to the first column and x[i] y[last + 1 - i] to the second.
@@ -168,19 +173,20 @@ pub struct Scan<'a, F: Floats> {
 }
 
 impl<F: Floats> Scan<'_, F> {
-    /// out = (factors + q n) / R + addend. With `LEN` above 0, that is the length, and all unrolls.
+    /// out = (factors + q n) / R + addend. With `LEN` above 0, that is the length, and all unrolls
+    /// except on a stand-in.
     #[inline(always)]
     pub fn run<const LEN: usize>(mut self) {
         let mut carries = Plain::zeroed();
         macro_rules! unrolled {
-            ($($pair:literal)*) => {{$(if const { $pair < LEN } { self.pair::<LEN>(LEN, 2 * $pair, &mut carries); })*}};
+            ($($pair:literal)*) => {{$(if const { $pair < LEN && !F::IS_STAND_IN } { self.pair::<LEN>(LEN, 2 * $pair, &mut carries); })*}};
         }
         const { assert!(LEN <= 12) };
         unrolled!(0 1 2 3 4 5 6 7 8 9 10 11);
-        if const { LEN == 0 } {
+        if const { LEN == 0 || F::IS_STAND_IN } {
             let len = self.out.len();
             for pair in 0..len {
-                self.pair::<0>(len, 2 * pair, &mut carries);
+                self.pair::<LEN>(len, 2 * pair, &mut carries);
             }
         }
     }

@@ -25,6 +25,7 @@ macro_rules! each_lane {
 impl Floats for FloatArray {
     type Vector = [f64; 4];
     const LANES: usize = 4;
+    const IS_STAND_IN: bool = true;
 
     #[inline(never)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
@@ -35,9 +36,27 @@ impl Floats for FloatArray {
         add(a, b) = a + b;
         sub(a, b) = a - b;
         mul(a, b) = a * b;
-        mul_add(a, b, c) = a.mul_add(b, c);
-        mul_sub(a, b, c) = a.mul_add(b, -c);
-        neg_mul_add(a, b, c) = (-a).mul_add(b, c);
+    }
+
+    /// Each `f64::mul_add` is a call into the maths library, unless the compiler may use the instruction.
+    #[inline(never)]
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        let each_lane = || from_fn(|lane| a[lane].mul_add(b[lane], c[lane]));
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = super::Avx2::detect() {
+            return avx2.enable(each_lane);
+        }
+        each_lane()
+    }
+
+    #[inline(never)]
+    fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        self.mul_add(a, b, c.map(|c| -c))
+    }
+
+    #[inline(never)]
+    fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        self.mul_add(a.map(|a| -a), b, c)
     }
 
     fn splat(self, x: f64) -> Self::Vector {

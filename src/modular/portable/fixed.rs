@@ -41,14 +41,18 @@ impl<'m, const N: usize> Fixed<'m, N> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn choose<const N: usize>(condition: bool, chosen: &[u64; N], other: &[u64; N]) -> [u64; N] {
     from_fn(|index| select_unpredictable(condition, chosen[index], other[index]))
 }
 
 impl<const N: usize> Ring for Fixed<'_, N> {
     type Residue = [u64; N];
-    const LANES: usize = 1;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        1
+    }
 
     #[inline(always)]
     fn one(&self) -> [u64; N] {
@@ -56,7 +60,7 @@ impl<const N: usize> Ring for Fixed<'_, N> {
     }
 
     /// Right whenever the sum is below twice the modulus.
-    #[inline(always)]
+    #[inline]
     fn add(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
         let (mut sum, mut reduced) = ([0; N], [0; N]);
         let carry = carry::add(&mut sum, a, b);
@@ -64,7 +68,7 @@ impl<const N: usize> Ring for Fixed<'_, N> {
         choose(borrow & !carry, &sum, &reduced)
     }
 
-    #[inline(always)]
+    #[inline]
     fn sub(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
         let mut difference = [0; N];
         let borrow = carry::sub(&mut difference, a, b);
@@ -86,12 +90,12 @@ impl<const N: usize> Ring for Fixed<'_, N> {
         self.reduce(product)
     }
 
-    #[inline(always)]
+    #[inline]
     fn select(&self, lanes: Mask, chosen: &[u64; N], other: &[u64; N]) -> [u64; N] {
         choose(lanes.has(0), chosen, other)
     }
 
-    #[inline(always)]
+    #[inline]
     fn equal(&self, a: &[u64; N], b: &[u64; N]) -> Mask {
         Mask((a == b).into())
     }

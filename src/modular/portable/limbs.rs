@@ -55,7 +55,7 @@ impl<'m> Limbs<'m> {
     }
 
     /// Brings a value below 2n, with `carry` as its top bit, below n.
-    #[inline(always)]
+    #[inline]
     fn trim(&self, mut x: Buffer<u64>, carry: bool) -> Buffer<u64> {
         if carry || carry::compare(&x, &self.modulus).is_ge() {
             carry::sub_assign(&mut x, &self.modulus);
@@ -64,7 +64,7 @@ impl<'m> Limbs<'m> {
     }
 
     /// Brings a value above -n, negative if `borrow`, to at least 0.
-    #[inline(always)]
+    #[inline]
     fn lift(&self, mut x: Buffer<u64>, borrow: bool) -> Buffer<u64> {
         if borrow {
             carry::add_assign(&mut x, &self.modulus);
@@ -72,7 +72,7 @@ impl<'m> Limbs<'m> {
         x
     }
 
-    #[inline(always)]
+    #[inline]
     fn sum(&self, a: &[u64], b: &[u64]) -> Buffer<u64> {
         let mut sum = Buffer::with_len(self.modulus.len());
         let carry = carry::add(&mut sum, a, b);
@@ -124,8 +124,13 @@ impl<'m> Limbs<'m> {
 
 impl Ring for Limbs<'_> {
     type Residue = Buffer<u64>;
-    const LANES: usize = 1;
     const IS_LONG: bool = true;
+    const IS_SPECIALISED: bool = false;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        1
+    }
 
     fn one(&self) -> Buffer<u64> {
         self.one.clone()

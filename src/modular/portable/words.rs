@@ -138,7 +138,11 @@ fn reduce((low, high): (u64, u64), inverse: u64, n: u64) -> u64 {
 
 impl<const L: usize> Ring for Words<'_, L> {
     type Residue = [u64; L];
-    const LANES: usize = L;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        L
+    }
 
     #[inline(always)]
     fn one(&self) -> [u64; L] {

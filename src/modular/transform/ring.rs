@@ -85,9 +85,17 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
 
 impl<const LANES: usize> Ring for Transformed<'_, LANES> {
     type Residue = Digits;
-    const LANES: usize = LANES;
     const IS_LONG: bool = LANES == 1;
-    const IS_FOR_CHAINS: bool = LANES == 1;
+    const IS_SPECIALISED: bool = false;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        LANES
+    }
+
+    fn is_for_chains(&self) -> bool {
+        LANES == 1
+    }
 
     fn one(&self) -> Digits {
         self.arithmetic.one()

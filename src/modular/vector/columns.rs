@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::Simd;
 use super::digits::{self, BITS, MASK, digits_for};
 use crate::modular::Mask;
-use crate::modular::buffer::{Buffer, Plain, Store};
+use crate::modular::buffer::{AnyResidue, Buffer, Erasable, Plain, Store};
 use crate::modular::kernels::enabled;
 
 /// Vectors of columns that are summed together, and share each digit of the first factor.
@@ -18,7 +18,24 @@ const PADDING: usize = 8;
 
 /// Digits between two runs of zeros, so that a vector may hang over either end.
 #[derive(Clone)]
+#[repr(transparent)]
 pub struct Padded(Buffer<u64>);
+
+impl Erasable for Padded {
+    fn erase(self) -> AnyResidue {
+        self.0.erase()
+    }
+
+    fn from_erased(erased: &AnyResidue) -> &Self {
+        // SAFETY: the wrapper is transparent.
+        unsafe { &*std::ptr::from_ref(Buffer::<u64>::from_erased(erased)).cast() }
+    }
+
+    fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self {
+        // SAFETY: the wrapper is transparent.
+        unsafe { &mut *std::ptr::from_mut(Buffer::<u64>::from_erased_mut(erased)).cast() }
+    }
+}
 
 impl Padded {
     /// `len` digits of unspecified value.

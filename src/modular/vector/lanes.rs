@@ -176,7 +176,12 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
 
 impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
     type Residue = D;
-    const LANES: usize = S::LANES;
+    const IS_SPECIALISED: bool = !S::IS_STAND_IN;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        S::LANES
+    }
 
     #[inline(always)]
     fn one(&self) -> D {
@@ -225,7 +230,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
 
     fn equal(&self, a: &D, b: &D) -> Mask {
         kernel!(self.simd, {
-            let mut lanes = Self::ALL;
+            let mut lanes = self.all_lanes();
             for &digit in self.canonical(&self.sub(a, b)).as_ref() {
                 lanes = lanes & self.simd.equal(digit, Plain::zeroed());
             }

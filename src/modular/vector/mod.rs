@@ -34,6 +34,8 @@ pub trait Simd: Copy + Send + Sync {
     type Vector: Plain;
 
     const LANES: usize;
+    /// Whether it is a plain array for the tests, for which unrolling and inlining would only lengthen the build.
+    const IS_STAND_IN: bool = false;
 
     /// Runs `kernel` with the instruction set on. Mark the closure `#[inline(always)]`.
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T;

@@ -31,6 +31,7 @@ macro_rules! each_lane {
 impl Simd for StandIn {
     type Vector = [u64; 8];
     const LANES: usize = 8;
+    const IS_STAND_IN: bool = true;
 
     #[inline(never)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {

@@ -6,6 +6,7 @@
 
 use super::{Simd, digits};
 use crate::modular::buffer::Plain;
+use crate::modular::kernels::outlined_for_stand_in;
 
 /// The digits of one factor that a pass keeps in registers.
 const STRIP: usize = 8;
@@ -52,15 +53,17 @@ impl<S: Simd, const W: usize> Window<S, W> {
     /// Adds x times `strip[..width]`, moves on by a column, and returns the one that it leaves.
     #[inline(always)]
     fn row(&mut self, column: S::Vector, x: S::Vector, strip: &[S::Vector; W], width: usize) -> S::Vector {
-        let simd = self.simd;
-        let finished = simd.mul_low(simd.add(column, self.sums[0]), x, strip[0]);
-        for j in 1..W {
-            if j < width {
-                self.sums[j - 1] = simd.mul_high(simd.mul_low(self.sums[j], x, strip[j]), x, strip[j - 1]);
+        outlined_for_stand_in!(S, {
+            let simd = self.simd;
+            let finished = simd.mul_low(simd.add(column, self.sums[0]), x, strip[0]);
+            for j in 1..W {
+                if j < width {
+                    self.sums[j - 1] = simd.mul_high(simd.mul_low(self.sums[j], x, strip[j]), x, strip[j - 1]);
+                }
             }
-        }
-        self.sums[width - 1] = simd.mul_high(Plain::zeroed(), x, strip[width - 1]);
-        finished
+            self.sums[width - 1] = simd.mul_high(Plain::zeroed(), x, strip[width - 1]);
+            finished
+        })
     }
 
     #[inline(always)]

@@ -108,8 +108,13 @@ impl<'m, S: Simd> Wide<'m, S> {
 
 impl<S: Simd> Ring for Wide<'_, S> {
     type Residue = Padded;
-    const LANES: usize = 1;
     const IS_LONG: bool = true;
+    const IS_SPECIALISED: bool = false;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        1
+    }
 
     fn one(&self) -> Padded {
         self.one.clone()

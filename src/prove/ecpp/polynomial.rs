@@ -113,7 +113,7 @@ impl Job<Vec<BigUint>> for HalfPower<'_> {
     fn run<R: Ring>(&self, ring: &R, polynomials: &[&Vec<BigUint>], clock: Clock) -> Timed<Vec<Vec<BigUint>>> {
         let degree = polynomials[0].len() - 1;
         let f: Vec<_> = polynomials[0][..degree].iter().map(|c| ring.residue(|_| c)).collect();
-        let shift = ring.small(&vec![self.shift; R::LANES]);
+        let shift = ring.small(&vec![self.shift; ring.lanes()]);
         let mut power = vec![ring.one()];
         for bit in (1..self.n.bits()).rev() {
             clock.check()?;
