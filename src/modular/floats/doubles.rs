@@ -145,6 +145,13 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
     }
 }
 
+/// The arithmetic is exact, so only a hardware fault gives an infinite or NaN digit. Every operation passes one on to
+/// its result, so it is enough to check the values that are compared or unloaded.
+#[inline(always)]
+fn assert_finite(are_digits_finite: bool) {
+    assert!(are_digits_finite, "exact arithmetic gave an infinite or NaN digit, so this machine is faulty");
+}
+
 impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     type Residue = D;
     const IS_SPECIALISED: bool = !F::IS_STAND_IN;
@@ -204,11 +211,14 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     }
 
     fn equal(&self, a: &D, b: &D) -> Mask {
-        kernel!(self.floats, {
-            let mut lanes = self.all_lanes();
+        let f = self.floats;
+        kernel!(f, {
+            // Zero times a digit is zero, unless the digit is infinite or NaN.
+            let (mut lanes, mut zeros, zero) = (self.all_lanes(), Plain::zeroed(), Plain::zeroed());
             for &digit in self.sub(a, b).as_ref() {
-                lanes = lanes & self.floats.equal(digit, Plain::zeroed());
+                (lanes, zeros) = (lanes & f.equal(digit, zero), f.mul_add(digit, zero, zeros));
             }
+            assert_finite(f.equal(zeros, zero) == self.all_lanes());
             lanes
         })
     }
@@ -229,6 +239,7 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
         let (bits, mut values) = (digit_bits(self.len()), [0.0; MAX_LANES]);
         let value = x.as_ref().iter().rev().fold(BigInt::ZERO, |value, &digit| {
             enabled!(self.floats, self.floats.store(digit, &mut values));
+            assert_finite(values[lane].is_finite());
             (value << bits) + values[lane] as i64
         });
         match value.into_parts() {
@@ -260,5 +271,54 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     #[inline(always)]
     fn square_sub(&self, a: &D, c: &Subtrahend<D>) -> D {
         self.squared(a, None, Some(&c.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use super::*;
+    use crate::modular::backend::{Backend, with_floats};
+    use crate::modular::buffer::Buffer;
+    use crate::modular::floats::capacity;
+    use crate::modular::on_every_backend;
+    use crate::modular::pair::Pair;
+
+    fn assert_blames_the_machine(read: &dyn Fn()) {
+        let payload = catch_unwind(AssertUnwindSafe(read)).expect_err("a spoiled residue was read");
+        assert!(payload.downcast_ref::<&str>().is_some_and(|message| message.contains("this machine is faulty")));
+    }
+
+    /// Spoils each digit in turn, in one lane.
+    fn spoil<F: Floats, D: Store<F::Vector>>(f: F, len: usize) {
+        let n = ((BigUint::ONE << capacity(len)) - 3u32).to_u64_digits();
+        let moduli = vec![&n[..]; F::LANES];
+        let ring = Doubles::<F, D>::new(f, &moduli);
+        let one = ring.one();
+        assert!(ring.len() == len && ring.equal(&one, &one) == ring.all_lanes());
+        for index in 0..len {
+            for fault in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+                let (mut x, lane) = (one.clone(), 5 * index % F::LANES);
+                x.as_mut()[index] = f.select(Mask(1 << lane), f.splat(fault), one.as_ref()[index]);
+                for x in [ring.square(&x), ring.mul(&one, &x), ring.add(&x, &one), x] {
+                    assert_blames_the_machine(&|| _ = ring.equal(&x, &one));
+                    assert_blames_the_machine(&|| _ = ring.equal(&one, &x));
+                    assert_blames_the_machine(&|| _ = ring.unload(&x, lane));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_digit_that_is_not_finite_never_gives_a_result() {
+        on_every_backend(|| {
+            with_floats!(Backend::current(), |floats| {
+                spoil::<_, [_; 2]>(Pair(Pair(floats)), 2);
+                spoil::<_, [_; 3]>(Pair(Pair(floats)), 3);
+                // The last is longer than the run of digits that `estimate` reads.
+                [4, 26].into_iter().for_each(|len| spoil::<_, Buffer<_>>(Pair(floats), len));
+            }, else ());
+        });
     }
 }
