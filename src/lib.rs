@@ -10,6 +10,7 @@
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
+//! | Parse `k*2^n+1`, and evaluate it exactly or modulo a number | [`Expression`] |
 //! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
 //! | Limit the time, cancel, or show progress | [`Watch`] |
 //! | Let long tests survive the process | [`Checkpoint`] |
@@ -40,8 +41,11 @@ mod certificate;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 mod cluster;
+mod expr;
 mod factor;
 mod files;
+#[cfg(feature = "cli")]
+mod input;
 mod memory;
 mod method;
 mod modular;
@@ -61,6 +65,7 @@ pub use certificate::{Certificate, Certificates, DEFAULT_MAX_BITS, Flaw, Format,
 pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, ClusterError};
+pub use expr::{Expression, ExpressionError};
 pub use factor::{Factorization, Liars, factor, factor_words};
 pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime, is_prime_u128};
 pub use modular::{BackendError, Numbers, backend, check_backend, long};
@@ -77,4 +82,10 @@ pub mod unstable {
     pub use crate::files::Destination;
     pub use crate::memory::{Reservation, budget as memory_budget};
     pub use crate::method::lacks_memory;
+
+    /// The command's reader of numbers.
+    #[cfg(feature = "cli")]
+    pub mod input {
+        pub use crate::input::*;
+    }
 }

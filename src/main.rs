@@ -1,7 +1,8 @@
 //! The `primecheck` command.
 
 mod cli;
-mod input;
+
+use primecheck::unstable::input;
 
 fn main() -> std::process::ExitCode {
     // The first thread of Windows has too small a stack.

@@ -11,7 +11,7 @@ use num_bigint::BigUint;
 use num_traits::CheckedSub;
 
 use super::euclid::are_coprime;
-use crate::modular::{Factor, Natural, Products, Ring, long};
+use crate::modular::{Factor, Natural, Ring, long};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -35,7 +35,9 @@ impl Chain {
         let Some(spanned) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
         let j = (spanned as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
-        let [b, a] = fibonacci_pair(j, &Products::default(), clock)?;
+        let [b, lucas] = long::fibonacci_and_lucas_by(j, clock)?;
+        // F_(j+1) = (F_j + L_j) / 2.
+        let a = (lucas + &b) >> 1u32;
         let mut e = long::remainder_by(&long::product_by(&long::remainder_by(k, &a, clock)?, &b, clock)?, &a, clock)?;
         let rest = k.checked_sub(&long::product_by(&e, &b, clock)?);
         let mut rest = rest.map(|rest| long::div_rem_by(&rest, &a, clock)).transpose()?.map(|(quotient, _)| quotient);
@@ -95,16 +97,6 @@ impl Chain {
     }
 }
 
-/// F_j and F_(j+1), by doubling.
-fn fibonacci_pair(j: u64, products: &Products, clock: Clock) -> Timed<[BigUint; 2]> {
-    if j == 0 {
-        return Ok([BigUint::ZERO, BigUint::ONE]);
-    }
-    let [f, next] = &fibonacci_pair(j / 2, products, clock)?;
-    let (even, odd) = (products.of(f, &(next * 2u32 - f)), products.of(f, f) + products.of(next, next));
-    clock.check().map(|()| if j.is_multiple_of(2) { [even, odd] } else { [odd.clone(), even + odd] })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -143,7 +135,7 @@ mod tests {
     fn chains_on_transforms_reach_their_terms() {
         let mut random = Random::new(Some(2), 0);
         let primorial = crate::arith::sieve::primes_up_to(200).into_iter().skip(1).map(BigUint::from).product();
-        let [fibonacci, _] = fibonacci_pair(401, &Products::default(), Clock::NONE).unwrap();
+        let [fibonacci, _] = long::fibonacci_and_lucas_by(401, Clock::NONE).unwrap();
         let indexes = [random.bits(300), primorial, fibonacci, (BigUint::ONE << 200) + 1u32, 1025u32.into()];
         for n in [random.bits(8000) | BigUint::ONE, (BigUint::from(3u32) << 2500) + 1u32] {
             for k in &indexes {

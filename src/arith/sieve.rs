@@ -3,7 +3,10 @@
 //! A byte stands for thirty numbers, and its bits for the eight of them that are prime to 30. The
 //! multiples of a prime p then make a pattern of eight bits that repeats every p bytes.
 
+use rayon::prelude::*;
+
 use crate::modular::Natural;
+use crate::tuning;
 
 /// The numbers that one byte spans.
 pub const WHEEL: u64 = 30;
@@ -169,6 +172,33 @@ pub fn primes_in(range: std::ops::Range<u32>) -> Vec<u32> {
         .collect()
 }
 
+/// Returns the primes from `first` up to 2^32, in order. They are sieved in stretches of growing length, since only a
+/// few may be wanted.
+pub fn primes_from(first: u32) -> impl Iterator<Item = u32> {
+    const LONGEST_STRETCH: u32 = 1 << 20;
+    let next = |&(start, len): &(u32, u32)| Some((start.checked_add(len)?, LONGEST_STRETCH.min(2 * len)));
+    // 2^32 - 1 is composite, so a range that stops before it loses nothing.
+    std::iter::successors(Some((first, 256)), next).flat_map(|(start, len)| primes_in(start..start.saturating_add(len)))
+}
+
+/// Counts the primes up to `limit` without listing them. Several blocks are shared among the threads of the pool.
+pub fn count_primes_up_to(limit: u32) -> usize {
+    const BLOCK_BYTES: u64 = tuning::SIEVE_WINDOW / WHEEL;
+    let (roots, end) = (sieving_primes(limit.isqrt()), u64::from(limit) / WHEEL + 1);
+    let count_block = |index: u64| {
+        let (byte, start) = (index * BLOCK_BYTES, index * BLOCK_BYTES * WHEEL);
+        let mut block = Block::sieve(&byte, BLOCK_BYTES.min(end - byte) as usize, &roots, false);
+        block.restore(start, &roots);
+        block.keep(0, u64::from(limit) + 1 - start);
+        block.count() as usize
+    };
+    let above_five = match end.div_ceil(BLOCK_BYTES) {
+        1 => count_block(0),
+        blocks => (0..blocks).into_par_iter().map(count_block).sum(),
+    };
+    above_five + WHEEL_PRIMES.iter().filter(|&&p| p <= limit).count()
+}
+
 #[cfg(test)]
 mod tests {
     use num_bigint::BigUint;
@@ -181,7 +211,11 @@ mod tests {
         for limit in 0..1000 {
             let expected: Vec<u32> = (2..=limit).filter(|&n| (2..n).all(|d| n % d != 0)).collect();
             assert_eq!(primes_up_to(limit), expected);
+            assert_eq!(count_primes_up_to(limit), expected.len());
+            assert!(primes_from(0).take(expected.len()).eq(expected));
         }
+        assert_eq!(count_primes_up_to(10_000_000), 664_579);
+        assert_eq!(Vec::from_iter(primes_from(u32::MAX - 20)), [u32::MAX - 16, u32::MAX - 4]);
         assert_eq!(primes_up_to(10_000_000).len(), 664_579);
     }
 

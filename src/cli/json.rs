@@ -2,7 +2,7 @@
 
 use primecheck::{BigUint, Outcome, long};
 
-use crate::input::Batch;
+use crate::input::InputBatch;
 
 /// An object that is still open. Keys and the words of [`Self::word`] must need no escapes.
 pub struct Object<'t> {
@@ -28,7 +28,7 @@ fn write_decimal(text: &mut Vec<u8>, n: &BigUint) {
 impl<'t> Object<'t> {
     /// Begins with the fields that name a number of a batch.
     #[inline(always)]
-    pub fn of_number(text: &'t mut Vec<u8>, batch: &Batch, index: usize) -> Self {
+    pub fn of_number(text: &'t mut Vec<u8>, batch: &InputBatch, index: usize) -> Self {
         let (mut object, label) = (Self { text, mark: b'{' }, batch.label(index));
         if batch.is_in_decimal(index) {
             object.quoted("input", |text| text.extend(label));
@@ -126,7 +126,7 @@ impl<'t> Object<'t> {
 
 /// Adds the line for a number and its outcome.
 #[inline]
-pub fn verdict_line(text: &mut Vec<u8>, batch: &Batch, index: usize, outcome: &Outcome) {
+pub fn verdict_line(text: &mut Vec<u8>, batch: &InputBatch, index: usize, outcome: &Outcome) {
     let mut object = Object::of_number(text, batch, index);
     object.outcome(outcome);
     object.end_line();

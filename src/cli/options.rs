@@ -9,7 +9,7 @@ use clap::{Args, ColorChoice, value_parser};
 use primecheck::{BigInt, DEFAULT_MAX_BITS, Progress, Watch};
 
 use super::console::Console;
-use crate::input::{self, Column, Settings};
+use crate::input::{self, ColumnChoice, InputSettings};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "General options", next_display_order = 100)]
@@ -104,8 +104,8 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    fn settings(&self, global: &Global) -> Settings {
-        Settings { hex: self.hex, thousands: self.thousands, ..Settings::with_max_bits(global.max_bits()) }
+    fn settings(&self, global: &Global) -> InputSettings {
+        InputSettings { hex: self.hex, thousands: self.thousands, ..InputSettings::with_max_bits(global.max_bits()) }
     }
 
     /// The value of an argument that holds one number.
@@ -127,7 +127,7 @@ pub struct Input {
 
     /// Read this column of a table, by its name or its number from 1; or this key of JSON or `key = value` records
     #[arg(long, value_name = "COLUMN", value_parser = column, conflicts_with = "join", help_heading = "Input")]
-    column: Option<Column>,
+    column: Option<ColumnChoice>,
 
     /// The character between numbers or cells; `tab` and `space` name those
     #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
@@ -145,11 +145,11 @@ pub struct Input {
     spelling: Spelling,
 }
 
-fn column(text: &str) -> Result<Column, &'static str> {
+fn column(text: &str) -> Result<ColumnChoice, &'static str> {
     match text.parse::<usize>() {
-        Ok(number) => number.checked_sub(1).map(Column::Index).ok_or("columns are counted from 1"),
+        Ok(number) => number.checked_sub(1).map(ColumnChoice::Index).ok_or("columns are counted from 1"),
         Err(_) if text.trim().is_empty() => Err("expected a name or a number"),
-        Err(_) => Ok(Column::Name(text.into())),
+        Err(_) => Ok(ColumnChoice::Name(text.into())),
     }
 }
 
@@ -170,8 +170,8 @@ impl Input {
         Self { numbers, ..Self::default() }
     }
 
-    pub fn settings(&self, global: &Global) -> Settings {
+    pub fn settings(&self, global: &Global) -> InputSettings {
         let Self { join, strict, delimiter, .. } = *self;
-        Settings { join, strict, delimiter, column: self.column.clone(), ..self.spelling.settings(global) }
+        InputSettings { join, strict, delimiter, column: self.column.clone(), ..self.spelling.settings(global) }
     }
 }

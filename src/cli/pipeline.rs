@@ -13,7 +13,7 @@ use super::console::{Console, Report};
 use super::options::{Global, Input};
 use super::sources;
 use super::status::Status;
-use crate::input::{Appetite, Batch, Message, Reader, STACK_BYTES, Settings};
+use crate::input::{BatchLimits, InputBatch, InputMessage, InputSettings, Reader, STACK_BYTES};
 
 /// More threads than this gain nothing on words, where reading is the limit. Long numbers go on to
 /// the library's threads in any case.
@@ -25,11 +25,11 @@ const TIMED_ALONE_FROM_BITS: u64 = 300_000;
 
 /// A batch, and the report that a command fills in for it.
 pub struct Work<'a> {
-    pub batch: &'a Batch,
+    pub batch: &'a InputBatch,
     /// The place of the batch's first number in the whole input.
     pub position: u64,
     report: &'a mut Report,
-    messages: &'a [Message],
+    messages: &'a [InputMessage],
 }
 
 impl Work<'_> {
@@ -37,11 +37,11 @@ impl Work<'_> {
     /// of its own to tell which have passed.
     pub fn admitted(&self, watch: &Watch) -> Vec<usize> {
         let batch = self.batch;
-        if batch.provisos.is_empty() {
+        if batch.conditions.is_empty() {
             return (0..batch.len()).collect();
         }
         let (mut admitted, checker) = (Vec::new(), Checker::new().watch(watch.clone()));
-        let Ok(()) = batch.provisos.run(batch.len(), |indexes| {
+        let Ok(()) = batch.conditions.run(batch.len(), |indexes| {
             admitted.extend(indexes);
             let passes = |&index: &usize| checker.check(&batch.numbers.value(index)).verdict.counts_as_prime();
             Ok::<_, Infallible>(indexes.iter().map(passes).collect())
@@ -70,17 +70,17 @@ pub struct Needs {
     /// A file that holds nothing must not pass for one that holds only primes.
     pub some_numbers: bool,
     /// What is wrong with a negative number, if anything.
-    pub against_negatives: Option<&'static str>,
+    pub why_no_negatives: Option<&'static str>,
 }
 
 impl Needs {
-    pub const SOME_NUMBERS: Self = Self { some_numbers: true, against_negatives: None };
+    pub const SOME_NUMBERS: Self = Self { some_numbers: true, why_no_negatives: None };
 }
 
 pub struct Pipeline<'a> {
     reader: Reader,
-    appetite: Appetite,
-    admits: &'a (dyn Fn(&Batch) -> bool + Sync),
+    limits: BatchLimits,
+    admits: &'a (dyn Fn(&InputBatch) -> bool + Sync),
     global: &'a Global,
     console: &'a Console,
 }
@@ -97,17 +97,17 @@ impl<'a> Pipeline<'a> {
     pub fn new(
         input: &Input,
         needs: Needs,
-        appetite: Appetite,
+        limits: BatchLimits,
         global: &'a Global,
         console: &'a Console,
     ) -> anyhow::Result<Self> {
-        let Needs { some_numbers: needs_numbers, against_negatives } = needs;
-        let settings = Settings { needs_numbers, against_negatives, ..input.settings(global) };
-        Ok(Self { reader: sources::numbers(input, settings, console)?, appetite, admits: &|_| true, global, console })
+        let Needs { some_numbers: needs_numbers, why_no_negatives } = needs;
+        let settings = InputSettings { needs_numbers, why_no_negatives, ..input.settings(global) };
+        Ok(Self { reader: sources::numbers(input, settings, console)?, limits, admits: &|_| true, global, console })
     }
 
     /// Shows each batch to `admits`, in order and before it is worked on. The first that it refuses ends the input.
-    pub fn admitting(self, admits: &'a (dyn Fn(&Batch) -> bool + Sync)) -> Self {
+    pub fn admitting(self, admits: &'a (dyn Fn(&InputBatch) -> bool + Sync)) -> Self {
         Self { admits, ..self }
     }
 
@@ -123,13 +123,13 @@ impl<'a> Pipeline<'a> {
         let poisoned = "another thread has panicked";
         // `on_more` is called once, if more input follows a batch.
         let work = |mut on_more: Option<&dyn Fn()>| {
-            let (mut batch, mut report) = (Batch::default(), Report::default());
+            let (mut batch, mut report) = (InputBatch::default(), Report::default());
             loop {
                 let mut intake = intake.lock().expect(poisoned);
                 if intake.is_closed {
                     return;
                 }
-                intake.reader.read(&mut batch, self.appetite);
+                intake.reader.read(&mut batch, self.limits);
                 intake.is_closed = batch.is_empty() || !(self.admits)(&batch);
                 if intake.is_closed {
                     return;
@@ -139,7 +139,7 @@ impl<'a> Pipeline<'a> {
                 // Batches wait for memory in their order, since the reader is held meanwhile.
                 let reservation = Reservation::for_number(batch.most_bits());
                 let is_timed_alone = self.global.timeout.is_some() && batch.most_bits() >= TIMED_ALONE_FROM_BITS;
-                let is_alone = is_timed_alone || reservation.is_exclusive() || batch.provisos.binds_later_batches();
+                let is_alone = is_timed_alone || reservation.is_exclusive() || batch.conditions.binds_later_batches();
                 let _exclusive = Some(intake).filter(|_| is_alone);
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 

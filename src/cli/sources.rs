@@ -10,10 +10,10 @@ use anyhow::{bail, ensure};
 use super::console::Console;
 use super::options::Input;
 use super::progress::Meter;
-use crate::input::{Reader, Settings, Source, Stream, quoted, single_number};
+use crate::input::{InputSettings, InputSource, Reader, Stream, quoted, single_number};
 
 /// The reader of the numbers that a command was given.
-pub fn numbers(input: &Input, settings: Settings, console: &Console) -> anyhow::Result<Reader> {
+pub fn numbers(input: &Input, settings: InputSettings, console: &Console) -> anyhow::Result<Reader> {
     let is_file = |word: &&String| {
         Path::new(word).is_file()
             && single_number(word, &settings).is_err()
@@ -28,12 +28,13 @@ pub fn numbers(input: &Input, settings: Settings, console: &Console) -> anyhow::
             settings.column.is_none() || !files.is_empty(),
             "--column applies to files and standard input, not to arguments"
         );
-        sources.push(Source::Arguments(input.numbers.clone()));
+        sources.push(InputSource::Arguments(input.numbers.clone()));
     }
     if sources.is_empty() || !files.is_empty() {
         let paths = files.iter().map(PathBuf::as_path).chain([Path::new("-")]);
-        let source =
-            |(stream, path)| if file_size(path).is_some() { Source::File(stream) } else { Source::Stream(stream) };
+        let source = |(stream, path)| {
+            if file_size(path).is_some() { InputSource::File(stream) } else { InputSource::Stream(stream) }
+        };
         sources.extend(streams(files, "numbers", console).into_iter().zip(paths).map(source));
     }
     Ok(Reader::new(sources, settings))

@@ -11,7 +11,7 @@ use super::console::Console;
 use super::options::{Global, Input};
 use super::pipeline::{Needs, Pipeline, Work};
 use super::saver;
-use crate::input::{self, Appetite, Batch, Settings};
+use crate::input::{self, BatchLimits, InputBatch, InputSettings};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum MethodName {
@@ -80,7 +80,7 @@ pub struct Tester {
     prove: bool,
     /// Whether a word needs nothing but a yes or a no from the default method.
     is_plain: bool,
-    appetite: Appetite,
+    limits: BatchLimits,
     checkpoint: Option<Checkpoint>,
 }
 
@@ -102,11 +102,13 @@ impl TestOptions {
             bases.is_none() || method.takes_bases(),
             "--bases, --rounds and --error-bits do not apply to this --method, which has no bases to choose"
         );
-        let appetite = match method {
-            Method::Trial | Method::Aks => Appetite { numbers: 16, bits: 1 },
-            _ if self.prove => Appetite { numbers: 4096, bits: 1 << 10 },
-            Method::Auto | Method::Bpsw | Method::Lucas if bases.is_none() => Appetite { numbers: 4096, bits: 1 << 21 },
-            _ => Appetite { numbers: 1024, bits: 1 << 19 },
+        let limits = match method {
+            Method::Trial | Method::Aks => BatchLimits { numbers: 16, bits: 1 },
+            _ if self.prove => BatchLimits { numbers: 4096, bits: 1 << 10 },
+            Method::Auto | Method::Bpsw | Method::Lucas if bases.is_none() => {
+                BatchLimits { numbers: 4096, bits: 1 << 21 }
+            }
+            _ => BatchLimits { numbers: 1024, bits: 1 << 19 },
         };
         let checker =
             Checker::new().method(method).safe(self.safe).evidence(with_evidence).watch(global.watch(console));
@@ -120,12 +122,12 @@ impl TestOptions {
             checkpoint,
             prove: self.prove,
             is_plain: method == Method::Auto && !self.safe && !with_evidence,
-            appetite,
+            limits,
         })
     }
 
     fn bases(&self, global: &Global) -> anyhow::Result<Option<Bases>> {
-        let base = |text: &String| match input::single_number(text, &Settings::with_max_bits(global.max_bits())) {
+        let base = |text: &String| match input::single_number(text, &InputSettings::with_max_bits(global.max_bits())) {
             Ok(base) => {
                 BigUint::try_from(base).map_err(|_| anyhow!("--bases: {} is negative", input::quoted(text.trim())))
             }
@@ -146,13 +148,13 @@ impl Tester {
         console: &Console,
         answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync,
     ) -> anyhow::Result<()> {
-        let pipeline = Pipeline::new(input, needs, self.appetite, global, console)?;
+        let pipeline = Pipeline::new(input, needs, self.limits, global, console)?;
         let Some(checkpoint) = &self.checkpoint else {
             pipeline.run(answer);
             return Ok(());
         };
         let refusal = OnceLock::new();
-        let admits = |batch: &Batch| expect(checkpoint, batch).map_err(|error| refusal.set(error)).is_ok();
+        let admits = |batch: &InputBatch| expect(checkpoint, batch).map_err(|error| refusal.set(error)).is_ok();
         // A place that cannot be written to is found out before any long work.
         checkpoint.save()?;
         let finished = saver::saving(checkpoint, console, || {
@@ -163,22 +165,27 @@ impl Tester {
     }
 
     /// The words of a batch and whether each is prime, if that is all there is to know.
-    pub fn plain_answers<'b>(&self, batch: &'b Batch) -> Option<(&'b [u64], Vec<bool>)> {
-        let words = batch.numbers.as_words().filter(|_| self.is_plain && batch.provisos.is_empty())?;
+    pub fn plain_answers<'b>(&self, batch: &'b InputBatch) -> Option<(&'b [u64], Vec<bool>)> {
+        let words = batch.numbers.as_words().filter(|_| self.is_plain && batch.conditions.is_empty())?;
         Some((words, primecheck::are_prime(words)))
     }
 
     /// Gives `take` the index and the outcome of each number that its file wants tested, in order.
     /// `position` is that of the batch's first number in the whole input.
     #[inline]
-    pub fn for_each(&self, batch: &Batch, position: u64, mut take: impl FnMut(usize, &Outcome)) -> anyhow::Result<()> {
-        if batch.provisos.is_empty() {
+    pub fn for_each(
+        &self,
+        batch: &InputBatch,
+        position: u64,
+        mut take: impl FnMut(usize, &Outcome),
+    ) -> anyhow::Result<()> {
+        if batch.conditions.is_empty() {
             let outcomes = self.test(&batch.numbers, &self.checker.clone().position(position))?;
             outcomes.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
             return Ok(());
         }
-        let (positions, mut outcomes) = (batch.provisos.positions(batch.len(), position), Vec::new());
-        batch.provisos.run(batch.len(), |indexes| {
+        let (positions, mut outcomes) = (batch.conditions.positions(batch.len(), position), Vec::new());
+        batch.conditions.run(batch.len(), |indexes| {
             let (done, mut due) = (outcomes.len(), Numbers::default());
             indexes.iter().for_each(|&index| due.push_limbs(batch.numbers.limbs(index)));
             let checker = self.checker.clone().positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
@@ -199,10 +206,10 @@ impl Tester {
 }
 
 /// Tells the checkpoint what comes next in the input.
-fn expect(checkpoint: &Checkpoint, batch: &Batch) -> Result<(), CheckpointError> {
-    if !batch.provisos.has_quotas() {
+fn expect(checkpoint: &Checkpoint, batch: &InputBatch) -> Result<(), CheckpointError> {
+    if !batch.conditions.has_quotas() {
         return checkpoint.expect(&batch.numbers);
     }
     checkpoint.expect_skipped_rows();
-    checkpoint.expect(&batch.provisos.identities(&batch.numbers))
+    checkpoint.expect(&batch.conditions.identities(&batch.numbers))
 }

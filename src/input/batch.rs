@@ -2,21 +2,24 @@
 
 use std::ops::Range;
 
-use primecheck::{BigInt, Numbers};
+use num_bigint::BigInt;
 
-use super::number::in_decimal;
-use super::proviso::Provisos;
+use super::conditions::RowConditions;
+use super::number::TokenValue;
+use super::origin::{LineRuns, Origin};
 use super::text::characters::quoted;
+use crate::expr::Expression;
+use crate::modular::{Natural, Numbers, long};
 
 /// How much a batch should hold before it is handed on.
 #[derive(Clone, Copy)]
-pub struct Appetite {
+pub struct BatchLimits {
     pub numbers: usize,
     /// Of the numbers above 2^64, where a long one counts for more than its length.
     pub bits: u64,
 }
 
-pub struct Message {
+pub struct InputMessage {
     /// How many of the batch's numbers come before it.
     pub after: usize,
     /// If not, it is a note.
@@ -26,72 +29,74 @@ pub struct Message {
 
 /// The side tables are by index, in order, and are empty for a plain list of words.
 #[derive(Default)]
-pub struct Batch {
+pub struct InputBatch {
     /// Each number, or 0 for one that is negative.
     pub numbers: Numbers,
     pub(super) labels: Vec<Range<usize>>,
     pub(super) text: Vec<u8>,
     negatives: Vec<(usize, BigInt)>,
-    /// The lines of the numbers that are no words.
-    lines: Vec<(usize, u64)>,
+    expressions: Vec<(usize, Expression)>,
+    pub(super) lines: LineRuns,
+    /// The field of each number for which the format names one.
+    fields: Vec<(usize, &'static str)>,
+    /// The name that `--column` gives, which is the field of every number of a file.
+    pub(super) column_name: Option<String>,
     /// The numbers whose labels may differ from their decimal form.
-    spelled: Vec<(usize, ())>,
+    not_in_decimal: Vec<(usize, ())>,
     /// For the numbers of a table, the index of each and its row.
     rows: Vec<(usize, Range<usize>)>,
     weight: u64,
     most_bits: u64,
-    pub provisos: Provisos,
-    pub messages: Vec<Message>,
+    pub conditions: RowConditions,
+    pub messages: Vec<InputMessage>,
     /// The name of the file, or `None` for the arguments. A batch has one source.
-    pub(super) origin: Option<String>,
+    pub(super) file: Option<String>,
 }
 
 #[inline(always)]
 fn entry<T>(table: &[(usize, T)], index: usize) -> Option<&T> {
-    table.binary_search_by_key(&index, |(index, _)| *index).ok().map(|place| &table[place].1)
+    table.binary_search_by_key(&index, |(index, _)| *index).ok().map(|found| &table[found].1)
 }
 
-#[inline(always)]
-fn bits(limbs: &[u64]) -> u64 {
-    limbs.last().map_or(0, |top| 64 * limbs.len() as u64 - u64::from(top.leading_zeros()))
-}
-
-impl Batch {
+impl InputBatch {
     pub fn clear(&mut self) {
         self.numbers.clear();
         self.labels.clear();
         self.text.clear();
         self.negatives.clear();
+        self.expressions.clear();
         self.lines.clear();
-        self.spelled.clear();
+        self.fields.clear();
+        self.not_in_decimal.clear();
         self.rows.clear();
-        self.provisos.clear();
+        self.conditions.clear();
         self.messages.clear();
         (self.weight, self.most_bits) = (0, 0);
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.labels.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.labels.is_empty() && self.messages.is_empty() && self.provisos.is_empty()
+        self.labels.is_empty() && self.messages.is_empty() && self.conditions.is_empty()
     }
 
     /// The positions that it takes in the whole input, with those of the rows that a quota has left unread.
     pub fn positions_taken(&self) -> u64 {
-        (self.len() + self.provisos.unread()) as u64
+        (self.len() + self.conditions.unread()) as u64
     }
 
-    pub(super) fn satisfies(&self, appetite: Appetite) -> bool {
-        self.len() + self.messages.len() >= appetite.numbers
-            || self.provisos.quota_rows.len() >= 1 << 12
-            || !self.has_room_for_long(appetite)
+    pub(super) fn is_full(&self, limits: BatchLimits) -> bool {
+        self.len() + self.messages.len() >= limits.numbers
+            || self.conditions.quota_rows.len() >= 1 << 12
+            || !self.has_room_for_bits(limits)
             || self.text.len() >= 1 << 21
     }
 
-    pub(super) fn has_room_for_long(&self, appetite: Appetite) -> bool {
-        self.weight < appetite.bits
+    pub(super) fn has_room_for_bits(&self, limits: BatchLimits) -> bool {
+        self.weight < limits.bits
     }
 
     pub fn value(&self, index: usize) -> BigInt {
@@ -100,7 +105,7 @@ impl Batch {
 
     #[inline]
     pub fn bits(&self, index: usize) -> u64 {
-        entry(&self.negatives, index).map_or_else(|| bits(self.numbers.limbs(index)), BigInt::bits)
+        entry(&self.negatives, index).map_or_else(|| self.numbers.limbs(index).bit_length(), BigInt::bits)
     }
 
     /// The bits of the longest number, or 0 if all are words.
@@ -111,14 +116,14 @@ impl Batch {
     /// Whether the label is known to be the number's decimal form.
     #[inline]
     pub fn is_in_decimal(&self, index: usize) -> bool {
-        entry(&self.spelled, index).is_none()
+        entry(&self.not_in_decimal, index).is_none()
     }
 
     #[inline]
     pub fn write_decimal(&self, index: usize, text: &mut Vec<u8>) {
         match self.is_in_decimal(index) {
             true => text.extend(self.label(index)),
-            false => text.extend(in_decimal(&self.value(index)).as_bytes()),
+            false => text.extend(long::signed_decimal(&self.value(index)).as_bytes()),
         }
     }
 
@@ -134,35 +139,46 @@ impl Batch {
         entry(&self.rows, index).map_or_else(|| self.label(index), |row| &self.text[row.clone()])
     }
 
-    /// A message about a number that is no word, with its place.
-    pub fn complaint(&self, index: usize, cause: &str) -> String {
+    /// Returns the expression that a number was computed from, or `None` if it was written as a plain integer.
+    pub fn expression(&self, index: usize) -> Option<&Expression> {
+        entry(&self.expressions, index)
+    }
+
+    /// Returns where a number stands in the input.
+    pub fn origin(&self, index: usize) -> Origin<'_> {
+        let field = entry(&self.fields, index).copied().or(self.file.as_ref().and(self.column_name.as_deref()));
+        Origin { file: self.file.as_deref(), line: self.lines.line(index), field }
+    }
+
+    /// Returns a message about a number: its origin, its label, and `reason` as the rest of the sentence.
+    pub fn complaint(&self, index: usize, reason: &str) -> String {
         let label = quoted(&String::from_utf8_lossy(self.label(index)));
-        self.placed(entry(&self.lines, index).copied(), &format!("{label} {cause}"))
+        self.origin(index).message(&format!("{label} {reason}"))
     }
 
-    fn placed(&self, line: Option<u64>, text: &str) -> String {
-        match (&self.origin, line) {
-            (Some(file), Some(line)) => format!("{file}:{line}: {text}"),
-            (Some(file), None) => format!("{file}: {text}"),
-            (None, Some(place)) => format!("argument {place}: {text}"),
-            (None, None) => text.to_owned(),
-        }
-    }
-
+    /// Adds an error or a note about a line, or about the whole source, after the numbers so far.
     pub(super) fn report(&mut self, line: Option<u64>, is_error: bool, text: &str) {
-        self.messages.push(Message { after: self.len(), is_error, text: self.placed(line, text) });
+        let text = Origin { file: self.file.as_deref(), line, field: None }.message(text);
+        self.messages.push(InputMessage { after: self.len(), is_error, text });
     }
 
-    pub(super) fn push(&mut self, label: &str, value: BigInt, line: u64) {
+    /// Adds a number of any size or sign, with its expression and its line.
+    pub(super) fn push(&mut self, label: &str, TokenValue { value, expression }: TokenValue, line: u64) {
         let (index, span) = (self.len(), self.store(label.as_bytes()));
-        match value.to_biguint() {
-            Some(natural) => self.push_limbs(span, &natural.to_u64_digits(), false, line),
-            None => {
-                self.push_limbs(span, &[], false, line);
-                self.push_long(index, value.bits(), line);
-                self.negatives.push((index, value));
-            }
+        self.lines.push(index, line);
+        self.expressions.extend(expression.map(|expression| (index, expression)));
+        if value < BigInt::ZERO {
+            self.push_limbs(span, &[], false);
+            self.count_bits(value.bits());
+            self.negatives.push((index, value));
+        } else {
+            self.push_limbs(span, &value.magnitude().to_u64_digits(), false);
         }
+    }
+
+    /// Names the field that the latest number came from.
+    pub(super) fn push_field(&mut self, field: &'static str) {
+        self.fields.push((self.len() - 1, field));
     }
 
     /// The label is in decimal, and is or will be at this place of the text.
@@ -173,20 +189,19 @@ impl Batch {
     }
 
     #[inline]
-    pub(super) fn push_limbs(&mut self, label: Range<usize>, limbs: &[u64], is_in_decimal: bool, line: u64) {
+    pub(super) fn push_limbs(&mut self, label: Range<usize>, limbs: &[u64], is_in_decimal: bool) {
         let index = self.len();
         self.numbers.push_limbs(limbs);
         self.labels.push(label);
-        self.spelled.extend((!is_in_decimal).then_some((index, ())));
-        if let long @ [_, _, ..] = self.numbers.limbs(index) {
-            self.push_long(index, bits(long), line);
+        self.not_in_decimal.extend((!is_in_decimal).then_some((index, ())));
+        if let limbs @ [_, _, ..] = self.numbers.limbs(index) {
+            self.count_bits(limbs.bit_length());
         }
     }
 
-    fn push_long(&mut self, index: usize, bits: u64, line: u64) {
+    fn count_bits(&mut self, bits: u64) {
         self.weight += bits * (1 + bits / 2048);
         self.most_bits = self.most_bits.max(bits);
-        self.lines.push((index, line));
     }
 
     /// Gives the latest number the row that it came from.

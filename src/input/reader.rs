@@ -4,23 +4,23 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use super::arguments::as_lines;
-use super::batch::{Appetite, Batch};
-use super::format::{self, Format, Step};
-use super::settings::Settings;
-use super::sink::{Sink, Tally};
+use super::batch::{BatchLimits, InputBatch};
+use super::format::{self, InputFormat, ReadStep};
+use super::settings::InputSettings;
 use super::text::characters::{trimmed, uncommented};
 use super::text::escapes::{decoded, uncoloured};
 use super::text::lines::Lines;
+use super::writer::{BatchWriter, SourceState};
 
-type Opener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
+type StreamOpener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
 
 /// A file is opened only when its turn comes.
 pub struct Stream {
     pub name: String,
-    pub open: Opener,
+    pub open: StreamOpener,
 }
 
-pub enum Source {
+pub enum InputSource {
     /// Each is a line of a list, and none is a title.
     Arguments(Vec<String>),
     Stream(Stream),
@@ -29,22 +29,22 @@ pub enum Source {
 }
 
 /// The source that is being read.
-struct Open {
+struct OpenSource {
     name: Option<String>,
     lines: Lines,
-    format: Box<dyn Format>,
-    tally: Tally,
+    format: Box<dyn InputFormat>,
+    state: SourceState,
     has_numbers: bool,
 }
 
 pub struct Reader {
-    settings: Settings,
-    sources: VecDeque<Source>,
-    open: Option<Open>,
+    settings: InputSettings,
+    sources: VecDeque<InputSource>,
+    open: Option<OpenSource>,
 }
 
 impl Reader {
-    pub fn new(sources: Vec<Source>, settings: Settings) -> Self {
+    pub fn new(sources: Vec<InputSource>, settings: InputSettings) -> Self {
         Self { settings, sources: sources.into(), open: None }
     }
 
@@ -54,68 +54,71 @@ impl Reader {
 
     /// Refills the batch. It waits for input only while the batch is empty, so that whatever has
     /// been read can be answered. The batch stays empty only at the end of all the sources.
-    pub fn read(&mut self, batch: &mut Batch, appetite: Appetite) {
+    pub fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
         batch.clear();
         while batch.is_empty() && !self.is_finished() {
             let Some(open) = &mut self.open else {
                 self.open_next(batch);
                 continue;
             };
-            batch.origin.clone_from(&open.name);
-            let has_more = open.read(batch, appetite, &self.settings);
+            batch.file.clone_from(&open.name);
+            batch.column_name = self.settings.column_name().map(Into::into);
+            let has_more = open.read(batch, limits, &self.settings);
             open.has_numbers |= !batch.labels.is_empty();
-            let last_word = match has_more {
+            let final_error = match has_more {
                 Ok(true) => continue,
                 Err(error) => Some(format!("cannot be read: {error}")),
-                Ok(false) if open.has_numbers || open.tally.has_errors() || !self.settings.needs_numbers => None,
+                Ok(false) if open.has_numbers || open.state.has_errors() || !self.settings.needs_numbers => None,
                 Ok(false) => Some("the input holds no numbers".into()),
             };
-            open.tally.errors.rest().into_iter().chain(last_word).for_each(|text| batch.report(None, true, &text));
+            open.state.errors.rest().into_iter().chain(final_error).for_each(|text| batch.report(None, true, &text));
             self.open = None;
         }
     }
 
-    fn open_next(&mut self, batch: &mut Batch) {
-        let (longest, is_file) = (self.settings.longest_token(), matches!(self.sources.front(), Some(Source::File(_))));
+    fn open_next(&mut self, batch: &mut InputBatch) {
+        let (longest, is_file) =
+            (self.settings.longest_token(), matches!(self.sources.front(), Some(InputSource::File(_))));
         let (name, lines) = match self.sources.pop_front() {
             None => return,
-            Some(Source::Arguments(arguments)) => {
-                batch.origin = None;
-                for place in (0..arguments.len()).filter(|&place| trimmed(uncommented(&arguments[place])).is_empty()) {
-                    batch.report(Some(place as u64 + 1), true, "it holds no number");
+            Some(InputSource::Arguments(arguments)) => {
+                batch.file = None;
+                for index in (0..arguments.len()).filter(|&index| trimmed(uncommented(&arguments[index])).is_empty()) {
+                    batch.report(Some(index as u64 + 1), true, "it holds no number");
                 }
                 // An argument may hold the coloured output of another program.
                 (None, Lines::of_text(uncoloured(&as_lines(&arguments)), longest))
             }
-            Some(Source::Stream(Stream { name, open }) | Source::File(Stream { name, open })) => match open() {
+            Some(InputSource::Stream(Stream { name, open }) | InputSource::File(Stream { name, open })) => match open()
+            {
                 Ok(stream) if is_file => (Some(name), Lines::of_file(decoded(stream), longest)),
                 Ok(stream) => (Some(name), Lines::new(decoded(stream), longest)),
                 Err(error) => {
-                    batch.origin = Some(name);
+                    batch.file = Some(name);
                     return batch.report(None, true, &format!("cannot be opened: {error}"));
                 }
             },
         };
-        let format = format::first(&self.settings, name.is_some());
-        self.open = Some(Open { name, lines, format, tally: Tally::default(), has_numbers: false });
+        let format = format::initial_format(&self.settings, name.is_some());
+        self.open = Some(OpenSource { name, lines, format, state: SourceState::default(), has_numbers: false });
     }
 }
 
-impl Open {
+impl OpenSource {
     /// `false` once the source has ended.
-    fn read(&mut self, batch: &mut Batch, appetite: Appetite, settings: &Settings) -> io::Result<bool> {
-        let mut sink = Sink { batch, appetite, settings, tally: &mut self.tally, line: 0 };
-        while !sink.batch.satisfies(appetite) {
-            match self.format.step(&mut self.lines, &mut sink) {
-                Step::Busy => {}
-                Step::Becomes(format) => self.format = format,
+    fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits, settings: &InputSettings) -> io::Result<bool> {
+        let mut writer = BatchWriter { batch, limits, settings, state: &mut self.state, line: 0 };
+        while !writer.batch.is_full(limits) {
+            match self.format.step(&mut self.lines, &mut writer) {
+                ReadStep::Continue => {}
+                ReadStep::SwitchTo(format) => self.format = format,
                 // One read holds too few long numbers to fill the lanes.
-                Step::Starved if sink.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
+                ReadStep::NeedsInput if writer.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
                     self.lines.fill()?
                 }
-                Step::Starved if !sink.batch.is_empty() => break,
-                Step::Starved => self.lines.fill()?,
-                Step::Ended => return Ok(false),
+                ReadStep::NeedsInput if !writer.batch.is_empty() => break,
+                ReadStep::NeedsInput => self.lines.fill()?,
+                ReadStep::Ended => return Ok(false),
             }
         }
         Ok(true)

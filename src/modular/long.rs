@@ -90,6 +90,36 @@ pub(crate) fn power_by(base: &BigUint, exponent: u32, clock: Clock) -> Timed<Big
     Ok((0..u32::BITS - exponent.leading_zeros()).rev().try_fold(BigUint::ONE, step)? << (twos * u64::from(exponent)))
 }
 
+/// Returns a signed `base` to the power `exponent`.
+pub(crate) fn signed_power(base: &BigInt, exponent: u32) -> BigInt {
+    BigInt::from_biguint(if exponent % 2 == 1 { base.sign() } else { Sign::Plus }, power(base.magnitude(), exponent))
+}
+
+/// Returns the Fibonacci number F_n and the Lucas number L_n, by doubling: F_2k = F_k L_k and L_2k = L_k^2 - 2 (-1)^k.
+pub(crate) fn fibonacci_and_lucas_by(n: u64, clock: Clock) -> Timed<[BigUint; 2]> {
+    let products = Products::default();
+    let (mut f, mut l, mut is_odd) = (BigUint::ZERO, BigUint::from(2u32), false);
+    for bit in (0..u64::BITS - n.leading_zeros()).rev() {
+        clock.check()?;
+        let square = products.of(&l, &l);
+        (f, l) = (products.of(&f, &l), if is_odd { square + 2u32 } else { square - 2u32 });
+        is_odd = n >> bit & 1 == 1;
+        if is_odd {
+            (f, l) = ((&f + &l) >> 1, (f * 5u32 + l) >> 1);
+        }
+    }
+    Ok([f, l])
+}
+
+/// Returns the quotient rounded down, and the remainder, which has the sign of the divisor. The divisor must not be 0.
+pub(crate) fn signed_div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
+    let (quotient, remainder) = div_rem(a.magnitude(), b.magnitude());
+    let (quotient, remainder) =
+        (BigInt::from_biguint(a.sign() * b.sign(), quotient), BigInt::from_biguint(a.sign(), remainder));
+    let is_rounded_down = remainder.sign() == Sign::NoSign || a.sign() == b.sign();
+    if is_rounded_down { (quotient, remainder) } else { (quotient - 1, remainder + b) }
+}
+
 /// The quotient and the remainder.
 ///
 /// # Panics

@@ -3,14 +3,10 @@
 
 #![no_main]
 
-#[allow(unused, reason = "the command uses more of it")]
-#[path = "../../src/input/mod.rs"]
-mod input;
-
 use std::io::{self, Cursor, Read};
 use std::sync::LazyLock;
 
-use input::{Appetite, Batch, Column, Reader, Settings, Source, Stream, single_number};
+use primecheck::unstable::input::{BatchLimits, InputBatch, ColumnChoice, Reader, InputSettings, InputSource, Stream, single_number};
 
 const MAX_BITS: u64 = 2000;
 
@@ -27,22 +23,22 @@ impl Read for Trickle {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let plain = Settings::with_max_bits(MAX_BITS);
+    let plain = InputSettings::with_max_bits(MAX_BITS);
     let settings = match FORMAT.as_str() {
-        "json" | "keys" => Settings { column: Some(Column::Name("p".into())), ..plain.clone() },
+        "json" | "keys" => InputSettings { column: Some(ColumnChoice::Name("p".into())), ..plain.clone() },
         "table" if bytes.len() % 2 == 0 => {
-            Settings { column: Some(Column::Name("description".into())), ..plain.clone() }
+            InputSettings { column: Some(ColumnChoice::Name("description".into())), ..plain.clone() }
         }
-        "table" => Settings { column: Some(Column::Index(bytes.len() / 2 % 2)), ..plain.clone() },
-        "join" => Settings { join: true, ..plain.clone() },
+        "table" => InputSettings { column: Some(ColumnChoice::Index(bytes.len() / 2 % 2)), ..plain.clone() },
+        "join" => InputSettings { join: true, ..plain.clone() },
         _ => plain.clone(),
     };
     let source = Trickle(Cursor::new(bytes.to_vec()), [1, 7, usize::MAX][bytes.len() % 3]);
     let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
-    let (mut reader, mut batch) = (Reader::new(vec![Source::Stream(stream)], settings), Batch::default());
+    let (mut reader, mut batch) = (Reader::new(vec![InputSource::Stream(stream)], settings), InputBatch::default());
     // A range may stand for more numbers than there is time for.
     for _ in 0..40 {
-        reader.read(&mut batch, Appetite { numbers: 8, bits: 1 << 20 });
+        reader.read(&mut batch, BatchLimits { numbers: 8, bits: 1 << 20 });
         for message in &batch.messages {
             assert!(message.text.starts_with("f:") && !message.text.contains(char::is_control), "{}", message.text);
         }

@@ -1,58 +1,49 @@
 //! The number of a certificate in our own format: a product of integers, powers, factorials and primorials,
-//! with 1 added or taken perhaps.
+//! to which 1 may be added or from which 1 may be subtracted.
 
 use std::collections::BTreeMap;
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::{One, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive};
 
 use super::text::{Reading, Text, quoted};
 use crate::arith::order::Side;
 use crate::arith::{divisors, remove_factor_by, sieve};
 use crate::certificate::{Kind, Step};
+use crate::expr::budget::SizeBudget;
+use crate::expr::functions::{self, exponent_in_factorial};
 use crate::modular::long;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
-/// Each factor's size is bounded before it is worked out.
+/// Returns the value of a formula. Its grammar is narrower than that of expressions, but the same functions compute
+/// its factors, and reject one that is too large before computing it.
 pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
     let (product, offset) = match word.split_at_checked(word.len().saturating_sub(2)) {
         Some((product, "+1")) => (product, 1),
         Some((product, "-1")) if !product.is_empty() => (product, -1),
         _ => (word, 0),
     };
-    // Each has at least 1 bit less than its length, and 1 is left out, so they are no more than the limit.
-    let (mut factors, mut bits_left) = (Vec::new(), text.max_bits as f64 + 1.0);
+    // A factor of b bits adds at least b - 1 bits to the product, which may have one bit more than the result.
+    let (mut factors, mut bits_left) = (Vec::new(), text.max_bits.saturating_add(1));
     for factor in product.split('*') {
-        let mut natural = |digits: &str| match text.integer(digits, 10)?.to_biguint() {
-            Some(n) if n.bits() > 0 || word == "0" => Ok(n),
+        let mut positive = |digits: &str| match text.integer(digits, 10)? {
+            n if n.is_positive() || word == "0" => Ok(n),
             _ => Err(text.error(format!("{} is not a positive integer", quoted(digits.as_bytes())))),
         };
-        let count = |n: BigUint| n.to_u32().unwrap_or(u32::MAX);
-        let (bits, work): (f64, Box<dyn FnOnce() -> BigUint>) = if let Some(digits) = factor.strip_suffix('!') {
-            let n = count(natural(digits)?);
-            let bits = f64::from(n) * (f64::from(n) / std::f64::consts::E).log2();
-            (bits, Box::new(move || long::product_of_all((1..=n).map(BigUint::from))))
+        let mut budget = SizeBudget::new(bits_left.saturating_add(1));
+        let value = if let Some(digits) = factor.strip_suffix('!') {
+            functions::factorial(&positive(digits)?, &budget)
         } else if let Some(digits) = factor.strip_suffix('#') {
-            let n = count(natural(digits)?);
-            (
-                f64::from(n) - 29.0,
-                Box::new(move || long::product_of_all(sieve::primes_up_to(n).into_iter().map(BigUint::from))),
-            )
+            functions::primorial(&positive(digits)?, &budget)
         } else {
             let (base, exponent) = factor.split_once('^').unwrap_or((factor, "1"));
-            let (base, exponent) = (natural(base)?, count(natural(exponent)?));
-            ((base.bits() as f64 - 1.0) * f64::from(exponent), Box::new(move || long::power(&base, exponent)))
+            functions::power(&positive(base)?, &positive(exponent)?, &budget)
         };
-        if bits > bits_left {
-            return Err(text.too_large());
-        }
-        let factor = work();
-        bits_left -= factor.bits().saturating_sub(1) as f64;
+        // No operand is negative, so the only possible error is the size.
+        let (_, factor) = value.and_then(|value| budget.admit(value)).map_err(|_| text.too_large())?.into_parts();
+        bits_left -= factor.bits().saturating_sub(1);
         factors.push(factor);
-    }
-    if bits_left < 0.0 {
-        return Err(text.too_large());
     }
     text.admit(BigInt::from(long::product_of_all(factors)) + offset)
 }
@@ -69,7 +60,6 @@ pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
         *exponents.entry(prime).or_default() += remove_factor_by(&mut rest, &prime.into(), clock)?;
     }
 
-    let in_factorial = |t: u64, p: u64| std::iter::successors(Some(t / p), |&q| (q > 0).then(|| q / p)).sum::<u64>();
     // The primes up to this one are all there.
     let run = exponents
         .keys()
@@ -77,7 +67,7 @@ pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
         .take_while(|&(&p, q)| p == u64::from(q));
     let run = Vec::from_iter(run.map(|(&p, _)| p));
     let top = run.last().copied().unwrap_or(1);
-    let has_factorial = |t: &u64| run.iter().all(|&p| in_factorial(*t, p) <= exponents[&p]);
+    let has_factorial = |t: &u64| run.iter().all(|&p| exponent_in_factorial(*t, p) <= exponents[&p]);
     let below_next_prime = top + (top + 1..).take_while(|&m| run.iter().any(|p| m % p == 0)).count() as u64;
     let t = Vec::from_iter(1..=below_next_prime).partition_point(has_factorial) as u64;
 
@@ -95,7 +85,7 @@ pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
     };
     let formulas = [
         with(None, &|_| 0)?,
-        with(Some(format!("{t}!")), &|p| in_factorial(t, p))?,
+        with(Some(format!("{t}!")), &|p| exponent_in_factorial(t, p))?,
         with(Some(format!("{top}#")), &|p| (p <= top).into())?,
     ];
     Ok(formulas.into_iter().min_by_key(String::len).filter(|formula| (formula.len() as u64) < n.bits() * 3 / 10))

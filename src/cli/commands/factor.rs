@@ -10,7 +10,7 @@ use crate::cli::options::{Global, Input};
 use crate::cli::pipeline::{Needs, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
-use crate::input::{Appetite, Batch};
+use crate::input::{BatchLimits, InputBatch};
 
 /// Print the prime factors of each number
 ///
@@ -41,8 +41,8 @@ impl Factor {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
         let needs =
-            Needs { against_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
-        Pipeline::new(&self.input, needs, Appetite { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
+            Needs { why_no_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
+        Pipeline::new(&self.input, needs, BatchLimits { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
             let (batch, indexes) = (work.batch, work.admitted(&watch));
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
             primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |place, primes| {
@@ -65,7 +65,7 @@ impl Factor {
     }
 
     #[inline]
-    fn word_line(&self, text: &mut Vec<u8>, batch: &Batch, index: usize, primes: &[u64], global: &Global) {
+    fn word_line(&self, text: &mut Vec<u8>, batch: &InputBatch, index: usize, primes: &[u64], global: &Global) {
         if global.json {
             let mut object = Object::of_number(text, batch, index);
             object.numbers("factors", primes.iter().copied(), write_word);
@@ -85,7 +85,14 @@ impl Factor {
         text.push(b'\n');
     }
 
-    fn long_line(&self, text: &mut Vec<u8>, batch: &Batch, index: usize, factors: &Factorization, global: &Global) {
+    fn long_line(
+        &self,
+        text: &mut Vec<u8>,
+        batch: &InputBatch,
+        index: usize,
+        factors: &Factorization,
+        global: &Global,
+    ) {
         if global.json {
             let mut object = Object::of_number(text, batch, index);
             for (key, powers) in [("factors", &factors.primes), ("unsplit", &factors.unsplit)] {

@@ -16,7 +16,7 @@ use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{Needs, Pipeline, Work};
 use crate::cli::status::Status;
 use crate::cli::{render, saver};
-use crate::input::{Appetite, Batch, quoted};
+use crate::input::{BatchLimits, InputBatch, quoted};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum FormatName {
@@ -89,9 +89,9 @@ impl Prove {
             })
         };
         let seen = AtomicUsize::new(0);
-        let until_refused = |batch: &Batch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
+        let until_refused = |batch: &InputBatch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
         let pipeline =
-            Pipeline::new(&self.input, Needs::SOME_NUMBERS, Appetite { numbers: 64, bits: 1 }, global, console)?
+            Pipeline::new(&self.input, Needs::SOME_NUMBERS, BatchLimits { numbers: 64, bits: 1 }, global, console)?
                 .admitting(&until_refused);
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {

@@ -13,7 +13,7 @@ use crate::cli::console::{Console, Report};
 use crate::cli::options::Global;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
-use crate::input::{ErrorCount, Settings, decoded, in_decimal, single_number};
+use crate::input::{ErrorCount, InputSettings, decoded, in_decimal, single_number};
 
 /// Check certificates
 ///
@@ -43,7 +43,7 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let wanted = self.number.map(|text| single_number(&text, &Settings::with_max_bits(global.max_bits())));
+        let wanted = self.number.map(|text| single_number(&text, &InputSettings::with_max_bits(global.max_bits())));
         let wanted = wanted.transpose().map_err(|cause| anyhow!("--number: {cause}"))?;
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
             let name = stream.name;

@@ -1,10 +1,10 @@
 //! The one number in a cell of a table, or in a string of JSON.
 
+use crate::expr::literal::are_groups;
 use crate::input::number::grouping::{Grouping, comma_grouping};
-use crate::input::number::literal::are_groups;
-use crate::input::sink::Sink;
 use crate::input::text::characters::{is_sign, trimmed, uncommented};
 use crate::input::text::enclosures::enclosures;
+use crate::input::writer::BatchWriter;
 
 /// Without a comment after it, or the marks by which spreadsheets keep it as text.
 pub fn content(cell: &str) -> &str {
@@ -14,26 +14,26 @@ pub fn content(cell: &str) -> &str {
 }
 
 /// A cell holds one number, so a space in it can only group. Says whether it held one.
-pub fn read(cell: &str, is_quoted: bool, sink: &mut Sink) -> bool {
+pub fn read(cell: &str, is_quoted: bool, writer: &mut BatchWriter) -> bool {
     // Most cells are such, and none of the rules below applies to them.
     if cell.bytes().fold(true, |all, byte| all & byte.is_ascii_alphanumeric()) {
-        return sink.token(cell, cell);
+        return writer.token(cell, cell);
     }
     let label = content(cell);
     if label.contains(['\n', '\r']) {
-        return sink.refuse(label, "is not a number: it has a line break in it");
+        return writer.reject(label, "is not a number: it has a line break in it");
     }
     let text = label.strip_suffix(",00").or_else(|| label.strip_suffix(",0")).unwrap_or(label);
     let whole = text.trim_start_matches(is_sign).split('.').next().unwrap_or_default();
     if whole.contains(' ') && are_groups(&whole.split(' ').collect::<Vec<_>>()) {
-        return sink.token(label, &text.replace(' ', ""));
+        return writer.token(label, &text.replace(' ', ""));
     } else if !text.contains(',') || !enclosures(text.as_bytes()).is_empty() {
-        return sink.token(label, text);
+        return writer.token(label, text);
     }
     match (text.matches(',').count(), comma_grouping(text)) {
-        (_, Grouping::No) => sink.refuse(label, "is not an integer"),
-        (1, _) if !is_quoted && !sink.settings.thousands && !text.contains('.') => sink
-            .refuse(label, "could be a fraction or have its digits grouped: --thousands reads the comma as grouping"),
-        _ => sink.token(label, &text.replace(',', "")),
+        (_, Grouping::No) => writer.reject(label, "is not an integer"),
+        (1, _) if !is_quoted && !writer.settings.thousands && !text.contains('.') => writer
+            .reject(label, "could be a fraction or have its digits grouped: --thousands reads the comma as grouping"),
+        _ => writer.token(label, &text.replace(',', "")),
     }
 }

@@ -3,44 +3,44 @@
 use der::asn1::AnyRef;
 use der::{Decode, Reader, SliceReader};
 
-use super::layout::{Claim, Format, Opening, Step};
-use super::parameters::{self, Bundle, Failure};
-use crate::input::sink::Sink;
+use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
+use super::parameters::{self, ParameterBundle, ParameterError};
 use crate::input::text::decode::is_der;
 use crate::input::text::lines::Lines;
+use crate::input::writer::BatchWriter;
 
 const SUBJECT: &str = "the DER";
 
 #[derive(Default)]
 struct Der;
 
-pub fn recognise(opening: &Opening) -> Claim {
-    Claim::when::<Der>(opening.is_first && is_der(opening.ahead))
+pub fn recognise(preview: &LinePreview) -> Recognition {
+    Recognition::when::<Der>(preview.is_first && is_der(preview.unread))
 }
 
-impl Format for Der {
+impl InputFormat for Der {
     /// Such files are short, so the whole is held.
-    fn step(&mut self, lines: &mut Lines, sink: &mut Sink) -> Step {
-        let is_all = lines.is_drained;
+    fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
+        let is_at_end = lines.is_drained;
         let mut rest = lines.unread();
-        if rest.len() > sink.settings.longest_token() {
-            sink.report(None, true, &format!("{SUBJECT} is too long: it {}", sink.settings.too_large()));
-            return Step::Ended;
-        } else if !is_all {
-            return Step::Starved;
+        if rest.len() > writer.settings.longest_token() {
+            writer.report(None, true, &format!("{SUBJECT} is too long: it {}", writer.settings.too_large()));
+            return ReadStep::Ended;
+        } else if !is_at_end {
+            return ReadStep::NeedsInput;
         }
-        let mut bundle = Bundle::default();
+        let mut bundle = ParameterBundle::default();
         while !rest.trim_ascii().is_empty() {
             let found = first_object(&mut rest).and_then(|object| parameters::primes(object, None));
-            bundle.add(SUBJECT, None, found, sink);
+            bundle.add(SUBJECT, None, found, writer);
         }
-        bundle.finish(sink);
-        Step::Ended
+        bundle.finish(writer);
+        ReadStep::Ended
     }
 }
 
 /// Takes one object off the bytes, or all of them if they hold none.
-fn first_object<'b>(rest: &mut &'b [u8]) -> Result<AnyRef<'b>, Failure> {
+fn first_object<'b>(rest: &mut &'b [u8]) -> Result<AnyRef<'b>, ParameterError> {
     let bytes = std::mem::take(rest);
     let mut reader = SliceReader::new(bytes)?;
     let object = AnyRef::decode(&mut reader)?;

@@ -1,10 +1,10 @@
 //! One number over many lines, as RFCs, OpenSSL and programs in C print it.
 
 use super::byte_array::{self, ByteArray};
-use super::layout::ByLine;
+use super::interface::LineFormat;
 use super::title::is_title;
-use crate::input::sink::Sink;
 use crate::input::text::characters::{is_blank, is_digit, trimmed, uncommented};
+use crate::input::writer::BatchWriter;
 
 #[derive(Default)]
 pub struct Join {
@@ -16,7 +16,7 @@ pub struct Join {
     /// The number has ended and more has followed, as the next field of OpenSSL's listing does.
     is_closed: bool,
     /// A part was refused, so the whole is.
-    is_spoiled: bool,
+    is_rejected: bool,
 }
 
 /// What follows the label of a line that has one. `p =` and `P:` are labels, but `ff:` is a byte.
@@ -28,14 +28,14 @@ fn after_label(text: &str) -> Option<&str> {
     text.split_once('=').or_else(|| text.split_once(':').filter(is_no_byte)).filter(is_name).map(|(_, rest)| rest)
 }
 
-impl ByLine for Join {
-    fn line(&mut self, line: &str, _: &[u8], sink: &mut Sink) {
+impl LineFormat for Join {
+    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
         let mut line = trimmed(uncommented(line));
-        if self.is_spoiled || self.is_closed || line.is_empty() {
+        if self.is_rejected || self.is_closed || line.is_empty() {
             return;
         }
         if self.digits.is_empty() {
-            self.first_line = sink.line;
+            self.first_line = writer.line;
             let follows_bracket = std::mem::replace(&mut self.follows_bracket, line.ends_with(['{', '[']));
             if ["/*", "*", "//"].iter().any(|mark| line.starts_with(mark)) {
                 self.follows_bracket = follows_bracket;
@@ -46,41 +46,41 @@ impl ByLine for Join {
                 return;
             } else if let Some((bytes, is_bracketed)) = byte_array::start_of(line, follows_bracket) {
                 self.array = Some(ByteArray::new(is_bracketed));
-                self.digits = if sink.settings.hex { "" } else { "0x" }.into();
+                self.digits = if writer.settings.hex { "" } else { "0x" }.into();
                 line = bytes;
             }
         } else if self.array.as_ref().is_some_and(|array| array.is_closed) {
-            return self.close("the number ends with its array, and the rest is not read", sink);
+            return self.close("the number ends with its array, and the rest is not read", writer);
         } else if after_label(line).is_some() && !self.is_in_brackets() {
-            return self.close("the number ends at this label, and the rest is not read", sink);
+            return self.close("the number ends at this label, and the rest is not read", writer);
         }
         match &mut self.array {
             Some(array) => {
                 if let Err(rest) = array.line(line, &mut self.digits) {
-                    self.is_spoiled =
-                        !sink.refuse(rest, "is not a byte such as 0xFF, and --join reads an array of them");
+                    self.is_rejected =
+                        !writer.reject(rest, "is not a byte such as 0xFF, and --join reads an array of them");
                 }
             }
-            None => self.add_digits(line, sink),
+            None => self.add_digits(line, writer),
         }
-        if self.digits.len() > sink.settings.longest_token() {
-            self.is_spoiled = !sink.refuse(line, &format!("ends a number that {}", sink.settings.too_large()));
+        if self.digits.len() > writer.settings.longest_token() {
+            self.is_rejected = !writer.reject(line, &format!("ends a number that {}", writer.settings.too_large()));
         }
     }
 
-    fn lose_line(&mut self) {
-        self.is_spoiled = true;
+    fn on_lost_line(&mut self) {
+        self.is_rejected = true;
     }
 
-    fn finish(&mut self, sink: &mut Sink) {
-        sink.line = self.first_line;
-        if self.is_spoiled || self.digits.is_empty() {
+    fn finish(&mut self, writer: &mut BatchWriter) {
+        writer.line = self.first_line;
+        if self.is_rejected || self.digits.is_empty() {
             return;
         }
         if self.is_in_brackets() {
-            sink.error("this array is cut short: its bracket is never closed");
+            writer.error("this array is cut short: its bracket is never closed");
         } else {
-            sink.token(&self.digits, &self.digits);
+            writer.token(&self.digits, &self.digits);
         }
     }
 }
@@ -90,25 +90,25 @@ impl Join {
         self.array.as_ref().is_some_and(|array| array.is_bracketed && !array.is_closed)
     }
 
-    fn close(&mut self, remark: &str, sink: &mut Sink) {
+    fn close(&mut self, remark: &str, writer: &mut BatchWriter) {
         self.is_closed = true;
-        sink.report(Some(sink.line), sink.settings.strict, remark);
+        writer.report(Some(writer.line), writer.settings.strict, remark);
     }
 
-    fn add_digits(&mut self, line: &str, sink: &mut Sink) {
+    fn add_digits(&mut self, line: &str, writer: &mut BatchWriter) {
         let text = trimmed(after_label(line).unwrap_or(line));
-        let is_hex = sink.settings.hex || self.digits.starts_with("0x") || text.starts_with("0x");
+        let is_hex = writer.settings.hex || self.digits.starts_with("0x") || text.starts_with("0x");
         let is_part = |c: char| is_digit(c) || (is_hex && (c.is_ascii_hexdigit() || c == 'x'));
         let part: String = text.chars().filter(|&c| !is_blank(c) && c != ':' && c != '\\').collect();
-        let cause = if part.chars().all(is_part) {
+        let reason = if part.chars().all(is_part) {
             return self.digits += &part;
         } else if part.chars().all(|c| c.is_ascii_hexdigit()) {
             "is not decimal: for hexadecimal, use --hex"
-        } else if self.digits.is_empty() && is_title(line, sink.settings) {
-            return sink.title(line);
+        } else if self.digits.is_empty() && is_title(line, writer.settings) {
+            return writer.title(line);
         } else {
             "is not part of a number, and --join reads the whole input as one"
         };
-        self.is_spoiled = !sink.refuse(text, cause);
+        self.is_rejected = !writer.reject(text, reason);
     }
 }

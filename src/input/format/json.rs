@@ -3,36 +3,36 @@
 
 use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
-use super::layout::{Claim, Format, Opening, Step};
-use super::records::{Records, Value};
-use crate::input::sink::Sink;
+use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
+use super::records::{JsonValue, RecordSelector};
 use crate::input::text::characters::{as_text, quoted};
 use crate::input::text::lines::{Lines, is_line_end};
+use crate::input::writer::BatchWriter;
 
 const MAX_NESTING: usize = 1000;
 
 #[derive(Default)]
 struct Json {
-    records: Records,
+    records: RecordSelector,
     /// For the document that is being read.
     parser: Option<LowLevelJsonParser>,
     /// Its text so far, for as long as that is one line.
     row: Option<Vec<u8>>,
     /// After a fault, everything is passed over up to a line that starts a record.
-    is_lost: bool,
+    is_resynchronising: bool,
 }
 
 /// A longer line is not kept for printing whole: it may be an array of any length.
 const LONGEST_ROW: usize = 3 << 19;
 
 /// Brackets, then a brace, a quoted key and a colon. Without those it is a list of numbers.
-pub fn recognise(opening: &Opening) -> Claim {
+pub fn recognise(preview: &LinePreview) -> Recognition {
     const LOOKAHEAD: usize = 1 << 15;
-    if opening.text.is_empty() || !(opening.is_first || opening.settings.column.is_none()) {
-        return Claim::No;
+    if preview.text.is_empty() || !(preview.is_first || preview.settings.column.is_none()) {
+        return Recognition::No;
     }
-    let ahead = &opening.ahead[..opening.ahead.len().min(LOOKAHEAD)];
-    let mut marks = ahead.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).skip_while(|&byte| byte == b'[');
+    let unread = &preview.unread[..preview.unread.len().min(LOOKAHEAD)];
+    let mut marks = unread.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).skip_while(|&byte| byte == b'[');
     let mut opens_record = || {
         let has_key = marks.next()? == b'{' && marks.next()? == b'"';
         while has_key
@@ -46,47 +46,47 @@ pub fn recognise(opening: &Opening) -> Claim {
         Some(has_key && marks.next()? == b':')
     };
     match opens_record() {
-        None if !opening.is_all && ahead.len() < LOOKAHEAD => Claim::NotYet,
-        answer => Claim::when::<Json>(answer == Some(true)),
+        None if !preview.is_at_end && unread.len() < LOOKAHEAD => Recognition::NotYet,
+        answer => Recognition::when::<Json>(answer == Some(true)),
     }
 }
 
-impl Format for Json {
-    fn step(&mut self, lines: &mut Lines, sink: &mut Sink) -> Step {
+impl InputFormat for Json {
+    fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_ending = lines.is_drained;
-        let Some(parser) = &mut self.parser else { return self.find_document(lines, sink) };
+        let Some(parser) = &mut self.parser else { return self.find_document(lines, writer) };
         // White space is passed over here, so that the line is that of the token and none piles up.
         let blanks = lines.unread().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-        keep(&mut self.row, &lines.unread()[..blanks]);
+        extend_row(&mut self.row, &lines.unread()[..blanks]);
         lines.pass(blanks);
-        sink.line = lines.number;
+        writer.line = lines.number;
         let text = lines.unread();
         let result = parser.parse_next(text, is_ending);
         let (taken, has_event) = (&text[..result.consumed_bytes], result.event.is_some());
-        keep(&mut self.row, taken);
-        sink.line += line_ends(taken);
+        extend_row(&mut self.row, taken);
+        writer.line += line_ends(taken);
         let mut len = taken.len();
         match result.event {
-            Some(Ok(event)) => self.take(event, sink),
+            Some(Ok(event)) => self.take(event, writer),
             Some(Err(error)) => {
-                self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), sink);
+                self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), writer);
                 // A record that was cut short is found out at the start of the next.
                 len = if taken == b"{" { 0 } else { len.max(1).min(text.len()) };
             }
-            None if is_ending => self.give_up("the JSON is cut short", sink),
-            None if text.len() - len > sink.settings.longest_token() => {
-                self.give_up(&format!("a value is too long: it {}", sink.settings.too_large()), sink);
+            None if is_ending => self.give_up("the JSON is cut short", writer),
+            None if text.len() - len > writer.settings.longest_token() => {
+                self.give_up(&format!("a value is too long: it {}", writer.settings.too_large()), writer);
             }
             None => {}
         }
         lines.pass(len);
-        if self.records.is_refused(sink.settings) {
-            self.records.finish(sink);
-            Step::Ended
+        if self.records.is_rejected(writer.settings) {
+            self.records.finish(writer);
+            ReadStep::Ended
         } else if has_event || self.parser.is_none() {
-            Step::Busy
+            ReadStep::Continue
         } else {
-            Step::Starved
+            ReadStep::NeedsInput
         }
     }
 }
@@ -97,60 +97,60 @@ fn line_ends(text: &[u8]) -> u64 {
 }
 
 /// Adds to a row, unless it is then no longer one line of a fair length.
-fn keep(row: &mut Option<Vec<u8>>, text: &[u8]) {
+fn extend_row(row: &mut Option<Vec<u8>>, text: &[u8]) {
     row.take_if(|row| row.len() > LONGEST_ROW || text.iter().any(is_line_end));
     row.iter_mut().for_each(|row| row.extend(text));
 }
 
 impl Json {
-    fn find_document(&mut self, lines: &mut Lines, sink: &mut Sink) -> Step {
+    fn find_document(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_ending = lines.is_drained;
-        sink.line = lines.number;
+        writer.line = lines.number;
         let text = lines.unread();
         let blanks = text.iter().take_while(|&&byte| byte.is_ascii_whitespace() || byte == b',').count();
         match text {
             [] if is_ending => {
-                self.records.finish(sink);
-                return Step::Ended;
+                self.records.finish(writer);
+                return ReadStep::Ended;
             }
-            [] => return Step::Starved,
-            [b'{', ..] | [b'[', ..] if text[0] == b'{' || !self.is_lost => {
+            [] => return ReadStep::NeedsInput,
+            [b'{', ..] | [b'[', ..] if text[0] == b'{' || !self.is_resynchronising => {
                 self.parser = Some(LowLevelJsonParser::new().with_max_stack_size(MAX_NESTING));
-                (self.row, self.is_lost) = (Some(Vec::new()), false);
+                (self.row, self.is_resynchronising) = (Some(Vec::new()), false);
             }
             [first, ..] if is_line_end(first) => lines.pass(1),
-            _ if self.is_lost || text[0] == b'#' => lines.skip_rest_of_line(),
+            _ if self.is_resynchronising || text[0] == b'#' => lines.skip_rest_of_line(),
             _ if blanks > 0 => lines.pass(blanks),
             _ => {
                 let line = as_text(text.split(is_line_end).next().unwrap_or_default());
-                sink.error(&format!("{} is not a JSON record", quoted(&line)));
+                writer.error(&format!("{} is not a JSON record", quoted(&line)));
                 lines.skip_rest_of_line();
             }
         }
-        Step::Busy
+        ReadStep::Continue
     }
 
-    fn take(&mut self, event: JsonEvent, sink: &mut Sink) {
-        let other = |text: &str| Value::Other(text.into());
+    fn take(&mut self, event: JsonEvent, writer: &mut BatchWriter) {
+        let other = |text: &str| JsonValue::Other(text.into());
         match event {
-            JsonEvent::StartObject => self.records.open(true, sink),
-            JsonEvent::StartArray => self.records.open(false, sink),
-            JsonEvent::ObjectKey(key) => self.records.key(&key, sink),
-            JsonEvent::Number(text) => self.records.value(|| Value::Number(text.into()), sink),
-            JsonEvent::String(text) => self.records.value(|| Value::String(text.into()), sink),
-            JsonEvent::Boolean(truth) => self.records.value(|| other(if truth { "true" } else { "false" }), sink),
-            JsonEvent::Null => self.records.value(|| other("null"), sink),
+            JsonEvent::StartObject => self.records.open(true, writer),
+            JsonEvent::StartArray => self.records.open(false, writer),
+            JsonEvent::ObjectKey(key) => self.records.key(&key, writer),
+            JsonEvent::Number(text) => self.records.value(|| JsonValue::Number(text.into()), writer),
+            JsonEvent::String(text) => self.records.value(|| JsonValue::String(text.into()), writer),
+            JsonEvent::Boolean(truth) => self.records.value(|| other(if truth { "true" } else { "false" }), writer),
+            JsonEvent::Null => self.records.value(|| other("null"), writer),
             JsonEvent::EndObject | JsonEvent::EndArray => {
-                if self.records.close(self.row.as_deref(), sink) {
+                if self.records.close(self.row.as_deref(), writer) {
                     self.parser = None;
                 }
             }
         }
     }
 
-    fn give_up(&mut self, cause: &str, sink: &mut Sink) {
-        sink.error(cause);
+    fn give_up(&mut self, reason: &str, writer: &mut BatchWriter) {
+        writer.error(reason);
         self.records.abandon();
-        (self.parser, self.is_lost) = (None, true);
+        (self.parser, self.is_resynchronising) = (None, true);
     }
 }

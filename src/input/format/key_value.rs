@@ -1,11 +1,11 @@
 //! Lines of `key = value` under `[sections]`, as in NIST's test vectors. `--column` names the key.
 
-use super::layout::{ByLine, Claim, Opening};
+use super::interface::{LineFormat, LinePreview, Recognition};
 use super::list;
 use super::title::{as_pair, is_title};
-use crate::input::settings::Settings;
-use crate::input::sink::Sink;
+use crate::input::settings::InputSettings;
 use crate::input::text::characters::{quoted, trimmed, uncommented};
+use crate::input::writer::BatchWriter;
 
 #[derive(Default)]
 struct KeyValue {
@@ -18,11 +18,11 @@ struct KeyValue {
     is_in_value: bool,
 }
 
-pub fn recognise(opening: &Opening) -> Claim {
-    Claim::when::<KeyValue>(opening.is_whole && wanted(opening.text, opening.settings).is_some())
+pub fn recognise(preview: &LinePreview) -> Recognition {
+    Recognition::when::<KeyValue>(preview.is_whole && wanted(preview.text, preview.settings).is_some())
 }
 
-fn wanted<'t>(line: &'t str, settings: &Settings) -> Option<(&'t str, &'t str)> {
+fn wanted<'t>(line: &'t str, settings: &InputSettings) -> Option<(&'t str, &'t str)> {
     as_pair(line).filter(|(key, _)| settings.is_column(key))
 }
 
@@ -30,42 +30,42 @@ pub fn is_section(line: &str) -> bool {
     line.starts_with('[') && line.ends_with(']') && line.contains(char::is_alphabetic)
 }
 
-impl ByLine for KeyValue {
-    fn line(&mut self, line: &str, _: &[u8], sink: &mut Sink) {
+impl LineFormat for KeyValue {
+    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
         let text = trimmed(uncommented(line));
-        let is_sound = text.is_empty() || text.starts_with(';') || is_section(text) || as_pair(text).is_some();
-        if !is_sound && self.is_in_value && !is_title(text, sink.settings) {
+        let is_valid = text.is_empty() || text.starts_with(';') || is_section(text) || as_pair(text).is_some();
+        if !is_valid && self.is_in_value && !is_title(text, writer.settings) {
             self.held = None;
-            sink.refuse(text, "has no key: a value must stand on one line");
+            writer.reject(text, "has no key: a value must stand on one line");
             return;
         }
-        self.finish(sink);
-        if !is_sound && is_title(text, sink.settings) {
-            sink.title(text);
-        } else if !is_sound {
-            sink.refuse(text, "is not a line of the form `key = value`");
+        self.finish(writer);
+        if !is_valid && is_title(text, writer.settings) {
+            writer.title(text);
+        } else if !is_valid {
+            writer.reject(text, "is not a line of the form `key = value`");
         }
-        let pair = wanted(text, sink.settings);
+        let pair = wanted(text, writer.settings);
         self.is_in_value = pair.is_some() || (self.is_in_value && text.is_empty());
         let Some((key, value)) = pair else { return };
         let first = self.spelling.get_or_insert_with(|| key.into());
         if first != key && !std::mem::replace(&mut self.has_noted, true) {
-            sink.note(&format!("both {} and {} are read, since letter case is ignored", quoted(first), quoted(key)));
+            writer.note(&format!("both {} and {} are read, since letter case is ignored", quoted(first), quoted(key)));
         }
         if value.is_empty() {
-            sink.error(&format!("the key {} has no value", quoted(key)));
+            writer.error(&format!("the key {} has no value", quoted(key)));
         } else {
-            self.held = Some((sink.line, value.into()));
+            self.held = Some((writer.line, value.into()));
         }
     }
 
-    fn pause(&mut self, sink: &mut Sink) {
-        self.finish(sink);
+    fn pause(&mut self, writer: &mut BatchWriter) {
+        self.finish(writer);
     }
 
-    fn finish(&mut self, sink: &mut Sink) {
+    fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some((line, value)) = self.held.take() {
-            list::read_one(&value, &mut sink.at(line));
+            list::read_one(&value, &mut writer.at(line));
         }
     }
 }

@@ -1,13 +1,26 @@
-//! The kinds of file. Each is a [`Format`], and [`head`] has the table that tells them apart.
+//! The input formats, and the table by which a file's format is recognised.
+//!
+//! # Adding a format
+//!
+//! 1. Write a file in this folder with a type that implements [`interface::LineFormat`], or [`InputFormat`] if the
+//!    format is not made of lines, and with a function `recognise`. [`moduli`] is a short example.
+//! 2. Declare the module below, and add a row for it to [`RECOGNISERS`].
+//!
+//! Three formats have no row: [`join`] and [`table`] are chosen by flags, and a file that nothing recognises is a
+//! [`list`].
 
-mod byte_array;
+// What the formats share.
 mod cell;
+mod detector;
+mod interface;
+mod title;
+
+// The formats, and their parts.
+mod byte_array;
 mod der;
-mod head;
 mod join;
 mod json;
 mod key_value;
-mod layout;
 pub mod list;
 mod moduli;
 mod parameters;
@@ -15,18 +28,30 @@ mod pem;
 mod records;
 mod sieve;
 mod table;
-mod title;
 mod verdicts;
 
-pub use layout::{Format, Step};
+use interface::{ColumnSupport, Recogniser};
+pub use interface::{InputFormat, ReadStep};
 
-use super::settings::Settings;
+use super::settings::InputSettings;
 
-/// The format in which a source starts: a file or else the arguments.
-pub fn first(settings: &Settings, is_file: bool) -> Box<dyn Format> {
+/// The formats that are recognised by their content. The [`detector`] shows each line at the top of a file to each of
+/// them, in this order, until one recognises it.
+const RECOGNISERS: &[(Recogniser, ColumnSupport)] = &[
+    (der::recognise, ColumnSupport::Unsupported),
+    (json::recognise, ColumnSupport::ByName),
+    (key_value::recognise, ColumnSupport::ByName),
+    (sieve::recognise, ColumnSupport::Unsupported),
+    (moduli::recognise, ColumnSupport::Unsupported),
+    (verdicts::recognise, ColumnSupport::Unsupported),
+    (pem::recognise, ColumnSupport::Unsupported),
+];
+
+/// Returns the format in which reading starts, for a file or a stream if `is_file`, and otherwise for the arguments.
+pub fn initial_format(settings: &InputSettings, is_file: bool) -> Box<dyn InputFormat> {
     match (settings.join, is_file) {
         (true, _) => Box::new(join::Join::default()),
-        (_, true) => Box::new(head::Head::new(settings)),
+        (_, true) => Box::new(detector::FormatDetector::new(RECOGNISERS, settings)),
         (_, false) => Box::new(list::List::default()),
     }
 }

@@ -3,17 +3,20 @@
 
 use der::asn1::{AnyRef, UintRef};
 use der::{Decode, Reader, SliceReader, Tag, Tagged};
+use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
-use primecheck::BigUint;
 
-use crate::input::sink::Sink;
 use crate::input::text::characters::quoted;
+use crate::input::writer::BatchWriter;
 
 /// The object identifier of a prime field, 1.2.840.10045.1.1.
 const PRIME_FIELD: [u8; 7] = [0x2a, 0x86, 0x48, 0xce, 0x3d, 0x01, 0x01];
 
+/// The name of a field of the parameters, and the number in it that should be prime.
+pub type NamedPrime = (&'static str, BigUint);
+
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum ParameterKind {
     /// p, g, and perhaps the length of private keys.
     Pkcs3,
     /// p, g, q, and perhaps a cofactor and a seed.
@@ -24,20 +27,20 @@ pub enum Kind {
 }
 
 /// Why some DER gives no primes. Each is the rest of a sentence.
-pub enum Failure {
+pub enum ParameterError {
     Damaged(String),
     /// It is sound, but has none to give.
-    Foreign(String),
+    NoPrimes(String),
 }
 
-impl From<der::Error> for Failure {
+impl From<der::Error> for ParameterError {
     fn from(error: der::Error) -> Self {
         Self::Damaged(format!("is damaged: {}", quoted(&error.to_string())))
     }
 }
 
-fn damaged<T>(how: &str) -> Result<T, Failure> {
-    Err(Failure::Damaged(format!("is damaged: {how}")))
+fn damaged<T>(how: &str) -> Result<T, ParameterError> {
+    Err(ParameterError::Damaged(format!("is damaged: {how}")))
 }
 
 fn members(sequence: AnyRef<'_>) -> der::Result<Vec<AnyRef<'_>>> {
@@ -54,8 +57,8 @@ fn integer(member: AnyRef) -> der::Result<BigUint> {
 }
 
 /// DER has no label, so its kind is told from its shape.
-fn kind_of(members: &[AnyRef]) -> Result<Kind, Failure> {
-    let foreign = |what: &str| Err(Failure::Foreign(format!("holds {what}")));
+fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
+    let foreign = |what: &str| Err(ParameterError::NoPrimes(format!("holds {what}")));
     let integers: Vec<BigUint> = members.iter().map_while(|&member| integer(member).ok()).collect();
     match &integers[..] {
         [] => foreign("a certificate or a key"),
@@ -63,48 +66,49 @@ fn kind_of(members: &[AnyRef]) -> Result<Kind, Failure> {
         [version] if version.bits() <= 2 && members.get(1).is_some_and(|next| next.tag() == Tag::OctetString) => {
             foreign("a private key")
         }
-        [version] if version.bits() <= 2 => Ok(Kind::Curve),
+        [version] if version.bits() <= 2 => Ok(ParameterKind::Curve),
         [_, exponent] if *exponent == 65537u32.into() => foreign("a public key of RSA"),
         [p, second, third] if members.len() == 3 => {
             let could_be_q = |q: &BigUint| q.bits() > 2 && ((p - 1u32) % q).is_zero();
             Ok(match (could_be_q(second), *third <= p.bits().into()) {
-                (false, true) => Kind::Pkcs3,
-                (true, true) if second.bits() <= 8 => Kind::Pkcs3,
-                _ if could_be_q(third) && third.bits() > 8 => Kind::X942,
-                (true, _) => Kind::Dsa,
+                (false, true) => ParameterKind::Pkcs3,
+                (true, true) if second.bits() <= 8 => ParameterKind::Pkcs3,
+                _ if could_be_q(third) && third.bits() > 8 => ParameterKind::X942,
+                (true, _) => ParameterKind::Dsa,
                 // Neither divides p - 1, and q is the shorter unless the generator is tiny.
-                _ if second.bits() > 8 && second < third => Kind::Dsa,
-                _ => Kind::X942,
+                _ if second.bits() > 8 && second < third => ParameterKind::Dsa,
+                _ => ParameterKind::X942,
             })
         }
-        [_, _, _, ..] => Ok(Kind::X942),
-        _ => Ok(Kind::Pkcs3),
+        [_, _, _, ..] => Ok(ParameterKind::X942),
+        _ => Ok(ParameterKind::Pkcs3),
     }
 }
 
-pub fn primes(object: AnyRef, kind: Option<Kind>) -> Result<Vec<BigUint>, Failure> {
-    if object.tag() == Tag::ObjectIdentifier && matches!(kind, None | Some(Kind::Curve)) {
-        return Err(Failure::Foreign(
+pub fn primes(object: AnyRef, kind: Option<ParameterKind>) -> Result<Vec<NamedPrime>, ParameterError> {
+    if object.tag() == Tag::ObjectIdentifier && matches!(kind, None | Some(ParameterKind::Curve)) {
+        return Err(ParameterError::NoPrimes(
             "only names a curve (`openssl ecparam -param_enc explicit` spells it out)".into(),
         ));
     }
     let members = members(object)?;
     let kind = kind.map_or_else(|| kind_of(&members), Ok)?;
     let (primes, generator, rest) = match (kind, &members[..]) {
-        (Kind::Curve, _) => return curve_primes(&members),
-        (Kind::Pkcs3, [p, g, rest @ ..]) => (vec![p], g, rest),
-        (Kind::X942, [p, g, q, rest @ ..]) => integer(*q).map(|_| (vec![p], g, rest))?,
-        (Kind::Dsa, [p, q, g, rest @ ..]) => (vec![p, q], g, rest),
-        (Kind::X942, [_, _]) => return damaged("it has no subgroup order"),
+        (ParameterKind::Curve, _) => return curve_primes(&members),
+        (ParameterKind::Pkcs3, [p, g, rest @ ..]) => (vec![p], g, rest),
+        (ParameterKind::X942, [p, g, q, rest @ ..]) => integer(*q).map(|_| (vec![p], g, rest))?,
+        (ParameterKind::Dsa, [p, q, g, rest @ ..]) => (vec![p, q], g, rest),
+        (ParameterKind::X942, [_, _]) => return damaged("it has no subgroup order"),
         _ => return damaged("it has no generator"),
     };
     let primes: Vec<BigUint> = primes.into_iter().map(|&prime| integer(prime)).collect::<Result<_, _>>()?;
+    let primes: Vec<NamedPrime> = ["p", "q"].into_iter().zip(primes).collect();
     let generator = integer(*generator)?;
     match (kind, rest) {
-        _ if generator.bits() < 2 || generator + 1u32 >= primes[0] => damaged("its generator is not from 2 to p-2"),
+        _ if generator.bits() < 2 || generator + 1u32 >= primes[0].1 => damaged("its generator is not from 2 to p-2"),
         (_, []) => Ok(primes),
-        (Kind::Pkcs3 | Kind::X942, [length]) if integer(*length).is_ok() => Ok(primes),
-        (Kind::X942, [cofactor @ .., seed])
+        (ParameterKind::Pkcs3 | ParameterKind::X942, [length]) if integer(*length).is_ok() => Ok(primes),
+        (ParameterKind::X942, [cofactor @ .., seed])
             if cofactor.len() <= 1 && cofactor.iter().all(|&j| integer(j).is_ok()) && seed.tag() == Tag::Sequence =>
         {
             Ok(primes)
@@ -114,7 +118,7 @@ pub fn primes(object: AnyRef, kind: Option<Kind>) -> Result<Vec<BigUint>, Failur
 }
 
 /// The prime of the field, unless that is binary, and the order of the base point.
-fn curve_primes(parts: &[AnyRef]) -> Result<Vec<BigUint>, Failure> {
+fn curve_primes(parts: &[AnyRef]) -> Result<Vec<NamedPrime>, ParameterError> {
     use Tag::{Integer, OctetString, Sequence};
     let tags: Vec<Tag> = parts.iter().map(Tagged::tag).collect();
     let [Integer, Sequence, Sequence, OctetString, Integer, ref optional @ ..] = tags[..] else {
@@ -123,10 +127,10 @@ fn curve_primes(parts: &[AnyRef]) -> Result<Vec<BigUint>, Failure> {
     if !matches!(optional, [] | [Integer] | [Sequence] | [Integer, Sequence]) {
         return damaged("something stray follows its parameters");
     }
-    let order = integer(parts[4])?;
+    let order = ("order", integer(parts[4])?);
     match members(parts[1])?[..] {
         [name, _] if name.tag() != Tag::ObjectIdentifier => damaged("its field has no type"),
-        [name, p] if name.value() == PRIME_FIELD => Ok(vec![integer(p)?, order]),
+        [name, p] if name.value() == PRIME_FIELD => Ok(vec![("p", integer(p)?), order]),
         [_, basis] if basis.tag() == Sequence => Ok(vec![order]),
         _ => damaged("its field is of no known kind"),
     }
@@ -134,30 +138,44 @@ fn curve_primes(parts: &[AnyRef]) -> Result<Vec<BigUint>, Failure> {
 
 /// The objects of one file. Those with no primes are passed over, provided that some have them.
 #[derive(Default)]
-pub struct Bundle {
+pub struct ParameterBundle {
     has_parameters: bool,
     /// What is said of the first object that was passed over, and its line.
     foreign: Option<(Option<u64>, String)>,
 }
 
-impl Bundle {
+impl ParameterBundle {
     /// `subject` begins a message about this object.
-    pub fn add(&mut self, subject: &str, line: Option<u64>, found: Result<Vec<BigUint>, Failure>, sink: &mut Sink) {
-        self.has_parameters |= !matches!(found, Err(Failure::Foreign(_)));
+    pub fn add(
+        &mut self,
+        subject: &str,
+        line: Option<u64>,
+        found: Result<Vec<NamedPrime>, ParameterError>,
+        writer: &mut BatchWriter,
+    ) {
+        self.has_parameters |= !matches!(found, Err(ParameterError::NoPrimes(_)));
         match found {
-            Ok(primes) if primes.iter().any(|prime| prime.bits() > sink.settings.max_bits) => {
-                sink.report(line, true, &format!("the prime {}", sink.settings.too_large()));
+            Ok(primes) if primes.iter().any(|(_, prime)| prime.bits() > writer.settings.max_bits) => {
+                writer.report(line, true, &format!("the prime {}", writer.settings.too_large()));
             }
-            Ok(primes) => primes.into_iter().for_each(|prime| _ = sink.number(&prime.to_string(), prime.into())),
-            Err(Failure::Damaged(cause)) => sink.report(line, true, &format!("{subject} {cause}")),
-            Err(Failure::Foreign(cause)) => _ = self.foreign.get_or_insert((line, format!("{subject} {cause}"))),
+            Ok(primes) => {
+                for (field, prime) in primes {
+                    if writer.at(line.unwrap_or(0)).number(&prime.to_string(), BigInt::from(prime).into()) {
+                        writer.batch.push_field(field);
+                    }
+                }
+            }
+            Err(ParameterError::Damaged(reason)) => writer.report(line, true, &format!("{subject} {reason}")),
+            Err(ParameterError::NoPrimes(reason)) => {
+                _ = self.foreign.get_or_insert((line, format!("{subject} {reason}")))
+            }
         }
     }
 
-    pub fn finish(&mut self, sink: &mut Sink) {
+    pub fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some((line, text)) = self.foreign.take() {
             let text = format!("{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read");
-            sink.report(line, !self.has_parameters, &text);
+            writer.report(line, !self.has_parameters, &text);
         }
     }
 }

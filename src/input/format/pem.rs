@@ -2,13 +2,12 @@
 
 use der::Decode;
 use der::asn1::AnyRef;
-use primecheck::BigUint;
 
-use super::layout::{ByLine, Claim, Opening};
-use super::parameters::{self, Bundle, Failure, Kind};
-use crate::input::sink::Sink;
+use super::interface::{LineFormat, LinePreview, Recognition};
+use super::parameters::{self, NamedPrime, ParameterBundle, ParameterError, ParameterKind};
 use crate::input::text::characters::{after_word, is_digit, quoted, trimmed, uncommented};
 use crate::input::text::lines::is_line_end;
+use crate::input::writer::BatchWriter;
 
 const BEGIN: &str = "-----BEGIN ";
 const END: &str = "-----END ";
@@ -26,31 +25,31 @@ const LISTINGS: [&str; 7] = [
 
 #[derive(Default)]
 struct Pem {
-    block: Option<Block>,
-    bundle: Bundle,
+    block: Option<PemBlock>,
+    bundle: ParameterBundle,
     has_block: bool,
     /// Whether the last line ended in a colon, so that this one may go on with its bytes.
     is_in_listing: bool,
 }
 
-struct Block {
+struct PemBlock {
     line: u64,
     label: String,
     body: String,
 }
 
-pub fn recognise(opening: &Opening) -> Claim {
-    let text = opening.text;
+pub fn recognise(preview: &LinePreview) -> Recognition {
+    let text = preview.text;
     let is_begin =
         |line: &[u8]| line.get(..BEGIN.len()).is_some_and(|start| start.eq_ignore_ascii_case(BEGIN.as_bytes()));
-    let has_block_ahead = || opening.ahead.split(is_line_end).any(is_begin);
-    let may_be_listing = opening.is_first && !text.is_empty() && !text.starts_with(is_digit);
-    if !opening.is_whole {
-        Claim::No
-    } else if is_begin(text.as_bytes()) || (may_be_listing && has_block_ahead()) {
-        Claim::when::<Pem>(true)
+    let has_block_below = || preview.unread.split(is_line_end).any(is_begin);
+    let may_be_listing = preview.is_first && !text.is_empty() && !text.starts_with(is_digit);
+    if !preview.is_whole {
+        Recognition::No
+    } else if is_begin(text.as_bytes()) || (may_be_listing && has_block_below()) {
+        Recognition::when::<Pem>(true)
     } else {
-        Claim::when::<Pem>(LISTINGS.iter().any(|start| text.starts_with(start)))
+        Recognition::when::<Pem>(LISTINGS.iter().any(|start| text.starts_with(start)))
     }
 }
 
@@ -58,72 +57,79 @@ fn label_after(line: &str, mark: &str) -> Option<String> {
     after_word(line, mark).map(|rest| rest.trim_end_matches('-').to_ascii_uppercase())
 }
 
-impl ByLine for Pem {
-    fn line(&mut self, line: &str, _: &[u8], sink: &mut Sink) {
+impl LineFormat for Pem {
+    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
         let line = trimmed(line);
         if line.is_empty() {
             return;
         }
         let is_listed = std::mem::replace(&mut self.is_in_listing, line.ends_with(':'));
         if let Some(label) = label_after(line, BEGIN) {
-            self.refuse_open_block(sink);
-            self.block = Some(Block { line: sink.line, label, body: String::new() });
+            self.reject_open_block(writer);
+            self.block = Some(PemBlock { line: writer.line, label, body: String::new() });
             self.has_block = true;
         } else if let Some(end) = label_after(line, END)
             && let Some(block) = self.block.take()
         {
-            self.bundle.add("this PEM block", Some(block.line), block.primes(&end), sink);
+            self.bundle.add("this PEM block", Some(block.line), block.primes(&end), writer);
         } else if let Some(block) = &mut self.block {
-            if block.body.len() <= sink.settings.longest_token() {
+            if block.body.len() <= writer.settings.longest_token() {
                 block.body += line;
             }
         } else if line.starts_with(is_digit) && !is_listed && !line.contains(':') {
             // No number may get lost among the listings.
-            sink.refuse(line, "stands outside the blocks of a PEM file");
+            writer.reject(line, "stands outside the blocks of a PEM file");
         } else if after_word(line, END).is_some() {
-            sink.refuse(line, "ends a PEM block that has no BEGIN line");
+            writer.reject(line, "ends a PEM block that has no BEGIN line");
         } else if !uncommented(line).is_empty() {
-            sink.title(line);
+            writer.title(line);
         }
     }
 
-    fn lose_line(&mut self) {
+    fn on_lost_line(&mut self) {
         self.block = None;
     }
 
-    fn finish(&mut self, sink: &mut Sink) {
-        self.refuse_open_block(sink);
-        self.bundle.finish(sink);
+    fn finish(&mut self, writer: &mut BatchWriter) {
+        self.reject_open_block(writer);
+        self.bundle.finish(writer);
         if !self.has_block {
-            sink.report(None, true, "this is OpenSSL's listing with no PEM block: drop -noout, or use --hex --join");
+            writer.report(None, true, "this is OpenSSL's listing with no PEM block: drop -noout, or use --hex --join");
         }
     }
 }
 
 impl Pem {
-    fn refuse_open_block(&mut self, sink: &mut Sink) {
+    fn reject_open_block(&mut self, writer: &mut BatchWriter) {
         if let Some(block) = self.block.take() {
-            sink.at(block.line).error("this PEM block is cut short: it has no END line");
+            writer.at(block.line).error("this PEM block is cut short: it has no END line");
         }
     }
 }
 
-impl Block {
-    fn primes(&self, end_label: &str) -> Result<Vec<BigUint>, Failure> {
+impl PemBlock {
+    fn primes(&self, end_label: &str) -> Result<Vec<NamedPrime>, ParameterError> {
         let Self { label, body, .. } = self;
         let kind = match label.as_str() {
-            _ if label != end_label => return Err(Failure::Damaged("is damaged: its END line is another's".into())),
-            "DH PARAMETERS" => Kind::Pkcs3,
-            "X9.42 DH PARAMETERS" => Kind::X942,
-            "DSA PARAMETERS" => Kind::Dsa,
-            "EC PARAMETERS" => Kind::Curve,
-            _ if ["CERTIFICATE", " KEY", "CRL", "PKCS7"].iter().any(|word| label.contains(word)) => {
-                return Err(Failure::Foreign(format!("holds {}", quoted(label))));
+            _ if label != end_label => {
+                return Err(ParameterError::Damaged("is damaged: its END line is another's".into()));
             }
-            _ => return Err(Failure::Damaged(format!("holds {}, which is no kind that is known", quoted(label)))),
+            "DH PARAMETERS" => ParameterKind::Pkcs3,
+            "X9.42 DH PARAMETERS" => ParameterKind::X942,
+            "DSA PARAMETERS" => ParameterKind::Dsa,
+            "EC PARAMETERS" => ParameterKind::Curve,
+            _ if ["CERTIFICATE", " KEY", "CRL", "PKCS7"].iter().any(|word| label.contains(word)) => {
+                return Err(ParameterError::NoPrimes(format!("holds {}", quoted(label))));
+            }
+            _ => {
+                return Err(ParameterError::Damaged(format!(
+                    "holds {}, which is no kind that is known",
+                    quoted(label)
+                )));
+            }
         };
         let block = ::pem::parse(format!("{BEGIN}{label}-----\n{body}\n{END}{label}-----\n"))
-            .map_err(|error| Failure::Damaged(format!("is damaged: {}", quoted(&error.to_string()))))?;
+            .map_err(|error| ParameterError::Damaged(format!("is damaged: {}", quoted(&error.to_string()))))?;
         parameters::primes(AnyRef::from_der(block.contents())?, Some(kind))
     }
 }

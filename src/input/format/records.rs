@@ -1,24 +1,24 @@
 //! Picks the values of one key out of nested records, as their parts come by.
 
 use super::cell;
-use crate::input::number::evaluate;
-use crate::input::settings::{Column, Settings};
-use crate::input::sink::Sink;
+use crate::input::number::read_token;
+use crate::input::settings::InputSettings;
 use crate::input::text::characters::{listed, quoted};
+use crate::input::writer::BatchWriter;
 
 /// How many keys are remembered for a message.
 const KEYS_KEPT: usize = 13;
 
-pub enum Value {
+pub enum JsonValue {
     Number(String),
     String(String),
     Other(String),
 }
 
 #[derive(Default)]
-pub struct Records {
+pub struct RecordSelector {
     /// The objects and arrays that are open, the outermost first.
-    frames: Vec<Frame>,
+    frames: Vec<JsonContainer>,
     documents: Siblings,
     keys: Vec<String>,
     has_closed_record: bool,
@@ -29,7 +29,7 @@ pub struct Records {
 }
 
 #[derive(Default)]
-struct Frame {
+struct JsonContainer {
     is_object: bool,
     line: u64,
     /// Whether the next value is one of ours: it follows the key, or is in an array that does.
@@ -38,7 +38,7 @@ struct Frame {
     key: Option<String>,
     has_key_inside: bool,
     /// A value is only known to be whole, and the only one, once more has been read.
-    held: Option<(u64, Value)>,
+    held: Option<(u64, JsonValue)>,
     children: Siblings,
 }
 
@@ -50,86 +50,87 @@ struct Siblings {
     lacking: Option<(u64, u64)>,
 }
 
-fn wanted_name(settings: &Settings) -> Option<&str> {
-    if let Some(Column::Name(name)) = &settings.column { Some(name.trim()) } else { None }
-}
-
-impl Frame {
+impl JsonContainer {
     /// Says whether there was a number.
-    fn release(&mut self, sink: &mut Sink) -> bool {
+    fn release(&mut self, writer: &mut BatchWriter) -> bool {
         let Some((line, value)) = self.held.take() else { return false };
-        let mut sink = sink.at(line);
+        let mut writer = writer.at(line);
         match value {
             // A number of JSON is decimal, whatever the flags say of strings.
-            Value::Number(text) => sink.outcome(&text, evaluate(&text, &sink.settings.decimal())),
-            Value::String(text) => cell::read(&text, true, &mut sink),
-            Value::Other(text) => sink.refuse(&text, "is not a number"),
+            JsonValue::Number(text) => writer.outcome(&text, read_token(&text, &writer.settings.decimal())),
+            JsonValue::String(text) => cell::read(&text, true, &mut writer),
+            JsonValue::Other(text) => writer.reject(&text, "is not a number"),
         }
     }
 }
 
-impl Records {
+impl RecordSelector {
     /// Whether no key was named, and enough has been seen to say which there are.
-    pub fn is_refused(&self, settings: &Settings) -> bool {
-        wanted_name(settings).is_none() && (self.has_closed_record || self.is_damaged || self.keys.len() == KEYS_KEPT)
+    pub fn is_rejected(&self, settings: &InputSettings) -> bool {
+        settings.column_name().is_none() && (self.has_closed_record || self.is_damaged || self.keys.len() == KEYS_KEPT)
     }
 
-    pub fn open(&mut self, is_object: bool, sink: &mut Sink) {
+    pub fn open(&mut self, is_object: bool, writer: &mut BatchWriter) {
         let is_wanted = self.frames.last().is_some_and(|parent| parent.is_wanted);
         if is_wanted && is_object {
-            self.value(|| Value::Other("{...}".into()), sink);
+            self.value(|| JsonValue::Other("{...}".into()), writer);
         } else if let Some(parent) = self.frames.last_mut().filter(|_| is_wanted) {
-            parent.release(sink);
+            parent.release(writer);
         }
-        self.frames.push(Frame { is_object, line: sink.line, is_wanted: is_wanted && !is_object, ..Frame::default() });
+        self.frames.push(JsonContainer {
+            is_object,
+            line: writer.line,
+            is_wanted: is_wanted && !is_object,
+            ..JsonContainer::default()
+        });
     }
 
-    pub fn key(&mut self, key: &str, sink: &mut Sink) {
+    pub fn key(&mut self, key: &str, writer: &mut BatchWriter) {
         if self.keys.len() < KEYS_KEPT && !self.keys.iter().any(|known| known == key) {
             self.keys.push(key.into());
         }
         let depth = self.frames.len();
         let Some((frame, outer)) = self.frames.split_last_mut() else { return };
-        frame.is_wanted = sink.settings.is_column(key);
+        frame.is_wanted = writer.settings.is_column(key);
         if !frame.is_wanted {
             return;
         }
         // Of `p` and `P` in one record, the one that was asked for to the letter counts.
-        let is_exact = |key: &str| wanted_name(sink.settings) == Some(key);
+        let is_exact = |key: &str| writer.settings.column_name() == Some(key);
         match frame.key.as_deref().map(|earlier| (is_exact(earlier), is_exact(key))) {
             None => {}
             Some((true, false)) => return frame.is_wanted = false,
             Some((false, true)) => frame.held = None,
             Some(_) => {
                 (frame.held, frame.is_wanted) = (None, false);
-                return sink.error(&format!("this record has the key {} twice", quoted(key)));
+                return writer.error(&format!("this record has the key {} twice", quoted(key)));
             }
         }
         frame.key = Some(key.into());
         for outer in outer {
             outer.has_key_inside = true;
-            outer.release(sink);
+            outer.release(writer);
         }
         if *self.depth.get_or_insert(depth) != depth && !std::mem::replace(&mut self.has_noted, true) {
-            sink.note(&format!("the key {} stands at several depths, and is read at each", quoted(key)));
+            writer.note(&format!("the key {} stands at several depths, and is read at each", quoted(key)));
         }
     }
 
-    pub fn value(&mut self, value: impl FnOnce() -> Value, sink: &mut Sink) {
+    pub fn value(&mut self, value: impl FnOnce() -> JsonValue, writer: &mut BatchWriter) {
         if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_wanted) {
-            frame.release(sink);
-            frame.held = Some((sink.line, value()));
+            frame.release(writer);
+            frame.held = Some((writer.line, value()));
         }
     }
 
     /// Says whether the document has ended. `row` is its text, if that is one line.
-    pub fn close(&mut self, row: Option<&[u8]>, sink: &mut Sink) -> bool {
+    pub fn close(&mut self, row: Option<&[u8]>, writer: &mut BatchWriter) -> bool {
         let Some(mut frame) = self.frames.pop() else { return true };
         let is_document = self.frames.is_empty();
-        if frame.release(sink)
+        if frame.release(writer)
             && let Some(row) = row.filter(|_| is_document)
         {
-            sink.batch.push_row(row);
+            writer.batch.push_row(row);
         }
         self.has_closed_record |= frame.is_object;
         let siblings = match self.frames.last_mut() {
@@ -144,9 +145,9 @@ impl Records {
             siblings.lacking.get_or_insert((frame.line, 0)).1 += 1;
         }
         if let Some((line, count)) = siblings.lacking.take_if(|_| siblings.have_key) {
-            let key = quoted(wanted_name(sink.settings).unwrap_or_default());
+            let key = quoted(writer.settings.column_name().unwrap_or_default());
             let others = if count > 1 { format!(", as do {} more", count - 1) } else { String::new() };
-            sink.at(line).error(&format!("this record lacks the key {key}{others}"));
+            writer.at(line).error(&format!("this record lacks the key {key}{others}"));
         }
         is_document
     }
@@ -157,15 +158,15 @@ impl Records {
         self.is_damaged = true;
     }
 
-    pub fn finish(&self, sink: &mut Sink) {
+    pub fn finish(&self, writer: &mut BatchWriter) {
         let keys = listed(&self.keys);
-        let text = match wanted_name(sink.settings) {
+        let text = match writer.settings.column_name() {
             None => format!("this looks like JSON records with the keys {keys}: choose one by name with --column"),
             Some(name) if self.depth.is_none() => {
                 format!("no record has the key {}; the keys are {keys}", quoted(name))
             }
             Some(_) => return,
         };
-        sink.report(None, true, &text);
+        writer.report(None, true, &text);
     }
 }

@@ -1,7 +1,7 @@
 //! Lines of words: what is a title, what is a header, and what could be meant as a number.
 
 use crate::input::number::evaluate;
-use crate::input::settings::Settings;
+use crate::input::settings::InputSettings;
 use crate::input::text::cells::{self, DELIMITERS};
 use crate::input::text::characters::{from_superscript, is_digit, is_quote, is_sign, listed, to_ascii, trimmed};
 use crate::input::text::tokens;
@@ -80,7 +80,7 @@ fn has_long_hex_run(line: &str) -> bool {
 
 /// Whether a line is words, or a rule drawn in punctuation. One that starts with a number is not,
 /// and neither is one that could be meant as a number.
-pub fn is_title(line: &str, settings: &Settings) -> bool {
+pub fn is_title(line: &str, settings: &InputSettings) -> bool {
     let pieces = tokens::split(line, settings.delimiter, settings.hex);
     let texts = pieces.iter().map(|piece| &line[piece.span.clone()]);
     let words: Vec<&str> = texts.filter(|text| text.contains(char::is_alphanumeric)).collect();
@@ -106,7 +106,7 @@ pub fn is_title(line: &str, settings: &Settings) -> bool {
 }
 
 /// As in `n = 91`, `prime: 91` and `primes [91,`, but not in a time or before a date.
-fn has_labelled_number(line: &str, settings: &Settings) -> bool {
+fn has_labelled_number(line: &str, settings: &InputSettings) -> bool {
     line.match_indices(['=', ':', '[']).filter(|(at, _)| !line[..*at].ends_with(is_digit)).take(100).any(|(at, _)| {
         let after = line[at + 1..].trim_start_matches([' ', '\t', '"', '\'']);
         let token = after.split([' ', '\t', ',', ';', ']', '}', '"', '\'']).next().unwrap_or_default();
@@ -115,7 +115,7 @@ fn has_labelled_number(line: &str, settings: &Settings) -> bool {
 }
 
 /// As in `candidate 91`, or in words before a long number that is not round. Not in `Table 1` or `Primes to 1000`.
-fn ends_with_its_subject(words: &[&str], settings: &Settings) -> bool {
+fn ends_with_its_subject(words: &[&str], settings: &InputSettings) -> bool {
     const NAMES: [&str; 10] =
         ["candidate", "composite", "divisor", "factor", "input", "integer", "modulus", "number", "prime", "value"];
     /// A date with its time has fourteen.
@@ -139,7 +139,7 @@ fn is_sentence(line: &str) -> bool {
 }
 
 /// The names of the columns, if `line` is a row under a title that is a header of several.
-pub fn header_above(header: &str, line: &str, settings: &Settings) -> Option<String> {
+pub fn header_above(header: &str, line: &str, settings: &InputSettings) -> Option<String> {
     let columns_by = |delimiter: char| {
         let (names, row) = (cells::split(header, delimiter)?, cells::split(line, delimiter)?);
         // In prose a comma has a space after it or groups digits, and words are only spaced.

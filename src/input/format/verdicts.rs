@@ -1,21 +1,21 @@
 //! Our own verdict lines, `97: prime`. The number is tested afresh, whatever the line says of it.
 
-use super::layout::{ByLine, Claim, Opening};
+use super::interface::{LineFormat, LinePreview, Recognition};
 use super::list::{self, List};
 use super::title::is_title;
-use crate::input::sink::Sink;
 use crate::input::text::characters::{after_word, trimmed, uncommented};
+use crate::input::writer::BatchWriter;
 
 const WORDS: [&str; 8] =
     ["prime", "probable-prime", "composite", "probable-composite", "not-prime", "not-safe", "unknown", "unproven"];
 
 /// Any other line is one of a list.
 #[derive(Default)]
-struct Verdicts(List);
+struct VerdictLines(List);
 
-pub fn recognise(opening: &Opening) -> Claim {
-    let is_ours = || label(opening.text).is_some_and(|label| !is_title(label, opening.settings));
-    Claim::when::<Verdicts>(opening.is_whole && is_ours())
+pub fn recognise(preview: &LinePreview) -> Recognition {
+    let is_ours = || label(preview.text).is_some_and(|label| !is_title(label, preview.settings));
+    Recognition::when::<VerdictLines>(preview.is_whole && is_ours())
 }
 
 /// What stands before the verdict, which may have its reason after it.
@@ -25,16 +25,16 @@ fn label(line: &str) -> Option<&str> {
     WORDS.iter().any(|word| after_word(verdict.trim_start(), word).is_some_and(is_reason)).then_some(label)
 }
 
-impl ByLine for Verdicts {
-    fn line(&mut self, line: &str, _: &[u8], sink: &mut Sink) {
+impl LineFormat for VerdictLines {
+    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
         match label(trimmed(uncommented(line))) {
-            Some(label) if label.contains("...") => _ = sink.refuse(label, "has been shortened for a terminal"),
-            Some(label) => list::read_one(label, sink),
-            None => self.0.line(line, false, sink),
+            Some(label) if label.contains("...") => _ = writer.reject(label, "has been shortened for a terminal"),
+            Some(label) => list::read_one(label, writer),
+            None => self.0.line(line, false, writer),
         }
     }
 
-    fn finish(&mut self, sink: &mut Sink) {
-        self.0.finish(sink);
+    fn finish(&mut self, writer: &mut BatchWriter) {
+        self.0.finish(writer);
     }
 }

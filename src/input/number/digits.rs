@@ -1,5 +1,7 @@
 //! Runs of plain digits, read eight at a time and with no allocation.
 
+use crate::modular::Natural;
+
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
@@ -59,15 +61,15 @@ fn decimal_group(text: &[u8]) -> (usize, u64, u64) {
 }
 
 /// Room for one number.
-pub struct Scratch([u64; MAX_LIMBS]);
+pub struct DigitReader([u64; MAX_LIMBS]);
 
-impl Default for Scratch {
+impl Default for DigitReader {
     fn default() -> Self {
         Self([0; _])
     }
 }
 
-impl Scratch {
+impl DigitReader {
     /// The limbs of the number that the text starts with, its length, and whether it is decimal.
     /// `None` if there is none, or it has more than `max_bits` bits or is very long.
     #[inline]
@@ -75,8 +77,8 @@ impl Scratch {
         let prefix = if let [b'0', b'x' | b'X', ..] = text { 2 } else { 0 };
         let is_decimal = prefix == 0 && !hex;
         let (limbs, digits) = if is_decimal { self.decimal(text)? } else { self.hexadecimal(&text[prefix..])? };
-        let bits = 64 * limbs as u64 - u64::from(self.0[limbs.checked_sub(1)?].leading_zeros());
-        (digits > 0 && bits <= max_bits).then_some((&self.0[..limbs], prefix + digits, is_decimal))
+        let limbs = &self.0[..limbs];
+        (digits > 0 && limbs.bit_length() <= max_bits).then_some((limbs, prefix + digits, is_decimal))
     }
 
     /// The counts of the limbs and of the digits.

@@ -1,6 +1,6 @@
 //! Whether the commas among some digits group them.
 
-use super::literal::are_groups;
+use crate::expr::literal::are_groups;
 
 pub enum Grouping {
     No,

@@ -1,13 +1,11 @@
-//! The value of one token: literals, expressions and functions, in exact integers.
+//! The value of one token.
+//!
+//! [`digits`] reads plain digits quickly. Any other token is put into ASCII by [`notation`], and [`token`] hands it to
+//! the library's expressions. [`grouping`] tells whether the commas among some digits could group them.
 
-mod budget;
 pub mod digits;
-mod expression;
-mod functions;
 pub mod grouping;
-pub mod literal;
 mod notation;
-mod signed;
+mod token;
 
-pub use expression::evaluate;
-pub use signed::in_decimal;
+pub use token::{TokenValue, evaluate, explain, read_token};

@@ -112,7 +112,7 @@ fn files_of_candidates() {
             ("1:P:1:2:1\n3\n3 2\n", "13", "f:2: `3`"),
         ],
     );
-    expect(&Settings { hex: true, ..plain() }, &[("ABC $a+10\n11\n", "21", "")]);
+    expect(&InputSettings { hex: true, ..plain() }, &[("ABC $a+10\n11\n", "21", "")]);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn json_records() {
     );
     let (_, errors) = read_in_pieces(("{\"a\":".to_owned() + &"[".repeat(2000)).as_bytes(), named("p"), 64);
     assert!(errors[0].contains("1000"), "{errors:?}");
-    expect(&Settings { hex: true, ..named("p") }, &[("{\"p\":11}\n{\"p\":\"11\"}", "11 17", "")]);
+    expect(&InputSettings { hex: true, ..named("p") }, &[("{\"p\":11}\n{\"p\":\"11\"}", "11 17", "")]);
     expect(&plain(), &[("[\n{\"id\":1,\"n\":5}]", "", "keys `id`, `n`: choose"), ("{\"2\", \"3\"}", "2 3", "")]);
 }
 
@@ -183,7 +183,7 @@ fn verdict_lines_and_byte_arrays() {
                    static unsigned char g[] = { 0x02 };\n}\n";
     for hex in [false, true] {
         expect(
-            &Settings { join: true, hex, ..plain() },
+            &InputSettings { join: true, hex, ..plain() },
             &[
                 (program, "65537", ""),
                 ("new byte[] { (byte) 0xFF, (byte) 0xF1 };", "65521", ""),

@@ -30,11 +30,11 @@ fn separators_and_groups() {
         ],
     );
     expect(
-        &Settings { thousands: true, ..plain() },
+        &InputSettings { thousands: true, ..plain() },
         &[("104,729 97\n104 729\n104.729\n2,3", "104729 97 104729 104729 2 3", "")],
     );
-    expect(&Settings { delimiter: Some(','), ..plain() }, &[("104,729\n1,000", "104 729 1 0", "")]);
-    expect(&Settings { delimiter: Some('|'), ..plain() }, &[("2|3|5", "2 3 5", "")]);
+    expect(&InputSettings { delimiter: Some(','), ..plain() }, &[("104,729\n1,000", "104 729 1 0", "")]);
+    expect(&InputSettings { delimiter: Some('|'), ..plain() }, &[("2|3|5", "2 3 5", "")]);
 }
 
 #[test]
@@ -64,9 +64,12 @@ fn titles_comments_and_continued_lines() {
             ("12\\\n", "", "cut short"),
         ],
     );
-    expect(&Settings { strict: true, ..plain() }, &[("Primes\n97", "97", "--strict"), ("97\nend.", "97", "--strict")]);
     expect(
-        &Settings { join: true, ..plain() },
+        &InputSettings { strict: true, ..plain() },
+        &[("Primes\n97", "97", "--strict"), ("97\nend.", "97", "--strict")],
+    );
+    expect(
+        &InputSettings { join: true, ..plain() },
         &[
             ("p = 12 34\n 56\n", "123456", ""),
             ("12\nab\n", "", "--hex"),
@@ -75,7 +78,7 @@ fn titles_comments_and_continued_lines() {
         ],
     );
     expect(
-        &Settings { join: true, hex: true, ..plain() },
+        &InputSettings { join: true, hex: true, ..plain() },
         &[
             ("Key (16 bit)\nprime:\n ff:\n f1\n", "65521", ""),
             ("ff:f1", "65521", ""),
@@ -86,7 +89,7 @@ fn titles_comments_and_continued_lines() {
 
 #[test]
 fn tables() {
-    let named = Settings { column: Some(Column::Name("SIZE".into())), ..plain() };
+    let named = InputSettings { column: Some(ColumnChoice::Name("SIZE".into())), ..plain() };
     expect(
         &named,
         &[
@@ -109,10 +112,10 @@ fn tables() {
         ],
     );
     expect(
-        &Settings { strict: true, ..named },
+        &InputSettings { strict: true, ..named },
         &[("a,size\n# a, b\n#ff0000,91\nb,97\n", "97", "f:3: skipping `#ff0000,91`")],
     );
-    let second = Settings { column: Some(Column::Index(1)), ..plain() };
+    let second = InputSettings { column: Some(ColumnChoice::Index(1)), ..plain() };
     assert_eq!(read_in_pieces(b"Report 2026\n1,97\n2,5\n", second.clone(), 1), (vec![97.into(), 5.into()], vec![]));
     expect(
         &second,
@@ -222,7 +225,7 @@ fn a_signed_integer_continues_an_expression() {
             ("2^7, -1; 2^3 -2^2", "128 -1 8 -4", ""),
         ],
     );
-    let first = Settings { column: Some(Column::Index(0)), ..plain() };
+    let first = InputSettings { column: Some(ColumnChoice::Index(0)), ..plain() };
     expect(&first, &[("7# -11 is prime\n2^7 - 1 is prime\n5 -7 is not\nC(5,2) is not\n", "199 127 5 10", "")]);
     expect(&named("n"), &[("id note n\n1 - 97\n", "97", ""), ("id,n\n1,Phi(3,100)\n", "10101", "")]);
 }
@@ -243,7 +246,7 @@ fn a_last_column_may_run_on() {
             ("id n\n1 97 million\n", "", "split"),
         ],
     );
-    let first = Settings { column: Some(Column::Index(0)), ..plain() };
+    let first = InputSettings { column: Some(ColumnChoice::Index(0)), ..plain() };
     expect(
         &first,
         &[("2^5-1 is prime! (2 digits, N+1)\n2^4-1 is not prime.  Time : 123 ms, or so it was\n", "31 15", "")],

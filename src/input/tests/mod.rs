@@ -3,39 +3,40 @@
 mod formats;
 mod lists;
 mod numbers;
+mod origins;
 mod properties;
 mod round_trips;
 
 use std::io::{self, Read};
 
-use primecheck::BigInt;
+use num_bigint::BigInt;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::number::evaluate;
 use super::*;
 
 /// Gives its bytes a few at a time, as a slow pipe does.
-struct Trickle(io::Cursor<Vec<u8>>, usize);
+struct SlowPipe(io::Cursor<Vec<u8>>, usize);
 
-impl Read for Trickle {
+impl Read for SlowPipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = buffer.len().min(self.1);
         self.0.read(&mut buffer[..len])
     }
 }
 
-fn plain() -> Settings {
-    Settings::with_max_bits(1 << 20)
+fn plain() -> InputSettings {
+    InputSettings::with_max_bits(1 << 20)
 }
 
 /// The numbers, and the errors.
-fn read_in_pieces(bytes: &[u8], settings: Settings, piece: usize) -> (Vec<BigInt>, Vec<String>) {
-    let source = Trickle(io::Cursor::new(bytes.to_vec()), piece);
+fn read_in_pieces(bytes: &[u8], settings: InputSettings, piece: usize) -> (Vec<BigInt>, Vec<String>) {
+    let source = SlowPipe(io::Cursor::new(bytes.to_vec()), piece);
     let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
-    let (mut reader, mut batch) = (Reader::new(vec![Source::Stream(stream)], settings), Batch::default());
+    let (mut reader, mut batch) = (Reader::new(vec![InputSource::Stream(stream)], settings), InputBatch::default());
     let (mut numbers, mut errors) = (Vec::new(), Vec::new());
     while !reader.is_finished() {
-        reader.read(&mut batch, Appetite { numbers: 100, bits: 1000 });
+        reader.read(&mut batch, BatchLimits { numbers: 100, bits: 1000 });
         numbers.extend((0..batch.len()).map(|index| batch.value(index)));
         errors.extend(batch.messages.drain(..).filter(|message| message.is_error).map(|message| message.text));
     }
@@ -44,19 +45,19 @@ fn read_in_pieces(bytes: &[u8], settings: Settings, piece: usize) -> (Vec<BigInt
 
 /// Checks each text against its numbers and against a part of its one error, if it has one.
 #[track_caller]
-fn expect(settings: &Settings, cases: &[(&str, &str, &str)]) {
-    for (text, numbers, cause) in cases {
+fn expect(settings: &InputSettings, cases: &[(&str, &str, &str)]) {
+    for (text, numbers, reason) in cases {
         let (found, errors) = read_in_pieces(text.as_bytes(), settings.clone(), usize::MAX);
         assert_eq!(Vec::from_iter(found.iter().map(BigInt::to_string)).join(" "), *numbers, "{text:?}: {errors:?}");
         assert!(
-            if cause.is_empty() { errors.is_empty() } else { errors.len() == 1 && errors[0].contains(cause) },
+            if reason.is_empty() { errors.is_empty() } else { errors.len() == 1 && errors[0].contains(reason) },
             "{text:?}: {errors:?}"
         );
     }
 }
 
-fn named(column: &str) -> Settings {
-    Settings { column: Some(Column::Name(column.into())), ..plain() }
+fn named(column: &str) -> InputSettings {
+    InputSettings { column: Some(ColumnChoice::Name(column.into())), ..plain() }
 }
 
 fn seeded(cases: u32) -> Config {

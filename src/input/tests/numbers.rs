@@ -43,8 +43,8 @@ fn spellings_and_expressions() {
     expect(&plain(), &[(&("M1000000".to_owned() + &"*1".repeat(100)), "", "too many large values")]);
     assert_eq!(evaluate("M1048576", &plain()).unwrap().bits(), 1 << 20);
     assert_eq!(evaluate(&"9".repeat(20_001), &plain()), Ok(BigInt::from(10).pow(20_001) - 1));
-    expect(&Settings { hex: true, ..plain() }, &[("Moduli\nfb 0b 1e9 0x11 10+a", "251 11 489 17 26", "")]);
-    expect(&Settings::with_max_bits(8), &[("255\n256\n", "255", "limit of 8 bits")]);
+    expect(&InputSettings { hex: true, ..plain() }, &[("Moduli\nfb 0b 1e9 0x11 10+a", "251 11 489 17 26", "")]);
+    expect(&InputSettings::with_max_bits(8), &[("255\n256\n", "255", "limit of 8 bits")]);
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn notations_of_print_and_of_languages() {
     );
     // A code that moves the cursor may have changed what a reader saw.
     assert_ne!(read_in_pieces(b"5\n91\x1b[1D7\n", plain(), 3).1, Vec::<String>::new());
-    expect(&Settings { hex: true, ..plain() }, &[("5\nfull", "5", "not a number")]);
+    expect(&InputSettings { hex: true, ..plain() }, &[("5\nfull", "5", "not a number")]);
 }
 
 #[test]
@@ -127,8 +127,8 @@ fn a_function_is_refused_exactly_when_it_is_too_large() {
         forms.iter().flat_map(|form| (30..150).map(|n| form.replace('#', &n.to_string()))).chain(["99##".into()])
     {
         let bits = evaluate(&text, &plain()).unwrap().bits().max(16);
-        assert!(evaluate(&text, &Settings::with_max_bits(bits)).is_ok(), "{text}");
-        assert!(bits == 16 || evaluate(&text, &Settings::with_max_bits(bits - 1)).is_err(), "{text}");
+        assert!(evaluate(&text, &InputSettings::with_max_bits(bits)).is_ok(), "{text}");
+        assert!(bits == 16 || evaluate(&text, &InputSettings::with_max_bits(bits - 1)).is_err(), "{text}");
     }
 }
 
@@ -150,8 +150,11 @@ fn plain_digits_of_every_length_have_their_value_and_heed_the_limit() {
         let numbers = Vec::from_iter(ends.chain((1..3000).step_by(7).map(|power| BigInt::from(3).pow(power))));
         let text: String = numbers.iter().map(|n| format!("{prefix}{}\n", n.to_str_radix(radix))).collect();
         for max_bits in [60, 1000, 1 << 20] {
-            let (found, _) =
-                read_in_pieces(text.as_bytes(), Settings { hex, ..Settings::with_max_bits(max_bits) }, 50_000);
+            let (found, _) = read_in_pieces(
+                text.as_bytes(),
+                InputSettings { hex, ..InputSettings::with_max_bits(max_bits) },
+                50_000,
+            );
             assert!(found.iter().eq(numbers.iter().filter(|n| n.bits() <= max_bits)), "{radix} {prefix} {max_bits}");
         }
     }

@@ -72,7 +72,7 @@ proptest! {
     /// Where a line is cut depends on when its bytes arrive, and must not change what it means.
     #[test]
     fn a_list_means_the_same_in_any_pieces(text in "7\n([0-9]{1,4}|000|,000| 000|,1| 1|[ ,;]| |,| - |\\^2|\\(|\\)|\"|\\.| #|\n| -1| \\+|#|C\\(|\\^\\{|\\}| \\\\cdot | = ){0,30}", piece in 1..9usize) {
-        let settings = Settings::with_max_bits(1000);
+        let settings = InputSettings::with_max_bits(1000);
         prop_assert_eq!(read_in_pieces(text.as_bytes(), settings.clone(), piece), read_in_pieces(text.as_bytes(), settings, usize::MAX));
     }
 
@@ -82,8 +82,8 @@ proptest! {
         noise in prop::collection::vec(any::<u8>(), 0..4),
         mode in 0..6u8,
     ) {
-        let column = [Some(Column::Index(1)), Some(Column::Name("size".into()))].get(usize::from(mode)).cloned().flatten();
-        let settings = Settings { column, join: mode == 2, hex: mode == 3, thousands: mode == 4, ..Settings::with_max_bits(1000) };
+        let column = [Some(ColumnChoice::Index(1)), Some(ColumnChoice::Name("size".into()))].get(usize::from(mode)).cloned().flatten();
+        let settings = InputSettings { column, join: mode == 2, hex: mode == 3, thousands: mode == 4, ..InputSettings::with_max_bits(1000) };
         let (numbers, errors) = read_in_pieces(&[&noise, text.as_bytes()].concat(), settings, 7);
         prop_assert!(numbers.iter().all(|n| n.bits() <= 1000));
         prop_assert!(errors.iter().all(|error| error.starts_with("f:") && !error.contains(char::is_control)));

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::characters::{is_blank, is_digit, trimmed, uncommented};
-use super::enclosures::{OPENERS, enclosures, is_enclosed};
+use super::enclosures::{CLOSERS, OPENERS, enclosures, is_enclosed};
 use super::tokens::{continues, is_expression, is_operator};
 
 /// The delimiters that are detected, the likeliest first. A space stands for any run of blanks.
@@ -50,7 +50,7 @@ fn split_with_care(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     let row = if delimiter == ' ' && !row.starts_with('#') { uncommented(row).trim_end_matches(is_blank) } else { row };
     // `Phi(11,2)` is one cell even if nobody has quoted it.
     let mut calls = if matches!(delimiter, ',' | ' ') { enclosures(row.as_bytes()) } else { Vec::new() };
-    calls.retain(|span| row[span.clone()].ends_with([')', '}']) && !row[span.clone()].contains(['"', '\t']));
+    calls.retain(|span| row[span.clone()].ends_with(CLOSERS) && !row[span.clone()].contains(['"', '\t']));
     let (mut cells, mut rest) = (Vec::new(), row);
     loop {
         rest = rest.trim_start_matches(|c| is_blank(c) && (delimiter == ' ' || !is_delimiter(c)));
@@ -123,7 +123,7 @@ mod tests {
         for delimiter in DELIMITERS {
             let alphabet = ['1', 'f', delimiter, '\t', ' ', '\u{a0}', '=', '"', '(', ')', '{', '}', '\\'];
             for code in 0..alphabet.len().pow(5) {
-                let letter = |place| alphabet[code / alphabet.len().pow(place) % alphabet.len()];
+                let letter = |index| alphabet[code / alphabet.len().pow(index) % alphabet.len()];
                 let row = String::from_iter((0..5).map(letter));
                 assert_eq!(split(&row, delimiter).map(parts), split_with_care(&row, delimiter).map(parts), "{row:?}");
             }

@@ -35,24 +35,24 @@ fn may_become_der(start: &[u8]) -> bool {
     start.len() < 6 && matches!(start, [0x30 | 0x06, rest @ ..] if !rest.iter().any(|byte| b"\n\r ,;".contains(byte)))
 }
 
-pub struct Decoded<R> {
+pub struct DecodedText<R> {
     source: R,
     pub is_binary: bool,
     /// Text that is ready to be given out.
     ready: Cursor<Vec<u8>>,
-    state: State,
+    state: DecodingState,
 }
 
-enum State {
+enum DecodingState {
     Unread,
     Bytes,
     Utf16(Decoder),
     Ended,
 }
 
-impl<R: Read> Decoded<R> {
+impl<R: Read> DecodedText<R> {
     pub fn new(source: R) -> Self {
-        Self { source, is_binary: false, ready: Cursor::default(), state: State::Unread }
+        Self { source, is_binary: false, ready: Cursor::default(), state: DecodingState::Unread }
     }
 
     /// What one read of the source gives. Empty at its end.
@@ -74,16 +74,16 @@ impl<R: Read> Decoded<R> {
                 || may_become_der(start)
                 || marks.any(|mark| mark.len() > start.len() && mark.starts_with(start))
         };
-        self.state = State::Bytes;
-        while is_undecided(&start) && matches!(self.state, State::Bytes) {
+        self.state = DecodingState::Bytes;
+        while is_undecided(&start) && matches!(self.state, DecodingState::Bytes) {
             let chunk = self.chunk(room)?;
             if chunk.is_empty() {
-                self.state = State::Ended;
+                self.state = DecodingState::Ended;
             }
             start.extend(chunk);
         }
-        if let Some((_, cause)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, *cause));
+        if let Some((_, reason)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, *reason));
         }
         // With no mark, UTF-16 shows in its first character, or else in a digit and a line end.
         let has_units = |unit: fn([u8; 2]) -> u16| {
@@ -105,32 +105,32 @@ impl<R: Read> Decoded<R> {
                 return Ok(());
             }
         };
-        self.state = State::Utf16(encoding.new_decoder_with_bom_removal());
+        self.state = DecodingState::Utf16(encoding.new_decoder_with_bom_removal());
         self.transcode(&start);
         Ok(())
     }
 
     /// An empty chunk ends the text. Half a character left over becomes U+FFFD, which is no digit.
     fn transcode(&mut self, chunk: &[u8]) {
-        if let State::Utf16(decoder) = &mut self.state {
+        if let DecodingState::Utf16(decoder) = &mut self.state {
             let mut text = String::with_capacity(2 * chunk.len() + 16);
             let _ = decoder.decode_to_string(chunk, &mut text, chunk.is_empty());
             self.ready = Cursor::new(text.into_bytes());
         }
         if chunk.is_empty() {
-            self.state = State::Ended;
+            self.state = DecodingState::Ended;
         }
     }
 }
 
-impl<R: Read> Read for Decoded<R> {
+impl<R: Read> Read for DecodedText<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match (self.ready.read(buffer)?, &self.state) {
                 _ if buffer.is_empty() => return Ok(0),
-                (0, State::Unread) => self.begin(buffer)?,
-                (0, State::Bytes) => return self.source.read(buffer),
-                (0, State::Utf16(_)) => {
+                (0, DecodingState::Unread) => self.begin(buffer)?,
+                (0, DecodingState::Bytes) => return self.source.read(buffer),
+                (0, DecodingState::Utf16(_)) => {
                     let chunk = self.chunk(buffer)?;
                     self.transcode(chunk);
                 }

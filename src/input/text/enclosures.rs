@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The bytes that can start one.
 pub const OPENERS: [u8; 3] = *b"({\\";
 
+/// The last characters of the enclosures that are bracketed and have been closed.
+pub const CLOSERS: [char; 2] = [')', '}'];
+
 /// In order. One that is never closed reaches to the end of the line.
 pub fn enclosures(line: &[u8]) -> Vec<Range<usize>> {
     let (mut found, mut from) = (Vec::<Range<usize>>::new(), 0);

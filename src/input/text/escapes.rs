@@ -5,31 +5,31 @@ use std::io::{self, Cursor, Read};
 
 use anstyle_parse::{Params, Parser, Perform};
 
-use super::decode::Decoded;
+use super::decode::DecodedText;
 
 const ESCAPE: u8 = 0x1b;
 const LONGEST_SEQUENCE: usize = 64;
 
 /// The text of a source in UTF-8, or in the legacy code page that it has, with no colour codes.
 pub fn decoded<R: Read>(source: R) -> impl Read {
-    Uncoloured { source: Decoded::new(source), ready: Cursor::default(), stripper: Stripper::default() }
+    WithoutColours { source: DecodedText::new(source), ready: Cursor::default(), stripper: ColourStripper::default() }
 }
 
 /// A whole text with no colour codes.
 pub fn uncoloured(text: &str) -> Vec<u8> {
-    let mut stripper = Stripper::default();
+    let mut stripper = ColourStripper::default();
     [stripper.strip(text.as_bytes()), stripper.sequence].concat()
 }
 
-struct Uncoloured<R> {
-    source: Decoded<R>,
+struct WithoutColours<R> {
+    source: DecodedText<R>,
     ready: Cursor<Vec<u8>>,
-    stripper: Stripper,
+    stripper: ColourStripper,
 }
 
 /// The sequence so far, and the parser that has seen it.
 #[derive(Default)]
-struct Stripper {
+struct ColourStripper {
     sequence: Vec<u8>,
     parser: Option<Box<Parser>>,
 }
@@ -50,7 +50,7 @@ impl Perform for IsHarmless {
     }
 }
 
-impl Stripper {
+impl ColourStripper {
     fn strip(&mut self, text: &[u8]) -> Vec<u8> {
         let mut kept = Vec::with_capacity(text.len());
         for &byte in text {
@@ -75,7 +75,7 @@ impl Stripper {
     }
 }
 
-impl<R: Read> Read for Uncoloured<R> {
+impl<R: Read> Read for WithoutColours<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let len = self.ready.read(buffer)?;

@@ -2,10 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::ahead::{Ahead, CHUNK};
 use super::cuts::{STRETCH, find_cut};
+use super::read_ahead::{CHUNK, ReadAhead};
 
-pub enum Next<'a> {
+pub enum NextText<'a> {
     /// A line or its last stretch, without its ending.
     Line(&'a [u8]),
     /// A stretch that ends between two numbers.
@@ -13,12 +13,12 @@ pub enum Next<'a> {
     /// The start of something too long to hold, whose rest will be passed over.
     TooLong(&'a [u8]),
     /// Nothing more can be said until [`Lines::fill`] has been called, which may wait.
-    Starved,
+    NeedsInput,
     End,
 }
 
 pub struct Lines {
-    source: Ahead,
+    source: ReadAhead,
     buffer: Vec<u8>,
     /// The unread text is `buffer[start..end]`, and has no line end before `start + scanned`.
     start: usize,
@@ -41,7 +41,7 @@ pub fn is_line_end(byte: &u8) -> bool {
 impl Lines {
     pub fn new(source: impl Read + Send + 'static, longest: usize) -> Self {
         Self {
-            source: Ahead::Direct(Box::new(source)),
+            source: ReadAhead::Direct(Box::new(source)),
             buffer: Vec::new(),
             start: 0,
             end: 0,
@@ -56,7 +56,7 @@ impl Lines {
 
     /// For a regular file, which never makes its reader wait.
     pub fn of_file(source: impl Read + Send + 'static, longest: usize) -> Self {
-        Self { source: Ahead::File(Box::new(source)), ..Self::new(io::empty(), longest) }
+        Self { source: ReadAhead::File(Box::new(source)), ..Self::new(io::empty(), longest) }
     }
 
     /// For a text that is all there. It needs no room to read into, whose clearing is a tenth of a short run.
@@ -120,7 +120,7 @@ impl Lines {
     }
 
     /// The next piece of text and its line. `separators` are the bytes after which a line may be cut.
-    pub fn next(&mut self, separators: &[u8]) -> (u64, Next<'_>) {
+    pub fn next(&mut self, separators: &[u8]) -> (u64, NextText<'_>) {
         let ((line_len, is_whole), number) = (self.first_line(), self.number);
         let text = &self.buffer[self.start..self.end];
         let (line, len) = (&text[..line_len], text.len());
@@ -131,18 +131,18 @@ impl Lines {
             find_cut(line, separators)
         };
         let (taken, next) = match cut {
-            Some(cut) => (cut, Next::Stretch(&line[..cut])),
+            Some(cut) => (cut, NextText::Stretch(&line[..cut])),
             None if line.len() > self.longest => {
                 let is_one_token = !separators.is_empty() && !line.iter().any(|byte| separators.contains(byte));
                 self.skipping_to = Some(if is_one_token { b" \t;" } else { b"" });
-                (line.len(), Next::TooLong(line))
+                (line.len(), NextText::TooLong(line))
             }
-            None if !is_whole => (0, Next::Starved),
-            None if len == 0 => (0, Next::End),
+            None if !is_whole => (0, NextText::NeedsInput),
+            None if len == 0 => (0, NextText::End),
             None => {
                 self.after_return = text.get(line.len()) == Some(&b'\r');
                 self.number += 1;
-                (len.min(line.len() + 1), Next::Line(line))
+                (len.min(line.len() + 1), NextText::Line(line))
             }
         };
         (self.start, self.scanned) = (self.start + taken, self.scanned.saturating_sub(taken));

@@ -1,6 +1,5 @@
 //! Bytes to text, and text to lines, tokens and cells. Nothing here knows what a token is worth.
 
-mod ahead;
 pub mod cells;
 pub mod characters;
 mod cuts;
@@ -8,4 +7,5 @@ pub mod decode;
 pub mod enclosures;
 pub mod escapes;
 pub mod lines;
+mod read_ahead;
 pub mod tokens;

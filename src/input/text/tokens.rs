@@ -30,7 +30,7 @@ pub struct Piece {
     /// Whether it has been put together from groups of digits.
     pub is_grouped: bool,
     /// Why it is refused, if it is.
-    pub doubt: Option<&'static str>,
+    pub ambiguity: Option<&'static str>,
 }
 
 fn separates(c: char, delimiter: Option<char>) -> bool {
@@ -71,7 +71,7 @@ pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
                 Gap::Space | Gap::Comma if pieces.is_empty() => Gap::Other,
                 gap => gap,
             };
-            pieces.push(Piece { span: start..at, gap_before, is_grouped: false, doubt: None });
+            pieces.push(Piece { span: start..at, gap_before, is_grouped: false, ambiguity: None });
             gap_start = at;
         }
     }
@@ -96,7 +96,7 @@ pub fn join_operators(pieces: &mut Vec<Piece>, line: &str, hex: bool) {
         if joins {
             previous.span.end = piece.span.end;
             previous.is_grouped |= piece.is_grouped;
-            previous.doubt = previous.doubt.or(piece.doubt);
+            previous.ambiguity = previous.ambiguity.or(piece.ambiguity);
         }
         joins
     });

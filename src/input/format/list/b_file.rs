@@ -1,24 +1,24 @@
 //! Notices a list that is really one of the OEIS's b-files: rows of a rising index and a value.
 
-use crate::input::sink::Sink;
 use crate::input::text::tokens::Gap;
+use crate::input::writer::BatchWriter;
 
 /// So many rows leave no doubt. Two are enough if the file has no more.
 const ROWS: u8 = 3;
 
 #[derive(Default)]
-pub struct BFileWatch {
+pub struct BFileDetector {
     /// How many numbers the present line has had, and the first of them if it could be an index.
     numbers: usize,
     index: Option<i64>,
     rows: u8,
     last_index: i64,
-    is_settled: bool,
+    is_decided: bool,
 }
 
-impl BFileWatch {
+impl BFileDetector {
     pub fn see(&mut self, label: &str, gap_before: Gap) {
-        if self.is_settled {
+        if self.is_decided {
             return;
         }
         self.numbers += 1;
@@ -28,21 +28,21 @@ impl BFileWatch {
         };
     }
 
-    pub fn end_line(&mut self, sink: &mut Sink) {
+    pub fn end_line(&mut self, writer: &mut BatchWriter) {
         let follows = |&index: &i64| self.rows == 0 || self.last_index.checked_add(1) == Some(index);
         match (std::mem::take(&mut self.numbers), self.index.filter(follows)) {
             (0, _) => {}
             (2, Some(index)) => (self.rows, self.last_index) = (self.rows + 1, index),
-            _ => self.is_settled = true,
+            _ => self.is_decided = true,
         }
         if self.rows == ROWS {
-            self.finish(sink);
+            self.finish(writer);
         }
     }
 
-    pub fn finish(&mut self, sink: &mut Sink) {
-        if !std::mem::replace(&mut self.is_settled, true) && self.rows > 1 && sink.batch.origin.is_some() {
-            sink.report(None, false, "this looks like a b-file, and its indexes are tested too: give --column 2");
+    pub fn finish(&mut self, writer: &mut BatchWriter) {
+        if !std::mem::replace(&mut self.is_decided, true) && self.rows > 1 && writer.batch.file.is_some() {
+            writer.report(None, false, "this looks like a b-file, and its indexes are tested too: give --column 2");
         }
     }
 }

@@ -1,27 +1,27 @@
 //! Lists: numbers between separators. Whatever no other format claims is one.
 
 mod b_file;
-mod habits;
 mod plain;
+mod separator_history;
 
 use std::borrow::Cow;
 
-use b_file::BFileWatch;
-use habits::Habits;
+use b_file::BFileDetector;
+use separator_history::SeparatorHistory;
 
-use super::layout::{Format, Opening, Step, refuse_as_too_long};
+use super::interface::{InputFormat, LinePreview, ReadStep, reject_as_too_long};
 use super::title::{as_pair, is_closing};
-use crate::input::settings::Settings;
-use crate::input::sink::Sink;
+use crate::input::settings::InputSettings;
 use crate::input::text::characters::{as_text, quoted, split_while, trimmed, uncommented};
-use crate::input::text::lines::{Lines, Next};
+use crate::input::text::lines::{Lines, NextText};
 use crate::input::text::tokens::{self, Gap, Piece};
+use crate::input::writer::BatchWriter;
 
 /// What a source has shown so far, and what one line leaves to the next.
 #[derive(Default)]
 pub struct List {
-    habits: Habits,
-    b_file: BFileWatch,
+    separator_history: SeparatorHistory,
+    b_file: BFileDetector,
     in_tuple: bool,
     /// The gap in which a line was cut, which the next stretch starts after.
     cut_gap: Option<Gap>,
@@ -32,31 +32,31 @@ pub struct List {
 }
 
 /// Whether a line that has not ended is a list already. It may never end.
-pub fn begins_unfinished(opening: &Opening, follows_title: bool) -> bool {
+pub fn begins_unfinished(preview: &LinePreview, follows_title: bool) -> bool {
     const MANY: usize = 1000;
     const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
     // The time of an entry of a moduli file has 14 digits.
-    let first = opening.text.trim_start_matches([' ', '[']).split_once(SEPARATORS);
+    let first = preview.text.trim_start_matches([' ', '[']).split_once(SEPARATORS);
     let is_plain = first.is_some_and(|(word, _)| word.len() != 14 && word.parse::<u64>().is_ok());
-    let is_separator = |c: char| SEPARATORS.contains(&c) || Some(c) == opening.settings.delimiter;
-    (is_plain && !follows_title) || opening.text.matches(is_separator).count() > MANY
+    let is_separator = |c: char| SEPARATORS.contains(&c) || Some(c) == preview.settings.delimiter;
+    (is_plain && !follows_title) || preview.text.matches(is_separator).count() > MANY
 }
 
 /// The label and the spelling of the one number that a text should hold, or a whole message.
-pub fn only_token<'t>(text: &'t str, settings: &Settings) -> Result<(&'t str, Cow<'t, str>), String> {
+pub fn only_token<'t>(text: &'t str, settings: &InputSettings) -> Result<(&'t str, Cow<'t, str>), String> {
     let line = uncommented(text);
-    match &Habits::default().numbers(tokens::split(line, None, settings.hex), line, false, settings)[..] {
-        [Piece { span, doubt: Some(doubt), .. }] => Err(format!("{} {doubt}", quoted(&line[span.clone()]))),
+    match &SeparatorHistory::default().numbers(tokens::split(line, None, settings.hex), line, false, settings)[..] {
+        [Piece { span, ambiguity: Some(ambiguity), .. }] => Err(format!("{} {ambiguity}", quoted(&line[span.clone()]))),
         [piece] => Ok((&line[piece.span.clone()], spelling(&line[piece.span.clone()], piece))),
         _ => Err(format!("{} is not one number", quoted(text))),
     }
 }
 
 /// Takes the one number that a text should hold.
-pub fn read_one(text: &str, sink: &mut Sink) {
-    match only_token(text, sink.settings) {
-        Ok((label, spelling)) => _ = sink.token(label, &spelling),
-        Err(message) => sink.error(&message),
+pub fn read_one(text: &str, writer: &mut BatchWriter) {
+    match only_token(text, writer.settings) {
+        Ok((label, spelling)) => _ = writer.token(label, &spelling),
+        Err(message) => writer.error(&message),
     }
 }
 
@@ -70,82 +70,82 @@ fn after_history(line: &str) -> Option<&str> {
     rest.strip_prefix(" = ").filter(|_| !digits.is_empty())
 }
 
-impl Format for List {
-    fn step(&mut self, lines: &mut Lines, sink: &mut Sink) -> Step {
-        let settings = sink.settings;
+impl InputFormat for List {
+    fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
+        let settings = writer.settings;
         let is_at_rest = self.continued.is_none() && self.closing.is_none() && self.cut_gap.is_none();
         if is_at_rest {
-            sink.line = lines.number;
-            let (bytes, count) = plain::take_lines(lines.unread(), sink);
+            writer.line = lines.number;
+            let (bytes, count) = plain::take_lines(lines.unread(), writer);
             lines.consume(bytes, count);
             if count > 0 {
-                return Step::Busy;
+                return ReadStep::Continue;
             }
         }
         let delimiter = settings.delimiter.filter(char::is_ascii).map_or(b' ', |delimiter| delimiter as u8);
         let next;
-        (sink.line, next) = lines.next(&[b' ', b'\t', b',', b';', delimiter]);
+        (writer.line, next) = lines.next(&[b' ', b'\t', b',', b';', delimiter]);
         let (text, is_cut, is_too_long) = match next {
-            Next::Line(bytes) => (as_text(bytes), false, false),
-            Next::Stretch(bytes) => (as_text(bytes), true, false),
-            Next::TooLong(bytes) => (as_text(bytes), false, true),
-            Next::Starved => return Step::Starved,
-            Next::End => {
-                self.finish(sink);
-                return Step::Ended;
+            NextText::Line(bytes) => (as_text(bytes), false, false),
+            NextText::Stretch(bytes) => (as_text(bytes), true, false),
+            NextText::TooLong(bytes) => (as_text(bytes), false, true),
+            NextText::NeedsInput => return ReadStep::NeedsInput,
+            NextText::End => {
+                self.finish(writer);
+                return ReadStep::Ended;
             }
         };
         let has_comment = uncommented(&text).len() < text.len();
         if is_too_long && !has_comment {
-            refuse_as_too_long(&text, sink);
+            reject_as_too_long(&text, writer);
         } else {
-            self.line(&text, is_cut, sink);
+            self.line(&text, is_cut, writer);
         }
         if has_comment && (is_cut || is_too_long) {
             lines.skip_rest_of_line();
         }
-        Step::Busy
+        ReadStep::Continue
     }
 }
 
 impl List {
     /// Takes a line, or a stretch of one that `is_cut` short.
-    pub fn line(&mut self, line: &str, is_cut: bool, sink: &mut Sink) {
+    pub fn line(&mut self, line: &str, is_cut: bool, writer: &mut BatchWriter) {
         let text = uncommented(line);
         let body = text
             .trim_end()
             .strip_suffix('\\')
-            .filter(|_| !is_cut && text.len() == line.len() && sink.batch.origin.is_some());
+            .filter(|_| !is_cut && text.len() == line.len() && writer.batch.file.is_some());
         if body.is_none() && self.continued.is_none() {
-            return self.numbers(text, is_cut, sink);
+            return self.numbers(text, is_cut, writer);
         }
-        let (first_line, mut joined) = self.continued.take().unwrap_or((sink.line, Some(String::new())));
-        let mut sink = sink.at(first_line);
-        if let Some(long) = joined.take_if(|joined| joined.len() > sink.settings.longest_token()) {
-            sink.refuse(&long, &sink.settings.too_large());
+        let (first_line, mut joined) = self.continued.take().unwrap_or((writer.line, Some(String::new())));
+        let mut writer = writer.at(first_line);
+        if let Some(long) = joined.take_if(|joined| joined.len() > writer.settings.longest_token()) {
+            writer.reject(&long, &writer.settings.too_large());
         }
         match (joined, body) {
             (joined, Some(body)) => {
                 self.continued = Some((first_line, joined.map(|joined| joined + body.trim_start())))
             }
             (Some(joined), None) if trimmed(text).is_empty() => {
-                _ = sink.refuse(&joined, "is cut short: nothing follows its `\\`")
+                _ = writer.reject(&joined, "is cut short: nothing follows its `\\`")
             }
-            (Some(joined), None) => self.numbers(&(joined + text.trim_start()), is_cut, &mut sink),
+            (Some(joined), None) => self.numbers(&(joined + text.trim_start()), is_cut, &mut writer),
             (None, None) => {}
         }
     }
 
-    pub fn finish(&mut self, sink: &mut Sink) {
-        self.line("", false, sink);
-        self.b_file.finish(sink);
+    pub fn finish(&mut self, writer: &mut BatchWriter) {
+        self.line("", false, writer);
+        self.b_file.finish(writer);
         if let Some((line, text)) = self.closing.take() {
-            sink.at(line).title(&text);
+            writer.at(line).title(&text);
         }
     }
 
-    fn numbers(&mut self, line: &str, is_cut: bool, sink: &mut Sink) {
-        let (settings, starts_line) = (sink.settings, self.cut_gap.is_none());
+    fn numbers(&mut self, line: &str, is_cut: bool, writer: &mut BatchWriter) {
+        let (settings, starts_line) = (writer.settings, self.cut_gap.is_none());
         let line = after_history(line).filter(|_| starts_line).unwrap_or(line);
         let mut pieces = tokens::split(line, settings.delimiter, settings.hex);
         if let Some((first, gap)) = pieces.first_mut().zip(self.cut_gap)
@@ -162,27 +162,27 @@ impl List {
         if !pieces.is_empty()
             && let Some((line, text)) = self.closing.take()
         {
-            sink.at(line).refuse(&text, "is not a number, and more follows it");
+            writer.at(line).reject(&text, "is not a number, and more follows it");
         }
-        if is_closing(line) && sink.batch.origin.is_some() {
-            return self.closing = Some((sink.line, trimmed(line).into()));
+        if is_closing(line) && writer.batch.file.is_some() {
+            return self.closing = Some((writer.line, trimmed(line).into()));
         }
         if let Some((key, value)) = as_pair(line).filter(|_| starts_line && !is_cut)
             && !value.contains([' ', ',', '['])
         {
-            sink.refuse(trimmed(line), &format!("is a key with a value: to read it, give --column {}", quoted(key)));
+            writer.reject(trimmed(line), &format!("is a key with a value: to read it, give --column {}", quoted(key)));
             return;
         }
-        for piece in self.habits.numbers(pieces, line, is_cut, settings) {
+        for piece in self.separator_history.numbers(pieces, line, is_cut, settings) {
             let label = self.without_tuple_marks(&line[piece.span.clone()], &line[piece.span.end..]);
             self.b_file.see(label, piece.gap_before);
-            match piece.doubt {
-                Some(doubt) => sink.refuse(label, doubt),
-                None => label.is_empty() || sink.token(label, &spelling(label, &piece)),
+            match piece.ambiguity {
+                Some(ambiguity) => writer.reject(label, ambiguity),
+                None => label.is_empty() || writer.token(label, &spelling(label, &piece)),
             };
         }
         if !is_cut {
-            self.b_file.end_line(sink);
+            self.b_file.end_line(writer);
         }
     }
 

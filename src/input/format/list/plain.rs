@@ -1,8 +1,8 @@
 //! The fast path: lines that hold digits and nothing else.
 
-use crate::input::batch::Batch;
+use crate::input::batch::InputBatch;
 use crate::input::number::digits::word_at;
-use crate::input::sink::Sink;
+use crate::input::writer::BatchWriter;
 
 fn line_end(rest: &[u8]) -> Option<usize> {
     match rest {
@@ -14,30 +14,32 @@ fn line_end(rest: &[u8]) -> Option<usize> {
 
 /// Takes such lines from the start of the text, for as long as the batch wants more. The first is
 /// the sink's line. Gives their bytes and their count.
-pub fn take_lines(text: &[u8], sink: &mut Sink) -> (usize, u64) {
-    let (batch, settings) = (&mut *sink.batch, sink.settings);
+pub fn take_lines(text: &[u8], writer: &mut BatchWriter) -> (usize, u64) {
+    let (batch, settings) = (&mut *writer.batch, writer.settings);
     let (offset, first, mut taken) = (batch.text.len(), batch.len(), 0);
     loop {
         if !settings.hex && settings.max_bits >= 64 {
             taken +=
-                take_words(&text[taken..], offset + taken, sink.appetite.numbers.saturating_sub(batch.len()), batch);
+                take_words(&text[taken..], offset + taken, writer.limits.numbers.saturating_sub(batch.len()), batch);
         }
         let (rest, start) = (&text[taken..], offset + taken);
-        let has_room = batch.len() < sink.appetite.numbers && batch.has_room_for_long(sink.appetite);
-        let number = has_room.then(|| sink.tally.scratch.read(rest, settings.hex, settings.max_bits));
+        let has_room = batch.len() < writer.limits.numbers && batch.has_room_for_bits(writer.limits);
+        let number = has_room.then(|| writer.state.digit_reader.read(rest, settings.hex, settings.max_bits));
         let Some((limbs, len, is_decimal)) = number.flatten() else { break };
         let Some(ending) = line_end(&rest[len..]) else { break };
-        let line = sink.line + (batch.len() - first) as u64;
-        batch.push_limbs(start..start + len, limbs, is_decimal && rest[0] != b'0', line);
+        batch.push_limbs(start..start + len, limbs, is_decimal && rest[0] != b'0');
         taken += len + ending;
     }
-    batch.text.extend(&text[..taken]);
+    if taken > 0 {
+        batch.text.extend(&text[..taken]);
+        batch.lines.push_consecutive(first, writer.line);
+    }
     (taken, (batch.len() - first) as u64)
 }
 
 /// The same for up to `most` decimal words. The text will be at `offset` in the batch's own.
 #[inline(never)]
-fn take_words(text: &[u8], offset: usize, most: usize, batch: &mut Batch) -> usize {
+fn take_words(text: &[u8], offset: usize, most: usize, batch: &mut InputBatch) -> usize {
     let mut taken = 0;
     for _ in 0..most {
         let Some(line @ [b'1'..=b'9', ..]) = text[taken..].first_chunk::<32>() else { break };

@@ -1,22 +1,22 @@
 //! `ABC expression`, with a row of values for each candidate.
 
-use super::template::{Rows, Template, counted, split_comment};
-use crate::input::sink::Sink;
+use super::template::{RowReader, Template, counted, split_comment};
+use crate::input::writer::BatchWriter;
 
 struct Abc(Template);
 
-pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     Ok(Box::new(Abc(Template::new(formula, comment)?)))
 }
 
-impl Rows for Abc {
-    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+impl RowReader for Abc {
+    fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let values: Vec<&str> = row.split_whitespace().collect();
         if values.len() != self.0.variables {
             return Err(format!("has {}, but its header needs {}", counted(values.len(), "value"), self.0.variables));
         }
-        self.0.emit(&values, sink);
+        self.0.emit(&values, writer);
         Ok(())
     }
 }

@@ -1,13 +1,14 @@
 //! `ABC2 expression`, with a line for the values of each variable. The candidates are all their
 //! combinations, and `$a` changes fastest, as in PFGW.
 
+use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
-use primecheck::{BigInt, Primes};
 
-use super::template::{Counter, Rows, Template, letter, split_comment, variable};
+use super::template::{RowReader, RunningValue, Template, letter, split_comment, variable};
 use crate::input::number::evaluate;
-use crate::input::sink::Sink;
 use crate::input::text::characters::{after_word, quoted};
+use crate::input::writer::BatchWriter;
+use crate::search::Primes;
 
 /// log2 of the most combinations. So many would take weeks even if all were words.
 const MAX_COMBINATIONS_BITS: u32 = 40;
@@ -18,35 +19,35 @@ const FORMS: &str =
 struct Abc2 {
     template: Template,
     header_line: u64,
-    ranges: Vec<Option<Range>>,
+    ranges: Vec<Option<VariableRange>>,
     /// For each variable, what is left of its values and the present one. Empty unless running.
-    cursors: Vec<(Values, String)>,
-    has_refused: bool,
+    cursors: Vec<(VariableValues, String)>,
+    has_rejected: bool,
 }
 
-type Values = Box<dyn Iterator<Item = String> + Send>;
+type VariableValues = Box<dyn Iterator<Item = String> + Send>;
 
-enum Range {
+enum VariableRange {
     Steps { first: BigInt, step: BigInt, count: BigInt, is_signed: bool },
     Primes { first: u64, last: u64 },
     Set(Vec<String>),
 }
 
-pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     let template = Template::new(formula, comment)?;
     let ranges = (0..template.variables).map(|_| None).collect();
-    Ok(Box::new(Abc2 { template, header_line: 0, ranges, cursors: Vec::new(), has_refused: false }))
+    Ok(Box::new(Abc2 { template, header_line: 0, ranges, cursors: Vec::new(), has_rejected: false }))
 }
 
-impl Range {
-    fn parse(text: &str, takes_sign: bool, sink: &Sink) -> Result<Self, String> {
+impl VariableRange {
+    fn parse(text: &str, takes_sign: bool, writer: &BatchWriter) -> Result<Self, String> {
         if let Some(set) = after_word(text, "in") {
             let members = set.trim().strip_prefix('{').and_then(|set| set.strip_suffix('}')).ok_or(FORMS)?;
             return Ok(Self::Set(members.split_whitespace().map(Into::into).collect()));
         }
         let value = |word: &str| {
-            evaluate(word, &sink.settings.decimal()).map_err(|cause| format!("has {}, which {cause}", quoted(word)))
+            evaluate(word, &writer.settings.decimal()).map_err(|reason| format!("has {}, which {reason}", quoted(word)))
         };
         let words: Vec<&str> = text.split_whitespace().take(7).collect();
         let is = |word: &str, keyword: &str| word.eq_ignore_ascii_case(keyword);
@@ -82,12 +83,12 @@ impl Range {
         }
     }
 
-    fn values(&self) -> Values {
+    fn values(&self) -> VariableValues {
         match self {
             Self::Steps { first, step, count, is_signed } => {
                 let (first, step, is_signed) = (first.clone(), step.clone(), *is_signed);
-                let places = 0..count.to_u64().unwrap_or(u64::MAX);
-                Box::new(places.map(move |place| Counter { value: &first + &step * place, is_signed }.text()))
+                let indexes = 0..count.to_u64().unwrap_or(u64::MAX);
+                Box::new(indexes.map(move |index| RunningValue { value: &first + &step * index, is_signed }.text()))
             }
             &Self::Primes { first, last } => {
                 Box::new(Primes::between(&first.into(), &last.into()).map(|prime| prime.to_string()))
@@ -102,7 +103,7 @@ impl Range {
             Self::Steps { first, step, count, is_signed } => {
                 let mut ends = [first.clone(), first + step * (count - 1)];
                 ends.sort();
-                ends.map(|value| Counter { value, is_signed: *is_signed }.text())
+                ends.map(|value| RunningValue { value, is_signed: *is_signed }.text())
             }
             &Self::Primes { first, last } => [
                 Primes::between(&first.into(), &last.into()).next(),
@@ -119,14 +120,14 @@ impl Range {
 }
 
 impl Abc2 {
-    fn define(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+    fn define(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let (name, text) = row.split_once(':').ok_or(FORMS)?;
         let variable = name.trim().trim_start_matches('$').parse().ok().and_then(variable).ok_or(FORMS)?;
         let slot = self.ranges.get_mut(variable).ok_or("is for a variable that its header does not have")?;
         if slot.is_some() {
             return Err("is for a variable that has its values already".into());
         }
-        let range = Range::parse(text.trim(), self.template.takes_sign(variable), sink)?;
+        let range = VariableRange::parse(text.trim(), self.template.takes_sign(variable), writer)?;
         if range.values().next().is_none() {
             return Err("has no values".into());
         }
@@ -141,9 +142,9 @@ impl Abc2 {
         let ends: Vec<[String; 2]> = ranges.iter().map(|range| range.ends()).collect();
         for end in [1, 0] {
             let values: Vec<&String> = ends.iter().map(|ends| &ends[end]).collect();
-            for (label, value) in self.template.candidates(&values, sink) {
-                if let Some(cause) = value.err().filter(|cause| cause.contains("limit")) {
-                    return Err(format!("reaches {}, which {cause}", quoted(&label)));
+            for (label, value) in self.template.candidates(&values, writer) {
+                if let Some(reason) = value.err().filter(|reason| reason.contains("limit")) {
+                    return Err(format!("reaches {}, which {reason}", quoted(&label)));
                 }
             }
         }
@@ -152,47 +153,47 @@ impl Abc2 {
     }
 }
 
-fn cursor(range: &Range) -> Option<(Values, String)> {
+fn cursor(range: &VariableRange) -> Option<(VariableValues, String)> {
     let mut values = range.values();
     values.next().map(|first| (values, first))
 }
 
-impl Rows for Abc2 {
-    fn begin(&mut self, sink: &mut Sink) {
-        self.header_line = sink.line;
+impl RowReader for Abc2 {
+    fn begin(&mut self, writer: &mut BatchWriter) {
+        self.header_line = writer.line;
     }
 
-    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
-        self.define(row, sink).inspect_err(|_| self.has_refused = true)
+    fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
+        self.define(row, writer).inspect_err(|_| self.has_rejected = true)
     }
 
-    fn produce(&mut self, sink: &mut Sink) -> bool {
+    fn produce(&mut self, writer: &mut BatchWriter) -> bool {
         if self.cursors.is_empty() {
             return false;
         }
         let values: Vec<&String> = self.cursors.iter().map(|(_, value)| value).collect();
-        let mut sink = sink.at(self.header_line);
+        let mut writer = writer.at(self.header_line);
         // Errors that are only counted would keep a long range going in silence.
-        if !self.template.emit(&values, &mut sink) && sink.tally.errors.rest().is_some() {
-            sink.note("after so many errors, the rest of this range is not read");
+        if !self.template.emit(&values, &mut writer) && writer.state.errors.rest().is_some() {
+            writer.note("after so many errors, the rest of this range is not read");
             self.cursors.clear();
             return true;
         }
-        for (place, range) in self.cursors.iter_mut().zip(self.ranges.iter().flatten()) {
-            if let Some(value) = place.0.next() {
-                place.1 = value;
+        for (current, range) in self.cursors.iter_mut().zip(self.ranges.iter().flatten()) {
+            if let Some(value) = current.0.next() {
+                current.1 = value;
                 return true;
             }
-            *place = cursor(range).expect("a range has values");
+            *current = cursor(range).expect("a range has values");
         }
         self.cursors.clear();
         true
     }
 
-    fn finish(&self, sink: &mut Sink) {
-        if let Some(variable) = self.ranges.iter().position(Option::is_none).filter(|_| !self.has_refused) {
+    fn finish(&self, writer: &mut BatchWriter) {
+        if let Some(variable) = self.ranges.iter().position(Option::is_none).filter(|_| !self.has_rejected) {
             let name = letter(variable);
-            sink.at(self.header_line).error(&format!("this header needs a line such as `{name}: from 1 to 9`"));
+            writer.at(self.header_line).error(&format!("this header needs a line such as `{name}: from 1 to 9`"));
         }
     }
 }

@@ -1,16 +1,16 @@
 //! `ABCD expression [first values]`, with a row of differences for each later candidate.
 
-use super::template::{Counter, Rows, Template, counted, integer, split_comment};
-use crate::input::sink::Sink;
+use super::template::{RowReader, RunningValue, Template, counted, integer, split_comment};
+use crate::input::writer::BatchWriter;
 
 struct Abcd {
     template: Template,
     first: Vec<String>,
     /// Empty once a row has been refused, since every later value depends on it.
-    counters: Vec<Counter>,
+    counters: Vec<RunningValue>,
 }
 
-pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     let bracket = formula.trim_end().strip_suffix(']').and_then(|formula| formula.rsplit_once('['));
     let (formula, first) = bracket.ok_or("does not end in the first values, such as [189]")?;
@@ -23,42 +23,42 @@ pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
 }
 
 impl Abcd {
-    fn emit(&self, sink: &mut Sink) {
-        self.template.emit(&Vec::from_iter(self.counters.iter().map(Counter::text)), sink);
+    fn emit(&self, writer: &mut BatchWriter) {
+        self.template.emit(&Vec::from_iter(self.counters.iter().map(RunningValue::text)), writer);
     }
 }
 
-impl Rows for Abcd {
-    fn begin(&mut self, sink: &mut Sink) {
+impl RowReader for Abcd {
+    fn begin(&mut self, writer: &mut BatchWriter) {
         let counter = |(variable, text): (usize, &String)| {
             let is_signed = text.starts_with(['+', '-']) && self.template.takes_sign(variable);
-            integer(text, sink).map(|value| Counter { value, is_signed })
+            integer(text, writer).map(|value| RunningValue { value, is_signed })
         };
         match self.first.iter().enumerate().map(counter).collect() {
             Ok(counters) => {
                 self.counters = counters;
-                self.emit(sink);
+                self.emit(writer);
             }
-            Err(cause) => sink.error(&format!("this header {cause}, so the rows under it are not read")),
+            Err(reason) => writer.error(&format!("this header {reason}, so the rows under it are not read")),
         }
     }
 
-    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+    fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let mut counters = std::mem::take(&mut self.counters);
         if counters.is_empty() {
             return Ok(());
         }
-        let lost = |cause: String| cause + ", so the rows up to the next header are not read";
+        let lost = |reason: String| reason + ", so the rows up to the next header are not read";
         let differences: Vec<&str> = row.split_whitespace().collect();
         if differences.len() != counters.len() {
             let found = counted(differences.len(), "difference");
             return Err(lost(format!("has {found}, but its header needs {}", counters.len())));
         }
         for (counter, difference) in counters.iter_mut().zip(differences) {
-            counter.value += integer(difference, sink).map_err(lost)?;
+            counter.value += integer(difference, writer).map_err(lost)?;
         }
         self.counters = counters;
-        self.emit(sink);
+        self.emit(writer);
         Ok(())
     }
 }

@@ -7,29 +7,29 @@ mod abcd;
 mod newpgen;
 mod template;
 
-use template::Rows;
+use template::RowReader;
 
-use super::layout::{ByLine, Claim, Opening};
-use crate::input::sink::Sink;
+use super::interface::{LineFormat, LinePreview, Recognition};
 use crate::input::text::characters::{after_word, is_digit, trimmed, uncommented};
+use crate::input::writer::BatchWriter;
 
 /// Reads a header from after its first word. The error is the rest of a sentence about it.
-type Header = fn(&str) -> Result<Box<dyn Rows>, String>;
+type HeaderParser = fn(&str) -> Result<Box<dyn RowReader>, String>;
 
-const ABC_HEADERS: [(&str, Header); 3] = [("ABCD", abcd::header), ("ABC2", abc2::header), ("ABC", abc::header)];
+const ABC_HEADERS: [(&str, HeaderParser); 3] = [("ABCD", abcd::header), ("ABC2", abc2::header), ("ABC", abc::header)];
 
 #[derive(Default)]
-struct Sieve {
+struct SieveFormat {
     /// `None` under a header that was refused.
-    rows: Option<Box<dyn Rows>>,
+    rows: Option<Box<dyn RowReader>>,
 }
 
-pub fn recognise(opening: &Opening) -> Claim {
-    Claim::when::<Sieve>(opening.is_whole && header_of(opening.text).is_some())
+pub fn recognise(preview: &LinePreview) -> Recognition {
+    Recognition::when::<SieveFormat>(preview.is_whole && header_of(preview.text).is_some())
 }
 
 /// A line that only resembles a header counts as one, so that its rows are never taken for numbers.
-fn header_of(line: &str) -> Option<(Header, &str)> {
+fn header_of(line: &str) -> Option<(HeaderParser, &str)> {
     if line.starts_with(is_digit) {
         return newpgen::is_header(line).then_some((newpgen::header, line));
     }
@@ -41,36 +41,38 @@ fn header_of(line: &str) -> Option<(Header, &str)> {
     })
 }
 
-impl ByLine for Sieve {
-    fn line(&mut self, line: &str, _: &[u8], sink: &mut Sink) {
+impl LineFormat for SieveFormat {
+    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
         if let Some((header, rest)) = header_of(trimmed(line)) {
-            self.finish(sink);
+            self.finish(writer);
             match header(rest) {
-                Ok(rows) => self.rows.insert(rows).begin(sink),
-                Err(cause) => _ = sink.refuse(trimmed(line), &format!("{cause}, so the rows under it are not read")),
+                Ok(rows) => self.rows.insert(rows).begin(writer),
+                Err(reason) => {
+                    _ = writer.reject(trimmed(line), &format!("{reason}, so the rows under it are not read"))
+                }
             }
             return;
         }
         let row = trimmed(uncommented(line).split("//").next().unwrap_or_default());
         if let Some(rows) = self.rows.as_mut().filter(|_| !row.is_empty())
-            && let Err(cause) = rows.row(row, sink)
+            && let Err(reason) = rows.row(row, writer)
         {
-            sink.refuse(row, &cause);
+            writer.reject(row, &reason);
         }
     }
 
-    fn lose_line(&mut self) {
+    fn on_lost_line(&mut self) {
         // It may have been a header, or a difference that the rest depends on.
         self.rows = None;
     }
 
-    fn produce(&mut self, sink: &mut Sink) -> bool {
-        self.rows.as_mut().is_some_and(|rows| rows.produce(sink))
+    fn produce(&mut self, writer: &mut BatchWriter) -> bool {
+        self.rows.as_mut().is_some_and(|rows| rows.produce(writer))
     }
 
-    fn finish(&mut self, sink: &mut Sink) {
+    fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some(rows) = self.rows.take() {
-            rows.finish(sink);
+            rows.finish(writer);
         }
     }
 }

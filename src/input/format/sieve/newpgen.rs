@@ -1,10 +1,10 @@
 //! NewPGen's files: `limit:letter:chain:base:mask`, and rows of k and n.
 
-use primecheck::BigInt;
+use num_bigint::BigInt;
 
-use super::template::{Rows, integer, split_comment};
-use crate::input::number::evaluate;
-use crate::input::sink::Sink;
+use super::template::{RowReader, integer, split_comment};
+use crate::input::number::read_token;
+use crate::input::writer::BatchWriter;
 
 /// The mask's low bits, in pairs for +1 and -1: at n, at n + 1, and at n - 1.
 const SHIFTS: [i8; 3] = [0, 1, -1];
@@ -40,7 +40,7 @@ pub fn is_header(line: &str) -> bool {
         }
 }
 
-pub fn header(header: &str) -> Result<Box<dyn Rows>, String> {
+pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let malformed = "is not a header of NewPGen's, limit:letter:chain:base:mask";
     let (letter, chain, base, mask) = match fields(header)[..] {
         [_, letter, chain, base] => (letter, chain, base, "0"),
@@ -80,25 +80,25 @@ impl NewPgen {
     }
 }
 
-impl Rows for NewPgen {
-    fn begin(&mut self, sink: &mut Sink) {
+impl RowReader for NewPgen {
+    fn begin(&mut self, writer: &mut BatchWriter) {
         let forms = (self.mask & FORMS).count_ones();
         if forms > 1 && self.chain > forms {
-            sink.note(&format!(
+            writer.note(&format!(
                 "of each chain of {}, only the {forms} numbers that the mask names are read",
                 self.chain
             ));
         }
     }
 
-    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String> {
+    fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let [k, n] = row.split_whitespace().take(3).collect::<Vec<_>>()[..] else {
             return Err("is not a row of NewPGen's, which has k and n".into());
         };
-        let (k, n) = (integer(k, sink)?, integer(n, sink)?);
+        let (k, n) = (integer(k, writer)?, integer(n, writer)?);
         for form in (0..2 * SHIFTS.len()).filter(|form| self.mask >> form & 1 == 1) {
             let label = self.label(&k, &n, form);
-            sink.outcome(&label, evaluate(&label, &sink.settings.decimal()));
+            writer.outcome(&label, read_token(&label, &writer.settings.decimal()));
         }
         Ok(())
     }

@@ -1,38 +1,38 @@
 //! The expressions of a header, with variables `$a` to `$z` that rows fill in as text.
 
-use primecheck::BigInt;
+use num_bigint::BigInt;
 
-use crate::input::number::evaluate;
-use crate::input::proviso::{Passes, Quota, QuotaRow, Row};
-use crate::input::sink::Sink;
+use crate::input::conditions::{ConditionalRow, PassCounts, Quota, QuotaRow};
+use crate::input::number::{TokenValue, evaluate, read_token};
 use crate::input::text::characters::{after_word, quoted, split_while};
+use crate::input::writer::BatchWriter;
 
 /// What a header makes of the lines under it.
-pub trait Rows: Send {
+pub trait RowReader: Send {
     /// Gives whatever the header alone stands for.
-    fn begin(&mut self, _: &mut Sink) {}
+    fn begin(&mut self, _: &mut BatchWriter) {}
 
     /// The error is the rest of a sentence about the row.
-    fn row(&mut self, row: &str, sink: &mut Sink) -> Result<(), String>;
+    fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String>;
 
     /// Gives the next candidate that needs no row. `false` if there is none.
-    fn produce(&mut self, _: &mut Sink) -> bool {
+    fn produce(&mut self, _: &mut BatchWriter) -> bool {
         false
     }
 
-    fn finish(&self, _: &mut Sink) {}
+    fn finish(&self, _: &mut BatchWriter) {}
 }
 
 /// The most expressions in a header. All the numbers of one row are held at once.
 const MAX_EXPRESSIONS: usize = 64;
 
 pub struct Template {
-    expressions: Vec<Expression>,
+    expressions: Vec<ExpressionPattern>,
     /// One more than the highest variable, where `$a` is 0.
     pub variables: usize,
     /// From `{number_primes,$a,1}`: the variable, and how many primes are wanted for each value.
     quota: Option<(usize, u64)>,
-    passes: Passes,
+    passes: PassCounts,
     /// Of the formula, for [`QuotaRow::hash`].
     hash: u64,
 }
@@ -42,7 +42,7 @@ fn hashed(hash: u64, text: &str) -> u64 {
     text.bytes().chain([0]).fold(hash, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
-struct Expression {
+struct ExpressionPattern {
     /// Each variable with the text before it, and the text after the last.
     parts: Vec<(String, usize)>,
     tail: String,
@@ -70,7 +70,7 @@ pub fn counted(count: usize, what: &str) -> String {
 }
 
 /// The spelling that means the same outside an ABC file, so that a label can be read back.
-fn standard(formula: &str) -> Result<String, String> {
+fn standard_spelling(formula: &str) -> Result<String, String> {
     let words: Vec<&str> = formula.split_whitespace().collect();
     let ends_operand = |word: &str| word.ends_with(char::is_alphanumeric);
     let starts_operand = |word: &str| word.starts_with(|c: char| c.is_alphanumeric() || c == '$');
@@ -93,9 +93,9 @@ fn standard(formula: &str) -> Result<String, String> {
     Ok(text)
 }
 
-impl Expression {
+impl ExpressionPattern {
     fn new(formula: &str, is_conditional: bool) -> Result<Self, String> {
-        let text = standard(formula)?;
+        let text = standard_spelling(formula)?;
         let mut pieces = text.split('$');
         let (mut parts, mut tail) = (Vec::new(), pieces.next().unwrap_or_default());
         for piece in pieces {
@@ -127,8 +127,9 @@ impl Expression {
 impl Template {
     pub fn new(formula: &str, comment: &str) -> Result<Self, String> {
         let marks = ["|"].into_iter().chain(formula.matches(['|', '&']));
-        let expressions = formula.split(['|', '&']).zip(marks).map(|(text, mark)| Expression::new(text, mark == "&"));
-        let expressions: Vec<Expression> = expressions.take(MAX_EXPRESSIONS + 1).collect::<Result<_, _>>()?;
+        let expressions =
+            formula.split(['|', '&']).zip(marks).map(|(text, mark)| ExpressionPattern::new(text, mark == "&"));
+        let expressions: Vec<ExpressionPattern> = expressions.take(MAX_EXPRESSIONS + 1).collect::<Result<_, _>>()?;
         if expressions.len() > MAX_EXPRESSIONS {
             return Err(format!("has more expressions than the limit of {MAX_EXPRESSIONS}"));
         }
@@ -144,25 +145,29 @@ impl Template {
         let quota =
             quota.map(|quota| quota.ok_or("has a request that is not like {number_primes,$a,1}")).transpose()?;
         let hash = formula.split_whitespace().fold(0xcbf2_9ce4_8422_2325, hashed);
-        Ok(Self { expressions, variables, quota, passes: Passes::default(), hash })
+        Ok(Self { expressions, variables, quota, passes: PassCounts::default(), hash })
     }
 
     /// Whether a variable directly follows an operand, as `$b` does in `2^$a$b`, so that its sign is
     /// the operator.
     pub fn takes_sign(&self, variable: usize) -> bool {
-        let follows_operand = |(place, (before, found)): (usize, &(String, usize))| {
+        let follows_operand = |(index, (before, found)): (usize, &(String, usize))| {
             let last = before.chars().next_back();
-            *found == variable && last.map_or(place > 0, |c| c.is_ascii_digit() || ")!#".contains(c))
+            *found == variable && last.map_or(index > 0, |c| c.is_ascii_digit() || ")!#".contains(c))
         };
         self.expressions.iter().any(|expression| expression.parts.iter().enumerate().any(follows_operand))
     }
 
     /// The label and the value of each expression. There must be a value for each variable.
-    pub fn candidates(&self, values: &[impl AsRef<str>], sink: &Sink) -> Vec<(String, Result<BigInt, String>)> {
-        let settings = sink.settings.decimal();
-        let candidate = |expression: &Expression| match expression.filled(values, settings.longest_token()) {
+    pub fn candidates(
+        &self,
+        values: &[impl AsRef<str>],
+        writer: &BatchWriter,
+    ) -> Vec<(String, Result<TokenValue, String>)> {
+        let settings = writer.settings.decimal();
+        let candidate = |expression: &ExpressionPattern| match expression.filled(values, settings.longest_token()) {
             Some(label) => {
-                let value = evaluate(&label, &settings);
+                let value = read_token(&label, &settings);
                 (label, value)
             }
             None => (values[0].as_ref().into(), Err(settings.too_large())),
@@ -171,51 +176,52 @@ impl Template {
     }
 
     /// Gives the numbers of one row. Says whether all could be read.
-    pub fn emit(&self, values: &[impl AsRef<str>], sink: &mut Sink) -> bool {
+    pub fn emit(&self, values: &[impl AsRef<str>], writer: &mut BatchWriter) -> bool {
         let key = |variable: usize| values[variable].as_ref().trim_start_matches(['+', '0']).into();
         let quota = self.quota.map(|(variable, most)| Quota { passes: self.passes.clone(), key: key(variable), most });
-        let (first, has_quota) = (sink.batch.len(), quota.is_some());
-        let is_sound = quota.as_ref().is_some_and(Quota::is_met) || self.read_row(values, quota, sink);
+        let (first, has_quota) = (writer.batch.len(), quota.is_some());
+        let is_valid = quota.as_ref().is_some_and(Quota::is_met) || self.read_row(values, quota, writer);
         if has_quota {
             let hash = values.iter().fold(self.hash, |hash, value| hashed(hash, value.as_ref()));
-            let row = QuotaRow { indexes: first..sink.batch.len(), width: self.expressions.len(), hash };
-            sink.batch.provisos.quota_rows.push(row);
+            let row = QuotaRow { indexes: first..writer.batch.len(), width: self.expressions.len(), hash };
+            writer.batch.conditions.quota_rows.push(row);
         }
-        is_sound
+        is_valid
     }
 
-    fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, sink: &mut Sink) -> bool {
-        let (mut row, mut is_sound) = (Row { first: sink.batch.len(), are_conditional: Vec::new(), quota }, true);
-        for ((label, value), expression) in self.candidates(values, sink).into_iter().zip(&self.expressions) {
-            if is_sound || !expression.is_conditional {
-                let is_taken = sink.outcome(&label, value);
+    fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, writer: &mut BatchWriter) -> bool {
+        let (mut row, mut is_valid) =
+            (ConditionalRow { first: writer.batch.len(), are_conditional: Vec::new(), quota }, true);
+        for ((label, value), expression) in self.candidates(values, writer).into_iter().zip(&self.expressions) {
+            if is_valid || !expression.is_conditional {
+                let is_taken = writer.outcome(&label, value);
                 row.are_conditional.extend(is_taken.then_some(expression.is_conditional));
-                is_sound &= is_taken;
+                is_valid &= is_taken;
             }
         }
-        sink.batch.provisos.push(row);
-        is_sound
+        writer.batch.conditions.push(row);
+        is_valid
     }
 }
 
 /// A value that is worked out and not given as text.
-pub struct Counter {
+pub struct RunningValue {
     pub value: BigInt,
     /// Whether it is written with a sign even when positive.
     pub is_signed: bool,
 }
 
-impl Counter {
+impl RunningValue {
     pub fn text(&self) -> String {
         if self.is_signed { format!("{:+}", self.value) } else { self.value.to_string() }
     }
 }
 
 /// A decimal integer with or without a sign.
-pub fn integer(word: &str, sink: &Sink) -> Result<BigInt, String> {
+pub fn integer(word: &str, writer: &BatchWriter) -> Result<BigInt, String> {
     let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(format!("has {} where an integer should be", quoted(word)));
     }
-    evaluate(word, &sink.settings.decimal())
+    evaluate(word, &writer.settings.decimal())
 }

@@ -1,9 +1,9 @@
 //! Finds the delimiter and the header that fit a table's first lines best.
 
-use super::shape::{Shape, holds_number};
+use super::shape::{TableShape, holds_number};
 use crate::input::format::key_value::is_section;
 use crate::input::format::title::{as_pair, is_missing_value, is_title};
-use crate::input::settings::{Column, Settings};
+use crate::input::settings::{ColumnChoice, InputSettings};
 use crate::input::text::cells::{self, Cell, DELIMITERS};
 use crate::input::text::characters::{listed, quoted, trimmed};
 
@@ -17,13 +17,13 @@ pub fn is_setting(line: &str) -> bool {
 }
 
 /// The error says why no shape fits.
-pub fn detect(lines: &[String], column: &Column, settings: &Settings) -> Result<Shape, String> {
+pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings) -> Result<TableShape, String> {
     let delimiters = settings.delimiter.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
-    let samples: Vec<Sample> =
-        delimiters.into_iter().map(|delimiter| Sample::new(lines, delimiter, settings)).collect();
+    let samples: Vec<TableSample> =
+        delimiters.into_iter().map(|delimiter| TableSample::new(lines, delimiter, settings)).collect();
     let shapes = samples.iter().flat_map(|sample| match column {
-        Column::Name(_) => sample.by_name(),
-        Column::Index(index) => sample.by_index(*index).into_iter().collect(),
+        ColumnChoice::Name(_) => sample.by_name(),
+        ColumnChoice::Index(index) => sample.by_index(*index).into_iter().collect(),
     });
     // Of shapes that fit as well, the likelier delimiter wins, and then the lower header: the
     // higher one is a title that happens to have the word.
@@ -42,8 +42,8 @@ pub fn detect(lines: &[String], column: &Column, settings: &Settings) -> Result<
         first_of_width(2).or_else(|| first_of_width(1)).map(|row| format!("; the columns are {}", listed(row)))
     };
     match (best, column) {
-        (Some(shape @ Shape { header: Some(header), .. }), Column::Name(name)) => {
-            let is_repeated = places_of(&lines[header], shape.delimiter, settings).len() > 1;
+        (Some(shape @ TableShape { header: Some(header), .. }), ColumnChoice::Name(name)) => {
+            let is_repeated = columns_named(&lines[header], shape.delimiter, settings).len() > 1;
             if is_repeated {
                 Err(format!("several columns are named {}: give --column a number", quoted(name)))
             } else {
@@ -51,10 +51,10 @@ pub fn detect(lines: &[String], column: &Column, settings: &Settings) -> Result<
             }
         }
         (Some(shape), _) => Ok(shape),
-        (None, Column::Name(name)) => {
+        (None, ColumnChoice::Name(name)) => {
             Err(format!("no column is named {}{}", quoted(name), columns().unwrap_or_default()))
         }
-        (None, Column::Index(index)) => {
+        (None, ColumnChoice::Index(index)) => {
             Err(format!("column {} has no numbers{}", index + 1, columns().unwrap_or_default()))
         }
     }
@@ -70,39 +70,39 @@ fn header_cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
 }
 
 /// The cells of a line that have the column's name.
-fn places_of(header: &str, delimiter: char, settings: &Settings) -> Vec<usize> {
+fn columns_named(header: &str, delimiter: char, settings: &InputSettings) -> Vec<usize> {
     let names = header_cells(header, delimiter);
     (0..names.len()).filter(|&index| settings.is_column(&names[index].text)).collect()
 }
 
 /// The first lines, split by one delimiter. A comment has no cells.
-struct Sample<'a> {
+struct TableSample<'a> {
     lines: &'a [String],
     rows: Vec<Vec<Cell<'a>>>,
     delimiter: char,
-    settings: &'a Settings,
+    settings: &'a InputSettings,
 }
 
-impl<'a> Sample<'a> {
-    fn new(lines: &'a [String], delimiter: char, settings: &'a Settings) -> Self {
+impl<'a> TableSample<'a> {
+    fn new(lines: &'a [String], delimiter: char, settings: &'a InputSettings) -> Self {
         let cells_of =
             |line: &'a String| cells::split(line, delimiter).filter(|_| !is_comment(line)).unwrap_or_default();
         Self { lines, rows: lines.iter().map(cells_of).collect(), delimiter, settings }
     }
 
-    fn has_number(&self, place: usize, index: usize) -> bool {
-        self.rows[place].get(index).is_some_and(|cell| holds_number(cell, self.settings.hex))
+    fn has_number(&self, line_index: usize, index: usize) -> bool {
+        self.rows[line_index].get(index).is_some_and(|cell| holds_number(cell, self.settings.hex))
     }
 
-    fn shape(&self, index: usize, first_row: usize, header: Option<usize>, model: &[Cell]) -> Shape {
-        let numbers = (first_row..self.rows.len()).filter(|&place| self.has_number(place, index)).count();
+    fn shape(&self, index: usize, first_row: usize, header: Option<usize>, model: &[Cell]) -> TableShape {
+        let numbers = (first_row..self.rows.len()).filter(|&line_index| self.has_number(line_index, index)).count();
         // In a log, a comma further on may cut out the number together with the words after it.
         let has_words = |cell: &Cell| {
             !cell.is_quoted && holds_number(cell, false) && cell.text.split(' ').skip(1).take(2).any(is_word)
         };
         let is_misfit = |row: &&Vec<Cell>| row.get(index).map_or(cells::width(row) > 0, has_words);
         let misfits = self.rows[first_row..].iter().filter(is_misfit).count();
-        Shape {
+        TableShape {
             delimiter: self.delimiter,
             index,
             first_row,
@@ -116,37 +116,40 @@ impl<'a> Sample<'a> {
     }
 
     /// A shape for each line that has the name, from the lowest up.
-    fn by_name(&self) -> Vec<Shape> {
-        let shape_at = |(place, line): (usize, &String)| {
-            let index = *places_of(line, self.delimiter, self.settings).first().filter(|_| !is_setting(line))?;
-            Some(self.shape(index, place + 1, Some(place), &header_cells(line, self.delimiter)))
+    fn by_name(&self) -> Vec<TableShape> {
+        let shape_at = |(line_index, line): (usize, &String)| {
+            let index = *columns_named(line, self.delimiter, self.settings).first().filter(|_| !is_setting(line))?;
+            Some(self.shape(index, line_index + 1, Some(line_index), &header_cells(line, self.delimiter)))
         };
         self.lines.iter().enumerate().rev().filter_map(shape_at).collect()
     }
 
     /// The rows reach up from the first number for as long as the lines are cut like it. Only the
     /// top one can be a header, so that a row with a faulty cell is not taken for a title.
-    fn by_index(&self, index: usize) -> Option<Shape> {
-        let is_words = |place: usize| is_title(&self.lines[place], self.settings);
+    fn by_index(&self, index: usize) -> Option<TableShape> {
+        let is_words = |line_index: usize| is_title(&self.lines[line_index], self.settings);
         // `Report 2026` and `Report, 2026` are no rows, unless most lines are written like that.
-        let is_spaced = |place: usize| match self.delimiter {
-            ',' => self.lines[place].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
+        let is_spaced = |line_index: usize| match self.delimiter {
+            ',' => self.lines[line_index].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
             delimiter => delimiter == ' ',
         };
-        let is_prose = |place: usize| is_words(place) && is_spaced(place);
-        let has_titles = 2 * (0..self.rows.len()).filter(|&place| is_prose(place)).count() <= self.rows.len();
-        let first =
-            (0..self.rows.len()).find(|&place| self.has_number(place, index) && !(has_titles && is_prose(place)))?;
+        let is_prose = |line_index: usize| is_words(line_index) && is_spaced(line_index);
+        let has_titles = 2 * (0..self.rows.len()).filter(|&line_index| is_prose(line_index)).count() <= self.rows.len();
+        let first = (0..self.rows.len())
+            .find(|&line_index| self.has_number(line_index, index) && !(has_titles && is_prose(line_index)))?;
 
-        let is_alike = |&place: &usize| {
-            let is_cut_alike = cells::width(&self.rows[place]) > 1 && self.rows[place].len() == self.rows[first].len();
-            is_cut_alike && self.delimiter != ' ' && (is_spaced(first) || !is_spaced(place))
+        let is_alike = |&line_index: &usize| {
+            let is_cut_alike =
+                cells::width(&self.rows[line_index]) > 1 && self.rows[line_index].len() == self.rows[first].len();
+            is_cut_alike && self.delimiter != ' ' && (is_spaced(first) || !is_spaced(line_index))
         };
         let top = (0..first).rev().take_while(is_alike).last().unwrap_or(first);
         let is_name = |cell: &Cell| cell.text.starts_with(char::is_alphabetic) && !is_missing_value(&cell.text);
         let header = (top < first && self.rows[top].get(index).is_some_and(is_name) && is_words(top)).then_some(top);
-        let is_faulty = |&place: &usize| {
-            !self.rows[place].is_empty() && self.lines[place].contains(char::is_alphanumeric) && !is_words(place)
+        let is_faulty = |&line_index: &usize| {
+            !self.rows[line_index].is_empty()
+                && self.lines[line_index].contains(char::is_alphanumeric)
+                && !is_words(line_index)
         };
         let first_row = (0..top).find(is_faulty).unwrap_or(top + usize::from(header.is_some()));
         Some(self.shape(index, first_row, header, &self.rows[header.unwrap_or(first)]))

@@ -1,13 +1,13 @@
 //! The shape of a table, and whether a row fits it.
 
+use crate::expr::literal::are_groups;
 use crate::input::format::cell;
 use crate::input::format::title::is_numeric;
-use crate::input::number::literal::are_groups;
 use crate::input::text::cells::{self, Cell};
 use crate::input::text::characters::is_digit;
 
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct TableShape {
     pub delimiter: char,
     pub index: usize,
     /// The place among the lines of the first row, and of the header if there is one.
@@ -32,7 +32,7 @@ fn is_group(cell: &Cell) -> bool {
     cell.text.len() == 3 && cell.text.chars().all(is_digit)
 }
 
-impl Shape {
+impl TableShape {
     /// Whether a delimiter seems to have cut a cell in two, which moves or shortens the number.
     pub fn is_split(&self, cells: &[Cell], hex: bool) -> bool {
         let next_group = cells.get(self.index + 1).filter(|cell| is_group(cell) && matches!(self.delimiter, ',' | ' '));
@@ -49,9 +49,9 @@ impl Shape {
         // A last column of free text may run on. The surplus must not come from the left, where it
         // would have moved the number into one of the next cells.
         let is_numeric = |cell: &Cell| holds_number(cell, hex);
-        let has_rival = cells.iter().skip(self.index + 1).take(surplus).any(is_numeric);
+        let has_number_after = cells.iter().skip(self.index + 1).take(surplus).any(is_numeric);
         let is_left_whole = cells.iter().take(self.index).all(is_numeric) && !has_group;
-        self.index + 1 >= self.width || (has_rival && !is_left_whole && !self.is_under_its_name(cells))
+        self.index + 1 >= self.width || (has_number_after && !is_left_whole && !self.is_under_its_name(cells))
     }
 
     /// Whether the cell stands in a column that spaces have lined up, apart from the next.

@@ -1,11 +1,11 @@
 //! Where a format puts what it finds: numbers, errors and notes.
 
-use primecheck::BigInt;
+use num_bigint::BigInt;
 
-use super::batch::{Appetite, Batch};
-use super::number::digits::Scratch;
-use super::number::evaluate;
-use super::settings::Settings;
+use super::batch::{BatchLimits, InputBatch};
+use super::number::digits::DigitReader;
+use super::number::{TokenValue, read_token};
+use super::settings::InputSettings;
 use super::text::characters::quoted;
 
 /// The errors of one file, of which only the first are shown.
@@ -30,36 +30,36 @@ impl ErrorCount {
 
 /// What one source has given so far.
 #[derive(Default)]
-pub struct Tally {
+pub struct SourceState {
     pub errors: ErrorCount,
     notes: ErrorCount,
     has_noted_title: bool,
-    pub scratch: Scratch,
+    pub digit_reader: DigitReader,
 }
 
-impl Tally {
+impl SourceState {
     pub fn has_errors(&self) -> bool {
         self.errors.0 > 0
     }
 }
 
-pub struct Sink<'a> {
-    pub batch: &'a mut Batch,
-    pub appetite: Appetite,
-    pub settings: &'a Settings,
-    pub tally: &'a mut Tally,
+pub struct BatchWriter<'a> {
+    pub batch: &'a mut InputBatch,
+    pub limits: BatchLimits,
+    pub settings: &'a InputSettings,
+    pub state: &'a mut SourceState,
     /// The line that numbers and messages are said to come from.
     pub line: u64,
 }
 
-impl Sink<'_> {
+impl BatchWriter<'_> {
     /// Says whether the number was taken.
-    pub fn number(&mut self, label: &str, value: BigInt) -> bool {
-        match self.settings.against_negatives {
-            Some(cause) if value < BigInt::ZERO => self.refuse(label, cause),
-            _ if value.bits() > self.settings.max_bits => self.refuse(label, &self.settings.too_large()),
+    pub fn number(&mut self, label: &str, number: TokenValue) -> bool {
+        match self.settings.why_no_negatives {
+            Some(reason) if number.value < BigInt::ZERO => self.reject(label, reason),
+            _ if number.value.bits() > self.settings.max_bits => self.reject(label, &self.settings.too_large()),
             _ => {
-                self.batch.push(label, value, self.line);
+                self.batch.push(label, number, self.line);
                 true
             }
         }
@@ -67,28 +67,29 @@ impl Sink<'_> {
 
     /// Takes the number that was typed as `label` and is spelled `text`. Says whether it was one.
     pub fn token(&mut self, label: &str, text: &str) -> bool {
-        let Settings { hex, max_bits, .. } = *self.settings;
-        if let Some((limbs, len, is_decimal)) = self.tally.scratch.read(text.as_bytes(), hex, max_bits)
+        let InputSettings { hex, max_bits, .. } = *self.settings;
+        if let Some((limbs, len, is_decimal)) = self.state.digit_reader.read(text.as_bytes(), hex, max_bits)
             && len == text.len()
         {
             let span = self.batch.store(label.as_bytes());
-            self.batch.push_limbs(span, limbs, is_decimal && label == text && !text.starts_with('0'), self.line);
+            self.batch.push_limbs(span, limbs, is_decimal && label == text && !text.starts_with('0'));
+            self.batch.lines.push(self.batch.len() - 1, self.line);
             return true;
         }
-        self.outcome(label, evaluate(text, self.settings))
+        self.outcome(label, read_token(text, self.settings))
     }
 
     /// Takes a number, or reports why there is none. Says whether there was one.
-    pub fn outcome(&mut self, label: &str, value: Result<BigInt, String>) -> bool {
+    pub fn outcome(&mut self, label: &str, value: Result<TokenValue, String>) -> bool {
         match value {
             Ok(value) => self.number(label, value),
-            Err(cause) => self.refuse(label, &cause),
+            Err(reason) => self.reject(label, &reason),
         }
     }
 
     /// Always `false`.
-    pub fn refuse(&mut self, label: &str, cause: &str) -> bool {
-        self.error(&format!("{} {cause}", quoted(label)));
+    pub fn reject(&mut self, label: &str, reason: &str) -> bool {
+        self.error(&format!("{} {reason}", quoted(label)));
         false
     }
 
@@ -102,7 +103,7 @@ impl Sink<'_> {
 
     /// A message about some line, or about the whole source.
     pub fn report(&mut self, line: Option<u64>, is_error: bool, text: &str) {
-        if if is_error { &mut self.tally.errors } else { &mut self.tally.notes }.admits() {
+        if if is_error { &mut self.state.errors } else { &mut self.state.notes }.admits() {
             self.batch.report(line, is_error, text);
         }
     }
@@ -110,14 +111,14 @@ impl Sink<'_> {
     /// Passes over a line of words, unless the settings forbid it.
     pub fn title(&mut self, text: &str) {
         if self.settings.strict {
-            self.refuse(text, "is not a number, and --strict allows no titles: put a `#` before it");
-        } else if !std::mem::replace(&mut self.tally.has_noted_title, true) {
+            self.reject(text, "is not a number, and --strict allows no titles: put a `#` before it");
+        } else if !std::mem::replace(&mut self.state.has_noted_title, true) {
             self.note(&format!("skipping titles, such as {}", quoted(text)));
         }
     }
 
     /// The same sink, for something that began on an earlier line.
-    pub fn at(&mut self, line: u64) -> Sink<'_> {
-        Sink { line, batch: self.batch, tally: self.tally, ..*self }
+    pub fn at(&mut self, line: u64) -> BatchWriter<'_> {
+        BatchWriter { line, batch: self.batch, state: self.state, ..*self }
     }
 }

@@ -7,20 +7,20 @@ use std::sync::mpsc::{Receiver, channel, sync_channel};
 pub const CHUNK: usize = 1 << 16;
 const CHUNKS_AHEAD: usize = 24;
 
-type Chunk = io::Result<Vec<u8>>;
+type ReadResult = io::Result<Vec<u8>>;
 
 /// Reads directly until it is first asked, and then through a thread that keeps ahead.
-pub enum Ahead {
+pub enum ReadAhead {
     Direct(Box<dyn Read + Send>),
     /// A regular file never makes its reader wait. So it is cut into the same batches on every run.
     File(Box<dyn Read + Send>),
     Threaded {
-        chunks: Receiver<Chunk>,
-        next: Option<Chunk>,
+        chunks: Receiver<ReadResult>,
+        next: Option<ReadResult>,
     },
 }
 
-impl Ahead {
+impl ReadAhead {
     /// Reads into room for a whole chunk.
     pub fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         match self {
@@ -43,7 +43,7 @@ impl Ahead {
             return next.is_some();
         }
         let ((give_source, source), (give_chunk, chunks)) = (channel::<Self>(), sync_channel(CHUNKS_AHEAD));
-        let keep_ahead = move || {
+        let read_ahead = move || {
             let (Ok(mut source), mut room) = (source.recv(), vec![0; CHUNK]) else { return };
             loop {
                 let chunk = source.read(&mut room).map(|len| room[..len].to_vec());
@@ -55,7 +55,7 @@ impl Ahead {
             }
         };
         // A thread that cannot be started only makes the batches smaller.
-        if std::thread::Builder::new().spawn(keep_ahead).is_ok() {
+        if std::thread::Builder::new().spawn(read_ahead).is_ok() {
             _ = give_source.send(std::mem::replace(self, Self::Threaded { chunks, next: None }));
         }
         false

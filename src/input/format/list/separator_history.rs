@@ -1,21 +1,21 @@
 //! Whether a comma or a space separates numbers or groups digits, from what a source has shown.
 
+use crate::expr::literal::are_groups;
 use crate::input::number::grouping::{Grouping, comma_grouping};
-use crate::input::number::literal::are_groups;
-use crate::input::settings::Settings;
+use crate::input::settings::InputSettings;
 use crate::input::text::characters::is_quote;
 use crate::input::text::tokens::{self, Gap, Piece};
 
-const COMMA_DOUBT: &str =
+const AMBIGUOUS_COMMAS: &str =
     "could be one number or several: --thousands reads the commas as grouping, --delimiter , as separators";
-const SPACE_DOUBT: &str =
+const AMBIGUOUS_SPACES: &str =
     "could be one number or several: --thousands reads the spaces as grouping, --delimiter ' ' as separators";
-const STRAY_DOUBT: &str = "looks like a group of digits among commas that separate: put a space after those";
-const DECIMAL_DOUBT: &str =
+const STRAY_GROUP: &str = "looks like a group of digits among commas that separate: put a space after those";
+const AMBIGUOUS_DECIMAL_COMMA: &str =
     "could have a decimal comma or be two numbers: use --column 1 for the first, --delimiter , for the second";
 
 #[derive(Default)]
-pub struct Habits {
+pub struct SeparatorHistory {
     /// A comma with no space after it has separated; any comma has; a comma has grouped; a space has.
     bare_comma_separated: bool,
     comma_separated: bool,
@@ -23,9 +23,15 @@ pub struct Habits {
     space_grouped: bool,
 }
 
-impl Habits {
+impl SeparatorHistory {
     /// Puts the pieces of a line, or of a stretch that `is_cut` short, together into one for each number.
-    pub fn numbers(&mut self, mut pieces: Vec<Piece>, line: &str, is_cut: bool, settings: &Settings) -> Vec<Piece> {
+    pub fn numbers(
+        &mut self,
+        mut pieces: Vec<Piece>,
+        line: &str,
+        is_cut: bool,
+        settings: &InputSettings,
+    ) -> Vec<Piece> {
         if !settings.hex {
             pieces = self.group_by_commas(pieces, line, is_cut, settings);
             pieces = self.group_by_spaces(pieces, line, is_cut, settings);
@@ -35,51 +41,63 @@ impl Habits {
     }
 
     /// Settles each run of pieces that bare commas connect.
-    fn group_by_commas(&mut self, pieces: Vec<Piece>, line: &str, is_cut: bool, settings: &Settings) -> Vec<Piece> {
-        let mut settled = Vec::with_capacity(pieces.len());
-        let mut after_doubt = false;
+    fn group_by_commas(
+        &mut self,
+        pieces: Vec<Piece>,
+        line: &str,
+        is_cut: bool,
+        settings: &InputSettings,
+    ) -> Vec<Piece> {
+        let mut decided = Vec::with_capacity(pieces.len());
+        let mut after_ambiguity = false;
         for run in pieces.chunk_by(|_, next| next.gap_before == Gap::Comma) {
             let span = run[0].span.start..run[run.len() - 1].span.end;
             let (before, after) = (&line[..span.start], &line[span.end..]);
-            self.comma_separated |= run[0].gap_before == Gap::Listed && !after_doubt;
+            self.comma_separated |= run[0].gap_before == Gap::Listed && !after_ambiguity;
             // A line is only cut at a comma that cannot group, so a run across the cut is a list.
             let goes_on = (is_cut && after == ",") || run[0].gap_before == Gap::Comma;
             let is_quoted = before.ends_with(is_quote) && after.starts_with(is_quote);
             let commas_separate = self.bare_comma_separated || (self.comma_separated && !self.comma_grouped);
-            let reading = match run {
-                [_] => Reading::Separate,
-                _ if goes_on || settings.delimiter == Some(',') => Reading::Separate,
+            let meaning = match run {
+                [_] => RunMeaning::Separate,
+                _ if goes_on || settings.delimiter == Some(',') => RunMeaning::Separate,
                 [_, zeros] if matches!(&line[zeros.span.clone()], "0" | "00") && !commas_separate => {
-                    Reading::Doubt(DECIMAL_DOUBT)
+                    RunMeaning::Ambiguous(AMBIGUOUS_DECIMAL_COMMA)
                 }
                 _ => match comma_grouping(&line[span.clone()]) {
-                    Grouping::Certain => Reading::One,
-                    Grouping::Possible | Grouping::Indian if settings.thousands || is_quoted => Reading::One,
-                    Grouping::Possible if !commas_separate => Reading::Doubt(COMMA_DOUBT),
-                    _ => Reading::Separate,
+                    Grouping::Certain => RunMeaning::One,
+                    Grouping::Possible | Grouping::Indian if settings.thousands || is_quoted => RunMeaning::One,
+                    Grouping::Possible if !commas_separate => RunMeaning::Ambiguous(AMBIGUOUS_COMMAS),
+                    _ => RunMeaning::Separate,
                 },
             };
-            self.bare_comma_separated |= goes_on || (run.len() > 1 && reading == Reading::Separate);
-            self.comma_grouped |= reading == Reading::One;
-            self.comma_separated |= after.starts_with(',') && reading == Reading::Separate;
-            after_doubt = matches!(reading, Reading::Doubt(_));
-            reading.apply(run, &mut settled);
+            self.bare_comma_separated |= goes_on || (run.len() > 1 && meaning == RunMeaning::Separate);
+            self.comma_grouped |= meaning == RunMeaning::One;
+            self.comma_separated |= after.starts_with(',') && meaning == RunMeaning::Separate;
+            after_ambiguity = matches!(meaning, RunMeaning::Ambiguous(_));
+            meaning.apply(run, &mut decided);
         }
         if settings.delimiter != Some(',') {
             let is_stray = |piece: &&mut Piece| piece.gap_before == Gap::Comma && &line[piece.span.clone()] == "000";
-            settled.iter_mut().filter(is_stray).for_each(|piece| piece.doubt = Some(STRAY_DOUBT));
+            decided.iter_mut().filter(is_stray).for_each(|piece| piece.ambiguity = Some(STRAY_GROUP));
         }
-        settled
+        decided
     }
 
     /// Settles each run of three-digit pieces that single spaces connect to a short one.
-    fn group_by_spaces(&mut self, pieces: Vec<Piece>, line: &str, is_cut: bool, settings: &Settings) -> Vec<Piece> {
+    fn group_by_spaces(
+        &mut self,
+        pieces: Vec<Piece>,
+        line: &str,
+        is_cut: bool,
+        settings: &InputSettings,
+    ) -> Vec<Piece> {
         let text = |piece: &Piece| &line[piece.span.clone()];
         let is_group = |piece: &Piece| {
             let whole = text(piece).split_once('.').map_or(text(piece), |(whole, _)| whole);
             piece.gap_before == Gap::Space && whole.len() == 3 && whole.bytes().all(|byte| byte.is_ascii_digit())
         };
-        let mut settled = Vec::with_capacity(pieces.len());
+        let mut decided = Vec::with_capacity(pieces.len());
         let mut rest = &pieces[..];
         while let [first, following @ ..] = rest {
             let may_lead = settings.delimiter != Some(' ')
@@ -90,35 +108,35 @@ impl Habits {
                 .split_at(1 + if may_lead { following.iter().take_while(|piece| is_group(piece)).count() } else { 0 });
             let is_apart =
                 first.gap_before != Gap::Space && rest.first().map_or(!is_cut, |next| next.gap_before != Gap::Space);
-            let reading = match run {
-                [_] => Reading::Separate,
-                _ if run[1..].iter().any(|group| text(group).starts_with('0')) => Reading::One,
-                _ if is_apart && settings.thousands => Reading::One,
-                _ if is_apart && self.space_grouped => Reading::Doubt(SPACE_DOUBT),
-                _ => Reading::Separate,
+            let meaning = match run {
+                [_] => RunMeaning::Separate,
+                _ if run[1..].iter().any(|group| text(group).starts_with('0')) => RunMeaning::One,
+                _ if is_apart && settings.thousands => RunMeaning::One,
+                _ if is_apart && self.space_grouped => RunMeaning::Ambiguous(AMBIGUOUS_SPACES),
+                _ => RunMeaning::Separate,
             };
-            self.space_grouped |= reading == Reading::One;
-            reading.apply(run, &mut settled);
+            self.space_grouped |= meaning == RunMeaning::One;
+            meaning.apply(run, &mut decided);
         }
-        settled
+        decided
     }
 }
 
 /// How a run of pieces is read.
 #[derive(PartialEq)]
-enum Reading {
+enum RunMeaning {
     Separate,
     One,
-    Doubt(&'static str),
+    Ambiguous(&'static str),
 }
 
-impl Reading {
-    fn apply(self, run: &[Piece], settled: &mut Vec<Piece>) {
+impl RunMeaning {
+    fn apply(self, run: &[Piece], decided: &mut Vec<Piece>) {
         let whole = Piece { span: run[0].span.start..run[run.len() - 1].span.end, is_grouped: true, ..run[0] };
         match self {
-            Self::Separate => settled.extend_from_slice(run),
-            Self::One => settled.push(whole),
-            Self::Doubt(doubt) => settled.push(Piece { doubt: Some(doubt), ..whole }),
+            Self::Separate => decided.extend_from_slice(run),
+            Self::One => decided.push(whole),
+            Self::Ambiguous(ambiguity) => decided.push(Piece { ambiguity: Some(ambiguity), ..whole }),
         }
     }
 }

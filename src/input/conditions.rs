@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use primecheck::Numbers;
+use crate::modular::Numbers;
 
 /// How many numbers have passed for each value of a variable, under one header.
-pub type Passes = Arc<Mutex<HashMap<String, u64>>>;
+pub type PassCounts = Arc<Mutex<HashMap<String, u64>>>;
 
 /// A row is left out once `most` numbers have passed for its key.
 pub struct Quota {
-    pub passes: Passes,
+    pub passes: PassCounts,
     pub key: String,
     pub most: u64,
 }
@@ -27,7 +27,7 @@ impl Quota {
 }
 
 /// The numbers that one row of a file stands for.
-pub struct Row {
+pub struct ConditionalRow {
     /// The index in the batch of the first.
     pub first: usize,
     /// For each, whether it is tested only if those before it passed.
@@ -48,12 +48,12 @@ pub struct QuotaRow {
 
 /// Those rows of a batch that have a condition.
 #[derive(Default)]
-pub struct Provisos {
-    rows: Vec<Row>,
+pub struct RowConditions {
+    rows: Vec<ConditionalRow>,
     pub(super) quota_rows: Vec<QuotaRow>,
 }
 
-impl Provisos {
+impl RowConditions {
     pub(super) fn clear(&mut self) {
         self.rows.clear();
         self.quota_rows.clear();
@@ -92,7 +92,7 @@ impl Provisos {
         identities
     }
 
-    pub(super) fn push(&mut self, row: Row) {
+    pub(super) fn push(&mut self, row: ConditionalRow) {
         if row.quota.is_some() || row.are_conditional.contains(&true) {
             self.rows.push(row);
         }
@@ -110,11 +110,11 @@ impl Provisos {
     /// Hands `test` those of a batch's `len` numbers that are to be tested, as many at a time as the
     /// conditions allow. It gets rising indexes, never none, and says which of them passed.
     pub fn run<E>(&self, len: usize, mut test: impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
-        let mut is_free = vec![true; len];
-        self.rows.iter().for_each(|row| is_free[row.first..][..row.are_conditional.len()].fill(false));
-        let free: Vec<usize> = (0..len).filter(|&index| is_free[index]).collect();
-        if !free.is_empty() {
-            test(&free)?;
+        let mut is_unconditional = vec![true; len];
+        self.rows.iter().for_each(|row| is_unconditional[row.first..][..row.are_conditional.len()].fill(false));
+        let unconditional: Vec<usize> = (0..len).filter(|&index| is_unconditional[index]).collect();
+        if !unconditional.is_empty() {
+            test(&unconditional)?;
         }
         let mut rest = &self.rows[..];
         while !rest.is_empty() {
@@ -130,15 +130,18 @@ impl Provisos {
 }
 
 /// Tests the first numbers of all the rows, then the second ones, and so on.
-fn run_side_by_side<E>(rows: &[Row], test: &mut impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
+fn run_side_by_side<E>(
+    rows: &[ConditionalRow],
+    test: &mut impl FnMut(&[usize]) -> Result<Vec<bool>, E>,
+) -> Result<(), E> {
     let wanted = rows.iter().filter(|row| !row.quota.as_ref().is_some_and(Quota::is_met));
-    let mut rows: Vec<(&Row, bool)> = wanted.map(|row| (row, true)).collect();
-    for place in 0..rows.iter().map(|(row, _)| row.are_conditional.len()).max().unwrap_or(0) {
-        let is_due = |(row, all_passed): &&mut (&Row, bool)| {
-            row.are_conditional.get(place).is_some_and(|is_conditional| *all_passed || !is_conditional)
+    let mut rows: Vec<(&ConditionalRow, bool)> = wanted.map(|row| (row, true)).collect();
+    for offset in 0..rows.iter().map(|(row, _)| row.are_conditional.len()).max().unwrap_or(0) {
+        let is_due = |(row, all_passed): &&mut (&ConditionalRow, bool)| {
+            row.are_conditional.get(offset).is_some_and(|is_conditional| *all_passed || !is_conditional)
         };
         let due: Vec<_> = rows.iter_mut().filter(is_due).collect();
-        let indexes: Vec<usize> = due.iter().map(|(row, _)| row.first + place).collect();
+        let indexes: Vec<usize> = due.iter().map(|(row, _)| row.first + offset).collect();
         let passed = if indexes.is_empty() { Vec::new() } else { test(&indexes)? };
         for ((row, all_passed), passed) in due.into_iter().zip(passed) {
             *all_passed &= passed;
