@@ -84,7 +84,7 @@ fn moduli() -> impl Strategy<Value = u64> {
     prop_oneof![
         1..40u64,
         1..=u64::MAX,
-        prop::sample::select(&[1 << 63, u64::MAX, 3u64.pow(40), 720_720, u64::MAX - 58][..])
+        prop::sample::select(vec![1 << 63, u64::MAX, 3u64.pow(40), 720_720, u64::MAX - 58])
     ]
 }
 

@@ -1,4 +1,5 @@
-//! Numbers that are given as arguments.
+//! Numbers that are given as command-line arguments. The [reader](super::reader) treats the arguments as the lines of a
+//! list, and [`single_number`] reads the value of one flag or operand.
 
 use num_bigint::BigInt;
 
@@ -8,8 +9,8 @@ use super::settings::InputSettings;
 use super::text::characters::quoted;
 use super::text::tokens::is_operator;
 
-/// A line for each argument. An operator that is an argument of its own joins its neighbours, and
-/// empty lines then keep the count.
+/// Returns a text with one line for each argument. An operator that is an argument of its own joins the arguments on
+/// each side into one line. Empty lines are then added, so that a line's number is still its argument's position.
 pub fn as_lines(arguments: &[String]) -> String {
     let (mut text, mut pending_lines) = (String::new(), 0);
     for (index, argument) in arguments.iter().enumerate() {
@@ -21,7 +22,7 @@ pub fn as_lines(arguments: &[String]) -> String {
     text
 }
 
-/// The one number that an argument holds.
+/// Returns the one number that an argument holds, or a complete error message.
 pub fn single_number(argument: &str, settings: &InputSettings) -> Result<BigInt, String> {
     let argument = argument.replace("\\\n", "");
     let (label, spelling) = list::only_token(&argument, settings)?;

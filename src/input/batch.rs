@@ -1,4 +1,5 @@
-//! Numbers on their way to a command, with how they were typed and what went wrong between them.
+//! A batch of numbers on their way from the [reader](super::reader) to a command. It also holds how each number was
+//! typed, where it came from, and the errors and notes that arose between the numbers.
 
 use std::ops::Range;
 
@@ -11,27 +12,35 @@ use super::text::characters::quoted;
 use crate::expr::Expression;
 use crate::modular::{Natural, Numbers, long};
 
-/// How much a batch should hold before it is handed on.
+/// How much a batch should hold before it is handed to the command. The last line read may take it past these limits.
 #[derive(Clone, Copy)]
 pub struct BatchLimits {
+    /// The limit on numbers and messages together.
     pub numbers: usize,
-    /// Of the numbers above 2^64, where a long one counts for more than its length.
+    /// The limit on the total weight of the numbers that are negative or above 2^64. A number of b bits weighs b (1 + b
+    /// / 2048), since the cost of a test grows faster than its size.
     pub bits: u64,
 }
 
+/// An error or a note for standard error.
 pub struct InputMessage {
-    /// How many of the batch's numbers come before it.
+    /// How many of the batch's numbers come before the message.
     pub after: usize,
-    /// If not, it is a note.
+    /// Whether the message is an error, and not just a note.
     pub is_error: bool,
+    /// The message, which starts with its file and line.
     pub text: String,
 }
 
-/// The side tables are by index, in order, and are empty for a plain list of words.
+/// Consecutive numbers from one source. Methods that take an `index` need one below [`Self::len`].
+///
+/// Facts that only some numbers have are kept in side tables, which are sorted by index and stay empty for a plain list
+/// of 64-bit numbers.
 #[derive(Default)]
 pub struct InputBatch {
-    /// Each number, or 0 for one that is negative.
+    /// The value of each number, or 0 for one that is negative.
     pub numbers: Numbers,
+    /// The range of `text` that holds each number as it was typed.
     pub(super) labels: Vec<Range<usize>>,
     pub(super) text: Vec<u8>,
     negatives: Vec<(usize, BigInt)>,
@@ -41,24 +50,29 @@ pub struct InputBatch {
     fields: Vec<(usize, &'static str)>,
     /// The name that `--column` gives, which is the field of every number of a file.
     pub(super) column_name: Option<String>,
-    /// The numbers whose labels may differ from their decimal form.
+    /// The numbers whose labels may differ from their decimal digits.
     not_in_decimal: Vec<(usize, ())>,
-    /// For the numbers of a table, the index of each and its row.
+    /// For each number that came from a table or a record, the range of `text` that holds its whole row.
     rows: Vec<(usize, Range<usize>)>,
+    /// The total that [`BatchLimits::bits`] limits.
     weight: u64,
     most_bits: u64,
+    /// The conditions under which the rows of a sieve's file are to be tested.
     pub conditions: RowConditions,
+    /// The errors and notes, in the order of the input.
     pub messages: Vec<InputMessage>,
-    /// The name of the file, or `None` for the arguments. A batch has one source.
+    /// The name of the file, or `None` for the arguments.
     pub(super) file: Option<String>,
 }
 
+/// Looks a number up in a side table.
 #[inline(always)]
 fn entry<T>(table: &[(usize, T)], index: usize) -> Option<&T> {
     table.binary_search_by_key(&index, |(index, _)| *index).ok().map(|found| &table[found].1)
 }
 
 impl InputBatch {
+    /// Empties the batch, and keeps its memory for reuse.
     pub fn clear(&mut self) {
         self.numbers.clear();
         self.labels.clear();
@@ -74,20 +88,24 @@ impl InputBatch {
         (self.weight, self.most_bits) = (0, 0);
     }
 
+    /// Returns how many numbers the batch holds.
     #[inline]
     pub fn len(&self) -> usize {
         self.labels.len()
     }
 
+    /// Returns whether the batch has no numbers, no messages and no conditional rows.
     pub fn is_empty(&self) -> bool {
         self.labels.is_empty() && self.messages.is_empty() && self.conditions.is_empty()
     }
 
-    /// The positions that it takes in the whole input, with those of the rows that a quota has left unread.
+    /// Returns how many positions of the whole input the batch covers, including those of rows that were skipped
+    /// because their quota was met.
     pub fn positions_taken(&self) -> u64 {
         (self.len() + self.conditions.unread()) as u64
     }
 
+    /// Returns whether the batch has reached `limits`, or one of the fixed limits that bound its memory.
     pub(super) fn is_full(&self, limits: BatchLimits) -> bool {
         self.len() + self.messages.len() >= limits.numbers
             || self.conditions.quota_rows.len() >= 1 << 12
@@ -99,26 +117,29 @@ impl InputBatch {
         self.weight < limits.bits
     }
 
+    /// Returns a number, with its sign.
     pub fn value(&self, index: usize) -> BigInt {
         entry(&self.negatives, index).cloned().unwrap_or_else(|| self.numbers.value(index).into())
     }
 
+    /// Returns the bit length of a number's magnitude.
     #[inline]
     pub fn bits(&self, index: usize) -> u64 {
         entry(&self.negatives, index).map_or_else(|| self.numbers.limbs(index).bit_length(), BigInt::bits)
     }
 
-    /// The bits of the longest number, or 0 if all are words.
+    /// Returns the greatest bit length among the numbers that are negative or above 2^64, or 0 if there are none.
     pub fn most_bits(&self) -> u64 {
         self.most_bits
     }
 
-    /// Whether the label is known to be the number's decimal form.
+    /// Returns whether a number's label is known to be exactly its decimal digits.
     #[inline]
     pub fn is_in_decimal(&self, index: usize) -> bool {
         entry(&self.not_in_decimal, index).is_none()
     }
 
+    /// Appends a number in decimal to `text`.
     #[inline]
     pub fn write_decimal(&self, index: usize, text: &mut Vec<u8>) {
         match self.is_in_decimal(index) {
@@ -127,13 +148,13 @@ impl InputBatch {
         }
     }
 
-    /// The number as it was typed, in UTF-8.
+    /// Returns a number as it was typed, in UTF-8.
     #[inline]
     pub fn label(&self, index: usize) -> &[u8] {
         &self.text[self.labels[index].clone()]
     }
 
-    /// The row of the table that the number is from, or else its label.
+    /// Returns the row of the table that a number came from, or the number's label if it has no row.
     #[inline]
     pub fn row(&self, index: usize) -> &[u8] {
         entry(&self.rows, index).map_or_else(|| self.label(index), |row| &self.text[row.clone()])
@@ -181,13 +202,16 @@ impl InputBatch {
         self.fields.push((self.len() - 1, field));
     }
 
-    /// The label is in decimal, and is or will be at this place of the text.
+    /// Adds a 64-bit number whose decimal digits are, or will be, at `label` in the batch's text. The caller records
+    /// its line.
     #[inline(always)]
     pub(super) fn push_word(&mut self, label: Range<usize>, word: u64) {
         self.numbers.push_limbs(&[word]);
         self.labels.push(label);
     }
 
+    /// Adds a non-negative number whose label is, or will be, at `label` in the batch's text. The caller records its
+    /// line.
     #[inline]
     pub(super) fn push_limbs(&mut self, label: Range<usize>, limbs: &[u64], is_in_decimal: bool) {
         let index = self.len();
@@ -199,17 +223,19 @@ impl InputBatch {
         }
     }
 
+    /// Accounts for a number that is negative or above 2^64.
     fn count_bits(&mut self, bits: u64) {
         self.weight += bits * (1 + bits / 2048);
         self.most_bits = self.most_bits.max(bits);
     }
 
-    /// Gives the latest number the row that it came from.
+    /// Records the row that the latest number came from.
     pub(super) fn push_row(&mut self, row: &[u8]) {
         let span = self.store(row);
         self.rows.push((self.len() - 1, span));
     }
 
+    /// Appends bytes to the batch's text, and returns their range there.
     pub(super) fn store(&mut self, bytes: &[u8]) -> Range<usize> {
         self.text.extend(bytes);
         self.text.len() - bytes.len()..self.text.len()

@@ -1,4 +1,8 @@
-//! Numbers that a sieve's file wants tested only if others have passed, or have not yet.
+//! Conditions that a sieve's file puts on the testing of its numbers.
+//!
+//! In an ABC file, an expression after `&` is tested only if those before it in its row passed. A quota, written
+//! `{number_primes,$a,1}`, skips a row once enough numbers with the same value of `$a` have passed. The format records
+//! these conditions in the batch, and the command obeys them through [`RowConditions::run`].
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -6,10 +10,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::modular::Numbers;
 
-/// How many numbers have passed for each value of a variable, under one header.
+/// How many numbers have passed for each value of the quota's variable. All the rows under one header share it.
 pub type PassCounts = Arc<Mutex<HashMap<String, u64>>>;
 
-/// A row is left out once `most` numbers have passed for its key.
+/// The quota of one row, which is skipped once `most` numbers have passed for `key`, its value of the variable.
 pub struct Quota {
     pub passes: PassCounts,
     pub key: String,
@@ -26,27 +30,27 @@ impl Quota {
     }
 }
 
-/// The numbers that one row of a file stands for.
+/// The numbers of one row that has a `&` or a quota.
 pub struct ConditionalRow {
-    /// The index in the batch of the first.
+    /// The index in the batch of the row's first number.
     pub first: usize,
-    /// For each, whether it is tested only if those before it passed.
+    /// For each number of the row, whether it is tested only if those before it passed.
     pub are_conditional: Vec<bool>,
     pub quota: Option<Quota>,
 }
 
-/// A row under a quota. Whether its numbers are even read depends on how far the tests have come, so it has the
-/// same positions and the same identity either way.
+/// A row under a quota, whether or not its numbers were read. That depends on how far the tests have come, so a
+/// checkpoint needs the row to have the same positions and the same identity either way.
 pub struct QuotaRow {
-    /// The indexes in the batch of those of its numbers that were read.
+    /// The indexes in the batch of the row's numbers that were read.
     pub indexes: Range<usize>,
-    /// The positions that it takes: one for each expression of its header.
+    /// How many positions the row takes: one for each expression of its header.
     pub width: usize,
     /// A hash of the header's expressions and the row's values.
     pub hash: u64,
 }
 
-/// Those rows of a batch that have a condition.
+/// The rows of a batch that have a condition.
 #[derive(Default)]
 pub struct RowConditions {
     rows: Vec<ConditionalRow>,
@@ -59,16 +63,18 @@ impl RowConditions {
         self.quota_rows.clear();
     }
 
+    /// Returns whether any row is under a quota.
     pub fn has_quotas(&self) -> bool {
         !self.quota_rows.is_empty()
     }
 
-    /// How many positions belong to numbers that were not read.
+    /// Returns how many positions belong to numbers that were not read.
     pub(super) fn unread(&self) -> usize {
         self.quota_rows.iter().map(|row| row.width - row.indexes.len()).sum()
     }
 
-    /// The position of each of a batch's `len` numbers, if the batch starts at `first`.
+    /// Returns the position in the whole input of each of a batch's `len` numbers, if the batch starts at position
+    /// `first`.
     pub fn positions(&self, len: usize, first: u64) -> Vec<u64> {
         let (mut rows, mut unread) = (self.quota_rows.iter().peekable(), 0);
         let position = |index: usize| {
@@ -80,7 +86,8 @@ impl RowConditions {
         (0..len).map(position).collect()
     }
 
-    /// What a checkpoint should know each position by: its number, or under a quota the hash of its row.
+    /// Returns the value by which a checkpoint recognises each position: the number there, or under a quota the hash of
+    /// its row.
     pub fn identities(&self, numbers: &Numbers) -> Numbers {
         let (mut identities, mut next) = (Numbers::default(), 0);
         for row in &self.quota_rows {
@@ -92,23 +99,26 @@ impl RowConditions {
         identities
     }
 
+    /// Records a row, unless it has no condition.
     pub(super) fn push(&mut self, row: ConditionalRow) {
         if row.quota.is_some() || row.are_conditional.contains(&true) {
             self.rows.push(row);
         }
     }
 
+    /// Returns whether every number of the batch is to be tested unconditionally.
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty() && self.quota_rows.is_empty()
     }
 
-    /// Whether later batches depend on this one, and so must not be read until it has been tested.
+    /// Returns whether later batches depend on the results of this one, and so must not be read until it has been
+    /// tested.
     pub fn binds_later_batches(&self) -> bool {
         self.rows.iter().any(|row| row.quota.is_some())
     }
 
-    /// Hands `test` those of a batch's `len` numbers that are to be tested, as many at a time as the
-    /// conditions allow. It gets rising indexes, never none, and says which of them passed.
+    /// Calls `test` on those of a batch's `len` numbers that are to be tested, as many at a time as the conditions
+    /// allow. `test` receives a non-empty list of ascending indexes, and returns whether each of those numbers passed.
     pub fn run<E>(&self, len: usize, mut test: impl FnMut(&[usize]) -> Result<Vec<bool>, E>) -> Result<(), E> {
         let mut is_unconditional = vec![true; len];
         self.rows.iter().for_each(|row| is_unconditional[row.first..][..row.are_conditional.len()].fill(false));

@@ -1,8 +1,9 @@
-//! Bytes to numbers, for every command. A token is read whole, or refused with the cause and the
-//! mend: it is never cut short or guessed at.
+//! Turns bytes into numbers, for every command. A token is either read whole or rejected, with the reason and a
+//! suggested fix. It is never truncated or guessed at.
 //!
-//! [`text`] gives lines and tokens, [`number`] gives a token's value, and [`format`] has a file for
-//! each kind of file. The [`Reader`] drives one format for each source, and fills a [`InputBatch`].
+//! `text` turns bytes into lines and tokens, `number` finds the value of a token, and `format` has a file for each kind
+//! of input. The [`Reader`] runs one format over each source, and the format adds what it finds to an [`InputBatch`]
+//! through a `BatchWriter`.
 
 mod arguments;
 mod batch;
@@ -32,5 +33,5 @@ pub fn in_decimal(n: &num_bigint::BigInt) -> String {
     crate::modular::long::signed_decimal(n)
 }
 
-/// The stack for a thread that reads numbers. The most deeply nested expression takes about a fifth of it.
+/// The stack size for a thread that reads numbers. It leaves ample room to parse the most deeply nested expression.
 pub const STACK_BYTES: usize = 8 << 20;

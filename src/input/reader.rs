@@ -1,4 +1,4 @@
-//! Goes through the sources in turn, and fills batches.
+//! Goes through the sources in turn, runs a [format](mod@super::format) over each, and fills batches with the numbers.
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
@@ -14,17 +14,21 @@ use super::writer::{BatchWriter, SourceState};
 
 type StreamOpener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
 
-/// A file is opened only when its turn comes.
+/// A named source of bytes.
 pub struct Stream {
+    /// The name that messages use for the source.
     pub name: String,
+    /// Opens the source. It is called only when the source's turn comes.
     pub open: StreamOpener,
 }
 
+/// Something that numbers are read from.
 pub enum InputSource {
-    /// Each is a line of a list, and none is a title.
+    /// Command-line arguments. Each is read as a line of a list, and none is taken for a title.
     Arguments(Vec<String>),
+    /// A pipe, a terminal or anything else whose reads may wait.
     Stream(Stream),
-    /// A regular file.
+    /// A regular file, whose reads never wait.
     File(Stream),
 }
 
@@ -37,6 +41,7 @@ struct OpenSource {
     has_numbers: bool,
 }
 
+/// Reads the numbers of a list of sources, a batch at a time.
 pub struct Reader {
     settings: InputSettings,
     sources: VecDeque<InputSource>,
@@ -44,16 +49,18 @@ pub struct Reader {
 }
 
 impl Reader {
+    /// Returns a reader for the sources, none of which is opened yet.
     pub fn new(sources: Vec<InputSource>, settings: InputSettings) -> Self {
         Self { settings, sources: sources.into(), open: None }
     }
 
+    /// Returns whether every source has been read to its end.
     pub fn is_finished(&self) -> bool {
         self.open.is_none() && self.sources.is_empty()
     }
 
-    /// Refills the batch. It waits for input only while the batch is empty, so that whatever has
-    /// been read can be answered. The batch stays empty only at the end of all the sources.
+    /// Clears the batch and refills it. This waits for input only while the batch is empty, so that whatever has been
+    /// read can be answered. The batch stays empty only at the end of the last source.
     pub fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
         batch.clear();
         while batch.is_empty() && !self.is_finished() {
@@ -76,6 +83,7 @@ impl Reader {
         }
     }
 
+    /// Opens the next source, or reports in the batch why it cannot be opened.
     fn open_next(&mut self, batch: &mut InputBatch) {
         let (longest, is_file) =
             (self.settings.longest_token(), matches!(self.sources.front(), Some(InputSource::File(_))));
@@ -105,14 +113,15 @@ impl Reader {
 }
 
 impl OpenSource {
-    /// `false` once the source has ended.
+    /// Reads until the batch is full or the input pauses. Returns `false` once the source has ended.
     fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits, settings: &InputSettings) -> io::Result<bool> {
         let mut writer = BatchWriter { batch, limits, settings, state: &mut self.state, line: 0 };
         while !writer.batch.is_full(limits) {
             match self.format.step(&mut self.lines, &mut writer) {
                 ReadStep::Continue => {}
                 ReadStep::SwitchTo(format) => self.format = format,
-                // One read holds too few long numbers to fill the lanes.
+                // One read holds too few numbers above 2^64 to fill the vector lanes, so take more input if it is
+                // ready.
                 ReadStep::NeedsInput if writer.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
                     self.lines.fill()?
                 }

@@ -1,20 +1,22 @@
-//! What the flags say about the input.
+//! What the command's flags say about how the input is read.
 
 use crate::expr::literal::LiteralRules;
 
-/// The column of a table that holds the numbers.
+/// The value of `--column`, which selects the column or the key that holds the numbers.
 #[derive(Clone, Debug)]
 pub enum ColumnChoice {
-    /// Counted from 0.
+    /// A column's index, counted from 0.
     Index(usize),
+    /// The name of a column or a key, in any letter case.
     Name(String),
 }
 
+/// The settings of a [`Reader`](super::Reader).
 #[derive(Clone, Debug)]
 pub struct InputSettings {
     /// Numbers with no prefix are hexadecimal.
     pub hex: bool,
-    /// A whole file is one number.
+    /// Each whole source is one number.
     pub join: bool,
     /// A comma, point or space before three digits groups them.
     pub thousands: bool,
@@ -22,14 +24,18 @@ pub struct InputSettings {
     pub strict: bool,
     /// A file that holds nothing is an error.
     pub needs_numbers: bool,
-    /// What is wrong with a negative number, if the command has no use for one.
+    /// If the command cannot use negative numbers, the reason, as the rest of a sentence about the number.
     pub why_no_negatives: Option<&'static str>,
+    /// A further separator in a list, or the delimiter of a table.
     pub delimiter: Option<char>,
+    /// The column or the key to read, if the input is a table or a set of records.
     pub column: Option<ColumnChoice>,
+    /// The limit on the size of a number, and of any value inside an expression.
     pub max_bits: u64,
 }
 
 impl InputSettings {
+    /// Returns the settings that apply when no flag is given, with this size limit.
     pub fn with_max_bits(max_bits: u64) -> Self {
         Self {
             hex: false,
@@ -44,7 +50,7 @@ impl InputSettings {
         }
     }
 
-    /// For numbers whose format makes them decimal, whatever the flags say.
+    /// Returns the settings for numbers that their format defines as decimal, whatever the flags say.
     pub(super) fn decimal(&self) -> Self {
         Self::with_max_bits(self.max_bits)
     }
@@ -59,17 +65,18 @@ impl InputSettings {
         if let Some(ColumnChoice::Name(name)) = &self.column { Some(name.trim()) } else { None }
     }
 
-    /// Whether `--column` gives this name, in any letter case.
+    /// Returns whether `--column` gives this name, in any letter case.
     pub(super) fn is_column(&self, name: &str) -> bool {
         let Some(wanted) = self.column_name() else { return false };
         wanted.chars().flat_map(char::to_lowercase).eq(name.chars().flat_map(char::to_lowercase))
     }
 
-    /// The most bytes that a token may have: those of the largest number in binary, and room to spare.
+    /// Returns the most bytes that a token may have: enough for the largest number in binary, with room to spare.
     pub(super) fn longest_token(&self) -> usize {
         usize::try_from(self.max_bits + self.max_bits / 4).unwrap_or(usize::MAX).saturating_add(1 << 16)
     }
 
+    /// Returns the reason for rejecting a number that is past the size limit, as the rest of a sentence.
     pub(super) fn too_large(&self) -> String {
         format!("is larger than the limit of {} bits (--max-bits raises it)", self.max_bits)
     }

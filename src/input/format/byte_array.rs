@@ -1,15 +1,19 @@
-//! One number as the bytes of an array in C and its relatives, the highest first.
+//! Reads one number from an array of bytes in C or a similar language, most significant byte first, for
+//! [`join`](super::join).
 
 use crate::input::text::characters::{after_word, split_while};
 
+/// The state of an array that is being read.
 pub struct ByteArray {
+    /// Whether a `/*` comment is open.
     in_comment: bool,
-    /// Whether a bracket has opened it, and so must close it.
+    /// Whether the array began with a bracket, and so must end with one.
     pub is_bracketed: bool,
     pub is_closed: bool,
 }
 
-/// Where the bytes begin, if this line has the first of an array, and whether a bracket is before them.
+/// If this line has the first byte of an array, returns the text from that byte on, and whether a bracket opened the
+/// array. `follows_bracket` says whether the previous line ended in one.
 pub fn start_of(line: &str, follows_bracket: bool) -> Option<(&str, bool)> {
     let value = line.split_once('=').map_or(line, |(_, value)| value);
     let lower = value.to_ascii_lowercase();
@@ -26,7 +30,8 @@ impl ByteArray {
         Self { in_comment: false, is_bracketed, is_closed: false }
     }
 
-    /// Adds two hexadecimal digits for each byte of a line. The error is what could not be read.
+    /// Appends two hexadecimal digits to `digits` for each byte on a line. An error holds the text that could not be
+    /// read.
     pub fn line<'t>(&mut self, mut rest: &'t str, digits: &mut String) -> Result<(), &'t str> {
         loop {
             if self.in_comment {

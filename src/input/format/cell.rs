@@ -1,4 +1,4 @@
-//! The one number in a cell of a table, or in a string of JSON.
+//! Reads the one number in a cell of a [table](super::table), or in a string of [JSON](super::json).
 
 use crate::expr::literal::are_groups;
 use crate::input::number::grouping::{Grouping, comma_grouping};
@@ -6,16 +6,17 @@ use crate::input::text::characters::{is_sign, trimmed, uncommented};
 use crate::input::text::enclosures::enclosures;
 use crate::input::writer::BatchWriter;
 
-/// Without a comment after it, or the marks by which spreadsheets keep it as text.
+/// Returns a cell without any comment after it, and without the marks by which spreadsheets keep it as text.
 pub fn content(cell: &str) -> &str {
     let text = trimmed(uncommented(cell));
     let text = if text.is_empty() { cell } else { text };
     text.strip_prefix("=\"").and_then(|text| text.strip_suffix('"')).unwrap_or(text).trim_matches('\'')
 }
 
-/// A cell holds one number, so a space in it can only group. Says whether it held one.
+/// Reads the number in a cell, and returns whether it was added to the batch. Since a cell holds only one number, a
+/// space or a comma among its digits cannot separate two.
 pub fn read(cell: &str, is_quoted: bool, writer: &mut BatchWriter) -> bool {
-    // Most cells are such, and none of the rules below applies to them.
+    // Most cells are only letters and digits, and none of the rules below applies to those.
     if cell.bytes().fold(true, |all, byte| all & byte.is_ascii_alphanumeric()) {
         return writer.token(cell, cell);
     }

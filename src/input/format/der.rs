@@ -1,4 +1,4 @@
-//! Parameters as bare DER: one object, or several in a row.
+//! Cryptographic parameters as bare DER: one object, or several in a row. [`parameters`] finds the primes in each.
 
 use der::asn1::AnyRef;
 use der::{Decode, Reader, SliceReader};
@@ -9,6 +9,7 @@ use crate::input::text::decode::is_der;
 use crate::input::text::lines::Lines;
 use crate::input::writer::BatchWriter;
 
+/// How messages refer to the file's content.
 const SUBJECT: &str = "the DER";
 
 #[derive(Default)]
@@ -19,7 +20,7 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
 }
 
 impl InputFormat for Der {
-    /// Such files are short, so the whole is held.
+    /// Waits for the whole file, since such files are short, and then reads every object.
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_at_end = lines.is_drained;
         let mut rest = lines.unread();
@@ -39,7 +40,7 @@ impl InputFormat for Der {
     }
 }
 
-/// Takes one object off the bytes, or all of them if they hold none.
+/// Removes the first object from `rest` and returns it. If there is no valid object, `rest` is left empty.
 fn first_object<'b>(rest: &mut &'b [u8]) -> Result<AnyRef<'b>, ParameterError> {
     let bytes = std::mem::take(rest);
     let mut reader = SliceReader::new(bytes)?;

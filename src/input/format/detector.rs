@@ -1,4 +1,5 @@
-//! The lines above the first number, and the choice of a format.
+//! Reads the lines above a file's first number, and chooses the format for the rest from the table in the [parent
+//! module](super).
 
 use super::interface::{ColumnSupport, InputFormat, LineFormat, LinePreview, ReadStep, Recogniser, Recognition};
 use super::list::{self, List};
@@ -9,15 +10,18 @@ use crate::input::text::characters::{as_text, trimmed, uncommented};
 use crate::input::text::lines::Lines;
 use crate::input::writer::BatchWriter;
 
-/// How much of an unfinished line is looked at.
+/// How many bytes of an incomplete line are examined.
 const PREVIEW_BYTES: usize = 1 << 15;
 
-/// Lines that no format claims are titles, until one starts a list. With `--column` they go to a
-/// table, until that is sure of its shape.
+/// The format in which every file starts, unless `--join` is given.
+///
+/// Lines that no format recognises are skipped as titles, until one starts a list. With `--column` they go to a table
+/// instead, which takes over once it has decided its shape.
 pub struct FormatDetector {
     recognisers: &'static [(Recogniser, ColumnSupport)],
     title: LatestTitle,
     table: Option<TableFormat>,
+    /// Whether only comments and blank lines have been seen so far.
     is_first: bool,
 }
 
@@ -31,7 +35,8 @@ impl FormatDetector {
         }
     }
 
-    /// What follows from a line that no format has claimed, unless it is a title or unfinished.
+    /// Decides what follows from a line that no format has recognised: a list starts, or the line shows that the title
+    /// above it was the header of a table. Returns `None` if the line is a title, is blank, or cannot be judged yet.
     fn unrecognised(&self, preview: &LinePreview, is_too_long: bool, writer: &mut BatchWriter) -> Option<ReadStep> {
         let is_list = if !preview.is_whole {
             !preview.text.is_empty() && (is_too_long || list::begins_unfinished(preview, self.title.0.is_some()))
@@ -84,12 +89,12 @@ impl InputFormat for FormatDetector {
     }
 }
 
-/// A blank line, or an empty row of a spreadsheet.
+/// Returns whether a line is blank, or is an empty row of a spreadsheet.
 fn is_filler(text: &str) -> bool {
     !text.contains(|c| !matches!(c, ',' | ';' | '"' | ' ' | '\t'))
 }
 
-/// A title is held back, since the next line may show it to be a header.
+/// The latest title and its line number. It is held back, since the next line may show that it is a table's header.
 struct LatestTitle(Option<(u64, String)>);
 
 impl LineFormat for LatestTitle {

@@ -1,42 +1,47 @@
-//! What a format is, and what it is recognised by.
+//! The traits that an input format implements, and the types through which it recognises a file. The formats themselves
+//! are listed in the [parent module](super).
 
 use crate::input::settings::InputSettings;
 use crate::input::text::characters::{as_text, uncommented};
 use crate::input::text::lines::{Lines, NextText};
 use crate::input::writer::BatchWriter;
 
-/// A way of getting numbers out of a source.
+/// A way of getting numbers out of a source. The reader calls it repeatedly, until the batch is full.
 pub trait InputFormat: Send {
-    /// Does a little of the work: a line or so.
+    /// Consumes a little of the input, typically one line, and gives any numbers and messages to `writer`.
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep;
 }
 
+/// What the reader should do after a call of [`InputFormat::step`].
 pub enum ReadStep {
+    /// Call the format again.
     Continue,
-    /// Nothing can be done until more has been read.
+    /// Read more of the source before calling the format again.
     NeedsInput,
-    /// Another format takes over from here.
+    /// Hand the rest of the source to another format.
     SwitchTo(Box<dyn InputFormat>),
-    /// The source has ended, or the rest of it is refused.
+    /// Stop, because the source has ended or the rest of it has been rejected.
     Ended,
 }
 
-/// A format that takes a whole line at a time.
+/// A format that takes a whole line at a time. Each of these is also an [`InputFormat`].
 pub trait LineFormat: Send {
-    /// `bytes` is the line as it stood in the source.
+    /// Reads one line. `text` is the decoded line, and `bytes` is the line as it stood in the source.
     fn line(&mut self, text: &str, bytes: &[u8], writer: &mut BatchWriter);
 
-    /// A line was too long to hold, which has been reported.
+    /// Is called when a line was too long to hold. The error has already been reported.
     fn on_lost_line(&mut self) {}
 
-    /// Gives the next of the numbers that the lines so far stand for. `false` if none is left.
+    /// Adds the next of the numbers that earlier lines stand for, as in a range. Returns `false` if none is left, and
+    /// only then is another line read.
     fn produce(&mut self, _: &mut BatchWriter) -> bool {
         false
     }
 
-    /// The input has paused, so whatever can be answered should be.
+    /// Is called when the input has paused, so that any number that is being held back can be answered.
     fn pause(&mut self, _: &mut BatchWriter) {}
 
+    /// Is called at the end of the source.
     fn finish(&mut self, _: &mut BatchWriter) {}
 }
 
@@ -72,19 +77,22 @@ impl<T: LineFormat> InputFormat for T {
     }
 }
 
+/// Reports a token or a line that is too long to hold, quoting its start.
 pub fn reject_as_too_long(start: &str, writer: &mut BatchWriter) {
     writer.reject(start, &format!("is too long: it {}", writer.settings.too_large()));
 }
 
-/// A line that may be the first of some format, and has not been taken from the source.
+/// A line that may be the first of some format. It has not been consumed, so the format that is chosen will read it.
 pub struct LinePreview<'a> {
-    /// The line, trimmed and with no comment. If it is not whole, only its start.
+    /// The line, trimmed and without its comment. If the line is incomplete, this is only its start.
     pub text: &'a str,
+    /// Whether the line is complete.
     pub is_whole: bool,
-    /// Whether nothing but comments and blank lines came before it.
+    /// Whether only comments and blank lines came before the line.
     pub is_first: bool,
-    /// All that has been read from the start of the line on, and whether the source ends there.
+    /// All the buffered input from the start of the line on.
     pub unread: &'a [u8],
+    /// Whether the source ends where `unread` does.
     pub is_at_end: bool,
     pub settings: &'a InputSettings,
 }
@@ -101,15 +109,17 @@ pub enum ColumnSupport {
     Unsupported,
 }
 
-/// What a format says of an opening.
+/// A format's answer to a [`LinePreview`].
 pub enum Recognition {
     No,
-    /// It cannot tell until more has been read.
+    /// The format cannot tell until more has been read.
     NotYet,
+    /// The line starts a file of this format.
     Yes(Box<dyn InputFormat>),
 }
 
 impl Recognition {
+    /// Returns `Yes` with a new `F` if `is_recognised`, and otherwise `No`.
     pub fn when<F: InputFormat + Default + 'static>(is_recognised: bool) -> Self {
         if is_recognised { Self::Yes(Box::new(F::default())) } else { Self::No }
     }

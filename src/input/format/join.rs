@@ -1,4 +1,4 @@
-//! One number over many lines, as RFCs, OpenSSL and programs in C print it.
+//! The format of `--join`: one number spread over many lines, as RFCs, OpenSSL and C programs print it.
 
 use super::byte_array::{self, ByteArray};
 use super::interface::LineFormat;
@@ -6,6 +6,7 @@ use super::title::is_title;
 use crate::input::text::characters::{is_blank, is_digit, trimmed, uncommented};
 use crate::input::writer::BatchWriter;
 
+/// Collects the digits of the number, which is evaluated at the end of the source.
 #[derive(Default)]
 pub struct Join {
     digits: String,
@@ -13,13 +14,13 @@ pub struct Join {
     array: Option<ByteArray>,
     /// Whether the last line above the number ended in a bracket, which may open an array.
     follows_bracket: bool,
-    /// The number has ended and more has followed, as the next field of OpenSSL's listing does.
+    /// Whether the number has ended and other text has followed it, such as the next field of OpenSSL's listing.
     is_closed: bool,
-    /// A part was refused, so the whole is.
+    /// Whether a part of the number was rejected, so that the whole is.
     is_rejected: bool,
 }
 
-/// What follows the label of a line that has one. `p =` and `P:` are labels, but `ff:` is a byte.
+/// Returns what follows a line's label, or `None` if it has none. `p =` and `P:` are labels, but `ff:` is a byte.
 fn after_label(text: &str) -> Option<&str> {
     let is_name = |(word, _): &(&str, &str)| word.trim_start().starts_with(char::is_alphabetic);
     let is_no_byte = |(word, _): &(&str, &str)| {
@@ -90,11 +91,13 @@ impl Join {
         self.array.as_ref().is_some_and(|array| array.is_bracketed && !array.is_closed)
     }
 
+    /// Ends the number before the end of the source, with a note, or under `--strict` with an error.
     fn close(&mut self, remark: &str, writer: &mut BatchWriter) {
         self.is_closed = true;
         writer.report(Some(writer.line), writer.settings.strict, remark);
     }
 
+    /// Appends the digits of a line, ignoring its label, white space, colons and backslashes.
     fn add_digits(&mut self, line: &str, writer: &mut BatchWriter) {
         let text = trimmed(after_label(line).unwrap_or(line));
         let is_hex = writer.settings.hex || self.digits.starts_with("0x") || text.starts_with("0x");

@@ -1,5 +1,6 @@
-//! JSON records: in arrays, one a line, or nested. `--column` names the key, and numbers stay text
-//! until our own parser has them, so that none passes through a double.
+//! JSON records, which may be in arrays, one on each line, or nested. This file runs the JSON parser and recovers from
+//! its errors, and [`records`](super::records) selects the values that `--column` names. Numbers stay as text until our
+//! own parser reads them, so none is rounded to a double.
 
 use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
@@ -14,18 +15,19 @@ const MAX_NESTING: usize = 1000;
 #[derive(Default)]
 struct Json {
     records: RecordSelector,
-    /// For the document that is being read.
+    /// The parser of the current top-level document, or `None` between documents.
     parser: Option<LowLevelJsonParser>,
-    /// Its text so far, for as long as that is one line.
+    /// The text of the current document so far, for `filter` to print, or `None` once it spans lines or is too long.
     row: Option<Vec<u8>>,
-    /// After a fault, everything is passed over up to a line that starts a record.
+    /// Whether input is being skipped after an error, up to a line that starts a record.
     is_resynchronising: bool,
 }
 
-/// A longer line is not kept for printing whole: it may be an array of any length.
+/// The most bytes of a line that are kept for printing. A longer line may be an array of any length.
 const LONGEST_ROW: usize = 3 << 19;
 
-/// Brackets, then a brace, a quoted key and a colon. Without those it is a list of numbers.
+/// Recognises any opening brackets followed by a brace, a quoted key and a colon. JSON without those is read as a list
+/// of numbers.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     const LOOKAHEAD: usize = 1 << 15;
     if preview.text.is_empty() || !(preview.is_first || preview.settings.column.is_none()) {
@@ -55,7 +57,8 @@ impl InputFormat for Json {
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_ending = lines.is_drained;
         let Some(parser) = &mut self.parser else { return self.find_document(lines, writer) };
-        // White space is passed over here, so that the line is that of the token and none piles up.
+        // White space is skipped here, so that the line number is that of the next token and the buffer does not fill
+        // with blanks.
         let blanks = lines.unread().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
         extend_row(&mut self.row, &lines.unread()[..blanks]);
         lines.pass(blanks);
@@ -70,7 +73,7 @@ impl InputFormat for Json {
             Some(Ok(event)) => self.take(event, writer),
             Some(Err(error)) => {
                 self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), writer);
-                // A record that was cut short is found out at the start of the next.
+                // A truncated record is detected at the `{` of the next one, which must be left for the next parser.
                 len = if taken == b"{" { 0 } else { len.max(1).min(text.len()) };
             }
             None if is_ending => self.give_up("the JSON is cut short", writer),
@@ -91,18 +94,20 @@ impl InputFormat for Json {
     }
 }
 
+/// Counts the line endings in a text, where CRLF is one.
 fn line_ends(text: &[u8]) -> u64 {
     let pairs = text.windows(2).filter(|pair| pair == b"\r\n").count();
     (text.iter().filter(|byte| is_line_end(byte)).count() - pairs) as u64
 }
 
-/// Adds to a row, unless it is then no longer one line of a fair length.
+/// Appends text to a row, or discards the row if it has grown too long or the text has a line ending.
 fn extend_row(row: &mut Option<Vec<u8>>, text: &[u8]) {
     row.take_if(|row| row.len() > LONGEST_ROW || text.iter().any(is_line_end));
     row.iter_mut().for_each(|row| row.extend(text));
 }
 
 impl Json {
+    /// Skips to the next top-level document, and starts a parser for it.
     fn find_document(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_ending = lines.is_drained;
         writer.line = lines.number;
@@ -130,6 +135,7 @@ impl Json {
         ReadStep::Continue
     }
 
+    /// Passes one event of the parser on to the selector.
     fn take(&mut self, event: JsonEvent, writer: &mut BatchWriter) {
         let other = |text: &str| JsonValue::Other(text.into());
         match event {
@@ -148,6 +154,7 @@ impl Json {
         }
     }
 
+    /// Reports an error, and abandons the current document.
     fn give_up(&mut self, reason: &str, writer: &mut BatchWriter) {
         writer.error(reason);
         self.records.abandon();

@@ -1,4 +1,5 @@
-//! Lines of `key = value` under `[sections]`, as in NIST's test vectors. `--column` names the key.
+//! Lines of `key = value` under `[sections]`, as in NIST's test vectors. `--column` names the key whose values are
+//! read.
 
 use super::interface::{LineFormat, LinePreview, Recognition};
 use super::list;
@@ -9,12 +10,13 @@ use crate::input::writer::BatchWriter;
 
 #[derive(Default)]
 struct KeyValue {
-    /// The key as it was first spelled, until another spelling has been noted.
+    /// The wanted key as the file first spelled it.
     spelling: Option<String>,
+    /// Whether a note has said that the key is spelled in more than one letter case.
     has_noted: bool,
-    /// The latest value and its line. The next line may show that it is only the start of one.
+    /// The latest value and its line. It is held back, since the next line may show that the value was wrapped.
     held: Option<(u64, String)>,
-    /// Whether the last line with a key had the one that is wanted.
+    /// Whether the last line that was not blank had the wanted key.
     is_in_value: bool,
 }
 
@@ -22,6 +24,7 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     Recognition::when::<KeyValue>(preview.is_whole && wanted(preview.text, preview.settings).is_some())
 }
 
+/// Returns the key and the value of a line, if the key is the one that `--column` names.
 fn wanted<'t>(line: &'t str, settings: &InputSettings) -> Option<(&'t str, &'t str)> {
     as_pair(line).filter(|(key, _)| settings.is_column(key))
 }

@@ -1,5 +1,5 @@
-//! OpenSSH's moduli file. A line has a time, a type, tests, tries, a size, a generator, and the
-//! modulus in hexadecimal.
+//! OpenSSH's moduli file. Each line has seven fields: a time, a type, the tests done, the number of trials, a size, a
+//! generator, and the modulus in hexadecimal.
 
 use num_bigint::BigInt;
 
@@ -15,13 +15,15 @@ const SOPHIE_GERMAIN: u64 = 4;
 #[derive(Default)]
 struct Moduli;
 
+/// The fields of a line that matter here.
 struct ModuliEntry<'t> {
     kind: u64,
-    /// The place of the last field's top bit.
+    /// The index of the top bit of the last field, which is one less than its bit length.
     size: u64,
     digits: &'t str,
 }
 
+/// Returns the entry on a line, or `None` if the line does not have the seven fields.
 fn entry(line: &str) -> Option<ModuliEntry<'_>> {
     let fields: Vec<&str> = line.split_whitespace().take(8).collect();
     let [time, kind, tests, tries, size, generator, digits] = fields[..] else { return None };
@@ -30,7 +32,8 @@ fn entry(line: &str) -> Option<ModuliEntry<'_>> {
         .then_some(ModuliEntry { kind: kind.parse().ok()?, size: size.parse().ok()?, digits })
 }
 
-/// A line of that form, and not just seven decimal numbers.
+/// Recognises an entry whose last field has a letter or about the stated size, so that a list of seven decimal numbers
+/// is not mistaken for one.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     let is_modulus = |ModuliEntry { size, digits, .. }| {
         digits.contains(char::is_alphabetic) || ((size / 4 + 1).abs_diff(digits.len() as u64) <= 1 && size >= 63)

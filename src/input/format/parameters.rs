@@ -1,5 +1,5 @@
-//! The primes in the parameters of Diffie-Hellman (PKCS #3 and X9.42), DSA (RFC 3279) and elliptic
-//! curves (SEC 1), from their DER.
+//! Finds the primes in the DER of the parameters of Diffie-Hellman (PKCS #3 and X9.42), DSA (RFC 3279) and elliptic
+//! curves (SEC 1). The [PEM](super::pem) and [DER](super::der) formats share this.
 
 use der::asn1::{AnyRef, UintRef};
 use der::{Decode, Reader, SliceReader, Tag, Tagged};
@@ -15,6 +15,7 @@ const PRIME_FIELD: [u8; 7] = [0x2a, 0x86, 0x48, 0xce, 0x3d, 0x01, 0x01];
 /// The name of a field of the parameters, and the number in it that should be prime.
 pub type NamedPrime = (&'static str, BigUint);
 
+/// The kinds of parameters, each with the members of its SEQUENCE.
 #[derive(Clone, Copy)]
 pub enum ParameterKind {
     /// p, g, and perhaps the length of private keys.
@@ -23,13 +24,14 @@ pub enum ParameterKind {
     X942,
     /// p, q, g.
     Dsa,
+    /// A version, the field, the curve, the base point, its order, and perhaps a cofactor and a hash.
     Curve,
 }
 
-/// Why some DER gives no primes. Each is the rest of a sentence.
+/// Why a DER object yields no primes. The text is the rest of a sentence about the object.
 pub enum ParameterError {
     Damaged(String),
-    /// It is sound, but has none to give.
+    /// The object is valid, but is something else, such as a key or a named curve.
     NoPrimes(String),
 }
 
@@ -43,6 +45,7 @@ fn damaged<T>(how: &str) -> Result<T, ParameterError> {
     Err(ParameterError::Damaged(format!("is damaged: {how}")))
 }
 
+/// Returns the members of a SEQUENCE.
 fn members(sequence: AnyRef<'_>) -> der::Result<Vec<AnyRef<'_>>> {
     sequence.tag().assert_eq(Tag::Sequence)?;
     let (mut reader, mut members) = (SliceReader::new(sequence.value())?, Vec::new());
@@ -56,7 +59,7 @@ fn integer(member: AnyRef) -> der::Result<BigUint> {
     Ok(BigUint::from_bytes_be(member.decode_as::<UintRef>()?.as_bytes()))
 }
 
-/// DER has no label, so its kind is told from its shape.
+/// Infers the kind of parameters from their members, since bare DER has no label.
 fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
     let foreign = |what: &str| Err(ParameterError::NoPrimes(format!("holds {what}")));
     let integers: Vec<BigUint> = members.iter().map_while(|&member| integer(member).ok()).collect();
@@ -75,7 +78,8 @@ fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
                 (true, true) if second.bits() <= 8 => ParameterKind::Pkcs3,
                 _ if could_be_q(third) && third.bits() > 8 => ParameterKind::X942,
                 (true, _) => ParameterKind::Dsa,
-                // Neither divides p - 1, and q is the shorter unless the generator is tiny.
+                // Neither divides p - 1. Take q to be the smaller of the two, unless that is tiny and so likelier to be
+                // the generator.
                 _ if second.bits() > 8 && second < third => ParameterKind::Dsa,
                 _ => ParameterKind::X942,
             })
@@ -85,6 +89,8 @@ fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
     }
 }
 
+/// Checks the structure of an object, and returns the numbers in it that are to be tested. `kind` comes from a PEM
+/// label, and is inferred if it is `None`.
 pub fn primes(object: AnyRef, kind: Option<ParameterKind>) -> Result<Vec<NamedPrime>, ParameterError> {
     if object.tag() == Tag::ObjectIdentifier && matches!(kind, None | Some(ParameterKind::Curve)) {
         return Err(ParameterError::NoPrimes(
@@ -117,7 +123,7 @@ pub fn primes(object: AnyRef, kind: Option<ParameterKind>) -> Result<Vec<NamedPr
     }
 }
 
-/// The prime of the field, unless that is binary, and the order of the base point.
+/// Returns the prime of a curve's field, unless the field is binary, and the order of its base point.
 fn curve_primes(parts: &[AnyRef]) -> Result<Vec<NamedPrime>, ParameterError> {
     use Tag::{Integer, OctetString, Sequence};
     let tags: Vec<Tag> = parts.iter().map(Tagged::tag).collect();
@@ -136,16 +142,18 @@ fn curve_primes(parts: &[AnyRef]) -> Result<Vec<NamedPrime>, ParameterError> {
     }
 }
 
-/// The objects of one file. Those with no primes are passed over, provided that some have them.
+/// The objects of one file. Those that are not parameters are skipped with a note, or with an error if the file has no
+/// parameters at all.
 #[derive(Default)]
 pub struct ParameterBundle {
     has_parameters: bool,
-    /// What is said of the first object that was passed over, and its line.
+    /// The line of the first object that was skipped, and the message about it.
     foreign: Option<(Option<u64>, String)>,
 }
 
 impl ParameterBundle {
-    /// `subject` begins a message about this object.
+    /// Adds the primes of one object to the batch, or reports its error. `subject` is how a message refers to the
+    /// object.
     pub fn add(
         &mut self,
         subject: &str,
@@ -172,6 +180,7 @@ impl ParameterBundle {
         }
     }
 
+    /// Reports the first object that was skipped, if any.
     pub fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some((line, text)) = self.foreign.take() {
             let text = format!("{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read");

@@ -1,4 +1,5 @@
-//! PEM files: blocks of parameters, perhaps among certificates, keys and OpenSSL's listings of them.
+//! PEM files: blocks of parameters, perhaps among certificates, keys and OpenSSL's text listings of them.
+//! [`parameters`] finds the primes in each block.
 
 use der::Decode;
 use der::asn1::AnyRef;
@@ -12,7 +13,7 @@ use crate::input::writer::BatchWriter;
 const BEGIN: &str = "-----BEGIN ";
 const END: &str = "-----END ";
 
-/// How OpenSSL begins what it prints above a block.
+/// The first words of the listings that OpenSSL prints above a block.
 const LISTINGS: [&str; 7] = [
     "Certificate:",
     "Bag Attributes",
@@ -28,16 +29,19 @@ struct Pem {
     block: Option<PemBlock>,
     bundle: ParameterBundle,
     has_block: bool,
-    /// Whether the last line ended in a colon, so that this one may go on with its bytes.
+    /// Whether the previous line ended in a colon, so that this one may continue the hexadecimal bytes of a listing.
     is_in_listing: bool,
 }
 
+/// A block whose END line has not been read yet.
 struct PemBlock {
     line: u64,
     label: String,
     body: String,
 }
 
+/// Recognises a BEGIN line, the start of one of OpenSSL's listings, or a first line of words with a BEGIN line
+/// somewhere below it in the buffer.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     let text = preview.text;
     let is_begin =
@@ -53,6 +57,7 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     }
 }
 
+/// Returns the label of a BEGIN or an END line in capitals, or `None` if the line does not start with `mark`.
 fn label_after(line: &str, mark: &str) -> Option<String> {
     after_word(line, mark).map(|rest| rest.trim_end_matches('-').to_ascii_uppercase())
 }
@@ -77,7 +82,7 @@ impl LineFormat for Pem {
                 block.body += line;
             }
         } else if line.starts_with(is_digit) && !is_listed && !line.contains(':') {
-            // No number may get lost among the listings.
+            // A number must not be skipped silently as part of a listing.
             writer.reject(line, "stands outside the blocks of a PEM file");
         } else if after_word(line, END).is_some() {
             writer.reject(line, "ends a PEM block that has no BEGIN line");
@@ -108,6 +113,7 @@ impl Pem {
 }
 
 impl PemBlock {
+    /// Decodes the block, whose END line has `end_label`, and returns the primes of its parameters.
     fn primes(&self, end_label: &str) -> Result<Vec<NamedPrime>, ParameterError> {
         let Self { label, body, .. } = self;
         let kind = match label.as_str() {

@@ -1,4 +1,5 @@
-//! Picks the values of one key out of nested records, as their parts come by.
+//! Selects the values of the key that `--column` names from nested records, as [`json`](super::json) streams their
+//! parts.
 
 use super::cell;
 use crate::input::number::read_token;
@@ -6,57 +7,65 @@ use crate::input::settings::InputSettings;
 use crate::input::text::characters::{listed, quoted};
 use crate::input::writer::BatchWriter;
 
-/// How many keys are remembered for a message.
+/// How many distinct keys are remembered, to be listed in a message.
 const KEYS_KEPT: usize = 13;
 
+/// The text of a value under the wanted key.
 pub enum JsonValue {
     Number(String),
     String(String),
     Other(String),
 }
 
+/// Follows the nesting of the records, and reads each value of the wanted key.
 #[derive(Default)]
 pub struct RecordSelector {
     /// The objects and arrays that are open, the outermost first.
     frames: Vec<JsonContainer>,
+    /// The top-level records, which count as siblings of each other.
     documents: Siblings,
+    /// The first distinct keys that were seen.
     keys: Vec<String>,
     has_closed_record: bool,
     is_damaged: bool,
-    /// The depth at which the key was first found, and whether another has been noted.
+    /// The depth at which the key was first found.
     depth: Option<usize>,
+    /// Whether a note has said that the key stands at several depths.
     has_noted: bool,
 }
 
+/// An object or an array that is open.
 #[derive(Default)]
 struct JsonContainer {
     is_object: bool,
     line: u64,
-    /// Whether the next value is one of ours: it follows the key, or is in an array that does.
+    /// Whether the next value is to be read, because it follows the wanted key or is in an array that does.
     is_wanted: bool,
-    /// The key as this object has spelled it, and whether anything further in has it.
+    /// The wanted key as this object spells it, if it has that key.
     key: Option<String>,
+    /// Whether anything nested in this container has the wanted key.
     has_key_inside: bool,
-    /// A value is only known to be whole, and the only one, once more has been read.
+    /// The latest wanted value and its line. It is held back until later input shows that it is complete and that its
+    /// key is not repeated.
     held: Option<(u64, JsonValue)>,
     children: Siblings,
 }
 
-/// The records of one array. If one has the key, all must.
+/// The records of one array. If one of them has the wanted key, all must.
 #[derive(Default)]
 struct Siblings {
     have_key: bool,
-    /// The line of the first that lacks it, and how many do, before any is known to have it.
+    /// The line of the first record that lacks the key, and the count of such records, until one is known to have it.
     lacking: Option<(u64, u64)>,
 }
 
 impl JsonContainer {
-    /// Says whether there was a number.
+    /// Reads the value that was held back, if any. Returns whether a number was added to the batch.
     fn release(&mut self, writer: &mut BatchWriter) -> bool {
         let Some((line, value)) = self.held.take() else { return false };
         let mut writer = writer.at(line);
         match value {
-            // A number of JSON is decimal, whatever the flags say of strings.
+            // A bare JSON number is decimal, even with `--hex`.
             JsonValue::Number(text) => writer.outcome(&text, read_token(&text, &writer.settings.decimal())),
             JsonValue::String(text) => cell::read(&text, true, &mut writer),
             JsonValue::Other(text) => writer.reject(&text, "is not a number"),
@@ -65,11 +74,13 @@ impl JsonContainer {
 }
 
 impl RecordSelector {
-    /// Whether no key was named, and enough has been seen to say which there are.
+    /// Returns whether reading should stop, because no key was named and enough has been seen to list the keys in the
+    /// error.
     pub fn is_rejected(&self, settings: &InputSettings) -> bool {
         settings.column_name().is_none() && (self.has_closed_record || self.is_damaged || self.keys.len() == KEYS_KEPT)
     }
 
+    /// Handles the start of an object or an array.
     pub fn open(&mut self, is_object: bool, writer: &mut BatchWriter) {
         let is_wanted = self.frames.last().is_some_and(|parent| parent.is_wanted);
         if is_wanted && is_object {
@@ -85,6 +96,7 @@ impl RecordSelector {
         });
     }
 
+    /// Handles a key of the innermost object.
     pub fn key(&mut self, key: &str, writer: &mut BatchWriter) {
         if self.keys.len() < KEYS_KEPT && !self.keys.iter().any(|known| known == key) {
             self.keys.push(key.into());
@@ -95,7 +107,7 @@ impl RecordSelector {
         if !frame.is_wanted {
             return;
         }
-        // Of `p` and `P` in one record, the one that was asked for to the letter counts.
+        // If one record has both `p` and `P`, the key whose letter case matches `--column` exactly is read.
         let is_exact = |key: &str| writer.settings.column_name() == Some(key);
         match frame.key.as_deref().map(|earlier| (is_exact(earlier), is_exact(key))) {
             None => {}
@@ -116,6 +128,7 @@ impl RecordSelector {
         }
     }
 
+    /// Handles a scalar. `value` is called only if the scalar is wanted.
     pub fn value(&mut self, value: impl FnOnce() -> JsonValue, writer: &mut BatchWriter) {
         if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_wanted) {
             frame.release(writer);
@@ -123,7 +136,8 @@ impl RecordSelector {
         }
     }
 
-    /// Says whether the document has ended. `row` is its text, if that is one line.
+    /// Handles the end of an object or an array, and returns whether that ends the document. `row` is the document's
+    /// text, if it is on one line.
     pub fn close(&mut self, row: Option<&[u8]>, writer: &mut BatchWriter) -> bool {
         let Some(mut frame) = self.frames.pop() else { return true };
         let is_document = self.frames.is_empty();
@@ -152,12 +166,13 @@ impl RecordSelector {
         is_document
     }
 
-    /// Forgets a document that is damaged, and any value that might have been cut short with it.
+    /// Forgets a damaged document, including any held value, which might have been truncated.
     pub fn abandon(&mut self) {
         self.frames.clear();
         self.is_damaged = true;
     }
 
+    /// Reports an error if no key was named, or if no record had it.
     pub fn finish(&self, writer: &mut BatchWriter) {
         let keys = listed(&self.keys);
         let text = match writer.settings.column_name() {

@@ -1,4 +1,5 @@
-//! Lines of words: what is a title, what is a header, and what could be meant as a number.
+//! Heuristics for lines of words. They tell a title, which is skipped, from a table's header and from anything that
+//! could be meant as a number. When in doubt a line is not a title, so that no number is skipped silently.
 
 use crate::input::number::evaluate;
 use crate::input::settings::InputSettings;
@@ -6,12 +7,13 @@ use crate::input::text::cells::{self, DELIMITERS};
 use crate::input::text::characters::{from_superscript, is_digit, is_quote, is_sign, listed, to_ascii, trimmed};
 use crate::input::text::tokens;
 
-/// So many hexadecimal digits in a row are a number and no word.
+/// A run of at least this many hexadecimal digits is taken for a number, and not for a word.
 const LONG_HEX_RUN: usize = 8;
 
 /// What programs write for a value that is missing.
 const MISSING: [&str; 10] = ["nan", "na", "n/a", "null", "none", "nil", "undefined", "inf", "infinity", "-inf"];
 
+/// Returns whether a line is the `end.` with which some published lists close.
 pub fn is_closing(line: &str) -> bool {
     trimmed(line).eq_ignore_ascii_case("end.")
 }
@@ -20,7 +22,7 @@ pub fn is_missing_value(word: &str) -> bool {
     MISSING.iter().any(|missing| word.eq_ignore_ascii_case(missing))
 }
 
-/// The two sides of a line `key = value`, whose key is a name of a word or two.
+/// Returns the two sides of a line `key = value` whose key is a name of one or two words, or `None` for any other line.
 pub fn as_pair(line: &str) -> Option<(&str, &str)> {
     let (key, value) = line.split_once('=').map(|(key, value)| (trimmed(key), trimmed(value)))?;
     let key = key.trim_matches(is_quote);
@@ -30,7 +32,7 @@ pub fn as_pair(line: &str) -> Option<(&str, &str)> {
     (is_name && !value.starts_with('=')).then_some((key, value))
 }
 
-/// Whether a cell is meant for a number, though it may be a faulty one.
+/// Returns whether a cell seems to be meant as a number, even if it is not a valid one.
 pub fn is_numeric(text: &str, hex: bool) -> bool {
     let text = text.trim_start_matches(|c| is_sign(c) || "($".contains(c));
     let is_hex = !text.is_empty() && text.chars().all(|c| c.is_ascii_hexdigit());
@@ -40,14 +42,16 @@ pub fn is_numeric(text: &str, hex: bool) -> bool {
         || (text.starts_with('\\') && text.contains(is_digit))
 }
 
-/// `f(91)`, `BigInt("97")` and `Phi(n,2)`, but not `a(n)` or `Prime(s)`.
+/// Returns whether a token looks like a call with a number in it: `f(91)`, `BigInt("97")` or `Phi(n,2)`, but not `a(n)`
+/// or `Prime(s)`.
 fn is_call(token: &str) -> bool {
     token.split_once('(').is_some_and(|(name, arguments)| {
         name.ends_with(|c: char| c.is_ascii_alphanumeric()) && arguments.contains(is_digit)
     })
 }
 
-/// `k*b^n+c`, `x²+1` and `n!+1`, but not `SHA-256`, `C++`, `**Primes**` or a path.
+/// Returns whether a token looks like a formula: `k*b^n+c`, `x²+1` or `n!+1`, but not `SHA-256`, `C++`, `**Primes**` or
+/// a path.
 fn is_formula(token: &str) -> bool {
     let characters: Vec<char> = token.chars().map(to_ascii).collect();
     let is_operation = |run: &[char]| {
@@ -62,24 +66,26 @@ fn is_formula(token: &str) -> bool {
         || (has_digit && token.starts_with(['\\', '$']))
 }
 
-/// `FB`, `AB12`, `FFh`, `$FB` and `&HFB`. A single letter is likelier to name a column, and so is `dec`.
+/// Returns whether a token looks like hexadecimal: `FB`, `AB12`, `FFh`, `$FB` or `&HFB`. A single letter or `dec` does
+/// not count, since it is likelier to name a column.
 fn is_short_hex(token: &str) -> bool {
     let digits = ["$", "&H", "&h", "\\x"].iter().find_map(|mark| token.strip_prefix(mark)).unwrap_or(token);
     let digits = digits.strip_suffix(['h', 'H']).unwrap_or(digits);
     digits.len() > 1 && digits.chars().all(|c| c.is_ascii_hexdigit() || c == '_') && !token.eq_ignore_ascii_case("dec")
 }
 
+/// Returns whether a line has a run of [`LONG_HEX_RUN`] or more hexadecimal digits with a letter among them.
 fn has_long_hex_run(line: &str) -> bool {
     let is_long = |run: &str| run.len() >= LONG_HEX_RUN && run.contains(char::is_alphabetic);
     let is_hex = |word: &str| word.chars().all(|c| c.is_ascii_hexdigit() || c == ':');
     let mut words = line.split(|c: char| !c.is_alphanumeric() && c != ':');
-    // A run that starts the line counts whatever follows it: a suffix, or a slip of the hand.
+    // A run at the start of the line counts whatever follows it, which may be a suffix or a typing error.
     line.split(|c: char| !c.is_ascii_hexdigit()).next().is_some_and(is_long)
         || words.any(|word| is_long(word) && is_hex(word.trim_end_matches(['h', 'H', 'L'])))
 }
 
-/// Whether a line is words, or a rule drawn in punctuation. One that starts with a number is not,
-/// and neither is one that could be meant as a number.
+/// Returns whether a line is a title: words, or a rule drawn in punctuation. A line that starts with a number, or that
+/// could be meant as one, is not a title.
 pub fn is_title(line: &str, settings: &InputSettings) -> bool {
     let pieces = tokens::split(line, settings.delimiter, settings.hex);
     let texts = pieces.iter().map(|piece| &line[piece.span.clone()]);
@@ -105,7 +111,8 @@ pub fn is_title(line: &str, settings: &InputSettings) -> bool {
     !could_be_number
 }
 
-/// As in `n = 91`, `prime: 91` and `primes [91,`, but not in a time or before a date.
+/// Returns whether a line labels a number, as `n = 91`, `prime: 91` and `primes [91,` do. A time or a labelled date
+/// does not count.
 fn has_labelled_number(line: &str, settings: &InputSettings) -> bool {
     line.match_indices(['=', ':', '[']).filter(|(at, _)| !line[..*at].ends_with(is_digit)).take(100).any(|(at, _)| {
         let after = line[at + 1..].trim_start_matches([' ', '\t', '"', '\'']);
@@ -114,11 +121,12 @@ fn has_labelled_number(line: &str, settings: &InputSettings) -> bool {
     })
 }
 
-/// As in `candidate 91`, or in words before a long number that is not round. Not in `Table 1` or `Primes to 1000`.
+/// Returns whether a line ends with a number that seems meant for testing, as in `candidate 91`, or with a number of
+/// many digits that is not round. `Table 1` and `Primes to 1000` do not count.
 fn ends_with_its_subject(words: &[&str], settings: &InputSettings) -> bool {
     const NAMES: [&str; 10] =
         ["candidate", "composite", "divisor", "factor", "input", "integer", "modulus", "number", "prime", "value"];
-    /// A date with its time has fourteen.
+    /// One more than the fourteen digits of a date with its time.
     const MANY_DIGITS: usize = 15;
     let [.., name, last] = words else { return false };
     let is_long = last.len() >= MANY_DIGITS && !last.ends_with("000");
@@ -127,28 +135,30 @@ fn ends_with_its_subject(words: &[&str], settings: &InputSettings) -> bool {
         && evaluate(last, settings).is_ok()
 }
 
+/// Returns whether at least three quarters of a line's letters and digits are hexadecimal digits.
 fn is_mostly_hex(line: &str) -> bool {
     let count = |wanted: fn(&char) -> bool| line.chars().filter(wanted).count();
     4 * count(char::is_ascii_hexdigit) >= 3 * count(|c| c.is_alphanumeric())
 }
 
-/// Whether only the first word has a capital, as in a sentence and not in the names of columns.
+/// Returns whether only the first word has a capital, as in a sentence and unlike the names of columns.
 fn is_sentence(line: &str) -> bool {
     line.starts_with(char::is_uppercase)
         && line.split_whitespace().skip(1).all(|word| word.starts_with(char::is_lowercase))
 }
 
-/// The names of the columns, if `line` is a row under a title that is a header of several.
+/// Returns the names of the columns, listed for a message, if `header` seems to name several and `line` seems to be a
+/// row under it.
 pub fn header_above(header: &str, line: &str, settings: &InputSettings) -> Option<String> {
     let columns_by = |delimiter: char| {
         let (names, row) = (cells::split(header, delimiter)?, cells::split(line, delimiter)?);
-        // In prose a comma has a space after it or groups digits, and words are only spaced.
+        // In prose, a comma either has a space after it or groups digits.
         let groups_digits = || {
             header
                 .match_indices(',')
                 .any(|(at, _)| header[..at].ends_with(is_digit) && header[at + 1..].starts_with(is_digit))
         };
-        // Names that are set apart in columns may have a last one of free text.
+        // If the names are two or more spaces apart, the last column may be free text with any number of words.
         let is_ragged = || {
             header.split_whitespace().count() == header.split("  ").filter(|name| !name.is_empty()).count()
                 && row.len() > 1

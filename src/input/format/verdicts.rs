@@ -1,4 +1,5 @@
-//! Our own verdict lines, `97: prime`. The number is tested afresh, whatever the line says of it.
+//! The command's own output, such as `97: prime`, so that it can be fed back in. Each number is tested again, whatever
+//! its line says about it.
 
 use super::interface::{LineFormat, LinePreview, Recognition};
 use super::list::{self, List};
@@ -9,7 +10,7 @@ use crate::input::writer::BatchWriter;
 const WORDS: [&str; 8] =
     ["prime", "probable-prime", "composite", "probable-composite", "not-prime", "not-safe", "unknown", "unproven"];
 
-/// Any other line is one of a list.
+/// Reads lines with verdicts, and passes any other line to a list.
 #[derive(Default)]
 struct VerdictLines(List);
 
@@ -18,7 +19,8 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     Recognition::when::<VerdictLines>(preview.is_whole && is_ours())
 }
 
-/// What stands before the verdict, which may have its reason after it.
+/// Returns the text before a verdict, or `None` if the line has no verdict. A reason in parentheses may follow the
+/// verdict.
 fn label(line: &str) -> Option<&str> {
     let (label, verdict) = line.split_once(": ")?;
     let is_reason = |rest: &str| rest.is_empty() || (rest.starts_with(" (") && rest.ends_with(')'));

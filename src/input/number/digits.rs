@@ -1,11 +1,14 @@
-//! Runs of plain digits, read eight at a time and with no allocation.
+//! The fast path for tokens that are plain decimal or hexadecimal digits. Decimal digits are converted eight at a time,
+//! and nothing is allocated. Any other token goes through [`token`](super::token).
 
 use crate::modular::Natural;
 
+/// The character `0` in each of eight bytes.
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
-/// 16 for a byte that is no digit. A branch between digits and letters would be mispredicted.
+/// The value of each hexadecimal digit, and 16 for any other byte. A table is used because a branch between digits and
+/// letters would be mispredicted.
 static HEX_VALUES: [u8; 256] = {
     let (mut values, mut byte) = ([16; 256], 0);
     while byte < 256 {
@@ -17,23 +20,25 @@ static HEX_VALUES: [u8; 256] = {
     values
 };
 
-/// Longer numbers take the general way, which is subquadratic.
+/// The most limbs that are read here. Longer numbers go to the general conversion, which is subquadratic.
 const MAX_LIMBS: usize = 80;
 
-/// How many of the bytes of a little-endian word are digits, from the first, and their value.
+/// Takes eight bytes of text in little-endian order. Returns how many of them, from the first, are decimal digits, and
+/// the value of those digits.
 #[inline(always)]
 fn leading_digits(bytes: u64) -> (usize, u64) {
     let values = bytes ^ ZEROS;
     let not_digits = (values | values.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0;
     let count = not_digits.trailing_zeros() / 8;
-    // Neighbours are merged into pairs, the pairs into fours, and those into one.
+    // Adjacent digits are merged into pairs, the pairs into fours, and the fours into one value.
     let digits = values.unbounded_shl(64 - 8 * count);
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
     (count as usize, fours.wrapping_mul(10_000 << 32 | 1) >> 32)
 }
 
-/// The decimal word that the text starts with, and its length, which is at most 24.
+/// Returns the value of up to 24 decimal digits at the start of the text, and their count. Returns `None` if there are
+/// none, or if the value does not fit in 64 bits.
 #[inline(always)]
 pub fn word_at(text: &[u8; 32]) -> Option<(u64, usize)> {
     let part = |index: usize| leading_digits(u64::from_le_bytes(text.as_chunks().0[index]));
@@ -50,7 +55,7 @@ pub fn word_at(text: &[u8; 32]) -> Option<(u64, usize)> {
     Some((value.checked_mul(POWERS[len])?.checked_add(more)?, 16 + len))
 }
 
-/// Up to sixteen decimal digits: their count, their value, and ten to their count.
+/// Reads up to sixteen decimal digits. Returns their count, their value, and ten to the power of their count.
 #[inline(always)]
 fn decimal_group(text: &[u8]) -> (usize, u64, u64) {
     let padded = || std::array::from_fn(|index| text.get(index).copied().unwrap_or(0));
@@ -60,7 +65,7 @@ fn decimal_group(text: &[u8]) -> (usize, u64, u64) {
     (len + more_len, value * POWERS[more_len] + more, POWERS[len] * POWERS[more_len])
 }
 
-/// Room for one number.
+/// Converts digits into limbs, in a buffer that is reused for each number.
 pub struct DigitReader([u64; MAX_LIMBS]);
 
 impl Default for DigitReader {
@@ -70,8 +75,9 @@ impl Default for DigitReader {
 }
 
 impl DigitReader {
-    /// The limbs of the number that the text starts with, its length, and whether it is decimal.
-    /// `None` if there is none, or it has more than `max_bits` bits or is very long.
+    /// Returns the limbs of the number that the text starts with, its length in bytes, and whether it is decimal.
+    /// Returns `None` if there is no number, or if it has more than `max_bits` bits. A number that overflows the buffer
+    /// gives `None` or is read in part, so the caller must check what follows it.
     #[inline]
     pub fn read(&mut self, text: &[u8], hex: bool, max_bits: u64) -> Option<(&[u64], usize, bool)> {
         let prefix = if let [b'0', b'x' | b'X', ..] = text { 2 } else { 0 };
@@ -81,7 +87,7 @@ impl DigitReader {
         (digits > 0 && limbs.bit_length() <= max_bits).then_some((limbs, prefix + digits, is_decimal))
     }
 
-    /// The counts of the limbs and of the digits.
+    /// Reads decimal digits into the buffer, and returns the counts of the limbs and of the digits.
     #[inline]
     fn decimal(&mut self, text: &[u8]) -> Option<(usize, usize)> {
         let mut len;
@@ -97,6 +103,7 @@ impl DigitReader {
         Some((limbs, digits))
     }
 
+    /// Reads hexadecimal digits into the buffer, and returns the counts of the limbs and of the digits.
     fn hexadecimal(&mut self, text: &[u8]) -> Option<(usize, usize)> {
         let value = |byte: &u8| HEX_VALUES[usize::from(*byte)];
         let digits = text.iter().take(16 * MAX_LIMBS).take_while(|byte| value(byte) < 16).count();

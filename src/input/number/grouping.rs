@@ -1,18 +1,21 @@
-//! Whether the commas among some digits group them.
+//! Tells whether the commas among some digits could be thousands separators. Lists and table cells use the answer to
+//! choose between one number and several.
 
 use crate::expr::literal::are_groups;
 
+/// Whether commas group the digits of one number.
 pub enum Grouping {
+    /// The commas cannot be grouping.
     No,
-    /// They may, in threes.
+    /// The commas may group the digits in threes, as in `104,729`.
     Possible,
-    /// They may, in twos before the last three.
+    /// The commas may group the digits in twos before the last three, as in `1,04,729`.
     Indian,
-    /// They must: a group starts with a zero, as no item of a list would.
+    /// The commas must be grouping: a group starts with a zero, as no item of a list would.
     Certain,
 }
 
-/// The digits may be part of an expression, or have a fraction.
+/// Classifies the commas of a text. Its digits may be part of an expression, or be followed by a fraction.
 pub fn comma_grouping(text: &str) -> Grouping {
     let mut groups: Vec<&str> = text.split(',').collect();
     let last = groups.len() - 1;

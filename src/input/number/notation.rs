@@ -1,9 +1,11 @@
-//! Mathematics as it is printed or set in LaTeX, turned into the ASCII that the parser reads.
+//! Rewrites mathematics as it is printed or set in LaTeX into the ASCII that the parser of [expressions](crate::expr)
+//! reads.
 
 use std::borrow::Cow;
 
 use crate::input::text::characters::{from_superscript, is_group_mark, to_ascii};
 
+/// LaTeX commands and their replacements, which are made in this order. U+2009 is a thin space, which groups digits.
 const LATEX: [(&str, &str); 9] = [
     ("\\cdot", "*"),
     ("\\times", "*"),
@@ -16,7 +18,7 @@ const LATEX: [(&str, &str); 9] = [
     ("\\tfrac", "\\frac"),
 ];
 
-/// What is not understood is left as it is, for the parser to refuse.
+/// Returns a token in ASCII notation. Whatever is not understood is left as it is, for the parser to reject.
 pub fn in_ascii(token: &str, hex: bool) -> Cow<'_, str> {
     if token.bytes().all(|byte| byte.is_ascii() && !b"_'\\{$".contains(&byte)) {
         return token.into();
@@ -28,7 +30,7 @@ pub fn in_ascii(token: &str, hex: bool) -> Cow<'_, str> {
     with_parentheses(&text).replace("M_", "M").into()
 }
 
-/// `2¹²⁷` as `2^(127)`.
+/// Rewrites superscripts as powers, so that `2¹²⁷` becomes `2^(127)`, and maps other digits and operators to ASCII.
 fn lowered(text: &str) -> String {
     let (mut plain, mut is_raised) = (String::new(), false);
     for c in text.chars() {
@@ -42,7 +44,7 @@ fn lowered(text: &str) -> String {
     plain + if is_raised { ")" } else { "" }
 }
 
-/// Without the marks that group digits.
+/// Removes the marks that group digits, such as the `_` in `1_000`.
 fn without_groups(text: &str, hex: bool) -> String {
     let characters: Vec<char> = text.chars().collect();
     let radix = if hex || text.contains(['x', 'X']) { 16 } else { 10 };
@@ -51,10 +53,10 @@ fn without_groups(text: &str, hex: bool) -> String {
     (0..characters.len()).filter(|&at| !groups(at)).map(|at| characters[at]).collect()
 }
 
-/// `2^{127}` as `2^(127)`, and `\frac{a}{b}` as `((a)/(b))`.
+/// Rewrites LaTeX groups with parentheses: `2^{127}` becomes `2^(127)`, and `\frac{a}{b}` becomes `((a)/(b))`.
 fn with_parentheses(mut rest: &str) -> String {
     const NUMERATOR_END: &str = ")/(";
-    // What the brace that closes each open group stands for.
+    // For each open group, `closings` has the text that will replace its closing brace.
     let (mut plain, mut closings) = (String::new(), Vec::new());
     while let Some(c) = rest.chars().next() {
         let mut len = c.len_utf8();
@@ -76,6 +78,6 @@ fn with_parentheses(mut rest: &str) -> String {
         }
         rest = &rest[len..];
     }
-    // A group that a parenthesis has closed is still open.
+    // If a group is still open, as in `2^{7)`, a stray brace makes the parser reject the text.
     plain + if closings.is_empty() { "" } else { "{" }
 }

@@ -1,4 +1,5 @@
-//! The reader: examples of each rule, and seeded properties of the parsers.
+//! Tests of the reader: examples of each rule, and seeded properties of the parsers. This file has their shared
+//! helpers.
 
 mod formats;
 mod lists;
@@ -15,7 +16,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::number::evaluate;
 use super::*;
 
-/// Gives its bytes a few at a time, as a slow pipe does.
+/// A source that returns at most a given number of bytes from each read.
 struct SlowPipe(io::Cursor<Vec<u8>>, usize);
 
 impl Read for SlowPipe {
@@ -29,7 +30,7 @@ fn plain() -> InputSettings {
     InputSettings::with_max_bits(1 << 20)
 }
 
-/// The numbers, and the errors.
+/// Reads bytes that arrive `piece` at a time, and returns the numbers and the error messages.
 fn read_in_pieces(bytes: &[u8], settings: InputSettings, piece: usize) -> (Vec<BigInt>, Vec<String>) {
     let source = SlowPipe(io::Cursor::new(bytes.to_vec()), piece);
     let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
@@ -43,7 +44,8 @@ fn read_in_pieces(bytes: &[u8], settings: InputSettings, piece: usize) -> (Vec<B
     (numbers, errors)
 }
 
-/// Checks each text against its numbers and against a part of its one error, if it has one.
+/// Checks each case, which has a text, its numbers, and a part of its one error message. That part is empty if there
+/// should be no error.
 #[track_caller]
 fn expect(settings: &InputSettings, cases: &[(&str, &str, &str)]) {
     for (text, numbers, reason) in cases {

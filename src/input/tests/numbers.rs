@@ -118,7 +118,7 @@ fn functions_have_their_values() {
     primes.zip(1..).for_each(|(p, n)| assert_eq!(evaluate(&format!("p({n})"), &plain()), Ok(p.into())));
 }
 
-/// The bound that is used to refuse a value early must never refuse one that fits.
+/// The bound that is used to reject a value early must never reject one that fits.
 #[test]
 fn a_function_is_refused_exactly_when_it_is_too_large() {
     let forms =

@@ -1,4 +1,4 @@
-//! Each format is printed from known numbers and read back, in any dress and however it arrives.
+//! Each format is printed from known numbers and read back, in any encoding and layout, and in reads of any size.
 
 use der::Encode;
 use der::asn1::{Any, UintRef};

@@ -1,4 +1,4 @@
-//! The cells of one row of a table.
+//! Splits one row of a table into cells, with quoting as in CSV. [`tokens`](super::tokens) does the same job for lists.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,13 +7,15 @@ use super::characters::{is_blank, is_digit, trimmed, uncommented};
 use super::enclosures::{CLOSERS, OPENERS, enclosures, is_enclosed};
 use super::tokens::{continues, is_expression, is_operator};
 
-/// The delimiters that are detected, the likeliest first. A space stands for any run of blanks.
+/// The delimiters that can be detected, the likeliest first. A space stands for any run of white space.
 pub const DELIMITERS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
+/// One cell of a row.
 pub struct Cell<'t> {
+    /// The cell's content, trimmed and without its quotes.
     pub text: Cow<'t, str>,
     pub is_quoted: bool,
-    /// Where it stands in the row, in bytes.
+    /// Where the cell stands in the row, in bytes.
     pub span: Range<usize>,
 }
 
@@ -23,9 +25,9 @@ impl AsRef<str> for Cell<'_> {
     }
 }
 
-/// `None` if the row ends inside quotes, so that the next line belongs to it.
+/// Returns the cells of a row, or `None` if the row ends inside quotes, so that the next line belongs to it.
 pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
-    // With no early exit, this search is done in vectors.
+    // This search has no early exit, so that the compiler vectorises it.
     let is_mark = |byte: u8| OPENERS.iter().fold(byte == b'"', |found, &opener| found | (byte == opener));
     let may_hide_delimiter = row.bytes().fold(false, |found, byte| found | is_mark(byte));
     match u8::try_from(delimiter) {
@@ -34,6 +36,7 @@ pub fn split(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     }
 }
 
+/// The fast path of [`split`], for a row that has no quotes or enclosures to hide a delimiter.
 fn split_at_each(row: &str, delimiter: u8) -> Vec<Cell<'_>> {
     let (mut cells, mut start) = (Vec::with_capacity(8), 0);
     for piece in row.as_bytes().split(|&byte| byte == delimiter) {
@@ -45,16 +48,17 @@ fn split_at_each(row: &str, delimiter: u8) -> Vec<Cell<'_>> {
     cells
 }
 
+/// The general case of [`split`], which respects quotes, calls and expressions with spaces.
 fn split_with_care(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
     let row = if delimiter == ' ' && !row.starts_with('#') { uncommented(row).trim_end_matches(is_blank) } else { row };
-    // `Phi(11,2)` is one cell even if nobody has quoted it.
+    // `Phi(11,2)` is one cell even if it is not quoted.
     let mut calls = if matches!(delimiter, ',' | ' ') { enclosures(row.as_bytes()) } else { Vec::new() };
     calls.retain(|span| row[span.clone()].ends_with(CLOSERS) && !row[span.clone()].contains(['"', '\t']));
     let (mut cells, mut rest) = (Vec::new(), row);
     loop {
         rest = rest.trim_start_matches(|c| is_blank(c) && (delimiter == ' ' || !is_delimiter(c)));
-        // Spreadsheets are told to keep a long number as text by `="..."`.
+        // `="..."` tells a spreadsheet to keep a number with many digits as text.
         let inside = rest.strip_prefix('=').unwrap_or(rest).strip_prefix('"');
         let mut quoted_end = 0;
         if let Some(inside) = inside {
@@ -82,8 +86,8 @@ fn split_with_care(row: &str, delimiter: char) -> Option<Vec<Cell<'_>>> {
     Some(cells)
 }
 
-/// Between spaces, `2^127 - 1` and `503# -659` are one cell each. A `-` or `/` after a plain number
-/// may stand for an empty cell, and joins nothing.
+/// Merges space-delimited cells that form one expression, such as `2^127 - 1` and `503# -659`. A `-`, `/` or `%` after
+/// a plain number may stand for an empty cell or a unit, so it joins nothing.
 fn join_expressions<'t>(cells: &mut Vec<Cell<'t>>, row: &'t str) {
     let mut awaits_operand = false;
     cells.dedup_by(|cell, previous| {
@@ -107,7 +111,7 @@ fn join_expressions<'t>(cells: &mut Vec<Cell<'t>>, row: &'t str) {
     });
 }
 
-/// How many cells there are, up to the last that is not empty.
+/// Returns how many cells there are, not counting empty ones at the end.
 pub fn width(cells: &[Cell]) -> usize {
     cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
 }

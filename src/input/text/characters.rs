@@ -1,4 +1,5 @@
-//! What characters mean: other scripts' digits, marks that group, quotes, and blanks.
+//! Classifies characters (digits of other scripts, group marks, quotes and white space), and has the small string
+//! helpers that the rest of the reader shares, including those that quote input in messages.
 
 use std::borrow::Cow;
 
@@ -9,7 +10,7 @@ const ZEROS: [u32; 37] = [
     0xa8d0, 0xa900, 0xa9d0, 0xa9f0, 0xaa50, 0xabf0, 0xff10,
 ];
 
-/// The ASCII character that c stands for in a number, or c itself.
+/// Returns the ASCII character that `c` stands for in a number, or `c` itself if there is none.
 pub fn to_ascii(c: char) -> char {
     match c {
         _ if c.is_ascii() => c,
@@ -24,7 +25,7 @@ pub fn to_ascii(c: char) -> char {
     }
 }
 
-/// The ASCII character of which c is the raised form.
+/// Returns the ASCII character of which `c` is the superscript, or `None` if it is not one.
 pub fn from_superscript(c: char) -> Option<char> {
     if c.is_ascii() {
         return None;
@@ -36,11 +37,12 @@ pub fn is_sign(c: char) -> bool {
     matches!(to_ascii(c), '+' | '-')
 }
 
+/// Returns whether `c` is a decimal digit of any script.
 pub fn is_digit(c: char) -> bool {
     to_ascii(c).is_ascii_digit()
 }
 
-/// Marks that always group the digits on either side: `_`, apostrophes, and spaces that do not break.
+/// Returns whether `c` always groups the digits on either side of it, as `_`, apostrophes and no-break spaces do.
 pub fn is_group_mark(c: char) -> bool {
     matches!(c, '_' | '\'' | '\u{2019}' | '\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' | '\u{66c}')
 }
@@ -49,46 +51,48 @@ pub fn is_quote(c: char) -> bool {
     matches!(c, '"' | '\'' | '\u{2018}' | '\u{2019}' | '\u{201c}' | '\u{201d}' | '\u{201e}')
 }
 
-/// Marks that take no room: byte order and direction marks, and the end-of-file byte of DOS.
+/// Returns whether `c` has no width, like byte order marks, direction marks and the end-of-file byte of DOS.
 pub fn is_invisible(c: char) -> bool {
     matches!(c, '\u{1a}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
 }
 
+/// Returns whether `c` is white space or invisible.
 pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || is_invisible(c)
 }
 
+/// Returns the text without white space or invisible characters at its ends.
 #[inline]
 pub fn trimmed(text: &str) -> &str {
     match text.as_bytes() {
-        // The common case is spared the decoding of its ends.
+        // In the common case both ends are visible ASCII, and need no decoding.
         [b'!'..=b'~', .., b'!'..=b'~'] => text,
         _ => text.trim_matches(is_blank),
     }
 }
 
-/// The text before any comment, which starts at a `#` that is first or follows a blank.
+/// Returns the text before any comment. A comment starts at a `#` that is first or follows white space.
 pub fn uncommented(line: &str) -> &str {
     let mut marks = line.match_indices('#').map(|(at, _)| &line[..at]);
     marks.find(|before| before.chars().next_back().is_none_or(is_blank)).unwrap_or(line)
 }
 
-/// The rest of the text, if it starts with this ASCII word in any letter case.
+/// Returns the rest of the text if it starts with this ASCII word in any letter case, and otherwise `None`.
 pub fn after_word<'t>(text: &'t str, word: &str) -> Option<&'t str> {
     text.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word)).map(|(_, rest)| rest)
 }
 
-/// The run of `wanted` characters that the text starts with, and the rest.
+/// Splits the text after its leading run of `wanted` characters.
 pub fn split_while(text: &str, wanted: impl Fn(char) -> bool) -> (&str, &str) {
     text.split_at(text.find(|c| !wanted(c)).unwrap_or(text.len()))
 }
 
-/// Bytes as text. What is not UTF-8 is taken for Windows-1252, the commonest legacy code page.
+/// Decodes bytes as UTF-8, or failing that as Windows-1252, the commonest legacy code page.
 pub fn as_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
 }
 
-/// Some input, fit for a message: shortened, and with control characters escaped.
+/// Quotes some input for a message. Long text is shortened, and control characters are escaped.
 pub fn quoted(text: &str) -> String {
     const SHOWN: usize = 40;
     let mut shown = String::from("`");
@@ -98,7 +102,7 @@ pub fn quoted(text: &str) -> String {
     shown + if text.chars().nth(SHOWN).is_some() { "...`" } else { "`" }
 }
 
-/// The names that are not empty, for a message.
+/// Returns a quoted list of names for a message. Empty names are left out, and a long list is shortened.
 pub fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     const SHOWN: usize = 12;
     let names = names.into_iter().filter(|name| !name.as_ref().is_empty());

@@ -1,11 +1,13 @@
-//! Where a line of a list may be cut, so that an endless or unfinished one can be answered.
+//! Finds where a line of a list can be cut without changing its meaning. [`lines`](super::lines) cuts a very long or
+//! unfinished line into stretches, so that its numbers are answered promptly and in bounded memory.
 
 use super::enclosures::{enclosures, is_enclosed};
 
-/// About the longest stretch of a line that is handed on.
+/// The length in bytes within which a cut is preferred. A stretch is longer only if it has no safe cut.
 pub const STRETCH: usize = 1 << 14;
 
-/// Where the first thing stands that may make an expression, which a signed integer would continue.
+/// Returns the offset of the first byte that may belong to an expression, or the line's length if there is none. After
+/// that offset a signed integer may continue an expression, as in `503# -659`.
 fn first_expression(line: &[u8]) -> usize {
     let is_between_terms = |at: usize| {
         (at > 0 && line[at - 1].is_ascii_alphanumeric()) || !line.get(at + 1).is_some_and(u8::is_ascii_digit)
@@ -17,13 +19,15 @@ fn first_expression(line: &[u8]) -> usize {
     (0..line.len()).find(is_mark).unwrap_or(line.len())
 }
 
-/// A place after a separator that no expression, grouped number or comment reaches across.
+/// Returns an offset just after a separator that no expression, grouped number or comment reaches across, or `None` if
+/// there is no such offset.
 pub fn find_cut(line: &[u8], separators: &[u8]) -> Option<usize> {
-    // Nothing past the first stretch matters, unless that has no place to cut.
+    // The text past the first stretch is searched only if that stretch has no safe cut.
     let near = &line[..line.len().min(STRETCH + 4)];
     cut_within(near, separators).or_else(|| (near.len() < line.len()).then(|| cut_within(line, separators))?)
 }
 
+/// Returns the last safe cut in the first [`STRETCH`] bytes, or failing that the first one after them.
 fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
     let (enclosures, first_expression) = (enclosures(line), first_expression(line));
     let has_latex = line.contains(&b'\\');
@@ -33,7 +37,7 @@ fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
         let digits = after.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
         let is_single = at < 2 || !(separators.contains(&line[at - 2]) || b"\"']".contains(&line[at - 2]));
         let may_group = match before[at - 1] {
-            // What goes before may then be a whole grouped number, which a cut would make a list.
+            // The text before a quote or a bracket may be a whole grouped number, which a cut would turn into a list.
             b' ' | b',' if b"\"'[".contains(&after[0]) => true,
             b' ' => digits == 3,
             b',' => digits == 3 || digits == 2 || after[0] == b'0',
@@ -53,7 +57,8 @@ fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
     let near = 1..line.len().min(STRETCH);
     let mut cuts = near.clone().rev().filter(follows_separator);
     let last = cuts.clone().next();
-    // Thousands of groups, none led by a zero, are a list: no number of that length lacks one.
+    // Thousands of groups of which none starts with a zero are taken for a list, since one number of that length would
+    // almost certainly have such a group.
     let is_list = || {
         let starts = || near.clone().filter(follows_separator).map(|at| line[at]);
         starts().count() >= STRETCH / 8 && starts().all(|first| first != b'0' && !b"+-*/%^<".contains(&first))

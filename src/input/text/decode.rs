@@ -1,10 +1,11 @@
-//! Turns UTF-16 into UTF-8, passes other text and DER through, and refuses what is neither.
+//! Detects the encoding of a source from its first bytes. UTF-16 is converted to UTF-8, other text and DER pass through
+//! unchanged, and known binary formats are rejected. [`escapes`](super::escapes) is the next stage.
 
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
 
-/// How files begin that people mistake for text, and what to do with them.
+/// The signatures of files that people mistake for text, each with a suggested fix.
 const NOT_TEXT: [(&[u8], &str); 8] = [
     (b"\x1f\x8b", "it is compressed with gzip: pipe it through zcat"),
     (b"\xfd7zXZ", "it is compressed with xz: pipe it through xzcat"),
@@ -16,8 +17,8 @@ const NOT_TEXT: [(&[u8], &str); 8] = [
     (b"\0\0\xfe\xff", "it is UTF-32: save it as UTF-8"),
 ];
 
-/// Whether a file begins as DER does, and as no text can: with a sequence of an integer or of
-/// another sequence, or with the name of a curve.
+/// Returns whether a file begins as DER parameters do, and as no text can: with a SEQUENCE that starts with an INTEGER
+/// or another SEQUENCE, or with the object identifier of a curve.
 pub fn is_der(start: &[u8]) -> bool {
     matches!(
         start,
@@ -30,19 +31,23 @@ pub fn is_der(start: &[u8]) -> bool {
     )
 }
 
-/// Whether a few more bytes could make it so. A 0 with a separator after it is not kept waiting.
+/// Returns whether a few more bytes could make [`is_der`] true. DER starts with the byte of `0`, so a `0` with a
+/// separator after it is taken for text at once, and an interactive user gets an answer.
 fn may_become_der(start: &[u8]) -> bool {
     start.len() < 6 && matches!(start, [0x30 | 0x06, rest @ ..] if !rest.iter().any(|byte| b"\n\r ,;".contains(byte)))
 }
 
+/// A reader that decodes its source.
 pub struct DecodedText<R> {
     source: R,
+    /// Whether the source is DER, which later stages must not alter.
     pub is_binary: bool,
-    /// Text that is ready to be given out.
+    /// Decoded text that has not been returned yet.
     ready: Cursor<Vec<u8>>,
     state: DecodingState,
 }
 
+/// What is known about the source's encoding, and whether the source has ended.
 enum DecodingState {
     Unread,
     Bytes,
@@ -55,7 +60,7 @@ impl<R: Read> DecodedText<R> {
         Self { source, is_binary: false, ready: Cursor::default(), state: DecodingState::Unread }
     }
 
-    /// What one read of the source gives. Empty at its end.
+    /// Reads from the source once, retrying if interrupted. The result is empty at the end of the source.
     fn chunk<'r>(&mut self, room: &'r mut [u8]) -> io::Result<&'r [u8]> {
         loop {
             match self.source.read(room) {
@@ -65,7 +70,7 @@ impl<R: Read> DecodedText<R> {
         }
     }
 
-    /// Tells the encoding from as few bytes as it can, so that a slow pipe is not kept waiting.
+    /// Detects the encoding from as few bytes as possible, so that input from a slow pipe is not held up.
     fn begin(&mut self, room: &mut [u8]) -> io::Result<()> {
         let mut start = Vec::new();
         let is_undecided = |start: &[u8]| {
@@ -85,7 +90,8 @@ impl<R: Read> DecodedText<R> {
         if let Some((_, reason)) = NOT_TEXT.iter().find(|(mark, _)| start.starts_with(mark)) {
             return Err(io::Error::new(io::ErrorKind::InvalidData, *reason));
         }
-        // With no mark, UTF-16 shows in its first character, or else in a digit and a line end.
+        // Without a byte order mark, UTF-16 is recognised by its first character, or else by having both a digit and a
+        // line feed among its code units.
         let has_units = |unit: fn([u8; 2]) -> u16| {
             let units = || start.as_chunks().0.iter().map(move |&pair| unit(pair));
             units().any(|unit| unit == 0x0a) && units().any(|unit| (0x30..=0x39).contains(&unit))
@@ -110,7 +116,8 @@ impl<R: Read> DecodedText<R> {
         Ok(())
     }
 
-    /// An empty chunk ends the text. Half a character left over becomes U+FFFD, which is no digit.
+    /// Converts a chunk of UTF-16. An empty chunk ends the text, and half a character left over then becomes U+FFFD,
+    /// which makes its token an error.
     fn transcode(&mut self, chunk: &[u8]) {
         if let DecodingState::Utf16(decoder) = &mut self.state {
             let mut text = String::with_capacity(2 * chunk.len() + 16);

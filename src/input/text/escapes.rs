@@ -1,5 +1,5 @@
-//! Takes a terminal's colour codes out of text. Any other escape sequence or control character
-//! stays, and spoils the token that it is in: it might have moved or erased digits on a screen.
+//! Removes a terminal's colour codes from text, after [`decode`](super::decode). Any other escape sequence or control
+//! character stays and makes its token an error, since on a screen it might have moved or erased digits.
 
 use std::io::{self, Cursor, Read};
 
@@ -10,47 +10,50 @@ use super::decode::DecodedText;
 const ESCAPE: u8 = 0x1b;
 const LONGEST_SEQUENCE: usize = 64;
 
-/// The text of a source in UTF-8, or in the legacy code page that it has, with no colour codes.
+/// Returns a reader of the source's text without colour codes. UTF-16 is converted to UTF-8, and a legacy code page is
+/// left as it is.
 pub fn decoded<R: Read>(source: R) -> impl Read {
     WithoutColours { source: DecodedText::new(source), ready: Cursor::default(), stripper: ColourStripper::default() }
 }
 
-/// A whole text with no colour codes.
+/// Returns a complete text without its colour codes.
 pub fn uncoloured(text: &str) -> Vec<u8> {
     let mut stripper = ColourStripper::default();
     [stripper.strip(text.as_bytes()), stripper.sequence].concat()
 }
 
+/// The reader that [`decoded`] returns.
 struct WithoutColours<R> {
     source: DecodedText<R>,
     ready: Cursor<Vec<u8>>,
     stripper: ColourStripper,
 }
 
-/// The sequence so far, and the parser that has seen it.
+/// Holds an unfinished escape sequence, and the parser that has seen it, from one chunk of text to the next.
 #[derive(Default)]
 struct ColourStripper {
     sequence: Vec<u8>,
     parser: Option<Box<Parser>>,
 }
 
-/// Whether a sequence that has ended leaves the text alone.
+/// Whether an escape sequence leaves the visible text unchanged, or `None` if the sequence has not ended.
 struct IsHarmless(Option<bool>);
 
 impl Perform for IsHarmless {
-    /// Colours; the clearing of the rest of a line, which grep adds to them; and modes.
+    /// Accepts colours, changes of mode, and the clearing of the rest of a line, which grep adds to its colours.
     fn csi_dispatch(&mut self, parameters: &Params, marks: &[u8], _: bool, action: u8) {
         let clears_rest = action == b'K' && parameters.iter().all(|values| values == [0]);
         self.0 = Some(action == b'm' || clears_rest || (marks == b"?" && matches!(action, b'h' | b'l')));
     }
 
-    /// The return to ASCII, with which `tput sgr0` begins.
+    /// Accepts the switch to the ASCII character set, with which `tput sgr0` begins.
     fn esc_dispatch(&mut self, marks: &[u8], _: bool, action: u8) {
         self.0 = Some(marks == b"(" && action == b'B');
     }
 }
 
 impl ColourStripper {
+    /// Returns a chunk without its harmless sequences. An unfinished sequence at its end is held back.
     fn strip(&mut self, text: &[u8]) -> Vec<u8> {
         let mut kept = Vec::with_capacity(text.len());
         for &byte in text {
@@ -83,7 +86,7 @@ impl<R: Read> Read for WithoutColours<R> {
                 return Ok(len);
             }
             let len = self.source.read(buffer)?;
-            // With no early exit, this search is done in vectors.
+            // This search has no early exit, so that the compiler vectorises it.
             let has_escape = buffer[..len].iter().fold(false, |found, &byte| found | (byte == ESCAPE));
             if self.source.is_binary || (self.stripper.sequence.is_empty() && !has_escape) {
                 return Ok(len);

@@ -1,22 +1,25 @@
-//! Cuts text into lines, and a long line of a list into stretches, in bounded memory.
+//! Buffers a source and hands it to a format line by line, in bounded memory. A very long or unfinished line of a list
+//! is handed over in stretches, which end where [`cuts`](super::cuts) allows.
 
 use std::io::{self, Read};
 
 use super::cuts::{STRETCH, find_cut};
 use super::read_ahead::{CHUNK, ReadAhead};
 
+/// The result of [`Lines::next`].
 pub enum NextText<'a> {
-    /// A line or its last stretch, without its ending.
+    /// A whole line, or the last stretch of one, without its line ending.
     Line(&'a [u8]),
-    /// A stretch that ends between two numbers.
+    /// A part of a line that ends between two numbers.
     Stretch(&'a [u8]),
-    /// The start of something too long to hold, whose rest will be passed over.
+    /// The start of a token or a line that is too long to hold. Its rest will be skipped.
     TooLong(&'a [u8]),
-    /// Nothing more can be said until [`Lines::fill`] has been called, which may wait.
+    /// Nothing can be returned until [`Lines::fill`] has been called, which may wait.
     NeedsInput,
     End,
 }
 
+/// A buffered source that counts its lines. A line may end in LF, CRLF or CR.
 pub struct Lines {
     source: ReadAhead,
     buffer: Vec<u8>,
@@ -24,13 +27,15 @@ pub struct Lines {
     start: usize,
     end: usize,
     scanned: usize,
-    /// Whether the source has nothing more to give.
+    /// Whether the source has ended. The buffer may still hold unread text.
     pub is_drained: bool,
+    /// Whether the last byte consumed was a CR, so that an LF after it belongs to the same line ending.
     after_return: bool,
-    /// Passing over bytes until one of these, or a line end.
+    /// If set, bytes are being skipped up to one of these or a line ending.
     skipping_to: Option<&'static [u8]>,
+    /// The most bytes that a line or a stretch may have.
     longest: usize,
-    /// The line that the unread text starts on.
+    /// The number of the line on which the unread text starts.
     pub number: u64,
 }
 
@@ -39,6 +44,7 @@ pub fn is_line_end(byte: &u8) -> bool {
 }
 
 impl Lines {
+    /// Returns the lines of a source whose reads may wait, such as a pipe.
     pub fn new(source: impl Read + Send + 'static, longest: usize) -> Self {
         Self {
             source: ReadAhead::Direct(Box::new(source)),
@@ -54,16 +60,18 @@ impl Lines {
         }
     }
 
-    /// For a regular file, which never makes its reader wait.
+    /// Returns the lines of a regular file, whose reads never wait.
     pub fn of_file(source: impl Read + Send + 'static, longest: usize) -> Self {
         Self { source: ReadAhead::File(Box::new(source)), ..Self::new(io::empty(), longest) }
     }
 
-    /// For a text that is all there. It needs no room to read into, whose clearing is a tenth of a short run.
+    /// Returns the lines of a text that is already in memory. No read buffer is allocated, since zeroing one takes a
+    /// tenth of the time of a short run.
     pub fn of_text(text: Vec<u8>, longest: usize) -> Self {
         Self { end: text.len(), buffer: text, is_drained: true, ..Self::new(io::empty(), longest) }
     }
 
+    /// Reads once from the source into the buffer, which may wait.
     pub fn fill(&mut self) -> io::Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
@@ -76,12 +84,12 @@ impl Lines {
         Ok(())
     }
 
-    /// Whether [`Self::fill`] would not wait. A source that gives little at a time is not asked.
+    /// Returns whether [`Self::fill`] is known not to wait. A source that delivers little at a time is not asked.
     pub fn is_ready(&mut self) -> bool {
         self.end >= CHUNK / 32 && self.source.is_ready()
     }
 
-    /// The text that has been read but not handed on.
+    /// Returns the text that is in the buffer and has not been consumed.
     pub fn unread(&mut self) -> &[u8] {
         if let Some(stops) = self.skipping_to {
             let stop =
@@ -95,7 +103,7 @@ impl Lines {
         &self.buffer[self.start..self.end]
     }
 
-    /// How much of [`Self::unread`] belongs to its first line, and whether that line is whole.
+    /// Returns how many bytes of [`Self::unread`] belong to its first line, and whether that line is complete.
     pub fn first_line(&mut self) -> (usize, bool) {
         let (scanned, len) = (self.scanned, self.unread().len());
         let line_end = self.buffer[self.start + scanned..self.end].iter().position(is_line_end);
@@ -103,7 +111,8 @@ impl Lines {
         (self.scanned, line_end.is_some() || self.is_drained)
     }
 
-    /// Passes over some bytes of [`Self::unread`], which may end anywhere in a line.
+    /// Consumes some bytes of [`Self::unread`], which may end anywhere in a line, and counts the line endings among
+    /// them.
     pub fn pass(&mut self, bytes: usize) {
         let mut lines = 0;
         for &byte in &self.buffer[self.start..][..bytes] {
@@ -113,13 +122,14 @@ impl Lines {
         self.consume(bytes, lines);
     }
 
-    /// Passes over some whole lines of [`Self::unread`].
+    /// Consumes some bytes of [`Self::unread`], in which the caller has counted `lines` line endings.
     pub fn consume(&mut self, bytes: usize, lines: u64) {
         (self.start, self.scanned) = (self.start + bytes, self.scanned.saturating_sub(bytes));
         self.number += lines;
     }
 
-    /// The next piece of text and its line. `separators` are the bytes after which a line may be cut.
+    /// Consumes the next line or stretch, and returns it with its line number. `separators` are the bytes after which a
+    /// line may be cut. If there are none, only whole lines are returned.
     pub fn next(&mut self, separators: &[u8]) -> (u64, NextText<'_>) {
         let ((line_len, is_whole), number) = (self.first_line(), self.number);
         let text = &self.buffer[self.start..self.end];
@@ -149,7 +159,7 @@ impl Lines {
         (number, next)
     }
 
-    /// Passes over what is left of a line that has turned into a comment.
+    /// Skips what is left of the current line, including any of it that has not arrived yet.
     pub fn skip_rest_of_line(&mut self) {
         (self.skipping_to, self.scanned) = (Some(&[][..]), 0);
     }

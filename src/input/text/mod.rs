@@ -1,4 +1,7 @@
-//! Bytes to text, and text to lines, tokens and cells. Nothing here knows what a token is worth.
+//! Turns bytes into text, and text into lines, tokens and cells. Nothing here evaluates a token.
+//!
+//! A source passes through [`decode`], [`escapes`] and [`lines`], in that order. A line of a list is then split by
+//! [`tokens`], and a row of a table by [`cells`].
 
 pub mod cells;
 pub mod characters;

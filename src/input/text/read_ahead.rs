@@ -1,18 +1,19 @@
-//! A source that can be asked whether more has arrived, which a pipe cannot be.
+//! Lets [`lines`](super::lines) ask whether more input has arrived without waiting for it. The standard library cannot
+//! ask that of a pipe, so a thread reads ahead into a channel.
 
 use std::io::{self, Read};
 use std::sync::mpsc::{Receiver, channel, sync_channel};
 
-/// The most that is read at once.
+/// The most bytes that are read at once.
 pub const CHUNK: usize = 1 << 16;
 const CHUNKS_AHEAD: usize = 24;
 
 type ReadResult = io::Result<Vec<u8>>;
 
-/// Reads directly until it is first asked, and then through a thread that keeps ahead.
+/// A source that is read directly until [`Self::is_ready`] is first called, and through a thread after that.
 pub enum ReadAhead {
     Direct(Box<dyn Read + Send>),
-    /// A regular file never makes its reader wait. So it is cut into the same batches on every run.
+    /// A regular file, which always counts as ready. It is therefore divided into the same batches on every run.
     File(Box<dyn Read + Send>),
     Threaded {
         chunks: Receiver<ReadResult>,
@@ -21,7 +22,7 @@ pub enum ReadAhead {
 }
 
 impl ReadAhead {
-    /// Reads into room for a whole chunk.
+    /// Reads into `room`, which must have space for [`CHUNK`] bytes.
     pub fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Direct(source) | Self::File(source) => source.read(room),
@@ -34,7 +35,7 @@ impl ReadAhead {
         }
     }
 
-    /// Whether the next read would not wait.
+    /// Returns whether the next read is known not to wait.
     pub fn is_ready(&mut self) -> bool {
         if let Self::File(_) = self {
             return true;
@@ -54,7 +55,7 @@ impl ReadAhead {
                 }
             }
         };
-        // A thread that cannot be started only makes the batches smaller.
+        // If the thread cannot be started, reading stays direct, which only makes the batches smaller.
         if std::thread::Builder::new().spawn(read_ahead).is_ok() {
             _ = give_source.send(std::mem::replace(self, Self::Threaded { chunks, next: None }));
         }

@@ -1,4 +1,5 @@
-//! The pieces of a line of a list, and what stands between them.
+//! Splits a line of a list into pieces, and classifies the gaps between them. The list format then merges pieces that
+//! are digit groups of one number, and [`join_operators`] merges those that form one expression.
 
 use std::ops::Range;
 
@@ -7,29 +8,31 @@ use super::characters::{
 };
 use super::enclosures::{enclosures, is_enclosed};
 
-/// LaTeX's products, after which a space means nothing.
+/// LaTeX's multiplication signs. A space next to one does not separate numbers.
 const LATEX_TIMES: [&str; 2] = ["\\cdot", "\\times"];
 
 /// What stands between two pieces.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Gap {
-    /// One space, or one comma: either may group digits.
+    /// Exactly one space, which may group digits.
     Space,
+    /// Exactly one comma, which may group digits.
     Comma,
-    /// Other white space alone.
+    /// Any other gap that is only white space.
     Blank,
-    /// Anything with a comma in it, or with the bracket of a list.
+    /// Any other gap that has a comma or the opening bracket of a list in it.
     Listed,
     Other,
 }
 
+/// A run of a line between separators, or several runs that have been merged into one token.
 #[derive(Clone)]
 pub struct Piece {
     pub span: Range<usize>,
     pub gap_before: Gap,
-    /// Whether it has been put together from groups of digits.
+    /// Whether the piece has been put together from groups of digits.
     pub is_grouped: bool,
-    /// Why it is refused, if it is.
+    /// If the piece can be read in two ways, the reason for which it will be rejected.
     pub ambiguity: Option<&'static str>,
 }
 
@@ -40,6 +43,7 @@ fn separates(c: char, delimiter: Option<char>) -> bool {
         || Some(c) == delimiter
 }
 
+/// Classifies the text between two pieces.
 pub fn gap(text: &str) -> Gap {
     match text {
         " " => Gap::Space,
@@ -50,12 +54,12 @@ pub fn gap(text: &str) -> Gap {
     }
 }
 
-/// Splits at white space, commas, semicolons, brackets and quotes, but not inside a call.
+/// Splits a line at white space, commas, semicolons, brackets, quotes and `delimiter`, except inside an enclosure.
 pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
     let (mut pieces, mut start, mut gap_start) = (Vec::new(), None, 0);
     let enclosures = enclosures(line.as_bytes());
     for (at, c) in line.char_indices().chain([(line.len(), ' ')]) {
-        // Between digits, a mark that groups or that cannot be seen must not split the number.
+        // A group mark or an invisible character between two digits must not split the number.
         let is_inside = |start: usize| {
             let is_hex = hex || line.get(start..start + 2).is_some_and(|prefix| prefix.eq_ignore_ascii_case("0x"));
             let is_part = |c: char| is_digit(c) || (is_hex && c.is_ascii_hexdigit());
@@ -78,8 +82,8 @@ pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
     pieces
 }
 
-/// Joins the pieces that make one expression: the neighbours of an operator that has a space on
-/// each side, those of a lone parenthesis, and a signed integer after an expression.
+/// Merges the pieces that form one expression: the operands of an operator that has a space on each side, the pieces
+/// inside spaced parentheses, and a signed integer after an expression.
 pub fn join_operators(pieces: &mut Vec<Piece>, line: &str, hex: bool) {
     let mut awaits_operand = false;
     pieces.dedup_by(|piece, previous| {
@@ -102,6 +106,7 @@ pub fn join_operators(pieces: &mut Vec<Piece>, line: &str, hex: bool) {
     });
 }
 
+/// Returns whether the text is a binary operator and nothing else.
 pub fn is_operator(text: &str) -> bool {
     let mut characters = text.chars().map(to_ascii);
     matches!(text, "**" | "<<" | "//")
@@ -109,7 +114,7 @@ pub fn is_operator(text: &str) -> bool {
         || (characters.next().is_some_and(|c| "+-*/%^".contains(c)) && characters.next().is_none())
 }
 
-/// Whether a token is worked out, and not just spelled.
+/// Returns whether a token looks like an expression to be computed, and not just an integer written out.
 pub fn is_expression(token: &str, hex: bool) -> bool {
     let text = token.trim_start_matches(|c| is_sign(c) || c == '(' || c == '$');
     let has_exponent = || !hex && text.starts_with(is_digit) && text.contains(['e', 'E']) && !text.contains(['x', 'X']);
@@ -119,7 +124,7 @@ pub fn is_expression(token: &str, hex: bool) -> bool {
         || has_exponent()
 }
 
-/// Whether `right` is the last term of `left`, as in `503# -659`: PFGW logs a space before the sign.
+/// Returns whether `right` is the last term of `left`, as in `503# -659`. PFGW's logs have a space before the sign.
 pub fn continues(left: &str, right: &str, hex: bool) -> bool {
     let Some(term) = right.strip_prefix(is_sign).filter(|term| term.starts_with(is_digit)) else { return false };
     let is_hex = hex || term.starts_with("0x");

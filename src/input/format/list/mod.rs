@@ -1,4 +1,7 @@
-//! Lists: numbers between separators. Whatever no other format claims is one.
+//! Lists: numbers between separators. The arguments are a list, and so is any file that no other format recognises.
+//!
+//! [`plain`] is the fast path for one plain number on each line. Any other line is split by [`tokens`], and
+//! [`separator_history`] decides which of its commas and spaces group digits.
 
 mod b_file;
 mod plain;
@@ -17,32 +20,35 @@ use crate::input::text::lines::{Lines, NextText};
 use crate::input::text::tokens::{self, Gap, Piece};
 use crate::input::writer::BatchWriter;
 
-/// What a source has shown so far, and what one line leaves to the next.
+/// What a source has shown so far, and the state that carries over from one line to the next.
 #[derive(Default)]
 pub struct List {
     separator_history: SeparatorHistory,
     b_file: BFileDetector,
+    /// Whether the opening parenthesis of a tuple such as `(2, 3, 5)` has been seen, and not yet its closing one.
     in_tuple: bool,
-    /// The gap in which a line was cut, which the next stretch starts after.
+    /// If the current line was cut into stretches, the gap at the cut, which precedes the next stretch.
     cut_gap: Option<Gap>,
-    /// The lines so far that ended in a backslash, and the first one's number. No text if too long.
+    /// For lines that end in a backslash, the first one's number and their text so far. The text is `None` once it has
+    /// been rejected as too long.
     continued: Option<(u64, Option<String>)>,
-    /// An `end.`, which is only a closing if nothing follows.
+    /// An `end.` and its line. It is held back, because it is an error if anything follows it.
     closing: Option<(u64, String)>,
 }
 
-/// Whether a line that has not ended is a list already. It may never end.
+/// Returns whether an incomplete line is already known to be a list. The line may never end, so the detector cannot
+/// wait for the rest.
 pub fn begins_unfinished(preview: &LinePreview, follows_title: bool) -> bool {
     const MANY: usize = 1000;
     const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
-    // The time of an entry of a moduli file has 14 digits.
+    // A first number of 14 digits may be the time in an entry of a moduli file.
     let first = preview.text.trim_start_matches([' ', '[']).split_once(SEPARATORS);
     let is_plain = first.is_some_and(|(word, _)| word.len() != 14 && word.parse::<u64>().is_ok());
     let is_separator = |c: char| SEPARATORS.contains(&c) || Some(c) == preview.settings.delimiter;
     (is_plain && !follows_title) || preview.text.matches(is_separator).count() > MANY
 }
 
-/// The label and the spelling of the one number that a text should hold, or a whole message.
+/// Returns the label and the spelling of the one number that a text should hold, or a complete error message.
 pub fn only_token<'t>(text: &'t str, settings: &InputSettings) -> Result<(&'t str, Cow<'t, str>), String> {
     let line = uncommented(text);
     match &SeparatorHistory::default().numbers(tokens::split(line, None, settings.hex), line, false, settings)[..] {
@@ -52,7 +58,7 @@ pub fn only_token<'t>(text: &'t str, settings: &InputSettings) -> Result<(&'t st
     }
 }
 
-/// Takes the one number that a text should hold.
+/// Adds the one number that a text should hold to the batch, or reports an error.
 pub fn read_one(text: &str, writer: &mut BatchWriter) {
     match only_token(text, writer.settings) {
         Ok((label, spelling)) => _ = writer.token(label, &spelling),
@@ -60,11 +66,12 @@ pub fn read_one(text: &str, writer: &mut BatchWriter) {
     }
 }
 
+/// Returns the text to evaluate for a piece: its label, without any commas and spaces that group digits.
 fn spelling<'t>(label: &'t str, piece: &Piece) -> Cow<'t, str> {
     if piece.is_grouped { label.replace([',', ' '], "").into() } else { label.into() }
 }
 
-/// What follows the `%1 = ` that gp puts before a result.
+/// Returns what follows the `%1 = ` that gp prints before a result, or `None` if the line has no such prefix.
 fn after_history(line: &str) -> Option<&str> {
     let (digits, rest) = split_while(line.trim_start().strip_prefix('%')?, |c| c.is_ascii_digit());
     rest.strip_prefix(" = ").filter(|_| !digits.is_empty())
@@ -109,7 +116,8 @@ impl InputFormat for List {
 }
 
 impl List {
-    /// Takes a line, or a stretch of one that `is_cut` short.
+    /// Reads a line, or if `is_cut` a stretch with more of its line to come. A line that ends in a backslash is joined
+    /// to the next.
     pub fn line(&mut self, line: &str, is_cut: bool, writer: &mut BatchWriter) {
         let text = uncommented(line);
         let body = text
@@ -136,6 +144,7 @@ impl List {
         }
     }
 
+    /// Reports whatever is still held back at the end of the source.
     pub fn finish(&mut self, writer: &mut BatchWriter) {
         self.line("", false, writer);
         self.b_file.finish(writer);
@@ -144,6 +153,7 @@ impl List {
         }
     }
 
+    /// Reads the numbers of a line or a stretch that has no comment and no continuation.
     fn numbers(&mut self, line: &str, is_cut: bool, writer: &mut BatchWriter) {
         let (settings, starts_line) = (writer.settings, self.cut_gap.is_none());
         let line = after_history(line).filter(|_| starts_line).unwrap_or(line);
@@ -186,7 +196,7 @@ impl List {
         }
     }
 
-    /// `(2, 3, 5)` has a parenthesis too many at each end.
+    /// Removes the unmatched parenthesis from the first or the last item of a tuple such as `(2, 3, 5)`.
     fn without_tuple_marks<'t>(&mut self, token: &'t str, after: &str) -> &'t str {
         let surplus = || token.matches('(').count() as i64 - token.matches(')').count() as i64;
         if let Some(inner) = token.strip_prefix('(').filter(|_| after.starts_with(',') && surplus() == 1) {

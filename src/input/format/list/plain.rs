@@ -1,9 +1,10 @@
-//! The fast path: lines that hold digits and nothing else.
+//! The fast path of a [list](super), for lines that hold the digits of one number and nothing else.
 
 use crate::input::batch::InputBatch;
 use crate::input::number::digits::word_at;
 use crate::input::writer::BatchWriter;
 
+/// Returns the length of the LF or CRLF that `rest` starts with, or `None` if it starts with neither.
 fn line_end(rest: &[u8]) -> Option<usize> {
     match rest {
         [b'\n', ..] => Some(1),
@@ -12,8 +13,8 @@ fn line_end(rest: &[u8]) -> Option<usize> {
     }
 }
 
-/// Takes such lines from the start of the text, for as long as the batch wants more. The first is
-/// the sink's line. Gives their bytes and their count.
+/// Reads such lines from the start of the text, for as long as the batch has room. The first of them is the writer's
+/// current line. Returns how many bytes and how many lines were read.
 pub fn take_lines(text: &[u8], writer: &mut BatchWriter) -> (usize, u64) {
     let (batch, settings) = (&mut *writer.batch, writer.settings);
     let (offset, first, mut taken) = (batch.text.len(), batch.len(), 0);
@@ -37,7 +38,8 @@ pub fn take_lines(text: &[u8], writer: &mut BatchWriter) -> (usize, u64) {
     (taken, (batch.len() - first) as u64)
 }
 
-/// The same for up to `most` decimal words. The text will be at `offset` in the batch's own.
+/// Reads up to `most` lines that each hold a 64-bit decimal number, and returns how many bytes were read. The caller
+/// will copy the text to `offset` in the batch's text.
 #[inline(never)]
 fn take_words(text: &[u8], offset: usize, most: usize, batch: &mut InputBatch) -> usize {
     let mut taken = 0;

@@ -1,4 +1,5 @@
-//! Whether a comma or a space separates numbers or groups digits, from what a source has shown.
+//! Decides whether a comma or a space in a [list](super) separates two numbers or groups the digits of one. The
+//! decision uses the digits themselves, the flags, and how the source has used that character before.
 
 use crate::expr::literal::are_groups;
 use crate::input::number::grouping::{Grouping, comma_grouping};
@@ -14,17 +15,21 @@ const STRAY_GROUP: &str = "looks like a group of digits among commas that separa
 const AMBIGUOUS_DECIMAL_COMMA: &str =
     "could have a decimal comma or be two numbers: use --column 1 for the first, --delimiter , for the second";
 
+/// How a source has used commas and spaces so far.
 #[derive(Default)]
 pub struct SeparatorHistory {
-    /// A comma with no space after it has separated; any comma has; a comma has grouped; a space has.
+    /// A comma with no space after it has separated two numbers.
     bare_comma_separated: bool,
+    /// A comma of any kind has separated two numbers.
     comma_separated: bool,
+    /// A comma has grouped digits.
     comma_grouped: bool,
+    /// A space has grouped digits.
     space_grouped: bool,
 }
 
 impl SeparatorHistory {
-    /// Puts the pieces of a line, or of a stretch that `is_cut` short, together into one for each number.
+    /// Merges the pieces of a line into one for each number. `is_cut` says that `line` is a stretch with more to come.
     pub fn numbers(
         &mut self,
         mut pieces: Vec<Piece>,
@@ -40,7 +45,7 @@ impl SeparatorHistory {
         pieces
     }
 
-    /// Settles each run of pieces that bare commas connect.
+    /// Decides the meaning of each run of pieces that are connected by commas with no spaces.
     fn group_by_commas(
         &mut self,
         pieces: Vec<Piece>,
@@ -84,7 +89,8 @@ impl SeparatorHistory {
         decided
     }
 
-    /// Settles each run of three-digit pieces that single spaces connect to a short one.
+    /// Decides the meaning of each run of three-digit pieces that follow a piece of one to three digits, with single
+    /// spaces between them.
     fn group_by_spaces(
         &mut self,
         pieces: Vec<Piece>,
@@ -122,7 +128,7 @@ impl SeparatorHistory {
     }
 }
 
-/// How a run of pieces is read.
+/// How a run of pieces is read: as separate numbers, as one number, or as an error with this reason.
 #[derive(PartialEq)]
 enum RunMeaning {
     Separate,
@@ -131,6 +137,7 @@ enum RunMeaning {
 }
 
 impl RunMeaning {
+    /// Appends the run to `decided`, merged into one piece unless its pieces are separate numbers.
     fn apply(self, run: &[Piece], decided: &mut Vec<Piece>) {
         let whole = Piece { span: run[0].span.start..run[run.len() - 1].span.end, is_grouped: true, ..run[0] };
         match self {

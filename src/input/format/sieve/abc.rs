@@ -1,10 +1,11 @@
-//! `ABC expression`, with a row of values for each candidate.
+//! The header `ABC expression`, under which each row has the values of the variables for one candidate.
 
 use super::template::{RowReader, Template, counted, split_comment};
 use crate::input::writer::BatchWriter;
 
 struct Abc(Template);
 
+/// Parses what follows `ABC`.
 pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     Ok(Box::new(Abc(Template::new(formula, comment)?)))

@@ -1,5 +1,5 @@
-//! `ABC2 expression`, with a line for the values of each variable. The candidates are all their
-//! combinations, and `$a` changes fastest, as in PFGW.
+//! The header `ABC2 expression`, under which a line defines the values of each variable. The candidates are all the
+//! combinations of those values, and `$a` changes fastest, as in PFGW.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
@@ -10,7 +10,7 @@ use crate::input::text::characters::{after_word, quoted};
 use crate::input::writer::BatchWriter;
 use crate::search::Primes;
 
-/// log2 of the most combinations. So many would take weeks even if all were words.
+/// log2 of the most combinations allowed. That many would take weeks, even if all were 64-bit numbers.
 const MAX_COMBINATIONS_BITS: u32 = 40;
 
 const FORMS: &str =
@@ -19,20 +19,23 @@ const FORMS: &str =
 struct Abc2 {
     template: Template,
     header_line: u64,
+    /// The values of each variable, or `None` until its line has been read.
     ranges: Vec<Option<VariableRange>>,
-    /// For each variable, what is left of its values and the present one. Empty unless running.
+    /// For each variable, its remaining values and its current one. It is empty unless candidates are being generated.
     cursors: Vec<(VariableValues, String)>,
     has_rejected: bool,
 }
 
 type VariableValues = Box<dyn Iterator<Item = String> + Send>;
 
+/// The values of one variable.
 enum VariableRange {
     Steps { first: BigInt, step: BigInt, count: BigInt, is_signed: bool },
     Primes { first: u64, last: u64 },
     Set(Vec<String>),
 }
 
+/// Parses what follows `ABC2`.
 pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     let template = Template::new(formula, comment)?;
@@ -41,6 +44,7 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
 }
 
 impl VariableRange {
+    /// Parses what follows the colon of a variable's line. `takes_sign` is from [`Template::takes_sign`].
     fn parse(text: &str, takes_sign: bool, writer: &BatchWriter) -> Result<Self, String> {
         if let Some(set) = after_word(text, "in") {
             let members = set.trim().strip_prefix('{').and_then(|set| set.strip_suffix('}')).ok_or(FORMS)?;
@@ -74,7 +78,7 @@ impl VariableRange {
         Ok(Self::Steps { first, step, count: BigInt::ZERO.max(count), is_signed })
     }
 
-    /// How many values there are. For primes, about how many.
+    /// Returns how many values there are. For a range of primes this is an estimate.
     fn len(&self) -> BigInt {
         match self {
             Self::Steps { count, .. } => count.clone(),
@@ -83,6 +87,7 @@ impl VariableRange {
         }
     }
 
+    /// Returns the values in order, each as the text that replaces the variable.
     fn values(&self) -> VariableValues {
         match self {
             Self::Steps { first, step, count, is_signed } => {
@@ -97,7 +102,8 @@ impl VariableRange {
         }
     }
 
-    /// The values at the two ends, the lesser first. There must be some.
+    /// Returns the least and the greatest value, where the members of a set are compared by the length of their text
+    /// first. The range must not be empty.
     fn ends(&self) -> [String; 2] {
         match self {
             Self::Steps { first, step, count, is_signed } => {
@@ -120,6 +126,7 @@ impl VariableRange {
 }
 
 impl Abc2 {
+    /// Reads the line of one variable. Once every variable has one, this checks the limits and starts the candidates.
     fn define(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let (name, text) = row.split_once(':').ok_or(FORMS)?;
         let variable = name.trim().trim_start_matches('$').parse().ok().and_then(variable).ok_or(FORMS)?;
@@ -138,7 +145,8 @@ impl Abc2 {
         if ranges.iter().map(|range| range.len().min(&most + 1)).product::<BigInt>() > most {
             return Err(format!("makes more candidates than the limit of 2^{MAX_COMBINATIONS_BITS}"));
         }
-        // The largest candidate is at one end, unless the expression is an odd one.
+        // For the usual expressions the largest candidate is at one end, so a range that passes a limit is rejected at
+        // once.
         let ends: Vec<[String; 2]> = ranges.iter().map(|range| range.ends()).collect();
         for end in [1, 0] {
             let values: Vec<&String> = ends.iter().map(|ends| &ends[end]).collect();
@@ -153,6 +161,7 @@ impl Abc2 {
     }
 }
 
+/// Starts a range, and returns its remaining values and its first one. Returns `None` if the range is empty.
 fn cursor(range: &VariableRange) -> Option<(VariableValues, String)> {
     let mut values = range.values();
     values.next().map(|first| (values, first))
@@ -173,7 +182,7 @@ impl RowReader for Abc2 {
         }
         let values: Vec<&String> = self.cursors.iter().map(|(_, value)| value).collect();
         let mut writer = writer.at(self.header_line);
-        // Errors that are only counted would keep a long range going in silence.
+        // Once errors are counted and no longer shown, a long range of them would run on with no output.
         if !self.template.emit(&values, &mut writer) && writer.state.errors.rest().is_some() {
             writer.note("after so many errors, the rest of this range is not read");
             self.cursors.clear();

@@ -1,4 +1,4 @@
-//! `ABCD expression [first values]`, with a row of differences for each later candidate.
+//! The header `ABCD expression [first values]`, under which each row has the differences from the previous values.
 
 use super::template::{RowReader, RunningValue, Template, counted, integer, split_comment};
 use crate::input::writer::BatchWriter;
@@ -6,10 +6,12 @@ use crate::input::writer::BatchWriter;
 struct Abcd {
     template: Template,
     first: Vec<String>,
-    /// Empty once a row has been refused, since every later value depends on it.
+    /// The current value of each variable. It is empty once a row has been rejected, since every later value depends on
+    /// that row.
     counters: Vec<RunningValue>,
 }
 
+/// Parses what follows `ABCD`.
 pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     let bracket = formula.trim_end().strip_suffix(']').and_then(|formula| formula.rsplit_once('['));

@@ -1,5 +1,5 @@
-//! Files of candidates, as sieves write them for PFGW and LLR: a header, and rows under it. Headers
-//! of any kind may recur.
+//! Files of candidates, as sieving programs write them for PFGW and LLR: a header, and rows under it. A file may have
+//! any number of headers, of any kinds. Each kind has a file here that implements [`RowReader`].
 
 mod abc;
 mod abc2;
@@ -13,14 +13,14 @@ use super::interface::{LineFormat, LinePreview, Recognition};
 use crate::input::text::characters::{after_word, is_digit, trimmed, uncommented};
 use crate::input::writer::BatchWriter;
 
-/// Reads a header from after its first word. The error is the rest of a sentence about it.
+/// Parses a header, without its keyword if it has one. An error is the rest of a sentence about the header.
 type HeaderParser = fn(&str) -> Result<Box<dyn RowReader>, String>;
 
 const ABC_HEADERS: [(&str, HeaderParser); 3] = [("ABCD", abcd::header), ("ABC2", abc2::header), ("ABC", abc::header)];
 
 #[derive(Default)]
 struct SieveFormat {
-    /// `None` under a header that was refused.
+    /// The reader for the current header's rows, or `None` if they are being skipped after an error.
     rows: Option<Box<dyn RowReader>>,
 }
 
@@ -28,7 +28,8 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     Recognition::when::<SieveFormat>(preview.is_whole && header_of(preview.text).is_some())
 }
 
-/// A line that only resembles a header counts as one, so that its rows are never taken for numbers.
+/// If a line is a header, returns its parser and the text to give to that. A line that only resembles a header counts
+/// as one, so that its rows are never mistaken for plain numbers.
 fn header_of(line: &str) -> Option<(HeaderParser, &str)> {
     if line.starts_with(is_digit) {
         return newpgen::is_header(line).then_some((newpgen::header, line));
@@ -62,7 +63,7 @@ impl LineFormat for SieveFormat {
     }
 
     fn on_lost_line(&mut self) {
-        // It may have been a header, or a difference that the rest depends on.
+        // The lost line may have been a header, or a difference on which all later rows depend.
         self.rows = None;
     }
 

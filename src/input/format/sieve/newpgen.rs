@@ -1,4 +1,5 @@
-//! NewPGen's files: `limit:letter:chain:base:mask`, and rows of k and n.
+//! NewPGen's files. The header is `limit:letter:chain:base:mask`, each row has k and n, and the mask says which numbers
+//! of the kind k b^n ± 1 a row stands for.
 
 use num_bigint::BigInt;
 
@@ -6,13 +7,15 @@ use super::template::{RowReader, integer, split_comment};
 use crate::input::number::read_token;
 use crate::input::writer::BatchWriter;
 
-/// The mask's low bits, in pairs for +1 and -1: at n, at n + 1, and at n - 1.
+/// What is added to n for each pair of the mask's six low bits. In a pair, the lower bit means +1 and the higher -1.
 const SHIFTS: [i8; 3] = [0, 1, -1];
+/// The six low bits of the mask.
 const FORMS: u32 = 0x3f;
-/// n# stands in place of b^n.
+/// The mask bit that replaces b^n by n#.
 const PRIMORIAL: u32 = 0x40;
+/// A mask bit that does not change the numbers.
 const IGNORED: u32 = 0x100;
-/// The next of a chain has 2k, and not n + 1.
+/// The mask bit that makes the next member of a chain use 2k instead of n + 1.
 const DOUBLING: u32 = 0x400;
 
 struct NewPgen {
@@ -29,6 +32,7 @@ fn is_integer(field: &str) -> bool {
     !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Returns whether a line looks like a header, even if it is not a valid one.
 pub fn is_header(line: &str) -> bool {
     line.contains(':')
         && match fields(line)[..] {
@@ -40,6 +44,7 @@ pub fn is_header(line: &str) -> bool {
         }
 }
 
+/// Parses a whole header line.
 pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let malformed = "is not a header of NewPGen's, limit:letter:chain:base:mask";
     let (letter, chain, base, mask) = match fields(header)[..] {
@@ -54,7 +59,7 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     if unknown != 0 {
         return Err(format!("has the bit {} in its mask, for a form that is not known", 1 << unknown.trailing_zeros()));
     }
-    // Old files have a letter alone.
+    // Old files have no form in the mask, and the letter names it.
     if mask & FORMS == 0 {
         mask |= match letter.to_ascii_uppercase().as_str() {
             "P" => 1,
@@ -72,6 +77,7 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
 }
 
 impl NewPgen {
+    /// Returns the expression of a row for the mask bit with index `form`.
     fn label(&self, k: &BigInt, n: &BigInt, form: usize) -> String {
         let (shift, sign) = (SHIFTS[form / 2], ["+", "-"][form % 2]);
         let is_doubled = shift == 1 && self.mask & (PRIMORIAL | DOUBLING) != 0;

@@ -1,4 +1,8 @@
-//! The expressions of a header, with variables `$a` to `$z` that rows fill in as text.
+//! What the kinds of sieve header share: the [`RowReader`] trait, and the [`Template`] of a header's expressions.
+//!
+//! A row's values replace the variables `$a` to `$z` as text, as in PFGW, and the result is then parsed. They cannot be
+//! the variables of an [`Expression`](crate::Expression), because a value may supply an operator, as `-1` does for `$c`
+//! in `2^$b$c`.
 
 use num_bigint::BigInt;
 
@@ -7,56 +11,62 @@ use crate::input::number::{TokenValue, evaluate, read_token};
 use crate::input::text::characters::{after_word, quoted, split_while};
 use crate::input::writer::BatchWriter;
 
-/// What a header makes of the lines under it.
+/// Reads the lines under one header.
 pub trait RowReader: Send {
-    /// Gives whatever the header alone stands for.
+    /// Is called after the header, to add any candidate or note that the header alone gives rise to.
     fn begin(&mut self, _: &mut BatchWriter) {}
 
-    /// The error is the rest of a sentence about the row.
+    /// Reads one row. An error is the rest of a sentence about the row.
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String>;
 
-    /// Gives the next candidate that needs no row. `false` if there is none.
+    /// Adds the next candidate that needs no row of its own. Returns `false` if there is none.
     fn produce(&mut self, _: &mut BatchWriter) -> bool {
         false
     }
 
+    /// Is called at the next header, or at the end of the source.
     fn finish(&self, _: &mut BatchWriter) {}
 }
 
 /// The most expressions in a header. All the numbers of one row are held at once.
 const MAX_EXPRESSIONS: usize = 64;
 
+/// The expressions of a header, which `&` or `|` separate, and its quota.
 pub struct Template {
     expressions: Vec<ExpressionPattern>,
-    /// One more than the highest variable, where `$a` is 0.
+    /// How many values a row needs: one more than the index of the highest variable, where `$a` is 0.
     pub variables: usize,
     /// From `{number_primes,$a,1}`: the variable, and how many primes are wanted for each value.
     quota: Option<(usize, u64)>,
     passes: PassCounts,
-    /// Of the formula, for [`QuotaRow::hash`].
+    /// The hash of the formula, from which each [`QuotaRow::hash`] starts.
     hash: u64,
 }
 
-/// Takes a text and its end into a 64-bit FNV-1a hash. Checkpoints hold these, so it must never change.
+/// Adds a text and a terminating zero byte to a 64-bit FNV-1a hash. Checkpoints store these hashes, so this function
+/// must never change.
 fn hashed(hash: u64, text: &str) -> u64 {
     text.bytes().chain([0]).fold(hash, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
+/// The text of one expression, split at its variables.
 struct ExpressionPattern {
-    /// Each variable with the text before it, and the text after the last.
+    /// Each variable's index, with the text before it.
     parts: Vec<(String, usize)>,
+    /// The text after the last variable.
     tail: String,
-    /// Whether a `&` stands before it.
+    /// Whether a `&` stands before the expression.
     is_conditional: bool,
 }
 
-/// A header's formula and its comment.
+/// Splits a header into its formula and its comment.
 pub fn split_comment(header: &str) -> (&str, &str) {
     let is_remark = |&(at, _): &(usize, &str)| header[at + 2..].trim_start().starts_with(char::is_alphabetic);
     let starts = [header.find("//"), header.match_indices(" #").find(is_remark).map(|(at, _)| at)];
     header.split_at(starts.into_iter().flatten().min().unwrap_or(header.len()))
 }
 
+/// Returns the index of the variable with this letter, in either case, or `None` if it is not an ASCII letter.
 pub fn variable(letter: char) -> Option<usize> {
     letter.is_ascii_alphabetic().then(|| usize::from(letter.to_ascii_lowercase() as u8 - b'a'))
 }
@@ -65,11 +75,13 @@ pub fn letter(variable: usize) -> char {
     char::from(b'a' + variable as u8)
 }
 
+/// Returns a count with its noun, such as "1 value" or "2 values".
 pub fn counted(count: usize, what: &str) -> String {
     format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The spelling that means the same outside an ABC file, so that a label can be read back.
+/// Rewrites a formula so that it means the same outside an ABC file, and its labels can be read back. For example, `.`
+/// becomes `*`, and `F(` becomes `fibonacci(`.
 fn standard_spelling(formula: &str) -> Result<String, String> {
     let words: Vec<&str> = formula.split_whitespace().collect();
     let ends_operand = |word: &str| word.ends_with(char::is_alphanumeric);
@@ -111,7 +123,7 @@ impl ExpressionPattern {
         Ok(Self { parts, tail: tail.into(), is_conditional })
     }
 
-    /// `None` if it would be longer than `longest`.
+    /// Returns the text with the values substituted, or `None` if it would be longer than `longest` bytes.
     fn filled(&self, values: &[impl AsRef<str>], longest: usize) -> Option<String> {
         let mut text = String::new();
         for (before, variable) in &self.parts {
@@ -125,6 +137,7 @@ impl ExpressionPattern {
 }
 
 impl Template {
+    /// Parses a header's formula, and any quota in its comment. An error is the rest of a sentence about the header.
     pub fn new(formula: &str, comment: &str) -> Result<Self, String> {
         let marks = ["|"].into_iter().chain(formula.matches(['|', '&']));
         let expressions =
@@ -148,8 +161,8 @@ impl Template {
         Ok(Self { expressions, variables, quota, passes: PassCounts::default(), hash })
     }
 
-    /// Whether a variable directly follows an operand, as `$b` does in `2^$a$b`, so that its sign is
-    /// the operator.
+    /// Returns whether a variable directly follows an operand, as `$b` does in `2^$a$b`, so that its sign is the
+    /// operator.
     pub fn takes_sign(&self, variable: usize) -> bool {
         let follows_operand = |(index, (before, found)): (usize, &(String, usize))| {
             let last = before.chars().next_back();
@@ -158,7 +171,7 @@ impl Template {
         self.expressions.iter().any(|expression| expression.parts.iter().enumerate().any(follows_operand))
     }
 
-    /// The label and the value of each expression. There must be a value for each variable.
+    /// Returns the label and the value of each expression. `values` must have a value for each variable.
     pub fn candidates(
         &self,
         values: &[impl AsRef<str>],
@@ -175,7 +188,8 @@ impl Template {
         self.expressions.iter().map(candidate).collect()
     }
 
-    /// Gives the numbers of one row. Says whether all could be read.
+    /// Adds the numbers of one row to the batch, unless the row's quota is already met. Returns `false` if any of them
+    /// was rejected.
     pub fn emit(&self, values: &[impl AsRef<str>], writer: &mut BatchWriter) -> bool {
         let key = |variable: usize| values[variable].as_ref().trim_start_matches(['+', '0']).into();
         let quota = self.quota.map(|(variable, most)| Quota { passes: self.passes.clone(), key: key(variable), most });
@@ -189,6 +203,7 @@ impl Template {
         is_valid
     }
 
+    /// Adds the numbers of one row and their conditions. After a rejected number, those that depend on it are left out.
     fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, writer: &mut BatchWriter) -> bool {
         let (mut row, mut is_valid) =
             (ConditionalRow { first: writer.batch.len(), are_conditional: Vec::new(), quota }, true);
@@ -204,10 +219,10 @@ impl Template {
     }
 }
 
-/// A value that is worked out and not given as text.
+/// A variable's value that is computed from a step or a difference, and not given as text.
 pub struct RunningValue {
     pub value: BigInt,
-    /// Whether it is written with a sign even when positive.
+    /// Whether the value is written with a sign even when it is positive.
     pub is_signed: bool,
 }
 
@@ -217,7 +232,7 @@ impl RunningValue {
     }
 }
 
-/// A decimal integer with or without a sign.
+/// Parses a decimal integer, which may have a sign.
 pub fn integer(word: &str, writer: &BatchWriter) -> Result<BigInt, String> {
     let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {

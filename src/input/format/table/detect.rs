@@ -1,4 +1,5 @@
-//! Finds the delimiter and the header that fit a table's first lines best.
+//! Finds the delimiter and the header that best fit a table's first lines. Each delimiter is tried, and the
+//! [shape](super::shape) with the most numbers in the wanted column, less its misfitting rows, wins.
 
 use super::shape::{TableShape, holds_number};
 use crate::input::format::key_value::is_section;
@@ -11,12 +12,12 @@ pub fn is_comment(line: &str) -> bool {
     trimmed(line).starts_with('#')
 }
 
-/// A line of a `key = value` file.
+/// Returns whether a line looks like part of a `key = value` file.
 pub fn is_setting(line: &str) -> bool {
     as_pair(line).is_some_and(|(_, value)| !value.contains([',', ';', '\t', '|'])) || is_section(trimmed(line))
 }
 
-/// The error says why no shape fits.
+/// Returns the shape that fits the lines best, or a message that says why none does.
 pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings) -> Result<TableShape, String> {
     let delimiters = settings.delimiter.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
     let samples: Vec<TableSample> =
@@ -25,8 +26,8 @@ pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings)
         ColumnChoice::Name(_) => sample.by_name(),
         ColumnChoice::Index(index) => sample.by_index(*index).into_iter().collect(),
     });
-    // Of shapes that fit as well, the likelier delimiter wins, and then the lower header: the
-    // higher one is a title that happens to have the word.
+    // Among shapes that fit equally well, the likelier delimiter wins, and then the lower header. The higher one is
+    // probably a title that happens to contain the column's name.
     let best = shapes.rev().max_by_key(|shape| (shape.numbers as i64 - shape.misfits as i64, shape.width > 1));
     let columns = || {
         let mut keys: Vec<&str> = Vec::new();
@@ -64,18 +65,18 @@ fn is_word(text: &str) -> bool {
     text.len() > 1 && text.chars().all(char::is_alphabetic)
 }
 
-/// A header may be written as a comment.
+/// Splits a header into its cells. It may be written as a comment.
 fn header_cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
     cells::split(trimmed(line).strip_prefix('#').unwrap_or(line), delimiter).unwrap_or_default()
 }
 
-/// The cells of a line that have the column's name.
+/// Returns the indexes of the cells of a header that have the name that `--column` gives.
 fn columns_named(header: &str, delimiter: char, settings: &InputSettings) -> Vec<usize> {
     let names = header_cells(header, delimiter);
     (0..names.len()).filter(|&index| settings.is_column(&names[index].text)).collect()
 }
 
-/// The first lines, split by one delimiter. A comment has no cells.
+/// The first lines of a table, split by one delimiter. A comment has no cells.
 struct TableSample<'a> {
     lines: &'a [String],
     rows: Vec<Vec<Cell<'a>>>,
@@ -94,9 +95,11 @@ impl<'a> TableSample<'a> {
         self.rows[line_index].get(index).is_some_and(|cell| holds_number(cell, self.settings.hex))
     }
 
+    /// Returns the shape with these properties, and scores it on the sample. `model` is the header's cells, or else
+    /// those of the first row with a number.
     fn shape(&self, index: usize, first_row: usize, header: Option<usize>, model: &[Cell]) -> TableShape {
         let numbers = (first_row..self.rows.len()).filter(|&line_index| self.has_number(line_index, index)).count();
-        // In a log, a comma further on may cut out the number together with the words after it.
+        // In a log, a comma later in the line may produce a cell that holds the number and the words after it.
         let has_words = |cell: &Cell| {
             !cell.is_quoted && holds_number(cell, false) && cell.text.split(' ').skip(1).take(2).any(is_word)
         };
@@ -115,7 +118,8 @@ impl<'a> TableSample<'a> {
         }
     }
 
-    /// A shape for each line that has the name, from the lowest up.
+    /// Returns a shape for each line that could be the header because it has the column's name, from the last such line
+    /// to the first.
     fn by_name(&self) -> Vec<TableShape> {
         let shape_at = |(line_index, line): (usize, &String)| {
             let index = *columns_named(line, self.delimiter, self.settings).first().filter(|_| !is_setting(line))?;
@@ -124,11 +128,13 @@ impl<'a> TableSample<'a> {
         self.lines.iter().enumerate().rev().filter_map(shape_at).collect()
     }
 
-    /// The rows reach up from the first number for as long as the lines are cut like it. Only the
-    /// top one can be a header, so that a row with a faulty cell is not taken for a title.
+    /// Returns the shape for a column that is given by its index, or `None` if no line has a number there.
+    ///
+    /// The table extends upward from the first number for as long as the lines have as many cells as that row. Only the
+    /// top one can be a header, so that a row with a faulty cell is not skipped as a title.
     fn by_index(&self, index: usize) -> Option<TableShape> {
         let is_words = |line_index: usize| is_title(&self.lines[line_index], self.settings);
-        // `Report 2026` and `Report, 2026` are no rows, unless most lines are written like that.
+        // `Report 2026` and `Report, 2026` are titles and not rows, unless most lines are written like that.
         let is_spaced = |line_index: usize| match self.delimiter {
             ',' => self.lines[line_index].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
             delimiter => delimiter == ' ',

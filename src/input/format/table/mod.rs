@@ -1,4 +1,5 @@
-//! One column of a table, a row at a time.
+//! Reads the column of a table that `--column` selects. The first lines are held back as a sample, from which
+//! [`mod@detect`] finds the table's [`shape`]. After that the table is read a row at a time.
 
 mod detect;
 mod shape;
@@ -16,15 +17,17 @@ use crate::input::text::cells;
 use crate::input::text::characters::{as_text, quoted, trimmed};
 use crate::input::writer::BatchWriter;
 
-/// The lines that are looked at before the shape is settled, unless the input pauses.
+/// How many lines are sampled before the shape is decided, unless the input pauses first.
 const SAMPLE: usize = 100;
 
+/// The state of a table that is being read.
 pub struct TableFormat {
     column: ColumnChoice,
+    /// The lines that are held back until the shape is decided, with their numbers.
     sample: Vec<(u64, Vec<u8>)>,
-    /// `Some(None)` if no shape fits, which has been reported.
+    /// `None` until the shape is decided, and `Some(None)` if the rest of the table is skipped after an error.
     shape: Option<Option<TableShape>>,
-    /// A row that has stopped inside quotes, with its first line.
+    /// A row whose last line ended inside quotes, with the number of its first line.
     open_row: Option<(u64, Vec<u8>)>,
 }
 
@@ -34,8 +37,8 @@ impl LineFormat for TableFormat {
             Some(Some(shape)) => self.row(line, shape, writer),
             Some(None) => {}
             None => {
-                // Of a long run of comments only the last few are kept: one may be the header. So
-                // too with `key = value` lines, among which the column's name may yet turn up.
+                // Only the last lines of a long run of comments are kept, since one of them may be the header. The same
+                // goes for `key = value` lines, among which the column's name may still appear.
                 let is_named = matches!(self.column, ColumnChoice::Name(_));
                 let is_filler =
                     |line: &str| is_comment(line) || trimmed(line).is_empty() || (is_named && is_setting(line));
@@ -73,7 +76,8 @@ impl TableFormat {
         self.shape.is_some()
     }
 
-    /// The source has turned out to be no table, so the sample must be what may stand above the data.
+    /// Is called when the source turns out not to be a table. Titles in the sample are skipped, and any line that may
+    /// hold data is rejected.
     pub fn abandon(&mut self, writer: &mut BatchWriter) {
         for (number, line) in std::mem::take(&mut self.sample) {
             let (line, mut writer) = (as_text(&line), writer.at(number));
@@ -87,7 +91,8 @@ impl TableFormat {
         }
     }
 
-    /// Settles the shape and reads the sample. Unless it `must`, only if some row has a number.
+    /// Decides the shape, and reads the rows of the sample. If `must` is false, nothing happens until the sample has a
+    /// row with a number.
     fn decide_shape(&mut self, must: bool, writer: &mut BatchWriter) {
         if self.shape.is_some() || self.sample.is_empty() {
             return;
@@ -109,7 +114,7 @@ impl TableFormat {
             Ok(shape) => shape,
             Err(reason) => return writer.report(None, true, &reason),
         };
-        // A header that no name has picked out is a guess, and is noted as any title is.
+        // A header that was not matched by name is only a guess, so it is noted like any other title.
         let named = shape.header.filter(|_| matches!(self.column, ColumnChoice::Name(_)));
         for (line_index, (number, line)) in std::mem::take(&mut self.sample).into_iter().enumerate() {
             writer.line = number;
@@ -124,6 +129,7 @@ impl TableFormat {
         }
     }
 
+    /// Reads one line under the header, which may start or continue a row with a line break inside quotes.
     fn row(&mut self, line: &[u8], shape: TableShape, writer: &mut BatchWriter) {
         let (number, row) = match self.open_row.take() {
             Some((number, start)) => (number, Cow::from([&start, &b"\n"[..], line].concat())),
@@ -171,12 +177,12 @@ impl TableFormat {
     }
 }
 
-/// `#N/A`, `#VALUE!` and their like, which are cells and not comments.
+/// Returns whether a row starts with an error value such as `#N/A`, which is a cell and not a comment.
 fn is_spreadsheet_error(row: &str) -> bool {
     ["#N/A", "#VALUE!", "#NUM!", "#DIV/0!", "#REF!", "#NAME?", "#NULL!"].iter().any(|mark| row.starts_with(mark))
 }
 
-/// A line that is drawn across a table, as in Markdown.
+/// Returns whether a row is a horizontal rule, as in Markdown.
 fn is_rule(row: &str) -> bool {
     row.bytes().all(|byte| b"-=|+: \t".contains(&byte)) && (row.contains("---") || row.contains("==="))
 }

@@ -1,4 +1,5 @@
-//! The shape of a table, and whether a row fits it.
+//! The shape of a table, which [`detect`](mod@super::detect) chooses, and the check that a row has not been split
+//! differently.
 
 use crate::expr::literal::are_groups;
 use crate::input::format::cell;
@@ -6,34 +7,41 @@ use crate::input::format::title::is_numeric;
 use crate::input::text::cells::{self, Cell};
 use crate::input::text::characters::is_digit;
 
+/// How a table is laid out, and how well that fits the sample.
 #[derive(Clone, Copy)]
 pub struct TableShape {
     pub delimiter: char,
+    /// The index of the wanted column.
     pub index: usize,
-    /// The place among the lines of the first row, and of the header if there is one.
+    /// The index among the sampled lines of the first row of data.
     pub first_row: usize,
+    /// The index among the sampled lines of the header, if there is one.
     pub header: Option<usize>,
-    /// The cells of the header or, failing that, of the first row with a number: up to the last
-    /// that is not empty, and in all.
+    /// How many cells the header has, or failing that the first row with a number, not counting empty ones at the end.
     pub width: usize,
+    /// How many cells that line has in all.
     pub len: usize,
-    /// How many of the rows have a number in the column, and how many do not reach it or run past it.
+    /// How many sampled rows have a number in the column.
     pub numbers: usize,
+    /// How many sampled rows are too short to reach the column, or have words after the number in its cell.
     pub misfits: usize,
-    /// The bytes of the header's line that the column's name takes up.
+    /// The byte range of the column's name in the header's line.
     pub name_span: Option<(usize, usize)>,
 }
 
+/// Returns whether a cell seems to be meant as a number.
 pub fn holds_number(cell: &Cell, hex: bool) -> bool {
     is_numeric(cell::content(&cell.text), hex)
 }
 
+/// Returns whether a cell is three digits, and so could be a digit group of a number that was split.
 fn is_group(cell: &Cell) -> bool {
     cell.text.len() == 3 && cell.text.chars().all(is_digit)
 }
 
 impl TableShape {
-    /// Whether a delimiter seems to have cut a cell in two, which moves or shortens the number.
+    /// Returns whether an unquoted delimiter seems to have split a cell in two, which would shift or truncate the
+    /// number.
     pub fn is_split(&self, cells: &[Cell], hex: bool) -> bool {
         let next_group = cells.get(self.index + 1).filter(|cell| is_group(cell) && matches!(self.delimiter, ',' | ' '));
         let has_group = cells.iter().take(self.index + 2).skip(1).any(is_group);
@@ -46,15 +54,16 @@ impl TableShape {
         } else if self.delimiter == ' ' && self.index == 0 {
             return next_group.is_some_and(|_| are_groups(&[&cells[0].text]) && !self.is_under_its_name(cells));
         }
-        // A last column of free text may run on. The surplus must not come from the left, where it
-        // would have moved the number into one of the next cells.
+        // A last column of free text may produce extra cells. They must not come from a column to the left, since that
+        // would have shifted the number into a later cell.
         let is_numeric = |cell: &Cell| holds_number(cell, hex);
         let has_number_after = cells.iter().skip(self.index + 1).take(surplus).any(is_numeric);
         let is_left_whole = cells.iter().take(self.index).all(is_numeric) && !has_group;
         self.index + 1 >= self.width || (has_number_after && !is_left_whole && !self.is_under_its_name(cells))
     }
 
-    /// Whether the cell stands in a column that spaces have lined up, apart from the next.
+    /// Returns whether, in a table that is aligned with spaces, the wanted cell stands under the column's name and is
+    /// set apart from the next cell.
     fn is_under_its_name(&self, cells: &[Cell]) -> bool {
         let (Some((start, end)), Some([cell, next, ..])) = (self.name_span, cells.get(self.index..)) else {
             return false;
