@@ -12,6 +12,7 @@ pub struct SizeBudget {
 }
 
 impl SizeBudget {
+    /// Returns a full budget. Its total is never below that for 2^20 bits, so a small limit still allows many terms.
     pub fn new(max_bits: u64) -> Self {
         Self { max_bits, bits_left: MAX_VALUES.saturating_mul(max_bits.max(1 << 20)) }
     }

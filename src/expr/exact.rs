@@ -59,6 +59,7 @@ pub fn literal(Literal { significand, zeros }: &Literal, budget: &SizeBudget) ->
     Ok(long::product(significand, &long::power(&10u32.into(), *zeros)).into())
 }
 
+/// Applies a binary operator. A result that could be far too large is rejected before it is computed.
 fn binary(operator: Operator, left: BigInt, right: BigInt, budget: &SizeBudget) -> ExpressionResult<BigInt> {
     match operator {
         Operator::Shift => {

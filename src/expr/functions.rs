@@ -39,6 +39,7 @@ fn product(factors: impl IntoIterator<Item = impl Into<BigUint>>) -> BigInt {
     long::product_of_all(factors.into_iter().map(Into::into)).into()
 }
 
+/// Returns `base` to the power `exponent`, where 0^0 is 1.
 pub fn power(base: &BigInt, exponent: &BigInt, budget: &SizeBudget) -> ExpressionResult<BigInt> {
     // The powers of 0, 1 and -1 repeat, however large the exponent.
     let exponent = match base.bits() <= 1 && exponent.is_positive() {

@@ -35,6 +35,7 @@ enum PendingWork {
     MultiplyByInverse,
 }
 
+/// Returns the least non-negative residue of the tree's value. `max_bits` limits the parts that are computed exactly.
 pub fn evaluate(tree: &SyntaxTree, values: &[BigInt], modulus: NonZeroU64, max_bits: u64) -> ExpressionResult<u64> {
     let mut evaluator = ModularEvaluator {
         tree,
@@ -56,6 +57,7 @@ pub fn evaluate(tree: &SyntaxTree, values: &[BigInt], modulus: NonZeroU64, max_b
 /// The residue of a subtree, or `None` if work has been pushed that will produce it.
 type ResidueIfReady = ExpressionResult<Option<BigUint>>;
 
+/// The state of one walk over a tree.
 struct ModularEvaluator<'a> {
     tree: &'a SyntaxTree,
     /// See [`SyntaxTree::subtree_starts`].
@@ -89,11 +91,13 @@ impl ModularEvaluator<'_> {
         }
     }
 
+    /// Arranges for the subtree at `operand` to be evaluated next, and for `next` to follow.
     fn visit_then(&mut self, operand: usize, next: PendingWork) -> ResidueIfReady {
         self.pending.extend([next, PendingWork::Visit(operand)]);
         Ok(None)
     }
 
+    /// Returns the index of the first of a node's two operands.
     fn left_operand(&self, root: usize) -> usize {
         self.starts[root - 1] - 1
     }
@@ -103,6 +107,7 @@ impl ModularEvaluator<'_> {
         exact::evaluate(self.tree, &self.tree.nodes[self.starts[root]..=root], self.values, &mut self.budget)
     }
 
+    /// Starts on a subtree. A node that needs no residues of its operands is evaluated at once.
     fn visit(&mut self, root: usize) -> ResidueIfReady {
         let ring = &self.ring;
         match self.tree.nodes[root] {

@@ -171,6 +171,7 @@ impl ExpressionParser<'_> {
         Ok(())
     }
 
+    /// Reads a literal, and appends its node.
     fn integer(&mut self) -> ExpressionResult<()> {
         let literal = self.read_literal()?;
         let node = match literal.significand.to_u32() {

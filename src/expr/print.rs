@@ -14,6 +14,7 @@ enum Unprinted {
     ClosingParenthesis,
 }
 
+/// Returns the text of a whole tree.
 pub fn text(tree: &SyntaxTree) -> String {
     let mut printer = TreePrinter { tree, starts: tree.subtree_starts(), stack: Vec::new(), text: String::new() };
     printer.stack.push(Unprinted::Subtree(tree.nodes.len() - 1, Precedence::Shift));
@@ -27,6 +28,7 @@ pub fn text(tree: &SyntaxTree) -> String {
     printer.text
 }
 
+/// The state of one walk over a tree.
 struct TreePrinter<'a> {
     tree: &'a SyntaxTree,
     /// See [`SyntaxTree::subtree_starts`].
@@ -58,6 +60,7 @@ impl TreePrinter<'_> {
         }
     }
 
+    /// Prints the name of a function, and pushes its first argument.
     fn call(&mut self, root: usize, function: Function) {
         self.text.extend(Function::NAMES.iter().find(|(_, known)| *known == function).map(|(name, _)| *name));
         // `M127` needs no parentheses.

@@ -23,6 +23,7 @@ impl IntegersModulo {
         arith::residue(x, &self.0)
     }
 
+    /// Returns the residue of a small constant.
     pub fn small(&self, x: u32) -> BigUint {
         BigUint::from(x) % &self.0
     }
@@ -53,6 +54,7 @@ impl IntegersModulo {
         budget.spend(steps.saturating_mul(self.0.bits().div_ceil(64)))
     }
 
+    /// Returns `base` to the power `exponent`, by binary exponentiation from the top bit.
     pub fn power(&self, base: &BigUint, exponent: &BigUint, budget: &mut SizeBudget) -> ExpressionResult<BigUint> {
         self.charge(exponent.bits(), budget)?;
         Ok((0..exponent.bits()).rev().fold(self.small(1), |power, bit| {

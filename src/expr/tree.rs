@@ -7,6 +7,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::error::{ExpressionError, ExpressionResult};
 
+/// A parsed expression. It has at least one node, and the last node is the root.
 #[derive(Clone, PartialEq, Eq)]
 pub struct SyntaxTree {
     /// Each node follows its operands, so a subtree is a contiguous run that ends with its root.
@@ -24,6 +25,7 @@ pub struct Literal {
     pub zeros: u32,
 }
 
+/// A leaf, or an operation on the one or two subtrees before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Node {
     /// An integer below 2^32.
@@ -39,6 +41,7 @@ pub enum Node {
     Call(Function),
 }
 
+/// The binary operators. `Divide` is exact, and the result of `Remainder` has the sign of the divisor.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Shift,
@@ -50,6 +53,7 @@ pub enum Operator {
     Power,
 }
 
+/// The functions, including those that are written as a suffix.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
     Repunit,

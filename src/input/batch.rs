@@ -113,6 +113,7 @@ impl InputBatch {
             || self.text.len() >= 1 << 21
     }
 
+    /// Returns whether the batch is still below [`BatchLimits::bits`].
     pub(super) fn has_room_for_bits(&self, limits: BatchLimits) -> bool {
         self.weight < limits.bits
     }

@@ -71,6 +71,7 @@ impl LineRuns {
         self.0.push(LineRun { first_index, first_line, stride: 1 });
     }
 
+    /// Returns the line of the number with this index, or `None` if its source has no lines.
     pub fn line(&self, index: usize) -> Option<u64> {
         let started = &self.0[..self.0.partition_point(|run| run.first_index <= index)];
         started.last().map(|run| run.line(index)).filter(|&line| line > 0)

@@ -12,6 +12,7 @@ use crate::input::writer::BatchWriter;
 
 const MAX_NESTING: usize = 1000;
 
+/// The state of a JSON source that is being read.
 #[derive(Default)]
 struct Json {
     records: RecordSelector,

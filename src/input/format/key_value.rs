@@ -8,6 +8,7 @@ use crate::input::settings::InputSettings;
 use crate::input::text::characters::{quoted, trimmed, uncommented};
 use crate::input::writer::BatchWriter;
 
+/// The state of a `key = value` source that is being read.
 #[derive(Default)]
 struct KeyValue {
     /// The wanted key as the file first spelled it.
@@ -20,6 +21,7 @@ struct KeyValue {
     is_in_value: bool,
 }
 
+/// Recognises a line that has the key that `--column` names.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     Recognition::when::<KeyValue>(preview.is_whole && wanted(preview.text, preview.settings).is_some())
 }
@@ -29,6 +31,7 @@ fn wanted<'t>(line: &'t str, settings: &InputSettings) -> Option<(&'t str, &'t s
     as_pair(line).filter(|(key, _)| settings.is_column(key))
 }
 
+/// Returns whether a line is a section heading, such as `[mod = 2048]`.
 pub fn is_section(line: &str) -> bool {
     line.starts_with('[') && line.ends_with(']') && line.contains(char::is_alphabetic)
 }

@@ -24,6 +24,7 @@ const LISTINGS: [&str; 7] = [
     "CONNECTED(",
 ];
 
+/// The state of a PEM source that is being read.
 #[derive(Default)]
 struct Pem {
     block: Option<PemBlock>,
@@ -105,6 +106,7 @@ impl LineFormat for Pem {
 }
 
 impl Pem {
+    /// Reports the current block, if there is one, as having no END line.
     fn reject_open_block(&mut self, writer: &mut BatchWriter) {
         if let Some(block) = self.block.take() {
             writer.at(block.line).error("this PEM block is cut short: it has no END line");

@@ -14,6 +14,7 @@ const WORDS: [&str; 8] =
 #[derive(Default)]
 struct VerdictLines(List);
 
+/// Recognises a line with a verdict, unless the text before the verdict is a title.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     let is_ours = || label(preview.text).is_some_and(|label| !is_title(label, preview.settings));
     Recognition::when::<VerdictLines>(preview.is_whole && is_ours())

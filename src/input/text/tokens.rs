@@ -36,6 +36,7 @@ pub struct Piece {
     pub ambiguity: Option<&'static str>,
 }
 
+/// Returns whether `c` separates the items of a list.
 fn separates(c: char, delimiter: Option<char>) -> bool {
     is_blank(c)
         || is_quote(c)

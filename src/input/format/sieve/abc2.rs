@@ -16,6 +16,7 @@ const MAX_COMBINATIONS_BITS: u32 = 40;
 const FORMS: &str =
     "is not like `a: from 1 to 9 step 2`, `a: from 9 downto 1`, `a: primes from 1 to 9` or `a: in { 1 9 }`";
 
+/// Collects the lines that define the variables, and then steps through their combinations like an odometer.
 struct Abc2 {
     template: Template,
     header_line: u64,

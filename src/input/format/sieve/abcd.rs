@@ -3,6 +3,7 @@
 use super::template::{RowReader, RunningValue, Template, counted, integer, split_comment};
 use crate::input::writer::BatchWriter;
 
+/// Keeps the running values of the variables under one header.
 struct Abcd {
     template: Template,
     first: Vec<String>,

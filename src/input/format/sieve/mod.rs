@@ -18,6 +18,7 @@ type HeaderParser = fn(&str) -> Result<Box<dyn RowReader>, String>;
 
 const ABC_HEADERS: [(&str, HeaderParser); 3] = [("ABCD", abcd::header), ("ABC2", abc2::header), ("ABC", abc::header)];
 
+/// Passes each row to the reader of the latest header.
 #[derive(Default)]
 struct SieveFormat {
     /// The reader for the current header's rows, or `None` if they are being skipped after an error.

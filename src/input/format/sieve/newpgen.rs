@@ -18,12 +18,14 @@ const IGNORED: u32 = 0x100;
 /// The mask bit that makes the next member of a chain use 2k instead of n + 1.
 const DOUBLING: u32 = 0x400;
 
+/// The fields of a header that determine the numbers. `chain` is the length of the chain that was sieved for.
 struct NewPgen {
     base: String,
     mask: u32,
     chain: u32,
 }
 
+/// Splits a header at its colons. Six fields are enough to tell that there are too many.
 fn fields(line: &str) -> Vec<&str> {
     split_comment(line).0.split(':').take(6).map(str::trim).collect()
 }
