@@ -1,12 +1,12 @@
-//! Parses ASCII text into a [`SyntaxTree`] by precedence climbing. The spellings of integers are in [`literal`].
+//! Parses ASCII text into a [`SyntaxTree`] by recursive descent. The spellings of integers are in [`literal`].
 //!
-//! A run of operators of one precedence is read in a loop, so the recursion is bounded by [`MAX_NESTING`].
+//! Binary operators other than `^` are read in a loop, so the recursion is bounded by [`MAX_NESTING`].
 
 use num_traits::ToPrimitive;
 
 use super::error::{ExpressionError, ExpressionResult, MAX_NESTING};
 use super::literal::{self, LiteralRules, split_while};
-use super::tree::{Function, Literal, Node, Operator, Precedence, SyntaxTree};
+use super::tree::{Function, Literal, Node, Operator, SyntaxTree};
 
 /// Parses the whole text. Only the names in `variables` are read as variables.
 pub fn parse(text: &str, variables: &[&str], rules: LiteralRules) -> ExpressionResult<SyntaxTree> {
@@ -17,11 +17,14 @@ pub fn parse(text: &str, variables: &[&str], rules: LiteralRules) -> ExpressionR
         variables: variables.iter().map(|&name| name.into()).collect(),
     };
     let mut parser = ExpressionParser { rest: text, rules, tree, depth: 0, literals_end_in_n: None };
-    parser.operations(Precedence::Shift)?;
+    parser.operations()?;
     if parser.rest.is_empty() { Ok(parser.tree) } else { Err(ExpressionError::Syntax) }
 }
 
 /// Each method that is named after a construct reads one from the start of `rest` and appends its nodes to `tree`.
+///
+/// Several methods are never inlined, because their locals would then enlarge every frame of the recursion. The deepest
+/// expression must fit in the 2 MiB stack of an ordinary thread.
 struct ExpressionParser<'t> {
     rest: &'t str,
     rules: LiteralRules,
@@ -52,59 +55,74 @@ impl ExpressionParser<'_> {
         is_next
     }
 
-    /// Reads [`Self::operations`] one level of nesting further in.
-    fn nested(&mut self, loosest: Precedence) -> ExpressionResult<()> {
+    /// Reads a construct one level of nesting further in.
+    fn nested(&mut self, construct: fn(&mut Self) -> ExpressionResult<()>) -> ExpressionResult<()> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(ExpressionError::TooDeep);
         }
-        self.operations(loosest)?;
+        let result = construct(self);
         self.depth -= 1;
-        Ok(())
+        result
     }
 
-    /// Reads operands joined by left-associative operators that bind at least as tightly as `loosest`.
-    fn operations(&mut self, loosest: Precedence) -> ExpressionResult<()> {
-        self.signed_power()?;
+    /// Reads operands that are joined by the left-associative operators, which are all those but `^`.
+    fn operations(&mut self) -> ExpressionResult<()> {
+        // For shifts, sums and products in turn, the operator whose right operand is still being read.
+        let mut waiting: [Option<Operator>; 3] = [None; _];
         loop {
-            let (operator, len) = match self.peek() {
-                [b'<', b'<', ..] => (Operator::Shift, 2),
-                [b'+', ..] => (Operator::Add, 1),
-                [b'-', ..] => (Operator::Subtract, 1),
-                [b'*', ..] => (Operator::Multiply, 1),
-                [b'/', b'/', ..] => (Operator::Divide, 2),
-                [b'/', ..] => (Operator::Divide, 1),
-                [b'%', ..] => (Operator::Remainder, 1),
-                _ => return Ok(()),
-            };
-            if operator.precedence() < loosest {
+            self.signed_power()?;
+            let next = self.operator();
+            let level = next.map_or(0, |operator| operator.precedence() as usize);
+            for slot in waiting[level..].iter_mut().rev() {
+                if let Some(operator) = slot.take() {
+                    self.tree.nodes.push(Node::Binary(operator));
+                }
+            }
+            if next.is_none() {
                 return Ok(());
             }
-            self.rest = &self.rest[len..];
-            self.operations(operator.operand_precedences()[1])?;
-            self.tree.nodes.push(Node::Binary(operator));
+            waiting[level] = next;
         }
     }
 
+    /// Reads a left-associative operator, if one comes next. It adds no node.
+    fn operator(&mut self) -> Option<Operator> {
+        let (operator, len) = match self.peek() {
+            [b'<', b'<', ..] => (Operator::Shift, 2),
+            [b'+', ..] => (Operator::Add, 1),
+            [b'-', ..] => (Operator::Subtract, 1),
+            [b'*', ..] => (Operator::Multiply, 1),
+            [b'/', b'/', ..] => (Operator::Divide, 2),
+            [b'/', ..] => (Operator::Divide, 1),
+            [b'%', ..] => (Operator::Remainder, 1),
+            _ => return None,
+        };
+        self.rest = &self.rest[len..];
+        Some(operator)
+    }
+
     /// Reads any signs, an atom, its suffix if it has one, and its exponent if it has one.
+    #[inline(never)]
     fn signed_power(&mut self) -> ExpressionResult<()> {
         if self.eat("-") {
-            self.nested(Precedence::Sign)?;
+            self.nested(Self::signed_power)?;
             self.tree.nodes.push(Node::Negate);
             return Ok(());
         } else if self.eat("+") {
-            return self.nested(Precedence::Sign);
+            return self.nested(Self::signed_power);
         }
         self.atom()?;
         self.suffix()?;
         if self.eat("^") || self.eat("**") {
-            self.nested(Precedence::Sign)?;
+            self.nested(Self::signed_power)?;
             self.tree.nodes.push(Node::Binary(Operator::Power));
         }
         Ok(())
     }
 
     /// Reads `##`, `#`, `!` or `!k`, if one comes next.
+    #[inline(never)]
     fn suffix(&mut self) -> ExpressionResult<()> {
         let node = if self.eat("##") {
             Node::Call(Function::FirstPrimes)
@@ -130,7 +148,7 @@ impl ExpressionParser<'_> {
     /// Reads an expression in parentheses, a call, a variable, a Mersenne number such as `M127`, or an integer.
     fn atom(&mut self) -> ExpressionResult<()> {
         if self.eat("(") {
-            self.nested(Precedence::Shift)?;
+            self.nested(Self::operations)?;
             return if self.eat(")") { Ok(()) } else { Err(ExpressionError::Syntax) };
         }
         let (name, after) = split_while(self.rest, |byte| byte.is_ascii_alphabetic());
@@ -154,12 +172,13 @@ impl ExpressionParser<'_> {
     }
 
     /// Reads the arguments of a call and its closing parenthesis.
+    #[inline(never)]
     fn call(&mut self, name: &str) -> ExpressionResult<()> {
         /// No function takes this many arguments, so the rest need not be read.
         const TOO_MANY: usize = 3;
         let (function, mut count) = (function_named(name)?, 0);
         while count == 0 || (count < TOO_MANY && self.eat(",")) {
-            self.nested(Precedence::Shift)?;
+            self.nested(Self::operations)?;
             count += 1;
         }
         if count < TOO_MANY && !self.eat(")") {
@@ -172,6 +191,7 @@ impl ExpressionParser<'_> {
     }
 
     /// Reads a literal, and appends its node.
+    #[inline(never)]
     fn integer(&mut self) -> ExpressionResult<()> {
         let literal = self.read_literal()?;
         let node = match literal.significand.to_u32() {
