@@ -45,6 +45,7 @@ mod expr;
 mod factor;
 mod files;
 #[cfg(feature = "cli")]
+#[allow(missing_debug_implementations, reason = "only the command uses it")]
 mod input;
 mod memory;
 mod method;

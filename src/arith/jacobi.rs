@@ -62,13 +62,9 @@ pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
 /// that n is a square.
 ///
 /// The number of tries has no limit: some primes need thousands, and only for a square would the search never end.
-pub fn first_not_residue(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64) -> Option<i64> {
-    Clock::untimed(|clock| first_not_residue_by(n, first, numerator, clock))
-}
-
-/// Runs [`first_not_residue`] under a time limit. Each try is a pass over n, and n = k! + 1 needs about k tries.
+/// Each try is a pass over n, and n = k! + 1 needs about k tries.
 #[inline]
-pub fn first_not_residue_by(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
+pub fn first_not_residue(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
     /// After this many tries, n is likely enough to be a square that computing its square root is worth the cost.
     const TRIES_BEFORE_ROOT: i64 = 12;
     let mut x = first;
@@ -248,7 +244,7 @@ mod tests {
     fn the_search_for_a_nonresidue_can_be_cancelled() {
         // By reciprocity, every number up to 7,000 has the symbol 1 over 7000! + 1.
         let (n, stop) = ((1..=7000u32).product::<BigUint>() + 1u32, true.into());
-        assert_eq!(first_not_residue_by(&n.to_u64_digits(), 2, |x| x, Clock::NONE.until(&stop)), Err(TimedOut));
+        assert_eq!(first_not_residue(&n.to_u64_digits(), 2, |x| x, Clock::NONE.until(&stop)), Err(TimedOut));
     }
 
     #[test]

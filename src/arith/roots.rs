@@ -96,7 +96,7 @@ impl<'n> SquareRoots<'n> {
         }
         let mut bases = squares.to_vec();
         if self.needs_generator() {
-            let Some(nonresidue) = jacobi::first_not_residue_by(&n.to_u64_digits(), 2, |x| x, clock)? else {
+            let Some(nonresidue) = jacobi::first_not_residue(&n.to_u64_digits(), 2, |x| x, clock)? else {
                 return Ok(None);
             };
             bases.push(nonresidue.unsigned_abs().into());

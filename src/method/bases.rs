@@ -83,7 +83,7 @@ impl Rounds<'_> {
 
         while let Some(first) = open.first() {
             // Most composites fail their first base, so the first wave is no more than fills the lanes.
-            let fill = modular::batch_size(numbers.limbs(first.place));
+            let fill = modular::batch_size(numbers, first.place);
             let share = if first.drawn == 0 { fill.div_ceil(open.len()) } else { fill.next_multiple_of(8) };
             let has_waves = planned > share && !generators.is_empty();
             if has_waves {

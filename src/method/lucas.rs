@@ -15,20 +15,20 @@ use crate::watch::{Clock, Timed};
 
 /// The first parameter whose discriminant has the symbol -1, or `None` if the search shows that n
 /// is composite.
-fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64) -> Option<i64> {
+fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64, clock: Clock) -> Timed<Option<i64>> {
     loop {
-        let parameter = jacobi::first_not_residue(n, first, &discriminant)?;
+        let Some(parameter) = jacobi::first_not_residue(n, first, &discriminant, clock)? else { return Ok(None) };
         match (jacobi::of_small(discriminant(parameter), n), n) {
-            (-1, _) => return Some(parameter),
+            (-1, _) => return Ok(Some(parameter)),
             (_, &[word]) if discriminant(parameter).unsigned_abs().is_multiple_of(word) => first = parameter + 1,
-            _ => return None,
+            _ => return Ok(None),
         }
     }
 }
 
 /// Baillie's P for Q = 1: the least from 3 up.
 #[inline(always)]
-fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
+fn extra_strong_parameter(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
     /// Up to P = 10, the symbol depends only on n modulo 8 × 3 × 5 × 7 × 11.
     const PERIOD: u64 = 9240;
     /// For each odd n in a period, P, or else the negative of that from which the search must go on.
@@ -46,8 +46,8 @@ fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
         table
     };
     match TABLE[n.remainder(PERIOD) as usize / 2] {
-        p @ 0.. => Some(p.unsigned_abs().into()),
-        first => search(n, |p| p * p - 4, (-first).into()).map(i64::unsigned_abs),
+        p @ 0.. => Ok(Some(p.unsigned_abs().into())),
+        first => Ok(search(n, |p| p * p - 4, (-first).into(), clock)?.map(i64::unsigned_abs)),
     }
 }
 
@@ -57,7 +57,7 @@ fn extra_strong_parameter(n: &[u64]) -> Option<u64> {
 pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     let mut parameters = [0; MAX_LANES];
     for (p, n) in parameters.iter_mut().zip(ring.moduli()) {
-        *p = extra_strong_parameter(n).unwrap_or(0);
+        *p = extra_strong_parameter(n, clock)?.unwrap_or(0);
     }
     let (d, s) = Exponents::split_successors(&ring.moduli()[..ring.lanes()]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
@@ -91,7 +91,7 @@ pub fn passes_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
     let discriminant = |index: i64| if index % 2 == 0 { 2 * index + 1 } else { -2 * index - 1 };
     let mut parameters = [0; MAX_LANES];
     for (q, n) in parameters.iter_mut().zip(ring.moduli()) {
-        *q = search(n, discriminant, 2).map_or(0, |index| (1 - discriminant(index)) / 4);
+        *q = search(n, discriminant, 2, clock)?.map_or(0, |index| (1 - discriminant(index)) / 4);
     }
     let size = ring.small(&parameters.map(i64::unsigned_abs));
     let q = ring.select(Mask::of(ring.lanes(), |lane| parameters[lane] < 0), &ring.negate(&size), &size);

@@ -10,7 +10,7 @@ use super::{Outcome, Test, special};
 use crate::arith::divisors::{self, Screen, is_prime_to_first};
 use crate::arith::sieve::{self, Block, WHEEL};
 use crate::checkpoint::{Digest, State};
-use crate::modular::{Exponents, Form, Natural, Ring, power, ring_of_words};
+use crate::modular::{Exponents, Form, Natural, Numbers, Ring, power, ring_of_words};
 use crate::tuning::{self, WORD_LANES};
 use crate::watch::{Clock, Stage, Timed};
 
@@ -58,14 +58,15 @@ pub fn settle(batch: &mut Batch, clock: Clock) -> Timed<()> {
     batch.settle_where(is_long, |places| {
         places
             .iter()
-            .map(|&place| Ok(least_of_long(numbers.limbs(place), clock)?.map(|divisor| divisible(divisor.into()))))
+            .map(|&place| Ok(least_of_long(numbers, place, clock)?.map(|divisor| divisible(divisor.into()))))
             .collect()
     })
 }
 
 /// If n is 2^p - 1, p must be prime.
-fn least_of_long(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
-    let (bits, form) = (n.bit_length(), Form::of_multiple(n, clock)?);
+fn least_of_long(numbers: &Numbers, index: usize, clock: Clock) -> Timed<Option<u64>> {
+    let n = numbers.limbs(index);
+    let (bits, form) = (n.bit_length(), numbers.form(index, clock)?);
     let tries = tuning::divisors_to_try(bits, form.is_some());
     let candidates = if n.twos_of_successor() == bits { Candidates::of_mersenne(bits) } else { Candidates::primes() };
     let span = candidates.span();
@@ -167,7 +168,7 @@ mod tests {
 
     #[test]
     fn the_least_divisor_of_a_long_number_is_found_with_a_form_or_without() {
-        let least = |n: BigUint| Clock::untimed(|clock| least_of_long(&n.to_u64_digits(), clock));
+        let least = |n: BigUint| Clock::untimed(|clock| least_of_long(&Numbers::from_iter([&n]), 0, clock));
         let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);
         // From PARI.
         assert_eq!(least(power(2, 1_000_667) - 1u32), Some(4_659_105_553));

@@ -24,8 +24,8 @@ impl Task for Sifting<'_> {
     }
 
     #[inline(always)]
-    fn modulus(&self, place: usize) -> &[u64] {
-        self.1.limbs(place)
+    fn locate(&self, place: usize) -> (&Numbers, usize) {
+        (self.1, place)
     }
 
     #[inline(always)]

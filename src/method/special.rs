@@ -48,7 +48,7 @@ fn fermat(numbers: &Numbers, places: &[usize], grounds: Grounds, clock: Clock) -
 fn proth(numbers: &Numbers, places: &[usize], clock: Clock) -> Timed<Vec<Option<Outcome>>> {
     let mut trials = Trials::new(Test::SolovayStrassen, numbers, Grounds::AtHand);
     let mut trial_of = |place: usize| {
-        let base = jacobi::first_not_residue_by(numbers.limbs(place), 3, |a| a, clock)?;
+        let base = jacobi::first_not_residue(numbers.limbs(place), 3, |a| a, clock)?;
         base.iter().for_each(|base| trials.push(place, &[base.unsigned_abs()]));
         Ok(base.map(|_| trials.len() - 1))
     };

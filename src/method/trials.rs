@@ -131,8 +131,8 @@ impl Task for Trials<'_> {
     }
 
     #[inline(always)]
-    fn modulus(&self, trial: usize) -> &[u64] {
-        self.odd_parts.as_ref().unwrap_or(self.numbers).limbs(self.places[trial])
+    fn locate(&self, trial: usize) -> (&Numbers, usize) {
+        (self.odd_parts.as_ref().unwrap_or(self.numbers), self.places[trial])
     }
 
     fn run<R: Ring>(&self, ring: &R, trials: &[usize], clock: Clock) -> Timed<Self::Output> {

@@ -192,6 +192,15 @@ pub fn on_every_backend(test: impl Fn() + Sync) {
     }
 }
 
+/// Runs a test on one thread of each backend that has FFTs in real vectors. It is for numbers that would take the
+/// stand-ins minutes.
+#[cfg(test)]
+pub fn on_each_native_fft_backend(test: impl Fn() + Sync) {
+    for backend in backends_to_test().into_iter().filter(|backend| NAMES.contains(&backend.name)) {
+        backend.on_threads(1, || transform_lanes_or_skip().into_iter().for_each(|_| test()));
+    }
+}
+
 #[cfg(test)]
 fn backends_to_test() -> Vec<Backend> {
     static REPORT: std::sync::Once = std::sync::Once::new();

@@ -10,9 +10,9 @@ use super::erased::Erased;
 use super::floats::{self, Doubles, Floats};
 use super::pair::Pair;
 use super::portable::{Fixed, Kernel, Limbs, Words, sparse_limbs};
-use super::transform::{self, Form, Transformed};
+use super::transform::{self, Transformed};
 use super::vector::{self, Lanes, Simd, Wide};
-use super::{MAX_LANES, Multiplier, Natural, Ring};
+use super::{MAX_LANES, Multiplier, Natural, Numbers, Ring};
 use crate::tuning::{self, WORD_LANES};
 use crate::watch::{Clock, Timed};
 
@@ -29,7 +29,14 @@ pub trait Task: Sync {
         Workload::Plain
     }
 
-    fn modulus(&self, place: usize) -> &[u64];
+    /// The list that holds the modulus at a place, and its index there.
+    fn locate(&self, place: usize) -> (&Numbers, usize);
+
+    #[inline(always)]
+    fn modulus(&self, place: usize) -> &[u64] {
+        let (numbers, index) = self.locate(place);
+        numbers.limbs(index)
+    }
 
     /// Takes one place for each lane. Spare lanes repeat one.
     fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output>;
@@ -104,9 +111,10 @@ pub(super) struct Needs {
     pub workload: Workload,
 }
 
-/// The rings for moduli like n, from the fastest when full.
-pub(super) fn choices(backend: Backend, n: &[u64], needs: Needs) -> [Choice; 3] {
-    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_some();
+/// The rings for moduli like the one at this index, from the fastest when full.
+pub(super) fn choices(backend: Backend, numbers: &Numbers, index: usize, needs: Needs) -> [Choice; 3] {
+    let n = numbers.limbs(index);
+    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| numbers.form(index, clock)).is_some();
     choices_by_size(backend, n.bit_length(), &has_form, needs)
 }
 
@@ -175,9 +183,11 @@ pub fn lanes(bits: u64) -> usize {
     choices_by_size(Backend::current(), bits, &|| false, Needs::default())[0].lanes
 }
 
-/// How many moduli like n keep every lane of every thread busy.
-pub fn batch_size(n: &[u64]) -> usize {
-    let lanes = choices(Backend::current(), n, Needs { is_for_many_words: true, ..Needs::default() })[0].lanes;
+/// How many moduli like the one at this index keep every lane of every thread busy.
+pub fn batch_size(numbers: &Numbers, index: usize) -> usize {
+    let n = numbers.limbs(index);
+    let lanes =
+        choices(Backend::current(), numbers, index, Needs { is_for_many_words: true, ..Needs::default() })[0].lanes;
     let is_threaded = 2 * lanes as u64 * tuning::work(n.bit_length()) >= tuning::THREADS_FROM_WORK;
     if is_threaded { lanes * rayon::current_num_threads() } else { lanes }
 }
@@ -221,7 +231,7 @@ pub(super) fn run_alone<T: Task>(backend: Backend, task: &T, place: usize, clock
     } else if const { T::SPECIALISED.few_limbs } && FEW_LIMBS.contains(&n[0].len()) {
         on_few_limbs(backend.kernel, n, call)
     } else {
-        call.erased(|callback| erased_alone(backend, n, task.workload(), clock, callback))
+        call.erased(|callback| erased_alone(backend, task.locate(place), task.workload(), clock, callback))
     }
 }
 
@@ -286,12 +296,19 @@ fn erased_in_lanes(backend: Backend, kind: Kind, n: &[&[u64]], clock: Clock, cal
     }
 }
 
-fn erased_alone(backend: Backend, n: &[&[u64]; 1], workload: Workload, clock: Clock, callback: Callback) -> Timed<()> {
+fn erased_alone(
+    backend: Backend,
+    (numbers, index): (&Numbers, usize),
+    workload: Workload,
+    clock: Clock,
+    callback: Callback,
+) -> Timed<()> {
+    let (n, form) = (&[numbers.limbs(index)], &|| numbers.form(index, clock));
     if n[0].len() == 1 {
         return callback.visit(&Words::<1>::new(backend.kernel, n));
     } else if FEW_LIMBS.contains(&n[0].len()) {
         return on_few_limbs(backend.kernel, n, callback);
-    } else if let Some(ring) = Transformed::if_fastest(backend, n, workload == Workload::Checked, clock)? {
+    } else if let Some(ring) = Transformed::if_fastest(backend, n, form, workload == Workload::Checked, clock)? {
         let mut run = || callback(&Erased::new(&ring));
         return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
     }

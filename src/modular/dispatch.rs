@@ -42,7 +42,10 @@ pub fn run_groups<T: Task>(
         (work, sorted) = (total, Some(places));
     }
     let needs = Needs { is_for_many_words: T::IS_FOR_MANY_WORDS, workload: task.workload() };
-    let groups = grouped(backend, sorted.as_deref().unwrap_or(places), &modulus, needs);
+    let groups = grouped(sorted.as_deref().unwrap_or(places), &modulus, &|place| {
+        let (numbers, index) = task.locate(place);
+        choices(backend, numbers, index, needs)
+    });
 
     let run = |&(choice, members): &Group| run_group(backend, task, choice, members, clock);
     let is_worth = threads == Threads::Always || (threads == Threads::ByWork && work >= tuning::THREADS_FROM_WORK);
@@ -82,10 +85,10 @@ fn longest_first(places: &[usize], modulus: Moduli) -> (Vec<usize>, u64) {
 }
 
 /// The places must be in order of falling size.
-fn grouped<'p>(backend: Backend, mut rest: &'p [usize], modulus: Moduli, needs: Needs) -> Vec<Group<'p>> {
+fn grouped<'p>(mut rest: &'p [usize], modulus: Moduli, choices: &dyn Fn(usize) -> [Choice; 3]) -> Vec<Group<'p>> {
     let mut groups = Vec::new();
     while let Some(largest) = rest.first().map(|&place| modulus(place)) {
-        let [fastest, second, alone] = choices(backend, largest, needs);
+        let [fastest, second, alone] = choices(rest[0]);
         if size(largest) == 64 && rest.len() >= fastest.lanes {
             let full = rest.chunks_exact(fastest.lanes);
             rest = full.remainder();

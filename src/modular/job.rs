@@ -37,8 +37,8 @@ impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
         J::WORKLOAD
     }
 
-    fn modulus(&self, place: usize) -> &[u64] {
-        self.moduli.limbs(place)
+    fn locate(&self, place: usize) -> (&Numbers, usize) {
+        (&self.moduli, place)
     }
 
     fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output> {

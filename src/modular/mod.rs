@@ -39,10 +39,10 @@ mod suite;
 #[cfg(test)]
 mod tests;
 
-#[cfg(test)]
-pub(crate) use backend::on_every_backend;
 pub(crate) use backend::vectorised;
 pub use backend::{BackendError, backend, check_backend};
+#[cfg(test)]
+pub(crate) use backend::{on_each_native_fft_backend, on_every_backend};
 pub(crate) use choice::{Specialised, Task, Workload, batch_size, lanes, ring_of_words};
 pub(crate) use dispatch::{Threads, run_groups};
 pub(crate) use exponents::Exponents;

@@ -1,9 +1,13 @@
 //! Many numbers in one run of limbs.
 
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use num_bigint::BigUint;
 
-use super::from_limbs;
 use super::natural::trimmed;
+use super::{Form, from_limbs};
+use crate::watch::{Clock, Timed};
 
 /// A list of natural numbers that costs no allocation for each, for
 /// [`Checker::check_list`](crate::Checker::check_list).
@@ -22,7 +26,32 @@ pub struct Numbers {
     limbs: Vec<u64>,
     /// Where each number ends in `limbs`. Empty for as long as all are words.
     ends: Vec<usize>,
+    forms: FormCache,
 }
+
+/// For the numbers whose special form has been looked for, what was found, by index. It is no part of a list's value.
+#[derive(Debug, Default)]
+struct FormCache(Mutex<BTreeMap<usize, Option<Form>>>);
+
+impl FormCache {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, Option<Form>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Clone for FormCache {
+    fn clone(&self) -> Self {
+        Self(self.lock().clone().into())
+    }
+}
+
+impl PartialEq for FormCache {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for FormCache {}
 
 impl Numbers {
     /// How many there are.
@@ -40,6 +69,7 @@ impl Numbers {
     pub fn clear(&mut self) {
         self.limbs.clear();
         self.ends.clear();
+        self.forms = FormCache::default();
     }
 
     /// Adds a number.
@@ -98,8 +128,16 @@ impl Numbers {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
+    /// The special form of a small multiple of an odd number. It is looked for once, however many stages ask.
+    pub(crate) fn form(&self, index: usize, clock: Clock) -> Timed<Option<Form>> {
+        let known = self.forms.lock().get(&index).copied();
+        let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), clock), Ok)?;
+        self.forms.lock().insert(index, form);
+        Ok(form)
+    }
+
     pub(crate) fn of_words(words: Vec<u64>) -> Self {
-        Self { limbs: words, ends: Vec::new() }
+        Self { limbs: words, ..Self::default() }
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u64]> {
@@ -112,5 +150,27 @@ impl<'a> FromIterator<&'a BigUint> for Numbers {
         let mut list = Self::default();
         numbers.into_iter().for_each(|n| list.push(n));
         list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::watch::TimedOut;
+
+    /// A stopped search fails, so an answer under a stopped one must have been kept.
+    #[test]
+    fn a_form_is_looked_for_once_and_forgotten_with_its_number() {
+        let (stop, mut numbers) = (AtomicBool::new(true), Numbers::from_iter([&((BigUint::ONE << 4423u32) - 1u32)]));
+        let (stopped, mersenne) = (Clock::NONE.until(&stop), Ok(Some(Form { k: 1, b: 2, n: 4423, c: -1 })));
+        assert_eq!(
+            [stopped, Clock::NONE, stopped].map(|clock| numbers.form(0, clock)),
+            [Err(TimedOut), mersenne, mersenne]
+        );
+        numbers.clear();
+        numbers.push(&(BigUint::from(3u32).pow(2000) + (BigUint::ONE << 2000u32)));
+        assert_eq!(numbers.form(0, Clock::NONE), Ok(None));
     }
 }

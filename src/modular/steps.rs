@@ -3,7 +3,7 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use super::{Exponents, Natural, Ring};
+use super::{Exponents, Natural, Ring, long};
 use crate::checkpoint::{Digest, Slot, State};
 use crate::watch::{Clock, Timed, WATCHED_FROM_STEPS};
 
@@ -28,7 +28,11 @@ pub fn in_steps<R: Ring, const K: usize>(
         if done == before {
             break;
         }
-        let timed = clock.between(before, done, total);
+        let mut timed = clock.between(before, done, total);
+        if const { R::IS_LONG } && total < WATCHED_FROM_STEPS {
+            // Even a short loop takes long if its modulus is huge.
+            timed = long::check_if_long(ring.moduli()[0].bit_length(), clock);
+        }
         if const { R::IS_LONG }
             && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
         {

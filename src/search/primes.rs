@@ -235,7 +235,7 @@ impl Primes {
         } else {
             (self.found * BATCHES_PER_PRIME_FOUND).clamp(1, 1 + BATCH_GROWTH_LIMIT_BITS / self.origin.bits() as usize)
         };
-        let count = self.untested.len().min(batches * modular::batch_size(&self.origin.to_u64_digits()));
+        let count = self.untested.len().min(batches * modular::batch_size(&[&self.origin].into_iter().collect(), 0));
         let mut offsets: Vec<u64> = self.untested.iter().take(count).copied().collect();
         // For a safe prime, a second pass tests (n - 1) / 2 for each n that passed the first.
         for halvings in 0..=u32::from(self.safe) {

@@ -9,9 +9,9 @@ const CANDIDATES: &str = "3*2^44683+1 3*2^44685+1 2 3*2^44709+1";
 fn a_run_that_is_killed_or_runs_out_of_time_resumes_to_the_same_output() {
     let test = format!("primecheck --json -m fermat --bases 3 {CANDIDATES}");
     let run = shell(&format!(
-        "set -m; {test} >unbroken
+        "{test} >unbroken
         for signal in INT TERM HUP KILL; do
-            {test} --checkpoint $signal >/dev/null &
+            env --default-signal {test} --checkpoint $signal >/dev/null &
             until grep -qs '^input' $signal || ! kill -0 $!; do sleep 0.05; done
             kill -$signal $!; wait $!
             {test} --checkpoint $signal -j1 | cmp - unbroken
@@ -23,15 +23,15 @@ fn a_run_that_is_killed_or_runs_out_of_time_resumes_to_the_same_output() {
     assert_eq!(run.output(0), "");
 }
 
-/// With job control on, the shell does not have its background jobs ignore SIGINT.
+/// A shell has its background jobs ignore SIGINT, which `env` undoes.
 #[test]
 fn each_signal_saves_the_number_in_hand() {
     let run = shell(
-        "set -m; steps() { grep -s '^loop' state | cut -d' ' -f4; }
+        "steps() { grep -s '^loop' state | cut -d' ' -f4; }
         for signal in INT TERM HUP; do
-            rm -f state; primecheck -m fermat --bases 3 --checkpoint state 2^1257787-1 &
+            rm -f state; env --default-signal primecheck -m fermat --bases 3 --checkpoint state 2^1257787-1 &
             until [ -n \"$(steps)\" ]; do sleep 0.05; done; before=$(steps); sleep 0.1
-            (kill -$signal $!); wait $!; echo $?
+            kill -$signal $!; wait $!; echo $?
             [ $(steps) -gt $before ] || echo no further
         done",
     );
@@ -62,7 +62,7 @@ fn a_proof_that_follows_a_test_keeps_its_chain() {
 #[test]
 fn a_signal_that_was_ignored_on_entry_stays_ignored() {
     let run = shell(
-        "(trap '' INT HUP; exec primecheck --checkpoint state 2^1257787-1) &
+        "env --default-signal=TERM --ignore-signal=INT,HUP primecheck --checkpoint state 2^1257787-1 &
         until grep -qs '^input' state; do sleep 0.05; done
         kill -INT $!; kill -HUP $!; sleep 0.5; kill -TERM $!; wait $!; echo $?",
     );
@@ -206,12 +206,11 @@ fn a_mixed_job_that_is_killed_at_random_always_gives_the_output_of_an_unbroken_r
             let (threads, signal) = (1 + dice.below(4), dice.pick(&["KILL", "TERM", "TERM", "HUP", "INT"]));
             let limit = dice.pick(&["", "", "--timeout 20ms", "--timeout 90ms"]);
             let pause = 20 + dice.below(250);
-            format!("\nprimecheck {form} {input} -j{threads} {limit} --checkpoint {job} &>/dev/null &")
-                + &format!(" sleep 0.{pause:03}; (kill -{signal} $!) 2>/dev/null; wait $! 2>/dev/null")
+            format!(
+                "\nenv --default-signal primecheck {form} {input} -j{threads} {limit} --checkpoint {job} &>/dev/null &"
+            ) + &format!(" sleep 0.{pause:03}; (kill -{signal} $!) 2>/dev/null; wait $! 2>/dev/null")
         };
-        script += "\nset -m";
         script.extend(forms.iter().cycle().skip(job).step_by(2).take(10).map(|form| stop(form)));
-        script += "\nset +m";
         for form in forms.iter().skip(job).step_by(2) {
             let run = format!("primecheck {form} {input}");
             script += &format!("\ncmp <({run} --checkpoint {job}; echo $?) <({run}; echo $?) && echo same");

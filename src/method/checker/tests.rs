@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use super::*;
-use crate::modular::on_every_backend;
+use crate::modular::{on_each_native_fft_backend, on_every_backend};
 use crate::watch::{Progress, Stage};
 
 /// A save in the middle of each long loop, on each backend, is resumed on the next.
@@ -81,27 +81,28 @@ fn periodic_probable_primes() -> Vec<BigUint> {
 /// checker with only the file to go on, and a wrong residue in any save would end in `composite`.
 #[test]
 fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed() {
-    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for n in periodic_probable_primes() {
-        let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
-        let outcome = loop {
-            // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
-            let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
-            let watch = Watch::default().cancel_on(stop.clone());
-            let watch = watch.observer(move |_| _ = stop.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
-            let checker = Checker::new().method(Method::Bpsw).watch(watch);
-            let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
-            // On one thread the halves run in turn, and both report their progress.
-            let outcome = one_thread.install(|| checker.check(&n));
-            if !outcome.timed_out {
-                break outcome;
-            }
-            checkpoint.save().unwrap();
-            stops += 1;
-            assert!(stops < 300, "it makes no progress");
-        };
-        assert!(outcome.verdict == Verdict::ProbablePrime && stops > 12, "{outcome:?} after {stops} stops");
-    }
+    on_each_native_fft_backend(|| {
+        for n in periodic_probable_primes() {
+            let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
+            let outcome = loop {
+                // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
+                let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
+                let watch = Watch::default().cancel_on(stop.clone());
+                let watch = watch.observer(move |_| _ = stop.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
+                let checker = Checker::new().method(Method::Bpsw).watch(watch);
+                let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
+                // On one thread the halves run in turn, and both report their progress.
+                let outcome = checker.check(&n);
+                if !outcome.timed_out {
+                    break outcome;
+                }
+                checkpoint.save().unwrap();
+                stops += 1;
+                assert!(stops < 300, "it makes no progress");
+            };
+            assert!(outcome.verdict == Verdict::ProbablePrime && stops > 12, "{outcome:?} after {stops} stops");
+        }
+    });
 }
 
 /// The second checker has no time at all, so it can only give what the first one saved.

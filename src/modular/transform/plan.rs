@@ -37,9 +37,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn by_form(backend: Backend, n: &[u64], clock: Clock) -> Timed<Option<Self>> {
-        let plan = |form| Self { backend, moduli: vec![n.to_big()], form, reduction: Reduction::ByForm };
-        Ok(Form::of_multiple(n, clock)?.map(plan))
+    pub fn by_form(backend: Backend, n: &[u64], form: Form) -> Self {
+        Self { backend, moduli: vec![n.to_big()], form, reduction: Reduction::ByForm }
     }
 
     pub fn for_any(backend: Backend, moduli: &[&[u64]], clock: Clock) -> Timed<Self> {

@@ -5,6 +5,7 @@ use num_integer::Integer;
 
 use super::checked::CheckedPower;
 use super::convolution::{Digits, UNSCALED, as_scale, widths};
+use super::form::Form;
 use super::gerbicz::GerbiczLi;
 use super::plan::Plan;
 use super::powers::{LucasPairs, Powers, Scaled};
@@ -14,7 +15,7 @@ use crate::modular::across::Across;
 use crate::modular::backend::Backend;
 use crate::modular::ring::Subtrahend;
 use crate::modular::steps::{name_of_ladder, name_of_power, resume};
-use crate::modular::{Exponents, Factor, Mask, Natural, Ring, from_limbs};
+use crate::modular::{Exponents, Factor, Mask, Natural, Ring, from_limbs, long};
 use crate::tuning;
 use crate::watch::{Clock, Timed};
 
@@ -24,10 +25,11 @@ pub struct Transformed<'m, const LANES: usize> {
 }
 
 impl<'m> Transformed<'m, 1> {
-    /// `None` if another ring is faster.
+    /// `None` if another ring is faster. `form` gives the special form of the modulus, if it is long enough to matter.
     pub(in crate::modular) fn if_fastest(
         backend: Backend,
         moduli: &'m [&'m [u64]; 1],
+        form: &dyn Fn() -> Timed<Option<Form>>,
         is_checked: bool,
         clock: Clock,
     ) -> Timed<Option<Self>> {
@@ -35,7 +37,7 @@ impl<'m> Transformed<'m, 1> {
         if bits < tuning::WEIGHTED_TRANSFORM_FROM_BITS || widths(backend).is_empty() {
             return Ok(None);
         }
-        match Plan::by_form(backend, moduli[0], clock)?.and_then(|plan| Self::new(moduli, plan)) {
+        match form()?.and_then(|form| Self::new(moduli, Plan::by_form(backend, moduli[0], form))) {
             None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors(), is_checked) => {
                 Self::for_any(backend, moduli, clock).map(Some)
             }
@@ -173,8 +175,10 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
 
     /// Small bases go into the carries.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
-        let step =
-            |bit| clock.at_bit(bit, e.bits()).map(|()| self.arithmetic.scales(e.plane(bit), |lane| bases[lane][0]));
+        let step = |bit| {
+            long::check_if_long(self.moduli[0].bit_length(), clock).and(clock.at_bit(bit, e.bits()))?;
+            Ok(self.arithmetic.scales(e.plane(bit), |lane| bases[lane][0]))
+        };
         let are_small = bases.iter().all(|base| as_scale(base).is_some());
         are_small.then(|| self.arithmetic.squares(self.one(), 0..e.bits(), &step))
     }

@@ -15,6 +15,14 @@ use crate::modular::{Exponents, Mask, Ring};
 use crate::tests::lucas_terms;
 use crate::watch::{Stage, TimedOut, Watch};
 
+/// The ring of a checked power modulo a number that is long enough for transforms.
+#[track_caller]
+fn checked_ring_or_skip<'m>(moduli: &'m [&'m [u64]; 1]) -> Option<Transformed<'m, 1>> {
+    transform_lanes_or_skip()?;
+    let ring = Transformed::if_fastest(Backend::current(), moduli, &|| Ok(form_of(moduli[0])), true, Clock::NONE);
+    Some(ring.unwrap().expect("it is long enough"))
+}
+
 /// `expected` gives the residues of a lane from its base, its exponent and its modulus.
 fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &BigUint) -> [BigUint; K]) {
     let rng = &mut ChaCha8Rng::seed_from_u64(4);
@@ -31,9 +39,10 @@ fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &Bi
             let (bases, exponent) = (&all_bases[..moduli.len()], &Exponents::new(&exponents[..moduli.len()]));
             let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));
             let limbs = Vec::from_iter(limbs.iter().map(Vec::as_slice));
-            let plan = Clock::untimed(|clock| {
-                Plan::by_form(backend, limbs[0], clock)?.map_or_else(|| Plan::for_any(backend, &limbs, clock), Ok)
-            });
+            let plan = match form_of(limbs[0]) {
+                Some(form) => Plan::by_form(backend, limbs[0], form),
+                None => Clock::untimed(|clock| Plan::for_any(backend, &limbs, clock)),
+            };
             let proved = &Proved::new(plan).expect("it is worth using");
             let plan = &proved.plan;
             let of_lanes = Vec::from_iter((0..moduli.len()).map(|i| expected(bases[i], &exponents[i], &moduli[i])));
@@ -79,7 +88,7 @@ fn a_checked_ladder_and_a_plain_one_go_on_from_each_other() {
     let n = value(Form { n: 2203, ..MERSENNE }).into_parts().1;
     let (limbs, top) = (n.to_u64_digits(), BigUint::ONE << tuning::CHECKED_FROM_BITS);
     let moduli = [&limbs[..]];
-    let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, true, clock)) else {
+    let Some(ring) = checked_ring_or_skip(&moduli) else {
         return;
     };
     for k in [&top + 5u32, &top * 2u32 - 3u32] {
@@ -111,8 +120,7 @@ fn the_checked_powers_of_a_wagstaff_prime_end_right() {
     let (limbs, exponent) = (n.to_u64_digits(), Exponents::new(&[&n - 1u32]));
     on_every_backend(|| {
         let moduli = [&limbs[..]];
-        let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, true, clock))
-        else {
+        let Some(ring) = checked_ring_or_skip(&moduli) else {
             return;
         };
         for base in [7, 31] {
@@ -128,7 +136,7 @@ fn a_power_that_is_truly_zero_is_accepted() {
     let n = BigUint::from(3u32).pow(5100);
     let (limbs, exponent) = (n.to_u64_digits(), Exponents::new(&[&n - 1u32]));
     let moduli = [&limbs[..]];
-    let Some(ring) = Clock::untimed(|clock| Transformed::if_fastest(Backend::current(), &moduli, true, clock)) else {
+    let Some(ring) = checked_ring_or_skip(&moduli) else {
         return;
     };
     let power = ring.checked_power(&[&[3]], &exponent, Clock::NONE).expect("the base is small").unwrap();

@@ -32,9 +32,19 @@ fn wrap(form: Form) -> Wrap {
     if form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic }
 }
 
-/// The lanes and spans that this backend has.
+#[track_caller]
+fn widest_shape_or_skip() -> Option<[usize; 2]> {
+    transform_lanes_or_skip().map(|lanes| [lanes; 2])
+}
+
+fn form_of(n: &[u64]) -> Option<Form> {
+    Clock::untimed(|clock| Form::of_multiple(n, clock))
+}
+
+/// The lanes and spans that this backend has. If there are none, the test is reported as skipped.
+#[track_caller]
 fn shapes() -> Vec<[usize; 2]> {
-    let widths = widths(Backend::current());
+    let widths = transform_lanes_or_skip().map_or_else(Vec::new, |_| widths(Backend::current()));
     widths.iter().map(|&lanes| [lanes; 2]).chain(widths.first().map(|&lanes| [lanes, 1])).collect()
 }
 
@@ -169,7 +179,7 @@ fn the_weights_drift_no_further_than_the_bound_allows() {
 fn a_number_that_threads_share_multiplies_exactly() {
     on_every_backend(|| {
         for (form, threads) in [(MERSENNE, 2), (FERMAT, 3)] {
-            let Some(&shape) = shapes().first() else { return };
+            let Some(shape) = widest_shape_or_skip() else { return };
             let digits = threads * tuning::DIGITS_FOR_A_THREAD;
             let layout = &fullest(form, shape, Capacity::Proved(1.0), [digits, digits * 9 / 8])[0];
             Backend::current().on_threads(threads, || squares_exactly(layout, &[0, 2]));
@@ -180,7 +190,7 @@ fn a_number_that_threads_share_multiplies_exactly() {
 #[test]
 #[ignore = "takes minutes"]
 fn every_length_up_to_the_default_limit_multiplies_exactly() {
-    let Some(&shape) = shapes().first() else { return };
+    let Some(shape) = widest_shape_or_skip() else { return };
     for form in [MERSENNE, FERMAT] {
         fullest(form, shape, Capacity::Proved(1.0), [0, 3_200_000])
             .iter()
@@ -191,7 +201,7 @@ fn every_length_up_to_the_default_limit_multiplies_exactly() {
 #[test]
 fn random_digits_at_the_likely_capacity_err_as_expected() {
     on_every_backend(|| {
-        let (Some(&shape), rng) = (shapes().first(), &mut ChaCha8Rng::seed_from_u64(3)) else { return };
+        let (Some(shape), rng) = (widest_shape_or_skip(), &mut ChaCha8Rng::seed_from_u64(3)) else { return };
         for layout in FORMS.into_iter().flat_map(|form| fullest(form, shape, Capacity::Likely(1.0), [2000, 4000])) {
             let convolution = convolution::new(Backend::current(), &layout);
             let error = convolution.worst_error(square(&*convolution, &patterned(&layout, 3, rng), wrap(layout.form)));
@@ -216,7 +226,7 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
             for layout in forms.flat_map(|form| fullest(form, shape, Capacity::Proved(1.0), [200, 200 * span])) {
                 let n = value(layout.form).into_parts().1 / if layout.form.b == 10 { 9u32 } else { 1 };
                 let limbs = n.to_u64_digits();
-                let plan = Clock::untimed(|clock| Plan::by_form(backend, &limbs, clock)).expect("it has the form");
+                let plan = Plan::by_form(backend, &limbs, form_of(&limbs).expect("it has the form"));
                 exercise(&Transformed::<1>::new(&[&limbs], plan).expect("it is worth using"), &[&n]);
             }
             for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * span + 300]) {
@@ -235,7 +245,7 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
 
 #[test]
 fn a_form_is_told_from_the_value() {
-    let of_multiple = |n: BigUint| Clock::untimed(|clock| Form::of_multiple(&n.to_u64_digits(), clock));
+    let of_multiple = |n: BigUint| form_of(&n.to_u64_digits());
     let forms =
         [(1, 2, 4423, -1, 1), (1, 2, 3539, 1, 3), (1, 10, 1031, -1, 9), (2, 3, 3751, -1, 1), (7, 3, 9001, -2, 1)];
     let of_several_primes = [(1, 594, 1625, -1625, 1), (1, 11_030, 512, 1, 1), (6, 12, 900, 5, 1), (5, 72, 700, 1, 1)];
