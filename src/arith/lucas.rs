@@ -4,7 +4,8 @@ use num_bigint::BigUint;
 
 use super::chain::Chain;
 use crate::checkpoint::Digest;
-use crate::modular::{self, Exponents, Job, Natural, Ring, in_steps, ladder, unit_ladder};
+use crate::modular;
+use crate::modular::{Exponents, Job, Natural, Ring, in_steps, ladder, unit_ladder};
 use crate::watch::{Clock, Timed};
 
 /// V_k for Q = 1, with V_a and V_b for some a + b = k that have no odd factor in common.

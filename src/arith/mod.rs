@@ -4,17 +4,18 @@
 mod chain;
 pub mod curve;
 pub mod divisors;
-pub mod fractions;
 pub mod jacobi;
 pub mod lucas;
 pub mod order;
 pub mod roots;
 pub mod sieve;
+pub mod vector_divisors;
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::Zero;
 
-pub(crate) use crate::modular::euclid::{self, exact_quotient, exact_quotient_by, remove_factor_by};
+pub(crate) use crate::modular::euclid;
+pub(crate) use crate::modular::euclid::{exact_quotient, exact_quotient_by, remove_factor_by};
 use crate::modular::long;
 use crate::watch::{Clock, Timed};
 

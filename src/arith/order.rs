@@ -7,7 +7,8 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::lucas;
-use crate::modular::{self, Exponents, Job, Ring, long, power, power_of};
+use crate::modular;
+use crate::modular::{Exponents, Job, Ring, long, power, power_of};
 use crate::watch::{Clock, Timed};
 
 /// A neighbour of N, with the group whose order it is if N is prime.

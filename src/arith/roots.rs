@@ -6,7 +6,8 @@ use num_traits::{One, Zero};
 
 use super::lucas::{self, Term};
 use super::{difference, euclid, jacobi, sieve};
-use crate::modular::{self, Natural, long};
+use crate::modular;
+use crate::modular::{Natural, long};
 use crate::watch::{Clock, Timed};
 
 /// Above this size an integer root is costly enough that [`may_be_power`] first tries to rule out each exponent.

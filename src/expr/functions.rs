@@ -12,7 +12,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::budget::SizeBudget;
 use super::error::{ExpressionError, ExpressionResult, MAX_PRIME_INDEX};
 use crate::arith::sieve;
-use crate::modular::long::{self, signed_div_mod, signed_power};
+use crate::modular::long;
+use crate::modular::long::{signed_div_mod, signed_power};
 use crate::watch::Clock;
 
 pub const NEGATIVE_ARGUMENT: &str = "has a negative argument, so it is not an integer";

@@ -5,7 +5,8 @@ use num_traits::One;
 
 use super::smooth::{proper_gcd, smooth_exponents};
 use crate::arith::{euclid, sieve};
-use crate::modular::{self, Job, Natural, Ring, Specialised, long};
+use crate::modular;
+use crate::modular::{Job, Natural, Ring, Specialised, long};
 use crate::watch::{Clock, Stage, Timed};
 
 /// An effort that is likely to find a factor of some size.

@@ -4,7 +4,8 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use crate::arith::euclid::gcd_by;
-use crate::modular::{self, Job, Ring, Specialised, long};
+use crate::modular;
+use crate::modular::{Job, Ring, Specialised, long};
 use crate::watch::{Clock, Timed};
 
 /// A proper divisor of an odd composite n, if walks of about `steps` steps find one.

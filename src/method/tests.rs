@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::sift::FixedTest;
+use super::pipeline::fixed_tests::FixedTest;
 use super::*;
 use crate::modular::{Numbers, Threads, on_every_backend};
 use crate::watch::Clock;
@@ -153,10 +153,13 @@ fn proth_and_riesel_numbers_are_proved_on_every_backend() {
 fn the_special_forms_end_where_k_reaches_two_to_the_m() {
     for n in (3u64..1 << 14).step_by(2) {
         let has_form = |even: u64| even >> even.trailing_zeros() < 1 << even.trailing_zeros();
-        assert!(!special::is_proth(&[n]) || has_form(n - 1), "{n}");
-        assert!(!special::is_riesel(&[n]) || has_form(n + 1), "{n}");
+        assert!(!pipeline::special_forms::is_proth(&[n]) || has_form(n - 1), "{n}");
+        assert!(!pipeline::special_forms::is_riesel(&[n]) || has_form(n + 1), "{n}");
         if n > 16 {
-            assert_eq!((special::is_proth(&[n]), special::is_riesel(&[n])), (has_form(n - 1), has_form(n + 1)));
+            assert_eq!(
+                (pipeline::special_forms::is_proth(&[n]), pipeline::special_forms::is_riesel(&[n])),
+                (has_form(n - 1), has_form(n + 1))
+            );
         }
     }
 }

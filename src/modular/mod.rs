@@ -6,55 +6,33 @@
 
 #![allow(unsafe_code, reason = "the kernels live here, and nowhere else")]
 
-mod across;
-mod backend;
-mod buffer;
-mod buffered;
-mod choice;
-mod dispatch;
-mod erased;
-pub(crate) mod euclid;
-mod exponents;
-mod floats;
-mod job;
-mod kernels;
-mod ladder;
-pub mod long;
-mod mask;
-mod natural;
-mod numbers;
-mod pair;
-mod portable;
-mod power;
-mod product;
-mod remainder;
-mod remainders;
-mod ring;
-mod steps;
-mod transform;
-mod vector;
+mod backends;
+mod integer;
+mod rings;
+mod selection;
 
-#[cfg(test)]
-mod suite;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use backend::vectorised;
-pub use backend::{BackendError, backend, check_backend};
+pub(crate) use backends::detection::vectorised;
+pub use backends::detection::{BackendError, backend, check_backend};
 #[cfg(test)]
-pub(crate) use backend::{on_each_native_fft_backend, on_every_backend};
-pub(crate) use choice::{Specialised, Task, Workload, batch_size, lanes, ring_of_words};
-pub(crate) use dispatch::{Threads, run_groups};
-pub(crate) use exponents::Exponents;
-pub(crate) use job::{Job, run, run_one, run_spread};
-pub(crate) use ladder::{ladder, unit_ladder};
-pub(crate) use mask::{MAX_LANES, Mask};
-pub(crate) use natural::{Natural, from_limbs, negated_inverse, trimmed, word_inverse};
-pub use numbers::Numbers;
-pub(crate) use power::{checked_power, power, power_of, powers};
-pub(crate) use product::Multiplier;
-pub(crate) use remainder::shifted_remainder;
-pub(crate) use remainders::remainders;
-pub(crate) use ring::{Factor, Ring};
-pub(crate) use steps::in_steps;
-pub(crate) use transform::{Form, LASTING_PRODUCTS, Products};
+pub(crate) use backends::detection::{on_each_native_fft_backend, on_every_backend};
+pub(crate) use backends::fft::{LASTING_PRODUCTS, Products};
+pub(crate) use integer::euclid;
+pub(crate) use integer::form::Form;
+pub(crate) use integer::karatsuba::Multiplier;
+pub use integer::long;
+pub(crate) use integer::natural::{Natural, from_limbs, negated_inverse, trimmed, word_inverse};
+pub use integer::numbers::Numbers;
+pub(crate) use integer::remainder_tree::remainders;
+pub(crate) use integer::short_remainder::shifted_remainder;
+pub(crate) use rings::exponents::Exponents;
+pub(crate) use rings::interface::{Factor, Ring};
+pub(crate) use rings::ladder::{ladder, unit_ladder};
+pub(crate) use rings::loops::in_steps;
+pub(crate) use rings::mask::{MAX_LANES, Mask};
+pub(crate) use rings::power::{checked_power, power, power_of, powers};
+pub(crate) use selection::choice::{Specialised, Task, Workload, batch_size, lanes, ring_of_words};
+pub(crate) use selection::dispatch::{Threads, run_groups};
+pub(crate) use selection::job::{Job, run, run_one, run_spread};

@@ -5,10 +5,10 @@ use num_traits::{One, Zero};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::backend::{Backend, with_floats, with_simd};
-use super::portable::Limbs;
-use super::suite::{exercise, strained};
-use super::vector::Wide;
+use super::backends::detection::{Backend, with_floats, with_simd};
+use super::backends::integer_vectors::Wide;
+use super::backends::portable::Limbs;
+use super::rings::suite::{exercise, strained};
 use super::*;
 use crate::tuning;
 use crate::watch::{Clock, Timed};
@@ -42,11 +42,16 @@ impl Job<BigUint> for Exercise {
 /// Sizes at which a limb or a digit is added, the digits narrow, or another kernel takes over.
 fn boundaries() -> Vec<u64> {
     let of_integers = || {
-        let digits = (2..=18).chain([40]).map(vector::capacity);
+        let digits = (2..=18).chain([40]).map(backends::integer_vectors::capacity);
         digits.chain([tuning::WIDE_BITS.start - 1, tuning::WIDE_BITS.end - 1, tuning::LANES_UP_TO_BITS]).collect()
     };
-    let of_doubles =
-        || (2..=12).chain([20, 21, 42, 84]).map(floats::capacity).chain([tuning::DOUBLES_UP_TO_BITS]).collect();
+    let of_doubles = || {
+        (2..=12)
+            .chain([20, 21, 42, 84])
+            .map(backends::float_vectors::capacity)
+            .chain([tuning::DOUBLES_UP_TO_BITS])
+            .collect()
+    };
     let (backend, subquadratic) = (Backend::current(), tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64);
     let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);
     let vectors =

@@ -9,7 +9,8 @@ use num_traits::One;
 use crate::arith::{jacobi, signed};
 use crate::certificate::{Kind, Step};
 use crate::factor::prime_factors;
-use crate::modular::{self, long};
+use crate::modular;
+use crate::modular::long;
 use crate::watch::{Clock, Timed};
 
 /// Returns a step for n and for every odd prime that its proof depends on, the largest first. Returns `None` if n turns

@@ -10,12 +10,14 @@ use std::sync::Arc;
 pub use methods::Method;
 use num_bigint::BigUint;
 
-use super::bases::Rounds;
-use super::batch::{Batch, Grounds};
-use super::sift::FixedTest;
-use super::trials::find_evidence;
-use super::words::is_prime;
-use super::{Bases, Outcome, Test, Verdict, aks, stages, trial};
+use super::pipeline::base_tests::find_evidence;
+use super::pipeline::batch::{Batch, Grounds};
+use super::pipeline::fixed_tests::FixedTest;
+use super::pipeline::rounds::Rounds;
+use super::pipeline::stages;
+use super::pipeline::words::is_prime;
+use super::textbook::{aks, trial_division};
+use super::{Bases, Outcome, Test, Verdict};
 use crate::checkpoint::{Checkpoint, Phase};
 use crate::modular::{Form, Natural, Numbers, Threads};
 use crate::outcome::Limit;
@@ -313,7 +315,7 @@ impl Checker {
                     rounds(Test::MillerRabin).settle(&mut batch, clock)?;
                 }
             }
-            Method::Trial => one_by_one(&mut batch, trial::test)?,
+            Method::Trial => one_by_one(&mut batch, trial_division::test)?,
             Method::Aks => one_by_one(&mut batch, aks::test)?,
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin | Method::Lehmann => {
                 rounds(test).settle(&mut batch, clock)?;

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::Checker;
 use crate::checkpoint::{Checkpoint, CheckpointError, Digest, Phase};
-use crate::method::trials::find_evidence;
+use crate::method::pipeline::base_tests::find_evidence;
 use crate::method::{Bases, Evidence, Outcome, Test, Verdict};
 use crate::modular::{Natural, Numbers};
 use crate::random::Random;

@@ -44,10 +44,9 @@ pub use {
 use super::{ProveError, classical};
 use crate::certificate::{Format, Step};
 use crate::method::pass_bpsw;
-use crate::modular;
-use crate::tuning;
 use crate::watch::{Clock, Stage};
 use crate::workers::Workers;
+use crate::{modular, tuning};
 
 /// Twists are resolved in batches, between which the chain can be saved. Each lane of each worker gets two links, plus
 /// as many as fit in this number of bits, so that batches of small numbers are not too short.

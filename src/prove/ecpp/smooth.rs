@@ -12,10 +12,10 @@ use num_traits::{One, Zero};
 
 use crate::arith::euclid::gcd_by;
 use crate::arith::sieve;
-use crate::modular::{self, LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
-use crate::tuning;
+use crate::modular::{LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
 use crate::watch::{Clock, Timed};
 use crate::workers::{RemoteJob, Workers};
+use crate::{modular, tuning};
 
 /// Returns, for each order, its largest divisor whose prime factors are all below 2^`bound_bits`.
 ///

@@ -1,0 +1,255 @@
+//! Which kernels run: the best that the CPU has, unless `PRIMECHECK_BACKEND` names others.
+
+use std::sync::LazyLock;
+
+use super::float_vectors::Floats;
+#[cfg(target_arch = "x86_64")]
+use super::float_vectors::{Avx2, Avx512};
+#[cfg(target_arch = "x86_64")]
+use super::integer_vectors::Ifma;
+use super::portable::Kernel;
+
+const VARIABLE: &str = "PRIMECHECK_BACKEND";
+
+/// Every backend, the fastest first.
+const NAMES: [&str; 5] = ["ifma", "avx2", "neon", "portable", "generic"];
+
+/// Every ARM has all the vectors that are used there, and the stand-ins would only double the time to build.
+#[cfg(test)]
+pub(in crate::modular) const HAS_STAND_INS: bool = !cfg!(target_arch = "aarch64");
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::modular) enum Vectors {
+    None,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Ifma(Ifma, Avx512),
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    Neon(crate::modular::backends::float_vectors::Neon),
+    /// Plain arrays in place of IFMA, and in place of doubles alone.
+    #[cfg(test)]
+    IntegerArray,
+    #[cfg(test)]
+    FloatArray,
+}
+
+/// Evaluates `$body` with the backend's [`Simd`](crate::modular::backends::integer_vectors::Simd), or `$other` if it has none.
+macro_rules! with_simd {
+    ($backend:expr, |$simd:ident| $body:expr, else $other:expr) => {
+        match $backend.vectors {
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backends::detection::Vectors::Ifma($simd, _) => $body,
+            #[cfg(test)]
+            $crate::modular::backends::detection::Vectors::IntegerArray
+                if const { $crate::modular::backends::detection::HAS_STAND_INS } =>
+            {
+                let $simd = $crate::modular::backends::integer_vectors::StandIn;
+                $body
+            }
+            _ => $other,
+        }
+    };
+}
+pub(in crate::modular) use with_simd;
+
+/// The same with its [`Floats`](crate::modular::backends::float_vectors::Floats), for a backend that has no `Simd`.
+macro_rules! with_floats {
+    ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
+        match $backend.vectors {
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backends::detection::Vectors::Avx2($floats) => $body,
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            $crate::modular::backends::detection::Vectors::Neon($floats) => $body,
+            #[cfg(test)]
+            $crate::modular::backends::detection::Vectors::FloatArray
+                if const { $crate::modular::backends::detection::HAS_STAND_INS } =>
+            {
+                let $floats = $crate::modular::backends::float_vectors::FloatArray;
+                $body
+            }
+            _ => $other,
+        }
+    };
+}
+pub(in crate::modular) use with_floats;
+
+/// The same with its widest [`Shuffles`](crate::modular::backends::float_vectors::Shuffles).
+macro_rules! with_shuffles {
+    ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
+        match $backend.vectors {
+            #[cfg(target_arch = "x86_64")]
+            $crate::modular::backends::detection::Vectors::Ifma(_, $floats) => $body,
+            _ => $crate::modular::backends::detection::with_floats!($backend, |$floats| $body, else $other),
+        }
+    };
+}
+pub(in crate::modular) use with_shuffles;
+
+/// A set of kernels that this CPU can run.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::modular) struct Backend {
+    name: &'static str,
+    pub vectors: Vectors,
+    pub kernel: Kernel,
+}
+
+/// `PRIMECHECK_BACKEND` asks for something that cannot be had.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{VARIABLE} is {asked:?}, but the backends for this CPU are {}", available.join(", "))]
+pub struct BackendError {
+    asked: String,
+    available: Vec<&'static str>,
+}
+
+static CHOSEN: LazyLock<(Backend, Option<BackendError>)> = LazyLock::new(|| {
+    let asked = std::env::var_os(VARIABLE).unwrap_or_default().to_string_lossy().into_owned();
+    let best = Backend::available().next().expect("the generic backend runs anywhere");
+    match Backend::available().find(|backend| backend.name == asked) {
+        Some(backend) => (backend, None),
+        None if asked.is_empty() => (best, None),
+        None => {
+            let available = Backend::available().map(|backend| backend.name).collect();
+            (best, Some(BackendError { asked, available }))
+        }
+    }
+});
+
+/// The name of the backend in use: `ifma`, `avx2`, `neon`, `portable` or `generic`.
+///
+/// It is the fastest that the CPU has, unless the environment variable `PRIMECHECK_BACKEND` names
+/// another. All of them give the same results.
+///
+/// # Errors
+/// If the variable names no backend that this CPU has. The library then uses the fastest.
+pub fn backend() -> Result<&'static str, BackendError> {
+    CHOSEN.1.clone().map_or(Ok(CHOSEN.0.name), Err)
+}
+
+/// As [`backend`], but quicker: the CPU, which is slow to answer under a hypervisor, is asked only if it could refuse.
+///
+/// # Errors
+/// If `PRIMECHECK_BACKEND` names no backend that this CPU has.
+pub fn check_backend() -> Result<(), BackendError> {
+    match std::env::var_os(VARIABLE) {
+        Some(name) if !name.is_empty() && name != "portable" => backend().map(drop),
+        _ => Ok(()),
+    }
+}
+
+/// Runs plain loops with the backend's vectors on, for the compiler to use, unless it has none.
+/// Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
+    with_shuffles!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
+}
+
+impl Backend {
+    #[inline]
+    pub fn current() -> Self {
+        #[cfg(test)]
+        if let Some(backend) = UNDER_TEST.get() {
+            return backend;
+        }
+        CHOSEN.0
+    }
+
+    pub fn has_integer_vectors(self) -> bool {
+        with_simd!(self, |_simd| true, else false)
+    }
+
+    fn available() -> impl Iterator<Item = Self> {
+        NAMES.into_iter().filter_map(Self::named)
+    }
+
+    fn named(name: &'static str) -> Option<Self> {
+        let vectors = match name {
+            "portable" | "generic" => Vectors::None,
+            #[cfg(target_arch = "x86_64")]
+            "avx2" => Vectors::Avx2(Avx2::detect()?),
+            #[cfg(target_arch = "x86_64")]
+            "ifma" => Vectors::Ifma(Ifma::detect()?, Avx512::detect()?),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            "neon" => Vectors::Neon(crate::modular::backends::float_vectors::Neon),
+            #[cfg(test)]
+            "integer-array" if HAS_STAND_INS => Vectors::IntegerArray,
+            #[cfg(test)]
+            "float-array" if HAS_STAND_INS => Vectors::FloatArray,
+            _ => return None,
+        };
+        Some(Self { name, vectors, kernel: if name == "generic" { Kernel::Plain } else { Kernel::fastest() } })
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    static UNDER_TEST: std::cell::Cell<Option<Backend>> = const { std::cell::Cell::new(None) };
+}
+
+/// Runs a test on each backend that the CPU has, and on the plain-array stand-ins. If the environment
+/// names a backend, it runs on that alone.
+#[cfg(test)]
+pub fn on_every_backend(test: impl Fn() + Sync) {
+    for backend in backends_to_test() {
+        println!("on the {} backend", backend.name);
+        backend.on_threads(0, &test);
+    }
+}
+
+/// Runs a test on one thread of each backend that has FFTs in real vectors. It is for numbers that would take the
+/// stand-ins minutes.
+#[cfg(test)]
+pub fn on_each_native_fft_backend(test: impl Fn() + Sync) {
+    for backend in backends_to_test().into_iter().filter(|backend| NAMES.contains(&backend.name)) {
+        backend.on_threads(1, || transform_lanes_or_skip().into_iter().for_each(|_| test()));
+    }
+}
+
+#[cfg(test)]
+fn backends_to_test() -> Vec<Backend> {
+    static REPORT: std::sync::Once = std::sync::Once::new();
+    REPORT.call_once(|| {
+        for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
+            report_skipped(&format!("this CPU lacks the {name} backend"));
+        }
+    });
+    let all = Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named));
+    let only = std::env::var_os(VARIABLE).filter(|name| !name.is_empty()).map(|_| backend().unwrap());
+    all.filter(|backend| only.is_none_or(|name| name == backend.name)).collect()
+}
+
+/// The lanes of the current backend's widest transform. If it has no vectors of doubles, this reports the caller
+/// as skipped on that backend.
+#[cfg(test)]
+#[track_caller]
+pub fn transform_lanes_or_skip() -> Option<usize> {
+    fn lanes<F: Floats>(_: F) -> usize {
+        F::LANES
+    }
+    let (backend, caller) = (Backend::current(), std::panic::Location::caller());
+    with_shuffles!(backend, |floats| Some(lanes(floats)), else {
+        report_skipped(&format!("the test at {caller} on the {} backend, which has no transforms", backend.name));
+        None
+    })
+}
+
+/// Writes past the harness, which would swallow the output of a passing test.
+#[cfg(test)]
+fn report_skipped(what: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "skipped: {what}").unwrap();
+}
+
+#[cfg(test)]
+impl Backend {
+    /// Runs a test on a pool of so many threads that use this backend. With 0 there is one for each core.
+    pub fn on_threads(self, threads: usize, test: impl FnOnce() + Send) {
+        // Behind a box, the pool's code is compiled once for all tests.
+        self.pool(threads).install(Box::new(test) as Box<dyn FnOnce() + Send>);
+    }
+
+    fn pool(self, threads: usize) -> rayon::ThreadPool {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.start_handler(move |_| UNDER_TEST.set(Some(self))).build().unwrap()
+    }
+}

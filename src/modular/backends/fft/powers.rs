@@ -1,0 +1,133 @@
+//! What a checked power can raise: a small base, or the root of x^2 - P x + 1 that a Lucas ladder stands for.
+
+use std::ops::Range;
+
+use num_bigint::BigUint;
+
+use super::arithmetic::Arithmetic;
+use super::convolution::Digits;
+use crate::modular::integer::euclid;
+use crate::modular::{Factor, Mask};
+use crate::watch::Timed;
+
+/// The powers of one base a lane, each held in K residues, at one length. Every call takes the same arithmetic.
+pub trait Powers<const K: usize>: Sized {
+    /// About the squarings that one product costs, with the start of a block.
+    const PRODUCT_COST: u64;
+
+    /// The most by which a squaring scales its digits.
+    fn scale(bases: &[u64]) -> u64;
+
+    /// Whether a power of this base can be 0 modulo n.
+    fn can_vanish(base: u64, n: &BigUint) -> bool;
+
+    fn new(arithmetic: &Arithmetic, bases: &[u64]) -> Self;
+    fn one(&self, arithmetic: &Arithmetic) -> [Digits; K];
+    fn times(&self, arithmetic: &Arithmetic, a: &[Digits; K], b: &[Digits; K]) -> [Digits; K];
+
+    /// For each of the bits, from the highest: a square, times the base in the lanes that `step` gives.
+    fn squares(&self, arithmetic: &Arithmetic, x: [Digits; K], bits: Range<u64>, step: Step) -> Timed<[Digits; K]>;
+}
+
+pub type Step<'a> = &'a dyn Fn(u64) -> Timed<Mask>;
+
+/// The powers of bases that are small enough to go into the carries.
+pub struct Scaled(Vec<u64>);
+
+impl Powers<1> for Scaled {
+    const PRODUCT_COST: u64 = 2;
+
+    fn scale(bases: &[u64]) -> u64 {
+        bases.iter().copied().max().unwrap_or(1)
+    }
+
+    /// Every prime of n must then divide the base, so accepting a zero can never make a prime look composite.
+    fn can_vanish(base: u64, n: &BigUint) -> bool {
+        euclid::gcd(&base.into(), n) != BigUint::ONE
+    }
+
+    fn new(_: &Arithmetic, bases: &[u64]) -> Self {
+        Self(bases.to_vec())
+    }
+
+    fn one(&self, arithmetic: &Arithmetic) -> [Digits; 1] {
+        [arithmetic.one()]
+    }
+
+    fn times(&self, arithmetic: &Arithmetic, [a]: &[Digits; 1], [b]: &[Digits; 1]) -> [Digits; 1] {
+        [arithmetic.times(a, b)]
+    }
+
+    fn squares(&self, arithmetic: &Arithmetic, [x]: [Digits; 1], bits: Range<u64>, step: Step) -> Timed<[Digits; 1]> {
+        let scales = |bit| step(bit).map(|lanes| arithmetic.scales(lanes, |lane| self.0[lane]));
+        Ok([arithmetic.squares(x, bits, &scales)?])
+    }
+}
+
+/// V_k and V_(k+1) stand for the k-th power of the root. The bases are the P, and each D = P^2 - 4 is a unit.
+pub struct LucasPairs {
+    start: [Digits; 2],
+    negated_start: [Digits; 2],
+    /// 2 / D and P / D.
+    ratios: [Digits; 2],
+}
+
+impl Powers<2> for LucasPairs {
+    const PRODUCT_COST: u64 = 5;
+
+    fn scale(_: &[u64]) -> u64 {
+        1
+    }
+
+    /// The root has norm 1, so it is a unit.
+    fn can_vanish(_: u64, _: &BigUint) -> bool {
+        false
+    }
+
+    fn new(arithmetic: &Arithmetic, bases: &[u64]) -> Self {
+        let inverse = |(&p, n): (&u64, &BigUint)| {
+            let discriminant = (BigUint::from(p).pow(2) + n - 4u32) % n;
+            euclid::inverse(&discriminant, n).expect("it is a unit").to_u64_digits()
+        };
+        let inverses = Vec::from_iter(bases.iter().zip(&arithmetic.plan.moduli).map(inverse));
+        let inverse = arithmetic.residue_of(|lane| &inverses[lane]);
+        let start = [arithmetic.residue_of(|_| &[2]), arithmetic.residue_of(|lane| &bases[lane..=lane])];
+        Self {
+            negated_start: start.each_ref().map(|term| arithmetic.negated_addend(term)),
+            ratios: start.each_ref().map(|term| arithmetic.times(term, &inverse)),
+            start,
+        }
+    }
+
+    fn one(&self, _: &Arithmetic) -> [Digits; 2] {
+        self.start.clone()
+    }
+
+    /// D U_j = 2 V_(j+1) - P V_j, and V_(i+j) = V_(i+1) U_j - V_i U_(j-1).
+    fn times(&self, arithmetic: &Arithmetic, a: &[Digits; 2], b: &[Digits; 2]) -> [Digits; 2] {
+        let less = |a: &Factor<_>, b: &Factor<_>, c: &Digits| {
+            arithmetic.shared_product(a, b, Some(&arithmetic.negated_addend(c)))
+        };
+        let cross = |[v, next]: &[Factor<_>; 2], x: &Factor<_>, y: &Factor<_>| {
+            less(next, x, &arithmetic.shared_product(v, y, None))
+        };
+        let [u, next] = {
+            let [b, [two, p]] = &[b, &self.ratios].map(|pair| pair.clone().map(Factor::from));
+            [cross(b, two, p), cross(b, p, two)].map(Factor::from)
+        };
+        let previous = less(&u, &self.start[1].clone().into(), &next.value).into();
+        let a = a.clone().map(Factor::from);
+        [cross(&a, &u, &previous), cross(&a, &next, &u)]
+    }
+
+    fn squares(&self, arithmetic: &Arithmetic, mut x: [Digits; 2], bits: Range<u64>, step: Step) -> Timed<[Digits; 2]> {
+        // A step leaves the square first, which after a 1 bit is the later term.
+        let mut reversed = Mask::NONE;
+        for bit in bits.rev() {
+            let ones = step(bit)?;
+            (x, reversed) = (arithmetic.lucas_step(x, ones ^ reversed, self.negated_start.each_ref()), ones);
+        }
+        arithmetic.exchange(&mut x, reversed);
+        Ok(x)
+    }
+}

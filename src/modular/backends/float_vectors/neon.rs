@@ -1,0 +1,118 @@
+//! Doubles on 64-bit ARM, where every CPU has NEON. Two of its vectors stand for one of four lanes, so its
+//! 32 registers serve the kernels that are written for sixteen.
+
+use std::arch::aarch64::*;
+
+use super::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::Mask;
+use crate::modular::backends::buffer::Plain;
+
+/// It is compiled only for targets that have the instructions.
+#[derive(Clone, Copy, Debug)]
+pub struct Neon;
+
+// SAFETY: two doubles, aligned to 16 bytes.
+unsafe impl Plain for float64x2_t {}
+
+macro_rules! on_halves {
+    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
+            // SAFETY: the target has the instructions, which touch no memory.
+            unsafe { [{ $(let $argument = $argument[0];)* $value }, { $(let $argument = $argument[1];)* $value }] }
+        }
+    )*};
+}
+
+/// The bit of each lane in a mask.
+const LANE_BITS: [u64; 4] = [1, 2, 4, 8];
+
+impl Floats for Neon {
+    type Vector = [float64x2_t; 2];
+    const LANES: usize = 4;
+
+    #[inline(always)]
+    fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
+        // As on x86, the compiler may keep a kernel out of line.
+        #[inline]
+        fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
+            kernel()
+        }
+        enabled(kernel)
+    }
+
+    on_halves! {
+        add(a, b) = vaddq_f64(a, b);
+        sub(a, b) = vsubq_f64(a, b);
+        mul(a, b) = vmulq_f64(a, b);
+        mul_add(a, b, c) = vfmaq_f64(c, a, b);
+        mul_sub(a, b, c) = vfmaq_f64(vnegq_f64(c), a, b);
+        neg_mul_add(a, b, c) = vfmsq_f64(c, a, b);
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> Self::Vector {
+        // SAFETY: the target has the instruction.
+        [unsafe { vdupq_n_f64(x) }; 2]
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self::Vector {
+        // SAFETY: the target has the instruction, and the slicing proves the values.
+        unsafe { [vld1q_f64(values[..2].as_ptr()), vld1q_f64(values[2..4].as_ptr())] }
+    }
+
+    #[inline(always)]
+    fn store(self, [low, high]: Self::Vector, values: &mut [f64]) {
+        // SAFETY: the target has the instruction, and the slicing proves the values.
+        unsafe {
+            vst1q_f64(values[..2].as_mut_ptr(), low);
+            vst1q_f64(values[2..4].as_mut_ptr(), high);
+        }
+    }
+
+    #[inline(always)]
+    fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector {
+        // SAFETY: the target has the instructions, and each half reads two of the four bits.
+        let half = |half: usize| unsafe {
+            let is_chosen = vtstq_u64(vdupq_n_u64(lanes.0.into()), vld1q_u64(LANE_BITS[2 * half..].as_ptr()));
+            vbslq_f64(is_chosen, chosen[half], other[half])
+        };
+        [half(0), half(1)]
+    }
+
+    #[inline(always)]
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
+        // SAFETY: the target has the instructions, and each half reads two of the four bits.
+        let half = |half: usize| unsafe {
+            vaddvq_u64(vandq_u64(vceqq_f64(a[half], b[half]), vld1q_u64(LANE_BITS[2 * half..].as_ptr())))
+        };
+        Mask((half(0) | half(1)) as u32)
+    }
+}
+
+impl Shuffles for Neon {
+    type Narrow = Self;
+
+    fn narrow(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn rotate(self, [low, high]: Self::Vector) -> Self::Vector {
+        // SAFETY: the target has the instruction.
+        unsafe { [vextq_f64::<1>(high, low), vextq_f64::<1>(low, high)] }
+    }
+
+    #[inline(always)]
+    fn transpose(self, x: &mut [Self::Vector; MAX_FLOATS]) {
+        let [a, b, c, d, ..] = *x;
+        for half in 0..2 {
+            // SAFETY: the target has the instructions.
+            unsafe {
+                x[2 * half] = [vzip1q_f64(a[half], b[half]), vzip1q_f64(c[half], d[half])];
+                x[2 * half + 1] = [vzip2q_f64(a[half], b[half]), vzip2q_f64(c[half], d[half])];
+            }
+        }
+    }
+}

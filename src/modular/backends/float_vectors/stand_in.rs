@@ -1,0 +1,98 @@
+//! Doubles in a plain array, so that any CPU tests the code that is written over [`Floats`].
+
+use std::array::from_fn;
+
+use super::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::Mask;
+
+#[derive(Clone, Copy, Debug)]
+pub struct FloatArray;
+
+macro_rules! each_lane {
+    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(never)]
+        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
+            let mut result = [0.0; _];
+            for lane in 0..Self::LANES {
+                $(let $argument = $argument[lane];)*
+                result[lane] = $value;
+            }
+            result
+        }
+    )*};
+}
+
+impl Floats for FloatArray {
+    type Vector = [f64; 4];
+    const LANES: usize = 4;
+    const IS_STAND_IN: bool = true;
+
+    #[inline(never)]
+    fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
+        kernel()
+    }
+
+    each_lane! {
+        add(a, b) = a + b;
+        sub(a, b) = a - b;
+        mul(a, b) = a * b;
+    }
+
+    /// Each `f64::mul_add` is a call into the maths library, unless the compiler may use the instruction.
+    #[inline(never)]
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        let each_lane = || from_fn(|lane| a[lane].mul_add(b[lane], c[lane]));
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = crate::modular::backends::float_vectors::Avx2::detect() {
+            return avx2.enable(each_lane);
+        }
+        each_lane()
+    }
+
+    #[inline(never)]
+    fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        self.mul_add(a, b, c.map(|c| -c))
+    }
+
+    #[inline(never)]
+    fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        self.mul_add(a.map(|a| -a), b, c)
+    }
+
+    fn splat(self, x: f64) -> Self::Vector {
+        [x; _]
+    }
+
+    fn load(self, values: &[f64]) -> Self::Vector {
+        from_fn(|lane| values[lane])
+    }
+
+    fn store(self, vector: Self::Vector, values: &mut [f64]) {
+        values[..Self::LANES].copy_from_slice(&vector);
+    }
+
+    fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector {
+        from_fn(|lane| if lanes.has(lane) { chosen[lane] } else { other[lane] })
+    }
+
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
+        Mask::of(Self::LANES, |lane| a[lane] == b[lane])
+    }
+}
+
+impl Shuffles for FloatArray {
+    type Narrow = Self;
+
+    fn narrow(self) -> Self {
+        self
+    }
+
+    fn rotate(self, [a, b, c, d]: Self::Vector) -> Self::Vector {
+        [d, a, b, c]
+    }
+
+    fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]) {
+        let rows = *vectors;
+        (0..Self::LANES).for_each(|row| vectors[row] = from_fn(|lane| rows[lane][row]));
+    }
+}

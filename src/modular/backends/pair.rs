@@ -1,0 +1,50 @@
+//! Two vectors used as one. With few digits a single vector waits on its own results.
+
+#[derive(Clone, Copy)]
+pub struct Pair<S>(pub S);
+
+/// The named operations of the instruction set `$set`, and those that every set has on its `$element`.
+macro_rules! on_both {
+    ($set:ident, $element:ty: $($name:ident($($argument:ident),*);)*) => {
+        type Vector = [$set::Vector; 2];
+        const LANES: usize = 2 * $set::LANES;
+        const IS_STAND_IN: bool = $set::IS_STAND_IN;
+
+        #[inline(always)]
+        fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
+            self.0.enable(kernel)
+        }
+
+        $(#[inline(always)]
+        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
+            $crate::modular::backends::kernels::enabled!(self, [self.0.$name($($argument[0]),*), self.0.$name($($argument[1]),*)])
+        })*
+
+        #[inline(always)]
+        fn splat(self, x: $element) -> Self::Vector {
+            [self.0.splat(x), self.0.splat(x)]
+        }
+
+        #[inline(always)]
+        fn load(self, values: &[$element]) -> Self::Vector {
+            [self.0.load(values), self.0.load(&values[$set::LANES..])]
+        }
+
+        #[inline(always)]
+        fn store(self, [low, high]: Self::Vector, values: &mut [$element]) {
+            self.0.store(low, values);
+            self.0.store(high, &mut values[$set::LANES..]);
+        }
+
+        #[inline(always)]
+        fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector {
+            [self.0.select(lanes, chosen[0], other[0]), self.0.select(Mask(lanes.0 >> $set::LANES), chosen[1], other[1])]
+        }
+
+        #[inline(always)]
+        fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
+            Mask(self.0.equal(a[0], b[0]).0 | self.0.equal(a[1], b[1]).0 << $set::LANES)
+        }
+    };
+}
+pub(in crate::modular) use on_both;

@@ -1,0 +1,124 @@
+//! One modulus of a few limbs. The count is fixed when compiling, so that every loop unrolls.
+
+use std::array::from_fn;
+use std::hint::select_unpredictable;
+
+use num_bigint::BigUint;
+
+use super::carry;
+use super::kernel::Kernel;
+use crate::modular::rings::interleaved::Across;
+use crate::modular::{Mask, Natural, Ring, from_limbs, shifted_remainder, word_inverse};
+use crate::tuning;
+
+/// Residues are fully reduced.
+pub struct Fixed<'m, const N: usize> {
+    moduli: &'m [&'m [u64]],
+    kernel: Kernel,
+    modulus: [u64; N],
+    negated_inverse: u64,
+    one: [u64; N],
+}
+
+impl<'m, const N: usize> Fixed<'m, N> {
+    pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]; 1]) -> Self {
+        let (n, mut one) = (moduli[0], [0; N]);
+        shifted_remainder(&mut one[..n.len()], &[1], 64 * N as u64, n);
+        let (modulus, negated_inverse) = (from_fn(|index| n.limb(index)), word_inverse(n[0]).wrapping_neg());
+        Self { moduli, kernel, modulus, negated_inverse, one }
+    }
+
+    /// The shortest products are faster left to the compiler, which keeps them in registers.
+    #[inline(always)]
+    fn kernel(&self) -> Kernel {
+        if N >= tuning::ASSEMBLY_FROM_LIMBS { self.kernel } else { Kernel::Plain }
+    }
+
+    #[inline(always)]
+    fn reduce(&self, mut product: [[u64; N]; 2]) -> [u64; N] {
+        self.kernel().reduce(product.as_flattened_mut(), &self.modulus, self.negated_inverse);
+        self.add(&product[0], &product[1])
+    }
+}
+
+#[inline]
+fn choose<const N: usize>(condition: bool, chosen: &[u64; N], other: &[u64; N]) -> [u64; N] {
+    from_fn(|index| select_unpredictable(condition, chosen[index], other[index]))
+}
+
+impl<const N: usize> Ring for Fixed<'_, N> {
+    type Residue = [u64; N];
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        1
+    }
+
+    #[inline(always)]
+    fn one(&self) -> [u64; N] {
+        self.one
+    }
+
+    /// Right whenever the sum is below twice the modulus.
+    #[inline]
+    fn add(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
+        let (mut sum, mut reduced) = ([0; N], [0; N]);
+        let carry = carry::add(&mut sum, a, b);
+        let borrow = carry::sub(&mut reduced, &sum, &self.modulus);
+        choose(borrow & !carry, &sum, &reduced)
+    }
+
+    #[inline]
+    fn sub(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
+        let mut difference = [0; N];
+        let borrow = carry::sub(&mut difference, a, b);
+        carry::add_assign(&mut difference, &choose(borrow, &self.modulus, &[0; N]));
+        difference
+    }
+
+    #[inline]
+    fn mul(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
+        let mut product = [[0; N]; 2];
+        self.kernel().mul(product.as_flattened_mut(), a, b);
+        self.reduce(product)
+    }
+
+    #[inline]
+    fn square(&self, a: &[u64; N]) -> [u64; N] {
+        let mut product = [[0; N]; 2];
+        self.kernel().square(product.as_flattened_mut(), a);
+        self.reduce(product)
+    }
+
+    #[inline]
+    fn select(&self, lanes: Mask, chosen: &[u64; N], other: &[u64; N]) -> [u64; N] {
+        choose(lanes.has(0), chosen, other)
+    }
+
+    #[inline]
+    fn equal(&self, a: &[u64; N], b: &[u64; N]) -> Mask {
+        Mask((a == b).into())
+    }
+
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
+    }
+
+    fn montgomery_bits(&self) -> u64 {
+        64 * N as u64
+    }
+
+    fn load(&self, raw: &Across) -> [u64; N] {
+        from_fn(|index| raw.limb(0, index))
+    }
+
+    fn unload(&self, x: &[u64; N], _: usize) -> BigUint {
+        from_limbs(x)
+    }
+
+    #[inline(always)]
+    fn square_doubling(&self, a: &[u64; N], lanes: Mask) -> [u64; N] {
+        let square = self.square(a);
+        self.add(&square, &self.select(lanes, &square, &[0; N]))
+    }
+}

@@ -1,0 +1,189 @@
+//! One modulus of any size, in Montgomery form over 64-bit limbs.
+
+use num_bigint::BigUint;
+
+use super::carry;
+use crate::modular::backends::buffer::{Buffer, Store};
+use crate::modular::integer::natural::{limbs_of, negated_inverse};
+use crate::modular::rings::interleaved::Across;
+use crate::modular::{Mask, Multiplier, Natural, Ring, from_limbs, word_inverse};
+use crate::tuning;
+
+/// How to divide a product by 2^(64 len) modulo n.
+enum Reduction {
+    /// A limb at a time, with -1/n modulo 2^64.
+    Quadratic { negated_inverse: u64 },
+    /// All at once, with -1/n modulo 2^(64 len).
+    Subquadratic { negated_inverse: Buffer<u64> },
+    /// n = k 2^(64 shift) ± 1, so the quotient can be read off and is multiplied by k alone.
+    Sparse { k: Buffer<u64>, shift: usize, plus_one: bool },
+}
+
+/// Residues are fully reduced.
+pub struct Limbs<'m> {
+    moduli: &'m [&'m [u64]],
+    multiplier: Multiplier,
+    modulus: Buffer<u64>,
+    reduction: Reduction,
+    one: Buffer<u64>,
+}
+
+/// The j in n = k 2^(64 j) ± 1, if it makes up enough of n to be worth using.
+pub fn sparse_limbs(n: &[u64]) -> Option<usize> {
+    let twos = n.twos_of_successor().max(n.twos_of_predecessor());
+    (twos >= 128 && 3 * twos >= n.bit_length()).then_some((twos / 64) as usize)
+}
+
+impl<'m> Limbs<'m> {
+    pub fn new(multiplier: Multiplier, moduli: &'m [&'m [u64]; 1]) -> Self {
+        let n = moduli[0];
+        let mut len = n.len();
+        let reduction = if let Some(shift) = sparse_limbs(n) {
+            // A spare bit at the top keeps k within `len - shift` limbs when n is all ones.
+            len = (n.bit_length() / 64) as usize + 1;
+            let k = limbs_of(&((n.to_big() + 1u32) >> (64 * shift)), len - shift);
+            Reduction::Sparse { k, shift, plus_one: n[0] % 4 == 1 }
+        } else if len >= tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS {
+            // The wrapped product halves its length for as long as it is even.
+            len = len.next_multiple_of(1 << (len / tuning::WRAPPED_SPLIT_FROM_LIMBS).ilog2());
+            Reduction::Subquadratic { negated_inverse: limbs_of(&negated_inverse(&n.to_big(), 64 * len as u64), len) }
+        } else {
+            Reduction::Quadratic { negated_inverse: word_inverse(n.limb(0)).wrapping_neg() }
+        };
+        let one = Across::reduced(&[&[1]], 64 * len as u64, moduli).limbs(0, len);
+        Self { moduli, multiplier, modulus: limbs_of(n, len), reduction, one }
+    }
+
+    /// Brings a value below 2n, with `carry` as its top bit, below n.
+    #[inline]
+    fn trim(&self, mut x: Buffer<u64>, carry: bool) -> Buffer<u64> {
+        if carry || carry::compare(&x, &self.modulus).is_ge() {
+            carry::sub_assign(&mut x, &self.modulus);
+        }
+        x
+    }
+
+    /// Brings a value above -n, negative if `borrow`, to at least 0.
+    #[inline]
+    fn lift(&self, mut x: Buffer<u64>, borrow: bool) -> Buffer<u64> {
+        if borrow {
+            carry::add_assign(&mut x, &self.modulus);
+        }
+        x
+    }
+
+    #[inline]
+    fn sum(&self, a: &[u64], b: &[u64]) -> Buffer<u64> {
+        let mut sum = Buffer::with_len(self.modulus.len());
+        let carry = carry::add(&mut sum, a, b);
+        self.trim(sum, carry)
+    }
+
+    fn reduce(&self, t: &mut [u64]) -> Buffer<u64> {
+        let len = self.modulus.len();
+        match &self.reduction {
+            Reduction::Quadratic { negated_inverse } => {
+                self.multiplier.reduce(t, &self.modulus, *negated_inverse);
+                self.sum(&t[..len], &t[len..])
+            }
+            Reduction::Subquadratic { negated_inverse } => self.reduce_at_once(t, negated_inverse),
+            Reduction::Sparse { k, shift, plus_one } => self.reduce_sparse(t, k, *shift, *plus_one),
+        }
+    }
+
+    /// With R = 2^(64 len) and q = -t/n mod R, the low half of q n is R - low(t). So q n modulo
+    /// R - 1, which costs half a product, is enough to tell the high half.
+    fn reduce_at_once(&self, t: &[u64], negated_inverse: &[u64]) -> Buffer<u64> {
+        let (low, high) = t.split_at(self.modulus.len());
+        let (mut quotient, mut added) = (Buffer::with_len(low.len()), Buffer::with_len(low.len()));
+        self.multiplier.mul_low(&mut quotient, low, negated_inverse);
+        self.multiplier.mul_wrapped(&mut added, &quotient, &self.modulus);
+        // (q n + low) / R is congruent to q n + low, and lies in 1..=n unless `low` is zero.
+        let carry = carry::add_assign(&mut added, low);
+        carry::add_word(&mut added, carry.into());
+        if low.iter().all(|&limb| limb == 0) {
+            added.fill(0);
+        }
+        self.sum(high, &added)
+    }
+
+    fn reduce_sparse(&self, t: &mut [u64], k: &[u64], shift: usize, plus_one: bool) -> Buffer<u64> {
+        let len = self.modulus.len();
+        let mut overflow = false;
+        for start in (0..len).step_by(shift) {
+            let quotient = &t[start..len.min(start + shift)];
+            let mut product = Buffer::with_len(quotient.len() + k.len());
+            self.multiplier.mul(&mut product, quotient, k);
+            let above = &mut t[start + shift..];
+            overflow |= if plus_one { carry::sub_assign(above, &product) } else { carry::add_assign(above, &product) };
+        }
+        let high = Buffer::copy_of(&t[len..]);
+        if plus_one { self.lift(high, overflow) } else { self.trim(high, overflow) }
+    }
+}
+
+impl Ring for Limbs<'_> {
+    type Residue = Buffer<u64>;
+    const IS_LONG: bool = true;
+    const IS_SPECIALISED: bool = false;
+
+    #[inline(always)]
+    fn lanes(&self) -> usize {
+        1
+    }
+
+    fn one(&self) -> Buffer<u64> {
+        self.one.clone()
+    }
+
+    fn add(&self, a: &Buffer<u64>, b: &Buffer<u64>) -> Buffer<u64> {
+        self.sum(a, b)
+    }
+
+    fn sub(&self, a: &Buffer<u64>, b: &Buffer<u64>) -> Buffer<u64> {
+        let mut difference = Buffer::with_len(a.len());
+        let borrow = carry::sub(&mut difference, a, b);
+        self.lift(difference, borrow)
+    }
+
+    fn mul(&self, a: &Buffer<u64>, b: &Buffer<u64>) -> Buffer<u64> {
+        let mut product = Buffer::double_with_len(a.len());
+        self.multiplier.mul(&mut product, a, b);
+        self.reduce(&mut product)
+    }
+
+    fn square(&self, a: &Buffer<u64>) -> Buffer<u64> {
+        let mut product = Buffer::double_with_len(a.len());
+        self.multiplier.square(&mut product, a);
+        self.reduce(&mut product)
+    }
+
+    fn select(&self, lanes: Mask, chosen: &Buffer<u64>, other: &Buffer<u64>) -> Buffer<u64> {
+        std::hint::select_unpredictable(lanes.has(0), chosen, other).clone()
+    }
+
+    fn equal(&self, a: &Buffer<u64>, b: &Buffer<u64>) -> Mask {
+        Mask((**a == **b).into())
+    }
+
+    fn moduli(&self) -> &[&[u64]] {
+        self.moduli
+    }
+
+    fn montgomery_bits(&self) -> u64 {
+        64 * self.modulus.len() as u64
+    }
+
+    fn load(&self, raw: &Across) -> Buffer<u64> {
+        raw.limbs(0, self.modulus.len())
+    }
+
+    fn unload(&self, x: &Buffer<u64>, _: usize) -> BigUint {
+        from_limbs(x)
+    }
+
+    fn square_doubling(&self, a: &Buffer<u64>, lanes: Mask) -> Buffer<u64> {
+        let square = self.square(a);
+        if lanes.has(0) { self.double(&square) } else { square }
+    }
+}

@@ -1,0 +1,255 @@
+//! Exact division, and Euclid's algorithm by Lehmer's method: the gcd, the modular inverse, and Cornacchia's equation.
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::{One, Zero};
+
+use super::long;
+use crate::modular::{Natural, from_limbs};
+use crate::watch::{Clock, Timed};
+
+/// Some steps of Euclid's algorithm.
+enum Steps {
+    /// They took (a, b) to ±(u0 a - v0 b, v1 b - u1 a), where the sign is - if their count is odd.
+    Matrix { u: [u64; 2], v: [u64; 2], is_odd: bool },
+    /// One step, with this quotient.
+    Quotient(BigUint),
+}
+
+/// Two successive remainders, a >= b, as limbs of one length.
+struct Remainders {
+    a: Vec<u64>,
+    b: Vec<u64>,
+}
+
+impl Remainders {
+    fn new(a: &BigUint, b: &BigUint) -> Self {
+        let (a, mut b) = (a.to_u64_digits(), b.to_u64_digits());
+        b.resize(a.len(), 0);
+        Self { a, b }
+    }
+
+    fn b_exceeds(&self, floor: &BigUint) -> bool {
+        let len = self.b.len().max(floor.iter_u64_digits().len());
+        let b = (0..len).rev().map(|index| self.b.get(index).copied().unwrap_or(0));
+        b.gt((0..len).rev().map(|index| floor.limb(index)))
+    }
+
+    /// Takes at least one step, and none past the first remainder at or below `floor` < b. The low
+    /// word of each quotient goes to `on_quotient`.
+    fn advance(&mut self, floor: &BigUint, mut on_quotient: impl FnMut(u64)) -> Steps {
+        let top = self.a.len() - 1;
+        let shift = (64 * top as u64 + self.a[top].bit_length()).saturating_sub(63);
+        let leading = |x: &[u64]| {
+            let limb = |index: u64| u128::from(x.get(index as usize).copied().unwrap_or(0));
+            ((limb(shift / 64 + 1) << 64 | limb(shift / 64)) >> (shift % 64)) as u64
+        };
+        let (mut x, mut y, floor) = (leading(&self.a), leading(&self.b), floor.bit_field(shift, 63));
+        let (mut u, mut v, mut count) = ([1, 0], [0, 1], 0);
+        while y != 0 {
+            let (quotient, remainder) = (x / y, x % y);
+            let (next_u, next_v) = (u[0] + quotient * u[1], v[0] + quotient * v[1]);
+            // Jebelean's conditions: the leading words gave the quotient of the whole numbers.
+            if remainder < next_v || remainder - next_v <= floor || y - remainder < next_v + v[1] {
+                break;
+            }
+            on_quotient(quotient);
+            (x, y, u, v, count) = (y, remainder, [u[1], next_u], [v[1], next_v], count + 1);
+        }
+        if count == 0 {
+            let b = from_limbs(&self.b);
+            let (quotient, remainder) = long::div_rem(&from_limbs(&self.a), &b);
+            *self = Self::new(&b, &remainder);
+            on_quotient(quotient.limb(0));
+            return Steps::Quotient(quotient);
+        }
+        let is_odd = count % 2 == 1;
+        if is_odd {
+            std::mem::swap(&mut self.a, &mut self.b);
+            self.combine([v[0], u[0]], [v[1], u[1]]);
+        } else {
+            self.combine([u[0], v[0]], [u[1], v[1]]);
+        }
+        Steps::Matrix { u, v, is_odd }
+    }
+
+    /// Goes on until a has so many limbs, or b is 0.
+    fn run_down_to(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), clock: Clock) -> Timed<()> {
+        const WATCHED_FROM_LIMBS: usize = 256;
+        while self.a.len() > limbs && self.b_exceeds(&BigUint::ZERO) {
+            if self.a.len() >= WATCHED_FROM_LIMBS {
+                clock.check()?;
+            }
+            self.advance(&BigUint::ZERO, &mut on_quotient);
+        }
+        Ok(())
+    }
+
+    /// (a, b) = (p0 a - p1 b, q1 b - q0 a). Both come out non-negative.
+    fn combine(&mut self, p: [u64; 2], q: [u64; 2]) {
+        let times = |x: u64, y: u64| (u128::from(x) * u128::from(y)) as i128;
+        let (mut a_carry, mut b_carry) = (0, 0);
+        for (a, b) in self.a.iter_mut().zip(&mut self.b) {
+            a_carry += times(p[0], *a) - times(p[1], *b);
+            b_carry += times(q[1], *b) - times(q[0], *a);
+            (*a, *b, a_carry, b_carry) = (a_carry as u64, b_carry as u64, a_carry >> 64, b_carry >> 64);
+        }
+        while self.a.last() == Some(&0) {
+            self.a.pop();
+            self.b.pop();
+        }
+    }
+}
+
+pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
+    Clock::untimed(|clock| gcd_by(a, b, clock))
+}
+
+pub fn gcd_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
+    if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
+        long::check_if_long(a.max(b).bits(), clock)?;
+        return Ok(word.gcd(&a.max(b).remainder(word)).into());
+    }
+    let mut pair = Remainders::new(a.max(b), a.min(b));
+    pair.run_down_to(1, drop, clock)?;
+    Ok(match (&pair.a[..], &pair.b[..]) {
+        ([a], [b]) => a.gcd(b).into(),
+        (a, _) => from_limbs(a),
+    })
+}
+
+/// The gcd of a >= b. The low word of each quotient on the way goes to `on_quotient`.
+pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64), clock: Clock) -> Timed<BigUint> {
+    let mut pair = Remainders::new(a, b);
+    pair.run_down_to(0, on_quotient, clock)?;
+    Ok(from_limbs(&pair.a))
+}
+
+pub fn are_coprime(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<bool> {
+    Ok(gcd_by(a, b, clock)?.is_one())
+}
+
+/// 1/x modulo n > 1, if there is one.
+pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
+    Clock::untimed(|clock| inverse_by(x, n, clock))
+}
+
+pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    let mut pair = Remainders::new(n, &long::remainder_by(x, n, clock)?);
+    // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
+    let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
+    while pair.b_exceeds(&BigUint::ZERO) {
+        clock.check()?;
+        (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
+            Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
+            Steps::Quotient(quotient) => (t1.clone(), t0 + long::product(&quotient, &t1), !is_flipped),
+        };
+    }
+    Ok((pair.a == [1]).then(|| if is_flipped { t0 } else { n - t0 }))
+}
+
+/// a / b for b > 0, if it is exact.
+pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
+    Clock::untimed(|clock| exact_quotient_by(a, b, clock))
+}
+
+pub fn exact_quotient_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+    let (quotient, remainder) = long::div_rem_by(a, b, clock)?;
+    Ok(remainder.is_zero().then_some(quotient))
+}
+
+/// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
+pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, clock: Clock) -> Timed<u64> {
+    let (times, finished) = remove_factor_while_in_time(n, factor, clock);
+    finished.map(|()| times)
+}
+
+/// The same, but the count is also given if time runs out: n has then been divided just so many times.
+pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, clock: Clock) -> (u64, Timed<()>) {
+    /// Each division by `power` adds `exponent` to `times`.
+    fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, clock: Clock) -> Timed<()> {
+        let Some(quotient) = exact_quotient_by(n, power, clock)? else { return Ok(()) };
+        (*n, *times) = (quotient, *times + exponent);
+        // Taking out the square first keeps the divisions few when the power is high.
+        if 2 * power.bits() <= n.bits() + 1 {
+            remove(n, &long::product_by(power, power, clock)?, 2 * exponent, times, clock)?;
+        }
+        if let Some(quotient) = exact_quotient_by(n, power, clock)? {
+            (*n, *times) = (quotient, *times + exponent);
+        }
+        Ok(())
+    }
+    if let (Ok(2), Some(twos)) = (u8::try_from(factor), n.trailing_zeros()) {
+        *n >>= twos;
+        return (twos, Ok(()));
+    }
+    let mut times = 0;
+    let finished = remove(n, factor, 1, &mut times, clock);
+    (times, finished)
+}
+
+/// Cornacchia's algorithm (Cohen, A Course in Computational Algebraic Number Theory, 1.5.3).
+pub struct Cornacchia {
+    n: BigUint,
+    /// The square root of 4n, rounded down.
+    limit: BigUint,
+}
+
+impl Cornacchia {
+    pub fn new(n: &BigUint) -> Self {
+        Self { n: n.clone(), limit: (n << 2u32).sqrt() }
+    }
+
+    /// The t and v with t^2 + d v^2 = 4n, if there are any, given a square root of -d modulo n.
+    pub fn solve(&self, d: u64, root: &BigUint) -> Option<(BigUint, BigUint)> {
+        let start = if root.bit(0) == (d % 2 == 1) { root.clone() } else { &self.n - root };
+        let mut pair = Remainders::new(&(&self.n << 1u32), &start);
+        while pair.b_exceeds(&self.limit) {
+            pair.advance(&self.limit, drop);
+        }
+        let t = from_limbs(&pair.b);
+        let (v_squared, excess) = ((&self.n << 2u32) - &t * &t).div_rem(&d.into());
+        let v = excess.is_zero().then(|| v_squared.sqrt())?;
+        (&v * &v == v_squared).then_some((t, v))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::watch::TimedOut;
+
+    #[test]
+    fn gcd_and_inverse_agree_with_num_bigint() {
+        let mut random = Random::new(Some(1), 0);
+        for turn in 0..6000 {
+            let shared = if turn % 2 == 0 { BigUint::one() } else { random.bits(turn % 150) };
+            let (a, b) = (random.bits(turn % 701) * &shared, random.bits(turn % 523) * &shared);
+            assert_eq!(gcd(&a, &b), a.gcd(&b));
+            if b > BigUint::one() {
+                assert_eq!(inverse(&a, &b), a.modinv(&b), "1/{a} modulo {b}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_factor_is_removed_from_a_long_number_only_while_there_is_time() {
+        let (three, stop) = (BigUint::from(3u32), true.into());
+        let mut n = three.pow(50_000) * 7u32;
+        assert_eq!(remove_factor_while_in_time(&mut n, &three, Clock::NONE.until(&stop)), (0, Err(TimedOut)));
+        assert_eq!((remove_factor_by(&mut n, &three, Clock::NONE), n), (Ok(50_000), 7u32.into()));
+    }
+
+    #[test]
+    fn cornacchia_solves_exactly_what_brute_force_solves() {
+        for p in (101u64..1500).filter(|&p| (2..p).all(|q| p % q != 0)) {
+            for d in [3, 4, 7, 8, 15, 20, 23, 24, 71] {
+                let Some(root) = (1..p).find(|x| (x * x + d) % p == 0) else { continue };
+                let exists = (0..80).any(|t| (1..50).any(|v| t * t + d * v * v == 4 * p));
+                let solution = Cornacchia::new(&p.into()).solve(d, &root.into());
+                assert_eq!(solution.map(|(t, v)| &t * &t + &v * &v * d), exists.then(|| (4 * p).into()));
+            }
+        }
+    }
+}

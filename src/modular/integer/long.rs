@@ -1,0 +1,424 @@
+//! Arithmetic on integers of millions of bits, where `num-bigint` takes minutes.
+//!
+//! Each function gives what its namesake there does, and hands short numbers to it. Long products go
+//! through the transforms, under their proved bound, and the rest is built on those.
+//!
+//! ```
+//! use primecheck::long;
+//!
+//! let n = long::power(&7u32.into(), 1_000_000);
+//! let text = long::to_decimal(&n);
+//! assert_eq!(text.len(), 845_099);
+//! assert_eq!(long::from_decimal(&text), Some(n));
+//! ```
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+
+use crate::modular::Natural;
+use crate::modular::backends::fft::Products;
+use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as LONG_BITS;
+use crate::watch::{Clock, Timed};
+
+/// Digits are converted by `num-bigint` in pieces of at most this many.
+const PIECE_DIGITS: usize = 4000;
+
+/// From here a division that has its reciprocal is quicker than the schoolbook's.
+const RECIPROCAL_FROM_BITS: u64 = 4096;
+
+/// The extra bits that each step of an approximation carries.
+const GUARD_BITS: u64 = 32;
+
+/// Checks the deadline before an operation on numbers of this size. Short ones are not worth reading the clock for.
+#[inline]
+pub(crate) fn check_if_long(bits: u64, clock: Clock) -> Timed<()> {
+    if bits >= LONG_BITS { clock.check() } else { Ok(()) }
+}
+
+/// a b.
+pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
+    Products::default().of(a, b)
+}
+
+pub(crate) fn product_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
+    check_if_long(a.bits() + b.bits(), clock).map(|()| product(a, b))
+}
+
+pub(crate) fn signed_product_by(a: &BigInt, b: &BigInt, clock: Clock) -> Timed<BigInt> {
+    check_if_long(a.bits() + b.bits(), clock).map(|()| signed_product(a, b))
+}
+
+pub(crate) fn signed_product(a: &BigInt, b: &BigInt) -> BigInt {
+    Products::default().signed(a, b)
+}
+
+/// The product of them all, by halves.
+pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
+    Clock::untimed(|clock| product_of_all_by(factors, clock))
+}
+
+pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, clock: Clock) -> Timed<BigUint> {
+    by_halves(&Vec::from_iter(factors), &Products::default(), clock)
+}
+
+pub(crate) fn by_halves(factors: &[BigUint], products: &Products, clock: Clock) -> Timed<BigUint> {
+    let (low, high) = factors.split_at(factors.len() / 2);
+    if low.is_empty() {
+        return Ok(high.first().cloned().unwrap_or(BigUint::ONE));
+    }
+    let (low, high) = (by_halves(low, products, clock)?, by_halves(high, products, clock)?);
+    check_if_long(low.bits().max(high.bits()), clock)?;
+    Ok(products.of(&low, &high))
+}
+
+/// `base` to the power `exponent`.
+pub fn power(base: &BigUint, exponent: u32) -> BigUint {
+    Clock::untimed(|clock| power_by(base, exponent, clock))
+}
+
+pub(crate) fn power_by(base: &BigUint, exponent: u32, clock: Clock) -> Timed<BigUint> {
+    if base.bits().saturating_mul(exponent.into()) < LONG_BITS {
+        return Ok(base.pow(exponent));
+    }
+    let twos = base.trailing_zeros().unwrap_or(0);
+    let (odd, products) = (base >> twos, Products::default());
+    let times = |a: &BigUint, b: &BigUint| clock.check().map(|()| products.of(a, b));
+    let step = |x: BigUint, bit: u32| {
+        let square = times(&x, &x)?;
+        if exponent >> bit & 1 == 1 { times(&square, &odd) } else { Ok(square) }
+    };
+    Ok((0..u32::BITS - exponent.leading_zeros()).rev().try_fold(BigUint::ONE, step)? << (twos * u64::from(exponent)))
+}
+
+/// Returns a signed `base` to the power `exponent`.
+pub(crate) fn signed_power(base: &BigInt, exponent: u32) -> BigInt {
+    BigInt::from_biguint(if exponent % 2 == 1 { base.sign() } else { Sign::Plus }, power(base.magnitude(), exponent))
+}
+
+/// Returns the Fibonacci number F_n and the Lucas number L_n, by doubling: F_2k = F_k L_k and L_2k = L_k^2 - 2 (-1)^k.
+pub(crate) fn fibonacci_and_lucas_by(n: u64, clock: Clock) -> Timed<[BigUint; 2]> {
+    let products = Products::default();
+    let (mut f, mut l, mut is_odd) = (BigUint::ZERO, BigUint::from(2u32), false);
+    for bit in (0..u64::BITS - n.leading_zeros()).rev() {
+        clock.check()?;
+        let square = products.of(&l, &l);
+        (f, l) = (products.of(&f, &l), if is_odd { square + 2u32 } else { square - 2u32 });
+        is_odd = n >> bit & 1 == 1;
+        if is_odd {
+            (f, l) = ((&f + &l) >> 1, (f * 5u32 + l) >> 1);
+        }
+    }
+    Ok([f, l])
+}
+
+/// Returns the quotient rounded down, and the remainder, which has the sign of the divisor. The divisor must not be 0.
+pub(crate) fn signed_div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
+    let (quotient, remainder) = div_rem(a.magnitude(), b.magnitude());
+    let (quotient, remainder) =
+        (BigInt::from_biguint(a.sign() * b.sign(), quotient), BigInt::from_biguint(a.sign(), remainder));
+    let is_rounded_down = remainder.sign() == Sign::NoSign || a.sign() == b.sign();
+    if is_rounded_down { (quotient, remainder) } else { (quotient - 1, remainder + b) }
+}
+
+/// The quotient and the remainder.
+///
+/// # Panics
+/// If the divisor is 0.
+pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+    Clock::untimed(|clock| div_rem_by(dividend, divisor, clock))
+}
+
+pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, clock: Clock) -> Timed<(BigUint, BigUint)> {
+    if dividend < divisor {
+        return Ok((BigUint::ZERO, dividend.clone()));
+    } else if dividend.bits() < LONG_BITS {
+        return Ok(dividend.div_rem(divisor));
+    }
+    clock.check()?;
+    if divisor.bits() < RECIPROCAL_FROM_BITS {
+        return Ok(dividend.div_rem(divisor));
+    }
+    let products = &Products::default();
+    let block_bits = if dividend.bits() > 3 * divisor.bits() { 2 * divisor.bits() } else { dividend.bits() };
+    let divisor = if block_bits < dividend.bits() {
+        Divisor::for_many(divisor, block_bits, products)
+    } else {
+        Divisor::new(divisor, block_bits, products)
+    };
+    divisor.divide_in_blocks(dividend, block_bits, products, clock)
+}
+
+/// The remainder alone.
+#[inline]
+pub(crate) fn remainder_by(dividend: &BigUint, divisor: &BigUint, clock: Clock) -> Timed<BigUint> {
+    if dividend.bits() < LONG_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, clock)?.1) }
+}
+
+/// Whether n is a square.
+pub(crate) fn is_square(n: &(impl Natural + ?Sized)) -> bool {
+    Clock::untimed(|clock| is_square_by(n, clock))
+}
+
+pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), clock: Clock) -> Timed<bool> {
+    const MODULI: [u64; 10] = [64, 63, 65, 11, 17, 19, 23, 29, 31, 37];
+    let rest = n.remainder(MODULI.iter().product());
+    Ok(MODULI.iter().all(|m| (0..=m / 2).any(|x| x * x % m == rest % m)) && {
+        let n = n.to_big();
+        let root = square_root(&n, clock)?;
+        product_by(&root, &root, clock)? == n
+    })
+}
+
+/// The square root, rounded down.
+fn square_root(n: &BigUint, clock: Clock) -> Timed<BigUint> {
+    if n.bits() < LONG_BITS {
+        return Ok(n.sqrt());
+    }
+    // One of Newton's steps from the root of the upper half ends at most 1 above.
+    let shift = n.bits() / 4 - GUARD_BITS;
+    let upper = square_root(&(n >> (2 * shift)), clock)?;
+    let root = (div_rem_by(&(n >> shift), &upper, clock)?.0 + (upper << shift)) >> 1u32;
+    Ok(if product_by(&root, &root, clock)? > *n { root - 1u32 } else { root })
+}
+
+/// The root of degree e > 1, rounded down.
+pub(crate) fn nth_root(n: &BigUint, e: u32, clock: Clock) -> Timed<BigUint> {
+    /// A root of up to so many bits is estimated in floating point, with a relative error far below 2^-40.
+    const ESTIMATED_UP_TO_BITS: u64 = 36;
+    if n.bits() < LONG_BITS {
+        return Ok(n.nth_root(e));
+    } else if e == 2 {
+        return square_root(n, clock);
+    }
+    let root_bits = n.bits().div_ceil(e.into());
+    let mut root = if root_bits <= ESTIMATED_UP_TO_BITS {
+        let dropped = n.bits() - 64;
+        let log = ((n.word_at(dropped) as f64).log2() + dropped as f64) / f64::from(e);
+        BigUint::from((log.exp2() * (1.0 + (-40f64).exp2())) as u64 + 1)
+    } else {
+        let shift = (root_bits - GUARD_BITS) / 2;
+        (nth_root(&(n >> (shift * u64::from(e))), e, clock)? + 1u32) << shift
+    };
+    // From above, Newton's iteration falls until it reaches the root (Brent and Zimmermann, Modern Computer
+    // Arithmetic, algorithm RootInt).
+    loop {
+        let next = (div_rem_by(n, &power_by(&root, e - 1, clock)?, clock)?.0 + &root * (e - 1)) / e;
+        if next >= root {
+            return Ok(root);
+        }
+        root = next;
+    }
+}
+
+/// The decimal digits.
+pub fn to_decimal(n: &BigUint) -> String {
+    if n.bits() < LONG_BITS {
+        return n.to_string();
+    }
+    let products = &Products::default();
+    let (piece, powers) = powers_for_halves((n.bits() as f64 * std::f64::consts::LOG10_2) as usize + 2, 10, products);
+    let mut parts = vec![n.clone()];
+    for power in powers.into_iter().rev() {
+        let divisor = Divisor::for_many(&power, 2 * power.bits(), products);
+        parts = parts.into_iter().flat_map(|part| <[_; 2]>::from(divisor.divide(&part, products))).collect();
+    }
+    let mut text: String = parts.iter().map(|part| format!("{part:0piece$}")).collect();
+    text.drain(..text.len() - text.trim_start_matches('0').len());
+    text
+}
+
+/// The decimal digits, after a minus sign if n is negative.
+pub(crate) fn signed_decimal(n: &BigInt) -> String {
+    let digits = to_decimal(n.magnitude());
+    if n.sign() == Sign::Minus { format!("-{digits}") } else { digits }
+}
+
+/// The value of some decimal digits. `None` if there are none, or anything else is among them.
+pub fn from_decimal(digits: &str) -> Option<BigUint> {
+    let values = Vec::from_iter(digits.bytes().map(|byte| byte.wrapping_sub(b'0')));
+    (!values.is_empty() && values.iter().all(|&value| value < 10)).then(|| from_digits(&values, 10))
+}
+
+/// The value of digits that are below the radix, from the highest.
+pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
+    let value = |digits: &[u8]| BigUint::from_radix_be(digits, radix).expect("they are below the radix");
+    if digits.len() <= PIECE_DIGITS || radix.is_power_of_two() {
+        return value(digits);
+    }
+    let products = &Products::default();
+    let (piece, powers) = powers_for_halves(digits.len(), radix, products);
+    let mut parts = Vec::from_iter(digits.rchunks(piece).map(value));
+    for power in powers {
+        let joined = |pair: &[BigUint]| pair.get(1).map_or(BigUint::ZERO, |high| products.of(high, &power)) + &pair[0];
+        parts = parts.chunks(2).map(joined).collect();
+    }
+    parts.swap_remove(0)
+}
+
+/// The length of the pieces that halving leaves of so many digits, and the radix to the length of each half, rising.
+fn powers_for_halves(digits: usize, radix: u32, products: &Products) -> (usize, Vec<BigUint>) {
+    let levels = digits.div_ceil(PIECE_DIGITS).next_power_of_two().ilog2();
+    let (piece, mut powers) = (digits.div_ceil(1 << levels), Vec::<BigUint>::new());
+    for _ in 0..levels {
+        powers
+            .push(powers.last().map_or_else(|| BigUint::from(radix).pow(piece as u32), |last| products.of(last, last)));
+    }
+    (piece, powers)
+}
+
+/// Barrett's division.
+pub(in crate::modular) struct Divisor<'a> {
+    value: &'a BigUint,
+    /// A precision p, and about 2^p over the divisor scaled to below 1. `None` if the divisor is short.
+    reciprocal: Option<(u64, BigUint)>,
+}
+
+impl<'a> Divisor<'a> {
+    /// For one dividend of so many bits.
+    pub fn new(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
+        if value.bits() < LONG_BITS {
+            Self { value, reciprocal: None }
+        } else {
+            Self::for_many(value, dividend_bits, products)
+        }
+    }
+
+    /// For several dividends of up to so many bits.
+    pub fn for_many(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
+        let precision = dividend_bits.saturating_sub(value.bits()) + GUARD_BITS;
+        let is_long = value.bits() >= RECIPROCAL_FROM_BITS;
+        Self { value, reciprocal: is_long.then(|| (precision, reciprocal(value, precision, products))) }
+    }
+
+    /// The quotient, to within 1.
+    pub fn estimate(&self, dividend: &BigUint, products: &Products) -> BigUint {
+        let Some((precision, reciprocal)) = &self.reciprocal else { return dividend / self.value };
+        products.of(&(dividend >> (self.value.bits() - GUARD_BITS)), reciprocal) >> (precision + GUARD_BITS)
+    }
+
+    pub fn divide(&self, dividend: &BigUint, products: &Products) -> (BigUint, BigUint) {
+        if self.reciprocal.is_none() {
+            return dividend.div_rem(self.value);
+        }
+        let mut quotient = self.estimate(dividend, products);
+        let mut multiple = products.of(&quotient, self.value);
+        while multiple > *dividend {
+            (quotient, multiple) = (quotient - 1u32, multiple - self.value);
+        }
+        let mut remainder = dividend - multiple;
+        while remainder >= *self.value {
+            (quotient, remainder) = (quotient + 1u32, remainder - self.value);
+        }
+        (quotient, remainder)
+    }
+
+    /// For a dividend of any length, given that the reciprocal serves dividends of `block_bits`.
+    fn divide_in_blocks(
+        &self,
+        dividend: &BigUint,
+        block_bits: u64,
+        products: &Products,
+        clock: Clock,
+    ) -> Timed<(BigUint, BigUint)> {
+        if dividend.bits() <= block_bits {
+            return clock.check().map(|()| self.divide(dividend, products));
+        }
+        // The quotient is cut at a whole number of blocks, so that only its first block can be short.
+        let step = block_bits - self.value.bits();
+        let shift = (dividend.bits() - self.value.bits()).div_ceil(step) / 2 * step;
+        let upper = dividend >> shift;
+        let (high, rest) = self.divide_in_blocks(&upper, block_bits, products, clock)?;
+        let lower = dividend - ((upper - rest) << shift);
+        let (low, rest) = self.divide_in_blocks(&lower, block_bits, products, clock)?;
+        Ok(((high << shift) + low, rest))
+    }
+}
+
+/// 2^(`precision` + the bits of d) / d, to within 2, by Newton's method.
+fn reciprocal(d: &BigUint, precision: u64, products: &Products) -> BigUint {
+    let leading = d >> d.bits().saturating_sub(precision + GUARD_BITS);
+    if precision < RECIPROCAL_FROM_BITS {
+        return (BigUint::ONE << (precision + leading.bits())) / leading;
+    }
+    let half = precision / 2 + GUARD_BITS;
+    let rough = reciprocal(&leading, half, products);
+    let error = (BigInt::ONE << (half + leading.bits())) - BigInt::from(products.of(&leading, &rough));
+    // Only the leading half of the error counts.
+    let dropped = leading.bits().saturating_sub(half);
+    let amends =
+        products.of(&(error.magnitude() >> dropped), &rough) >> (2 * half + leading.bits() - dropped - precision);
+    let rough = rough << (precision - half);
+    if error.sign() == Sign::Minus { rough - amends } else { rough + amends }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand::rngs::ChaCha8Rng;
+
+    use super::*;
+    use crate::modular::on_every_backend;
+    use crate::modular::rings::suite::strained;
+
+    #[test]
+    fn all_agree_with_num_bigint() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
+        let sizes =
+            [[1, 1], [200, 70], [LONG_BITS + 9, LONG_BITS], [3 * LONG_BITS, 99], [7 * LONG_BITS, LONG_BITS + 1]];
+        let mut pairs = Vec::from(sizes.map(|sizes| sizes.map(|bits| strained(rng, bits))));
+        pairs.push([2 * LONG_BITS, RECIPROCAL_FROM_BITS].map(|bits| strained(rng, bits)));
+        pairs.extend([[ones(4 * LONG_BITS), ones(2 * LONG_BITS)], [ones(3 * LONG_BITS), ones(LONG_BITS) + 1u32]]);
+        let ten_to = |digits: u32| BigUint::from(10u32).pow(digits);
+        pairs.extend([
+            [ten_to(64_000), ten_to(32_000)],
+            [ten_to(64_000) - 1u32, ten_to(70_000)],
+            [BigUint::ZERO, ten_to(50_000)],
+        ]);
+        for [a, b] in &pairs {
+            let (expected, text, root) = ((a * b, a.div_rem(b), b.pow(3)), a.to_string(), a.sqrt());
+            on_every_backend(|| {
+                assert!((product(a, b), div_rem(a, b), power(b, 3)) == expected, "{} and {} bits", a.bits(), b.bits());
+                assert!(to_decimal(a) == text && from_decimal(&text).as_ref() == Some(a));
+                assert!(square_root(a, Clock::NONE).as_ref() == Ok(&root));
+            });
+        }
+        assert!((0..5000u64).all(|n| is_square(&n) == (n.isqrt().pow(2) == n)));
+        assert!(
+            is_square(&ones(LONG_BITS).pow(2))
+                && !is_square(&(ones(LONG_BITS).pow(2) + ten_to(9) * (63u64 * 65 * 11 * 17 * 19 * 23 * 29 * 31 * 37)))
+        );
+        assert_eq!([0, 1].map(|exponent| power(&BigUint::ZERO, exponent)), [BigUint::ONE, BigUint::ZERO]);
+        assert_eq!(["", "1_0", "+1"].map(from_decimal), [None, None, None]);
+    }
+
+    #[test]
+    fn roots_are_exact_on_both_sides_of_a_power() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(2);
+        for (bits, e) in [(70_000, 2), (50_000, 3), (700, 211), (37, 4001), (36, 4001), (17, 8191), (2, 70_001)] {
+            let root = strained(rng, bits) | BigUint::ONE << (bits - 1);
+            let power = root.pow(e);
+            let found = [&power - 1u32, power.clone(), power + 1u32].map(|n| nth_root(&n, e, Clock::NONE).unwrap());
+            assert!(found == [&root - 1u32, root.clone(), root], "degree {e}");
+        }
+    }
+
+    #[test]
+    fn long_operations_stop_with_the_clock_and_short_ones_finish() {
+        let stop = true.into();
+        let clock = Clock::NONE.until(&stop);
+        for (exponent, finishes) in [(100, true), (100_000, false)] {
+            let [a, b] = [exponent, exponent / 10].map(|exponent| BigUint::from(3u32).pow(exponent));
+            let finished = [
+                product_by(&a, &b, clock).is_ok(),
+                product_of_all_by([b.clone(), a.clone()], clock).is_ok(),
+                power_by(&b, 10, clock).is_ok(),
+                div_rem_by(&a, &b, clock).is_ok(),
+                remainder_by(&a, &b, clock).is_ok(),
+                is_square_by(&a, clock).is_ok(),
+                nth_root(&a, 5, clock).is_ok(),
+            ];
+            assert_eq!(finished, [finishes; 7]);
+        }
+    }
+}

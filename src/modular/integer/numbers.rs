@@ -1,0 +1,176 @@
+//! Many numbers in one run of limbs.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use num_bigint::BigUint;
+
+use super::natural::trimmed;
+use crate::modular::{Form, from_limbs};
+use crate::watch::{Clock, Timed};
+
+/// A list of natural numbers that costs no allocation for each, for
+/// [`Checker::check_list`](crate::Checker::check_list).
+///
+/// ```
+/// use primecheck::{BigUint, Numbers};
+///
+/// let mut numbers = Numbers::default();
+/// numbers.push_limbs(&[13, 1]);
+/// numbers.push(&97u32.into());
+/// assert_eq!(numbers.value(0), BigUint::from(2u32).pow(64) + 13u32);
+/// assert_eq!(numbers.limbs(1), [97]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Numbers {
+    limbs: Vec<u64>,
+    /// Where each number ends in `limbs`. Empty for as long as all are words.
+    ends: Vec<usize>,
+    forms: FormCache,
+}
+
+/// For the numbers whose special form has been looked for, what was found, by index. It is no part of a list's value.
+#[derive(Debug, Default)]
+struct FormCache(Mutex<BTreeMap<usize, Option<Form>>>);
+
+impl FormCache {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, Option<Form>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Clone for FormCache {
+    fn clone(&self) -> Self {
+        Self(self.lock().clone().into())
+    }
+}
+
+impl PartialEq for FormCache {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for FormCache {}
+
+impl Numbers {
+    /// How many there are.
+    #[inline]
+    pub fn len(&self) -> usize {
+        if self.ends.is_empty() { self.limbs.len() } else { self.ends.len() }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.limbs.is_empty()
+    }
+
+    /// Empties the list, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.limbs.clear();
+        self.ends.clear();
+        self.forms = FormCache::default();
+    }
+
+    /// Adds a number.
+    pub fn push(&mut self, n: &BigUint) {
+        let start = self.limbs.len();
+        self.limbs.extend(n.iter_u64_digits().chain((n.bits() == 0).then_some(0)));
+        self.end_from(start);
+    }
+
+    /// Adds the number with these 64-bit limbs, least significant first.
+    #[inline(always)]
+    pub fn push_limbs(&mut self, limbs: &[u64]) {
+        let start = self.limbs.len();
+        match *limbs {
+            [] => self.limbs.push(0),
+            [word] => self.limbs.push(word),
+            _ => self.limbs.extend(trimmed(limbs)),
+        }
+        self.end_from(start);
+    }
+
+    #[inline(always)]
+    fn end_from(&mut self, start: usize) {
+        if self.ends.is_empty() {
+            if self.limbs.len() == start + 1 {
+                return;
+            }
+            self.ends.extend(1..=start);
+        }
+        self.ends.push(self.limbs.len());
+    }
+
+    /// The limbs of a number, least significant first. The last is not zero, unless it is alone.
+    ///
+    /// # Panics
+    /// If there is no such number.
+    #[inline(always)]
+    pub fn limbs(&self, index: usize) -> &[u64] {
+        if self.ends.is_empty() {
+            return std::slice::from_ref(&self.limbs[index]);
+        }
+        &self.limbs[self.ends.get(index.wrapping_sub(1)).copied().unwrap_or(0)..self.ends[index]]
+    }
+
+    /// A number.
+    ///
+    /// # Panics
+    /// If there is no such number.
+    #[inline]
+    pub fn value(&self, index: usize) -> BigUint {
+        from_limbs(self.limbs(index))
+    }
+
+    /// The numbers, if all are below 2^64.
+    pub fn as_words(&self) -> Option<&[u64]> {
+        self.ends.is_empty().then_some(&self.limbs)
+    }
+
+    /// The special form of a small multiple of an odd number. It is looked for once, however many stages ask.
+    pub(crate) fn form(&self, index: usize, clock: Clock) -> Timed<Option<Form>> {
+        let known = self.forms.lock().get(&index).copied();
+        let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), clock), Ok)?;
+        self.forms.lock().insert(index, form);
+        Ok(form)
+    }
+
+    pub(crate) fn of_words(words: Vec<u64>) -> Self {
+        Self { limbs: words, ..Self::default() }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u64]> {
+        (0..self.len()).map(|index| self.limbs(index))
+    }
+}
+
+impl<'a> FromIterator<&'a BigUint> for Numbers {
+    fn from_iter<I: IntoIterator<Item = &'a BigUint>>(numbers: I) -> Self {
+        let mut list = Self::default();
+        numbers.into_iter().for_each(|n| list.push(n));
+        list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::watch::TimedOut;
+
+    /// A stopped search fails, so an answer under a stopped one must have been kept.
+    #[test]
+    fn a_form_is_looked_for_once_and_forgotten_with_its_number() {
+        let (stop, mut numbers) = (AtomicBool::new(true), Numbers::from_iter([&((BigUint::ONE << 4423u32) - 1u32)]));
+        let (stopped, mersenne) = (Clock::NONE.until(&stop), Ok(Some(Form { k: 1, b: 2, n: 4423, c: -1 })));
+        assert_eq!(
+            [stopped, Clock::NONE, stopped].map(|clock| numbers.form(0, clock)),
+            [Err(TimedOut), mersenne, mersenne]
+        );
+        numbers.clear();
+        numbers.push(&(BigUint::from(3u32).pow(2000) + (BigUint::ONE << 2000u32)));
+        assert_eq!(numbers.form(0, Clock::NONE), Ok(None));
+    }
+}

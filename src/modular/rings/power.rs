@@ -1,0 +1,114 @@
+//! Exponentiation, once for every ring.
+
+use num_bigint::BigUint;
+
+use super::loops::name_of_power;
+use crate::modular::{Exponents, Job, Numbers, Ring, in_steps, run};
+use crate::tuning;
+use crate::watch::{Clock, Timed};
+
+/// base^e in each lane, for one base a lane.
+#[inline]
+pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power(bases, e, clock) {
+        power
+    } else if bases.iter().all(|base| *base == [2]) {
+        power_of_two(ring, e, clock)
+    } else {
+        power_of(ring, &ring.residue_of(bases), e, clock)
+    }
+}
+
+/// The same for a test. A long power may then rest on a check in place of a proved bound.
+#[inline]
+pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    ring.checked_power(bases, e, clock).unwrap_or_else(|| power(ring, bases, e, clock))
+}
+
+/// 2^e, which needs doublings in place of multiplications.
+fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    ring.accelerated(
+        #[inline(always)]
+        || {
+            let [x] = in_steps(
+                ring,
+                (|| name_of_power(&[2], e), clock),
+                ([ring.one()], e.bits()),
+                #[inline(always)]
+                |[x], done| ([ring.square_doubling(&x, e.plane_of(ring.lanes(), e.bits() - 1 - done))], done + 1),
+            )?;
+            Ok(x)
+        },
+    )
+}
+
+/// A residue to the power e, by sliding windows.
+pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power_of(base, e, clock) {
+        return power;
+    }
+    // One exponent for all lanes has odd digits only, so its table can skip the even powers.
+    // Otherwise each different digit in a window costs a selection.
+    let odd_only = e.is_uniform();
+    let table_len = |width: u64| 1u64 << (width - u64::from(odd_only));
+    let product = 6 * ring.moduli()[0].len() as u64 + 4;
+    let cost = |&width: &u64| {
+        let selections = if odd_only { 0 } else { table_len(width).min(ring.lanes() as u64) };
+        table_len(width) * product + e.bits() * (product + selections) / (width + u64::from(odd_only))
+    };
+    let bytes =
+        |width: u64| table_len(width) * (ring.lanes() * ring.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
+    let width = (1..=7).filter(|&width| bytes(width) <= tuning::MOST_TABLE_BYTES).min_by_key(cost).unwrap_or(1);
+
+    let (first, ratio) = if odd_only { (base.clone(), ring.square(base)) } else { (ring.one(), base.clone()) };
+    let mut table = Vec::with_capacity(table_len(width) as usize);
+    table.push(first);
+    while table.len() < table_len(width) as usize {
+        table.push(ring.mul(&table[table.len() - 1], &ratio));
+        clock.check()?;
+    }
+
+    ring.accelerated(
+        #[inline(always)]
+        || {
+            let name = || name_of_power(&ring.values(base)[0].to_u64_digits(), e);
+            let [x] = in_steps(
+                ring,
+                (name, clock),
+                ([ring.one()], e.bits()),
+                #[inline(always)]
+                |[mut x], done| {
+                    let top = e.bits() - done;
+                    let Some(window) = e.window_below(top, width) else { return ([ring.square(&x)], done + 1) };
+                    for _ in window.clone().filter(|_| done > 0) {
+                        x = ring.square(&x);
+                    }
+                    let entry = ring.gather(|digit| &table[digit >> u8::from(odd_only)], e, &window);
+                    ([ring.mul(&x, &entry)], e.bits() - window.start)
+                },
+            )?;
+            Ok(x)
+        },
+    )
+}
+
+/// b^e mod n for each `[b, e, n]`, with n odd and above 1.
+pub fn powers(triples: &[[&BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
+    struct Power;
+
+    impl<'t> Job<[&'t BigUint; 3]> for Power {
+        type Output = BigUint;
+
+        fn modulus<'a>(&'a self, [_, _, n]: &'a [&'t BigUint; 3]) -> &'a BigUint {
+            n
+        }
+
+        fn run<R: Ring>(&self, ring: &R, items: &[&[&'t BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
+            let exponents = Exponents::new(&Vec::from_iter(items.iter().map(|[_, e, _]| *e)));
+            let bases: Numbers = items.iter().map(|[base, ..]| *base).collect();
+            Ok(ring.values(&power(ring, &Vec::from_iter(bases.iter()), &exponents, clock)?))
+        }
+    }
+
+    run(&Power, triples, clock)
+}
