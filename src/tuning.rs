@@ -161,19 +161,19 @@ pub const VECTOR_KARATSUBA_FROM_LIMBS: usize = 270;
 
 /// log2 of the bound on the small divisors to try before a test. Not swept: a prime p saves 1/p of
 /// a test and costs a pass over the limbs, and those balance near bits^2 / 100.
-pub fn screening_bits(bits: u64) -> u32 {
+pub fn trial_division_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
 /// A search that goes no deeper than this takes microseconds, and does not read the clock.
-pub const UNTIMED_SCREENING_BITS: u32 = 15;
+pub const UNTIMED_TRIAL_DIVISION_BITS: u32 = 15;
 
 /// Here one test takes a millisecond or more, and its two halves are worth a thread each. Longer
 /// numbers share each product among the threads.
-pub const HALVES_AT_ONCE_BITS: Range<u64> = 1536..500_000;
+pub const EARLY_LUCAS_TEST_BITS: Range<u64> = 1536..500_000;
 
 /// From here a test takes most of a second. Each number has a deep screen of its own.
-pub const LONG_FROM_BITS: u64 = 1 << 16;
+pub const DEEP_DIVISOR_SEARCH_FROM_BITS: u64 = 1 << 16;
 
 /// The divisors that take a fortieth of the time of a test, and at most twenty seconds. Not swept: one
 /// more costs what it saves at about twice as many. Tests of days deserve a program that only sieves.
@@ -195,8 +195,8 @@ pub fn slowest_trial_division(bits: u64) -> f64 {
 
 /// In those terms: a checkpoint keeps the outcomes that take this long, and then the loops too. The
 /// numbers between still share the lanes.
-pub const RECORDED_FROM_SECONDS: f64 = 0.0005;
-pub const KEPT_ALONE_FROM_SECONDS: f64 = 8.0;
+pub const OUTCOME_SAVED_FROM_SECONDS: f64 = 0.0005;
+pub const LOOPS_SAVED_FROM_SECONDS: f64 = 8.0;
 
 /// A residue of Fermat's test takes several times the space of the rest of an outcome. So a checkpoint saves only the
 /// first so many of those that take well under a millisecond to compute again.
@@ -328,10 +328,10 @@ pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
 pub const CURVE_THREADS_FROM_BITS: u64 = 128;
 
 /// The curves that each worker builds before other machines report theirs. More even out their costs.
-pub const CURVES_IN_A_SHARE: usize = 16;
+pub const CURVES_PER_WORKER: usize = 16;
 
 /// log2 of the bound on the primes that may prove N outright from N ± 1: enough for k! ± 1.
-pub fn neighbour_trial_bits(bits: u64) -> u32 {
+pub fn n_plus_minus_one_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 4).clamp(8, 20)
 }
 
@@ -339,7 +339,7 @@ pub fn neighbour_trial_bits(bits: u64) -> u32 {
 pub const SPARE_PRIMES: usize = 8;
 
 /// A base is verified without a trial if it fails with less chance than this. A failure costs one trial more.
-pub const MOST_RISK_OF_A_BASE: f64 = 0.3;
+pub const MAX_BASE_FAILURE_RISK: f64 = 0.3;
 
 /// From here elliptic curves take a second or more, and a step from N ± 1 is far quicker.
 pub const FAR_QUICKER_FROM_BITS: u64 = 1500;
@@ -372,17 +372,17 @@ pub fn round_share(ceiling: f64) -> f64 {
 }
 
 /// The least that a candidate must then be worth to be tested, as a share of the bits of the bound.
-pub fn least_worth(ceiling: f64) -> f64 {
+pub fn min_candidate_score(ceiling: f64) -> f64 {
     1.0 - 0.7 * ceiling
 }
 
 /// Once an order costs this much, it is cheaper to find another N than to go on. Short numbers always go on.
-pub fn step_back_ceiling(bits: u64) -> f64 {
+pub fn backtrack_ceiling(bits: u64) -> f64 {
     if bits < 700 { f64::INFINITY } else { 4.0 }
 }
 
 /// How much of a link's cost is saved where discriminants are e times as plentiful.
-pub const SAVING_BY_PLENTY: f64 = 0.2;
+pub const SAVING_BY_ABUNDANCE: f64 = 0.2;
 
 /// How far to look for discriminants, once an order may cost `ceiling` exponentiations.
 pub fn discriminant_reach(bits: u64, ceiling: f64) -> u32 {

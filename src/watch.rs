@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::checkpoint::Keeper;
+use crate::checkpoint::StateStore;
 
 /// Fewer multiplications mean a short modulus, and then the whole loop is too quick to be worth watching.
-pub const WATCHED_FROM_STEPS: u64 = 1024;
+pub const REPORTED_FROM_STEPS: u64 = 1024;
 
 /// How far the work on one number has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -118,20 +118,20 @@ impl Watch {
     }
 
     /// Whether work that takes this long at worst needs no deadline.
-    pub(crate) fn is_ample_for(&self, seconds: f64) -> bool {
+    pub(crate) fn needs_no_deadline(&self, seconds: f64) -> bool {
         self.timeout.is_none_or(|timeout| 4.0 * seconds <= timeout.as_secs_f64())
     }
 
     /// For work that is far inside the time limit. It can still be cancelled.
     #[inline(always)]
-    pub(crate) fn without_deadline(&self) -> Clock<'_> {
-        Clock { observer: self.observer.as_ref(), cancelled: self.cancelled.as_deref(), ..Clock::NONE }
+    pub(crate) fn without_deadline(&self) -> Context<'_> {
+        Context { observer: self.observer.as_ref(), cancelled: self.cancelled.as_deref(), ..Context::NONE }
     }
 
     /// Starts the time for one number.
-    pub(crate) fn start(&self) -> Clock<'_> {
+    pub(crate) fn start(&self) -> Context<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Clock { deadline, ..self.without_deadline() }
+        Context { deadline, ..self.without_deadline() }
     }
 }
 
@@ -151,25 +151,25 @@ pub(crate) type Timed<T> = Result<T, TimedOut>;
 
 /// A running [`Watch`].
 #[derive(Clone, Copy)]
-pub(crate) struct Clock<'a> {
+pub(crate) struct Context<'a> {
     deadline: Option<Instant>,
     observer: Option<&'a Observer>,
     /// The user's flag, and one by which a part of the work stops another that has become needless.
     cancelled: Option<&'a AtomicBool>,
     stop: Option<&'a AtomicBool>,
     latest: Option<&'a Mutex<Option<Progress>>>,
-    keeper: Option<&'a Keeper<'a>>,
+    state_store: Option<&'a StateStore<'a>>,
 }
 
-impl<'a> Clock<'a> {
+impl<'a> Context<'a> {
     /// With no deadline and no observer.
     pub const NONE: Self =
-        Self { deadline: None, observer: None, cancelled: None, stop: None, latest: None, keeper: None };
+        Self { deadline: None, observer: None, cancelled: None, stop: None, latest: None, state_store: None };
 
     /// Runs `work` with no deadline, so that it cannot fail.
     #[inline(always)]
-    pub fn untimed<T>(work: impl FnOnce(Clock<'static>) -> Timed<T>) -> T {
-        work(Clock::NONE).expect("there is no deadline to miss")
+    pub fn untimed<T>(work: impl FnOnce(Context<'static>) -> Timed<T>) -> T {
+        work(Context::NONE).expect("there is no deadline to miss")
     }
 
     /// The same deadline, for a part of a task that reports progress in its own terms.
@@ -178,10 +178,10 @@ impl<'a> Clock<'a> {
     }
 
     /// Runs `work`. If time runs out, gives how far it had come, where it had said so.
-    pub fn tracking<T>(self, work: impl FnOnce(Clock) -> Timed<T>) -> Result<T, Option<Progress>> {
+    pub fn tracking<T>(self, work: impl FnOnce(Context) -> Timed<T>) -> Result<T, Option<Progress>> {
         let latest = Mutex::new(None);
         let result =
-            work(Clock { latest: (self.deadline.is_some() || self.cancelled.is_some()).then_some(&latest), ..self });
+            work(Context { latest: (self.deadline.is_some() || self.cancelled.is_some()).then_some(&latest), ..self });
         result.map_err(|TimedOut| latest.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -191,8 +191,8 @@ impl<'a> Clock<'a> {
     }
 
     /// The same, with long loops keeping their states there, or nowhere.
-    pub fn keeping(self, keeper: Option<&'a Keeper<'a>>) -> Self {
-        Self { keeper, ..self }
+    pub fn with_state_store(self, state_store: Option<&'a StateStore<'a>>) -> Self {
+        Self { state_store, ..self }
     }
 
     #[cfg(feature = "mpi")]
@@ -200,8 +200,8 @@ impl<'a> Clock<'a> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    pub fn keeper(self) -> Option<&'a Keeper<'a>> {
-        self.keeper
+    pub fn state_store(self) -> Option<&'a StateStore<'a>> {
+        self.state_store
     }
 
     #[inline]
@@ -236,7 +236,7 @@ impl<'a> Clock<'a> {
     #[inline(always)]
     pub fn between(self, before: u64, done: u64, total: u64) -> Timed<()> {
         const EACH_WATCHED_FROM_STEPS: u64 = 1 << 19;
-        if total >= WATCHED_FROM_STEPS && (before / 8 != done / 8 || total >= EACH_WATCHED_FROM_STEPS) {
+        if total >= REPORTED_FROM_STEPS && (before / 8 != done / 8 || total >= EACH_WATCHED_FROM_STEPS) {
             self.report(Stage::Exponentiation, done.min(total), total)
         } else {
             Ok(())

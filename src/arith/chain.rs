@@ -11,9 +11,9 @@ use num_bigint::BigUint;
 use num_traits::CheckedSub;
 
 use super::euclid::are_coprime;
-use crate::modular::{Factor, Natural, Ring, long};
+use crate::modular::{Natural, Ring, SharedFactor, long};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// A little more than log2 of the golden ratio.
 const BITS_PER_FIBONACCI: f64 = 0.694_242;
@@ -31,18 +31,19 @@ pub struct Chain {
 
 impl Chain {
     /// `None` if k is short, or one of the rare ones that no try suits.
-    pub fn to(k: &BigUint, clock: Clock) -> Timed<Option<Self>> {
+    pub fn to(k: &BigUint, context: Context) -> Timed<Option<Self>> {
         let Some(spanned) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
         let j = (spanned as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
-        let [b, lucas] = long::fibonacci_and_lucas_by(j, clock)?;
+        let [b, lucas] = long::fibonacci_and_lucas_by(j, context)?;
         // F_(j+1) = (F_j + L_j) / 2.
         let a = (lucas + &b) >> 1u32;
-        let mut e = long::remainder_by(&long::product_by(&long::remainder_by(k, &a, clock)?, &b, clock)?, &a, clock)?;
-        let rest = k.checked_sub(&long::product_by(&e, &b, clock)?);
-        let mut rest = rest.map(|rest| long::div_rem_by(&rest, &a, clock)).transpose()?.map(|(quotient, _)| quotient);
+        let mut e =
+            long::remainder_by(&long::product_by(&long::remainder_by(k, &a, context)?, &b, context)?, &a, context)?;
+        let rest = k.checked_sub(&long::product_by(&e, &b, context)?);
+        let mut rest = rest.map(|rest| long::div_rem_by(&rest, &a, context)).transpose()?.map(|(quotient, _)| quotient);
         while let Some(d) = rest {
-            if d.bits() > 0 && e.bits() > 0 && are_coprime(&d, &e, clock)? {
+            if d.bits() > 0 && e.bits() > 0 && are_coprime(&d, &e, context)? {
                 return Ok(Some(Self { j, d, e, bits: k.bits() }));
             }
             (rest, e) = (d.checked_sub(&b), e + &a);
@@ -51,17 +52,17 @@ impl Chain {
     }
 
     /// V_k, then V_a and V_b for the last a and b, whose sum is k.
-    pub fn follow<R: Ring>(self, ring: &R, p: R::Residue, clock: Clock) -> Timed<[R::Residue; 3]> {
+    pub fn follow<R: Ring>(self, ring: &R, p: R::Residue, context: Context) -> Timed<[R::Residue; 3]> {
         let Self { j, mut d, mut e, bits } = self;
-        let [mut a, mut b, mut difference] = [p.clone(), p, ring.double(&ring.one())].map(Factor::from);
+        let [mut a, mut b, mut difference] = [p.clone(), p, ring.double(&ring.one())].map(SharedFactor::from);
         let (two, mut done) = (ring.subtrahend(&difference.value), 0);
-        let sum = |a: &Factor<_>, b: &Factor<_>, difference: &Factor<_>| {
-            Factor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
+        let sum = |a: &SharedFactor<_>, b: &SharedFactor<_>, difference: &SharedFactor<_>| {
+            SharedFactor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
         };
         let mut reach = |now: u64| {
             // A short chain is not watched, but takes long if the modulus is long.
-            long::check_if_long(ring.moduli()[0].bit_length(), clock)?;
-            clock.between(replace(&mut done, now), now, bits)
+            long::check_context_if_large(ring.moduli()[0].bit_length(), context)?;
+            context.between(replace(&mut done, now), now, bits)
         };
         for step in 1..j {
             (a, b, difference) = (sum(&a, &b, &difference), a, b);
@@ -113,11 +114,11 @@ mod tests {
             // The root's order is 5 modulo 11, 55 modulo 121, 14 modulo 13, and 182 modulo 169.
             let (n, order) = [(121u64, 5u32), (169, 7), (11 * 13, 35), ((1 << 61) - 1, 1)][turn as usize % 4];
             let k = (random.bits(12 + turn % 200) | BigUint::from(0x801u32)) * order;
-            let Some(chain) = Chain::to(&k, Clock::NONE).unwrap() else { panic!("no chain for {k}") };
+            let Some(chain) = Chain::to(&k, Context::NONE).unwrap() else { panic!("no chain for {k}") };
             let (word, n) = ([n], BigUint::from(n));
             let moduli = [&word[..]; _];
             let (ring, [u, v, _]) = (ring_of_words(&moduli), lucas_terms(3, &k, &n));
-            let found = chain.follow(&ring, ring.small(&[3; 4]), Clock::NONE).unwrap();
+            let found = chain.follow(&ring, ring.small(&[3; 4]), Context::NONE).unwrap();
             let [term, a, b] = found.map(|x| ring.values(&x).swap_remove(0));
             assert_eq!(term, v, "{k}");
             for (sign, (two, b)) in [(2u32.into(), b.clone()), (&n - 2u32, (&n - b) % &n)].into_iter().enumerate() {
@@ -135,13 +136,13 @@ mod tests {
     fn chains_on_transforms_reach_their_terms() {
         let mut random = Random::new(Some(2), 0);
         let primorial = crate::arith::sieve::primes_up_to(200).into_iter().skip(1).map(BigUint::from).product();
-        let [fibonacci, _] = long::fibonacci_and_lucas_by(401, Clock::NONE).unwrap();
+        let [fibonacci, _] = long::fibonacci_and_lucas_by(401, Context::NONE).unwrap();
         let indexes = [random.bits(300), primorial, fibonacci, (BigUint::ONE << 200) + 1u32, 1025u32.into()];
         for n in [random.bits(8000) | BigUint::ONE, (BigUint::from(3u32) << 2500) + 1u32] {
             for k in &indexes {
                 let [_, expected, _] = lucas_terms(5, k, &n);
                 let term = || Term { p: 5u32.into(), q: BigUint::ONE, k: k.clone(), n: &n };
-                on_every_backend(|| assert!(terms(&[term()], Clock::NONE).unwrap()[0] == expected, "{k}"));
+                on_every_backend(|| assert!(terms(&[term()], Context::NONE).unwrap()[0] == expected, "{k}"));
             }
         }
     }

@@ -9,9 +9,9 @@
 
 use num_bigint::BigUint;
 
-use crate::modular::{Factor, Mask, Natural, Ring, long};
+use crate::modular::{Mask, Natural, Ring, SharedFactor, long};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Short multiples go bit by bit, so that a point of small order meets no more special cases than it must.
 const PLAIN_UP_TO_BITS: u64 = 8;
@@ -28,7 +28,7 @@ pub struct Point<T> {
 /// X and 2Y, where Z is 1.
 type Plain<T> = [T; 2];
 
-struct Table<T> {
+struct PointTable<T> {
     entries: Vec<Plain<T>>,
     z: T,
     t: T,
@@ -52,24 +52,24 @@ impl<R: Ring> Curves<'_, R> {
     fn double(&self, p: Point<R::Residue>) -> Point<R::Residue> {
         let r = self.ring;
         let [yy, z] = self.square_and_product(p.twice_y.into(), &p.z.into());
-        let yy = Factor::from(yy);
+        let yy = SharedFactor::from(yy);
         let [xx, s] = self.square_and_product(p.x.into(), &yy);
-        let u = Factor::from(r.times(&yy, &yy));
+        let u = SharedFactor::from(r.times(&yy, &yy));
         drop(yy);
-        let slope = Factor::from(r.combination((3, &xx), (1, &p.t)));
+        let slope = SharedFactor::from(r.combination((3, &xx), (1, &p.t)));
         let t = r.times(&u, &p.t.into());
         let u = { u }.value;
         let x = r.combination((1, &r.times(&slope, &slope)), (-2, &s));
         Point { twice_y: r.combination((2, &r.times(&slope, &r.sub(&s, &x).into())), (-1, &u)), x, z, t }
     }
 
-    fn square_and_product(&self, a: Factor<R::Residue>, b: &Factor<R::Residue>) -> [R::Residue; 2] {
+    fn square_and_product(&self, a: SharedFactor<R::Residue>, b: &SharedFactor<R::Residue>) -> [R::Residue; 2] {
         [self.ring.times(&a, &a), self.ring.times(&a, b)]
     }
 
     /// a times each of the others.
     fn products(&self, a: R::Residue, others: [R::Residue; 2]) -> [R::Residue; 2] {
-        let a = Factor::from(a);
+        let a = SharedFactor::from(a);
         others.map(|other| self.ring.times(&a, &other.into()))
     }
 
@@ -81,11 +81,11 @@ impl<R: Ring> Curves<'_, R> {
         // Both are twice the true ones.
         let (rise, run) = (r.sub(&twice_y, &p.twice_y), r.combination((2, &x), (-2, &p.x)));
         let [square, z] = self.square_and_product(run.clone().into(), &p.z.into());
-        let square = Factor::from(square);
+        let square = SharedFactor::from(square);
         let [v, w] = [p.x, x].map(|x| r.times(&square, &x.into()));
         let t = r.mul(&r.times(&square, &square), &p.t);
         drop(square);
-        let (start, rise) = (r.mul(&p.twice_y, &r.sub(&w, &v)), Factor::from(rise));
+        let (start, rise) = (r.mul(&p.twice_y, &r.sub(&w, &v)), SharedFactor::from(rise));
         let x = r.sub(&r.times(&rise, &rise), &r.add(&v, &w));
         let ascent = r.times(&rise, &r.sub(&v, &x).into());
         (Point { x, twice_y: r.combination((2, &ascent), (-2, &start)), z, t }, run)
@@ -104,11 +104,11 @@ impl<R: Ring> Curves<'_, R> {
     }
 
     /// The first `count` multiples of p, which share the Z and the T of the last.
-    fn table(&self, p: &Point<R::Residue>, count: usize, clock: Clock) -> Timed<Table<R::Residue>> {
+    fn table(&self, p: &Point<R::Residue>, count: usize, context: Context) -> Timed<PointTable<R::Residue>> {
         let (r, first) = (self.ring, [p.x.clone(), p.twice_y.clone()]);
         let (mut last, mut entries, mut gains) = (Point { z: r.one(), ..p.clone() }, Vec::new(), Vec::new());
         for place in 1..count {
-            clock.check()?;
+            context.check()?;
             entries.push([last.x.clone(), last.twice_y.clone()]);
             let gain;
             (last, gain) =
@@ -117,16 +117,16 @@ impl<R: Ring> Curves<'_, R> {
         }
         let mut factor = r.one();
         for (entry, gain) in entries.iter_mut().zip(gains).rev() {
-            clock.check()?;
+            context.check()?;
             factor = r.mul(&factor, &gain);
             *entry = self.scaled(entry.each_ref(), &factor);
         }
         entries.push([last.x, last.twice_y]);
-        Ok(Table { entries, z: r.mul(&last.z, &p.z), t: last.t })
+        Ok(PointTable { entries, z: r.mul(&last.z, &p.z), t: last.t })
     }
 
     /// In each lane, the entry for its digit. Those whose digit is 0 get any.
-    fn entry(&self, table: &Table<R::Residue>, digits: &[i64]) -> Plain<R::Residue> {
+    fn entry(&self, table: &PointTable<R::Residue>, digits: &[i64]) -> Plain<R::Residue> {
         let (r, place) = (self.ring, |lane: usize| (digits[lane].unsigned_abs() as usize).saturating_sub(1));
         let mut entry = table.entries[place(0)].clone();
         for lane in (1..r.lanes()).filter(|&lane| (0..lane).all(|earlier| place(earlier) != place(lane))) {
@@ -148,7 +148,7 @@ impl<R: Ring> Curves<'_, R> {
     ///
     /// Every sum that counts is i p ± j p with i > j, and i + j is at most k, or k / 2 + 2^width. So modulo
     /// a prime, if the order of p exceeds k and has the least bits, no special case is met.
-    pub fn multiple(&self, p: &Point<R::Residue>, k: &[BigUint], clock: Clock) -> Timed<Point<R::Residue>> {
+    pub fn multiple(&self, p: &Point<R::Residue>, k: &[BigUint], context: Context) -> Timed<Point<R::Residue>> {
         let (r, bits) = (self.ring, k.iter().map(BigUint::bits).max().unwrap_or(0));
         let entry_bytes = 2 * (r.lanes() * r.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
         let widths = (1..self.least_order_bits.min(12).saturating_sub(1))
@@ -156,7 +156,7 @@ impl<R: Ring> Curves<'_, R> {
         // An entry costs a third more than an addition.
         let width =
             widths.min_by_key(|width| (2 << width) + 3 * bits / width).filter(|_| bits > PLAIN_UP_TO_BITS).unwrap_or(1);
-        let table = self.table(p, 1 << (width - 1), clock)?;
+        let table = self.table(p, 1 << (width - 1), context)?;
         let point = |[x, twice_y]: Plain<R::Residue>| Point { x, twice_y, z: r.one(), t: table.t.clone() };
         // Booth's recoding of k / 2: a window whose top bit is set is negative, and the next makes up for it.
         let digit = |k: &BigUint, bit: u64| {
@@ -186,8 +186,8 @@ impl<R: Ring> Curves<'_, R> {
                 started |= nonzero;
             }
             // A short multiple is not watched, but takes long if the modulus is long.
-            long::check_if_long(r.moduli()[0].bit_length(), clock)?;
-            clock.at_bit(bit, bits + 1)?;
+            long::check_context_if_large(r.moduli()[0].bit_length(), context)?;
+            context.at_bit(bit, bits + 1)?;
         }
         Ok(Point { z: r.mul(&sum.z, &table.z), ..sum })
     }
@@ -196,21 +196,22 @@ impl<R: Ring> Curves<'_, R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::modular::{self, Job};
+    use crate::modular::{self, RingJob};
 
     /// Gives the x of k (3, 5) on y^2 = x^3 + 2x - 8, if it is finite.
     struct Abscissa(BigUint);
 
-    impl Job<BigUint> for Abscissa {
+    impl RingJob<BigUint> for Abscissa {
         type Output = Option<BigUint>;
 
         fn modulus<'a>(&'a self, _: &'a BigUint) -> &'a BigUint {
             &self.0
         }
 
-        fn run<R: Ring>(&self, ring: &R, k: &[&BigUint], clock: Clock) -> Timed<Vec<Option<BigUint>>> {
+        fn run<R: Ring>(&self, ring: &R, k: &[&BigUint], context: Context) -> Timed<Vec<Option<BigUint>>> {
             let (curves, [a, x, y]) = (Curves { ring, least_order_bits: 64 }, [2, 3, 5].map(|x| ring.small(&[x; 32])));
-            let sum = curves.multiple(&curves.point(a, x, y), &Vec::from_iter(k.iter().map(|&k| k.clone())), clock)?;
+            let sum =
+                curves.multiple(&curves.point(a, x, y), &Vec::from_iter(k.iter().map(|&k| k.clone())), context)?;
             let plain = |(x, z): (BigUint, BigUint)| Some(x * z.modinv(&self.0)?.pow(2) % &self.0);
             Ok(ring.values(&sum.x).into_iter().zip(ring.values(&sum.z)).map(plain).collect())
         }
@@ -240,7 +241,7 @@ mod tests {
         for (p, k) in [(&primes[0], &short), (&primes[0], &long), (&primes[1], &long)] {
             let expected = Vec::from_iter(k.iter().map(|k| Some(by_the_textbook(k, p))));
             modular::on_every_backend(|| {
-                assert!(modular::run(&Abscissa(p.clone()), k, Clock::NONE) == Ok(expected.clone()))
+                assert!(modular::run(&Abscissa(p.clone()), k, Context::NONE) == Ok(expected.clone()))
             });
         }
     }

@@ -12,11 +12,11 @@ use num_bigint::BigUint;
 
 use super::sieve;
 use crate::modular::{Natural, word_inverse};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// An odd number, with the constants that test a 64-bit number for divisibility by it in one multiplication.
 #[derive(Clone, Copy)]
-pub struct Divisor {
+pub struct TrialDivisor {
     pub value: u64,
     /// The inverse of `value` modulo 2^64.
     inverse: u64,
@@ -24,7 +24,7 @@ pub struct Divisor {
     largest_quotient: u64,
 }
 
-impl Divisor {
+impl TrialDivisor {
     pub const fn new(value: u64) -> Self {
         Self { value, inverse: word_inverse(value), largest_quotient: u64::MAX / value }
     }
@@ -44,11 +44,11 @@ impl Divisor {
 }
 
 /// The odd primes up to 251.
-pub const SMALL: [Divisor; 53] = odd_primes();
+pub const SMALL_PRIMES: [TrialDivisor; 53] = odd_primes();
 
 /// Returns the first `COUNT` odd primes.
-pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
-    let mut primes = [Divisor::new(3); COUNT];
+pub const fn odd_primes<const COUNT: usize>() -> [TrialDivisor; COUNT] {
+    let mut primes = [TrialDivisor::new(3); COUNT];
     let (mut found, mut candidate) = (1, 5);
     while found < primes.len() {
         let mut tried = 0;
@@ -56,7 +56,7 @@ pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
             tried += 1;
         }
         if tried == found {
-            primes[found] = Divisor::new(candidate);
+            primes[found] = TrialDivisor::new(candidate);
             found += 1;
         }
         candidate += 2;
@@ -66,27 +66,27 @@ pub const fn odd_primes<const COUNT: usize>() -> [Divisor; COUNT] {
 
 /// Returns the least prime up to 251 that divides n, if there is one.
 pub fn least_of_word(n: u64) -> Option<u64> {
-    if n.is_multiple_of(2) { Some(2) } else { SMALL.iter().find(|p| p.divides(n)).map(|p| p.value) }
+    if n.is_multiple_of(2) { Some(2) } else { SMALL_PRIMES.iter().find(|p| p.divides(n)).map(|p| p.value) }
 }
 
-/// An odd number above 1 and below this bound is prime if it has no divisor in [`SMALL`].
+/// An odd number above 1 and below this bound is prime if it has no divisor in [`SMALL_PRIMES`].
 pub const PROVED_BY_SMALL: u64 = 257 * 257;
 
-/// The number of leading primes of [`SMALL`] (3 to 13) that [`is_prime_to_first`] covers with one lookup in a 4 KB
+/// The number of leading primes of [`SMALL_PRIMES`] (3 to 13) that [`is_coprime_to_lookup_primes`] covers with one lookup in a 4 KB
 /// table.
-pub const FIRST: usize = 5;
+pub const LOOKUP_PRIME_COUNT: usize = 5;
 
-/// Returns whether n is coprime to 2 and to the first [`FIRST`] odd primes.
+/// Returns whether n is coprime to 2 and to the first [`LOOKUP_PRIME_COUNT`] odd primes.
 #[inline(always)]
-pub fn is_prime_to_first(n: u64) -> bool {
-    const PERIOD: usize = 2 * products::<1>(&[0, FIRST])[0].value as usize;
+pub fn is_coprime_to_lookup_primes(n: u64) -> bool {
+    const PERIOD: usize = 2 * products::<1>(&[0, LOOKUP_PRIME_COUNT])[0].value as usize;
     static IS_COPRIME: [u64; PERIOD.div_ceil(64)] = {
         let (mut bits, mut index) = ([0xaaaa_aaaa_aaaa_aaaa; _], 0);
-        while index < FIRST {
+        while index < LOOKUP_PRIME_COUNT {
             let mut multiple = 0;
             while multiple < PERIOD {
                 bits[multiple / 64] &= !(1 << (multiple % 64));
-                multiple += SMALL[index].value as usize;
+                multiple += SMALL_PRIMES[index].value as usize;
             }
             index += 1;
         }
@@ -99,7 +99,7 @@ pub fn is_prime_to_first(n: u64) -> bool {
 /// Returns, for each modulus m, a 64-bit number congruent to -n / 2^(64 `n.len()`) modulo m, by Montgomery
 /// reduction. A factor of m divides that number exactly when it divides n.
 #[inline(always)]
-fn scaled_residues<const CHAINS: usize>(n: &[u64], moduli: &[Divisor; CHAINS]) -> [u64; CHAINS] {
+fn scaled_residues<const CHAINS: usize>(n: &[u64], moduli: &[TrialDivisor; CHAINS]) -> [u64; CHAINS] {
     let mut scaled_residues = [0u64; CHAINS];
     for &limb in n {
         for (residue, modulus) in scaled_residues.iter_mut().zip(moduli) {
@@ -110,28 +110,28 @@ fn scaled_residues<const CHAINS: usize>(n: &[u64], moduli: &[Divisor; CHAINS]) -
     scaled_residues
 }
 
-/// Returns the least prime of `SMALL[ends[0]..ends[CHAINS]]` that divides n, or 0 if none does.
+/// Returns the least prime of `SMALL_PRIMES[ends[0]..ends[CHAINS]]` that divides n, or 0 if none does.
 ///
-/// Run i is `SMALL[ends[i]..ends[i + 1]]`, and `products[i]` is its product. Every prime is tried, because a branch
+/// Run i is `SMALL_PRIMES[ends[i]..ends[i + 1]]`, and `products[i]` is its product. Every prime is tried, because a branch
 /// on each would be mispredicted.
 #[inline(always)]
-fn least_in_runs<const CHAINS: usize>(n: &[u64], ends: &[usize], products: &[Divisor; CHAINS]) -> u64 {
+fn least_in_runs<const CHAINS: usize>(n: &[u64], ends: &[usize], products: &[TrialDivisor; CHAINS]) -> u64 {
     let scaled_residues = if let &[word] = n { [word; CHAINS] } else { scaled_residues(n, products) };
     let mut least = 0;
     for (run, residue) in scaled_residues.into_iter().enumerate().rev() {
-        for prime in SMALL[ends[run]..ends[run + 1]].iter().rev() {
+        for prime in SMALL_PRIMES[ends[run]..ends[run + 1]].iter().rev() {
             least = std::hint::select_unpredictable(prime.divides(residue), prime.value, least);
         }
     }
     least
 }
 
-/// Returns the product of each run `SMALL[ends[i]..ends[i + 1]]`. Each product must fit in 64 bits.
-const fn products<const CHAINS: usize>(ends: &[usize]) -> [Divisor; CHAINS] {
-    let (mut products, mut run, mut index) = ([Divisor::new(1); CHAINS], 0, ends[0]);
+/// Returns the product of each run `SMALL_PRIMES[ends[i]..ends[i + 1]]`. Each product must fit in 64 bits.
+const fn products<const CHAINS: usize>(ends: &[usize]) -> [TrialDivisor; CHAINS] {
+    let (mut products, mut run, mut index) = ([TrialDivisor::new(1); CHAINS], 0, ends[0]);
     while index < ends[CHAINS] {
         run += (index == ends[run + 1]) as usize;
-        products[run] = Divisor::new(products[run].value * SMALL[index].value);
+        products[run] = TrialDivisor::new(products[run].value * SMALL_PRIMES[index].value);
         index += 1;
     }
     products
@@ -139,35 +139,35 @@ const fn products<const CHAINS: usize>(ends: &[usize]) -> [Divisor; CHAINS] {
 
 /// Returns the least odd prime up to 31 that divides n, or 0 if none does.
 #[inline(always)]
-pub fn least_tiny(n: &[u64]) -> u64 {
+pub fn least_up_to_31(n: &[u64]) -> u64 {
     const ENDS: [usize; 2] = [0, 10];
     least_in_runs::<1>(n, &ENDS, &const { products(&ENDS) })
 }
 
 /// Returns the least prime from 37 to 251 that divides n, or 0 if none does.
 #[inline(always)]
-pub fn least_small(n: &[u64]) -> u64 {
+pub fn least_from_37_to_251(n: &[u64]) -> u64 {
     const ENDS: [usize; 6] = [10, 21, 30, 38, 46, 53];
     least_in_runs::<5>(n, &ENDS, &const { products(&ENDS) })
 }
 
-/// The size in bits of the largest primes that [`Screen::all`] and [`of`] support.
+/// The size in bits of the largest primes that [`PrimeBlock::all`] and [`of`] support.
 pub const MAX_BOUND_BITS: u32 = 22;
 
 /// The number of moduli reduced in one pass over the limbs. Their chains of multiplications are independent, so the
 /// CPU overlaps them.
 const CHAINS: usize = 4;
 
-/// The number of [`BundleGroup`]s in a [`Screen`], which is small enough to stay in the first-level cache.
+/// The number of [`BundleGroup`]s in a [`PrimeBlock`], which is small enough to stay in the first-level cache.
 const GROUPS_PER_BLOCK: usize = 16;
 
 /// The primes that are tried in one pass over a number, as [`CHAINS`] bundles. A bundle is a set of primes whose
 /// product fits in 64 bits.
 struct BundleGroup {
     /// The product of each bundle.
-    products: [Divisor; CHAINS],
+    products: [TrialDivisor; CHAINS],
     /// The primes, bundle by bundle. A short bundle repeats primes, so that all have the same length.
-    primes: Vec<Divisor>,
+    primes: Vec<TrialDivisor>,
 }
 
 impl BundleGroup {
@@ -175,8 +175,8 @@ impl BundleGroup {
     /// prime.
     fn new(primes: &[u64], per_bundle: usize) -> Self {
         let bundle = |index: usize| primes.chunks(per_bundle).nth(index).unwrap_or(&primes[..1]);
-        let padded = |index| bundle(index).iter().cycle().take(per_bundle).map(|&prime| Divisor::new(prime));
-        let products = std::array::from_fn(|index| Divisor::new(bundle(index).iter().product()));
+        let padded = |index| bundle(index).iter().cycle().take(per_bundle).map(|&prime| TrialDivisor::new(prime));
+        let products = std::array::from_fn(|index| TrialDivisor::new(bundle(index).iter().product()));
         Self { products, primes: (0..CHAINS).flat_map(padded).collect() }
     }
 
@@ -192,9 +192,9 @@ impl BundleGroup {
 /// A block of consecutive primes for trial division, small enough to stay in the first-level cache while it is
 /// tried on many numbers.
 #[derive(Clone, Copy)]
-pub struct Screen(&'static [BundleGroup]);
+pub struct PrimeBlock(&'static [BundleGroup]);
 
-impl Screen {
+impl PrimeBlock {
     /// Returns, in ascending order, the blocks that hold the primes of exactly `bits` bits. If `bits` is 8, they
     /// hold all odd primes of up to 8 bits.
     pub fn all(bits: u32) -> impl Iterator<Item = Self> {
@@ -219,18 +219,18 @@ impl Screen {
 
 /// Returns the first of `candidates` that divides n, if there is one. The candidates must be odd and in ascending
 /// order.
-pub fn first_among(n: &[u64], candidates: &[u64], clock: Clock) -> Timed<Option<u64>> {
+pub fn first_among(n: &[u64], candidates: &[u64], context: Context) -> Timed<Option<u64>> {
     let per_bundle = 64 / candidates.last().map_or(64, Natural::bit_length) as usize;
     let first_in =
-        |chunk: &[u64]| clock.check().map(|()| BundleGroup::new(chunk, per_bundle).divisors(n).next()).transpose();
+        |chunk: &[u64]| context.check().map(|()| BundleGroup::new(chunk, per_bundle).divisors(n).next()).transpose();
     candidates.chunks(CHAINS * per_bundle).find_map(first_in).transpose()
 }
 
 /// Returns the distinct primes below 2^max(`bound_bits`, 8) that divide n > 0, in ascending order. The sequence
 /// ends early, with no error, if the time limit is reached.
-pub fn of(n: &BigUint, bound_bits: u32, clock: Clock) -> impl Iterator<Item = u64> {
+pub fn of(n: &BigUint, bound_bits: u32, context: Context) -> impl Iterator<Item = u64> {
     let (limbs, mut latest) = (n.to_u64_digits(), 0);
-    let groups = (8..=bound_bits.max(8)).flat_map(Screen::all).take_while(move |_| clock.check().is_ok());
+    let groups = (8..=bound_bits.max(8)).flat_map(PrimeBlock::all).take_while(move |_| context.check().is_ok());
     let odd = groups.flat_map(|block| block.0).flat_map(move |group| Vec::from_iter(group.divisors(&limbs)));
     let is_new = move |&prime: &u64| prime > latest && std::mem::replace(&mut latest, prime) < prime;
     (!n.bit(0)).then_some(2).into_iter().chain(odd.filter(is_new))
@@ -253,12 +253,12 @@ mod tests {
             let limbs = n.to_u64_digits();
             let first_from = |low: u64, high: u64| expected.iter().copied().find(|p| (low..=high).contains(p));
             assert_eq!(
-                (least_tiny(&limbs), least_small(&limbs)),
+                (least_up_to_31(&limbs), least_from_37_to_251(&limbs)),
                 (first_from(3, 31).unwrap_or(0), first_from(37, 251).unwrap_or(0))
             );
-            assert_eq!(Screen::all(13).find_map(|block| block.least(&limbs)), first_from(1 << 12, 1 << 13));
-            assert_eq!(Clock::untimed(|clock| Ok(of(&n, 13, clock).collect::<Vec<_>>())), expected);
+            assert_eq!(PrimeBlock::all(13).find_map(|block| block.least(&limbs)), first_from(1 << 12, 1 << 13));
+            assert_eq!(Context::untimed(|context| Ok(of(&n, 13, context).collect::<Vec<_>>())), expected);
         }
-        assert_eq!(SMALL.map(|p| p.value), primes[1..54]);
+        assert_eq!(SMALL_PRIMES.map(|p| p.value), primes[1..54]);
     }
 }

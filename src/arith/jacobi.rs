@@ -11,7 +11,7 @@ use num_traits::{One, Zero};
 
 use super::{euclid, residue, residue_by};
 use crate::modular::{Natural, long};
-use crate::watch::{Clock, Timed, TimedOut, Watch};
+use crate::watch::{Context, Timed, TimedOut, Watch};
 
 /// Returns whether (2/n) = -1, which holds when n is 3 or 5 modulo 8.
 const fn two_is_nonresidue(n: u64) -> bool {
@@ -50,11 +50,11 @@ pub fn of_small(a: i64, n: &(impl Natural + ?Sized)) -> i8 {
 
 /// Returns (a/n) for odd n, with both given as limbs. It chooses the cheapest function for their sizes.
 #[inline]
-pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
+pub fn of_limbs(a: &[u64], n: &[u64], context: Context) -> Timed<i8> {
     match (a, n) {
         (&[a], &[n]) => Ok(of_words(a, n)),
         (&[a @ 1..0x8000_0000_0000_0000], _) => Ok(of_small(a as i64, n)),
-        _ => of_by(&a.to_big(), &n.to_big(), clock),
+        _ => of_by(&a.to_big(), &n.to_big(), context),
     }
 }
 
@@ -64,14 +64,19 @@ pub fn of_limbs(a: &[u64], n: &[u64], clock: Clock) -> Timed<i8> {
 /// The number of tries has no limit: some primes need thousands, and only for a square would the search never end.
 /// Each try is a pass over n, and n = k! + 1 needs about k tries.
 #[inline]
-pub fn first_not_residue(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64, clock: Clock) -> Timed<Option<i64>> {
+pub fn first_not_residue(
+    n: &[u64],
+    first: i64,
+    numerator: impl Fn(i64) -> i64,
+    context: Context,
+) -> Timed<Option<i64>> {
     /// After this many tries, n is likely enough to be a square that computing its square root is worth the cost.
     const TRIES_BEFORE_ROOT: i64 = 12;
     let mut x = first;
     while of_small(numerator(x), n) == 1 {
-        long::check_if_long(n.bit_length(), clock)?;
+        long::check_context_if_large(n.bit_length(), context)?;
         x += 1;
-        if x == first + TRIES_BEFORE_ROOT && long::is_square_by(n, clock)? {
+        if x == first + TRIES_BEFORE_ROOT && long::is_square_by(n, context)? {
             return Ok(None);
         }
     }
@@ -80,13 +85,13 @@ pub fn first_not_residue(n: &[u64], first: i64, numerator: impl Fn(i64) -> i64, 
 
 /// Returns (a/n) for odd n, with operands of any size.
 pub fn of(a: &BigUint, n: &BigUint) -> i8 {
-    Clock::untimed(|clock| of_by(a, n, clock))
+    Context::untimed(|context| of_by(a, n, context))
 }
 
 /// Computes [`of`] under a time limit, from the quotients of Euclid's algorithm. Reciprocity needs the remainders
 /// only modulo 4, so they are never computed in full (Schönhage, 1971).
-pub fn of_by(a: &BigUint, n: &BigUint, clock: Clock) -> Timed<i8> {
-    let a = long::remainder_by(a, n, clock)?;
+pub fn of_by(a: &BigUint, n: &BigUint, context: Context) -> Timed<i8> {
+    let a = long::remainder_by(a, n, context)?;
     // For successive remainders x > y, the symbol is ±(y/x) if `x_is_denominator`, and otherwise ±(x/y). Only their
     // low 64 bits are tracked.
     let (mut x, mut y, mut x_is_denominator, mut negated) = (n.limb(0), a.limb(0), true, false);
@@ -103,7 +108,7 @@ pub fn of_by(a: &BigUint, n: &BigUint, clock: Clock) -> Timed<i8> {
             }
             (x, y, x_is_denominator) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !x_is_denominator);
         },
-        clock,
+        context,
     )?;
     Ok(i8::from(gcd.is_one()) * if negated { -1 } else { 1 })
 }
@@ -172,7 +177,7 @@ impl Jacobi {
 
     /// Returns the value of the symbol, including its sign: -1, 0 or 1.
     pub fn value(&self) -> i8 {
-        Clock::untimed(|clock| self.value_by(clock))
+        Context::untimed(|context| self.value_by(context))
     }
 
     /// Computes [`Self::value`] with a time limit. The work is quadratic in the length of the shorter of a and n.
@@ -183,8 +188,8 @@ impl Jacobi {
         self.value_by(watch.start())
     }
 
-    fn value_by(&self, clock: Clock) -> Timed<i8> {
-        Ok(self.sign * of_by(&residue_by(&self.a, &self.n, clock)?, &self.n, clock)?)
+    fn value_by(&self, context: Context) -> Timed<i8> {
+        Ok(self.sign * of_by(&residue_by(&self.a, &self.n, context)?, &self.n, context)?)
     }
 }
 
@@ -244,7 +249,7 @@ mod tests {
     fn the_search_for_a_nonresidue_can_be_cancelled() {
         // By reciprocity, every number up to 7,000 has the symbol 1 over 7000! + 1.
         let (n, stop) = ((1..=7000u32).product::<BigUint>() + 1u32, true.into());
-        assert_eq!(first_not_residue(&n.to_u64_digits(), 2, |x| x, Clock::NONE.until(&stop)), Err(TimedOut));
+        assert_eq!(first_not_residue(&n.to_u64_digits(), 2, |x| x, Context::NONE.until(&stop)), Err(TimedOut));
     }
 
     #[test]

@@ -5,31 +5,31 @@ use num_bigint::BigUint;
 use super::chain::Chain;
 use crate::checkpoint::Digest;
 use crate::modular;
-use crate::modular::{Exponents, Job, Natural, Ring, in_steps, ladder, unit_ladder};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, Natural, Ring, RingJob, ladder, resumable_loop, unit_ladder};
+use crate::watch::{Context, Timed};
 
 /// V_k for Q = 1, with V_a and V_b for some a + b = k that have no odd factor in common.
 #[inline]
-pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 3]> {
+pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, context: Context) -> Timed<[R::Residue; 3]> {
     // A checkpoint holds the ladder's state, which every backend can go on from.
-    if const { R::IS_LONG }
-        && ring.is_for_chains()
-        && let Some(k) = k.single().filter(|_| clock.keeper().is_none())
-        && let Some(chain) = Chain::to(&k, clock)?
+    if const { R::IS_RESUMABLE }
+        && ring.prefers_lucas_chains()
+        && let Some(k) = k.single().filter(|_| context.state_store().is_none())
+        && let Some(chain) = Chain::to(&k, context)?
     {
-        return chain.follow(ring, p, clock);
+        return chain.follow(ring, p, context);
     }
-    unit_ladder(ring, &p, k, clock).map(|[v, next]| [v, next, p])
+    unit_ladder(ring, &p, k, context).map(|[v, next]| [v, next, p])
 }
 
 /// V_k for Q = 1, with one k a lane. The zeros at the end of k cost one square each.
-pub fn unit_terms<R: Ring>(ring: &R, p: R::Residue, k: &[&BigUint], clock: Clock) -> Timed<R::Residue> {
+pub fn unit_terms<R: Ring>(ring: &R, p: R::Residue, k: &[&BigUint], context: Context) -> Timed<R::Residue> {
     let (mut v, twos) = (p, k.iter().filter_map(|k| k.trailing_zeros()).min().unwrap_or(0));
     if k.iter().any(|k| k.bits() != twos + 1) {
-        [v, ..] = unit_term(ring, v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), clock)?;
+        [v, ..] = unit_term(ring, v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), context)?;
     }
     let (two, name) = (ring.subtrahend(&ring.double(&ring.one())), || Digest::of("doubling").and(&[twos]));
-    let [v] = in_steps(ring, (name, clock), ([v], twos), |[v], done| ([ring.square_sub(&v, &two)], done + 1))?;
+    let [v] = resumable_loop(ring, (name, context), ([v], twos), |[v], done| ([ring.square_sub(&v, &two)], done + 1))?;
     Ok(v)
 }
 
@@ -42,25 +42,25 @@ pub struct Term<'a> {
 }
 
 /// The value of each term.
-pub fn terms(terms: &[Term], clock: Clock) -> Timed<Vec<BigUint>> {
-    modular::run(&Evaluate, terms, clock)
+pub fn terms(terms: &[Term], context: Context) -> Timed<Vec<BigUint>> {
+    modular::run(&Evaluate, terms, context)
 }
 
 struct Evaluate;
 
-impl<'t> Job<Term<'t>> for Evaluate {
+impl<'t> RingJob<Term<'t>> for Evaluate {
     type Output = BigUint;
 
     fn modulus<'a>(&'a self, term: &'a Term<'t>) -> &'a BigUint {
         term.n
     }
 
-    fn run<R: Ring>(&self, ring: &R, terms: &[&Term], clock: Clock) -> Timed<Vec<BigUint>> {
+    fn run<R: Ring>(&self, ring: &R, terms: &[&Term], context: Context) -> Timed<Vec<BigUint>> {
         let (p, k) = (ring.residue(|lane| &terms[lane].p), Vec::from_iter(terms.iter().map(|term| &term.k)));
         if terms.iter().all(|term| term.q.bit_length() == 1) {
-            return Ok(ring.values(&unit_terms(ring, p, &k, clock)?));
+            return Ok(ring.values(&unit_terms(ring, p, &k, context)?));
         }
-        let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &Exponents::new(&k), clock)?;
+        let [v, ..] = ladder(ring, [&p, &ring.residue(|lane| &terms[lane].q)], &Exponents::new(&k), context)?;
         Ok(ring.values(&v))
     }
 }
@@ -81,7 +81,7 @@ mod tests {
                 let term = |k: usize| Term { p: p.clone(), q: q.into(), k: k.into(), n: &n };
                 let wanted: Vec<_> = (0..=200).step_by(stride).map(term).collect();
                 let expected: Vec<_> = sequence.into_iter().step_by(stride).collect();
-                assert_eq!(Clock::untimed(|clock| terms(&wanted, clock)), expected);
+                assert_eq!(Context::untimed(|context| terms(&wanted, context)), expected);
             }
         });
     }

@@ -17,22 +17,22 @@ use num_traits::Zero;
 pub(crate) use crate::modular::euclid;
 pub(crate) use crate::modular::euclid::{exact_quotient, exact_quotient_by, remove_factor_by};
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns the least non-negative residue of x modulo n > 0.
 pub fn residue(x: &BigInt, n: &BigUint) -> BigUint {
-    Clock::untimed(|clock| residue_by(x, n, clock))
+    Context::untimed(|context| residue_by(x, n, context))
 }
 
 /// Computes [`residue`] under a time limit.
-pub fn residue_by(x: &BigInt, n: &BigUint, clock: Clock) -> Timed<BigUint> {
-    let magnitude = long::remainder_by(x.magnitude(), n, clock)?;
+pub fn residue_by(x: &BigInt, n: &BigUint, context: Context) -> Timed<BigUint> {
+    let magnitude = long::remainder_by(x.magnitude(), n, context)?;
     Ok(if x.sign() == Sign::Minus && !magnitude.is_zero() { n - magnitude } else { magnitude })
 }
 
 /// Returns the least non-negative residue of a - b modulo n > 0.
 pub fn difference(a: &BigUint, b: &BigUint, n: &BigUint) -> BigUint {
-    Clock::untimed(|clock| long::remainder_by(&(a + n - long::remainder_by(b, n, clock)?), n, clock))
+    Context::untimed(|context| long::remainder_by(&(a + n - long::remainder_by(b, n, context)?), n, context))
 }
 
 /// Returns a copy of x as a signed integer.

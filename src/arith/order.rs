@@ -8,8 +8,8 @@ use num_traits::Zero;
 
 use super::lucas;
 use crate::modular;
-use crate::modular::{Exponents, Job, Ring, long, power, power_of};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, Ring, RingJob, long, power, power_of};
+use crate::watch::{Context, Timed};
 
 /// A neighbour of N, with the group whose order it is if N is prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,37 +43,37 @@ pub struct Powers {
     pub distances: BigUint,
 }
 
-pub fn powers(element: &Element, clock: Clock) -> Timed<Powers> {
-    modular::run_one(&Descend, element, clock)
+pub fn powers(element: &Element, context: Context) -> Timed<Powers> {
+    modular::run_one(&Descend, element, context)
 }
 
 struct Descend;
 
-impl<'e> Job<Element<'e>> for Descend {
+impl<'e> RingJob<Element<'e>> for Descend {
     type Output = Powers;
 
     fn modulus<'a>(&'a self, element: &'a Element<'e>) -> &'a BigUint {
         element.n
     }
 
-    fn run<R: Ring>(&self, ring: &R, elements: &[&Element], clock: Clock) -> Timed<Vec<Powers>> {
+    fn run<R: Ring>(&self, ring: &R, elements: &[&Element], context: Context) -> Timed<Vec<Powers>> {
         let Element { n, side, base, primes } = elements[0];
-        let product = |primes: &[&BigUint]| long::product_of_all_by(primes.iter().map(|&prime| prime.clone()), clock);
+        let product = |primes: &[&BigUint]| long::product_of_all_by(primes.iter().map(|&prime| prime.clone()), context);
         let raise = |x: &R::Residue, exponent: &BigUint| match side {
-            Side::Below => power_of(ring, x, &Exponents::new(&[exponent]), clock),
-            Side::Above => lucas::unit_terms(ring, x.clone(), &[exponent], clock),
+            Side::Below => power_of(ring, x, &Exponents::new(&[exponent]), context),
+            Side::Above => lucas::unit_terms(ring, x.clone(), &[exponent], context),
         };
-        let (cofactor, rest) = long::div_rem_by(&side.neighbour(n), &product(primes)?, clock)?;
+        let (cofactor, rest) = long::div_rem_by(&side.neighbour(n), &product(primes)?, context)?;
         assert!(rest.is_zero(), "the primes divide the neighbour");
         let (top, identity) = match side {
-            Side::Below => (power(ring, &[&base.to_u64_digits()], &Exponents::new(&[cofactor]), clock)?, ring.one()),
+            Side::Below => (power(ring, &[&base.to_u64_digits()], &Exponents::new(&[cofactor]), context)?, ring.one()),
             Side::Above => (raise(&ring.residue(|_| base), &cofactor)?, ring.double(&ring.one())),
         };
 
         let (mut pending, mut distances) = (vec![(top, &primes[..])], ring.one());
         let (mut whole_is_identity, mut are_identity) = (false, Vec::new());
         while let Some((x, primes)) = pending.pop() {
-            clock.check()?;
+            context.check()?;
             if let [prime] = primes {
                 if are_identity.is_empty() {
                     whole_is_identity = ring.equal(&raise(&x, prime)?, &identity).has(0);

@@ -9,7 +9,7 @@
 
 use std::hint::black_box;
 
-use super::divisors::{FIRST, odd_primes};
+use super::divisors::{LOOKUP_PRIME_COUNT, odd_primes};
 use crate::modular::word_inverse;
 
 /// The bit positions at which n is cut: piece i is the bits from entry i up to entry i + 1.
@@ -19,13 +19,13 @@ const MAX_ERROR: u32 = (1 << (PIECE_BOUNDS[1] - PIECE_BOUNDS[0]))
     + (1 << (PIECE_BOUNDS[2] - PIECE_BOUNDS[1]))
     + (1 << (PIECE_BOUNDS[3] - PIECE_BOUNDS[2]));
 
-/// The number of primes tried. They run from 17 to 443, follow the [`FIRST`] odd primes, and fill whole vectors.
+/// The number of primes tried. They run from 17 to 443, follow the [`LOOKUP_PRIME_COUNT`] odd primes, and fill whole vectors.
 const PRIME_COUNT: usize = 80;
 
 /// Returns the prime at `index`, counting from 17. The index `PRIME_COUNT` is the first prime that is not tried.
 const fn prime(index: usize) -> u64 {
-    let primes = const { odd_primes::<{ FIRST + PRIME_COUNT + 1 }>() };
-    primes[FIRST + index].value
+    let primes = const { odd_primes::<{ LOOKUP_PRIME_COUNT + PRIME_COUNT + 1 }>() };
+    primes[LOOKUP_PRIME_COUNT + index].value
 }
 
 /// A number above 1 and below this bound is prime if it has no prime factor up to 443.
@@ -44,7 +44,7 @@ static FRACTIONS: [[u32; PRIME_COUNT]; 3] = {
 };
 
 /// The inverse modulo 2^32 of each prime, and then its largest 32-bit quotient. These are the constants of a
-/// [`Divisor`](crate::arith::divisors::Divisor), for an n of 32 bits.
+/// [`TrialDivisor`](crate::arith::divisors::Divisor), for an n of 32 bits.
 static U32_DIVISORS: [[u32; PRIME_COUNT]; 2] = {
     let (mut table, mut index) = ([[0; PRIME_COUNT]; 2], 0);
     while index < PRIME_COUNT {

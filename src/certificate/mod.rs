@@ -18,9 +18,9 @@ pub(crate) use format::lucas_parameters;
 pub use format::{Certificates, DEFAULT_MAX_BITS, Format, ReadError};
 use num_bigint::BigInt;
 pub use step::StepView;
-pub(crate) use step::{Curve, Kind, Step};
+pub(crate) use step::{Curve, Step, StepKind};
 #[cfg(feature = "mpi")]
-pub(crate) use verify::Orders;
+pub(crate) use verify::OrdersJob;
 pub(crate) use verify::{cheap_failure, exceeds_quartic_bound, failed_conditions};
 
 /// A claim that a number is prime, with the steps that are said to prove it.

@@ -11,19 +11,19 @@ use num_bigint::BigInt;
 use crate::arith::order::Side;
 use crate::arith::residue_by;
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// One step of a proof: a number, and the evidence that it is prime if its children are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     pub n: BigInt,
-    pub kind: Kind,
+    pub kind: StepKind,
 }
 
 /// The theorem that a step applies, with the values that the theorem needs. `docs/certificates.md` lists the exact
 /// conditions of each kind.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum StepKind {
     /// N is below 2^64, where the Baillie-PSW test is exact. The step has no children.
     Small,
     /// Lucas's test: `base` has order N - 1 modulo N, and `factors` are all the prime factors of N - 1.
@@ -42,7 +42,7 @@ pub enum Kind {
     /// digits of N - 1 or N + 1, as `side` selects. A single group element shows that each of those powers divides
     /// its order modulo every prime factor of N. `base` is that element for N - 1, and the P of a Lucas sequence
     /// for N + 1.
-    Neighbour { side: Side, base: BigInt, primes: Vec<BigInt> },
+    NPlusOrMinusOne { side: Side, base: BigInt, primes: Vec<BigInt> },
     /// BLS theorem 15: N + 1 has a large prime factor `q`. `lucas` holds the parameters P and Q of the Lucas
     /// sequence; that Q is not the child `q`.
     Bls15 { q: BigInt, lucas: [BigInt; 2] },
@@ -71,9 +71,9 @@ impl Curve {
     }
 
     /// Returns the explicit coefficients and point `[a, b, x, y]`, reduced modulo `n`, which must be positive.
-    pub fn expanded(&self, n: &BigInt, clock: Clock) -> Timed<[BigInt; 4]> {
-        let reduced = |x: &BigInt| residue_by(x, n.magnitude(), clock).map(BigInt::from);
-        let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_by(x, y, clock)?);
+    pub fn explicit_values(&self, n: &BigInt, context: Context) -> Timed<[BigInt; 4]> {
+        let reduced = |x: &BigInt| residue_by(x, n.magnitude(), context).map(BigInt::from);
+        let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_by(x, y, context)?);
         let twisted = |a: BigInt, b: BigInt, t: &BigInt| {
             let l = reduced(&(times(&(times(t, t)? + &a), t)? + &b))?;
             let square = times(&l, &l)?;
@@ -96,11 +96,16 @@ impl Step {
     /// Returns the numbers whose primality this step relies on.
     pub fn children(&self) -> Vec<&BigInt> {
         match &self.kind {
-            Kind::Small => vec![],
-            Kind::Lucas { factors, .. } | Kind::Neighbour { primes: factors, .. } => factors.iter().collect(),
-            Kind::Bls5 { factors } => factors.iter().map(|(q, _)| q).collect(),
-            Kind::CubeRoot { factors } => factors.iter().map(|(q, _)| q).collect(),
-            Kind::Pocklington { q, .. } | Kind::Bls3 { q, .. } | Kind::Bls15 { q, .. } | Kind::Elliptic { q, .. } => {
+            StepKind::Small => vec![],
+            StepKind::Lucas { factors, .. } | StepKind::NPlusOrMinusOne { primes: factors, .. } => {
+                factors.iter().collect()
+            }
+            StepKind::Bls5 { factors } => factors.iter().map(|(q, _)| q).collect(),
+            StepKind::CubeRoot { factors } => factors.iter().map(|(q, _)| q).collect(),
+            StepKind::Pocklington { q, .. }
+            | StepKind::Bls3 { q, .. }
+            | StepKind::Bls15 { q, .. }
+            | StepKind::Elliptic { q, .. } => {
                 vec![q]
             }
         }
@@ -110,16 +115,16 @@ impl Step {
     /// one.
     pub fn kind_name(&self) -> &'static str {
         match self.kind {
-            Kind::Small => "small",
-            Kind::Lucas { .. } => "Lucas",
-            Kind::Pocklington { .. } => "Pocklington",
-            Kind::Bls3 { .. } => "BLS3",
-            Kind::Bls5 { .. } => "BLS5",
-            Kind::CubeRoot { .. } => "N-1",
-            Kind::Neighbour { side: Side::Below, .. } => "n-1",
-            Kind::Neighbour { side: Side::Above, .. } => "n+1",
-            Kind::Bls15 { .. } => "BLS15",
-            Kind::Elliptic { .. } => "elliptic",
+            StepKind::Small => "small",
+            StepKind::Lucas { .. } => "Lucas",
+            StepKind::Pocklington { .. } => "Pocklington",
+            StepKind::Bls3 { .. } => "BLS3",
+            StepKind::Bls5 { .. } => "BLS5",
+            StepKind::CubeRoot { .. } => "N-1",
+            StepKind::NPlusOrMinusOne { side: Side::Below, .. } => "n-1",
+            StepKind::NPlusOrMinusOne { side: Side::Above, .. } => "n+1",
+            StepKind::Bls15 { .. } => "BLS15",
+            StepKind::Elliptic { .. } => "elliptic",
         }
     }
 }

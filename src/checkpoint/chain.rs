@@ -24,9 +24,9 @@ pub struct SavedLink {
 #[derive(Debug, PartialEq)]
 pub enum SavedGroup {
     /// Of order N - 1.
-    Predecessor,
+    NMinusOne,
     /// Of order N + 1.
-    Successor,
+    NPlusOne,
     /// An elliptic curve with complex multiplication by -`discriminant`. There is a square root of each signed prime
     /// of that, and the curve itself once it has been built.
     Curve { discriminant: u32, roots: Vec<BigUint>, curve: Option<SavedCurve> },
@@ -49,8 +49,8 @@ impl SavedLink {
     pub(super) fn text(&self) -> &str {
         let Self { cofactor, q, group, text } = self;
         text.get_or_init(|| match group {
-            SavedGroup::Predecessor => format!("n-1 {cofactor} {q}\n"),
-            SavedGroup::Successor => format!("n+1 {cofactor} {q}\n"),
+            SavedGroup::NMinusOne => format!("n-1 {cofactor} {q}\n"),
+            SavedGroup::NPlusOne => format!("n+1 {cofactor} {q}\n"),
             SavedGroup::Curve { discriminant, roots, curve } => {
                 let built = curve.iter().map(|SavedCurve { parameters, is_twist_known }| {
                     format!("{}{}\n", if *is_twist_known { "built" } else { "draft" }, spaced(parameters))
@@ -76,8 +76,8 @@ pub(super) fn read_line(chain: &mut Vec<SavedLink>, line: &str) -> Option<()> {
     let (word, values) = line.split_once(' ')?;
     let values: Vec<BigInt> = values.split(' ').map(|value| value.parse().ok()).collect::<Option<_>>()?;
     let (cofactor, q, group) = match (word, &values[..]) {
-        ("n-1", [cofactor, q]) => (cofactor, q, SavedGroup::Predecessor),
-        ("n+1", [cofactor, q]) => (cofactor, q, SavedGroup::Successor),
+        ("n-1", [cofactor, q]) => (cofactor, q, SavedGroup::NMinusOne),
+        ("n+1", [cofactor, q]) => (cofactor, q, SavedGroup::NPlusOne),
         ("curve", [cofactor, q, discriminant, roots @ ..]) => {
             let roots = roots.iter().map(BigInt::to_biguint).collect::<Option<_>>()?;
             (cofactor, q, SavedGroup::Curve { discriminant: (-discriminant).try_into().ok()?, roots, curve: None })

@@ -22,14 +22,14 @@ use crate::outcome::{Evidence, Test};
 
 /// What a checkpoint is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Job {
+pub enum CheckpointJob {
     /// A list of numbers, under the method and options with this digest. The seed is for random bases.
     Tests { settings: Digest, seed: u64 },
     /// A certificate for the number with this digest.
     Proof { number: Digest },
 }
 
-impl Job {
+impl CheckpointJob {
     pub fn proof_of(n: &BigUint) -> Self {
         Self::Proof { number: name_of_chain(n) }
     }
@@ -38,13 +38,13 @@ impl Job {
 /// What the file holds, apart from the states.
 #[derive(Debug)]
 pub struct Contents {
-    pub job: Job,
+    pub job: CheckpointJob,
     pub input: InputMarks,
     pub results: Results,
 }
 
 impl Contents {
-    pub fn new(job: Job) -> Self {
+    pub fn new(job: CheckpointJob) -> Self {
         Self { job, input: InputMarks::default(), results: Results::default() }
     }
 
@@ -57,8 +57,8 @@ impl Contents {
 
     fn write(&self, text: &mut String, states: &BTreeMap<Digest, OwnedState>) -> fmt::Result {
         match self.job {
-            Job::Tests { settings, seed } => writeln!(text, "job tests {settings} seed {seed}")?,
-            Job::Proof { number } => writeln!(text, "job proof {number}")?,
+            CheckpointJob::Tests { settings, seed } => writeln!(text, "job tests {settings} seed {seed}")?,
+            CheckpointJob::Proof { number } => writeln!(text, "job proof {number}")?,
         }
         self.input.all().try_for_each(|(count, digest)| writeln!(text, "input {count} {digest}"))?;
         self.results
@@ -98,7 +98,7 @@ impl Contents {
 /// Reads the lines of any version.
 pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -> Result<(Contents, States), Cause> {
     let wrong = |number: usize| Cause::Damaged(format!("line {number} is wrong"));
-    let mut parser = Parser::new(version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
+    let mut parser = LineParser::new(version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
     for (line, number) in lines.zip(3..) {
         parser.line(&line?).ok_or_else(|| wrong(number))?;
     }
@@ -107,7 +107,7 @@ pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -
     Ok((parser.contents, parser.states))
 }
 
-struct Parser {
+struct LineParser {
     version: u32,
     contents: Contents,
     states: States,
@@ -116,18 +116,18 @@ struct Parser {
     last_mark: Option<(u64, Digest)>,
 }
 
-impl Parser {
+impl LineParser {
     /// From the line that says what the file is for.
     fn new(version: u32, line: &str) -> Option<Self> {
         let (job, chain) = match (version, &Vec::from_iter(line.split(' '))[..]) {
             (1, ["number", n]) => {
                 let n = long::from_decimal(n)?;
-                (Job::proof_of(&n), Some((name_of_chain(&n), 0, Vec::new())))
+                (CheckpointJob::proof_of(&n), Some((name_of_chain(&n), 0, Vec::new())))
             }
             (2, ["settings", settings, "seed", seed]) | (3, ["job", "tests", settings, "seed", seed]) => {
-                (Job::Tests { settings: Digest::parse(settings)?, seed: seed.parse().ok()? }, None)
+                (CheckpointJob::Tests { settings: Digest::parse(settings)?, seed: seed.parse().ok()? }, None)
             }
-            (3, ["job", "proof", number]) => (Job::Proof { number: Digest::parse(number)? }, None),
+            (3, ["job", "proof", number]) => (CheckpointJob::Proof { number: Digest::parse(number)? }, None),
             _ => return None,
         };
         Some(Self { version, contents: Contents::new(job), states: States::default(), chain, last_mark: None })

@@ -9,9 +9,9 @@ use num_bigint::BigUint;
 use super::digest::Digest;
 use super::error::{Cause, CheckpointError};
 use super::file::LockedFile;
-use super::format::{self, Contents, Job};
+use super::format::{self, CheckpointJob, Contents};
 use super::results::Phase;
-use super::states::{Keeper, States};
+use super::states::{StateStore, States};
 use crate::modular::Numbers;
 use crate::outcome::Outcome;
 
@@ -44,10 +44,10 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Checkpoint(Arc<Shared>);
+pub struct Checkpoint(Arc<CheckpointData>);
 
 #[derive(Debug)]
-struct Shared {
+struct CheckpointData {
     /// As the user gave it, for messages.
     path: PathBuf,
     file: Arc<LockedFile>,
@@ -69,16 +69,16 @@ struct LastSave {
 impl Checkpoint {
     /// For tests under the settings with this digest. `seed` is used unless the file has one.
     pub(crate) fn for_tests(path: &Path, settings: Digest, seed: u64) -> Result<Self, CheckpointError> {
-        Self::open(path, Job::Tests { settings, seed })
+        Self::open(path, CheckpointJob::Tests { settings, seed })
     }
 
     /// For the proof of n. It is not part of the stable interface: use [`Prover::checkpoint`](crate::Prover::checkpoint).
     #[doc(hidden)]
     pub fn for_proof(path: &Path, n: &BigUint) -> Result<Self, CheckpointError> {
-        Self::open(path, Job::proof_of(n))
+        Self::open(path, CheckpointJob::proof_of(n))
     }
 
-    fn open(path: &Path, job: Job) -> Result<Self, CheckpointError> {
+    fn open(path: &Path, job: CheckpointJob) -> Result<Self, CheckpointError> {
         let error = |cause| CheckpointError { path: path.into(), cause };
         let file = LockedFile::open(path).map_err(error)?;
         let read = file.read(|version, lines| Ok((version, format::read(version, lines)?))).map_err(error)?;
@@ -90,7 +90,14 @@ impl Checkpoint {
         // A file of an older version stays as it is until there is something new to save.
         let digest = version.map(|_| Digest::of(&contents.text(&states.snapshot())));
         let last_save = Mutex::new(LastSave { digest, next_due: Instant::now() + SHORTEST_INTERVAL });
-        Ok(Self(Arc::new(Shared { path: path.into(), file, version, contents: contents.into(), states, last_save })))
+        Ok(Self(Arc::new(CheckpointData {
+            path: path.into(),
+            file,
+            version,
+            contents: contents.into(),
+            states,
+            last_save,
+        })))
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
@@ -159,7 +166,8 @@ impl Checkpoint {
         // An outcome is recorded before its states are dropped, so taking the states first loses neither.
         let (start, states, contents) = (Instant::now(), self.0.states.snapshot(), self.contents());
         // A number that is soon found composite leaves no file of a proof behind.
-        let is_needless = matches!(contents.job, Job::Proof { .. }) && states.is_empty() && last_save.digest.is_none();
+        let is_needless =
+            matches!(contents.job, CheckpointJob::Proof { .. }) && states.is_empty() && last_save.digest.is_none();
         if contents.input.differs() || is_needless {
             return Ok(());
         }
@@ -182,11 +190,11 @@ impl Checkpoint {
 
     /// The seed of the random bases, if the checkpoint is for tests.
     pub(crate) fn seed(&self) -> Option<u64> {
-        if let Job::Tests { seed, .. } = self.contents().job { Some(seed) } else { None }
+        if let CheckpointJob::Tests { seed, .. } = self.contents().job { Some(seed) } else { None }
     }
 
-    pub(crate) fn keeper(&self, position: u64) -> Keeper<'_> {
-        Keeper { states: &self.0.states, position }
+    pub(crate) fn state_store(&self, position: u64) -> StateStore<'_> {
+        StateStore { states: &self.0.states, position }
     }
 
     /// The positions of the numbers that have unfinished work, rising.
@@ -212,13 +220,15 @@ impl Checkpoint {
 }
 
 /// What a file is for, if that is not the job in hand.
-fn difference(of_file: Job, in_hand: Job) -> Option<&'static str> {
+fn difference(of_file: CheckpointJob, in_hand: CheckpointJob) -> Option<&'static str> {
     match (of_file, in_hand) {
-        (Job::Tests { settings: a, .. }, Job::Tests { settings: b, .. }) => {
+        (CheckpointJob::Tests { settings: a, .. }, CheckpointJob::Tests { settings: b, .. }) => {
             (a != b).then_some("another method or other options")
         }
-        (Job::Proof { number: a }, Job::Proof { number: b }) => (a != b).then_some("another number"),
-        (Job::Tests { .. }, _) => Some("tests, and not for a proof"),
-        (Job::Proof { .. }, _) => Some("a proof, and not for tests"),
+        (CheckpointJob::Proof { number: a }, CheckpointJob::Proof { number: b }) => {
+            (a != b).then_some("another number")
+        }
+        (CheckpointJob::Tests { .. }, _) => Some("tests, and not for a proof"),
+        (CheckpointJob::Proof { .. }, _) => Some("a proof, and not for tests"),
     }
 }

@@ -30,4 +30,4 @@ pub use handle::Checkpoint;
 pub use results::Phase;
 #[cfg(test)]
 pub use states::States;
-pub use states::{Keeper, Slot, State};
+pub use states::{Slot, State, StateStore};

@@ -30,7 +30,7 @@ pub struct OwnedState {
 }
 
 #[derive(Debug, Default)]
-struct Table {
+struct StateTable {
     by_name: BTreeMap<Digest, OwnedState>,
     running: usize,
     /// How many of the running loops have not answered the latest request.
@@ -40,14 +40,14 @@ struct Table {
 /// The states of all the work under one checkpoint.
 #[derive(Debug, Default)]
 pub struct States {
-    table: Mutex<Table>,
+    table: Mutex<StateTable>,
     answered: Condvar,
     /// How often the running loops have been asked for their states.
     requests: AtomicU64,
 }
 
 impl States {
-    fn table(&self) -> MutexGuard<'_, Table> {
+    fn table(&self) -> MutexGuard<'_, StateTable> {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -87,12 +87,12 @@ impl States {
 }
 
 /// The states, for the work on the number at one position.
-pub struct Keeper<'a> {
+pub struct StateStore<'a> {
     pub states: &'a States,
     pub position: u64,
 }
 
-impl Keeper<'_> {
+impl StateStore<'_> {
     /// The state of that name, which from now on belongs to this number.
     pub fn claim(&self, name: Digest) -> Option<Arc<State>> {
         self.states.table().by_name.get_mut(&name).map(|owned| {
@@ -110,13 +110,13 @@ impl Keeper<'_> {
     pub fn begin(&self, name: Digest) -> (Slot<'_>, Option<Arc<State>>) {
         let (state, mut table) = (self.claim(name), self.states.table());
         table.running += 1;
-        (Slot { keeper: self, name, answered: self.states.requests.load(Relaxed) }, state)
+        (Slot { state_store: self, name, answered: self.states.requests.load(Relaxed) }, state)
     }
 }
 
 /// A running loop's place among the states.
 pub struct Slot<'a> {
-    keeper: &'a Keeper<'a>,
+    state_store: &'a StateStore<'a>,
     name: Digest,
     /// The latest request that it has answered.
     answered: u64,
@@ -125,25 +125,25 @@ pub struct Slot<'a> {
 impl Slot<'_> {
     /// Whether a save of the checkpoint is waiting for [`Self::save`].
     pub fn is_wanted(&self) -> bool {
-        self.keeper.states.requests.load(Relaxed) != self.answered
+        self.state_store.states.requests.load(Relaxed) != self.answered
     }
 
     pub fn save(&mut self, state: State) {
-        self.keeper.save(self.name, state);
-        self.answer(&mut self.keeper.states.table());
+        self.state_store.save(self.name, state);
+        self.answer(&mut self.state_store.states.table());
     }
 
-    fn answer(&mut self, table: &mut Table) {
+    fn answer(&mut self, table: &mut StateTable) {
         if self.is_wanted() {
-            (self.answered, table.awaited) = (self.keeper.states.requests.load(Relaxed), table.awaited - 1);
-            self.keeper.states.answered.notify_all();
+            (self.answered, table.awaited) = (self.state_store.states.requests.load(Relaxed), table.awaited - 1);
+            self.state_store.states.answered.notify_all();
         }
     }
 }
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        let mut table = self.keeper.states.table();
+        let mut table = self.state_store.states.table();
         table.running -= 1;
         self.answer(&mut table);
     }

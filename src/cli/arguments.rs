@@ -39,7 +39,7 @@ pub enum Command {
     Filter(filter::Filter),
     Prove(prove::Prove),
     Verify(verify::Verify),
-    Factor(factor::Factor),
+    Factor(factor::FactorCommand),
     Next(search::Next),
     Prev(search::Prev),
     Range(search::Range),

@@ -12,19 +12,19 @@ use super::console::{Console, ON_LOST_OUTPUT};
 use super::status::Status;
 use crate::input::STACK_BYTES;
 
-type Parsed = Result<Arguments, clap::Error>;
+type ParsedArguments = Result<Arguments, clap::Error>;
 
 /// Those that Open MPI, MPICH and Slurm set for each rank.
 const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"];
 
 /// Other commands run on their own in each rank, as they do without MPI. Arguments that are wrong are told once.
-pub fn is_wanted(parsed: &Parsed) -> bool {
+pub fn is_wanted(parsed: &ParsedArguments) -> bool {
     let is_shared = |arguments: &Arguments| matches!(arguments.command, Command::Prove(_) | Command::Verify(_));
     parsed.as_ref().map_or(true, is_shared) && LAUNCHER_VARIABLES.iter().any(|name| std::env::var_os(name).is_some())
 }
 
 /// Every rank ends with the status that `lead` gives on the first.
-pub fn run(parsed: Parsed, lead: impl FnOnce(Parsed) -> Status + Send + 'static) -> ExitCode {
+pub fn run(parsed: ParsedArguments, lead: impl FnOnce(ParsedArguments) -> Status + Send + 'static) -> ExitCode {
     match Cluster::join(&format!("{:?}", Vec::from_iter(std::env::args_os().skip(1)))) {
         Ok(cluster) if cluster.is_first() => {
             let status = on_another_thread(|| lead(parsed));

@@ -24,7 +24,7 @@ const MAX_WORKERS: usize = 8;
 const TIMED_ALONE_FROM_BITS: u64 = 300_000;
 
 /// A batch, and the report that a command fills in for it.
-pub struct Work<'a> {
+pub struct BatchWork<'a> {
     pub batch: &'a InputBatch,
     /// The place of the batch's first number in the whole input.
     pub position: u64,
@@ -32,7 +32,7 @@ pub struct Work<'a> {
     messages: &'a [InputMessage],
 }
 
-impl Work<'_> {
+impl BatchWork<'_> {
     /// The indexes of the numbers that their file wants answered, for a command that runs no test
     /// of its own to tell which have passed.
     pub fn admitted(&self, watch: &Watch) -> Vec<usize> {
@@ -66,14 +66,14 @@ impl Work<'_> {
 
 /// What a command asks of its input.
 #[derive(Default)]
-pub struct Needs {
+pub struct InputNeeds {
     /// A file that holds nothing must not pass for one that holds only primes.
     pub some_numbers: bool,
     /// What is wrong with a negative number, if anything.
     pub why_no_negatives: Option<&'static str>,
 }
 
-impl Needs {
+impl InputNeeds {
     pub const SOME_NUMBERS: Self = Self { some_numbers: true, why_no_negatives: None };
 }
 
@@ -96,12 +96,12 @@ struct Intake {
 impl<'a> Pipeline<'a> {
     pub fn new(
         input: &Input,
-        needs: Needs,
+        needs: InputNeeds,
         limits: BatchLimits,
         global: &'a Global,
         console: &'a Console,
     ) -> anyhow::Result<Self> {
-        let Needs { some_numbers: needs_numbers, why_no_negatives } = needs;
+        let InputNeeds { some_numbers: needs_numbers, why_no_negatives } = needs;
         let settings = InputSettings { needs_numbers, why_no_negatives, ..input.settings(global) };
         Ok(Self { reader: sources::numbers(input, settings, console)?, limits, admits: &|_| true, global, console })
     }
@@ -111,13 +111,17 @@ impl<'a> Pipeline<'a> {
         Self { admits, ..self }
     }
 
-    pub fn run(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync) {
+    pub fn run(self, answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync) {
         let console = self.console;
         self.run_to(answer, |report| console.deliver(report));
     }
 
     /// As [`Self::run`], with the reports going to `deliver`, which must empty them.
-    pub fn run_to(self, answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync, deliver: impl Fn(&mut Report) + Sync) {
+    pub fn run_to(
+        self,
+        answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync,
+        deliver: impl Fn(&mut Report) + Sync,
+    ) {
         let intake = Mutex::new(Intake { reader: self.reader, batches: 0, numbers: 0, is_closed: false });
         let (written, turn) = (Mutex::new(0), Condvar::new());
         let poisoned = "another thread has panicked";
@@ -143,7 +147,7 @@ impl<'a> Pipeline<'a> {
                 let _exclusive = Some(intake).filter(|_| is_alone);
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
-                let mut work = Work { batch: &batch, position, report: &mut report, messages: &batch.messages };
+                let mut work = BatchWork { batch: &batch, position, report: &mut report, messages: &batch.messages };
                 let result = answer(&mut work);
                 work.at(usize::MAX);
                 drop(reservation);

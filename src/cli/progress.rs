@@ -15,9 +15,9 @@ const TICK: Duration = Duration::from_millis(100);
 /// What there is to show. Without a terminal there is none, and reports cost nothing.
 pub struct Display(Option<Arc<Meter>>);
 
-pub struct Meter(Mutex<State>);
+pub struct Meter(Mutex<ProgressState>);
 
-struct State {
+struct ProgressState {
     bar: Option<ProgressBar>,
     is_over: bool,
     /// Since when there has been work, and not just a wait for input.
@@ -39,7 +39,7 @@ impl Display {
     pub fn new(is_shown: bool) -> Self {
         Self(is_shown.then(|| {
             let now = Instant::now();
-            let meter = Arc::new(Meter(Mutex::new(State {
+            let meter = Arc::new(Meter(Mutex::new(ProgressState {
                 bar: None,
                 is_over: false,
                 busy_since: now,
@@ -104,7 +104,7 @@ impl Display {
 }
 
 impl Meter {
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, ProgressState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -123,7 +123,7 @@ impl Meter {
     }
 }
 
-impl State {
+impl ProgressState {
     fn draw(&mut self) {
         if self.waiting_since.is_some_and(|since| since.elapsed() > 2 * TICK) && self.reported_at.elapsed() > DELAY / 2
         {

@@ -9,7 +9,7 @@ use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Method, N
 
 use super::console::Console;
 use super::options::{Global, Input};
-use super::pipeline::{Needs, Pipeline, Work};
+use super::pipeline::{BatchWork, InputNeeds, Pipeline};
 use super::saver;
 use crate::input::{self, BatchLimits, InputBatch, InputSettings};
 
@@ -143,10 +143,10 @@ impl Tester {
     /// Has `answer` work through the input, under the checkpoint if there is one.
     pub fn run(
         &self,
-        (input, needs): (&Input, Needs),
+        (input, needs): (&Input, InputNeeds),
         global: &Global,
         console: &Console,
-        answer: impl Fn(&mut Work) -> anyhow::Result<()> + Sync,
+        answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync,
     ) -> anyhow::Result<()> {
         let pipeline = Pipeline::new(input, needs, self.limits, global, console)?;
         let Some(checkpoint) = &self.checkpoint else {

@@ -14,7 +14,7 @@ use super::error::{ExpressionError, ExpressionResult, MAX_PRIME_INDEX};
 use crate::arith::sieve;
 use crate::modular::long;
 use crate::modular::long::{signed_div_mod, signed_power};
-use crate::watch::Clock;
+use crate::watch::Context;
 
 pub const NEGATIVE_ARGUMENT: &str = "has a negative argument, so it is not an integer";
 pub const NEGATIVE_EXPONENT: &str = "has a negative exponent, so it is not an integer";
@@ -78,7 +78,7 @@ pub fn fibonacci_and_lucas(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<
     const BITS_PER_TERM: f64 = 0.694;
     let n = small_argument(n, budget)?;
     budget.check_size(f64::from(n) * BITS_PER_TERM - 2.0)?;
-    Ok(Clock::untimed(|clock| long::fibonacci_and_lucas_by(n.into(), clock)).map(BigInt::from))
+    Ok(Context::untimed(|context| long::fibonacci_and_lucas_by(n.into(), context)).map(BigInt::from))
 }
 
 pub fn factorial(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<BigInt> {

@@ -17,7 +17,7 @@ use crate::arith::{divisors, roots};
 use crate::method::{Checker, Verdict};
 use crate::modular::long;
 use crate::tuning;
-use crate::watch::{Clock, Timed, TimedOut, Watch};
+use crate::watch::{Context, Timed, TimedOut, Watch};
 
 /// The smoothness bound of p - 1, as a multiple of the first-stage bound of the curves that follow. It can be larger
 /// because p - 1 runs once for each level, and one of its steps costs much less than a step on a curve.
@@ -76,20 +76,20 @@ pub fn factor(n: &BigUint, watch: &Watch) -> Factorization {
 }
 
 /// Returns the prime factors of n with their exponents, or `TimedOut` if the factorization is incomplete.
-pub(crate) fn prime_factors(n: &BigUint, clock: Clock) -> Timed<Vec<(BigUint, u64)>> {
-    let Factorization { primes, unsplit } = factor_by(n, clock);
+pub(crate) fn prime_factors(n: &BigUint, context: Context) -> Timed<Vec<(BigUint, u64)>> {
+    let Factorization { primes, unsplit } = factor_by(n, context);
     if unsplit.is_empty() { Ok(primes) } else { Err(TimedOut) }
 }
 
 /// Implements [`factor`] under a context that has already been started.
-fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
+fn factor_by(n: &BigUint, context: Context) -> Factorization {
     if n.is_zero() {
         return Factorization::default();
     }
     let trial_bits = tuning::factoring_trial_bits(n.bits());
     let (mut rest, mut primes, mut unsplit) = (n.clone(), BTreeMap::new(), BTreeMap::new());
-    for p in divisors::of(n, trial_bits, clock).map(BigUint::from) {
-        let (multiplicity, finished) = remove_factor_while_in_time(&mut rest, &p, clock);
+    for p in divisors::of(n, trial_bits, context).map(BigUint::from) {
+        let (multiplicity, finished) = remove_factor_while_in_time(&mut rest, &p, context);
         primes.extend((multiplicity > 0).then_some((p, multiplicity)));
         if finished.is_err() {
             break;
@@ -99,12 +99,12 @@ fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
     // parts as possible are left unsplit at the time limit.
     let mut pending = BTreeMap::from_iter((!rest.is_one()).then_some((rest, 1)));
     while let Some((part, exponent)) = pending.pop_first() {
-        match find_divisor(&part, trial_bits, clock) {
+        match find_divisor(&part, trial_bits, context) {
             Ok(None) => *primes.entry(part).or_default() += exponent,
             Err(TimedOut) => *unsplit.entry(part).or_default() += exponent,
             Ok(Some(divisor)) => {
                 let mut cofactor = part;
-                let (multiplicity, finished) = remove_factor_while_in_time(&mut cofactor, &divisor, clock);
+                let (multiplicity, finished) = remove_factor_while_in_time(&mut cofactor, &divisor, context);
                 if multiplicity > 0 {
                     *pending.entry(divisor).or_default() += exponent * multiplicity;
                 }
@@ -119,17 +119,17 @@ fn factor_by(n: &BigUint, clock: Clock) -> Factorization {
 }
 
 /// Returns a proper divisor of n, or `None` if n is prime. n must have no prime factor below 2^`trial_bits`.
-fn find_divisor(n: &BigUint, trial_bits: u32, clock: Clock) -> Timed<Option<BigUint>> {
-    match Checker::new().check_alone(n, 0, clock).verdict {
-        Verdict::Composite => clock.check()?,
+fn find_divisor(n: &BigUint, trial_bits: u32, context: Context) -> Timed<Option<BigUint>> {
+    match Checker::new().check_alone(n, 0, context).verdict {
+        Verdict::Composite => context.check()?,
         Verdict::Unknown => return Err(TimedOut),
         _ => return Ok(None),
     }
-    if let Some((root, _)) = roots::perfect_power(n, trial_bits, clock)? {
+    if let Some((root, _)) = roots::perfect_power(n, trial_bits, context)? {
         return Ok(Some(root));
     }
     let rho_steps = if n.bits() <= tuning::RHO_ALONE_UP_TO_BITS { u64::MAX } else { tuning::RHO_STEPS };
-    if let Some(divisor) = rho::divisor(n, rho_steps, clock)? {
+    if let Some(divisor) = rho::divisor(n, rho_steps, context)? {
         return Ok(Some(divisor));
     }
     // The time of the quadratic sieve depends on the size of n, and the time of ECM on the size of the factor. So
@@ -137,12 +137,12 @@ fn find_divisor(n: &BigUint, trial_bits: u32, clock: Clock) -> Timed<Option<BigU
     // limit.
     let ecm_limit_bits = (n.bits() <= siqs::MAX_BITS).then(|| tuning::curves_before_sieve_bits(n.bits()));
     for level in ecm::levels().take_while(|level| ecm_limit_bits.is_none_or(|bits| level.factor_bits <= bits)) {
-        if let Some(divisor) = p_minus_one::divisor(n, level.bound.saturating_mul(P_MINUS_ONE_BOUND_RATIO), clock)? {
+        if let Some(divisor) = p_minus_one::divisor(n, level.bound.saturating_mul(P_MINUS_ONE_BOUND_RATIO), context)? {
             return Ok(Some(divisor));
         }
-        if let Some(divisor) = ecm::divisor(n, &level, clock)? {
+        if let Some(divisor) = ecm::divisor(n, &level, context)? {
             return Ok(Some(divisor));
         }
     }
-    siqs::divisor(n, clock).map(Some)
+    siqs::divisor(n, context).map(Some)
 }

@@ -5,14 +5,14 @@ use num_traits::One;
 
 use crate::arith::euclid::gcd_by;
 use crate::modular;
-use crate::modular::{Job, Ring, Specialised, long};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Ring, RingJob, Specialisation, long};
+use crate::watch::{Context, Timed};
 
 /// A proper divisor of an odd composite n, if walks of about `steps` steps find one.
-pub fn divisor(n: &BigUint, steps: u64, clock: Clock) -> Timed<Option<BigUint>> {
+pub fn divisor(n: &BigUint, steps: u64, context: Context) -> Timed<Option<BigUint>> {
     // A walk can close modulo every factor at once. Another constant gives another walk.
     for constant in 3.. {
-        let divisor = modular::run_one(&Walk { constant, steps }, n, clock)?;
+        let divisor = modular::run_one(&Walk { constant, steps }, n, context)?;
         if divisor != *n {
             return Ok(Some(divisor).filter(|divisor| !divisor.is_one()));
         }
@@ -26,21 +26,21 @@ struct Walk {
     steps: u64,
 }
 
-impl Job<BigUint> for Walk {
+impl RingJob<BigUint> for Walk {
     type Output = BigUint;
-    const SPECIALISED: Specialised = Specialised { words: true, ..Specialised::FEW_LIMBS };
+    const SPECIALISED: Specialisation = Specialisation { words: true, ..Specialisation::FEW_LIMBS };
 
     fn modulus<'a>(&'a self, n: &'a BigUint) -> &'a BigUint {
         n
     }
 
-    fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], clock: Clock) -> Timed<Vec<BigUint>> {
+    fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], context: Context) -> Timed<Vec<BigUint>> {
         /// Differences that are multiplied together for one gcd.
         const STRIDE: u64 = 256;
         let constant = ring.subtrahend(&ring.small(&vec![self.constant; ring.lanes()]));
         let bits = moduli[0].bits();
-        let next = |x: &R::Residue| long::check_if_long(bits, clock).map(|()| ring.square_sub(x, &constant));
-        let common = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], clock);
+        let next = |x: &R::Residue| long::check_context_if_large(bits, context).map(|()| ring.square_sub(x, &constant));
+        let common = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], context);
 
         let (mut hare, mut lap) = (ring.zero(), 16);
         while lap <= self.steps / 4 {
@@ -48,7 +48,7 @@ impl Job<BigUint> for Walk {
             for step in 0..lap {
                 hare = next(&hare)?;
                 if step % STRIDE == 0 {
-                    clock.check()?;
+                    context.check()?;
                 }
             }
             for _ in 0..lap.div_ceil(STRIDE) {
@@ -69,7 +69,7 @@ impl Job<BigUint> for Walk {
                 if !divisor.is_one() {
                     return Ok(vec![divisor]);
                 }
-                clock.check()?;
+                context.check()?;
             }
             lap *= 2;
         }

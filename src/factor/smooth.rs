@@ -5,14 +5,14 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use crate::arith::{euclid, sieve};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The prime powers in each item of [`smooth_exponents`]: enough that a gcd after each item costs little.
 const PRIME_POWERS_PER_FACTOR: usize = 256;
 
 /// Returns gcd(x, n), or `None` if that is 1 or n.
-pub fn proper_gcd(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
-    Ok(Some(euclid::gcd_by(x, n, clock)?).filter(|divisor| !divisor.is_one() && divisor != n))
+pub fn proper_gcd(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
+    Ok(Some(euclid::gcd_by(x, n, context)?).filter(|divisor| !divisor.is_one() && divisor != n))
 }
 
 /// Returns lcm(1, ..., `bound`) as a sequence of factors of a few thousand bits each.

@@ -8,7 +8,7 @@ use num_traits::One;
 use super::*;
 use crate::random::Random;
 use crate::tuning;
-use crate::watch::{Clock, Watch};
+use crate::watch::{Context, Watch};
 
 /// Returns a random prime of `bits` bits, using only `num-bigint`. Fermat's test to three bases is ample for random
 /// numbers.
@@ -63,7 +63,7 @@ fn the_quadratic_sieve_splits_semiprimes_from_64_bits_up() {
     let mut random = Random::new(Some(2), 0);
     for bits in (tuning::RHO_ALONE_UP_TO_BITS..100).flat_map(|bits| [bits; 4]).chain((100..165).step_by(8)) {
         let (p, q) = (random_prime(&mut random, bits / 2), random_prime(&mut random, bits - bits / 2 + 1));
-        let divisor = Clock::untimed(|clock| siqs::divisor(&(&p * &q), clock));
+        let divisor = Context::untimed(|context| siqs::divisor(&(&p * &q), context));
         assert!(divisor == p || divisor == q);
     }
 }
@@ -73,8 +73,8 @@ fn p_minus_one_finds_a_factor_just_when_the_bound_reaches_it() {
     // 2^61 - 2 = 2 × 3^2 × 5^2 × 7 × 11 × 13 × 31 × 41 × 61 × 151 × 331 × 1321.
     let p = (BigUint::ONE << 61u32) - 1u32;
     let n = &p * ((BigUint::ONE << 255u32) - 19u32);
-    assert_eq!(Clock::untimed(|clock| p_minus_one::divisor(&n, 1321, clock)), Some(p));
-    assert_eq!(Clock::untimed(|clock| p_minus_one::divisor(&n, 1320, clock)), None);
+    assert_eq!(Context::untimed(|context| p_minus_one::divisor(&n, 1321, context)), Some(p));
+    assert_eq!(Context::untimed(|context| p_minus_one::divisor(&n, 1320, context)), None);
 }
 
 #[test]

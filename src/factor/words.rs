@@ -10,13 +10,13 @@ use std::sync::LazyLock;
 
 use num_integer::Integer;
 
-use super::ecm::Curves;
-use crate::arith::divisors::Divisor;
+use super::ecm::EcmJob;
+use crate::arith::divisors::TrialDivisor;
 use crate::arith::sieve;
 use crate::method::primes_among;
 use crate::modular::{Natural, Ring, ring_of_words};
 use crate::tuning::{self, WORD_LANES, WORD_TRIAL_BOUND, word_rho_stride};
-use crate::watch::Clock;
+use crate::watch::Context;
 
 /// Factors each of `numbers`, and calls `on_factors` with its index and its prime factors. The calls are in order
 /// of index, and the factors are in ascending order, with repeats. 0 and 1 have no factors.
@@ -49,8 +49,9 @@ pub fn factor_words(numbers: &[u64], mut on_factors: impl FnMut(usize, &[u64])) 
 /// composite.
 #[inline]
 fn divide_by_trial(n: u64, primes: &mut Vec<u64>) -> Option<u64> {
-    static DIVISORS: LazyLock<Vec<Divisor>> =
-        LazyLock::new(|| sieve::primes_up_to(WORD_TRIAL_BOUND)[1..].iter().map(|&p| Divisor::new(p.into())).collect());
+    static DIVISORS: LazyLock<Vec<TrialDivisor>> = LazyLock::new(|| {
+        sieve::primes_up_to(WORD_TRIAL_BOUND)[1..].iter().map(|&p| TrialDivisor::new(p.into())).collect()
+    });
     let twos = if n == 0 { return None } else { n.trailing_zeros() };
     primes.extend(std::iter::repeat_n(2, twos as usize));
     let mut rest = n >> twos;
@@ -116,14 +117,14 @@ impl RhoLane {
 ///
 /// Returns the composites that no curve split, because their prime factors are so alike that all are found at once.
 fn split_by_curves(composites: &[Part], factors: &mut Vec<Part>) -> Vec<Part> {
-    static CURVES: LazyLock<Curves> = LazyLock::new(|| Curves::new(tuning::WORD_CURVE_BOUND));
+    static CURVES: LazyLock<EcmJob> = LazyLock::new(|| EcmJob::new(tuning::WORD_CURVE_BOUND));
     let mut pending = composites.to_vec();
     for sigma in (6..).take(tuning::WORD_CURVES) {
         if pending.is_empty() {
             break;
         }
         let numbers = Vec::from_iter(pending.iter().map(|&(_, n)| n.into()));
-        let mut divisors = Clock::untimed(|clock| CURVES.one_each(&numbers, sigma, clock)).into_iter();
+        let mut divisors = Context::untimed(|context| CURVES.one_each(&numbers, sigma, context)).into_iter();
         pending.retain(|&(owner, n)| {
             let divisor = divisors.next().flatten().map(|divisor| divisor.limb(0));
             divisor.map(|divisor| factors.extend([(owner, divisor), (owner, n / divisor)])).is_none()

@@ -12,6 +12,9 @@ use super::text::characters::quoted;
 use crate::expr::Expression;
 use crate::modular::{Natural, Numbers, long};
 
+/// The tree of an expression with a longer text than this is dropped once it has been evaluated.
+const MAX_KEPT_EXPRESSION_BYTES: usize = 1 << 20;
+
 /// How much a batch should hold before it is handed to the command. The last line read may take it past these limits.
 #[derive(Clone, Copy)]
 pub struct BatchLimits {
@@ -161,7 +164,8 @@ impl InputBatch {
         entry(&self.rows, index).map_or_else(|| self.label(index), |row| &self.text[row.clone()])
     }
 
-    /// Returns the expression that a number was computed from, or `None` if it was written as a plain integer.
+    /// Returns the expression that a number was computed from, or `None` if it was written as a plain integer or its
+    /// text is longer than a mebibyte.
     pub fn expression(&self, index: usize) -> Option<&Expression> {
         entry(&self.expressions, index)
     }
@@ -188,6 +192,8 @@ impl InputBatch {
     pub(super) fn push(&mut self, label: &str, TokenValue { value, expression }: TokenValue, line: u64) {
         let (index, span) = (self.len(), self.store(label.as_bytes()));
         self.lines.push(index, line);
+        // A tree is about ten times the size of its text, and every thread holds a batch.
+        let expression = expression.filter(|_| label.len() <= MAX_KEPT_EXPRESSION_BYTES);
         self.expressions.extend(expression.map(|expression| (index, expression)));
         if value < BigInt::ZERO {
             self.push_limbs(span, &[], false);

@@ -6,7 +6,7 @@ use num_traits::One;
 use super::pipeline::fixed_tests::FixedTest;
 use super::*;
 use crate::modular::{Numbers, Threads, on_every_backend};
-use crate::watch::Clock;
+use crate::watch::Context;
 
 /// OEIS A001262, A217719 and A217255, below 100,000.
 const STRONG_BASE_TWO: [u64; 16] =
@@ -39,9 +39,10 @@ fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
         // Each length of batch reaches another ring.
         for len in [1, 4, odd.len()] {
             let fooled = |half: FixedTest| {
-                let sift =
-                    |places: &[usize]| Clock::untimed(|clock| half.sift(&numbers, places, Threads::Never, clock));
-                let passed = Vec::from_iter(places.chunks(len).flat_map(sift));
+                let passing = |places: &[usize]| {
+                    Context::untimed(|context| half.passing(&numbers, places, Threads::Never, context))
+                };
+                let passed = Vec::from_iter(places.chunks(len).flat_map(passing));
                 fooling(&odd, places.iter().map(|place| passed.binary_search(place).is_ok()))
             };
             assert_eq!(fooled(FixedTest::StrongToBaseTwo), STRONG_BASE_TWO);
@@ -104,7 +105,9 @@ fn baillie_psw_finds_the_mersenne_primes_on_every_backend() {
     let numbers: Vec<BigUint> = exponents.iter().map(|&p| (BigUint::one() << p) - 1u32).collect();
     on_every_backend(|| {
         assert!(
-            Clock::untimed(|clock| pass_base_two(&Vec::from_iter(&numbers[..60]), clock)).iter().all(|&passed| passed)
+            Context::untimed(|context| pass_base_two(&Vec::from_iter(&numbers[..60]), context))
+                .iter()
+                .all(|&passed| passed)
         );
         for (method, count) in [(Method::Auto, numbers.len()), (Method::Bpsw, 100), (Method::Lucas, 30)] {
             let outcomes = Checker::new().method(method).check_all(&numbers[..count]);
@@ -124,7 +127,7 @@ fn both_halves_are_right_where_they_have_rings_of_their_own() {
         let multiples = [1u32, 7919, 1, 1, 104_729, 1, 1].map(|factor| &prime * factor);
         let (numbers, places) = (Numbers::from_iter(&multiples), Vec::from_iter(0..multiples.len()));
         for half in [FixedTest::StrongToBaseTwo, FixedTest::ExtraStrongLucas] {
-            let passed = |places| half.sift(&numbers, places, Threads::ByWork, Clock::NONE).unwrap();
+            let passed = |places| half.passing(&numbers, places, Threads::ByWork, Context::NONE).unwrap();
             assert!(passed(&places) == [0, 2, 3, 5, 6] && passed(&[0]) == [0] && passed(&[1]).is_empty());
         }
     }

@@ -1,8 +1,8 @@
 //! The shared core: arithmetic modulo odd numbers, on whatever the CPU does best.
 //!
-//! An algorithm is written once, over [`Ring`]. It is handed over as a [`Task`] or a [`Job`], and the
+//! An algorithm is written once, over [`Ring`]. It is handed over as a [`RingTask`] or a [`RingJob`], and the
 //! dispatcher groups the moduli by size and gives each group the fastest ring that holds it. To keep the
-//! build short, a task sees most rings through one type-erased ring, unless it asks to be [`Specialised`].
+//! build short, a task sees most rings through one type-erased ring, unless it asks to be [`Specialisation`].
 
 #![allow(unsafe_code, reason = "the kernels live here, and nowhere else")]
 
@@ -28,11 +28,11 @@ pub use integer::numbers::Numbers;
 pub(crate) use integer::remainder_tree::remainders;
 pub(crate) use integer::short_remainder::shifted_remainder;
 pub(crate) use rings::exponents::Exponents;
-pub(crate) use rings::interface::{Factor, Ring};
+pub(crate) use rings::interface::{Ring, SharedFactor};
 pub(crate) use rings::ladder::{ladder, unit_ladder};
-pub(crate) use rings::loops::in_steps;
+pub(crate) use rings::loops::resumable_loop;
 pub(crate) use rings::mask::{MAX_LANES, Mask};
 pub(crate) use rings::power::{checked_power, power, power_of, powers};
-pub(crate) use selection::choice::{Specialised, Task, Workload, batch_size, lanes, ring_of_words};
+pub(crate) use selection::choice::{RingTask, Specialisation, Workload, batch_size, lanes, ring_of_words};
 pub(crate) use selection::dispatch::{Threads, run_groups};
-pub(crate) use selection::job::{Job, run, run_one, run_spread};
+pub(crate) use selection::job::{RingJob, run, run_one, run_spread};

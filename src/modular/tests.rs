@@ -5,13 +5,13 @@ use num_traits::{One, Zero};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::backends::detection::{Backend, with_floats, with_simd};
+use super::backends::detection::{Backend, with_float_vectors, with_integer_vectors};
 use super::backends::integer_vectors::Wide;
 use super::backends::portable::Limbs;
 use super::rings::suite::{exercise, strained};
 use super::*;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Odd moduli of `bits` bits: the largest, the smallest, two sparse ones, then strained ones.
 fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
@@ -25,7 +25,7 @@ fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
 /// Gives back the modulus of each lane.
 struct Exercise;
 
-impl Job<BigUint> for Exercise {
+impl RingJob<BigUint> for Exercise {
     type Output = BigUint;
     const IS_FOR_MANY_WORDS: bool = true;
 
@@ -33,7 +33,7 @@ impl Job<BigUint> for Exercise {
         n
     }
 
-    fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], _: Clock) -> Timed<Vec<BigUint>> {
+    fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], _: Context) -> Timed<Vec<BigUint>> {
         exercise(ring, moduli);
         Ok(ring.moduli().iter().map(|n| n.to_big()).collect())
     }
@@ -54,8 +54,7 @@ fn boundaries() -> Vec<u64> {
     };
     let (backend, subquadratic) = (Backend::current(), tuning::SUBQUADRATIC_REDUCTION_FROM_LIMBS as u64);
     let limbs = (1..=18).chain([31, 32, 63, 64, subquadratic - 1, 333]).map(|limbs| 64 * limbs);
-    let vectors =
-        with_simd!(backend, |_simd| of_integers(), else with_floats!(backend, |_floats| of_doubles(), else vec![]));
+    let vectors = with_integer_vectors!(backend, |_simd| of_integers(), else with_float_vectors!(backend, |_floats| of_doubles(), else vec![]));
     limbs.chain(vectors).chain([2, 32]).flat_map(|bits| [bits, bits + 1]).collect()
 }
 
@@ -65,11 +64,11 @@ fn every_ring_agrees_with_num_bigint_on_both_sides_of_every_size_class() {
         let rng = &mut ChaCha8Rng::seed_from_u64(1);
         for bits in boundaries() {
             let moduli = moduli(rng, bits, if bits < 1000 { 17 } else { 8 });
-            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
+            assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
             let dense = &moduli[4..];
-            assert_eq!(Clock::untimed(|clock| run(&Exercise, &[dense, dense].concat(), clock))[..4], dense[..4]);
+            assert_eq!(Context::untimed(|context| run(&Exercise, &[dense, dense].concat(), context))[..4], dense[..4]);
             for n in &moduli[..5] {
-                assert_eq!(&Clock::untimed(|clock| run_one(&Exercise, n, clock)), n);
+                assert_eq!(&Context::untimed(|context| run_one(&Exercise, n, context)), n);
             }
         }
     });
@@ -81,7 +80,7 @@ fn long_moduli_of_sizes_far_apart_share_a_ring() {
         let rng = &mut ChaCha8Rng::seed_from_u64(8);
         for (most, gap) in [(3800, 110), (5000, 170), (9000, 320)] {
             let moduli = Vec::from_iter((0..8).map(|place| strained(rng, most - gap * place) | BigUint::one()));
-            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
+            assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
         }
     });
 }
@@ -94,7 +93,7 @@ fn the_long_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
             for n in &moduli(rng, bits, 5) {
                 let limbs = n.to_u64_digits();
                 exercise(&Limbs::new(Multiplier::new(backend), &[&limbs]), &[n]);
-                with_simd!(backend, |simd| exercise(&Wide::new(simd, &[&limbs]), &[n]), else ());
+                with_integer_vectors!(backend, |simd| exercise(&Wide::new(simd, &[&limbs]), &[n]), else ());
             }
         }
     });
@@ -103,12 +102,12 @@ fn the_long_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
 #[test]
 fn a_product_that_lands_on_the_modulus_equals_zero() {
     struct Vanishes;
-    impl Job<[BigUint; 3]> for Vanishes {
+    impl RingJob<[BigUint; 3]> for Vanishes {
         type Output = bool;
         fn modulus<'a>(&'a self, [n, ..]: &'a [BigUint; 3]) -> &'a BigUint {
             n
         }
-        fn run<R: Ring>(&self, ring: &R, items: &[&[BigUint; 3]], _: Clock) -> Timed<Vec<bool>> {
+        fn run<R: Ring>(&self, ring: &R, items: &[&[BigUint; 3]], _: Context) -> Timed<Vec<bool>> {
             let product = ring.mul(&ring.residue(|lane| &items[lane][1]), &ring.residue(|lane| &items[lane][2]));
             Ok(ring.equal(&product, &ring.zero()).to_flags(ring.lanes()))
         }
@@ -118,7 +117,7 @@ fn a_product_that_lands_on_the_modulus_equals_zero() {
         for bits in [20, 32, 64, 100, 128, 500, 2000, 7000] {
             let [p, q] = [(); 2].map(|()| strained(rng, bits) | BigUint::one());
             let items = vec![[&p * &q, p, q]; 17];
-            assert_eq!(Clock::untimed(|clock| run(&Vanishes, &items, clock)), [true; 17]);
+            assert_eq!(Context::untimed(|context| run(&Vanishes, &items, context)), [true; 17]);
         }
     });
 }
@@ -139,7 +138,7 @@ fn ragged_batches_of_powers_come_back_in_order() {
                 let triples: Vec<_> =
                     numbers.iter().map(|[b, e, n]| [base.unwrap_or(b), exponent.unwrap_or(e), n]).collect();
                 let expected: Vec<_> = triples.iter().map(|[b, e, n]| b.modpow(e, n)).collect();
-                assert_eq!(Clock::untimed(|clock| powers(&triples, clock)), expected);
+                assert_eq!(Context::untimed(|context| powers(&triples, context)), expected);
             }
         }
     });
@@ -152,7 +151,7 @@ fn words_of_mixed_sizes_share_rings_at_every_batch_length() {
         for count in (0..70).step_by(3) {
             let word = |index: u64| strained(rng, 2 + (62 + index * count) % 63) | BigUint::one();
             let moduli = Vec::from_iter((0..count).map(word));
-            assert_eq!(Clock::untimed(|clock| run(&Exercise, &moduli, clock)), moduli);
+            assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
         }
     });
 }

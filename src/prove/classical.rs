@@ -7,8 +7,8 @@
 use num_bigint::{BigInt, BigUint};
 
 use crate::arith::{jacobi, signed};
-use crate::certificate::{Condition, Kind, Step, failed_conditions, lucas_parameters};
-use crate::watch::{Clock, Timed};
+use crate::certificate::{Condition, Step, StepKind, failed_conditions, lucas_parameters};
+use crate::watch::{Context, Timed};
 
 /// The number of bases to try. For a prime N, a base fails for a factor Q with probability 1/Q, so this is ample.
 pub const MAX_TRIES: usize = 64;
@@ -19,13 +19,13 @@ pub const MAX_TRIES: usize = 64;
 /// ends the search.
 fn first_valid(
     n: &BigUint,
-    kinds: impl Iterator<Item = Kind>,
+    kinds: impl Iterator<Item = StepKind>,
     unlucky: Condition,
-    clock: Clock,
+    context: Context,
 ) -> Timed<Option<Step>> {
     for kind in kinds.take(MAX_TRIES) {
         let step = Step { n: signed(n), kind };
-        match failed_conditions(std::slice::from_ref(&step), clock)?[0] {
+        match failed_conditions(std::slice::from_ref(&step), context)?[0] {
             None => return Ok(Some(step)),
             Some(condition) if condition == unlucky => {}
             Some(_) => break,
@@ -40,18 +40,18 @@ pub fn small_numbers(n: &BigUint) -> std::ops::Range<i64> {
 }
 
 /// Returns a Pocklington step for n, given a prime factor q > √n of n - 1. Returns `None` only if n is composite.
-pub fn pocklington(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Option<Step>> {
-    let kinds = small_numbers(n).map(|base| Kind::Pocklington { q: signed(q), base: base.into() });
-    first_valid(n, kinds, Condition::PowerCoprime, clock)
+pub fn pocklington(n: &BigUint, q: &BigUint, context: Context) -> Timed<Option<Step>> {
+    let kinds = small_numbers(n).map(|base| StepKind::Pocklington { q: signed(q), base: base.into() });
+    first_valid(n, kinds, Condition::PowerCoprime, context)
 }
 
 /// Returns a BLS15 step for n, given a prime factor q > √n of n + 1. Its Lucas parameters are ones that Primo's format
 /// can express. Returns `None` only if n is composite.
-pub fn bls15(n: &BigUint, q: &BigUint, clock: Clock) -> Timed<Option<Step>> {
+pub fn bls15(n: &BigUint, q: &BigUint, context: Context) -> Timed<Option<Step>> {
     // V_((n+1)/2) is 0 modulo n when neither the Lucas parameter Q nor the discriminant P^2 - 4Q is a square.
     let is_suitable = |[p, q]: &[BigInt; 2]| [q.clone(), p * p - 4 * q].iter().all(|x| is_nonresidue(x, n));
     let parameters = small_numbers(n).map(|q| lucas_parameters(q.into())).filter(is_suitable);
-    first_valid(n, parameters.map(|lucas| Kind::Bls15 { q: signed(q), lucas }), Condition::CofactorTerm, clock)
+    first_valid(n, parameters.map(|lucas| StepKind::Bls15 { q: signed(q), lucas }), Condition::CofactorTerm, context)
 }
 
 /// Returns whether x fits in an `i64` and the Jacobi symbol (x/n) is -1.

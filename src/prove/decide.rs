@@ -10,7 +10,7 @@ use crate::checkpoint::Phase;
 use crate::method::{Checker, Outcome, Test, Verdict};
 use crate::modular::Numbers;
 use crate::tuning;
-use crate::watch::{Clock, TimedOut};
+use crate::watch::{Context, TimedOut};
 use crate::workers::Workers;
 
 impl Prover {
@@ -23,12 +23,13 @@ impl Prover {
         // Numbers that are too small to need a deadline are tested together, as one batch.
         let batch_outcomes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
         let decide_one = |(index, n): (usize, &BigUint)| {
-            let clock = checker.watch.start();
-            let tested =
-                batch_outcomes.as_ref().map_or_else(|| checker.check_alone(n, index, clock), |all| all[index].clone());
-            let prove = |clock: Clock| {
-                let Some(half) = tested.half.clone() else { return Self::decide(checker, n, tested.clone(), clock) };
-                Self::decide_safe_prime(checker, n, tested.test, *half, clock)
+            let context = checker.watch.start();
+            let tested = batch_outcomes
+                .as_ref()
+                .map_or_else(|| checker.check_alone(n, index, context), |all| all[index].clone());
+            let prove = |context: Context| {
+                let Some(half) = tested.half.clone() else { return Self::decide(checker, n, tested.clone(), context) };
+                Self::decide_safe_prime(checker, n, tested.test, *half, context)
             };
             if tested.half.is_none() && !needs_proof(&tested) {
                 return Ok(tested);
@@ -42,7 +43,7 @@ impl Prover {
                 }
                 return Ok(saved);
             }
-            let outcome = checker.resumable(position[0], clock, prove)?;
+            let outcome = checker.resumable(position[0], context, prove)?;
             checker.record(Phase::Proof, (number, position), [(0, &outcome)].into_iter());
             Ok(outcome)
         };
@@ -61,42 +62,44 @@ impl Prover {
         n: &BigUint,
         test: Test,
         half: Outcome,
-        clock: Clock,
+        context: Context,
     ) -> Result<Outcome, ProveError> {
-        let half = Self::decide(checker, &(n >> 1u32), half, clock)?;
+        let half = Self::decide(checker, &(n >> 1u32), half, context)?;
         // Once (n - 1) / 2 is proved prime, one Pocklington step proves n.
         let is_proved = half.verdict == Verdict::Prime
             && n.bits() > 64
             && test == Test::Bpsw
-            && classical::pocklington(n, &(n >> 1u32), clock.keeping(None)).is_ok_and(|step| step.is_some());
+            && classical::pocklington(n, &(n >> 1u32), context.with_state_store(None)).is_ok_and(|step| step.is_some());
         let own = if is_proved {
             Outcome::new(Verdict::Prime, Test::Certificate)
         } else {
-            Self::decide(checker, n, Outcome::new(Verdict::ProbablePrime, test), clock)?
+            Self::decide(checker, n, Outcome::new(Verdict::ProbablePrime, test), context)?
         };
         Ok(if own.verdict == Verdict::Prime { own.with_half(half) } else { own })
     }
 
     /// Returns `tested` if it needs no proof, and otherwise the outcome of trying to prove n.
-    fn decide(checker: &Checker, n: &BigUint, tested: Outcome, clock: Clock) -> Result<Outcome, ProveError> {
+    fn decide(checker: &Checker, n: &BigUint, tested: Outcome, context: Context) -> Result<Outcome, ProveError> {
         if !needs_proof(&tested) {
             return Ok(tested);
         }
         // Run the default method first, unless it has run already: it proves 64-bit numbers and some special forms
         // without a certificate.
         if !(checker.is_default() && tested.test == Test::Bpsw && n.bits() > 64) {
-            let by_default = Checker::new().evidence(true).check_alone(n, 0, clock);
+            let by_default = Checker::new().evidence(true).check_alone(n, 0, context);
             if by_default.verdict != Verdict::ProbablePrime {
                 return Ok(by_default);
             }
         }
         let prover = Self::new().format(Format::Primecheck);
-        let prove = |clock: Clock| prover.prove_probable(n, &mut PartialProof::resume(n, clock.keeper(), None)?, clock);
-        let attempt = |clock: Clock| match prove(clock) {
+        let prove = |context: Context| {
+            prover.prove_probable(n, &mut PartialProof::resume(n, context.state_store(), None)?, context)
+        };
+        let attempt = |context: Context| match prove(context) {
             Err(ProveError::TimedOut) => Err(TimedOut),
             result => Ok(result),
         };
-        match clock.tracking(attempt) {
+        match context.tracking(attempt) {
             Ok(Ok(_)) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),
             Ok(Err(ProveError::NotPrime(outcome))) => Ok(outcome),
             Err(progress) => Ok(Outcome::out_of_time(Test::Certificate, progress)),

@@ -11,11 +11,11 @@ use num_traits::ToPrimitive;
 use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
 use crate::arith::{divisors, remove_factor_by, roots, signed};
-use crate::certificate::{Format, Kind, Step, cheap_failure};
+use crate::certificate::{Format, Step, StepKind, cheap_failure};
 use crate::factor::prime_factors;
 use crate::modular::long;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The small prime factors that were found in N ± 1.
 pub struct PartialFactorization<'a> {
@@ -28,31 +28,31 @@ pub struct PartialFactorization<'a> {
 
 impl<'a> PartialFactorization<'a> {
     /// Finds the small prime factors of n ± 1, for an odd n above 2^64. Returns `None` if they are too few for a proof.
-    pub fn new(n: &'a BigUint, side: Side, format: Format, clock: Clock) -> Timed<Option<Self>> {
+    pub fn new(n: &'a BigUint, side: Side, format: Format, context: Context) -> Timed<Option<Self>> {
         let (mut rest, mut powers, trial_bits) =
-            (side.neighbour(n), Vec::new(), tuning::neighbour_trial_bits(n.bits()));
+            (side.neighbour(n), Vec::new(), tuning::n_plus_minus_one_trial_bits(n.bits()));
         let mut take = |rest: &mut BigUint, prime: BigUint| {
             let before = rest.bits();
-            remove_factor_by(rest, &prime, clock).map(|_| powers.push((prime, before - rest.bits())))
+            remove_factor_by(rest, &prime, context).map(|_| powers.push((prime, before - rest.bits())))
         };
-        divisors::of(&rest.clone(), trial_bits, clock).try_for_each(|prime| take(&mut rest, prime.into()))?;
-        clock.check()?;
+        divisors::of(&rest.clone(), trial_bits, context).try_for_each(|prime| take(&mut rest, prime.into()))?;
+        context.check()?;
         // In k b^n ± 1, b may have prime factors beyond the bound of trial division. The unfactored part is then a
         // perfect power, whose root is factored if it fits in 64 bits.
         if format == Format::Primecheck && n.bits() >= tuning::FAR_QUICKER_FROM_BITS {
             let mut root = rest.clone();
-            while let Some((smaller, _)) = roots::perfect_power(&root, trial_bits, clock)? {
+            while let Some((smaller, _)) = roots::perfect_power(&root, trial_bits, context)? {
                 root = smaller;
             }
             if root.bits() <= 64 {
-                prime_factors(&root, clock.silent().keeping(None))?
+                prime_factors(&root, context.silent().with_state_store(None))?
                     .into_iter()
                     .try_for_each(|(prime, _)| take(&mut rest, prime))?;
             }
         }
         powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
         let factored = Self { n, side, powers };
-        Ok(factored.sufficient_prefix(factored.powers.iter(), 0, clock)?.is_some().then_some(factored))
+        Ok(factored.sufficient_prefix(factored.powers.iter(), 0, context)?.is_some().then_some(factored))
     }
 
     /// Returns the shortest prefix of `powers` that makes up a third of the bits of N ± 1, followed by up to `spare`
@@ -61,11 +61,11 @@ impl<'a> PartialFactorization<'a> {
         &self,
         powers: impl Iterator<Item = &'p (BigUint, u64)>,
         spare: usize,
-        clock: Clock,
+        context: Context,
     ) -> Timed<Option<Vec<&'p (BigUint, u64)>>> {
         let (mut powers, mut rest) = (Vec::from_iter(powers), self.side.neighbour(self.n));
         for count in 1..=powers.len() {
-            remove_factor_by(&mut rest, &powers[count - 1].0, clock)?;
+            remove_factor_by(&mut rest, &powers[count - 1].0, context)?;
             if 3 * (self.n.bits().saturating_sub(rest.bits())) > self.n.bits() + 6 {
                 powers.truncate(count + spare);
                 return Ok(Some(powers));
@@ -75,9 +75,9 @@ impl<'a> PartialFactorization<'a> {
     }
 
     /// Returns the primes that a proof needs.
-    fn needed_primes(&self, clock: Clock) -> Timed<Vec<&BigUint>> {
+    fn needed_primes(&self, context: Context) -> Timed<Vec<&BigUint>> {
         Ok(self
-            .sufficient_prefix(self.powers.iter(), 0, clock)?
+            .sufficient_prefix(self.powers.iter(), 0, context)?
             .into_iter()
             .flatten()
             .map(|(prime, _)| prime)
@@ -86,38 +86,38 @@ impl<'a> PartialFactorization<'a> {
 
     /// Searches for bases, and returns the kind of step that `format` has for this side. Returns `None` if n is
     /// composite or no suitable bases were found.
-    pub fn step(&self, format: Format, clock: Clock) -> Timed<Option<Step>> {
+    pub fn step(&self, format: Format, context: Context) -> Timed<Option<Step>> {
         let kind = match format {
-            Format::Primecheck => self.with_one_base(clock)?,
+            Format::Primecheck => self.with_one_base(context)?,
             // PARI's format leaves the search for bases to its verifier, so this only confirms that they exist.
             Format::Pari => {
-                let needed_primes = self.needed_primes(clock)?;
+                let needed_primes = self.needed_primes(context)?;
                 let factors = needed_primes.iter().map(|prime| (signed(prime), None)).collect();
-                self.with_a_base_per_prime(needed_primes, clock)?.map(|_| Kind::CubeRoot { factors })
+                self.with_a_base_per_prime(needed_primes, context)?.map(|_| StepKind::CubeRoot { factors })
             }
-            _ => self.with_a_base_per_prime(self.needed_primes(clock)?, clock)?,
+            _ => self.with_a_base_per_prime(self.needed_primes(context)?, context)?,
         };
         let Some(step) = kind.map(|kind| Step { n: signed(self.n), kind }) else { return Ok(None) };
-        Ok(cheap_failure(&step, clock)?.is_none().then_some(step))
+        Ok(cheap_failure(&step, context)?.is_none().then_some(step))
     }
 
     /// Returns an unchecked step with the first candidate base, which the caller must verify. Returns `None` unless the
     /// format is [`Format::Primecheck`] and that base is likely to be a witness for every prime needed.
-    pub fn likely_step(&self, format: Format, clock: Clock) -> Timed<Option<Step>> {
+    pub fn likely_step(&self, format: Format, context: Context) -> Timed<Option<Step>> {
         if format != Format::Primecheck {
             return Ok(None);
         }
-        let Some(needed_primes) = self.sufficient_prefix(self.powers.iter(), 0, clock)? else { return Ok(None) };
+        let Some(needed_primes) = self.sufficient_prefix(self.powers.iter(), 0, context)? else { return Ok(None) };
         let risk: f64 = needed_primes[1..].iter().filter_map(|(prime, _)| prime.to_f64()).map(f64::recip).sum();
-        let base = if risk < tuning::MOST_RISK_OF_A_BASE { self.bases(clock).next().transpose()? } else { None };
+        let base = if risk < tuning::MAX_BASE_FAILURE_RISK { self.bases(context).next().transpose()? } else { None };
         Ok(base.map(|base| Step { n: signed(self.n), kind: self.kind(base, needed_primes) }))
     }
 
     /// Returns the step of [`Format::Primecheck`] which claims that `base` is a witness for each of the primes.
-    fn kind(&self, base: u64, witnessed: Vec<&(BigUint, u64)>) -> Kind {
+    fn kind(&self, base: u64, witnessed: Vec<&(BigUint, u64)>) -> StepKind {
         let mut primes = Vec::from_iter(witnessed.into_iter().map(|(prime, _)| signed(prime)));
         primes.sort();
-        Kind::Neighbour { side: self.side, base: base.into(), primes }
+        StepKind::NPlusOrMinusOne { side: self.side, base: base.into(), primes }
     }
 
     /// Returns the candidate bases: those whose Jacobi symbols make them witnesses for the prime 2 and, for N + 1,
@@ -125,36 +125,36 @@ impl<'a> PartialFactorization<'a> {
     ///
     /// The time limit is checked during the search, because each Jacobi symbol is a pass over n, and k! ± 1 needs about
     /// k of them.
-    fn bases(&self, clock: Clock) -> impl Iterator<Item = Timed<u64>> {
+    fn bases(&self, context: Context) -> impl Iterator<Item = Timed<u64>> {
         let is_nonresidue = |x: i64| is_nonresidue(&x.into(), self.n);
         let is_suitable = move |x: i64| match self.side {
             Side::Below => is_nonresidue(x),
             Side::Above => x > 2 && is_nonresidue(x + 2) && !is_nonresidue(x - 2),
         };
         let tried = move |x: i64| {
-            long::check_if_long(self.n.bits(), clock).map(|()| is_suitable(x).then_some(x.unsigned_abs()))
+            long::check_context_if_large(self.n.bits(), context).map(|()| is_suitable(x).then_some(x.unsigned_abs()))
         };
         small_numbers(self.n).map(tried).filter_map(Result::transpose).take(MAX_TRIES)
     }
 
     /// Returns, for each prime, whether `base` fails to be a witness for it. Returns `None` if the base shows that n is
     /// composite.
-    fn fails(&self, base: u64, primes: Vec<&BigUint>, clock: Clock) -> Timed<Option<Vec<bool>>> {
-        let powers = order::powers(&Element { n: self.n, side: self.side, base: base.into(), primes }, clock)?;
+    fn fails(&self, base: u64, primes: Vec<&BigUint>, context: Context) -> Timed<Option<Vec<bool>>> {
+        let powers = order::powers(&Element { n: self.n, side: self.side, base: base.into(), primes }, context)?;
         Ok(powers.whole_is_identity.then_some(powers.are_identity))
     }
 
     /// Searches for a single base that is a witness for enough primes. A base fails for the prime q with probability
     /// 1/q, so each base is tried on a few more primes than are needed.
-    fn with_one_base(&self, clock: Clock) -> Timed<Option<Kind>> {
-        let tried = self.sufficient_prefix(self.powers.iter(), tuning::SPARE_PRIMES, clock)?.unwrap_or_default();
-        for base in self.bases(clock) {
+    fn with_one_base(&self, context: Context) -> Timed<Option<StepKind>> {
+        let tried = self.sufficient_prefix(self.powers.iter(), tuning::SPARE_PRIMES, context)?.unwrap_or_default();
+        for base in self.bases(context) {
             let base = base?;
-            let Some(fails) = self.fails(base, tried.iter().map(|(prime, _)| prime).collect(), clock)? else { break };
+            let Some(fails) = self.fails(base, tried.iter().map(|(prime, _)| prime).collect(), context)? else { break };
             if let Some(witnessed) = self.sufficient_prefix(
                 tried.iter().zip(fails).filter(|(_, fails)| !fails).map(|(&power, _)| power),
                 0,
-                clock,
+                context,
             )? {
                 return Ok(Some(self.kind(base, witnessed)));
             }
@@ -164,16 +164,16 @@ impl<'a> PartialFactorization<'a> {
 
     /// Searches for a witness for each prime, and returns a BLS5 step. The first base is a witness for 2, so 2 remains
     /// the first factor.
-    fn with_a_base_per_prime(&self, mut unwitnessed: Vec<&BigUint>, clock: Clock) -> Timed<Option<Kind>> {
+    fn with_a_base_per_prime(&self, mut unwitnessed: Vec<&BigUint>, context: Context) -> Timed<Option<StepKind>> {
         let mut factors = Vec::new();
-        for base in self.bases(clock) {
+        for base in self.bases(context) {
             let base = base?;
-            let Some(mut fails) = self.fails(base, unwitnessed.clone(), clock)?.map(Vec::into_iter) else { break };
+            let Some(mut fails) = self.fails(base, unwitnessed.clone(), context)?.map(Vec::into_iter) else { break };
             factors.extend(
                 unwitnessed.extract_if(.., |_| fails.next() == Some(false)).map(|q| (signed(q), BigInt::from(base))),
             );
             if unwitnessed.is_empty() {
-                return Ok(Some(Kind::Bls5 { factors }));
+                return Ok(Some(StepKind::Bls5 { factors }));
             }
         }
         Ok(None)
@@ -199,8 +199,8 @@ mod tests {
         let (n, stop) = (BigUint::from(3u32).pow(50_000) * 2u32 + 1u32, true.into());
         let factored =
             PartialFactorization { n: &n, side: Side::Below, powers: vec![(2u32.into(), 1), (3u32.into(), 79_248)] };
-        let stopped = Clock::NONE.until(&stop);
-        assert_eq!(factored.needed_primes(Clock::NONE).map(|primes| primes.len()), Ok(2));
+        let stopped = Context::NONE.until(&stop);
+        assert_eq!(factored.needed_primes(Context::NONE).map(|primes| primes.len()), Ok(2));
         assert_eq!(factored.needed_primes(stopped), Err(TimedOut));
         assert_eq!(factored.bases(stopped).next(), Some(Err(TimedOut)));
     }

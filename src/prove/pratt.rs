@@ -7,24 +7,25 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use crate::arith::{jacobi, signed};
-use crate::certificate::{Kind, Step};
+use crate::certificate::{Step, StepKind};
 use crate::factor::prime_factors;
 use crate::modular;
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns a step for n and for every odd prime that its proof depends on, the largest first. Returns `None` if n turns
 /// out to be composite.
-pub fn steps(n: &BigUint, clock: Clock) -> Timed<Option<Vec<Step>>> {
+pub fn steps(n: &BigUint, context: Context) -> Timed<Option<Vec<Step>>> {
     let (mut steps, mut unproved) = (BTreeMap::new(), BTreeSet::from([n.clone()]));
     // The largest prime goes first, so that a prime on which several others depend is proved only once.
     while let Some(p) = unproved.pop_last().filter(|p| p.bit(0)) {
-        let factors: Vec<BigUint> = prime_factors(&(&p - 1u32), clock)?.into_iter().map(|(q, _)| q).collect();
-        let Some(base) = primitive_root(&p, &factors, clock)? else {
+        let factors: Vec<BigUint> = prime_factors(&(&p - 1u32), context)?.into_iter().map(|(q, _)| q).collect();
+        let Some(base) = primitive_root(&p, &factors, context)? else {
             assert!(p == *n, "{p} is the first composite known to pass Baillie-PSW");
             return Ok(None);
         };
-        steps.insert(signed(&p), Kind::Lucas { factors: factors.iter().map(signed).collect(), base: signed(&base) });
+        steps
+            .insert(signed(&p), StepKind::Lucas { factors: factors.iter().map(signed).collect(), base: signed(&base) });
         unproved.extend(factors);
     }
     Ok(Some(steps.into_iter().rev().map(|(n, kind)| Step { n, kind }).collect()))
@@ -32,16 +33,16 @@ pub fn steps(n: &BigUint, clock: Clock) -> Timed<Option<Vec<Step>>> {
 
 /// Returns the least primitive root of an odd p, given the prime factors of p - 1 in increasing order. Returns `None`
 /// if p is composite.
-fn primitive_root(p: &BigUint, factors: &[BigUint], clock: Clock) -> Timed<Option<BigUint>> {
+fn primitive_root(p: &BigUint, factors: &[BigUint], context: Context) -> Timed<Option<BigUint>> {
     let exponents =
-        factors.iter().map(|q| Ok(long::div_rem_by(&(p - 1u32), q, clock)?.0)).collect::<Timed<Vec<_>>>()?;
+        factors.iter().map(|q| Ok(long::div_rem_by(&(p - 1u32), q, context)?.0)).collect::<Timed<Vec<_>>>()?;
     for base in 2.. {
-        long::check_if_long(p.bits(), clock)?;
+        long::check_context_if_large(p.bits(), context)?;
         if jacobi::of_small(base, p) == 1 {
             continue;
         }
         let base = BigUint::from(base.unsigned_abs());
-        let powers = modular::powers(&exponents.iter().map(|e| [&base, e, p]).collect::<Vec<_>>(), clock)?;
+        let powers = modular::powers(&exponents.iter().map(|e| [&base, e, p]).collect::<Vec<_>>(), context)?;
         // The first factor is 2. By Euler's criterion, a non-residue to the power (p - 1) / 2 is -1 if p is prime.
         if &powers[0] + 1u32 != *p {
             break;

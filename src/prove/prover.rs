@@ -15,7 +15,7 @@ use crate::certificate::{Certificate, Certificates, Format, Step};
 use crate::checkpoint::Checkpoint;
 use crate::method::{Checker, Outcome, Test, Verdict, find_evidence};
 use crate::tuning;
-use crate::watch::{Clock, Watch};
+use crate::watch::{Context, Watch};
 
 /// A certificate that has passed the verifier.
 #[derive(Clone, Debug)]
@@ -100,14 +100,14 @@ impl Prover {
     /// save. This method is not part of the stable interface.
     #[doc(hidden)]
     pub fn prove_under(&self, n: &BigUint, checkpoint: Option<&Checkpoint>) -> Result<Proof, ProveError> {
-        let (clock, keeper) = (self.watch.start(), checkpoint.map(|checkpoint| checkpoint.keeper(0)));
-        let mut partial = PartialProof::resume(n, keeper.as_ref(), checkpoint)?;
-        let outcome = Checker::new().evidence(true).with_checkpoint(checkpoint).check_alone(n, 0, clock);
+        let (context, state_store) = (self.watch.start(), checkpoint.map(|checkpoint| checkpoint.state_store(0)));
+        let mut partial = PartialProof::resume(n, state_store.as_ref(), checkpoint)?;
+        let outcome = Checker::new().evidence(true).with_checkpoint(checkpoint).check_alone(n, 0, context);
         let proof = match outcome.verdict {
             Verdict::Prime | Verdict::ProbablePrime => {
                 // Saving now reveals an unwritable checkpoint file before the long computation starts.
                 partial.save()?;
-                self.prove_probable(n, &mut partial, clock.keeping(keeper.as_ref()))
+                self.prove_probable(n, &mut partial, context.with_state_store(state_store.as_ref()))
             }
             Verdict::Unknown if outcome.timed_out => Err(ProveError::TimedOut),
             Verdict::Unknown => Err(ProveError::OutOfMemory),
@@ -129,16 +129,16 @@ impl Prover {
         /// The caller goes on to the proof, which gets the whole time limit again, so this check must add little.
         const BRIEF: Duration = Duration::from_millis(500);
         let is_cut_short =
-            !self.watch.is_ample_for(LONGEST_SECONDS) && self.watch.is_ample_for(BRIEF.as_secs_f64() / 4.0);
+            !self.watch.needs_no_deadline(LONGEST_SECONDS) && self.watch.needs_no_deadline(BRIEF.as_secs_f64() / 4.0);
         let watch = if is_cut_short { self.watch.clone().timeout(BRIEF) } else { self.watch.clone() };
-        let clock = if n.bits() < tuning::LONG_FROM_BITS { Clock::NONE } else { watch.start() };
+        let context = if n.bits() < tuning::DEEP_DIVISOR_SEARCH_FROM_BITS { Context::NONE } else { watch.start() };
         let has_step = |format: Format| {
             sides(format)
                 .iter()
-                .any(|&side| PartialFactorization::new(n, side, format, clock).is_ok_and(|found| found.is_some()))
+                .any(|&side| PartialFactorization::new(n, side, format, context).is_ok_and(|found| found.is_some()))
         };
         let may_be = self.format != Format::Primecheck && n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS;
-        may_be && has_step(Format::Primecheck) && !has_step(self.format) && clock.check().is_ok()
+        may_be && has_step(Format::Primecheck) && !has_step(self.format) && context.check().is_ok()
     }
 
     /// Proves an n that has already passed the default test. An elliptic curve proof continues from `partial`.
@@ -146,19 +146,19 @@ impl Prover {
         &self,
         n: &BigUint,
         partial: &mut PartialProof,
-        clock: Clock,
+        context: Context,
     ) -> Result<Proof, ProveError> {
         let steps = match self.format {
-            Format::Pratt => pratt::steps(n, clock)?,
+            Format::Pratt => pratt::steps(n, context)?,
             _ if n.bits() <= 64 => Some(Vec::new()),
-            _ if let Some(proof) = self.by_n_plus_minus_one(n, clock)? => return Ok(proof),
+            _ if let Some(proof) = self.by_n_plus_minus_one(n, context)? => return Ok(proof),
             // Only the chain is saved to the checkpoint, and not the states of the many short loops that find it.
-            _ => ecpp::steps(n, self.format, partial, clock.keeping(None))?,
+            _ => ecpp::steps(n, self.format, partial, context.with_state_store(None))?,
         };
         let Some(steps) = steps else {
-            return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, clock)?)));
+            return Err(ProveError::NotPrime(Outcome::composite(Test::MillerRabin, find_evidence(n, context)?)));
         };
-        let proof = self.verified(n, steps, clock);
+        let proof = self.verified(n, steps, context);
         if matches!(proof, Err(ProveError::Unverified(_))) {
             partial.forget_curves()?;
         }
@@ -166,33 +166,33 @@ impl Prover {
     }
 
     /// Returns a proof of one step, or `None` if no such step was found from the small factors of N - 1 or N + 1.
-    fn by_n_plus_minus_one(&self, n: &BigUint, clock: Clock) -> Result<Option<Proof>, ProveError> {
+    fn by_n_plus_minus_one(&self, n: &BigUint, context: Context) -> Result<Option<Proof>, ProveError> {
         for &side in sides(self.format) {
-            let Some(factored) = PartialFactorization::new(n, side, self.format, clock)? else { continue };
+            let Some(factored) = PartialFactorization::new(n, side, self.format, context)? else { continue };
             // Trying a base costs as much as verifying it, so a base that is likely to work goes straight to the
             // verifier.
-            match factored.likely_step(self.format, clock)?.map(|step| self.verified(n, vec![step], clock)) {
+            match factored.likely_step(self.format, context)?.map(|step| self.verified(n, vec![step], context)) {
                 None | Some(Err(ProveError::Unverified(_))) => {}
                 Some(proof) => return proof.map(Some),
             }
-            if let Some(step) = factored.step(self.format, clock)? {
-                return self.verified(n, vec![step], clock).map(Some);
+            if let Some(step) = factored.step(self.format, context)? {
+                return self.verified(n, vec![step], context).map(Some);
             }
         }
         Ok(None)
     }
 
     /// Writes the steps as a certificate for n, reads the text back, and verifies what was read.
-    fn verified(&self, n: &BigUint, steps: Vec<Step>, clock: Clock) -> Result<Proof, ProveError> {
+    fn verified(&self, n: &BigUint, steps: Vec<Step>, context: Context) -> Result<Proof, ProveError> {
         let unverified = |reason: &dyn ToString| ProveError::Unverified(reason.to_string());
-        let text = self.format.write(&Certificate::new(signed(n), steps), clock)?;
+        let text = self.format.write(&Certificate::new(signed(n), steps), context)?;
         let text = text.ok_or_else(|| unverified(&"the format cannot hold one of its steps"))?;
         let read_back = Certificates::new(text.as_bytes()).max_bits(n.bits() + 2).next();
         let certificate = read_back.ok_or_else(|| unverified(&"it is empty"))?.map_err(|error| unverified(&error))?;
         if *certificate.number() != signed(n) {
             return Err(unverified(&"it is for another number"));
         }
-        certificate.verify_by(clock)?.map_err(|flaw| unverified(&flaw))?;
+        certificate.verify_by(context)?.map_err(|flaw| unverified(&flaw))?;
         Ok(Proof { text, certificate })
     }
 }

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::*;
 use crate::modular::on_every_backend;
-use crate::watch::Clock;
+use crate::watch::Context;
 use crate::{Bases, Checker, Evidence, Format, Generator, Method, Stage, Test, Verdict, Watch};
 
 fn prime(bits: u64, index: u64) -> BigUint {
@@ -75,14 +75,21 @@ fn a_composite_that_reaches_a_prover_is_detected() {
     ] {
         for format in [Format::Mpu, Format::Pari, Format::Primecheck] {
             let mut partial = ecpp::PartialProof::resume(&n, None, None).unwrap();
-            assert_eq!(Clock::untimed(|clock| Ok(ecpp::steps(&n, format, &mut partial, clock))).unwrap(), None, "{n}");
+            assert_eq!(
+                Context::untimed(|context| Ok(ecpp::steps(&n, format, &mut partial, context))).unwrap(),
+                None,
+                "{n}"
+            );
             for &side in n_plus_minus_one::sides(format) {
                 let factored =
-                    Clock::untimed(|clock| n_plus_minus_one::PartialFactorization::new(&n, side, format, clock));
-                assert_eq!(factored.and_then(|factored| Clock::untimed(|clock| factored.step(format, clock))), None);
+                    Context::untimed(|context| n_plus_minus_one::PartialFactorization::new(&n, side, format, context));
+                assert_eq!(
+                    factored.and_then(|factored| Context::untimed(|context| factored.step(format, context))),
+                    None
+                );
             }
         }
-        assert_eq!(Clock::untimed(|clock| pratt::steps(&n, clock)), None);
+        assert_eq!(Context::untimed(|context| pratt::steps(&n, context)), None);
     }
 }
 

@@ -6,7 +6,7 @@ use super::primes::Primes;
 use crate::method::{Bases, Checker, Method, Verdict, is_prime};
 use crate::modular::Natural;
 use crate::random::Random;
-use crate::watch::{Clock, Timed, TimedOut, Watch};
+use crate::watch::{Context, Timed, TimedOut, Watch};
 
 /// A generator of random primes with an exact number of bits.
 ///
@@ -71,7 +71,7 @@ impl Generator {
     /// # Errors
     /// Returns [`TimedOut`] if the time limit is reached.
     pub fn generate(&self, index: u64) -> Result<BigUint, TimedOut> {
-        let (mut random, clock) = (Random::new(self.seed, index), self.watch.start());
+        let (mut random, context) = (Random::new(self.seed, index), self.watch.start());
         let least = BigUint::ONE << (self.bits - 1);
         loop {
             let start = random.bits(self.bits - 1) + &least;
@@ -83,9 +83,9 @@ impl Generator {
                 continue;
             }
             let primes = Primes::between(&start, &(&least * 2u32 - 1u32));
-            let prime = if self.safe { primes.safe() } else { primes }.next_by(clock)?;
+            let prime = if self.safe { primes.safe() } else { primes }.next_by(context)?;
             if let Some(prime) = prime
-                && self.passes_rounds(&prime, random.bits(64).limb(0), clock)?
+                && self.passes_rounds(&prime, random.bits(64).limb(0), context)?
             {
                 return Ok(prime);
             }
@@ -94,10 +94,10 @@ impl Generator {
 
     /// Returns whether n passes the extra Miller-Rabin rounds, if any were requested. `seed` chooses their bases,
     /// but only if the generator itself is seeded.
-    fn passes_rounds(&self, n: &BigUint, seed: u64, clock: Clock) -> Timed<bool> {
+    fn passes_rounds(&self, n: &BigUint, seed: u64, context: Context) -> Timed<bool> {
         let Some(error_bits) = self.error_bits else { return Ok(true) };
         let checker = Checker::new().method(Method::MillerRabin).bases(Bases::ErrorBits(error_bits)).safe(self.safe);
-        match if self.seed.is_some() { checker.seed(seed) } else { checker }.check_alone(n, 0, clock).verdict {
+        match if self.seed.is_some() { checker.seed(seed) } else { checker }.check_alone(n, 0, context).verdict {
             Verdict::Unknown => Err(TimedOut),
             verdict => Ok(verdict.counts_as_prime()),
         }

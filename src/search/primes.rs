@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::window::{SearchWindow, SievingPrimes};
 use crate::method::pass_bpsw;
-use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
+use crate::watch::{Context, Stage, Timed, TimedOut, Watch};
 use crate::workers::Workers;
 use crate::{modular, tuning};
 
@@ -121,7 +121,7 @@ impl Primes {
     }
 
     /// Counts the remaining primes under a context. Fully sieved windows are counted without listing their primes.
-    fn count_by(mut self, clock: Clock) -> Timed<u64> {
+    fn count_by(mut self, context: Context) -> Timed<u64> {
         let remaining = |primes: &Self| {
             let high = primes.high.as_ref().filter(|&high| *high >= primes.low);
             high.map_or(0, |high| (high - &primes.low).to_u64().unwrap_or(u64::MAX))
@@ -129,29 +129,29 @@ impl Primes {
         let (mut count, total) = (0, remaining(&self));
         loop {
             count += self.ready.drain(..).count() as u64;
-            clock.report(Stage::Search, total - remaining(&self), total)?;
+            context.report(Stage::Search, total - remaining(&self), total)?;
             if !self.untested.is_empty() {
-                self.test_next_batch(clock.silent())?;
+                self.test_next_batch(context.silent())?;
                 continue;
             }
             let windows = self.take_u64_windows(COUNTED_WINDOWS_PER_THREAD * rayon::current_num_threads());
             count += windows.par_iter().map(|window| window.count_primes(&self.sieving_primes)).sum::<u64>();
-            if windows.is_empty() && !self.sieve_more(clock)? {
+            if windows.is_empty() && !self.sieve_more(context)? {
                 return Ok(count);
             }
         }
     }
 
     /// Returns the next prime under a context, or `None` at the end of the range.
-    pub(super) fn next_by(&mut self, clock: Clock) -> Timed<Option<BigUint>> {
+    pub(super) fn next_by(&mut self, context: Context) -> Timed<Option<BigUint>> {
         // `expected` is a rough number of candidates for each prime. It is used only to report progress.
         let (mut tested, mut expected) = (0, self.low.bits().max(self.origin.bits()) / 24 + 1);
         expected *= if self.safe { expected / 2 + 1 } else { 1 };
         while self.ready.is_empty() {
-            clock.report(Stage::Search, tested, expected.max(tested + tested / 4))?;
+            context.report(Stage::Search, tested, expected.max(tested + tested / 4))?;
             if !self.untested.is_empty() {
-                tested += self.test_next_batch(clock.silent())?;
-            } else if !self.sieve_more(clock)? {
+                tested += self.test_next_batch(context.silent())?;
+            } else if !self.sieve_more(context)? {
                 return Ok(None);
             }
         }
@@ -199,7 +199,7 @@ impl Primes {
 
     /// Sieves the next window or windows into `ready` or `untested`, which must both be empty. Returns `false` at
     /// the end of the range.
-    fn sieve_more(&mut self, clock: Clock) -> Timed<bool> {
+    fn sieve_more(&mut self, context: Context) -> Timed<bool> {
         let Some(window) = self.peek_window() else { return Ok(false) };
         let in_order = |mut offsets: Vec<u64>, is_descending: bool| {
             if is_descending {
@@ -210,7 +210,7 @@ impl Primes {
         if window.last_u64().is_none() {
             self.sieving_primes.extend_to(window.depth(self.safe));
             self.untested =
-                in_order(window.candidates(&self.sieving_primes, self.safe, clock)?, self.is_descending).into();
+                in_order(window.candidates(&self.sieving_primes, self.safe, context)?, self.is_descending).into();
             self.advance_past(&window);
             self.origin = window.start;
             return Ok(true);
@@ -229,7 +229,7 @@ impl Primes {
     }
 
     /// Tests the next candidates of `untested`, and moves the primes to `ready`. Returns the number tested.
-    fn test_next_batch(&mut self, clock: Clock) -> Timed<u64> {
+    fn test_next_batch(&mut self, context: Context) -> Timed<u64> {
         let batches = if self.safe {
             SAFE_PRIME_BATCHES
         } else {
@@ -240,7 +240,7 @@ impl Primes {
         // For a safe prime, a second pass tests (n - 1) / 2 for each n that passed the first.
         for halvings in 0..=u32::from(self.safe) {
             let numbers: Vec<BigUint> = offsets.iter().map(|&offset| (&self.origin + offset) >> halvings).collect();
-            let mut passed = pass_bpsw(&Vec::from_iter(&numbers), clock)?.into_iter();
+            let mut passed = pass_bpsw(&Vec::from_iter(&numbers), context)?.into_iter();
             offsets.retain(|_| passed.next() == Some(true));
         }
         self.untested.drain(..count);
@@ -257,13 +257,13 @@ impl Iterator for Primes {
         match self.ready.pop_front() {
             Some(offset) if self.origin == BigUint::ZERO => Some(offset.into()),
             Some(offset) => Some(&self.origin + offset),
-            None => Clock::untimed(|clock| self.next_by(clock)),
+            None => Context::untimed(|context| self.next_by(context)),
         }
     }
 
     /// Counts the remaining primes. Small primes are counted in the sieve, without being listed.
     fn count(self) -> usize {
-        Clock::untimed(|clock| self.count_by(clock)) as usize
+        Context::untimed(|context| self.count_by(context)) as usize
     }
 }
 
@@ -319,7 +319,7 @@ impl Iterator for PrimesU64 {
     #[inline]
     fn next(&mut self) -> Option<u64> {
         // Every window lies below 2^64, so `untested` stays empty and `ready` holds the primes themselves.
-        while self.0.ready.is_empty() && Clock::untimed(|clock| self.0.sieve_more(clock)) {}
+        while self.0.ready.is_empty() && Context::untimed(|context| self.0.sieve_more(context)) {}
         self.0.ready.pop_front()
     }
 

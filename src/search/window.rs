@@ -9,7 +9,7 @@ use crate::arith::sieve::{self, Block, WHEEL, WHEEL_PRIMES};
 use crate::method::primes_among;
 use crate::modular::Natural;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The bits of dividend to process between two checks of the time limit, so that a huge start cannot delay a check.
 const BITS_PER_TIME_CHECK: u64 = 1 << 27;
@@ -62,7 +62,7 @@ impl SearchWindow {
 
     /// Sieves the window. Returns the block that contains it, and the offset of `start` in that block, which begins
     /// at a multiple of 30.
-    fn sieved(&self, primes: &SievingPrimes, safe: bool, clock: Clock) -> Timed<(Block, u64)> {
+    fn sieved(&self, primes: &SievingPrimes, safe: bool, context: Context) -> Timed<(Block, u64)> {
         let (first_byte, skipped) = (&self.start / WHEEL, self.start.remainder(WHEEL));
         let (bytes, primes) = ((skipped + self.len).div_ceil(WHEEL) as usize, primes.up_to(self.depth(safe)));
         let mut block = Block::sieve(&0, bytes, &[], safe);
@@ -70,7 +70,7 @@ impl SearchWindow {
         // checks of the time limit.
         let pairs = (BITS_PER_TIME_CHECK / first_byte.bits().max(1)).clamp(1, MAX_PAIRS_PER_TIME_CHECK) as usize;
         for chunk in primes.chunks(2 * pairs) {
-            clock.check()?;
+            context.check()?;
             match first_byte.to_u64() {
                 Some(first_byte) => block.sieve_further(&first_byte, chunk, safe),
                 None => block.sieve_further(&first_byte, chunk, safe),
@@ -85,8 +85,8 @@ impl SearchWindow {
 
     /// Returns the offsets from `start` of the numbers above 5 that survive the sieve. With `safe`, which needs a
     /// window above 2^64, n survives only if (n - 1) / 2 would survive too.
-    pub fn candidates(&self, primes: &SievingPrimes, safe: bool, clock: Clock) -> Timed<Vec<u64>> {
-        let (block, skipped) = self.sieved(primes, safe, clock)?;
+    pub fn candidates(&self, primes: &SievingPrimes, safe: bool, context: Context) -> Timed<Vec<u64>> {
+        let (block, skipped) = self.sieved(primes, safe, context)?;
         let mut offsets = block.survivors();
         offsets.iter_mut().for_each(|offset| *offset -= skipped);
         if safe {
@@ -113,7 +113,7 @@ impl SearchWindow {
 
     /// Returns the offsets from `start` of the primes, in ascending order. The window must lie below 2^64.
     pub fn prime_offsets(&self, primes: &SievingPrimes) -> Vec<u64> {
-        let mut offsets = Clock::untimed(|clock| self.candidates(primes, false, clock));
+        let mut offsets = Context::untimed(|context| self.candidates(primes, false, context));
         if !self.is_fully_sieved() {
             let numbers: Vec<u64> = offsets.iter().map(|offset| self.start.limb(0) + offset).collect();
             let indices = primes_among(numbers);
@@ -126,7 +126,8 @@ impl SearchWindow {
     /// Counts the primes in the window, which must lie below 2^64.
     pub fn count_primes(&self, primes: &SievingPrimes) -> u64 {
         if self.is_fully_sieved() {
-            Clock::untimed(|clock| self.sieved(primes, false, clock)).0.count() + self.wheel_primes().count() as u64
+            Context::untimed(|context| self.sieved(primes, false, context)).0.count()
+                + self.wheel_primes().count() as u64
         } else {
             self.prime_offsets(primes).len() as u64
         }

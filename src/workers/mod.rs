@@ -16,7 +16,7 @@ mod remote_job;
 
 pub use remote_job::RemoteJob;
 
-use crate::watch::{Clock, Timed, TimedOut};
+use crate::watch::{Context, Timed, TimedOut};
 use crate::{memory, modular, tuning};
 
 /// A policy for running jobs: on the calling thread alone, or on every thread and machine. It owns no threads, and uses
@@ -45,12 +45,13 @@ impl Workers {
     /// `bits`. The work is shared only if there is enough of it to be worth waking the threads.
     pub fn for_moduli(bits: impl Iterator<Item = u64> + Clone, exponentiations: u64) -> Self {
         let work = bits.clone().map(tuning::work).fold(0, u64::saturating_add).saturating_mul(exponentiations);
-        Self::when(work >= tuning::THREADS_FROM_WORK).needing(tuning::most_bytes_for_number(bits.max().unwrap_or(0)))
+        Self::when(work >= tuning::THREADS_FROM_WORK)
+            .with_bytes_per_job(tuning::most_bytes_for_number(bits.max().unwrap_or(0)))
     }
 
     /// Returns these workers for jobs that need `bytes_each` bytes of memory each. Only as many jobs run at once as
     /// fit.
-    pub fn needing(self, bytes_each: u64) -> Self {
+    pub fn with_bytes_per_job(self, bytes_each: u64) -> Self {
         Self { bytes_each, ..self }
     }
 
@@ -84,14 +85,14 @@ impl Workers {
     }
 
     /// Runs all the jobs and returns their answers in order, unless time runs out first.
-    pub fn run<J: RemoteJob>(self, jobs: &[J], clock: Clock) -> Timed<Vec<J::Answer>> {
-        self.run_while_in_time(jobs, clock).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
+    pub fn run<J: RemoteJob>(self, jobs: &[J], context: Context) -> Timed<Vec<J::Answer>> {
+        self.run_while_in_time(jobs, context).into_iter().map(|answer| answer.ok_or(TimedOut)).collect()
     }
 
     /// Runs the jobs and returns their answers in order, with `None` for each job that did not finish in time.
-    pub fn run_while_in_time<J: RemoteJob>(self, jobs: &[J], clock: Clock) -> Vec<Option<J::Answer>> {
+    pub fn run_while_in_time<J: RemoteJob>(self, jobs: &[J], context: Context) -> Vec<Option<J::Answer>> {
         let answers = Vec::from_iter(jobs.iter().map(|_| OnceLock::new()));
-        _ = self.run_each(jobs, clock, &|index, answer| _ = answers[index].set(answer));
+        _ = self.run_each(jobs, context, &|index, answer| _ = answers[index].set(answer));
         answers.into_iter().map(OnceLock::into_inner).collect()
     }
 
@@ -102,16 +103,16 @@ impl Workers {
     pub fn run_each<J: RemoteJob>(
         self,
         jobs: &[J],
-        clock: Clock,
+        context: Context,
         on_answer: &(dyn Fn(usize, J::Answer) + Sync),
     ) -> Timed<()> {
         let run_locally = |indices: &[usize]| {
-            self.for_each(indices.len(), &|i| jobs[indices[i]].run(clock).map(|answer| on_answer(indices[i], answer)))
+            self.for_each(indices.len(), &|i| jobs[indices[i]].run(context).map(|answer| on_answer(indices[i], answer)))
         };
         #[cfg(feature = "mpi")]
         if self.is_shared
             && jobs.len() > 1
-            && let Some(done) = ranks::share(jobs, clock, &run_locally, on_answer)
+            && let Some(done) = ranks::share(jobs, context, &run_locally, on_answer)
         {
             return done;
         }

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fragments;
 use super::remote_job::RemoteJob;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The most bytes that one MPI call sends. It is large enough that the overhead of a call is negligible.
 const FRAGMENT_BYTES: usize = 1 << 24;
@@ -91,7 +91,7 @@ fn receive_fragment(rank: usize) -> Vec<u8> {
 /// is free.
 pub fn share<J: RemoteJob>(
     jobs: &[J],
-    clock: Clock,
+    context: Context,
     run_locally: &dyn Fn(&[usize]) -> Timed<()>,
     on_answer: &dyn Fn(usize, J::Answer),
 ) -> Option<Timed<()>> {
@@ -102,7 +102,7 @@ pub fn share<J: RemoteJob>(
     (0..jobs.len()).zip((0..ranks).chain((0..ranks).rev()).cycle()).for_each(|(index, rank)| shares[rank].push(index));
     for (rank, indices) in shares.iter().enumerate().skip(1) {
         let jobs = &encoded(&Vec::from_iter(indices.iter().map(|&index| &jobs[index])));
-        send(rank, &encoded(&Request::Work { kind: kind_of::<J>(), time_left: clock.time_left(), jobs }));
+        send(rank, &encoded(&Request::Work { kind: kind_of::<J>(), time_left: context.time_left(), jobs }));
     }
     let (own, mut unanswered) = (run_locally(&shares[0]), Vec::new());
     for (rank, indices) in shares.iter().enumerate().skip(1) {
@@ -116,6 +116,6 @@ pub fn share<J: RemoteJob>(
         }
     }
     Some(own.and_then(|()| {
-        if unanswered.is_empty() { Ok(()) } else { clock.check().and_then(|()| run_locally(&unanswered)) }
+        if unanswered.is_empty() { Ok(()) } else { context.check().and_then(|()| run_locally(&unanswered)) }
     }))
 }

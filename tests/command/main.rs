@@ -16,6 +16,7 @@ mod memory;
 mod peers;
 mod released;
 mod search;
+mod source;
 #[cfg(target_os = "linux")]
 mod streams;
 mod time_limits;

@@ -5,7 +5,7 @@
 //! "gp" is the interactive shell of PARI/GP.
 
 use super::name::Format;
-use super::text::{Reading, Text, is_line_end};
+use super::text::{ReadResult, Text, is_line_end};
 
 /// The start of the first line of the `primecheck` format. The version number follows it.
 pub const PRIMECHECK_HEADER: &str = "primecheck certificate ";
@@ -28,7 +28,7 @@ fn is_space(byte: u8) -> bool {
 }
 
 /// Returns the length of the prefix such as `%1 = ` that gp prints before a result, or 0 if none comes next.
-pub fn gp_prefix_len(text: &mut Text) -> Reading<usize> {
+pub fn gp_prefix_len(text: &mut Text) -> ReadResult<usize> {
     if !text.has(0, "%")? {
         return Ok(0);
     }
@@ -38,7 +38,7 @@ pub fn gp_prefix_len(text: &mut Text) -> Reading<usize> {
 }
 
 /// Returns how a certificate begins at the next byte, or after gp's prefix, or `None` if none begins there.
-pub fn detect(text: &mut Text) -> Reading<Option<CertificateStart>> {
+pub fn detect(text: &mut Text) -> ReadResult<Option<CertificateStart>> {
     let at = gp_prefix_len(text)?;
     if !text.has(at, "\"")? {
         return detect_at(text, at);
@@ -48,7 +48,7 @@ pub fn detect(text: &mut Text) -> Reading<Option<CertificateStart>> {
 }
 
 /// Returns how an unquoted certificate begins at offset `at`, or `None` if none begins there.
-fn detect_at(text: &mut Text, at: usize) -> Reading<Option<CertificateStart>> {
+fn detect_at(text: &mut Text, at: usize) -> ReadResult<Option<CertificateStart>> {
     if text.has(at, "[MPU ")? {
         return Ok(Some(CertificateStart::Header(Format::Mpu)));
     } else if text.has(at, "[PRIMO ")? {
@@ -86,7 +86,7 @@ fn detect_at(text: &mut Text, at: usize) -> Reading<Option<CertificateStart>> {
 
 /// Returns whether the text at offset `inside`, just after an opening bracket, looks like the contents of a list
 /// rather than prose such as `(1) first`.
-fn opens_list(text: &mut Text, inside: usize) -> Reading<bool> {
+fn opens_list(text: &mut Text, inside: usize) -> ReadResult<bool> {
     let first = text.run_end(inside, |byte| byte.is_ascii_whitespace())?;
     let after = text.run_end(first, |byte| byte.is_ascii_digit() || byte.is_ascii_whitespace() || byte == b'-')?;
     // A digit at `after` means that the first integer exceeds the look-ahead limit.

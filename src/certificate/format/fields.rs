@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
-use super::text::{ReadError, Reading, quoted};
+use super::text::{ReadError, ReadResult, quoted};
 
 /// The values of a block that have not been taken yet, by key.
 pub struct Fields {
@@ -29,7 +29,7 @@ impl Fields {
     }
 
     /// Adds a value, or fails if the key is already present.
-    pub fn insert(&mut self, key: &str, value: BigInt) -> Reading<()> {
+    pub fn insert(&mut self, key: &str, value: BigInt) -> ReadResult<()> {
         match self.values.insert(key.to_owned(), value) {
             Some(_) => Err(self.error(&format!("has the key {} twice", quoted(key.as_bytes())))),
             None => Ok(()),
@@ -45,12 +45,12 @@ impl Fields {
     }
 
     /// Removes and returns the value of a required key, or fails if the key is absent.
-    pub fn take(&mut self, key: &str) -> Reading<BigInt> {
+    pub fn take(&mut self, key: &str) -> ReadResult<BigInt> {
         self.take_optional(key).ok_or_else(|| self.error(&format!("lacks the key `{key}`")))
     }
 
     /// Fails if any key has not been taken.
-    pub fn finish(&self) -> Reading<()> {
+    pub fn finish(&self) -> ReadResult<()> {
         match self.values.keys().next() {
             Some(key) => Err(self.error(&format!("has no use for the key {}", quoted(key.as_bytes())))),
             None => Ok(()),

@@ -6,19 +6,19 @@ use std::collections::BTreeMap;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::text::{Reading, Text, quoted};
+use super::text::{ReadResult, Text, quoted};
 use crate::arith::order::Side;
 use crate::arith::{divisors, remove_factor_by, sieve};
-use crate::certificate::{Kind, Step};
+use crate::certificate::{Step, StepKind};
 use crate::expr::budget::SizeBudget;
 use crate::expr::functions::{self, exponent_in_factorial};
 use crate::modular::long;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns the value of a formula. Its grammar is narrower than that of expressions, but the same functions compute
 /// its factors, and reject one that is too large before computing it.
-pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
+pub fn value(word: &str, text: &mut Text) -> ReadResult<BigInt> {
     let (product, offset) = match word.split_at_checked(word.len().saturating_sub(2)) {
         Some((product, "+1")) => (product, 1),
         Some((product, "-1")) if !product.is_empty() => (product, -1),
@@ -49,21 +49,21 @@ pub fn value(word: &str, text: &mut Text) -> Reading<BigInt> {
 }
 
 /// The shortest formula for the N of an N - 1 or N + 1 step, from the small primes in that and the step's own.
-pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
-    let Kind::Neighbour { side, primes, .. } = &step.kind else { return Ok(None) };
+pub fn of(step: &Step, context: Context) -> Timed<Option<String>> {
+    let StepKind::NPlusOrMinusOne { side, primes, .. } = &step.kind else { return Ok(None) };
     let n = step.n.magnitude();
     let (mut rest, mut exponents) = (side.neighbour(n), BTreeMap::new());
-    let small = Vec::from_iter(divisors::of(&rest, tuning::neighbour_trial_bits(n.bits()), clock));
+    let small = Vec::from_iter(divisors::of(&rest, tuning::n_plus_minus_one_trial_bits(n.bits()), context));
     // That list ends early if time runs out.
-    clock.check()?;
+    context.check()?;
     for prime in small.into_iter().chain(primes.iter().filter_map(ToPrimitive::to_u64)) {
-        *exponents.entry(prime).or_default() += remove_factor_by(&mut rest, &prime.into(), clock)?;
+        *exponents.entry(prime).or_default() += remove_factor_by(&mut rest, &prime.into(), context)?;
     }
 
     // The primes up to this one are all there.
     let run = exponents
         .keys()
-        .zip(sieve::primes_up_to(1 << tuning::neighbour_trial_bits(n.bits())))
+        .zip(sieve::primes_up_to(1 << tuning::n_plus_minus_one_trial_bits(n.bits())))
         .take_while(|&(&p, q)| p == u64::from(q));
     let run = Vec::from_iter(run.map(|(&p, _)| p));
     let top = run.last().copied().unwrap_or(1);
@@ -76,7 +76,7 @@ pub fn of(step: &Step, clock: Clock) -> Timed<Option<String>> {
         let (low, high): (Vec<_>, Vec<_>) = left.partition(|&(_, e)| e < 8);
         let k = long::product_of_all_by(
             low.into_iter().map(|(p, e)| BigUint::from(p).pow(e as u32)).chain([rest.clone()]),
-            clock,
+            context,
         )?;
         let k = (!k.is_one()).then(|| long::to_decimal(&k));
         let factors =

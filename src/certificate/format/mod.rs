@@ -27,18 +27,18 @@ pub use stream::Certificates;
 pub use text::{DEFAULT_MAX_BITS, ReadError};
 
 use super::Certificate;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 impl Format {
     /// Returns the text of `certificate` with a final newline, or `None` if it has a step that this format cannot
     /// express.
-    pub(crate) fn write(self, certificate: &Certificate, clock: Clock) -> Timed<Option<String>> {
+    pub(crate) fn write(self, certificate: &Certificate, context: Context) -> Timed<Option<String>> {
         match self {
             Self::Mpu => Ok(mpu::write(certificate)),
             Self::Pari => Ok(pari::write(certificate)),
             Self::Primo => Ok(primo::write(certificate)),
-            Self::Pratt => pratt::write(certificate, clock),
-            Self::Primecheck => primecheck::write(certificate, clock).map(Some),
+            Self::Pratt => pratt::write(certificate, context),
+            Self::Primecheck => primecheck::write(certificate, context).map(Some),
         }
     }
 }

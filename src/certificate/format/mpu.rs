@@ -12,17 +12,17 @@ use num_traits::ToPrimitive;
 use super::detect::detect;
 use super::fields::Fields;
 use super::rules::other_factor;
-use super::text::{Reading, Text, quoted};
-use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use super::text::{ReadResult, Text, quoted};
+use crate::certificate::{Certificate, Condition, Curve, Step, StepKind};
 use crate::modular::long::signed_decimal;
-use crate::watch::Clock;
+use crate::watch::Context;
 
 const HEADER: &str = "[MPU - Primality Certificate]";
 
 /// Reads the next line that is not blank or a comment, and returns its first word in upper case and the rest of the
 /// line. Returns `None` if the input ends or another certificate begins. A `Base` line may appear anywhere: it sets
 /// `radix` and is not returned.
-fn next_line(text: &mut Text, radix: &mut u32) -> Reading<Option<(String, String)>> {
+fn next_line(text: &mut Text, radix: &mut u32) -> ReadResult<Option<(String, String)>> {
     loop {
         text.skip_blanks()?;
         if text.peek(0)?.is_none() || detect(text)?.is_some() {
@@ -39,7 +39,7 @@ fn next_line(text: &mut Text, radix: &mut u32) -> Reading<Option<(String, String
 }
 
 /// Reads one certificate, starting at its header.
-pub fn read(text: &mut Text) -> Reading<Certificate> {
+pub fn read(text: &mut Text) -> ReadResult<Certificate> {
     let mut radix = 10;
     if text.take_line()? != HEADER {
         return Err(text.error(format!("the header should be `{HEADER}`")));
@@ -83,22 +83,22 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
 
 /// Converts a block to a step and appends it. `name` is its type in upper case, and `is_closed` says whether it
 /// ended with a line of dashes.
-fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_closed: bool) -> Reading<()> {
+fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_closed: bool) -> ReadResult<()> {
     let indexed_children =
         |fields: &mut Fields| (1..).map_while(|i| fields.take_optional(&format!("Q[{i}]"))).collect::<Vec<_>>();
     let mut rule = None;
     let kind = match name {
-        "SMALL" => Kind::Small,
-        "LUCAS" => Kind::Lucas { factors: indexed_children(fields), base: fields.take("A")? },
-        "POCKLINGTON" => Kind::Pocklington { q: fields.take("Q")?, base: fields.take("A")? },
-        "BLS3" => Kind::Bls3 { q: fields.take("Q")?, base: fields.take("A")? },
-        "BLS15" => Kind::Bls15 { q: fields.take("Q")?, lucas: [fields.take("LP")?, fields.take("LQ")?] },
+        "SMALL" => StepKind::Small,
+        "LUCAS" => StepKind::Lucas { factors: indexed_children(fields), base: fields.take("A")? },
+        "POCKLINGTON" => StepKind::Pocklington { q: fields.take("Q")?, base: fields.take("A")? },
+        "BLS3" => StepKind::Bls3 { q: fields.take("Q")?, base: fields.take("A")? },
+        "BLS15" => StepKind::Bls15 { q: fields.take("Q")?, lucas: [fields.take("LP")?, fields.take("LQ")?] },
         "BLS5" if !is_closed => return Err(fields.error("must end with a line `----`")),
         "BLS5" => {
             // The first prime is an implicit 2, and a base that is left out is 2.
             let primes = [2.into()].into_iter().chain(indexed_children(fields));
             let with_base = |(i, q)| (q, fields.take_optional(&format!("A[{i}]")).unwrap_or(2.into()));
-            Kind::Bls5 { factors: primes.enumerate().map(with_base).collect() }
+            StepKind::Bls5 { factors: primes.enumerate().map(with_base).collect() }
         }
         "ECPP" => {
             let q = fields.take("Q")?;
@@ -110,15 +110,15 @@ fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_
                 x: fields.take("X")?,
                 y: fields.take("Y")?,
             };
-            Kind::Elliptic { curve, cofactor, q }
+            StepKind::Elliptic { curve, cofactor, q }
         }
         "ECPP3" => {
             let curve = Curve::Twisted { a: fields.take("A")?, b: fields.take("B")?, t: fields.take("T")? };
-            Kind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
+            StepKind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
         }
         "ECPP4" => {
             let curve = Curve::Invariant { j: fields.take("J")?, t: fields.take("T")? };
-            Kind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
+            StepKind::Elliptic { curve, cofactor: fields.take("S")?, q: fields.take("R")? }
         }
         _ => return Err(fields.error("is of an unknown type")),
     };
@@ -131,28 +131,31 @@ fn add_block(certificate: &mut Certificate, name: &str, fields: &mut Fields, is_
 pub fn write(certificate: &Certificate) -> Option<String> {
     let root = &certificate.number;
     let mut text = format!("{HEADER}\nVersion 1.0\n\nProof for:\nN {}\n", signed_decimal(root));
-    let small_step = [Step { n: root.clone(), kind: Kind::Small }];
+    let small_step = [Step { n: root.clone(), kind: StepKind::Small }];
     for Step { n, kind } in if certificate.steps.is_empty() { &small_step[..] } else { &certificate.steps } {
         let mut block = |name: &str, fields: &[(&str, &BigInt)]| {
             write!(text, "\nType {name}\nN {}\n", signed_decimal(n)).ok()?;
             fields.iter().try_for_each(|(key, value)| writeln!(text, "{key} {value}")).ok()
         };
         match kind {
-            Kind::Small => block("Small", &[])?,
-            Kind::Pocklington { q, base } => block("Pocklington", &[("Q", q), ("A", base)])?,
-            Kind::Bls15 { q, lucas } => block("BLS15", &[("Q", q), ("LP", &lucas[0]), ("LQ", &lucas[1])])?,
-            Kind::Elliptic { curve, cofactor, q } => {
-                let [a, b, x, y] = &Clock::untimed(|clock| curve.expanded(n, clock));
+            StepKind::Small => block("Small", &[])?,
+            StepKind::Pocklington { q, base } => block("Pocklington", &[("Q", q), ("A", base)])?,
+            StepKind::Bls15 { q, lucas } => block("BLS15", &[("Q", q), ("LP", &lucas[0]), ("LQ", &lucas[1])])?,
+            StepKind::Elliptic { curve, cofactor, q } => {
+                let [a, b, x, y] = &Context::untimed(|context| curve.explicit_values(n, context));
                 block("ECPP", &[("A", a), ("B", b), ("M", &(cofactor * q)), ("Q", q), ("X", x), ("Y", y)])?;
             }
             // The first factor must be 2, which the format leaves implicit.
-            Kind::Bls5 { factors } => {
+            StepKind::Bls5 { factors } => {
                 block("BLS5", &[])?;
                 factors.iter().enumerate().skip(1).try_for_each(|(i, (q, _))| writeln!(text, "Q[{i}] {q}")).ok()?;
                 factors.iter().enumerate().try_for_each(|(i, (_, base))| writeln!(text, "A[{i}] {base}")).ok()?;
                 text.push_str("----\n");
             }
-            Kind::Lucas { .. } | Kind::Bls3 { .. } | Kind::CubeRoot { .. } | Kind::Neighbour { .. } => return None,
+            StepKind::Lucas { .. }
+            | StepKind::Bls3 { .. }
+            | StepKind::CubeRoot { .. }
+            | StepKind::NPlusOrMinusOne { .. } => return None,
         }
     }
     Some(text)

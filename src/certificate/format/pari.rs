@@ -9,35 +9,35 @@
 use num_bigint::BigInt;
 
 use super::rules::other_factor;
-use super::text::{Reading, Text};
-use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use super::text::{ReadResult, Text};
+use crate::certificate::{Certificate, Condition, Curve, Step, StepKind};
 use crate::modular::long::{signed_decimal, signed_product};
-use crate::watch::Clock;
+use crate::watch::Context;
 
 const BRACKETS: [&str; 2] = ["[", "]"];
 
 /// Skips blanks, and returns whether a list comes next. A `[` before a capital letter is not a list but the header
 /// of another certificate.
-fn is_list_next(text: &mut Text) -> Reading<bool> {
+fn is_list_next(text: &mut Text) -> ReadResult<bool> {
     text.skip_blanks()?;
     Ok(text.has(0, "[")? && !text.peek(1)?.is_some_and(|byte| byte.is_ascii_uppercase()))
 }
 
 /// Reads an integer and the comma after it.
-fn integer_and_comma(text: &mut Text) -> Reading<BigInt> {
+fn integer_and_comma(text: &mut Text) -> ReadResult<BigInt> {
     let value = text.decimal()?;
     text.expect(",").map(|()| value)
 }
 
 /// Reads one certificate of any of the three kinds.
-pub fn read(text: &mut Text) -> Reading<Certificate> {
+pub fn read(text: &mut Text) -> ReadResult<Certificate> {
     let mut certificate = Certificate::new(BigInt::ZERO, Vec::new());
     certificate.number = read_proof(text, &mut certificate)?;
     Ok(certificate)
 }
 
 /// Reads a possibly nested proof of any kind, appends its steps, and returns the number that it claims to prove.
-fn read_proof(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
+fn read_proof(text: &mut Text, certificate: &mut Certificate) -> ReadResult<BigInt> {
     if !is_list_next(text)? {
         return text.decimal();
     }
@@ -53,7 +53,7 @@ fn read_proof(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt>
 }
 
 /// Reads and appends one or more elliptic steps, separated by commas. The caller handles the outer brackets.
-fn read_elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
+fn read_elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> ReadResult<()> {
     let mut previous_child = None;
     while previous_child.is_none() || text.eat_mark(",")? {
         let ([n, trace, cofactor, a], x, y) = text.nested(BRACKETS, |text| {
@@ -73,16 +73,16 @@ fn read_elliptic_steps(text: &mut Text, certificate: &mut Certificate) -> Readin
         let b = signed_product(&y, &y) - signed_product(&(signed_product(&x, &x) + &a), &x);
         let curve = Curve::Explicit { a, b, x, y };
         previous_child = Some(q.clone());
-        certificate.push(n, Kind::Elliptic { curve, cofactor, q }, Some((is_exact, Condition::ExactOrder)));
+        certificate.push(n, StepKind::Elliptic { curve, cofactor, q }, Some((is_exact, Condition::ExactOrder)));
     }
     Ok(())
 }
 
 /// Reads `N, [factor, ...]` and appends its step, followed by the steps of any nested proofs.
-fn read_n_minus_1_step(text: &mut Text, certificate: &mut Certificate) -> Reading<()> {
+fn read_n_minus_1_step(text: &mut Text, certificate: &mut Certificate) -> ReadResult<()> {
     // The step is added before its factors are known, so that it precedes the steps of the nested proofs.
     let index = certificate.steps.len();
-    certificate.push(integer_and_comma(text)?, Kind::CubeRoot { factors: Vec::new() }, None);
+    certificate.push(integer_and_comma(text)?, StepKind::CubeRoot { factors: Vec::new() }, None);
     let mut factors = Vec::new();
     text.nested(BRACKETS, |text| {
         text.skip_blanks()?;
@@ -99,7 +99,7 @@ fn read_n_minus_1_step(text: &mut Text, certificate: &mut Certificate) -> Readin
         }
         Ok(())
     })?;
-    certificate.steps[index].kind = Kind::CubeRoot { factors };
+    certificate.steps[index].kind = StepKind::CubeRoot { factors };
     Ok(())
 }
 
@@ -107,13 +107,13 @@ fn read_n_minus_1_step(text: &mut Text, certificate: &mut Certificate) -> Readin
 /// step. The factors of a `CubeRoot` step are written without bases.
 pub fn write(certificate: &Certificate) -> Option<String> {
     let elliptic = |Step { n, kind }: &Step| {
-        let Kind::Elliptic { curve, cofactor, q } = kind else { return None };
-        let [a, _, x, y] = Clock::untimed(|clock| curve.expanded(n, clock));
+        let StepKind::Elliptic { curve, cofactor, q } = kind else { return None };
+        let [a, _, x, y] = Context::untimed(|context| curve.explicit_values(n, context));
         Some(format!("[{n}, {}, {cofactor}, {a}, [{x}, {y}]]", n + 1 - cofactor * q))
     };
     Some(match &certificate.steps[..] {
         [] => format!("{}\n", certificate.number),
-        [Step { n, kind: Kind::CubeRoot { factors } }] => {
+        [Step { n, kind: StepKind::CubeRoot { factors } }] => {
             let n = signed_decimal(n);
             format!("[{n}, [{}]]\n", factors.iter().map(|(p, _)| p.to_string()).collect::<Vec<_>>().join(", "))
         }

@@ -9,16 +9,16 @@ use std::collections::BTreeMap;
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
-use super::text::{Reading, Text};
+use super::text::{ReadResult, Text};
 use crate::arith::remove_factor_by;
-use crate::certificate::{Certificate, Condition, Kind, Step};
+use crate::certificate::{Certificate, Condition, Step, StepKind};
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 const PARENTHESES: [&str; 2] = ["(", ")"];
 
 /// Reads one certificate, with its optional label.
-pub fn read(text: &mut Text) -> Reading<Certificate> {
+pub fn read(text: &mut Text) -> ReadResult<Certificate> {
     let mut label = None;
     if text.peek(0)?.is_some_and(|byte| byte.is_ascii_digit() || byte == b'-') {
         label = Some(text.decimal()?);
@@ -28,7 +28,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
     let n = read_tuple(text, &mut certificate)?;
     // The empty tuple adds no step, but a wrong label needs a step to be recorded against.
     if certificate.steps.is_empty() {
-        certificate.push(n.clone(), Kind::Small, None);
+        certificate.push(n.clone(), StepKind::Small, None);
     }
     certificate.number = label.unwrap_or_else(|| n.clone());
     certificate.require(0, certificate.number == n, Condition::ProvesLabel);
@@ -37,7 +37,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
 
 /// Reads a tuple, appends its step and then those of the nested tuples, and returns the number that it claims to
 /// prove.
-fn read_tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt> {
+fn read_tuple(text: &mut Text, certificate: &mut Certificate) -> ReadResult<BigInt> {
     if text.eat_mark("e")? || text.eat("ε")? {
         return Ok(2.into());
     }
@@ -48,7 +48,7 @@ fn read_tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt>
         }
         let (base, index) = (text.decimal()?, certificate.steps.len());
         // This placeholder is replaced below, when N is known.
-        certificate.push(BigInt::ZERO, Kind::Small, None);
+        certificate.push(BigInt::ZERO, StepKind::Small, None);
         let (mut factors, mut product, mut broken_rule) = (Vec::new(), BigInt::ONE, None);
         text.expect(",")?;
         while factors.is_empty() || text.eat_mark(",")? {
@@ -75,32 +75,32 @@ fn read_tuple(text: &mut Text, certificate: &mut Certificate) -> Reading<BigInt>
             factors.push(q);
         }
         let n = text.admit(product + 1)?;
-        certificate.steps[index] = Step { n: n.clone(), kind: Kind::Lucas { factors, base } };
+        certificate.steps[index] = Step { n: n.clone(), kind: StepKind::Lucas { factors, base } };
         broken_rule.into_iter().for_each(|condition| certificate.require(index, false, condition));
         Ok(n)
     })
 }
 
 /// Returns the labelled text of `certificate`, or `None` if an odd prime in the proof has no Lucas step.
-pub fn write(certificate: &Certificate, clock: Clock) -> Timed<Option<String>> {
+pub fn write(certificate: &Certificate, context: Context) -> Timed<Option<String>> {
     let steps = certificate.steps.iter().map(|step| (&step.n, &step.kind)).collect();
     let mut text = format!("{}: ", long::signed_decimal(&certificate.number));
-    Ok(write_tuple(&mut text, &certificate.number, &steps, clock)?.then(|| text + "\n"))
+    Ok(write_tuple(&mut text, &certificate.number, &steps, context)?.then(|| text + "\n"))
 }
 
 /// Appends the tuple for `n` to `text`. Returns `false`, leaving the text incomplete, if `n` or a prime that it
 /// relies on is not 2 and has no Lucas step.
-fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &Kind>, clock: Clock) -> Timed<bool> {
+fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &StepKind>, context: Context) -> Timed<bool> {
     if *n == 2.into() {
         text.push_str("()");
         return Ok(true);
     }
-    let Some(Kind::Lucas { factors, base }) = steps.get(n) else { return Ok(false) };
+    let Some(StepKind::Lucas { factors, base }) = steps.get(n) else { return Ok(false) };
     *text += &format!("({base}");
     let mut rest = n.magnitude() - 1u32;
     for q in factors {
-        *text += &format!(", ({}, {}, ", long::signed_decimal(q), remove_factor_by(&mut rest, q.magnitude(), clock)?);
-        if !write_tuple(text, q, steps, clock)? {
+        *text += &format!(", ({}, {}, ", long::signed_decimal(q), remove_factor_by(&mut rest, q.magnitude(), context)?);
+        if !write_tuple(text, q, steps, context)? {
             return Ok(false);
         }
         text.push(')');

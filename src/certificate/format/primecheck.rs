@@ -7,11 +7,11 @@ use num_bigint::BigInt;
 
 use super::detect::{PRIMECHECK_HEADER as HEADER, detect};
 use super::formula;
-use super::text::{Reading, Text, quoted};
+use super::text::{ReadResult, Text, quoted};
 use crate::arith::order::Side;
-use crate::certificate::{Certificate, Curve, Kind, Step};
+use crate::certificate::{Certificate, Curve, Step, StepKind};
 use crate::modular::long::signed_decimal;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 const VERSION: &str = "1";
 
@@ -25,7 +25,7 @@ fn implied_n<'a>(number: &'a BigInt, before: &'a [Step]) -> Option<&'a BigInt> {
 }
 
 /// Reads one certificate. The caller must have detected the header at the current position.
-pub fn read(text: &mut Text) -> Reading<Certificate> {
+pub fn read(text: &mut Text) -> ReadResult<Certificate> {
     text.advance(HEADER.len());
     let version = text.take_line()?;
     if version != VERSION {
@@ -66,21 +66,21 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
 
 /// Builds a step's kind from its name and the values after N. Returns `None` if no kind has that name and that many
 /// values.
-fn parse_kind(name: &str, values: &[BigInt]) -> Option<Kind> {
+fn parse_kind(name: &str, values: &[BigInt]) -> Option<StepKind> {
     let value_at = |index: usize| values[index].clone();
-    let elliptic = |curve| Kind::Elliptic { curve, cofactor: value_at(0), q: value_at(1) };
+    let elliptic = |curve| StepKind::Elliptic { curve, cofactor: value_at(0), q: value_at(1) };
     let pairs = || values.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone()));
     Some(match (name, values.len()) {
-        ("small", 0) => Kind::Small,
-        ("n-1", 2..) => Kind::Neighbour { side: Side::Below, base: value_at(0), primes: values[1..].into() },
-        ("n+1", 2..) => Kind::Neighbour { side: Side::Above, base: value_at(0), primes: values[1..].into() },
-        ("lucas", 1..) => Kind::Lucas { base: value_at(0), factors: values[1..].into() },
-        ("pocklington", 2) => Kind::Pocklington { base: value_at(0), q: value_at(1) },
-        ("bls3", 2) => Kind::Bls3 { base: value_at(0), q: value_at(1) },
-        ("bls15", 3) => Kind::Bls15 { lucas: [value_at(0), value_at(1)], q: value_at(2) },
-        ("bls5", len) if len % 2 == 0 => Kind::Bls5 { factors: pairs().map(|(base, q)| (q, base)).collect() },
+        ("small", 0) => StepKind::Small,
+        ("n-1", 2..) => StepKind::NPlusOrMinusOne { side: Side::Below, base: value_at(0), primes: values[1..].into() },
+        ("n+1", 2..) => StepKind::NPlusOrMinusOne { side: Side::Above, base: value_at(0), primes: values[1..].into() },
+        ("lucas", 1..) => StepKind::Lucas { base: value_at(0), factors: values[1..].into() },
+        ("pocklington", 2) => StepKind::Pocklington { base: value_at(0), q: value_at(1) },
+        ("bls3", 2) => StepKind::Bls3 { base: value_at(0), q: value_at(1) },
+        ("bls15", 3) => StepKind::Bls15 { lucas: [value_at(0), value_at(1)], q: value_at(2) },
+        ("bls5", len) if len % 2 == 0 => StepKind::Bls5 { factors: pairs().map(|(base, q)| (q, base)).collect() },
         // A base of 0 means that the verifier is to search for one.
-        ("cube-root", len) if len % 2 == 0 => Kind::CubeRoot {
+        ("cube-root", len) if len % 2 == 0 => StepKind::CubeRoot {
             factors: pairs().map(|(base, q)| (q, Some(base).filter(|base| base.bits() > 0))).collect(),
         },
         ("curve", 6) => elliptic(Curve::Explicit { a: value_at(2), b: value_at(3), x: value_at(4), y: value_at(5) }),
@@ -91,32 +91,32 @@ fn parse_kind(name: &str, values: &[BigInt]) -> Option<Kind> {
 }
 
 /// Returns the name and the values after N on a step's line. This is the inverse of [`parse_kind`].
-fn name_and_values(kind: &Kind) -> (&'static str, Vec<&BigInt>) {
+fn name_and_values(kind: &StepKind) -> (&'static str, Vec<&BigInt>) {
     static NO_BASE: BigInt = BigInt::ZERO;
     match kind {
-        Kind::Small => ("small", vec![]),
-        Kind::Neighbour { side, base, primes } => {
+        StepKind::Small => ("small", vec![]),
+        StepKind::NPlusOrMinusOne { side, base, primes } => {
             (if *side == Side::Below { "n-1" } else { "n+1" }, [base].into_iter().chain(primes).collect())
         }
-        Kind::Lucas { factors, base } => ("lucas", [base].into_iter().chain(factors).collect()),
-        Kind::Pocklington { q, base } => ("pocklington", vec![base, q]),
-        Kind::Bls3 { q, base } => ("bls3", vec![base, q]),
-        Kind::Bls15 { q, lucas } => ("bls15", vec![&lucas[0], &lucas[1], q]),
-        Kind::Bls5 { factors } => ("bls5", factors.iter().flat_map(|(q, base)| [base, q]).collect()),
-        Kind::CubeRoot { factors } => {
+        StepKind::Lucas { factors, base } => ("lucas", [base].into_iter().chain(factors).collect()),
+        StepKind::Pocklington { q, base } => ("pocklington", vec![base, q]),
+        StepKind::Bls3 { q, base } => ("bls3", vec![base, q]),
+        StepKind::Bls15 { q, lucas } => ("bls15", vec![&lucas[0], &lucas[1], q]),
+        StepKind::Bls5 { factors } => ("bls5", factors.iter().flat_map(|(q, base)| [base, q]).collect()),
+        StepKind::CubeRoot { factors } => {
             ("cube-root", factors.iter().flat_map(|(q, base)| [base.as_ref().unwrap_or(&NO_BASE), q]).collect())
         }
-        Kind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } => {
+        StepKind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } => {
             ("curve", vec![cofactor, q, a, b, x, y])
         }
-        Kind::Elliptic { curve: Curve::Twisted { a, b, t }, cofactor, q } => ("curve", vec![cofactor, q, a, b, t]),
-        Kind::Elliptic { curve: Curve::Invariant { j, t }, cofactor, q } => ("curve", vec![cofactor, q, j, t]),
+        StepKind::Elliptic { curve: Curve::Twisted { a, b, t }, cofactor, q } => ("curve", vec![cofactor, q, a, b, t]),
+        StepKind::Elliptic { curve: Curve::Invariant { j, t }, cofactor, q } => ("curve", vec![cofactor, q, j, t]),
     }
 }
 
 /// Returns the text of a certificate. The number is written as a formula if the first step yields a short one.
-pub fn write(Certificate { number, steps, .. }: &Certificate, clock: Clock) -> Timed<String> {
-    let formula = steps.first().filter(|step| step.n == *number).map_or(Ok(None), |step| formula::of(step, clock))?;
+pub fn write(Certificate { number, steps, .. }: &Certificate, context: Context) -> Timed<String> {
+    let formula = steps.first().filter(|step| step.n == *number).map_or(Ok(None), |step| formula::of(step, context))?;
     let mut text = format!("{HEADER}{VERSION}\nnumber {}\n", formula.unwrap_or_else(|| signed_decimal(number)));
     for (index, step) in steps.iter().enumerate() {
         let (name, values) = name_and_values(&step.kind);

@@ -14,8 +14,8 @@ use num_traits::ToPrimitive;
 use super::detect::{CertificateStart, detect};
 use super::fields::Fields;
 use super::rules::other_factor;
-use super::text::{Reading, Text, is_line_end, quoted};
-use crate::certificate::{Certificate, Condition, Curve, Kind, Step};
+use super::text::{ReadResult, Text, is_line_end, quoted};
+use crate::certificate::{Certificate, Condition, Curve, Step, StepKind};
 use crate::modular::long;
 
 const HEADER: &str = "[PRIMO - Primality Certificate]";
@@ -33,7 +33,7 @@ enum PrimoLine {
 
 /// Skips blanks, and classifies the next line without consuming it. If `is_free_text` is true, a line that looks
 /// like a certificate without a header counts as content.
-fn classify_line(text: &mut Text, is_free_text: bool) -> Reading<PrimoLine> {
+fn classify_line(text: &mut Text, is_free_text: bool) -> ReadResult<PrimoLine> {
     text.skip_blanks()?;
     let start = detect(text)?;
     if text.peek(0)?.is_none() || matches!(start, Some(CertificateStart::Header(_) | CertificateStart::Quoted)) {
@@ -51,7 +51,7 @@ fn classify_line(text: &mut Text, is_free_text: bool) -> Reading<PrimoLine> {
 
 /// Reads the `key=value` lines of a section whose heading has been consumed. Only the values of the `wanted` keys
 /// are parsed and returned.
-fn read_section(text: &mut Text, name: &str, wanted: impl Fn(&str) -> bool) -> Reading<Fields> {
+fn read_section(text: &mut Text, name: &str, wanted: impl Fn(&str) -> bool) -> ReadResult<Fields> {
     let mut fields = Fields::new(format!("the section {}", quoted(name.as_bytes())), text.line);
     while classify_line(text, false)? == PrimoLine::Content {
         let line = text.take_line()?;
@@ -74,7 +74,7 @@ fn read_section(text: &mut Text, name: &str, wanted: impl Fn(&str) -> bool) -> R
 /// Skips the free text of a `[Comments]` section, which may resemble headings or certificates. Until the root has
 /// been read, the only heading that ends it is `[Candidate]`. A certificate without a header ends it only after the
 /// root and all the steps have been read.
-fn skip_comments(text: &mut Text, has_root: bool, lacks_steps: bool) -> Reading<()> {
+fn skip_comments(text: &mut Text, has_root: bool, lacks_steps: bool) -> ReadResult<()> {
     loop {
         let is_over = match classify_line(text, !has_root || lacks_steps)? {
             PrimoLine::Section => has_root || text.has(0, "[Candidate]")?,
@@ -88,7 +88,7 @@ fn skip_comments(text: &mut Text, has_root: bool, lacks_steps: bool) -> Reading<
 }
 
 /// Reads one certificate, starting at its header. Unknown sections, such as the signature, are ignored.
-pub fn read(text: &mut Text) -> Reading<Certificate> {
+pub fn read(text: &mut Text) -> ReadResult<Certificate> {
     match text.take_line()?.as_str() {
         HEADER => {}
         "[PRIMO - Certification Report]" => return Err(text.error("a Primo report holds no proof: use the .out file")),
@@ -142,7 +142,7 @@ pub fn read(text: &mut Text) -> Reading<Certificate> {
 /// The types are 0 (end of the chain), 1 (N - 1, Pocklington), 2 (N + 1, BLS theorem 15), 3 (a curve given by A and
 /// B) and 4 (a curve given by J). The group order is S times the child. Format 3 states the child as R. Format 4
 /// leaves it implicit, and states the trace W of a curve instead.
-fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, format: u8) -> Reading<Option<BigInt>> {
+fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, format: u8) -> ReadResult<Option<BigInt>> {
     // Format 4 has no `Type` key, so the keys that are present tell types 1 to 4 apart.
     let type_from_keys = [("J", 4), ("A", 3), ("Q", 2)]
         .into_iter()
@@ -150,7 +150,7 @@ fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, forma
         .map_or(1, |(_, step_type)| step_type);
     let step_type = if format == 3 { fields.take("Type")?.to_u8().unwrap_or(u8::MAX) } else { type_from_keys };
     if step_type == 0 {
-        certificate.push(n, Kind::Small, None);
+        certificate.push(n, StepKind::Small, None);
         return fields.finish().map(|()| None);
     }
     let cofactor = fields.take("S")?;
@@ -165,13 +165,13 @@ fn add_step(certificate: &mut Certificate, n: BigInt, fields: &mut Fields, forma
     let is_exact = is_exact && stated_child.is_none_or(|child| child == quotient);
     let q = quotient.clone();
     let kind = match step_type {
-        1 => Kind::Pocklington { q, base: fields.take("B")? },
-        2 => Kind::Bls15 { q, lucas: lucas_parameters(fields.take("Q")?) },
+        1 => StepKind::Pocklington { q, base: fields.take("B")? },
+        2 => StepKind::Bls15 { q, lucas: lucas_parameters(fields.take("Q")?) },
         3 => {
             let curve = Curve::Twisted { a: fields.take("A")?, b: fields.take("B")?, t: fields.take("T")? };
-            Kind::Elliptic { curve, cofactor, q }
+            StepKind::Elliptic { curve, cofactor, q }
         }
-        4 => Kind::Elliptic { curve: Curve::Invariant { j: fields.take("J")?, t: fields.take("T")? }, cofactor, q },
+        4 => StepKind::Elliptic { curve: Curve::Invariant { j: fields.take("J")?, t: fields.take("T")? }, cofactor, q },
         _ => return Err(fields.error("is of an unknown type")),
     };
     certificate.push(n, kind, Some((is_exact, Condition::ExactOrder)));
@@ -197,9 +197,9 @@ pub fn write(certificate: &Certificate) -> Option<String> {
     for (Step { n, kind }, number) in certificate.steps.iter().zip(1..) {
         let least_absolute_residue = |value: &BigInt| (value + (n >> 1u32)).mod_floor(n) - (n >> 1u32);
         let fields = match kind {
-            Kind::Pocklington { q, base } => vec![("S", (n - 1) / q), ("B", base.clone())],
-            Kind::Bls15 { q, lucas: [_, lucas_q] } => vec![("S", (n + 1) / q), ("Q", lucas_q.clone())],
-            Kind::Elliptic { curve, cofactor, q } => {
+            StepKind::Pocklington { q, base } => vec![("S", (n - 1) / q), ("B", base.clone())],
+            StepKind::Bls15 { q, lucas: [_, lucas_q] } => vec![("S", (n + 1) / q), ("Q", lucas_q.clone())],
+            StepKind::Elliptic { curve, cofactor, q } => {
                 let curve = match curve {
                     Curve::Invariant { j, t } => vec![("J", least_absolute_residue(j)), ("T", t.clone())],
                     Curve::Twisted { a, b, t } => {

@@ -7,12 +7,12 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use crate::certificate::{Certificate, Condition, Flaw, Kind, Step};
+use crate::certificate::{Certificate, Condition, Flaw, Step, StepKind};
 use crate::modular::long;
 
 impl Certificate {
     /// Appends a step. `rule`, if present, says whether the step obeys a rule of the format, and names that rule.
-    pub(super) fn push(&mut self, n: BigInt, kind: Kind, rule: Option<(bool, Condition)>) {
+    pub(super) fn push(&mut self, n: BigInt, kind: StepKind, rule: Option<(bool, Condition)>) {
         self.steps.push(Step { n, kind });
         if let Some((holds, condition)) = rule {
             self.require(self.steps.len() - 1, holds, condition);

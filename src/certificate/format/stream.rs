@@ -6,7 +6,7 @@ use std::io::Read;
 use std::str::FromStr;
 
 use super::detect::{CertificateStart, detect, gp_prefix_len};
-use super::text::{ReadError, Reading, Text};
+use super::text::{ReadError, ReadResult, Text};
 use super::{Format, mpu, pari, pratt, primecheck, primo};
 use crate::certificate::Certificate;
 
@@ -53,7 +53,7 @@ impl<'a> Certificates<'a> {
     }
 
     /// Finds and reads the next certificate, or returns `None` at the end of the input.
-    fn read(&mut self) -> Reading<Option<Certificate>> {
+    fn read(&mut self) -> ReadResult<Option<Certificate>> {
         let text = &mut self.text;
         text.start_certificate();
         // Unrelated text, such as a log, is allowed only before a certificate that has a header or is quoted. So
@@ -110,7 +110,7 @@ impl<'a> Certificates<'a> {
 
     /// Returns the only certificate in the stream, or fails if there is none or anything unreadable or a second one
     /// follows.
-    fn exactly_one(mut self) -> Reading<Certificate> {
+    fn exactly_one(mut self) -> ReadResult<Certificate> {
         let first = self.next().unwrap_or_else(|| Err(ReadError::new(1, "there is no certificate")))?;
         match self.next().transpose()? {
             None => Ok(first),
@@ -120,7 +120,7 @@ impl<'a> Certificates<'a> {
 }
 
 /// Reads a certificate from inside a quoted string. Errors are reported at the string's line in the outer text.
-fn read_quoted(text: &mut Text) -> Reading<Certificate> {
+fn read_quoted(text: &mut Text) -> ReadResult<Certificate> {
     let inside = text.string()?;
     Certificates::new(&inside[..]).max_bits(text.max_bits).exactly_one().map_err(|error| text.error(error.cause()))
 }
@@ -150,7 +150,7 @@ impl Iterator for Certificates<'_> {
 impl FromStr for Certificate {
     type Err = ReadError;
 
-    fn from_str(text: &str) -> Reading<Self> {
+    fn from_str(text: &str) -> ReadResult<Self> {
         Certificates::new(text.as_bytes()).exactly_one()
     }
 }

@@ -64,7 +64,7 @@ fn a_stream_may_mix_the_formats_in_any_order_and_line_ending() {
 fn the_primecheck_format_holds_every_kind_of_step() {
     let mut kinds = std::collections::BTreeSet::new();
     for certificate in VALID.map(|text| text.parse::<Certificate>().unwrap()) {
-        let again: Certificate = primecheck::write(&certificate, crate::watch::Clock::NONE).unwrap().parse().unwrap();
+        let again: Certificate = primecheck::write(&certificate, crate::watch::Context::NONE).unwrap().parse().unwrap();
         assert_eq!((&again.number, &again.steps), (&certificate.number, &certificate.steps));
         kinds.extend(certificate.steps.iter().map(Step::kind_name));
     }

@@ -50,7 +50,7 @@ impl ReadError {
 }
 
 /// The result of reading any part of a certificate.
-pub type Reading<T> = Result<T, ReadError>;
+pub type ReadResult<T> = Result<T, ReadError>;
 
 /// Formats input for an error message: in backticks, truncated, and with control characters escaped.
 pub fn quoted(text: &[u8]) -> String {
@@ -110,7 +110,7 @@ impl<'a> Text<'a> {
     }
 
     /// Counts `bytes` toward the size of the current certificate, and fails fatally if it exceeds [`MAX_BYTES`].
-    fn charge(&mut self, bytes: u64) -> Reading<()> {
+    fn charge(&mut self, bytes: u64) -> ReadResult<()> {
         self.charged_bytes += bytes;
         if self.charged_bytes > MAX_BYTES {
             return Err(ReadError { is_fatal: true, ..self.error("the certificate is larger than 1 GiB") });
@@ -120,7 +120,7 @@ impl<'a> Text<'a> {
 
     /// Returns the byte at offset `ahead` without consuming it, or `None` if the input ends before it.
     #[inline]
-    pub fn peek(&mut self, ahead: usize) -> Reading<Option<u8>> {
+    pub fn peek(&mut self, ahead: usize) -> ReadResult<Option<u8>> {
         while self.cursor + ahead >= self.buffer.len() && !self.is_source_exhausted {
             self.refill()?;
         }
@@ -129,7 +129,7 @@ impl<'a> Text<'a> {
 
     /// Drops the consumed bytes from the buffer, charging them to the certificate, and reads once from the source.
     #[cold]
-    fn refill(&mut self) -> Reading<()> {
+    fn refill(&mut self) -> ReadResult<()> {
         let consumed = std::mem::take(&mut self.cursor);
         self.buffer.drain(..consumed);
         let mut chunk = [0; READ_CHUNK_BYTES];
@@ -143,7 +143,7 @@ impl<'a> Text<'a> {
     }
 
     /// Returns whether the input has `word` at offset `ahead`.
-    pub fn has(&mut self, ahead: usize, word: &str) -> Reading<bool> {
+    pub fn has(&mut self, ahead: usize, word: &str) -> ReadResult<bool> {
         for (offset, byte) in word.bytes().enumerate() {
             if self.peek(ahead + offset)? != Some(byte) {
                 return Ok(false);
@@ -160,7 +160,7 @@ impl<'a> Text<'a> {
     }
 
     /// Consumes `word` if it comes next, and returns whether it did. `word` must not contain a line end.
-    pub fn eat(&mut self, word: &str) -> Reading<bool> {
+    pub fn eat(&mut self, word: &str) -> ReadResult<bool> {
         let found = self.has(0, word)?;
         if found {
             self.advance(word.len());
@@ -176,7 +176,7 @@ impl<'a> Text<'a> {
 
     /// Returns the offset just past the run of `wanted` bytes that starts at offset `ahead`. Look-ahead is limited,
     /// so the search also stops once the offset exceeds [`Self::max_token_len`].
-    pub fn run_end(&mut self, mut ahead: usize, wanted: impl Fn(u8) -> bool) -> Reading<usize> {
+    pub fn run_end(&mut self, mut ahead: usize, wanted: impl Fn(u8) -> bool) -> ReadResult<usize> {
         while ahead <= self.max_token_len() && self.peek(ahead)?.is_some_and(&wanted) {
             ahead += 1;
         }
@@ -184,7 +184,7 @@ impl<'a> Text<'a> {
     }
 
     /// Consumes a run of `wanted` bytes of any length, counting the lines in it.
-    pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> Reading<()> {
+    pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> ReadResult<()> {
         while let Some(byte) = self.peek(0)?.filter(|&byte| wanted(byte)) {
             self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_carriage_return));
             self.advance(1);
@@ -194,12 +194,12 @@ impl<'a> Text<'a> {
     }
 
     /// Consumes the rest of the line, but not its line end.
-    pub fn skip_line(&mut self) -> Reading<()> {
+    pub fn skip_line(&mut self) -> ReadResult<()> {
         self.skip_while(|byte| !is_line_end(byte))
     }
 
     /// Consumes blanks: white space, `#` comments, and the byte order marks that concatenated files contain.
-    pub fn skip_blanks(&mut self) -> Reading<()> {
+    pub fn skip_blanks(&mut self) -> ReadResult<()> {
         loop {
             self.skip_while(|byte| byte.is_ascii_whitespace())?;
             if self.eat("#")? {
@@ -212,7 +212,7 @@ impl<'a> Text<'a> {
 
     /// Consumes and returns a run of `wanted` bytes, which must not include line ends. Fails if the run is too
     /// long.
-    fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> Reading<Vec<u8>> {
+    fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> ReadResult<Vec<u8>> {
         let len = self.run_end(0, wanted)?;
         if len > self.max_token_len() {
             return Err(self.too_large());
@@ -222,19 +222,19 @@ impl<'a> Text<'a> {
     }
 
     /// Consumes the rest of the line, but not its line end, and returns it trimmed.
-    pub fn take_line(&mut self) -> Reading<String> {
+    pub fn take_line(&mut self) -> ReadResult<String> {
         Ok(String::from_utf8_lossy(self.take_while(|byte| !is_line_end(byte))?.trim_ascii()).into_owned())
     }
 
     /// Consumes and returns the next word, delimited by white space, or returns `None` if this line has no more.
-    pub fn word(&mut self) -> Reading<Option<String>> {
+    pub fn word(&mut self) -> ReadResult<Option<String>> {
         self.skip_while(|byte| matches!(byte, b' ' | b'\t'))?;
         let word = self.take_while(|byte| !byte.is_ascii_whitespace())?;
         Ok((!word.is_empty()).then(|| String::from_utf8_lossy(&word).into_owned()))
     }
 
     /// Consumes a double-quoted string and returns its contents, with the escapes `\n`, `\r` and `\t` decoded.
-    pub fn string(&mut self) -> Reading<Vec<u8>> {
+    pub fn string(&mut self) -> ReadResult<Vec<u8>> {
         let mut inside = Vec::new();
         self.expect("\"")?;
         while !self.eat("\"")? {
@@ -252,32 +252,36 @@ impl<'a> Text<'a> {
     }
 
     /// Describes what comes next on this line, for an error message.
-    pub fn upcoming(&mut self) -> Reading<String> {
+    pub fn upcoming(&mut self) -> ReadResult<String> {
         self.peek(0)?;
         let line = self.buffer[self.cursor..].split(|&byte| is_line_end(byte)).next().unwrap_or_default();
         Ok(if self.cursor == self.buffer.len() { "the end of the input".into() } else { quoted(line) })
     }
 
     /// Returns the error "expected `wanted`, found ...", which quotes the upcoming text.
-    pub fn unexpected<T>(&mut self, wanted: &str) -> Reading<T> {
+    pub fn unexpected<T>(&mut self, wanted: &str) -> ReadResult<T> {
         let found = self.upcoming()?;
         Err(self.error(format!("expected {wanted}, found {found}")))
     }
 
     /// Skips blanks, then consumes the punctuation `mark` if it comes next, and returns whether it did.
-    pub fn eat_mark(&mut self, mark: &str) -> Reading<bool> {
+    pub fn eat_mark(&mut self, mark: &str) -> ReadResult<bool> {
         self.skip_blanks()?;
         self.eat(mark)
     }
 
     /// Skips blanks and consumes `mark`, or fails if something else comes next.
-    pub fn expect(&mut self, mark: &str) -> Reading<()> {
+    pub fn expect(&mut self, mark: &str) -> ReadResult<()> {
         if self.eat_mark(mark)? { Ok(()) } else { self.unexpected(&format!("`{mark}`")) }
     }
 
     /// Consumes `open`, calls `inside` to read the contents, and consumes `close`. Fails beyond [`MAX_NESTING`]
     /// levels.
-    pub fn nested<T>(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Self) -> Reading<T>) -> Reading<T> {
+    pub fn nested<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        inside: impl FnOnce(&mut Self) -> ReadResult<T>,
+    ) -> ReadResult<T> {
         self.expect(open)?;
         self.depth += 1;
         if self.depth > MAX_NESTING {
@@ -290,14 +294,14 @@ impl<'a> Text<'a> {
     }
 
     /// Skips blanks, and reads a decimal integer with an optional minus sign.
-    pub fn decimal(&mut self) -> Reading<BigInt> {
+    pub fn decimal(&mut self) -> ReadResult<BigInt> {
         let sign = if self.eat_mark("-")? { Sign::Minus } else { Sign::Plus };
         let digits = self.take_while(|byte| byte.is_ascii_digit())?;
         if digits.is_empty() { self.unexpected("an integer") } else { self.integer_from_digits(sign, &digits, 10) }
     }
 
     /// Parses the whole of `token` as an integer with an optional minus sign, subject to the size limits.
-    pub fn integer(&mut self, token: &str, radix: u32) -> Reading<BigInt> {
+    pub fn integer(&mut self, token: &str, radix: u32) -> ReadResult<BigInt> {
         match token.strip_prefix('-') {
             Some(digits) => self.integer_from_digits(Sign::Minus, digits.as_bytes(), radix),
             None => self.integer_from_digits(Sign::Plus, token.as_bytes(), radix),
@@ -306,7 +310,7 @@ impl<'a> Text<'a> {
 
     /// Parses ASCII digits in a base from 2 to 62, subject to the size limits. Up to base 36, letter case is
     /// ignored. Above it, `A` to `Z` are 10 to 35 and `a` to `z` are 36 to 61.
-    pub fn integer_from_digits(&mut self, sign: Sign, digits: &[u8], radix: u32) -> Reading<BigInt> {
+    pub fn integer_from_digits(&mut self, sign: Sign, digits: &[u8], radix: u32) -> ReadResult<BigInt> {
         let value = |&byte: &u8| {
             let digit = char::from(byte).to_digit(36)? + if radix > 36 && byte.is_ascii_lowercase() { 26 } else { 0 };
             (digit < radix).then_some(digit as u8)
@@ -325,7 +329,7 @@ impl<'a> Text<'a> {
 
     /// Checks a value against `max_bits`, charges it to the certificate's size, and returns it. This applies to
     /// values that are derived as well as to those that are read.
-    pub fn admit(&mut self, value: BigInt) -> Reading<BigInt> {
+    pub fn admit(&mut self, value: BigInt) -> ReadResult<BigInt> {
         if value.bits() > self.max_bits {
             return Err(self.too_large());
         }

@@ -20,7 +20,7 @@ use crate::arith::order::{Element, Side};
 use crate::arith::{exact_quotient_by, jacobi, remove_factor_by, residue_by, signed};
 use crate::certificate::Condition;
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns the claim that `base^((n-1)/divisor)` is as `must_be` says. `divisor` must divide n - 1.
 fn power_claim<'a>(n: &'a BigUint, base: &'a BigInt, divisor: impl Into<BigUint>, must_be: ExpectedPower) -> Claim<'a> {
@@ -33,40 +33,40 @@ fn split_factored_part<'a>(
     n: &BigUint,
     side: Side,
     factors: impl IntoIterator<Item = &'a BigInt>,
-    clock: Clock,
+    context: Context,
 ) -> Result<[BigUint; 2], Stop> {
     let divides = if side == Side::Below { Condition::DividesPredecessor } else { Condition::DividesSuccessor };
     let neighbour = side.neighbour(n);
     let mut rest = neighbour.clone();
     for q in BTreeSet::from_iter(factors) {
-        clock.check()?;
-        require(exact_quotient_by(&neighbour, q.magnitude(), clock)?.is_some(), divides)?;
-        remove_factor_by(&mut rest, q.magnitude(), clock)?;
+        context.check()?;
+        require(exact_quotient_by(&neighbour, q.magnitude(), context)?.is_some(), divides)?;
+        remove_factor_by(&mut rest, q.magnitude(), context)?;
     }
-    Ok([long::div_rem_by(&neighbour, &rest, clock)?.0, rest])
+    Ok([long::div_rem_by(&neighbour, &rest, context)?.0, rest])
 }
 
-fn square(x: &BigUint, clock: Clock) -> Timed<BigUint> {
-    long::product_by(x, x, clock)
+fn square(x: &BigUint, context: Context) -> Timed<BigUint> {
+    long::product_by(x, x, context)
 }
 
 /// Returns whether x^2 + `addend` is a perfect square.
-fn is_square_plus(x: &BigUint, addend: BigInt, clock: Clock) -> Timed<bool> {
-    let sum = BigInt::from(square(x, clock)?) + addend;
-    Ok(sum.sign() != Sign::Minus && long::is_square_by(sum.magnitude(), clock)?)
+fn is_square_plus(x: &BigUint, addend: BigInt, context: Context) -> Timed<bool> {
+    let sum = BigInt::from(square(x, context)?) + addend;
+    Ok(sum.sign() != Sign::Minus && long::is_square_by(sum.magnitude(), context)?)
 }
 
 /// Returns whether x^e > n. The bit lengths decide when x^e is much larger, so the power is computed only if it is
 /// about the size of n or smaller.
-fn power_exceeds(x: &BigUint, e: u32, n: &BigUint, clock: Clock) -> Timed<bool> {
-    Ok(u64::from(e) * x.bits().saturating_sub(1) >= n.bits() || long::power_by(x, e, clock)? > *n)
+fn power_exceeds(x: &BigUint, e: u32, n: &BigUint, context: Context) -> Timed<bool> {
+    Ok(u64::from(e) * x.bits().saturating_sub(1) >= n.bits() || long::power_by(x, e, context)? > *n)
 }
 
 /// Checks Lucas's test: the base has order N - 1, so N is prime. Requiring an odd N loses nothing, because no even
 /// N > 2 has such a base.
-pub fn lucas<'a>(n: &'a BigUint, factors: &'a [BigInt], base: &'a BigInt, clock: Clock) -> Claims<'a> {
+pub fn lucas<'a>(n: &'a BigUint, factors: &'a [BigInt], base: &'a BigInt, context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let [_, rest] = split_factored_part(n, Side::Below, factors, clock)?;
+    let [_, rest] = split_factored_part(n, Side::Below, factors, context)?;
     require(rest.is_one(), Condition::FullyFactored)?;
     let order_not_lower = BTreeSet::from_iter(factors)
         .into_iter()
@@ -76,9 +76,9 @@ pub fn lucas<'a>(n: &'a BigUint, factors: &'a [BigInt], base: &'a BigInt, clock:
 
 /// Checks Pocklington's theorem: every prime factor of N is 1 modulo Q, and therefore above √N. Requiring an odd N
 /// loses nothing, because no even N > 2 has such a base.
-pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clock) -> Claims<'a> {
+pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let cofactor = exact_quotient_by(&(n - 1u32), q, clock)?.ok_or(Stop::Failed(Condition::DividesPredecessor))?;
+    let cofactor = exact_quotient_by(&(n - 1u32), q, context)?.ok_or(Stop::Failed(Condition::DividesPredecessor))?;
     require(cofactor < *q, Condition::CofactorBelowChild)?;
     Ok(vec![
         power_claim(n, base, 1u32, ExpectedPower::One),
@@ -88,11 +88,11 @@ pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clo
 
 /// Checks BLS theorem 3: Q is an odd factor of N - 1 with 2Q + 1 > √N, and the base A has A^((N-1)/2) = -1 and
 /// A^((N-1)/2Q) != -1.
-pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clock) -> Claims<'a> {
+pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;
-    require(exact_quotient_by(&(n - 1u32), q, clock)?.is_some(), Condition::DividesPredecessor)?;
-    require(power_exceeds(&(q * 2u32 + 1u32), 2, n, clock)?, Condition::Bls3Size)?;
+    require(exact_quotient_by(&(n - 1u32), q, context)?.is_some(), Condition::DividesPredecessor)?;
+    require(power_exceeds(&(q * 2u32 + 1u32), 2, n, context)?, Condition::Bls3Size)?;
     Ok(vec![
         power_claim(n, base, 2u32, ExpectedPower::MinusOne),
         power_claim(n, base, q * 2u32, ExpectedPower::NotMinusOne),
@@ -105,7 +105,7 @@ pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, clock: Clock) -> 
 fn base_claims<'a>(
     n: &'a BigUint,
     factors: impl Iterator<Item = (&'a BigInt, Option<&'a BigInt>)>,
-    clock: Clock,
+    context: Context,
 ) -> Claims<'a> {
     let factors = BTreeSet::from_iter(factors);
     let (mut claims, mut by_base) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
@@ -113,11 +113,11 @@ fn base_claims<'a>(
         by_base.entry(base).or_default().push(q.magnitude());
     }
     for (base, primes) in by_base {
-        clock.check()?;
+        context.check()?;
         // Three or more children with the same base share their exponentiations in one claim. That needs their
         // product to divide N - 1, which can fail only if they have a common factor, and distinct primes have none.
-        if primes.len() > 2 && product_divides(&primes, &(n - 1u32), clock)? {
-            claims.push(Claim::Element(Element { n, side: Side::Below, base: residue_by(base, n, clock)?, primes }));
+        if primes.len() > 2 && product_divides(&primes, &(n - 1u32), context)? {
+            claims.push(Claim::Element(Element { n, side: Side::Below, base: residue_by(base, n, context)?, primes }));
         } else {
             claims.push(power_claim(n, base, 1u32, ExpectedPower::One));
             claims.extend(primes.into_iter().map(|q| power_claim(n, base, q.clone(), ExpectedPower::UnitPlusOne)));
@@ -131,12 +131,12 @@ fn base_claims<'a>(
 
 /// Returns whether the product of `factors` divides `multiple`. The product is not computed if the bit lengths show
 /// that it is too large.
-fn product_divides(factors: &[&BigUint], multiple: &BigUint, clock: Clock) -> Timed<bool> {
+fn product_divides(factors: &[&BigUint], multiple: &BigUint, context: Context) -> Timed<bool> {
     if factors.iter().map(|factor| factor.bits() - 1).sum::<u64>() >= multiple.bits() {
         return Ok(false);
     }
-    let product = long::product_of_all_by(factors.iter().map(|&factor| factor.clone()), clock)?;
-    Ok(exact_quotient_by(multiple, &product, clock)?.is_some())
+    let product = long::product_of_all_by(factors.iter().map(|&factor| factor.clone()), context)?;
+    Ok(exact_quotient_by(multiple, &product, context)?.is_some())
 }
 
 /// Checks an `n-1` or `n+1` step. The claim shows that every prime factor of N is 1 modulo F (for N - 1) or ±1
@@ -146,72 +146,78 @@ fn product_divides(factors: &[&BigUint], multiple: &BigUint, clock: Clock) -> Ti
 /// For N + 1, `base` is the P of the Lucas sequence V(P, 1). Modulo a prime p, V_k = 2 exactly when the k-th power
 /// of a root of x^2 - P x + 1 is 1. The order of that root divides p - 1 or p + 1, so P needs no condition of its
 /// own.
-pub fn neighbour<'a>(n: &'a BigUint, side: Side, base: &BigInt, children: &'a [BigInt], clock: Clock) -> Claims<'a> {
+pub fn neighbour<'a>(
+    n: &'a BigUint,
+    side: Side,
+    base: &BigInt,
+    children: &'a [BigInt],
+    context: Context,
+) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(!children.is_empty() && children.is_sorted_by(|a, b| a < b), Condition::ChildrenRising)?;
     let primes = Vec::from_iter(children.iter().map(BigInt::magnitude));
     let divides = if side == Side::Below { Condition::DividesPredecessor } else { Condition::DividesSuccessor };
-    require(product_divides(&primes, &side.neighbour(n), clock)?, divides)?;
-    let [f, rest] = split_factored_part(n, side, children, clock)?;
-    require(power_exceeds(&(&f - 1u32), 3, n, clock)?, Condition::NeighbourSize)?;
+    require(product_divides(&primes, &side.neighbour(n), context)?, divides)?;
+    let [f, rest] = split_factored_part(n, side, children, context)?;
+    require(power_exceeds(&(&f - 1u32), 3, n, context)?, Condition::NeighbourSize)?;
     // If N = (aF + 1)(bF + 1), then R = a b F + (a + b). For N + 1, if N = (aF + 1)(bF - 1), then R = a b F + (b -
     // a). The last term is below F in absolute value, so dividing R by F recovers it and a b. If b - a is negative,
     // the quotient is a b - 1 and the remainder is F - (a - b).
-    let (high, low) = long::div_rem_by(&rest, &f, clock)?;
+    let (high, low) = long::div_rem_by(&rest, &f, context)?;
     // Positive a and b with this difference and product exist only if difference^2 + 4 product is a square. Their
     // difference is below their product, and testing that first avoids squaring a large number.
     let is_pair = |difference: &BigUint, product: BigUint| -> Timed<bool> {
-        Ok(*difference < product && is_square_plus(difference, 4 * signed(&product), clock)?)
+        Ok(*difference < product && is_square_plus(difference, 4 * signed(&product), context)?)
     };
     let has_factors = match side {
-        Side::Below => !high.is_zero() && is_square_plus(&low, -4 * signed(&high), clock)?,
+        Side::Below => !high.is_zero() && is_square_plus(&low, -4 * signed(&high), context)?,
         Side::Above => is_pair(&low, high.clone())? || is_pair(&(&f - &low), high + 1u32)?,
     };
     require(!has_factors, Condition::NoTwoFactors)?;
-    Ok(vec![Claim::Element(Element { n, side, base: residue_by(base, n, clock)?, primes })])
+    Ok(vec![Claim::Element(Element { n, side, base: residue_by(base, n, context)?, primes })])
 }
 
 /// Checks BLS theorem 5: the bases and the bound on N leave N at most two prime factors, and the test for a perfect
 /// square rules out two.
-pub fn bls5<'a>(n: &'a BigUint, factors: &'a [(BigInt, BigInt)], clock: Clock) -> Claims<'a> {
+pub fn bls5<'a>(n: &'a BigUint, factors: &'a [(BigInt, BigInt)], context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(factors.iter().any(|(q, _)| *q == 2.into()), Condition::TwoAmongFactors)?;
-    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
-    require(are_coprime(&f, &rest, clock)?, Condition::PartsCoprime)?;
-    let (s, r) = long::div_rem_by(&rest, &(&f * 2u32), clock)?;
+    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), context)?;
+    require(are_coprime(&f, &rest, context)?, Condition::PartsCoprime)?;
+    let (s, r) = long::div_rem_by(&rest, &(&f * 2u32), context)?;
     // The bound is (F + 1)(2F^2 + (r - 1)F + 1). It exceeds F^2, so it need not be computed if F^2 is clearly above
     // N.
     let bound =
-        || long::product_by(&(&f + 1u32), &(long::product_by(&(&f * 2u32 + &r - 1u32), &f, clock)? + 1u32), clock);
+        || long::product_by(&(&f + 1u32), &(long::product_by(&(&f * 2u32 + &r - 1u32), &f, context)? + 1u32), context);
     require(2 * (f.bits() - 1) >= n.bits() || *n < bound()?, Condition::Bls5Size)?;
-    require(s.is_zero() || !is_square_plus(&r, -8 * signed(&s), clock)?, Condition::Bls5NotSquare)?;
-    base_claims(n, factors.iter().map(|(q, base)| (q, Some(base))), clock)
+    require(s.is_zero() || !is_square_plus(&r, -8 * signed(&s), context)?, Condition::Bls5NotSquare)?;
+    base_claims(n, factors.iter().map(|(q, base)| (q, Some(base))), context)
 }
 
 /// Checks PARI's N - 1 step. If F^2 > N, Pocklington's theorem applies. Otherwise F^3 > N is required, and as in
 /// [`bls5`] a test for a perfect square rules out two prime factors. Requiring an odd N loses nothing, because no
 /// even N > 2 has suitable bases.
-pub fn cube_root<'a>(n: &'a BigUint, factors: &'a [(BigInt, Option<BigInt>)], clock: Clock) -> Claims<'a> {
+pub fn cube_root<'a>(n: &'a BigUint, factors: &'a [(BigInt, Option<BigInt>)], context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), clock)?;
-    if !power_exceeds(&f, 2, n, clock)? {
-        require(power_exceeds(&f, 3, n, clock)?, Condition::CubeRootSize)?;
-        let (c2, c1) = long::div_rem_by(&rest, &f, clock)?;
-        require(!is_square_plus(&c1, -4 * signed(&c2), clock)?, Condition::CubeRootNotSquare)?;
+    let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), context)?;
+    if !power_exceeds(&f, 2, n, context)? {
+        require(power_exceeds(&f, 3, n, context)?, Condition::CubeRootSize)?;
+        let (c2, c1) = long::div_rem_by(&rest, &f, context)?;
+        require(!is_square_plus(&c1, -4 * signed(&c2), context)?, Condition::CubeRootNotSquare)?;
     }
-    base_claims(n, factors.iter().map(|(q, base)| (q, base.as_ref())), clock)
+    base_claims(n, factors.iter().map(|(q, base)| (q, base.as_ref())), context)
 }
 
 /// Checks BLS theorem 15: Q is an odd factor of N + 1 with 2Q - 1 > √N, and a Lucas sequence whose discriminant has
 /// Jacobi symbol -1 has V((N+1)/2) = 0 and V((N+1)/2Q) != 0. `lucas` holds the two parameters of the sequence.
-pub fn bls15<'a>(n: &'a BigUint, q: &BigUint, lucas: &'a [BigInt; 2], clock: Clock) -> Claims<'a> {
+pub fn bls15<'a>(n: &'a BigUint, q: &BigUint, lucas: &'a [BigInt; 2], context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;
     let half = (n + 1u32) / 2u32;
-    let half_cofactor = exact_quotient_by(&half, q, clock)?.ok_or(Stop::Failed(Condition::DividesSuccessor))?;
-    require(power_exceeds(&(q * 2u32 - 1u32), 2, n, clock)?, Condition::Bls15Size)?;
-    let discriminant = BigInt::from(square(lucas[0].magnitude(), clock)?) - 4 * &lucas[1];
-    require(jacobi::of_by(&residue_by(&discriminant, n, clock)?, n, clock)? == -1, Condition::DiscriminantSymbol)?;
+    let half_cofactor = exact_quotient_by(&half, q, context)?.ok_or(Stop::Failed(Condition::DividesSuccessor))?;
+    require(power_exceeds(&(q * 2u32 - 1u32), 2, n, context)?, Condition::Bls15Size)?;
+    let discriminant = BigInt::from(square(lucas[0].magnitude(), context)?) - 4 * &lucas[1];
+    require(jacobi::of_by(&residue_by(&discriminant, n, context)?, n, context)? == -1, Condition::DiscriminantSymbol)?;
     Ok(vec![
         Claim::Term { n, lucas, index: half, is_zero: true },
         Claim::Term { n, lucas, index: half_cofactor, is_zero: false },

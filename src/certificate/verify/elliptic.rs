@@ -8,48 +8,49 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::claim::{Claim, Claims};
-use super::order_of_point::Order;
+use super::order_of_point::OrderClaim;
 use super::stop::require;
 use crate::arith::euclid::are_coprime;
 use crate::arith::residue_by;
 use crate::certificate::{Condition, Curve};
 use crate::modular::long;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns whether Q > (N^(1/4) + 1)^2, in exact arithmetic. Q must be above 1, so this is the same as (√Q - 1)^4 >
 /// N.
 pub fn exceeds_quartic_bound(q: &BigInt, n: &BigInt) -> bool {
-    Clock::untimed(|clock| exceeds_quartic_bound_by(q, n, clock))
+    Context::untimed(|context| exceeds_quartic_bound_by(q, n, context))
 }
 
 /// Computes [`exceeds_quartic_bound`] under a time limit. With u = (Q - 1)^2 - N, the bound is equivalent to u > 4
 /// √(N Q), that is, to u > 0 and u^2 > 16 N Q.
-fn exceeds_quartic_bound_by(q: &BigInt, n: &BigInt, clock: Clock) -> Timed<bool> {
-    let square = |x: &BigInt| long::signed_product_by(x, x, clock);
+fn exceeds_quartic_bound_by(q: &BigInt, n: &BigInt, context: Context) -> Timed<bool> {
+    let square = |x: &BigInt| long::signed_product_by(x, x, context);
     let u = square(&(q - 1u32))? - n;
     // The bit lengths nearly always decide, which avoids computing u^2, a number four times the size of Q.
     Ok(u.is_positive()
-        && (2 * (u.bits() - 1) >= n.bits() + q.bits() + 4 || square(&u)? > 16 * long::signed_product_by(n, q, clock)?))
+        && (2 * (u.bits() - 1) >= n.bits() + q.bits() + 4
+            || square(&u)? > 16 * long::signed_product_by(n, q, context)?))
 }
 
 /// Checks the cheap conditions of an elliptic step with cofactor `s`, and returns the claim about the order of the
 /// point. The caller has already checked that N > 2 and 1 < Q < N.
-pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt, clock: Clock) -> Claims<'a> {
-    let times = |x: &BigInt, y: &BigInt| long::signed_product_by(x, y, clock);
-    let times_modulo = |x: &BigInt, y: &BigInt| residue_by(&times(x, y)?, n.magnitude(), clock).map(BigInt::from);
-    require(are_coprime(n.magnitude(), &6u32.into(), clock)?, Condition::PrimeToSix)?;
+pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt, context: Context) -> Claims<'a> {
+    let times = |x: &BigInt, y: &BigInt| long::signed_product_by(x, y, context);
+    let times_modulo = |x: &BigInt, y: &BigInt| residue_by(&times(x, y)?, n.magnitude(), context).map(BigInt::from);
+    require(are_coprime(n.magnitude(), &6u32.into(), context)?, Condition::PrimeToSix)?;
     require(s.is_positive(), Condition::CofactorPositive)?;
-    require(exceeds_quartic_bound_by(q, n, clock)?, Condition::QuarticBound)?;
+    require(exceeds_quartic_bound_by(q, n, context)?, Condition::QuarticBound)?;
     // The theorem does not need S Q to lie in Hasse's interval. The condition bounds the work, and implies S < Q,
     // so that a valid step meets no special case of the addition formulas while S P is computed.
     let trace = n + 1u32 - times(s, q)?;
     require(trace.bits() <= n.bits() + 2 && times(&trace, &trace)? < 4 * n, Condition::HasseInterval)?;
 
-    let [a, b, x, y] = curve.expanded(n, clock)?;
+    let [a, b, x, y] = curve.explicit_values(n, context)?;
     let discriminant: BigInt = 4 * times_modulo(&times_modulo(&a, &a)?, &a)? + 27 * times_modulo(&b, &b)?;
-    require(are_coprime(discriminant.magnitude(), n.magnitude(), clock)?, Condition::Regular)?;
+    require(are_coprime(discriminant.magnitude(), n.magnitude(), context)?, Condition::Regular)?;
     let excess = times(&(times_modulo(&x, &x)? + &a), &x)? + b - times(&y, &y)?;
-    require(residue_by(&excess, n.magnitude(), clock)?.is_zero(), Condition::OnCurve)?;
+    require(residue_by(&excess, n.magnitude(), context)?.is_zero(), Condition::OnCurve)?;
     let [n, a, x, y, cofactor, q] = [n.clone(), a, x, y, s.clone(), q.clone()].map(|value| value.into_parts().1);
-    Ok(vec![Claim::Order(Order { n, a, x, y, cofactor, q })])
+    Ok(vec![Claim::OrderClaim(OrderClaim { n, a, x, y, cofactor, q })])
 }

@@ -24,12 +24,12 @@ pub use elliptic::exceeds_quartic_bound;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 #[cfg(feature = "mpi")]
-pub use order_of_point::Orders;
+pub use order_of_point::OrdersJob;
 use stop::{failure_of, require};
 
-use super::{Certificate, Condition, Flaw, Kind, Step};
+use super::{Certificate, Condition, Flaw, Step, StepKind};
 use crate::method::is_prime;
-use crate::watch::{Clock, Stage, Timed, TimedOut, Watch};
+use crate::watch::{Context, Stage, Timed, TimedOut, Watch};
 use crate::workers::Workers;
 
 impl Certificate {
@@ -38,7 +38,7 @@ impl Certificate {
     /// # Errors
     /// A [`Flaw`] shows that the certificate is invalid, not that the number is composite.
     pub fn verify(&self) -> Result<(), Flaw> {
-        Clock::untimed(|clock| verify(self, clock))
+        Context::untimed(|context| verify(self, context))
     }
 
     /// Verifies like [`Self::verify`], with a time limit and progress reports.
@@ -50,15 +50,15 @@ impl Certificate {
     }
 
     /// Verifies under an existing context, such as that of the proof that made this certificate.
-    pub(crate) fn verify_by(&self, clock: Clock) -> Result<Result<(), Flaw>, TimedOut> {
+    pub(crate) fn verify_by(&self, context: Context) -> Result<Result<(), Flaw>, TimedOut> {
         // The verifier must compute everything itself, so it neither loads from nor saves to a checkpoint.
-        verify(self, clock.keeping(None))
+        verify(self, context.with_state_store(None))
     }
 }
 
 /// Runs the three phases. Everything cheap is checked before anything expensive, so that most invalid certificates
 /// fail at once.
-fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
+fn verify(certificate: &Certificate, context: Context) -> Timed<Result<(), Flaw>> {
     /// The number of claims per worker in one batch. It bounds the work that is wasted after a claim has failed.
     const CLAIMS_PER_WORKER: usize = 48;
     let Certificate { number, steps, defect } = certificate;
@@ -66,7 +66,7 @@ fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
     if let Some(defect) = defect {
         return Ok(Err(defect.clone()));
     }
-    let (failures, claims, step_indices) = cheap_conditions(steps, clock)?;
+    let (failures, claims, step_indices) = cheap_conditions(steps, context)?;
     if let Some((index, condition)) = (0..).zip(failures).find_map(|(index, failure)| Some((index, failure?))) {
         return flaw(index, condition);
     }
@@ -76,8 +76,8 @@ fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
     let batch_len =
         if claims.len() > CLAIMS_PER_WORKER { CLAIMS_PER_WORKER * Workers::ALL.size() } else { CLAIMS_PER_WORKER };
     for (claims, step_indices) in claims.chunks(batch_len).zip(step_indices.chunks(batch_len)) {
-        clock.report(Stage::Verification, step_indices[0] as u64, steps.len() as u64)?;
-        let failures = claim::failures(claims, if steps.len() > 1 { clock.silent() } else { clock })?;
+        context.report(Stage::Verification, step_indices[0] as u64, steps.len() as u64)?;
+        let failures = claim::failures(claims, if steps.len() > 1 { context.silent() } else { context })?;
         if let Some((&index, condition)) =
             step_indices.iter().zip(failures).find_map(|(index, failure)| Some((index, failure?)))
         {
@@ -89,9 +89,9 @@ fn verify(certificate: &Certificate, clock: Clock) -> Timed<Result<(), Flaw>> {
 
 /// Returns, for each step, a condition that it fails, or `None` if it holds. Whether its children are prime is not
 /// checked. The prover uses this to test candidate steps.
-pub fn failed_conditions(steps: &[Step], clock: Clock) -> Timed<Vec<Option<Condition>>> {
-    let (mut failures, claims, step_indices) = cheap_conditions(steps, clock)?;
-    for (step_index, failure) in step_indices.into_iter().zip(claim::failures(&claims, clock)?) {
+pub fn failed_conditions(steps: &[Step], context: Context) -> Timed<Vec<Option<Condition>>> {
+    let (mut failures, claims, step_indices) = cheap_conditions(steps, context)?;
+    for (step_index, failure) in step_indices.into_iter().zip(claim::failures(&claims, context)?) {
         failures[step_index] = failures[step_index].or(failure);
     }
     Ok(failures)
@@ -105,11 +105,11 @@ pub fn failed_conditions(steps: &[Step], clock: Clock) -> Timed<Vec<Option<Condi
 type CheapChecks<'a> = (Vec<Option<Condition>>, Vec<Claim<'a>>, Vec<usize>);
 
 /// Checks the cheap conditions of all the steps, in parallel if they are large enough, and collects their claims.
-fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<CheapChecks<'a>> {
+fn cheap_conditions<'a>(steps: &'a [Step], context: Context) -> Timed<CheapChecks<'a>> {
     let (mut failures, mut claims, mut step_indices) = (Vec::new(), Vec::new(), Vec::new());
     let workers = Workers::for_moduli(steps.iter().map(|step| step.n.bits()), 1);
     for (index, step_claims) in
-        workers.map(steps, |step| clock.check().map(|()| claims_of(step, clock)))?.into_iter().enumerate()
+        workers.map(steps, |step| context.check().map(|()| claims_of(step, context)))?.into_iter().enumerate()
     {
         failures.push(failure_of(step_claims.map(|step_claims| claims.extend(step_claims)))?);
         step_indices.resize(claims.len(), index);
@@ -118,13 +118,13 @@ fn cheap_conditions<'a>(steps: &'a [Step], clock: Clock) -> Timed<CheapChecks<'a
 }
 
 /// Returns a cheap condition that `step` fails, or `None` if it fails none. Its claims are not computed.
-pub fn cheap_failure(step: &Step, clock: Clock) -> Timed<Option<Condition>> {
-    failure_of(claims_of(step, clock).map(drop))
+pub fn cheap_failure(step: &Step, context: Context) -> Timed<Option<Condition>> {
+    failure_of(claims_of(step, context).map(drop))
 }
 
 /// Checks the cheap conditions of a step, and returns its expensive conditions as claims.
-fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
-    if step.kind == Kind::Small {
+fn claims_of<'a>(step: &'a Step, context: Context) -> Claims<'a> {
+    if step.kind == StepKind::Small {
         return require(is_prime_below_2_64(&step.n), Condition::SmallPrime).map(|()| vec![]);
     }
     // These two checks make N and its children positive, so taking magnitudes below loses nothing. They also rule
@@ -133,15 +133,15 @@ fn claims_of<'a>(step: &'a Step, clock: Clock) -> Claims<'a> {
     require(step.children().iter().all(|&q| BigInt::ONE < *q && *q < step.n), Condition::ChildInRange)?;
     let n = step.n.magnitude();
     match &step.kind {
-        Kind::Small => Ok(vec![]),
-        Kind::Lucas { factors, base } => classical::lucas(n, factors, base, clock),
-        Kind::Pocklington { q, base } => classical::pocklington(n, q.magnitude(), base, clock),
-        Kind::Bls3 { q, base } => classical::bls3(n, q.magnitude(), base, clock),
-        Kind::Bls5 { factors } => classical::bls5(n, factors, clock),
-        Kind::CubeRoot { factors } => classical::cube_root(n, factors, clock),
-        Kind::Neighbour { side, base, primes } => classical::neighbour(n, *side, base, primes, clock),
-        Kind::Bls15 { q, lucas } => classical::bls15(n, q.magnitude(), lucas, clock),
-        Kind::Elliptic { curve, cofactor, q } => elliptic::step(&step.n, curve, cofactor, q, clock),
+        StepKind::Small => Ok(vec![]),
+        StepKind::Lucas { factors, base } => classical::lucas(n, factors, base, context),
+        StepKind::Pocklington { q, base } => classical::pocklington(n, q.magnitude(), base, context),
+        StepKind::Bls3 { q, base } => classical::bls3(n, q.magnitude(), base, context),
+        StepKind::Bls5 { factors } => classical::bls5(n, factors, context),
+        StepKind::CubeRoot { factors } => classical::cube_root(n, factors, context),
+        StepKind::NPlusOrMinusOne { side, base, primes } => classical::neighbour(n, *side, base, primes, context),
+        StepKind::Bls15 { q, lucas } => classical::bls15(n, q.magnitude(), lucas, context),
+        StepKind::Elliptic { curve, cofactor, q } => elliptic::step(&step.n, curve, cofactor, q, context),
     }
 }
 

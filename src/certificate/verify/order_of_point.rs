@@ -6,14 +6,14 @@ use super::stop::{failure_of, require};
 use crate::arith::curve::Curves;
 use crate::arith::euclid::are_coprime;
 use crate::certificate::Condition;
-use crate::modular::{self, Job, Ring, Specialised, Workload};
-use crate::watch::{Clock, Timed};
+use crate::modular::{self, Ring, RingJob, Specialisation, Workload};
+use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 
 /// The claim that U = S (x, y) is finite and that Q U is infinite, modulo every factor of N.
 #[derive(Clone)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct Order {
+pub struct OrderClaim {
     pub n: BigUint,
     pub a: BigUint,
     pub x: BigUint,
@@ -23,23 +23,23 @@ pub struct Order {
 }
 
 /// The condition that each fails, if any.
-pub fn failures(orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
+pub fn failures(orders: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
     let workers = Workers::for_moduli(orders.iter().map(|order| order.n.bits()), 12);
     let groups = workers
         .groups(orders, |order| order.n.bits())
-        .map(|group| Orders(group.iter().map(|&order| order.clone()).collect()));
-    Ok(workers.run(&Vec::from_iter(groups), clock)?.concat())
+        .map(|group| OrdersJob(group.iter().map(|&order| order.clone()).collect()));
+    Ok(workers.run(&Vec::from_iter(groups), context)?.concat())
 }
 
 /// Some that share the lanes.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct Orders(Vec<Order>);
+pub struct OrdersJob(Vec<OrderClaim>);
 
-impl RemoteJob for Orders {
+impl RemoteJob for OrdersJob {
     type Answer = Vec<Option<Condition>>;
 
-    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
-        modular::run(&CheckOrder, &self.0, clock)
+    fn run(&self, context: Context) -> Timed<Self::Answer> {
+        modular::run(&CheckOrder, &self.0, context)
     }
 
     fn accepts(&self, answer: &Self::Answer) -> bool {
@@ -49,29 +49,32 @@ impl RemoteJob for Orders {
 
 struct CheckOrder;
 
-impl Job<Order> for CheckOrder {
+impl RingJob<OrderClaim> for CheckOrder {
     type Output = Option<Condition>;
-    const SPECIALISED: Specialised = Specialised::FEW_LIMBS;
+    const SPECIALISED: Specialisation = Specialisation::FEW_LIMBS;
     const WORKLOAD: Workload = Workload::SharedFactors;
 
-    fn modulus<'a>(&'a self, order: &'a Order) -> &'a BigUint {
+    fn modulus<'a>(&'a self, order: &'a OrderClaim) -> &'a BigUint {
         &order.n
     }
 
     /// A Z of 0 modulo N can come from different accidents modulo different factors, so infinity is
     /// never computed. Instead (Q - 1) U must be finite everywhere, and equal to -U.
-    fn run<R: Ring>(&self, ring: &R, orders: &[&Order], clock: Clock) -> Timed<Vec<Option<Condition>>> {
+    fn run<R: Ring>(&self, ring: &R, orders: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
         let curves = Curves { ring, least_order_bits: orders.iter().map(|order| order.q.bits()).min().unwrap_or(0) };
         let (a, x) = (ring.residue(|lane| &orders[lane].a), ring.residue(|lane| &orders[lane].x));
         let y = ring.residue(|lane| &orders[lane].y);
         let cofactors = Vec::from_iter(orders.iter().map(|order| order.cofactor.clone()));
-        let u = curves.multiple(&curves.point(a, x, y), &cofactors, clock)?;
-        let last = curves.multiple(&u, &Vec::from_iter(orders.iter().map(|order| &order.q - 1u32)), clock)?;
+        let u = curves.multiple(&curves.point(a, x, y), &cofactors, context)?;
+        let last = curves.multiple(&u, &Vec::from_iter(orders.iter().map(|order| &order.q - 1u32)), context)?;
 
         let (u_z, last_z, opposite) = (ring.values(&u.z), ring.values(&last.z), curves.are_opposite(&last, &u));
         let failure = |lane: usize| {
-            require(are_coprime(&u_z[lane], &orders[lane].n, clock)?, Condition::MultipleFinite)?;
-            require(are_coprime(&last_z[lane], &orders[lane].n, clock)? && opposite.has(lane), Condition::MultipleOrder)
+            require(are_coprime(&u_z[lane], &orders[lane].n, context)?, Condition::MultipleFinite)?;
+            require(
+                are_coprime(&last_z[lane], &orders[lane].n, context)? && opposite.has(lane),
+                Condition::MultipleOrder,
+            )
         };
         (0..ring.lanes()).map(|lane| failure_of(failure(lane))).collect()
     }

@@ -45,9 +45,9 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
     let failing = |conditions: &[(Condition, bool)]| Vec::from_iter(conditions.iter().filter(|c| !c.1).map(|c| c.0));
     let (n, children) = (int(&step.n), Vec::from_iter(step.children().into_iter().map(int)));
     let divides = match step.kind {
-        Kind::Small => return failing(&[(SmallPrime, is_small_prime(n))]),
-        Kind::Elliptic { .. } => (PrimeToSix, gcd(n, 6) == 1),
-        Kind::Bls15 { .. } | Kind::Neighbour { side: Side::Above, .. } => {
+        StepKind::Small => return failing(&[(SmallPrime, is_small_prime(n))]),
+        StepKind::Elliptic { .. } => (PrimeToSix, gcd(n, 6) == 1),
+        StepKind::Bls15 { .. } | StepKind::NPlusOrMinusOne { side: Side::Above, .. } => {
             (DividesSuccessor, children.iter().all(|&q| q == 0 || (n + 1) % q == 0))
         }
         _ => (DividesPredecessor, children.iter().all(|&q| q == 0 || (n - 1) % q == 0)),
@@ -55,11 +55,11 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
     let are_rising = !children.is_empty() && children.windows(2).all(|pair| pair[0] < pair[1]);
     let basics = failing(&[(NumberAboveTwo, n > 2), (ChildInRange, children.iter().all(|&q| 1 < q && q < n)), divides]);
     if !basics.is_empty() {
-        let needs_odd_child = matches!(step.kind, Kind::Bls3 { .. } | Kind::Bls15 { .. });
-        let has_two = !matches!(step.kind, Kind::Bls5 { .. }) || children.contains(&2);
+        let needs_odd_child = matches!(step.kind, StepKind::Bls3 { .. } | StepKind::Bls15 { .. });
+        let has_two = !matches!(step.kind, StepKind::Bls5 { .. }) || children.contains(&2);
         let parities = [
             (TwoAmongFactors, has_two),
-            (ChildrenRising, are_rising || !matches!(step.kind, Kind::Neighbour { .. })),
+            (ChildrenRising, are_rising || !matches!(step.kind, StepKind::NPlusOrMinusOne { .. })),
             (NumberOdd, n % 2 != 0 || divides.0 == PrimeToSix),
             (ChildOdd, !needs_odd_child || children[0] % 2 != 0),
         ];
@@ -72,8 +72,8 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
         .fold(n - 1, |rest, q| (0..12).fold(rest, |r, _| if r % q == 0 { r / q } else { r }));
     let (f, q, odd) = ((n - 1) / rest, children.first().copied().unwrap_or(1), (NumberOdd, n % 2 == 1));
     match &step.kind {
-        Kind::Small => vec![],
-        Kind::Lucas { base, .. } => {
+        StepKind::Small => vec![],
+        StepKind::Lucas { base, .. } => {
             let has_full_order = children.iter().all(|&q| at(base, q) != 1);
             failing(&[
                 odd,
@@ -82,20 +82,20 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
                 (OrderNotLower, has_full_order),
             ])
         }
-        Kind::Pocklington { q: child, base } => failing(&[
+        StepKind::Pocklington { q: child, base } => failing(&[
             odd,
             (CofactorBelowChild, (n - 1) / q < q),
             (FermatPower, at(base, 1) == 1),
             (PowerCoprime, is_witness(base, child)),
         ]),
-        Kind::Bls3 { base, .. } => failing(&[
+        StepKind::Bls3 { base, .. } => failing(&[
             odd,
             (ChildOdd, q % 2 == 1),
             (Bls3Size, (2 * q + 1).pow(2) > n),
             (HalfPower, at(base, 2) == n - 1),
             (CofactorPower, at(base, 2 * q) != n - 1),
         ]),
-        Kind::Bls5 { factors } => {
+        StepKind::Bls5 { factors } => {
             let (s, r) = (rest / (2 * f), rest % (2 * f));
             failing(&[
                 odd,
@@ -107,14 +107,14 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
                 (PowerCoprime, factors.iter().all(|(q, base)| is_witness(base, q))),
             ])
         }
-        Kind::CubeRoot { factors } => failing(&[
+        StepKind::CubeRoot { factors } => failing(&[
             odd,
             (CubeRootSize, f.pow(3) > n),
             (CubeRootNotSquare, f * f > n || f.pow(3) <= n || !is_square((rest % f).pow(2) - 4 * (rest / f))),
             (FermatPower, factors.iter().all(|(_, base)| at(base.as_ref().unwrap(), 1) == 1)),
             (PowerCoprime, factors.iter().all(|(q, base)| is_witness(base.as_ref().unwrap(), q))),
         ]),
-        Kind::Neighbour { side, base, .. } => {
+        StepKind::NPlusOrMinusOne { side, base, .. } => {
             let (is_below, p) = (*side == Side::Below, int(base));
             let neighbour = if is_below { n - 1 } else { n + 1 };
             let distinct = BTreeSet::from_iter(&children);
@@ -138,7 +138,7 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
                 (coprime, children.iter().all(|q| gcd(distance(neighbour / q), n) == 1)),
             ])
         }
-        Kind::Bls15 { lucas, .. } => {
+        StepKind::Bls15 { lucas, .. } => {
             let [lp, lq] = [int(&lucas[0]), int(&lucas[1])];
             let v = |k: i64| (0..k).fold((2, lp), |(v, next), _| (next, (lp * next - lq * v) % n)).0 % n;
             let symbol = |p: i64| (power(lp * lp - 4 * lq, p / 2, p) + 1) % p - 1;
@@ -154,7 +154,7 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
                 (CofactorTerm, v((n + 1) / q / 2) != 0),
             ])
         }
-        Kind::Elliptic { curve, cofactor, .. } => {
+        StepKind::Elliptic { curve, cofactor, .. } => {
             let Curve::Explicit { a, b, x, y } = curve else { unreachable!() };
             let [a, b, x, y, s] = [a, b, x, y, cofactor].map(int);
             let everywhere =
@@ -186,27 +186,27 @@ fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
         }
         lists
     });
-    let mut kinds = vec![Kind::Small];
+    let mut kinds = vec![StepKind::Small];
     for base in (0..n.max(2)).map(BigInt::from) {
         for q in children.iter().filter(|&&q| q < 6 || (n * n - 1) % q == 0).map(|&q| BigInt::from(q)) {
-            kinds.push(Kind::Pocklington { q: q.clone(), base: base.clone() });
-            kinds.push(Kind::Bls3 { q: q.clone(), base: base.clone() });
+            kinds.push(StepKind::Pocklington { q: q.clone(), base: base.clone() });
+            kinds.push(StepKind::Bls3 { q: q.clone(), base: base.clone() });
             // Scaling P by c and Q by c^2 changes no condition, so these P stand for all that are units.
-            kinds.extend([0, 1, 3, 5].map(|p| Kind::Bls15 { q: q.clone(), lucas: [p.into(), base.clone()] }));
+            kinds.extend([0, 1, 3, 5].map(|p| StepKind::Bls15 { q: q.clone(), lucas: [p.into(), base.clone()] }));
         }
         for (side, lists) in [(Side::Below, &lists), (Side::Above, &lists_above)] {
             let falling =
                 lists.iter().filter(|list| list.len() == 2).map(|list| vec![list[1].clone(), list[0].clone()]);
-            kinds.extend(lists.iter().cloned().chain(falling).map(|primes| Kind::Neighbour {
+            kinds.extend(lists.iter().cloned().chain(falling).map(|primes| StepKind::NPlusOrMinusOne {
                 side,
                 base: base.clone(),
                 primes,
             }));
         }
         for list in &lists {
-            kinds.push(Kind::Lucas { factors: list.clone(), base: base.clone() });
-            kinds.push(Kind::Bls5 { factors: list.iter().map(|q| (q.clone(), base.clone())).collect() });
-            kinds.push(Kind::CubeRoot { factors: list.iter().map(|q| (q.clone(), Some(base.clone()))).collect() });
+            kinds.push(StepKind::Lucas { factors: list.clone(), base: base.clone() });
+            kinds.push(StepKind::Bls5 { factors: list.iter().map(|q| (q.clone(), base.clone())).collect() });
+            kinds.push(StepKind::CubeRoot { factors: list.iter().map(|q| (q.clone(), Some(base.clone()))).collect() });
         }
     }
     kinds.into_iter().map(|kind| Step { n: n.into(), kind }).collect()
@@ -217,11 +217,11 @@ fn classical_steps(n: i64, children: &[i64]) -> Vec<Step> {
 fn elliptic_step(n: i64, [a, x, y, shift]: [i64; 4], s: i64, q: i64) -> Step {
     let b = (y * y - x.pow(3) - a * x + shift) % n;
     let curve = Curve::Explicit { a: a.into(), b: b.into(), x: x.into(), y: y.into() };
-    Step { n: n.into(), kind: Kind::Elliptic { curve, cofactor: s.into(), q: q.into() } }
+    Step { n: n.into(), kind: StepKind::Elliptic { curve, cofactor: s.into(), q: q.into() } }
 }
 
 fn failures(steps: &[Step]) -> Vec<Option<Condition>> {
-    Clock::untimed(|clock| failed_conditions(steps, clock))
+    Context::untimed(|context| failed_conditions(steps, context))
 }
 
 #[test]
@@ -301,9 +301,9 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
             let chosen =
                 || factors.iter().enumerate().filter(move |(index, _)| subset >> index & 1 == 1).map(|(_, &q)| q);
             let kinds = [
-                Kind::Bls5 { factors: chosen().map(|q| (q.into(), base_for(q).into())).collect() },
-                Kind::CubeRoot { factors: chosen().map(|q| (q.into(), Some(base_for(q).into()))).collect() },
-                Kind::CubeRoot { factors: chosen().map(|q| (q.into(), None)).collect() },
+                StepKind::Bls5 { factors: chosen().map(|q| (q.into(), base_for(q).into())).collect() },
+                StepKind::CubeRoot { factors: chosen().map(|q| (q.into(), Some(base_for(q).into()))).collect() },
+                StepKind::CubeRoot { factors: chosen().map(|q| (q.into(), None)).collect() },
             ];
             steps.extend(kinds.map(|kind| Step { n: n.into(), kind }));
         }
@@ -322,9 +322,9 @@ fn no_n_minus_1_or_n_plus_1_step_proves_a_composite_below_1500() {
                 let primes = Vec::from_iter(chosen.map(|(_, &q)| BigInt::from(q)));
                 let step = |base: i64| Step {
                     n: n.into(),
-                    kind: Kind::Neighbour { side, base: base.into(), primes: primes.clone() },
+                    kind: StepKind::NPlusOrMinusOne { side, base: base.into(), primes: primes.clone() },
                 };
-                if Clock::untimed(|clock| cheap_failure(&step(2), clock)).is_none() {
+                if Context::untimed(|context| cheap_failure(&step(2), context)).is_none() {
                     assert_all_rejected(&Vec::from_iter((0..n).map(step)));
                 }
             }
@@ -369,11 +369,11 @@ fn the_quartic_bound_is_exact() {
 fn lanes_do_not_mix_valid_steps_with_invalid_ones() {
     let certificate: Certificate = include_str!("../../../tests/cases/certificates/pari-ecpp.txt").parse().unwrap();
     let broken = |step: &Step| {
-        let Kind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } = step.kind.clone() else {
+        let StepKind::Elliptic { curve: Curve::Explicit { a, b, x, y }, cofactor, q } = step.kind.clone() else {
             unreachable!()
         };
         let curve = Curve::Explicit { a: a + 1, b: b - &x, x, y };
-        Step { n: step.n.clone(), kind: Kind::Elliptic { curve, cofactor, q } }
+        Step { n: step.n.clone(), kind: StepKind::Elliptic { curve, cofactor, q } }
     };
     let steps: Vec<Step> =
         certificate.steps.iter().flat_map(|step| [step.clone(), broken(step), step.clone()]).collect();
@@ -387,17 +387,17 @@ fn the_cheap_conditions_of_a_large_step_stop_when_cancelled() {
     let (q, stop) = (BigInt::from(3).pow(50_000), true.into());
     let (n, two) = (4 * &q + 1, || BigInt::from(2));
     let kinds = [
-        Kind::Lucas { factors: vec![two()], base: two() },
-        Kind::Pocklington { q: q.clone(), base: two() },
-        Kind::Bls3 { q: q.clone(), base: two() },
-        Kind::Bls5 { factors: vec![(two(), two())] },
-        Kind::CubeRoot { factors: vec![(two(), None)] },
-        Kind::Neighbour { side: Side::Below, base: two(), primes: vec![two()] },
-        Kind::Bls15 { q: q.clone(), lucas: [two(), two()] },
-        Kind::Elliptic { curve: Curve::Invariant { j: two(), t: two() }, cofactor: two(), q },
+        StepKind::Lucas { factors: vec![two()], base: two() },
+        StepKind::Pocklington { q: q.clone(), base: two() },
+        StepKind::Bls3 { q: q.clone(), base: two() },
+        StepKind::Bls5 { factors: vec![(two(), two())] },
+        StepKind::CubeRoot { factors: vec![(two(), None)] },
+        StepKind::NPlusOrMinusOne { side: Side::Below, base: two(), primes: vec![two()] },
+        StepKind::Bls15 { q: q.clone(), lucas: [two(), two()] },
+        StepKind::Elliptic { curve: Curve::Invariant { j: two(), t: two() }, cofactor: two(), q },
     ];
     for kind in kinds {
         let step = Step { n: BigInt::clone(&n), kind };
-        assert_eq!(cheap_failure(&step, Clock::NONE.until(&stop)), Err(crate::TimedOut), "{}", step.kind_name());
+        assert_eq!(cheap_failure(&step, Context::NONE.until(&stop)), Err(crate::TimedOut), "{}", step.kind_name());
     }
 }

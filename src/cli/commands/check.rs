@@ -5,7 +5,7 @@ use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::Needs;
+use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
@@ -51,7 +51,7 @@ impl Check {
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        tester.run((&self.input, Needs::SOME_NUMBERS), global, console, |work| {
+        tester.run((&self.input, InputNeeds::SOME_NUMBERS), global, console, |work| {
             let batch = work.batch;
             if let Some((words, answers)) = tester.plain_answers(batch) {
                 for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {

@@ -7,7 +7,7 @@ use primecheck::{BigUint, Factorization, long};
 use crate::cli::console::Console;
 use crate::cli::json::{Object, write_word};
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::{Needs, Pipeline};
+use crate::cli::pipeline::{InputNeeds, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::{BatchLimits, InputBatch};
@@ -23,7 +23,7 @@ Examples:
   primecheck factor --timeout 10s 2^1277-1
 
 Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
-pub struct Factor {
+pub struct FactorCommand {
     /// Print a repeated factor as a power: 12: 2^2 3. So does -h, when there is something to factor
     #[arg(long)]
     exponents: bool,
@@ -37,11 +37,13 @@ fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
     powers.iter().flat_map(|(factor, times)| std::iter::repeat_n(long::to_decimal(factor), *times as usize))
 }
 
-impl Factor {
+impl FactorCommand {
     pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
-        let needs =
-            Needs { why_no_negatives: Some("is negative, and has no factorisation into primes"), ..Needs::default() };
+        let needs = InputNeeds {
+            why_no_negatives: Some("is negative, and has no factorisation into primes"),
+            ..InputNeeds::default()
+        };
         Pipeline::new(&self.input, needs, BatchLimits { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
             let (batch, indexes) = (work.batch, work.admitted(&watch));
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };

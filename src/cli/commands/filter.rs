@@ -7,7 +7,7 @@ use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
 use crate::cli::options::{Global, Input};
-use crate::cli::pipeline::Needs;
+use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
@@ -50,7 +50,7 @@ impl Filter {
         let tester = self.test.tester((global.json || self.explain) && is_listed, global, console)?;
         let selected = AtomicU64::new(0);
 
-        tester.run((&self.input, Needs::default()), global, console, |work| {
+        tester.run((&self.input, InputNeeds::default()), global, console, |work| {
             let batch = work.batch;
             if let Some((_, answers)) = tester.plain_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);

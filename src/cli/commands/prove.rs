@@ -13,7 +13,7 @@ use crate::cli::console::{Console, Report};
 use crate::cli::json::Object;
 use crate::cli::options::{Global, Input};
 use crate::cli::output_file::OutputFile;
-use crate::cli::pipeline::{Needs, Pipeline, Work};
+use crate::cli::pipeline::{BatchWork, InputNeeds, Pipeline};
 use crate::cli::status::Status;
 use crate::cli::{render, saver};
 use crate::input::{BatchLimits, InputBatch, quoted};
@@ -79,7 +79,7 @@ impl Prove {
         }
         let watch = global.watch(console);
         let prover = Prover::new().format(format).watch(watch.clone());
-        let answer = |work: &mut Work| {
+        let answer = |work: &mut BatchWork| {
             work.admitted(&watch).into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
@@ -90,9 +90,14 @@ impl Prove {
         };
         let seen = AtomicUsize::new(0);
         let until_refused = |batch: &InputBatch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
-        let pipeline =
-            Pipeline::new(&self.input, Needs::SOME_NUMBERS, BatchLimits { numbers: 64, bits: 1 }, global, console)?
-                .admitting(&until_refused);
+        let pipeline = Pipeline::new(
+            &self.input,
+            InputNeeds::SOME_NUMBERS,
+            BatchLimits { numbers: 64, bits: 1 },
+            global,
+            console,
+        )?
+        .admitting(&until_refused);
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
             pipeline.run(answer);
@@ -115,7 +120,7 @@ impl Prove {
     fn prove_one(
         &self,
         prover: &Prover,
-        work: &mut Work,
+        work: &mut BatchWork,
         index: usize,
         global: &Global,
         console: &Console,

@@ -1,11 +1,11 @@
 //! The linear algebra of the quadratic sieve: dense Gaussian elimination over GF(2), with 64 columns in a machine
 //! word.
 
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns up to 64 subsets of `relations`, as lists of indices, in each of which every prime occurs an even number
 /// of times. A relation is a list of factor-base indices below `prime_count`, with repeats.
-pub fn dependencies(relations: &[&[u32]], prime_count: usize, clock: Clock) -> Timed<Vec<Vec<usize>>> {
+pub fn dependencies(relations: &[&[u32]], prime_count: usize, context: Context) -> Timed<Vec<Vec<usize>>> {
     // The matrix has a column for each relation and a row for each prime. The large primes, which are rare, come
     // first, so that the rows stay sparse for longer.
     let mut rows = vec![vec![0u64; relations.len().div_ceil(64)]; prime_count];
@@ -17,7 +17,7 @@ pub fn dependencies(relations: &[&[u32]], prime_count: usize, clock: Clock) -> T
     // Reduce the matrix to echelon form, and record the pivot column of each row.
     let mut pivots = vec![None; prime_count];
     for index in 0..prime_count {
-        clock.check()?;
+        context.check()?;
         let Some(word) = rows[index].iter().position(|&word| word != 0) else { continue };
         let row = std::mem::take(&mut rows[index]);
         let pivot = 64 * word + row[word].trailing_zeros() as usize;

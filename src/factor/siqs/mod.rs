@@ -18,14 +18,14 @@ use super::smooth::proper_gcd;
 use crate::arith::difference;
 use crate::random::Random;
 use crate::tuning;
-use crate::watch::{Clock, Stage, Timed};
+use crate::watch::{Context, Stage, Timed};
 use crate::workers::Workers;
 
 /// The size of the largest n to sieve. Beyond it the dense matrix is too slow, and sieving takes hours.
 pub const MAX_BITS: u64 = 256;
 
 /// Returns a proper divisor of n, which must be an odd composite above 2^50 and not a perfect power.
-pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
+pub fn divisor(n: &BigUint, context: Context) -> Timed<BigUint> {
     /// The number of relations to collect beyond the size of the factor base. Each one halves the chance of
     /// failure.
     const SURPLUS: usize = 24;
@@ -40,9 +40,9 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
     let (mut relations, mut partials, mut seen) = (Vec::new(), HashMap::new(), HashSet::new());
     let mut wanted = base.primes.len() + SURPLUS;
     loop {
-        clock.report(Stage::Factoring, relations.len() as u64, wanted as u64)?;
+        context.report(Stage::Factoring, relations.len() as u64, wanted as u64)?;
         let families: Vec<_> = (0..threads).map(|_| base.choose_family(&mut random, &mut used_families)).collect();
-        let found = Workers::ALL.map(&families, |family| polynomials::sieve_family(&base, family, clock));
+        let found = Workers::ALL.map(&families, |family| polynomials::sieve_family(&base, family, context));
         for relation in found?.into_iter().flatten().filter(|relation| seen.insert(relation.y.clone())) {
             if relation.large_prime == 1 {
                 relations.push(relation);
@@ -54,9 +54,9 @@ pub fn divisor(n: &BigUint, clock: Clock) -> Timed<BigUint> {
         }
         if relations.len() >= wanted {
             let rows: Vec<&[u32]> = relations.iter().map(|relation| &relation.factors[..]).collect();
-            for subset in matrix::dependencies(&rows, base.primes.len(), clock)? {
+            for subset in matrix::dependencies(&rows, base.primes.len(), context)? {
                 let difference = difference_of_roots(subset.iter().map(|&row| &relations[row]), &base, n);
-                if let Some(divisor) = proper_gcd(&difference, n, clock)? {
+                if let Some(divisor) = proper_gcd(&difference, n, context)? {
                     return Ok(divisor);
                 }
             }

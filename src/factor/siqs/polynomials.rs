@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::factor_base::{FactorBase, SIGN, TWO, inverse};
 use crate::arith::signed;
 use crate::modular::Natural;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The least prime to sieve with. Smaller primes hit very often and add little to a score.
 const SIEVED_FROM: u32 = 40;
@@ -48,7 +48,7 @@ struct Polynomial<'a> {
 
 /// Sieves every polynomial whose A is the product of the primes at the indices `family`, and returns the relations
 /// found.
-pub fn sieve_family(base: &FactorBase, family: &[usize], clock: Clock) -> Timed<Vec<Relation>> {
+pub fn sieve_family(base: &FactorBase, family: &[usize], context: Context) -> Timed<Vec<Relation>> {
     let a: BigUint = family.iter().map(|&index| base.primes[index]).product();
     // The term B_j is a square root of k n modulo the j-th prime of A, and 0 modulo the other primes of A.
     let b_term = |&index: &usize| {
@@ -80,7 +80,7 @@ pub fn sieve_family(base: &FactorBase, family: &[usize], clock: Clock) -> Timed<
     // A Gray code visits the choices of signs with one flip each. The last sign is fixed, since -B yields the same
     // values as B.
     for index in 1..=1usize << (b_terms.len() - 1) {
-        clock.check()?;
+        context.check()?;
         polynomial.sieve(&logarithms, &mut scores, &mut relations);
         let flipped = index.trailing_zeros() as usize;
         polynomial.flip_sign(&b_terms[flipped], &root_shifts[flipped], index >> (flipped + 1) & 1 == 0);

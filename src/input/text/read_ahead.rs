@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, channel, sync_channel};
 pub const CHUNK: usize = 1 << 16;
 const CHUNKS_AHEAD: usize = 24;
 
-type ReadResult = io::Result<Vec<u8>>;
+type ChunkResult = io::Result<Vec<u8>>;
 
 /// A source that is read directly until [`Self::is_ready`] is first called, and through a thread after that.
 pub enum ReadAhead {
@@ -16,8 +16,8 @@ pub enum ReadAhead {
     /// A regular file, which always counts as ready. It is therefore divided into the same batches on every run.
     File(Box<dyn Read + Send>),
     Threaded {
-        chunks: Receiver<ReadResult>,
-        next: Option<ReadResult>,
+        chunks: Receiver<ChunkResult>,
+        next: Option<ChunkResult>,
     },
 }
 

@@ -11,7 +11,7 @@ pub use methods::Method;
 use num_bigint::BigUint;
 
 use super::pipeline::base_tests::find_evidence;
-use super::pipeline::batch::{Batch, Grounds};
+use super::pipeline::batch::{Batch, EvidenceLevel};
 use super::pipeline::fixed_tests::FixedTest;
 use super::pipeline::rounds::Rounds;
 use super::pipeline::stages;
@@ -21,7 +21,7 @@ use super::{Bases, Outcome, Test, Verdict};
 use crate::checkpoint::{Checkpoint, Phase};
 use crate::modular::{Form, Natural, Numbers, Threads};
 use crate::outcome::Limit;
-use crate::watch::{Clock, Timed, Watch};
+use crate::watch::{Context, Timed, Watch};
 use crate::{memory, tuning};
 
 /// The outcome of the default method for n, with evidence if it is composite.
@@ -53,7 +53,7 @@ pub fn lacks_memory(n: &[u64]) -> bool {
         let bytes = tuning::least_bytes_for_number(n.bit_length(), has_form);
         bytes >= tuning::RESERVED_FROM_BYTES && bytes > memory::budget()
     };
-    exceeds(false) && (exceeds(true) || Clock::untimed(|clock| Form::of_multiple(n, clock)).is_none())
+    exceeds(false) && (exceeds(true) || Context::untimed(|context| Form::of_multiple(n, context)).is_none())
 }
 
 /// Tests numbers, one at a time or in batches. Long work runs on rayon's threads.
@@ -143,21 +143,21 @@ impl Checker {
     /// The outcomes for many numbers, in order. Numbers of like size share the vector lanes, which
     /// is much faster than checking them one by one.
     pub fn check_all(&self, numbers: &[BigUint]) -> Vec<Outcome> {
-        self.check_many(&numbers.iter().collect(), Grounds::AtHand)
+        self.check_many(&numbers.iter().collect(), EvidenceLevel::AtHand)
     }
 
     /// As [`Self::check_all`], with no allocation for each number. A composite may lack evidence
     /// unless [`Self::evidence`] asks for it.
     pub fn check_list(&self, numbers: &Numbers) -> Vec<Outcome> {
-        self.check_many(numbers, Grounds::None)
+        self.check_many(numbers, EvidenceLevel::None)
     }
 
     /// Numbers share the lanes unless they need a deadline, a saved state or memory of their own.
-    fn check_many(&self, numbers: &Numbers, grounds: Grounds) -> Vec<Outcome> {
+    fn check_many(&self, numbers: &Numbers, evidence_level: EvidenceLevel) -> Vec<Outcome> {
         let most_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
         let are_plain = |bits: u64| self.is_quick(bits) && !self.is_worth_saving(bits);
         if (self.checkpoint.is_none() && !self.watch.has_timeout()) || are_plain(most_bits()) {
-            return self.decide_together(numbers, &|index| self.position_of(index), grounds);
+            return self.decide_together(numbers, &|index| self.position_of(index), evidence_level);
         }
         let positions = Vec::from_iter((0..numbers.len()).map(|index| self.position_of(index)));
         let mut outcomes = self.recall(Phase::Test, numbers, &positions);
@@ -166,7 +166,8 @@ impl Checker {
 
         let unfinished = self.checkpoint.as_ref().map_or_else(Vec::new, Checkpoint::unfinished);
         let bits = |index: usize| numbers.limbs(index).bit_length();
-        let is_slow = |index| self.checkpoint.is_some() && self.seconds(bits(index)) >= tuning::KEPT_ALONE_FROM_SECONDS;
+        let is_slow =
+            |index| self.checkpoint.is_some() && self.seconds(bits(index)) >= tuning::LOOPS_SAVED_FROM_SECONDS;
         let (shared, alone): (Vec<usize>, Vec<usize>) = due.iter().partition(|&&index| {
             let has_begun = outcomes[index].is_some() || unfinished.binary_search(&positions[index]).is_ok();
             self.is_quick(bits(index)) && !is_slow(index) && !has_begun
@@ -174,7 +175,7 @@ impl Checker {
 
         let mut together = Numbers::default();
         shared.iter().for_each(|&index| together.push_limbs(numbers.limbs(index)));
-        let found = self.decide_together(&together, &|at| positions[shared[at]], grounds);
+        let found = self.decide_together(&together, &|at| positions[shared[at]], evidence_level);
         shared.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
 
         // A slow number's outcome is saved as soon as it is known, and the others together.
@@ -193,8 +194,13 @@ impl Checker {
     }
 
     /// Tests numbers that need no deadline. If the work is cancelled, all their verdicts are unknown.
-    fn decide_together(&self, numbers: &Numbers, position: &dyn Fn(usize) -> u64, grounds: Grounds) -> Vec<Outcome> {
-        let outcomes = self.decide(numbers, position, grounds, self.watch.without_deadline());
+    fn decide_together(
+        &self,
+        numbers: &Numbers,
+        position: &dyn Fn(usize) -> u64,
+        evidence_level: EvidenceLevel,
+    ) -> Vec<Outcome> {
+        let outcomes = self.decide(numbers, position, evidence_level, self.watch.without_deadline());
         outcomes.unwrap_or_else(|_| vec![Outcome::out_of_time(self.method.test(), None); numbers.len()])
     }
 
@@ -212,16 +218,16 @@ impl Checker {
     /// Whether a number of this size needs no deadline.
     pub(crate) fn is_quick(&self, bits: u64) -> bool {
         (self.method == Method::Auto && self.bases.is_none() && bits <= 1024)
-            || self.watch.is_ample_for(self.seconds(bits))
+            || self.watch.needs_no_deadline(self.seconds(bits))
     }
 
     /// The outcome for the number at this index of a batch.
-    pub(crate) fn check_alone(&self, n: &BigUint, index: usize, clock: Clock) -> Outcome {
+    pub(crate) fn check_alone(&self, n: &BigUint, index: usize, context: Context) -> Outcome {
         let (numbers, positions) = (&Numbers::from_iter([n]), &[self.position_of(index)][..]);
         self.as_asked(match self.recall(Phase::Test, numbers, positions).swap_remove(0) {
             Some(saved) if !self.lacks_evidence(&saved) => saved,
             saved => {
-                let outcome = self.complete(n, index, saved, clock);
+                let outcome = self.complete(n, index, saved, context);
                 self.record(Phase::Test, (numbers, positions), [(0, &outcome)].into_iter());
                 outcome
             }
@@ -229,13 +235,15 @@ impl Checker {
     }
 
     /// Tests one number under the clock, or finds the evidence that its saved outcome lacks.
-    fn complete(&self, n: &BigUint, index: usize, saved: Option<Outcome>, clock: Clock) -> Outcome {
+    fn complete(&self, n: &BigUint, index: usize, saved: Option<Outcome>, context: Context) -> Outcome {
         let position = self.position_of(index);
-        let work = |clock: Clock| match saved {
-            Some(saved) => self.add_evidence(n, saved, clock),
-            None => Ok(self.decide(&Numbers::from_iter([n]), &|_| position, Grounds::AtHand, clock)?.swap_remove(0)),
+        let work = |context: Context| match saved {
+            Some(saved) => self.add_evidence(n, saved, context),
+            None => {
+                Ok(self.decide(&Numbers::from_iter([n]), &|_| position, EvidenceLevel::AtHand, context)?.swap_remove(0))
+            }
         };
-        let result = self.resumable(position, clock, |clock| clock.tracking(work));
+        let result = self.resumable(position, context, |context| context.tracking(work));
         result.unwrap_or_else(|progress| Outcome::out_of_time(self.method.test(), progress))
     }
 
@@ -257,19 +265,20 @@ impl Checker {
         &self,
         numbers: &Numbers,
         position: &dyn Fn(usize) -> u64,
-        grounds: Grounds,
-        clock: Clock,
+        evidence_level: EvidenceLevel,
+        context: Context,
     ) -> Timed<Vec<Outcome>> {
         // A later run may want the evidence that this one does not.
         let is_saved = || self.is_worth_saving(numbers.iter().map(Natural::bit_length).max().unwrap_or(0));
-        let grounds = match grounds {
-            _ if self.evidence => Grounds::All,
-            _ if self.checkpoint.is_some() && is_saved() => Grounds::ForCheckpoint,
+        let evidence_level = match evidence_level {
+            _ if self.evidence => EvidenceLevel::All,
+            _ if self.checkpoint.is_some() && is_saved() => EvidenceLevel::ForCheckpoint,
             asked => asked,
         };
         // Each number has one random stream for itself, and the next for its half.
         let stream = |place: usize| position(place) << 1;
-        let mut outcomes = self.apply_method(Batch::new(numbers, self.method.test(), grounds), &stream, clock)?;
+        let mut outcomes =
+            self.apply_method(Batch::new(numbers, self.method.test(), evidence_level), &stream, context)?;
         if self.safe {
             let passed = Vec::from_iter((0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()));
             let (mut halves, mut half) = (Numbers::default(), Vec::new());
@@ -280,57 +289,57 @@ impl Checker {
                 halves.push_limbs(&half);
             }
             let found = self.apply_method(
-                Batch::new(&halves, self.method.test(), grounds),
+                Batch::new(&halves, self.method.test(), evidence_level),
                 &|place| stream(passed[place]) + 1,
-                clock,
+                context,
             )?;
             passed.iter().zip(found).for_each(|(&at, half)| outcomes[at] = outcomes[at].clone().with_half(half));
         }
         Ok(outcomes)
     }
 
-    fn apply_method(&self, mut batch: Batch, stream: &dyn Fn(usize) -> u64, clock: Clock) -> Timed<Vec<Outcome>> {
+    fn apply_method(&self, mut batch: Batch, stream: &dyn Fn(usize) -> u64, context: Context) -> Timed<Vec<Outcome>> {
         let (numbers, test) = (batch.numbers, self.method.test());
         let rounds = |test| self.rounds(test, stream);
-        let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Clock) -> Timed<Outcome>| {
-            batch.settle_where(
+        let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Context) -> Timed<Outcome>| {
+            batch.decide_where(
                 |_| true,
                 |places| {
                     let bits = places.iter().map(|&at| numbers.limbs(at).bit_length()).max().unwrap_or(0);
                     let outcomes =
-                        memory::map(places, tuning::bytes_for_product(bits), |&at| test(&numbers.value(at), clock));
+                        memory::map(places, tuning::bytes_for_product(bits), |&at| test(&numbers.value(at), context));
                     outcomes.into_iter().collect()
                 },
             )
         };
 
-        batch.settle_each(|n| self.at_a_glance(n));
+        batch.decide_each(|n| self.at_a_glance(n));
         if self.method != Method::Trial && numbers.as_words().is_none() {
-            batch.settle_each(|n| lacks_memory(n).then(|| Outcome::too_large(test, Limit::Memory)));
+            batch.decide_each(|n| lacks_memory(n).then(|| Outcome::too_large(test, Limit::Memory)));
         }
         match self.method {
             Method::Auto => {
-                stages::run(&stages::DEFAULT, &mut batch, clock)?;
+                stages::run(&stages::DEFAULT, &mut batch, context)?;
                 if self.bases.is_some() {
-                    rounds(Test::MillerRabin).settle(&mut batch, clock)?;
+                    rounds(Test::MillerRabin).decide(&mut batch, context)?;
                 }
             }
             Method::Trial => one_by_one(&mut batch, trial_division::test)?,
             Method::Aks => one_by_one(&mut batch, aks::test)?,
             Method::Fermat | Method::SolovayStrassen | Method::MillerRabin | Method::Lehmann => {
-                rounds(test).settle(&mut batch, clock)?;
+                rounds(test).decide(&mut batch, context)?;
             }
             Method::Lucas => {
-                let passed = FixedTest::StrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
-                batch.settle_all_but(passed, || None);
+                let passed = FixedTest::StrongLucas.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                batch.fail_all_but(passed, || None);
             }
-            Method::Bpsw => stages::run(&stages::BAILLIE_PSW, &mut batch, clock)?,
+            Method::Bpsw => stages::run(&stages::BAILLIE_PSW, &mut batch, context)?,
         }
 
         let mut outcomes = batch.finish();
         for (place, outcome) in outcomes.iter_mut().enumerate().take_while(|_| self.evidence) {
             if outcome.verdict == Verdict::Composite && outcome.evidence.is_none() {
-                outcome.evidence = Some(find_evidence(&numbers.value(place), clock)?);
+                outcome.evidence = Some(find_evidence(&numbers.value(place), context)?);
             }
         }
         Ok(outcomes)

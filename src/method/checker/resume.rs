@@ -11,7 +11,7 @@ use crate::method::{Bases, Evidence, Outcome, Test, Verdict};
 use crate::modular::{Natural, Numbers};
 use crate::random::Random;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 impl Checker {
     /// Keeps long work for a file, and takes up what the file has. Choose all else first.
@@ -37,16 +37,16 @@ impl Checker {
     }
 
     /// Runs `work` with its long loops saved in the checkpoint, if there is one.
-    pub(crate) fn resumable<T>(&self, position: u64, clock: Clock, work: impl FnOnce(Clock) -> T) -> T {
+    pub(crate) fn resumable<T>(&self, position: u64, context: Context, work: impl FnOnce(Context) -> T) -> T {
         match &self.checkpoint {
-            Some(checkpoint) => work(clock.keeping(Some(&checkpoint.keeper(position)))),
-            None => work(clock),
+            Some(checkpoint) => work(context.with_state_store(Some(&checkpoint.state_store(position)))),
+            None => work(context),
         }
     }
 
     /// Whether a test of this size takes long enough for its outcome to be saved.
     pub(super) fn is_worth_saving(&self, bits: u64) -> bool {
-        self.checkpoint.is_some() && self.seconds(bits) >= tuning::RECORDED_FROM_SECONDS
+        self.checkpoint.is_some() && self.seconds(bits) >= tuning::OUTCOME_SAVED_FROM_SECONDS
     }
 
     /// The saved outcome of each number, unless the number must be tested again for the evidence that is wanted.
@@ -86,10 +86,10 @@ impl Checker {
         own || outcome.half.as_ref().is_some_and(|half| self.lacks_evidence(half))
     }
 
-    pub(super) fn add_evidence(&self, n: &BigUint, mut outcome: Outcome, clock: Clock) -> Timed<Outcome> {
+    pub(super) fn add_evidence(&self, n: &BigUint, mut outcome: Outcome, context: Context) -> Timed<Outcome> {
         match &mut outcome.half {
-            Some(half) => half.evidence = Some(find_evidence(&(n >> 1u32), clock)?),
-            None => outcome.evidence = Some(find_evidence(n, clock)?),
+            Some(half) => half.evidence = Some(find_evidence(&(n >> 1u32), context)?),
+            None => outcome.evidence = Some(find_evidence(n, context)?),
         }
         Ok(outcome)
     }
@@ -121,8 +121,8 @@ impl Checker {
 fn is_found_at_once(outcome: &Outcome, bits: u64) -> bool {
     match &outcome.evidence {
         Some(Evidence::Divisor(divisor)) if outcome.test == Test::Trial => {
-            let depth = tuning::screening_bits(bits);
-            divisor.bits() <= 8 || (depth <= tuning::UNTIMED_SCREENING_BITS && divisor.bits() <= depth.into())
+            let depth = tuning::trial_division_bits(bits);
+            divisor.bits() <= 8 || (depth <= tuning::UNTIMED_TRIAL_DIVISION_BITS && divisor.bits() <= depth.into())
         }
         Some(Evidence::Divisor(divisor)) => *divisor == BigUint::from(2u32),
         _ => outcome.verdict == Verdict::NotPrime,

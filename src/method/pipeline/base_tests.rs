@@ -5,25 +5,27 @@ use std::hint::select_unpredictable;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::batch::{Grounds, keep_where};
+use super::batch::{EvidenceLevel, keep_where};
 use super::even;
 use crate::arith::{divisors, euclid};
 use crate::method::textbook::round::Round;
 use crate::method::textbook::{fermat, lehmann, miller_rabin, solovay_strassen};
 use crate::method::{Evidence, Test};
-use crate::modular::{MAX_LANES, Mask, Natural, Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
-use crate::watch::{Clock, Timed};
+use crate::modular::{
+    MAX_LANES, Mask, Natural, Numbers, Ring, RingTask, Specialisation, Threads, Workload, run_groups,
+};
+use crate::watch::{Context, Timed};
 
 /// What one base says.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Finding {
+pub enum BaseResult {
     Passed,
     Inconclusive,
     /// With the low 64 bits of Fermat's power, if they were asked for.
     Failed(Option<u64>),
 }
 
-pub struct Trials<'a> {
+pub struct BaseTests<'a> {
     test: Test,
     numbers: &'a Numbers,
     /// What the powers are taken modulo, if some of the numbers are even.
@@ -37,13 +39,14 @@ pub struct Trials<'a> {
     workload: Workload,
 }
 
-impl<'a> Trials<'a> {
+impl<'a> BaseTests<'a> {
     /// Numbers that are tried must be above 3, and odd unless the test is Fermat's.
-    pub fn new(test: Test, numbers: &'a Numbers, grounds: Grounds) -> Self {
+    pub fn new(test: Test, numbers: &'a Numbers, evidence_level: EvidenceLevel) -> Self {
         let has_even = test == Test::Fermat && numbers.iter().any(|n| n[0] % 2 == 0);
         let odd_parts = has_even.then(|| even::odd_parts(numbers));
-        let gives_residues = test == Test::Fermat && matches!(grounds, Grounds::ForCheckpoint | Grounds::All);
-        let needs_residues = gives_residues && grounds == Grounds::All;
+        let gives_residues =
+            test == Test::Fermat && matches!(evidence_level, EvidenceLevel::ForCheckpoint | EvidenceLevel::All);
+        let needs_residues = gives_residues && evidence_level == EvidenceLevel::All;
         let (places, bases) = Default::default();
         Self { test, numbers, odd_parts, gives_residues, needs_residues, places, bases, workload: Workload::Checked }
     }
@@ -71,17 +74,17 @@ impl<'a> Trials<'a> {
         (self.numbers.limbs(self.places[trial]), self.bases.limbs(trial))
     }
 
-    pub fn findings(&self, clock: Clock) -> Timed<Vec<Finding>> {
-        let (mut findings, mut due) = (vec![Finding::Passed; self.len()], Vec::from_iter(0..self.len()));
+    pub fn findings(&self, context: Context) -> Timed<Vec<BaseResult>> {
+        let (mut findings, mut due) = (vec![BaseResult::Passed; self.len()], Vec::from_iter(0..self.len()));
         let failure = |trial: usize, residue: Option<BigUint>| {
             let (n, a) = self.pair(trial);
-            Finding::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
+            BaseResult::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
         };
         if !self.needs_residues {
             // A base that divides n is a witness under every test, and a small one often does.
             keep_where(&mut due, |trial| {
                 let divides = matches!(self.pair(trial), (n, &[a @ 3..256]) if n.remainder(a) == 0);
-                findings[trial] = select_unpredictable(divides, Finding::Failed(None), Finding::Passed);
+                findings[trial] = select_unpredictable(divides, BaseResult::Failed(None), BaseResult::Passed);
                 !divides
             });
         }
@@ -95,13 +98,13 @@ impl<'a> Trials<'a> {
                 has_odd_part && (passes || self.needs_residues)
             });
         }
-        run_groups(self, &due, Threads::ByWork, clock, |trials, ([passed, inconclusive], residues)| {
+        run_groups(self, &due, Threads::ByWork, context, |trials, ([passed, inconclusive], residues)| {
             let mut residues = residues.into_iter();
             for (lane, &trial) in trials.iter().enumerate() {
                 let residue = residues.next();
                 if inconclusive.has(lane) {
-                    findings[trial] = Finding::Inconclusive;
-                } else if !passed.has(lane) || findings[trial] != Finding::Passed {
+                    findings[trial] = BaseResult::Inconclusive;
+                } else if !passed.has(lane) || findings[trial] != BaseResult::Passed {
                     findings[trial] = failure(trial, residue);
                 }
             }
@@ -123,10 +126,10 @@ impl<'a> Trials<'a> {
     }
 }
 
-impl Task for Trials<'_> {
+impl RingTask for BaseTests<'_> {
     type Output = ([Mask; 2], Vec<BigUint>);
     const IS_FOR_MANY_WORDS: bool = true;
-    const SPECIALISED: Specialised = Specialised::WORDS;
+    const SPECIALISED: Specialisation = Specialisation::WORDS;
 
     fn workload(&self) -> Workload {
         self.workload
@@ -137,15 +140,15 @@ impl Task for Trials<'_> {
         (self.odd_parts.as_ref().unwrap_or(self.numbers), self.places[trial])
     }
 
-    fn run<R: Ring>(&self, ring: &R, trials: &[usize], clock: Clock) -> Timed<Self::Output> {
+    fn run<R: Ring>(&self, ring: &R, trials: &[usize], context: Context) -> Timed<Self::Output> {
         let (mut n, mut a) = ([&[][..]; MAX_LANES], [&[][..]; MAX_LANES]);
         (0..ring.lanes()).for_each(|lane| (n[lane], a[lane]) = self.pair(trials[lane]));
         let (n, a) = (&n[..ring.lanes()], &a[..ring.lanes()]);
         let Round { passed, inconclusive, residue } = match self.test {
-            Test::Fermat => fermat::round(ring, n, a, clock),
-            Test::SolovayStrassen => solovay_strassen::round(ring, n, a, clock),
-            Test::Lehmann => lehmann::round(ring, n, a, clock),
-            _ => miller_rabin::round(ring, n, a, clock),
+            Test::Fermat => fermat::round(ring, n, a, context),
+            Test::SolovayStrassen => solovay_strassen::round(ring, n, a, context),
+            Test::Lehmann => lehmann::round(ring, n, a, context),
+            _ => miller_rabin::round(ring, n, a, context),
         }?;
         let residues = residue.filter(|_| self.gives_residues).map(|residue| ring.values(&residue));
         Ok(([passed, inconclusive], residues.unwrap_or_default()))
@@ -154,19 +157,19 @@ impl Task for Trials<'_> {
 
 /// Evidence for an odd n that another test has proved composite: its least strong witness, unless
 /// it is a word with a small divisor.
-pub fn find_evidence(n: &BigUint, clock: Clock) -> Timed<Evidence> {
+pub fn find_evidence(n: &BigUint, context: Context) -> Timed<Evidence> {
     if let Some(divisor) = u64::try_from(n).ok().and_then(divisors::least_of_word) {
         return Ok(Evidence::Divisor(divisor.into()));
     }
     let numbers = Numbers::from_iter([n]);
-    let mut trials = Trials::new(Test::MillerRabin, &numbers, Grounds::AtHand);
+    let mut trials = BaseTests::new(Test::MillerRabin, &numbers, EvidenceLevel::AtHand);
     // Every divisor of 2^p - 1, p prime, passes the base 2, so that try would be wasted.
     let mut base = if n.trailing_ones() == n.bits() { 3 } else { 2 };
     loop {
         assert!(BigUint::from(base) < *n, "three quarters of all bases expose a composite");
         trials.clear();
         trials.push(0, &[base]);
-        if trials.findings(clock)? != [Finding::Passed] {
+        if trials.findings(context)? != [BaseResult::Passed] {
             return Ok(trials.evidence(0));
         }
         base += 1;

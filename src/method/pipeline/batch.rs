@@ -6,7 +6,7 @@ use crate::watch::Timed;
 
 /// How much evidence is wanted for composites.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Grounds {
+pub enum EvidenceLevel {
     None,
     /// What the test gives with no further exponentiation.
     AtHand,
@@ -17,7 +17,7 @@ pub enum Grounds {
 
 pub struct Batch<'a> {
     pub numbers: &'a Numbers,
-    pub grounds: Grounds,
+    pub evidence_level: EvidenceLevel,
     /// For an open number, what it gets if no stage settles it.
     outcomes: Vec<Outcome>,
     /// The places of the numbers that have not been settled.
@@ -26,9 +26,9 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// Numbers that nothing settles are probable primes by `test`.
-    pub fn new(numbers: &'a Numbers, test: Test, grounds: Grounds) -> Self {
+    pub fn new(numbers: &'a Numbers, test: Test, evidence_level: EvidenceLevel) -> Self {
         let outcomes = (0..numbers.len()).map(|_| Outcome::new(Verdict::ProbablePrime, test)).collect();
-        Self { numbers, grounds, outcomes, open: (0..numbers.len()).collect() }
+        Self { numbers, evidence_level, outcomes, open: (0..numbers.len()).collect() }
     }
 
     /// The places in the batch of the numbers that are still open.
@@ -44,7 +44,7 @@ impl<'a> Batch<'a> {
 
     /// Settles each open number for which `judge` has an outcome.
     #[inline]
-    pub fn settle_each(&mut self, mut judge: impl FnMut(&'a [u64]) -> Option<Outcome>) {
+    pub fn decide_each(&mut self, mut judge: impl FnMut(&'a [u64]) -> Option<Outcome>) {
         keep_where(&mut self.open, |place| {
             judge(self.numbers.limbs(place)).map(|outcome| self.outcomes[place] = outcome).is_none()
         });
@@ -53,7 +53,7 @@ impl<'a> Batch<'a> {
     /// Settles each open number in which `least` finds a prime, which may be the number itself.
     /// It gives 0 for none. Whether it does is unpredictable, so nothing branches on it.
     #[inline]
-    pub fn settle_by_trial(&mut self, least: impl Fn(&[u64]) -> u64) {
+    pub fn decide_by_trial_division(&mut self, least: impl Fn(&[u64]) -> u64) {
         let (mut found, mut count) = (vec![(0, 0); self.open.len()], 0);
         keep_where(&mut self.open, |place| {
             found[count] = (place, least(self.numbers.limbs(place)));
@@ -72,7 +72,7 @@ impl<'a> Batch<'a> {
 
     /// Hands the places of the open numbers that are `chosen` to `stage`, which gives an outcome or
     /// `None` for each.
-    pub fn settle_where<T: Into<Option<Outcome>>>(
+    pub fn decide_where<T: Into<Option<Outcome>>>(
         &mut self,
         chosen: impl Fn(&[u64]) -> bool,
         stage: impl FnOnce(&[usize]) -> Timed<Vec<T>>,
@@ -92,7 +92,7 @@ impl<'a> Batch<'a> {
 
     /// Every open number but those at the rising places `passed` is composite, with this evidence.
     #[inline]
-    pub fn settle_all_but(&mut self, passed: Vec<usize>, evidence: impl Fn() -> Option<Evidence>) {
+    pub fn fail_all_but(&mut self, passed: Vec<usize>, evidence: impl Fn() -> Option<Evidence>) {
         let mut kept = passed.iter().peekable();
         for &place in self.open.iter().filter(|&place| kept.next_if_eq(&place).is_none()) {
             (self.outcomes[place].verdict, self.outcomes[place].evidence) = (Verdict::Composite, evidence());

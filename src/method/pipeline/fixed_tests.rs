@@ -2,8 +2,8 @@
 
 use super::batch::keep_where;
 use crate::method::textbook::{lucas, miller_rabin};
-use crate::modular::{MAX_LANES, Mask, Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
-use crate::watch::{Clock, Timed};
+use crate::modular::{MAX_LANES, Mask, Numbers, Ring, RingTask, Specialisation, Threads, Workload, run_groups};
+use crate::watch::{Context, Timed};
 
 #[derive(Clone, Copy)]
 pub enum FixedTest {
@@ -12,12 +12,12 @@ pub enum FixedTest {
     StrongLucas,
 }
 
-struct Sifting<'a>(FixedTest, &'a Numbers);
+struct FixedTestTask<'a>(FixedTest, &'a Numbers);
 
-impl Task for Sifting<'_> {
+impl RingTask for FixedTestTask<'_> {
     type Output = Mask;
     const IS_FOR_MANY_WORDS: bool = true;
-    const SPECIALISED: Specialised = Specialised::WORDS;
+    const SPECIALISED: Specialisation = Specialisation::WORDS;
 
     fn workload(&self) -> Workload {
         if matches!(self.0, FixedTest::StrongLucas) { Workload::Plain } else { Workload::Checked }
@@ -29,21 +29,21 @@ impl Task for Sifting<'_> {
     }
 
     #[inline(always)]
-    fn run<R: Ring>(&self, ring: &R, _: &[usize], clock: Clock) -> Timed<Mask> {
+    fn run<R: Ring>(&self, ring: &R, _: &[usize], context: Context) -> Timed<Mask> {
         let twos = &[&[2][..]; MAX_LANES][..ring.lanes()];
         match self.0 {
-            FixedTest::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, clock)?.passed),
-            FixedTest::ExtraStrongLucas => lucas::passes_extra_strong(ring, clock),
-            FixedTest::StrongLucas => lucas::passes_strong(ring, clock),
+            FixedTest::StrongToBaseTwo => Ok(miller_rabin::round(ring, ring.moduli(), twos, context)?.passed),
+            FixedTest::ExtraStrongLucas => lucas::passes_extra_strong(ring, context),
+            FixedTest::StrongLucas => lucas::passes_strong(ring, context),
         }
     }
 }
 
 impl FixedTest {
     /// Those of the places whose numbers, all odd and above 1, pass.
-    pub fn sift(self, numbers: &Numbers, places: &[usize], threads: Threads, clock: Clock) -> Timed<Vec<usize>> {
+    pub fn passing(self, numbers: &Numbers, places: &[usize], threads: Threads, context: Context) -> Timed<Vec<usize>> {
         let mut has_passed = vec![false; numbers.len()];
-        run_groups(&Sifting(self, numbers), places, threads, clock, |places, passed| {
+        run_groups(&FixedTestTask(self, numbers), places, threads, context, |places, passed| {
             places.iter().enumerate().for_each(|(lane, &place)| has_passed[place] = passed.has(lane));
         })?;
         let mut passed = places.to_vec();

@@ -2,13 +2,13 @@
 
 use num_bigint::BigUint;
 
-use super::base_tests::{Finding, Trials};
-use super::batch::{Batch, Grounds};
+use super::base_tests::{BaseResult, BaseTests};
+use super::batch::{Batch, EvidenceLevel};
 use crate::method::{Evidence, Outcome, Test, Verdict, amplification};
 use crate::modular;
 use crate::modular::{Numbers, shifted_remainder};
 use crate::random::Random;
-use crate::watch::{Clock, Stage, Timed};
+use crate::watch::{Context, Stage, Timed};
 
 /// The bases that a test uses.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,7 +66,7 @@ struct Subject {
 impl Rounds<'_> {
     /// Tests the open numbers, all above 3, as the last stage of a batch. The outcome is that of
     /// trying the bases in turn, however many are really tried at once.
-    pub fn settle(&self, batch: &mut Batch, clock: Clock) -> Timed<()> {
+    pub fn decide(&self, batch: &mut Batch, context: Context) -> Timed<()> {
         let (numbers, planned) = (batch.numbers, self.bases.count(self.test));
         let subject = |(index, &place)| {
             let generator = if self.seed.is_some() { index } else { 0 };
@@ -80,7 +80,7 @@ impl Rounds<'_> {
                 (Numbers::default(), owners.map(|owner| Random::new(self.seed, (self.stream)(owner.place))).collect())
             }
         };
-        let (mut trials, mut base) = (Trials::new(self.test, numbers, batch.grounds), Vec::new());
+        let (mut trials, mut base) = (BaseTests::new(self.test, numbers, batch.evidence_level), Vec::new());
 
         while let Some(first) = open.first() {
             // Most composites fail their first base, so the first wave is no more than fills the lanes.
@@ -88,7 +88,7 @@ impl Rounds<'_> {
             let share = if first.drawn == 0 { fill.div_ceil(open.len()) } else { fill.next_multiple_of(8) };
             let has_waves = planned > share && !generators.is_empty();
             if has_waves {
-                clock.report(Stage::Rounds, first.tried.into(), planned as u64)?;
+                context.report(Stage::Rounds, first.tried.into(), planned as u64)?;
             }
             trials.clear();
             for subject in &mut open {
@@ -105,7 +105,7 @@ impl Rounds<'_> {
                 }
                 (subject.drawn, subject.pending) = (subject.drawn + share, trials.len() - before);
             }
-            let findings = trials.findings(if has_waves { clock.silent() } else { clock })?;
+            let findings = trials.findings(if has_waves { context.silent() } else { context })?;
             let mut next = 0;
             open.retain_mut(|subject| {
                 let own = next..next + subject.pending;
@@ -114,14 +114,14 @@ impl Rounds<'_> {
                 if failure.is_none() && subject.drawn < planned {
                     return true;
                 }
-                let (grounds, outcome) = (batch.grounds, batch.outcome(subject.place));
+                let (evidence_level, outcome) = (batch.evidence_level, batch.outcome(subject.place));
                 outcome.rounds = (!generators.is_empty() && subject.tried > 0).then_some(subject.tried);
                 let Some((index, res64)) = failure else {
                     self.conclude(subject, outcome);
                     return false;
                 };
                 (outcome.verdict, outcome.test, outcome.res64) = (Verdict::Composite, self.test, res64);
-                if grounds != Grounds::None {
+                if evidence_level != EvidenceLevel::None {
                     outcome.evidence = Some(trials.evidence(own.start + index));
                 }
                 false
@@ -136,7 +136,7 @@ impl Rounds<'_> {
             (Random::new(self.seed, (self.stream)(0)), vec![0; n.len()], Numbers::default());
         (0..round).for_each(|_| random.nonzero_residue(&mut base, n));
         numbers.push_limbs(n);
-        let mut trials = Trials::new(self.test, &numbers, Grounds::AtHand);
+        let mut trials = BaseTests::new(self.test, &numbers, EvidenceLevel::AtHand);
         trials.push(0, &base);
         trials.evidence(0)
     }
@@ -157,11 +157,11 @@ impl Rounds<'_> {
 impl Subject {
     /// Takes in findings up to the first failure, and gives its index and its residue.
     #[inline]
-    fn first_failure(&mut self, findings: &[Finding]) -> Option<(usize, Option<u64>)> {
+    fn first_failure(&mut self, findings: &[BaseResult]) -> Option<(usize, Option<u64>)> {
         findings.iter().enumerate().find_map(|(index, &finding)| {
             self.tried += 1;
-            self.has_passed |= finding == Finding::Passed;
-            if let Finding::Failed(residue) = finding { Some((index, residue)) } else { None }
+            self.has_passed |= finding == BaseResult::Passed;
+            if let BaseResult::Failed(residue) = finding { Some((index, residue)) } else { None }
         })
     }
 }

@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 
-use super::batch::{Batch, Grounds};
+use super::batch::{Batch, EvidenceLevel};
 use super::fixed_tests::FixedTest;
 use super::{small_divisors, special_forms};
 use crate::modular::{Natural, Threads};
 use crate::outcome::{Evidence, Outcome, Test, Verdict};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// One step of a test. Each decides some of the numbers of a batch, and leaves the rest to the next.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,36 +42,36 @@ pub const BAILLIE_PSW: [TestStage; 2] = [TestStage::StrongTestToBaseTwo, TestSta
 
 /// Runs [`DEFAULT`] or [`BAILLIE_PSW`] on the undecided numbers, which must be odd and above 1. The probable primes
 /// above 2^64 stay undecided.
-pub fn run(mut stages: &[TestStage], batch: &mut Batch, clock: Clock) -> Timed<()> {
+pub fn run(mut stages: &[TestStage], batch: &mut Batch, context: Context) -> Timed<()> {
     // 64-bit numbers take no time to speak of, and are decided even after the deadline.
-    let clock = if batch.numbers.as_words().is_some() { Clock::NONE } else { clock };
+    let context = if batch.numbers.as_words().is_some() { Context::NONE } else { context };
     while let [stage, later @ ..] = stages {
         if let Some(index) = number_for_early_lucas_test(stages, batch) {
-            run_beside_lucas_test(&stages[..stages.len() - 1], index, batch, clock)?;
+            run_beside_lucas_test(&stages[..stages.len() - 1], index, batch, context)?;
             break;
         }
-        stage.run(batch, clock)?;
+        stage.run(batch, context)?;
         stages = later;
     }
-    batch.settle_each(|n| (n.len() == 1).then(|| Outcome::new(Verdict::Prime, Test::Bpsw)));
+    batch.decide_each(|n| (n.len() == 1).then(|| Outcome::new(Verdict::Prime, Test::Bpsw)));
     Ok(())
 }
 
 impl TestStage {
-    fn run(self, batch: &mut Batch, clock: Clock) -> Timed<()> {
+    fn run(self, batch: &mut Batch, context: Context) -> Timed<()> {
         let numbers = batch.numbers;
         match self {
             Self::DivisorsBelow256 => small_divisors::below_256(batch),
             Self::LargerDivisors | Self::SpecialForms if numbers.as_words().is_some() => {}
-            Self::LargerDivisors => small_divisors::settle(batch, clock)?,
-            Self::SpecialForms => special_forms::settle(batch, clock)?,
+            Self::LargerDivisors => small_divisors::decide(batch, context)?,
+            Self::SpecialForms => special_forms::decide(batch, context)?,
             Self::StrongTestToBaseTwo => {
-                let passed = FixedTest::StrongToBaseTwo.sift(numbers, batch.open(), Threads::ByWork, clock)?;
-                batch.settle_all_but(passed, || Some(Evidence::StrongWitness(2u64.into())));
+                let passed = FixedTest::StrongToBaseTwo.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                batch.fail_all_but(passed, || Some(Evidence::StrongWitness(2u64.into())));
             }
             Self::ExtraStrongLucasTest => {
-                let passed = FixedTest::ExtraStrongLucas.sift(numbers, batch.open(), Threads::ByWork, clock)?;
-                batch.settle_all_but(passed, || None);
+                let passed = FixedTest::ExtraStrongLucas.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                batch.fail_all_but(passed, || None);
             }
         }
         Ok(())
@@ -85,7 +85,7 @@ fn number_for_early_lucas_test(remaining: &[TestStage], batch: &Batch) -> Option
     let n = batch.numbers.limbs(index);
     let is_worth_a_thread = remaining.len() > 1
         && remaining[0] != TestStage::DivisorsBelow256
-        && tuning::HALVES_AT_ONCE_BITS.contains(&n.bit_length())
+        && tuning::EARLY_LUCAS_TEST_BITS.contains(&n.bit_length())
         && rayon::current_num_threads() > 1;
     let gets_a_proof =
         || remaining.contains(&TestStage::SpecialForms) && (special_forms::is_proth(n) || special_forms::is_riesel(n));
@@ -93,34 +93,34 @@ fn number_for_early_lucas_test(remaining: &[TestStage], batch: &Batch) -> Option
 }
 
 /// Runs the `earlier` stages on one thread and the Lucas test on another, which is stopped if they decide the number.
-fn run_beside_lucas_test(earlier: &[TestStage], index: usize, batch: &mut Batch, clock: Clock) -> Timed<()> {
+fn run_beside_lucas_test(earlier: &[TestStage], index: usize, batch: &mut Batch, context: Context) -> Timed<()> {
     let (numbers, is_decided) = (batch.numbers, AtomicBool::new(false));
     let (first, passed) = rayon::join(
         || {
-            earlier.iter().try_for_each(|stage| stage.run(batch, clock.silent()))?;
+            earlier.iter().try_for_each(|stage| stage.run(batch, context.silent()))?;
             is_decided.store(batch.open().is_empty(), Relaxed);
             Ok(())
         },
-        || FixedTest::ExtraStrongLucas.sift(numbers, &[index], Threads::Never, clock.until(&is_decided)),
+        || FixedTest::ExtraStrongLucas.passing(numbers, &[index], Threads::Never, context.until(&is_decided)),
     );
     first?;
     if !is_decided.into_inner() {
-        batch.settle_all_but(passed?, || None);
+        batch.fail_all_but(passed?, || None);
     }
     Ok(())
 }
 
 /// Whether each odd n > 1 passes the strong test to base 2.
-pub fn pass_base_two(numbers: &[&BigUint], clock: Clock) -> Timed<Vec<bool>> {
+pub fn pass_base_two(numbers: &[&BigUint], context: Context) -> Timed<Vec<bool>> {
     let (list, indexes) = (numbers.iter().copied().collect(), Vec::from_iter(0..numbers.len()));
-    let passed = FixedTest::StrongToBaseTwo.sift(&list, &indexes, Threads::ByWork, clock)?;
+    let passed = FixedTest::StrongToBaseTwo.passing(&list, &indexes, Threads::ByWork, context)?;
     Ok(indexes.iter().map(|index| passed.binary_search(index).is_ok()).collect())
 }
 
 /// Whether each odd n > 1 passes Baillie-PSW.
-pub fn pass_bpsw(numbers: &[&BigUint], clock: Clock) -> Timed<Vec<bool>> {
+pub fn pass_bpsw(numbers: &[&BigUint], context: Context) -> Timed<Vec<bool>> {
     let list = numbers.iter().copied().collect();
-    let mut batch = Batch::new(&list, Test::Bpsw, Grounds::None);
-    run(&BAILLIE_PSW, &mut batch, clock)?;
+    let mut batch = Batch::new(&list, Test::Bpsw, EvidenceLevel::None);
+    run(&BAILLIE_PSW, &mut batch, context)?;
     Ok(batch.finish().iter().map(|outcome| outcome.verdict.counts_as_prime()).collect())
 }

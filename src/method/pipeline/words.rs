@@ -2,10 +2,10 @@
 
 use super::batch::keep_where;
 use super::fixed_tests::FixedTest::{ExtraStrongLucas, StrongToBaseTwo};
-use crate::arith::divisors::{FIRST, PROVED_BY_SMALL, SMALL, is_prime_to_first};
+use crate::arith::divisors::{LOOKUP_PRIME_COUNT, PROVED_BY_SMALL, SMALL_PRIMES, is_coprime_to_lookup_primes};
 use crate::arith::{divisors, vector_divisors};
 use crate::modular::{Numbers, Threads, vectorised};
-use crate::watch::Clock;
+use crate::watch::Context;
 
 /// Whether n is prime. The answer is exact.
 ///
@@ -40,7 +40,7 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
                 answers[place] = is_prime(n);
             } else {
                 places[kept] = place;
-                kept += usize::from(is_prime_to_first(n));
+                kept += usize::from(is_coprime_to_lookup_primes(n));
             }
         }
         places.truncate(kept);
@@ -58,13 +58,13 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
 /// The places of the primes among some words, all odd and above 1.
 pub fn primes_among(words: Vec<u64>) -> Vec<usize> {
     let (places, numbers) = (Vec::from_iter(0..words.len()), Numbers::of_words(words));
-    Clock::untimed(|clock| {
-        let passed = StrongToBaseTwo.sift(&numbers, &places, Threads::Never, clock)?;
-        ExtraStrongLucas.sift(&numbers, &passed, Threads::Never, clock)
+    Context::untimed(|context| {
+        let passed = StrongToBaseTwo.passing(&numbers, &places, Threads::Never, context)?;
+        ExtraStrongLucas.passing(&numbers, &passed, Threads::Never, context)
     })
 }
 
-/// Keeps the indexes of the numbers that have no small prime factor. They must be odd, prime to `SMALL[..FIRST]`, and
+/// Keeps the indexes of the numbers that have no small prime factor. They must be odd, prime to `SMALL_PRIMES[..LOOKUP_PRIME_COUNT]`, and
 /// at least [`PROVED_BY_SMALL`]. Returns the bound below which that proves them prime, which depends on the backend.
 pub fn keep_without_small_divisor(numbers: &[u64], places: &mut Vec<usize>) -> u64 {
     // Even asking for the backend takes a noticeable part of a run that needs none.
@@ -84,15 +84,15 @@ pub fn keep_without_small_divisor(numbers: &[u64], places: &mut Vec<usize>) -> u
     if in_vectors.is_some() {
         return vector_divisors::PROVED_BELOW;
     }
-    screen_by::<FIRST, 16>(numbers, places);
+    screen_by::<LOOKUP_PRIME_COUNT, 16>(numbers, places);
     screen_by::<16, 32>(numbers, places);
-    screen_by::<32, { SMALL.len() }>(numbers, places);
+    screen_by::<32, { SMALL_PRIMES.len() }>(numbers, places);
     PROVED_BY_SMALL
 }
 
-/// Tries every one of `SMALL[FROM..TO]`, since a branch on each would be mispredicted.
+/// Tries every one of `SMALL_PRIMES[FROM..TO]`, since a branch on each would be mispredicted.
 fn screen_by<const FROM: usize, const TO: usize>(numbers: &[u64], places: &mut Vec<usize>) {
     // Hidden from the compiler, they are operands in memory, and take no instructions to load.
-    let primes = &std::hint::black_box(&SMALL)[FROM..TO];
+    let primes = &std::hint::black_box(&SMALL_PRIMES)[FROM..TO];
     keep_where(places, |place| primes.iter().filter(|p| !p.divides(numbers[place])).count() == TO - FROM);
 }

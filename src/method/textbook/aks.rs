@@ -22,26 +22,26 @@ use crate::method::pipeline::words;
 use crate::method::{Evidence, Outcome, Test, Verdict};
 use crate::modular::{Multiplier, Natural, from_limbs, long};
 use crate::outcome::Limit;
-use crate::watch::{Clock, Stage, Timed};
+use crate::watch::{Context, Stage, Timed};
 use crate::{memory, modular, tuning};
 
 /// For odd n > 3.
-pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
-    if let Some((root, _)) = roots::perfect_power(n, 1, clock)? {
+pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
+    if let Some((root, _)) = roots::perfect_power(n, 1, context)? {
         return Ok(Outcome::divisible(Test::Aks, root));
     }
     // Condition 1 asks for more than this, which spares a huge n the search for parameters.
     let root = trial_division::root_or_most(n);
-    if let Some(divisor) = trial_division::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), clock)? {
+    if let Some(divisor) = trial_division::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), context)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
-    let Some(Parameters { r, s, .. }) = parameters(n, clock)? else {
+    let Some(Parameters { r, s, .. }) = parameters(n, context)? else {
         return Ok(Outcome::too_large(Test::Aks, Limit::Method));
     };
 
     // Every number in condition 1 is below this limit, so only a tiny n can be one's factor.
     let limit = (s + 1).saturating_pow(2);
-    if let Some(divisor) = trial_division::least_divisor(n, root.min(limit), clock)? {
+    if let Some(divisor) = trial_division::least_divisor(n, root.min(limit), context)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     } else if *n < limit.into() {
         return Ok(Outcome::new(Verdict::Prime, Test::Aks));
@@ -56,8 +56,8 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
     let first_failure = Mutex::new(None::<(usize, Timed<Outcome>)>);
     let failure = || first_failure.lock().expect("no thread has panicked");
     memory::for_each(s as usize, bytes, &|index| {
-        let checked = clock.report(Stage::Rounds, index as u64, s);
-        let found = checked.and_then(|()| failure_of(n, r as usize, index as u64 + 2, clock.silent())).transpose();
+        let checked = context.report(Stage::Rounds, index as u64, s);
+        let found = checked.and_then(|()| failure_of(n, r as usize, index as u64 + 2, context.silent())).transpose();
         let Some(found) = found else { return ControlFlow::Continue(()) };
         let mut first = failure();
         if first.as_ref().is_none_or(|(earlier, _)| index < *earlier) {
@@ -69,12 +69,12 @@ pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
 }
 
 /// The outcome, if b fails condition 2 or 4.
-fn failure_of(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<Option<Outcome>> {
+fn failure_of(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<Option<Outcome>> {
     let base = BigUint::from(b);
-    Ok(if !modular::powers(&[[&base, &(n - 1u32), n]], clock)?[0].is_one() {
+    Ok(if !modular::powers(&[[&base, &(n - 1u32), n]], context)?[0].is_one() {
         Some(Outcome::composite(Test::Aks, Evidence::FermatWitness(base)))
     } else {
-        (!congruence_holds(n, r, b, clock)?).then(|| Outcome::new(Verdict::Composite, Test::Aks))
+        (!congruence_holds(n, r, b, context)?).then(|| Outcome::new(Verdict::Composite, Test::Aks))
     })
 }
 
@@ -90,7 +90,7 @@ struct Parameters {
 /// The cheapest parameters for which condition 1 stays below the cube root of n, or as near to that
 /// as any do. A larger s costs less still, but only because trial division then does the work.
 /// `None` if a polynomial would have 2^31 bits or more, in which case the test would never end.
-fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<Parameters>> {
+fn parameters(n: &BigUint, context: Context) -> Timed<Option<Parameters>> {
     const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
     let bits = n.bits();
     let most_s = if bits > 6 * 64 { u64::MAX } else { n.nth_root(6).to_u64().unwrap_or(u64::MAX) } - 1;
@@ -99,7 +99,7 @@ fn parameters(n: &BigUint, clock: Clock) -> Timed<Option<Parameters>> {
     // Condition 3 needs a huge s below about r = bits^2 / 200, and gains little far above that.
     let mut r = (bits * bits / 200).max(3);
     while best.is_none_or(|best| r < 3 * best.r + 50) && r.saturating_mul(2 * bits) < MAX_POLYNOMIAL_BITS {
-        clock.check()?;
+        context.check()?;
         r += 1;
         if words::is_prime(r) && is_primitive_root(n.remainder(r), r) {
             let tries = (10..20).filter_map(|share| least_s(bits, r, ((r - 2) * share).div_ceil(40).min((r - 3) / 2)));
@@ -130,14 +130,14 @@ fn least_s(bits: u64, r: u64, i: u64) -> Option<Parameters> {
 }
 
 /// Condition 4, for b < n. A polynomial is squared as one integer, with a slot for each coefficient.
-fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> {
+fn congruence_holds(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<bool> {
     let slot = (2 * n.bits() + (r as u64).bit_length()).div_ceil(64) as usize;
     let (multiplier, minus_b) = (Multiplier::current(), n - b);
     let (mut packed, mut square) = (vec![0; r * slot], vec![0; 2 * r * slot]);
     let mut power = vec![BigUint::ZERO; r];
     power[0] = BigUint::one();
     for bit in (0..n.bits()).rev() {
-        clock.check()?;
+        context.check()?;
         for (limbs, coefficient) in packed.chunks_mut(slot).zip(&power) {
             limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = coefficient.limb(index));
         }
@@ -145,14 +145,14 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> 
             multiplier.square(&mut square, &packed);
         } else {
             let whole = from_limbs(&packed);
-            let mut limbs = timed_product(&whole, &whole, clock)?.to_u64_digits().into_iter();
+            let mut limbs = timed_product(&whole, &whole, context)?.to_u64_digits().into_iter();
             square.fill_with(|| limbs.next().unwrap_or(0));
         }
         let coefficient = |degree: usize| from_limbs(&square[degree * slot..][..slot]);
         let folded: Vec<BigUint> = (0..r).map(|degree| coefficient(degree) + coefficient(degree + r)).collect();
         for (degree, reduced) in power.iter_mut().enumerate() {
             if degree % 1024 == 1023 {
-                clock.check()?;
+                context.check()?;
             }
             let below = &folded[(degree + r - 1) % r];
             *reduced = if n.bit(bit) { (&folded[degree] * &minus_b + below) % n } else { &folded[degree] % n };
@@ -168,14 +168,15 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, clock: Clock) -> Timed<bool> 
 const UNTIMED_LIMBS: usize = 1 << 15;
 
 /// a b, in pieces between which the clock is read.
-fn timed_product(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
+fn timed_product(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
     let (longer, shorter) = if a.bits() >= b.bits() { (a, b) } else { (b, a) };
     if longer.bits() <= 4 * 64 * UNTIMED_LIMBS as u64 {
-        return clock.check().map(|()| long::product(a, b));
+        return context.check().map(|()| long::product(a, b));
     }
     let half = longer.bits() / 2;
     let high = longer >> half;
-    Ok(timed_product(&(longer - (&high << half)), shorter, clock)? + (timed_product(&high, shorter, clock)? << half))
+    Ok(timed_product(&(longer - (&high << half)), shorter, context)?
+        + (timed_product(&high, shorter, context)? << half))
 }
 
 #[cfg(test)]
@@ -186,13 +187,13 @@ mod tests {
     fn a_product_in_pieces_is_the_whole_product() {
         let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
         let (bits, factor) = (9_000_001, BigUint::from(3u32).pow(50));
-        assert!(timed_product(&factor, &ones(bits), Clock::NONE) == Ok((&factor << bits) - &factor));
+        assert!(timed_product(&factor, &ones(bits), Context::NONE) == Ok((&factor << bits) - &factor));
     }
 
     #[test]
     fn the_congruence_alone_tells_primes_from_composites() {
         for n in (15u32..5000).step_by(2) {
-            let holds = |b| Clock::untimed(|clock| congruence_holds(&n.into(), 11, b, clock));
+            let holds = |b| Context::untimed(|context| congruence_holds(&n.into(), 11, b, context));
             assert_eq!((2..5).all(holds), (2..n).all(|d| n % d != 0), "{n}");
         }
     }
@@ -202,7 +203,7 @@ mod tests {
         let binomial = |n: u64, k: u64| (0..k).fold(BigUint::one(), |c, t| c * (n - t) / (t + 1));
         for bits in [5u32, 12, 31, 61, 89, 127] {
             let n = (BigUint::one() << bits) - 5u32 + u32::from(bits == 5) * 2;
-            let Parameters { r, s, i } = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
+            let Parameters { r, s, i } = Context::untimed(|context| parameters(&n, context)).unwrap();
             let (d, j) = ((r - 1) / 2, i);
             let count = binomial(2 * s, i) * binomial(d, i) * binomial(2 * s - i, j) * binomial(r - 2 - d, j);
             assert!(count >= n.pow(((r - 1) as f64 / 3.0).sqrt().ceil() as u32));
@@ -216,7 +217,7 @@ mod tests {
             for n in
                 (1..40u32).step_by(2).map(|k| (BigUint::one() << bits) - k).filter(|n| !modular::long::is_square(n))
             {
-                let Parameters { s, .. } = Clock::untimed(|clock| parameters(&n, clock)).unwrap();
+                let Parameters { s, .. } = Context::untimed(|context| parameters(&n, context)).unwrap();
                 assert!(BigUint::from(s + 1).pow(if bits < 40 { 4 } else { 6 }) <= n, "{n} has s = {s}");
             }
         }
@@ -226,7 +227,7 @@ mod tests {
     fn a_product_of_two_long_primes_is_found_out_without_its_factors() {
         // The second is a Carmichael number, which only the congruence can expose.
         for (n, evidence) in [(1_000_003u64 * 1_000_033, Some(2u32)), (12_241 * 24_481 * 36_721, None)] {
-            let outcome = Clock::untimed(|clock| test(&n.into(), clock));
+            let outcome = Context::untimed(|context| test(&n.into(), context));
             assert_eq!(outcome.verdict, Verdict::Composite);
             assert_eq!(outcome.evidence, evidence.map(|base| Evidence::FermatWitness(base.into())));
         }

@@ -4,11 +4,11 @@
 
 use super::round::Round;
 use crate::modular::{Exponents, Ring, checked_power};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 #[inline]
-pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
-    let x = checked_power(ring, a, &Exponents::predecessors(n), clock)?;
+pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], context: Context) -> Timed<Round<R>> {
+    let x = checked_power(ring, a, &Exponents::predecessors(n), context)?;
     let passed = ring.equal(&x, &ring.one());
     Ok(Round { residue: Some(x), ..Round::passing(passed) })
 }

@@ -5,10 +5,10 @@
 
 use super::round::Round;
 use crate::modular::{Exponents, Ring, checked_power};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 #[inline]
-pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
-    let x = checked_power(ring, a, &Exponents::halves(n), clock)?;
+pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], context: Context) -> Timed<Round<R>> {
+    let x = checked_power(ring, a, &Exponents::halves(n), context)?;
     Ok(Round { inconclusive: ring.equal(&x, &ring.one()), ..Round::passing(ring.equal(&x, &ring.minus_one())) })
 }

@@ -10,14 +10,14 @@
 use crate::arith::jacobi;
 use crate::arith::lucas::unit_term;
 use crate::checkpoint::Digest;
-use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, in_steps, ladder};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Ring, ladder, resumable_loop};
+use crate::watch::{Context, Timed};
 
 /// The first parameter whose discriminant has the symbol -1, or `None` if the search shows that n
 /// is composite.
-fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64, clock: Clock) -> Timed<Option<i64>> {
+fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64, context: Context) -> Timed<Option<i64>> {
     loop {
-        let Some(parameter) = jacobi::first_not_residue(n, first, &discriminant, clock)? else { return Ok(None) };
+        let Some(parameter) = jacobi::first_not_residue(n, first, &discriminant, context)? else { return Ok(None) };
         match (jacobi::of_small(discriminant(parameter), n), n) {
             (-1, _) => return Ok(Some(parameter)),
             (_, &[word]) if discriminant(parameter).unsigned_abs().is_multiple_of(word) => first = parameter + 1,
@@ -28,7 +28,7 @@ fn search(n: &[u64], discriminant: impl Fn(i64) -> i64, mut first: i64, clock: C
 
 /// Baillie's P for Q = 1: the least from 3 up.
 #[inline(always)]
-fn extra_strong_parameter(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
+fn extra_strong_parameter(n: &[u64], context: Context) -> Timed<Option<u64>> {
     /// Up to P = 10, the symbol depends only on n modulo 8 × 3 × 5 × 7 × 11.
     const PERIOD: u64 = 9240;
     /// For each odd n in a period, P, or else the negative of that from which the search must go on.
@@ -47,31 +47,31 @@ fn extra_strong_parameter(n: &[u64], clock: Clock) -> Timed<Option<u64>> {
     };
     match TABLE[n.remainder(PERIOD) as usize / 2] {
         p @ 0.. => Ok(Some(p.unsigned_abs().into())),
-        first => Ok(search(n, |p| p * p - 4, (-first).into(), clock)?.map(i64::unsigned_abs)),
+        first => Ok(search(n, |p| p * p - 4, (-first).into(), context)?.map(i64::unsigned_abs)),
     }
 }
 
 /// The lanes that pass the extra strong test (Grantham, 2001), which has Q = 1: either U_d = 0 and
 /// V_d = ±2, or V_(d 2^r) = 0 for an r < s - 1.
 #[inline]
-pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
+pub fn passes_extra_strong<R: Ring>(ring: &R, context: Context) -> Timed<Mask> {
     let mut parameters = [0; MAX_LANES];
     for (p, n) in parameters.iter_mut().zip(ring.moduli()) {
-        *p = extra_strong_parameter(n, clock)?.unwrap_or(0);
+        *p = extra_strong_parameter(n, context)?.unwrap_or(0);
     }
     let (d, s) = Exponents::split_successors(&ring.moduli()[..ring.lanes()]);
     let (p, two) = (ring.small(&parameters), ring.double(&ring.one()));
-    let [v, a, b] = match ring.checked_ladder(&parameters, &d, clock).transpose()? {
+    let [v, a, b] = match ring.checked_ladder(&parameters, &d, context).transpose()? {
         Some([v, next]) => [v, next, p],
-        None => unit_term(ring, p, &d, clock)?,
+        None => unit_term(ring, p, &d, context)?,
     };
 
     let mut passed = (ring.equal(&v, &two) & ring.equal(&a, &b))
         | (ring.equal(&v, &ring.negate(&two)) & ring.equal(&a, &ring.negate(&b)));
     let (zero, most) = (ring.zero(), s[..ring.lanes()].iter().copied().max().unwrap_or(0));
-    in_steps(
+    resumable_loop(
         ring,
-        (|| Digest::of("extra strong"), clock),
+        (|| Digest::of("extra strong"), context),
         ([v], most),
         #[inline(always)]
         |[v], r| {
@@ -87,20 +87,20 @@ pub fn passes_extra_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
 
 /// The lanes that pass the strong test with Selfridge's parameters: the first D of 5, -7, 9, -11,
 /// ..., with P = 1 and Q = (1 - D) / 4.
-pub fn passes_strong<R: Ring>(ring: &R, clock: Clock) -> Timed<Mask> {
+pub fn passes_strong<R: Ring>(ring: &R, context: Context) -> Timed<Mask> {
     let discriminant = |index: i64| if index % 2 == 0 { 2 * index + 1 } else { -2 * index - 1 };
     let mut parameters = [0; MAX_LANES];
     for (q, n) in parameters.iter_mut().zip(ring.moduli()) {
-        *q = search(n, discriminant, 2, clock)?.map_or(0, |index| (1 - discriminant(index)) / 4);
+        *q = search(n, discriminant, 2, context)?.map_or(0, |index| (1 - discriminant(index)) / 4);
     }
     let size = ring.small(&parameters.map(i64::unsigned_abs));
     let q = ring.select(Mask::of(ring.lanes(), |lane| parameters[lane] < 0), &ring.negate(&size), &size);
     let (d, s) = Exponents::split_successors(ring.moduli());
-    let [v, next, q_power] = ladder(ring, [&ring.one(), &q], &d, clock)?;
+    let [v, next, q_power] = ladder(ring, [&ring.one(), &q], &d, context)?;
 
     let mut passed = ring.equal(&ring.double(&next), &v);
     let most = s[..ring.lanes()].iter().copied().max().unwrap_or(0);
-    in_steps(ring, (|| Digest::of("strong lucas"), clock), ([v, q_power], most), |[v, q_power], r| {
+    resumable_loop(ring, (|| Digest::of("strong lucas"), context), ([v, q_power], most), |[v, q_power], r| {
         let open = Mask::of(ring.lanes(), |lane| r < s[lane]);
         passed |= ring.equal(&v, &ring.zero()) & open;
         if (open - passed).is_empty() {

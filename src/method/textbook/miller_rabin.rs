@@ -3,18 +3,18 @@
 
 use super::round::Round;
 use crate::checkpoint::Digest;
-use crate::modular::{Exponents, Mask, Ring, checked_power, in_steps};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, Mask, Ring, checked_power, resumable_loop};
+use crate::watch::{Context, Timed};
 
 #[inline]
-pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], clock: Clock) -> Timed<Round<R>> {
+pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], context: Context) -> Timed<Round<R>> {
     let (d, s) = Exponents::split_predecessors(&n[..ring.lanes()]);
-    let x = checked_power(ring, a, &d, clock)?;
+    let x = checked_power(ring, a, &d, context)?;
     let (mut passed, minus_one) = (ring.equal(&x, &ring.one()), ring.minus_one());
     let most = s[..ring.lanes()].iter().copied().max().unwrap_or(0);
-    in_steps(
+    resumable_loop(
         ring,
-        (|| Digest::of("strong"), clock),
+        (|| Digest::of("strong"), context),
         ([x], most),
         #[inline(always)]
         |[x], r| {

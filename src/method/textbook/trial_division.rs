@@ -5,14 +5,14 @@ use num_traits::ToPrimitive;
 
 use crate::method::{Outcome, Test, Verdict};
 use crate::modular::Natural;
-use crate::watch::{Clock, Stage, Timed};
+use crate::watch::{Context, Stage, Timed};
 
 /// For odd n > 3.
-pub fn test(n: &BigUint, clock: Clock) -> Timed<Outcome> {
+pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
     let root = root_or_most(n);
     let divisor = match n.to_u64() {
-        Some(word) => least_divisor(&word, root, clock)?,
-        None => least_divisor(n, root, clock)?,
+        Some(word) => least_divisor(&word, root, context)?,
+        None => least_divisor(n, root, context)?,
     };
     Ok(match divisor {
         Some(divisor) => Outcome::divisible(Test::Trial, divisor),
@@ -27,7 +27,7 @@ pub fn root_or_most(n: &BigUint) -> u64 {
 }
 
 /// The least divisor of an odd n from 3 to `limit`. Past 5, only numbers prime to 30 are tried.
-pub fn least_divisor(n: &impl Natural, limit: u64, clock: Clock) -> Timed<Option<u64>> {
+pub fn least_divisor(n: &impl Natural, limit: u64, context: Context) -> Timed<Option<u64>> {
     const GAPS: [u64; 8] = [4, 2, 4, 2, 4, 6, 2, 6];
     let (mut divisor, mut gaps) = (3, [2, 2].into_iter().chain(GAPS.into_iter().cycle()));
     // The clock is read about once for every so many limbs that are divided.
@@ -38,7 +38,7 @@ pub fn least_divisor(n: &impl Natural, limit: u64, clock: Clock) -> Timed<Option
             return Ok(Some(divisor));
         }
         if divisor > next_report {
-            clock.report(Stage::TrialDivision, divisor, limit)?;
+            context.report(Stage::TrialDivision, divisor, limit)?;
             next_report = divisor.saturating_add(interval);
         }
         let Some(next) = gaps.next().and_then(|gap| divisor.checked_add(gap)) else { break };

@@ -16,7 +16,7 @@ use crate::{memory, tuning};
 ///
 /// # Safety
 /// Every bit pattern must be a valid value, with no padding and an alignment of at most 64.
-pub unsafe trait Plain: Copy + Send + Sync + 'static {
+pub unsafe trait AnyBits: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn zeroed() -> Self {
         // SAFETY: every bit pattern is valid, by the trait's contract.
@@ -25,13 +25,13 @@ pub unsafe trait Plain: Copy + Send + Sync + 'static {
 }
 
 // SAFETY: an integer has no invalid values and no padding.
-unsafe impl Plain for u64 {}
+unsafe impl AnyBits for u64 {}
 // SAFETY: any bits are a double, and it has no padding.
-unsafe impl Plain for f64 {}
+unsafe impl AnyBits for f64 {}
 // SAFETY: an array adds no padding, alignment or invalid values to its elements'.
-unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+unsafe impl<T: AnyBits, const N: usize> AnyBits for [T; N] {}
 
-/// A residue of any ring. It has the transforms' own type, so that a [`Factor`](crate::modular::Factor) keeps its transforms.
+/// A residue of any ring. It has the transforms' own type, so that a [`SharedFactor`](crate::modular::Factor) keeps its transforms.
 pub type AnyResidue = Buffer<f64>;
 
 /// A residue that can be kept as an [`AnyResidue`]. That costs a copy for an array, and nothing for a buffer.
@@ -46,7 +46,7 @@ pub trait Erasable {
     fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self;
 }
 
-impl<T: Plain, const N: usize> Erasable for [T; N] {
+impl<T: AnyBits, const N: usize> Erasable for [T; N] {
     const IS_ARRAY: bool = true;
 
     #[inline(always)]
@@ -67,7 +67,7 @@ impl<T: Plain, const N: usize> Erasable for [T; N] {
     }
 }
 
-impl<T: Plain> Erasable for Buffer<T> {
+impl<T: AnyBits> Erasable for Buffer<T> {
     #[inline(always)]
     fn erase(self) -> AnyResidue {
         let this = ManuallyDrop::new(self);
@@ -88,7 +88,7 @@ impl<T: Plain> Erasable for Buffer<T> {
 }
 
 /// Holds the digits of one number.
-pub trait Store<T: Plain>: Clone + Erasable + AsRef<[T]> + AsMut<[T]> {
+pub trait Store<T: AnyBits>: Clone + Erasable + AsRef<[T]> + AsMut<[T]> {
     /// Holds twice as many.
     type Double;
 
@@ -101,14 +101,14 @@ pub trait Store<T: Plain>: Clone + Erasable + AsRef<[T]> + AsMut<[T]> {
     fn double_digits(double: &mut Self::Double) -> &mut [T];
 }
 
-impl<T: Plain, const N: usize> Store<T> for [T; N] {
+impl<T: AnyBits, const N: usize> Store<T> for [T; N] {
     type Double = [Self; 2];
     const LEN: Option<usize> = Some(N);
 
     #[inline(always)]
     fn with_len(len: usize) -> Self {
         assert!(len <= N);
-        Plain::zeroed()
+        AnyBits::zeroed()
     }
 
     #[inline(always)]
@@ -205,7 +205,7 @@ fn layout(class: usize, bytes: usize) -> Layout {
 
 /// A boxed slice, aligned for any vector, whose block returns to its thread's free list.
 #[repr(C)]
-pub struct Buffer<T: Plain> {
+pub struct Buffer<T: AnyBits> {
     block: NonNull<u8>,
     /// The length is counted in 64-bit words, so that it means the same for every element type.
     words: usize,
@@ -213,12 +213,12 @@ pub struct Buffer<T: Plain> {
 }
 
 // SAFETY: a buffer owns its block, as a box does, and any thread's free list can take it.
-unsafe impl<T: Plain> Send for Buffer<T> {}
+unsafe impl<T: AnyBits> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives only shared access to its elements.
-unsafe impl<T: Plain> Sync for Buffer<T> {}
+unsafe impl<T: AnyBits> Sync for Buffer<T> {}
 
 /// The words in one element.
-const fn words_in<T: Plain>() -> usize {
+const fn words_in<T: AnyBits>() -> usize {
     const { assert!(size_of::<T>().is_multiple_of(8)) };
     size_of::<T>() / 8
 }
@@ -229,17 +229,17 @@ fn class(words: usize) -> usize {
     (words.max(ALIGNMENT / 8) - 1).ilog2() as usize + 4
 }
 
-impl<T: Plain> Buffer<T> {
+impl<T: AnyBits> Buffer<T> {
     /// The same memory as vectors, as many as fit.
     #[inline(always)]
-    pub fn view<U: Plain>(&self) -> &[U] {
-        // SAFETY: the block is aligned for any `Plain`, these bytes are ours, they were zeroed when it was
+    pub fn view<U: AnyBits>(&self) -> &[U] {
+        // SAFETY: the block is aligned for any `AnyBits`, these bytes are ours, they were zeroed when it was
         // allocated, and any bits left in them since are a `U`.
         unsafe { std::slice::from_raw_parts(self.block.cast().as_ptr(), self.words / words_in::<U>()) }
     }
 
     #[inline(always)]
-    pub fn view_mut<U: Plain>(&mut self) -> &mut [U] {
+    pub fn view_mut<U: AnyBits>(&mut self) -> &mut [U] {
         // SAFETY: as in `view`; the buffer is the block's only owner, and any bits are a `T`.
         unsafe { std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.words / words_in::<U>()) }
     }
@@ -302,7 +302,7 @@ unsafe fn release(block: NonNull<u8>, class: usize, bytes: usize) {
 }
 
 // In a debug build, inlining this and `drop` at every use would only lengthen the build.
-impl<T: Plain> Store<T> for Buffer<T> {
+impl<T: AnyBits> Store<T> for Buffer<T> {
     type Double = Self;
     const LEN: Option<usize> = None;
 
@@ -328,7 +328,7 @@ impl<T: Plain> Store<T> for Buffer<T> {
     }
 }
 
-impl<T: Plain> Drop for Buffer<T> {
+impl<T: AnyBits> Drop for Buffer<T> {
     #[cfg_attr(debug_assertions, inline(never))]
     #[cfg_attr(not(debug_assertions), inline)]
     fn drop(&mut self) {
@@ -342,7 +342,7 @@ impl<T: Plain> Drop for Buffer<T> {
     }
 }
 
-impl<T: Plain> Deref for Buffer<T> {
+impl<T: AnyBits> Deref for Buffer<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -351,28 +351,28 @@ impl<T: Plain> Deref for Buffer<T> {
     }
 }
 
-impl<T: Plain> DerefMut for Buffer<T> {
+impl<T: AnyBits> DerefMut for Buffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         self.view_mut()
     }
 }
 
-impl<T: Plain> AsRef<[T]> for Buffer<T> {
+impl<T: AnyBits> AsRef<[T]> for Buffer<T> {
     #[inline(always)]
     fn as_ref(&self) -> &[T] {
         self
     }
 }
 
-impl<T: Plain> AsMut<[T]> for Buffer<T> {
+impl<T: AnyBits> AsMut<[T]> for Buffer<T> {
     #[inline(always)]
     fn as_mut(&mut self) -> &mut [T] {
         self
     }
 }
 
-impl<T: Plain> Clone for Buffer<T> {
+impl<T: AnyBits> Clone for Buffer<T> {
     #[inline]
     fn clone(&self) -> Self {
         Self::copy_of(self)

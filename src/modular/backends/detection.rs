@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::float_vectors::Floats;
+use super::float_vectors::FloatVectors;
 #[cfg(target_arch = "x86_64")]
 use super::float_vectors::{Avx2, Avx512};
 #[cfg(target_arch = "x86_64")]
@@ -34,8 +34,8 @@ pub(in crate::modular) enum Vectors {
     FloatArray,
 }
 
-/// Evaluates `$body` with the backend's [`Simd`](crate::modular::backends::integer_vectors::Simd), or `$other` if it has none.
-macro_rules! with_simd {
+/// Evaluates `$body` with the backend's [`IntegerVectors`](crate::modular::backends::integer_vectors::Simd), or `$other` if it has none.
+macro_rules! with_integer_vectors {
     ($backend:expr, |$simd:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
@@ -51,10 +51,10 @@ macro_rules! with_simd {
         }
     };
 }
-pub(in crate::modular) use with_simd;
+pub(in crate::modular) use with_integer_vectors;
 
-/// The same with its [`Floats`](crate::modular::backends::float_vectors::Floats), for a backend that has no `Simd`.
-macro_rules! with_floats {
+/// The same with its [`FloatVectors`](crate::modular::backends::float_vectors::Floats), for a backend that has no `IntegerVectors`.
+macro_rules! with_float_vectors {
     ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
@@ -72,15 +72,15 @@ macro_rules! with_floats {
         }
     };
 }
-pub(in crate::modular) use with_floats;
+pub(in crate::modular) use with_float_vectors;
 
-/// The same with its widest [`Shuffles`](crate::modular::backends::float_vectors::Shuffles).
+/// The same with its widest [`FftVectors`](crate::modular::backends::float_vectors::Shuffles).
 macro_rules! with_shuffles {
     ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
             $crate::modular::backends::detection::Vectors::Ifma(_, $floats) => $body,
-            _ => $crate::modular::backends::detection::with_floats!($backend, |$floats| $body, else $other),
+            _ => $crate::modular::backends::detection::with_float_vectors!($backend, |$floats| $body, else $other),
         }
     };
 }
@@ -155,7 +155,7 @@ impl Backend {
     }
 
     pub fn has_integer_vectors(self) -> bool {
-        with_simd!(self, |_simd| true, else false)
+        with_integer_vectors!(self, |_simd| true, else false)
     }
 
     fn available() -> impl Iterator<Item = Self> {
@@ -201,7 +201,7 @@ pub fn on_every_backend(test: impl Fn() + Sync) {
 #[cfg(test)]
 pub fn on_each_native_fft_backend(test: impl Fn() + Sync) {
     for backend in backends_to_test().into_iter().filter(|backend| NAMES.contains(&backend.name)) {
-        backend.on_threads(1, || transform_lanes_or_skip().into_iter().for_each(|_| test()));
+        backend.on_threads(1, || fft_lanes_or_skip().into_iter().for_each(|_| test()));
     }
 }
 
@@ -222,8 +222,8 @@ fn backends_to_test() -> Vec<Backend> {
 /// as skipped on that backend.
 #[cfg(test)]
 #[track_caller]
-pub fn transform_lanes_or_skip() -> Option<usize> {
-    fn lanes<F: Floats>(_: F) -> usize {
+pub fn fft_lanes_or_skip() -> Option<usize> {
+    fn lanes<F: FloatVectors>(_: F) -> usize {
         F::LANES
     }
     let (backend, caller) = (Backend::current(), std::panic::Location::caller());

@@ -6,7 +6,7 @@ use num_traits::{One, Zero};
 
 use super::long;
 use crate::modular::{Natural, from_limbs};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Some steps of Euclid's algorithm.
 enum Steps {
@@ -74,11 +74,11 @@ impl Remainders {
     }
 
     /// Goes on until a has so many limbs, or b is 0.
-    fn run_down_to(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), clock: Clock) -> Timed<()> {
+    fn run_down_to(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), context: Context) -> Timed<()> {
         const WATCHED_FROM_LIMBS: usize = 256;
         while self.a.len() > limbs && self.b_exceeds(&BigUint::ZERO) {
             if self.a.len() >= WATCHED_FROM_LIMBS {
-                clock.check()?;
+                context.check()?;
             }
             self.advance(&BigUint::ZERO, &mut on_quotient);
         }
@@ -102,16 +102,16 @@ impl Remainders {
 }
 
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    Clock::untimed(|clock| gcd_by(a, b, clock))
+    Context::untimed(|context| gcd_by(a, b, context))
 }
 
-pub fn gcd_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
+pub fn gcd_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
     if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
-        long::check_if_long(a.max(b).bits(), clock)?;
+        long::check_context_if_large(a.max(b).bits(), context)?;
         return Ok(word.gcd(&a.max(b).remainder(word)).into());
     }
     let mut pair = Remainders::new(a.max(b), a.min(b));
-    pair.run_down_to(1, drop, clock)?;
+    pair.run_down_to(1, drop, context)?;
     Ok(match (&pair.a[..], &pair.b[..]) {
         ([a], [b]) => a.gcd(b).into(),
         (a, _) => from_limbs(a),
@@ -119,27 +119,27 @@ pub fn gcd_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
 }
 
 /// The gcd of a >= b. The low word of each quotient on the way goes to `on_quotient`.
-pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64), clock: Clock) -> Timed<BigUint> {
+pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64), context: Context) -> Timed<BigUint> {
     let mut pair = Remainders::new(a, b);
-    pair.run_down_to(0, on_quotient, clock)?;
+    pair.run_down_to(0, on_quotient, context)?;
     Ok(from_limbs(&pair.a))
 }
 
-pub fn are_coprime(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<bool> {
-    Ok(gcd_by(a, b, clock)?.is_one())
+pub fn are_coprime(a: &BigUint, b: &BigUint, context: Context) -> Timed<bool> {
+    Ok(gcd_by(a, b, context)?.is_one())
 }
 
 /// 1/x modulo n > 1, if there is one.
 pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
-    Clock::untimed(|clock| inverse_by(x, n, clock))
+    Context::untimed(|context| inverse_by(x, n, context))
 }
 
-pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
-    let mut pair = Remainders::new(n, &long::remainder_by(x, n, clock)?);
+pub fn inverse_by(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
+    let mut pair = Remainders::new(n, &long::remainder_by(x, n, context)?);
     // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
-        clock.check()?;
+        context.check()?;
         (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
             Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
             Steps::Quotient(quotient) => (t1.clone(), t0 + long::product(&quotient, &t1), !is_flipped),
@@ -150,31 +150,31 @@ pub fn inverse_by(x: &BigUint, n: &BigUint, clock: Clock) -> Timed<Option<BigUin
 
 /// a / b for b > 0, if it is exact.
 pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
-    Clock::untimed(|clock| exact_quotient_by(a, b, clock))
+    Context::untimed(|context| exact_quotient_by(a, b, context))
 }
 
-pub fn exact_quotient_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
-    let (quotient, remainder) = long::div_rem_by(a, b, clock)?;
+pub fn exact_quotient_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<Option<BigUint>> {
+    let (quotient, remainder) = long::div_rem_by(a, b, context)?;
     Ok(remainder.is_zero().then_some(quotient))
 }
 
 /// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
-pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, clock: Clock) -> Timed<u64> {
-    let (times, finished) = remove_factor_while_in_time(n, factor, clock);
+pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, context: Context) -> Timed<u64> {
+    let (times, finished) = remove_factor_while_in_time(n, factor, context);
     finished.map(|()| times)
 }
 
 /// The same, but the count is also given if time runs out: n has then been divided just so many times.
-pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, clock: Clock) -> (u64, Timed<()>) {
+pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, context: Context) -> (u64, Timed<()>) {
     /// Each division by `power` adds `exponent` to `times`.
-    fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, clock: Clock) -> Timed<()> {
-        let Some(quotient) = exact_quotient_by(n, power, clock)? else { return Ok(()) };
+    fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, context: Context) -> Timed<()> {
+        let Some(quotient) = exact_quotient_by(n, power, context)? else { return Ok(()) };
         (*n, *times) = (quotient, *times + exponent);
         // Taking out the square first keeps the divisions few when the power is high.
         if 2 * power.bits() <= n.bits() + 1 {
-            remove(n, &long::product_by(power, power, clock)?, 2 * exponent, times, clock)?;
+            remove(n, &long::product_by(power, power, context)?, 2 * exponent, times, context)?;
         }
-        if let Some(quotient) = exact_quotient_by(n, power, clock)? {
+        if let Some(quotient) = exact_quotient_by(n, power, context)? {
             (*n, *times) = (quotient, *times + exponent);
         }
         Ok(())
@@ -184,7 +184,7 @@ pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, clock: Clo
         return (twos, Ok(()));
     }
     let mut times = 0;
-    let finished = remove(n, factor, 1, &mut times, clock);
+    let finished = remove(n, factor, 1, &mut times, context);
     (times, finished)
 }
 
@@ -237,8 +237,8 @@ mod tests {
     fn a_factor_is_removed_from_a_long_number_only_while_there_is_time() {
         let (three, stop) = (BigUint::from(3u32), true.into());
         let mut n = three.pow(50_000) * 7u32;
-        assert_eq!(remove_factor_while_in_time(&mut n, &three, Clock::NONE.until(&stop)), (0, Err(TimedOut)));
-        assert_eq!((remove_factor_by(&mut n, &three, Clock::NONE), n), (Ok(50_000), 7u32.into()));
+        assert_eq!(remove_factor_while_in_time(&mut n, &three, Context::NONE.until(&stop)), (0, Err(TimedOut)));
+        assert_eq!((remove_factor_by(&mut n, &three, Context::NONE), n), (Ok(50_000), 7u32.into()));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use super::form::{Form, LIMIT};
 use super::long;
 use crate::modular::Natural;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// b must have one of the first so many primes as a factor, and no prime but these.
 const PRIMES_TRIED: usize = 25;
@@ -33,12 +33,12 @@ fn highest_power(p: u64) -> u64 {
 
 impl Form {
     /// The form of a small multiple of an odd number.
-    pub fn of_multiple(number: &[u64], clock: Clock) -> Timed<Option<Self>> {
+    pub fn of_multiple(number: &[u64], context: Context) -> Timed<Option<Self>> {
         for &p in &PRIMES[..PRIMES_TRIED] {
-            clock.check()?;
+            context.check()?;
             // Modulo a high power of a prime that divides b, the number is c / d.
             if let Some((c, d)) = small_fraction(number.remainder(highest_power(p)), highest_power(p)) {
-                let power = as_power(&(BigInt::from(number.to_big() * d) - c).into_parts().1, clock)?;
+                let power = as_power(&(BigInt::from(number.to_big() * d) - c).into_parts().1, context)?;
                 return Ok(power
                     .map(|(k, b, n)| Self { k, b, n, c })
                     .filter(|form| form.k.gcd(&c.unsigned_abs()) == 1));
@@ -61,12 +61,12 @@ fn small_fraction(x: u64, m: u64) -> Option<(i32, u32)> {
 }
 
 /// k, b and n, with b and then k the least.
-fn as_power(x: &BigUint, clock: Clock) -> Timed<Option<(u32, u32, u64)>> {
+fn as_power(x: &BigUint, context: Context) -> Timed<Option<(u32, u32, u64)>> {
     let (limbs, mut bases) = (x.to_u64_digits(), vec![1]);
     let (dropped, filtered) = (x.bits().saturating_sub(64), limbs.remainder(FILTER));
     let size = (x.word_at(dropped) as f64).log2() + dropped as f64;
     for p in PRIMES {
-        clock.check()?;
+        context.check()?;
         // A prime of k alone cannot divide so often.
         if limbs.remainder(highest_power(p)) != 0 {
             continue;
@@ -86,7 +86,7 @@ fn as_power(x: &BigUint, clock: Clock) -> Timed<Option<(u32, u32, u64)>> {
                 let fits = |&k: &u64| u128::from(k) * u128::from(power) % u128::from(FILTER) == u128::from(filtered);
                 if let Some(k) = (near.saturating_sub(16).max(1)..LIMIT.min(near + 16)).find(fits)
                     && let Ok(exponent) = u32::try_from(n)
-                    && long::power_by(&b.into(), exponent, clock)? * k == *x
+                    && long::power_by(&b.into(), exponent, context)? * k == *x
                 {
                     return Ok(Some((k as u32, b as u32, n)));
                 }

@@ -1,7 +1,7 @@
 //! Products of long integers: Karatsuba's method over the best quadratic kernel of the backend.
 
 use crate::modular::backends::buffer::{Buffer, Store};
-use crate::modular::backends::detection::{Backend, with_simd};
+use crate::modular::backends::detection::{Backend, with_integer_vectors};
 use crate::modular::backends::integer_vectors;
 use crate::modular::backends::portable::carry;
 use crate::tuning;
@@ -22,7 +22,7 @@ impl Multiplier {
     }
 
     pub(in crate::modular) fn new(backend: Backend) -> Self {
-        let (vectors_from, karatsuba_from) = with_simd!(backend, |_simd| {
+        let (vectors_from, karatsuba_from) = with_integer_vectors!(backend, |_simd| {
             (tuning::VECTOR_PRODUCT_FROM_LIMBS, tuning::VECTOR_KARATSUBA_FROM_LIMBS)
         }, else (usize::MAX, tuning::KARATSUBA_FROM_LIMBS));
         Self { backend, vectors_from, karatsuba_from }
@@ -73,7 +73,7 @@ impl Multiplier {
     }
 
     fn vector_product(&self, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-        with_simd!(self.backend, |simd| integer_vectors::limb_product(simd, out, a, b), else unreachable!("there are no vectors"));
+        with_integer_vectors!(self.backend, |simd| integer_vectors::limb_product(simd, out, a, b), else unreachable!("there are no vectors"));
     }
 
     fn mul_unbalanced(&self, out: &mut [u64], long: &[u64], short: &[u64]) {

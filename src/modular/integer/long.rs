@@ -18,7 +18,7 @@ use num_integer::Integer;
 use crate::modular::Natural;
 use crate::modular::backends::fft::Products;
 use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as LONG_BITS;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Digits are converted by `num-bigint` in pieces of at most this many.
 const PIECE_DIGITS: usize = 4000;
@@ -31,8 +31,8 @@ const GUARD_BITS: u64 = 32;
 
 /// Checks the deadline before an operation on numbers of this size. Short ones are not worth reading the clock for.
 #[inline]
-pub(crate) fn check_if_long(bits: u64, clock: Clock) -> Timed<()> {
-    if bits >= LONG_BITS { clock.check() } else { Ok(()) }
+pub(crate) fn check_context_if_large(bits: u64, context: Context) -> Timed<()> {
+    if bits >= LONG_BITS { context.check() } else { Ok(()) }
 }
 
 /// a b.
@@ -40,12 +40,12 @@ pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
     Products::default().of(a, b)
 }
 
-pub(crate) fn product_by(a: &BigUint, b: &BigUint, clock: Clock) -> Timed<BigUint> {
-    check_if_long(a.bits() + b.bits(), clock).map(|()| product(a, b))
+pub(crate) fn product_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
+    check_context_if_large(a.bits() + b.bits(), context).map(|()| product(a, b))
 }
 
-pub(crate) fn signed_product_by(a: &BigInt, b: &BigInt, clock: Clock) -> Timed<BigInt> {
-    check_if_long(a.bits() + b.bits(), clock).map(|()| signed_product(a, b))
+pub(crate) fn signed_product_by(a: &BigInt, b: &BigInt, context: Context) -> Timed<BigInt> {
+    check_context_if_large(a.bits() + b.bits(), context).map(|()| signed_product(a, b))
 }
 
 pub(crate) fn signed_product(a: &BigInt, b: &BigInt) -> BigInt {
@@ -54,35 +54,35 @@ pub(crate) fn signed_product(a: &BigInt, b: &BigInt) -> BigInt {
 
 /// The product of them all, by halves.
 pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
-    Clock::untimed(|clock| product_of_all_by(factors, clock))
+    Context::untimed(|context| product_of_all_by(factors, context))
 }
 
-pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, clock: Clock) -> Timed<BigUint> {
-    by_halves(&Vec::from_iter(factors), &Products::default(), clock)
+pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<BigUint> {
+    by_halves(&Vec::from_iter(factors), &Products::default(), context)
 }
 
-pub(crate) fn by_halves(factors: &[BigUint], products: &Products, clock: Clock) -> Timed<BigUint> {
+pub(crate) fn by_halves(factors: &[BigUint], products: &Products, context: Context) -> Timed<BigUint> {
     let (low, high) = factors.split_at(factors.len() / 2);
     if low.is_empty() {
         return Ok(high.first().cloned().unwrap_or(BigUint::ONE));
     }
-    let (low, high) = (by_halves(low, products, clock)?, by_halves(high, products, clock)?);
-    check_if_long(low.bits().max(high.bits()), clock)?;
+    let (low, high) = (by_halves(low, products, context)?, by_halves(high, products, context)?);
+    check_context_if_large(low.bits().max(high.bits()), context)?;
     Ok(products.of(&low, &high))
 }
 
 /// `base` to the power `exponent`.
 pub fn power(base: &BigUint, exponent: u32) -> BigUint {
-    Clock::untimed(|clock| power_by(base, exponent, clock))
+    Context::untimed(|context| power_by(base, exponent, context))
 }
 
-pub(crate) fn power_by(base: &BigUint, exponent: u32, clock: Clock) -> Timed<BigUint> {
+pub(crate) fn power_by(base: &BigUint, exponent: u32, context: Context) -> Timed<BigUint> {
     if base.bits().saturating_mul(exponent.into()) < LONG_BITS {
         return Ok(base.pow(exponent));
     }
     let twos = base.trailing_zeros().unwrap_or(0);
     let (odd, products) = (base >> twos, Products::default());
-    let times = |a: &BigUint, b: &BigUint| clock.check().map(|()| products.of(a, b));
+    let times = |a: &BigUint, b: &BigUint| context.check().map(|()| products.of(a, b));
     let step = |x: BigUint, bit: u32| {
         let square = times(&x, &x)?;
         if exponent >> bit & 1 == 1 { times(&square, &odd) } else { Ok(square) }
@@ -96,11 +96,11 @@ pub(crate) fn signed_power(base: &BigInt, exponent: u32) -> BigInt {
 }
 
 /// Returns the Fibonacci number F_n and the Lucas number L_n, by doubling: F_2k = F_k L_k and L_2k = L_k^2 - 2 (-1)^k.
-pub(crate) fn fibonacci_and_lucas_by(n: u64, clock: Clock) -> Timed<[BigUint; 2]> {
+pub(crate) fn fibonacci_and_lucas_by(n: u64, context: Context) -> Timed<[BigUint; 2]> {
     let products = Products::default();
     let (mut f, mut l, mut is_odd) = (BigUint::ZERO, BigUint::from(2u32), false);
     for bit in (0..u64::BITS - n.leading_zeros()).rev() {
-        clock.check()?;
+        context.check()?;
         let square = products.of(&l, &l);
         (f, l) = (products.of(&f, &l), if is_odd { square + 2u32 } else { square - 2u32 });
         is_odd = n >> bit & 1 == 1;
@@ -125,16 +125,16 @@ pub(crate) fn signed_div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
 /// # Panics
 /// If the divisor is 0.
 pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
-    Clock::untimed(|clock| div_rem_by(dividend, divisor, clock))
+    Context::untimed(|context| div_rem_by(dividend, divisor, context))
 }
 
-pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, clock: Clock) -> Timed<(BigUint, BigUint)> {
+pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<(BigUint, BigUint)> {
     if dividend < divisor {
         return Ok((BigUint::ZERO, dividend.clone()));
     } else if dividend.bits() < LONG_BITS {
         return Ok(dividend.div_rem(divisor));
     }
-    clock.check()?;
+    context.check()?;
     if divisor.bits() < RECIPROCAL_FROM_BITS {
         return Ok(dividend.div_rem(divisor));
     }
@@ -145,50 +145,50 @@ pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, clock: Clock) ->
     } else {
         Divisor::new(divisor, block_bits, products)
     };
-    divisor.divide_in_blocks(dividend, block_bits, products, clock)
+    divisor.divide_in_blocks(dividend, block_bits, products, context)
 }
 
 /// The remainder alone.
 #[inline]
-pub(crate) fn remainder_by(dividend: &BigUint, divisor: &BigUint, clock: Clock) -> Timed<BigUint> {
-    if dividend.bits() < LONG_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, clock)?.1) }
+pub(crate) fn remainder_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<BigUint> {
+    if dividend.bits() < LONG_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, context)?.1) }
 }
 
 /// Whether n is a square.
 pub(crate) fn is_square(n: &(impl Natural + ?Sized)) -> bool {
-    Clock::untimed(|clock| is_square_by(n, clock))
+    Context::untimed(|context| is_square_by(n, context))
 }
 
-pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), clock: Clock) -> Timed<bool> {
+pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), context: Context) -> Timed<bool> {
     const MODULI: [u64; 10] = [64, 63, 65, 11, 17, 19, 23, 29, 31, 37];
     let rest = n.remainder(MODULI.iter().product());
     Ok(MODULI.iter().all(|m| (0..=m / 2).any(|x| x * x % m == rest % m)) && {
         let n = n.to_big();
-        let root = square_root(&n, clock)?;
-        product_by(&root, &root, clock)? == n
+        let root = square_root(&n, context)?;
+        product_by(&root, &root, context)? == n
     })
 }
 
 /// The square root, rounded down.
-fn square_root(n: &BigUint, clock: Clock) -> Timed<BigUint> {
+fn square_root(n: &BigUint, context: Context) -> Timed<BigUint> {
     if n.bits() < LONG_BITS {
         return Ok(n.sqrt());
     }
     // One of Newton's steps from the root of the upper half ends at most 1 above.
     let shift = n.bits() / 4 - GUARD_BITS;
-    let upper = square_root(&(n >> (2 * shift)), clock)?;
-    let root = (div_rem_by(&(n >> shift), &upper, clock)?.0 + (upper << shift)) >> 1u32;
-    Ok(if product_by(&root, &root, clock)? > *n { root - 1u32 } else { root })
+    let upper = square_root(&(n >> (2 * shift)), context)?;
+    let root = (div_rem_by(&(n >> shift), &upper, context)?.0 + (upper << shift)) >> 1u32;
+    Ok(if product_by(&root, &root, context)? > *n { root - 1u32 } else { root })
 }
 
 /// The root of degree e > 1, rounded down.
-pub(crate) fn nth_root(n: &BigUint, e: u32, clock: Clock) -> Timed<BigUint> {
+pub(crate) fn nth_root(n: &BigUint, e: u32, context: Context) -> Timed<BigUint> {
     /// A root of up to so many bits is estimated in floating point, with a relative error far below 2^-40.
     const ESTIMATED_UP_TO_BITS: u64 = 36;
     if n.bits() < LONG_BITS {
         return Ok(n.nth_root(e));
     } else if e == 2 {
-        return square_root(n, clock);
+        return square_root(n, context);
     }
     let root_bits = n.bits().div_ceil(e.into());
     let mut root = if root_bits <= ESTIMATED_UP_TO_BITS {
@@ -197,12 +197,12 @@ pub(crate) fn nth_root(n: &BigUint, e: u32, clock: Clock) -> Timed<BigUint> {
         BigUint::from((log.exp2() * (1.0 + (-40f64).exp2())) as u64 + 1)
     } else {
         let shift = (root_bits - GUARD_BITS) / 2;
-        (nth_root(&(n >> (shift * u64::from(e))), e, clock)? + 1u32) << shift
+        (nth_root(&(n >> (shift * u64::from(e))), e, context)? + 1u32) << shift
     };
     // From above, Newton's iteration falls until it reaches the root (Brent and Zimmermann, Modern Computer
     // Arithmetic, algorithm RootInt).
     loop {
-        let next = (div_rem_by(n, &power_by(&root, e - 1, clock)?, clock)?.0 + &root * (e - 1)) / e;
+        let next = (div_rem_by(n, &power_by(&root, e - 1, context)?, context)?.0 + &root * (e - 1)) / e;
         if next >= root {
             return Ok(root);
         }
@@ -318,18 +318,18 @@ impl<'a> Divisor<'a> {
         dividend: &BigUint,
         block_bits: u64,
         products: &Products,
-        clock: Clock,
+        context: Context,
     ) -> Timed<(BigUint, BigUint)> {
         if dividend.bits() <= block_bits {
-            return clock.check().map(|()| self.divide(dividend, products));
+            return context.check().map(|()| self.divide(dividend, products));
         }
         // The quotient is cut at a whole number of blocks, so that only its first block can be short.
         let step = block_bits - self.value.bits();
         let shift = (dividend.bits() - self.value.bits()).div_ceil(step) / 2 * step;
         let upper = dividend >> shift;
-        let (high, rest) = self.divide_in_blocks(&upper, block_bits, products, clock)?;
+        let (high, rest) = self.divide_in_blocks(&upper, block_bits, products, context)?;
         let lower = dividend - ((upper - rest) << shift);
-        let (low, rest) = self.divide_in_blocks(&lower, block_bits, products, clock)?;
+        let (low, rest) = self.divide_in_blocks(&lower, block_bits, products, context)?;
         Ok(((high << shift) + low, rest))
     }
 }
@@ -380,7 +380,7 @@ mod tests {
             on_every_backend(|| {
                 assert!((product(a, b), div_rem(a, b), power(b, 3)) == expected, "{} and {} bits", a.bits(), b.bits());
                 assert!(to_decimal(a) == text && from_decimal(&text).as_ref() == Some(a));
-                assert!(square_root(a, Clock::NONE).as_ref() == Ok(&root));
+                assert!(square_root(a, Context::NONE).as_ref() == Ok(&root));
             });
         }
         assert!((0..5000u64).all(|n| is_square(&n) == (n.isqrt().pow(2) == n)));
@@ -398,7 +398,7 @@ mod tests {
         for (bits, e) in [(70_000, 2), (50_000, 3), (700, 211), (37, 4001), (36, 4001), (17, 8191), (2, 70_001)] {
             let root = strained(rng, bits) | BigUint::ONE << (bits - 1);
             let power = root.pow(e);
-            let found = [&power - 1u32, power.clone(), power + 1u32].map(|n| nth_root(&n, e, Clock::NONE).unwrap());
+            let found = [&power - 1u32, power.clone(), power + 1u32].map(|n| nth_root(&n, e, Context::NONE).unwrap());
             assert!(found == [&root - 1u32, root.clone(), root], "degree {e}");
         }
     }
@@ -406,17 +406,17 @@ mod tests {
     #[test]
     fn long_operations_stop_with_the_clock_and_short_ones_finish() {
         let stop = true.into();
-        let clock = Clock::NONE.until(&stop);
+        let context = Context::NONE.until(&stop);
         for (exponent, finishes) in [(100, true), (100_000, false)] {
             let [a, b] = [exponent, exponent / 10].map(|exponent| BigUint::from(3u32).pow(exponent));
             let finished = [
-                product_by(&a, &b, clock).is_ok(),
-                product_of_all_by([b.clone(), a.clone()], clock).is_ok(),
-                power_by(&b, 10, clock).is_ok(),
-                div_rem_by(&a, &b, clock).is_ok(),
-                remainder_by(&a, &b, clock).is_ok(),
-                is_square_by(&a, clock).is_ok(),
-                nth_root(&a, 5, clock).is_ok(),
+                product_by(&a, &b, context).is_ok(),
+                product_of_all_by([b.clone(), a.clone()], context).is_ok(),
+                power_by(&b, 10, context).is_ok(),
+                div_rem_by(&a, &b, context).is_ok(),
+                remainder_by(&a, &b, context).is_ok(),
+                is_square_by(&a, context).is_ok(),
+                nth_root(&a, 5, context).is_ok(),
             ];
             assert_eq!(finished, [finishes; 7]);
         }

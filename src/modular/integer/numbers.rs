@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::natural::trimmed;
 use crate::modular::{Form, from_limbs};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// A list of natural numbers that costs no allocation for each, for
 /// [`Checker::check_list`](crate::Checker::check_list).
@@ -129,9 +129,9 @@ impl Numbers {
     }
 
     /// The special form of a small multiple of an odd number. It is looked for once, however many stages ask.
-    pub(crate) fn form(&self, index: usize, clock: Clock) -> Timed<Option<Form>> {
+    pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
         let known = self.forms.lock().get(&index).copied();
-        let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), clock), Ok)?;
+        let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), context), Ok)?;
         self.forms.lock().insert(index, form);
         Ok(form)
     }
@@ -164,13 +164,13 @@ mod tests {
     #[test]
     fn a_form_is_looked_for_once_and_forgotten_with_its_number() {
         let (stop, mut numbers) = (AtomicBool::new(true), Numbers::from_iter([&((BigUint::ONE << 4423u32) - 1u32)]));
-        let (stopped, mersenne) = (Clock::NONE.until(&stop), Ok(Some(Form { k: 1, b: 2, n: 4423, c: -1 })));
+        let (stopped, mersenne) = (Context::NONE.until(&stop), Ok(Some(Form { k: 1, b: 2, n: 4423, c: -1 })));
         assert_eq!(
-            [stopped, Clock::NONE, stopped].map(|clock| numbers.form(0, clock)),
+            [stopped, Context::NONE, stopped].map(|context| numbers.form(0, context)),
             [Err(TimedOut), mersenne, mersenne]
         );
         numbers.clear();
         numbers.push(&(BigUint::from(3u32).pow(2000) + (BigUint::ONE << 2000u32)));
-        assert_eq!(numbers.form(0, Clock::NONE), Ok(None));
+        assert_eq!(numbers.form(0, Context::NONE), Ok(None));
     }
 }

@@ -9,18 +9,23 @@ use rayon::prelude::*;
 use super::long::Divisor;
 use crate::modular::backends::fft::{Fold, Products};
 use crate::modular::{Natural, from_limbs};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::{memory, tuning};
 
 /// The bits of a fraction beyond those of its denominator. Each level of the tree loses at most two.
 const GUARD_BITS: u64 = 64;
 
 /// The product of the `factors`, which are limbs, modulo each of the `moduli`, which are not 0.
-pub fn remainders(factors: &[&[u64]], moduli: &[&BigUint], products: &Products, clock: Clock) -> Timed<Vec<BigUint>> {
+pub fn remainders(
+    factors: &[&[u64]],
+    moduli: &[&BigUint],
+    products: &Products,
+    context: Context,
+) -> Timed<Vec<BigUint>> {
     if moduli.is_empty() {
         return Ok(Vec::new());
     }
-    let tree = Tree::new(moduli, products, clock)?;
+    let tree = Tree::new(moduli, products, context)?;
     let (modulus, precision) = (&tree.product, tree.precision());
     let fold = Fold::new(modulus.bits(), products);
     // Without transforms, a step takes in so many limbs.
@@ -33,14 +38,14 @@ pub fn remainders(factors: &[&[u64]], moduli: &[&BigUint], products: &Products, 
 
     let remainder = |long: &&[u64]| match &fold {
         Some((weight, fold)) => {
-            let (sign, size) = fold.shorten(long, weight, clock)?.into_parts();
+            let (sign, size) = fold.shorten(long, weight, context)?.into_parts();
             Ok(if sign == Sign::Minus { modulus - reduced(&size) } else { reduced(&size) })
         }
         None => {
             let take_in = |x: BigUint, limbs: &[u64]| {
                 let low = Vec::from_iter(limbs.iter().copied().chain([0].repeat(step - limbs.len())));
                 let low = from_limbs(&[low, Vec::from_iter(x.iter_u64_digits().take(step))].concat());
-                clock.check().map(|()| products.of(&(x >> (64 * step)), &weight) + low)
+                context.check().map(|()| products.of(&(x >> (64 * step)), &weight) + low)
             };
             Ok(reduced(&long.chunks(step).rev().try_fold(BigUint::ZERO, take_in)?))
         }
@@ -53,7 +58,7 @@ pub fn remainders(factors: &[&[u64]], moduli: &[&BigUint], products: &Products, 
             each.into_par_iter().reduce_with(times).unwrap_or(Ok(BigUint::ONE))?
         }
     };
-    tree.leaves(&divisor.estimate(&(whole << precision), products), products, clock)
+    tree.leaves(&divisor.estimate(&(whole << precision), products), products, context)
 }
 
 struct Tree {
@@ -62,13 +67,13 @@ struct Tree {
 }
 
 impl Tree {
-    fn new(moduli: &[&BigUint], products: &Products, clock: Clock) -> Timed<Self> {
+    fn new(moduli: &[&BigUint], products: &Products, context: Context) -> Timed<Self> {
         if let [only] = moduli {
             return Ok(Self { product: (*only).clone(), halves: None });
         }
         let (halves, bits) = (moduli.split_at(moduli.len() / 2), moduli.len() as u64 * moduli[0].bit_length());
-        let [low, high] = both(bits, halves.into(), |half| Self::new(half, products, clock))?;
-        clock.check()?;
+        let [low, high] = both(bits, halves.into(), |half| Self::new(half, products, context))?;
+        context.check()?;
         Ok(Self { product: products.of(&low.product, &high.product), halves: Some(Box::new([low, high])) })
     }
 
@@ -77,15 +82,15 @@ impl Tree {
     }
 
     /// The remainders of x, given about the fractional part of x over the product.
-    fn leaves(&self, fraction: &BigUint, products: &Products, clock: Clock) -> Timed<Vec<BigUint>> {
+    fn leaves(&self, fraction: &BigUint, products: &Products, context: Context) -> Timed<Vec<BigUint>> {
         let Some([low, high]) = self.halves.as_deref() else {
             let twice = products.of(fraction, &self.product) >> (self.precision() - 1);
             return Ok(vec![((twice + 1u32) >> 1u32) % &self.product]);
         };
-        clock.check()?;
+        context.check()?;
         let leaves = both(self.precision(), [(low, high), (high, low)], |(half, other)| {
             let scaled = products.of(fraction, &other.product) >> (self.precision() - half.precision());
-            half.leaves(&(scaled & ((BigUint::ONE << half.precision()) - 1u32)), products, clock)
+            half.leaves(&(scaled & ((BigUint::ONE << half.precision()) - 1u32)), products, context)
         })?;
         Ok(leaves.into_iter().flatten().collect())
     }
@@ -125,7 +130,7 @@ mod tests {
             let (factors, moduli) = (Vec::from_iter(limbs.iter().map(Vec::as_slice)), Vec::from_iter(&moduli));
             on_every_backend(|| {
                 assert!(
-                    remainders(&factors, &moduli, &Products::lasting(), Clock::NONE).as_ref() == Ok(&expected),
+                    remainders(&factors, &moduli, &Products::lasting(), Context::NONE).as_ref() == Ok(&expected),
                     "{bits}"
                 );
             });

@@ -3,12 +3,12 @@
 use num_bigint::BigUint;
 
 use super::interface::Subtrahend;
-use super::interleaved::Across;
+use super::interleaved::Interleaved;
 use super::ladder::{ladder, unit_ladder};
 use super::power::{power, power_of};
 use crate::modular::backends::buffer::{AnyResidue, Erasable};
 use crate::modular::{Exponents, Mask, Ring};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// A ring whose residues are kept in buffers. If it [`IS_SPECIALISED`](Ring::IS_SPECIALISED), powers and Lucas ladders
 /// run on the inner ring from start to end, with its kernels inlined.
@@ -43,7 +43,7 @@ impl<R: Ring> Ring for Buffered<'_, R> {
         self.0.montgomery_bits()
     }
 
-    fn load(&self, raw: &Across) -> AnyResidue {
+    fn load(&self, raw: &Interleaved) -> AnyResidue {
         self.0.load(raw).erase()
     }
 
@@ -124,25 +124,25 @@ impl<R: Ring> Ring for Buffered<'_, R> {
         )
     }
 
-    fn own_power(&self, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<AnyResidue>> {
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<AnyResidue>> {
         let x = if const { R::IS_SPECIALISED } {
-            power(self.0, bases, e, clock)
+            power(self.0, bases, e, context)
         } else {
-            self.0.own_power(bases, e, clock)?
+            self.0.own_power(bases, e, context)?
         };
         Some(x.map(Erasable::erase))
     }
 
-    fn own_power_of(&self, base: &AnyResidue, e: &Exponents, clock: Clock) -> Option<Timed<AnyResidue>> {
+    fn own_power_of(&self, base: &AnyResidue, e: &Exponents, context: Context) -> Option<Timed<AnyResidue>> {
         if const { R::IS_SPECIALISED } {
-            return Some(power_of(self.0, Self::inner(base), e, clock).map(Erasable::erase));
+            return Some(power_of(self.0, Self::inner(base), e, context).map(Erasable::erase));
         }
         None
     }
 
-    fn own_ladder(&self, p: &AnyResidue, k: &Exponents, clock: Clock) -> Option<Timed<[AnyResidue; 2]>> {
+    fn own_ladder(&self, p: &AnyResidue, k: &Exponents, context: Context) -> Option<Timed<[AnyResidue; 2]>> {
         if const { R::IS_SPECIALISED } {
-            return Some(unit_ladder(self.0, Self::inner(p), k, clock).map(|[v, next]| [v.erase(), next.erase()]));
+            return Some(unit_ladder(self.0, Self::inner(p), k, context).map(|[v, next]| [v.erase(), next.erase()]));
         }
         None
     }
@@ -151,11 +151,11 @@ impl<R: Ring> Ring for Buffered<'_, R> {
         &self,
         [p, q]: [&AnyResidue; 2],
         k: &Exponents,
-        clock: Clock,
+        context: Context,
     ) -> Option<Timed<[AnyResidue; 3]>> {
         // This loop inlines no vector kernel, so it gains only by keeping short residues out of buffers.
         if const { R::IS_SPECIALISED && R::Residue::IS_ARRAY } {
-            let terms = ladder(self.0, [Self::inner(p), Self::inner(q)], k, clock);
+            let terms = ladder(self.0, [Self::inner(p), Self::inner(q)], k, context);
             return Some(terms.map(|[v, next, q_power]| [v.erase(), next.erase(), q_power.erase()]));
         }
         None

@@ -6,10 +6,10 @@
 use num_bigint::BigUint;
 
 use super::interface::Subtrahend;
-use super::interleaved::Across;
+use super::interleaved::Interleaved;
 use crate::modular::backends::buffer::AnyResidue;
-use crate::modular::{Exponents, Factor, Mask, Ring};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, Mask, Ring, SharedFactor};
+use crate::watch::{Context, Timed};
 
 /// Stands for any ring whose residues are [`AnyResidue`]s.
 pub struct Erased<'r> {
@@ -40,7 +40,7 @@ macro_rules! forwarded {
 
         impl Ring for Erased<'_> {
             type Residue = AnyResidue;
-            const IS_LONG: bool = true;
+            const IS_RESUMABLE: bool = true;
 
             #[inline]
             fn lanes(&self) -> usize {
@@ -63,9 +63,9 @@ macro_rules! forwarded {
 type X = AnyResidue;
 
 forwarded! {
-    fn is_for_chains() -> bool;
+    fn prefers_lucas_chains() -> bool;
     fn montgomery_bits() -> u64;
-    fn load(raw: &Across) -> X;
+    fn load(raw: &Interleaved) -> X;
     fn unload(x: &X, lane: usize) -> BigUint;
     fn residue_of(values: &[&[u64]]) -> X;
     fn small(values: &[u64]) -> X;
@@ -83,13 +83,13 @@ forwarded! {
     fn subtrahend(c: &X) -> Subtrahend<X>;
     fn mul_sub(a: &X, b: &X, c: &Subtrahend<X>) -> X;
     fn square_sub(a: &X, c: &Subtrahend<X>) -> X;
-    fn times(a: &Factor<X>, b: &Factor<X>) -> X;
-    fn times_sub(a: &Factor<X>, b: &Factor<X>, c: &Subtrahend<X>) -> X;
+    fn times(a: &SharedFactor<X>, b: &SharedFactor<X>) -> X;
+    fn times_sub(a: &SharedFactor<X>, b: &SharedFactor<X>, c: &Subtrahend<X>) -> X;
     fn lucas_step(pair: [X; 2], lanes: Mask, less: &[Subtrahend<X>; 2]) -> [X; 2];
-    fn own_power(bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<X>>;
-    fn own_power_of(base: &X, e: &Exponents, clock: Clock) -> Option<Timed<X>>;
-    fn checked_power(bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<X>>;
-    fn own_ladder(p: &X, k: &Exponents, clock: Clock) -> Option<Timed<[X; 2]>>;
-    fn own_general_ladder(parameters: [&X; 2], k: &Exponents, clock: Clock) -> Option<Timed<[X; 3]>>;
-    fn checked_ladder(p: &[u64], k: &Exponents, clock: Clock) -> Option<Timed<[X; 2]>>;
+    fn own_power(bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<X>>;
+    fn own_power_of(base: &X, e: &Exponents, context: Context) -> Option<Timed<X>>;
+    fn checked_power(bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<X>>;
+    fn own_ladder(p: &X, k: &Exponents, context: Context) -> Option<Timed<[X; 2]>>;
+    fn own_general_ladder(parameters: [&X; 2], k: &Exponents, context: Context) -> Option<Timed<[X; 3]>>;
+    fn checked_ladder(p: &[u64], k: &Exponents, context: Context) -> Option<Timed<[X; 2]>>;
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::interleaved::{Across, longest};
+use super::interleaved::{Interleaved, longest};
 use crate::checkpoint::Digest;
 use crate::modular::backends::buffer::Buffer;
 use crate::modular::{MAX_LANES, Mask, Natural, from_limbs};
@@ -24,7 +24,7 @@ pub struct Exponents {
 impl Exponents {
     pub fn new(exponents: &[impl Borrow<BigUint>]) -> Self {
         let limbs = exponents.iter().map(|e| e.borrow().bits().div_ceil(64)).max().unwrap_or(0);
-        Self::transposed(Across::from_fn(exponents.len(), limbs as usize, |lane, index| {
+        Self::transposed(Interleaved::from_fn(exponents.len(), limbs as usize, |lane, index| {
             exponents[lane].borrow().limb(index)
         }))
     }
@@ -32,7 +32,7 @@ impl Exponents {
     /// n - 1, for n > 0.
     #[inline(always)]
     pub fn predecessors(n: &[&[u64]]) -> Self {
-        let mut numbers = Across::of(n);
+        let mut numbers = Interleaved::of(n);
         for lane in 0..n.len() {
             for limb in numbers.words[lane..].iter_mut().step_by(n.len()) {
                 *limb = limb.wrapping_sub(1);
@@ -74,17 +74,17 @@ impl Exponents {
     fn shifted(n: &[&[u64]], shifts: &[u64; MAX_LANES], lowest: u64) -> Self {
         let limbs = longest(n);
         if limbs == 1 {
-            return Self::transposed(Across::from_fn(n.len(), 1, |lane, _| {
+            return Self::transposed(Interleaved::from_fn(n.len(), 1, |lane, _| {
                 n[lane][0].unbounded_shr(shifts[lane] as u32) | lowest
             }));
         }
-        Self::transposed(Across::from_fn(n.len(), limbs, |lane, index| {
+        Self::transposed(Interleaved::from_fn(n.len(), limbs, |lane, index| {
             n[lane].word_at(64 * index as u64 + shifts[lane]) | if index == 0 { lowest } else { 0 }
         }))
     }
 
     #[inline(always)]
-    fn transposed(Across { mut words, lanes }: Across) -> Self {
+    fn transposed(Interleaved { mut words, lanes }: Interleaved) -> Self {
         debug_assert!(lanes.is_power_of_two() && lanes <= MAX_LANES);
         let mut bits = 0;
         for (index, limbs) in words.chunks_exact_mut(lanes).enumerate() {

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::interleaved::Across;
+use super::interleaved::Interleaved;
 use crate::modular::backends::buffer::Erasable;
 use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Numbers};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// A residue made ready, by [`Ring::subtrahend`], to be subtracted from many products.
 #[repr(transparent)]
@@ -24,12 +24,12 @@ impl<T> Subtrahend<T> {
 }
 
 /// A residue that is used in several products, with the forms of it that a ring keeps between them.
-pub struct Factor<T> {
+pub struct SharedFactor<T> {
     pub value: T,
     pub(in crate::modular) forms: [OnceCell<T>; 3],
 }
 
-impl<T> From<T> for Factor<T> {
+impl<T> From<T> for SharedFactor<T> {
     fn from(value: T) -> Self {
         Self { value, forms: Default::default() }
     }
@@ -43,7 +43,7 @@ pub trait Ring: Sized {
     type Residue: Clone + Erasable;
 
     /// Whether it may hold one modulus that is long enough for a checkpoint to keep its loops.
-    const IS_LONG: bool = false;
+    const IS_RESUMABLE: bool = false;
     /// Whether loops are worth compiling for this very ring. They are not if an indirect call is cheap beside a
     /// product, or if the ring is a stand-in for the tests.
     const IS_SPECIALISED: bool = true;
@@ -70,7 +70,7 @@ pub trait Ring: Sized {
     fn montgomery_bits(&self) -> u64;
 
     /// The residue whose stored form is `raw`: one number a lane, each below its modulus.
-    fn load(&self, raw: &Across) -> Self::Residue;
+    fn load(&self, raw: &Interleaved) -> Self::Residue;
 
     /// The stored form of one lane, not always below the modulus.
     fn unload(&self, x: &Self::Residue, lane: usize) -> BigUint;
@@ -87,7 +87,7 @@ pub trait Ring: Sized {
 
     /// Whether it holds one long modulus and a product costs it no more than a square, so that the shortest chain wins.
     #[inline(always)]
-    fn is_for_chains(&self) -> bool {
+    fn prefers_lucas_chains(&self) -> bool {
         false
     }
 
@@ -105,17 +105,17 @@ pub trait Ring: Sized {
     }
 
     /// base^e for one base a lane, if the ring has a way of its own.
-    fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+    fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
     /// The same by arithmetic that may err, under a check that tells when it did. No verifier uses it.
-    fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+    fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
     /// A residue to the power e, if the ring has a way of its own.
-    fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _clock: Clock) -> Option<Timed<Self::Residue>> {
+    fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
@@ -124,18 +124,18 @@ pub trait Ring: Sized {
         &self,
         _p_and_q: [&Self::Residue; 2],
         _k: &Exponents,
-        _clock: Clock,
+        _clock: Context,
     ) -> Option<Timed<[Self::Residue; 3]>> {
         None
     }
 
     /// V_k and V_(k+1) of the Lucas sequence with Q = 1, if the ring has a way of its own.
-    fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _clock: Clock) -> Option<Timed<[Self::Residue; 2]>> {
+    fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _clock: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
     /// The same under a check, for a small P in each lane with P^2 - 4 prime to its modulus. No verifier uses it.
-    fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _clock: Clock) -> Option<Timed<[Self::Residue; 2]>> {
+    fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _clock: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
@@ -170,15 +170,15 @@ pub trait Ring: Sized {
     }
 
     /// a b, which is a square if both are the same factor. Products that have the same a share the most.
-    fn times(&self, a: &Factor<Self::Residue>, b: &Factor<Self::Residue>) -> Self::Residue {
+    fn times(&self, a: &SharedFactor<Self::Residue>, b: &SharedFactor<Self::Residue>) -> Self::Residue {
         if std::ptr::eq(a, b) { self.square(&a.value) } else { self.mul(&a.value, &b.value) }
     }
 
     /// The same, less c.
     fn times_sub(
         &self,
-        a: &Factor<Self::Residue>,
-        b: &Factor<Self::Residue>,
+        a: &SharedFactor<Self::Residue>,
+        b: &SharedFactor<Self::Residue>,
         c: &Subtrahend<Self::Residue>,
     ) -> Self::Residue {
         if std::ptr::eq(a, b) { self.square_sub(&a.value, c) } else { self.mul_sub(&a.value, &b.value, c) }
@@ -226,7 +226,7 @@ pub trait Ring: Sized {
         if self.lanes() > 1 && values.iter().all(|value| matches!(value, [..256])) {
             return self.small(&std::array::from_fn::<_, MAX_LANES, _>(|lane| values[lane % self.lanes()][0]));
         }
-        self.load(&Across::reduced(values, self.montgomery_bits(), self.moduli()))
+        self.load(&Interleaved::reduced(values, self.montgomery_bits(), self.moduli()))
     }
 
     fn residue<'a>(&self, value: impl Fn(usize) -> &'a BigUint) -> Self::Residue {
@@ -246,7 +246,7 @@ pub trait Ring: Sized {
 
     /// The least non-negative value of each lane.
     fn values(&self, x: &Self::Residue) -> Vec<BigUint> {
-        let plain = self.mul(x, &self.load(&Across::from_fn(self.lanes(), 1, |_, _| 1)));
+        let plain = self.mul(x, &self.load(&Interleaved::from_fn(self.lanes(), 1, |_, _| 1)));
         (0..self.lanes()).map(|lane| self.unload(&plain, lane) % self.moduli()[lane].to_big()).collect()
     }
 

@@ -4,13 +4,13 @@ use crate::modular::Natural;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::integer::short_remainder::shifted_remainder;
 
-pub struct Across {
+pub struct Interleaved {
     /// For each limb, one word a lane.
     pub(in crate::modular) words: Buffer<u64>,
     pub(in crate::modular) lanes: usize,
 }
 
-impl Across {
+impl Interleaved {
     /// `limb` is asked for each lane and index.
     #[inline(always)]
     pub fn from_fn(lanes: usize, limbs: usize, limb: impl Fn(usize, usize) -> u64) -> Self {

@@ -3,13 +3,13 @@
 //! V_2k = V_k^2 - 2 Q^k and V_(2k+1) = V_k V_(k+1) - P Q^k.
 
 use super::loops::name_of_ladder;
-use crate::modular::{Exponents, Mask, Ring, in_steps};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Exponents, Mask, Ring, resumable_loop};
+use crate::watch::{Context, Timed};
 
 /// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
 #[inline]
-pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Clock) -> Timed<[R::Residue; 2]> {
-    if let Some(pair) = ring.own_ladder(p, k, clock) {
+pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Context) -> Timed<[R::Residue; 2]> {
+    if let Some(pair) = ring.own_ladder(p, k, context) {
         return pair;
     }
     let two = ring.double(&ring.one());
@@ -20,9 +20,9 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
             // The pair is kept by the parity of the index and not in order, which saves a swap.
             // The even one comes first after a 0 bit, and second after a 1.
             let plane = |done: u64| if done == 0 { Mask::NONE } else { k.plane_of(ring.lanes(), k.bits() - done) };
-            let [even, odd] = in_steps(
+            let [even, odd] = resumable_loop(
                 ring,
-                (|| name_of_ladder(k), clock),
+                (|| name_of_ladder(k), context),
                 ([two, p.clone()], k.bits()),
                 #[inline(always)]
                 |pair, done| (ring.lucas_step(pair, plane(done) ^ plane(done + 1), &less), done + 1),
@@ -34,14 +34,14 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, clock: Cloc
 }
 
 /// V_k, V_(k+1) and Q^k, for any Q.
-pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, clock: Clock) -> Timed<[R::Residue; 3]> {
-    if let Some(terms) = ring.own_general_ladder([p, q], k, clock) {
+pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, context: Context) -> Timed<[R::Residue; 3]> {
+    if let Some(terms) = ring.own_general_ladder([p, q], k, context) {
         return terms;
     }
     let name = || k.named("general lucas").and(&ring.values(q)[0].to_u64_digits());
-    in_steps(
+    resumable_loop(
         ring,
-        (name, clock),
+        (name, context),
         ([ring.double(&ring.one()), p.clone(), ring.one()], k.bits()),
         |[v, next, q_power], done| {
             let ones = k.plane(k.bits() - 1 - done);

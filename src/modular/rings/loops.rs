@@ -6,22 +6,22 @@ use num_bigint::{BigInt, BigUint};
 use crate::checkpoint::{Digest, Slot, State};
 use crate::modular::integer::long;
 use crate::modular::{Exponents, Natural, Ring};
-use crate::watch::{Clock, Timed, WATCHED_FROM_STEPS};
+use crate::watch::{Context, REPORTED_FROM_STEPS, Timed};
 
 /// Runs `advance` on the state and the count of steps done, until that is `total`. It gives the new
 /// state and count. To end early it gives both unchanged, and must do the same if it is called again.
 ///
 /// `name` must take in all that the result depends on, but for the modulus and the first state.
 #[inline(always)]
-pub fn in_steps<R: Ring, const K: usize>(
+pub fn resumable_loop<R: Ring, const K: usize>(
     ring: &R,
-    (name, clock): (impl FnOnce() -> Digest, Clock),
+    (name, context): (impl FnOnce() -> Digest, Context),
     (mut state, total): ([R::Residue; K], u64),
     mut advance: impl FnMut([R::Residue; K], u64) -> ([R::Residue; K], u64),
 ) -> Timed<[R::Residue; K]> {
     let (mut done, mut slot) = (0, None);
-    if const { R::IS_LONG } {
-        slot = resume(ring, name, clock, total, (&mut state, &mut done));
+    if const { R::IS_RESUMABLE } {
+        slot = resume(ring, name, context, total, (&mut state, &mut done));
     }
     while done < total {
         let before = done;
@@ -29,19 +29,19 @@ pub fn in_steps<R: Ring, const K: usize>(
         if done == before {
             break;
         }
-        let mut timed = clock.between(before, done, total);
-        if const { R::IS_LONG } && total < WATCHED_FROM_STEPS {
+        let mut timed = context.between(before, done, total);
+        if const { R::IS_RESUMABLE } && total < REPORTED_FROM_STEPS {
             // Even a short loop takes long if its modulus is huge.
-            timed = long::check_if_long(ring.moduli()[0].bit_length(), clock);
+            timed = long::check_context_if_large(ring.moduli()[0].bit_length(), context);
         }
-        if const { R::IS_LONG }
+        if const { R::IS_RESUMABLE }
             && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
         {
             slot.save(saved(ring, &state, done));
         }
         timed?;
     }
-    if const { R::IS_LONG }
+    if const { R::IS_RESUMABLE }
         && let Some(slot) = &mut slot
     {
         slot.save(saved(ring, &state, done));
@@ -63,13 +63,14 @@ pub fn name_of_ladder(k: &Exponents) -> Digest {
 pub(in crate::modular) fn resume<'c, R: Ring>(
     ring: &R,
     name: impl FnOnce() -> Digest,
-    clock: Clock<'c>,
+    context: Context<'c>,
     total: u64,
     (state, done): (&mut [R::Residue], &mut u64),
 ) -> Option<Slot<'c>> {
-    let (keeper, n) = (clock.keeper().filter(|_| ring.lanes() == 1 && total >= WATCHED_FROM_STEPS)?, ring.moduli()[0]);
+    let (state_store, n) =
+        (context.state_store().filter(|_| ring.lanes() == 1 && total >= REPORTED_FROM_STEPS)?, ring.moduli()[0]);
     let first = state.iter().map(|x| ring.values(x)[0].to_u64_digits());
-    let (slot, kept) = keeper.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
+    let (slot, kept) = state_store.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
     if let Some(State::Residues { steps, values }) = kept.as_deref()
         && *steps <= total
         && values.len() == state.len()

@@ -3,36 +3,36 @@
 use num_bigint::BigUint;
 
 use super::loops::name_of_power;
-use crate::modular::{Exponents, Job, Numbers, Ring, in_steps, run};
+use crate::modular::{Exponents, Numbers, Ring, RingJob, resumable_loop, run};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// base^e in each lane, for one base a lane.
 #[inline]
-pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
-    if let Some(power) = ring.own_power(bases, e, clock) {
+pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Context) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power(bases, e, context) {
         power
     } else if bases.iter().all(|base| *base == [2]) {
-        power_of_two(ring, e, clock)
+        power_of_two(ring, e, context)
     } else {
-        power_of(ring, &ring.residue_of(bases), e, clock)
+        power_of(ring, &ring.residue_of(bases), e, context)
     }
 }
 
 /// The same for a test. A long power may then rest on a check in place of a proved bound.
 #[inline]
-pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Timed<R::Residue> {
-    ring.checked_power(bases, e, clock).unwrap_or_else(|| power(ring, bases, e, clock))
+pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Context) -> Timed<R::Residue> {
+    ring.checked_power(bases, e, context).unwrap_or_else(|| power(ring, bases, e, context))
 }
 
 /// 2^e, which needs doublings in place of multiplications.
-fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
+fn power_of_two<R: Ring>(ring: &R, e: &Exponents, context: Context) -> Timed<R::Residue> {
     ring.accelerated(
         #[inline(always)]
         || {
-            let [x] = in_steps(
+            let [x] = resumable_loop(
                 ring,
-                (|| name_of_power(&[2], e), clock),
+                (|| name_of_power(&[2], e), context),
                 ([ring.one()], e.bits()),
                 #[inline(always)]
                 |[x], done| ([ring.square_doubling(&x, e.plane_of(ring.lanes(), e.bits() - 1 - done))], done + 1),
@@ -43,8 +43,8 @@ fn power_of_two<R: Ring>(ring: &R, e: &Exponents, clock: Clock) -> Timed<R::Resi
 }
 
 /// A residue to the power e, by sliding windows.
-pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Clock) -> Timed<R::Residue> {
-    if let Some(power) = ring.own_power_of(base, e, clock) {
+pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, context: Context) -> Timed<R::Residue> {
+    if let Some(power) = ring.own_power_of(base, e, context) {
         return power;
     }
     // One exponent for all lanes has odd digits only, so its table can skip the even powers.
@@ -65,16 +65,16 @@ pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Cloc
     table.push(first);
     while table.len() < table_len(width) as usize {
         table.push(ring.mul(&table[table.len() - 1], &ratio));
-        clock.check()?;
+        context.check()?;
     }
 
     ring.accelerated(
         #[inline(always)]
         || {
             let name = || name_of_power(&ring.values(base)[0].to_u64_digits(), e);
-            let [x] = in_steps(
+            let [x] = resumable_loop(
                 ring,
-                (name, clock),
+                (name, context),
                 ([ring.one()], e.bits()),
                 #[inline(always)]
                 |[mut x], done| {
@@ -93,22 +93,22 @@ pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, clock: Cloc
 }
 
 /// b^e mod n for each `[b, e, n]`, with n odd and above 1.
-pub fn powers(triples: &[[&BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
-    struct Power;
+pub fn powers(triples: &[[&BigUint; 3]], context: Context) -> Timed<Vec<BigUint>> {
+    struct PowerJob;
 
-    impl<'t> Job<[&'t BigUint; 3]> for Power {
+    impl<'t> RingJob<[&'t BigUint; 3]> for PowerJob {
         type Output = BigUint;
 
         fn modulus<'a>(&'a self, [_, _, n]: &'a [&'t BigUint; 3]) -> &'a BigUint {
             n
         }
 
-        fn run<R: Ring>(&self, ring: &R, items: &[&[&'t BigUint; 3]], clock: Clock) -> Timed<Vec<BigUint>> {
+        fn run<R: Ring>(&self, ring: &R, items: &[&[&'t BigUint; 3]], context: Context) -> Timed<Vec<BigUint>> {
             let exponents = Exponents::new(&Vec::from_iter(items.iter().map(|[_, e, _]| *e)));
             let bases: Numbers = items.iter().map(|[base, ..]| *base).collect();
-            Ok(ring.values(&power(ring, &Vec::from_iter(bases.iter()), &exponents, clock)?))
+            Ok(ring.values(&power(ring, &Vec::from_iter(bases.iter()), &exponents, context)?))
         }
     }
 
-    run(&Power, triples, clock)
+    run(&PowerJob, triples, context)
 }

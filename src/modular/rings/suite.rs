@@ -5,8 +5,8 @@ use num_traits::One;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::interleaved::Across;
-use crate::modular::{Factor, Mask, Numbers, Ring, from_limbs};
+use super::interleaved::Interleaved;
+use crate::modular::{Mask, Numbers, Ring, SharedFactor, from_limbs};
 
 /// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
 pub fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
@@ -58,7 +58,7 @@ impl<R: Ring> Pool for (&R, Vec<R::Residue>) {
             Operation::One => ring.one(),
             Operation::Small(values) => ring.small(values),
             Operation::Residue(values) => ring.residue(|lane| &values[lane]),
-            Operation::Load(raw) => ring.load(&Across::of(raw)),
+            Operation::Load(raw) => ring.load(&Interleaved::of(raw)),
             Operation::Negate(a) => ring.negate(&pool[a]),
             Operation::Add(a, b) => ring.add(&pool[a], &pool[b]),
             Operation::Sub(a, b) => ring.sub(&pool[a], &pool[b]),
@@ -70,7 +70,7 @@ impl<R: Ring> Pool for (&R, Vec<R::Residue>) {
             Operation::MulSub(a, b, c) => ring.mul_sub(&pool[a], &pool[b], &ring.subtrahend(&pool[c])),
             Operation::SquareSub(a, c) => ring.square_sub(&pool[a], &ring.subtrahend(&pool[c])),
             Operation::Shared(a, b, c) => {
-                let [a, b] = [a, b].map(|place| Factor::from(pool[place].clone()));
+                let [a, b] = [a, b].map(|place| SharedFactor::from(pool[place].clone()));
                 ring.add(&ring.times(&a, &a), &ring.times_sub(&b, &a, &ring.subtrahend(&pool[c])))
             }
         });

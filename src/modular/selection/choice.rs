@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use crate::modular::backends::buffer::Buffer;
-use crate::modular::backends::detection::{Backend, with_floats, with_simd};
-use crate::modular::backends::fft::Transformed;
-use crate::modular::backends::float_vectors::{Doubles, Floats};
-use crate::modular::backends::integer_vectors::{Lanes, Simd, Wide};
+use crate::modular::backends::detection::{Backend, with_float_vectors, with_integer_vectors};
+use crate::modular::backends::fft::FftRing;
+use crate::modular::backends::float_vectors::{Doubles, FloatVectors};
+use crate::modular::backends::integer_vectors::{IntegerVectors, Lanes, Wide};
 use crate::modular::backends::pair::Pair;
 use crate::modular::backends::portable::{Fixed, Kernel, Limbs, Words, sparse_limbs};
 use crate::modular::backends::{fft, float_vectors, integer_vectors};
@@ -16,16 +16,16 @@ use crate::modular::rings::interleaved::{longest, most_bits};
 use crate::modular::{MAX_LANES, Multiplier, Natural, Numbers, Ring};
 use crate::tuning;
 use crate::tuning::WORD_LANES;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Work to be done modulo an odd number above 1, for each of some places.
-pub trait Task: Sync {
+pub trait RingTask: Sync {
     /// What one ring finds, for all its lanes.
     type Output: Send;
 
     /// Whether it is run on words by the thousand, and so gains from the rings of few digits, which have the most lanes.
     const IS_FOR_MANY_WORDS: bool;
-    const SPECIALISED: Specialised;
+    const SPECIALISED: Specialisation;
 
     fn workload(&self) -> Workload {
         Workload::Plain
@@ -41,7 +41,7 @@ pub trait Task: Sync {
     }
 
     /// Takes one place for each lane. Spare lanes repeat one.
-    fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output>;
+    fn run<R: Ring>(&self, ring: &R, places: &[usize], context: Context) -> Timed<Self::Output>;
 }
 
 /// The rings for which a task is compiled apart. It runs on all others through the type-erased ring.
@@ -49,7 +49,7 @@ pub trait Task: Sync {
 /// Each costs build time. It gains only if a product takes a few nanoseconds, and the task spends its time in loops of
 /// its own: powers and Lucas ladders are compiled for each ring in any case.
 #[derive(Clone, Copy)]
-pub struct Specialised {
+pub struct Specialisation {
     /// Moduli below 2^64: one, four, or one in each lane of four vectors of integers.
     pub words: bool,
     /// One modulus of two to eight limbs.
@@ -58,7 +58,7 @@ pub struct Specialised {
     pub few_digits: bool,
 }
 
-impl Specialised {
+impl Specialisation {
     pub const NEVER: Self = Self { words: false, few_limbs: false, few_digits: false };
     pub const WORDS: Self = Self { words: true, ..Self::NEVER };
     pub const FEW_LIMBS: Self = Self { few_limbs: true, ..Self::NEVER };
@@ -84,7 +84,7 @@ impl Workload {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::modular) enum Kind {
+pub(in crate::modular) enum RingKind {
     Alone,
     Words,
     /// Two or three digits, fixed when compiling, and four vectors to hide the latency.
@@ -93,65 +93,67 @@ pub(in crate::modular) enum Kind {
     PairedLanes,
     Lanes,
     Doubles,
-    Transformed,
+    FftRing,
 }
 
 /// A ring, its lanes, and how many of them must be filled for it to beat the next choice.
 #[derive(Clone, Copy)]
 pub(in crate::modular) struct Choice {
-    pub kind: Kind,
+    pub kind: RingKind,
     pub lanes: usize,
     pub worthwhile: usize,
 }
 
-pub(in crate::modular) const ALONE: Choice = Choice { kind: Kind::Alone, lanes: 1, worthwhile: 1 };
+pub(in crate::modular) const ALONE: Choice = Choice { kind: RingKind::Alone, lanes: 1, worthwhile: 1 };
 
-/// What a [`Task`] says of itself.
+/// What a [`RingTask`] says of itself.
 #[derive(Clone, Copy, Default)]
-pub(in crate::modular) struct Needs {
+pub(in crate::modular) struct TaskTraits {
     pub is_for_many_words: bool,
     pub workload: Workload,
 }
 
 /// The rings for moduli like the one at this index, from the fastest when full.
-pub(in crate::modular) fn choices(backend: Backend, numbers: &Numbers, index: usize, needs: Needs) -> [Choice; 3] {
+pub(in crate::modular) fn choices(backend: Backend, numbers: &Numbers, index: usize, needs: TaskTraits) -> [Choice; 3] {
     let n = numbers.limbs(index);
-    let has_form = || sparse_limbs(n).is_some() || Clock::untimed(|clock| numbers.form(index, clock)).is_some();
+    let has_form = || sparse_limbs(n).is_some() || Context::untimed(|context| numbers.form(index, context)).is_some();
     choices_by_size(backend, n.bit_length(), &has_form, needs)
 }
 
 #[inline(always)]
-fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, needs: Needs) -> [Choice; 3] {
+fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, needs: TaskTraits) -> [Choice; 3] {
     fn few_digits(fits: bool, lanes: usize) -> Choice {
-        if fits { Choice { kind: Kind::FewDigits, lanes: 4 * lanes, worthwhile: 2 * lanes + 1 } } else { ALONE }
+        if fits { Choice { kind: RingKind::FewDigits, lanes: 4 * lanes, worthwhile: 2 * lanes + 1 } } else { ALONE }
     }
-    fn of_integers<S: Simd>(_: S, bits: u64) -> [Choice; 2] {
+    fn of_integers<S: IntegerVectors>(_: S, bits: u64) -> [Choice; 2] {
         let worthwhile = tuning::lanes_to_beat_one(bits);
         let choice = match bits {
-            ..=tuning::PAIRED_LANES_UP_TO_BITS => Choice { kind: Kind::PairedLanes, lanes: 2 * S::LANES, worthwhile },
+            ..=tuning::PAIRED_LANES_UP_TO_BITS => {
+                Choice { kind: RingKind::PairedLanes, lanes: 2 * S::LANES, worthwhile }
+            }
             _ if bits > tuning::LANES_UP_TO_BITS => ALONE,
-            _ => Choice { kind: Kind::Lanes, lanes: S::LANES, worthwhile },
+            _ => Choice { kind: RingKind::Lanes, lanes: S::LANES, worthwhile },
         };
         [few_digits(bits <= integer_vectors::capacity(3), S::LANES), choice]
     }
-    fn of_doubles<F: Floats>(_: F, bits: u64) -> [Choice; 2] {
-        let choice = Choice { kind: Kind::Doubles, lanes: 2 * F::LANES, worthwhile: F::LANES + 1 };
+    fn of_doubles<F: FloatVectors>(_: F, bits: u64) -> [Choice; 2] {
+        let choice = Choice { kind: RingKind::Doubles, lanes: 2 * F::LANES, worthwhile: F::LANES + 1 };
         [
             few_digits(bits > 64 && bits <= float_vectors::capacity(3), F::LANES),
             if bits > tuning::DOUBLES_UP_TO_BITS { ALONE } else { choice },
         ]
     }
-    let [in_few_digits, in_vectors] = with_simd!(backend, |simd| of_integers(simd, bits), else {
-        with_floats!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
+    let [in_few_digits, in_vectors] = with_integer_vectors!(backend, |simd| of_integers(simd, bits), else {
+        with_float_vectors!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
     });
     let has_ifma = backend.has_integer_vectors();
     let transformed_bits = tuning::transformed_lanes_bits(has_ifma);
     let in_transforms = || {
-        let in_lanes = |&lanes: &usize| Choice { kind: Kind::Transformed, lanes, worthwhile: lanes - lanes / 8 };
+        let in_lanes = |&lanes: &usize| Choice { kind: RingKind::FftRing, lanes, worthwhile: lanes - lanes / 8 };
         fft::widths(backend).first().map_or(ALONE, in_lanes)
     };
     let shared = match bits {
-        ..=64 => Choice { kind: Kind::Words, lanes: WORD_LANES, worthwhile: 2 },
+        ..=64 => Choice { kind: RingKind::Words, lanes: WORD_LANES, worthwhile: 2 },
         _ if bits >= transformed_bits.end => ALONE,
         _ if bits >= tuning::form_alone_from_bits(has_ifma) && has_form() => ALONE,
         _ if bits >= transformed_bits.start => in_transforms(),
@@ -163,8 +165,8 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, nee
         Workload::Checked => bits >= tuning::checked_lanes_from_bits(has_ifma),
     };
     let fastest = match shared.kind {
-        Kind::Lanes | Kind::Doubles if is_transformed_sooner() => in_transforms(),
-        _ if needs.is_for_many_words && in_few_digits.kind == Kind::FewDigits => in_few_digits,
+        RingKind::Lanes | RingKind::Doubles if is_transformed_sooner() => in_transforms(),
+        _ if needs.is_for_many_words && in_few_digits.kind == RingKind::FewDigits => in_few_digits,
         _ => shared,
     };
     [fastest, shared, ALONE]
@@ -182,63 +184,64 @@ pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> Words<'m, WORD_
 
 /// How many moduli of this size, and of no form, share a ring.
 pub fn lanes(bits: u64) -> usize {
-    choices_by_size(Backend::current(), bits, &|| false, Needs::default())[0].lanes
+    choices_by_size(Backend::current(), bits, &|| false, TaskTraits::default())[0].lanes
 }
 
 /// How many moduli like the one at this index keep every lane of every thread busy.
 pub fn batch_size(numbers: &Numbers, index: usize) -> usize {
     let n = numbers.limbs(index);
     let lanes =
-        choices(Backend::current(), numbers, index, Needs { is_for_many_words: true, ..Needs::default() })[0].lanes;
+        choices(Backend::current(), numbers, index, TaskTraits { is_for_many_words: true, ..TaskTraits::default() })[0]
+            .lanes;
     let is_threaded = 2 * lanes as u64 * tuning::work(n.bit_length()) >= tuning::THREADS_FROM_WORK;
     if is_threaded { lanes * rayon::current_num_threads() } else { lanes }
 }
 
 /// Runs a task on one ring. There must be at least one place, and no more than it has lanes.
-pub(in crate::modular) fn run_group<T: Task>(
+pub(in crate::modular) fn run_group<T: RingTask>(
     backend: Backend,
     task: &T,
     choice: Choice,
     members: &[usize],
-    clock: Clock,
+    context: Context,
 ) -> Timed<T::Output> {
-    clock.check()?;
-    if choice.kind == Kind::Alone {
-        return run_alone(backend, task, members[0], clock);
-    } else if const { T::SPECIALISED.words } && choice.kind == Kind::Words {
+    context.check()?;
+    if choice.kind == RingKind::Alone {
+        return run_alone(backend, task, members[0], context);
+    } else if const { T::SPECIALISED.words } && choice.kind == RingKind::Words {
         let places: [usize; WORD_LANES] = std::array::from_fn(|lane| *members.get(lane).unwrap_or(&members[0]));
         // With their lengths in sight, the task's loops over limbs are compiled away.
         let mut moduli = [&[][..]; WORD_LANES];
         (0..WORD_LANES).for_each(|lane| moduli[lane] = &task.modulus(places[lane])[..1]);
-        return task.run(&Words::<WORD_LANES>::new(backend.kernel, &moduli), &places, clock);
+        return task.run(&Words::<WORD_LANES>::new(backend.kernel, &moduli), &places, context);
     }
     let (mut places, mut moduli) = ([members[0]; MAX_LANES], [&[][..]; MAX_LANES]);
     places[..members.len()].copy_from_slice(members);
     let places = &places[..choice.lanes];
     moduli.iter_mut().zip(places).for_each(|(n, &place)| *n = task.modulus(place));
-    let (n, call) = (&moduli[..choice.lanes], Call { task, places, clock });
-    if const { T::SPECIALISED.few_digits } && choice.kind == Kind::FewDigits {
+    let (n, call) = (&moduli[..choice.lanes], Call { task, places, context });
+    if const { T::SPECIALISED.few_digits } && choice.kind == RingKind::FewDigits {
         return on_few_digits(backend, n, call);
-    } else if const { T::SPECIALISED.words } && choice.kind == Kind::FewDigits && longest(n) == 1 {
-        with_simd!(backend, |simd| return call.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n)), else ());
+    } else if const { T::SPECIALISED.words } && choice.kind == RingKind::FewDigits && longest(n) == 1 {
+        with_integer_vectors!(backend, |simd| return call.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n)), else ());
     }
-    call.erased(|callback| erased_in_lanes(backend, choice.kind, n, clock, callback))
+    call.erased(|callback| erased_in_lanes(backend, choice.kind, n, context, callback))
 }
 
-pub(in crate::modular) fn run_alone<T: Task>(
+pub(in crate::modular) fn run_alone<T: RingTask>(
     backend: Backend,
     task: &T,
     place: usize,
-    clock: Clock,
+    context: Context,
 ) -> Timed<T::Output> {
     let (n, places) = (&[task.modulus(place)], &[place]);
-    let call = Call { task, places, clock };
+    let call = Call { task, places, context };
     if const { T::SPECIALISED.words } && n[0].len() == 1 {
-        task.run(&Words::<1>::new(backend.kernel, n), places, clock)
+        task.run(&Words::<1>::new(backend.kernel, n), places, context)
     } else if const { T::SPECIALISED.few_limbs } && FEW_LIMBS.contains(&n[0].len()) {
         on_few_limbs(backend.kernel, n, call)
     } else {
-        call.erased(|callback| erased_alone(backend, task.locate(place), task.workload(), clock, callback))
+        call.erased(|callback| erased_alone(backend, task.locate(place), task.workload(), context, callback))
     }
 }
 
@@ -249,28 +252,28 @@ trait Visitor {
     fn visit<R: Ring>(self, ring: &R) -> Self::Output;
 }
 
-/// A call of [`Task::run`] that lacks only the ring.
+/// A call of [`RingTask::run`] that lacks only the ring.
 struct Call<'a, T> {
     task: &'a T,
     places: &'a [usize],
-    clock: Clock<'a>,
+    context: Context<'a>,
 }
 
-impl<T: Task> Call<'_, T> {
+impl<T: RingTask> Call<'_, T> {
     /// Runs the task on the ring that `provide` passes to its callback.
     fn erased(self, provide: impl FnOnce(Callback) -> Timed<()>) -> Timed<T::Output> {
         let mut output = None;
-        provide(&mut |ring| self.task.run(ring, self.places, self.clock).map(|found| output = Some(found)))?;
+        provide(&mut |ring| self.task.run(ring, self.places, self.context).map(|found| output = Some(found)))?;
         Ok(output.expect("the callback has run"))
     }
 }
 
-impl<T: Task> Visitor for Call<'_, T> {
+impl<T: RingTask> Visitor for Call<'_, T> {
     type Output = Timed<T::Output>;
 
     fn visit<R: Ring>(self, ring: &R) -> Self::Output {
         if const { R::IS_SPECIALISED } {
-            self.task.run(ring, self.places, self.clock)
+            self.task.run(ring, self.places, self.context)
         } else {
             self.erased(|callback| callback.visit(ring))
         }
@@ -288,16 +291,16 @@ impl Visitor for Callback<'_> {
     }
 }
 
-fn erased_in_lanes(backend: Backend, kind: Kind, n: &[&[u64]], clock: Clock, callback: Callback) -> Timed<()> {
+fn erased_in_lanes(backend: Backend, kind: RingKind, n: &[&[u64]], context: Context, callback: Callback) -> Timed<()> {
     match kind {
-        Kind::Words => callback.visit(&Words::<WORD_LANES>::new(backend.kernel, n)),
-        Kind::FewDigits => on_few_digits(backend, n, callback),
-        Kind::Transformed if n.len() == 4 => callback(&Erased::new(&Transformed::<4>::for_any(backend, n, clock)?)),
-        Kind::Transformed => callback(&Erased::new(&Transformed::<8>::for_any(backend, n, clock)?)),
-        _ => with_simd!(backend, |simd| match kind {
-            Kind::PairedLanes => callback.visit(&Lanes::<_, Buffer<_>>::new(Pair(simd), n)),
+        RingKind::Words => callback.visit(&Words::<WORD_LANES>::new(backend.kernel, n)),
+        RingKind::FewDigits => on_few_digits(backend, n, callback),
+        RingKind::FftRing if n.len() == 4 => callback(&Erased::new(&FftRing::<4>::for_any(backend, n, context)?)),
+        RingKind::FftRing => callback(&Erased::new(&FftRing::<8>::for_any(backend, n, context)?)),
+        _ => with_integer_vectors!(backend, |simd| match kind {
+            RingKind::PairedLanes => callback.visit(&Lanes::<_, Buffer<_>>::new(Pair(simd), n)),
             _ => callback.visit(&Lanes::<_, Buffer<_>>::new(simd, n)),
-        }, else with_floats!(backend, |floats| {
+        }, else with_float_vectors!(backend, |floats| {
             callback.visit(&Doubles::<_, Buffer<_>>::new(Pair(floats), n))
         }, else unreachable!("limbs have one lane"))),
     }
@@ -307,19 +310,19 @@ fn erased_alone(
     backend: Backend,
     (numbers, index): (&Numbers, usize),
     workload: Workload,
-    clock: Clock,
+    context: Context,
     callback: Callback,
 ) -> Timed<()> {
-    let (n, form) = (&[numbers.limbs(index)], &|| numbers.form(index, clock));
+    let (n, form) = (&[numbers.limbs(index)], &|| numbers.form(index, context));
     if n[0].len() == 1 {
         return callback.visit(&Words::<1>::new(backend.kernel, n));
     } else if FEW_LIMBS.contains(&n[0].len()) {
         return on_few_limbs(backend.kernel, n, callback);
-    } else if let Some(ring) = Transformed::if_fastest(backend, n, form, workload == Workload::Checked, clock)? {
+    } else if let Some(ring) = FftRing::if_fastest(backend, n, form, workload == Workload::Checked, context)? {
         let mut run = || callback(&Erased::new(&ring));
         return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
     }
-    with_simd!(backend, |simd| {
+    with_integer_vectors!(backend, |simd| {
         if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {
             return callback.visit(&Wide::new(simd, n));
         }
@@ -341,11 +344,11 @@ fn on_few_limbs<V: Visitor>(kernel: Kernel, n: &[&[u64]; 1], visitor: V) -> V::O
 }
 
 fn on_few_digits<V: Visitor>(backend: Backend, n: &[&[u64]], visitor: V) -> V::Output {
-    with_simd!(backend, |simd| if most_bits(n) <= integer_vectors::capacity(2) {
+    with_integer_vectors!(backend, |simd| if most_bits(n) <= integer_vectors::capacity(2) {
         visitor.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n))
     } else {
         visitor.visit(&Lanes::<_, [_; 3]>::new(Pair(Pair(simd)), n))
-    }, else with_floats!(backend, |floats| if most_bits(n) <= float_vectors::capacity(2) {
+    }, else with_float_vectors!(backend, |floats| if most_bits(n) <= float_vectors::capacity(2) {
         visitor.visit(&Doubles::<_, [_; 2]>::new(Pair(Pair(floats)), n))
     } else {
         visitor.visit(&Doubles::<_, [_; 3]>::new(Pair(Pair(floats)), n))

@@ -5,10 +5,10 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::choice::{ALONE, Choice, Needs, Task, choices, is_alike, run_group};
+use super::choice::{ALONE, Choice, RingTask, TaskTraits, choices, is_alike, run_group};
 use crate::modular::Natural;
 use crate::modular::backends::detection::Backend;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::{memory, tuning};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,11 +20,11 @@ pub enum Threads {
 }
 
 /// Runs a task for the given places. `take` gets the places of each ring, by lane, and its output.
-pub fn run_groups<T: Task>(
+pub fn run_groups<T: RingTask>(
     task: &T,
     places: &[usize],
     threads: Threads,
-    clock: Clock,
+    context: Context,
     mut take: impl FnMut(&[usize], T::Output),
 ) -> Timed<()> {
     // Even asking for the backend takes a noticeable part of a run that needs none.
@@ -33,7 +33,7 @@ pub fn run_groups<T: Task>(
     }
     let backend = Backend::current();
     if places.len() == 1 {
-        return run_group(backend, task, ALONE, places, clock).map(|output| take(places, output));
+        return run_group(backend, task, ALONE, places, context).map(|output| take(places, output));
     }
     let modulus = |place: usize| task.modulus(place);
     let (mut work, mut sorted) = (places.len() as u64 * tuning::work(64), None);
@@ -41,13 +41,13 @@ pub fn run_groups<T: Task>(
         let (places, total) = longest_first(places, &modulus);
         (work, sorted) = (total, Some(places));
     }
-    let needs = Needs { is_for_many_words: T::IS_FOR_MANY_WORDS, workload: task.workload() };
+    let needs = TaskTraits { is_for_many_words: T::IS_FOR_MANY_WORDS, workload: task.workload() };
     let groups = grouped(sorted.as_deref().unwrap_or(places), &modulus, &|place| {
         let (numbers, index) = task.locate(place);
         choices(backend, numbers, index, needs)
     });
 
-    let run = |&(choice, members): &Group| run_group(backend, task, choice, members, clock);
+    let run = |&(choice, members): &RingGroup| run_group(backend, task, choice, members, context);
     let is_worth = threads == Threads::Always || (threads == Threads::ByWork && work >= tuning::THREADS_FROM_WORK);
     if !is_worth || groups.len() == 1 {
         return groups.iter().try_for_each(|group| run(group).map(|output| take(group.1, output)));
@@ -66,10 +66,10 @@ pub fn run_groups<T: Task>(
 // The rest is not generic, so that it is compiled once for all tasks.
 
 /// A ring, and the places that share it.
-type Group<'a> = (Choice, &'a [usize]);
+type RingGroup<'a> = (Choice, &'a [usize]);
 
 /// The modulus at each place.
-type Moduli<'a> = &'a dyn Fn(usize) -> &'a [u64];
+type ModulusAt<'a> = &'a dyn Fn(usize) -> &'a [u64];
 
 /// All words count as one size.
 fn size(n: &[u64]) -> u64 {
@@ -77,7 +77,7 @@ fn size(n: &[u64]) -> u64 {
 }
 
 /// Also gives the [`tuning::work`] of an exponentiation for each place.
-fn longest_first(places: &[usize], modulus: Moduli) -> (Vec<usize>, u64) {
+fn longest_first(places: &[usize], modulus: ModulusAt) -> (Vec<usize>, u64) {
     let mut sizes = Vec::from_iter(places.iter().map(|&place| (size(modulus(place)), place)));
     sizes.sort_by_key(|&(bits, _)| Reverse(bits));
     let work = sizes.iter().fold(0, |work: u64, &(bits, _)| work.saturating_add(tuning::work(bits)));
@@ -85,7 +85,11 @@ fn longest_first(places: &[usize], modulus: Moduli) -> (Vec<usize>, u64) {
 }
 
 /// The places must be in order of falling size.
-fn grouped<'p>(mut rest: &'p [usize], modulus: Moduli, choices: &dyn Fn(usize) -> [Choice; 3]) -> Vec<Group<'p>> {
+fn grouped<'p>(
+    mut rest: &'p [usize],
+    modulus: ModulusAt,
+    choices: &dyn Fn(usize) -> [Choice; 3],
+) -> Vec<RingGroup<'p>> {
     let mut groups = Vec::new();
     while let Some(largest) = rest.first().map(|&place| modulus(place)) {
         let [fastest, second, alone] = choices(rest[0]);

@@ -4,22 +4,22 @@ use num_bigint::BigUint;
 
 use super::choice::run_alone;
 use crate::modular::backends::detection::Backend;
-use crate::modular::{Numbers, Ring, Specialised, Task, Threads, Workload, run_groups};
-use crate::watch::{Clock, Timed};
+use crate::modular::{Numbers, Ring, RingTask, Specialisation, Threads, Workload, run_groups};
+use crate::watch::{Context, Timed};
 
 /// Work to be done modulo an odd number above 1, for each of some items.
-pub trait Job<Item>: Sync {
+pub trait RingJob<Item>: Sync {
     type Output: Send;
 
-    /// These are as for a [`Task`].
+    /// These are as for a [`RingTask`].
     const IS_FOR_MANY_WORDS: bool = false;
-    const SPECIALISED: Specialised = Specialised::NEVER;
+    const SPECIALISED: Specialisation = Specialisation::NEVER;
     const WORKLOAD: Workload = Workload::Plain;
 
     fn modulus<'a>(&'a self, item: &'a Item) -> &'a BigUint;
 
     /// Takes one item and gives one output for each lane. Spare lanes repeat an item.
-    fn run<R: Ring>(&self, ring: &R, items: &[&Item], clock: Clock) -> Timed<Vec<Self::Output>>;
+    fn run<R: Ring>(&self, ring: &R, items: &[&Item], context: Context) -> Timed<Vec<Self::Output>>;
 }
 
 struct Items<'a, I, J> {
@@ -28,10 +28,10 @@ struct Items<'a, I, J> {
     moduli: Numbers,
 }
 
-impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
+impl<I: Sync, J: RingJob<I>> RingTask for Items<'_, I, J> {
     type Output = Vec<J::Output>;
     const IS_FOR_MANY_WORDS: bool = J::IS_FOR_MANY_WORDS;
-    const SPECIALISED: Specialised = J::SPECIALISED;
+    const SPECIALISED: Specialisation = J::SPECIALISED;
 
     fn workload(&self) -> Workload {
         J::WORKLOAD
@@ -41,32 +41,32 @@ impl<I: Sync, J: Job<I>> Task for Items<'_, I, J> {
         (&self.moduli, place)
     }
 
-    fn run<R: Ring>(&self, ring: &R, places: &[usize], clock: Clock) -> Timed<Self::Output> {
-        self.job.run(ring, &Vec::from_iter(places.iter().map(|&place| &self.items[place])), clock)
+    fn run<R: Ring>(&self, ring: &R, places: &[usize], context: Context) -> Timed<Self::Output> {
+        self.job.run(ring, &Vec::from_iter(places.iter().map(|&place| &self.items[place])), context)
     }
 }
 
 /// The outputs of `job`, in the order of the items.
-pub fn run<I: Sync, J: Job<I>>(job: &J, items: &[I], clock: Clock) -> Timed<Vec<J::Output>> {
-    run_on(job, items, Threads::ByWork, clock)
+pub fn run<I: Sync, J: RingJob<I>>(job: &J, items: &[I], context: Context) -> Timed<Vec<J::Output>> {
+    run_on(job, items, Threads::ByWork, context)
 }
 
 /// As [`run`], for a job that takes long enough to be worth the threads whatever its moduli are.
-pub fn run_spread<I: Sync, J: Job<I>>(job: &J, items: &[I], clock: Clock) -> Timed<Vec<J::Output>> {
-    run_on(job, items, Threads::Always, clock)
+pub fn run_spread<I: Sync, J: RingJob<I>>(job: &J, items: &[I], context: Context) -> Timed<Vec<J::Output>> {
+    run_on(job, items, Threads::Always, context)
 }
 
 /// The output of `job` for one item, on a ring of one lane.
-pub fn run_one<I: Sync, J: Job<I>>(job: &J, item: &I, clock: Clock) -> Timed<J::Output> {
+pub fn run_one<I: Sync, J: RingJob<I>>(job: &J, item: &I, context: Context) -> Timed<J::Output> {
     let task = Items { job, items: std::slice::from_ref(item), moduli: [job.modulus(item)].into_iter().collect() };
-    clock.check()?;
-    Ok(run_alone(Backend::current(), &task, 0, clock)?.swap_remove(0))
+    context.check()?;
+    Ok(run_alone(Backend::current(), &task, 0, context)?.swap_remove(0))
 }
 
-fn run_on<I: Sync, J: Job<I>>(job: &J, items: &[I], threads: Threads, clock: Clock) -> Timed<Vec<J::Output>> {
+fn run_on<I: Sync, J: RingJob<I>>(job: &J, items: &[I], threads: Threads, context: Context) -> Timed<Vec<J::Output>> {
     let task = Items { job, items, moduli: items.iter().map(|item| job.modulus(item)).collect() };
     let mut outputs = Vec::from_iter(items.iter().map(|_| None));
-    run_groups(&task, &Vec::from_iter(0..items.len()), threads, clock, |places, found| {
+    run_groups(&task, &Vec::from_iter(0..items.len()), threads, context, |places, found| {
         places.iter().zip(found).for_each(|(&place, output)| outputs[place] = Some(output));
     })?;
     Ok(outputs.into_iter().map(|output| output.expect("each lane has an output")).collect())

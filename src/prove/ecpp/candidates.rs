@@ -53,7 +53,7 @@ impl<'a> CandidatePool<'a> {
         // A group of order N ± 1 needs no curve, which counts as a saving.
         let curve_cost =
             if let CandidateGroup::Curve(choice) = &group { choice.curve_cost } else { -ProofCosts::CURVE };
-        let links_saved = tuning::SAVING_BY_PLENTY * discriminant_abundance(&q) - curve_cost / costs.link();
+        let links_saved = tuning::SAVING_BY_ABUNDANCE * discriminant_abundance(&q) - curve_cost / costs.link();
         self.untested.push(Candidate {
             score: cofactor.bits() as f64 + links_saved * costs.gain(),
             q,
@@ -67,7 +67,7 @@ impl<'a> CandidatePool<'a> {
     pub fn take_best(&mut self, ceiling: f64) -> Vec<Candidate> {
         let (bits, untested) = (self.n.bits(), &mut self.untested);
         untested.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let min_score = tuning::least_worth(ceiling) * f64::from(tuning::smooth_bound_bits(bits));
+        let min_score = tuning::min_candidate_score(ceiling) * f64::from(tuning::smooth_bound_bits(bits));
         let (count, batch) =
             (untested.partition_point(|candidate| candidate.score >= min_score), tuning::descent_batch(bits));
         untested.drain(..((count + batch / 2) / batch * batch).min(untested.len())).collect()

@@ -17,7 +17,7 @@ use crate::arith::euclid::Cornacchia;
 use crate::arith::{jacobi, residue, signed};
 use crate::certificate::{Curve, failed_conditions};
 use crate::modular;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::RemoteJob;
 
 /// The limit on a search in which each try succeeds with probability at least 1/3 if N is prime.
@@ -31,14 +31,14 @@ pub struct CurveJob(pub Link);
 impl RemoteJob for CurveJob {
     type Answer = CurveState;
 
-    fn run(&self, clock: Clock) -> Timed<CurveState> {
+    fn run(&self, context: Context) -> Timed<CurveState> {
         let Link { n, group: LinkGroup::Curve(multiplication), .. } = &self.0 else { return Ok(CurveState::Missing) };
         if multiplication.discriminant.abs_d <= 4 {
             return Ok(
-                with_extra_twists(&self.0, multiplication, clock)?.map_or(CurveState::Missing, CurveState::Final)
+                with_extra_twists(&self.0, multiplication, context)?.map_or(CurveState::Missing, CurveState::Final)
             );
         }
-        let j = tower::j_invariant(multiplication, n, clock)?;
+        let j = tower::j_invariant(multiplication, n, context)?;
         Ok(j.and_then(|j| with_invariant(&signed(&j), 1, n)).map_or(CurveState::Missing, CurveState::UpToTwist))
     }
 
@@ -65,7 +65,7 @@ fn abscissa([a, b]: &[BigInt; 2], symbol: i8, n: &BigUint) -> Option<BigInt> {
 ///
 /// For D = -3 the curves are y^2 = x^3 + c, and for D = -4 they are y^2 = x^3 + c x. With w = 6 or 4 units, the trace
 /// for c is congruent modulo n to the trace for c = 1 times c^((n-1)/w).
-fn with_extra_twists(link: &Link, multiplication: &ComplexMultiplication, clock: Clock) -> Timed<Option<Curve>> {
+fn with_extra_twists(link: &Link, multiplication: &ComplexMultiplication, context: Context) -> Timed<Option<Curve>> {
     let (n, abs_d) = (&link.n, multiplication.discriminant.abs_d);
     // Identify the trace for c = 1: y^2 = x^3 + 1 has a point of order 6, and the trace of y^2 = x^3 + x is 2 modulo 8
     // (Gauss).
@@ -80,7 +80,7 @@ fn with_extra_twists(link: &Link, multiplication: &ComplexMultiplication, clock:
     let (exponent, wanted) =
         ((n - 1u32) / (2 * abs_traces.len()), [link.trace(), -link.trace()].map(|t| residue(&t, n)));
     for c in (1..MAX_TRIES).map(BigUint::from) {
-        let power = modular::powers(&[[&c, &exponent, n]], clock)?.remove(0);
+        let power = modular::powers(&[[&c, &exponent, n]], context)?.remove(0);
         let trace = residue(&(&base_trace * signed(&power)), n);
         if let Some(index) = wanted.iter().position(|wanted| *wanted == trace) {
             let [a, b] = if abs_d == 3 { [BigInt::ZERO, signed(&c)] } else { [signed(&c), BigInt::ZERO] };
@@ -92,9 +92,9 @@ fn with_extra_twists(link: &Link, multiplication: &ComplexMultiplication, clock:
 
 /// Runs the verifier on the curve of each link, and switches to the quadratic twist where the curve fails. Every link
 /// must have a curve. The twist is not checked here, because the whole proof is verified at the end.
-pub fn resolve_twists(links: &mut [&mut Link], clock: Clock) -> Timed<()> {
+pub fn resolve_twists(links: &mut [&mut Link], context: Context) -> Timed<()> {
     let steps: Vec<_> = links.iter().filter_map(|link| link.step()).collect();
-    for (link, failure) in links.iter_mut().zip(failed_conditions(&steps, clock)?) {
+    for (link, failure) in links.iter_mut().zip(failed_conditions(&steps, context)?) {
         if let CurveState::UpToTwist(curve) = &link.curve_state {
             let twist = match (curve, failure) {
                 (Curve::Invariant { j, .. }, Some(_)) => with_invariant(j, -1, &link.n),

@@ -15,7 +15,7 @@ use super::selection::Selection;
 use super::{powers, smooth, traces};
 use crate::arith::roots::SquareRoots;
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::Workers;
 
 /// The constraints that the format and the chain so far put on the next link.
@@ -34,22 +34,22 @@ pub struct LinkConstraints<'a> {
 ///
 /// SIMD lanes, threads and other machines only compute ahead of the sequential search, so the link depends on nothing
 /// but the arguments.
-pub fn next_link(n: &BigUint, constraints: LinkConstraints, clock: Clock) -> Timed<Option<Link>> {
+pub fn next_link(n: &BigUint, constraints: LinkConstraints, context: Context) -> Timed<Option<Link>> {
     if n.bits() < tuning::DESCENT_THREADS_FROM_BITS {
-        return search(n, constraints, Workers::ALONE, clock);
+        return search(n, constraints, Workers::ALONE, context);
     }
     // The search runs on one of the pool's threads, so that its many short parallel stages need not wake the pool.
-    rayon::scope(|_| search(n, constraints, Workers::ALL, clock))
+    rayon::scope(|_| search(n, constraints, Workers::ALL, context))
 }
 
 /// Runs the rounds of [`next_link`] on the given workers.
-fn search(n: &BigUint, mut constraints: LinkConstraints, workers: Workers, clock: Clock) -> Timed<Option<Link>> {
-    let max_ceiling = if constraints.may_backtrack { tuning::step_back_ceiling(n.bits()) } else { f64::INFINITY };
+fn search(n: &BigUint, mut constraints: LinkConstraints, workers: Workers, context: Context) -> Timed<Option<Link>> {
+    let max_ceiling = if constraints.may_backtrack { tuning::backtrack_ceiling(n.bits()) } else { f64::INFINITY };
     let (mut square_roots, mut roots) = (SquareRoots::new(n), BTreeMap::new());
     let (mut selection, mut candidates) =
         (Selection::new(n, square_roots.needs_generator()), CandidatePool::new(n, constraints.rejected));
-    while let Some((primes, priced)) = selection.take(max_ceiling, workers, clock)? {
-        let Some(found) = powers::square_roots(&primes, n, &mut square_roots, workers, clock)? else { break };
+    while let Some((primes, priced)) = selection.take(max_ceiling, workers, context)? {
+        let Some(found) = powers::square_roots(&primes, n, &mut square_roots, workers, context)? else { break };
         roots.extend(primes.into_iter().zip(found));
 
         let (mut orders, mut groups) = (Vec::new(), Vec::new());
@@ -58,18 +58,18 @@ fn search(n: &BigUint, mut constraints: LinkConstraints, workers: Workers, clock
             (orders, groups) = (vec![n - 1u32, n + 1u32], vec![CandidateGroup::NMinusOne, CandidateGroup::NPlusOne]);
         }
         let discriminants = Vec::from_iter(priced.iter().map(|choice| &choice.discriminant));
-        for (choice, traces) in priced.iter().zip(traces::of_all(&discriminants, n, &roots, workers, clock)?) {
+        for (choice, traces) in priced.iter().zip(traces::of_all(&discriminants, n, &roots, workers, context)?) {
             orders.extend(traces.iter().flat_map(|t| [n + 1u32 - t, n + 1u32 + t]));
             groups.resize_with(orders.len(), || CandidateGroup::Curve(choice.clone()));
         }
-        let cofactors = smooth::smooth_parts(&orders, tuning::smooth_bound_bits(n.bits()), workers, clock)?;
+        let cofactors = smooth::smooth_parts(&orders, tuning::smooth_bound_bits(n.bits()), workers, context)?;
         for ((order, cofactor), group) in orders.into_iter().zip(cofactors).zip(groups) {
             candidates.add(order / &cofactor, cofactor, group);
         }
 
         let mut best = candidates.take_best(selection.ceiling);
         while let Some(index) =
-            powers::first_probable_prime(&Vec::from_iter(best.iter().map(|c| &c.q)), workers, clock)?
+            powers::first_probable_prime(&Vec::from_iter(best.iter().map(|c| &c.q)), workers, context)?
         {
             let chosen = best.drain(..=index).next_back().expect("the range includes the index");
             let group = match chosen.group {

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::arith::sieve;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::Workers;
 
 /// A fundamental discriminant D < 0.
@@ -78,7 +78,7 @@ pub fn small_factors(mut n: u32) -> Vec<u32> {
 }
 
 /// Returns the segments of the list that together hold every entry with |D| below `limit`, a power of two.
-pub fn up_to(limit: u32, workers: Workers, clock: Clock) -> Timed<Vec<Arc<[ListedDiscriminant]>>> {
+pub fn up_to(limit: u32, workers: Workers, context: Context) -> Timed<Vec<Arc<[ListedDiscriminant]>>> {
     /// The lengths of the first segment and of the longest. The lengths in between double.
     const LENGTHS: [u32; 2] = [1 << 9, 1 << 16];
     static SEGMENTS: Mutex<Vec<Arc<[ListedDiscriminant]>>> = Mutex::new(Vec::new());
@@ -89,7 +89,7 @@ pub fn up_to(limit: u32, workers: Workers, clock: Clock) -> Timed<Vec<Arc<[Liste
     );
     let mut segments = cache().clone();
     if let Some(missing @ [_, ..]) = starts.get(segments.len()..) {
-        segments.extend(workers.map(missing, |&start| clock.check().map(|()| segment(start, len(start)).into()))?);
+        segments.extend(workers.map(missing, |&start| context.check().map(|()| segment(start, len(start)).into()))?);
         cache().clone_from(&segments);
     }
     segments.truncate(starts.len());
@@ -152,7 +152,7 @@ mod tests {
 
     #[test]
     fn class_numbers_match_the_published_lists() {
-        let segments = Clock::untimed(|clock| up_to(1 << 13, Workers::ALL, clock));
+        let segments = Context::untimed(|context| up_to(1 << 13, Workers::ALL, context));
         let with = |wanted: &dyn Fn(&ListedDiscriminant) -> bool| -> Vec<u32> {
             segments
                 .iter()

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::discriminants::Discriminant;
 use crate::arith::{exact_quotient, residue, signed};
-use crate::certificate::{Curve, Kind, Step, exceeds_quartic_bound};
+use crate::certificate::{Curve, Step, StepKind, exceeds_quartic_bound};
 use crate::modular::long;
 
 /// A group modulo `n` of order `cofactor` × `q`, where `q` is a probable prime. It shows that `n` is prime if `q` is.
@@ -80,7 +80,7 @@ impl Link {
     /// Returns the certificate step for the link's current curve, or `None` if it has no curve.
     pub fn step(&self) -> Option<Step> {
         let (CurveState::UpToTwist(curve) | CurveState::Final(curve)) = &self.curve_state else { return None };
-        let kind = Kind::Elliptic { curve: curve.clone(), cofactor: signed(&self.cofactor), q: signed(&self.q) };
+        let kind = StepKind::Elliptic { curve: curve.clone(), cofactor: signed(&self.cofactor), q: signed(&self.q) };
         Some(Step { n: signed(&self.n), kind })
     }
 }

@@ -44,7 +44,7 @@ pub use {
 use super::{ProveError, classical};
 use crate::certificate::{Format, Step};
 use crate::method::pass_bpsw;
-use crate::watch::{Clock, Stage};
+use crate::watch::{Context, Stage};
 use crate::workers::Workers;
 use crate::{modular, tuning};
 
@@ -66,9 +66,9 @@ pub fn steps(
     n: &BigUint,
     format: Format,
     partial: &mut PartialProof,
-    clock: Clock,
+    context: Context,
 ) -> Result<Option<Vec<Step>>, ProveError> {
-    let steps = search(n, format, partial, clock);
+    let steps = search(n, format, partial, context);
     if matches!(steps, Ok(_) | Err(ProveError::TimedOut)) {
         partial.save()?;
     }
@@ -80,7 +80,7 @@ fn search(
     n: &BigUint,
     format: Format,
     partial: &mut PartialProof,
-    clock: Clock,
+    context: Context,
 ) -> Result<Option<Vec<Step>>, ProveError> {
     // PARI's format has no step from one large factor of N ± 1, so a resumed chain is cut at its first such link.
     let allows_n_plus_minus_one = format != Format::Pari;
@@ -95,18 +95,18 @@ fn search(
         let chain = &mut partial.chain;
         let tip = chain.last().map_or(n, |link| &link.q).clone();
         let stuck_at = if tip.bits() > 64 {
-            clock.report(Stage::Descent, n.bits() - tip.bits(), n.bits() - 64)?;
+            context.report(Stage::Descent, n.bits() - tip.bits(), n.bits() - 64)?;
             let constraints =
                 LinkConstraints { allows_n_plus_minus_one, may_backtrack: !chain.is_empty(), rejected: &rejected };
-            let link = descent::next_link(&tip, constraints, clock.silent())?;
+            let link = descent::next_link(&tip, constraints, context.silent())?;
             link.map(|link| chain.push(link)).is_none().then_some(chain.len())
         } else {
-            match build_steps(partial, clock)? {
+            match build_steps(partial, context)? {
                 BuildOutcome::Steps(steps) => return Ok(Some(steps)),
                 // A link can fail even if its N is prime, when two class invariants are equal modulo N. Then only that
                 // link is replaced. If N is composite, the link that led to N is replaced too.
                 BuildOutcome::FailedLink(index) => {
-                    Some(index + usize::from(pass_bpsw(&[&partial.chain[index].n], clock)?[0]))
+                    Some(index + usize::from(pass_bpsw(&[&partial.chain[index].n], context)?[0]))
                 }
             }
         };
@@ -121,24 +121,24 @@ fn search(
 }
 
 /// Builds the curves that the chain lacks, possibly only up to a twist, and saves them as they are finished.
-fn build_curves(partial: &mut PartialProof, workers: Workers, clock: Clock) -> Result<(), ProveError> {
+fn build_curves(partial: &mut PartialProof, workers: Workers, context: Context) -> Result<(), ProveError> {
     let lacks_curve =
         |link: &Link| matches!((&link.group, &link.curve_state), (LinkGroup::Curve(_), CurveState::Missing));
     let total = partial.chain.len();
     let without_curve = Vec::from_iter((0..total).filter(|&index| lacks_curve(&partial.chain[index])));
     // Other machines reply only at the end of a batch, so on a cluster the batches are limited in size.
-    let batch = if workers.machines() > 1 { tuning::CURVES_IN_A_SHARE * workers.size() } else { total.max(1) };
+    let batch = if workers.machines() > 1 { tuning::CURVES_PER_WORKER * workers.size() } else { total.max(1) };
     for indices in without_curve.chunks(batch) {
         let jobs = Vec::from_iter(indices.iter().map(|&index| CurveJob(partial.chain[index].clone())));
         let (shared, failure, has_failed) = (Mutex::new(&mut *partial), OnceLock::new(), AtomicBool::new(false));
-        let result = workers.run_each(&jobs, clock.silent().until(&has_failed), &|job, curve_state| {
+        let result = workers.run_each(&jobs, context.silent().until(&has_failed), &|job, curve_state| {
             let mut partial = shared.lock().expect("no thread has panicked");
             partial.chain[indices[job]].curve_state = curve_state;
             if let Err(error) = partial.save_if_due() {
                 failure.get_or_init(|| error);
                 has_failed.store(true, Relaxed);
             }
-            _ = clock.report(Stage::Curves, indices[job] as u64, total as u64);
+            _ = context.report(Stage::Curves, indices[job] as u64, total as u64);
         });
         failure.into_inner().map_or(Ok(()), Err)?;
         result?;
@@ -147,14 +147,14 @@ fn build_curves(partial: &mut PartialProof, workers: Workers, clock: Clock) -> R
 }
 
 /// Builds the certificate step for each link of a complete chain.
-fn build_steps(partial: &mut PartialProof, clock: Clock) -> Result<BuildOutcome, ProveError> {
+fn build_steps(partial: &mut PartialProof, context: Context) -> Result<BuildOutcome, ProveError> {
     let (total, bits) = (partial.chain.len(), partial.chain.first().map_or(0, |link| link.n.bits()));
     let workers = Workers::when(bits >= tuning::CURVE_THREADS_FROM_BITS);
-    build_curves(partial, workers, clock)?;
+    build_curves(partial, workers, context)?;
 
     let classical = workers.map(&partial.chain, |link| match link.group {
-        LinkGroup::NMinusOne => classical::pocklington(&link.n, &link.q, clock.silent()),
-        LinkGroup::NPlusOne => classical::bls15(&link.n, &link.q, clock.silent()),
+        LinkGroup::NMinusOne => classical::pocklington(&link.n, &link.q, context.silent()),
+        LinkGroup::NPlusOne => classical::bls15(&link.n, &link.q, context.silent()),
         LinkGroup::Curve(_) => Ok(None),
     })?;
     if let Some(index) =
@@ -168,7 +168,7 @@ fn build_steps(partial: &mut PartialProof, clock: Clock) -> Result<BuildOutcome,
             partial.chain.iter_mut().filter(|link| matches!(link.curve_state, CurveState::UpToTwist(_))).peekable();
         let Some(first) = unresolved.peek() else { break };
         let batch = workers.size() * modular::lanes(first.n.bits()) * (2 + TWIST_BATCH_BITS / first.n.bits() as usize);
-        curves::resolve_twists(&mut unresolved.take(batch).collect::<Vec<_>>(), clock.silent())?;
+        curves::resolve_twists(&mut unresolved.take(batch).collect::<Vec<_>>(), context.silent())?;
         partial.save_if_due()?;
     }
     Ok(BuildOutcome::Steps(

@@ -10,7 +10,7 @@ use super::discriminants::Discriminant;
 use super::link::{ComplexMultiplication, CurveState, Link, LinkGroup};
 use crate::certificate::Curve;
 use crate::checkpoint::{
-    Checkpoint, CheckpointError, Digest, Keeper, SavedCurve, SavedGroup, SavedLink, State, name_of_chain,
+    Checkpoint, CheckpointError, Digest, SavedCurve, SavedGroup, SavedLink, State, StateStore, name_of_chain,
 };
 
 /// An unfinished chain, and where to save it. The Q of each link is the N of the next.
@@ -19,7 +19,7 @@ pub struct PartialProof<'a> {
     /// The key of this chain in the state store.
     name: Digest,
     /// The state store that receives the chain after each change. Without one, the chain exists only in memory.
-    keeper: Option<&'a Keeper<'a>>,
+    state_store: Option<&'a StateStore<'a>>,
     /// The checkpoint behind the store, if the prover itself must write it to disk. When the proof is part of a test,
     /// this is `None`, and the owner of the test's checkpoint writes it.
     file: Option<&'a Checkpoint>,
@@ -32,11 +32,11 @@ impl<'a> PartialProof<'a> {
     /// `file` is given. Otherwise the chain is cut off before that link.
     pub fn resume(
         n: &BigUint,
-        keeper: Option<&'a Keeper>,
+        state_store: Option<&'a StateStore>,
         file: Option<&'a Checkpoint>,
     ) -> Result<Self, CheckpointError> {
         let (name, mut chain) = (name_of_chain(n), Vec::<Link>::new());
-        let saved = match keeper.and_then(|keeper| keeper.claim(name)).as_deref() {
+        let saved = match state_store.and_then(|state_store| state_store.claim(name)).as_deref() {
             Some(State::Chain(links)) => links.clone(),
             _ => Vec::new(),
         };
@@ -47,16 +47,16 @@ impl<'a> PartialProof<'a> {
                 (None, None) => break,
             }
         }
-        Ok(Self { chain, name, keeper, file, saved })
+        Ok(Self { chain, name, state_store, file, saved })
     }
 
     /// Passes the chain to the state store. Unchanged links keep their `Arc`, so their text is not formatted again.
     fn publish(&mut self) {
-        let Some(keeper) = self.keeper else { return };
+        let Some(state_store) = self.state_store else { return };
         let mut known = std::mem::take(&mut self.saved).into_iter();
         let shared = |link: SavedLink| known.next().filter(|known| **known == link).unwrap_or_else(|| Arc::new(link));
         self.saved = self.chain.iter().map(to_saved).map(shared).collect();
-        keeper.save(self.name, State::Chain(self.saved.clone()));
+        state_store.save(self.name, State::Chain(self.saved.clone()));
     }
 
     /// Publishes the chain, and writes the prover's own checkpoint now, if it has one.
@@ -91,8 +91,8 @@ fn to_saved(Link { cofactor, q, group, curve_state, .. }: &Link) -> SavedLink {
     let is_twist_known = matches!(curve_state, CurveState::Final(_));
     let curve = parameters.map(|all| SavedCurve { parameters: all.into_iter().cloned().collect(), is_twist_known });
     let group = match group {
-        LinkGroup::NMinusOne => SavedGroup::Predecessor,
-        LinkGroup::NPlusOne => SavedGroup::Successor,
+        LinkGroup::NMinusOne => SavedGroup::NMinusOne,
+        LinkGroup::NPlusOne => SavedGroup::NPlusOne,
         LinkGroup::Curve(ComplexMultiplication { discriminant, roots }) => {
             SavedGroup::Curve { discriminant: discriminant.abs_d, roots: roots.clone(), curve }
         }
@@ -103,8 +103,8 @@ fn to_saved(Link { cofactor, q, group, curve_state, .. }: &Link) -> SavedLink {
 /// Converts a saved link for n back to a `Link`, or returns `None` if the descent could not have found it.
 fn from_saved(n: &BigUint, link: &SavedLink) -> Option<Link> {
     let (group, curve) = match &link.group {
-        SavedGroup::Predecessor => (LinkGroup::NMinusOne, None),
-        SavedGroup::Successor => (LinkGroup::NPlusOne, None),
+        SavedGroup::NMinusOne => (LinkGroup::NMinusOne, None),
+        SavedGroup::NPlusOne => (LinkGroup::NPlusOne, None),
         SavedGroup::Curve { discriminant, roots, curve } => {
             let roots = roots.iter().map(|root| root % n).collect();
             (

@@ -8,11 +8,16 @@ use num_traits::Zero;
 use crate::arith::lucas::{self, Term};
 use crate::arith::roots::SquareRoots;
 use crate::arith::{difference, euclid};
-use crate::modular::{self, Job, Natural, Ring};
-use crate::watch::{Clock, Timed};
+use crate::modular::{self, Natural, Ring, RingJob};
+use crate::watch::{Context, Timed};
 
 /// `None` if the leading coefficient is 0, or n turns out to be composite.
-pub fn root(polynomial: Vec<BigUint>, n: &BigUint, roots: &mut SquareRoots, clock: Clock) -> Timed<Option<BigUint>> {
+pub fn root(
+    polynomial: Vec<BigUint>,
+    n: &BigUint,
+    roots: &mut SquareRoots,
+    context: Context,
+) -> Timed<Option<BigUint>> {
     /// A shift fails to split a polynomial with chance at most 1/4.
     const MAX_SHIFTS: u64 = 64;
     let Some(mut f) = monic(polynomial, n) else { return Ok(None) };
@@ -20,16 +25,16 @@ pub fn root(polynomial: Vec<BigUint>, n: &BigUint, roots: &mut SquareRoots, cloc
     for shift in 0..MAX_SHIFTS {
         match &f[..] {
             [c, _] => return Ok(Some(difference(n, c, n))),
-            [c, b, _] => return quadratic_root(b, c, n, roots, clock),
+            [c, b, _] => return quadratic_root(b, c, n, roots, context),
             [d, c, b, _]
                 if shift == 0
-                    && let Some(root) = cubic_root([b, c, d], n, clock)? =>
+                    && let Some(root) = cubic_root([b, c, d], n, context)? =>
             {
                 return Ok(Some(root));
             }
             _ => {}
         }
-        let half_power = modular::run_one(&HalfPower { n, shift }, &f, clock)?;
+        let half_power = modular::run_one(&HalfPower { n, shift }, &f, context)?;
         let factors = [1u32.into(), n - 1u32].map(|sign: BigUint| {
             let mut shifted = half_power.clone();
             shifted[0] = (&shifted[0] + sign) % n;
@@ -47,9 +52,9 @@ fn quadratic_root(
     c: &BigUint,
     n: &BigUint,
     roots: &mut SquareRoots,
-    clock: Clock,
+    context: Context,
 ) -> Timed<Option<BigUint>> {
-    let root = roots.of(difference(&(b * b), &(c * 4u32), n), clock)?;
+    let root = roots.of(difference(&(b * b), &(c * 4u32), n), context)?;
     Ok(root.map(|root| difference(&root, b, n) * ((n + 1u32) >> 1u32) % n))
 }
 
@@ -62,14 +67,14 @@ pub fn has_quick_cubics(n: &impl Natural) -> bool {
 ///
 /// With y = 3x + b the equation is y^3 - 3Qy = P, so y = u + v with u v = Q and u^3 + v^3 = P. The ratio
 /// u/v lies in a group of order n ± 1, and the trace of its cube is P^2/Q^3 - 2. Its own trace is y^2/Q - 2.
-fn cubic_root([b, c, d]: [&BigUint; 3], n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+fn cubic_root([b, c, d]: [&BigUint; 3], n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
     let q = difference(&(b * b), &(c * 3u32), n);
     let p = difference(&(b * c * 9u32), &(b.pow(3) * 2u32 + d * 27u32), n);
     let Some(inverse) = euclid::inverse(&q, n).filter(|_| has_quick_cubics(n)) else { return Ok(None) };
     let cubes = (n + 1u32) / 3u32;
     let k = (&cubes * (3 - cubes.remainder(3)) + 1u32) / 3u32;
     let term = Term { p: difference(&(&p * &p * inverse.pow(3)), &2u32.into(), n), q: BigUint::ONE, k, n };
-    let trace = lucas::terms(&[term], clock)?.remove(0);
+    let trace = lucas::terms(&[term], context)?.remove(0);
     let denominator = q * difference(&trace, &BigUint::ONE, n) % n;
     let root =
         euclid::inverse(&(&denominator * 3u32), n).map(|scale| difference(&p, &(b * denominator), n) * scale % n);
@@ -103,20 +108,20 @@ struct HalfPower<'n> {
     shift: u64,
 }
 
-impl Job<Vec<BigUint>> for HalfPower<'_> {
+impl RingJob<Vec<BigUint>> for HalfPower<'_> {
     type Output = Vec<BigUint>;
 
     fn modulus<'a>(&'a self, _: &'a Vec<BigUint>) -> &'a BigUint {
         self.n
     }
 
-    fn run<R: Ring>(&self, ring: &R, polynomials: &[&Vec<BigUint>], clock: Clock) -> Timed<Vec<Vec<BigUint>>> {
+    fn run<R: Ring>(&self, ring: &R, polynomials: &[&Vec<BigUint>], context: Context) -> Timed<Vec<Vec<BigUint>>> {
         let degree = polynomials[0].len() - 1;
         let f: Vec<_> = polynomials[0][..degree].iter().map(|c| ring.residue(|_| c)).collect();
         let shift = ring.small(&vec![self.shift; ring.lanes()]);
         let mut power = vec![ring.one()];
         for bit in (1..self.n.bits()).rev() {
-            clock.check()?;
+            context.check()?;
             let mut square = vec![ring.zero(); 2 * power.len() - 1];
             for (i, a) in power.iter().enumerate() {
                 square[2 * i] = ring.add(&square[2 * i], &ring.square(a));
@@ -163,9 +168,9 @@ mod tests {
                     (1..f.len()).for_each(|i| f[i - 1] = difference(&f[i - 1], &(&f[i] * root), &n));
                 }
                 if let [d, c, b, _] = &f[..] {
-                    assert_eq!(cubic_root([b, c, d], &n, Clock::NONE).unwrap().is_some(), has_quick_cubics(&n));
+                    assert_eq!(cubic_root([b, c, d], &n, Context::NONE).unwrap().is_some(), has_quick_cubics(&n));
                 }
-                assert!(made.contains(&root(f, &n, &mut SquareRoots::new(&n), Clock::NONE).unwrap().unwrap()));
+                assert!(made.contains(&root(f, &n, &mut SquareRoots::new(&n), Context::NONE).unwrap().unwrap()));
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::arith::residue;
 use crate::arith::roots::SquareRoots;
 use crate::method::{is_prime, pass_base_two};
 use crate::modular;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 
 /// Returns a square root modulo n of each signed prime, or `None` if n turns out to be composite.
@@ -17,7 +17,7 @@ pub fn square_roots<'n>(
     n: &'n BigUint,
     roots: &mut SquareRoots<'n>,
     workers: Workers,
-    clock: Clock,
+    context: Context,
 ) -> Timed<Option<Vec<BigUint>>> {
     let squares = Vec::from_iter(primes.iter().map(|&prime| residue(&BigInt::from(prime), n)));
     let powers = |bases: &[BigUint], exponent: &BigUint| {
@@ -26,14 +26,14 @@ pub fn square_roots<'n>(
             exponent: exponent.clone(),
             n: n.clone(),
         });
-        Ok(workers.run(&Vec::from_iter(jobs), clock)?.concat())
+        Ok(workers.run(&Vec::from_iter(jobs), context)?.concat())
     };
-    match roots.of_all(&squares, powers, clock)? {
+    match roots.of_all(&squares, powers, context)? {
         // The failure may be due to a wrong answer from another machine, so the roots are recomputed here before n is
         // declared composite.
         None if workers.machines() > 1 => {
             *roots = SquareRoots::new(n);
-            square_roots(primes, n, roots, Workers::ALONE, clock)
+            square_roots(primes, n, roots, Workers::ALONE, context)
         }
         found => Ok(found),
     }
@@ -50,8 +50,8 @@ pub struct PowersJob {
 impl RemoteJob for PowersJob {
     type Answer = Vec<BigUint>;
 
-    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
-        modular::powers(&Vec::from_iter(self.bases.iter().map(|base| [base, &self.exponent, &self.n])), clock)
+    fn run(&self, context: Context) -> Timed<Self::Answer> {
+        modular::powers(&Vec::from_iter(self.bases.iter().map(|base| [base, &self.exponent, &self.n])), context)
     }
 
     fn accepts(&self, powers: &Self::Answer) -> bool {
@@ -63,14 +63,14 @@ impl RemoteJob for PowersJob {
 /// also be prime.
 ///
 /// The numbers are tested in waves that fill every lane of every worker, and no wave starts after a success.
-pub fn first_probable_prime(numbers: &[&BigUint], workers: Workers, clock: Clock) -> Timed<Option<usize>> {
+pub fn first_probable_prime(numbers: &[&BigUint], workers: Workers, context: Context) -> Timed<Option<usize>> {
     let Some(first) = numbers.first() else { return Ok(None) };
     let wave = workers.size() * modular::lanes(first.bits());
     for (numbers, start) in numbers.chunks(wave).zip((0..).step_by(wave)) {
         let jobs = workers
             .groups(numbers, |_| first.bits())
             .map(|numbers| BaseTwoJob(numbers.iter().map(|&n| n.clone()).collect()));
-        let passed = workers.run(&Vec::from_iter(jobs), clock)?.concat();
+        let passed = workers.run(&Vec::from_iter(jobs), context)?.concat();
         if let Some(index) =
             numbers.iter().zip(passed).position(|(n, passed)| passed && n.to_u64().is_none_or(is_prime))
         {
@@ -87,8 +87,8 @@ pub struct BaseTwoJob(Vec<BigUint>);
 impl RemoteJob for BaseTwoJob {
     type Answer = Vec<bool>;
 
-    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
-        pass_base_two(&Vec::from_iter(&self.0), clock)
+    fn run(&self, context: Context) -> Timed<Self::Answer> {
+        pass_base_two(&Vec::from_iter(&self.0), context)
     }
 
     fn accepts(&self, passed: &Self::Answer) -> bool {

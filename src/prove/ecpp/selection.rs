@@ -13,7 +13,7 @@ use super::discriminants::{self, Discriminant, ListedDiscriminant};
 use super::polynomial::has_quick_cubics;
 use crate::arith::{jacobi, sieve};
 use crate::tuning::{self, ProofCosts};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::Workers;
 
 /// The ceiling at the start of a search. It is low so that the cheapest orders are tried first.
@@ -90,13 +90,13 @@ impl<'n> Selection<'n> {
         &mut self,
         max_ceiling: f64,
         workers: Workers,
-        clock: Clock,
+        context: Context,
     ) -> Timed<Option<(Vec<i32>, Vec<PricedDiscriminant>)>> {
         let batch_len = tuning::descent_batch(self.n.bits());
         while self.ceiling <= max_ceiling {
             let wanted = tuning::round_share(self.ceiling) * self.costs.tests();
-            clock.check()?;
-            self.extend_list(workers, clock)?;
+            context.check()?;
+            self.extend_list(workers, context)?;
             let affordable = &self.priced[..self.priced.partition_point(|choice| choice.price < self.ceiling)];
             let mut savings = vec![0.0; self.squares.len()];
             affordable.iter().for_each(|choice| savings[choice.batch] += choice.orders * (self.ceiling - choice.price));
@@ -132,14 +132,14 @@ impl<'n> Selection<'n> {
     }
 
     /// Adds the larger discriminants that the current ceiling calls for. The list grows on demand as the ceiling rises.
-    fn extend_list(&mut self, workers: Workers, clock: Clock) -> Timed<()> {
+    fn extend_list(&mut self, workers: Workers, context: Context) -> Timed<()> {
         let bound = tuning::discriminant_reach(self.n.bits(), self.ceiling);
         if bound <= self.examined_below {
             return Ok(());
         }
         self.list_squares(discriminants::largest_prime(bound));
         let has_quick_cubics = has_quick_cubics(self.n);
-        for entry in discriminants::up_to(bound, workers, clock)?.iter().flat_map(|segment| segment.iter()) {
+        for entry in discriminants::up_to(bound, workers, context)?.iter().flat_map(|segment| segment.iter()) {
             let Discriminant { abs_d, primes } = &entry.discriminant;
             let last_batch =
                 || primes.iter().try_fold(0, |last, &prime| Some(self.batches[table_index(prime)]?.max(last)));
@@ -200,7 +200,7 @@ mod tests {
     #[test]
     fn the_search_continues_past_batches_that_yield_no_discriminant() {
         let n = BigUint::from(1267650600228229401496705841087u128);
-        let (primes, priced) = Selection::new(&n, false).take(1e4, Workers::ALONE, Clock::NONE).unwrap().unwrap();
+        let (primes, priced) = Selection::new(&n, false).take(1e4, Workers::ALONE, Context::NONE).unwrap().unwrap();
         assert!(primes[..8].iter().all(|&prime| prime > 0));
         assert!(priced.iter().flat_map(|choice| &choice.discriminant.primes).all(|prime| primes.contains(prime)));
     }

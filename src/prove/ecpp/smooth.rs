@@ -13,7 +13,7 @@ use num_traits::{One, Zero};
 use crate::arith::euclid::gcd_by;
 use crate::arith::sieve;
 use crate::modular::{LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 use crate::{modular, tuning};
 
@@ -21,7 +21,7 @@ use crate::{modular, tuning};
 ///
 /// On a cluster both the orders and the primes are divided among the machines, so that each machine stores only its
 /// share of the product of the primes.
-pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, workers: Workers, clock: Clock) -> Timed<Vec<BigUint>> {
+pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, workers: Workers, context: Context) -> Timed<Vec<BigUint>> {
     let shares = 1 << workers.machines().ilog2().div_ceil(2);
     let bits: u64 = orders.iter().map(BigUint::bits).sum();
     let bundles = (bits.div_ceil(tuning::BUNDLE_BITS) as usize).max(workers.machines() / shares);
@@ -34,7 +34,7 @@ pub fn smooth_parts(orders: &[BigUint], bound_bits: u32, workers: Workers, clock
     }));
     // Consecutive jobs have the same orders and different shares of the primes, so their answers are multiplied.
     let mut parts = Vec::new();
-    for shares in workers.run(&jobs, clock)?.chunks(shares) {
+    for shares in workers.run(&jobs, context)?.chunks(shares) {
         parts.extend((0..shares[0].len()).map(|index| shares.iter().map(|share| &share[index]).product::<BigUint>()));
     }
     Ok(parts)
@@ -51,24 +51,26 @@ pub struct SmoothPartsJob {
 impl RemoteJob for SmoothPartsJob {
     type Answer = Vec<BigUint>;
 
-    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
+    fn run(&self, context: Context) -> Timed<Self::Answer> {
         let workers = self.workers;
         let products = Products::lasting();
         // The product of the primes in a range has about 1.44 bits for each number in it.
         let bytes = self.ranges.first().map_or(0, |range| tuning::bytes_for_product(range.len() as u64 * 3 / 2));
-        let factors = workers.needing(bytes).map(&self.ranges, |range| primorial(range.clone(), &products, clock))?;
+        let factors = workers
+            .with_bytes_per_job(bytes)
+            .map(&self.ranges, |range| primorial(range.clone(), &products, context))?;
         drop(products);
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
-        let remainders = modular::remainders(&factors, &orders, &PRODUCTS, clock)?;
+        let remainders = modular::remainders(&factors, &orders, &PRODUCTS, context)?;
         workers.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
             // `shared` has each small prime once, so it is divided out repeatedly to collect the higher powers.
-            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, clock)?);
+            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, context)?);
             while !shared.is_one() {
-                long::check_if_long(rest.bits(), clock)?;
+                long::check_context_if_large(rest.bits(), context)?;
                 (part, rest) = (part * &shared, rest / &shared);
-                shared = gcd_by(&(&rest % &shared), &shared, clock)?;
+                shared = gcd_by(&(&rest % &shared), &shared, context)?;
             }
-            clock.check().map(|()| part)
+            context.check().map(|()| part)
         })
     }
 
@@ -82,7 +84,7 @@ impl RemoteJob for SmoothPartsJob {
 ///
 /// The result is cached for later links. The bound falls as the chain descends, so ranges near 0 are computed by
 /// halves, which caches the shorter ranges that those links will need.
-fn primorial(Range { start, end }: Range<u32>, products: &Products, clock: Clock) -> Timed<Arc<[u64]>> {
+fn primorial(Range { start, end }: Range<u32>, products: &Products, context: Context) -> Timed<Arc<[u64]>> {
     const LEAF_LEN: u32 = 1 << 16;
     static CACHE: Mutex<BTreeMap<[u32; 2], Arc<[u64]>>> = Mutex::new(BTreeMap::new());
     let (cache, len) = (|| CACHE.lock().expect("no thread has panicked"), end - start);
@@ -90,12 +92,12 @@ fn primorial(Range { start, end }: Range<u32>, products: &Products, clock: Clock
         return Ok(limbs.clone());
     }
     let factors = if len > LEAF_LEN && start < 2 * len {
-        let half = |range| primorial(range, products, clock).map(|limbs| from_limbs(&limbs));
+        let half = |range| primorial(range, products, context).map(|limbs| from_limbs(&limbs));
         vec![half(start..start + len / 2)?, half(start + len / 2..end)?]
     } else {
         Vec::from_iter(sieve::primes_in(start..end).chunks(32).map(|primes| primes.iter().copied().product()))
     };
-    let limbs = Arc::<[u64]>::from(long::by_halves(&factors, products, clock)?.to_u64_digits());
+    let limbs = Arc::<[u64]>::from(long::by_halves(&factors, products, context)?.to_u64_digits());
     cache().insert([start, end], limbs.clone());
     Ok(limbs)
 }
@@ -124,7 +126,7 @@ mod tests {
         modular::on_every_backend(|| {
             for from in [0, 149, 150] {
                 let workers = Workers::when(from == 0);
-                let found = Clock::untimed(|clock| smooth_parts(&orders[from..], 15, workers, clock));
+                let found = Context::untimed(|context| smooth_parts(&orders[from..], 15, workers, context));
                 assert_eq!(found, expected[from..]);
             }
         });

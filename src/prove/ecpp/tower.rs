@@ -26,11 +26,11 @@ use super::link::ComplexMultiplication;
 use super::polynomial;
 use crate::arith::roots::SquareRoots;
 use crate::arith::{residue, signed};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// Returns the j-invariant modulo n of a curve with the given complex multiplication. Returns `None` if n turns out to
 /// be composite, or if two of the sums y_C are equal modulo n.
-pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, clock: Clock) -> Timed<Option<BigUint>> {
+pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
     let group = ClassGroup::of(&multiplication.discriminant);
     let indices = if group.indices.is_empty() { &[1][..] } else { &group.indices };
     let abs_d = multiplication.discriminant.abs_d;
@@ -47,7 +47,7 @@ pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, clock: C
     for genus in &group.genera {
         let mut values = Vec::new();
         for &form in &genus.classes {
-            clock.check()?;
+            context.check()?;
             // The forms (a, b, c) and (a, -b, c) have complex conjugate values of j, so only one of them is evaluated.
             let j = known
                 .remove(&QuadraticForm { b: -form.b, ..form })
@@ -55,7 +55,7 @@ pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, clock: C
             known.insert(form, j.clone());
             values.push(j);
         }
-        conjugates.push((genus.characters, coefficients(&values, indices, precision, clock)?));
+        conjugates.push((genus.characters, coefficients(&values, indices, precision, context)?));
     }
 
     let Some(coefficients) = reduce_modulo_n(&conjugates, multiplication, n, precision) else { return Ok(None) };
@@ -66,7 +66,7 @@ pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, clock: C
         let level;
         (level, coefficients) = coefficients.split_at((index + 1) * cosets);
         let at_y = |in_x: &[BigUint]| in_x.iter().rfold(BigUint::ZERO, |sum, c| (sum * &y + c) % n);
-        let Some(root) = polynomial::root(level.chunks(cosets).map(at_y).collect(), n, &mut roots, clock)? else {
+        let Some(root) = polynomial::root(level.chunks(cosets).map(at_y).collect(), n, &mut roots, context)? else {
             return Ok(None);
         };
         (y, cosets) = (root, cosets * index);
@@ -76,7 +76,7 @@ pub fn j_invariant(multiplication: &ComplexMultiplication, n: &BigUint, clock: C
 
 /// Returns the coefficients of the polynomials W for one genus, given the j of each of its classes. They are ordered by
 /// level from the top, then by power of Y, then by power of X.
-fn coefficients(values: &[BigComplex], indices: &[usize], bits: i64, clock: Clock) -> Timed<Vec<BigComplex>> {
+fn coefficients(values: &[BigComplex], indices: &[usize], bits: i64, context: Context) -> Timed<Vec<BigComplex>> {
     let negated_sum =
         |values: &[BigComplex]| values.iter().fold(BigComplex::default(), |sum, j| sum.plus(j, bits)).scaled(-1);
     // Multiplies a polynomial by (its variable + `constant`).
@@ -90,7 +90,7 @@ fn coefficients(values: &[BigComplex], indices: &[usize], bits: i64, clock: Cloc
     for &index in indices {
         let (mut w, mut others) = (vec![Vec::new(); index + 1], vec![BigComplex::integer(1)]);
         for coset in values.chunks(coset_len) {
-            clock.check()?;
+            context.check()?;
             let (minus_y, mut u) = (negated_sum(coset), vec![BigComplex::integer(1)]);
             coset.chunks(coset_len / index).for_each(|part| extend(&mut u, &negated_sum(part)));
             for (in_x, u) in w.iter_mut().zip(&u) {
@@ -160,8 +160,9 @@ mod tests {
             let (t, p) = (200..).map(|t| (t, t * t + abs_d)).find(|&(_, p)| is_prime(p)).unwrap();
             let root_of = |&prime: &i32| (1..p).find(|x| (x * x % p) as i64 == i64::from(prime).rem_euclid(p as i64));
             let roots = discriminant.primes.iter().map(|prime| root_of(prime).unwrap().into()).collect();
-            let j =
-                Clock::untimed(|clock| j_invariant(&ComplexMultiplication { discriminant, roots }, &p.into(), clock));
+            let j = Context::untimed(|context| {
+                j_invariant(&ComplexMultiplication { discriminant, roots }, &p.into(), context)
+            });
             tried += 1;
             let Some(j) = j.map(|j| u64::try_from(j).unwrap()) else {
                 collided += 1;

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::discriminants::Discriminant;
 use crate::arith::euclid::Cornacchia;
 use crate::arith::signed;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 
 /// Returns the absolute values of the traces for each discriminant. `roots` must hold a square root modulo n of each of
@@ -18,7 +18,7 @@ pub fn of_all(
     n: &BigUint,
     roots: &BTreeMap<i32, BigUint>,
     workers: Workers,
-    clock: Clock,
+    context: Context,
 ) -> Timed<Vec<Vec<BigUint>>> {
     // Sorting puts discriminants with the same first primes into the same job, where they share products of roots.
     let mut indices = Vec::from_iter(0..discriminants.len());
@@ -33,7 +33,10 @@ pub fn of_all(
     };
     let jobs = Vec::from_iter(indices.chunks(indices.len().div_ceil(workers.size()).max(1)).map(job));
     let mut traces = vec![Vec::new(); indices.len()];
-    indices.iter().zip(workers.run(&jobs, clock)?.into_iter().flatten()).for_each(|(&index, own)| traces[index] = own);
+    indices
+        .iter()
+        .zip(workers.run(&jobs, context)?.into_iter().flatten())
+        .for_each(|(&index, own)| traces[index] = own);
     Ok(traces)
 }
 
@@ -48,12 +51,12 @@ pub struct TracesJob {
 impl RemoteJob for TracesJob {
     type Answer = Vec<Vec<BigUint>>;
 
-    fn run(&self, clock: Clock) -> Timed<Self::Answer> {
+    fn run(&self, context: Context) -> Timed<Self::Answer> {
         // The root of D is the product of the roots of its signed primes. `known` caches that product for each prefix.
         let (cornacchia, mut known) = (Cornacchia::new(&self.n), HashMap::<&[i32], BigUint>::new());
         let mut all = Vec::new();
         for Discriminant { abs_d, primes } in &self.discriminants {
-            clock.check()?;
+            context.check()?;
             for len in 1..=primes.len() {
                 if !known.contains_key(&primes[..len]) {
                     let last = &self.roots[&primes[len - 1]];

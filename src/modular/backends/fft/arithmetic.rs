@@ -1,4 +1,4 @@
-//! Sums and products under a [`Plan`], at one length.
+//! Sums and products under a [`FftPlan`], at one length.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -6,44 +6,44 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigInt;
 
 use super::convolution;
-use super::convolution::{Columns, Convolution, Digits, Product, Scales, Spectrum, UNSCALED};
+use super::convolution::{Columns, Convolution, FftWords, Product, Scales, Spectrum, UNSCALED};
 use super::layout::Layout;
-use super::plan::{Plan, Reduction, SPARE_BITS};
+use super::plan::{FftPlan, FftReduction, SPARE_BITS};
 use super::roots::Wrap;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::backends::float_vectors::MAX_FLOATS;
 use crate::modular::integer::form;
-use crate::modular::{Factor, Mask, Natural, word_inverse};
+use crate::modular::{Mask, Natural, SharedFactor, word_inverse};
 use crate::watch::Timed;
 
 /// What Montgomery's reduction keeps.
-struct Kept {
+struct MontgomeryConstants {
     /// Of 1 / N modulo R, and of N modulo the form.
     inverse: Spectrum,
     modulus: Spectrum,
-    digits: Digits,
+    digits: FftWords,
     /// For each lane, the places of the digits that decide how many N a sum holds, with their weights over N.
     leading: Vec<Vec<(usize, f64)>>,
 }
 
 pub struct Arithmetic {
-    pub plan: Arc<Plan>,
+    pub plan: Arc<FftPlan>,
     pub layout: Layout,
     pub(super) convolution: Box<dyn Convolution>,
     wrap: Wrap,
-    kept: Option<Kept>,
-    one: OnceLock<Digits>,
+    kept: Option<MontgomeryConstants>,
+    one: OnceLock<FftWords>,
 }
 
 impl Arithmetic {
-    pub fn new(plan: Arc<Plan>, layout: Layout) -> Self {
+    pub fn new(plan: Arc<FftPlan>, layout: Layout) -> Self {
         let wrap = if plan.form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic };
         let convolution = convolution::new(plan.backend, &layout);
         let bare = Self { plan, layout, convolution, wrap, kept: None, one: OnceLock::new() };
-        let Reduction::Montgomery { inverses } = &bare.plan.reduction else { return bare };
+        let FftReduction::Montgomery { inverses } = &bare.plan.reduction else { return bare };
         let digits = bare.digits_of(|lane| (bare.plan.moduli[lane].clone().into(), 0));
         let inverse = bare.cut(Wrap::Cyclic, |lane| (inverses[lane].clone().into(), 0));
-        let kept = Kept {
+        let kept = MontgomeryConstants {
             inverse: bare.spectrum(&inverse, Wrap::Cyclic),
             modulus: bare.spectrum(&digits, wrap),
             leading: (0..inverses.len()).map(|lane| bare.leading(&digits, lane)).collect(),
@@ -53,7 +53,7 @@ impl Arithmetic {
     }
 
     /// They reach from above any sum to 40 bits below the top of N.
-    fn leading(&self, modulus: &Digits, lane: usize) -> Vec<(usize, f64)> {
+    fn leading(&self, modulus: &FftWords, lane: usize) -> Vec<(usize, f64)> {
         let (layout, bits) = (&self.layout, self.plan.moduli[lane].bits());
         let digit_at = |bit: u64| (bit * layout.len() as u64 / layout.form.n) as usize;
         let digits = digit_at(bits.saturating_sub(40))..layout.len().min(digit_at(bits + SPARE_BITS) + 1);
@@ -67,7 +67,7 @@ impl Arithmetic {
     }
 
     /// The residues of one number a lane, of any size.
-    pub fn residue_of<'v>(&self, value: impl Fn(usize) -> &'v [u64]) -> Digits {
+    pub fn residue_of<'v>(&self, value: impl Fn(usize) -> &'v [u64]) -> FftWords {
         self.digits_of(|lane| self.plan.stored(value(lane), lane))
     }
 
@@ -82,7 +82,7 @@ impl Arithmetic {
     }
 
     /// Puts `chosen` into the given lanes of x.
-    pub fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+    pub fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
         if lanes == Mask::all(self.lanes()) {
             x.copy_from_slice(chosen);
         } else if !lanes.is_empty() {
@@ -91,7 +91,7 @@ impl Arithmetic {
     }
 
     /// Gives each the other's digits in the given lanes.
-    pub fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask) {
+    pub fn exchange(&self, pair: &mut [FftWords; 2], lanes: Mask) {
         if lanes == Mask::all(self.lanes()) {
             pair.swap(0, 1);
         } else if !lanes.is_empty() {
@@ -99,12 +99,12 @@ impl Arithmetic {
         }
     }
 
-    /// From each lane's stored form, given as by [`Plan::stored`].
-    pub fn digits_of(&self, stored: impl Fn(usize) -> (BigInt, u64)) -> Digits {
+    /// From each lane's stored form, given as by [`FftPlan::stored`].
+    pub fn digits_of(&self, stored: impl Fn(usize) -> (BigInt, u64)) -> FftWords {
         self.cut(self.wrap, stored)
     }
 
-    fn cut(&self, wrap: Wrap, stored: impl Fn(usize) -> (BigInt, u64)) -> Digits {
+    fn cut(&self, wrap: Wrap, stored: impl Fn(usize) -> (BigInt, u64)) -> FftWords {
         let (layout, mut digits) = (&self.layout, Buffer::zeros(self.layout.length.doubles()));
         for lane in 0..self.lanes() {
             let (integer, powers) = stored(lane);
@@ -117,30 +117,30 @@ impl Arithmetic {
     }
 
     /// The stored form in each lane, as an integer. No transform is involved, so it is exact at any length.
-    pub fn integers(&self, x: &Digits) -> Vec<BigInt> {
+    pub fn integers(&self, x: &FftWords) -> Vec<BigInt> {
         (0..self.lanes()).map(|lane| self.layout.value(&x[lane..])).collect()
     }
 
-    pub fn one(&self) -> Digits {
+    pub fn one(&self) -> FftWords {
         let one = || self.residue_of(|_| &[1]);
         // Only Montgomery's takes a division.
         if self.kept.is_some() { self.one.get_or_init(one).clone() } else { one() }
     }
 
-    pub fn zero(&self) -> Digits {
+    pub fn zero(&self) -> FftWords {
         Buffer::zeros(self.layout.length.doubles())
     }
 
     /// i a + j b, for small i and j.
-    pub fn sum(&self, a: (f64, &Digits), b: (f64, &Digits)) -> Digits {
+    pub fn sum(&self, a: (f64, &FftWords), b: (f64, &FftWords)) -> FftWords {
         let mut sum = self.uncarried_sum(a, b);
         self.convolution.carry(&mut sum, self.wrap);
         sum
     }
 
-    fn uncarried_sum(&self, (i, a): (f64, &Digits), (j, b): (f64, &Digits)) -> Buffer<f64> {
+    fn uncarried_sum(&self, (i, a): (f64, &FftWords), (j, b): (f64, &FftWords)) -> Buffer<f64> {
         let (mut multiples, mut modulus) = ([0.0; MAX_FLOATS], a);
-        if let Some(Kept { leading, digits, .. }) = &self.kept {
+        if let Some(MontgomeryConstants { leading, digits, .. }) = &self.kept {
             let share = |&(place, weight): &(usize, f64)| (i * a[place] + j * b[place]) * weight;
             for (multiple, leading) in multiples.iter_mut().zip(leading) {
                 *multiple = -leading.iter().map(share).sum::<f64>().round();
@@ -151,12 +151,12 @@ impl Arithmetic {
     }
 
     /// -c, to be added to a product, whose carries serve it too.
-    pub fn negated_addend(&self, c: &Digits) -> Buffer<f64> {
+    pub fn negated_addend(&self, c: &FftWords) -> Buffer<f64> {
         self.uncarried_sum((-1.0, c), (0.0, c))
     }
 
     /// A zero is a small multiple of N, which its lowest word nearly always rules out.
-    pub fn zeros(&self, x: &Digits) -> Mask {
+    pub fn zeros(&self, x: &FftWords) -> Mask {
         Mask::of(self.lanes(), |lane| {
             let (n, x) = (&self.plan.moduli[lane], &x[lane..]);
             let multiple = self.layout.low_word(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
@@ -164,20 +164,20 @@ impl Arithmetic {
         })
     }
 
-    pub fn equal(&self, a: &Digits, b: &Digits) -> Mask {
+    pub fn equal(&self, a: &FftWords, b: &FftWords) -> Mask {
         self.zeros(&self.sum((1.0, a), (-1.0, b)))
     }
 
-    fn spectrum(&self, x: &Digits, wrap: Wrap) -> Spectrum {
+    fn spectrum(&self, x: &FftWords, wrap: Wrap) -> Spectrum {
         self.convolution.spectrum(self.convolution.forward(x, wrap))
     }
 
-    pub fn times(&self, a: &Digits, b: &Digits) -> Digits {
+    pub fn times(&self, a: &FftWords, b: &FftWords) -> FftWords {
         self.product(a, Some(b), &UNSCALED, None)
     }
 
     /// a b times the scales, plus the addend. Without b it is a square.
-    pub fn product(&self, a: &Digits, b: Option<&Digits>, scales: &Scales, addend: Option<&Digits>) -> Digits {
+    pub fn product(&self, a: &FftWords, b: Option<&FftWords>, scales: &Scales, addend: Option<&FftWords>) -> FftWords {
         let wrap = if self.kept.is_some() { Wrap::Cyclic } else { self.wrap };
         let mut columns = self.convolved(a, b.map(|b| self.spectrum(b, wrap)).as_ref(), wrap);
         if let Some(kept) = &self.kept {
@@ -191,7 +191,12 @@ impl Arithmetic {
     }
 
     /// a b plus the addend. Each factor keeps its transforms, and a also that of a / N, unless b has its own.
-    pub fn shared_product(&self, a: &Factor<Digits>, b: &Factor<Digits>, addend: Option<&Digits>) -> Digits {
+    pub fn shared_product(
+        &self,
+        a: &SharedFactor<FftWords>,
+        b: &SharedFactor<FftWords>,
+        addend: Option<&FftWords>,
+    ) -> FftWords {
         let [a, b] = if b.forms[2].get().is_some() { [b, a] } else { [a, b] };
         let own = [a, b].map(|x| x.forms[0].get_or_init(|| self.spectrum(&x.value, self.wrap)));
         let mut columns;
@@ -212,14 +217,14 @@ impl Arithmetic {
     }
 
     /// x^2 and a b, each plus its addend, where x is b in the given lanes and a in the rest.
-    pub fn lucas_step(&self, mut pair: [Digits; 2], lanes: Mask, addends: [&Digits; 2]) -> [Digits; 2] {
+    pub fn lucas_step(&self, mut pair: [FftWords; 2], lanes: Mask, addends: [&FftWords; 2]) -> [FftWords; 2] {
         self.exchange(&mut pair, lanes);
-        let pair = pair.map(Factor::from);
+        let pair = pair.map(SharedFactor::from);
         [0, 1].map(|place| self.shared_product(&pair[0], &pair[place], Some(addends[place])))
     }
 
     /// a b, or a^2, short of its carries.
-    fn convolved(&self, a: &Digits, b: Option<&Spectrum>, wrap: Wrap) -> Columns {
+    fn convolved(&self, a: &FftWords, b: Option<&Spectrum>, wrap: Wrap) -> Columns {
         let mut columns = self.convolution.forward(a, wrap);
         self.convolution.multiply(&mut columns, Product { factors: [None, b], less: None });
         columns
@@ -232,13 +237,13 @@ impl Arithmetic {
     }
 
     /// From u to u N - X Y, both short of their carries.
-    fn reduce(&self, kept: &Kept, columns: &mut Columns, factors: [&Spectrum; 2]) {
+    fn reduce(&self, kept: &MontgomeryConstants, columns: &mut Columns, factors: [&Spectrum; 2]) {
         self.convolution.inverse(columns, &UNSCALED, None, Some(self.wrap));
         self.convolution.multiply(columns, Product { factors: [None, Some(&kept.modulus)], less: Some(factors) });
     }
 
     /// For each of the bits, from the highest: a square, times the scales that `step` gives.
-    pub fn squares(&self, mut x: Digits, bits: Range<u64>, step: &dyn Fn(u64) -> Timed<Scales>) -> Timed<Digits> {
+    pub fn squares(&self, mut x: FftWords, bits: Range<u64>, step: &dyn Fn(u64) -> Timed<Scales>) -> Timed<FftWords> {
         if self.kept.is_some() || bits.is_empty() {
             for bit in bits.rev() {
                 x = self.product(&x, None, &step(bit)?, None);

@@ -1,37 +1,37 @@
 //! The passes of a transform in which each lane is on its own. Forward, they leave the frequencies
 //! in digit-reversed order, and the inverse takes them so.
 
-use crate::modular::backends::buffer::Plain;
-use crate::modular::backends::float_vectors::Floats;
+use crate::modular::backends::buffer::AnyBits;
+use crate::modular::backends::float_vectors::FloatVectors;
 use crate::modular::backends::kernels::enabled;
 use crate::tuning::TRANSFORM_BLOCK_BYTES;
 
 /// The real parts and the imaginary ones.
-pub type Complex<F> = [<F as Floats>::Vector; 2];
+pub type Complex<F> = [<F as FloatVectors>::Vector; 2];
 
 #[inline(always)]
-fn add<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+fn add<F: FloatVectors>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.add(a[0], b[0]), f.add(a[1], b[1])]
 }
 
 #[inline(always)]
-fn sub<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+fn sub<F: FloatVectors>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.sub(a[0], b[0]), f.sub(a[1], b[1])]
 }
 
 #[inline(always)]
-pub fn mul<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+pub fn mul<F: FloatVectors>(f: F, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.mul_sub(a[0], b[0], f.mul(a[1], b[1])), f.mul_add(a[0], b[1], f.mul(a[1], b[0]))]
 }
 
 #[inline(always)]
-pub fn splat<F: Floats>(f: F, [re, im]: [f64; 2]) -> Complex<F> {
+pub fn splat<F: FloatVectors>(f: F, [re, im]: [f64; 2]) -> Complex<F> {
     [f.splat(re), f.splat(im)]
 }
 
 /// Multiplies all but the first by a root each.
 #[inline(always)]
-pub fn twiddle<F: Floats>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) {
+pub fn twiddle<F: FloatVectors>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) {
     for k in 1..x.len() {
         x[k] = mul(f, x[k], splat(f, roots[k - 1]));
     }
@@ -45,19 +45,19 @@ pub fn exchanged_if<V: Copy>(is_inverse: bool, [re, im]: [V; 2]) -> [V; 2] {
 
 /// a - i b and a + i b.
 #[inline(always)]
-fn quarter_turns<F: Floats>(f: F, a: Complex<F>, b: Complex<F>) -> [Complex<F>; 2] {
+fn quarter_turns<F: FloatVectors>(f: F, a: Complex<F>, b: Complex<F>) -> [Complex<F>; 2] {
     [[f.add(a[0], b[1]), f.sub(a[1], b[0])], [f.sub(a[0], b[1]), f.add(a[1], b[0])]]
 }
 
 #[inline(always)]
-pub fn four<F: Floats>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
+pub fn four<F: FloatVectors>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
     let (even, odd) = (add(f, a, c), add(f, b, d));
     let [first, third] = quarter_turns(f, sub(f, a, c), sub(f, b, d));
     [add(f, even, odd), first, sub(f, even, odd), third]
 }
 
 #[inline(always)]
-fn eight<F: Floats>(f: F, x: &mut [Complex<F>]) {
+fn eight<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
     let (even, odd) = (four(f, [x[0], x[2], x[4], x[6]]), four(f, [x[1], x[3], x[5], x[7]]));
     let half = f.splat(std::f64::consts::FRAC_1_SQRT_2);
     // The first and the third odd terms, each times (1 - i) / √2.
@@ -71,7 +71,7 @@ fn eight<F: Floats>(f: F, x: &mut [Complex<F>]) {
 
 /// For a radix of 1, 2, 4 or 8.
 #[inline(always)]
-pub fn butterfly<F: Floats>(f: F, x: &mut [Complex<F>]) {
+pub fn butterfly<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
     match *x {
         [_] => {}
         [a, b] => (x[0], x[1]) = (add(f, a, b), sub(f, a, b)),
@@ -82,7 +82,7 @@ pub fn butterfly<F: Floats>(f: F, x: &mut [Complex<F>]) {
 
 /// Opposite terms share their cosines and their sines. The real outputs come first, to spare registers.
 #[inline(always)]
-fn odd<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
+fn odd<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
     let inputs = *x;
     for part in 0..2 {
         let (first, mut terms) = (inputs[0][part], [inputs[0][part]; R]);
@@ -109,7 +109,7 @@ fn odd<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 
 }
 
 /// One level of a transform, on blocks of `radix` times `stride` rows.
-pub struct Pass {
+pub struct ButterflyPass {
     pub radix: usize,
     pub stride: usize,
     /// The roots of unity of the radix.
@@ -118,14 +118,14 @@ pub struct Pass {
     pub twiddles: Vec<[f64; 2]>,
 }
 
-impl Pass {
+impl ButterflyPass {
     #[inline(always)]
-    fn butterfly<F: Floats, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
+    fn butterfly<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
         if const { R.is_power_of_two() } { butterfly(f, x) } else { odd(f, x, roots) }
     }
 
     #[inline(always)]
-    fn run<F: Floats, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
+    fn run<F: FloatVectors, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
         let (stride, roots) = (self.stride, *self.roots.first_chunk::<R>().expect("there is one for each output"));
         if stride == 1 {
             for block in rows.as_chunks_mut::<R>().0 {
@@ -139,7 +139,7 @@ impl Pass {
         let (twiddles, mut rest) = (&self.twiddles[..(R - 1) * stride], rows);
         while let Some(block) = rest.split_off_mut(..R * stride) {
             for (row, twiddles) in twiddles.chunks_exact(R - 1).enumerate() {
-                let mut x: [Complex<F>; R] = Plain::zeroed();
+                let mut x: [Complex<F>; R] = AnyBits::zeroed();
                 for (k, x) in x.iter_mut().enumerate() {
                     // SAFETY: k < R and row < stride, and the block has R times `stride` rows.
                     *x = exchanged_if(IS_INVERSE, unsafe { *block.get_unchecked(row + k * stride) });
@@ -160,13 +160,13 @@ impl Pass {
     }
 
     #[inline(never)]
-    fn outlined<F: Floats, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
+    fn outlined<F: FloatVectors, const R: usize, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
         enabled!(f, self.run::<F, R, IS_INVERSE>(f, rows));
     }
 
     /// A `match` would be a jump through a table, which some virtual machines never predict.
     #[inline(always)]
-    fn apply<F: Floats, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
+    fn apply<F: FloatVectors, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
         match [1, 2, 4].map(|bit| self.radix & bit != 0) {
             [false, true, _] => self.outlined::<F, 2, IS_INVERSE>(f, rows),
             [false, false, true] => self.outlined::<F, 4, IS_INVERSE>(f, rows),
@@ -180,7 +180,7 @@ impl Pass {
 
 /// Transforms each block of the first pass in `rows`.
 #[inline(always)]
-pub fn transform<F: Floats, const IS_INVERSE: bool>(f: F, passes: &[Pass], rows: &mut [Complex<F>]) {
+pub fn transform<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[ButterflyPass], rows: &mut [Complex<F>]) {
     if size_of_val(rows) > TRANSFORM_BLOCK_BYTES {
         return depth_first::<F, IS_INVERSE>(f, passes, rows);
     }
@@ -191,7 +191,7 @@ pub fn transform<F: Floats, const IS_INVERSE: bool>(f: F, passes: &[Pass], rows:
 
 /// Finishes each part while it is in the cache.
 #[inline(never)]
-fn depth_first<F: Floats, const IS_INVERSE: bool>(f: F, passes: &[Pass], rows: &mut [Complex<F>]) {
+fn depth_first<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[ButterflyPass], rows: &mut [Complex<F>]) {
     let Some((pass, rest)) = passes.split_first() else { return };
     let block = pass.radix * pass.stride;
     if rows.len() > block {

@@ -1,15 +1,15 @@
 //! A whole power under the Gerbicz-Li check: its runs, what follows a failed one, and what a checkpoint gets.
 
-use super::convolution::Digits;
+use super::convolution::FftWords;
 use super::digits::faulty_machine;
 use super::gerbicz::{GerbiczLi, Prefix, RunRequest, RunResult};
-use super::powers::Powers;
+use super::powers::CheckedElement;
 use super::proved::Proved;
 use crate::checkpoint::{Slot, State};
 use crate::modular::rings::loops::nearest_zero;
 use crate::modular::{Exponents, Mask};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The last squarings are made under the proved bound. They are too few to check, and for a prime they
 /// lead to ±1, whose digits are patterned.
@@ -26,7 +26,7 @@ pub struct CheckedPower<'a> {
     pub proved: &'a Proved,
     pub bases: &'a [u64],
     pub exponent: &'a Exponents,
-    pub clock: Clock<'a>,
+    pub context: Context<'a>,
     /// Only where there is one lane.
     pub slot: Option<Slot<'a>>,
 }
@@ -37,12 +37,12 @@ impl<'a> CheckedPower<'a> {
     ///
     /// # Panics
     /// If the check fails again and again under the proved bound, which only faulty hardware can cause.
-    pub fn run<P: Powers<K>, const K: usize>(
+    pub fn run<P: CheckedElement<K>, const K: usize>(
         mut self,
         runs: impl FnOnce() -> GerbiczLi<'a, P, K>,
-        mut power: [Digits; K],
+        mut power: [FftWords; K],
         mut done: u64,
-    ) -> Timed<[Digits; K]> {
+    ) -> Timed<[FftWords; K]> {
         switch_order(&mut power, self.exponent, done);
         if self.exponent.bits() - done >= 2 * TAIL_BITS {
             let prefix = self.checked_part(runs(), Prefix::new(self.proved, &power, done))?;
@@ -58,7 +58,7 @@ impl<'a> CheckedPower<'a> {
     }
 
     /// Runs up to the tail. A run that fails in any lane is tried again, and then on a longer transform.
-    fn checked_part<P: Powers<K>, const K: usize>(
+    fn checked_part<P: CheckedElement<K>, const K: usize>(
         &mut self,
         mut runs: GerbiczLi<P, K>,
         mut prefix: Prefix<K>,
@@ -75,7 +75,7 @@ impl<'a> CheckedPower<'a> {
             let (result, timed) = runs.run(&RunRequest {
                 start: &prefix,
                 most_squarings,
-                clock: self.clock,
+                context: self.context,
                 should_end: &|| self.slot.as_ref().is_some_and(Slot::is_wanted),
                 checks_late: self.slot.is_some(),
                 may_be_zero: Mask::of(plan.moduli.len(), can_vanish),
@@ -100,7 +100,7 @@ impl<'a> CheckedPower<'a> {
     }
 
     /// The remaining squarings, under the proved bound. They are repeated if a digit is no longer an integer.
-    fn tail<P: Powers<K>, const K: usize>(&self, power: &[Digits; K], done: u64) -> Timed<[Digits; K]> {
+    fn tail<P: CheckedElement<K>, const K: usize>(&self, power: &[FftWords; K], done: u64) -> Timed<[FftWords; K]> {
         let (proved, bits) = (self.proved, 0..self.exponent.bits() - done);
         for _ in 0..MOST_PROVED_FAILURES {
             let step = |bit| Ok(self.exponent.plane(bit));

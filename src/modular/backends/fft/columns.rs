@@ -7,11 +7,11 @@ use super::butterflies::{Complex, exchanged_if, four, mul, splat, transform, twi
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::span::{Row, Span, Vector};
-use super::weights::{Bases, Weights};
+use super::span::{ComplexVector, LaneMode, Vector};
+use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::Plain;
-use crate::modular::backends::float_vectors::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::backends::buffer::AnyBits;
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::backends::kernels::enabled;
 
 /// One for each row of a butterfly.
@@ -19,29 +19,29 @@ pub type Carries<S> = [Vector<S>; OUTER_RADIX];
 
 /// The carries, which are all that a sum needs.
 #[derive(Clone, Copy)]
-pub struct Carrier<'a, S: Span> {
+pub struct Carrier<'a, S: LaneMode> {
     pub span: S,
     pub layout: &'a Layout,
-    pub bases: &'a Bases,
+    pub bases: &'a WordBases,
 }
 
 /// What is done with a product as it leaves its transform.
 #[derive(Clone, Copy)]
-pub struct Arrival<'a, S: Span> {
+pub struct Arrival<'a, S: LaneMode> {
     pub roots: &'a Roots,
     pub scales: &'a [f64; MAX_FLOATS],
     /// All the columns of a number that is added.
-    pub addend: Option<&'a [Row<S>]>,
+    pub addend: Option<&'a [ComplexVector<S>]>,
 }
 
-impl<S: Span> Carrier<'_, S> {
+impl<S: LaneMode> Carrier<'_, S> {
     /// The function gives the digit of a sum, and leaves its carry in `carry`.
     #[inline(always)]
     fn settler(self) -> impl Fn(Vector<S>, u16, &mut Vector<S>) -> Vector<S> {
         let (span, f, kinds) = (self.span, self.span.floats(), self.bases.kinds.as_ptr());
         #[inline(always)]
         move |sum, pattern, carry| {
-            // SAFETY: each pattern is the start of one of the kinds, as `Bases::new` made them for this span.
+            // SAFETY: each pattern is the start of one of the kinds, as `WordBases::new` made them for this span.
             let [base, reciprocal] = span.row(unsafe { *kinds.add(pattern.into()).cast() });
             *carry = f.round_product(sum, reciprocal);
             f.neg_mul_add(*carry, base, sum)
@@ -58,7 +58,13 @@ impl<S: Span> Carrier<'_, S> {
     /// Takes the carries through some columns of integers, which `rows` start with. If `is_last`, the
     /// last digits keep what they are given, which is at most 1 after the columns of a head.
     #[inline(never)]
-    pub fn carry(self, columns: Range<usize>, rows: &mut [Row<S>], carries: &mut [Carries<S>], is_last: bool) {
+    pub fn carry(
+        self,
+        columns: Range<usize>,
+        rows: &mut [ComplexVector<S>],
+        carries: &mut [Carries<S>],
+        is_last: bool,
+    ) {
         let (f, quarter, stride) = (self.span.floats(), carries.len(), self.layout.length.stride());
         assert!(rows.len() >= columns.len() * stride && stride >= OUTER_RADIX * quarter);
         enabled!(f, move {
@@ -101,23 +107,23 @@ impl<S: Span> Carrier<'_, S> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Sweep<'a, S: Span> {
+pub struct Sweep<'a, S: LaneMode> {
     pub carrier: Carrier<'a, S>,
     pub weights: &'a Weights,
     /// 1, if there are gaps between them.
     pub columns_at_once: usize,
 }
 
-impl<S: Span> Sweep<'_, S> {
+impl<S: LaneMode> Sweep<'_, S> {
     /// Takes some columns, which `rows` start with, from a product to digits, or from digits into a
     /// transform, or both. `source` has all the columns of digits that are not in `rows` yet.
     #[inline(always)]
     pub fn run(
         self,
         mut columns: Range<usize>,
-        mut rest: &mut [Row<S>],
+        mut rest: &mut [ComplexVector<S>],
         (from, carries): (Option<Arrival<S>>, &mut [Carries<S>]),
-        (source, to): (Option<&[Row<S>]>, Option<&Roots>),
+        (source, to): (Option<&[ComplexVector<S>]>, Option<&Roots>),
     ) {
         let (f, length) = (self.carrier.span.floats(), &self.carrier.layout.length);
         while !columns.is_empty() {
@@ -148,7 +154,7 @@ impl<S: Span> Sweep<'_, S> {
     fn outer<const FROM: bool, const TO: bool>(
         self,
         columns: Range<usize>,
-        rows: &mut [Row<S>],
+        rows: &mut [ComplexVector<S>],
         from: Arrival<S>,
         carries: &mut [Carries<S>],
         to: &Roots,
@@ -167,7 +173,7 @@ impl<S: Span> Sweep<'_, S> {
         enabled!(f, move unsafe {
             let (settle, scales, mut first, mut at) = (self.carrier.settler(), f.load(from.scales), 0, 0);
             for ([inverse, forward], patterns) in turns {
-                let (roots, mut x): (_, [Row<S>; OUTER_RADIX]) = (roots.get_unchecked(first), Plain::zeroed());
+                let (roots, mut x): (_, [ComplexVector<S>; OUTER_RADIX]) = (roots.get_unchecked(first), AnyBits::zeroed());
                 for (k, x) in x.iter_mut().enumerate() {
                     *x = exchanged_if(FROM, *source.add(at + k * quarter));
                 }
@@ -223,7 +229,7 @@ impl<S: Span> Sweep<'_, S> {
 }
 
 #[inline(always)]
-fn twist<F: Floats>(f: F, x: &mut [Complex<F>; OUTER_RADIX], roots: &[[f64; 2]; OUTER_RADIX]) {
+fn twist<F: FloatVectors>(f: F, x: &mut [Complex<F>; OUTER_RADIX], roots: &[[f64; 2]; OUTER_RADIX]) {
     for (x, &root) in x.iter_mut().zip(roots) {
         *x = mul(f, *x, splat(f, root));
     }

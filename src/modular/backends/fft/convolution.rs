@@ -7,21 +7,21 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::columns::{Arrival, Carrier, Carries, Sweep};
-use super::groups::{Factors, Group, Shared};
+use super::groups::{DisjointSlice, RowGroup, SpectrumFactors};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::span::{AllLanes, OneLane, Row, Span, Vector};
-use super::weights::{Bases, Weights};
+use super::span::{AllLanes, ComplexVector, LaneMode, OneLane, Vector};
+use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::backends::detection::{Backend, with_shuffles};
-use crate::modular::backends::float_vectors::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::backends::kernels::enabled;
 use crate::tuning;
 
 /// Signed digits, each at most half its base and 1 more. The gaps between columns hold anything.
-pub type Digits = Buffer<f64>;
+pub type FftWords = Buffer<f64>;
 
 /// A number whose columns are transformed, and whose rows are not.
 pub struct Columns {
@@ -55,22 +55,22 @@ pub const UNSCALED: Scales = [1.0; MAX_FLOATS];
 /// The kernels for one layout. Either wrap may be used, and has |c| with its own sign.
 pub trait Convolution: Send + Sync {
     /// The sum of some numbers times their scales, short of its carries.
-    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64>;
+    fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64>;
 
     /// Each acts on these lanes of every vector.
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits);
-    fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask);
+    fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords);
+    fn exchange(&self, pair: &mut [FftWords; 2], lanes: Mask);
 
     /// Carries integers of a few times their bases into digits.
     fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap);
 
-    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns;
+    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns;
     fn spectrum(&self, columns: Columns) -> Spectrum;
     fn multiply(&self, columns: &mut Columns, product: Product);
 
     /// Takes a product, times the scales and plus the addend, to digits, and those `onward` if it is given.
     /// The addend may be a sum that is short of its carries.
-    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>);
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>);
 
     /// The largest distance of a digit of a product from an integer.
     #[cfg(test)]
@@ -79,7 +79,7 @@ pub trait Convolution: Send + Sync {
 
 /// The lanes of the vectors that the backend has for transforms, from the most.
 pub fn widths(backend: Backend) -> Vec<usize> {
-    fn of<F: Shuffles>(_: F) -> Vec<usize> {
+    fn of<F: FftVectors>(_: F) -> Vec<usize> {
         let mut widths = vec![F::LANES, F::Narrow::LANES];
         widths.dedup();
         widths
@@ -89,7 +89,7 @@ pub fn widths(backend: Backend) -> Vec<usize> {
 
 /// The layout's lanes must be one of the backend's [`widths`], and the first of them if its span is 1.
 pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
-    fn on<F: Shuffles>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
+    fn on<F: FftVectors>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
         match layout.length.span {
             1 => Kernels::boxed(OneLane(floats), layout),
             span if span == F::LANES => Kernels::boxed(AllLanes(floats), layout),
@@ -105,7 +105,7 @@ pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
 struct Kernels<S> {
     span: S,
     layout: Layout,
-    bases: Bases,
+    bases: WordBases,
     /// These are several times the size of a number, so they wait until they are needed.
     weights: OnceLock<Weights>,
     roots: [OnceLock<Roots>; 2],
@@ -114,18 +114,18 @@ struct Kernels<S> {
     columns_at_once: usize,
 }
 
-impl<S: Span> Kernels<S> {
+impl<S: LaneMode> Kernels<S> {
     fn boxed(span: S, layout: &Layout) -> Box<dyn Convolution> {
-        assert_eq!((layout.length.lanes, layout.length.span), (S::Floats::LANES, S::LANES));
+        assert_eq!((layout.length.lanes, layout.length.span), (S::FloatVectors::LANES, S::LANES));
         let worthwhile = (layout.len() / tuning::DIGITS_FOR_A_THREAD).min(layout.length.columns / layout.head);
         let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
         let (length, (weights, roots)) = (&layout.length, Default::default());
-        let fitting = tuning::TRANSFORM_BLOCK_BYTES / 2 / (length.rows * size_of::<Row<S>>());
+        let fitting = tuning::TRANSFORM_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
         let columns_at_once = if length.stride() == length.rows { fitting.max(1) } else { 1 };
         Box::new(Self {
             span,
             layout: layout.clone(),
-            bases: Bases::new(layout),
+            bases: WordBases::new(layout),
             weights,
             roots,
             parts,
@@ -153,7 +153,8 @@ impl<S: Span> Kernels<S> {
         if self.parts == 1 {
             return work(0..length.columns, rows, carries);
         }
-        let (rows, quarter, carries) = (Shared::new(rows), carries.len() / self.parts, Shared::new(carries));
+        let (rows, quarter, carries) =
+            (DisjointSlice::new(rows), carries.len() / self.parts, DisjointSlice::new(carries));
         in_parallel(self.parts, &|part| {
             let columns = part * length.columns / self.parts..(part + 1) * length.columns / self.parts;
             let (start, len) = (columns.start * length.stride(), columns.len() * length.stride());
@@ -182,26 +183,27 @@ impl<S: Span> Kernels<S> {
     }
 
     /// `work` gets each group with the range of its values.
-    fn in_groups(&self, columns: &mut Columns, work: &(impl Fn(Group<S>, Range<usize>) + Sync)) {
+    fn in_groups(&self, columns: &mut Columns, work: &(impl Fn(RowGroup<S>, Range<usize>) + Sync)) {
         let (length, roots, rows) =
-            (&self.layout.length, self.roots(columns.wrap), Shared::new(columns.data.view_mut()));
+            (&self.layout.length, self.roots(columns.wrap), DisjointSlice::new(columns.data.view_mut()));
         let (groups, len) = (length.rows / (2 * S::LANES), 2 * S::LANES * length.columns);
         // SAFETY: each index is used once, and `rows` has the only borrow of the columns.
-        let run =
-            |index| work(unsafe { Group::new(self.span, length, roots, index, rows) }, index * len..(index + 1) * len);
+        let run = |index| {
+            work(unsafe { RowGroup::new(self.span, length, roots, index, rows) }, index * len..(index + 1) * len)
+        };
         if self.parts == 1 { (0..groups).for_each(run) } else { in_parallel(groups, &run) }
     }
 }
 
-trait ColumnWork<S: Span>: Fn(Range<usize>, &mut [Row<S>], &mut [Carries<S>]) + Sync {}
-impl<S: Span, W: Fn(Range<usize>, &mut [Row<S>], &mut [Carries<S>]) + Sync> ColumnWork<S> for W {}
+trait ColumnWork<S: LaneMode>: Fn(Range<usize>, &mut [ComplexVector<S>], &mut [Carries<S>]) + Sync {}
+impl<S: LaneMode, W: Fn(Range<usize>, &mut [ComplexVector<S>], &mut [Carries<S>]) + Sync> ColumnWork<S> for W {}
 
 fn in_parallel(count: usize, work: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().for_each(work);
 }
 
-impl<S: Span> Convolution for Kernels<S> {
-    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
+impl<S: LaneMode> Convolution for Kernels<S> {
+    fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64> {
         let (f, mut sum) = (self.span.floats(), Buffer::with_len(terms[0].1.len()));
         enabled!(f, {
             let [i, j, k] = [f.load(terms[0].0), f.load(terms[1].0), f.load(terms[2].0)];
@@ -213,7 +215,7 @@ impl<S: Span> Convolution for Kernels<S> {
         sum
     }
 
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+    fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
         let f = self.span.floats();
         enabled!(f, {
             for (x, &chosen) in x.view_mut::<Vector<S>>().iter_mut().zip(chosen.view()) {
@@ -222,7 +224,7 @@ impl<S: Span> Convolution for Kernels<S> {
         });
     }
 
-    fn exchange(&self, [a, b]: &mut [Digits; 2], lanes: Mask) {
+    fn exchange(&self, [a, b]: &mut [FftWords; 2], lanes: Mask) {
         let f = self.span.floats();
         enabled!(f, {
             for (a, b) in a.view_mut::<Vector<S>>().iter_mut().zip(b.view_mut()) {
@@ -240,7 +242,7 @@ impl<S: Span> Convolution for Kernels<S> {
         );
     }
 
-    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
+    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns {
         let (mut data, sweep, roots) = (Buffer::with_len(digits.len()), self.sweep(), self.roots(wrap));
         self.in_parts(&mut data, &mut [], &|columns, rows, carries| {
             sweep.run(columns, rows, (None, carries), (Some(digits.view()), Some(roots)));
@@ -251,7 +253,7 @@ impl<S: Span> Convolution for Kernels<S> {
     fn spectrum(&self, mut columns: Columns) -> Spectrum {
         let length = &self.layout.length;
         let mut spectrum = Buffer::with_len(2 * length.lanes * length.rows * length.columns);
-        let values = Shared::new(spectrum.view_mut());
+        let values = DisjointSlice::new(spectrum.view_mut());
         // SAFETY: each group has its own range.
         self.in_groups(&mut columns, &|group, range| group.forward(unsafe { values.part(range.start, range.len()) }));
         spectrum
@@ -259,7 +261,7 @@ impl<S: Span> Convolution for Kernels<S> {
 
     fn multiply(&self, columns: &mut Columns, Product { factors: [a, b], less }: Product) {
         self.in_groups(columns, &|group, range| {
-            let of_group = |spectrum| -> &[Row<S>] { &Buffer::view(spectrum)[range.clone()] };
+            let of_group = |spectrum| -> &[ComplexVector<S>] { &Buffer::view(spectrum)[range.clone()] };
             let mut values = Buffer::with_len(range.len());
             match a {
                 Some(a) => values.copy_from_slice(of_group(a)),
@@ -267,12 +269,12 @@ impl<S: Span> Convolution for Kernels<S> {
             }
             let less = less.map(|[c, d]| [of_group(c), of_group(d)]);
             let is_square = less.is_none() && a.zip(b).is_some_and(|(a, b)| std::ptr::eq(a, b));
-            group.multiply(&mut values, Factors { b: b.filter(|_| !is_square).map(of_group), less });
+            group.multiply(&mut values, SpectrumFactors { b: b.filter(|_| !is_square).map(of_group), less });
             group.inverse(&mut values);
         });
     }
 
-    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>) {
         let (sweep, to, head) = (self.sweep(), onward.map(|wrap| self.roots(wrap)), self.layout.head);
         let from = Some(Arrival { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
         self.carrying(
@@ -292,7 +294,7 @@ impl<S: Span> Convolution for Kernels<S> {
     #[cfg(test)]
     fn worst_error(&self, mut product: Columns) -> f64 {
         let (length, roots) = (&self.layout.length, self.roots(product.wrap));
-        for column in product.data.view_mut::<Row<S>>().chunks_mut(length.stride()) {
+        for column in product.data.view_mut::<ComplexVector<S>>().chunks_mut(length.stride()) {
             crate::modular::backends::fft::butterflies::transform::<_, true>(
                 self.span.floats(),
                 &roots.column_passes,

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 use super::convolution::Spectrum;
-use super::products::{Products, Table};
+use super::products::{ProductTable, Products};
 use crate::modular::Natural;
 use crate::modular::backends::buffer::Buffer;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 pub struct Fold {
-    table: Arc<Table>,
+    table: Arc<ProductTable>,
     /// The rows that a step keeps. They are as long as the modulus, and leave the top row nearly empty.
     kept: usize,
 }
@@ -44,7 +44,7 @@ impl Fold {
     }
 
     /// A number that is congruent to the one with these limbs.
-    pub fn shorten(&self, long: &[u64], weight: &Weight, clock: Clock) -> Timed<BigInt> {
+    pub fn shorten(&self, long: &[u64], weight: &Weight, context: Context) -> Timed<BigInt> {
         let (table, length) = (&*self.table, &self.table.layout.length);
         let (taken, row) = (length.rows - 1 - self.kept, 2 * length.lanes);
         let step_bits = taken as u64 * table.row_bits();
@@ -52,7 +52,7 @@ impl Fold {
         let steps = long.bit_length() / step_bits;
         table.cut(long, steps * step_bits, taken, &mut x);
         for step in (0..steps).rev() {
-            clock.check()?;
+            context.check()?;
             for (x, high) in table.each_column(&mut x).zip(table.each_column(&mut high)) {
                 high[..(taken + 1) * row].copy_from_slice(&x[self.kept * row..]);
                 x.copy_within(..self.kept * row, taken * row);

@@ -10,7 +10,7 @@
 //! | Operation | If it errs |
 //! |---|---|
 //! | Cutting integers into digits, and adding digits up again | It cannot: no transform is involved |
-//! | The spectra of N and 1/N, and the constants of [`Powers::new`] | Every later product is wrong, so the check fails |
+//! | The spectra of N and 1/N, and the constants of [`CheckedElement::new`] | Every later product is wrong, so the check fails |
 //! | The squarings of a run | The two sides of the check differ |
 //! | The product of the block starts, and the products of the check itself | The two sides of the check differ |
 //! | The comparison of the two sides | It cannot: it is a subtraction of digits that are known to be integers |
@@ -20,12 +20,12 @@ use std::array::from_fn;
 use num_bigint::BigInt;
 
 use super::arithmetic::Arithmetic;
-use super::convolution::Digits;
+use super::convolution::FftWords;
 use super::layout::Layout;
-use super::powers::Powers;
+use super::powers::CheckedElement;
 use super::proved::Proved;
 use crate::modular::{Exponents, Mask};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// With one block, both sides would make the same errors.
 const LEAST_BLOCKS: u64 = 4;
@@ -38,7 +38,7 @@ pub struct Prefix<const K: usize> {
 }
 
 impl<const K: usize> Prefix<K> {
-    pub fn new(proved: &Proved, power: &[Digits; K], bits: u64) -> Self {
+    pub fn new(proved: &Proved, power: &[FftWords; K], bits: u64) -> Self {
         Self { integers: from_fn(|index| proved.integers(&power[index])), bits }
     }
 
@@ -51,7 +51,7 @@ impl<const K: usize> Prefix<K> {
         &self.integers
     }
 
-    pub fn digits(&self, arithmetic: &Arithmetic) -> [Digits; K] {
+    pub fn digits(&self, arithmetic: &Arithmetic) -> [FftWords; K] {
         from_fn(|index| arithmetic.digits_of(|lane| (self.integers[index][lane].clone(), 0)))
     }
 }
@@ -60,7 +60,7 @@ impl<const K: usize> Prefix<K> {
 pub struct RunRequest<'a, const K: usize> {
     pub start: &'a Prefix<K>,
     pub most_squarings: u64,
-    pub clock: Clock<'a>,
+    pub context: Context<'a>,
     /// Whether a checkpoint is waiting, so that the run should end as soon as it can be checked.
     pub should_end: &'a dyn Fn() -> bool,
     /// Whether the blocks that are complete when time runs out are still checked.
@@ -91,7 +91,7 @@ pub struct GerbiczLi<'a, P, const K: usize> {
     powers: Option<P>,
 }
 
-impl<'a, P: Powers<K>, const K: usize> GerbiczLi<'a, P, K> {
+impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
     /// On the shortest transform that is expected to round correctly, or on the proved one if none is shorter.
     pub fn new(proved: &'a Proved, bases: &'a [u64], exponent: &'a Exponents) -> Self {
         Self::on(proved, Self::shortest_unproved(proved, bases, 0), bases, exponent)
@@ -131,12 +131,12 @@ impl<'a, P: Powers<K>, const K: usize> GerbiczLi<'a, P, K> {
         let top = self.exponent.bits() - request.start.bits;
         let mut timed = Ok(());
         while timed.is_ok() && run.blocks < count && (run.blocks < LEAST_BLOCKS || !(request.should_end)()) {
-            timed = run.add_block(self.exponent, top - (run.blocks + 1) * run.width, request.clock);
+            timed = run.add_block(self.exponent, top - (run.blocks + 1) * run.width, request.context);
         }
         if run.blocks < LEAST_BLOCKS || (timed.is_err() && !request.checks_late) {
             return (RunResult::NotChecked, timed);
         }
-        match run.passes(may_be_zero, if request.checks_late { Clock::NONE } else { request.clock }) {
+        match run.passes(may_be_zero, if request.checks_late { Context::NONE } else { request.context }) {
             Ok(true) => {
                 let integers = from_fn(|index| arithmetic.integers(&run.power[index]));
                 (RunResult::Passed(Prefix { integers, bits: request.start.bits + run.blocks * run.width }), timed)
@@ -167,23 +167,23 @@ struct Run<'a, P, const K: usize> {
     width: u64,
     blocks: u64,
     /// The power before the first block, and after the last.
-    start: [Digits; K],
-    power: [Digits; K],
+    start: [FftWords; K],
+    power: [FftWords; K],
     /// The product of the powers before each block.
-    starts: [Digits; K],
+    starts: [FftWords; K],
     /// The sum of the blocks in each lane, as the lanes that have each bit, from the lowest.
     sum: Vec<Mask>,
 }
 
-impl<'a, P: Powers<K>, const K: usize> Run<'a, P, K> {
-    fn new(arithmetic: &'a Arithmetic, powers: &'a P, start: [Digits; K], width: u64) -> Self {
+impl<'a, P: CheckedElement<K>, const K: usize> Run<'a, P, K> {
+    fn new(arithmetic: &'a Arithmetic, powers: &'a P, start: [FftWords; K], width: u64) -> Self {
         let sum = vec![Mask::NONE; width as usize];
         Self { arithmetic, powers, width, blocks: 0, power: start.clone(), starts: start.clone(), start, sum }
     }
 
     /// Takes in the block of the exponent whose lowest bit is `low`. If time runs out, the run is unchanged.
-    fn add_block(&mut self, exponent: &Exponents, low: u64, clock: Clock) -> Timed<()> {
-        let step = |bit: u64| clock.at_bit(bit, exponent.bits()).map(|()| exponent.plane(bit));
+    fn add_block(&mut self, exponent: &Exponents, low: u64, context: Context) -> Timed<()> {
+        let step = |bit: u64| context.at_bit(bit, exponent.bits()).map(|()| exponent.plane(bit));
         let power = self.powers.squares(self.arithmetic, self.power.clone(), low..low + self.width, &step)?;
         if self.blocks > 0 {
             self.starts = self.powers.times(self.arithmetic, &self.starts, &self.power);
@@ -199,9 +199,9 @@ impl<'a, P: Powers<K>, const K: usize> Run<'a, P, K> {
     }
 
     /// Whether every lane passes the check, or holds an allowed zero.
-    fn passes(&self, may_be_zero: Mask, clock: Clock) -> Timed<bool> {
+    fn passes(&self, may_be_zero: Mask, context: Context) -> Timed<bool> {
         let Self { arithmetic, powers, width, .. } = *self;
-        let step = |bit: u64| clock.check().map(|()| self.sum[bit as usize]);
+        let step = |bit: u64| context.check().map(|()| self.sum[bit as usize]);
         let mut ends = powers.squares(arithmetic, powers.one(arithmetic), width..self.sum.len() as u64, &step)?;
         ends = powers.times(arithmetic, &ends, &self.starts);
         ends = powers.squares(arithmetic, ends, 0..width, &step)?;
@@ -211,7 +211,7 @@ impl<'a, P: Powers<K>, const K: usize> Run<'a, P, K> {
             return Ok(false);
         }
         let all = Mask::all(arithmetic.lanes());
-        let zeros = |residues: &[Digits; K]| residues.iter().fold(all, |zeros, x| zeros & arithmetic.zeros(x));
+        let zeros = |residues: &[FftWords; K]| residues.iter().fold(all, |zeros, x| zeros & arithmetic.zeros(x));
         let equal = sides[0].iter().zip(&sides[1]).fold(all, |equal, (a, b)| equal & arithmetic.equal(a, b));
         // Zero equals zero whatever went before, so it confirms nothing.
         let confirmed = equal - zeros(&sides[1]);

@@ -6,10 +6,10 @@ use std::marker::PhantomData;
 use super::butterflies::{Complex, butterfly, exchanged_if, mul, transform, twiddle};
 use super::length::{Length, across};
 use super::roots::Roots;
-use super::span::{Row, Span};
+use super::span::{ComplexVector, LaneMode};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::{Buffer, Plain, Store};
-use crate::modular::backends::float_vectors::{Floats, MAX_FLOATS, Shuffles};
+use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::backends::kernels::enabled;
 
 /// How far ahead a gather asks for its rows. The CPU does not foresee steps so long.
@@ -17,16 +17,16 @@ const COLUMNS_AHEAD: usize = 6;
 
 /// Memory of which each thread works on its own part.
 #[derive(Clone, Copy)]
-pub struct Shared<'a, T> {
+pub struct DisjointSlice<'a, T> {
     start: *mut T,
     len: usize,
     borrow: PhantomData<&'a mut [T]>,
 }
 
 // SAFETY: it gives access only through `part`, whose callers keep the threads apart.
-unsafe impl<T: Send> Sync for Shared<'_, T> {}
+unsafe impl<T: Send> Sync for DisjointSlice<'_, T> {}
 
-impl<'a, T> Shared<'a, T> {
+impl<'a, T> DisjointSlice<'a, T> {
     pub fn new(all: &'a mut [T]) -> Self {
         Self { start: all.as_mut_ptr(), len: all.len(), borrow: PhantomData }
     }
@@ -41,22 +41,22 @@ impl<'a, T> Shared<'a, T> {
     }
 }
 
-pub struct Group<'a, S: Span> {
+pub struct RowGroup<'a, S: LaneMode> {
     span: S,
     length: &'a Length,
     roots: &'a Roots,
     index: usize,
-    columns: Shared<'a, Row<S>>,
+    columns: DisjointSlice<'a, ComplexVector<S>>,
 }
 
 /// The values of a b - c d. Without b it is a square.
 #[derive(Clone, Copy)]
-pub struct Factors<'a, T> {
+pub struct SpectrumFactors<'a, T> {
     pub b: Option<&'a [T]>,
     pub less: Option<[&'a [T]; 2]>,
 }
 
-impl<'a, S: Span> Group<'a, S> {
+impl<'a, S: LaneMode> RowGroup<'a, S> {
     /// # Safety
     /// While it lives, nothing but groups of other indexes may use the columns. The roots must be the
     /// length's, whose span is `S`.
@@ -65,25 +65,25 @@ impl<'a, S: Span> Group<'a, S> {
         length: &'a Length,
         roots: &'a Roots,
         index: usize,
-        columns: Shared<'a, Row<S>>,
+        columns: DisjointSlice<'a, ComplexVector<S>>,
     ) -> Self {
         assert_eq!(columns.len, length.columns * length.stride());
         Self { span, length, roots, index, columns }
     }
 
-    pub fn forward(&self, values: &mut [Row<S>]) {
+    pub fn forward(&self, values: &mut [ComplexVector<S>]) {
         self.exchange::<false>(values);
         transform::<_, false>(self.span.floats(), &self.roots.row_passes[1..], values);
     }
 
-    pub fn inverse(&self, values: &mut [Row<S>]) {
+    pub fn inverse(&self, values: &mut [ComplexVector<S>]) {
         transform::<_, true>(self.span.floats(), &self.roots.row_passes[1..], values);
         self.exchange::<true>(values);
     }
 
     /// From the columns to the block, or back: the twiddles, a transposition, and the first pass.
     #[inline(never)]
-    fn exchange<const IS_INVERSE: bool>(&self, values: &mut [Row<S>]) {
+    fn exchange<const IS_INVERSE: bool>(&self, values: &mut [ComplexVector<S>]) {
         let (span, f, radix) = (self.span, self.span.floats(), const { across(S::LANES) });
         let (width, stride) = (self.length.width(), self.length.stride());
         let start = self.columns.start;
@@ -98,7 +98,7 @@ impl<'a, S: Span> Group<'a, S> {
                        }
                        let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
                        for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
-                           let (column, mut x): (_, [Row<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), Plain::zeroed());
+                           let (column, mut x): (_, [ComplexVector<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
                            let x = &mut x[..radix];
                            // SAFETY: a half has `steps` values for each k. A place in a column is in one of the
                            // group's own rows, which nothing else uses.
@@ -135,13 +135,13 @@ impl<'a, S: Span> Group<'a, S> {
 
     /// A complex product takes the product of the odd digits times -1, where y is wanted. A value less
     /// the conjugate of that at the conjugate point is 2i times the odd digits', which gives the amends.
-    pub fn multiply(&self, a: &mut [Row<S>], factors: Factors<Row<S>>) {
+    pub fn multiply(&self, a: &mut [ComplexVector<S>], factors: SpectrumFactors<ComplexVector<S>>) {
         match (self.index == 0 && !self.roots.opposites.is_empty(), factors) {
-            (false, Factors { b: None, less: None }) => self.in_pairs::<true, false>(a, factors),
-            (false, Factors { less: None, .. }) => self.in_pairs::<false, false>(a, factors),
+            (false, SpectrumFactors { b: None, less: None }) => self.in_pairs::<true, false>(a, factors),
+            (false, SpectrumFactors { less: None, .. }) => self.in_pairs::<false, false>(a, factors),
             (false, _) => self.in_pairs::<false, true>(a, factors),
-            (true, Factors { b: None, less: None }) => self.singly::<true>(a, &[]),
-            (true, Factors { b: Some(b), less: None }) => self.singly::<false>(a, b),
+            (true, SpectrumFactors { b: None, less: None }) => self.singly::<true>(a, &[]),
+            (true, SpectrumFactors { b: Some(b), less: None }) => self.singly::<false>(a, b),
             (true, _) => unreachable!("only a negacyclic product has another taken from it"),
         }
     }
@@ -152,15 +152,19 @@ impl<'a, S: Span> Group<'a, S> {
 
     /// The amends of two mirrored values are conjugates.
     #[inline(never)]
-    fn in_pairs<const IS_SQUARE: bool, const HAS_LESS: bool>(&self, a: &mut [Row<S>], factors: Factors<Row<S>>) {
+    fn in_pairs<const IS_SQUARE: bool, const HAS_LESS: bool>(
+        &self,
+        a: &mut [ComplexVector<S>],
+        factors: SpectrumFactors<ComplexVector<S>>,
+    ) {
         let (f, len) = (self.span.floats(), a.len());
-        let given = |values: Option<&'_ [Row<S>]>| values.is_some_and(|values| values.len() == len);
+        let given = |values: Option<&'_ [ComplexVector<S>]>| values.is_some_and(|values| values.len() == len);
         let (b, [c, d]) = (factors.b.unwrap_or_default(), factors.less.unwrap_or_default());
         assert!((IS_SQUARE || given(Some(b))) && (!HAS_LESS || (given(Some(c)) && given(Some(d)))));
         enabled!(f, move {
             for (low, &point) in self.points(self.index, len / 2).iter().enumerate() {
                 // SAFETY: `low` is below half the length, and only the factors that were checked are read.
-                let pair = |x: &[Row<S>]| unsafe { [*x.get_unchecked(low), *x.get_unchecked(len - 1 - low)] };
+                let pair = |x: &[ComplexVector<S>]| unsafe { [*x.get_unchecked(low), *x.get_unchecked(len - 1 - low)] };
                 let (a_pair, b_pair) = (pair(a), pair(if IS_SQUARE { a } else { b }));
                 let mut odds = mul(f, odd_part(f, a_pair), odd_part(f, b_pair));
                 if HAS_LESS {
@@ -179,9 +183,9 @@ impl<'a, S: Span> Group<'a, S> {
 
     /// For the group whose first lane is not mirrored.
     #[inline(never)]
-    fn singly<const IS_SQUARE: bool>(&self, a: &mut [Row<S>], b: &[Row<S>]) {
+    fn singly<const IS_SQUARE: bool>(&self, a: &mut [ComplexVector<S>], b: &[ComplexVector<S>]) {
         let (f, len) = (self.span.floats(), a.len());
-        let mut amends = Buffer::<Row<S>>::with_len(len);
+        let mut amends = Buffer::<ComplexVector<S>>::with_len(len);
         let halves = [0, self.length.rows / (2 * S::LANES)].map(|half| self.points(half, len / 2));
         enabled!(f, move {
             for (half, (points, amends)) in halves.into_iter().zip(amends.chunks_exact_mut(len / 2)).enumerate() {
@@ -199,7 +203,7 @@ impl<'a, S: Span> Group<'a, S> {
     }
 
     #[inline(always)]
-    fn partner(&self, values: &[Row<S>], place: usize, opposite: u32) -> Row<S> {
+    fn partner(&self, values: &[ComplexVector<S>], place: usize, opposite: u32) -> ComplexVector<S> {
         let (f, first) = (self.span.floats(), values[opposite as usize]);
         if S::LANES == 1 {
             return first;
@@ -210,7 +214,7 @@ impl<'a, S: Span> Group<'a, S> {
 }
 
 #[inline(always)]
-fn transpose<S: Span>(f: S::Floats, x: &mut [Row<S>]) {
+fn transpose<S: LaneMode>(f: S::FloatVectors, x: &mut [ComplexVector<S>]) {
     if S::LANES > 1 {
         for part in 0..2 {
             let mut vectors = [x[0][part]; MAX_FLOATS];
@@ -222,19 +226,24 @@ fn transpose<S: Span>(f: S::Floats, x: &mut [Row<S>]) {
 }
 
 #[inline(always)]
-fn odd_part<F: Floats>(f: F, [value, partner]: [Complex<F>; 2]) -> Complex<F> {
+fn odd_part<F: FloatVectors>(f: F, [value, partner]: [Complex<F>; 2]) -> Complex<F> {
     [f.sub(value[0], partner[0]), f.add(value[1], partner[1])]
 }
 
 /// a b - c, or a b less the conjugate of c.
 #[inline(always)]
-fn product_less<F: Floats, const IS_CONJUGATE: bool>(f: F, a: Complex<F>, b: Complex<F>, c: Complex<F>) -> Complex<F> {
+fn product_less<F: FloatVectors, const IS_CONJUGATE: bool>(
+    f: F,
+    a: Complex<F>,
+    b: Complex<F>,
+    c: Complex<F>,
+) -> Complex<F> {
     let inner = if IS_CONJUGATE { f.mul_add(a[1], b[0], c[1]) } else { f.mul_sub(a[1], b[0], c[1]) };
     [f.mul_sub(a[0], b[0], f.mul_add(a[1], b[1], c[0])), f.mul_add(a[0], b[1], inner)]
 }
 
 /// c - a b.
 #[inline(always)]
-fn less_product<F: Floats>(f: F, c: Complex<F>, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+fn less_product<F: FloatVectors>(f: F, c: Complex<F>, a: Complex<F>, b: Complex<F>) -> Complex<F> {
     [f.neg_mul_add(a[0], b[0], f.mul_add(a[1], b[1], c[0])), f.neg_mul_add(a[0], b[1], f.neg_mul_add(a[1], b[0], c[1]))]
 }

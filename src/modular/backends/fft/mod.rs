@@ -34,4 +34,4 @@ mod tests;
 pub(in crate::modular) use convolution::{as_scale, widths};
 pub use fold::Fold;
 pub use products::{LASTING_PRODUCTS, Products};
-pub use ring::Transformed;
+pub use ring::FftRing;

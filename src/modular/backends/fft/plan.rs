@@ -10,12 +10,12 @@ use crate::modular::backends::detection::Backend;
 use crate::modular::integer::form::Form;
 use crate::modular::integer::{euclid, long};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// R is at least N times two to this power: room for two factors of 32 N each, and to spare.
 pub const SPARE_BITS: u64 = 18;
 
-pub enum Reduction {
+pub enum FftReduction {
     /// Products are taken modulo a small multiple of N, which has the form. x is stored as x / k.
     ByForm,
     /// The form is 2^m + 1. With R = 2^m - 1, x is stored as x R / 2. For u = X Y / N modulo R, the integer
@@ -29,45 +29,45 @@ pub enum Reduction {
     },
 }
 
-pub struct Plan {
+pub struct FftPlan {
     pub backend: Backend,
     /// One, or one for each lane.
     pub moduli: Vec<BigUint>,
     pub form: Form,
-    pub reduction: Reduction,
+    pub reduction: FftReduction,
 }
 
-impl Plan {
+impl FftPlan {
     pub fn by_form(backend: Backend, n: &[u64], form: Form) -> Self {
-        Self { backend, moduli: vec![n.to_big()], form, reduction: Reduction::ByForm }
+        Self { backend, moduli: vec![n.to_big()], form, reduction: FftReduction::ByForm }
     }
 
-    pub fn for_any(backend: Backend, moduli: &[&[u64]], clock: Clock) -> Timed<Self> {
+    pub fn for_any(backend: Backend, moduli: &[&[u64]], context: Context) -> Timed<Self> {
         let moduli = Vec::from_iter(moduli.iter().map(|n| n.to_big()));
         // With m odd, R has few small factors, and those of two prime m have none in common.
         let mut m = (moduli.iter().map(BigUint::bits).max().unwrap_or(0) + SPARE_BITS) | 1;
         loop {
             let r = (BigUint::ONE << m) - 1u32;
-            let inverses = moduli.iter().map(|n| euclid::inverse_by(n, &r, clock));
+            let inverses = moduli.iter().map(|n| euclid::inverse_by(n, &r, context));
             if let Some(inverses) = inverses.collect::<Timed<_>>()? {
                 let form = Form { k: 1, b: 2, n: m, c: 1 };
-                return Ok(Self { backend, moduli, form, reduction: Reduction::Montgomery { inverses } });
+                return Ok(Self { backend, moduli, form, reduction: FftReduction::Montgomery { inverses } });
             }
             m += 2;
         }
     }
 
     pub fn has_form(&self) -> bool {
-        matches!(self.reduction, Reduction::ByForm)
+        matches!(self.reduction, FftReduction::ByForm)
     }
 
     /// The layout under the proved bound. `None` if the backend has no doubles, or the form is not worth using.
     pub fn proved_layout(&self) -> Option<Layout> {
         match self.reduction {
-            Reduction::ByForm => {
+            FftReduction::ByForm => {
                 self.layout(Capacity::Proved(1.0), [0, (self.form.bits() / tuning::LEAST_BITS_IN_DIGIT) as usize])
             }
-            Reduction::Montgomery { .. } => self.layout(Capacity::Proved(2.0), [0, usize::MAX]),
+            FftReduction::Montgomery { .. } => self.layout(Capacity::Proved(2.0), [0, usize::MAX]),
         }
     }
 
@@ -91,7 +91,7 @@ impl Plan {
     pub fn stored(&self, x: &[u64], lane: usize) -> (BigInt, u64) {
         let (n, Form { k, c, n: m, .. }) = (&self.moduli[lane], self.form);
         let x = long::div_rem(&x.to_big(), n).1;
-        if let Reduction::Montgomery { .. } = self.reduction {
+        if let FftReduction::Montgomery { .. } = self.reduction {
             let twice = long::div_rem(&((&x << m) - x), n).1;
             return (((if twice.is_odd() { twice + n } else { twice }) >> 1u32).into(), 0);
         }

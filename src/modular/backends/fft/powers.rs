@@ -5,13 +5,13 @@ use std::ops::Range;
 use num_bigint::BigUint;
 
 use super::arithmetic::Arithmetic;
-use super::convolution::Digits;
+use super::convolution::FftWords;
 use crate::modular::integer::euclid;
-use crate::modular::{Factor, Mask};
+use crate::modular::{Mask, SharedFactor};
 use crate::watch::Timed;
 
 /// The powers of one base a lane, each held in K residues, at one length. Every call takes the same arithmetic.
-pub trait Powers<const K: usize>: Sized {
+pub trait CheckedElement<const K: usize>: Sized {
     /// About the squarings that one product costs, with the start of a block.
     const PRODUCT_COST: u64;
 
@@ -22,19 +22,25 @@ pub trait Powers<const K: usize>: Sized {
     fn can_vanish(base: u64, n: &BigUint) -> bool;
 
     fn new(arithmetic: &Arithmetic, bases: &[u64]) -> Self;
-    fn one(&self, arithmetic: &Arithmetic) -> [Digits; K];
-    fn times(&self, arithmetic: &Arithmetic, a: &[Digits; K], b: &[Digits; K]) -> [Digits; K];
+    fn one(&self, arithmetic: &Arithmetic) -> [FftWords; K];
+    fn times(&self, arithmetic: &Arithmetic, a: &[FftWords; K], b: &[FftWords; K]) -> [FftWords; K];
 
     /// For each of the bits, from the highest: a square, times the base in the lanes that `step` gives.
-    fn squares(&self, arithmetic: &Arithmetic, x: [Digits; K], bits: Range<u64>, step: Step) -> Timed<[Digits; K]>;
+    fn squares(
+        &self,
+        arithmetic: &Arithmetic,
+        x: [FftWords; K],
+        bits: Range<u64>,
+        step: BitSource,
+    ) -> Timed<[FftWords; K]>;
 }
 
-pub type Step<'a> = &'a dyn Fn(u64) -> Timed<Mask>;
+pub type BitSource<'a> = &'a dyn Fn(u64) -> Timed<Mask>;
 
 /// The powers of bases that are small enough to go into the carries.
 pub struct Scaled(Vec<u64>);
 
-impl Powers<1> for Scaled {
+impl CheckedElement<1> for Scaled {
     const PRODUCT_COST: u64 = 2;
 
     fn scale(bases: &[u64]) -> u64 {
@@ -50,15 +56,21 @@ impl Powers<1> for Scaled {
         Self(bases.to_vec())
     }
 
-    fn one(&self, arithmetic: &Arithmetic) -> [Digits; 1] {
+    fn one(&self, arithmetic: &Arithmetic) -> [FftWords; 1] {
         [arithmetic.one()]
     }
 
-    fn times(&self, arithmetic: &Arithmetic, [a]: &[Digits; 1], [b]: &[Digits; 1]) -> [Digits; 1] {
+    fn times(&self, arithmetic: &Arithmetic, [a]: &[FftWords; 1], [b]: &[FftWords; 1]) -> [FftWords; 1] {
         [arithmetic.times(a, b)]
     }
 
-    fn squares(&self, arithmetic: &Arithmetic, [x]: [Digits; 1], bits: Range<u64>, step: Step) -> Timed<[Digits; 1]> {
+    fn squares(
+        &self,
+        arithmetic: &Arithmetic,
+        [x]: [FftWords; 1],
+        bits: Range<u64>,
+        step: BitSource,
+    ) -> Timed<[FftWords; 1]> {
         let scales = |bit| step(bit).map(|lanes| arithmetic.scales(lanes, |lane| self.0[lane]));
         Ok([arithmetic.squares(x, bits, &scales)?])
     }
@@ -66,13 +78,13 @@ impl Powers<1> for Scaled {
 
 /// V_k and V_(k+1) stand for the k-th power of the root. The bases are the P, and each D = P^2 - 4 is a unit.
 pub struct LucasPairs {
-    start: [Digits; 2],
-    negated_start: [Digits; 2],
+    start: [FftWords; 2],
+    negated_start: [FftWords; 2],
     /// 2 / D and P / D.
-    ratios: [Digits; 2],
+    ratios: [FftWords; 2],
 }
 
-impl Powers<2> for LucasPairs {
+impl CheckedElement<2> for LucasPairs {
     const PRODUCT_COST: u64 = 5;
 
     fn scale(_: &[u64]) -> u64 {
@@ -99,28 +111,34 @@ impl Powers<2> for LucasPairs {
         }
     }
 
-    fn one(&self, _: &Arithmetic) -> [Digits; 2] {
+    fn one(&self, _: &Arithmetic) -> [FftWords; 2] {
         self.start.clone()
     }
 
     /// D U_j = 2 V_(j+1) - P V_j, and V_(i+j) = V_(i+1) U_j - V_i U_(j-1).
-    fn times(&self, arithmetic: &Arithmetic, a: &[Digits; 2], b: &[Digits; 2]) -> [Digits; 2] {
-        let less = |a: &Factor<_>, b: &Factor<_>, c: &Digits| {
+    fn times(&self, arithmetic: &Arithmetic, a: &[FftWords; 2], b: &[FftWords; 2]) -> [FftWords; 2] {
+        let less = |a: &SharedFactor<_>, b: &SharedFactor<_>, c: &FftWords| {
             arithmetic.shared_product(a, b, Some(&arithmetic.negated_addend(c)))
         };
-        let cross = |[v, next]: &[Factor<_>; 2], x: &Factor<_>, y: &Factor<_>| {
+        let cross = |[v, next]: &[SharedFactor<_>; 2], x: &SharedFactor<_>, y: &SharedFactor<_>| {
             less(next, x, &arithmetic.shared_product(v, y, None))
         };
         let [u, next] = {
-            let [b, [two, p]] = &[b, &self.ratios].map(|pair| pair.clone().map(Factor::from));
-            [cross(b, two, p), cross(b, p, two)].map(Factor::from)
+            let [b, [two, p]] = &[b, &self.ratios].map(|pair| pair.clone().map(SharedFactor::from));
+            [cross(b, two, p), cross(b, p, two)].map(SharedFactor::from)
         };
         let previous = less(&u, &self.start[1].clone().into(), &next.value).into();
-        let a = a.clone().map(Factor::from);
+        let a = a.clone().map(SharedFactor::from);
         [cross(&a, &u, &previous), cross(&a, &next, &u)]
     }
 
-    fn squares(&self, arithmetic: &Arithmetic, mut x: [Digits; 2], bits: Range<u64>, step: Step) -> Timed<[Digits; 2]> {
+    fn squares(
+        &self,
+        arithmetic: &Arithmetic,
+        mut x: [FftWords; 2],
+        bits: Range<u64>,
+        step: BitSource,
+    ) -> Timed<[FftWords; 2]> {
         // A step leaves the square first, which after a 1 bit is the later term.
         let mut reversed = Mask::NONE;
         for bit in bits.rev() {

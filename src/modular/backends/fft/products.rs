@@ -1,11 +1,11 @@
-//! Plain products of long integers, as convolutions with room to spare, under the proved bound.
+//! AnyBits products of long integers, as convolutions with room to spare, under the proved bound.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_bigint::{BigInt, BigUint};
 
 use super::convolution;
-use super::convolution::{Columns, Convolution, Digits, Product, Spectrum, UNSCALED, widths};
+use super::convolution::{Columns, Convolution, FftWords, Product, Spectrum, UNSCALED, widths};
 use super::digits::integer;
 use super::layout::{Capacity, Layout};
 use super::length::counts_of_digits;
@@ -19,7 +19,7 @@ use crate::tuning;
 /// Keeps its tables from one product to the next.
 #[derive(Default)]
 pub struct Products {
-    tables: Mutex<Vec<Arc<Table>>>,
+    tables: Mutex<Vec<Arc<ProductTable>>>,
     /// Whether it will serve so many products that the making of its tables does not count.
     is_lasting: bool,
 }
@@ -58,7 +58,7 @@ impl Products {
     }
 
     /// A table for results of so many bits. Below a quarter of the modulus, the digits are those of the integer.
-    pub(super) fn with_room(&self, bits: u64, lanes: usize) -> Arc<Table> {
+    pub(super) fn with_room(&self, bits: u64, lanes: usize) -> Arc<ProductTable> {
         let (bits, mut tables) = (bits + 2, self.tables.lock().unwrap_or_else(PoisonError::into_inner));
         let fitting = bits..bits + bits / if self.is_lasting { 5 } else { 3 };
         if let Some(known) = tables.iter().find(|table| fitting.contains(&table.layout.form.n)) {
@@ -77,7 +77,7 @@ impl Products {
             tables.clear();
         }
         let convolution = convolution::new(Backend::current(), &layout);
-        tables.push_mut(Arc::new(Table { layout, convolution })).clone()
+        tables.push_mut(Arc::new(ProductTable { layout, convolution })).clone()
     }
 }
 
@@ -96,12 +96,12 @@ fn on_limbs(long: &BigUint, short: &BigUint) -> BigUint {
 }
 
 /// Products modulo 2^n - 1, where each digit has the same count of bits.
-pub(super) struct Table {
+pub(super) struct ProductTable {
     pub layout: Layout,
     convolution: Box<dyn Convolution>,
 }
 
-impl Table {
+impl ProductTable {
     fn digit_bits(&self) -> u64 {
         self.layout.form.n / self.layout.len() as u64
     }
@@ -156,7 +156,7 @@ impl Table {
         if pending < 0 { unsigned - (BigInt::ONE << (top + 128)) } else { unsigned }
     }
 
-    pub fn forward(&self, digits: &Digits) -> Columns {
+    pub fn forward(&self, digits: &FftWords) -> Columns {
         self.convolution.forward(digits, Wrap::Cyclic)
     }
 
@@ -172,7 +172,7 @@ impl Table {
     }
 
     /// a b, or a^2, plus the addend.
-    pub fn product(&self, mut a: Columns, b: Option<&Spectrum>, addend: Option<&Digits>) -> Digits {
+    pub fn product(&self, mut a: Columns, b: Option<&Spectrum>, addend: Option<&FftWords>) -> FftWords {
         self.convolution.multiply(&mut a, Product { factors: [None, b], less: None });
         self.convolution.inverse(&mut a, &UNSCALED, addend, None);
         a.data

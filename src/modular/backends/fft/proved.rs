@@ -7,7 +7,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
 use super::arithmetic::Arithmetic;
-use super::plan::Plan;
+use super::plan::FftPlan;
 
 /// An [`Arithmetic`] under the proved error bound. Only this can take a residue out of its stored form, which may
 /// need a product that no check covers.
@@ -15,7 +15,7 @@ pub struct Proved(Arithmetic);
 
 impl Proved {
     /// `None` if the backend has no doubles, or the plan's form is not worth using.
-    pub fn new(plan: Plan) -> Option<Self> {
+    pub fn new(plan: FftPlan) -> Option<Self> {
         let layout = plan.proved_layout()?;
         Some(Self(Arithmetic::new(Arc::new(plan), layout)))
     }

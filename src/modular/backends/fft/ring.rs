@@ -4,43 +4,43 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::checked::CheckedPower;
-use super::convolution::{Digits, UNSCALED, as_scale, widths};
+use super::convolution::{FftWords, UNSCALED, as_scale, widths};
 use super::gerbicz::GerbiczLi;
-use super::plan::Plan;
-use super::powers::{LucasPairs, Powers, Scaled};
+use super::plan::FftPlan;
+use super::powers::{CheckedElement, LucasPairs, Scaled};
 use super::proved::Proved;
 use crate::checkpoint::Digest;
 use crate::modular::backends::detection::Backend;
 use crate::modular::integer::form::Form;
 use crate::modular::integer::long;
 use crate::modular::rings::interface::Subtrahend;
-use crate::modular::rings::interleaved::Across;
+use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::rings::loops::{name_of_ladder, name_of_power, resume};
-use crate::modular::{Exponents, Factor, Mask, Natural, Ring, from_limbs};
+use crate::modular::{Exponents, Mask, Natural, Ring, SharedFactor, from_limbs};
 use crate::tuning;
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
-pub struct Transformed<'m, const LANES: usize> {
+pub struct FftRing<'m, const LANES: usize> {
     moduli: &'m [&'m [u64]],
     pub(super) arithmetic: Proved,
 }
 
-impl<'m> Transformed<'m, 1> {
+impl<'m> FftRing<'m, 1> {
     /// `None` if another ring is faster. `form` gives the special form of the modulus, if it is long enough to matter.
     pub(in crate::modular) fn if_fastest(
         backend: Backend,
         moduli: &'m [&'m [u64]; 1],
         form: &dyn Fn() -> Timed<Option<Form>>,
         is_checked: bool,
-        clock: Clock,
+        context: Context,
     ) -> Timed<Option<Self>> {
         let bits = moduli[0].bit_length();
         if bits < tuning::WEIGHTED_TRANSFORM_FROM_BITS || widths(backend).is_empty() {
             return Ok(None);
         }
-        match form()?.and_then(|form| Self::new(moduli, Plan::by_form(backend, moduli[0], form))) {
+        match form()?.and_then(|form| Self::new(moduli, FftPlan::by_form(backend, moduli[0], form))) {
             None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors(), is_checked) => {
-                Self::for_any(backend, moduli, clock).map(Some)
+                Self::for_any(backend, moduli, context).map(Some)
             }
             ring => Ok(ring),
         }
@@ -52,23 +52,23 @@ impl<'m> Transformed<'m, 1> {
     }
 }
 
-impl<'m, const LANES: usize> Transformed<'m, LANES> {
+impl<'m, const LANES: usize> FftRing<'m, LANES> {
     /// The backend must have doubles, with just so many lanes if there are several.
-    pub(in crate::modular) fn for_any(backend: Backend, moduli: &'m [&'m [u64]], clock: Clock) -> Timed<Self> {
-        Ok(Self::new(moduli, Plan::for_any(backend, moduli, clock)?).expect("some length has room"))
+    pub(in crate::modular) fn for_any(backend: Backend, moduli: &'m [&'m [u64]], context: Context) -> Timed<Self> {
+        Ok(Self::new(moduli, FftPlan::for_any(backend, moduli, context)?).expect("some length has room"))
     }
 
-    pub(super) fn new(moduli: &'m [&'m [u64]], plan: Plan) -> Option<Self> {
+    pub(super) fn new(moduli: &'m [&'m [u64]], plan: FftPlan) -> Option<Self> {
         Some(Self { moduli, arithmetic: Proved::new(plan)? })
     }
 
     /// `None` if the check would not pay. It goes on from what a checkpoint has kept of the loop of that name.
-    fn checked<P: Powers<K>, const K: usize>(
+    fn checked<P: CheckedElement<K>, const K: usize>(
         &self,
-        (name, clock): (impl FnOnce() -> Digest, Clock),
-        (bases, start): (&[u64], impl FnOnce() -> [Digits; K]),
+        (name, context): (impl FnOnce() -> Digest, Context),
+        (bases, start): (&[u64], impl FnOnce() -> [FftWords; K]),
         (exponent, alone_from_bits): (&Exponents, u64),
-    ) -> Option<Timed<[Digits; K]>> {
+    ) -> Option<Timed<[FftWords; K]>> {
         let (bits, proved) = (exponent.bits(), &self.arithmetic);
         if bits < if LANES > 1 { tuning::CHECKED_IN_LANES_FROM_BITS } else { alone_from_bits } {
             return None;
@@ -78,17 +78,17 @@ impl<'m, const LANES: usize> Transformed<'m, LANES> {
             GerbiczLi::<P, K>::shortest_unproved(proved, bases, 0)?;
         }
         let (mut state, mut done, mut slot) = (start(), 0, None);
-        if const { Self::IS_LONG } {
-            slot = resume(self, name, clock, bits, (&mut state, &mut done));
+        if const { Self::IS_RESUMABLE } {
+            slot = resume(self, name, context, bits, (&mut state, &mut done));
         }
         let runs = || GerbiczLi::<P, K>::new(proved, bases, exponent);
-        Some(CheckedPower { proved, bases, exponent, clock, slot }.run(runs, state, done))
+        Some(CheckedPower { proved, bases, exponent, context, slot }.run(runs, state, done))
     }
 }
 
-impl<const LANES: usize> Ring for Transformed<'_, LANES> {
-    type Residue = Digits;
-    const IS_LONG: bool = LANES == 1;
+impl<const LANES: usize> Ring for FftRing<'_, LANES> {
+    type Residue = FftWords;
+    const IS_RESUMABLE: bool = LANES == 1;
     const IS_SPECIALISED: bool = false;
 
     #[inline(always)]
@@ -96,57 +96,57 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         LANES
     }
 
-    fn is_for_chains(&self) -> bool {
+    fn prefers_lucas_chains(&self) -> bool {
         LANES == 1
     }
 
-    fn one(&self) -> Digits {
+    fn one(&self) -> FftWords {
         self.arithmetic.one()
     }
 
-    fn zero(&self) -> Digits {
+    fn zero(&self) -> FftWords {
         self.arithmetic.zero()
     }
 
-    fn add(&self, a: &Digits, b: &Digits) -> Digits {
+    fn add(&self, a: &FftWords, b: &FftWords) -> FftWords {
         self.arithmetic.sum((1.0, a), (1.0, b))
     }
 
-    fn sub(&self, a: &Digits, b: &Digits) -> Digits {
+    fn sub(&self, a: &FftWords, b: &FftWords) -> FftWords {
         self.arithmetic.sum((1.0, a), (-1.0, b))
     }
 
-    fn combination(&self, (i, a): (i8, &Digits), (j, b): (i8, &Digits)) -> Digits {
+    fn combination(&self, (i, a): (i8, &FftWords), (j, b): (i8, &FftWords)) -> FftWords {
         self.arithmetic.sum((i.into(), a), (j.into(), b))
     }
 
-    fn times(&self, a: &Factor<Digits>, b: &Factor<Digits>) -> Digits {
+    fn times(&self, a: &SharedFactor<FftWords>, b: &SharedFactor<FftWords>) -> FftWords {
         self.arithmetic.shared_product(a, b, None)
     }
 
-    fn times_sub(&self, a: &Factor<Digits>, b: &Factor<Digits>, c: &Subtrahend<Digits>) -> Digits {
+    fn times_sub(&self, a: &SharedFactor<FftWords>, b: &SharedFactor<FftWords>, c: &Subtrahend<FftWords>) -> FftWords {
         self.arithmetic.shared_product(a, b, Some(&c.0))
     }
 
-    fn mul(&self, a: &Digits, b: &Digits) -> Digits {
+    fn mul(&self, a: &FftWords, b: &FftWords) -> FftWords {
         self.arithmetic.times(a, b)
     }
 
-    fn square(&self, a: &Digits) -> Digits {
+    fn square(&self, a: &FftWords) -> FftWords {
         self.arithmetic.product(a, None, &UNSCALED, None)
     }
 
-    fn select(&self, lanes: Mask, chosen: &Digits, other: &Digits) -> Digits {
+    fn select(&self, lanes: Mask, chosen: &FftWords, other: &FftWords) -> FftWords {
         let mut result = other.clone();
         self.overwrite(&mut result, lanes, chosen);
         result
     }
 
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+    fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
         self.arithmetic.overwrite(x, lanes, chosen);
     }
 
-    fn equal(&self, a: &Digits, b: &Digits) -> Mask {
+    fn equal(&self, a: &FftWords, b: &FftWords) -> Mask {
         self.arithmetic.equal(a, b)
     }
 
@@ -158,59 +158,59 @@ impl<const LANES: usize> Ring for Transformed<'_, LANES> {
         0
     }
 
-    fn residue_of(&self, values: &[&[u64]]) -> Digits {
+    fn residue_of(&self, values: &[&[u64]]) -> FftWords {
         self.arithmetic.residue_of(|lane| values[lane])
     }
 
-    fn load(&self, raw: &Across) -> Digits {
+    fn load(&self, raw: &Interleaved) -> FftWords {
         self.arithmetic.digits_of(|lane| (from_limbs(&raw.limbs(lane, self.moduli[lane].len())).into(), 0))
     }
 
-    fn unload(&self, x: &Digits, lane: usize) -> BigUint {
+    fn unload(&self, x: &FftWords, lane: usize) -> BigUint {
         self.arithmetic.layout.value(&x[lane..]).mod_floor(&self.moduli[lane].to_big().into()).into_parts().1
     }
 
-    fn square_doubling(&self, a: &Digits, lanes: Mask) -> Digits {
+    fn square_doubling(&self, a: &FftWords, lanes: Mask) -> FftWords {
         self.arithmetic.product(a, None, &self.arithmetic.scales(lanes, |_| 2), None)
     }
 
     /// Small bases go into the carries.
-    fn own_power(&self, bases: &[&[u64]], e: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<FftWords>> {
         let step = |bit| {
-            long::check_if_long(self.moduli[0].bit_length(), clock).and(clock.at_bit(bit, e.bits()))?;
+            long::check_context_if_large(self.moduli[0].bit_length(), context).and(context.at_bit(bit, e.bits()))?;
             Ok(self.arithmetic.scales(e.plane(bit), |lane| bases[lane][0]))
         };
         let are_small = bases.iter().all(|base| as_scale(base).is_some());
         are_small.then(|| self.arithmetic.squares(self.one(), 0..e.bits(), &step))
     }
 
-    fn checked_power(&self, bases: &[&[u64]], exponent: &Exponents, clock: Clock) -> Option<Timed<Digits>> {
+    fn checked_power(&self, bases: &[&[u64]], exponent: &Exponents, context: Context) -> Option<Timed<FftWords>> {
         let bases: Vec<_> = bases.iter().map(|base| as_scale(base)).collect::<Option<_>>()?;
         let has_form = self.arithmetic.plan.has_form();
         let least = if has_form { tuning::CHECKED_FROM_BITS } else { tuning::CHECKED_WITH_NO_FORM_FROM_BITS };
         let name = || name_of_power(&bases, exponent);
-        let power = self.checked::<Scaled, 1>((name, clock), (&bases, || [self.one()]), (exponent, least))?;
+        let power = self.checked::<Scaled, 1>((name, context), (&bases, || [self.one()]), (exponent, least))?;
         Some(power.map(|[power]| power))
     }
 
-    fn checked_ladder(&self, p: &[u64], k: &Exponents, clock: Clock) -> Option<Timed<[Digits; 2]>> {
+    fn checked_ladder(&self, p: &[u64], k: &Exponents, context: Context) -> Option<Timed<[FftWords; 2]>> {
         let (name, start) = (|| name_of_ladder(k), || [self.double(&self.one()), self.small(p)]);
-        self.checked::<LucasPairs, 2>((name, clock), (&p[..LANES], start), (k, tuning::CHECKED_FROM_BITS))
+        self.checked::<LucasPairs, 2>((name, context), (&p[..LANES], start), (k, tuning::CHECKED_FROM_BITS))
     }
 
-    fn subtrahend(&self, c: &Digits) -> Subtrahend<Digits> {
+    fn subtrahend(&self, c: &FftWords) -> Subtrahend<FftWords> {
         Subtrahend(self.arithmetic.negated_addend(c))
     }
 
-    fn mul_sub(&self, a: &Digits, b: &Digits, c: &Subtrahend<Digits>) -> Digits {
+    fn mul_sub(&self, a: &FftWords, b: &FftWords, c: &Subtrahend<FftWords>) -> FftWords {
         self.arithmetic.product(a, Some(b), &UNSCALED, Some(&c.0))
     }
 
-    fn square_sub(&self, a: &Digits, c: &Subtrahend<Digits>) -> Digits {
+    fn square_sub(&self, a: &FftWords, c: &Subtrahend<FftWords>) -> FftWords {
         self.arithmetic.product(a, None, &UNSCALED, Some(&c.0))
     }
 
-    fn lucas_step(&self, pair: [Digits; 2], lanes: Mask, less: &[Subtrahend<Digits>; 2]) -> [Digits; 2] {
+    fn lucas_step(&self, pair: [FftWords; 2], lanes: Mask, less: &[Subtrahend<FftWords>; 2]) -> [FftWords; 2] {
         self.arithmetic.lucas_step(pair, lanes, [&less[0].0, &less[1].0])
     }
 }

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use super::butterflies::Pass;
+use super::butterflies::ButterflyPass;
 use super::extended::Circle;
 use super::length::{Length, OUTER_RADIX, across};
 use crate::modular::backends::buffer::{Buffer, Store};
@@ -30,12 +30,12 @@ pub struct Roots {
     pub wrap: Wrap,
     /// For each butterfly of the first pass down a column.
     pub outer: Vec<OuterRoots>,
-    pub column_passes: Vec<Pass>,
+    pub column_passes: Vec<ButterflyPass>,
     /// The rows of each group.
     pub members: Vec<u32>,
     /// For each half of each group, and each vector as the first pass along a row meets it.
     pub twiddles: Buffer<f64>,
-    pub row_passes: Vec<Pass>,
+    pub row_passes: Vec<ButterflyPass>,
     /// (1 + y) / 4, for the y of each value in the first half of each group, and then in the second half
     /// of the first group.
     pub points: Buffer<f64>,
@@ -45,14 +45,14 @@ pub struct Roots {
 }
 
 /// The passes of a transform, and the frequency that they leave in each place.
-fn passes(circle: &Circle, radices: &[usize]) -> (Vec<Pass>, Vec<usize>) {
+fn passes(circle: &Circle, radices: &[usize]) -> (Vec<ButterflyPass>, Vec<usize>) {
     let (mut passes, mut frequencies, mut stride) = (Vec::new(), vec![0], radices.iter().product::<usize>());
     for &radix in radices {
         let (step, weight) = (circle.order() / stride, frequencies.len());
         stride /= radix;
         let twiddles = (0..stride).flat_map(|row| (1..radix).map(move |k| circle.root(k * row * step))).collect();
         let roots = (0..radix).map(|k| circle.root(k * circle.order() / radix)).collect();
-        passes.push(Pass { radix, stride, roots, twiddles });
+        passes.push(ButterflyPass { radix, stride, roots, twiddles });
         frequencies = frequencies.iter().flat_map(|low| (0..radix).map(move |k| low + k * weight)).collect();
     }
     (passes, frequencies)

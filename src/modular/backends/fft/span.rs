@@ -1,25 +1,25 @@
 //! Whether one number fills the lanes, or each lane has its own. The kernels are the same for both.
 
-use crate::modular::backends::buffer::Plain;
-use crate::modular::backends::float_vectors::{Floats, Shuffles};
+use crate::modular::backends::buffer::AnyBits;
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors};
 
-pub type Vector<S> = <<S as Span>::Floats as Floats>::Vector;
-pub type Row<S> = [Vector<S>; 2];
+pub type Vector<S> = <<S as LaneMode>::FloatVectors as FloatVectors>::Vector;
+pub type ComplexVector<S> = [Vector<S>; 2];
 
-pub trait Span: Copy + Send + Sync + 'static {
-    type Floats: Shuffles;
+pub trait LaneMode: Copy + Send + Sync + 'static {
+    type FloatVectors: FftVectors;
 
     /// What a table holds for one vector.
-    type Entry: Plain;
+    type Entry: AnyBits;
 
     /// The lanes of one number.
     const LANES: usize;
 
-    fn floats(self) -> Self::Floats;
+    fn floats(self) -> Self::FloatVectors;
     fn vector(self, entry: Self::Entry) -> Vector<Self>;
 
     #[inline(always)]
-    fn row(self, [re, im]: [Self::Entry; 2]) -> Row<Self> {
+    fn row(self, [re, im]: [Self::Entry; 2]) -> ComplexVector<Self> {
         [self.vector(re), self.vector(im)]
     }
 }
@@ -27,8 +27,8 @@ pub trait Span: Copy + Send + Sync + 'static {
 #[derive(Clone, Copy)]
 pub struct AllLanes<F>(pub F);
 
-impl<F: Shuffles> Span for AllLanes<F> {
-    type Floats = F;
+impl<F: FftVectors> LaneMode for AllLanes<F> {
+    type FloatVectors = F;
     type Entry = F::Vector;
     const LANES: usize = F::LANES;
 
@@ -46,8 +46,8 @@ impl<F: Shuffles> Span for AllLanes<F> {
 #[derive(Clone, Copy)]
 pub struct OneLane<F>(pub F);
 
-impl<F: Shuffles> Span for OneLane<F> {
-    type Floats = F;
+impl<F: FftVectors> LaneMode for OneLane<F> {
+    type FloatVectors = F;
     type Entry = f64;
     const LANES: usize = 1;
 

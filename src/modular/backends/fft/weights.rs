@@ -21,14 +21,14 @@ fn for_each_digit(layout: &Layout, mut visit: impl FnMut(usize, Site, f64)) {
 }
 
 /// Each lane of a vector has one of two bases, but for the last digit.
-pub struct Bases {
+pub struct WordBases {
     /// For each set of lanes with the longer base, the bases and their reciprocals. Then the last vector's.
     pub kinds: Buffer<f64>,
     /// Where the kind of each vector starts among those doubles.
     pub patterns: Vec<[u16; 2]>,
 }
 
-impl Bases {
+impl WordBases {
     pub fn new(layout: &Layout) -> Self {
         let (Length { span, rows, columns, .. }, short) = (layout.length.clone(), layout.short_base());
         let mut patterns = vec![[0u16; 2]; rows * columns];

@@ -2,12 +2,12 @@
 
 use num_bigint::{BigInt, BigUint, Sign};
 
-use super::Floats;
-use super::montgomery::{Factors, Modulus, Radix, Scan, digit_bits, digits_for};
-use crate::modular::backends::buffer::{Plain, Store};
+use super::FloatVectors;
+use super::montgomery::{Factors, FloatScan, Modulus, Radix, digit_bits, digits_for};
+use crate::modular::backends::buffer::{AnyBits, Store};
 use crate::modular::backends::kernels::{by_length, enabled, fixed_enabled, kernel};
 use crate::modular::rings::interface::Subtrahend;
-use crate::modular::rings::interleaved::{Across, most_bits};
+use crate::modular::rings::interleaved::{Interleaved, most_bits};
 use crate::modular::{MAX_LANES, Mask, Natural, Ring, word_inverse};
 
 /// The most by which the sizes of the moduli may differ, so that their ratios fit in a double.
@@ -18,7 +18,7 @@ pub const MAX_SPREAD_BITS: u64 = 800;
 /// Values are at most 5n/4 in size. R is at least 8n and a quotient at most R/2, so a product
 /// reduces to at most n/5 + n/2: it may be doubled first, or have a sum added. A sum has the nearest
 /// multiple of n taken from it, which leaves hardly more than n/2, and leaves 0 of a multiple.
-pub struct Doubles<'m, F: Floats, D> {
+pub struct Doubles<'m, F: FloatVectors, D> {
     floats: F,
     moduli: &'m [&'m [u64]],
     modulus: D,
@@ -28,7 +28,7 @@ pub struct Doubles<'m, F: Floats, D> {
     reciprocal: F::Vector,
 }
 
-impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
+impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
     /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
     pub fn new(floats: F, moduli: &'m [&'m [u64]]) -> Self {
         let (f, most) = (floats, most_bits(moduli));
@@ -38,11 +38,11 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
             assert!(most - n.bit_length() <= MAX_SPREAD_BITS);
             *inverse = ((word_inverse(n[0]).wrapping_neg() << (64 - bits)) as i64 >> (64 - bits)) as f64;
         }
-        let modulus = Self::digits(f, len, &Across::of(moduli));
+        let modulus = Self::digits(f, len, &Interleaved::of(moduli));
         let mut reciprocals = [0.0; MAX_LANES];
         enabled!(f, f.store(Self::estimate(f, modulus.as_ref()), &mut reciprocals));
         reciprocals[..F::LANES].iter_mut().for_each(|x| *x = x.recip());
-        let ones = Across::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(bits), moduli);
+        let ones = Interleaved::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(bits), moduli);
         let one = Self::digits(f, len, &ones);
         let (negated_inverse, reciprocal) = enabled!(f, (f.load(&inverses), f.load(&reciprocals)));
         Self { floats, moduli, modulus, one, negated_inverse, reciprocal }
@@ -54,10 +54,10 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
     }
 
     #[inline(never)]
-    fn digits(f: F, len: usize, numbers: &Across) -> D {
+    fn digits(f: F, len: usize, numbers: &Interleaved) -> D {
         const TWO_TO_52: f64 = (1u64 << 52) as f64;
         enabled!(f, {
-            let (mut digits, mut carry, radix) = (D::with_len(len), Plain::zeroed(), Radix::new(f, len));
+            let (mut digits, mut carry, radix) = (D::with_len(len), AnyBits::zeroed(), Radix::new(f, len));
             let (bits, mut fields, mut values) = (digit_bits(len), [0; MAX_LANES], [0.0; MAX_LANES]);
             for (digit, index) in digits.as_mut().iter_mut().zip(0..) {
                 numbers.bit_fields(&mut fields, index * u64::from(bits), bits);
@@ -80,7 +80,7 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
     fn estimate(f: F, digits: &[F::Vector]) -> F::Vector {
         // No modulus starts further down than this.
         let depth = MAX_SPREAD_BITS as usize / 42 + 4;
-        let (step, mut value) = (f.splat(Radix::new(f, digits.len()).reciprocal), Plain::zeroed());
+        let (step, mut value) = (f.splat(Radix::new(f, digits.len()).reciprocal), AnyBits::zeroed());
         for &digit in &digits[digits.len().saturating_sub(depth)..] {
             value = f.mul_add(value, step, digit);
         }
@@ -92,7 +92,7 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
     fn combine(&self, (i, a): (f64, &D), (j, b): (f64, &D)) -> D {
         let f = self.floats;
         kernel!(f, {
-            let (mut sum, mut carry, radix) = (D::with_len(self.len()), Plain::zeroed(), Radix::new(f, self.len()));
+            let (mut sum, mut carry, radix) = (D::with_len(self.len()), AnyBits::zeroed(), Radix::new(f, self.len()));
             for ((sum, &a), &b) in sum.as_mut().iter_mut().zip(a.as_ref()).zip(b.as_ref()) {
                 *sum = f.mul_add(b, f.splat(j), f.mul(a, f.splat(i)));
             }
@@ -122,7 +122,7 @@ impl<'m, F: Floats, D: Store<F::Vector>> Doubles<'m, F, D> {
         };
         let modulus = Modulus { digits: self.modulus.as_ref(), negated_inverse: self.negated_inverse };
         let addend = addend.map(|addend| &addend.as_ref()[..len]);
-        Scan { radix: Radix::new(f, len), modulus, factors, addend, out: &mut out.as_mut()[..len] }.run::<LEN>();
+        FloatScan { radix: Radix::new(f, len), modulus, factors, addend, out: &mut out.as_mut()[..len] }.run::<LEN>();
         out
     }
 
@@ -152,7 +152,7 @@ fn assert_finite(are_digits_finite: bool) {
     assert!(are_digits_finite, "exact arithmetic gave an infinite or NaN digit, so this machine is faulty");
 }
 
-impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
+impl<F: FloatVectors, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     type Residue = D;
     const IS_SPECIALISED: bool = !F::IS_STAND_IN;
 
@@ -214,7 +214,7 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
         let f = self.floats;
         kernel!(f, {
             // Zero times a digit is zero, unless the digit is infinite or NaN.
-            let (mut lanes, mut zeros, zero) = (self.all_lanes(), Plain::zeroed(), Plain::zeroed());
+            let (mut lanes, mut zeros, zero) = (self.all_lanes(), AnyBits::zeroed(), AnyBits::zeroed());
             for &digit in self.sub(a, b).as_ref() {
                 (lanes, zeros) = (lanes & f.equal(digit, zero), f.mul_add(digit, zero, zeros));
             }
@@ -231,7 +231,7 @@ impl<F: Floats, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
         self.len() as u64 * u64::from(digit_bits(self.len()))
     }
 
-    fn load(&self, raw: &Across) -> D {
+    fn load(&self, raw: &Interleaved) -> D {
         Self::digits(self.floats, self.len(), raw)
     }
 
@@ -280,7 +280,7 @@ mod tests {
 
     use super::*;
     use crate::modular::backends::buffer::Buffer;
-    use crate::modular::backends::detection::{Backend, with_floats};
+    use crate::modular::backends::detection::{Backend, with_float_vectors};
     use crate::modular::backends::float_vectors::capacity;
     use crate::modular::backends::pair::Pair;
     use crate::modular::on_every_backend;
@@ -291,7 +291,7 @@ mod tests {
     }
 
     /// Spoils each digit in turn, in one lane.
-    fn spoil<F: Floats, D: Store<F::Vector>>(f: F, len: usize) {
+    fn spoil<F: FloatVectors, D: Store<F::Vector>>(f: F, len: usize) {
         let n = ((BigUint::ONE << capacity(len)) - 3u32).to_u64_digits();
         let moduli = vec![&n[..]; F::LANES];
         let ring = Doubles::<F, D>::new(f, &moduli);
@@ -313,7 +313,7 @@ mod tests {
     #[test]
     fn a_digit_that_is_not_finite_never_gives_a_result() {
         on_every_backend(|| {
-            with_floats!(Backend::current(), |floats| {
+            with_float_vectors!(Backend::current(), |floats| {
                 spoil::<_, [_; 2]>(Pair(Pair(floats)), 2);
                 spoil::<_, [_; 3]>(Pair(Pair(floats)), 3);
                 // The last is longer than the run of digits that `estimate` reads.

@@ -18,15 +18,15 @@ pub use stand_in::FloatArray;
 #[cfg(target_arch = "x86_64")]
 pub use x86::{Avx2, Avx512};
 
-use super::buffer::Plain;
+use super::buffer::AnyBits;
 use super::pair::{Pair, on_both};
 use crate::modular::Mask;
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///
 /// Each operation rounds once, to the nearest double. They are only fast inside [`Self::enable`].
-pub trait Floats: Copy + Send + Sync + 'static {
-    type Vector: Plain;
+pub trait FloatVectors: Copy + Send + Sync + 'static {
+    type Vector: AnyBits;
 
     const LANES: usize;
     /// Whether it is a plain array for the tests, for which unrolling and inlining would only lengthen the build.
@@ -66,9 +66,9 @@ pub trait Floats: Copy + Send + Sync + 'static {
 pub const MAX_FLOATS: usize = 8;
 
 /// A single vector, whose lanes can change places.
-pub trait Shuffles: Floats {
+pub trait FftVectors: FloatVectors {
     /// The vector for short numbers, which may be the same.
-    type Narrow: Shuffles;
+    type Narrow: FftVectors;
 
     fn narrow(self) -> Self::Narrow;
 
@@ -79,7 +79,7 @@ pub trait Shuffles: Floats {
     #[inline(always)]
     fn prefetch(self, _vectors: *const [Self::Vector; 2]) {}
 
-    /// Transposes the square that the first [`Floats::LANES`] vectors make.
+    /// Transposes the square that the first [`FloatVectors::LANES`] vectors make.
     fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]);
 }
 
@@ -91,7 +91,7 @@ pub const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-impl<F: Floats> Floats for Pair<F> {
+impl<F: FloatVectors> FloatVectors for Pair<F> {
     on_both! {
         F, f64:
         add(a, b);

@@ -20,8 +20,8 @@
 //!
 //! "About" hides the 2^10, which for w >= 42 is far less than the u that is left over.
 
-use super::{Floats, ROUNDER, power_of_two};
-use crate::modular::backends::buffer::Plain;
+use super::{FloatVectors, ROUNDER, power_of_two};
+use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::kernels::enabled;
 
 /// R is at least n times two to this power.
@@ -50,7 +50,7 @@ pub fn digits_for(bits: u64) -> usize {
 
 /// The digit size, in the forms that the kernels need.
 #[derive(Clone, Copy)]
-pub struct Radix<F: Floats> {
+pub struct Radix<F: FloatVectors> {
     floats: F,
     /// 2^w, 2^-w and M.
     base: f64,
@@ -60,12 +60,12 @@ pub struct Radix<F: Floats> {
 
 /// The sum of some products is (`high` - M) + `low`.
 #[derive(Clone, Copy)]
-struct Column<V> {
+struct ColumnSum<V> {
     high: V,
     low: V,
 }
 
-impl<F: Floats> Radix<F> {
+impl<F: FloatVectors> Radix<F> {
     #[inline(always)]
     pub fn new(floats: F, len: usize) -> Self {
         let bits = digit_bits(len) as i32;
@@ -84,16 +84,16 @@ impl<F: Floats> Radix<F> {
     }
 
     #[inline(always)]
-    fn column(self) -> Column<F::Vector> {
-        Column { high: self.floats.splat(self.anchor), low: self.floats.splat(-0.0) }
+    fn column(self) -> ColumnSum<F::Vector> {
+        ColumnSum { high: self.floats.splat(self.anchor), low: self.floats.splat(-0.0) }
     }
 
     #[inline(always)]
-    fn accumulate(self, column: &mut Column<F::Vector>, a: F::Vector, b: F::Vector) {
+    fn accumulate(self, column: &mut ColumnSum<F::Vector>, a: F::Vector, b: F::Vector) {
         enabled!(self.floats, {
             let f = self.floats;
             let high = f.mul_add(a, b, column.high);
-            *column = Column { high, low: f.add(column.low, f.mul_add(a, b, f.sub(column.high, high))) };
+            *column = ColumnSum { high, low: f.add(column.low, f.mul_add(a, b, f.sub(column.high, high))) };
         })
     }
 
@@ -101,7 +101,7 @@ impl<F: Floats> Radix<F> {
     #[inline(always)]
     fn accumulate_rows<const LEN: usize>(
         self,
-        [even, odd]: &mut [Column<F::Vector>; 2],
+        [even, odd]: &mut [ColumnSum<F::Vector>; 2],
         x: &[F::Vector],
         y: &[F::Vector],
     ) {
@@ -133,14 +133,14 @@ impl<F: Floats> Radix<F> {
 
     /// What a column's high part carries into the next.
     #[inline(always)]
-    fn upper(self, column: Column<F::Vector>) -> F::Vector {
+    fn upper(self, column: ColumnSum<F::Vector>) -> F::Vector {
         let f = self.floats;
         f.mul_sub(column.high, f.splat(self.reciprocal), f.splat(ROUNDER))
     }
 
     /// The quotient digit that clears a column of the lower half. Replaces the carry.
     #[inline(always)]
-    fn clear(self, column: Column<F::Vector>, carry: &mut F::Vector, modulus: &Modulus<F::Vector>) -> F::Vector {
+    fn clear(self, column: ColumnSum<F::Vector>, carry: &mut F::Vector, modulus: &Modulus<F::Vector>) -> F::Vector {
         let (f, mut quotient) = (self.floats, self.column());
         let total = f.add(column.low, *carry);
         self.accumulate(&mut quotient, total, modulus.negated_inverse);
@@ -163,7 +163,7 @@ pub enum Factors<'a, V> {
 }
 
 /// The state of a product between two columns.
-pub struct Scan<'a, F: Floats> {
+pub struct FloatScan<'a, F: FloatVectors> {
     pub radix: Radix<F>,
     pub modulus: Modulus<'a, F::Vector>,
     pub factors: Factors<'a, F::Vector>,
@@ -172,12 +172,12 @@ pub struct Scan<'a, F: Floats> {
     pub out: &'a mut [F::Vector],
 }
 
-impl<F: Floats> Scan<'_, F> {
+impl<F: FloatVectors> FloatScan<'_, F> {
     /// out = (factors + q n) / R + addend. With `LEN` above 0, that is the length, and all unrolls
     /// except on a stand-in.
     #[inline(always)]
     pub fn run<const LEN: usize>(mut self) {
-        let mut carries = Plain::zeroed();
+        let mut carries = AnyBits::zeroed();
         macro_rules! unrolled {
             ($($pair:literal)*) => {{$(if const { $pair < LEN && !F::IS_STAND_IN } { self.pair::<LEN>(LEN, 2 * $pair, &mut carries); })*}};
         }
@@ -237,7 +237,13 @@ impl<F: Floats> Scan<'_, F> {
     }
 
     #[inline(always)]
-    fn finish(&mut self, len: usize, c: usize, column: Column<F::Vector>, [carry, small_carry]: &mut [F::Vector; 2]) {
+    fn finish(
+        &mut self,
+        len: usize,
+        c: usize,
+        column: ColumnSum<F::Vector>,
+        [carry, small_carry]: &mut [F::Vector; 2],
+    ) {
         let (radix, f) = (self.radix, self.radix.floats);
         if c < len {
             self.out[c] = radix.clear(column, carry, &self.modulus);

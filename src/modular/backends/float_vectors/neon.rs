@@ -3,16 +3,16 @@
 
 use std::arch::aarch64::*;
 
-use super::{Floats, MAX_FLOATS, Shuffles};
+use super::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::Plain;
+use crate::modular::backends::buffer::AnyBits;
 
 /// It is compiled only for targets that have the instructions.
 #[derive(Clone, Copy, Debug)]
 pub struct Neon;
 
 // SAFETY: two doubles, aligned to 16 bytes.
-unsafe impl Plain for float64x2_t {}
+unsafe impl AnyBits for float64x2_t {}
 
 macro_rules! on_halves {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
@@ -27,7 +27,7 @@ macro_rules! on_halves {
 /// The bit of each lane in a mask.
 const LANE_BITS: [u64; 4] = [1, 2, 4, 8];
 
-impl Floats for Neon {
+impl FloatVectors for Neon {
     type Vector = [float64x2_t; 2];
     const LANES: usize = 4;
 
@@ -91,7 +91,7 @@ impl Floats for Neon {
     }
 }
 
-impl Shuffles for Neon {
+impl FftVectors for Neon {
     type Narrow = Self;
 
     fn narrow(self) -> Self {

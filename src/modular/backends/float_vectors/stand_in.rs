@@ -1,8 +1,8 @@
-//! Doubles in a plain array, so that any CPU tests the code that is written over [`Floats`].
+//! Doubles in a plain array, so that any CPU tests the code that is written over [`FloatVectors`].
 
 use std::array::from_fn;
 
-use super::{Floats, MAX_FLOATS, Shuffles};
+use super::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::Mask;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ macro_rules! each_lane {
     )*};
 }
 
-impl Floats for FloatArray {
+impl FloatVectors for FloatArray {
     type Vector = [f64; 4];
     const LANES: usize = 4;
     const IS_STAND_IN: bool = true;
@@ -80,7 +80,7 @@ impl Floats for FloatArray {
     }
 }
 
-impl Shuffles for FloatArray {
+impl FftVectors for FloatArray {
     type Narrow = Self;
 
     fn narrow(self) -> Self {

@@ -2,9 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use super::{Floats, MAX_FLOATS, Shuffles};
+use super::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::Plain;
+use crate::modular::backends::buffer::AnyBits;
 
 /// Proof that the CPU has AVX2 and FMA.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +17,7 @@ impl Avx2 {
 }
 
 // SAFETY: four doubles, aligned to 32 bytes.
-unsafe impl Plain for __m256d {}
+unsafe impl AnyBits for __m256d {}
 
 macro_rules! intrinsics {
     ($($name:ident($($argument:ident),*) = $intrinsic:ident;)*) => {$(
@@ -36,7 +36,7 @@ macro_rules! exchange {
     };
 }
 
-impl Floats for Avx2 {
+impl FloatVectors for Avx2 {
     type Vector = __m256d;
     const LANES: usize = 4;
 
@@ -94,7 +94,7 @@ impl Floats for Avx2 {
     }
 }
 
-impl Shuffles for Avx2 {
+impl FftVectors for Avx2 {
     type Narrow = Self;
 
     fn narrow(self) -> Self {
@@ -134,9 +134,9 @@ impl Avx512 {
 }
 
 // SAFETY: eight doubles, aligned to 64 bytes.
-unsafe impl Plain for __m512d {}
+unsafe impl AnyBits for __m512d {}
 
-impl Floats for Avx512 {
+impl FloatVectors for Avx512 {
     type Vector = __m512d;
     const LANES: usize = 8;
 
@@ -191,7 +191,7 @@ impl Floats for Avx512 {
     }
 }
 
-impl Shuffles for Avx512 {
+impl FftVectors for Avx512 {
     type Narrow = Avx2;
 
     fn narrow(self) -> Avx2 {

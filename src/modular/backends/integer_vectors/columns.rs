@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::digits::{BITS, MASK, digits_for};
-use super::{Simd, digits};
+use super::{IntegerVectors, digits};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::{AnyResidue, Buffer, Erasable, Plain, Store};
+use crate::modular::backends::buffer::{AnyBits, AnyResidue, Buffer, Erasable, Store};
 use crate::modular::backends::kernels::enabled;
 
 /// Vectors of columns that are summed together, and share each digit of the first factor.
@@ -67,11 +67,11 @@ impl Padded {
 }
 
 /// The lower and upper shares of the products in a vector of columns.
-type Sums<S> = [<S as Simd>::Vector; 2];
+type Sums<S> = [<S as IntegerVectors>::Vector; 2];
 
 /// Adds the given rows of a b to `K` vectors of columns, from `column` up.
 #[inline(always)]
-fn add_rows<S: Simd, const K: usize>(
+fn add_rows<S: IntegerVectors, const K: usize>(
     simd: S,
     sums: &mut [Sums<S>; K],
     a: &[u64],
@@ -95,14 +95,14 @@ fn add_rows<S: Simd, const K: usize>(
 /// Doubles the sums of a^2 and adds what the middle rows give: they meet some lanes below the
 /// diagonal, which count twice, and one on it.
 #[inline(always)]
-fn finish_square<S: Simd>(simd: S, [low, high]: &mut Sums<S>, a: &Padded, column: usize) {
+fn finish_square<S: IntegerVectors>(simd: S, [low, high]: &mut Sums<S>, a: &Padded, column: usize) {
     let mut on_diagonal = [0; PADDING];
     for step in 0..S::LANES / 2 {
         let row = column / 2 + step;
         let digit = a.0[PADDING + row];
         on_diagonal[2 * step] = digit;
         let past_diagonal = Mask(!0 << (2 * step + 1));
-        let b = simd.select(past_diagonal, simd.load(&a.0[PADDING + column - row..]), Plain::zeroed());
+        let b = simd.select(past_diagonal, simd.load(&a.0[PADDING + column - row..]), AnyBits::zeroed());
         (*low, *high) = (simd.mul_low(*low, simd.splat(digit), b), simd.mul_high(*high, simd.splat(digit), b));
     }
     let digits = simd.load(&on_diagonal);
@@ -115,7 +115,7 @@ fn finish_square<S: Simd>(simd: S, [low, high]: &mut Sums<S>, a: &Padded, column
 /// The result starts at column `wanted.start`, which must be even, and has at least `wanted.len()`
 /// columns. Its first lacks the upper shares of the column before.
 #[inline(always)]
-pub fn columns<S: Simd>(simd: S, a: &Padded, b: Option<&Padded>, wanted: Range<usize>) -> Buffer<u64> {
+pub fn columns<S: IntegerVectors>(simd: S, a: &Padded, b: Option<&Padded>, wanted: Range<usize>) -> Buffer<u64> {
     let len = a.digits().len();
     let rows = |column: usize| {
         let end = if b.is_some() { len.min(column + S::LANES) } else { column / 2 };
@@ -127,7 +127,7 @@ pub fn columns<S: Simd>(simd: S, a: &Padded, b: Option<&Padded>, wanted: Range<u
 
     for offset in (0..count).step_by(BLOCK * S::LANES) {
         let (first, vectors) = (wanted.start + offset, BLOCK.min((count - offset) / S::LANES));
-        let mut block: [Sums<S>; BLOCK] = Plain::zeroed();
+        let mut block: [Sums<S>; BLOCK] = AnyBits::zeroed();
         let shared = rows(first + (BLOCK - 1) * S::LANES).start..rows(first).end;
         let is_shared = vectors == BLOCK && !shared.is_empty();
         if is_shared {
@@ -181,7 +181,7 @@ pub fn ripple(digits: &mut [u64]) -> u64 {
 }
 
 /// out = a b, or a^2 if there is no b, for 64-bit limbs. Both factors have the same length.
-pub fn limb_product<S: Simd>(simd: S, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
+pub fn limb_product<S: IntegerVectors>(simd: S, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
     let len = digits_for(64 * a.len() as u64);
     enabled!(simd, {
         let (a, b) = (Padded::from_limbs(a, len), b.map(|b| Padded::from_limbs(b, len)));

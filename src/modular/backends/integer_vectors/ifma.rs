@@ -2,9 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use super::Simd;
+use super::IntegerVectors;
 use crate::modular::Mask;
-use crate::modular::backends::buffer::Plain;
+use crate::modular::backends::buffer::AnyBits;
 
 /// Proof that the CPU has AVX-512 F and IFMA.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +17,7 @@ impl Ifma {
 }
 
 // SAFETY: eight integers, aligned to 64 bytes.
-unsafe impl Plain for __m512i {}
+unsafe impl AnyBits for __m512i {}
 
 macro_rules! intrinsics {
     ($($name:ident($($argument:ident),*) = $intrinsic:ident;)*) => {$(
@@ -29,7 +29,7 @@ macro_rules! intrinsics {
     )*};
 }
 
-impl Simd for Ifma {
+impl IntegerVectors for Ifma {
     type Vector = __m512i;
     const LANES: usize = 8;
 

@@ -4,17 +4,17 @@ use num_bigint::BigUint;
 
 use super::digits::{BITS, MASK, digits_for};
 use super::scan::{Scan, Second};
-use super::{Simd, digits, strips};
-use crate::modular::backends::buffer::{Buffer, Plain, Store};
+use super::{IntegerVectors, digits, strips};
+use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
 use crate::modular::backends::kernels::{by_length, enabled, fixed_enabled, kernel};
 use crate::modular::rings::interface::Subtrahend;
-use crate::modular::rings::interleaved::{Across, most_bits};
+use crate::modular::rings::interleaved::{Interleaved, most_bits};
 use crate::modular::{Exponents, MAX_LANES, Mask, Ring};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// A residue is a run of vectors, each with one digit of every lane. Its values are below 3n, and
 /// its digits are fully carried.
-pub struct Lanes<'m, S: Simd, D> {
+pub struct Lanes<'m, S: IntegerVectors, D> {
     simd: S,
     moduli: &'m [&'m [u64]],
     modulus: D,
@@ -25,16 +25,16 @@ pub struct Lanes<'m, S: Simd, D> {
     negated_inverse: S::Vector,
 }
 
-impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
+impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
     /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
     pub fn new(simd: S, moduli: &'m [&'m [u64]]) -> Self {
         let len = D::with_len(digits_for(most_bits(moduli)).max(2)).as_ref().len();
-        let modulus = Self::digits(simd, len, &Across::of(moduli));
-        let ones = Across::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(BITS), moduli);
+        let modulus = Self::digits(simd, len, &Interleaved::of(moduli));
+        let ones = Interleaved::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(BITS), moduli);
         let one = Self::digits(simd, len, &ones);
         enabled!(simd, {
             // Modulo 8 an odd number is its own inverse, and each step of Newton's doubles the bits.
-            let (bound, low, zero) = (modulus.clone(), modulus.as_ref()[0], Plain::zeroed());
+            let (bound, low, zero) = (modulus.clone(), modulus.as_ref()[0], AnyBits::zeroed());
             let mut negated_inverse = simd.sub(zero, low);
             for _ in 0..5 {
                 negated_inverse =
@@ -48,7 +48,7 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
     }
 
     #[inline(never)]
-    fn digits(simd: S, len: usize, numbers: &Across) -> D {
+    fn digits(simd: S, len: usize, numbers: &Interleaved) -> D {
         enabled!(simd, {
             let (mut digits, mut fields) = (D::with_len(len), [0; MAX_LANES]);
             for (digit, index) in digits.as_mut().iter_mut().zip(0..) {
@@ -81,7 +81,7 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
     #[inline(always)]
     fn plus(&self, a: &D, b: &D, enabled: S::Vector) -> D {
         let simd = self.simd;
-        let (mut sum, mut carry) = (D::with_len(self.len()), Plain::zeroed());
+        let (mut sum, mut carry) = (D::with_len(self.len()), AnyBits::zeroed());
         for ((digit, &a), &b) in sum.as_mut().iter_mut().zip(a.as_ref()).zip(b.as_ref()) {
             *digit = self.settle(simd.add(a, simd.and(b, enabled)), &mut carry);
         }
@@ -133,7 +133,7 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
             digits.as_ref().first_chunk().expect("the length was checked")
         }
         let b = match b {
-            Ok(b) => Second::Factor(array(b)),
+            Ok(b) => Second::SharedFactor(array(b)),
             Err(doubled) => Second::Square(self.doublings(doubled)),
         };
         let Self { simd, negated_inverse, .. } = *self;
@@ -174,7 +174,7 @@ impl<'m, S: Simd, D: Store<S::Vector>> Lanes<'m, S, D> {
     }
 }
 
-impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
+impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
     type Residue = D;
     const IS_SPECIALISED: bool = !S::IS_STAND_IN;
 
@@ -232,7 +232,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         kernel!(self.simd, {
             let mut lanes = self.all_lanes();
             for &digit in self.canonical(&self.sub(a, b)).as_ref() {
-                lanes = lanes & self.simd.equal(digit, Plain::zeroed());
+                lanes = lanes & self.simd.equal(digit, AnyBits::zeroed());
             }
             lanes
         })
@@ -246,7 +246,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         self.len() as u64 * u64::from(BITS)
     }
 
-    fn load(&self, raw: &Across) -> D {
+    fn load(&self, raw: &Interleaved) -> D {
         Self::digits(self.simd, self.len(), raw)
     }
 
@@ -273,7 +273,7 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
     }
 
     /// Where R leaves room for it, a small base multiplies one factor of each square.
-    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Clock) -> Option<Timed<D>> {
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Context) -> Option<Timed<D>> {
         if const { D::LEN.is_none() } {
             return None;
         }
@@ -282,12 +282,12 @@ impl<S: Simd, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         if !has_room || bases.iter().all(|base| *base == [2]) {
             return None;
         }
-        let bases = Self::digits(simd, self.len(), &Across::of(bases)).as_ref()[0];
+        let bases = Self::digits(simd, self.len(), &Interleaved::of(bases)).as_ref()[0];
         Some(Ok(enabled!(simd, {
             let mut x = self.one();
             for bit in (0..e.bits()).rev() {
                 let factors = simd.select(e.plane_of(S::LANES, bit), bases, simd.splat(1));
-                let (mut multiple, mut carry) = (x.clone(), Plain::zeroed());
+                let (mut multiple, mut carry) = (x.clone(), AnyBits::zeroed());
                 for digit in multiple.as_mut() {
                     let (low, high) = (simd.mul_low(carry, *digit, factors), *digit);
                     carry = simd.mul_high(simd.shift_right(low, simd.splat(BITS.into())), high, factors);

@@ -23,15 +23,15 @@ pub use lanes::Lanes;
 pub use stand_in::StandIn;
 pub use wide::Wide;
 
-use super::buffer::Plain;
+use super::buffer::AnyBits;
 use super::pair::{Pair, on_both};
 use crate::modular::Mask;
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///
 /// Operations work on each 64-bit lane and wrap. They are only fast inside [`Self::enable`].
-pub trait Simd: Copy + Send + Sync {
-    type Vector: Plain;
+pub trait IntegerVectors: Copy + Send + Sync {
+    type Vector: AnyBits;
 
     const LANES: usize;
     /// Whether it is a plain array for the tests, for which unrolling and inlining would only lengthen the build.
@@ -60,7 +60,7 @@ pub trait Simd: Copy + Send + Sync {
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask;
 }
 
-impl<S: Simd> Simd for Pair<S> {
+impl<S: IntegerVectors> IntegerVectors for Pair<S> {
     on_both! {
         S, u64:
         add(a, b);

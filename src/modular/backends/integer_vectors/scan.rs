@@ -2,17 +2,17 @@
 //!
 //! Except on a stand-in it is wholly unrolled, and the products of later columns fill the wait for each quotient digit.
 
-use super::Simd;
+use super::IntegerVectors;
 use super::digits::{BITS, MASK};
-use crate::modular::backends::buffer::Plain;
+use crate::modular::backends::buffer::AnyBits;
 
 pub enum Second<'a, V, const N: usize> {
-    Factor(&'a [V; N]),
+    SharedFactor(&'a [V; N]),
     /// The first factor again. Each lane of the square is shifted left by its count.
     Square(V),
 }
 
-pub struct Scan<'a, S: Simd, const N: usize> {
+pub struct Scan<'a, S: IntegerVectors, const N: usize> {
     pub simd: S,
     pub modulus: &'a [S::Vector; N],
     pub negated_inverse: S::Vector,
@@ -21,12 +21,12 @@ pub struct Scan<'a, S: Simd, const N: usize> {
     pub addend: Option<&'a [S::Vector; N]>,
 }
 
-impl<S: Simd, const N: usize> Scan<'_, S, N> {
+impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
     /// (a b + q n) / R + addend.
     #[inline(always)]
     pub fn run(self) -> [S::Vector; N] {
         // The quotient, until each digit of the result takes the place of one that is spent.
-        let (mut digits, mut carry) = (Plain::zeroed(), Plain::zeroed());
+        let (mut digits, mut carry) = (AnyBits::zeroed(), AnyBits::zeroed());
         macro_rules! unrolled {
             ($($c:literal)*) => {{$(if const { $c < 2 * N && !S::IS_STAND_IN } { self.column($c, &mut digits, &mut carry); })*}};
         }
@@ -62,10 +62,10 @@ impl<S: Simd, const N: usize> Scan<'_, S, N> {
 
     #[inline(always)]
     fn column(&self, c: usize, digits: &mut [S::Vector; N], carry: &mut S::Vector) {
-        let (simd, a, zero) = (self.simd, self.a, Plain::zeroed());
+        let (simd, a, zero) = (self.simd, self.a, AnyBits::zeroed());
         let mut sums = [zero; 2];
         match self.b {
-            Second::Factor(b) => self.accumulate(c, &mut sums, [a, b], [c + 1, c]),
+            Second::SharedFactor(b) => self.accumulate(c, &mut sums, [a, b], [c + 1, c]),
             Second::Square(doublings) => {
                 self.accumulate(c, &mut sums, [a, a], [c.div_ceil(2), c / 2]);
                 let (cross, x) = (simd.add(sums[0], sums[1]), a[c / 2]);

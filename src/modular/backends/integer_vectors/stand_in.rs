@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Simd;
+use super::IntegerVectors;
 use crate::modular::Mask;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ macro_rules! each_lane {
     )*};
 }
 
-impl Simd for StandIn {
+impl IntegerVectors for StandIn {
     type Vector = [u64; 8];
     const LANES: usize = 8;
     const IS_STAND_IN: bool = true;

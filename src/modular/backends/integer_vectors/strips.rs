@@ -4,8 +4,8 @@
 //! a window of column sums in registers, so memory sees one load and one store for each row.
 //! Everything here is inlined into a caller that has the instruction set on.
 
-use super::{Simd, digits};
-use crate::modular::backends::buffer::Plain;
+use super::{IntegerVectors, digits};
+use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::kernels::outlined_for_stand_in;
 
 /// The digits of one factor that a pass keeps in registers.
@@ -39,15 +39,15 @@ macro_rules! each_strip {
 }
 
 /// The sums of the next `W` columns.
-struct Window<S: Simd, const W: usize> {
+struct Window<S: IntegerVectors, const W: usize> {
     simd: S,
     sums: [S::Vector; W],
 }
 
-impl<S: Simd, const W: usize> Window<S, W> {
+impl<S: IntegerVectors, const W: usize> Window<S, W> {
     #[inline(always)]
     fn new(simd: S) -> Self {
-        Self { simd, sums: Plain::zeroed() }
+        Self { simd, sums: AnyBits::zeroed() }
     }
 
     /// Adds x times `strip[..width]`, moves on by a column, and returns the one that it leaves.
@@ -61,7 +61,7 @@ impl<S: Simd, const W: usize> Window<S, W> {
                     self.sums[j - 1] = simd.mul_high(simd.mul_low(self.sums[j], x, strip[j]), x, strip[j - 1]);
                 }
             }
-            self.sums[width - 1] = simd.mul_high(Plain::zeroed(), x, strip[width - 1]);
+            self.sums[width - 1] = simd.mul_high(AnyBits::zeroed(), x, strip[width - 1]);
             finished
         })
     }
@@ -81,13 +81,13 @@ fn first<V: Copy, const W: usize>(digits: &[V]) -> [V; W] {
 
 /// t = the columns of a b. Both factors have half the length of t.
 #[inline(always)]
-pub fn mul<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], b: &[S::Vector]) {
-    t[..a.len()].fill(Plain::zeroed());
+pub fn mul<S: IntegerVectors>(simd: S, t: &mut [S::Vector], a: &[S::Vector], b: &[S::Vector]) {
+    t[..a.len()].fill(AnyBits::zeroed());
     each_strip!(start in b.len(), mul_pass(simd, &mut t[start..], a, &b[start..]));
 }
 
 #[inline(always)]
-fn mul_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector], strip: &[S::Vector]) {
+fn mul_pass<S: IntegerVectors, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector], strip: &[S::Vector]) {
     let mut window = Window::<S, W>::new(simd);
     window.rows(&mut t[..a.len()], a, &first(strip));
     t[a.len()..][..W].copy_from_slice(&window.sums);
@@ -95,8 +95,8 @@ fn mul_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vecto
 
 /// t = the columns of a^2, each lane shifted left by its count in `doublings`.
 #[inline(always)]
-pub fn square<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings: S::Vector) {
-    t[..a.len()].fill(Plain::zeroed());
+pub fn square<S: IntegerVectors>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings: S::Vector) {
+    t[..a.len()].fill(AnyBits::zeroed());
     each_strip!(start in a.len(), cross_pass(simd, &mut t[2 * start..], &a[start..]));
     for ([even, odd], &digit) in t.as_chunks_mut().0.iter_mut().zip(a) {
         *even = simd.shift_left(simd.mul_low(simd.add(*even, *even), digit, digit), doublings);
@@ -106,7 +106,7 @@ pub fn square<S: Simd>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings:
 
 /// The products a[i] a[j] with j < i and j < W.
 #[inline(always)]
-fn cross_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector]) {
+fn cross_pass<S: IntegerVectors, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector]) {
     let (strip, t) = (first(a), &mut t[..a.len() + W]);
     let mut window = Window::<S, W>::new(simd);
     unrolled!(for i in 1..W {
@@ -118,15 +118,20 @@ fn cross_pass<S: Simd, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vec
 
 /// Adds to t the multiple of n that clears its low half. Returns the carry into the high half.
 #[inline(always)]
-pub fn reduce<S: Simd>(simd: S, t: &mut [S::Vector], n: &[S::Vector], negated_inverse: S::Vector) -> S::Vector {
-    let mut carry = Plain::zeroed();
+pub fn reduce<S: IntegerVectors>(
+    simd: S,
+    t: &mut [S::Vector],
+    n: &[S::Vector],
+    negated_inverse: S::Vector,
+) -> S::Vector {
+    let mut carry = AnyBits::zeroed();
     each_strip!(start in n.len(), reduce_pass(simd, &mut t[start..], n, negated_inverse, &mut carry));
     carry
 }
 
 /// Each quotient digit meets n[..W] as it is found. Together they are the strip for the rest of n.
 #[inline(always)]
-fn reduce_pass<S: Simd, const W: usize>(
+fn reduce_pass<S: IntegerVectors, const W: usize>(
     simd: S,
     t: &mut [S::Vector],
     n: &[S::Vector],
@@ -135,11 +140,11 @@ fn reduce_pass<S: Simd, const W: usize>(
 ) {
     let (low_digits, t) = (first(n), &mut t[..n.len() + W]);
     let mut window = Window::<S, W>::new(simd);
-    let mut quotient: [S::Vector; W] = Plain::zeroed();
+    let mut quotient: [S::Vector; W] = AnyBits::zeroed();
     unrolled!(for i in 0..W {
         let column = simd.add(simd.add(t[i], window.sums[0]), *carry);
-        window.sums[0] = Plain::zeroed();
-        let digit = simd.mul_low(Plain::zeroed(), column, negated_inverse);
+        window.sums[0] = AnyBits::zeroed();
+        let digit = simd.mul_low(AnyBits::zeroed(), column, negated_inverse);
         quotient[..][i] = digit;
         *carry = simd.shift_right(window.row(column, digit, &low_digits, W), simd.splat(digits::BITS.into()));
     });

@@ -4,12 +4,12 @@ use num_bigint::BigUint;
 
 use super::columns::{Padded, columns, ripple, settle};
 use super::digits::{BITS, MASK, digits_for};
-use super::{Simd, digits};
+use super::{IntegerVectors, digits};
 use crate::modular::backends::buffer::Buffer;
 use crate::modular::backends::kernels::enabled;
 use crate::modular::integer::natural::negated_inverse;
 use crate::modular::rings::interface::Subtrahend;
-use crate::modular::rings::interleaved::Across;
+use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring};
 
 /// Residues are below 3n, and their digits are fully carried.
@@ -24,7 +24,7 @@ pub struct Wide<'m, S> {
     negated_inverse: Padded,
 }
 
-impl<'m, S: Simd> Wide<'m, S> {
+impl<'m, S: IntegerVectors> Wide<'m, S> {
     /// n must need at least two digits.
     pub fn new(simd: S, moduli: &'m [&'m [u64]; 1]) -> Self {
         let n = &moduli[0].to_big();
@@ -106,9 +106,9 @@ impl<'m, S: Simd> Wide<'m, S> {
     }
 }
 
-impl<S: Simd> Ring for Wide<'_, S> {
+impl<S: IntegerVectors> Ring for Wide<'_, S> {
     type Residue = Padded;
-    const IS_LONG: bool = true;
+    const IS_RESUMABLE: bool = true;
     const IS_SPECIALISED: bool = false;
 
     #[inline(always)]
@@ -154,7 +154,7 @@ impl<S: Simd> Ring for Wide<'_, S> {
         self.len() as u64 * u64::from(BITS)
     }
 
-    fn load(&self, raw: &Across) -> Padded {
+    fn load(&self, raw: &Interleaved) -> Padded {
         Padded::from_limbs(&raw.words, self.len())
     }
 

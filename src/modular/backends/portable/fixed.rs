@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::carry;
 use super::kernel::Kernel;
-use crate::modular::rings::interleaved::Across;
+use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring, from_limbs, shifted_remainder, word_inverse};
 use crate::tuning;
 
@@ -108,7 +108,7 @@ impl<const N: usize> Ring for Fixed<'_, N> {
         64 * N as u64
     }
 
-    fn load(&self, raw: &Across) -> [u64; N] {
+    fn load(&self, raw: &Interleaved) -> [u64; N] {
         from_fn(|index| raw.limb(0, index))
     }
 

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::carry;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::integer::natural::{limbs_of, negated_inverse};
-use crate::modular::rings::interleaved::Across;
+use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Multiplier, Natural, Ring, from_limbs, word_inverse};
 use crate::tuning;
 
@@ -50,7 +50,7 @@ impl<'m> Limbs<'m> {
         } else {
             Reduction::Quadratic { negated_inverse: word_inverse(n.limb(0)).wrapping_neg() }
         };
-        let one = Across::reduced(&[&[1]], 64 * len as u64, moduli).limbs(0, len);
+        let one = Interleaved::reduced(&[&[1]], 64 * len as u64, moduli).limbs(0, len);
         Self { moduli, multiplier, modulus: limbs_of(n, len), reduction, one }
     }
 
@@ -124,7 +124,7 @@ impl<'m> Limbs<'m> {
 
 impl Ring for Limbs<'_> {
     type Residue = Buffer<u64>;
-    const IS_LONG: bool = true;
+    const IS_RESUMABLE: bool = true;
     const IS_SPECIALISED: bool = false;
 
     #[inline(always)]
@@ -174,7 +174,7 @@ impl Ring for Limbs<'_> {
         64 * self.modulus.len() as u64
     }
 
-    fn load(&self, raw: &Across) -> Buffer<u64> {
+    fn load(&self, raw: &Interleaved) -> Buffer<u64> {
         raw.limbs(0, self.modulus.len())
     }
 

@@ -6,9 +6,9 @@ use num_bigint::BigUint;
 
 use super::Kernel;
 use crate::modular::rings::interface::Subtrahend;
-use crate::modular::rings::interleaved::Across;
+use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Exponents, Mask, Natural, Ring, word_inverse};
-use crate::watch::{Clock, Timed};
+use crate::watch::{Context, Timed};
 
 /// The array of `$value` for each lane, with no closure that might be left as a call.
 macro_rules! each {
@@ -187,7 +187,7 @@ impl<const L: usize> Ring for Words<'_, L> {
         64
     }
 
-    fn load(&self, raw: &Across) -> [u64; L] {
+    fn load(&self, raw: &Interleaved) -> [u64; L] {
         each!(|lane| raw.limb(lane, 0))
     }
 
@@ -202,7 +202,7 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     /// Each lane reads its own exponent, which is cheaper than any selection.
     #[inline]
-    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Clock) -> Option<Timed<[u64; L]>> {
+    fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Context) -> Option<Timed<[u64; L]>> {
         let (exponents, bits) = (e.words()?, e.bits());
         if bases[..L].iter().all(|base| matches!(base, [2])) {
             return Some(Ok(self.accelerated(
@@ -218,7 +218,7 @@ impl<const L: usize> Ring for Words<'_, L> {
     }
 
     #[inline]
-    fn own_ladder(&self, p: &[u64; L], k: &Exponents, _: Clock) -> Option<Timed<[[u64; L]; 2]>> {
+    fn own_ladder(&self, p: &[u64; L], k: &Exponents, _: Context) -> Option<Timed<[[u64; L]; 2]>> {
         let indexes = k.words()?;
         Some(Ok(self.accelerated(
             #[inline(always)]

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use super::faults::Fault;
 use super::*;
 use crate::arith::lucas::unit_term;
-use crate::checkpoint::{Keeper, States};
+use crate::checkpoint::{StateStore, States};
 use crate::modular::backends::fft::checked::CheckedPower;
 use crate::modular::backends::fft::gerbicz::GerbiczLi;
-use crate::modular::backends::fft::powers::{LucasPairs, Powers, Scaled};
+use crate::modular::backends::fft::powers::{CheckedElement, LucasPairs, Scaled};
 use crate::modular::backends::fft::proved::Proved;
 use crate::modular::{Exponents, Mask, Ring};
 use crate::tests::lucas_terms;
@@ -17,14 +17,14 @@ use crate::watch::{Stage, TimedOut, Watch};
 
 /// The ring of a checked power modulo a number that is long enough for transforms.
 #[track_caller]
-fn checked_ring_or_skip<'m>(moduli: &'m [&'m [u64]; 1]) -> Option<Transformed<'m, 1>> {
-    transform_lanes_or_skip()?;
-    let ring = Transformed::if_fastest(Backend::current(), moduli, &|| Ok(form_of(moduli[0])), true, Clock::NONE);
+fn checked_ring_or_skip<'m>(moduli: &'m [&'m [u64]; 1]) -> Option<FftRing<'m, 1>> {
+    fft_lanes_or_skip()?;
+    let ring = FftRing::if_fastest(Backend::current(), moduli, &|| Ok(form_of(moduli[0])), true, Context::NONE);
     Some(ring.unwrap().expect("it is long enough"))
 }
 
 /// `expected` gives the residues of a lane from its base, its exponent and its modulus.
-fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &BigUint) -> [BigUint; K]) {
+fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigUint, &BigUint) -> [BigUint; K]) {
     let rng = &mut ChaCha8Rng::seed_from_u64(4);
     let exponents = Vec::from_iter((0..8).map(|lane| strained(rng, 250 - 9 * lane)));
     // None has a factor in common with any P^2 - 4.
@@ -34,14 +34,14 @@ fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &Bi
     let all_bases = [3, 4, 5, 3, 3, 4, 8, 5];
     on_every_backend(|| {
         let backend = Backend::current();
-        let Some(lanes) = transform_lanes_or_skip() else { return };
+        let Some(lanes) = fft_lanes_or_skip() else { return };
         for moduli in [&moduli[..1], &moduli[1..=lanes], &moduli[9..]] {
             let (bases, exponent) = (&all_bases[..moduli.len()], &Exponents::new(&exponents[..moduli.len()]));
             let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));
             let limbs = Vec::from_iter(limbs.iter().map(Vec::as_slice));
             let plan = match form_of(limbs[0]) {
-                Some(form) => Plan::by_form(backend, limbs[0], form),
-                None => Clock::untimed(|clock| Plan::for_any(backend, &limbs, clock)),
+                Some(form) => FftPlan::by_form(backend, limbs[0], form),
+                None => Context::untimed(|context| FftPlan::for_any(backend, &limbs, context)),
             };
             let proved = &Proved::new(plan).expect("it is worth using");
             let plan = &proved.plan;
@@ -49,7 +49,7 @@ fn survives_faults<P: Powers<K>, const K: usize>(expected: fn(u64, &BigUint, &Bi
             let stored = |part: usize| proved.digits_of(|i| plan.stored(&of_lanes[i][part].to_u64_digits(), i));
             // Only the shorter transforms are made under the fault, so only their operations are counted.
             let operations = |layout: &Layout, fault: Fault| {
-                let power = CheckedPower { proved, bases, exponent, clock: Clock::NONE, slot: None };
+                let power = CheckedPower { proved, bases, exponent, context: Context::NONE, slot: None };
                 let runs = || GerbiczLi::<P, K>::on(proved, Some(layout.clone()), bases, exponent);
                 let (found, count) = fault.inject(|| power.run(runs, P::new(proved, bases).one(proved), 0).unwrap());
                 assert!((0..K).all(|part| proved.equal(&found[part], &stored(part)) == Mask::all(moduli.len())));
@@ -93,22 +93,22 @@ fn a_checked_ladder_and_a_plain_one_go_on_from_each_other() {
     };
     for k in [&top + 5u32, &top * 2u32 - 3u32] {
         let (exponent, [_, expected, _]) = (&Exponents::new(&[&k]), lucas_terms(7, &k, &n));
-        let term = |is_checked: bool, clock: Clock| match is_checked {
-            true => ring.checked_ladder(&[7], exponent, clock).expect("it is long").map(|[v, _]| v),
-            false => unit_term(&ring, ring.small(&[7]), exponent, clock).map(|[v, ..]| v),
+        let term = |is_checked: bool, context: Context| match is_checked {
+            true => ring.checked_ladder(&[7], exponent, context).expect("it is long").map(|[v, _]| v),
+            false => unit_term(&ring, ring.small(&[7]), exponent, context).map(|[v, ..]| v),
         };
         for is_checked in [false, true] {
             let (states, stop, least) =
                 (States::default(), Arc::new(AtomicBool::new(false)), Arc::new(AtomicU64::new(0)));
-            let (keeper, seen) = (Keeper { states: &states, position: 0 }, (stop.clone(), least.clone()));
+            let (state_store, seen) = (StateStore { states: &states, position: 0 }, (stop.clone(), least.clone()));
             let watch = Watch::default().observer(move |progress| {
                 seen.0.store(progress.stage == Stage::Exponentiation && progress.done > 3000, Relaxed);
                 seen.1.fetch_min(progress.done, Relaxed);
             });
-            let clock = watch.start().keeping(Some(&keeper));
-            assert!(matches!(term(is_checked, clock.until(&stop)), Err(TimedOut)));
+            let context = watch.start().with_state_store(Some(&state_store));
+            assert!(matches!(term(is_checked, context.until(&stop)), Err(TimedOut)));
             least.store(u64::MAX, Relaxed);
-            assert!(ring.values(&term(!is_checked, clock).unwrap())[0] == expected && least.load(Relaxed) > 2500);
+            assert!(ring.values(&term(!is_checked, context).unwrap())[0] == expected && least.load(Relaxed) > 2500);
         }
     }
 }
@@ -124,7 +124,7 @@ fn the_checked_powers_of_a_wagstaff_prime_end_right() {
             return;
         };
         for base in [7, 31] {
-            let power = ring.checked_power(&[&[base]], &exponent, Clock::NONE).expect("the base is small").unwrap();
+            let power = ring.checked_power(&[&[base]], &exponent, Context::NONE).expect("the base is small").unwrap();
             assert_eq!(ring.values(&power), [BigUint::ONE]);
         }
     });
@@ -139,6 +139,6 @@ fn a_power_that_is_truly_zero_is_accepted() {
     let Some(ring) = checked_ring_or_skip(&moduli) else {
         return;
     };
-    let power = ring.checked_power(&[&[3]], &exponent, Clock::NONE).expect("the base is small").unwrap();
+    let power = ring.checked_power(&[&[3]], &exponent, Context::NONE).expect("the base is small").unwrap();
     assert_eq!(ring.values(&power), [BigUint::ZERO]);
 }

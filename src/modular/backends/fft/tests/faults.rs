@@ -67,17 +67,17 @@ impl Faulty {
 }
 
 impl Convolution for Faulty {
-    fn sum(&self, terms: [(&Scales, &Digits); 3]) -> Buffer<f64> {
+    fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64> {
         let mut sum = self.sound.sum(terms);
         self.count(&mut sum);
         sum
     }
 
-    fn overwrite(&self, x: &mut Digits, lanes: Mask, chosen: &Digits) {
+    fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
         self.sound.overwrite(x, lanes, chosen);
     }
 
-    fn exchange(&self, pair: &mut [Digits; 2], lanes: Mask) {
+    fn exchange(&self, pair: &mut [FftWords; 2], lanes: Mask) {
         self.sound.exchange(pair, lanes);
     }
 
@@ -86,7 +86,7 @@ impl Convolution for Faulty {
         self.count(digits);
     }
 
-    fn forward(&self, digits: &Digits, wrap: Wrap) -> Columns {
+    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns {
         let mut columns = self.sound.forward(digits, wrap);
         self.count(&mut columns.data);
         columns
@@ -103,7 +103,7 @@ impl Convolution for Faulty {
         self.count(&mut columns.data);
     }
 
-    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&Digits>, onward: Option<Wrap>) {
+    fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>) {
         self.sound.inverse(columns, scales, addend, onward);
         self.count(&mut columns.data);
     }
@@ -137,7 +137,7 @@ fn survives_or_stops<T: PartialEq + std::fmt::Debug>(expected: T, work: impl Fn(
 /// A NaN that read as 0 would make every residue equal: each composite here would pass, and a prime could fail.
 #[test]
 fn a_nan_never_changes_a_verdict() {
-    if transform_lanes_or_skip().is_none() {
+    if fft_lanes_or_skip().is_none() {
         return;
     }
     let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);

@@ -8,22 +8,22 @@ use num_integer::Integer;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::convolution::{Columns, Convolution, Digits, Product, UNSCALED, widths};
+use super::convolution::{Columns, Convolution, FftWords, Product, UNSCALED, widths};
 use super::extended::Extended;
 use super::layout::{Capacity, Layout, Site};
-use super::plan::Plan;
-use super::ring::Transformed;
+use super::plan::FftPlan;
+use super::ring::FftRing;
 use super::roots::{Roots, Wrap};
 use super::weights::{Weights, turn_of_row};
 use super::{bound, convolution, length, weights};
 use crate::modular::backends::buffer::Buffer;
-use crate::modular::backends::detection::{Backend, transform_lanes_or_skip};
+use crate::modular::backends::detection::{Backend, fft_lanes_or_skip};
 use crate::modular::integer::form::Form;
 use crate::modular::integer::long;
 use crate::modular::on_every_backend;
 use crate::modular::rings::suite::{exercise, strained};
 use crate::tuning;
-use crate::watch::Clock;
+use crate::watch::Context;
 
 fn value(form: Form) -> BigInt {
     BigInt::from(form.b).pow(form.n as u32) * form.k + form.c
@@ -35,17 +35,17 @@ fn wrap(form: Form) -> Wrap {
 
 #[track_caller]
 fn widest_shape_or_skip() -> Option<[usize; 2]> {
-    transform_lanes_or_skip().map(|lanes| [lanes; 2])
+    fft_lanes_or_skip().map(|lanes| [lanes; 2])
 }
 
 fn form_of(n: &[u64]) -> Option<Form> {
-    Clock::untimed(|clock| Form::of_multiple(n, clock))
+    Context::untimed(|context| Form::of_multiple(n, context))
 }
 
 /// The lanes and spans that this backend has. If there are none, the test is reported as skipped.
 #[track_caller]
 fn shapes() -> Vec<[usize; 2]> {
-    let widths = transform_lanes_or_skip().map_or_else(Vec::new, |_| widths(Backend::current()));
+    let widths = fft_lanes_or_skip().map_or_else(Vec::new, |_| widths(Backend::current()));
     widths.iter().map(|&lanes| [lanes; 2]).chain(widths.first().map(|&lanes| [lanes, 1])).collect()
 }
 
@@ -97,7 +97,7 @@ const FORMS: [Form; 6] = [
 ];
 
 /// Digits that are all at one end, at alternate ends, at random ends, or random.
-fn patterned(layout: &Layout, pattern: usize, rng: &mut ChaCha8Rng) -> Digits {
+fn patterned(layout: &Layout, pattern: usize, rng: &mut ChaCha8Rng) -> FftWords {
     let mut digits = Buffer::zeros(layout.length.doubles());
     for (j, (place, base)) in layout.places().zip(layout.bases()).enumerate() {
         let shares = [1.0, [1.0, -1.0][j % 2], [1.0, -1.0][rng.random_range(0..2)], rng.random_range(-1.0..1.0)];
@@ -106,7 +106,7 @@ fn patterned(layout: &Layout, pattern: usize, rng: &mut ChaCha8Rng) -> Digits {
     digits
 }
 
-fn square(convolution: &dyn Convolution, digits: &Digits, wrap: Wrap) -> Columns {
+fn square(convolution: &dyn Convolution, digits: &FftWords, wrap: Wrap) -> Columns {
     let mut columns = convolution.forward(digits, wrap);
     convolution.multiply(&mut columns, Product::default());
     columns
@@ -214,7 +214,7 @@ fn random_digits_at_the_likely_capacity_err_as_expected() {
 fn exercise_any<const LANES: usize>(moduli: &[BigUint]) {
     let limbs = Vec::from_iter(moduli.iter().map(BigUint::to_u64_digits));
     let limbs = Vec::from_iter(limbs.iter().map(Vec::as_slice));
-    let ring = Clock::untimed(|clock| Transformed::<LANES>::for_any(Backend::current(), &limbs, clock));
+    let ring = Context::untimed(|context| FftRing::<LANES>::for_any(Backend::current(), &limbs, context));
     exercise(&ring, &Vec::from_iter(moduli));
 }
 
@@ -227,8 +227,8 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
             for layout in forms.flat_map(|form| fullest(form, shape, Capacity::Proved(1.0), [200, 200 * span])) {
                 let n = value(layout.form).into_parts().1 / if layout.form.b == 10 { 9u32 } else { 1 };
                 let limbs = n.to_u64_digits();
-                let plan = Plan::by_form(backend, &limbs, form_of(&limbs).expect("it has the form"));
-                exercise(&Transformed::<1>::new(&[&limbs], plan).expect("it is worth using"), &[&n]);
+                let plan = FftPlan::by_form(backend, &limbs, form_of(&limbs).expect("it has the form"));
+                exercise(&FftRing::<1>::new(&[&limbs], plan).expect("it is worth using"), &[&n]);
             }
             for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * span + 300]) {
                 let bits = layout.form.n - 19;
