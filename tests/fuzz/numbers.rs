@@ -6,7 +6,9 @@
 use std::io::{self, Cursor, Read};
 use std::sync::LazyLock;
 
-use primecheck::unstable::input::{BatchLimits, InputBatch, ColumnChoice, Reader, InputSettings, InputSource, Stream, single_number};
+use primecheck::unstable::input::{
+    BatchLimits, ColumnChoice, InputBatch, InputSettings, InputSource, Reader, Stream, single_number,
+};
 
 const MAX_BITS: u64 = 2000;
 
