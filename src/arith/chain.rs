@@ -1,9 +1,9 @@
-//! One term of a Lucas sequence with Q = 1, by Montgomery's chains (1992): 1.7 products for each bit, where the
-//! ladder takes 2.
+//! Computes one term V_k of a Lucas sequence with Q = 1 by a Lucas chain (Montgomery, 1992). A chain takes about 1.7
+//! products per bit of k, where the binary ladder takes 2. `lucas` chooses between them.
 //!
-//! The chain holds V_a, V_b and V_(a-b), and each product is V_(a+b) = V_a V_b - V_(a-b). For the upper half of the
-//! bits of k, a and b are Fibonacci numbers, which grow the fastest. Then k = d a + e b, and a binary gcd takes d and
-//! e down to 1. No step gives a and b an odd factor in common.
+//! The state is V_a, V_b and V_(a-b), and each product is V_(a+b) = V_a V_b - V_(a-b). In the first phase, which covers
+//! half the bits of k, a and b are consecutive Fibonacci numbers, the fastest growth possible. The second phase
+//! maintains k = d a + e b while a binary gcd reduces d and e to 1. No step gives a and b a common odd factor.
 
 use std::mem::{replace, swap};
 
@@ -15,26 +15,29 @@ use crate::modular::{Natural, Ring, SharedFactor, long};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// A little more than log2 of the golden ratio.
+/// The bits gained per Fibonacci step: log2 of the golden ratio, rounded up.
 const BITS_PER_FIBONACCI: f64 = 0.694_242;
 
-/// d starts so many bits longer than e. Each bit doubles its tries to be prime to e.
+/// d starts about this many bits longer than e. Each bit doubles the number of pairs (d, e) that can be tried in the
+/// search for a coprime one.
 const LEAD_BITS: u64 = 10;
 
-/// k = d F_(j+1) + e F_j, with coprime d and e above 0.
+/// The plan of a chain to k = d F_(j+1) + e F_j, where d and e are positive and coprime, and F is the Fibonacci
+/// sequence.
 pub struct Chain {
     j: u64,
     d: BigUint,
     e: BigUint,
+    /// The bit length of k, for reporting progress.
     bits: u64,
 }
 
 impl Chain {
-    /// `None` if k is short, or one of the rare ones that no try suits.
+    /// Plans a chain to V_k. Returns `None` if k is too small or, rarely, if no pair (d, e) is coprime.
     pub fn to(k: &BigUint, context: Context) -> Timed<Option<Self>> {
-        let Some(spanned) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
+        let Some(bits_without_lead) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
-        let j = (spanned as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
+        let j = (bits_without_lead as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
         let [b, lucas] = long::fibonacci_and_lucas_by(j, context)?;
         // F_(j+1) = (F_j + L_j) / 2.
         let a = (lucas + &b) >> 1u32;
@@ -51,7 +54,8 @@ impl Chain {
         Ok(None)
     }
 
-    /// V_k, then V_a and V_b for the last a and b, whose sum is k.
+    /// Evaluates the chain for the sequence with V_1 = `p`. Returns V_k, V_a and V_b for the final a and b, whose sum
+    /// is k.
     pub fn follow<R: Ring>(self, ring: &R, p: R::Residue, context: Context) -> Timed<[R::Residue; 3]> {
         let Self { j, mut d, mut e, bits } = self;
         let [mut a, mut b, mut difference] = [p.clone(), p, ring.double(&ring.one())].map(SharedFactor::from);
@@ -59,22 +63,23 @@ impl Chain {
         let sum = |a: &SharedFactor<_>, b: &SharedFactor<_>, difference: &SharedFactor<_>| {
             SharedFactor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
         };
-        let mut reach = |now: u64| {
-            // A short chain is not watched, but takes long if the modulus is long.
+        let mut report_progress = |now: u64| {
+            // `between` does not check the deadline for a short chain, which is still slow if the modulus is large.
             long::check_context_if_large(ring.moduli()[0].bit_length(), context)?;
             context.between(replace(&mut done, now), now, bits)
         };
         for step in 1..j {
             (a, b, difference) = (sum(&a, &b, &difference), a, b);
-            reach((step as f64 * BITS_PER_FIBONACCI) as u64)?;
+            report_progress((step as f64 * BITS_PER_FIBONACCI) as u64)?;
         }
         while d != e {
             if d < e {
                 swap(&mut d, &mut e);
                 swap(&mut a, &mut b);
             }
-            let lowest = d.bits().saturating_sub(64);
-            let ratio = d.word_at(lowest) / e.word_at(lowest).max(1);
+            // Estimate d / e from the leading bits. Subtract if the two are close, and otherwise halve one of them.
+            let shift = d.bits().saturating_sub(64);
+            let ratio = d.word_at(shift) / e.word_at(shift).max(1);
             if ratio < if e.bit(0) { tuning::CHAIN_HALVES_LARGER_FROM } else { tuning::CHAIN_HALVES_SMALLER_FROM } {
                 d -= &e;
                 (b, difference) = (sum(&a, &b, &difference), b);
@@ -92,7 +97,7 @@ impl Chain {
                 d >>= 1;
                 a = ring.times_sub(&a, &a, &two).into();
             }
-            reach(bits - (d.bits() + e.bits()) / 2)?;
+            report_progress(bits - (d.bits() + e.bits()) / 2)?;
         }
         Ok([sum(&a, &b, &difference), a, b].map(|term| term.value))
     }
@@ -110,10 +115,10 @@ mod tests {
     #[test]
     fn the_last_two_terms_tell_exactly_when_u_is_zero() {
         let (mut random, mut seen) = (Random::new(Some(1), 0), [[0; 2]; 2]);
-        for turn in 0..3000u64 {
+        for round in 0..3000u64 {
             // The root's order is 5 modulo 11, 55 modulo 121, 14 modulo 13, and 182 modulo 169.
-            let (n, order) = [(121u64, 5u32), (169, 7), (11 * 13, 35), ((1 << 61) - 1, 1)][turn as usize % 4];
-            let k = (random.bits(12 + turn % 200) | BigUint::from(0x801u32)) * order;
+            let (n, order) = [(121u64, 5u32), (169, 7), (11 * 13, 35), ((1 << 61) - 1, 1)][round as usize % 4];
+            let k = (random.bits(12 + round % 200) | BigUint::from(0x801u32)) * order;
             let Some(chain) = Chain::to(&k, Context::NONE).unwrap() else { panic!("no chain for {k}") };
             let (word, n) = ([n], BigUint::from(n));
             let moduli = [&word[..]; _];
@@ -131,9 +136,9 @@ mod tests {
         assert!(seen.as_flattened().iter().all(|&count| count > 10), "{seen:?}");
     }
 
-    /// A primorial shares a factor with most tries, and a Fibonacci number leaves little for the second half.
+    /// With a primorial as k, most pairs (d, e) share a factor. A Fibonacci number leaves little for the second phase.
     #[test]
-    fn chains_on_transforms_reach_their_terms() {
+    fn chains_on_fft_rings_compute_the_right_terms() {
         let mut random = Random::new(Some(2), 0);
         let primorial = crate::arith::sieve::primes_up_to(200).into_iter().skip(1).map(BigUint::from).product();
         let [fibonacci, _] = long::fibonacci_and_lucas_by(401, Context::NONE).unwrap();

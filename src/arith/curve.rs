@@ -1,11 +1,13 @@
-//! Multiples of a point on y^2 = x^3 + a x + b, modulo a number that need not be prime.
+//! Scalar multiplication on the elliptic curve y^2 = x^3 + a x + b, modulo a number that need not be prime. The
+//! elliptic curve prover and the certificate verifier both use it.
 //!
-//! The formulas have no special cases, and each new Z is a multiple of the old ones. Wherever the
-//! group law would need a special case modulo some prime factor p, Z becomes 0 modulo p and stays
-//! so. Hence a result whose Z is prime to the modulus is the true, finite multiple modulo every p.
+//! Points are in Jacobian coordinates. The formulas have no special cases, and each new Z is a multiple of the previous
+//! ones. Wherever the group law would need a special case modulo some prime factor p, Z becomes 0 modulo p and stays
+//! so. Hence a result whose Z is coprime to the modulus is the true, finite multiple modulo every p.
 //!
-//! A point (X/Z^2, Y/Z^3) is also the plain point (X, Y) of an isomorphic curve, which has a Z^4 for a.
-//! So points with one Z can be added as if it were 1, and the result's Z is multiplied by it at the end.
+//! A point (X/Z^2, Y/Z^3) is also the affine point (X, Y) of an isomorphic curve, whose coefficient is a Z^4 instead of
+//! a. So points that share one Z can be added as if it were 1, and the result's Z is multiplied by it at the end. This
+//! makes the table of multiples affine without any inversion.
 
 use num_bigint::BigUint;
 
@@ -13,10 +15,15 @@ use crate::modular::{Mask, Natural, Ring, SharedFactor, long};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// Short multiples go bit by bit, so that a point of small order meets no more special cases than it must.
-const PLAIN_UP_TO_BITS: u64 = 8;
+/// Multipliers of up to this many bits use plain double-and-add with no window, so that a point of small order meets no
+/// more special cases than it must.
+const NO_WINDOW_UP_TO_BITS: u64 = 8;
 
-/// The point (X/Z^2, Y/Z^3), with T = a Z^4 kept for doubling (Cohen, Miyaji and Ono, 1998).
+/// The widest window, which limits the table to 512 points.
+const MAX_WINDOW_BITS: u64 = 10;
+
+/// The point (X/Z^2, Y/Z^3) in modified Jacobian coordinates, which also store T = a Z^4 to speed up doubling (Cohen,
+/// Miyaji and Ono, 1998). 2Y is stored instead of Y.
 #[derive(Clone)]
 pub struct Point<T> {
     x: T,
@@ -25,30 +32,34 @@ pub struct Point<T> {
     t: T,
 }
 
-/// X and 2Y, where Z is 1.
-type Plain<T> = [T; 2];
+/// X and 2Y of a point whose Z is taken to be 1.
+type AffinePoint<T> = [T; 2];
 
+/// The multiples p, 2p, 3p, ... of a point, scaled so that they all share `z` and `t`.
 struct PointTable<T> {
-    entries: Vec<Plain<T>>,
+    entries: Vec<AffinePoint<T>>,
     z: T,
     t: T,
 }
 
-/// One curve a lane. The formulas do not involve b.
+/// Point arithmetic on one curve in each lane of a ring. A point carries a in its T, and no formula involves b.
 pub struct Curves<'r, R> {
     pub ring: &'r R,
-    /// Special cases are avoided for points whose orders have at least so many bits.
+    /// A lower bound on the bit length of the points' orders. It limits the window width, so that the table of
+    /// multiples meets no special case.
     pub least_order_bits: u64,
 }
 
 impl<R: Ring> Curves<'_, R> {
+    /// Returns the point (x, y) on the curve with coefficient `a`.
     pub fn point(&self, a: R::Residue, x: R::Residue, y: R::Residue) -> Point<R::Residue> {
         Point { x, twice_y: self.ring.double(&y), z: self.ring.one(), t: a }
     }
 
-    /// Z becomes 2 Y Z, which vanishes for a point of order 2.
+    /// Returns 2p. Z becomes 2 Y Z, which vanishes for a point of order 2.
     ///
-    /// A factor may hold several transforms, so each is used up as soon as it can be, to stay in the cache.
+    /// A `SharedFactor` may hold several FFTs, so each is consumed as early as possible, to keep the working set in the
+    /// cache.
     fn double(&self, p: Point<R::Residue>) -> Point<R::Residue> {
         let r = self.ring;
         let [yy, z] = self.square_and_product(p.twice_y.into(), &p.z.into());
@@ -63,22 +74,24 @@ impl<R: Ring> Curves<'_, R> {
         Point { twice_y: r.combination((2, &r.times(&slope, &r.sub(&s, &x).into())), (-1, &u)), x, z, t }
     }
 
+    /// Returns a^2 and a b.
     fn square_and_product(&self, a: SharedFactor<R::Residue>, b: &SharedFactor<R::Residue>) -> [R::Residue; 2] {
         [self.ring.times(&a, &a), self.ring.times(&a, b)]
     }
 
-    /// a times each of the others.
+    /// Returns a times each of `others`.
     fn products(&self, a: R::Residue, others: [R::Residue; 2]) -> [R::Residue; 2] {
         let a = SharedFactor::from(a);
         others.map(|other| self.ring.times(&a, &other.into()))
     }
 
-    /// The sum, and the factor that Z gains. That vanishes if the points are equal or opposite.
-    fn add(&self, p: Point<R::Residue>, [x, twice_y]: Plain<R::Residue>) -> (Point<R::Residue>, R::Residue) {
+    /// Adds an affine point to p. Returns the sum, and the factor by which Z was multiplied. That factor vanishes if
+    /// the points are equal or opposite.
+    fn add(&self, p: Point<R::Residue>, [x, twice_y]: AffinePoint<R::Residue>) -> (Point<R::Residue>, R::Residue) {
         let r = self.ring;
         let [zz, twice_y] = self.square_and_product(p.z.clone().into(), &twice_y.into());
         let [x, twice_y] = self.products(zz, [x, twice_y]);
-        // Both are twice the true ones.
+        // The numerator and the denominator of the chord's slope, both doubled.
         let (rise, run) = (r.sub(&twice_y, &p.twice_y), r.combination((2, &x), (-2, &p.x)));
         let [square, z] = self.square_and_product(run.clone().into(), &p.z.into());
         let square = SharedFactor::from(square);
@@ -91,74 +104,79 @@ impl<R: Ring> Curves<'_, R> {
         (Point { x, twice_y: r.combination((2, &ascent), (-2, &start)), z, t }, run)
     }
 
-    /// X and 2Y where Z is multiplied by the factor.
-    fn scaled(&self, [x, twice_y]: [&R::Residue; 2], factor: &R::Residue) -> Plain<R::Residue> {
+    /// Returns X and 2Y of the same point after its Z is multiplied by `factor`.
+    fn scaled(&self, [x, twice_y]: [&R::Residue; 2], factor: &R::Residue) -> AffinePoint<R::Residue> {
         let (r, square) = (self.ring, self.ring.square(factor));
         [r.mul(x, &square), r.mul(twice_y, &r.mul(&square, factor))]
     }
 
-    /// The lanes in which p = -q, given that both have a Z prime to the modulus.
+    /// Returns the lanes in which p = -q. Both points must have a Z coprime to the modulus.
     pub fn are_opposite(&self, p: &Point<R::Residue>, q: &Point<R::Residue>) -> Mask {
         let [[x1, y1], [x2, y2]] = [(p, q), (q, p)].map(|(p, q)| self.scaled([&p.x, &p.twice_y], &q.z));
         self.ring.equal(&x1, &x2) & self.ring.equal(&y1, &self.ring.negate(&y2))
     }
 
-    /// The first `count` multiples of p, which share the Z and the T of the last.
+    /// Returns the first `count` multiples of p, all scaled to the Z and the T of the last.
     fn table(&self, p: &Point<R::Residue>, count: usize, context: Context) -> Timed<PointTable<R::Residue>> {
         let (r, first) = (self.ring, [p.x.clone(), p.twice_y.clone()]);
-        let (mut last, mut entries, mut gains) = (Point { z: r.one(), ..p.clone() }, Vec::new(), Vec::new());
-        for place in 1..count {
+        let (mut last, mut entries, mut z_factors) = (Point { z: r.one(), ..p.clone() }, Vec::new(), Vec::new());
+        for multiple in 1..count {
             context.check()?;
             entries.push([last.x.clone(), last.twice_y.clone()]);
-            let gain;
-            (last, gain) =
-                if place == 1 { (self.double(last), p.twice_y.clone()) } else { self.add(last, first.clone()) };
-            gains.push(gain);
+            let z_factor;
+            (last, z_factor) =
+                if multiple == 1 { (self.double(last), p.twice_y.clone()) } else { self.add(last, first.clone()) };
+            z_factors.push(z_factor);
         }
         let mut factor = r.one();
-        for (entry, gain) in entries.iter_mut().zip(gains).rev() {
+        for (entry, z_factor) in entries.iter_mut().zip(z_factors).rev() {
             context.check()?;
-            factor = r.mul(&factor, &gain);
+            factor = r.mul(&factor, &z_factor);
             *entry = self.scaled(entry.each_ref(), &factor);
         }
         entries.push([last.x, last.twice_y]);
         Ok(PointTable { entries, z: r.mul(&last.z, &p.z), t: last.t })
     }
 
-    /// In each lane, the entry for its digit. Those whose digit is 0 get any.
-    fn entry(&self, table: &PointTable<R::Residue>, digits: &[i64]) -> Plain<R::Residue> {
-        let (r, place) = (self.ring, |lane: usize| (digits[lane].unsigned_abs() as usize).saturating_sub(1));
-        let mut entry = table.entries[place(0)].clone();
-        for lane in (1..r.lanes()).filter(|&lane| (0..lane).all(|earlier| place(earlier) != place(lane))) {
-            let lanes = Mask::of(r.lanes(), |other| place(other) == place(lane));
-            entry.iter_mut().zip(&table.entries[place(lane)]).for_each(|(own, other)| r.overwrite(own, lanes, other));
+    /// Returns, in each lane, the table's point times that lane's signed digit. A lane whose digit is 0 gets an
+    /// arbitrary entry.
+    fn entry(&self, table: &PointTable<R::Residue>, digits: &[i64]) -> AffinePoint<R::Residue> {
+        let (r, index) = (self.ring, |lane: usize| (digits[lane].unsigned_abs() as usize).saturating_sub(1));
+        let mut entry = table.entries[index(0)].clone();
+        for lane in (1..r.lanes()).filter(|&lane| (0..lane).all(|earlier| index(earlier) != index(lane))) {
+            let lanes = Mask::of(r.lanes(), |other| index(other) == index(lane));
+            entry.iter_mut().zip(&table.entries[index(lane)]).for_each(|(own, other)| r.overwrite(own, lanes, other));
         }
         let negated = r.negate(&entry[1]);
         r.overwrite(&mut entry[1], Mask::of(r.lanes(), |lane| digits[lane] < 0), &negated);
         entry
     }
 
+    /// Copies q over p in the given lanes.
     fn overwrite(&self, p: &mut Point<R::Residue>, lanes: Mask, q: &Point<R::Residue>) {
         for (own, other) in [(&mut p.x, &q.x), (&mut p.twice_y, &q.twice_y), (&mut p.z, &q.z), (&mut p.t, &q.t)] {
             self.ring.overwrite(own, lanes, other);
         }
     }
 
-    /// k p, for k >= 1 in every lane, by windows of signed digits from the top. The last bit is on its own.
+    /// Returns k p, with one k >= 1 per lane, by a left-to-right signed window method. The lowest bit is a window of
+    /// its own.
     ///
-    /// Every sum that counts is i p ± j p with i > j, and i + j is at most k, or k / 2 + 2^width. So modulo
-    /// a prime, if the order of p exceeds k and has the least bits, no special case is met.
+    /// Every sum that affects the result is i p ± j p with i > j, and i + j is at most k, or k / 2 + 2^width. So modulo
+    /// a prime, no special case arises if the order of p exceeds k and has at least `least_order_bits` bits.
     pub fn multiple(&self, p: &Point<R::Residue>, k: &[BigUint], context: Context) -> Timed<Point<R::Residue>> {
         let (r, bits) = (self.ring, k.iter().map(BigUint::bits).max().unwrap_or(0));
         let entry_bytes = 2 * (r.lanes() * r.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
-        let widths = (1..self.least_order_bits.min(12).saturating_sub(1))
+        let widths = (1..self.least_order_bits.min(MAX_WINDOW_BITS + 2).saturating_sub(1))
             .filter(|width| entry_bytes << width <= tuning::MOST_TABLE_BYTES);
-        // An entry costs a third more than an addition.
-        let width =
-            widths.min_by_key(|width| (2 << width) + 3 * bits / width).filter(|_| bits > PLAIN_UP_TO_BITS).unwrap_or(1);
+        // Choose the cheapest width. A table entry costs a third more than an addition.
+        let width = widths
+            .min_by_key(|width| (2 << width) + 3 * bits / width)
+            .filter(|_| bits > NO_WINDOW_UP_TO_BITS)
+            .unwrap_or(1);
         let table = self.table(p, 1 << (width - 1), context)?;
-        let point = |[x, twice_y]: Plain<R::Residue>| Point { x, twice_y, z: r.one(), t: table.t.clone() };
-        // Booth's recoding of k / 2: a window whose top bit is set is negative, and the next makes up for it.
+        let point = |[x, twice_y]: AffinePoint<R::Residue>| Point { x, twice_y, z: r.one(), t: table.t.clone() };
+        // Booth's recoding of k / 2: a window whose top bit is set is negative, and carries 1 into the window above.
         let digit = |k: &BigUint, bit: u64| {
             let field = k.bit_field(bit, width as u32) as i64;
             if bit == 0 || width == 1 {
@@ -168,7 +186,7 @@ impl<R: Ring> Curves<'_, R> {
             }
         };
 
-        // A lane that has met no digit yet stands for infinity, whatever its coordinates are.
+        // Until its first nonzero digit, a lane stands for the point at infinity, whatever its coordinates are.
         let (mut sum, mut started) = (point(table.entries[0].clone()), Mask::NONE);
         for bit in (0..=bits).rev() {
             if !started.is_empty() {
@@ -185,7 +203,7 @@ impl<R: Ring> Curves<'_, R> {
                 self.overwrite(&mut sum, nonzero - started, &point(entry));
                 started |= nonzero;
             }
-            // A short multiple is not watched, but takes long if the modulus is long.
+            // `at_bit` does not check the deadline for a short multiplier, which is still slow if the modulus is large.
             long::check_context_if_large(r.moduli()[0].bit_length(), context)?;
             context.at_bit(bit, bits + 1)?;
         }
@@ -198,7 +216,7 @@ mod tests {
     use super::*;
     use crate::modular::{self, RingJob};
 
-    /// Gives the x of k (3, 5) on y^2 = x^3 + 2x - 8, if it is finite.
+    /// Computes the x coordinate of k (3, 5) on y^2 = x^3 + 2x - 8, or `None` if that multiple is not finite.
     struct Abscissa(BigUint);
 
     impl RingJob<BigUint> for Abscissa {
@@ -212,13 +230,13 @@ mod tests {
             let (curves, [a, x, y]) = (Curves { ring, least_order_bits: 64 }, [2, 3, 5].map(|x| ring.small(&[x; 32])));
             let sum =
                 curves.multiple(&curves.point(a, x, y), &Vec::from_iter(k.iter().map(|&k| k.clone())), context)?;
-            let plain = |(x, z): (BigUint, BigUint)| Some(x * z.modinv(&self.0)?.pow(2) % &self.0);
-            Ok(ring.values(&sum.x).into_iter().zip(ring.values(&sum.z)).map(plain).collect())
+            let affine_x = |(x, z): (BigUint, BigUint)| Some(x * z.modinv(&self.0)?.pow(2) % &self.0);
+            Ok(ring.values(&sum.x).into_iter().zip(ring.values(&sum.z)).map(affine_x).collect())
         }
     }
 
-    /// By chords and tangents, with a division for each.
-    fn by_the_textbook(k: &BigUint, p: &BigUint) -> BigUint {
+    /// Returns the same x coordinate as `Abscissa`, by affine chords and tangents with one inversion each.
+    fn affine_multiple_x(k: &BigUint, p: &BigUint) -> BigUint {
         let plus = |[x1, y1]: &[BigUint; 2], [x2, y2]: &[BigUint; 2]| {
             let (rise, run) = if x1 == x2 { (x1 * x1 * 3u32 + 2u32, y1 * 2u32) } else { (y2 + p - y1, x2 + p - x1) };
             let slope = rise * crate::arith::euclid::inverse(&run, p).unwrap() % p;
@@ -235,11 +253,11 @@ mod tests {
     fn multiples_of_all_lengths_share_the_lanes() {
         let short = Vec::from_iter((1..70u32).map(BigUint::from));
         let long = Vec::from_iter((1..9).map(|i| BigUint::from(7u32).pow(i * i) << (i % 3 * 9)));
-        // The second is prime, has no form, and is long enough for the transforms.
+        // The second prime has no special form, and is large enough for the FFT rings.
         let primes =
             [BigUint::from(10u32).pow(30) + 57u32, BigUint::from(3u32).pow(2500) + (BigUint::ONE << 2000u32) + 7176u32];
         for (p, k) in [(&primes[0], &short), (&primes[0], &long), (&primes[1], &long)] {
-            let expected = Vec::from_iter(k.iter().map(|k| Some(by_the_textbook(k, p))));
+            let expected = Vec::from_iter(k.iter().map(|k| Some(affine_multiple_x(k, p))));
             modular::on_every_backend(|| {
                 assert!(modular::run(&Abscissa(p.clone()), k, Context::NONE) == Ok(expected.clone()))
             });

@@ -1,4 +1,7 @@
-//! Terms of the Lucas sequence V_0 = 2, V_1 = P, V_(k+1) = P V_k - Q V_(k-1), by a ladder or a chain over any ring.
+//! Terms of the Lucas sequence V_0 = 2, V_1 = P, V_(k+1) = P V_k - Q V_(k-1), over any ring.
+//!
+//! This file chooses between the binary ladders of `modular` and the shorter Lucas chain of `chain`. In a function's
+//! name, "unit" means Q = 1.
 
 use num_bigint::BigUint;
 
@@ -8,10 +11,11 @@ use crate::modular;
 use crate::modular::{Exponents, Natural, Ring, RingJob, ladder, resumable_loop, unit_ladder};
 use crate::watch::{Context, Timed};
 
-/// V_k for Q = 1, with V_a and V_b for some a + b = k that have no odd factor in common.
+/// Returns V_k, V_a and V_b for Q = 1, where a and b have no common odd factor and k = a ± b. A chain ends with
+/// k = a + b, and the ladder with a = k + 1 and b = 1.
 #[inline]
 pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, context: Context) -> Timed<[R::Residue; 3]> {
-    // A checkpoint holds the ladder's state, which every backend can go on from.
+    // A checkpoint must hold the ladder's state, which every backend can resume, so no chain is used with one.
     if const { R::IS_RESUMABLE }
         && ring.prefers_lucas_chains()
         && let Some(k) = k.single().filter(|_| context.state_store().is_none())
@@ -22,18 +26,20 @@ pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, context: Conte
     unit_ladder(ring, &p, k, context).map(|[v, next]| [v, next, p])
 }
 
-/// V_k for Q = 1, with one k a lane. The zeros at the end of k cost one square each.
+/// Returns V_k for Q = 1, with one k per lane. The trailing zero bits that all the k share cost only one square each,
+/// by V_2k = V_k^2 - 2.
 pub fn unit_terms<R: Ring>(ring: &R, p: R::Residue, k: &[&BigUint], context: Context) -> Timed<R::Residue> {
     let (mut v, twos) = (p, k.iter().filter_map(|k| k.trailing_zeros()).min().unwrap_or(0));
     if k.iter().any(|k| k.bits() != twos + 1) {
         [v, ..] = unit_term(ring, v, &Exponents::new(&Vec::from_iter(k.iter().map(|&k| k >> twos))), context)?;
     }
+    // The string "doubling" identifies this loop in checkpoint files, so it must not change.
     let (two, name) = (ring.subtrahend(&ring.double(&ring.one())), || Digest::of("doubling").and(&[twos]));
     let [v] = resumable_loop(ring, (name, context), ([v], twos), |[v], done| ([ring.square_sub(&v, &two)], done + 1))?;
     Ok(v)
 }
 
-/// V_k(P, Q) modulo an odd n above 1.
+/// A request for V_k(P, Q) modulo an odd n > 1.
 pub struct Term<'a> {
     pub p: BigUint,
     pub q: BigUint,
@@ -41,14 +47,15 @@ pub struct Term<'a> {
     pub n: &'a BigUint,
 }
 
-/// The value of each term.
+/// Returns the value of each term, in order.
 pub fn terms(terms: &[Term], context: Context) -> Timed<Vec<BigUint>> {
-    modular::run(&Evaluate, terms, context)
+    modular::run(&EvaluateLucasTerms, terms, context)
 }
 
-struct Evaluate;
+/// The `RingJob` that evaluates one `Term` in each lane.
+struct EvaluateLucasTerms;
 
-impl<'t> RingJob<Term<'t>> for Evaluate {
+impl<'t> RingJob<Term<'t>> for EvaluateLucasTerms {
     type Output = BigUint;
 
     fn modulus<'a>(&'a self, term: &'a Term<'t>) -> &'a BigUint {

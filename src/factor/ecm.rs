@@ -1,4 +1,9 @@
-//! Lenstra's elliptic curve method in two stages, on Montgomery's curves (1987), one a lane.
+//! Lenstra's elliptic curve method (ECM) of factoring, on Montgomery curves B y^2 = x^3 + A x^2 + x (Montgomery, 1987),
+//! with one curve in each lane of a ring.
+//!
+//! Stage 1 multiplies a point by the prime powers up to a bound B1. Stage 2 allows the point's order one more prime, up
+//! to B2, by baby steps and giant steps. If the point reaches infinity modulo a prime factor of n, a gcd with n reveals
+//! that factor.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -9,18 +14,26 @@ use crate::modular;
 use crate::modular::{Natural, Ring, RingJob, Specialisation, long};
 use crate::watch::{Context, Stage, Timed};
 
-/// An effort that is likely to find a factor of some size.
+/// Below this B1, a batch of curves is too quick to be worth spreading over threads.
+const THREADS_FROM_BOUND: u32 = 2000;
+
+/// The largest stage 2 bound B2. It limits memory, since planning lists all the primes up to B2.
+const MAX_SECOND_BOUND: u32 = 1 << 26;
+
+/// A bound and a number of curves that are likely to find a factor of a given size.
 pub struct Level {
+    /// The size of the factors that this level aims at.
     pub factor_bits: u64,
-    /// The bound of the first stage.
+    /// The stage 1 bound B1.
     pub bound: u32,
     curves: u64,
-    /// Where its curves start among all, so that no curve is tried twice.
-    first_curve: u64,
+    /// Suyama's parameter sigma for the first curve. Levels use disjoint ranges, so that no curve is tried twice.
+    first_sigma: u64,
 }
 
-/// Ever greater efforts. The last repeats for ever.
+/// Returns the levels in order of increasing effort. The last repeats for ever, with new curves each time.
 pub fn levels() -> impl Iterator<Item = Level> {
+    /// Each row holds the bits of the factor, B1 and the number of curves.
     const EFFORTS: [(u64, u32, u64); 9] = [
         (32, 200, 8),
         (40, 600, 16),
@@ -37,18 +50,19 @@ pub fn levels() -> impl Iterator<Item = Level> {
         factor_bits,
         bound,
         curves,
-        first_curve: index << 16,
+        first_sigma: index << 16,
     })
 }
 
-/// A proper divisor of an odd composite n, if the curves of this level find one.
+/// Returns a proper divisor of the odd composite n, or `None` if the curves of this level find none.
 pub fn divisor(n: &BigUint, level: &Level, context: Context) -> Timed<Option<BigUint>> {
     let job = EcmJob::new(level.bound);
-    let batch = (modular::lanes(n.bits()) * if level.bound < 2000 { 1 } else { rayon::current_num_threads() }) as u64;
+    let batch = (modular::lanes(n.bits())
+        * if level.bound < THREADS_FROM_BOUND { 1 } else { rayon::current_num_threads() }) as u64;
     for done in (0..level.curves).step_by(batch as usize) {
         context.report(Stage::Factoring, done, level.curves)?;
         let mut curves = Vec::new();
-        for sigma in (done..done + batch).map(|index| level.first_curve + index) {
+        for sigma in (done..done + batch).map(|index| level.first_sigma + index) {
             // Here one inverse is cheaper than a product with the denominator in every doubling.
             let [numerator, denominator, x, z] = suyama(sigma);
             match euclid::inverse_by(&denominator, n, context)? {
@@ -65,24 +79,28 @@ pub fn divisor(n: &BigUint, level: &Level, context: Context) -> Timed<Option<Big
     Ok(None)
 }
 
-/// Suyama's curve, whose order is a multiple of 12: the numerator and the denominator of -(A + 2) / 4,
-/// and the X and Z of a point.
+/// Returns Suyama's curve for `sigma`, whose order is a multiple of 12, as the numerator and the denominator of
+/// -(A + 2) / 4, followed by the X and Z of a starting point.
 fn suyama(sigma: u64) -> [BigUint; 4] {
     let (u, v) = (BigUint::from(sigma).pow(2) - 5u32, BigUint::from(sigma) * 4u32);
     [(&u - &v).pow(3) * (&u * 3u32 + &v), u.pow(3) * &v * 16u32, u.pow(3), v.pow(3)]
 }
 
-/// The second stage: each of its primes is a multiple of the stride, plus or minus a small offset.
+/// The plan of stage 2, which writes each prime between B1 and B2 as a multiple of `stride` (a giant step) plus or
+/// minus an odd offset (a baby step). One product covers both signs.
 struct EcmPlan {
     stride: u64,
+    /// The first giant step is this many times `stride`.
     first_multiple: u64,
-    /// For each multiple from the first, the odd offsets that reach a prime, halved.
+    /// For each giant step in order, the odd offsets that reach a prime. The offset 2i + 1 is stored as i.
     offsets: Vec<Vec<u16>>,
 }
 
 impl EcmPlan {
+    /// Plans stage 2 for B1 = `first_bound`. A larger B1 gets a longer stride, to balance baby steps against giant
+    /// steps.
     fn new(first_bound: u32) -> Self {
-        let second_bound = first_bound.saturating_mul(if first_bound < 200 { 30 } else { 60 }).min(1 << 26);
+        let second_bound = first_bound.saturating_mul(if first_bound < 200 { 30 } else { 60 }).min(MAX_SECOND_BOUND);
         let stride = match first_bound {
             ..200 => 90,
             200..5000 => 210,
@@ -102,18 +120,20 @@ impl EcmPlan {
     }
 }
 
-/// X and Z. A point and its negative are not told apart.
+/// The projective coordinates X and Z. Without Y, a point and its negative are the same.
 type MontgomeryPoint<R> = [<R as Ring>::Residue; 2];
 
+/// One Montgomery curve in each lane of a ring.
 struct Montgomery<'r, R: Ring> {
     ring: &'r R,
-    /// Of -(A + 2) / 4. There is no denominator if it is 1.
+    /// The numerator of the curve constant -(A + 2) / 4.
     numerator: R::Residue,
+    /// The denominator of that constant, or `None` if it is 1 in every lane, which saves a product in each doubling.
     denominator: Option<R::Residue>,
 }
 
 impl<R: Ring> Montgomery<'_, R> {
-    /// With a long modulus, even one step on the curve takes a noticeable time.
+    /// Checks the context if the modulus is so large that even one curve operation takes noticeable time.
     #[inline(always)]
     fn check_context_if_large(&self, context: Context) -> Timed<()> {
         if const { R::IS_RESUMABLE } {
@@ -131,7 +151,7 @@ impl<R: Ring> Montgomery<'_, R> {
         [r.mul(&plus, &minus), r.mul(&four_xz, &r.sub(&minus, &r.mul(&self.numerator, &four_xz)))]
     }
 
-    /// p + q, given p - q.
+    /// Returns p + q, given p, q and p - q (differential addition).
     fn add(
         &self,
         [x1, z1]: &MontgomeryPoint<R>,
@@ -143,7 +163,7 @@ impl<R: Ring> Montgomery<'_, R> {
         [r.mul(z0, &r.square(&r.add(&u, &v))), r.mul(x0, &r.square(&r.sub(&u, &v)))]
     }
 
-    /// k p and (k + 1) p, for k >= 1.
+    /// Returns k p and (k + 1) p for k >= 1, by Montgomery's ladder.
     fn ladder(&self, p: &MontgomeryPoint<R>, k: &BigUint, context: Context) -> Timed<[MontgomeryPoint<R>; 2]> {
         let mut pair = [p.clone(), self.double(p)];
         for bit in (0..k.bits() - 1).rev() {
@@ -158,51 +178,55 @@ impl<R: Ring> Montgomery<'_, R> {
         Ok(pair)
     }
 
-    /// A product that vanishes modulo any factor for which the order of p is a prime of the plan.
+    /// Runs stage 2. Returns a product that vanishes modulo each prime factor for which the order of p is a prime of
+    /// the plan.
     fn second_stage(&self, p: &MontgomeryPoint<R>, plan: &EcmPlan, context: Context) -> Timed<R::Residue> {
         let r = self.ring;
         let twice = self.double(p);
-        let mut odd = vec![p.clone(), self.add(&twice, p, p)];
-        while odd.len() as u64 <= plan.stride / 4 {
-            odd.push(self.add(&odd[odd.len() - 1], &twice, &odd[odd.len() - 2]));
+        // The baby steps are p, 3p, 5p and so on, up to half the stride.
+        let mut baby_steps = vec![p.clone(), self.add(&twice, p, p)];
+        while baby_steps.len() as u64 <= plan.stride / 4 {
+            baby_steps.push(self.add(&baby_steps[baby_steps.len() - 1], &twice, &baby_steps[baby_steps.len() - 2]));
             context.check()?;
         }
-        let products = odd.iter().map(|[x, z]| self.check_context_if_large(context).map(|()| r.mul(x, z)));
-        let products = products.collect::<Timed<Vec<_>>>()?;
+        let baby_xz = baby_steps.iter().map(|[x, z]| self.check_context_if_large(context).map(|()| r.mul(x, z)));
+        let baby_xz = baby_xz.collect::<Timed<Vec<_>>>()?;
 
         let [stride, _] = self.ladder(p, &plan.stride.into(), context)?;
-        let [mut this, mut next] = self.ladder(&stride, &plan.first_multiple.into(), context)?;
+        let [mut giant, mut next_giant] = self.ladder(&stride, &plan.first_multiple.into(), context)?;
         let mut product = r.one();
         for offsets in &plan.offsets {
-            let xz = r.mul(&this[0], &this[1]);
+            let xz = r.mul(&giant[0], &giant[1]);
             for index in offsets.iter().copied().map(usize::from) {
                 self.check_context_if_large(context)?;
-                // X Z' - X' Z, in one multiplication.
-                let cross = r.mul(&r.sub(&this[0], &odd[index][0]), &r.add(&this[1], &odd[index][1]));
-                product = r.mul(&product, &r.add(&r.sub(&cross, &xz), &products[index]));
+                // Compute X Z' - X' Z with one multiplication, as (X - X')(Z + Z') - X Z + X' Z'.
+                let cross = r.mul(&r.sub(&giant[0], &baby_steps[index][0]), &r.add(&giant[1], &baby_steps[index][1]));
+                product = r.mul(&product, &r.add(&r.sub(&cross, &xz), &baby_xz[index]));
             }
-            (this, next) = (next.clone(), self.add(&next, &stride, &this));
+            (giant, next_giant) = (next_giant.clone(), self.add(&next_giant, &stride, &giant));
             context.check()?;
         }
         Ok(product)
     }
 }
 
-/// Both stages, ready to run on any curves.
+/// The `RingJob` that runs both stages. It depends only on B1, so it can be reused for any curves and moduli.
 pub struct EcmJob {
+    /// The stage 1 multiplier, split into several factors.
     exponents: Vec<BigUint>,
     plan: EcmPlan,
 }
 
-/// A modulus, and a curve as [`suyama`] gives it.
+/// A modulus, and a curve as [`suyama`] returns it.
 type EcmCurve<'n> = (&'n BigUint, &'n [BigUint; 4]);
 
 impl EcmJob {
+    /// Prepares both stages for B1 = `bound`.
     pub fn new(bound: u32) -> Self {
         Self { exponents: smooth_exponents(bound).collect(), plan: EcmPlan::new(bound) }
     }
 
-    /// For each odd composite, the proper divisor that the curve of this `sigma` finds, if any.
+    /// Tries the one curve of `sigma` on each odd composite. Returns the proper divisor found for each, if any.
     pub fn one_each(&self, numbers: &[BigUint], sigma: u64, context: Context) -> Timed<Vec<Option<BigUint>>> {
         let curve = suyama(sigma);
         modular::run(self, &Vec::from_iter(numbers.iter().map(|n| (n, &curve))), context)
@@ -226,7 +250,8 @@ impl<'n> RingJob<EcmCurve<'n>> for EcmJob {
             [point, _] = curve.ladder(&point, exponent, context)?;
         }
         let product = curve.second_stage(&point, &self.plan, context)?;
-        // What the first stage found divides the product too, and is looked for if that has every factor.
+        // Multiply in the Z from stage 1, so that one gcd covers both stages. If the product is 0, every factor was
+        // found at once, and that Z alone may still separate them.
         let product = ring.mul(&product, &point[1]);
         let found = ring.select(ring.equal(&product, &ring.zero()), &point[1], &product);
         (0..ring.lanes()).map(|lane| proper_gcd(&ring.unload(&found, lane), curves[lane].0, context)).collect()
@@ -237,7 +262,7 @@ impl<'n> RingJob<EcmCurve<'n>> for EcmJob {
 mod tests {
     use super::*;
 
-    /// With no first stage to speak of, only the second can succeed.
+    /// Stage 1 alone finds the factor on some curves, and adding stage 2 at least doubles their number.
     #[test]
     fn each_stage_finds_factors_on_every_backend() {
         let (p, q) = (BigUint::from(1_000_003u32), (BigUint::ONE << 107u32) - 1u32);

@@ -1,4 +1,5 @@
-//! Pollard's rho method, with Brent's search for the cycle (1980).
+//! Pollard's rho method with Brent's cycle detection (1980). It finds a prime factor p in about sqrt(p) steps, so it
+//! suits factors too small to be worth the elliptic curve method.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -8,9 +9,9 @@ use crate::modular;
 use crate::modular::{Ring, RingJob, Specialisation, long};
 use crate::watch::{Context, Timed};
 
-/// A proper divisor of an odd composite n, if walks of about `steps` steps find one.
+/// Returns a proper divisor of the odd composite n, or `None` if a walk of about `steps` steps finds none.
 pub fn divisor(n: &BigUint, steps: u64, context: Context) -> Timed<Option<BigUint>> {
-    // A walk can close modulo every factor at once. Another constant gives another walk.
+    // A walk can cycle modulo every factor at the same step, and so yield n. Another constant gives another walk.
     for constant in 3.. {
         let divisor = modular::run_one(&Walk { constant, steps }, n, context)?;
         if divisor != *n {
@@ -20,7 +21,8 @@ pub fn divisor(n: &BigUint, steps: u64, context: Context) -> Timed<Option<BigUin
     Ok(None)
 }
 
-/// Follows x -> x^2 - `constant`. Gives the first common divisor with n other than 1, or 1.
+/// The `RingJob` that iterates x -> x^2 - `constant` modulo one n, for at most about `steps` steps. Its output is the
+/// first gcd with n that is not 1, which may be n itself, or 1 if there is none.
 struct Walk {
     constant: u64,
     steps: u64,
@@ -35,35 +37,37 @@ impl RingJob<BigUint> for Walk {
     }
 
     fn run<R: Ring>(&self, ring: &R, moduli: &[&BigUint], context: Context) -> Timed<Vec<BigUint>> {
-        /// Differences that are multiplied together for one gcd.
-        const STRIDE: u64 = 256;
+        /// How many differences are multiplied together to share the cost of one gcd.
+        const STEPS_PER_GCD: u64 = 256;
         let constant = ring.subtrahend(&ring.small(&vec![self.constant; ring.lanes()]));
         let bits = moduli[0].bits();
         let next = |x: &R::Residue| long::check_context_if_large(bits, context).map(|()| ring.square_sub(x, &constant));
-        let common = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], context);
+        let gcd_with_n = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], context);
 
-        let (mut hare, mut lap) = (ring.zero(), 16);
-        while lap <= self.steps / 4 {
+        // In each round the tortoise stays put, while the hare takes `round_len` steps without being compared to it,
+        // and then as many with. The rounds double in length.
+        let (mut hare, mut round_len) = (ring.zero(), 16);
+        while round_len <= self.steps / 4 {
             let tortoise = hare.clone();
-            for step in 0..lap {
+            for step in 0..round_len {
                 hare = next(&hare)?;
-                if step % STRIDE == 0 {
+                if step % STEPS_PER_GCD == 0 {
                     context.check()?;
                 }
             }
-            for _ in 0..lap.div_ceil(STRIDE) {
-                let (mut retraced, mut product) = (hare.clone(), ring.one());
-                for _ in 0..lap.min(STRIDE) {
+            for _ in 0..round_len.div_ceil(STEPS_PER_GCD) {
+                let (mut replayed, mut product) = (hare.clone(), ring.one());
+                for _ in 0..round_len.min(STEPS_PER_GCD) {
                     hare = next(&hare)?;
                     product = ring.mul(&product, &ring.sub(&hare, &tortoise));
                 }
-                let mut divisor = common(&product)?;
-                // Every factor turned up in this stride: go through it again a step at a time.
+                let mut divisor = gcd_with_n(&product)?;
+                // Every factor appeared within this batch. Repeat it with a gcd at each step, to separate them.
                 if divisor == *moduli[0] {
                     divisor = BigUint::ONE;
                     while divisor.is_one() {
-                        retraced = next(&retraced)?;
-                        divisor = common(&ring.sub(&retraced, &tortoise))?;
+                        replayed = next(&replayed)?;
+                        divisor = gcd_with_n(&ring.sub(&replayed, &tortoise))?;
                     }
                 }
                 if !divisor.is_one() {
@@ -71,7 +75,7 @@ impl RingJob<BigUint> for Walk {
                 }
                 context.check()?;
             }
-            lap *= 2;
+            round_len *= 2;
         }
         Ok(vec![BigUint::ONE])
     }

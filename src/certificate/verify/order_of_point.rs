@@ -1,4 +1,7 @@
-//! The costly condition of an elliptic step.
+//! Checks the expensive condition of an elliptic curve step: that a multiple of its point has order Q.
+//!
+//! The claims of different steps are independent, so they are checked together, across vector lanes, threads and MPI
+//! ranks.
 
 use num_bigint::BigUint;
 
@@ -10,28 +13,33 @@ use crate::modular::{self, Ring, RingJob, Specialisation, Workload};
 use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 
-/// The claim that U = S (x, y) is finite and that Q U is infinite, modulo every factor of N.
+/// The rough cost of one claim in modular exponentiations, which decides whether the work is worth sharing.
+const EXPONENTIATIONS_PER_CLAIM: u64 = 12;
+
+/// The claim that, modulo every prime factor of N, the point U = S (x, y) is finite and Q U is the point at infinity.
 #[derive(Clone)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct OrderClaim {
     pub n: BigUint,
+    /// The coefficient a of the curve y^2 = x^3 + a x + b. The point determines b.
     pub a: BigUint,
     pub x: BigUint,
     pub y: BigUint,
+    /// The multiplier S.
     pub cofactor: BigUint,
     pub q: BigUint,
 }
 
-/// The condition that each fails, if any.
-pub fn failures(orders: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
-    let workers = Workers::for_moduli(orders.iter().map(|order| order.n.bits()), 12);
+/// Returns, for each claim in order, the condition that it fails, or `None` if it holds.
+pub fn failures(claims: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
+    let workers = Workers::for_moduli(claims.iter().map(|claim| claim.n.bits()), EXPONENTIATIONS_PER_CLAIM);
     let groups = workers
-        .groups(orders, |order| order.n.bits())
-        .map(|group| OrdersJob(group.iter().map(|&order| order.clone()).collect()));
+        .groups(claims, |claim| claim.n.bits())
+        .map(|group| OrdersJob(group.iter().map(|&claim| claim.clone()).collect()));
     Ok(workers.run(&Vec::from_iter(groups), context)?.concat())
 }
 
-/// Some that share the lanes.
+/// A group of claims that one thread or rank checks together, one in each lane of a ring.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct OrdersJob(Vec<OrderClaim>);
 
@@ -47,6 +55,7 @@ impl RemoteJob for OrdersJob {
     }
 }
 
+/// The `RingJob` that checks one claim in each lane.
 struct CheckOrder;
 
 impl RingJob<OrderClaim> for CheckOrder {
@@ -54,25 +63,26 @@ impl RingJob<OrderClaim> for CheckOrder {
     const SPECIALISED: Specialisation = Specialisation::FEW_LIMBS;
     const WORKLOAD: Workload = Workload::SharedFactors;
 
-    fn modulus<'a>(&'a self, order: &'a OrderClaim) -> &'a BigUint {
-        &order.n
+    fn modulus<'a>(&'a self, claim: &'a OrderClaim) -> &'a BigUint {
+        &claim.n
     }
 
-    /// A Z of 0 modulo N can come from different accidents modulo different factors, so infinity is
-    /// never computed. Instead (Q - 1) U must be finite everywhere, and equal to -U.
-    fn run<R: Ring>(&self, ring: &R, orders: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
-        let curves = Curves { ring, least_order_bits: orders.iter().map(|order| order.q.bits()).min().unwrap_or(0) };
-        let (a, x) = (ring.residue(|lane| &orders[lane].a), ring.residue(|lane| &orders[lane].x));
-        let y = ring.residue(|lane| &orders[lane].y);
-        let cofactors = Vec::from_iter(orders.iter().map(|order| order.cofactor.clone()));
+    /// Q U itself is never computed. The curve formulas yield Z = 0 for every special case of the group law, so Z = 0
+    /// modulo N would not prove that Q U is infinite modulo each factor. Instead, (Q - 1) U must be finite modulo every
+    /// factor, and equal to -U.
+    fn run<R: Ring>(&self, ring: &R, claims: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
+        let curves = Curves { ring, least_order_bits: claims.iter().map(|claim| claim.q.bits()).min().unwrap_or(0) };
+        let (a, x) = (ring.residue(|lane| &claims[lane].a), ring.residue(|lane| &claims[lane].x));
+        let y = ring.residue(|lane| &claims[lane].y);
+        let cofactors = Vec::from_iter(claims.iter().map(|claim| claim.cofactor.clone()));
         let u = curves.multiple(&curves.point(a, x, y), &cofactors, context)?;
-        let last = curves.multiple(&u, &Vec::from_iter(orders.iter().map(|order| &order.q - 1u32)), context)?;
+        let last = curves.multiple(&u, &Vec::from_iter(claims.iter().map(|claim| &claim.q - 1u32)), context)?;
 
         let (u_z, last_z, opposite) = (ring.values(&u.z), ring.values(&last.z), curves.are_opposite(&last, &u));
         let failure = |lane: usize| {
-            require(are_coprime(&u_z[lane], &orders[lane].n, context)?, Condition::MultipleFinite)?;
+            require(are_coprime(&u_z[lane], &claims[lane].n, context)?, Condition::MultipleFinite)?;
             require(
-                are_coprime(&last_z[lane], &orders[lane].n, context)? && opposite.has(lane),
+                are_coprime(&last_z[lane], &claims[lane].n, context)? && opposite.has(lane),
                 Condition::MultipleOrder,
             )
         };

@@ -1,4 +1,8 @@
-//! Exact division, and Euclid's algorithm by Lehmer's method: the gcd, the modular inverse, and Cornacchia's equation.
+//! Euclid's algorithm and what is built on it (the gcd, the modular inverse and Cornacchia's algorithm), and exact
+//! division.
+//!
+//! It uses Lehmer's method: a run of quotients is found from the leading 63 bits of two remainders, and then applied to
+//! the full numbers in one pass. The parent module explains the suffix `_by`.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -8,15 +12,15 @@ use super::long;
 use crate::modular::{Natural, from_limbs};
 use crate::watch::{Context, Timed};
 
-/// Some steps of Euclid's algorithm.
-enum Steps {
-    /// They took (a, b) to ±(u0 a - v0 b, v1 b - u1 a), where the sign is - if their count is odd.
+/// The steps of Euclid's algorithm that one call of `Remainders::advance` took.
+enum EuclidSteps {
+    /// Lehmer steps that took (a, b) to ±(u0 a - v0 b, v1 b - u1 a). The sign is minus if the number of steps is odd.
     Matrix { u: [u64; 2], v: [u64; 2], is_odd: bool },
-    /// One step, with this quotient.
+    /// One step by a full division, with this quotient.
     Quotient(BigUint),
 }
 
-/// Two successive remainders, a >= b, as limbs of one length.
+/// Two successive remainders a >= b of Euclid's algorithm, as limbs. b is padded with zeros to the length of a.
 struct Remainders {
     a: Vec<u64>,
     b: Vec<u64>,
@@ -35,9 +39,9 @@ impl Remainders {
         b.gt((0..len).rev().map(|index| floor.limb(index)))
     }
 
-    /// Takes at least one step, and none past the first remainder at or below `floor` < b. The low
-    /// word of each quotient goes to `on_quotient`.
-    fn advance(&mut self, floor: &BigUint, mut on_quotient: impl FnMut(u64)) -> Steps {
+    /// Takes at least one step, but stops no later than the first remainder at or below `floor`, which must be less
+    /// than b. Calls `on_quotient` with the low limb of each quotient.
+    fn advance(&mut self, floor: &BigUint, mut on_quotient: impl FnMut(u64)) -> EuclidSteps {
         let top = self.a.len() - 1;
         let shift = (64 * top as u64 + self.a[top].bit_length()).saturating_sub(63);
         let leading = |x: &[u64]| {
@@ -49,7 +53,8 @@ impl Remainders {
         while y != 0 {
             let (quotient, remainder) = (x / y, x % y);
             let (next_u, next_v) = (u[0] + quotient * u[1], v[0] + quotient * v[1]);
-            // Jebelean's conditions: the leading words gave the quotient of the whole numbers.
+            // Stop unless Jebelean's conditions show that this is also the quotient of the full numbers, and the
+            // remainder is certain to stay above the floor.
             if remainder < next_v || remainder - next_v <= floor || y - remainder < next_v + v[1] {
                 break;
             }
@@ -61,7 +66,7 @@ impl Remainders {
             let (quotient, remainder) = long::div_rem(&from_limbs(&self.a), &b);
             *self = Self::new(&b, &remainder);
             on_quotient(quotient.limb(0));
-            return Steps::Quotient(quotient);
+            return EuclidSteps::Quotient(quotient);
         }
         let is_odd = count % 2 == 1;
         if is_odd {
@@ -70,14 +75,15 @@ impl Remainders {
         } else {
             self.combine([u[0], v[0]], [u[1], v[1]]);
         }
-        Steps::Matrix { u, v, is_odd }
+        EuclidSteps::Matrix { u, v, is_odd }
     }
 
-    /// Goes on until a has so many limbs, or b is 0.
-    fn run_down_to(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), context: Context) -> Timed<()> {
-        const WATCHED_FROM_LIMBS: usize = 256;
+    /// Takes steps until a has at most `limbs` limbs, or b is 0.
+    fn reduce_to_limbs(&mut self, limbs: usize, mut on_quotient: impl FnMut(u64), context: Context) -> Timed<()> {
+        /// Below this length the whole algorithm is too quick for the deadline to be worth checking.
+        const CHECK_CONTEXT_FROM_LIMBS: usize = 256;
         while self.a.len() > limbs && self.b_exceeds(&BigUint::ZERO) {
-            if self.a.len() >= WATCHED_FROM_LIMBS {
+            if self.a.len() >= CHECK_CONTEXT_FROM_LIMBS {
                 context.check()?;
             }
             self.advance(&BigUint::ZERO, &mut on_quotient);
@@ -85,7 +91,7 @@ impl Remainders {
         Ok(())
     }
 
-    /// (a, b) = (p0 a - p1 b, q1 b - q0 a). Both come out non-negative.
+    /// Replaces (a, b) by (p0 a - p1 b, q1 b - q0 a). The caller ensures that both are non-negative.
     fn combine(&mut self, p: [u64; 2], q: [u64; 2]) {
         let times = |x: u64, y: u64| (u128::from(x) * u128::from(y)) as i128;
         let (mut a_carry, mut b_carry) = (0, 0);
@@ -101,6 +107,7 @@ impl Remainders {
     }
 }
 
+/// Returns the greatest common divisor of a and b.
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     Context::untimed(|context| gcd_by(a, b, context))
 }
@@ -111,17 +118,17 @@ pub fn gcd_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
         return Ok(word.gcd(&a.max(b).remainder(word)).into());
     }
     let mut pair = Remainders::new(a.max(b), a.min(b));
-    pair.run_down_to(1, drop, context)?;
+    pair.reduce_to_limbs(1, drop, context)?;
     Ok(match (&pair.a[..], &pair.b[..]) {
         ([a], [b]) => a.gcd(b).into(),
         (a, _) => from_limbs(a),
     })
 }
 
-/// The gcd of a >= b. The low word of each quotient on the way goes to `on_quotient`.
+/// Returns the gcd of a and b, where a >= b. Calls `on_quotient` with the low limb of each quotient, in order.
 pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64), context: Context) -> Timed<BigUint> {
     let mut pair = Remainders::new(a, b);
-    pair.run_down_to(0, on_quotient, context)?;
+    pair.reduce_to_limbs(0, on_quotient, context)?;
     Ok(from_limbs(&pair.a))
 }
 
@@ -129,26 +136,28 @@ pub fn are_coprime(a: &BigUint, b: &BigUint, context: Context) -> Timed<bool> {
     Ok(gcd_by(a, b, context)?.is_one())
 }
 
-/// 1/x modulo n > 1, if there is one.
+/// Returns 1/x modulo n > 1, or `None` if x and n are not coprime.
 pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
     Context::untimed(|context| inverse_by(x, n, context))
 }
 
 pub fn inverse_by(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
     let mut pair = Remainders::new(n, &long::remainder_by(x, n, context)?);
-    // The remainders are -t0 x and t1 x modulo n, or the negatives of those if `is_flipped`.
+    // Modulo n, the remainders a and b are -t0 x and t1 x, or t0 x and -t1 x if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
         context.check()?;
         (t0, t1, is_flipped) = match pair.advance(&BigUint::ZERO, drop) {
-            Steps::Matrix { u, v, is_odd } => (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd),
-            Steps::Quotient(quotient) => (t1.clone(), t0 + long::product(&quotient, &t1), !is_flipped),
+            EuclidSteps::Matrix { u, v, is_odd } => {
+                (&t0 * u[0] + &t1 * v[0], t0 * u[1] + t1 * v[1], is_flipped ^ is_odd)
+            }
+            EuclidSteps::Quotient(quotient) => (t1.clone(), t0 + long::product(&quotient, &t1), !is_flipped),
         };
     }
     Ok((pair.a == [1]).then(|| if is_flipped { t0 } else { n - t0 }))
 }
 
-/// a / b for b > 0, if it is exact.
+/// Returns a / b for b > 0, or `None` if b does not divide a.
 pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
     Context::untimed(|context| exact_quotient_by(a, b, context))
 }
@@ -158,19 +167,21 @@ pub fn exact_quotient_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<Op
     Ok(remainder.is_zero().then_some(quotient))
 }
 
-/// Divides n > 0 by `factor` > 1 as often as it goes, and says how often that was.
+/// Divides n > 0 by the highest power of `factor` > 1 that divides it, and returns the exponent of that power.
 pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, context: Context) -> Timed<u64> {
     let (times, finished) = remove_factor_while_in_time(n, factor, context);
     finished.map(|()| times)
 }
 
-/// The same, but the count is also given if time runs out: n has then been divided just so many times.
+/// Like [`remove_factor_by`], but returns the count even if time runs out. n has then been divided by `factor` exactly
+/// that many times.
 pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, context: Context) -> (u64, Timed<()>) {
-    /// Each division by `power` adds `exponent` to `times`.
+    /// Divides out `power`, the factor raised to `exponent`, as often as possible. Each division adds `exponent` to
+    /// `times`.
     fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, context: Context) -> Timed<()> {
         let Some(quotient) = exact_quotient_by(n, power, context)? else { return Ok(()) };
         (*n, *times) = (quotient, *times + exponent);
-        // Taking out the square first keeps the divisions few when the power is high.
+        // Removing the square first keeps the number of divisions logarithmic in the multiplicity.
         if 2 * power.bits() <= n.bits() + 1 {
             remove(n, &long::product_by(power, power, context)?, 2 * exponent, times, context)?;
         }
@@ -188,10 +199,11 @@ pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, context: C
     (times, finished)
 }
 
-/// Cornacchia's algorithm (Cohen, A Course in Computational Algebraic Number Theory, 1.5.3).
+/// Solves t^2 + d v^2 = 4n for one prime n and any number of d, by the modified Cornacchia algorithm (Cohen, A Course
+/// in Computational Algebraic Number Theory, 1.5.3).
 pub struct Cornacchia {
     n: BigUint,
-    /// The square root of 4n, rounded down.
+    /// The square root of 4n, rounded down. The first remainder at or below it is the candidate for t.
     limit: BigUint,
 }
 
@@ -200,7 +212,7 @@ impl Cornacchia {
         Self { n: n.clone(), limit: (n << 2u32).sqrt() }
     }
 
-    /// The t and v with t^2 + d v^2 = 4n, if there are any, given a square root of -d modulo n.
+    /// Returns t and v with t^2 + d v^2 = 4n, or `None` if there are none. `root` is a square root of -d modulo n.
     pub fn solve(&self, d: u64, root: &BigUint) -> Option<(BigUint, BigUint)> {
         let start = if root.bit(0) == (d % 2 == 1) { root.clone() } else { &self.n - root };
         let mut pair = Remainders::new(&(&self.n << 1u32), &start);
@@ -223,9 +235,9 @@ mod tests {
     #[test]
     fn gcd_and_inverse_agree_with_num_bigint() {
         let mut random = Random::new(Some(1), 0);
-        for turn in 0..6000 {
-            let shared = if turn % 2 == 0 { BigUint::one() } else { random.bits(turn % 150) };
-            let (a, b) = (random.bits(turn % 701) * &shared, random.bits(turn % 523) * &shared);
+        for round in 0..6000 {
+            let shared = if round % 2 == 0 { BigUint::one() } else { random.bits(round % 150) };
+            let (a, b) = (random.bits(round % 701) * &shared, random.bits(round % 523) * &shared);
             assert_eq!(gcd(&a, &b), a.gcd(&b));
             if b > BigUint::one() {
                 assert_eq!(inverse(&a, &b), a.modinv(&b), "1/{a} modulo {b}");

@@ -1,6 +1,8 @@
-//! The moduli that a weighted transform serves directly.
+//! The special form k b^n + c, modulo which a weighted FFT multiplies with no separate reduction.
+//!
+//! `form_recognition` finds the special form of a number from its value.
 
-/// k b^n + c.
+/// The number k b^n + c. A modulus (k b^n + c) / d is described by the `Form` of its multiple, without d.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Form {
     pub k: u32,
@@ -9,10 +11,11 @@ pub struct Form {
     pub c: i32,
 }
 
-/// k, b and |c| are below this, and so is the factor by which a form may exceed its number.
+/// The exclusive upper bound on k, b, |c| and the divisor d of a special form (k b^n + c) / d.
 pub const LIMIT: u64 = 1 << 20;
 
 impl Form {
+    /// Returns log2(k b^n), the approximate size of the number in bits.
     pub fn bits(&self) -> f64 {
         f64::from(self.k).log2() + self.n as f64 * f64::from(self.b).log2()
     }

@@ -1,7 +1,8 @@
 //! Arithmetic on integers of millions of bits, where `num-bigint` takes minutes.
 //!
-//! Each function gives what its namesake there does, and hands short numbers to it. Long products go
-//! through the transforms, under their proved bound, and the rest is built on those.
+//! Each function returns the same result as its counterpart in `num-bigint`, to which it hands small operands. Large
+//! products use the FFT, within its proved bound on the round-off error. Division, roots, powers and decimal conversion
+//! are built on those products.
 //!
 //! ```
 //! use primecheck::long;
@@ -12,30 +13,32 @@
 //! assert_eq!(long::from_decimal(&text), Some(n));
 //! ```
 
+// A function whose name ends in `_by` takes a `Context`: see the parent module.
+
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 
 use crate::modular::Natural;
 use crate::modular::backends::fft::Products;
-use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as LONG_BITS;
+use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as FFT_FROM_BITS;
 use crate::watch::{Context, Timed};
 
-/// Digits are converted by `num-bigint` in pieces of at most this many.
+/// Radix conversion splits a number into pieces of at most this many digits, which `num-bigint` converts.
 const PIECE_DIGITS: usize = 4000;
 
-/// From here a division that has its reciprocal is quicker than the schoolbook's.
+/// From this size of divisor, multiplying by a known reciprocal is faster than schoolbook division.
 const RECIPROCAL_FROM_BITS: u64 = 4096;
 
 /// The extra bits that each step of an approximation carries.
 const GUARD_BITS: u64 = 32;
 
-/// Checks the deadline before an operation on numbers of this size. Short ones are not worth reading the clock for.
+/// Checks the context before an operation on numbers of `bits` bits, unless the operation is too quick to need it.
 #[inline]
 pub(crate) fn check_context_if_large(bits: u64, context: Context) -> Timed<()> {
-    if bits >= LONG_BITS { context.check() } else { Ok(()) }
+    if bits >= FFT_FROM_BITS { context.check() } else { Ok(()) }
 }
 
-/// a b.
+/// Returns the product of a and b.
 pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
     Products::default().of(a, b)
 }
@@ -52,7 +55,7 @@ pub(crate) fn signed_product(a: &BigInt, b: &BigInt) -> BigInt {
     Products::default().signed(a, b)
 }
 
-/// The product of them all, by halves.
+/// Returns the product of all the factors, or 1 if there are none, by a balanced product tree.
 pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
     Context::untimed(|context| product_of_all_by(factors, context))
 }
@@ -61,6 +64,7 @@ pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, cont
     by_halves(&Vec::from_iter(factors), &Products::default(), context)
 }
 
+/// Returns the product of the `factors`, by multiplying the products of each half of the list.
 pub(crate) fn by_halves(factors: &[BigUint], products: &Products, context: Context) -> Timed<BigUint> {
     let (low, high) = factors.split_at(factors.len() / 2);
     if low.is_empty() {
@@ -71,15 +75,16 @@ pub(crate) fn by_halves(factors: &[BigUint], products: &Products, context: Conte
     Ok(products.of(&low, &high))
 }
 
-/// `base` to the power `exponent`.
+/// Returns `base` to the power `exponent`.
 pub fn power(base: &BigUint, exponent: u32) -> BigUint {
     Context::untimed(|context| power_by(base, exponent, context))
 }
 
 pub(crate) fn power_by(base: &BigUint, exponent: u32, context: Context) -> Timed<BigUint> {
-    if base.bits().saturating_mul(exponent.into()) < LONG_BITS {
+    if base.bits().saturating_mul(exponent.into()) < FFT_FROM_BITS {
         return Ok(base.pow(exponent));
     }
+    // Only the odd part is raised by square-and-multiply. The power of 2 becomes a shift.
     let twos = base.trailing_zeros().unwrap_or(0);
     let (odd, products) = (base >> twos, Products::default());
     let times = |a: &BigUint, b: &BigUint| context.check().map(|()| products.of(a, b));
@@ -120,7 +125,7 @@ pub(crate) fn signed_div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
     if is_rounded_down { (quotient, remainder) } else { (quotient - 1, remainder + b) }
 }
 
-/// The quotient and the remainder.
+/// Returns the quotient and the remainder.
 ///
 /// # Panics
 /// If the divisor is 0.
@@ -131,7 +136,7 @@ pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
 pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<(BigUint, BigUint)> {
     if dividend < divisor {
         return Ok((BigUint::ZERO, dividend.clone()));
-    } else if dividend.bits() < LONG_BITS {
+    } else if dividend.bits() < FFT_FROM_BITS {
         return Ok(dividend.div_rem(divisor));
     }
     context.check()?;
@@ -139,6 +144,7 @@ pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context
         return Ok(dividend.div_rem(divisor));
     }
     let products = &Products::default();
+    // A much longer dividend is divided in blocks, which share one reciprocal of about the divisor's size.
     let block_bits = if dividend.bits() > 3 * divisor.bits() { 2 * divisor.bits() } else { dividend.bits() };
     let divisor = if block_bits < dividend.bits() {
         Divisor::for_many(divisor, block_bits, products)
@@ -148,18 +154,19 @@ pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context
     divisor.divide_in_blocks(dividend, block_bits, products, context)
 }
 
-/// The remainder alone.
+/// Returns `dividend` modulo `divisor`, which must not be 0.
 #[inline]
 pub(crate) fn remainder_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<BigUint> {
-    if dividend.bits() < LONG_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, context)?.1) }
+    if dividend.bits() < FFT_FROM_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, context)?.1) }
 }
 
-/// Whether n is a square.
+/// Returns whether n is a perfect square.
 pub(crate) fn is_square(n: &(impl Natural + ?Sized)) -> bool {
     Context::untimed(|context| is_square_by(n, context))
 }
 
 pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), context: Context) -> Timed<bool> {
+    // Almost every non-square is a non-residue modulo one of these, which saves computing its square root.
     const MODULI: [u64; 10] = [64, 63, 65, 11, 17, 19, 23, 29, 31, 37];
     let rest = n.remainder(MODULI.iter().product());
     Ok(MODULI.iter().all(|m| (0..=m / 2).any(|x| x * x % m == rest % m)) && {
@@ -169,23 +176,23 @@ pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), context: Context) -> Tim
     })
 }
 
-/// The square root, rounded down.
+/// Returns the square root of n, rounded down.
 fn square_root(n: &BigUint, context: Context) -> Timed<BigUint> {
-    if n.bits() < LONG_BITS {
+    if n.bits() < FFT_FROM_BITS {
         return Ok(n.sqrt());
     }
-    // One of Newton's steps from the root of the upper half ends at most 1 above.
+    // One Newton step from the square root of the upper half of n overshoots by at most 1.
     let shift = n.bits() / 4 - GUARD_BITS;
     let upper = square_root(&(n >> (2 * shift)), context)?;
     let root = (div_rem_by(&(n >> shift), &upper, context)?.0 + (upper << shift)) >> 1u32;
     Ok(if product_by(&root, &root, context)? > *n { root - 1u32 } else { root })
 }
 
-/// The root of degree e > 1, rounded down.
+/// Returns the e-th root of n, rounded down, for e > 1.
 pub(crate) fn nth_root(n: &BigUint, e: u32, context: Context) -> Timed<BigUint> {
-    /// A root of up to so many bits is estimated in floating point, with a relative error far below 2^-40.
+    /// A root of up to this many bits is estimated in floating point, with a relative error far below 2^-40.
     const ESTIMATED_UP_TO_BITS: u64 = 36;
-    if n.bits() < LONG_BITS {
+    if n.bits() < FFT_FROM_BITS {
         return Ok(n.nth_root(e));
     } else if e == 2 {
         return square_root(n, context);
@@ -210,9 +217,9 @@ pub(crate) fn nth_root(n: &BigUint, e: u32, context: Context) -> Timed<BigUint> 
     }
 }
 
-/// The decimal digits.
+/// Returns the decimal digits of n.
 pub fn to_decimal(n: &BigUint) -> String {
-    if n.bits() < LONG_BITS {
+    if n.bits() < FFT_FROM_BITS {
         return n.to_string();
     }
     let products = &Products::default();
@@ -227,21 +234,21 @@ pub fn to_decimal(n: &BigUint) -> String {
     text
 }
 
-/// The decimal digits, after a minus sign if n is negative.
+/// Returns the decimal digits of n, after a minus sign if n is negative.
 pub(crate) fn signed_decimal(n: &BigInt) -> String {
     let digits = to_decimal(n.magnitude());
     if n.sign() == Sign::Minus { format!("-{digits}") } else { digits }
 }
 
-/// The value of some decimal digits. `None` if there are none, or anything else is among them.
+/// Parses decimal digits. Returns `None` if the string is empty or holds any other character.
 pub fn from_decimal(digits: &str) -> Option<BigUint> {
     let values = Vec::from_iter(digits.bytes().map(|byte| byte.wrapping_sub(b'0')));
     (!values.is_empty() && values.iter().all(|&value| value < 10)).then(|| from_digits(&values, 10))
 }
 
-/// The value of digits that are below the radix, from the highest.
+/// Returns the number with these digit values, most significant first. Each must be below `radix`.
 pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
-    let value = |digits: &[u8]| BigUint::from_radix_be(digits, radix).expect("they are below the radix");
+    let value = |digits: &[u8]| BigUint::from_radix_be(digits, radix).expect("the digits are below the radix");
     if digits.len() <= PIECE_DIGITS || radix.is_power_of_two() {
         return value(digits);
     }
@@ -255,7 +262,9 @@ pub(crate) fn from_digits(digits: &[u8], radix: u32) -> BigUint {
     parts.swap_remove(0)
 }
 
-/// The length of the pieces that halving leaves of so many digits, and the radix to the length of each half, rising.
+/// Plans a divide-and-conquer conversion of `digits` digits, which are halved until at most `PIECE_DIGITS` remain.
+/// Returns the length p of the final pieces, and the powers radix^p, radix^(2p), radix^(4p) and so on, one for each
+/// level.
 fn powers_for_halves(digits: usize, radix: u32, products: &Products) -> (usize, Vec<BigUint>) {
     let levels = digits.div_ceil(PIECE_DIGITS).next_power_of_two().ilog2();
     let (piece, mut powers) = (digits.div_ceil(1 << levels), Vec::<BigUint>::new());
@@ -266,36 +275,39 @@ fn powers_for_halves(digits: usize, radix: u32, products: &Products) -> (usize, 
     (piece, powers)
 }
 
-/// Barrett's division.
+/// A divisor prepared for Barrett's division, which multiplies by a precomputed reciprocal.
 pub(in crate::modular) struct Divisor<'a> {
     value: &'a BigUint,
-    /// A precision p, and about 2^p over the divisor scaled to below 1. `None` if the divisor is short.
+    /// A precision p and an approximation of 2^(p + bits of the divisor) / divisor, or `None` if `num-bigint` divides
+    /// faster.
     reciprocal: Option<(u64, BigUint)>,
 }
 
 impl<'a> Divisor<'a> {
-    /// For one dividend of so many bits.
+    /// Prepares to divide one dividend of up to `dividend_bits` bits.
     pub fn new(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
-        if value.bits() < LONG_BITS {
+        if value.bits() < FFT_FROM_BITS {
             Self { value, reciprocal: None }
         } else {
             Self::for_many(value, dividend_bits, products)
         }
     }
 
-    /// For several dividends of up to so many bits.
+    /// Prepares to divide several dividends of up to `dividend_bits` bits. A reciprocal then pays for a smaller
+    /// divisor.
     pub fn for_many(value: &'a BigUint, dividend_bits: u64, products: &Products) -> Self {
         let precision = dividend_bits.saturating_sub(value.bits()) + GUARD_BITS;
-        let is_long = value.bits() >= RECIPROCAL_FROM_BITS;
-        Self { value, reciprocal: is_long.then(|| (precision, reciprocal(value, precision, products))) }
+        let needs_reciprocal = value.bits() >= RECIPROCAL_FROM_BITS;
+        Self { value, reciprocal: needs_reciprocal.then(|| (precision, reciprocal(value, precision, products))) }
     }
 
-    /// The quotient, to within 1.
+    /// Returns the quotient, with an error of at most 1.
     pub fn estimate(&self, dividend: &BigUint, products: &Products) -> BigUint {
         let Some((precision, reciprocal)) = &self.reciprocal else { return dividend / self.value };
         products.of(&(dividend >> (self.value.bits() - GUARD_BITS)), reciprocal) >> (precision + GUARD_BITS)
     }
 
+    /// Returns the exact quotient and remainder.
     pub fn divide(&self, dividend: &BigUint, products: &Products) -> (BigUint, BigUint) {
         if self.reciprocal.is_none() {
             return dividend.div_rem(self.value);
@@ -312,7 +324,7 @@ impl<'a> Divisor<'a> {
         (quotient, remainder)
     }
 
-    /// For a dividend of any length, given that the reciprocal serves dividends of `block_bits`.
+    /// Like `divide`, but for a dividend of any size. The divisor must be prepared for dividends of `block_bits` bits.
     fn divide_in_blocks(
         &self,
         dividend: &BigUint,
@@ -334,21 +346,21 @@ impl<'a> Divisor<'a> {
     }
 }
 
-/// 2^(`precision` + the bits of d) / d, to within 2, by Newton's method.
+/// Returns 2^(`precision` + bits of d) / d with an error of at most 2, by Newton's method.
 fn reciprocal(d: &BigUint, precision: u64, products: &Products) -> BigUint {
     let leading = d >> d.bits().saturating_sub(precision + GUARD_BITS);
     if precision < RECIPROCAL_FROM_BITS {
         return (BigUint::ONE << (precision + leading.bits())) / leading;
     }
     let half = precision / 2 + GUARD_BITS;
-    let rough = reciprocal(&leading, half, products);
-    let error = (BigInt::ONE << (half + leading.bits())) - BigInt::from(products.of(&leading, &rough));
-    // Only the leading half of the error counts.
+    let approximation = reciprocal(&leading, half, products);
+    let error = (BigInt::ONE << (half + leading.bits())) - BigInt::from(products.of(&leading, &approximation));
+    // Only the leading half of the error affects the result.
     let dropped = leading.bits().saturating_sub(half);
-    let amends =
-        products.of(&(error.magnitude() >> dropped), &rough) >> (2 * half + leading.bits() - dropped - precision);
-    let rough = rough << (precision - half);
-    if error.sign() == Sign::Minus { rough - amends } else { rough + amends }
+    let correction = products.of(&(error.magnitude() >> dropped), &approximation)
+        >> (2 * half + leading.bits() - dropped - precision);
+    let approximation = approximation << (precision - half);
+    if error.sign() == Sign::Minus { approximation - correction } else { approximation + correction }
 }
 
 #[cfg(test)]
@@ -361,14 +373,22 @@ mod tests {
     use crate::modular::rings::suite::strained;
 
     #[test]
-    fn all_agree_with_num_bigint() {
+    fn operations_agree_with_num_bigint() {
         let rng = &mut ChaCha8Rng::seed_from_u64(1);
         let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
-        let sizes =
-            [[1, 1], [200, 70], [LONG_BITS + 9, LONG_BITS], [3 * LONG_BITS, 99], [7 * LONG_BITS, LONG_BITS + 1]];
+        let sizes = [
+            [1, 1],
+            [200, 70],
+            [FFT_FROM_BITS + 9, FFT_FROM_BITS],
+            [3 * FFT_FROM_BITS, 99],
+            [7 * FFT_FROM_BITS, FFT_FROM_BITS + 1],
+        ];
         let mut pairs = Vec::from(sizes.map(|sizes| sizes.map(|bits| strained(rng, bits))));
-        pairs.push([2 * LONG_BITS, RECIPROCAL_FROM_BITS].map(|bits| strained(rng, bits)));
-        pairs.extend([[ones(4 * LONG_BITS), ones(2 * LONG_BITS)], [ones(3 * LONG_BITS), ones(LONG_BITS) + 1u32]]);
+        pairs.push([2 * FFT_FROM_BITS, RECIPROCAL_FROM_BITS].map(|bits| strained(rng, bits)));
+        pairs.extend([
+            [ones(4 * FFT_FROM_BITS), ones(2 * FFT_FROM_BITS)],
+            [ones(3 * FFT_FROM_BITS), ones(FFT_FROM_BITS) + 1u32],
+        ]);
         let ten_to = |digits: u32| BigUint::from(10u32).pow(digits);
         pairs.extend([
             [ten_to(64_000), ten_to(32_000)],
@@ -385,8 +405,10 @@ mod tests {
         }
         assert!((0..5000u64).all(|n| is_square(&n) == (n.isqrt().pow(2) == n)));
         assert!(
-            is_square(&ones(LONG_BITS).pow(2))
-                && !is_square(&(ones(LONG_BITS).pow(2) + ten_to(9) * (63u64 * 65 * 11 * 17 * 19 * 23 * 29 * 31 * 37)))
+            is_square(&ones(FFT_FROM_BITS).pow(2))
+                && !is_square(
+                    &(ones(FFT_FROM_BITS).pow(2) + ten_to(9) * (63u64 * 65 * 11 * 17 * 19 * 23 * 29 * 31 * 37))
+                )
         );
         assert_eq!([0, 1].map(|exponent| power(&BigUint::ZERO, exponent)), [BigUint::ONE, BigUint::ZERO]);
         assert_eq!(["", "1_0", "+1"].map(from_decimal), [None, None, None]);
@@ -404,7 +426,7 @@ mod tests {
     }
 
     #[test]
-    fn long_operations_stop_with_the_clock_and_short_ones_finish() {
+    fn cancellation_stops_large_operations_but_not_small_ones() {
         let stop = true.into();
         let context = Context::NONE.until(&stop);
         for (exponent, finishes) in [(100, true), (100_000, false)] {

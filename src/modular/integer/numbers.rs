@@ -1,4 +1,4 @@
-//! Many numbers in one run of limbs.
+//! `Numbers`, a list of numbers stored in one flat vector of limbs. Batches travel from the reader to the tests in it.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,7 +9,7 @@ use super::natural::trimmed;
 use crate::modular::{Form, from_limbs};
 use crate::watch::{Context, Timed};
 
-/// A list of natural numbers that costs no allocation for each, for
+/// A list of natural numbers that needs no allocation per number. It is the input of
 /// [`Checker::check_list`](crate::Checker::check_list).
 ///
 /// ```
@@ -23,13 +23,14 @@ use crate::watch::{Context, Timed};
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Numbers {
+    /// The limbs of all the numbers, one number after another. Zero takes one limb.
     limbs: Vec<u64>,
-    /// Where each number ends in `limbs`. Empty for as long as all are words.
+    /// The index in `limbs` at which each number ends. This stays empty while every number has one limb.
     ends: Vec<usize>,
     forms: FormCache,
 }
 
-/// For the numbers whose special form has been looked for, what was found, by index. It is no part of a list's value.
+/// The result of each search for a special form so far, by the index of the number. Comparisons of lists ignore it.
 #[derive(Debug, Default)]
 struct FormCache(Mutex<BTreeMap<usize, Option<Form>>>);
 
@@ -54,13 +55,13 @@ impl PartialEq for FormCache {
 impl Eq for FormCache {}
 
 impl Numbers {
-    /// How many there are.
+    /// Returns how many numbers the list holds.
     #[inline]
     pub fn len(&self) -> usize {
         if self.ends.is_empty() { self.limbs.len() } else { self.ends.len() }
     }
 
-    /// Whether there are none.
+    /// Returns whether the list holds no numbers.
     pub fn is_empty(&self) -> bool {
         self.limbs.is_empty()
     }
@@ -72,14 +73,14 @@ impl Numbers {
         self.forms = FormCache::default();
     }
 
-    /// Adds a number.
+    /// Appends a number.
     pub fn push(&mut self, n: &BigUint) {
         let start = self.limbs.len();
         self.limbs.extend(n.iter_u64_digits().chain((n.bits() == 0).then_some(0)));
-        self.end_from(start);
+        self.record_end(start);
     }
 
-    /// Adds the number with these 64-bit limbs, least significant first.
+    /// Appends the number with these 64-bit limbs, least significant first.
     #[inline(always)]
     pub fn push_limbs(&mut self, limbs: &[u64]) {
         let start = self.limbs.len();
@@ -88,11 +89,13 @@ impl Numbers {
             [word] => self.limbs.push(word),
             _ => self.limbs.extend(trimmed(limbs)),
         }
-        self.end_from(start);
+        self.record_end(start);
     }
 
+    /// Records the end of the number just appended at `limbs[start..]`. The first multi-limb number also fills in
+    /// `ends` for the single-limb numbers before it.
     #[inline(always)]
-    fn end_from(&mut self, start: usize) {
+    fn record_end(&mut self, start: usize) {
         if self.ends.is_empty() {
             if self.limbs.len() == start + 1 {
                 return;
@@ -102,10 +105,10 @@ impl Numbers {
         self.ends.push(self.limbs.len());
     }
 
-    /// The limbs of a number, least significant first. The last is not zero, unless it is alone.
+    /// Returns the limbs of the number at `index`, least significant first. The last is nonzero unless the number is 0.
     ///
     /// # Panics
-    /// If there is no such number.
+    /// If `index` is out of range.
     #[inline(always)]
     pub fn limbs(&self, index: usize) -> &[u64] {
         if self.ends.is_empty() {
@@ -114,21 +117,22 @@ impl Numbers {
         &self.limbs[self.ends.get(index.wrapping_sub(1)).copied().unwrap_or(0)..self.ends[index]]
     }
 
-    /// A number.
+    /// Returns the number at `index`.
     ///
     /// # Panics
-    /// If there is no such number.
+    /// If `index` is out of range.
     #[inline]
     pub fn value(&self, index: usize) -> BigUint {
         from_limbs(self.limbs(index))
     }
 
-    /// The numbers, if all are below 2^64.
+    /// Returns the numbers as one slice, or `None` unless all are below 2^64.
     pub fn as_words(&self) -> Option<&[u64]> {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
-    /// The special form of a small multiple of an odd number. It is looked for once, however many stages ask.
+    /// Returns the special form of a small multiple of the odd number at `index`, if there is one. The result is
+    /// cached, since several stages ask for it.
     pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
         let known = self.forms.lock().get(&index).copied();
         let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), context), Ok)?;
@@ -136,10 +140,12 @@ impl Numbers {
         Ok(form)
     }
 
+    /// Returns the list of these 64-bit numbers, without copying them.
     pub(crate) fn of_words(words: Vec<u64>) -> Self {
         Self { limbs: words, ..Self::default() }
     }
 
+    /// Iterates over the limbs of each number.
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u64]> {
         (0..self.len()).map(|index| self.limbs(index))
     }
@@ -160,9 +166,9 @@ mod tests {
     use super::*;
     use crate::watch::TimedOut;
 
-    /// A stopped search fails, so an answer under a stopped one must have been kept.
+    /// A cancelled search fails, so an answer under a cancelled context must have come from the cache.
     #[test]
-    fn a_form_is_looked_for_once_and_forgotten_with_its_number() {
+    fn a_special_form_is_cached_until_the_list_is_cleared() {
         let (stop, mut numbers) = (AtomicBool::new(true), Numbers::from_iter([&((BigUint::ONE << 4423u32) - 1u32)]));
         let (stopped, mersenne) = (Context::NONE.until(&stop), Ok(Some(Form { k: 1, b: 2, n: 4423, c: -1 })));
         assert_eq!(
