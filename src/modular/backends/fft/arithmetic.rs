@@ -1,4 +1,7 @@
-//! Sums and products under a [`FftPlan`], at one length.
+//! Modular sums and products of FFT words, for one [`FftPlan`] at one FFT length.
+//!
+//! This file combines the steps of a [`Convolution`] into either reduction of [`FftReduction`], whose notation it uses.
+//! Whether products are exact depends on the layout: see [`super::proved`] and [`super::gerbicz`].
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -16,22 +19,25 @@ use crate::modular::integer::form;
 use crate::modular::{Mask, Natural, SharedFactor, word_inverse};
 use crate::watch::Timed;
 
-/// What Montgomery's reduction keeps.
+/// The precomputed values of Montgomery reduction.
 struct MontgomeryConstants {
-    /// Of 1 / N modulo R, and of N modulo the form.
+    /// The cyclic FFT of 1 / N modulo R.
     inverse: Spectrum,
+    /// The negacyclic FFT of N.
     modulus: Spectrum,
-    digits: FftWords,
-    /// For each lane, the places of the digits that decide how many N a sum holds, with their weights over N.
+    /// N itself.
+    words: FftWords,
+    /// For each lane, the result of [`Arithmetic::leading`].
     leading: Vec<Vec<(usize, f64)>>,
 }
 
+/// Arithmetic modulo the plan's moduli, on residues in their internal representation.
 pub struct Arithmetic {
     pub plan: Arc<FftPlan>,
     pub layout: Layout,
     pub(super) convolution: Box<dyn Convolution>,
     wrap: Wrap,
-    kept: Option<MontgomeryConstants>,
+    montgomery: Option<MontgomeryConstants>,
     one: OnceLock<FftWords>,
 }
 
@@ -39,39 +45,40 @@ impl Arithmetic {
     pub fn new(plan: Arc<FftPlan>, layout: Layout) -> Self {
         let wrap = if plan.form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic };
         let convolution = convolution::new(plan.backend, &layout);
-        let bare = Self { plan, layout, convolution, wrap, kept: None, one: OnceLock::new() };
+        let bare = Self { plan, layout, convolution, wrap, montgomery: None, one: OnceLock::new() };
         let FftReduction::Montgomery { inverses } = &bare.plan.reduction else { return bare };
-        let digits = bare.digits_of(|lane| (bare.plan.moduli[lane].clone().into(), 0));
+        let words = bare.words_of(|lane| (bare.plan.moduli[lane].clone().into(), 0));
         let inverse = bare.cut(Wrap::Cyclic, |lane| (inverses[lane].clone().into(), 0));
-        let kept = MontgomeryConstants {
+        let montgomery = MontgomeryConstants {
             inverse: bare.spectrum(&inverse, Wrap::Cyclic),
-            modulus: bare.spectrum(&digits, wrap),
-            leading: (0..inverses.len()).map(|lane| bare.leading(&digits, lane)).collect(),
-            digits,
+            modulus: bare.spectrum(&words, wrap),
+            leading: (0..inverses.len()).map(|lane| bare.leading(&words, lane)).collect(),
+            words,
         };
-        Self { kept: Some(kept), ..bare }
+        Self { montgomery: Some(montgomery), ..bare }
     }
 
-    /// They reach from above any sum to 40 bits below the top of N.
+    /// Returns the buffer indices of the leading words, each with its place value divided by N, for estimating the
+    /// quotient of a sum by N. They reach from above the top of any sum down to 40 bits below the top of N.
     fn leading(&self, modulus: &FftWords, lane: usize) -> Vec<(usize, f64)> {
         let (layout, bits) = (&self.layout, self.plan.moduli[lane].bits());
-        let digit_at = |bit: u64| (bit * layout.len() as u64 / layout.form.n) as usize;
-        let digits = digit_at(bits.saturating_sub(40))..layout.len().min(digit_at(bits + SPARE_BITS) + 1);
-        let weighted = |j| (layout.place(layout.site(j)) + lane, (layout.start(j) as f64 - bits as f64).exp2());
-        let size: f64 = digits.clone().map(weighted).map(|(place, weight)| modulus[place] * weight).sum();
-        digits.map(weighted).map(|(place, weight)| (place, weight / size)).collect()
+        let word_at_bit = |bit: u64| (bit * layout.len() as u64 / layout.form.n) as usize;
+        let words = word_at_bit(bits.saturating_sub(40))..layout.len().min(word_at_bit(bits + SPARE_BITS) + 1);
+        let weighted = |j| (layout.offset(layout.coordinates(j)) + lane, (layout.start(j) as f64 - bits as f64).exp2());
+        let size: f64 = words.clone().map(weighted).map(|(offset, weight)| modulus[offset] * weight).sum();
+        words.map(weighted).map(|(offset, weight)| (offset, weight / size)).collect()
     }
 
     pub fn lanes(&self) -> usize {
         self.plan.moduli.len()
     }
 
-    /// The residues of one number a lane, of any size.
+    /// Returns the residue of `value(lane)` in each lane. The values may have any size.
     pub fn residue_of<'v>(&self, value: impl Fn(usize) -> &'v [u64]) -> FftWords {
-        self.digits_of(|lane| self.plan.stored(value(lane), lane))
+        self.words_of(|lane| self.plan.stored(value(lane), lane))
     }
 
-    /// Those of the given lanes, and 1 for the rest.
+    /// Returns `scale(lane)` in the given lanes, and 1 in the rest.
     pub fn scales(&self, lanes: Mask, scale: impl Fn(usize) -> u64) -> Scales {
         self.across(|lane| if lanes.has(lane) { scale(lane) as f64 } else { 1.0 })
     }
@@ -81,7 +88,7 @@ impl Arithmetic {
         std::array::from_fn(|lane| value(lane & (self.lanes() - 1)))
     }
 
-    /// Puts `chosen` into the given lanes of x.
+    /// Copies the given lanes of `chosen` into x.
     pub fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
         if lanes == Mask::all(self.lanes()) {
             x.copy_from_slice(chosen);
@@ -90,7 +97,7 @@ impl Arithmetic {
         }
     }
 
-    /// Gives each the other's digits in the given lanes.
+    /// Swaps the given lanes of the two residues.
     pub fn exchange(&self, pair: &mut [FftWords; 2], lanes: Mask) {
         if lanes == Mask::all(self.lanes()) {
             pair.swap(0, 1);
@@ -99,63 +106,66 @@ impl Arithmetic {
         }
     }
 
-    /// From each lane's stored form, given as by [`FftPlan::stored`].
-    pub fn digits_of(&self, stored: impl Fn(usize) -> (BigInt, u64)) -> FftWords {
+    /// Cuts each lane's internal representation, given as [`FftPlan::stored`] returns it, into balanced words.
+    pub fn words_of(&self, stored: impl Fn(usize) -> (BigInt, u64)) -> FftWords {
         self.cut(self.wrap, stored)
     }
 
     fn cut(&self, wrap: Wrap, stored: impl Fn(usize) -> (BigInt, u64)) -> FftWords {
-        let (layout, mut digits) = (&self.layout, Buffer::zeros(self.layout.length.doubles()));
+        let (layout, mut words) = (&self.layout, Buffer::zeros(self.layout.length.doubles()));
         for lane in 0..self.lanes() {
             let (integer, powers) = stored(lane);
-            layout.cut(&integer, &mut digits[lane..]);
-            digits[layout.place(layout.site(layout.len() - 1)) + lane] +=
+            layout.cut(&integer, &mut words[lane..]);
+            words[layout.offset(layout.coordinates(layout.len() - 1)) + lane] +=
                 layout.last_base() / f64::from(layout.form.k) * powers as f64;
         }
-        self.convolution.carry(&mut digits, wrap);
-        digits
+        self.convolution.carry(&mut words, wrap);
+        words
     }
 
-    /// The stored form in each lane, as an integer. No transform is involved, so it is exact at any length.
+    /// Returns each lane's internal representation as an integer. This layout's FFT is not used, so the result is exact
+    /// at any length.
     pub fn integers(&self, x: &FftWords) -> Vec<BigInt> {
         (0..self.lanes()).map(|lane| self.layout.value(&x[lane..])).collect()
     }
 
     pub fn one(&self) -> FftWords {
         let one = || self.residue_of(|_| &[1]);
-        // Only Montgomery's takes a division.
-        if self.kept.is_some() { self.one.get_or_init(one).clone() } else { one() }
+        // Only the Montgomery representation of 1 takes a division.
+        if self.montgomery.is_some() { self.one.get_or_init(one).clone() } else { one() }
     }
 
     pub fn zero(&self) -> FftWords {
         Buffer::zeros(self.layout.length.doubles())
     }
 
-    /// i a + j b, for small i and j.
+    /// Returns i x + j y for the arguments (i, x) and (j, y), where i and j are small integers.
     pub fn sum(&self, a: (f64, &FftWords), b: (f64, &FftWords)) -> FftWords {
         let mut sum = self.uncarried_sum(a, b);
         self.convolution.carry(&mut sum, self.wrap);
         sum
     }
 
+    /// Returns i a + j b without propagating carries. Montgomery reduction also subtracts the nearest multiple of N.
     fn uncarried_sum(&self, (i, a): (f64, &FftWords), (j, b): (f64, &FftWords)) -> Buffer<f64> {
         let (mut multiples, mut modulus) = ([0.0; MAX_FLOATS], a);
-        if let Some(MontgomeryConstants { leading, digits, .. }) = &self.kept {
-            let share = |&(place, weight): &(usize, f64)| (i * a[place] + j * b[place]) * weight;
+        if let Some(MontgomeryConstants { leading, words, .. }) = &self.montgomery {
+            let share = |&(offset, weight): &(usize, f64)| (i * a[offset] + j * b[offset]) * weight;
             for (multiple, leading) in multiples.iter_mut().zip(leading) {
                 *multiple = -leading.iter().map(share).sum::<f64>().round();
             }
-            (multiples, modulus) = (self.across(|lane| multiples[lane]), digits);
+            (multiples, modulus) = (self.across(|lane| multiples[lane]), words);
         }
         self.convolution.sum([(&[i; _], a), (&[j; _], b), (&multiples, modulus)])
     }
 
-    /// -c, to be added to a product, whose carries serve it too.
+    /// Returns -c without propagating carries, for use as the addend of a product, which propagates them.
     pub fn negated_addend(&self, c: &FftWords) -> Buffer<f64> {
         self.uncarried_sum((-1.0, c), (0.0, c))
     }
 
-    /// A zero is a small multiple of N, which its lowest word nearly always rules out.
+    /// Returns the lanes in which x is 0 modulo N. Such an x is a small multiple of N, which its low 64 bits nearly
+    /// always rule out without a full conversion.
     pub fn zeros(&self, x: &FftWords) -> Mask {
         Mask::of(self.lanes(), |lane| {
             let (n, x) = (&self.plan.moduli[lane], &x[lane..]);
@@ -176,21 +186,22 @@ impl Arithmetic {
         self.product(a, Some(b), &UNSCALED, None)
     }
 
-    /// a b times the scales, plus the addend. Without b it is a square.
+    /// Returns a b times the scales, plus the addend. If b is `None`, a is squared.
     pub fn product(&self, a: &FftWords, b: Option<&FftWords>, scales: &Scales, addend: Option<&FftWords>) -> FftWords {
-        let wrap = if self.kept.is_some() { Wrap::Cyclic } else { self.wrap };
+        let wrap = if self.montgomery.is_some() { Wrap::Cyclic } else { self.wrap };
         let mut columns = self.convolved(a, b.map(|b| self.spectrum(b, wrap)).as_ref(), wrap);
-        if let Some(kept) = &self.kept {
+        if let Some(montgomery) = &self.montgomery {
             self.convolution.inverse(&mut columns, &UNSCALED, None, Some(Wrap::Cyclic));
-            self.convolution.multiply(&mut columns, Product { factors: [None, Some(&kept.inverse)], less: None });
+            self.convolution.multiply(&mut columns, Product { factors: [None, Some(&montgomery.inverse)], less: None });
             let (a, b) = (self.spectrum(a, self.wrap), b.map(|b| self.spectrum(b, self.wrap)));
-            self.reduce(kept, &mut columns, [&a, b.as_ref().unwrap_or(&a)]);
+            self.reduce(montgomery, &mut columns, [&a, b.as_ref().unwrap_or(&a)]);
         }
         self.convolution.inverse(&mut columns, scales, addend, None);
         columns.data
     }
 
-    /// a b plus the addend. Each factor keeps its transforms, and a also that of a / N, unless b has its own.
+    /// Returns a b plus the addend, caching FFTs in the factors' `forms`. Entry 0 is the FFT modulo the special form.
+    /// Montgomery reduction adds the cyclic FFT as entry 1 and, for one factor x, that of x / N as entry 2.
     pub fn shared_product(
         &self,
         a: &SharedFactor<FftWords>,
@@ -200,15 +211,15 @@ impl Arithmetic {
         let [a, b] = if b.forms[2].get().is_some() { [b, a] } else { [a, b] };
         let own = [a, b].map(|x| x.forms[0].get_or_init(|| self.spectrum(&x.value, self.wrap)));
         let mut columns;
-        if let Some(kept) = &self.kept {
+        if let Some(montgomery) = &self.montgomery {
             let cyclic = [a, b].map(|x| x.forms[1].get_or_init(|| self.spectrum(&x.value, Wrap::Cyclic)));
             let quotient = a.forms[2].get_or_init(|| {
-                let mut quotient = self.of_spectra([cyclic[0], &kept.inverse], Wrap::Cyclic);
+                let mut quotient = self.of_spectra([cyclic[0], &montgomery.inverse], Wrap::Cyclic);
                 self.convolution.inverse(&mut quotient, &UNSCALED, None, Some(Wrap::Cyclic));
                 self.convolution.spectrum(quotient)
             });
             columns = self.of_spectra([quotient, cyclic[1]], Wrap::Cyclic);
-            self.reduce(kept, &mut columns, own);
+            self.reduce(montgomery, &mut columns, own);
         } else {
             columns = self.of_spectra(own, self.wrap);
         }
@@ -216,35 +227,37 @@ impl Arithmetic {
         columns.data
     }
 
-    /// x^2 and a b, each plus its addend, where x is b in the given lanes and a in the rest.
+    /// For the pair (a, b), returns x^2 and a b, each plus its addend. x is b in the given lanes and a in the rest.
     pub fn lucas_step(&self, mut pair: [FftWords; 2], lanes: Mask, addends: [&FftWords; 2]) -> [FftWords; 2] {
         self.exchange(&mut pair, lanes);
         let pair = pair.map(SharedFactor::from);
-        [0, 1].map(|place| self.shared_product(&pair[0], &pair[place], Some(addends[place])))
+        [0, 1].map(|i| self.shared_product(&pair[0], &pair[i], Some(addends[i])))
     }
 
-    /// a b, or a^2, short of its carries.
+    /// Returns a b, or a^2, ready for [`Convolution::inverse`].
     fn convolved(&self, a: &FftWords, b: Option<&Spectrum>, wrap: Wrap) -> Columns {
         let mut columns = self.convolution.forward(a, wrap);
         self.convolution.multiply(&mut columns, Product { factors: [None, b], less: None });
         columns
     }
 
+    /// Returns the product of two transformed factors, ready for [`Convolution::inverse`].
     fn of_spectra(&self, factors: [&Spectrum; 2], wrap: Wrap) -> Columns {
         let mut columns = Columns { data: Buffer::with_len(self.layout.length.doubles()), wrap };
         self.convolution.multiply(&mut columns, Product { factors: factors.map(Some), less: None });
         columns
     }
 
-    /// From u to u N - X Y, both short of their carries.
-    fn reduce(&self, kept: &MontgomeryConstants, columns: &mut Columns, factors: [&Spectrum; 2]) {
+    /// Replaces Montgomery's quotient u by u N - X Y. Both are in the state that [`Convolution::inverse`] takes.
+    fn reduce(&self, montgomery: &MontgomeryConstants, columns: &mut Columns, factors: [&Spectrum; 2]) {
         self.convolution.inverse(columns, &UNSCALED, None, Some(self.wrap));
-        self.convolution.multiply(columns, Product { factors: [None, Some(&kept.modulus)], less: Some(factors) });
+        self.convolution.multiply(columns, Product { factors: [None, Some(&montgomery.modulus)], less: Some(factors) });
     }
 
-    /// For each of the bits, from the highest: a square, times the scales that `step` gives.
+    /// For each of `bits`, from the highest, squares x and multiplies it by the scales that `step` returns. With a
+    /// special form, each inverse FFT is fused with the next forward FFT.
     pub fn squares(&self, mut x: FftWords, bits: Range<u64>, step: &dyn Fn(u64) -> Timed<Scales>) -> Timed<FftWords> {
-        if self.kept.is_some() || bits.is_empty() {
+        if self.montgomery.is_some() || bits.is_empty() {
             for bit in bits.rev() {
                 x = self.product(&x, None, &step(bit)?, None);
             }

@@ -1,23 +1,23 @@
-//! The proved bound on the rounding error of a transform.
+//! The proved bound on the round-off error of an FFT product, from which [`super::layout`] chooses the bits per word.
 //!
 //! With u = 2^-53, an output of the convolution of x and y errs by at most e |x| |y|, in Euclidean
-//! norms. The argument is Percival's (2003), for our own steps.
+//! norms. The argument is Percival's (2003), adapted to the butterflies and weights used here.
 //!
-//! **One step.** Each step of a transform is a multiple of a unitary map. It errs by at most some d u,
+//! **One step.** Each step of an FFT is a multiple of a unitary map. It errs by at most some d u,
 //! both in norm and along each path from an input to an output:
 //!
 //! | Step | d | Why |
 //! |---|---|---|
 //! | Radix 2 | 1 | One rounding |
-//! | A product with a root | 2.75 | 2 for a fused complex product (Jeannerod, Kornerup, Louvet and Muller, 2017), and 0.71 for the table |
+//! | A product with a twiddle factor | 2.75 | 2 for a fused complex product (Jeannerod, Kornerup, Louvet and Muller, 2017), and 0.71 for the table |
 //! | Radix 4 | 2 | Two levels of sums |
 //! | Radix 8 | 5.75 | Three levels, and (a ± b) times the rounded root of 1/2 |
 //! | Odd radix 2h + 1 | 5.7, 7.2, 10 | Two levels, around sums of h fused terms with rounded constants: at most 2 + (h + 1)^1.5 in norm, and (h + 3) √2 along a path |
 //!
-//! Let D be the sum over a whole transform.
+//! Let D be the sum of d over a whole FFT.
 //!
-//! **Forward.** Any complex vector is the exact transform of some real digits. So the computed one
-//! is that of digits which are off by (D + 2) u |x|, where the 2 is for the weights. By the inequality
+//! **Forward.** Any complex vector is the exact FFT of some real words. So the computed one
+//! is that of words which are off by (D + 2) u |x|, where the 2 is for the weights. By the inequality
 //! of Cauchy and Schwarz, the two factors together cost 2 (D + 2).
 //!
 //! **Pointwise.** The product is A B - t (A - A')(B - B'), with |t| <= 1/2, and a second such product may
@@ -37,13 +37,15 @@
 //!
 //! So e = ((2 + √2) D + 32 + 3 W) u, and one part in a thousand more covers the products of errors.
 
-use super::length::Length;
+use super::length::FftLength;
 
-const UNIT: f64 = f64::EPSILON / 2.0;
+/// The u of the module's argument, 2^-53.
+const UNIT_ROUND_OFF: f64 = f64::EPSILON / 2.0;
 
-/// The e above.
-pub fn proved(length: &Length, is_twisted: bool) -> f64 {
-    const BY_ROOT: f64 = 2.75;
+/// Returns the e of the module's argument. `is_twisted` is true for a negacyclic convolution, which first multiplies
+/// its input by roots of unity.
+pub fn proved(length: &FftLength, is_twisted: bool) -> f64 {
+    const TWIDDLE_ERROR: f64 = 2.75;
     let butterfly = |radix: usize| match radix {
         2 => 1.0,
         3 => 5.7,
@@ -52,20 +54,22 @@ pub fn proved(length: &Length, is_twisted: bool) -> f64 {
         7 => 10.0,
         _ => 5.75,
     };
-    // Roots follow each pass but the last, and a twist has them too.
+    // Twiddle factors follow each pass but the last, and the negacyclic twist costs one more such product.
     let radices = length.column_radices().into_iter().chain(length.row_radices());
-    let steps = radices.map(|radix| butterfly(radix) + BY_ROOT).sum::<f64>() - if is_twisted { 0.0 } else { BY_ROOT };
-    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT + 3.003 * weight_drift(length.digits())
+    let steps = radices.map(|radix| butterfly(radix) + TWIDDLE_ERROR).sum::<f64>()
+        - if is_twisted { 0.0 } else { TWIDDLE_ERROR };
+    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT_ROUND_OFF + 3.003 * weight_drift(length.words())
 }
 
-/// The W u above: the relative error of a weight before it is rounded to a double.
-pub fn weight_drift(digits: usize) -> f64 {
-    24.0 * digits as f64 * (digits as f64 + 32.0) * UNIT * UNIT
+/// Returns the W u of the module's argument: the relative error of a weight before it is rounded to a double.
+pub fn weight_drift(words: usize) -> f64 {
+    24.0 * words as f64 * (words as f64 + 32.0) * UNIT_ROUND_OFF * UNIT_ROUND_OFF
 }
 
-/// The same for the square of random digits, with |x| taken at its greatest. Errors and digits both add up
-/// as a random walk does. The constant is measured: the worst of six million digits has half this error.
-pub fn likely(length: &Length) -> f64 {
-    let digits = length.digits() as f64;
-    6.5 * (digits.log2() / digits).sqrt() * UNIT
+/// Returns an estimate of e, not a bound, for the square of random words, with |x| taken at its greatest. Errors and
+/// words both add up as a random walk does. The constant is measured: the worst of six million words had half this
+/// error.
+pub fn statistical(length: &FftLength) -> f64 {
+    let words = length.words() as f64;
+    6.5 * (words.log2() / words).sqrt() * UNIT_ROUND_OFF
 }

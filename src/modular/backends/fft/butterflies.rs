@@ -1,12 +1,14 @@
-//! The passes of a transform in which each lane is on its own. Forward, they leave the frequencies
-//! in digit-reversed order, and the inverse takes them so.
+//! FFT butterflies of radix 2, 3, 4, 5, 7 and 8, and the passes built from them, for both columns and rows.
+//!
+//! Each lane is an independent FFT. The forward FFT (decimation in frequency) leaves its output in digit-reversed
+//! order, and the inverse (decimation in time) takes that order, so the data is never permuted.
 
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::float_vectors::FloatVectors;
 use crate::modular::backends::kernels::enabled;
 use crate::tuning::TRANSFORM_BLOCK_BYTES;
 
-/// The real parts and the imaginary ones.
+/// A vector of real parts and a vector of imaginary parts.
 pub type Complex<F> = [<F as FloatVectors>::Vector; 2];
 
 #[inline(always)]
@@ -29,7 +31,7 @@ pub fn splat<F: FloatVectors>(f: F, [re, im]: [f64; 2]) -> Complex<F> {
     [f.splat(re), f.splat(im)]
 }
 
-/// Multiplies all but the first by a root each.
+/// Multiplies each element but the first by its twiddle factor.
 #[inline(always)]
 pub fn twiddle<F: FloatVectors>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) {
     for k in 1..x.len() {
@@ -37,28 +39,29 @@ pub fn twiddle<F: FloatVectors>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) 
     }
 }
 
-/// With its parts exchanged, a number goes through the forward steps as through the inverse ones.
+/// Swaps the real and imaginary parts if `is_inverse`. A forward FFT between two such swaps is an inverse FFT, so both
+/// directions share their butterflies and tables.
 #[inline(always)]
-pub fn exchanged_if<V: Copy>(is_inverse: bool, [re, im]: [V; 2]) -> [V; 2] {
+pub fn swap_parts_if<V: Copy>(is_inverse: bool, [re, im]: [V; 2]) -> [V; 2] {
     if is_inverse { [im, re] } else { [re, im] }
 }
 
-/// a - i b and a + i b.
+/// Returns a - i b and a + i b.
 #[inline(always)]
 fn quarter_turns<F: FloatVectors>(f: F, a: Complex<F>, b: Complex<F>) -> [Complex<F>; 2] {
     [[f.add(a[0], b[1]), f.sub(a[1], b[0])], [f.sub(a[0], b[1]), f.add(a[1], b[0])]]
 }
 
 #[inline(always)]
-pub fn four<F: FloatVectors>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
+pub fn radix_4<F: FloatVectors>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex<F>; 4] {
     let (even, odd) = (add(f, a, c), add(f, b, d));
     let [first, third] = quarter_turns(f, sub(f, a, c), sub(f, b, d));
     [add(f, even, odd), first, sub(f, even, odd), third]
 }
 
 #[inline(always)]
-fn eight<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
-    let (even, odd) = (four(f, [x[0], x[2], x[4], x[6]]), four(f, [x[1], x[3], x[5], x[7]]));
+fn radix_8<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
+    let (even, odd) = (radix_4(f, [x[0], x[2], x[4], x[6]]), radix_4(f, [x[1], x[3], x[5], x[7]]));
     let half = f.splat(std::f64::consts::FRAC_1_SQRT_2);
     // The first and the third odd terms, each times (1 - i) / √2.
     let first = [f.mul(f.add(odd[1][0], odd[1][1]), half), f.mul(f.sub(odd[1][1], odd[1][0]), half)];
@@ -69,20 +72,21 @@ fn eight<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
     [x[3], x[7]] = quarter_turns(f, even[3], third);
 }
 
-/// For a radix of 1, 2, 4 or 8.
+/// Applies the butterfly of radix `x.len()`, which must be 1, 2, 4 or 8.
 #[inline(always)]
 pub fn butterfly<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
     match *x {
         [_] => {}
         [a, b] => (x[0], x[1]) = (add(f, a, b), sub(f, a, b)),
-        [a, b, c, d] => [x[0], x[1], x[2], x[3]] = four(f, [a, b, c, d]),
-        _ => eight(f, x),
+        [a, b, c, d] => [x[0], x[1], x[2], x[3]] = radix_4(f, [a, b, c, d]),
+        _ => radix_8(f, x),
     }
 }
 
-/// Opposite terms share their cosines and their sines. The real outputs come first, to spare registers.
+/// Applies the butterfly of odd radix R. Inputs j and R - j share their cosines and sines. The real parts of the
+/// outputs are computed first, to save registers.
 #[inline(always)]
-fn odd<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
+fn odd_radix<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
     let inputs = *x;
     for part in 0..2 {
         let (first, mut terms) = (inputs[0][part], [inputs[0][part]; R]);
@@ -94,12 +98,12 @@ fn odd<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[
         for k in 1..R.div_ceil(2) {
             let (mut cosines, mut sines) = (first, f.mul(terms[R - 1], f.splat(roots[k][1])));
             for j in 1..R.div_ceil(2) {
-                let turn = j * k % R;
-                let [cosine, sine] = splat(f, roots[turn.min(R - turn)]);
+                let angle = j * k % R;
+                let [cosine, sine] = splat(f, roots[angle.min(R - angle)]);
                 cosines = f.mul_add(terms[j], cosine, cosines);
                 if j > 1 {
                     let term = terms[R - j];
-                    sines = if 2 * turn < R { f.mul_add(term, sine, sines) } else { f.neg_mul_add(term, sine, sines) };
+                    sines = if 2 * angle < R { f.mul_add(term, sine, sines) } else { f.neg_mul_add(term, sine, sines) };
                 }
             }
             let [less, more] = if part == 0 { [k, R - k] } else { [R - k, k] };
@@ -108,20 +112,20 @@ fn odd<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[
     }
 }
 
-/// One level of a transform, on blocks of `radix` times `stride` rows.
+/// One pass of an FFT, on blocks of `radix` times `stride` elements.
 pub struct ButterflyPass {
     pub radix: usize,
     pub stride: usize,
     /// The roots of unity of the radix.
     pub roots: Vec<[f64; 2]>,
-    /// For each row of a stride, the roots for all its outputs but the first.
+    /// For each of the `stride` butterflies in a block, the twiddle factors of all its outputs but the first.
     pub twiddles: Vec<[f64; 2]>,
 }
 
 impl ButterflyPass {
     #[inline(always)]
     fn butterfly<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roots: &[[f64; 2]; R]) {
-        if const { R.is_power_of_two() } { butterfly(f, x) } else { odd(f, x, roots) }
+        if const { R.is_power_of_two() } { butterfly(f, x) } else { odd_radix(f, x, roots) }
     }
 
     #[inline(always)]
@@ -130,9 +134,9 @@ impl ButterflyPass {
         if stride == 1 {
             for block in rows.as_chunks_mut::<R>().0 {
                 let mut x = *block;
-                (0..R).for_each(|k| x[k] = exchanged_if(IS_INVERSE, x[k]));
+                (0..R).for_each(|k| x[k] = swap_parts_if(IS_INVERSE, x[k]));
                 Self::butterfly(f, &mut x, &roots);
-                (0..R).for_each(|k| block[k] = exchanged_if(IS_INVERSE, x[k]));
+                (0..R).for_each(|k| block[k] = swap_parts_if(IS_INVERSE, x[k]));
             }
             return;
         }
@@ -142,7 +146,7 @@ impl ButterflyPass {
                 let mut x: [Complex<F>; R] = AnyBits::zeroed();
                 for (k, x) in x.iter_mut().enumerate() {
                     // SAFETY: k < R and row < stride, and the block has R times `stride` rows.
-                    *x = exchanged_if(IS_INVERSE, unsafe { *block.get_unchecked(row + k * stride) });
+                    *x = swap_parts_if(IS_INVERSE, unsafe { *block.get_unchecked(row + k * stride) });
                 }
                 if IS_INVERSE {
                     twiddle(f, &mut x, twiddles);
@@ -153,7 +157,7 @@ impl ButterflyPass {
                 }
                 for (k, &x) in x.iter().enumerate() {
                     // SAFETY: as above.
-                    *unsafe { block.get_unchecked_mut(row + k * stride) } = exchanged_if(IS_INVERSE, x);
+                    *unsafe { block.get_unchecked_mut(row + k * stride) } = swap_parts_if(IS_INVERSE, x);
                 }
             }
         }
@@ -164,7 +168,8 @@ impl ButterflyPass {
         enabled!(f, self.run::<F, R, IS_INVERSE>(f, rows));
     }
 
-    /// A `match` would be a jump through a table, which some virtual machines never predict.
+    /// Runs the pass. It dispatches on the bits of the radix, because a `match` on the radix itself would compile to a
+    /// jump table, which some virtual machines never predict.
     #[inline(always)]
     fn apply<F: FloatVectors, const IS_INVERSE: bool>(&self, f: F, rows: &mut [Complex<F>]) {
         match [1, 2, 4].map(|bit| self.radix & bit != 0) {
@@ -178,7 +183,7 @@ impl ButterflyPass {
     }
 }
 
-/// Transforms each block of the first pass in `rows`.
+/// Runs all the passes on `rows`, which holds one or more whole blocks of the first pass.
 #[inline(always)]
 pub fn transform<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[ButterflyPass], rows: &mut [Complex<F>]) {
     if size_of_val(rows) > TRANSFORM_BLOCK_BYTES {
@@ -189,7 +194,7 @@ pub fn transform<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[Butter
     }
 }
 
-/// Finishes each part while it is in the cache.
+/// Runs the passes recursively, so that each part of a large FFT is finished while it is in the cache.
 #[inline(never)]
 fn depth_first<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[ButterflyPass], rows: &mut [Complex<F>]) {
     let Some((pass, rest)) = passes.split_first() else { return };

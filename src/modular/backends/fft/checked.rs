@@ -1,38 +1,41 @@
-//! A whole power under the Gerbicz-Li check: its runs, what follows a failed one, and what a checkpoint gets.
+//! A whole exponentiation under the Gerbicz-Li check.
+//!
+//! [`super::gerbicz`] does one checked run of squarings. This file chooses the length of each run, retries a failed
+//! run, lengthens the FFT if failures recur, and saves checked results to the checkpoint.
 
 use super::convolution::FftWords;
-use super::digits::faulty_machine;
 use super::gerbicz::{GerbiczLi, Prefix, RunRequest, RunResult};
 use super::powers::CheckedElement;
 use super::proved::Proved;
+use super::words::faulty_machine;
 use crate::checkpoint::{Slot, State};
 use crate::modular::rings::loops::nearest_zero;
 use crate::modular::{Exponents, Mask};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// The last squarings are made under the proved bound. They are too few to check, and for a prime they
-/// lead to ±1, whose digits are patterned.
+/// The number of final squarings, the *tail*, that use the proved FFT length. They are too few to check, and for a
+/// prime they lead to ±1, whose patterned words defeat the statistical error estimate.
 const TAIL_BITS: u64 = 32;
 
-/// After so many failures in a row, an unproved transform is replaced by a longer one.
+/// After this many consecutive failures, an unproved FFT length is replaced by a longer one.
 const MOST_UNPROVED_FAILURES: u32 = 2;
 
-/// After so many failures in a row under the proved bound, the hardware is taken to be faulty.
+/// After this many consecutive failures at the proved length, the hardware is taken to be faulty.
 const MOST_PROVED_FAILURES: u32 = 4;
 
-/// a^e in each lane.
+/// The computation of a^e in each lane, for one base a and exponent e per lane.
 pub struct CheckedPower<'a> {
     pub proved: &'a Proved,
     pub bases: &'a [u64],
     pub exponent: &'a Exponents,
     pub context: Context<'a>,
-    /// Only where there is one lane.
+    /// Where progress is saved. It is `None` if there are several lanes or there is no checkpoint.
     pub slot: Option<Slot<'a>>,
 }
 
 impl<'a> CheckedPower<'a> {
-    /// Goes on from `power`, which is that for the top `done` bits, in the order in which a checkpoint holds it.
+    /// Returns the full power, continuing from `power`, which covers the top `done` bits and is in checkpoint order.
     /// `runs` is called only if some bits are left to check.
     ///
     /// # Panics
@@ -46,7 +49,7 @@ impl<'a> CheckedPower<'a> {
         switch_order(&mut power, self.exponent, done);
         if self.exponent.bits() - done >= 2 * TAIL_BITS {
             let prefix = self.checked_part(runs(), Prefix::new(self.proved, &power, done))?;
-            (power, done) = (prefix.digits(self.proved), prefix.bits());
+            (power, done) = (prefix.words(self.proved), prefix.bits());
         }
         if done < self.exponent.bits() {
             power = self.tail::<P, K>(&power, done)?;
@@ -57,7 +60,8 @@ impl<'a> CheckedPower<'a> {
         Ok(power)
     }
 
-    /// Runs up to the tail. A run that fails in any lane is tried again, and then on a longer transform.
+    /// Advances `prefix` to the start of the tail. A run that fails in any lane is retried, and then retried with a
+    /// longer FFT.
     fn checked_part<P: CheckedElement<K>, const K: usize>(
         &mut self,
         mut runs: GerbiczLi<P, K>,
@@ -99,19 +103,20 @@ impl<'a> CheckedPower<'a> {
         Ok(prefix)
     }
 
-    /// The remaining squarings, under the proved bound. They are repeated if a digit is no longer an integer.
+    /// Does the remaining squarings at the proved length, and repeats them if a resulting word is not an integer.
     fn tail<P: CheckedElement<K>, const K: usize>(&self, power: &[FftWords; K], done: u64) -> Timed<[FftWords; K]> {
         let (proved, bits) = (self.proved, 0..self.exponent.bits() - done);
         for _ in 0..MOST_PROVED_FAILURES {
             let step = |bit| Ok(self.exponent.plane(bit));
             let end = P::new(proved, self.bases).squares(proved, power.clone(), bits.clone(), &step)?;
-            if end.iter().all(|x| proved.layout.has_integer_digits(x)) {
+            if end.iter().all(|x| proved.layout.has_integer_words(x)) {
                 return Ok(end);
             }
         }
         faulty_machine("exact arithmetic keeps giving digits that are not integers")
     }
 
+    /// Saves the power to the checkpoint, if any, as ordinary residues that do not depend on the backend.
     fn save<const K: usize>(&mut self, prefix: &Prefix<K>) {
         if let Some(slot) = &mut self.slot {
             let n = self.proved.plan.moduli[0].to_u64_digits();
@@ -123,7 +128,8 @@ impl<'a> CheckedPower<'a> {
     }
 }
 
-/// To the order of a checkpoint, or back. That has the term of a Lucas pair with the even index first.
+/// Converts a Lucas pair from increasing order of index to checkpoint order, or back. A checkpoint has the term with
+/// the even index first.
 fn switch_order<T>(state: &mut [T], exponent: &Exponents, done: u64) {
     if done > 0 && exponent.plane(exponent.bits() - done).has(0) {
         state.reverse();

@@ -1,62 +1,67 @@
-//! The work on columns: the end of an inverse transform, the carries, and the start of a forward one.
-//! The widest pass of both transforms, the weights and the carries are one loop.
+//! The column kernels: the end of an inverse FFT, carry propagation, and the start of the next forward FFT.
+//!
+//! The outermost radix-4 pass of both FFTs, the IBDWT weights and the carries are fused into one loop. Each of its
+//! butterflies takes one row from each quarter of a column, and so advances four carry chains at once.
+//! [`super::convolution`] calls these kernels, and [`super::groups`] does the work on rows in between.
 
 use std::ops::Range;
 
-use super::butterflies::{Complex, exchanged_if, four, mul, splat, transform, twiddle};
+use super::butterflies::{Complex, mul, radix_4, splat, swap_parts_if, transform, twiddle};
+use super::lane_mode::{ComplexVector, LaneMode, Vector};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::span::{ComplexVector, LaneMode, Vector};
 use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::backends::kernels::enabled;
 
-/// One for each row of a butterfly.
+/// The pending carries of the four rows of one butterfly.
 pub type Carries<S> = [Vector<S>; OUTER_RADIX];
 
-/// The carries, which are all that a sum needs.
+/// Propagates carries. It needs no weights or twiddle factors, so sums can use it without building those tables.
 #[derive(Clone, Copy)]
-pub struct Carrier<'a, S: LaneMode> {
-    pub span: S,
+pub struct CarryPropagator<'a, S: LaneMode> {
+    pub mode: S,
     pub layout: &'a Layout,
     pub bases: &'a WordBases,
 }
 
-/// What is done with a product as it leaves its transform.
+/// What the end of an inverse FFT needs to turn a product into words: its twiddle factors, a small multiplier for each
+/// lane, and an optional number to add.
 #[derive(Clone, Copy)]
-pub struct Arrival<'a, S: LaneMode> {
+pub struct InverseFftInputs<'a, S: LaneMode> {
     pub roots: &'a Roots,
     pub scales: &'a [f64; MAX_FLOATS],
     /// All the columns of a number that is added.
     pub addend: Option<&'a [ComplexVector<S>]>,
 }
 
-impl<S: LaneMode> Carrier<'_, S> {
-    /// The function gives the digit of a sum, and leaves its carry in `carry`.
+impl<S: LaneMode> CarryPropagator<'_, S> {
+    /// Returns a function of a sum, its entry in [`WordBases::patterns`] and a carry. It sets the carry to round(sum /
+    /// base), and returns the balanced word that remains.
     #[inline(always)]
-    fn settler(self) -> impl Fn(Vector<S>, u16, &mut Vector<S>) -> Vector<S> {
-        let (span, f, kinds) = (self.span, self.span.floats(), self.bases.kinds.as_ptr());
+    fn carry_step(self) -> impl Fn(Vector<S>, u16, &mut Vector<S>) -> Vector<S> {
+        let (mode, f, kinds) = (self.mode, self.mode.floats(), self.bases.kinds.as_ptr());
         #[inline(always)]
         move |sum, pattern, carry| {
             // SAFETY: each pattern is the start of one of the kinds, as `WordBases::new` made them for this span.
-            let [base, reciprocal] = span.row(unsafe { *kinds.add(pattern.into()).cast() });
+            let [base, reciprocal] = mode.row(unsafe { *kinds.add(pattern.into()).cast() });
             *carry = f.round_product(sum, reciprocal);
             f.neg_mul_add(*carry, base, sum)
         }
     }
 
-    /// Those of each butterfly of the columns.
+    /// Returns the entries of [`WordBases::patterns`] for each butterfly of the given columns.
     #[inline(always)]
     fn patterns(&self, columns: &Range<usize>) -> &[[[u16; 2]; OUTER_RADIX]] {
         let rows = self.layout.length.rows;
         self.bases.patterns[columns.start * rows..columns.end * rows].as_chunks().0
     }
 
-    /// Takes the carries through some columns of integers, which `rows` start with. If `is_last`, the
-    /// last digits keep what they are given, which is at most 1 after the columns of a head.
+    /// Propagates `carries` through some columns of integers, with which `rows` starts. If `is_last`, the last word of
+    /// each chain keeps its incoming carry, which is at most 1 at the end of a head ([`Layout::head`]).
     #[inline(never)]
     pub fn carry(
         self,
@@ -65,10 +70,10 @@ impl<S: LaneMode> Carrier<'_, S> {
         carries: &mut [Carries<S>],
         is_last: bool,
     ) {
-        let (f, quarter, stride) = (self.span.floats(), carries.len(), self.layout.length.stride());
+        let (f, quarter, stride) = (self.mode.floats(), carries.len(), self.layout.length.stride());
         assert!(rows.len() >= columns.len() * stride && stride >= OUTER_RADIX * quarter);
         enabled!(f, move {
-            let (settle, patterns) = (self.settler(), self.patterns(&columns));
+            let (carry_step, patterns) = (self.carry_step(), self.patterns(&columns));
             for (first, carries) in carries.iter_mut().enumerate() {
                 let mut passed = *carries;
                 for column in 0..columns.len() {
@@ -77,9 +82,9 @@ impl<S: LaneMode> Carrier<'_, S> {
                         // SAFETY: it is a row of one of the columns, which were counted above.
                         let row = unsafe { rows.get_unchecked_mut(column * stride + first + k * quarter) };
                         let sum = f.add(row[0], *carry);
-                        row[0] = settle(sum, pattern[0], carry);
+                        row[0] = carry_step(sum, pattern[0], carry);
                         let sum = f.add(row[1], *carry);
-                        row[1] = if keeps { sum } else { settle(sum, pattern[1], carry) };
+                        row[1] = if keeps { sum } else { carry_step(sum, pattern[1], carry) };
                     }
                 }
                 *carries = passed;
@@ -87,11 +92,11 @@ impl<S: LaneMode> Carrier<'_, S> {
         });
     }
 
-    /// Moves each carry from the end of its chain to the start of the next. That of the last comes
-    /// round times `wrapped`.
+    /// Moves each carry from the end of its chain to the start of the next. The carry out of the top word wraps round
+    /// to the bottom word, multiplied by `wrapped`.
     #[inline(never)]
     pub fn pass_on(self, carries: &mut [Carries<S>], wrapped: f64) {
-        let f = self.span.floats();
+        let f = self.mode.floats();
         enabled!(f, move {
             let last = f.mul(carries[carries.len() - 1][OUTER_RADIX - 1], f.splat(wrapped));
             let mut previous = if S::LANES == 1 { last } else { f.rotate(last) };
@@ -106,26 +111,28 @@ impl<S: LaneMode> Carrier<'_, S> {
     }
 }
 
+/// Runs the column FFTs, with the weights and carry propagation fused in.
 #[derive(Clone, Copy)]
-pub struct Sweep<'a, S: LaneMode> {
-    pub carrier: Carrier<'a, S>,
+pub struct ColumnKernel<'a, S: LaneMode> {
+    pub propagator: CarryPropagator<'a, S>,
     pub weights: &'a Weights,
-    /// 1, if there are gaps between them.
+    /// How many columns are processed as one cache-sized block. It is 1 if the columns are padded.
     pub columns_at_once: usize,
 }
 
-impl<S: LaneMode> Sweep<'_, S> {
-    /// Takes some columns, which `rows` start with, from a product to digits, or from digits into a
-    /// transform, or both. `source` has all the columns of digits that are not in `rows` yet.
+impl<S: LaneMode> ColumnKernel<'_, S> {
+    /// Processes some columns, with which `rest` starts. If `from` is given, finishes the inverse FFT of a product and
+    /// propagates carries. If `to` is given, starts a forward FFT with those roots. Without `from`, the words are read
+    /// from `source`, which holds all the columns of a number, or else from `rest`.
     #[inline(always)]
     pub fn run(
         self,
         mut columns: Range<usize>,
         mut rest: &mut [ComplexVector<S>],
-        (from, carries): (Option<Arrival<S>>, &mut [Carries<S>]),
+        (from, carries): (Option<InverseFftInputs<S>>, &mut [Carries<S>]),
         (source, to): (Option<&[ComplexVector<S>]>, Option<&Roots>),
     ) {
-        let (f, length) = (self.carrier.span.floats(), &self.carrier.layout.length);
+        let (f, length) = (self.propagator.mode.floats(), &self.propagator.layout.length);
         while !columns.is_empty() {
             let block = columns.start..columns.end.min(columns.start + self.columns_at_once);
             let rows = rest.split_off_mut(..block.len() * length.stride()).expect("the columns are there");
@@ -138,7 +145,7 @@ impl<S: LaneMode> Sweep<'_, S> {
                 (Some(from), None) => self.outer::<true, false>(block, rows, from, carries, from.roots),
                 (Some(from), Some(to)) => self.outer::<true, true>(block, rows, from, carries, to),
                 (None, Some(roots)) => {
-                    let from = Arrival { roots, scales: &[1.0; _], addend: source };
+                    let from = InverseFftInputs { roots, scales: &[1.0; _], addend: source };
                     self.outer::<false, true>(block, rows, from, carries, roots);
                 }
                 (None, None) => {}
@@ -149,20 +156,22 @@ impl<S: LaneMode> Sweep<'_, S> {
         }
     }
 
-    /// The columns have no gaps between them. With no product, the addend is taken in place of `rows`.
+    /// The fused loop, on columns with no padding between them. `FROM` enables the inverse half and the carries, and
+    /// `TO` the forward half. Without `FROM`, `from.addend`, if given, is the input in place of `rows`.
     #[inline(never)]
     fn outer<const FROM: bool, const TO: bool>(
         self,
         columns: Range<usize>,
         rows: &mut [ComplexVector<S>],
-        from: Arrival<S>,
+        from: InverseFftInputs<S>,
         carries: &mut [Carries<S>],
         to: &Roots,
     ) {
-        let (span, f, length) = (self.carrier.span, self.carrier.span.floats(), &self.carrier.layout.length);
+        let (mode, f, length) = (self.propagator.mode, self.propagator.mode.floats(), &self.propagator.layout.length);
         let (roots, quarter) = (&to.outer[..], to.outer.len());
         let weights = self.weights.0.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>();
-        let turns = weights[columns.start * quarter..columns.end * quarter].iter().zip(self.carrier.patterns(&columns));
+        let butterflies =
+            weights[columns.start * quarter..columns.end * quarter].iter().zip(self.propagator.patterns(&columns));
         let addend = from.addend.map(|addend| addend[columns.start * length.stride()..][..rows.len()].as_ptr());
         assert!(rows.len() == columns.len() * OUTER_RADIX * quarter && (!FROM || carries.len() == quarter));
         let [untwists, twists] = [from.roots, to].map(|roots| roots.wrap == Wrap::Negacyclic);
@@ -171,24 +180,24 @@ impl<S: LaneMode> Sweep<'_, S> {
         // SAFETY: `first` is below a quarter of a column, and `at` is that row of one of the columns. The
         // lengths of `rows`, of the addend and of the carries were checked above.
         enabled!(f, move unsafe {
-            let (settle, scales, mut first, mut at) = (self.carrier.settler(), f.load(from.scales), 0, 0);
-            for ([inverse, forward], patterns) in turns {
+            let (carry_step, scales, mut first, mut at) = (self.propagator.carry_step(), f.load(from.scales), 0, 0);
+            for ([inverse, forward], patterns) in butterflies {
                 let (roots, mut x): (_, [ComplexVector<S>; OUTER_RADIX]) = (roots.get_unchecked(first), AnyBits::zeroed());
                 for (k, x) in x.iter_mut().enumerate() {
-                    *x = exchanged_if(FROM, *source.add(at + k * quarter));
+                    *x = swap_parts_if(FROM, *source.add(at + k * quarter));
                 }
                 if FROM {
                     if first > 0 {
                         twiddle(f, &mut x, &roots.twiddles);
                     }
-                    x = four(f, x);
+                    x = radix_4(f, x);
                     if untwists {
                         twist(f, &mut x, &roots.twists);
                     }
                     let stored = carries.get_unchecked_mut(first);
                     let mut carries = *stored;
                     for k in 0..OUTER_RADIX {
-                        let weights = span.row(inverse[k]);
+                        let weights = mode.row(inverse[k]);
                         x[k] = [f.round_product(x[k][1], weights[0]), f.round_product(x[k][0], weights[1])];
                     }
                     // Each step is taken in all four chains, so that none waits for its own last result.
@@ -202,19 +211,19 @@ impl<S: LaneMode> Sweep<'_, S> {
                             }
                         }
                         for k in 0..OUTER_RADIX {
-                            x[k][part] = settle(x[k][part], patterns[k][part], &mut carries[k]);
+                            x[k][part] = carry_step(x[k][part], patterns[k][part], &mut carries[k]);
                         }
                     }
                     *stored = carries;
                 }
                 if TO {
                     for (x, &weights) in x.iter_mut().zip(forward) {
-                        *x = [f.mul(x[0], span.vector(weights[0])), f.mul(x[1], span.vector(weights[1]))];
+                        *x = [f.mul(x[0], mode.vector(weights[0])), f.mul(x[1], mode.vector(weights[1]))];
                     }
                     if twists {
                         twist(f, &mut x, &roots.twists);
                     }
-                    x = four(f, x);
+                    x = radix_4(f, x);
                     if first > 0 {
                         twiddle(f, &mut x, &roots.twiddles);
                     }
@@ -228,6 +237,7 @@ impl<S: LaneMode> Sweep<'_, S> {
     }
 }
 
+/// Multiplies each row by the root of unity that turns a negacyclic convolution into a cyclic one.
 #[inline(always)]
 fn twist<F: FloatVectors>(f: F, x: &mut [Complex<F>; OUTER_RADIX], roots: &[[f64; 2]; OUTER_RADIX]) {
     for (x, &root) in x.iter_mut().zip(roots) {

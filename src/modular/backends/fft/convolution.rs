@@ -1,17 +1,19 @@
-//! Products modulo k b^n + c, in sweeps over the columns and over the groups of rows. The sweeps of a
-//! very long number are shared among the threads.
+//! The weighted convolution that multiplies modulo k b^n + c, behind the object-safe trait [`Convolution`].
+//!
+//! This file owns the tables, and drives the kernels of [`super::columns`] and [`super::groups`] over a whole number.
+//! For a very long FFT it divides the columns, and the groups of rows, among threads.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::columns::{Arrival, Carrier, Carries, Sweep};
+use super::columns::{Carries, CarryPropagator, ColumnKernel, InverseFftInputs};
 use super::groups::{DisjointSlice, RowGroup, SpectrumFactors};
+use super::lane_mode::{AllLanes, ComplexVector, LaneMode, OneLane, Vector};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::span::{AllLanes, ComplexVector, LaneMode, OneLane, Vector};
 use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{Buffer, Store};
@@ -20,64 +22,74 @@ use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOA
 use crate::modular::backends::kernels::enabled;
 use crate::tuning;
 
-/// Signed digits, each at most half its base and 1 more. The gaps between columns hold anything.
+/// A number as balanced FFT words, each at most half its base plus 1 in magnitude. The padding between columns may hold
+/// anything.
 pub type FftWords = Buffer<f64>;
 
-/// A number whose columns are transformed, and whose rows are not.
+/// A half-transformed number: its columns are transformed, and its rows are not.
 pub struct Columns {
     pub data: Buffer<f64>,
     pub wrap: Wrap,
 }
 
-/// The values of a number, group by group.
+/// The complete forward FFT of a number, stored one group of rows after another.
 pub type Spectrum = Buffer<f64>;
 
-/// a b - c d. `None` stands for the number that the product replaces, and b can be that only if a is.
+/// The operands of the pointwise operation a b - c d. The default is a squaring in place.
 #[derive(Clone, Copy, Default)]
 pub struct Product<'a> {
+    /// a and b. `None` stands for the number that the result replaces, and b may be `None` only if a is.
     pub factors: [Option<&'a Spectrum>; 2],
+    /// c and d, if their product is to be subtracted. Only a negacyclic convolution supports this.
     pub less: Option<[&'a Spectrum; 2]>,
 }
 
-/// Under the proved bound a product is below 2^46, so one that is scaled by this still rounds exactly.
+/// The largest *scale*: a small multiplier applied during carry propagation. Under the proved bound a word of a product
+/// is below 2^46, so it still rounds exactly when multiplied by this.
 const MAX_SCALE: u64 = 31;
 
-/// The base, if it is small enough to go into the carries.
+/// Returns the base of a power if it is small enough to be multiplied in during carry propagation.
 #[inline]
 pub fn as_scale(base: &[u64]) -> Option<u64> {
     if let &[base @ ..=MAX_SCALE] = base { Some(base) } else { None }
 }
 
-/// A small factor for each lane.
+/// A small multiplier for each lane.
 pub type Scales = [f64; MAX_FLOATS];
 pub const UNSCALED: Scales = [1.0; MAX_FLOATS];
 
-/// The kernels for one layout. Either wrap may be used, and has |c| with its own sign.
+/// The FFT kernels for one layout. Either [`Wrap`] may be used: the modulus is k b^n - |c| for a cyclic convolution,
+/// and k b^n + |c| for a negacyclic one.
 pub trait Convolution: Send + Sync {
-    /// The sum of some numbers times their scales, short of its carries.
+    /// Returns the sum of three numbers times their scales, without propagating carries.
     fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64>;
 
-    /// Each acts on these lanes of every vector.
+    /// Copies the given lanes of `chosen` into `x`.
     fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords);
+    /// Swaps the given lanes of the two numbers.
     fn exchange(&self, pair: &mut [FftWords; 2], lanes: Mask);
 
-    /// Carries integers of a few times their bases into digits.
-    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap);
+    /// Propagates carries, turning integers of up to a few times their bases into balanced words.
+    fn carry(&self, words: &mut Buffer<f64>, wrap: Wrap);
 
-    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns;
+    /// Applies the weights and transforms the columns.
+    fn forward(&self, words: &FftWords, wrap: Wrap) -> Columns;
+    /// Completes a forward FFT by transforming the rows.
     fn spectrum(&self, columns: Columns) -> Spectrum;
+    /// Transforms the rows, computes `product` pointwise, and transforms the rows back.
     fn multiply(&self, columns: &mut Columns, product: Product);
 
-    /// Takes a product, times the scales and plus the addend, to digits, and those `onward` if it is given.
-    /// The addend may be a sum that is short of its carries.
+    /// Completes the inverse FFT of a product, multiplies by `scales`, adds `addend` (whose carries need not have been
+    /// propagated) and propagates carries. This leaves FFT words in `columns.data`, unless `onward` is given: then the
+    /// same pass also does the work of [`Self::forward`] for that wrap.
     fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>);
 
-    /// The largest distance of a digit of a product from an integer.
+    /// Returns the largest distance from a word of the product to the nearest integer.
     #[cfg(test)]
-    fn worst_error(&self, product: Columns) -> f64;
+    fn max_round_off_error(&self, product: Columns) -> f64;
 }
 
-/// The lanes of the vectors that the backend has for transforms, from the most.
+/// Returns the lane counts of the backend's FFT vectors, largest first. It is empty if the backend has no FFT.
 pub fn widths(backend: Backend) -> Vec<usize> {
     fn of<F: FftVectors>(_: F) -> Vec<usize> {
         let mut widths = vec![F::LANES, F::Narrow::LANES];
@@ -87,12 +99,13 @@ pub fn widths(backend: Backend) -> Vec<usize> {
     with_shuffles!(backend, |floats| of(floats), else Vec::new())
 }
 
-/// The layout's lanes must be one of the backend's [`widths`], and the first of them if its span is 1.
+/// Returns the kernels for a layout. Its lane count must be one of the backend's [`widths`], and the first of them if
+/// each lane has its own number.
 pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
     fn on<F: FftVectors>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
-        match layout.length.span {
+        match layout.length.lanes_per_number {
             1 => Kernels::boxed(OneLane(floats), layout),
-            span if span == F::LANES => Kernels::boxed(AllLanes(floats), layout),
+            lanes if lanes == F::LANES => Kernels::boxed(AllLanes(floats), layout),
             _ => Kernels::boxed(AllLanes(floats.narrow()), layout),
         }
     }
@@ -102,28 +115,29 @@ pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
     kernels
 }
 
+/// The implementation of [`Convolution`] for one instruction set and lane mode.
 struct Kernels<S> {
-    span: S,
+    mode: S,
     layout: Layout,
     bases: WordBases,
-    /// These are several times the size of a number, so they wait until they are needed.
+    /// The weights and roots are several times the size of a number, so they are built on first use.
     weights: OnceLock<Weights>,
     roots: [OnceLock<Roots>; 2],
-    /// Among how many threads a sweep is shared.
+    /// The number of threads that share a pass, each with its own range of columns.
     parts: usize,
     columns_at_once: usize,
 }
 
 impl<S: LaneMode> Kernels<S> {
-    fn boxed(span: S, layout: &Layout) -> Box<dyn Convolution> {
-        assert_eq!((layout.length.lanes, layout.length.span), (S::FloatVectors::LANES, S::LANES));
+    fn boxed(mode: S, layout: &Layout) -> Box<dyn Convolution> {
+        assert_eq!((layout.length.lanes, layout.length.lanes_per_number), (S::FloatVectors::LANES, S::LANES));
         let worthwhile = (layout.len() / tuning::DIGITS_FOR_A_THREAD).min(layout.length.columns / layout.head);
         let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
         let (length, (weights, roots)) = (&layout.length, Default::default());
         let fitting = tuning::TRANSFORM_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
         let columns_at_once = if length.stride() == length.rows { fitting.max(1) } else { 1 };
         Box::new(Self {
-            span,
+            mode,
             layout: layout.clone(),
             bases: WordBases::new(layout),
             weights,
@@ -137,16 +151,16 @@ impl<S: LaneMode> Kernels<S> {
         self.roots[wrap as usize].get_or_init(|| Roots::new(&self.layout.length, wrap))
     }
 
-    fn carrier(&self) -> Carrier<'_, S> {
-        Carrier { span: self.span, layout: &self.layout, bases: &self.bases }
+    fn propagator(&self) -> CarryPropagator<'_, S> {
+        CarryPropagator { mode: self.mode, layout: &self.layout, bases: &self.bases }
     }
 
-    fn sweep(&self) -> Sweep<'_, S> {
+    fn column_kernel(&self) -> ColumnKernel<'_, S> {
         let weights = self.weights.get_or_init(|| Weights::new(&self.layout));
-        Sweep { carrier: self.carrier(), weights, columns_at_once: self.columns_at_once }
+        ColumnKernel { propagator: self.propagator(), weights, columns_at_once: self.columns_at_once }
     }
 
-    /// Gives each thread a range of the columns, with their rows and its own carries.
+    /// Calls `work` for each thread's range of columns, with the data of those columns and that thread's carries.
     #[inline(always)]
     fn in_parts(&self, data: &mut Buffer<f64>, carries: &mut [Carries<S>], work: &impl ColumnWork<S>) {
         let (length, rows) = (&self.layout.length, data.view_mut());
@@ -163,8 +177,9 @@ impl<S: LaneMode> Kernels<S> {
         });
     }
 
-    /// Runs `first` on all the columns, which leaves carries. Then absorbs them in the heads of the
-    /// parts, and runs `second` on those.
+    /// Propagates carries in two phases. `first` runs on all the columns and leaves a carry at the end of each chain.
+    /// Each carry then moves to the next chain, whose head ([`Layout::head`]) absorbs it, and `second` runs on the
+    /// heads.
     #[inline(always)]
     fn carrying(&self, data: &mut Buffer<f64>, wrap: Wrap, first: &impl ColumnWork<S>, second: &impl ColumnWork<S>) {
         let quarter = self.layout.length.rows / OUTER_RADIX;
@@ -174,27 +189,28 @@ impl<S: LaneMode> Kernels<S> {
             carries.rotate_right(quarter);
         }
         let wrapped = f64::from(self.layout.form.c.unsigned_abs());
-        self.carrier().pass_on(&mut carries[..quarter], if wrap == Wrap::Cyclic { wrapped } else { -wrapped });
+        self.propagator().pass_on(&mut carries[..quarter], if wrap == Wrap::Cyclic { wrapped } else { -wrapped });
         self.in_parts(data, &mut carries, &|columns, rows, carries| {
             let head = columns.start..columns.start + self.layout.head;
-            self.carrier().carry(head.clone(), rows, carries, true);
+            self.propagator().carry(head.clone(), rows, carries, true);
             second(head, rows, carries);
         });
     }
 
-    /// `work` gets each group with the range of its values.
+    /// Calls `work` with each group of rows and the range that the group occupies in a [`Spectrum`].
     fn in_groups(&self, columns: &mut Columns, work: &(impl Fn(RowGroup<S>, Range<usize>) + Sync)) {
         let (length, roots, rows) =
             (&self.layout.length, self.roots(columns.wrap), DisjointSlice::new(columns.data.view_mut()));
         let (groups, len) = (length.rows / (2 * S::LANES), 2 * S::LANES * length.columns);
         // SAFETY: each index is used once, and `rows` has the only borrow of the columns.
         let run = |index| {
-            work(unsafe { RowGroup::new(self.span, length, roots, index, rows) }, index * len..(index + 1) * len)
+            work(unsafe { RowGroup::new(self.mode, length, roots, index, rows) }, index * len..(index + 1) * len)
         };
         if self.parts == 1 { (0..groups).for_each(run) } else { in_parallel(groups, &run) }
     }
 }
 
+/// A closure that takes a range of columns, their data and their carries.
 trait ColumnWork<S: LaneMode>: Fn(Range<usize>, &mut [ComplexVector<S>], &mut [Carries<S>]) + Sync {}
 impl<S: LaneMode, W: Fn(Range<usize>, &mut [ComplexVector<S>], &mut [Carries<S>]) + Sync> ColumnWork<S> for W {}
 
@@ -204,10 +220,10 @@ fn in_parallel(count: usize, work: &(dyn Fn(usize) + Sync)) {
 
 impl<S: LaneMode> Convolution for Kernels<S> {
     fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64> {
-        let (f, mut sum) = (self.span.floats(), Buffer::with_len(terms[0].1.len()));
+        let (f, mut sum) = (self.mode.floats(), Buffer::with_len(terms[0].1.len()));
         enabled!(f, {
             let [i, j, k] = [f.load(terms[0].0), f.load(terms[1].0), f.load(terms[2].0)];
-            let [a, b, c] = terms.map(|(_, digits)| digits.view::<Vector<S>>());
+            let [a, b, c] = terms.map(|(_, words)| words.view::<Vector<S>>());
             for (sum, ((&a, &b), &c)) in sum.view_mut().iter_mut().zip(a.iter().zip(b).zip(c)) {
                 *sum = f.mul_add(c, k, f.mul_add(b, j, f.mul(a, i)));
             }
@@ -216,7 +232,7 @@ impl<S: LaneMode> Convolution for Kernels<S> {
     }
 
     fn overwrite(&self, x: &mut FftWords, lanes: Mask, chosen: &FftWords) {
-        let f = self.span.floats();
+        let f = self.mode.floats();
         enabled!(f, {
             for (x, &chosen) in x.view_mut::<Vector<S>>().iter_mut().zip(chosen.view()) {
                 *x = f.select(lanes, chosen, *x);
@@ -225,7 +241,7 @@ impl<S: LaneMode> Convolution for Kernels<S> {
     }
 
     fn exchange(&self, [a, b]: &mut [FftWords; 2], lanes: Mask) {
-        let f = self.span.floats();
+        let f = self.mode.floats();
         enabled!(f, {
             for (a, b) in a.view_mut::<Vector<S>>().iter_mut().zip(b.view_mut()) {
                 (*a, *b) = (f.select(lanes, *b, *a), f.select(lanes, *a, *b));
@@ -233,19 +249,19 @@ impl<S: LaneMode> Convolution for Kernels<S> {
         });
     }
 
-    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
+    fn carry(&self, words: &mut Buffer<f64>, wrap: Wrap) {
         self.carrying(
-            digits,
+            words,
             wrap,
-            &|columns, rows, carries| self.carrier().carry(columns, rows, carries, false),
+            &|columns, rows, carries| self.propagator().carry(columns, rows, carries, false),
             &|_, _, _| (),
         );
     }
 
-    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns {
-        let (mut data, sweep, roots) = (Buffer::with_len(digits.len()), self.sweep(), self.roots(wrap));
+    fn forward(&self, words: &FftWords, wrap: Wrap) -> Columns {
+        let (mut data, column_kernel, roots) = (Buffer::with_len(words.len()), self.column_kernel(), self.roots(wrap));
         self.in_parts(&mut data, &mut [], &|columns, rows, carries| {
-            sweep.run(columns, rows, (None, carries), (Some(digits.view()), Some(roots)));
+            column_kernel.run(columns, rows, (None, carries), (Some(words.view()), Some(roots)));
         });
         Columns { data, wrap }
     }
@@ -275,32 +291,37 @@ impl<S: LaneMode> Convolution for Kernels<S> {
     }
 
     fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>) {
-        let (sweep, to, head) = (self.sweep(), onward.map(|wrap| self.roots(wrap)), self.layout.head);
-        let from = Some(Arrival { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
+        let (column_kernel, to, head) = (self.column_kernel(), onward.map(|wrap| self.roots(wrap)), self.layout.head);
+        let from = Some(InverseFftInputs { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
         self.carrying(
             &mut columns.data,
             columns.wrap,
             &|columns, rows, carries| {
                 // The head waits for the carries from the other end.
                 let (waiting, rest) = rows.split_at_mut(head * self.layout.length.stride());
-                sweep.run(columns.start..columns.start + head, waiting, (from, carries), (None, None));
-                sweep.run(columns.start + head..columns.end, rest, (from, carries), (None, to));
+                column_kernel.run(columns.start..columns.start + head, waiting, (from, carries), (None, None));
+                column_kernel.run(columns.start + head..columns.end, rest, (from, carries), (None, to));
             },
-            &|head, rows, carries| sweep.run(head, rows, (None, carries), (None, to)),
+            &|head, rows, carries| column_kernel.run(head, rows, (None, carries), (None, to)),
         );
         columns.wrap = onward.unwrap_or(columns.wrap);
     }
 
     #[cfg(test)]
-    fn worst_error(&self, mut product: Columns) -> f64 {
+    fn max_round_off_error(&self, mut product: Columns) -> f64 {
         let (length, roots) = (&self.layout.length, self.roots(product.wrap));
         for column in product.data.view_mut::<ComplexVector<S>>().chunks_mut(length.stride()) {
             crate::modular::backends::fft::butterflies::transform::<_, true>(
-                self.span.floats(),
+                self.mode.floats(),
                 &roots.column_passes,
                 &mut column[..length.rows],
             );
         }
-        crate::modular::backends::fft::tests::worst_error(&self.layout, &product.data, roots, self.sweep().weights)
+        crate::modular::backends::fft::tests::max_round_off_error(
+            &self.layout,
+            &product.data,
+            roots,
+            self.column_kernel().weights,
+        )
     }
 }

@@ -1,19 +1,20 @@
-//! The Gerbicz-Li check, and the only code that may compute on a transform too short for the proved error bound.
+//! The Gerbicz-Li check, and the only code that may compute on an FFT too short for the proved error bound.
 //!
-//! Cut a run of the exponent into blocks e of w bits. Each takes u to u^(2^w) a^e. So if d is the product
+//! A *run* is a stretch of a left-to-right exponentiation of a that ends in one check. Cut its part of the exponent
+//! into blocks e of w bits. Each block takes the power u to u^(2^w) a^e. So if d is the product
 //! of the u at the starts of the blocks, the product of those at their ends is d^(2^w) a^(sum of e). An
 //! error, of rounding or of the hardware, leaves the two sides as good as unrelated.
 //!
-//! [`GerbiczLi`] keeps its arithmetic and all its digits private. Values enter and leave it only as a [`Prefix`],
-//! which holds plain integers. These are all the operations on the unproved transform:
+//! [`GerbiczLi`] keeps its arithmetic and all its words private. Values enter and leave it only as a [`Prefix`],
+//! which holds plain integers. These are all the operations on the unproved FFT:
 //!
 //! | Operation | If it errs |
 //! |---|---|
-//! | Cutting integers into digits, and adding digits up again | It cannot: no transform is involved |
+//! | Cutting integers into words, and adding words up again | It cannot: no FFT is involved |
 //! | The spectra of N and 1/N, and the constants of [`CheckedElement::new`] | Every later product is wrong, so the check fails |
 //! | The squarings of a run | The two sides of the check differ |
 //! | The product of the block starts, and the products of the check itself | The two sides of the check differ |
-//! | The comparison of the two sides | It cannot: it is a subtraction of digits that are known to be integers |
+//! | The comparison of the two sides | It cannot: it is a subtraction of words that are known to be integers |
 
 use std::array::from_fn;
 
@@ -27,12 +28,12 @@ use super::proved::Proved;
 use crate::modular::{Exponents, Mask};
 use crate::watch::{Context, Timed};
 
-/// With one block, both sides would make the same errors.
+/// The fewest blocks in a checked run. With only one, both sides of the check would make the same errors.
 const LEAST_BLOCKS: u64 = 4;
 
-/// The power by the top bits of the exponent. It comes from proved arithmetic, or has passed the check.
+/// The base raised to the top bits of the exponent. It comes from proved arithmetic, or has passed the check.
 pub struct Prefix<const K: usize> {
-    /// For each residue, the stored form in each lane.
+    /// For each residue, the internal representation in each lane.
     integers: [Vec<BigInt>; K],
     bits: u64,
 }
@@ -42,7 +43,7 @@ impl<const K: usize> Prefix<K> {
         Self { integers: from_fn(|index| proved.integers(&power[index])), bits }
     }
 
-    /// How many bits of the exponent it has taken in.
+    /// Returns how many top bits of the exponent the power covers.
     pub fn bits(&self) -> u64 {
         self.bits
     }
@@ -51,12 +52,13 @@ impl<const K: usize> Prefix<K> {
         &self.integers
     }
 
-    pub fn digits(&self, arithmetic: &Arithmetic) -> [FftWords; K] {
-        from_fn(|index| arithmetic.digits_of(|lane| (self.integers[index][lane].clone(), 0)))
+    /// Cuts the power into FFT words for the layout of `arithmetic`.
+    pub fn words(&self, arithmetic: &Arithmetic) -> [FftWords; K] {
+        from_fn(|index| arithmetic.words_of(|lane| (self.integers[index][lane].clone(), 0)))
     }
 }
 
-/// What one run should do.
+/// The starting point and limits of one run.
 pub struct RunRequest<'a, const K: usize> {
     pub start: &'a Prefix<K>,
     pub most_squarings: u64,
@@ -65,10 +67,12 @@ pub struct RunRequest<'a, const K: usize> {
     pub should_end: &'a dyn Fn() -> bool,
     /// Whether the blocks that are complete when time runs out are still checked.
     pub checks_late: bool,
-    /// The lanes in which the power may be 0. The check cannot confirm a zero, so only proved arithmetic heeds this.
+    /// The lanes in which the power may be 0. The check cannot confirm a zero, so this is ignored at an unproved
+    /// length.
     pub may_be_zero: Mask,
 }
 
+/// The outcome of one run.
 pub enum RunResult<const K: usize> {
     Passed(Prefix<K>),
     Failed,
@@ -76,57 +80,66 @@ pub enum RunResult<const K: usize> {
     NotChecked,
 }
 
-enum Transform<'a> {
+/// The arithmetic that runs use: the ring's own, or a private one at a shorter, unproved FFT length.
+enum RunArithmetic<'a> {
     Proved(&'a Proved),
     Unproved(Box<Arithmetic>),
 }
 
-/// Runs of squarings at one transform length, each followed by its check.
+/// Runs of squarings at one FFT length, each followed by its check.
 pub struct GerbiczLi<'a, P, const K: usize> {
     proved: &'a Proved,
-    transform: Transform<'a>,
+    transform: RunArithmetic<'a>,
     bases: &'a [u64],
     exponent: &'a Exponents,
-    /// Made for the first run, and again after a failure, which they may have caused.
+    /// The base's constants. They are built for the first run, and again after a failure, which they may have caused.
     powers: Option<P>,
 }
 
 impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
-    /// On the shortest transform that is expected to round correctly, or on the proved one if none is shorter.
+    /// Starts at the shortest FFT length that is expected to round correctly, or at the proved one if none is shorter.
     pub fn new(proved: &'a Proved, bases: &'a [u64], exponent: &'a Exponents) -> Self {
         Self::on(proved, Self::shortest_unproved(proved, bases, 0), bases, exponent)
     }
 
+    /// Starts with the given unproved layout, or at the proved length if it is `None`.
     pub(super) fn on(proved: &'a Proved, layout: Option<Layout>, bases: &'a [u64], exponent: &'a Exponents) -> Self {
-        let unproved = |layout| Transform::Unproved(Box::new(Arithmetic::new(proved.plan.clone(), layout)));
-        Self { proved, transform: layout.map_or(Transform::Proved(proved), unproved), bases, exponent, powers: None }
+        let unproved = |layout| RunArithmetic::Unproved(Box::new(Arithmetic::new(proved.plan.clone(), layout)));
+        Self {
+            proved,
+            transform: layout.map_or(RunArithmetic::Proved(proved), unproved),
+            bases,
+            exponent,
+            powers: None,
+        }
     }
 
     /// The shortest layout that is expected to round correctly, among those longer than `above` and shorter than
     /// the proved one.
     pub fn shortest_unproved(proved: &Proved, bases: &[u64], above: usize) -> Option<Layout> {
-        proved.plan.likely_layout(P::scale(bases), [above + 1, proved.layout.len() - 1])
+        proved.plan.statistical_layout(P::scale(bases), [above + 1, proved.layout.len() - 1])
     }
 
     pub fn is_proved(&self) -> bool {
-        matches!(self.transform, Transform::Proved(_))
+        matches!(self.transform, RunArithmetic::Proved(_))
     }
 
-    /// Moves to the next longer transform.
+    /// Moves to the next longer FFT.
     pub fn lengthen(&mut self) {
         let layout = Self::shortest_unproved(self.proved, self.bases, self.transform.arithmetic().layout.len());
         // The old tables are freed before the new ones are built.
-        self.transform = Transform::Proved(self.proved);
+        self.transform = RunArithmetic::Proved(self.proved);
         *self = Self::on(self.proved, layout, self.bases, self.exponent);
     }
 
-    /// Squares and checks. The second result says whether time ran out, which may also be so of a run that passed.
+    /// Does one run of squarings and checks it. The second result says whether time ran out, which can also happen in a
+    /// run that passed.
     pub fn run(&mut self, request: &RunRequest<K>) -> (RunResult<K>, Timed<()>) {
         let may_be_zero = if self.is_proved() { request.may_be_zero } else { Mask::NONE };
         let arithmetic = self.transform.arithmetic();
         let powers = self.powers.get_or_insert_with(|| P::new(arithmetic, self.bases));
         let count = (request.most_squarings / P::PRODUCT_COST).isqrt().max(LEAST_BLOCKS);
-        let mut run = Run::new(arithmetic, powers, request.start.digits(arithmetic), request.most_squarings / count);
+        let mut run = Run::new(arithmetic, powers, request.start.words(arithmetic), request.most_squarings / count);
 
         let top = self.exponent.bits() - request.start.bits;
         let mut timed = Ok(());
@@ -150,7 +163,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
     }
 }
 
-impl Transform<'_> {
+impl RunArithmetic<'_> {
     fn arithmetic(&self) -> &Arithmetic {
         match self {
             Self::Proved(proved) => proved,
@@ -171,7 +184,8 @@ struct Run<'a, P, const K: usize> {
     power: [FftWords; K],
     /// The product of the powers before each block.
     starts: [FftWords; K],
-    /// The sum of the blocks in each lane, as the lanes that have each bit, from the lowest.
+    /// The sum of the exponent's blocks in each lane, bit-sliced: entry i has the lanes in which bit i of the sum is
+    /// set.
     sum: Vec<Mask>,
 }
 
@@ -181,7 +195,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> Run<'a, P, K> {
         Self { arithmetic, powers, width, blocks: 0, power: start.clone(), starts: start.clone(), start, sum }
     }
 
-    /// Takes in the block of the exponent whose lowest bit is `low`. If time runs out, the run is unchanged.
+    /// Processes the block of the exponent whose lowest bit is `low`. If time runs out, the run is unchanged.
     fn add_block(&mut self, exponent: &Exponents, low: u64, context: Context) -> Timed<()> {
         let step = |bit: u64| context.at_bit(bit, exponent.bits()).map(|()| exponent.plane(bit));
         let power = self.powers.squares(self.arithmetic, self.power.clone(), low..low + self.width, &step)?;
@@ -207,7 +221,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> Run<'a, P, K> {
         ends = powers.squares(arithmetic, ends, 0..width, &step)?;
         // The product of the ends and that of the starts differ in the first start and the last end.
         let sides = [powers.times(arithmetic, &ends, &self.start), powers.times(arithmetic, &self.starts, &self.power)];
-        if !sides.iter().chain([&self.power]).flatten().all(|x| arithmetic.layout.has_integer_digits(x)) {
+        if !sides.iter().chain([&self.power]).flatten().all(|x| arithmetic.layout.has_integer_words(x)) {
             return Ok(false);
         }
         let all = Mask::all(arithmetic.lanes());

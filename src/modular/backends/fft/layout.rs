@@ -1,37 +1,40 @@
-//! How a number modulo k b^n + c is cut into digits, and how many that takes.
+//! How a number modulo k b^n + c is cut into FFT words, how many words that takes, and where each lies in memory.
 //!
-//! Digit j starts at b^s(j), where s(j) rounds j (n + log k) / L up, with the logarithm to base b.
-//! The last ends at K = k b^n. With the weights b^s(j) (|c| / K)^(j/L), k times a convolution is
-//! a vector of integers that stands for k x y.
+//! With FFT length L, word j has the place value b^s(j), where s(j) = ceil(j (n + log k) / L) and the logarithm is to
+//! base b. The *base* of a word is the ratio of the next place value to its own, and the last word ends at K = k b^n.
+//! With the IBDWT weights b^s(j) (|c| / K)^(j/L), k times the convolution of x and y is a vector of integers that
+//! represents k x y.
 
 use super::bound;
-use super::extended::Extended;
-use super::length::{Length, counts_of_digits};
+use super::double_double::DoubleDouble;
+use super::length::{FftLength, fft_lengths};
 use crate::modular::integer::form::Form;
 
-/// How full the digits may be.
+/// The round-off error bound that limits the bits per word.
 #[derive(Clone, Copy)]
 pub enum Capacity {
-    /// A sum of so many products is exact for every input.
+    /// The worst-case bound: a sum of this many products is exact for every input.
     Proved(f64),
-    /// A square is most likely exact, with an error so many times the usual. The result must be checked.
-    Likely(f64),
+    /// The estimate for random words, multiplied by this safety factor. It allows more bits per word, but a square is
+    /// only very likely to be exact, so the result must pass the Gerbicz-Li check.
+    Statistical(f64),
 }
 
-/// A form with a length.
+/// The division of numbers modulo `form` into the words of an FFT of a given length.
 #[derive(Clone)]
 pub struct Layout {
     pub form: Form,
-    pub length: Length,
-    /// n + log k, times 2^20. Less than log k will do: the bound is worked out for what it gives.
+    pub length: FftLength,
+    /// n + log k, times 2^20. An underestimate of log k is safe, since the error bound uses the actual bases.
     scaled_size: u128,
-    /// The columns that it takes to absorb any carry, but for 1.
+    /// The number of columns in the *head* of a carry chain: its first columns, which absorb the carry from the end of
+    /// the previous chain. They are enough to reduce any carry to at most 1.
     pub head: usize,
 }
 
-/// Where a digit is.
+/// Where an FFT word lies in the matrix that [`super::length`] describes.
 #[derive(Clone, Copy)]
-pub struct Site {
+pub struct WordCoordinates {
     pub row: usize,
     pub lane: usize,
     pub column: usize,
@@ -40,43 +43,47 @@ pub struct Site {
 }
 
 impl Layout {
-    /// The shortest with room for the form and a count of digits in the range, for these lanes and span.
+    /// Returns the shortest layout with an FFT length in `least..=most` whose round-off error `capacity` allows, if
+    /// there is one. `widths` holds the lanes per vector and the lanes per number.
     pub fn shortest(form: Form, widths: [usize; 2], capacity: Capacity, [least, most]: [usize; 2]) -> Option<Self> {
-        // No digit holds more bits than this.
-        let counts = counts_of_digits(least.max(form.bits() as usize / 25), widths[1]);
-        let layouts = counts.take_while(|&digits| digits <= most.min(form.n as usize));
-        layouts.filter_map(|digits| Self::new(form, widths, digits)).find(|layout| layout.has_room(capacity))
+        // No word holds more bits than this.
+        let counts = fft_lengths(least.max(form.bits() as usize / 25), widths[1]);
+        let layouts = counts.take_while(|&words| words <= most.min(form.n as usize));
+        layouts.filter_map(|words| Self::new(form, widths, words)).find(|layout| layout.has_room(capacity))
     }
 
-    /// `None` if the rows would be too short for their carries.
-    pub fn new(form: Form, widths: [usize; 2], digits: usize) -> Option<Self> {
+    /// Returns the layout of FFT length `words`, without checking its round-off error. Returns `None` if a base would
+    /// be below 4, or the rows would be too short to absorb their carries.
+    pub fn new(form: Form, widths: [usize; 2], words: usize) -> Option<Self> {
         let (scaled_n, scaled_log) =
             (u128::from(form.n) << 20, f64::from(form.k).log(form.b.into()) * f64::from(1 << 20));
-        // All of k must lie in the last digit.
-        let scaled_size = scaled_n + (scaled_log as u128).min(scaled_n / digits as u128);
-        let mut layout = Self { form, length: Length::cheapest(digits, widths, 1)?, scaled_size, head: 0 };
+        // All of k must lie in the last word.
+        let scaled_size = scaled_n + (scaled_log as u128).min(scaled_n / words as u128);
+        let mut layout = Self { form, length: FftLength::cheapest(words, widths, 1)?, scaled_size, head: 0 };
         let least = layout.short_base().min(layout.last_base());
         if least < 4.0 {
             return None;
         }
-        // A carry out of a digit is at most that into it over the base, and 1 more.
+        // A carry out of a word is at most that into it over the base, and 1 more.
         let first = (1u64 << 53) as f64 / least * f64::from(form.c.unsigned_abs());
         let carries = std::iter::successors(Some(first), |carry| Some((carry / least + 1.001).floor()));
         layout.head = carries.take_while(|&carry| carry > 1.0).count() / 2 + 1;
-        Some(Self { length: Length::cheapest(digits, widths, layout.head)?, ..layout })
+        Some(Self { length: FftLength::cheapest(words, widths, layout.head)?, ..layout })
     }
 
+    /// Returns whether the round-off error stays below 1/2, so that rounding recovers the exact product.
     fn has_room(&self, capacity: Capacity) -> bool {
         let error = match capacity {
             Capacity::Proved(products) => products * bound::proved(&self.length, self.form.c > 0),
-            Capacity::Likely(times) => times * bound::likely(&self.length),
+            Capacity::Statistical(times) => times * bound::statistical(&self.length),
         };
-        // The first test is only to spare the second.
+        // The first test is a cheap filter. The second, which visits every word, decides.
         let (len, mean_base) = (self.len() as f64, (self.form.bits() / self.len() as f64).exp2());
         error * len * mean_base * mean_base / 8.0 < 0.5 && error * self.greatest_product() < 0.5
     }
 
-    /// The most that |x| |y| can be, over the least weight. A digit is at most half its base, and 1 more.
+    /// Returns the largest value of k |x| |y| over the least weight, where the norms are Euclidean norms of weighted
+    /// words. A word is at most half its base plus 1 in magnitude.
     pub fn greatest_product(&self) -> f64 {
         let (shrink, mut weight, mut least, mut squared_norm) = (self.ratio().reciprocal().0, 1.0, 1f64, 0.0);
         for base in self.bases() {
@@ -86,16 +93,17 @@ impl Layout {
         squared_norm * f64::from(self.form.k) / least
     }
 
+    /// Returns the FFT length L.
     pub fn len(&self) -> usize {
-        self.length.digits()
+        self.length.words()
     }
 
-    /// s(j), for j below the length.
+    /// Returns s(j), the exponent of b at which word j starts, for j below the FFT length.
     pub fn start(&self, j: usize) -> u64 {
         (j as u128 * self.scaled_size).div_ceil((self.len() as u128) << 20) as u64
     }
 
-    /// Whether the base of each digit but the last has one b more than [`Self::short_base`].
+    /// Yields, for each word but the last, whether it is a big word, whose base is b times [`Self::short_base`].
     pub fn are_long(&self) -> impl Iterator<Item = bool> + use<> {
         let unit = (self.len() as u64) << 20;
         let part = (self.scaled_size % u128::from(unit)) as u64;
@@ -106,10 +114,12 @@ impl Layout {
         })
     }
 
+    /// Returns the base of a little word, the smaller of the two usual bases.
     pub fn short_base(&self) -> f64 {
         self.power((self.scaled_size / ((self.len() as u128) << 20)) as u64)
     }
 
+    /// Returns the base of the top word, which includes the factor k.
     pub fn last_base(&self) -> f64 {
         f64::from(self.form.k) * self.power(self.form.n - self.start(self.len() - 1))
     }
@@ -118,44 +128,53 @@ impl Layout {
         (0..exponent).fold(1.0, |power, _| power * f64::from(self.form.b))
     }
 
-    /// The base of each digit, from the lowest.
+    /// Yields the base of each word, from the lowest.
     pub fn bases(&self) -> impl Iterator<Item = f64> + use<> {
         let bases = [self.short_base(), self.short_base() * f64::from(self.form.b)];
         self.are_long().map(move |is_long| bases[usize::from(is_long)]).chain([self.last_base()])
     }
 
-    /// (K / |c|)^(1/L).
-    pub fn ratio(&self) -> Extended {
+    /// Returns (K / |c|)^(1/L). The weight of the next word is that of this word, times its base, over this ratio.
+    pub fn ratio(&self) -> DoubleDouble {
         let (Form { k, b, n, c }, len) = (self.form, self.len() as u64);
-        let [k, b, c] = [k, b, c.unsigned_abs()].map(|x| Extended::from(f64::from(x)));
+        let [k, b, c] = [k, b, c.unsigned_abs()].map(|x| DoubleDouble::from(f64::from(x)));
         b.pow(n / len) * b.root(len).pow(n % len) * (k * c.reciprocal()).root(len)
     }
 
-    pub fn site(&self, j: usize) -> Site {
-        let Length { span, columns, .. } = self.length;
+    /// Returns the coordinates of word j.
+    pub fn coordinates(&self, j: usize) -> WordCoordinates {
+        let FftLength { lanes_per_number, columns, .. } = self.length;
         let run = j / 2 / columns;
-        Site { row: run / span, lane: run % span, column: j / 2 % columns, part: j % 2 }
+        WordCoordinates {
+            row: run / lanes_per_number,
+            lane: run % lanes_per_number,
+            column: j / 2 % columns,
+            part: j % 2,
+        }
     }
 
-    /// Those of all the digits, from the lowest.
-    pub fn sites(&self) -> impl Iterator<Item = Site> + use<> {
-        let Length { span, columns, .. } = self.length;
-        let next = move |&Site { row, lane, column, part }: &Site| match () {
-            () if part == 0 => Some(Site { row, lane, column, part: 1 }),
-            () if column + 1 < columns => Some(Site { row, lane, column: column + 1, part: 0 }),
-            () if lane + 1 < span => Some(Site { row, lane: lane + 1, column: 0, part: 0 }),
-            () => Some(Site { row: row + 1, lane: 0, column: 0, part: 0 }),
+    /// Yields the coordinates of every word, from the lowest.
+    pub fn all_coordinates(&self) -> impl Iterator<Item = WordCoordinates> + use<> {
+        let FftLength { lanes_per_number, columns, .. } = self.length;
+        let next = move |&WordCoordinates { row, lane, column, part }: &WordCoordinates| match () {
+            () if part == 0 => Some(WordCoordinates { row, lane, column, part: 1 }),
+            () if column + 1 < columns => Some(WordCoordinates { row, lane, column: column + 1, part: 0 }),
+            () if lane + 1 < lanes_per_number => Some(WordCoordinates { row, lane: lane + 1, column: 0, part: 0 }),
+            () => Some(WordCoordinates { row: row + 1, lane: 0, column: 0, part: 0 }),
         };
-        std::iter::successors(Some(self.site(0)), next).take(self.len())
+        std::iter::successors(Some(self.coordinates(0)), next).take(self.len())
     }
 
-    /// The index of a digit among the doubles. Where the span is 1, that of the first number.
+    /// Returns the index of a word in the buffer of doubles. If each lane has its own number, this is the index for the
+    /// first number.
     #[inline]
-    pub fn place(&self, site: Site) -> usize {
-        ((site.column * self.length.stride() + site.row) * 2 + site.part) * self.length.lanes + site.lane
+    pub fn offset(&self, coordinates: WordCoordinates) -> usize {
+        ((coordinates.column * self.length.stride() + coordinates.row) * 2 + coordinates.part) * self.length.lanes
+            + coordinates.lane
     }
 
-    pub fn places(&self) -> impl Iterator<Item = usize> {
-        self.sites().map(|site| self.place(site))
+    /// Yields the buffer index of every word, from the lowest.
+    pub fn offsets(&self) -> impl Iterator<Item = usize> {
+        self.all_coordinates().map(|coordinates| self.offset(coordinates))
     }
 }

@@ -1,85 +1,94 @@
-//! The shapes of transforms, and which is the cheapest for a length.
+//! The supported FFT lengths, and the cheapest way to split each into rows, columns and radices.
 //!
-//! Two neighbouring digits are one complex number. They lie in a table whose columns are transformed
-//! first, and whose rows are transformed after that. A number takes `span` lanes of each vector: all
-//! of them, or one. Consecutive digits run along a row in one lane, so each lane of each row has a
-//! chain of carries of its own.
+//! Two adjacent FFT words form one complex number. The complex numbers lie in a matrix, stored column by column, whose
+//! columns are transformed first and whose rows second. A number occupies either all the lanes of each vector or one.
+//! Consecutive words run along a row within one lane, so each lane of each row is an independent carry chain.
 
 use crate::tuning;
 
 /// The radix of the first pass down a column, which is fused with the carries.
 pub const OUTER_RADIX: usize = 4;
 
+/// An FFT length, factored as 2 times `lanes_per_number` times `rows` times `columns`.
 #[derive(Clone, Debug)]
-pub struct Length {
-    /// The lanes of a vector, and those of one number.
+pub struct FftLength {
+    /// The lanes in a vector.
     pub lanes: usize,
-    pub span: usize,
+    /// The lanes that one number occupies: `lanes` or 1.
+    pub lanes_per_number: usize,
     pub rows: usize,
     pub columns: usize,
 }
 
-/// The odd parts of the lengths. With them no long one is more than a ninth above the last.
+/// The odd parts of the supported lengths. With these, consecutive large lengths differ by at most a ninth.
 const ODD_PARTS: [usize; 11] = [1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45];
 
-/// The counts of digits from `least` up, rising.
-pub fn counts_of_digits(least: usize, span: usize) -> impl Iterator<Item = usize> {
-    let unit = 2 * across(span) * least_rows(span);
+/// Yields the supported FFT lengths from `least` up, in increasing order.
+pub fn fft_lengths(least: usize, lanes_per_number: usize) -> impl Iterator<Item = usize> {
+    let unit = 2 * first_row_radix(lanes_per_number) * least_rows(lanes_per_number);
     (least.div_ceil(unit).max(2)..).filter(|n| ODD_PARTS.contains(&(n >> n.trailing_zeros()))).map(move |n| n * unit)
 }
 
-/// The radix of the first pass along a row, which is across the lanes if a number has several.
-pub const fn across(span: usize) -> usize {
-    if span == 1 { 4 } else { span }
+/// Returns the radix of the first pass along a row. That pass runs across the lanes if a number has several.
+pub const fn first_row_radix(lanes_per_number: usize) -> usize {
+    if lanes_per_number == 1 { 4 } else { lanes_per_number }
 }
 
-/// Frequencies are worked on in conjugate pairs of vectors.
-fn least_rows(span: usize) -> usize {
-    OUTER_RADIX.max(2 * span)
+/// Returns what the row count must be a multiple of, since frequencies are processed in conjugate pairs of vectors.
+fn least_rows(lanes_per_number: usize) -> usize {
+    OUTER_RADIX.max(2 * lanes_per_number)
 }
 
-impl Length {
-    /// The cheapest shape for one of [`counts_of_digits`] that has at least so many columns.
-    pub fn cheapest(digits: usize, [lanes, span]: [usize; 2], least_columns: usize) -> Option<Self> {
-        let vectors = digits / (2 * span);
+impl FftLength {
+    /// Returns the cheapest shape with at least `least_columns` columns for one of the [`fft_lengths`], if any.
+    pub fn cheapest(words: usize, [lanes, lanes_per_number]: [usize; 2], least_columns: usize) -> Option<Self> {
+        let vectors = words / (2 * lanes_per_number);
         let all_rows = ODD_PARTS.iter().flat_map(|odd| (0..vectors.ilog2()).map(move |twos| odd << twos));
         let shapes = all_rows
-            .filter(|&rows| rows.is_multiple_of(least_rows(span)) && vectors.is_multiple_of(rows))
-            .map(|rows| Self { lanes, span, rows, columns: vectors / rows })
-            .filter(|shape| shape.columns >= least_columns && shape.width().is_multiple_of(across(span)));
+            .filter(|&rows| rows.is_multiple_of(least_rows(lanes_per_number)) && vectors.is_multiple_of(rows))
+            .map(|rows| Self { lanes, lanes_per_number, rows, columns: vectors / rows })
+            .filter(|shape| {
+                shape.columns >= least_columns && shape.width().is_multiple_of(first_row_radix(lanes_per_number))
+            });
         shapes.min_by(|a, b| a.cost().total_cmp(&b.cost()))
     }
 
-    pub fn digits(&self) -> usize {
-        2 * self.span * self.rows * self.columns
+    /// Returns the FFT length, in real words.
+    pub fn words(&self) -> usize {
+        2 * self.lanes_per_number * self.rows * self.columns
     }
 
-    /// The complex numbers in a row.
+    /// Returns the number of complex numbers in a row.
     pub fn width(&self) -> usize {
-        self.span * self.columns
+        self.lanes_per_number * self.columns
     }
 
-    /// The complex vectors from one column to the next. Long ones are kept out of step with the cache.
+    /// Returns the distance between columns, in complex vectors. Long columns are padded to avoid cache conflicts.
     pub fn stride(&self) -> usize {
         self.rows + usize::from(self.rows >= tuning::PADDED_COLUMNS_FROM_ROWS)
     }
 
-    /// The doubles that hold all the columns.
+    /// Returns the size in doubles of a buffer for all the columns, with their padding.
     pub fn doubles(&self) -> usize {
         2 * self.lanes * self.stride() * self.columns
     }
 
-    /// The passes down a column, from the widest.
+    /// Returns the radices of the passes down a column, starting with the pass of the largest stride.
     pub fn column_radices(&self) -> Vec<usize> {
         [vec![OUTER_RADIX], self.radices(self.rows / OUTER_RADIX)].concat()
     }
 
-    /// The passes along a row.
+    /// Returns the radices of the passes along a row, in the same order.
     pub fn row_radices(&self) -> Vec<usize> {
-        [vec![across(self.span)], self.radices(self.width() / across(self.span))].concat()
+        [
+            vec![first_row_radix(self.lanes_per_number)],
+            self.radices(self.width() / first_row_radix(self.lanes_per_number)),
+        ]
+        .concat()
     }
 
-    /// The last pass needs no roots, so it has the largest radix. With roots, radix 8 needs 32 registers.
+    /// Factors `len` into radices. The last pass needs no twiddle factors, so it gets the largest radix. With twiddle
+    /// factors, radix 8 needs 32 registers, so only 8-lane vectors use it more than once.
     fn radices(&self, len: usize) -> Vec<usize> {
         let twos = len.trailing_zeros() as usize;
         let most_eights = if self.lanes == 8 { twos / 3 } else { (twos / 3).min(1) };
@@ -96,7 +105,7 @@ impl Length {
         radices
     }
 
-    /// About the instructions for one complex vector in a square.
+    /// Estimates the instructions per complex vector in a squaring, with a penalty for overflowing the cache.
     fn cost(&self) -> f64 {
         let passes = |radices: Vec<usize>| -> f64 {
             let with_roots = |radix: usize| 6.0 * (1.0 - 1.0 / radix as f64);
@@ -108,9 +117,9 @@ impl Length {
             let blocks = (vectors * 16 * self.lanes) as f64 / tuning::TRANSFORM_BLOCK_BYTES as f64;
             2.0 * blocks.log2().max(0.0).powi(2)
         };
-        // The heads of the columns, the first group of a cyclic transform, and the calls for each group.
+        // The heads of the columns, the first group of a cyclic FFT, and the calls for each group.
         let (rows, group) = (self.rows as f64, 2 * self.width());
-        let ends = 60.0 / self.columns as f64 + 24.0 * self.span as f64 / rows + 600.0 / group as f64;
+        let ends = 60.0 / self.columns as f64 + 24.0 * self.lanes_per_number as f64 / rows + 600.0 / group as f64;
         2.0 * (passes(self.column_radices()) + passes(self.row_radices())) + ends + spilled(self.rows) + spilled(group)
     }
 }

@@ -1,9 +1,37 @@
-//! Long moduli, by floating-point transforms. Every product is exact, as [`bound`] proves, except in
-//! the runs of [`gerbicz`], whose check tells when one was not.
+//! Multiplication of numbers of thousands to millions of bits by floating-point FFT.
 //!
-//! A number is cut into signed digits, which a [`layout`] weights so that a cyclic or a negacyclic
-//! [`convolution`] is a product modulo k b^n + c (Crandall and Fagin, 1994; Percival, 2003). [`recognition`]
-//! tells such a modulus from its value, and a [`plan`] serves any other with both convolutions.
+//! The method is the irrational-base discrete weighted transform (IBDWT) of Crandall and Fagin (1994), as extended by
+//! Percival (2003). A number is cut into L signed *FFT words*, each held in a double, and L is the *FFT length*. With
+//! the right weights, a cyclic or negacyclic convolution of the words is a product modulo k b^n + c. Any other modulus
+//! uses Montgomery reduction, built from both kinds of convolution.
+//!
+//! Fewer bits per word mean a longer FFT and less round-off error. Every product is exact, as [`bound`] proves, except
+//! inside [`gerbicz`], which uses more bits per word and detects a wrong product by the Gerbicz-Li check.
+//!
+//! # Map
+//!
+//! | Job | Modules |
+//! |---|---|
+//! | Entry points | [`ring`] (modular arithmetic), [`products`] (integer products), [`fold`] (remainders) |
+//! | Checked exponentiation | [`checked`] (retries, checkpoints), [`gerbicz`] (the check), [`powers`] (what is raised) |
+//! | Residues | [`plan`] (method of reduction), [`arithmetic`] (sums, products), [`proved`] (at a safe length) |
+//! | Sizes | [`layout`] (bits per word), [`length`] (rows, columns, radices), [`bound`] (round-off error) |
+//! | Integers to words and back | [`words`] (base 2), [`radix`] (any base) |
+//! | Kernels | [`convolution`] (driver), [`columns`], [`groups`] (rows), [`butterflies`], [`lane_mode`] |
+//! | Tables | [`roots`] (twiddle factors), [`weights`] (IBDWT weights, word bases), [`double_double`] |
+//!
+//! # One squaring modulo k b^n + c
+//!
+//! Pairs of words form complex numbers, which are arranged in a matrix. [`FftRing`] calls [`arithmetic`], which takes
+//! these steps through [`convolution`]:
+//!
+//! 1. `forward` multiplies each word by its weight and transforms each column ([`columns`]).
+//! 2. `multiply` takes one group of rows at a time into the cache. It applies the twiddle factors, transforms the rows,
+//!    squares pointwise, and undoes the row FFTs and the twiddle factors ([`groups`]).
+//! 3. `inverse` undoes the column FFTs, divides by the weights, rounds to integers and propagates the carries
+//!    ([`columns`]). The carry out of the top word wraps round to the bottom, multiplied by -c.
+//!
+//! In a run of squarings, step 3 is fused with step 1 of the next squaring, so each takes two passes over memory.
 
 mod arithmetic;
 mod bound;
@@ -11,11 +39,11 @@ mod butterflies;
 mod checked;
 mod columns;
 mod convolution;
-mod digits;
-mod extended;
+mod double_double;
 mod fold;
 mod gerbicz;
 mod groups;
+mod lane_mode;
 mod layout;
 mod length;
 mod plan;
@@ -25,8 +53,8 @@ mod proved;
 mod radix;
 mod ring;
 mod roots;
-mod span;
 mod weights;
+mod words;
 
 #[cfg(test)]
 mod tests;

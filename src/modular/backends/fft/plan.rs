@@ -1,4 +1,6 @@
-//! How products are reduced by some moduli, whatever the length of the transform.
+//! The method of modular reduction for one modulus, or one per lane, and the choice of FFT length for it.
+//!
+//! A plan does not depend on the FFT length, so an internal representation stays valid when the length changes.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -12,36 +14,42 @@ use crate::modular::integer::{euclid, long};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// R is at least N times two to this power: room for two factors of 32 N each, and to spare.
+/// The Montgomery radix R is at least N times 2 to this power: room for two factors of 32 N each, with a margin.
 pub const SPARE_BITS: u64 = 18;
 
+/// How products are reduced modulo N.
 pub enum FftReduction {
-    /// Products are taken modulo a small multiple of N, which has the form. x is stored as x / k.
+    /// A small multiple of N has the special form k b^n + c, and the IBDWT reduces modulo that multiple. The internal
+    /// representation of x is x / k.
     ByForm,
-    /// The form is 2^m + 1. With R = 2^m - 1, x is stored as x R / 2. For u = X Y / N modulo R, the integer
-    /// 2 (X Y - u N) / R is the stored product, and since R is -2 modulo the form, it is u N - X Y modulo that.
+    /// Montgomery reduction, for any odd N. The form is 2^m + 1, the radix is R = 2^m - 1, and x is represented as X =
+    /// x R / 2. A cyclic convolution yields u = X Y / N modulo R. The product is then represented by the integer 2 (X Y
+    /// - u N) / R. Since R is -2 modulo 2^m + 1, that equals u N - X Y in a negacyclic convolution.
     ///
-    /// u is hardly above R / 2, so a product is hardly above N, before it is scaled. A sum has the nearest
-    /// multiple of N taken from it. So all are far below 2^m / 2, and their digits are those of the integer.
+    /// u is barely above R / 2, so a product is barely above N before it is scaled. A sum has the nearest multiple of N
+    /// subtracted. So all values are far below 2^m / 2, and their words are those of the integer itself.
     Montgomery {
-        /// Each 1 / N modulo R.
+        /// 1 / N modulo R, for each modulus N.
         inverses: Vec<BigUint>,
     },
 }
 
+/// The moduli, the special form that the FFT works modulo, and the reduction that connects them.
 pub struct FftPlan {
     pub backend: Backend,
-    /// One, or one for each lane.
+    /// One modulus, or one for each lane.
     pub moduli: Vec<BigUint>,
     pub form: Form,
     pub reduction: FftReduction,
 }
 
 impl FftPlan {
+    /// Returns the plan for a divisor n of the special form.
     pub fn by_form(backend: Backend, n: &[u64], form: Form) -> Self {
         Self { backend, moduli: vec![n.to_big()], form, reduction: FftReduction::ByForm }
     }
 
+    /// Returns a Montgomery plan, with the first sufficient odd m for which R is coprime to every modulus.
     pub fn for_any(backend: Backend, moduli: &[&[u64]], context: Context) -> Timed<Self> {
         let moduli = Vec::from_iter(moduli.iter().map(|n| n.to_big()));
         // With m odd, R has few small factors, and those of two prime m have none in common.
@@ -61,7 +69,8 @@ impl FftPlan {
         matches!(self.reduction, FftReduction::ByForm)
     }
 
-    /// The layout under the proved bound. `None` if the backend has no doubles, or the form is not worth using.
+    /// Returns the layout under the proved bound, or `None` if the backend has no FFT or the special form leaves too
+    /// few bits per word to be worth using.
     pub fn proved_layout(&self) -> Option<Layout> {
         match self.reduction {
             FftReduction::ByForm => {
@@ -71,23 +80,26 @@ impl FftPlan {
         }
     }
 
-    /// The layout for squares times `scale` that are checked, with a count of digits in the range.
-    pub fn likely_layout(&self, scale: u64, digits: [usize; 2]) -> Option<Layout> {
-        // Past 8, a scaled digit would no longer fit in a double. A second product adds half the variance.
+    /// Returns the layout under the statistical estimate, for checked squarings multiplied by `scale`, with an FFT
+    /// length in the inclusive range `words`.
+    pub fn statistical_layout(&self, scale: u64, words: [usize; 2]) -> Option<Layout> {
+        // Past 8, a scaled word would no longer fit in a double. A second product adds half the variance.
         let times = (scale as f64 / 8.0).max(if self.has_form() { 1.0 } else { 1.25 });
-        self.layout(Capacity::Likely(times), digits)
+        self.layout(Capacity::Statistical(times), words)
     }
 
-    fn layout(&self, capacity: Capacity, digits: [usize; 2]) -> Option<Layout> {
+    /// Returns the cheapest layout over the backend's vector widths.
+    fn layout(&self, capacity: Capacity, words: [usize; 2]) -> Option<Layout> {
         let is_alone = self.moduli.len() == 1;
         let widths = widths(self.backend).into_iter().filter(|&lanes| is_alone || lanes == self.moduli.len());
         let layouts = widths.filter_map(|lanes| {
-            Layout::shortest(self.form, [lanes, if is_alone { lanes } else { 1 }], capacity, digits)
+            Layout::shortest(self.form, [lanes, if is_alone { lanes } else { 1 }], capacity, words)
         });
         layouts.min_by_key(|layout| layout.len() * tuning::cost_of_digit(layout.length.lanes))
     }
 
-    /// The stored form of x in a lane, as an integer and a count of b^n.
+    /// Returns the internal representation of x in a lane, as (i, t) for i + t b^n. The term t b^n, with t below k,
+    /// comes from dividing by k and is added directly to the top word.
     pub fn stored(&self, x: &[u64], lane: usize) -> (BigInt, u64) {
         let (n, Form { k, c, n: m, .. }) = (&self.moduli[lane], self.form);
         let x = long::div_rem(&x.to_big(), n).1;

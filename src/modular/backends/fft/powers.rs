@@ -1,4 +1,5 @@
-//! What a checked power can raise: a small base, or the root of x^2 - P x + 1 that a Lucas ladder stands for.
+//! The two kinds of element that [`super::gerbicz`] can raise to a power: a small integer base, and the root of x^2 - P
+//! x + 1, whose powers a Lucas ladder computes.
 
 use std::ops::Range;
 
@@ -10,12 +11,13 @@ use crate::modular::integer::euclid;
 use crate::modular::{Mask, SharedFactor};
 use crate::watch::Timed;
 
-/// The powers of one base a lane, each held in K residues, at one length. Every call takes the same arithmetic.
+/// Operations on the powers of one base per lane, where a power is held in K residues. Every call must be given the
+/// same [`Arithmetic`] as [`Self::new`].
 pub trait CheckedElement<const K: usize>: Sized {
-    /// About the squarings that one product costs, with the start of a block.
+    /// The approximate cost, in squarings, of one general product plus the overhead of starting a block.
     const PRODUCT_COST: u64;
 
-    /// The most by which a squaring scales its digits.
+    /// Returns the largest multiplier that a squaring applies during carry propagation.
     fn scale(bases: &[u64]) -> u64;
 
     /// Whether a power of this base can be 0 modulo n.
@@ -25,7 +27,7 @@ pub trait CheckedElement<const K: usize>: Sized {
     fn one(&self, arithmetic: &Arithmetic) -> [FftWords; K];
     fn times(&self, arithmetic: &Arithmetic, a: &[FftWords; K], b: &[FftWords; K]) -> [FftWords; K];
 
-    /// For each of the bits, from the highest: a square, times the base in the lanes that `step` gives.
+    /// For each of `bits`, from the highest, squares x and multiplies it by the base in the lanes that `step` returns.
     fn squares(
         &self,
         arithmetic: &Arithmetic,
@@ -35,12 +37,13 @@ pub trait CheckedElement<const K: usize>: Sized {
     ) -> Timed<[FftWords; K]>;
 }
 
+/// Returns the lanes whose exponent has a given bit set, or an error if time has run out.
 pub type BitSource<'a> = &'a dyn Fn(u64) -> Timed<Mask>;
 
-/// The powers of bases that are small enough to go into the carries.
-pub struct Scaled(Vec<u64>);
+/// One base per lane, each small enough to be multiplied in during carry propagation.
+pub struct SmallBases(Vec<u64>);
 
-impl CheckedElement<1> for Scaled {
+impl CheckedElement<1> for SmallBases {
     const PRODUCT_COST: u64 = 2;
 
     fn scale(bases: &[u64]) -> u64 {
@@ -76,12 +79,14 @@ impl CheckedElement<1> for Scaled {
     }
 }
 
-/// V_k and V_(k+1) stand for the k-th power of the root. The bases are the P, and each D = P^2 - 4 is a unit.
+/// Represents the k-th power of the root by the Lucas terms V_k and V_(k+1). The bases are the values of P, and each D
+/// = P^2 - 4 must be invertible.
 pub struct LucasPairs {
+    /// V_0 = 2 and V_1 = P.
     start: [FftWords; 2],
     negated_start: [FftWords; 2],
     /// 2 / D and P / D.
-    ratios: [FftWords; 2],
+    over_discriminant: [FftWords; 2],
 }
 
 impl CheckedElement<2> for LucasPairs {
@@ -106,7 +111,7 @@ impl CheckedElement<2> for LucasPairs {
         let start = [arithmetic.residue_of(|_| &[2]), arithmetic.residue_of(|lane| &bases[lane..=lane])];
         Self {
             negated_start: start.each_ref().map(|term| arithmetic.negated_addend(term)),
-            ratios: start.each_ref().map(|term| arithmetic.times(term, &inverse)),
+            over_discriminant: start.each_ref().map(|term| arithmetic.times(term, &inverse)),
             start,
         }
     }
@@ -124,7 +129,7 @@ impl CheckedElement<2> for LucasPairs {
             less(next, x, &arithmetic.shared_product(v, y, None))
         };
         let [u, next] = {
-            let [b, [two, p]] = &[b, &self.ratios].map(|pair| pair.clone().map(SharedFactor::from));
+            let [b, [two, p]] = &[b, &self.over_discriminant].map(|pair| pair.clone().map(SharedFactor::from));
             [cross(b, two, p), cross(b, p, two)].map(SharedFactor::from)
         };
         let previous = less(&u, &self.start[1].clone().into(), &next.value).into();

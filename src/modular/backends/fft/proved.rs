@@ -1,4 +1,6 @@
-//! Arithmetic at a transform length where every product is exact.
+//! Arithmetic at an FFT length for which [`super::bound`] proves every product exact.
+//!
+//! It has its own type so that the unproved arithmetic of [`super::gerbicz`] cannot be used in its place.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -9,23 +11,23 @@ use num_integer::Integer;
 use super::arithmetic::Arithmetic;
 use super::plan::FftPlan;
 
-/// An [`Arithmetic`] under the proved error bound. Only this can take a residue out of its stored form, which may
-/// need a product that no check covers.
+/// An [`Arithmetic`] under the proved error bound. Only this type can convert a residue out of its internal
+/// representation, because that may need a product which no check covers.
 pub struct Proved(Arithmetic);
 
 impl Proved {
-    /// `None` if the backend has no doubles, or the plan's form is not worth using.
+    /// Returns `None` if the plan has no [`FftPlan::proved_layout`].
     pub fn new(plan: FftPlan) -> Option<Self> {
         let layout = plan.proved_layout()?;
         Some(Self(Arithmetic::new(Arc::new(plan), layout)))
     }
 
-    /// The least non-negative value of the residue with this stored form. There must be one lane.
+    /// Returns the least non-negative residue with this internal representation. There must be only one modulus.
     pub fn value(&self, stored: &BigInt) -> BigUint {
         let plain = if self.plan.has_form() {
             stored * self.plan.form.k
         } else {
-            let [x, one] = [stored, &BigInt::ONE].map(|integer| self.digits_of(|_| (integer.clone(), 0)));
+            let [x, one] = [stored, &BigInt::ONE].map(|integer| self.words_of(|_| (integer.clone(), 0)));
             self.layout.value(&self.times(&x, &one))
         };
         plain.mod_floor(&self.plan.moduli[0].clone().into()).into_parts().1

@@ -1,46 +1,50 @@
-//! Integers to the digits of a [`Layout`] in any base, and back, by halves.
+//! Conversion between integers and the FFT words of a [`Layout`] in any base b.
+//!
+//! Base 2 is passed to [`super::words`]. Other bases use divide-and-conquer radix conversion.
 
 use std::collections::HashMap;
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
 
-use super::digits::integer;
 use super::layout::Layout;
 use super::products::Products;
+use super::words::integer;
 use crate::modular::integer::long;
 use crate::modular::integer::long::Divisor;
 
-struct Halving<'a> {
+/// Converts by recursively splitting a range of words in half.
+struct RadixConverter<'a> {
     layout: &'a Layout,
-    /// Of b, by their exponents.
+    /// The powers of b computed so far, by exponent.
     powers: HashMap<u64, BigUint>,
     products: Products,
 }
 
 impl Layout {
-    /// As [`Self::cut_bits`].
-    pub fn cut(&self, x: &BigInt, digits: &mut [f64]) {
+    /// Cuts x into words, under the contract of [`Self::cut_bits`] but for any base and sign.
+    pub fn cut(&self, x: &BigInt, words: &mut [f64]) {
         let sign = if x.sign() == Sign::Minus { -1.0 } else { 1.0 };
         match self.form.b {
-            2 => self.cut_bits(x.magnitude(), sign, digits),
-            _ => self.halving().cut(x.magnitude().clone(), sign, [0, self.len()], digits),
+            2 => self.cut_bits(x.magnitude(), sign, words),
+            _ => self.radix_converter().cut(x.magnitude().clone(), sign, [0, self.len()], words),
         }
     }
 
-    pub fn value(&self, digits: &[f64]) -> BigInt {
-        if self.form.b == 2 { self.value_of_bits(digits) } else { self.halving().value([0, self.len()], digits) }
+    /// Returns the integer that the words represent.
+    pub fn value(&self, words: &[f64]) -> BigInt {
+        if self.form.b == 2 { self.value_of_bits(words) } else { self.radix_converter().value([0, self.len()], words) }
     }
 
-    fn halving(&self) -> Halving<'_> {
-        Halving { layout: self, powers: HashMap::new(), products: Products::default() }
+    fn radix_converter(&self) -> RadixConverter<'_> {
+        RadixConverter { layout: self, powers: HashMap::new(), products: Products::default() }
     }
 
-    /// The value modulo 2^64.
-    pub fn low_word(&self, digits: &[f64]) -> u64 {
+    /// Returns the integer that the words represent, modulo 2^64.
+    pub fn low_word(&self, words: &[f64]) -> u64 {
         let (mut word, mut weight) = (0u64, 1u64);
-        for (place, base) in self.places().zip(self.bases()) {
-            word = word.wrapping_add(weight.wrapping_mul(integer(digits[place]) as u64));
+        for (offset, base) in self.offsets().zip(self.bases()) {
+            word = word.wrapping_add(weight.wrapping_mul(integer(words[offset]) as u64));
             weight = weight.wrapping_mul(base as u64);
             if weight == 0 {
                 break;
@@ -50,33 +54,33 @@ impl Layout {
     }
 }
 
-impl Halving<'_> {
-    /// What the digit `high` weighs, if the digit `low` weighs 1.
+impl RadixConverter<'_> {
+    /// Returns the place value of word `high` over that of word `low`, and the multiplier to use with it.
     fn ratio(&mut self, low: usize, high: usize) -> (&BigUint, &Products) {
         let (b, exponent) = (self.layout.form.b, self.layout.start(high) - self.layout.start(low));
         (self.powers.entry(exponent).or_insert_with(|| long::power(&b.into(), exponent as u32)), &self.products)
     }
 
-    fn cut(&mut self, x: BigUint, sign: f64, [low, high]: [usize; 2], digits: &mut [f64]) {
+    fn cut(&mut self, x: BigUint, sign: f64, [low, high]: [usize; 2], words: &mut [f64]) {
         let (layout, middle) = (self.layout, low.midpoint(high));
         if high - low == 1 || x.is_zero() {
-            digits[layout.place(layout.site(low))] = sign * x.to_f64().expect("any number has a nearest double");
+            words[layout.offset(layout.coordinates(low))] = sign * x.to_f64().expect("any number has a nearest double");
         } else if x.bits() <= layout.start(middle) - layout.start(low) {
-            self.cut(x, sign, [low, middle], digits);
+            self.cut(x, sign, [low, middle], words);
         } else {
             let (ratio, products) = self.ratio(low, middle);
             let (above, below) = Divisor::new(ratio, x.bits(), products).divide(&x, products);
-            self.cut(below, sign, [low, middle], digits);
-            self.cut(above, sign, [middle, high], digits);
+            self.cut(below, sign, [low, middle], words);
+            self.cut(above, sign, [middle, high], words);
         }
     }
 
-    fn value(&mut self, [low, high]: [usize; 2], digits: &[f64]) -> BigInt {
+    fn value(&mut self, [low, high]: [usize; 2], words: &[f64]) -> BigInt {
         if high - low == 1 {
-            return integer(digits[self.layout.place(self.layout.site(low))]).into();
+            return integer(words[self.layout.offset(self.layout.coordinates(low))]).into();
         }
         let middle = low.midpoint(high);
-        let (above, below) = (self.value([middle, high], digits), self.value([low, middle], digits));
+        let (above, below) = (self.value([middle, high], words), self.value([low, middle], words));
         if above.is_zero() {
             return below;
         }

@@ -1,4 +1,7 @@
-//! The ring of one long modulus, or of one in each lane, on transforms.
+//! The [`Ring`] implementation on FFTs, for one large modulus or one in each SIMD lane.
+//!
+//! Single operations use the proved FFT length. Long exponentiations go to [`super::checked`], which may use a shorter
+//! one under the Gerbicz-Li check.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -7,7 +10,7 @@ use super::checked::CheckedPower;
 use super::convolution::{FftWords, UNSCALED, as_scale, widths};
 use super::gerbicz::GerbiczLi;
 use super::plan::FftPlan;
-use super::powers::{CheckedElement, LucasPairs, Scaled};
+use super::powers::{CheckedElement, LucasPairs, SmallBases};
 use super::proved::Proved;
 use crate::checkpoint::Digest;
 use crate::modular::backends::detection::Backend;
@@ -20,13 +23,15 @@ use crate::modular::{Exponents, Mask, Natural, Ring, SharedFactor, from_limbs};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
+/// Arithmetic modulo `LANES` moduli, with residues held as FFT words.
 pub struct FftRing<'m, const LANES: usize> {
     moduli: &'m [&'m [u64]],
     pub(super) arithmetic: Proved,
 }
 
 impl<'m> FftRing<'m, 1> {
-    /// `None` if another ring is faster. `form` gives the special form of the modulus, if it is long enough to matter.
+    /// Returns the ring, or `None` if another backend is faster. `form` returns the special form of the modulus, and is
+    /// called only if the modulus is large enough for that to matter.
     pub(in crate::modular) fn if_fastest(
         backend: Backend,
         moduli: &'m [&'m [u64]; 1],
@@ -46,14 +51,15 @@ impl<'m> FftRing<'m, 1> {
         }
     }
 
-    /// Whether its products are shared among the threads, and so are best started from one of those.
+    /// Returns whether products are divided among threads, and so are best started from inside the thread pool.
     pub fn is_shared(&self) -> bool {
         self.arithmetic.layout.len() >= 2 * tuning::DIGITS_FOR_A_THREAD
     }
 }
 
 impl<'m, const LANES: usize> FftRing<'m, LANES> {
-    /// The backend must have doubles, with just so many lanes if there are several.
+    /// Returns a ring that uses Montgomery reduction. The backend must support FFTs, and if there are several moduli
+    /// its vectors must have exactly that many lanes.
     pub(in crate::modular) fn for_any(backend: Backend, moduli: &'m [&'m [u64]], context: Context) -> Timed<Self> {
         Ok(Self::new(moduli, FftPlan::for_any(backend, moduli, context)?).expect("some length has room"))
     }
@@ -62,7 +68,8 @@ impl<'m, const LANES: usize> FftRing<'m, LANES> {
         Some(Self { moduli, arithmetic: Proved::new(plan)? })
     }
 
-    /// `None` if the check would not pay. It goes on from what a checkpoint has kept of the loop of that name.
+    /// Runs an exponentiation under the Gerbicz-Li check, or returns `None` if the check would not pay. It resumes from
+    /// the checkpoint saved under `name`, if any. `alone_from_bits` is the least exponent size for one modulus.
     fn checked<P: CheckedElement<K>, const K: usize>(
         &self,
         (name, context): (impl FnOnce() -> Digest, Context),
@@ -73,7 +80,7 @@ impl<'m, const LANES: usize> FftRing<'m, LANES> {
         if bits < if LANES > 1 { tuning::CHECKED_IN_LANES_FROM_BITS } else { alone_from_bits } {
             return None;
         }
-        // One long number is checked even where that saves no digits, to catch faulty hardware.
+        // One large number is checked even where that does not shorten the FFT, to catch faulty hardware.
         if LANES > 1 || bits < tuning::CHECKED_FROM_BITS {
             GerbiczLi::<P, K>::shortest_unproved(proved, bases, 0)?;
         }
@@ -163,7 +170,7 @@ impl<const LANES: usize> Ring for FftRing<'_, LANES> {
     }
 
     fn load(&self, raw: &Interleaved) -> FftWords {
-        self.arithmetic.digits_of(|lane| (from_limbs(&raw.limbs(lane, self.moduli[lane].len())).into(), 0))
+        self.arithmetic.words_of(|lane| (from_limbs(&raw.limbs(lane, self.moduli[lane].len())).into(), 0))
     }
 
     fn unload(&self, x: &FftWords, lane: usize) -> BigUint {
@@ -174,7 +181,7 @@ impl<const LANES: usize> Ring for FftRing<'_, LANES> {
         self.arithmetic.product(a, None, &self.arithmetic.scales(lanes, |_| 2), None)
     }
 
-    /// Small bases go into the carries.
+    /// Computes the power if every base is small enough to be multiplied in during carry propagation.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<FftWords>> {
         let step = |bit| {
             long::check_context_if_large(self.moduli[0].bit_length(), context).and(context.at_bit(bit, e.bits()))?;
@@ -189,7 +196,7 @@ impl<const LANES: usize> Ring for FftRing<'_, LANES> {
         let has_form = self.arithmetic.plan.has_form();
         let least = if has_form { tuning::CHECKED_FROM_BITS } else { tuning::CHECKED_WITH_NO_FORM_FROM_BITS };
         let name = || name_of_power(&bases, exponent);
-        let power = self.checked::<Scaled, 1>((name, context), (&bases, || [self.one()]), (exponent, least))?;
+        let power = self.checked::<SmallBases, 1>((name, context), (&bases, || [self.one()]), (exponent, least))?;
         Some(power.map(|[power]| power))
     }
 

@@ -1,114 +1,123 @@
-//! The roots of unity of one transform, in the order in which its steps use them.
+//! The twiddle factors and other roots of unity of one FFT, stored in the order in which the kernels read them.
 //!
-//! The complex numbers are the coefficients of a polynomial in y, taken modulo y^H ∓ 1. Once the
-//! columns are transformed, each row is that polynomial modulo y^M - r, for an r of its own, and a
-//! twiddle turns that into y^M - 1. Rows are taken in groups of twice the span. Each lane of the first
-//! half has the conjugate r in the second, so a value and that at the conjugate point lie mirrored.
+//! The H complex numbers are the coefficients of a polynomial in y, taken modulo y^H ∓ 1. Once the columns are
+//! transformed, each row of M numbers is that polynomial modulo y^M - r, for an r of its own, and twiddle factors turn
+//! that modulus into y^M - 1. Rows are taken in groups of twice the lanes per number. Each row in the first half of a
+//! group has the row with the conjugate r in the second half, so the values at conjugate points lie at mirrored
+//! indices.
 
 use std::array::from_fn;
 
 use super::butterflies::ButterflyPass;
-use super::extended::Circle;
-use super::length::{Length, OUTER_RADIX, across};
+use super::double_double::RootsOfUnity;
+use super::length::{FftLength, OUTER_RADIX, first_row_radix};
 use crate::modular::backends::buffer::{Buffer, Store};
 
-/// What y^H is.
+/// The kind of convolution: y^H is 1 in a cyclic one, and -1 in a negacyclic one.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wrap {
     Cyclic,
     Negacyclic,
 }
 
+/// The roots for one butterfly of the first pass down a column.
 #[derive(Clone, Copy)]
 pub struct OuterRoots {
-    /// What a negacyclic transform first multiplies each row by.
+    /// What a negacyclic FFT first multiplies each row by.
     pub twists: [[f64; 2]; OUTER_RADIX],
     pub twiddles: [[f64; 2]; OUTER_RADIX - 1],
 }
 
+/// All the roots of unity for one FFT length and wrap.
 pub struct Roots {
     pub wrap: Wrap,
     /// For each butterfly of the first pass down a column.
     pub outer: Vec<OuterRoots>,
     pub column_passes: Vec<ButterflyPass>,
-    /// The rows of each group.
+    /// The indices of the rows in each group, one group after another.
     pub members: Vec<u32>,
-    /// For each half of each group, and each vector as the first pass along a row meets it.
+    /// The twiddle factors between the column and row FFTs, for each half group, in the order of the first row pass.
     pub twiddles: Buffer<f64>,
     pub row_passes: Vec<ButterflyPass>,
     /// (1 + y) / 4, for the y of each value in the first half of each group, and then in the second half
     /// of the first group.
     pub points: Buffer<f64>,
-    /// The first lane of the first group of a cyclic transform has r = 1 and r = -1, which are their own
-    /// conjugates. These are the places of the conjugate points there. Otherwise it is empty.
-    pub opposites: Vec<u32>,
+    /// The first lane of the first group of a cyclic FFT has r = 1 and r = -1, which are their own conjugates, so its
+    /// values are not mirrored. This holds the index of each one's conjugate point. It is empty if negacyclic.
+    pub conjugate_indices: Vec<u32>,
 }
 
-/// The passes of a transform, and the frequency that they leave in each place.
-fn passes(circle: &Circle, radices: &[usize]) -> (Vec<ButterflyPass>, Vec<usize>) {
+/// Returns the passes of an FFT with these radices, and the frequency that they leave at each index.
+fn passes(unity: &RootsOfUnity, radices: &[usize]) -> (Vec<ButterflyPass>, Vec<usize>) {
     let (mut passes, mut frequencies, mut stride) = (Vec::new(), vec![0], radices.iter().product::<usize>());
     for &radix in radices {
-        let (step, weight) = (circle.order() / stride, frequencies.len());
+        let (step, weight) = (unity.order() / stride, frequencies.len());
         stride /= radix;
-        let twiddles = (0..stride).flat_map(|row| (1..radix).map(move |k| circle.root(k * row * step))).collect();
-        let roots = (0..radix).map(|k| circle.root(k * circle.order() / radix)).collect();
+        let twiddles = (0..stride).flat_map(|row| (1..radix).map(move |k| unity.root(k * row * step))).collect();
+        let roots = (0..radix).map(|k| unity.root(k * unity.order() / radix)).collect();
         passes.push(ButterflyPass { radix, stride, roots, twiddles });
         frequencies = frequencies.iter().flat_map(|low| (0..radix).map(move |k| low + k * weight)).collect();
     }
     (passes, frequencies)
 }
 
-fn places_of(frequencies: &[usize]) -> Vec<usize> {
-    let mut places = vec![0; frequencies.len()];
-    frequencies.iter().enumerate().for_each(|(place, &frequency)| places[frequency] = place);
-    places
+/// Inverts the permutation, returning the index of each frequency.
+fn indices_of(frequencies: &[usize]) -> Vec<usize> {
+    let mut offsets = vec![0; frequencies.len()];
+    frequencies.iter().enumerate().for_each(|(offset, &frequency)| offsets[frequency] = offset);
+    offsets
 }
 
-/// Complex vectors of `span` lanes, from the entry for each index and lane.
-fn table(len: usize, span: usize, entry: impl Fn(usize, usize) -> [f64; 2]) -> Buffer<f64> {
-    let mut table = Buffer::with_len(2 * len * span);
-    for (index, vectors) in table.chunks_exact_mut(2 * span).enumerate() {
-        (0..span).for_each(|lane| [vectors[lane], vectors[span + lane]] = entry(index, lane));
+/// Builds a table of `len` complex vectors from `entry(index, lane)`.
+fn table(len: usize, lanes_per_number: usize, entry: impl Fn(usize, usize) -> [f64; 2]) -> Buffer<f64> {
+    let mut table = Buffer::with_len(2 * len * lanes_per_number);
+    for (index, vectors) in table.chunks_exact_mut(2 * lanes_per_number).enumerate() {
+        (0..lanes_per_number).for_each(|lane| [vectors[lane], vectors[lanes_per_number + lane]] = entry(index, lane));
     }
     table
 }
 
 impl Roots {
-    pub fn new(length: &Length, wrap: Wrap) -> Self {
-        let (&Length { span, rows, columns, .. }, circle) = (length, Circle::new(length.digits()));
+    pub fn new(length: &FftLength, wrap: Wrap) -> Self {
+        let (&FftLength { lanes_per_number, rows, columns, .. }, unity) = (length, RootsOfUnity::new(length.words()));
         let (odd, width) = (usize::from(wrap == Wrap::Negacyclic), length.width());
-        let (column_passes, of_row) = passes(&circle, &length.column_radices());
-        let (row_passes, of_value) = passes(&circle, &length.row_radices());
-        let (row_of, value_of) = (places_of(&of_row), places_of(&of_value));
+        let (column_passes, of_row) = passes(&unity, &length.column_radices());
+        let (row_passes, of_value) = passes(&unity, &length.row_radices());
+        let (row_of, value_of) = (indices_of(&of_row), indices_of(&of_value));
 
         let partner = |row: usize| match of_row[row] {
             frequency if odd == 0 && (2 * frequency).is_multiple_of(rows) => row_of[rows / 2 - frequency],
             frequency => row_of[rows - odd - frequency],
         };
         let firsts = Vec::from_iter((0..rows).filter(|&row| row < partner(row)));
-        let halves =
-            firsts.chunks(span).flat_map(|half| half.iter().copied().chain(half.iter().map(|&row| partner(row))));
+        let halves = firsts
+            .chunks(lanes_per_number)
+            .flat_map(|half| half.iter().copied().chain(half.iter().map(|&row| partner(row))));
         let members = Vec::from_iter(halves);
         // y^M - r has the roots with this exponent, plus multiples of twice the rows.
-        let exponent = |half: usize, index: usize| odd + 2 * of_row[members[half * span + index]];
+        let exponent = |half: usize, index: usize| odd + 2 * of_row[members[half * lanes_per_number + index]];
 
         let quarter = rows / OUTER_RADIX;
         let outer = |first: usize| OuterRoots {
-            twists: from_fn(|k| circle.root((first + k * quarter) * width)),
+            twists: from_fn(|k| unity.root((first + k * quarter) * width)),
             twiddles: from_fn(|k| column_passes[0].twiddles[first * (OUTER_RADIX - 1) + k]),
         };
-        let twiddles = table(rows * columns, span, |index, lane| {
-            let (half, step, k) = (index / width, index % width / across(span), index % across(span));
-            let (member, run) = if span == 1 { (0, k) } else { (k, lane) };
-            circle.root(exponent(half, member) * (run * width / across(span) + step))
+        let twiddles = table(rows * columns, lanes_per_number, |index, lane| {
+            let (half, step, k) = (
+                index / width,
+                index % width / first_row_radix(lanes_per_number),
+                index % first_row_radix(lanes_per_number),
+            );
+            let (member, run) = if lanes_per_number == 1 { (0, k) } else { (k, lane) };
+            unity.root(exponent(half, member) * (run * width / first_row_radix(lanes_per_number) + step))
         });
-        let groups = rows / (2 * span);
-        let points = table((groups + 1) * width, span, |index, lane| {
+        let groups = rows / (2 * lanes_per_number);
+        let points = table((groups + 1) * width, lanes_per_number, |index, lane| {
             let half = if index / width < groups { index / width * 2 } else { 1 };
-            let [re, im] = circle.root(exponent(half, lane) + 2 * rows * of_value[index % width]);
+            let [re, im] = unity.root(exponent(half, lane) + 2 * rows * of_value[index % width]);
             [(1.0 + re) / 4.0, im / 4.0]
         });
-        let opposites =
+        let conjugate_indices =
             of_value.iter().map(|frequency| value_of[(width - frequency) % width]).chain((width..2 * width).rev());
         Self {
             wrap,
@@ -118,7 +127,7 @@ impl Roots {
             twiddles,
             row_passes,
             points,
-            opposites: opposites.filter(|_| wrap == Wrap::Cyclic).map(|place| place as u32).collect(),
+            conjugate_indices: conjugate_indices.filter(|_| wrap == Wrap::Cyclic).map(|offset| offset as u32).collect(),
         }
     }
 }

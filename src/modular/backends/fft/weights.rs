@@ -1,83 +1,96 @@
-//! The bases and the weights of the digits, in the order in which a column's kernel meets them.
+//! The tables of word bases and IBDWT weights, in the order in which [`super::columns`] reads them.
+//!
+//! [`super::layout`] defines both.
 
-use super::extended::Extended;
-use super::layout::{Layout, Site};
-use super::length::{Length, OUTER_RADIX};
+use super::double_double::DoubleDouble;
+use super::layout::{Layout, WordCoordinates};
+use super::length::{FftLength, OUTER_RADIX};
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::integer::form::Form;
 
-/// A column is met a butterfly at a time, and each has a row from every quarter.
-pub fn turn_of_row(length: &Length, row: usize) -> usize {
+/// Returns the index of a row in the order in which the column kernel visits rows: one butterfly at a time, each with a
+/// row from every quarter of the column.
+pub fn visit_index_of_row(length: &FftLength, row: usize) -> usize {
     let quarter = length.rows / OUTER_RADIX;
     row % quarter * OUTER_RADIX + row / quarter
 }
 
-/// Calls `visit` with each digit's complex vector, counted in the kernel's order, its site and its base.
-fn for_each_digit(layout: &Layout, mut visit: impl FnMut(usize, Site, f64)) {
-    let turns = Vec::from_iter((0..layout.length.rows).map(|row| turn_of_row(&layout.length, row)));
-    for (site, base) in layout.sites().zip(layout.bases()) {
-        visit(site.column * turns.len() + turns[site.row], site, base);
+/// Calls `visit` for each word, from the lowest, with the index of its complex vector in the kernel's order, its
+/// coordinates and its base.
+fn for_each_word(layout: &Layout, mut visit: impl FnMut(usize, WordCoordinates, f64)) {
+    let visit_indices = Vec::from_iter((0..layout.length.rows).map(|row| visit_index_of_row(&layout.length, row)));
+    for (coordinates, base) in layout.all_coordinates().zip(layout.bases()) {
+        visit(coordinates.column * visit_indices.len() + visit_indices[coordinates.row], coordinates, base);
     }
 }
 
-/// Each lane of a vector has one of two bases, but for the last digit.
+/// The bases for carry propagation. Every word but the last has one of two bases, so few distinct vectors of bases
+/// occur, and each is stored once.
 pub struct WordBases {
-    /// For each set of lanes with the longer base, the bases and their reciprocals. Then the last vector's.
+    /// For each subset of lanes with big words, a vector of bases and one of their reciprocals. A final pair serves the
+    /// vector that holds the top word.
     pub kinds: Buffer<f64>,
-    /// Where the kind of each vector starts among those doubles.
+    /// For the real and imaginary part of each complex vector, the index in `kinds` at which its bases start.
     pub patterns: Vec<[u16; 2]>,
 }
 
 impl WordBases {
     pub fn new(layout: &Layout) -> Self {
-        let (Length { span, rows, columns, .. }, short) = (layout.length.clone(), layout.short_base());
+        let (FftLength { lanes_per_number, rows, columns, .. }, short) = (layout.length.clone(), layout.short_base());
         let mut patterns = vec![[0u16; 2]; rows * columns];
-        for_each_digit(layout, |turn, site, base| patterns[turn][site.part] |= u16::from(base != short) << site.lane);
-        let last = std::mem::replace(&mut patterns[rows * columns - 1][1], 1 << span);
+        for_each_word(layout, |visit_index, coordinates, base| {
+            patterns[visit_index][coordinates.part] |= u16::from(base != short) << coordinates.lane
+        });
+        let last = std::mem::replace(&mut patterns[rows * columns - 1][1], 1 << lanes_per_number);
 
-        let mut kinds = Buffer::with_len(((1 << span) + 1) * 2 * span);
-        for (kind, long_lanes) in kinds.chunks_exact_mut(2 * span).zip((0..1 << span).chain([last])) {
-            for (lane, base) in kind[..span].iter_mut().enumerate() {
+        let mut kinds = Buffer::with_len(((1 << lanes_per_number) + 1) * 2 * lanes_per_number);
+        for (kind, long_lanes) in
+            kinds.chunks_exact_mut(2 * lanes_per_number).zip((0..1 << lanes_per_number).chain([last]))
+        {
+            for (lane, base) in kind[..lanes_per_number].iter_mut().enumerate() {
                 *base = if long_lanes >> lane & 1 == 1 { short * f64::from(layout.form.b) } else { short };
             }
         }
-        kinds[(2 << span) * span + span - 1] = layout.last_base();
-        for kind in kinds.chunks_exact_mut(2 * span) {
-            (0..span).for_each(|lane| kind[span + lane] = kind[lane].recip());
+        kinds[(2 << lanes_per_number) * lanes_per_number + lanes_per_number - 1] = layout.last_base();
+        for kind in kinds.chunks_exact_mut(2 * lanes_per_number) {
+            (0..lanes_per_number).for_each(|lane| kind[lanes_per_number + lane] = kind[lane].recip());
         }
-        patterns.as_flattened_mut().iter_mut().for_each(|pattern| *pattern *= 2 * span as u16);
+        patterns.as_flattened_mut().iter_mut().for_each(|pattern| *pattern *= 2 * lanes_per_number as u16);
         Self { kinds, patterns }
     }
 }
 
-/// For each base, what takes the forward weight of a digit with that base to the next one, and the same for the
-/// inverse weight.
-pub fn steps<const N: usize>(layout: &Layout, bases: [f64; N]) -> [[Extended; 2]; N] {
+/// Returns, for each base, the factors that take the forward and inverse weights of a word with that base to those of
+/// the next word.
+pub fn steps<const N: usize>(layout: &Layout, bases: [f64; N]) -> [[DoubleDouble; 2]; N] {
     let ratio = layout.ratio();
-    bases.map(|base| [Extended::from(base) * ratio.reciprocal(), Extended::from(base).reciprocal() * ratio])
+    bases.map(|base| [DoubleDouble::from(base) * ratio.reciprocal(), DoubleDouble::from(base).reciprocal() * ratio])
 }
 
-/// For each butterfly, the inverse weights of its digits and then the forward ones. An inverse weight
-/// is k over the weight, and over the growth in a transform and its inverse.
+/// For each butterfly, the inverse weights of its words and then the forward weights. An inverse weight is k over the
+/// forward weight, divided by L / 2 to normalise the inverse FFT.
 pub struct Weights(pub Buffer<f64>);
 
 impl Weights {
-    /// Where the inverse weight of a digit is, and its forward one.
-    pub fn places(span: usize, turn: usize, site: Site) -> [usize; 2] {
-        let inverse = ((turn + turn / OUTER_RADIX * OUTER_RADIX) * 2 + site.part) * span + site.lane;
-        [inverse, inverse + 2 * OUTER_RADIX * span]
+    /// Returns the table indices of a word's inverse weight and forward weight.
+    pub fn offsets(lanes_per_number: usize, visit_index: usize, coordinates: WordCoordinates) -> [usize; 2] {
+        let inverse = ((visit_index + visit_index / OUTER_RADIX * OUTER_RADIX) * 2 + coordinates.part)
+            * lanes_per_number
+            + coordinates.lane;
+        [inverse, inverse + 2 * OUTER_RADIX * lanes_per_number]
     }
 
     pub fn new(layout: &Layout) -> Self {
-        let (len, span, short) = (layout.len(), layout.length.span, layout.short_base());
+        let (len, lanes_per_number, short) = (layout.len(), layout.length.lanes_per_number, layout.short_base());
         let mut table = Buffer::with_len(2 * len);
         let steps = steps(layout, [short, short * f64::from(layout.form.b)]);
-        let scale = Extended::from(f64::from(layout.form.k)) * Extended::from((len / 2) as f64).reciprocal();
+        let scale = DoubleDouble::from(f64::from(layout.form.k)) * DoubleDouble::from((len / 2) as f64).reciprocal();
         let Form { k, n, c, .. } = layout.form;
         let are_equal = k == 1 && c.abs() == 1 && n.is_multiple_of(len as u64);
-        let mut weights = [Extended::from(1.0), scale];
-        for_each_digit(layout, |turn, site, base| {
-            let ([inverse, forward], step) = (Self::places(span, turn, site), steps[usize::from(base != short)]);
+        let mut weights = [DoubleDouble::from(1.0), scale];
+        for_each_word(layout, |visit_index, coordinates, base| {
+            let ([inverse, forward], step) =
+                (Self::offsets(lanes_per_number, visit_index, coordinates), steps[usize::from(base != short)]);
             (table[forward], table[inverse]) = (weights[0].0, weights[1].0);
             if !are_equal {
                 weights = [weights[0] * step[0], weights[1] * step[1]];

@@ -1,4 +1,4 @@
-//! Checked powers and ladders: spoiled, too short for their digits, and stopped.
+//! Tests of checked powers and Lucas ladders with injected faults, with too short an FFT, and across checkpoints.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -9,13 +9,13 @@ use crate::arith::lucas::unit_term;
 use crate::checkpoint::{StateStore, States};
 use crate::modular::backends::fft::checked::CheckedPower;
 use crate::modular::backends::fft::gerbicz::GerbiczLi;
-use crate::modular::backends::fft::powers::{CheckedElement, LucasPairs, Scaled};
+use crate::modular::backends::fft::powers::{CheckedElement, LucasPairs, SmallBases};
 use crate::modular::backends::fft::proved::Proved;
 use crate::modular::{Exponents, Mask, Ring};
 use crate::tests::lucas_terms;
 use crate::watch::{Stage, TimedOut, Watch};
 
-/// The ring of a checked power modulo a number that is long enough for transforms.
+/// The ring of a checked power modulo a number that is long enough for FFTs.
 #[track_caller]
 fn checked_ring_or_skip<'m>(moduli: &'m [&'m [u64]; 1]) -> Option<FftRing<'m, 1>> {
     fft_lanes_or_skip()?;
@@ -46,8 +46,8 @@ fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigU
             let proved = &Proved::new(plan).expect("it is worth using");
             let plan = &proved.plan;
             let of_lanes = Vec::from_iter((0..moduli.len()).map(|i| expected(bases[i], &exponents[i], &moduli[i])));
-            let stored = |part: usize| proved.digits_of(|i| plan.stored(&of_lanes[i][part].to_u64_digits(), i));
-            // Only the shorter transforms are made under the fault, so only their operations are counted.
+            let stored = |part: usize| proved.words_of(|i| plan.stored(&of_lanes[i][part].to_u64_digits(), i));
+            // Only the shorter FFTs are made under the fault, so only their operations are counted.
             let operations = |layout: &Layout, fault: Fault| {
                 let power = CheckedPower { proved, bases, exponent, context: Context::NONE, slot: None };
                 let runs = || GerbiczLi::<P, K>::on(proved, Some(layout.clone()), bases, exponent);
@@ -55,23 +55,23 @@ fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigU
                 assert!((0..K).all(|part| proved.equal(&found[part], &stored(part)) == Mask::all(moduli.len())));
                 count
             };
-            let likely = plan.likely_layout(P::scale(bases), [0, usize::MAX]).expect("some length has room");
-            let clean = operations(&likely, Fault::NONE);
-            for spoil in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
-                assert!(operations(&likely, Fault { at: clean / 3, spoil, ..Fault::NONE }) > clean * 5 / 4);
+            let statistical = plan.statistical_layout(P::scale(bases), [0, usize::MAX]).expect("some length has room");
+            let clean = operations(&statistical, Fault::NONE);
+            for corrupt in [|x| x + 1.0, |_| f64::NAN, |x| x * 1e300] {
+                assert!(operations(&statistical, Fault { at: clean / 3, corrupt, ..Fault::NONE }) > clean * 5 / 4);
             }
             let shape = if moduli.len() == 1 { [4; 2] } else { [lanes, 1] };
-            let counts = length::counts_of_digits(plan.form.n as usize / 34, shape[1]);
-            let short = counts.filter_map(|digits| Layout::new(plan.form, shape, digits)).next().unwrap();
+            let counts = length::fft_lengths(plan.form.n as usize / 34, shape[1]);
+            let short = counts.filter_map(|words| Layout::new(plan.form, shape, words)).next().unwrap();
             // It fails twice, and is then left for a longer one.
-            assert!(short.len() < likely.len() && operations(&short, Fault::NONE) > clean * 5 / 4);
+            assert!(short.len() < statistical.len() && operations(&short, Fault::NONE) > clean * 5 / 4);
         }
     });
 }
 
 #[test]
 fn the_check_catches_a_spoiled_word_and_a_short_length_and_the_power_is_still_right() {
-    survives_faults::<Scaled, 1>(|base, e, n| [BigUint::from(base).modpow(e, n)]);
+    survives_faults::<SmallBases, 1>(|base, e, n| [BigUint::from(base).modpow(e, n)]);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn a_checked_ladder_and_a_plain_one_go_on_from_each_other() {
     }
 }
 
-/// Modulo the numerator, ±1 has patterned digits, which round worst.
+/// Modulo the numerator, ±1 has patterned words, which round worst.
 #[test]
 fn the_checked_powers_of_a_wagstaff_prime_end_right() {
     let n: BigUint = ((BigUint::ONE << 12_391u32) + 1u32) / 3u32;

@@ -1,4 +1,4 @@
-//! Faulty hardware, simulated: one operation of the transforms has its result spoiled.
+//! Simulates faulty hardware by corrupting the result of one FFT operation, and tests that no verdict changes.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,12 +10,13 @@ use crate::modular::Mask;
 use crate::modular::backends::fft::convolution::{Scales, Spectrum};
 use crate::{Bases, Checker, Method, Verdict};
 
+/// The corruption of one double in the result of one operation.
 #[derive(Clone, Copy)]
 pub struct Fault {
-    /// How many operations are sound before it.
+    /// The number of correct operations before the fault.
     pub at: u64,
-    pub spoil: fn(f64) -> f64,
-    /// Which of the doubles that hold digits it spoils, modulo their count.
+    pub corrupt: fn(f64) -> f64,
+    /// Which double is corrupted, modulo the number of doubles that hold words.
     pub index: usize,
 }
 
@@ -24,9 +25,10 @@ thread_local! {
 }
 
 impl Fault {
-    pub const NONE: Self = Self { at: u64::MAX, spoil: |x| x, index: 5 };
+    pub const NONE: Self = Self { at: u64::MAX, corrupt: |x| x, index: 5 };
 
-    /// Applies it to the transforms that `work` makes on this thread. Gives the count of their operations too.
+    /// Runs `work` with this fault in the convolutions that it creates on this thread. Returns its result and the
+    /// number of their operations.
     pub fn inject<T>(self, work: impl FnOnce() -> T) -> (T, u64) {
         let operations = Arc::new(AtomicU64::new(0));
         ACTIVE.set(Some((self, operations.clone())));
@@ -46,7 +48,7 @@ pub fn injected(sound: Box<dyn Convolution>, layout: &Layout) -> Box<dyn Convolu
         sound,
         fault,
         operations,
-        place: column * row * length.stride() + fault.index % (row * length.rows),
+        offset: column * row * length.stride() + fault.index % (row * length.rows),
     })
 }
 
@@ -54,14 +56,14 @@ struct Faulty {
     sound: Box<dyn Convolution>,
     fault: Fault,
     operations: Arc<AtomicU64>,
-    place: usize,
+    offset: usize,
 }
 
 impl Faulty {
     fn count(&self, result: &mut [f64]) {
         if self.operations.fetch_add(1, Relaxed) == self.fault.at {
-            let place = self.place % result.len();
-            result[place] = (self.fault.spoil)(result[place]);
+            let offset = self.offset % result.len();
+            result[offset] = (self.fault.corrupt)(result[offset]);
         }
     }
 }
@@ -81,13 +83,13 @@ impl Convolution for Faulty {
         self.sound.exchange(pair, lanes);
     }
 
-    fn carry(&self, digits: &mut Buffer<f64>, wrap: Wrap) {
-        self.sound.carry(digits, wrap);
-        self.count(digits);
+    fn carry(&self, words: &mut Buffer<f64>, wrap: Wrap) {
+        self.sound.carry(words, wrap);
+        self.count(words);
     }
 
-    fn forward(&self, digits: &FftWords, wrap: Wrap) -> Columns {
-        let mut columns = self.sound.forward(digits, wrap);
+    fn forward(&self, words: &FftWords, wrap: Wrap) -> Columns {
+        let mut columns = self.sound.forward(words, wrap);
         self.count(&mut columns.data);
         columns
     }
@@ -108,20 +110,20 @@ impl Convolution for Faulty {
         self.count(&mut columns.data);
     }
 
-    fn worst_error(&self, product: Columns) -> f64 {
-        self.sound.worst_error(product)
+    fn max_round_off_error(&self, product: Columns) -> f64 {
+        self.sound.max_round_off_error(product)
     }
 }
 
 /// Puts a NaN into the first operations of `work`, into its last, and into some between. Each run must give what
-/// is `expected`, or stop and blame the machine. Gives how many runs stopped.
+/// is `expected`, or stop and blame the machine. Returns how many runs stopped.
 fn survives_or_stops<T: PartialEq + std::fmt::Debug>(expected: T, work: impl Fn() -> T) -> usize {
     let (clean, total) = Fault::NONE.inject(&work);
     assert!(clean == expected && total > 0, "{clean:?} after {total} operations, and not {expected:?}");
     let ends = (0..total.min(24)).flat_map(|at| [at, total - 1 - at]);
     let near_the_end = (1..12).map(|step| total.saturating_sub(step * step * 5));
     let stopped = ends.chain(near_the_end).chain((1..8).map(|eighth| total * eighth / 8)).filter(|&at| {
-        let fault = Fault { at, spoil: |_| f64::NAN, index: at as usize * 7919 };
+        let fault = Fault { at, corrupt: |_| f64::NAN, index: at as usize * 7919 };
         match fault.inject(|| catch_unwind(AssertUnwindSafe(&work))).0 {
             Ok(found) => assert_eq!(found, expected, "with a NaN in operation {at} of {total}"),
             Err(panic) => {

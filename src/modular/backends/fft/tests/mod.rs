@@ -1,4 +1,4 @@
-//! The transforms at the limits of their lengths, against `num-bigint`.
+//! Tests of the FFT at the most bits per word that each length allows, against `num-bigint`.
 
 mod checked;
 pub(super) mod faults;
@@ -9,12 +9,12 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::convolution::{Columns, Convolution, FftWords, Product, UNSCALED, widths};
-use super::extended::Extended;
-use super::layout::{Capacity, Layout, Site};
+use super::double_double::DoubleDouble;
+use super::layout::{Capacity, Layout, WordCoordinates};
 use super::plan::FftPlan;
 use super::ring::FftRing;
 use super::roots::{Roots, Wrap};
-use super::weights::{Weights, turn_of_row};
+use super::weights::{Weights, visit_index_of_row};
 use super::{bound, convolution, length, weights};
 use crate::modular::backends::buffer::Buffer;
 use crate::modular::backends::detection::{Backend, fft_lanes_or_skip};
@@ -42,18 +42,19 @@ fn form_of(n: &[u64]) -> Option<Form> {
     Context::untimed(|context| Form::of_multiple(n, context))
 }
 
-/// The lanes and spans that this backend has. If there are none, the test is reported as skipped.
+/// Returns each pair of lanes per vector and lanes per number that the backend has. If there are none, the test is
+/// reported as skipped.
 #[track_caller]
 fn shapes() -> Vec<[usize; 2]> {
     let widths = fft_lanes_or_skip().map_or_else(Vec::new, |_| widths(Backend::current()));
     widths.iter().map(|&lanes| [lanes; 2]).chain(widths.first().map(|&lanes| [lanes, 1])).collect()
 }
 
-/// The form with the largest n for each length in the range.
+/// Returns, for each FFT length in the range, the layout of the form with the largest n that fits.
 fn fullest(form: Form, shape: [usize; 2], capacity: Capacity, [least, most]: [usize; 2]) -> Vec<Layout> {
-    let largest = |digits: usize| {
-        let at = |n: u64| Layout::shortest(Form { n, ..form }, shape, capacity, [digits; 2]);
-        let for_bits = |bits: u64| (bits as f64 * digits as f64 / f64::from(form.b).log2()) as u64;
+    let largest = |words: usize| {
+        let at = |n: u64| Layout::shortest(Form { n, ..form }, shape, capacity, [words; 2]);
+        let for_bits = |bits: u64| (bits as f64 * words as f64 / f64::from(form.b).log2()) as u64;
         let (mut low, mut high) = ((3..25).rev().map(for_bits).find(|&n| at(n).is_some())?, for_bits(25));
         while high - low > 1 {
             let middle = low.midpoint(high);
@@ -61,24 +62,27 @@ fn fullest(form: Form, shape: [usize; 2], capacity: Capacity, [least, most]: [us
         }
         at(low)
     };
-    let counts = length::counts_of_digits(least, shape[1]).take_while(|&digits| digits <= most);
+    let counts = length::fft_lengths(least, shape[1]).take_while(|&words| words <= most);
     let layouts = Vec::from_iter(counts.filter_map(largest));
     assert!(!layouts.is_empty(), "{form:?}");
     layouts
 }
 
-/// For the columns of a product, after their inverse passes.
-pub(super) fn worst_error(layout: &Layout, data: &[f64], roots: &Roots, weights: &Weights) -> f64 {
+/// Returns the largest round-off error of a product whose columns have been through their inverse passes.
+pub(super) fn max_round_off_error(layout: &Layout, data: &[f64], roots: &Roots, weights: &Weights) -> f64 {
     let (length, mut worst) = (&layout.length, 0f64);
-    for site in layout.sites().filter(|site| site.part == 0) {
-        let (place, turn) = (layout.place(site), turn_of_row(length, site.row));
+    for coordinates in layout.all_coordinates().filter(|coordinates| coordinates.part == 0) {
+        let (offset, visit_index) = (layout.offset(coordinates), visit_index_of_row(length, coordinates.row));
         let ([re, im], [cosine, sine]) = (
-            [data[place], data[place + length.lanes]],
-            if roots.wrap == Wrap::Cyclic { [1.0, 0.0] } else { roots.outer[turn / 4].twists[turn % 4] },
+            [data[offset], data[offset + length.lanes]],
+            if roots.wrap == Wrap::Cyclic { [1.0, 0.0] } else { roots.outer[visit_index / 4].twists[visit_index % 4] },
         );
         for (part, x) in [im.mul_add(sine, re * cosine), im.mul_add(cosine, -(re * sine))].into_iter().enumerate() {
-            let weight =
-                weights.0[Weights::places(length.span, site.column * length.rows + turn, Site { part, ..site })[0]];
+            let weight = weights.0[Weights::offsets(
+                length.lanes_per_number,
+                coordinates.column * length.rows + visit_index,
+                WordCoordinates { part, ..coordinates },
+            )[0]];
             worst = worst.max(x.mul_add(weight, -(x * weight).round()).abs());
         }
     }
@@ -96,23 +100,24 @@ const FORMS: [Form; 6] = [
     Form { k: 7, b: 3, n: 0, c: -2 },
 ];
 
-/// Digits that are all at one end, at alternate ends, at random ends, or random.
+/// Returns test words. Patterns 0 to 2 have the largest magnitude, with equal, alternating and random signs. Pattern 3
+/// is uniformly random.
 fn patterned(layout: &Layout, pattern: usize, rng: &mut ChaCha8Rng) -> FftWords {
-    let mut digits = Buffer::zeros(layout.length.doubles());
-    for (j, (place, base)) in layout.places().zip(layout.bases()).enumerate() {
+    let mut words = Buffer::zeros(layout.length.doubles());
+    for (j, (offset, base)) in layout.offsets().zip(layout.bases()).enumerate() {
         let shares = [1.0, [1.0, -1.0][j % 2], [1.0, -1.0][rng.random_range(0..2)], rng.random_range(-1.0..1.0)];
-        digits[place] = (shares[pattern] * (base / 2.0 + 1.0)).trunc();
+        words[offset] = (shares[pattern] * (base / 2.0 + 1.0)).trunc();
     }
-    digits
+    words
 }
 
-fn square(convolution: &dyn Convolution, digits: &FftWords, wrap: Wrap) -> Columns {
-    let mut columns = convolution.forward(digits, wrap);
+fn square(convolution: &dyn Convolution, words: &FftWords, wrap: Wrap) -> Columns {
+    let mut columns = convolution.forward(words, wrap);
     convolution.multiply(&mut columns, Product::default());
     columns
 }
 
-/// Where `num-bigint` would take too long, it checks our plain product modulo a prime of 520 bits.
+/// Returns x^2. Where `num-bigint` would be too slow, it uses our integer product, checked modulo a 520-bit prime.
 fn true_square(x: &BigUint) -> BigUint {
     if x.bits() < 1 << 20 {
         return x * x;
@@ -127,16 +132,18 @@ fn squares_exactly(layout: &Layout, patterns: &[usize]) {
     let convolution = convolution::new(Backend::current(), layout);
     let bound = bound::proved(&layout.length, form.c > 0) * layout.greatest_product();
     for &pattern in patterns {
-        let digits = patterned(layout, pattern, rng);
-        let error = convolution.worst_error(square(&*convolution, &digits, wrap(form)));
+        let words = patterned(layout, pattern, rng);
+        let error = convolution.max_round_off_error(square(&*convolution, &words, wrap(form)));
         assert!(
             error < bound && bound < 0.5 && (error > 0.0 || pattern < 2 || layout.len() < 100),
             "{error} for {form:?}"
         );
-        let mut product = square(&*convolution, &digits, wrap(form));
-        convolution.inverse(&mut product, &UNSCALED.map(|_| 31.0), Some(&digits), None);
-        assert!(layout.places().zip(layout.bases()).all(|(place, base)| product.data[place].abs() <= base / 2.0 + 1.0));
-        let x = layout.value(&digits);
+        let mut product = square(&*convolution, &words, wrap(form));
+        convolution.inverse(&mut product, &UNSCALED.map(|_| 31.0), Some(&words), None);
+        assert!(
+            layout.offsets().zip(layout.bases()).all(|(offset, base)| product.data[offset].abs() <= base / 2.0 + 1.0)
+        );
+        let x = layout.value(&words);
         let mut excess = BigInt::from(true_square(x.magnitude())) * (31 * form.k) + x - layout.value(&product.data);
         if let Form { k: 1, b: 2, n, c } = form {
             excess = (&excess >> n) * -c + (&excess - (&excess >> n << n));
@@ -146,7 +153,7 @@ fn squares_exactly(layout: &Layout, patterns: &[usize]) {
 }
 
 #[test]
-fn extreme_digits_multiply_exactly_and_stay_under_the_proved_bound() {
+fn extreme_words_multiply_exactly_and_stay_under_the_proved_bound() {
     on_every_backend(|| {
         for shape in shapes() {
             for form in FORMS {
@@ -159,19 +166,19 @@ fn extreme_digits_multiply_exactly_and_stay_under_the_proved_bound() {
     });
 }
 
-/// After all the digits, the running product of the weights must have come to |c| exactly.
+/// After all the words, the running product of the weights must have come to |c| exactly.
 #[test]
 fn the_weights_drift_no_further_than_the_bound_allows() {
     let mut worst = 0f64;
     for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 30_011, 1_000_003, 50_021]) {
         let form = Form { n: (f64::from(bits) / f64::from(form.b).log2()) as u64, ..form };
-        let layout = Layout::shortest(form, [4; 2], Capacity::Likely(1.0), [0, usize::MAX]).unwrap();
+        let layout = Layout::shortest(form, [4; 2], Capacity::Statistical(1.0), [0, usize::MAX]).unwrap();
         let bases = [layout.short_base(), layout.short_base() * f64::from(form.b), layout.last_base()];
         let steps = weights::steps(&layout, bases);
         let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][0];
-        let last = layout.bases().fold(Extended::from(1.0), |weight, base| weight * step(base));
+        let last = layout.bases().fold(DoubleDouble::from(1.0), |weight, base| weight * step(base));
         let c = f64::from(form.c.unsigned_abs());
-        worst = worst.max(((last + Extended::from(-c)).0 / c).abs() / bound::weight_drift(layout.len()));
+        worst = worst.max(((last + DoubleDouble::from(-c)).0 / c).abs() / bound::weight_drift(layout.len()));
     }
     assert!((0.001..1.0).contains(&worst), "{worst}");
 }
@@ -181,8 +188,8 @@ fn a_number_that_threads_share_multiplies_exactly() {
     on_every_backend(|| {
         for (form, threads) in [(MERSENNE, 2), (FERMAT, 3)] {
             let Some(shape) = widest_shape_or_skip() else { return };
-            let digits = threads * tuning::DIGITS_FOR_A_THREAD;
-            let layout = &fullest(form, shape, Capacity::Proved(1.0), [digits, digits * 9 / 8])[0];
+            let words = threads * tuning::DIGITS_FOR_A_THREAD;
+            let layout = &fullest(form, shape, Capacity::Proved(1.0), [words, words * 9 / 8])[0];
             Backend::current().on_threads(threads, || squares_exactly(layout, &[0, 2]));
         }
     });
@@ -200,12 +207,14 @@ fn every_length_up_to_the_default_limit_multiplies_exactly() {
 }
 
 #[test]
-fn random_digits_at_the_likely_capacity_err_as_expected() {
+fn random_words_at_the_statistical_capacity_err_as_expected() {
     on_every_backend(|| {
         let (Some(shape), rng) = (widest_shape_or_skip(), &mut ChaCha8Rng::seed_from_u64(3)) else { return };
-        for layout in FORMS.into_iter().flat_map(|form| fullest(form, shape, Capacity::Likely(1.0), [2000, 4000])) {
+        for layout in FORMS.into_iter().flat_map(|form| fullest(form, shape, Capacity::Statistical(1.0), [2000, 4000]))
+        {
             let convolution = convolution::new(Backend::current(), &layout);
-            let error = convolution.worst_error(square(&*convolution, &patterned(&layout, 3, rng), wrap(layout.form)));
+            let error =
+                convolution.max_round_off_error(square(&*convolution, &patterned(&layout, 3, rng), wrap(layout.form)));
             assert!((0.03..0.3).contains(&error), "{error} for {:?}", layout.form);
         }
     });
@@ -222,19 +231,21 @@ fn exercise_any<const LANES: usize>(moduli: &[BigUint]) {
 fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
     on_every_backend(|| {
         let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(2));
-        for shape @ [lanes, span] in shapes() {
-            let forms = FORMS.into_iter().filter(|_| span > 1);
-            for layout in forms.flat_map(|form| fullest(form, shape, Capacity::Proved(1.0), [200, 200 * span])) {
+        for shape @ [lanes, lanes_per_number] in shapes() {
+            let forms = FORMS.into_iter().filter(|_| lanes_per_number > 1);
+            for layout in
+                forms.flat_map(|form| fullest(form, shape, Capacity::Proved(1.0), [200, 200 * lanes_per_number]))
+            {
                 let n = value(layout.form).into_parts().1 / if layout.form.b == 10 { 9u32 } else { 1 };
                 let limbs = n.to_u64_digits();
                 let plan = FftPlan::by_form(backend, &limbs, form_of(&limbs).expect("it has the form"));
                 exercise(&FftRing::<1>::new(&[&limbs], plan).expect("it is worth using"), &[&n]);
             }
-            for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * span + 300]) {
+            for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * lanes_per_number + 300]) {
                 let bits = layout.form.n - 19;
                 let mut moduli = vec![(BigUint::ONE << bits) - 3u32];
                 moduli.extend((0..lanes as u64 - 1).map(|lane| strained(rng, bits - 70 * lane) | BigUint::ONE));
-                match (span, lanes) {
+                match (lanes_per_number, lanes) {
                     (1, 4) => exercise_any::<4>(&moduli),
                     (1, _) => exercise_any::<8>(&moduli),
                     _ => moduli[..2].chunks(1).for_each(exercise_any::<1>),
@@ -245,7 +256,7 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
 }
 
 #[test]
-fn a_form_is_told_from_the_value() {
+fn a_special_form_is_recognised_from_the_value() {
     let of_multiple = |n: BigUint| form_of(&n.to_u64_digits());
     let forms =
         [(1, 2, 4423, -1, 1), (1, 2, 3539, 1, 3), (1, 10, 1031, -1, 9), (2, 3, 3751, -1, 1), (7, 3, 9001, -2, 1)];

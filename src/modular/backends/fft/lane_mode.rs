@@ -1,29 +1,36 @@
-//! Whether one number fills the lanes, or each lane has its own. The kernels are the same for both.
+//! How numbers map to SIMD lanes: either one number fills all the lanes, or each lane holds its own number.
+//!
+//! The kernels are generic over [`LaneMode`], so the same code serves both.
 
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::float_vectors::{FftVectors, FloatVectors};
 
 pub type Vector<S> = <<S as LaneMode>::FloatVectors as FloatVectors>::Vector;
+/// A vector of real parts and a vector of imaginary parts.
 pub type ComplexVector<S> = [Vector<S>; 2];
 
+/// A vector instruction set, together with the way numbers are assigned to its lanes.
 pub trait LaneMode: Copy + Send + Sync + 'static {
     type FloatVectors: FftVectors;
 
-    /// What a table holds for one vector.
+    /// What a table of weights or twiddle factors holds for one vector: a whole vector, or one double for all lanes.
     type Entry: AnyBits;
 
-    /// The lanes of one number.
+    /// The number of lanes that one number occupies.
     const LANES: usize;
 
     fn floats(self) -> Self::FloatVectors;
+    /// Expands a table entry to a vector.
     fn vector(self, entry: Self::Entry) -> Vector<Self>;
 
+    /// Expands a pair of table entries to a pair of vectors.
     #[inline(always)]
     fn row(self, [re, im]: [Self::Entry; 2]) -> ComplexVector<Self> {
         [self.vector(re), self.vector(im)]
     }
 }
 
+/// One number fills all the lanes.
 #[derive(Clone, Copy)]
 pub struct AllLanes<F>(pub F);
 
@@ -43,6 +50,7 @@ impl<F: FftVectors> LaneMode for AllLanes<F> {
     }
 }
 
+/// Each lane holds a different number. All have the same layout, so table entries are broadcast.
 #[derive(Clone, Copy)]
 pub struct OneLane<F>(pub F);
 
