@@ -20,8 +20,9 @@
 //! is that of words which are off by (D + 2) u |x|, where the 2 is for the weights. By the inequality
 //! of Cauchy and Schwarz, the two factors together cost 2 (D + 2).
 //!
-//! **Pointwise.** The product is A B - t (A - A')(B - B'), with |t| <= 1/2, and a second such product may
-//! be taken from it. The mean of |A B| is at most |x| |y|, and that of the other term twice that. The latter
+//! **Pointwise.** Let A and B be values of the two spectra, and A' and B' the conjugates of their values at the
+//! conjugate point. The product is A B - t (A - A')(B - B'), with |t| <= 1/2, and a second such product may
+//! be subtracted. The mean of |A B| is at most |x| |y|, and that of the other term twice that. The latter
 //! has two roundings in its differences, at most four in their product and two with t: 16, and 2 for the
 //! rounded t. The two sums that join the terms cost 2 (1 + 2), and those with a second product 2 √2: under 27.
 //!

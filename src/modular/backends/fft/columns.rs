@@ -46,7 +46,7 @@ impl<S: LaneMode> CarryPropagator<'_, S> {
         let (mode, f, kinds) = (self.mode, self.mode.floats(), self.bases.kinds.as_ptr());
         #[inline(always)]
         move |sum, pattern, carry| {
-            // SAFETY: each pattern is the start of one of the kinds, as `WordBases::new` made them for this span.
+            // SAFETY: each pattern is the start of one of the kinds, as `WordBases::new` built them for this lane mode.
             let [base, reciprocal] = mode.row(unsafe { *kinds.add(pattern.into()).cast() });
             *carry = f.round_product(sum, reciprocal);
             f.neg_mul_add(*carry, base, sum)
@@ -79,7 +79,7 @@ impl<S: LaneMode> CarryPropagator<'_, S> {
                 for column in 0..columns.len() {
                     let keeps = is_last && column + 1 == columns.len();
                     for (k, (carry, pattern)) in passed.iter_mut().zip(&patterns[column * quarter + first]).enumerate() {
-                        // SAFETY: it is a row of one of the columns, which were counted above.
+                        // SAFETY: the index is a row of one of the columns, which the assertion shows `rows` holds.
                         let row = unsafe { rows.get_unchecked_mut(column * stride + first + k * quarter) };
                         let sum = f.add(row[0], *carry);
                         row[0] = carry_step(sum, pattern[0], carry);

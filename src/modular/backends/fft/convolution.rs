@@ -297,7 +297,7 @@ impl<S: LaneMode> Convolution for Kernels<S> {
             &mut columns.data,
             columns.wrap,
             &|columns, rows, carries| {
-                // The head waits for the carries from the other end.
+                // The head cannot start its forward FFT until it has absorbed the previous chain's carry.
                 let (waiting, rest) = rows.split_at_mut(head * self.layout.length.stride());
                 column_kernel.run(columns.start..columns.start + head, waiting, (from, carries), (None, None));
                 column_kernel.run(columns.start + head..columns.end, rest, (from, carries), (None, to));

@@ -3,7 +3,7 @@
 //! A *run* is a stretch of a left-to-right exponentiation of a that ends in one check. Cut its part of the exponent
 //! into blocks e of w bits. Each block takes the power u to u^(2^w) a^e. So if d is the product
 //! of the u at the starts of the blocks, the product of those at their ends is d^(2^w) a^(sum of e). An
-//! error, of rounding or of the hardware, leaves the two sides as good as unrelated.
+//! error, of rounding or of the hardware, leaves the two sides of this identity as good as unrelated.
 //!
 //! [`GerbiczLi`] keeps its arithmetic and all its words private. Values enter and leave it only as a [`Prefix`],
 //! which holds plain integers. These are all the operations on the unproved FFT:
@@ -114,8 +114,8 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
         }
     }
 
-    /// The shortest layout that is expected to round correctly, among those longer than `above` and shorter than
-    /// the proved one.
+    /// Returns the shortest layout that is expected to round correctly, among those with an FFT length above `above`
+    /// and below the proved one.
     pub fn shortest_unproved(proved: &Proved, bases: &[u64], above: usize) -> Option<Layout> {
         proved.plan.statistical_layout(P::scale(bases), [above + 1, proved.layout.len() - 1])
     }
@@ -212,7 +212,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> Run<'a, P, K> {
         Ok(())
     }
 
-    /// Whether every lane passes the check, or holds an allowed zero.
+    /// Returns whether every lane passes the check or holds an allowed zero.
     fn passes(&self, may_be_zero: Mask, context: Context) -> Timed<bool> {
         let Self { arithmetic, powers, width, .. } = *self;
         let step = |bit: u64| context.check().map(|()| self.sum[bit as usize]);

@@ -25,7 +25,7 @@ pub struct DisjointSlice<'a, T> {
     borrow: PhantomData<&'a mut [T]>,
 }
 
-// SAFETY: it gives access only through `part`, whose callers keep the threads apart.
+// SAFETY: the elements are reachable only through `part`, whose callers keep the threads apart.
 unsafe impl<T: Send> Sync for DisjointSlice<'_, T> {}
 
 impl<'a, T> DisjointSlice<'a, T> {
@@ -38,7 +38,7 @@ impl<'a, T> DisjointSlice<'a, T> {
     #[inline(always)]
     pub unsafe fn part(self, start: usize, len: usize) -> &'a mut [T] {
         assert!(start + len <= self.len);
-        // SAFETY: they are in bounds, and the caller has them to itself.
+        // SAFETY: the range is in bounds, and the caller guarantees exclusive access.
         unsafe { std::slice::from_raw_parts_mut(self.start.add(start), len) }
     }
 }
@@ -97,48 +97,48 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
         let start = self.columns.start;
         let (steps, roots) = (width / radix, &self.roots.row_passes[0].twiddles[..width - width / radix]);
         enabled!(f, move {
-                   let radix = const { first_row_radix(S::LANES) };
-                   for half in 0..2 {
-                       let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
-                       let (members, mut offsets) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FLOATS]);
-                       for k in 0..radix {
-                           offsets[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
-                       }
-                       let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
-                       for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
-                           let (column, mut x): (_, [ComplexVector<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
-                           let x = &mut x[..radix];
-                           // SAFETY: a half has `steps` values for each k. Each offset in a column is in one of the
-                           // group's own rows, which nothing else uses.
-                           unsafe {
-                               if IS_INVERSE {
-                                   for (k, x) in x.iter_mut().enumerate() {
-                                       *x = swap_parts_if(true, *values.get_unchecked(k * steps + step));
-                                   }
-                                   twiddle(f, x, roots);
-                                   butterfly(f, x);
-                                   transpose::<S>(f, x);
-                                   for k in 0..radix {
-                                       *column.add(offsets[k]) = swap_parts_if(true, mul(f, x[k], mode.row(twiddles[k])));
-                                   }
-                               } else {
-                                   for k in 0..radix {
-                                       if S::LANES > 1 {
-        f.prefetch(column.wrapping_add(offsets[k] + COLUMNS_AHEAD * stride));
-        }
-                                       x[k] = mul(f, *column.add(offsets[k]), mode.row(twiddles[k]));
-                                   }
-                                   transpose::<S>(f, x);
-                                   butterfly(f, x);
-                                   twiddle(f, x, roots);
-                                   for (k, &x) in x.iter().enumerate() {
-                                       *values.get_unchecked_mut(k * steps + step) = x;
-                                   }
-                               }
-                           }
-                       }
-                   }
-               });
+            let radix = const { first_row_radix(S::LANES) };
+            for half in 0..2 {
+                let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
+                let (members, mut offsets) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FLOATS]);
+                for k in 0..radix {
+                    offsets[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
+                }
+                let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
+                for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
+                    let (column, mut x): (_, [ComplexVector<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
+                    let x = &mut x[..radix];
+                    // SAFETY: a half has `steps` values for each k. Each offset in a column is in one of the
+                    // group's own rows, which nothing else uses.
+                    unsafe {
+                        if IS_INVERSE {
+                            for (k, x) in x.iter_mut().enumerate() {
+                                *x = swap_parts_if(true, *values.get_unchecked(k * steps + step));
+                            }
+                            twiddle(f, x, roots);
+                            butterfly(f, x);
+                            transpose::<S>(f, x);
+                            for k in 0..radix {
+                                *column.add(offsets[k]) = swap_parts_if(true, mul(f, x[k], mode.row(twiddles[k])));
+                            }
+                        } else {
+                            for k in 0..radix {
+                                if S::LANES > 1 {
+                                    f.prefetch(column.wrapping_add(offsets[k] + COLUMNS_AHEAD * stride));
+                                }
+                                x[k] = mul(f, *column.add(offsets[k]), mode.row(twiddles[k]));
+                            }
+                            transpose::<S>(f, x);
+                            butterfly(f, x);
+                            twiddle(f, x, roots);
+                            for (k, &x) in x.iter().enumerate() {
+                                *values.get_unchecked_mut(k * steps + step) = x;
+                            }
+                        }
+                    }
+                }
+            }
+        });
     }
 
     /// Replaces `a` by the pointwise product, with the correction that real input needs.

@@ -46,7 +46,7 @@ impl Layout {
     /// Returns the shortest layout with an FFT length in `least..=most` whose round-off error `capacity` allows, if
     /// there is one. `widths` holds the lanes per vector and the lanes per number.
     pub fn shortest(form: Form, widths: [usize; 2], capacity: Capacity, [least, most]: [usize; 2]) -> Option<Self> {
-        // No word holds more bits than this.
+        // No word can hold more than 25 bits, so shorter lengths need not be tried.
         let counts = fft_lengths(least.max(form.bits() as usize / 25), widths[1]);
         let layouts = counts.take_while(|&words| words <= most.min(form.n as usize));
         layouts.filter_map(|words| Self::new(form, widths, words)).find(|layout| layout.has_room(capacity))
@@ -64,7 +64,7 @@ impl Layout {
         if least < 4.0 {
             return None;
         }
-        // A carry out of a word is at most that into it over the base, and 1 more.
+        // The carry out of a word is at most the carry into it divided by the base, plus 1.
         let first = (1u64 << 53) as f64 / least * f64::from(form.c.unsigned_abs());
         let carries = std::iter::successors(Some(first), |carry| Some((carry / least + 1.001).floor()));
         layout.head = carries.take_while(|&carry| carry > 1.0).count() / 2 + 1;

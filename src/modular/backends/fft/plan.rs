@@ -52,7 +52,7 @@ impl FftPlan {
     /// Returns a Montgomery plan, with the first sufficient odd m for which R is coprime to every modulus.
     pub fn for_any(backend: Backend, moduli: &[&[u64]], context: Context) -> Timed<Self> {
         let moduli = Vec::from_iter(moduli.iter().map(|n| n.to_big()));
-        // With m odd, R has few small factors, and those of two prime m have none in common.
+        // With m odd, R has few small factors. The R of distinct prime m are coprime, so the search ends.
         let mut m = (moduli.iter().map(BigUint::bits).max().unwrap_or(0) + SPARE_BITS) | 1;
         loop {
             let r = (BigUint::ONE << m) - 1u32;

@@ -31,7 +31,7 @@ pub fn integer(word: f64) -> i64 {
     if !is_integer(word) {
         faulty_machine("a digit of an exact product is not an integer");
     }
-    // SAFETY: it is finite, and far inside the range of an i64.
+    // SAFETY: the word is finite, and far inside the range of an i64.
     unsafe { word.to_int_unchecked() }
 }
 

@@ -63,7 +63,7 @@ fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigU
             let shape = if moduli.len() == 1 { [4; 2] } else { [lanes, 1] };
             let counts = length::fft_lengths(plan.form.n as usize / 34, shape[1]);
             let short = counts.filter_map(|words| Layout::new(plan.form, shape, words)).next().unwrap();
-            // It fails twice, and is then left for a longer one.
+            // The short FFT fails twice, and is then replaced by a longer one.
             assert!(short.len() < statistical.len() && operations(&short, Fault::NONE) > clean * 5 / 4);
         }
     });
