@@ -1,8 +1,13 @@
-//! The shared core: arithmetic modulo odd numbers, on whatever the CPU does best.
+//! Arithmetic modulo odd numbers, on the fastest instructions that the CPU has.
 //!
-//! An algorithm is written once, over [`Ring`]. It is handed over as a [`RingTask`] or a [`RingJob`], and the
-//! dispatcher groups the moduli by size and gives each group the fastest ring that holds it. To keep the
-//! build short, a task sees most rings through one type-erased ring, unless it asks to be [`Specialisation`].
+//! An algorithm is written once, generic over [`Ring`], and wrapped in a [`RingTask`] or the simpler [`RingJob`]. The
+//! dispatcher groups the moduli by size and runs the algorithm on the fastest ring for each group. To keep the build
+//! short, a task sees most rings through one type-erased ring, unless its [`Specialisation`] says otherwise.
+//!
+//! - `rings` has the `Ring` trait, and the powers and Lucas ladders that are generic over it.
+//! - `backends` has the implementations of the trait.
+//! - `selection` chooses an implementation and runs a task on it.
+//! - `integer` has arithmetic on plain big integers.
 
 #![allow(unsafe_code, reason = "the kernels live here, and nowhere else")]
 
@@ -33,6 +38,8 @@ pub(crate) use rings::ladder::{ladder, unit_ladder};
 pub(crate) use rings::loops::resumable_loop;
 pub(crate) use rings::mask::{MAX_LANES, Mask};
 pub(crate) use rings::power::{checked_power, power, power_of, powers};
-pub(crate) use selection::choice::{RingTask, Specialisation, Workload, batch_size, lanes, ring_of_words};
+pub(crate) use selection::choice::{batch_size, lanes};
 pub(crate) use selection::dispatch::{Threads, run_groups};
 pub(crate) use selection::job::{RingJob, run, run_one, run_spread};
+pub(crate) use selection::runner::ring_of_words;
+pub(crate) use selection::task::{RingTask, Specialisation, Workload};

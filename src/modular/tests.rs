@@ -1,4 +1,5 @@
-//! Every ring at the edges of its sizes, against `num-bigint`.
+//! Compares every ring with `num-bigint`, on every backend and on both sides of each size at which the code path
+//! changes. The checks of single operations are in `rings::suite`.
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -13,7 +14,8 @@ use super::*;
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// Odd moduli of `bits` bits: the largest, the smallest, two sparse ones, then strained ones.
+/// Returns `count` odd moduli of about `bits` bits: the largest, the smallest, two of the form k 2^m ± 1, and then
+/// random ones from [`strained`].
 fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
     let one = BigUint::one();
     let k = (strained(rng, bits - bits / 2) | &one) << (bits / 2);
@@ -22,7 +24,7 @@ fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
     moduli
 }
 
-/// Gives back the modulus of each lane.
+/// A job that runs the ring suite and returns the modulus of each lane, so that the order can be checked too.
 struct Exercise;
 
 impl RingJob<BigUint> for Exercise {
@@ -39,7 +41,8 @@ impl RingJob<BigUint> for Exercise {
     }
 }
 
-/// Sizes at which a limb or a digit is added, the digits narrow, or another kernel takes over.
+/// Returns the sizes in bits on both sides of each point where a limb or a digit is added, the digits get narrower, or
+/// another kernel takes over.
 fn boundaries() -> Vec<u64> {
     let of_integers = || {
         let digits = (2..=18).chain([40]).map(backends::integer_vectors::capacity);
@@ -75,18 +78,18 @@ fn every_ring_agrees_with_num_bigint_on_both_sides_of_every_size_class() {
 }
 
 #[test]
-fn long_moduli_of_sizes_far_apart_share_a_ring() {
+fn large_moduli_of_sizes_far_apart_share_a_ring() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(8);
         for (most, gap) in [(3800, 110), (5000, 170), (9000, 320)] {
-            let moduli = Vec::from_iter((0..8).map(|place| strained(rng, most - gap * place) | BigUint::one()));
+            let moduli = Vec::from_iter((0..8).map(|index| strained(rng, most - gap * index) | BigUint::one()));
             assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
         }
     });
 }
 
 #[test]
-fn the_long_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
+fn the_limbs_and_wide_rings_are_right_outside_the_sizes_that_they_are_chosen_for() {
     on_every_backend(|| {
         let (backend, rng) = (Backend::current(), &mut ChaCha8Rng::seed_from_u64(2));
         for bits in (100..2400).step_by(37) {
@@ -123,7 +126,7 @@ fn a_product_that_lands_on_the_modulus_equals_zero() {
 }
 
 #[test]
-fn ragged_batches_of_powers_come_back_in_order() {
+fn powers_of_mixed_sizes_are_returned_in_order() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(4);
         for count in [0, 1, 2, 3, 7, 9, 33, 90] {
@@ -171,7 +174,7 @@ fn short_remainders_agree_with_num_bigint() {
 }
 
 #[test]
-fn long_products_agree_with_num_bigint() {
+fn multi_limb_products_agree_with_num_bigint() {
     on_every_backend(|| {
         let (multiplier, rng) = (Multiplier::current(), &mut ChaCha8Rng::seed_from_u64(6));
         for len in (1u64..80).chain([127, 128, 255, 256, 299, 300, 539, 541, 1024, 1201]) {

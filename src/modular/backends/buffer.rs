@@ -1,7 +1,8 @@
-//! Storage for digits: arrays where the size is known when compiling, recycled blocks elsewhere.
+//! Storage for the digits of residues: an array if the length is known at compile time, and otherwise a [`Buffer`].
 //!
-//! Ring operations return their results by value. Recycling makes that cost a few cycles in place
-//! of an aligned allocation.
+//! Ring operations return their results by value, so each one creates a buffer and soon drops another. Each thread
+//! keeps free lists of blocks, which make that cost a few cycles instead of an aligned allocation. A block of *class* c
+//! has 2^c bytes.
 
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::cell::Cell;
@@ -12,7 +13,7 @@ use std::ptr::{NonNull, null_mut};
 
 use crate::{memory, tuning};
 
-/// A word, or a vector of words.
+/// Plain data that a buffer can hold: a 64-bit integer, a double, or a vector or array of them.
 ///
 /// # Safety
 /// Every bit pattern must be a valid value, with no padding and an alignment of at most 64.
@@ -31,17 +32,18 @@ unsafe impl AnyBits for f64 {}
 // SAFETY: an array adds no padding, alignment or invalid values to its elements'.
 unsafe impl<T: AnyBits, const N: usize> AnyBits for [T; N] {}
 
-/// A residue of any ring. It has the transforms' own type, so that a [`SharedFactor`](crate::modular::Factor) keeps its transforms.
+/// The residue type of the type-erased ring. It is the FFT ring's own residue type, so that ring needs no adapter and a
+/// [`SharedFactor`](crate::modular::SharedFactor) keeps its cached FFTs.
 pub type AnyResidue = Buffer<f64>;
 
-/// A residue that can be kept as an [`AnyResidue`]. That costs a copy for an array, and nothing for a buffer.
+/// A residue that can be converted to an [`AnyResidue`]. That costs a copy for an array, and nothing for a buffer.
 pub trait Erasable {
-    /// Whether it has a fixed length, and so can stay in registers unless it is erased.
+    /// Whether the type has a fixed length, and so can stay in registers unless it is erased.
     const IS_ARRAY: bool = false;
 
     fn erase(self) -> AnyResidue;
 
-    /// Each borrows what `erase` made as the type that it had.
+    /// Borrows the result of [`Self::erase`] as its original type.
     fn from_erased(erased: &AnyResidue) -> &Self;
     fn from_erased_mut(erased: &mut AnyResidue) -> &mut Self;
 }
@@ -87,16 +89,17 @@ impl<T: AnyBits> Erasable for Buffer<T> {
     }
 }
 
-/// Holds the digits of one number.
+/// Storage for the digits of one number: an array or a [`Buffer`].
 pub trait Store<T: AnyBits>: Clone + Erasable + AsRef<[T]> + AsMut<[T]> {
-    /// Holds twice as many.
+    /// Storage for twice as many digits, as a full product needs.
     type Double;
 
     /// The number of digits, if the type fixes it.
     const LEN: Option<usize>;
 
-    /// At least `len` digits, of unspecified value. Panics if the type cannot hold so many.
+    /// Returns storage for at least `len` digits, of unspecified value. Panics if the type cannot hold that many.
     fn with_len(len: usize) -> Self;
+    /// Returns storage for at least `2 * len` digits, of unspecified value.
     fn double_with_len(len: usize) -> Self::Double;
     fn double_digits(double: &mut Self::Double) -> &mut [T];
 }
@@ -122,18 +125,22 @@ impl<T: AnyBits, const N: usize> Store<T> for [T; N] {
     }
 }
 
+/// The alignment of the widest vector, which is also the size of the smallest block.
 const ALIGNMENT: usize = 64;
+/// Blocks of at least this size are aligned to it, so that the kernel can back them with huge pages.
 const HUGE_PAGE: usize = 1 << 21;
 /// Blocks of up to 2^24 bytes are recycled. Larger ones would hold too much memory while idle.
 const RECYCLED_CLASSES: usize = 25;
 
-/// Blocks of more than 2^15 bytes are counted, and kept only within the thread's share of the memory budget.
+/// Classes below this (blocks of up to 2^15 bytes) are recycled without accounting. Larger blocks are *counted*, and
+/// are kept only within the thread's share of the memory budget.
 const UNCOUNTED_CLASSES: usize = 16;
 
 /// This thread's unused blocks: for each class c, a list of blocks of 2^c bytes, linked through
 /// their first words.
 struct FreeLists {
     heads: [Cell<*mut u8>; RECYCLED_CLASSES],
+    /// The total size of the counted blocks on the lists.
     counted_bytes: Cell<u64>,
 }
 
@@ -152,6 +159,7 @@ impl FreeLists {
         unsafe { block.cast::<*mut u8>().write(self.heads[class].replace(block.as_ptr())) };
     }
 
+    /// Takes a block off the list of `class`, or returns `None` if there is none.
     #[inline(always)]
     fn pop(&self, class: usize) -> Option<NonNull<u8>> {
         let head = self.heads.get(class)?;
@@ -165,8 +173,9 @@ impl FreeLists {
         Some(block)
     }
 
-    /// Counts a block of a counted class, and says whether it may be kept. Those of earlier work make way for it.
-    fn admits(&self, class: usize) -> bool {
+    /// Returns whether a block of a counted class may be kept, and if so adds it to `counted_bytes`. If it fits the
+    /// budget only on its own, the counted blocks from earlier work are freed first.
+    fn make_room_for(&self, class: usize) -> bool {
         let fits = |bytes: u64| bytes < tuning::RESERVED_FROM_BYTES || bytes <= memory::idle_bytes_for_a_thread();
         if !fits(self.counted_bytes.get() + (1 << class)) {
             if !fits(1 << class) {
@@ -178,7 +187,7 @@ impl FreeLists {
         true
     }
 
-    /// Gives the blocks from this class up back to the allocator.
+    /// Returns all blocks of `least_class` and above to the allocator. That must include every counted class.
     fn free_from(&self, least_class: usize) {
         self.counted_bytes.set(0);
         for class in least_class..RECYCLED_CLASSES {
@@ -196,7 +205,7 @@ impl Drop for FreeLists {
     }
 }
 
-/// A block that is not recycled has just the size that it needs.
+/// Returns the layout of a block. One that is too large to recycle has exactly `bytes` bytes.
 fn layout(class: usize, bytes: usize) -> Layout {
     let size = if class < RECYCLED_CLASSES { 1 << class } else { bytes };
     Layout::from_size_align(size, if size >= HUGE_PAGE { HUGE_PAGE } else { ALIGNMENT })
@@ -217,20 +226,21 @@ unsafe impl<T: AnyBits> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives only shared access to its elements.
 unsafe impl<T: AnyBits> Sync for Buffer<T> {}
 
-/// The words in one element.
+/// Returns the size of `T` in 64-bit words.
 const fn words_in<T: AnyBits>() -> usize {
     const { assert!(size_of::<T>().is_multiple_of(8)) };
     size_of::<T>() / 8
 }
 
-/// The class of the block for so many words. It is not stored, so that a buffer is passed in two registers.
+/// Returns the class of the smallest block that holds `words` 64-bit words. A buffer recomputes its class and does not
+/// store it, so that it can be passed in two registers.
 #[inline(always)]
 fn class(words: usize) -> usize {
     (words.max(ALIGNMENT / 8) - 1).ilog2() as usize + 4
 }
 
 impl<T: AnyBits> Buffer<T> {
-    /// The same memory as vectors, as many as fit.
+    /// Reinterprets the contents as elements of type `U`, as many as fit.
     #[inline(always)]
     pub fn view<U: AnyBits>(&self) -> &[U] {
         // SAFETY: the block is aligned for any `AnyBits`, these bytes are ours, they were zeroed when it was
@@ -242,6 +252,14 @@ impl<T: AnyBits> Buffer<T> {
     pub fn view_mut<U: AnyBits>(&mut self) -> &mut [U] {
         // SAFETY: as in `view`; the buffer is the block's only owner, and any bits are a `T`.
         unsafe { std::slice::from_raw_parts_mut(self.block.cast().as_ptr(), self.words / words_in::<U>()) }
+    }
+
+    /// Returns a buffer of `len` elements, each computed from its index.
+    #[inline(always)]
+    pub fn from_fn(len: usize, element: impl Fn(usize) -> T) -> Self {
+        let mut buffer = Self::with_len(len);
+        buffer.iter_mut().enumerate().for_each(|(index, slot)| *slot = element(index));
+        buffer
     }
 
     pub fn zeros(len: usize) -> Self {
@@ -258,7 +276,8 @@ impl<T: AnyBits> Buffer<T> {
     }
 }
 
-/// A counted block from its list, or else a new one.
+/// The slow path of allocation. Returns a counted block from its free list if there is one, or else a new, zeroed
+/// block.
 #[cold]
 fn allocate(class: usize, bytes: usize) -> NonNull<u8> {
     let counted =
@@ -294,14 +313,14 @@ unsafe fn release(block: NonNull<u8>, class: usize, bytes: usize) {
     let is_counted = (UNCOUNTED_CLASSES..RECYCLED_CLASSES).contains(&class);
     // SAFETY: by the contract the block is of this class, has this layout and is ours. Only one of the two takes it.
     unsafe {
-        let listed = FREE.try_with(|free| (is_counted && free.admits(class)).then(|| free.push(class, block)));
+        let listed = FREE.try_with(|free| (is_counted && free.make_room_for(class)).then(|| free.push(class, block)));
         if !matches!(listed, Ok(Some(()))) {
             dealloc(block.as_ptr(), layout(class, bytes));
         }
     }
 }
 
-// In a debug build, inlining this and `drop` at every use would only lengthen the build.
+// In a debug build, inlining `with_len` and `drop` at every use would only lengthen the build.
 impl<T: AnyBits> Store<T> for Buffer<T> {
     type Double = Self;
     const LEN: Option<usize> = None;

@@ -1,4 +1,7 @@
-//! Which kernels run: the best that the CPU has, unless `PRIMECHECK_BACKEND` names others.
+//! Chooses the backend: the fastest that the CPU supports, unless `PRIMECHECK_BACKEND` names another.
+//!
+//! The macros here turn that run-time choice into a value of a concrete instruction-set type, so that generic code can
+//! be called with it. The file also has the helpers that run a test on every backend.
 
 use std::sync::LazyLock;
 
@@ -14,10 +17,12 @@ const VARIABLE: &str = "PRIMECHECK_BACKEND";
 /// Every backend, the fastest first.
 const NAMES: [&str; 5] = ["ifma", "avx2", "neon", "portable", "generic"];
 
-/// Every ARM has all the vectors that are used there, and the stand-ins would only double the time to build.
+/// Whether the tests include the stand-ins, which emulate vectors with plain arrays. Every 64-bit ARM CPU has all the
+/// vectors that are used there, so stand-ins would only double the build time.
 #[cfg(test)]
 pub(in crate::modular) const HAS_STAND_INS: bool = !cfg!(target_arch = "aarch64");
 
+/// The vector instructions of a backend. Each payload proves that the CPU supports them.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::modular) enum Vectors {
     None,
@@ -27,14 +32,16 @@ pub(in crate::modular) enum Vectors {
     Ifma(Ifma, Avx512),
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     Neon(crate::modular::backends::float_vectors::Neon),
-    /// Plain arrays in place of IFMA, and in place of doubles alone.
+    /// The stand-in for a backend with IFMA.
     #[cfg(test)]
     IntegerArray,
+    /// The stand-in for a backend that has only vectors of doubles.
     #[cfg(test)]
     FloatArray,
 }
 
-/// Evaluates `$body` with the backend's [`IntegerVectors`](crate::modular::backends::integer_vectors::Simd), or `$other` if it has none.
+/// Evaluates `$body` with `$simd` bound to the backend's [`IntegerVectors`](super::integer_vectors::IntegerVectors), or
+/// evaluates `$other` if it has none.
 macro_rules! with_integer_vectors {
     ($backend:expr, |$simd:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
@@ -53,7 +60,8 @@ macro_rules! with_integer_vectors {
 }
 pub(in crate::modular) use with_integer_vectors;
 
-/// The same with its [`FloatVectors`](crate::modular::backends::float_vectors::Floats), for a backend that has no `IntegerVectors`.
+/// Evaluates `$body` with `$floats` bound to the backend's [`FloatVectors`]. Evaluates `$other` if the backend has no
+/// vectors, or has integer vectors.
 macro_rules! with_float_vectors {
     ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
@@ -74,7 +82,8 @@ macro_rules! with_float_vectors {
 }
 pub(in crate::modular) use with_float_vectors;
 
-/// The same with its widest [`FftVectors`](crate::modular::backends::float_vectors::Shuffles).
+/// Evaluates `$body` with `$floats` bound to the backend's widest [`FftVectors`](super::float_vectors::FftVectors), or
+/// evaluates `$other` if it has none.
 macro_rules! with_shuffles {
     ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
@@ -91,10 +100,11 @@ pub(in crate::modular) use with_shuffles;
 pub(in crate::modular) struct Backend {
     name: &'static str,
     pub vectors: Vectors,
+    /// The implementation of scalar limb arithmetic.
     pub kernel: Kernel,
 }
 
-/// `PRIMECHECK_BACKEND` asks for something that cannot be had.
+/// The error when `PRIMECHECK_BACKEND` names a backend that is unknown or that this CPU cannot run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{VARIABLE} is {asked:?}, but the backends for this CPU are {}", available.join(", "))]
 pub struct BackendError {
@@ -102,6 +112,7 @@ pub struct BackendError {
     available: Vec<&'static str>,
 }
 
+/// The backend of this process, and the error if it is not the one that the environment asked for.
 static CHOSEN: LazyLock<(Backend, Option<BackendError>)> = LazyLock::new(|| {
     let asked = std::env::var_os(VARIABLE).unwrap_or_default().to_string_lossy().into_owned();
     let best = Backend::available().next().expect("the generic backend runs anywhere");
@@ -115,7 +126,7 @@ static CHOSEN: LazyLock<(Backend, Option<BackendError>)> = LazyLock::new(|| {
     }
 });
 
-/// The name of the backend in use: `ifma`, `avx2`, `neon`, `portable` or `generic`.
+/// Returns the name of the backend in use: `ifma`, `avx2`, `neon`, `portable` or `generic`.
 ///
 /// It is the fastest that the CPU has, unless the environment variable `PRIMECHECK_BACKEND` names
 /// another. All of them give the same results.
@@ -126,7 +137,8 @@ pub fn backend() -> Result<&'static str, BackendError> {
     CHOSEN.1.clone().map_or(Ok(CHOSEN.0.name), Err)
 }
 
-/// As [`backend`], but quicker: the CPU, which is slow to answer under a hypervisor, is asked only if it could refuse.
+/// Validates `PRIMECHECK_BACKEND`. This is faster than [`backend`], because it queries the CPU, which is slow under a
+/// hypervisor, only if the variable could be rejected.
 ///
 /// # Errors
 /// If `PRIMECHECK_BACKEND` names no backend that this CPU has.
@@ -137,14 +149,15 @@ pub fn check_backend() -> Result<(), BackendError> {
     }
 }
 
-/// Runs plain loops with the backend's vectors on, for the compiler to use, unless it has none.
-/// Mark the closure `#[inline(always)]`.
+/// Runs `loops` with the backend's vector instructions enabled, so that the compiler can vectorise them. Returns
+/// `None`, without running them, if the backend has no vectors. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
     with_shuffles!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
 }
 
 impl Backend {
+    /// Returns the backend of this process or, in a test, the one that is under test on this thread.
     #[inline]
     pub fn current() -> Self {
         #[cfg(test)]
@@ -158,10 +171,12 @@ impl Backend {
         with_integer_vectors!(self, |_simd| true, else false)
     }
 
+    /// Returns the backends that this CPU can run, the fastest first.
     fn available() -> impl Iterator<Item = Self> {
         NAMES.into_iter().filter_map(Self::named)
     }
 
+    /// Returns the backend called `name`, or `None` if there is none or the CPU cannot run it.
     fn named(name: &'static str) -> Option<Self> {
         let vectors = match name {
             "portable" | "generic" => Vectors::None,
@@ -218,8 +233,8 @@ fn backends_to_test() -> Vec<Backend> {
     all.filter(|backend| only.is_none_or(|name| name == backend.name)).collect()
 }
 
-/// The lanes of the current backend's widest transform. If it has no vectors of doubles, this reports the caller
-/// as skipped on that backend.
+/// Returns the number of lanes of the current backend's widest FFT. If the backend has no vectors of doubles, reports
+/// the calling test as skipped and returns `None`.
 #[cfg(test)]
 #[track_caller]
 pub fn fft_lanes_or_skip() -> Option<usize> {
@@ -233,7 +248,7 @@ pub fn fft_lanes_or_skip() -> Option<usize> {
     })
 }
 
-/// Writes past the harness, which would swallow the output of a passing test.
+/// Writes directly to standard error, because the harness would swallow the `eprintln!` of a passing test.
 #[cfg(test)]
 fn report_skipped(what: &str) {
     use std::io::Write;
@@ -242,7 +257,7 @@ fn report_skipped(what: &str) {
 
 #[cfg(test)]
 impl Backend {
-    /// Runs a test on a pool of so many threads that use this backend. With 0 there is one for each core.
+    /// Runs a test on a pool of `threads` threads that use this backend. With 0 there is one for each core.
     pub fn on_threads(self, threads: usize, test: impl FnOnce() + Send) {
         // Behind a box, the pool's code is compiled once for all tests.
         self.pool(threads).install(Box::new(test) as Box<dyn FnOnce() + Send>);

@@ -1,9 +1,12 @@
-//! How a vector kernel is compiled: with its instruction set on, and inlined only where it is short.
+//! Macros that control how a vector kernel (the inner routine of a ring operation) is compiled: with its instruction
+//! set enabled, and inlined only where it is short.
+//!
+//! Several of them expect a type parameter `D` in scope, which is the ring's [`Store`](super::buffer::Store) of digits.
 
-/// Runs `$body` with the instruction set on. With `move`, what it captures can stay in registers
-/// while it writes through pointers.
+/// Runs `$body` with the instruction set `$set` enabled. With `move`, the captured values can stay in registers while
+/// the body writes through pointers.
 ///
-/// It also shortens the build around a few operations that an unrolled kernel repeats: LLVM optimises such a body once
+/// Wrapping a few operations that an unrolled kernel repeats also shortens the build: LLVM optimises such a body once
 /// and then inlines it, whereas it copies an `#[inline(always)]` function before optimising anything.
 macro_rules! enabled {
     ($set:expr, move $body:expr) => {
@@ -21,10 +24,11 @@ macro_rules! enabled {
 }
 pub(in crate::modular) use enabled;
 
-/// The unit tests are built sooner if no kernel is inlined into the loops.
+/// Whether kernels of fixed length are inlined into their callers. The unit tests build faster without that.
 pub const INLINES_FIXED: bool = !cfg!(test);
 
-/// As `enabled`. Only if the store `D` has a fixed length is the body worth inlining further.
+/// Like `enabled!`, but keeps `$body` out of line unless `D` has a fixed length. Only then is it short enough to gain
+/// from inlining.
 macro_rules! kernel {
     ($set:expr, $body:expr) => {
         if const { $crate::modular::backends::kernels::INLINES_FIXED && D::LEN.is_some() } {
@@ -36,6 +40,7 @@ macro_rules! kernel {
 }
 pub(in crate::modular) use kernel;
 
+/// Calls `body` in a function of its own, which is never inlined.
 #[inline(never)]
 pub fn outlined<T>(body: impl FnOnce() -> T) -> T {
     body()
@@ -49,8 +54,10 @@ macro_rules! outlined_for_stand_in {
 }
 pub(in crate::modular) use outlined_for_stand_in;
 
-/// `$ring.scan::<LEN>` for the ring's length, or else `$general`. Each length that is listed is
-/// compiled apart. A fixed one is inlined, and so is fast only where the instruction set is on.
+/// Calls `$ring.scan::<LEN>` with `$arguments`, where `LEN` is the ring's number of digits, or evaluates `$general` if
+/// that length is not listed. Each listed length is compiled separately.
+///
+/// If `D` has a fixed length, the call is inlined, and is fast only if the caller has enabled the instruction set.
 macro_rules! by_length {
     (fixed $ring:ident, $arguments:tt) => {
         if const { matches!(D::LEN, Some(2)) } { $ring.scan::<2> $arguments } else { $ring.scan::<3> $arguments }
@@ -71,7 +78,7 @@ macro_rules! by_length {
 }
 pub(in crate::modular) use by_length;
 
-/// Turns the instruction set on for a [`by_length`] of fixed length.
+/// Enables the instruction set around `$body` if `D` has a fixed length, as a `by_length!` in the body then needs.
 macro_rules! fixed_enabled {
     ($set:expr, $body:expr) => {
         if const { D::LEN.is_some() } { enabled!($set, $body) } else { $body }

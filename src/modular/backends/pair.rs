@@ -1,9 +1,14 @@
-//! Two vectors used as one. With few digits a single vector waits on its own results.
+//! Uses two vectors as one vector with twice the lanes.
+//!
+//! With few digits, each instruction on a single vector has to wait for the result of the previous one. Two independent
+//! vectors hide that latency. `integer_vectors` and `float_vectors` implement their traits for [`Pair`].
 
+/// The instruction set `S`, with each operation applied to two vectors.
 #[derive(Clone, Copy)]
 pub struct Pair<S>(pub S);
 
-/// The named operations of the instruction set `$set`, and those that every set has on its `$element`.
+/// Implements a vector trait for `Pair<$set>`. It generates the listed lane-wise operations, and those that both vector
+/// traits have, for lanes of type `$element`.
 macro_rules! on_both {
     ($set:ident, $element:ty: $($name:ident($($argument:ident),*);)*) => {
         type Vector = [$set::Vector; 2];

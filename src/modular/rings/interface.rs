@@ -105,17 +105,17 @@ pub trait Ring: Sized {
     }
 
     /// base^e for one base a lane, if the ring has a way of its own.
-    fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
+    fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
     /// The same by arithmetic that may err, under a check that tells when it did. No verifier uses it.
-    fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
+    fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
     /// A residue to the power e, if the ring has a way of its own.
-    fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _clock: Context) -> Option<Timed<Self::Residue>> {
+    fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
@@ -124,18 +124,18 @@ pub trait Ring: Sized {
         &self,
         _p_and_q: [&Self::Residue; 2],
         _k: &Exponents,
-        _clock: Context,
+        _context: Context,
     ) -> Option<Timed<[Self::Residue; 3]>> {
         None
     }
 
     /// V_k and V_(k+1) of the Lucas sequence with Q = 1, if the ring has a way of its own.
-    fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _clock: Context) -> Option<Timed<[Self::Residue; 2]>> {
+    fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _context: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
     /// The same under a check, for a small P in each lane with P^2 - 4 prime to its modulus. No verifier uses it.
-    fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _clock: Context) -> Option<Timed<[Self::Residue; 2]>> {
+    fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _context: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
@@ -156,17 +156,17 @@ pub trait Ring: Sized {
         self.sub(&self.square(a), &c.0)
     }
 
-    /// x^2 and a b, each less its subtrahend, where x is b in the given lanes and a in the rest.
+    /// x^2 and a b, each subtrahends its subtrahend, where x is b in the given lanes and a in the rest.
     #[inline(always)]
     fn lucas_step(
         &self,
         [mut a, b]: [Self::Residue; 2],
         lanes: Mask,
-        less: &[Subtrahend<Self::Residue>; 2],
+        subtrahends: &[Subtrahend<Self::Residue>; 2],
     ) -> [Self::Residue; 2] {
-        let product = self.mul_sub(&a, &b, &less[1]);
+        let product = self.mul_sub(&a, &b, &subtrahends[1]);
         self.overwrite(&mut a, lanes, &b);
-        [self.square_sub(&a, &less[0]), product]
+        [self.square_sub(&a, &subtrahends[0]), product]
     }
 
     /// a b, which is a square if both are the same factor. Products that have the same a share the most.
@@ -174,7 +174,7 @@ pub trait Ring: Sized {
         if std::ptr::eq(a, b) { self.square(&a.value) } else { self.mul(&a.value, &b.value) }
     }
 
-    /// The same, less c.
+    /// The same, subtrahends c.
     fn times_sub(
         &self,
         a: &SharedFactor<Self::Residue>,

@@ -45,9 +45,7 @@ impl Interleaved {
 
     /// The low `len` limbs of a lane.
     pub fn limbs(&self, lane: usize, len: usize) -> Buffer<u64> {
-        let mut limbs = Buffer::with_len(len);
-        limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = self.limb(lane, index));
-        limbs
+        Buffer::from_fn(len, |index| self.limb(lane, index))
     }
 
     /// Each lane's `count` < 64 bits from `start` up.

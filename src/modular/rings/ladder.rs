@@ -13,7 +13,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Co
         return pair;
     }
     let two = ring.double(&ring.one());
-    let less = [ring.subtrahend(&two), ring.subtrahend(p)];
+    let subtrahends = [ring.subtrahend(&two), ring.subtrahend(p)];
     ring.accelerated(
         #[inline(always)]
         || {
@@ -25,7 +25,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Co
                 (|| name_of_ladder(k), context),
                 ([two, p.clone()], k.bits()),
                 #[inline(always)]
-                |pair, done| (ring.lucas_step(pair, plane(done) ^ plane(done + 1), &less), done + 1),
+                |pair, done| (ring.lucas_step(pair, plane(done) ^ plane(done + 1), &subtrahends), done + 1),
             )?;
             let is_odd = plane(k.bits());
             Ok([ring.select(is_odd, &odd, &even), ring.select(is_odd, &even, &odd)])

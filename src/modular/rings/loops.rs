@@ -37,14 +37,14 @@ pub fn resumable_loop<R: Ring, const K: usize>(
         if const { R::IS_RESUMABLE }
             && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
         {
-            slot.save(saved(ring, &state, done));
+            slot.save(to_saved_state(ring, &state, done));
         }
         timed?;
     }
     if const { R::IS_RESUMABLE }
         && let Some(slot) = &mut slot
     {
-        slot.save(saved(ring, &state, done));
+        slot.save(to_saved_state(ring, &state, done));
     }
     Ok(state)
 }
@@ -59,7 +59,7 @@ pub fn name_of_ladder(k: &Exponents) -> Digest {
     k.named("lucas")
 }
 
-/// Replaces the first state of a loop by the one that was kept, if there is a checkpoint and it has one.
+/// Replaces the first state of a loop by the one that was saved_state, if there is a checkpoint and it has one.
 pub(in crate::modular) fn resume<'c, R: Ring>(
     ring: &R,
     name: impl FnOnce() -> Digest,
@@ -70,21 +70,21 @@ pub(in crate::modular) fn resume<'c, R: Ring>(
     let (state_store, n) =
         (context.state_store().filter(|_| ring.lanes() == 1 && total >= REPORTED_FROM_STEPS)?, ring.moduli()[0]);
     let first = state.iter().map(|x| ring.values(x)[0].to_u64_digits());
-    let (slot, kept) = state_store.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
-    if let Some(State::Residues { steps, values }) = kept.as_deref()
+    let (slot, saved_state) = state_store.begin(first.fold(name().and(n), |name, limbs| name.and(&limbs)));
+    if let Some(State::Residues { steps, values }) = saved_state.as_deref()
         && *steps <= total
         && values.len() == state.len()
     {
         for (x, value) in state.iter_mut().zip(values) {
-            let size = ring.residue(|_| value.magnitude());
-            *x = if *value < BigInt::ZERO { ring.negate(&size) } else { size };
+            let magnitude = ring.residue(|_| value.magnitude());
+            *x = if *value < BigInt::ZERO { ring.negate(&magnitude) } else { magnitude };
         }
         *done = *steps;
     }
     Some(slot)
 }
 
-fn saved<R: Ring>(ring: &R, state: &[R::Residue], steps: u64) -> State {
+fn to_saved_state<R: Ring>(ring: &R, state: &[R::Residue], steps: u64) -> State {
     let values = state.iter().map(|x| nearest_zero(ring.values(x).swap_remove(0), ring.moduli()[0]));
     State::Residues { steps, values: values.collect() }
 }

@@ -7,6 +7,9 @@ use crate::modular::{Exponents, Numbers, Ring, RingJob, resumable_loop, run};
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
+/// The widest window that is considered. Each further bit doubles the table and saves ever fewer products.
+const MAX_WINDOW_BITS: u64 = 7;
+
 /// base^e in each lane, for one base a lane.
 #[inline]
 pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Context) -> Timed<R::Residue> {
@@ -51,14 +54,15 @@ pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, context: Co
     // Otherwise each different digit in a window costs a selection.
     let odd_only = e.is_uniform();
     let table_len = |width: u64| 1u64 << (width - u64::from(odd_only));
-    let product = 6 * ring.moduli()[0].len() as u64 + 4;
+    let product_cost = 6 * ring.moduli()[0].len() as u64 + 4;
     let cost = |&width: &u64| {
         let selections = if odd_only { 0 } else { table_len(width).min(ring.lanes() as u64) };
-        table_len(width) * product + e.bits() * (product + selections) / (width + u64::from(odd_only))
+        table_len(width) * product_cost + e.bits() * (product_cost + selections) / (width + u64::from(odd_only))
     };
     let bytes =
         |width: u64| table_len(width) * (ring.lanes() * ring.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
-    let width = (1..=7).filter(|&width| bytes(width) <= tuning::MOST_TABLE_BYTES).min_by_key(cost).unwrap_or(1);
+    let width =
+        (1..=MAX_WINDOW_BITS).filter(|&width| bytes(width) <= tuning::MOST_TABLE_BYTES).min_by_key(cost).unwrap_or(1);
 
     let (first, ratio) = if odd_only { (base.clone(), ring.square(base)) } else { (ring.one(), base.clone()) };
     let mut table = Vec::with_capacity(table_len(width) as usize);

@@ -20,7 +20,7 @@ pub fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
     from_limbs(&(0..bits.div_ceil(64)).map(limb).collect::<Vec<_>>()) % &top + top
 }
 
-/// Each `usize` is the place of a residue in the pool.
+/// Each `usize` is the index of a residue in the pool.
 #[derive(Clone, Copy, Debug)]
 enum Operation<'a> {
     Zero,
@@ -44,9 +44,9 @@ enum Operation<'a> {
 
 /// The residues that a ring has made so far.
 trait Pool {
-    /// Gives the place of the result.
+    /// Gives the index of the result.
     fn apply(&mut self, operation: Operation) -> usize;
-    fn values(&self, place: usize) -> Vec<BigUint>;
+    fn values(&self, index: usize) -> Vec<BigUint>;
     fn equal(&self, a: usize, b: usize) -> Mask;
 }
 
@@ -70,15 +70,15 @@ impl<R: Ring> Pool for (&R, Vec<R::Residue>) {
             Operation::MulSub(a, b, c) => ring.mul_sub(&pool[a], &pool[b], &ring.subtrahend(&pool[c])),
             Operation::SquareSub(a, c) => ring.square_sub(&pool[a], &ring.subtrahend(&pool[c])),
             Operation::Shared(a, b, c) => {
-                let [a, b] = [a, b].map(|place| SharedFactor::from(pool[place].clone()));
+                let [a, b] = [a, b].map(|index| SharedFactor::from(pool[index].clone()));
                 ring.add(&ring.times(&a, &a), &ring.times_sub(&b, &a, &ring.subtrahend(&pool[c])))
             }
         });
         pool.len() - 1
     }
 
-    fn values(&self, place: usize) -> Vec<BigUint> {
-        self.0.values(&self.1[place])
+    fn values(&self, index: usize) -> Vec<BigUint> {
+        self.0.values(&self.1[index])
     }
 
     fn equal(&self, a: usize, b: usize) -> Mask {
@@ -124,7 +124,7 @@ fn exercise_pool(pool: &mut dyn Pool, moduli: &[&BigUint], montgomery_bits: u64)
     let small: Vec<u64> = (0..count).map(|_| rng.random_range(0..1000)).collect();
     checked(pool, Small(&small), &lanewise(&|lane| small[lane].into()));
 
-    let mut operands = Vec::from_iter(operands.into_iter().map(|place| (place, pool.values(place))));
+    let mut operands = Vec::from_iter(operands.into_iter().map(|index| (index, pool.values(index))));
     for turn in 0..if bits < 3000 { 50 } else { 20 } {
         let [&(a, ref x), &(b, ref y), &(c, ref z)] = [(); 3].map(|()| &operands[rng.random_range(0..operands.len())]);
         let lanes = Mask(rng.random()) & all;
