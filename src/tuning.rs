@@ -1,55 +1,61 @@
-//! Every constant that trades one cost against another. None of them changes a verdict.
+//! The performance thresholds that were measured, or that several files share. None of them changes a verdict. A
+//! threshold that only one file uses, and that was not measured, is a named constant in that file.
 //!
-//! Unless a comment says otherwise, a value is the best of a sweep on an AMD Zen 3 or 4, timing the work
-//! that it governs with the value halved and doubled. Those under "Proofs" also decide which
-//! certificate is found, so they must depend on nothing but the size of the number.
+//! Unless a comment says otherwise, a value is the best of a *sweep* on an AMD Zen 3 or 4: the work that it governs was
+//! timed with the value halved and doubled. The values under "Proofs" also decide which certificate is found, so they
+//! must depend on nothing but the size of the number.
 
 use std::ops::Range;
 
 // The modular core
 
-/// Word-sized moduli that are worked on at once. Four take a third of the time each that one does.
+/// The number of 64-bit moduli that the scalar ring interleaves. With four, each takes a third of its time alone.
 pub const WORD_LANES: usize = 4;
 
-/// Below this, plain Rust keeps a product in registers: 30 ns against 41 ns at four limbs.
+/// The size from which products use assembly. Below it, plain Rust keeps a product in registers, and takes 30 ns
+/// against 41 ns at four limbs.
 pub const ASSEMBLY_FROM_LIMBS: usize = 5;
 
-/// Splitting a product of 32 limbs saves a twentieth. A square is split from twice this.
+/// The size from which products use Karatsuba's method, which saves 5% at 32 limbs. Squares use it from twice this
+/// size.
 pub const KARATSUBA_FROM_LIMBS: usize = 32;
 
-/// Reduction by two products is level with the quadratic one here, and a tenth faster at 128 limbs.
+/// The size at which reduction by two products is as fast as the quadratic method. It is 10% faster at 128 limbs.
 pub const SUBQUADRATIC_REDUCTION_FROM_LIMBS: usize = 96;
 
 /// A product modulo 2^k - 1 is halved down to this length. Not swept: it follows Karatsuba's.
 pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
 
-/// From here a modulus with a form is faster on its own ring than in lanes.
+/// Returns the size from which a modulus of special form is faster on a ring of its own than in a lane.
 pub fn form_alone_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 3800 } else { WEIGHTED_TRANSFORM_FROM_BITS }
 }
 
-/// About the products of limbs in an exponentiation.
+/// Returns roughly the number of limb products in an exponentiation modulo a number of `bits` bits.
 pub fn work(bits: u64) -> u64 {
     bits.saturating_mul(bits.div_ceil(64).pow(2))
 }
 
-/// The table of powers for a long modulus stays within this, at so many bytes for each of its limbs.
+/// The memory limit for the table of powers in a windowed exponentiation.
 pub const MOST_TABLE_BYTES: u64 = 1 << 28;
+/// The bytes that an entry of that table is assumed to take for each limb of the modulus.
 pub const MOST_BYTES_FOR_A_LIMB: u64 = 48;
 
 /// Exponentiations go to several threads once their work adds up to this, which is some hundreds of
 /// microseconds: ten times the cost of waking a thread.
 pub const THREADS_FROM_WORK: u64 = 300_000;
 
-/// Eight lanes of doubles cost four to five scalar products, and at this size meet the transforms.
+/// The largest modulus for the rings of doubles, where they are level with the FFT. A product in eight lanes costs four
+/// to five scalar products.
 pub const DOUBLES_UP_TO_BITS: u64 = 3800;
 
-// Transforms
+// FFTs
 
-/// From here a modulus k b^n + c is fastest on a weighted transform.
+/// The size from which a modulus k b^n + c is fastest on a weighted FFT.
 pub const WEIGHTED_TRANSFORM_FROM_BITS: u64 = 2000;
 
-/// From here any modulus is fastest on transforms. Checked powers have fewer digits.
+/// Returns the size from which a single modulus with no special form is fastest on FFTs. Checked powers use shorter
+/// FFTs.
 pub fn any_transform_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     match (has_ifma, is_checked) {
         (true, false) => WIDE_BITS.end,
@@ -58,61 +64,64 @@ pub fn any_transform_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     }
 }
 
-/// With shorter digits, a form is slower than the seven transforms that any modulus takes.
+/// With fewer bits per FFT word than this, a weighted FFT is slower than the seven FFTs that any modulus takes.
 pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
 
-/// Where a plain product pays for the tables of a transform, and where those would take 400 MB.
+/// The size from which a plain (non-modular) product pays for building the tables of an FFT.
 pub const TRANSFORM_PRODUCT_FROM_BITS: u64 = 1 << 16;
+/// The size at which the FFT tables for a plain product would take 400 MB.
 pub const TRANSFORM_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
 
-/// Where it beats Karatsuba's once the tables are there. Not swept, and nor are the next two.
+/// Returns the size from which an FFT product beats Karatsuba's if the tables already exist. Not swept.
 pub fn lasting_transform_product_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 30_000 } else { 10_000 }
 }
 
-/// Below this a plain product is not worth copying into limbs, and above it `num-bigint` has Toom's method.
+/// The sizes at which a plain product uses this crate's limb arithmetic. Smaller operands are not worth copying, and
+/// for larger ones `num-bigint` has Toom's method. Not swept.
 pub const LIMB_PRODUCT_BITS: Range<u64> = 1200..1 << 18;
 
-/// From here each half of a tree of products is worth a thread.
+/// The size from which each half of a product tree is worth a thread. Not swept.
 pub const TREE_THREADS_FROM_BITS: u64 = 40_000;
 
-/// The moduli that are fastest on transforms with one in each lane.
+/// Returns the sizes of the moduli that are fastest on an FFT with one modulus in each lane.
 pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
     1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
 }
 
-/// Curves, whose products share factors, go there sooner.
+/// Returns the lower size from which FFT lanes win if products share operands, as those on elliptic curves do.
 pub fn shared_factors_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 6500 } else { 3100 }
 }
 
-/// So do checked powers, which have fewer digits.
+/// Returns the lower size from which FFT lanes win for checked powers, which use shorter FFTs.
 pub fn checked_lanes_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 4800 } else { 3000 }
 }
 
 /// A Lucas chain stops subtracting once its larger coefficient is this many times the smaller. It then halves the
-/// smaller if that is even, or else the larger or their difference. The best by a count of transforms.
+/// smaller if that is even, or else the larger or their difference. The best by a count of FFTs.
 pub const CHAIN_HALVES_LARGER_FROM: u64 = 3;
 pub const CHAIN_HALVES_SMALLER_FROM: u64 = 8;
 
-/// The time for a digit, in tenths of that with four lanes.
+/// Returns the relative time for one FFT word in vectors of `lanes` lanes, where four lanes cost 10.
 pub fn cost_of_digit(lanes: usize) -> usize {
     if lanes > 4 { 8 } else { 10 }
 }
 
-/// From here the power of one number is checked, and so is its Lucas ladder, which is then level with a chain.
+/// The size from which the power of a single number is error-checked. So is its Lucas ladder, which is then as fast as
+/// a Lucas chain.
 pub const CHECKED_FROM_BITS: u64 = 8000;
 
-/// From here the power of one number with no form is checked if that saves digits. It wins back the making of a
-/// second set of tables.
+/// The size from which the power of a single number with no special form is error-checked if that shortens the FFT. The
+/// saving then pays for building a second set of tables.
 pub const CHECKED_WITH_NO_FORM_FROM_BITS: u64 = 4000;
 
-/// The same for powers and ladders in lanes.
+/// The size from which powers and ladders with one modulus in each lane are error-checked if that shortens the FFT.
 pub const CHECKED_IN_LANES_FROM_BITS: u64 = 2500;
 
-/// The most squarings between two checks, after so many. Modulo a form the first are patterned, and the
-/// likeliest to fail. For the longest numbers it is a few minutes' worth.
+/// Returns the most squarings before the next error check, after `done` squarings. Modulo a special form, the first
+/// residues have regular patterns and are the likeliest to fail. For the largest numbers a run takes a few minutes.
 pub fn checked_run(done: u64, bits: u64, has_form: bool) -> u64 {
     if done == 0 && has_form { 128 } else { ((1 << 39) / bits).clamp(128, 1 << 17) }
 }
@@ -121,10 +130,10 @@ pub fn checked_run(done: u64, bits: u64, has_form: bool) -> u64 {
 /// runs double in length.
 pub const FIRST_SAVED_RUN: u64 = 256;
 
-/// A number has a thread for each so many of its digits.
+/// An FFT product uses one thread for each this many FFT words.
 pub const DIGITS_FOR_A_THREAD: usize = 12_000;
 
-/// From here columns whose length is a power of two would crowd a few sets of the cache.
+/// The number of rows from which FFT columns are padded, because a power-of-two stride would crowd a few cache sets.
 pub const PADDED_COLUMNS_FROM_ROWS: usize = 64;
 
 /// A block of this size stays in the first-level cache, with its roots. Not swept.
@@ -132,16 +141,16 @@ pub const TRANSFORM_BLOCK_BYTES: usize = 1 << 14;
 
 // IFMA, on an AMD Zen 4
 
-/// Up to five digits, one vector waits on its own results.
+/// The largest modulus (five digits) for which two vectors are paired, because one would wait for its own results.
 pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
 
-/// The largest modulus for a lane.
+/// The largest modulus for a lane of an integer vector.
 pub const LANES_UP_TO_BITS: u64 = 8400;
 
-/// The moduli for which one number across all lanes beats the scalar ring.
+/// The sizes at which one modulus spread across all lanes beats the scalar ring.
 pub const WIDE_BITS: Range<u64> = 1300..7800;
 
-/// How many lanes must be filled to beat one number at a time.
+/// Returns how many lanes must be filled for integer vectors to beat handling one modulus at a time.
 pub fn lanes_to_beat_one(bits: u64) -> usize {
     if bits <= 128 {
         5
@@ -152,9 +161,9 @@ pub fn lanes_to_beat_one(bits: u64) -> usize {
     }
 }
 
-/// Where plain products go to the vectors, and where they are split before a column could overflow.
-/// Not swept.
+/// The size from which plain products use integer vectors. Not swept.
 pub const VECTOR_PRODUCT_FROM_LIMBS: usize = 32;
+/// The size from which vector products are split by Karatsuba's method, before a column could overflow. Not swept.
 pub const VECTOR_KARATSUBA_FROM_LIMBS: usize = 270;
 
 // Tests and search
@@ -165,47 +174,51 @@ pub fn trial_division_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
-/// A search that goes no deeper than this takes microseconds, and does not read the clock.
+/// Trial division up to 2 to this power takes microseconds, and does not check the deadline.
 pub const UNTIMED_TRIAL_DIVISION_BITS: u32 = 15;
 
-/// Here one test takes a millisecond or more, and its two halves are worth a thread each. Longer
-/// numbers share each product among the threads.
+/// The sizes at which the base-2 test and the Lucas test are worth a thread each, since a test takes a millisecond or
+/// more. Larger numbers split each product among the threads instead.
 pub const EARLY_LUCAS_TEST_BITS: Range<u64> = 1536..500_000;
 
-/// From here a test takes most of a second. Each number has a deep screen of its own.
+/// The size from which each number gets its own deep search for small divisors. A test then takes most of a second.
 pub const DEEP_DIVISOR_SEARCH_FROM_BITS: u64 = 1 << 16;
 
-/// The divisors that take a fortieth of the time of a test, and at most twenty seconds. Not swept: one
-/// more costs what it saves at about twice as many. Tests of days deserve a program that only sieves.
+/// Returns how many divisors can be tried in a fortieth of the time of a test, and in at most twenty seconds. Not
+/// swept: one more divisor costs what it saves at about twice as many. Tests that take days deserve a dedicated sieving
+/// program.
 pub fn divisors_to_try(bits: u64, has_form: bool) -> u64 {
     let bits = bits as f64;
     let (bit_of_squaring, divisor) = if has_form { (0.15, 70.0) } else { (0.55, 40.0 + bits / 256.0) };
     ((bits * bits * bit_of_squaring / 40.0).min(2e10) / divisor) as u64
 }
 
-/// The seconds for an exponentiation, on a slow CPU with no vectors.
+/// Estimates the seconds for an exponentiation on a slow CPU with no vectors.
 pub fn slowest_exponentiation(bits: u64) -> f64 {
     (2.0 * work(bits) as f64 + 50.0 * bits as f64) * 1e-9
 }
 
-/// The same for trial division up to the square root.
+/// Estimates the seconds for trial division up to the square root on a slow CPU.
 pub fn slowest_trial_division(bits: u64) -> f64 {
     (bits as f64 / 2.0).exp2() * 1e-8
 }
 
-/// In those terms: a checkpoint keeps the outcomes that take this long, and then the loops too. The
-/// numbers between still share the lanes.
+/// A checkpoint saves the outcome of a test that takes at least this long by the estimates above.
 pub const OUTCOME_SAVED_FROM_SECONDS: f64 = 0.0005;
+/// A checkpoint also saves the loop states of a test that is estimated to take this long. Such a number runs alone,
+/// whereas faster ones still share a ring.
 pub const LOOPS_SAVED_FROM_SECONDS: f64 = 8.0;
 
 /// A residue of Fermat's test takes several times the space of the rest of an outcome. So a checkpoint saves only the
 /// first so many of those that take well under a millisecond to compute again.
 pub const CHEAP_RESIDUES_SAVED: usize = 1 << 15;
+/// The size above which a residue is too costly to recompute, and is saved regardless of that limit.
 pub const RESIDUES_ALWAYS_SAVED_ABOVE_BITS: u64 = 2048;
 
-/// What the numbers of one segment of saved outcomes may weigh, and what one weighs. A segment is used only if one
-/// batch holds all of it, so it is about a quarter of a batch of the command.
+/// The limit on the total [`segment_weight`] of one segment of saved outcomes. A segment is used only if one batch
+/// holds all of it, so the limit is about a quarter of a batch of the command.
 pub const SEGMENT_WEIGHT: u64 = 1 << 19;
+/// Returns how much a number of `bits` bits counts towards [`SEGMENT_WEIGHT`].
 pub fn segment_weight(bits: u64) -> u64 {
     bits.max(512) * (1 + bits / 2048)
 }
@@ -213,80 +226,86 @@ pub fn segment_weight(bits: u64) -> u64 {
 /// The most numbers that are sieved at once: 128 KiB, which stays in the second-level cache.
 pub const SIEVE_WINDOW: u64 = 30 << 17;
 
-/// How deeply to sieve `len` words whose square root is at most `root`. Not swept: going all the
+/// Returns the sieve bound for `len` 64-bit numbers whose square root is at most `root`. Not swept: going all the
 /// way spares every test, and pays while the sieving primes are fewer than the numbers.
 pub fn word_sieve_depth(root: u64, len: u64) -> u32 {
     (if root <= (4 * len).min(1 << 24) { root } else { (len / 8).clamp(16, 1 << 18) }) as u32
 }
 
-/// The same above 2^64. Not swept: it is where one more prime costs what it saves in tests.
+/// Returns the sieve bound for `len` numbers above 2^64. Not swept: it is where one more prime costs what it saves in
+/// tests.
 pub fn long_sieve_depth(bits: u64, len: u64, safe: bool) -> u32 {
     (len.saturating_mul(bits * bits) / if safe { 300_000 } else { 40_000 }).clamp(1 << 8, 1 << 24) as u32
 }
 
 // Memory. The figures are the peaks of the address space on x86-64, rounded up.
 
-/// What the process needs beside its long work: the code, the stacks, and the buffers that are kept for reuse.
+/// Returns the memory needed apart from work on large numbers: the code, the stacks, and the recycled buffers.
 pub fn fixed_bytes(threads: usize) -> u64 {
     (32 + 16 * threads as u64) << 20
 }
 
-/// What it takes to evaluate an expression of 2^25 bits.
+/// The memory needed to evaluate an expression of 2^25 bits.
 pub const READING_BYTES: u64 = 300 << 20;
 
-/// Work that takes less than this is not worth reserving for.
+/// Work that needs less memory than this does not reserve it from the budget.
 pub const RESERVED_FROM_BYTES: u64 = 4 << 20;
 
-/// The most that any test of one number takes: the Lucas test on a number of no form, and a table of powers.
+/// Returns the most memory that a test of one number takes: a Lucas test with no special form, and a table of powers.
 /// The table's buffers are rounded up and aligned, so they can take far more address space than they fill.
 pub fn most_bytes_for_number(bits: u64) -> u64 {
     bits.saturating_mul(36).saturating_add(bits.saturating_mul(256).min(MOST_TABLE_BYTES * 5 / 2))
 }
 
-/// What a plain product with a result of so many bits takes, with the tables of the shorter ones that led to it.
+/// Returns the memory for a plain product with a result of `bits` bits, including the FFT tables of the smaller
+/// products that led to it.
 pub fn bytes_for_product(bits: u64) -> u64 {
     bits.saturating_mul(12)
 }
 
-/// The least that a test of one number takes.
+/// Returns the least memory that a test of one number takes.
 pub fn least_bytes_for_number(bits: u64, has_form: bool) -> u64 {
     bits.saturating_mul(if has_form { 6 } else { 18 })
 }
 
 // Factoring. The sieve's values are swept; the others keep each stage well below the cost of the next.
 
-/// log2 of the bound on trial division.
+/// Returns log2 of the bound on trial division before factoring.
 pub fn factoring_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 5).clamp(8, 16)
 }
 
-/// Words in a batch are divided by the primes up to here.
+/// The bound on trial division when a batch of 64-bit numbers is factored.
 pub const WORD_TRIAL_BOUND: u32 = 2100;
 
-/// The steps of rho between two gcds, for a word: about the square root of the work that is due.
+/// Returns the steps of Pollard's rho between two gcds (a stride) for a 64-bit n. It is about the square root of the
+/// expected number of steps.
 pub fn word_rho_stride(n: u64) -> usize {
     if n >> 40 == 0 { 64 } else { 256 }
 }
 
-/// After so many strides, curves with this first bound are cheaper. A few words defeat any count of them.
+/// The strides of rho after which ECM is cheaper for a 64-bit number.
 pub const WORD_RHO_STRIDES: u64 = 4;
+/// The stage 1 bound of ECM for 64-bit numbers.
 pub const WORD_CURVE_BOUND: u32 = 105;
+/// The curves to try before returning to rho. A few 64-bit numbers defeat any number of curves.
 pub const WORD_CURVES: usize = 32;
 
-/// Rho splits any word in about the time that the quadratic sieve takes to start.
+/// The size up to which only rho is used. It finishes in about the time that the quadratic sieve takes to start.
 pub const RHO_ALONE_UP_TO_BITS: u64 = 64;
 
-/// On longer numbers it gets this many steps, enough for factors of about 22 bits.
+/// The steps of rho on a larger number, enough for factors of about 22 bits.
 pub const RHO_STEPS: u64 = 1 << 13;
 
-/// The size of the factors that curves look for before the sieve takes over.
+/// Returns the size of the factors that ECM looks for before the quadratic sieve takes over.
 pub fn curves_before_sieve_bits(bits: u64) -> u64 {
     (bits * 2 / 5).saturating_sub(18)
 }
 
-/// From here a family of polynomials takes milliseconds.
+/// The size from which the quadratic sieve uses threads. A family of polynomials then takes milliseconds.
 pub const SIEVE_THREADS_FROM_BITS: u64 = 140;
 
+/// The parameters of the quadratic sieve for one size of number.
 #[derive(Clone, Copy)]
 pub struct SieveTuning {
     /// The size of the factor base.
@@ -299,9 +318,9 @@ pub struct SieveTuning {
     pub slack_bits: u32,
 }
 
-/// Swept from 72 to 192 bits, and extrapolated beyond.
+/// Returns the parameters of the quadratic sieve. They are swept from 72 to 192 bits, and extrapolated beyond.
 pub fn sieve(bits: u64) -> SieveTuning {
-    /// At 64, 80, 96, ... bits.
+    /// The size of the factor base at 64, 80, 96, ... bits.
     const PRIMES: [u64; 14] = [60, 80, 130, 260, 500, 950, 1800, 3200, 5600, 8500, 12_000, 17_000, 24_000, 24_000];
     let (row, part) = ((bits.clamp(64, 256) / 16 - 4) as usize, bits % 16);
     SieveTuning {
@@ -320,14 +339,15 @@ pub fn sieve(bits: u64) -> SieveTuning {
 // Proofs. The descent's values are swept on a simulation of 600 links of 3,321 bits, and checked on real proofs.
 // The optimum is flat: a third more or less of any one costs a few percent.
 
-/// Shorter proofs run side by side, and longer ones one after another on all the threads.
+/// Up to this size, several proofs run in parallel. Larger ones run one after another, each on all the threads.
 pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;
 
-/// Below these, a round of the descent and the building of the curves are over too soon to share out.
+/// The size from which a round of the ECPP descent takes long enough to share among threads.
 pub const DESCENT_THREADS_FROM_BITS: u64 = 400;
+/// The size from which building the curves takes long enough to share among threads.
 pub const CURVE_THREADS_FROM_BITS: u64 = 128;
 
-/// The curves that each worker builds before other machines report theirs. More even out their costs.
+/// On a cluster, the curves for each worker in one batch. Larger batches even out the costs of the curves.
 pub const CURVES_PER_WORKER: usize = 16;
 
 /// log2 of the bound on the primes that may prove N outright from N ± 1: enough for k! ± 1.
@@ -335,13 +355,13 @@ pub fn n_plus_minus_one_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 4).clamp(8, 20)
 }
 
-/// The primes that a base is tried on beyond those that it must serve.
+/// The number of prime factors that a base is tried on, beyond those that the proof needs.
 pub const SPARE_PRIMES: usize = 8;
 
 /// A base is verified without a trial if it fails with less chance than this. A failure costs one trial more.
 pub const MAX_BASE_FAILURE_RISK: f64 = 0.3;
 
-/// From here elliptic curves take a second or more, and a step from N ± 1 is far quicker.
+/// The size from which ECPP takes a second or more, so that a step from N ± 1 is far quicker.
 pub const FAR_QUICKER_FROM_BITS: u64 = 1500;
 
 /// log2 of the bound on the primes that are stripped from curve orders. The product of the last takes 100 MB.
@@ -350,13 +370,13 @@ pub fn smooth_bound_bits(bits: u64) -> u32 {
     ((3 * bits.pow(3)).ilog2() - 12).max((bits.pow(2).ilog2() - 1).min(17)).min(29)
 }
 
-/// That product is kept in pieces, each for a range of at most this length.
+/// The product of those primes is stored in pieces, each for a range of at most this length.
 pub const PRIMORIAL_PIECE: u32 = 1 << 24;
 
-/// The most bits of orders that are multiplied together to reduce that product.
+/// The most bits of curve orders that are multiplied together in one remainder tree.
 pub const BUNDLE_BITS: u64 = 1 << 22;
 
-/// Square roots and tests come in multiples of this, to fill the lanes of two threads.
+/// Returns the batch size for square roots and tests in the descent, which fills the lanes of two threads.
 pub fn descent_batch(bits: u64) -> usize {
     match bits {
         ..200 => 4,
@@ -365,18 +385,19 @@ pub fn descent_batch(bits: u64) -> usize {
     }
 }
 
-/// The orders to gather in a round, as a share of a link's tests, where one may cost `ceiling`
-/// exponentiations. More give a better choice, and are more often wasted.
+/// Returns how many curve orders to gather in a round, as a fraction of a link's expected tests, if an order may cost
+/// `ceiling` exponentiations. More orders allow a better choice, but are more often wasted.
 pub fn round_share(ceiling: f64) -> f64 {
     (2.2 / (1.0 + ceiling)).max(0.4)
 }
 
-/// The least that a candidate must then be worth to be tested, as a share of the bits of the bound.
+/// Returns the score that a candidate needs in order to be tested, as a fraction of [`smooth_bound_bits`].
 pub fn min_candidate_score(ceiling: f64) -> f64 {
     1.0 - 0.7 * ceiling
 }
 
-/// Once an order costs this much, it is cheaper to find another N than to go on. Short numbers always go on.
+/// Returns the cost of an order, in exponentiations, above which it is cheaper to backtrack to another N than to go on.
+/// Small numbers never backtrack.
 pub fn backtrack_ceiling(bits: u64) -> f64 {
     if bits < 700 { f64::INFINITY } else { 4.0 }
 }
@@ -397,7 +418,7 @@ pub struct ProofCosts {
 }
 
 impl ProofCosts {
-    /// Settling the twist of a curve and verifying its step, beyond what a step from N ± 1 takes.
+    /// The cost of finding the right twist of a curve and verifying its step, beyond that of a step from N ± 1.
     pub const CURVE: f64 = 12.0;
 
     pub fn at(bits: u64) -> Self {
@@ -411,25 +432,27 @@ impl ProofCosts {
         self.bits / (1.781 * f64::from(smooth_bound_bits(self.bits as u64)))
     }
 
-    /// The orders that it takes, with those that are never tested.
+    /// Returns the curve orders that one link takes on average, including those that are never tested.
     pub fn orders(&self) -> f64 {
         1.8 * self.tests()
     }
 
-    /// A whole link, and the bits that it gains.
+    /// Returns the cost of a whole link.
     pub fn link(&self) -> f64 {
         2.0 * self.tests() + 60.0
     }
 
+    /// Returns the bits by which one link shortens N on average.
     pub fn gain(&self) -> f64 {
         1.6 * f64::from(smooth_bound_bits(self.bits as u64))
     }
 
+    /// Returns the cost of one run of Cornacchia's algorithm.
     pub fn cornacchia(&self) -> f64 {
         (1000.0 + 2.5 * self.bits + self.bits * self.bits / 1500.0) / self.exponentiation
     }
 
-    /// A root of a polynomial of this prime degree.
+    /// Returns the cost of finding a root of a polynomial of this prime degree.
     pub fn equation(&self, degree: u32, has_quick_cubics: bool) -> f64 {
         match degree {
             2 => 2.2,
@@ -438,7 +461,7 @@ impl ProofCosts {
         }
     }
 
-    /// The class invariants of the discriminant -`size`, and the coefficients of their tower.
+    /// Returns the cost of the class invariants of the discriminant -`size`, and of the coefficients of their tower.
     pub fn class_polynomial(&self, size: u32, degree: u32, genera: u32) -> f64 {
         let (degree, genera) = (f64::from(degree), f64::from(genera));
         let limbs = (6.0 * f64::from(size).sqrt() + 14.0 * degree) / 64.0;

@@ -10,13 +10,14 @@ use crate::modular::backends::buffer::{AnyResidue, Erasable};
 use crate::modular::{Exponents, Mask, Ring};
 use crate::watch::{Context, Timed};
 
-/// A ring whose residues are kept in buffers. If it [`IS_SPECIALISED`](Ring::IS_SPECIALISED), powers and Lucas ladders
-/// run on the inner ring from start to end, with its kernels inlined.
+/// Wraps a ring so that its residues are [`AnyResidue`]s. If the inner ring [`IS_SPECIALISED`](Ring::IS_SPECIALISED),
+/// powers and Lucas ladders run on it from start to end, with its kernels inlined.
 ///
-/// It does not forward what only transforms implement, since they need no adapter.
+/// Methods that only the FFT ring overrides are not forwarded, since that ring needs no adapter.
 pub struct Buffered<'r, R>(pub &'r R);
 
 impl<R: Ring> Buffered<'_, R> {
+    /// Borrows an erased residue as the inner ring's type.
     #[inline(always)]
     fn inner(x: &AnyResidue) -> &R::Residue {
         Erasable::from_erased(x)

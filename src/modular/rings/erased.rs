@@ -1,6 +1,6 @@
-//! A type-erased ring, on which a task is compiled once in place of once for every ring.
+//! A type-erased ring, which lets a task be compiled once instead of once for every ring.
 //!
-//! Each operation costs an indirect call. Powers and Lucas ladders cost only one in all, because a ring of short
+//! Each operation costs an indirect call. A whole power or Lucas ladder costs only one, because a ring with short
 //! residues runs its own copy of those loops: see [`Buffered`](crate::modular::rings::buffered::Buffered).
 
 use num_bigint::BigUint;
@@ -11,9 +11,10 @@ use crate::modular::backends::buffer::AnyResidue;
 use crate::modular::{Exponents, Mask, Ring, SharedFactor};
 use crate::watch::{Context, Timed};
 
-/// Stands for any ring whose residues are [`AnyResidue`]s.
+/// A ring that forwards, through a vtable, to any ring whose residues are [`AnyResidue`]s.
 pub struct Erased<'r> {
     operations: &'r dyn Operations,
+    /// A copy of the inner ring's moduli. This and `lanes` can be read without an indirect call.
     moduli: &'r [&'r [u64]],
     lanes: usize,
 }
@@ -60,6 +61,7 @@ macro_rules! forwarded {
     };
 }
 
+/// An abbreviation that keeps each signature below on one line.
 type X = AnyResidue;
 
 forwarded! {

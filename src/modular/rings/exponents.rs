@@ -1,4 +1,8 @@
-//! One exponent a lane, laid out so that a ladder gets each bit of all of them as a mask.
+//! The exponents of a power or ladder, one for each lane, stored so that a given bit of all of them can be read at
+//! once.
+//!
+//! The resulting [`Mask`] is called a bit *plane*. A *window* is a range of bit indices, and a lane's *digit* is the
+//! value of its exponent's bits in a window.
 
 use std::borrow::Borrow;
 use std::ops::Range;
@@ -10,11 +14,13 @@ use crate::checkpoint::Digest;
 use crate::modular::backends::buffer::Buffer;
 use crate::modular::{MAX_LANES, Mask, Natural, from_limbs};
 
-/// Fewer lanes are quicker to read one by one.
+/// With fewer lanes than this, it is faster to build a plane lane by lane than to transpose the bits first.
 const TRANSPOSED_FROM_LANES: usize = 8;
 
+/// One exponent for each lane of a ring.
 pub struct Exponents {
-    /// For each limb, one word a lane. With many lanes, every lanes-by-lanes square of bits is transposed.
+    /// The limbs, laid out as in [`Interleaved`]. From [`TRANSPOSED_FROM_LANES`] lanes, every lanes-by-lanes square of
+    /// bits is also transposed, so that each plane is a run of bits in one word.
     words: Buffer<u64>,
     lanes: usize,
     bits: u64,
@@ -29,7 +35,7 @@ impl Exponents {
         }))
     }
 
-    /// n - 1, for n > 0.
+    /// Returns the exponents n - 1, for n > 0.
     #[inline(always)]
     pub fn predecessors(n: &[&[u64]]) -> Self {
         let mut numbers = Interleaved::of(n);
@@ -44,25 +50,26 @@ impl Exponents {
         Self::transposed(numbers)
     }
 
-    /// (n - 1) / 2, for odd n.
+    /// Returns the exponents (n - 1) / 2, for odd n.
     #[inline(always)]
     pub fn halves(n: &[&[u64]]) -> Self {
         Self::shifted(n, &[1; MAX_LANES], 0)
     }
 
-    /// The odd d and the s with n - 1 = d 2^s, for odd n > 1.
+    /// Writes each n - 1 as d 2^s with d odd, and returns the exponents d and each lane's s. Each n must be odd and
+    /// above 1.
     #[inline(always)]
     pub fn split_predecessors(n: &[&[u64]]) -> (Self, [u64; MAX_LANES]) {
         Self::split(n, <[u64]>::twos_of_predecessor)
     }
 
-    /// The odd d and the s with n + 1 = d 2^s, for odd n.
+    /// Writes each n + 1 as d 2^s with d odd, and returns the exponents d and each lane's s. Each n must be odd.
     #[inline(always)]
     pub fn split_successors(n: &[&[u64]]) -> (Self, [u64; MAX_LANES]) {
         Self::split(n, <[u64]>::twos_of_successor)
     }
 
-    /// On either side of n, d is n >> s with its lowest bit set.
+    /// Splits n - 1 or n + 1, given the function that finds s. In both cases d is `n >> s` with its lowest bit set.
     #[inline(always)]
     fn split(n: &[&[u64]], twos: impl Fn(&[u64]) -> u64) -> (Self, [u64; MAX_LANES]) {
         let mut s = [0; MAX_LANES];
@@ -70,6 +77,7 @@ impl Exponents {
         (Self::shifted(n, &s, 1), s)
     }
 
+    /// Returns the exponents `(n[lane] >> shifts[lane]) | lowest`.
     #[inline(always)]
     fn shifted(n: &[&[u64]], shifts: &[u64; MAX_LANES], lowest: u64) -> Self {
         let limbs = longest(n);
@@ -83,6 +91,7 @@ impl Exponents {
         }))
     }
 
+    /// Finds the bit length of the numbers, and transposes them if there are enough lanes.
     #[inline(always)]
     fn transposed(Interleaved { mut words, lanes }: Interleaved) -> Self {
         debug_assert!(lanes.is_power_of_two() && lanes <= MAX_LANES);
@@ -97,19 +106,19 @@ impl Exponents {
         Self { words, lanes, bits }
     }
 
-    /// The length of the longest.
+    /// Returns the bit length of the largest exponent.
     #[inline(always)]
     pub fn bits(&self) -> u64 {
         self.bits
     }
 
-    /// The lanes whose exponent has this bit, which must be below [`Self::bits`].
+    /// Returns the lanes whose exponent has `bit` set. `bit` must be below [`Self::bits`].
     #[inline(always)]
     pub fn plane(&self, bit: u64) -> Mask {
         self.plane_of(self.lanes, bit)
     }
 
-    /// The same for a hot loop, which knows the count of lanes when it is compiled.
+    /// Like [`Self::plane`], for a hot loop in which the number of lanes is a compile-time constant.
     #[inline(always)]
     pub fn plane_of(&self, lanes: usize, bit: u64) -> Mask {
         debug_assert_eq!(lanes, self.lanes);
@@ -122,37 +131,38 @@ impl Exponents {
         Mask((word >> (bit as usize % 64 - row)) as u32) & Mask::all(lanes)
     }
 
-    /// The exponents themselves, if all are words.
+    /// Returns the exponents as 64-bit numbers, or `None` if any is too large.
     #[inline(always)]
     pub fn words<const LANES: usize>(&self) -> Option<[u64; LANES]> {
         const { assert!(LANES < TRANSPOSED_FROM_LANES) };
         self.words.first_chunk().filter(|_| self.bits <= 64).copied()
     }
 
-    /// The exponent, if there is one lane.
+    /// Returns the exponent, or `None` if there are several lanes.
     pub fn single(&self) -> Option<BigUint> {
         (self.lanes == 1).then(|| from_limbs(&self.words))
     }
 
-    /// Whether all lanes have the same exponent. Then every window's digit is odd.
+    /// Returns whether all lanes have the same exponent. If so, every window's digit is odd.
     pub fn is_uniform(&self) -> bool {
         let all = Mask::all(self.lanes);
         self.lanes == 1 || (0..self.bits).map(|bit| self.plane(bit)).all(|plane| plane.is_empty() || plane == all)
     }
 
-    /// The window that ends at `top`, if the bit below that is set in some lane.
+    /// Returns the widest window of at most `width` bits that ends just below `top` and whose lowest bit is set in some
+    /// lane. Returns `None` if bit `top - 1` is clear in every lane.
     #[inline(always)]
     pub fn window_below(&self, top: u64, width: u64) -> Option<Range<u64>> {
         let is_used = |bit: &u64| !self.plane(*bit).is_empty();
         is_used(&(top - 1)).then(|| (top.saturating_sub(width)..top).find(is_used).unwrap_or(top - 1)..top)
     }
 
-    /// The name of a loop of this kind over the exponent of one lane.
+    /// Returns the checkpoint name of a loop of this `kind` over the exponent. It is meaningful only for one lane.
     pub fn named(&self, kind: &str) -> Digest {
         Digest::of(kind).and(&self.words[..self.bits.div_ceil(64) as usize])
     }
 
-    /// For each digit that a window of up to five bits can hold, the lanes that have it.
+    /// Returns, for each digit that `window` can hold, the lanes that have it. The window has at most five bits.
     #[inline(always)]
     pub fn lanes_by_digit(&self, window: &Range<u64>) -> [Mask; MAX_LANES] {
         let (mut lanes, mut count) = ([Mask::all(self.lanes); MAX_LANES], 1);
@@ -165,7 +175,7 @@ impl Exponents {
         lanes
     }
 
-    /// One lane's bits in a window, as a number, and all the lanes that have the same.
+    /// Returns the digit of `lane` in `window`, and the set of all lanes that have the same digit.
     #[inline(always)]
     pub fn digit(&self, window: &Range<u64>, lane: usize) -> (usize, Mask) {
         window.clone().rev().map(|bit| self.plane(bit)).fold((0, Mask::all(self.lanes)), |(digit, alike), plane| {

@@ -1,4 +1,4 @@
-//! The one interface that every backend implements and every algorithm is written over.
+//! The [`Ring`] trait, which every backend implements and every modular algorithm is generic over.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -10,22 +10,23 @@ use crate::modular::backends::buffer::Erasable;
 use crate::modular::{Exponents, MAX_LANES, Mask, Natural, Numbers};
 use crate::watch::{Context, Timed};
 
-/// A residue made ready, by [`Ring::subtrahend`], to be subtracted from many products.
+/// A residue that [`Ring::subtrahend`] has prepared for being subtracted from many products.
 #[repr(transparent)]
 pub struct Subtrahend<T>(pub(in crate::modular) T);
 
 impl<T> Subtrahend<T> {
-    /// Borrows a residue that has already been made ready.
+    /// Wraps a reference to a residue that has already been prepared.
     #[inline(always)]
     pub(in crate::modular) fn from_ref(prepared: &T) -> &Self {
-        // SAFETY: the wrapper is transparent.
+        // SAFETY: `Subtrahend<T>` is `repr(transparent)`, so it has the layout of `T`.
         unsafe { &*std::ptr::from_ref(prepared).cast() }
     }
 }
 
-/// A residue that is used in several products, with the forms of it that a ring keeps between them.
+/// A residue that is an operand of several products. See [`Ring::times`].
 pub struct SharedFactor<T> {
     pub value: T,
+    /// The FFTs that the FFT ring derives from `value`, cached on first use. Other rings leave them empty.
     pub(in crate::modular) forms: [OnceCell<T>; 3],
 }
 
@@ -35,20 +36,21 @@ impl<T> From<T> for SharedFactor<T> {
     }
 }
 
-/// The integers modulo [`Self::lanes`] odd numbers above 1 at once. A scalar is one lane.
+/// Arithmetic modulo several odd numbers above 1 at once, one in each *lane*. A scalar ring has one lane.
 ///
-/// Residues are in Montgomery form and may be reduced lazily, so they mean something only to the
+/// Residues are in an internal (Montgomery) representation and may be reduced lazily, so they have meaning only to the
 /// ring that made them. No operation assumes that a modulus is prime, and none is constant-time.
 pub trait Ring: Sized {
+    /// One value for each lane.
     type Residue: Clone + Erasable;
 
-    /// Whether it may hold one modulus that is long enough for a checkpoint to keep its loops.
+    /// Whether the ring may hold a single modulus so large that its loops are saved to a checkpoint.
     const IS_RESUMABLE: bool = false;
-    /// Whether loops are worth compiling for this very ring. They are not if an indirect call is cheap beside a
+    /// Whether loops are worth monomorphising for this ring. They are not if an indirect call is cheap compared with a
     /// product, or if the ring is a stand-in for the tests.
     const IS_SPECIALISED: bool = true;
 
-    /// A power of two. Only the type-erased ring does not know it at compile time.
+    /// Returns the number of lanes, a power of two. It is a compile-time constant except in the type-erased ring.
     fn lanes(&self) -> usize;
 
     fn one(&self) -> Self::Residue;
@@ -57,22 +59,22 @@ pub trait Ring: Sized {
     fn mul(&self, a: &Self::Residue, b: &Self::Residue) -> Self::Residue;
     fn square(&self, a: &Self::Residue) -> Self::Residue;
 
-    /// `chosen` in the given lanes, `other` in the rest.
+    /// Returns `chosen` in the given lanes and `other` in the rest.
     fn select(&self, lanes: Mask, chosen: &Self::Residue, other: &Self::Residue) -> Self::Residue;
 
-    /// The lanes in which a and b are congruent.
+    /// Returns the lanes in which a and b are congruent.
     fn equal(&self, a: &Self::Residue, b: &Self::Residue) -> Mask;
 
-    /// One for each lane.
+    /// Returns the limbs of the modulus of each lane.
     fn moduli(&self) -> &[&[u64]];
 
-    /// The r for which x is stored as x 2^r.
+    /// Returns the r for which x is represented as x 2^r.
     fn montgomery_bits(&self) -> u64;
 
-    /// The residue whose stored form is `raw`: one number a lane, each below its modulus.
+    /// Returns the residue whose internal representation is `raw`. Each lane's number must be below its modulus.
     fn load(&self, raw: &Interleaved) -> Self::Residue;
 
-    /// The stored form of one lane, not always below the modulus.
+    /// Returns the internal representation of one lane of x, which is not always below the modulus.
     fn unload(&self, x: &Self::Residue, lane: usize) -> BigUint;
 
     /// Runs a hot loop with the ring's CPU features on, so that its operations can be inlined
@@ -85,41 +87,44 @@ pub trait Ring: Sized {
     // A backend overrides these where it can do better. Those that fuse two
     // operations are meant for hot loops, and may be slow outside `accelerated`.
 
-    /// Whether it holds one long modulus and a product costs it no more than a square, so that the shortest chain wins.
+    /// Returns whether the ring holds one large modulus for which a product costs no more than a square. The Lucas
+    /// chain with the fewest steps then beats the ladder.
     #[inline(always)]
     fn prefers_lucas_chains(&self) -> bool {
         false
     }
 
-    /// Puts `chosen` into the given lanes of x.
+    /// Copies `chosen` into the given lanes of x.
     #[inline(always)]
     fn overwrite(&self, x: &mut Self::Residue, lanes: Mask, chosen: &Self::Residue) {
         *x = self.select(lanes, chosen, x);
     }
 
-    /// a^2, doubled in the given lanes.
+    /// Returns 2 a^2 in the given lanes and a^2 in the rest, which is one step of a power of 2.
     #[inline(always)]
     fn square_doubling(&self, a: &Self::Residue, lanes: Mask) -> Self::Residue {
         let square = self.square(a);
         if lanes.is_empty() { square } else { self.select(lanes, &self.double(&square), &square) }
     }
 
-    /// base^e for one base a lane, if the ring has a way of its own.
+    /// Returns base^e, with one base for each lane, or `None` to have the caller use the generic algorithm.
     fn own_power(&self, _bases: &[&[u64]], _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
-    /// The same by arithmetic that may err, under a check that tells when it did. No verifier uses it.
+    /// Returns base^e by faster arithmetic that may make errors, under a check that detects them, or `None` if the ring
+    /// has no such method for these inputs. No verifier uses it.
     fn checked_power(&self, _bases: &[&[u64]], _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
-    /// A residue to the power e, if the ring has a way of its own.
+    /// Returns the residue `base` to the power e, or `None` to have the caller use the generic algorithm.
     fn own_power_of(&self, _base: &Self::Residue, _e: &Exponents, _context: Context) -> Option<Timed<Self::Residue>> {
         None
     }
 
-    /// V_k, V_(k+1) and Q^k of the Lucas sequence with any P and Q, if the ring has a way of its own.
+    /// Returns V_k, V_(k+1) and Q^k of the Lucas sequence with any P and Q, or `None` to have the caller use the
+    /// generic ladder.
     fn own_general_ladder(
         &self,
         _p_and_q: [&Self::Residue; 2],
@@ -129,34 +134,37 @@ pub trait Ring: Sized {
         None
     }
 
-    /// V_k and V_(k+1) of the Lucas sequence with Q = 1, if the ring has a way of its own.
+    /// Returns V_k and V_(k+1) of the Lucas sequence with Q = 1, or `None` to have the caller use the generic ladder.
     fn own_ladder(&self, _p: &Self::Residue, _k: &Exponents, _context: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
-    /// The same under a check, for a small P in each lane with P^2 - 4 prime to its modulus. No verifier uses it.
+    /// Like [`Self::own_ladder`], but error-checked as [`Self::checked_power`] is. Each lane has a small P, with P^2 -
+    /// 4 coprime to its modulus. No verifier uses it.
     fn checked_ladder(&self, _p: &[u64], _k: &Exponents, _context: Context) -> Option<Timed<[Self::Residue; 2]>> {
         None
     }
 
+    /// Prepares c for the fused operations that subtract it, such as [`Self::mul_sub`].
     #[inline(always)]
     fn subtrahend(&self, c: &Self::Residue) -> Subtrahend<Self::Residue> {
         Subtrahend(c.clone())
     }
 
-    /// a b - c.
+    /// Returns a b - c.
     #[inline(always)]
     fn mul_sub(&self, a: &Self::Residue, b: &Self::Residue, c: &Subtrahend<Self::Residue>) -> Self::Residue {
         self.sub(&self.mul(a, b), &c.0)
     }
 
-    /// a^2 - c.
+    /// Returns a^2 - c.
     #[inline(always)]
     fn square_sub(&self, a: &Self::Residue, c: &Subtrahend<Self::Residue>) -> Self::Residue {
         self.sub(&self.square(a), &c.0)
     }
 
-    /// x^2 and a b, each subtrahends its subtrahend, where x is b in the given lanes and a in the rest.
+    /// Returns `[x^2 - subtrahends[0], a b - subtrahends[1]]`, where x is b in the given lanes and a in the rest. This
+    /// is one step of the Lucas ladder.
     #[inline(always)]
     fn lucas_step(
         &self,
@@ -169,12 +177,13 @@ pub trait Ring: Sized {
         [self.square_sub(&a, &subtrahends[0]), product]
     }
 
-    /// a b, which is a square if both are the same factor. Products that have the same a share the most.
+    /// Returns a b, reusing what is cached in the operands. It squares if both are the same object. Products that have
+    /// the same a share the most work.
     fn times(&self, a: &SharedFactor<Self::Residue>, b: &SharedFactor<Self::Residue>) -> Self::Residue {
         if std::ptr::eq(a, b) { self.square(&a.value) } else { self.mul(&a.value, &b.value) }
     }
 
-    /// The same, subtrahends c.
+    /// Returns a b - c, sharing work as [`Self::times`] does.
     fn times_sub(
         &self,
         a: &SharedFactor<Self::Residue>,
@@ -184,7 +193,7 @@ pub trait Ring: Sized {
         if std::ptr::eq(a, b) { self.square_sub(&a.value, c) } else { self.mul_sub(&a.value, &b.value, c) }
     }
 
-    /// i a + j b, for i from 1 to 3, and j of ±1 or ±2.
+    /// Returns i a + j b, where i is 1, 2 or 3 and j is ±1 or ±2.
     fn combination(&self, (i, a): (i8, &Self::Residue), (j, b): (i8, &Self::Residue)) -> Self::Residue {
         let with_b = |x: &Self::Residue| if j < 0 { self.sub(x, b) } else { self.add(x, b) };
         if i == j.abs() && i == 2 {
@@ -194,7 +203,7 @@ pub trait Ring: Sized {
         (1..i).fold(sum, |sum, _| self.add(&sum, a))
     }
 
-    // These follow from the above. One that a ring overrides must also be listed in `erased` and `buffered`.
+    // The rest are derived from the methods above. Any that a ring overrides must also be listed in `erased` and `buffered`.
 
     #[inline(always)]
     fn all_lanes(&self) -> Mask {
@@ -221,7 +230,7 @@ pub trait Ring: Sized {
         self.negate(&self.one())
     }
 
-    /// The residues of one number a lane, of any size.
+    /// Converts one number for each lane, given as limbs and of any size, to a residue.
     fn residue_of(&self, values: &[&[u64]]) -> Self::Residue {
         if self.lanes() > 1 && values.iter().all(|value| matches!(value, [..256])) {
             return self.small(&std::array::from_fn::<_, MAX_LANES, _>(|lane| values[lane % self.lanes()][0]));
@@ -229,11 +238,12 @@ pub trait Ring: Sized {
         self.load(&Interleaved::reduced(values, self.montgomery_bits(), self.moduli()))
     }
 
+    /// Converts the number `value(lane)` of each lane to a residue.
     fn residue<'a>(&self, value: impl Fn(usize) -> &'a BigUint) -> Self::Residue {
         self.residue_of(&Vec::from_iter((0..self.lanes()).map(value).collect::<Numbers>().iter()))
     }
 
-    /// The residues of one small number a lane, with no division.
+    /// Converts one small number for each lane to a residue, by doubling and adding, which needs no division.
     fn small(&self, values: &[u64]) -> Self::Residue {
         let values = &values[..self.lanes()];
         let (one, mut x) = (self.one(), self.zero());
@@ -244,13 +254,14 @@ pub trait Ring: Sized {
         x
     }
 
-    /// The least non-negative value of each lane.
+    /// Converts x out of the internal representation, and returns the least non-negative value of each lane.
     fn values(&self, x: &Self::Residue) -> Vec<BigUint> {
         let plain = self.mul(x, &self.load(&Interleaved::from_fn(self.lanes(), 1, |_, _| 1)));
         (0..self.lanes()).map(|lane| self.unload(&plain, lane) % self.moduli()[lane].to_big()).collect()
     }
 
-    /// In each lane, the entry of a table for that lane's digit in a window of the exponents.
+    /// Returns, in each lane, that lane of `entry(digit)`, where `digit` is the value of the bits `window` of the
+    /// lane's exponent. This is the table lookup of windowed exponentiation.
     #[inline(always)]
     fn gather<'a>(
         &self,

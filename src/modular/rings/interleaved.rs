@@ -1,17 +1,19 @@
-//! One number a lane, laid out limb by limb, so that all are cut into digits at once.
+//! The layout in which numbers enter a ring: limb 0 of every lane, then limb 1 of every lane, and so on. A vector ring
+//! can then cut all lanes into digits at once.
 
 use crate::modular::Natural;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::integer::short_remainder::shifted_remainder;
 
+/// One number for each lane, all padded to the same number of limbs.
 pub struct Interleaved {
-    /// For each limb, one word a lane.
+    /// Limb `index` of lane `lane` is at `index * lanes + lane`.
     pub(in crate::modular) words: Buffer<u64>,
     pub(in crate::modular) lanes: usize,
 }
 
 impl Interleaved {
-    /// `limb` is asked for each lane and index.
+    /// Builds numbers of `limbs` limbs by calling `limb(lane, index)` for each limb.
     #[inline(always)]
     pub fn from_fn(lanes: usize, limbs: usize, limb: impl Fn(usize, usize) -> u64) -> Self {
         let mut words = Buffer::with_len(lanes * limbs);
@@ -21,12 +23,13 @@ impl Interleaved {
         Self { words, lanes }
     }
 
+    /// Interleaves `numbers`, one for each lane.
     #[inline(always)]
     pub fn of(numbers: &[&[u64]]) -> Self {
         Self::from_fn(numbers.len(), longest(numbers), |lane, index| numbers[lane].limb(index))
     }
 
-    /// Each value times 2^`shift`, reduced by the modulus beside it.
+    /// Returns, in each lane, that lane's value times 2^`shift`, reduced by that lane's modulus.
     pub fn reduced(values: &[&[u64]], shift: u64, moduli: &[&[u64]]) -> Self {
         let (lanes, limbs) = (moduli.len(), longest(moduli));
         let (mut words, mut rest) = (Buffer::zeros(lanes * limbs), Buffer::with_len(limbs));
@@ -37,18 +40,18 @@ impl Interleaved {
         Self { words, lanes }
     }
 
-    /// Zero past the end.
+    /// Returns one limb of a lane, or zero if `index` is past the end.
     #[inline(always)]
     pub fn limb(&self, lane: usize, index: usize) -> u64 {
         self.words.get(index * self.lanes + lane).copied().unwrap_or(0)
     }
 
-    /// The low `len` limbs of a lane.
+    /// Returns the low `len` limbs of a lane.
     pub fn limbs(&self, lane: usize, len: usize) -> Buffer<u64> {
         Buffer::from_fn(len, |index| self.limb(lane, index))
     }
 
-    /// Each lane's `count` < 64 bits from `start` up.
+    /// Sets `fields[lane]` to the `count` < 64 bits of that lane's number that begin at bit `start`.
     #[inline(always)]
     pub fn bit_fields(&self, fields: &mut [u64], start: u64, count: u32) {
         let (index, shift, mask) = ((start / 64) as usize, start % 64, (1 << count) - 1);
@@ -59,12 +62,13 @@ impl Interleaved {
     }
 }
 
+/// Returns the number of limbs of the longest number.
 #[inline(always)]
 pub fn longest(numbers: &[&[u64]]) -> usize {
     numbers.iter().map(|n| n.len()).max().unwrap_or(0)
 }
 
-/// The bits of the largest.
+/// Returns the bit length of the largest number.
 pub fn most_bits(numbers: &[&[u64]]) -> u64 {
     numbers.iter().map(|n| n.bit_length()).max().unwrap_or(0)
 }

@@ -1,12 +1,13 @@
-//! Ladders for the Lucas sequence V_0 = 2, V_1 = P, V_(k+1) = P V_k - Q V_(k-1), once for every ring.
+//! Binary ladders for the Lucas sequence V_0 = 2, V_1 = P, V_(k+1) = P V_k - Q V_(k-1), generic over the ring.
 //!
-//! V_2k = V_k^2 - 2 Q^k and V_(2k+1) = V_k V_(k+1) - P Q^k.
+//! A ladder holds two consecutive terms and reads the bits of the index from the top. Each step uses V_2k = V_k^2 - 2
+//! Q^k and V_(2k+1) = V_k V_(k+1) - P Q^k.
 
 use super::loops::name_of_ladder;
 use crate::modular::{Exponents, Mask, Ring, resumable_loop};
 use crate::watch::{Context, Timed};
 
-/// V_k and V_(k+1) for Q = 1: one product and one square for each bit.
+/// Returns V_k and V_(k+1) for Q = 1. It costs one product and one square for each bit of k.
 #[inline]
 pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Context) -> Timed<[R::Residue; 2]> {
     if let Some(pair) = ring.own_ladder(p, k, context) {
@@ -17,8 +18,9 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Co
     ring.accelerated(
         #[inline(always)]
         || {
-            // The pair is kept by the parity of the index and not in order, which saves a swap.
-            // The even one comes first after a 0 bit, and second after a 1.
+            // The pair is held as (term of even index, term of odd index), which saves a swap in each step. The even
+            // index is the lower after a 0 bit and the higher after a 1 bit, so a step squares the second term exactly
+            // if its bit differs from the previous one. `plane(done)` is the last bit read.
             let plane = |done: u64| if done == 0 { Mask::NONE } else { k.plane_of(ring.lanes(), k.bits() - done) };
             let [even, odd] = resumable_loop(
                 ring,
@@ -33,7 +35,7 @@ pub fn unit_ladder<R: Ring>(ring: &R, p: &R::Residue, k: &Exponents, context: Co
     )
 }
 
-/// V_k, V_(k+1) and Q^k, for any Q.
+/// Returns V_k, V_(k+1) and Q^k, for any Q.
 pub fn ladder<R: Ring>(ring: &R, [p, q]: [&R::Residue; 2], k: &Exponents, context: Context) -> Timed<[R::Residue; 3]> {
     if let Some(terms) = ring.own_general_ladder([p, q], k, context) {
         return terms;

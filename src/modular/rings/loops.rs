@@ -1,5 +1,8 @@
-//! The one way in which a test loops over the bits of a number: under the clock, and so that a
-//! checkpoint can keep its state. A state is plain integers, which any backend can go on from.
+//! The loop that powers and ladders use to walk the bits of an exponent. It checks the [`Context`] as it goes, and
+//! saves its state to the checkpoint if there is one.
+//!
+//! A saved state consists of plain integers, so any backend can resume it. The strings that name the loops are part of
+//! the checkpoint format and must not change.
 
 use num_bigint::{BigInt, BigUint};
 
@@ -8,10 +11,13 @@ use crate::modular::integer::long;
 use crate::modular::{Exponents, Natural, Ring};
 use crate::watch::{Context, REPORTED_FROM_STEPS, Timed};
 
-/// Runs `advance` on the state and the count of steps done, until that is `total`. It gives the new
-/// state and count. To end early it gives both unchanged, and must do the same if it is called again.
+/// Calls `advance(state, steps_done)` until `total` steps are done, and returns the final state.
 ///
-/// `name` must take in all that the result depends on, but for the modulus and the first state.
+/// `advance` returns the new state and step count. To end the loop early it returns both unchanged, and it must do so
+/// again if it is called again, as it is after resuming.
+///
+/// `name` identifies the loop in a checkpoint. It must cover everything that the result depends on, except for the
+/// modulus and the initial state, which are added here.
 #[inline(always)]
 pub fn resumable_loop<R: Ring, const K: usize>(
     ring: &R,
@@ -49,17 +55,20 @@ pub fn resumable_loop<R: Ring, const K: usize>(
     Ok(state)
 }
 
-/// Names the loop of a power. Its state after so many steps is the power by so many top bits.
+/// Returns the checkpoint name of the loop for base^e. After i steps, its state is the base raised to the top i bits of
+/// e.
 pub(in crate::modular) fn name_of_power(base: &[u64], e: &Exponents) -> Digest {
     e.named("power").and(base)
 }
 
-/// Names the loop of a Lucas ladder. Its state is the pair for so many top bits, with the even index first.
+/// Returns the checkpoint name of a Lucas ladder. After i steps, its state is V_j and V_(j+1), where j is the top i
+/// bits of k, with the term of even index first.
 pub fn name_of_ladder(k: &Exponents) -> Digest {
     k.named("lucas")
 }
 
-/// Replaces the first state of a loop by the one that was saved_state, if there is a checkpoint and it has one.
+/// Opens the loop's slot in the checkpoint and, if a state was saved there, overwrites `state` and `done` with it.
+/// Returns `None` if there is no state store, the ring has several lanes, or the loop is too short to save.
 pub(in crate::modular) fn resume<'c, R: Ring>(
     ring: &R,
     name: impl FnOnce() -> Digest,
@@ -84,12 +93,13 @@ pub(in crate::modular) fn resume<'c, R: Ring>(
     Some(slot)
 }
 
+/// Converts the state of a loop on a ring of one lane to plain integers.
 fn to_saved_state<R: Ring>(ring: &R, state: &[R::Residue], steps: u64) -> State {
     let values = state.iter().map(|x| nearest_zero(ring.values(x).swap_remove(0), ring.moduli()[0]));
     State::Residues { steps, values: values.collect() }
 }
 
-/// Most loops end in -1, which is then short to write.
+/// Returns x or x - n, whichever is nearer to zero. Most loops end in -1, which is then short to write.
 pub(in crate::modular) fn nearest_zero(x: BigUint, n: &[u64]) -> BigInt {
     let negated = n.to_big() - &x;
     if negated < x { -BigInt::from(negated) } else { x.into() }

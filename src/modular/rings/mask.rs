@@ -1,4 +1,4 @@
-//! Sets of lanes.
+//! Sets of lanes. A ring returns a [`Mask`] from a comparison, and takes one where scalar code would branch.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, BitXor, Sub};
 
@@ -12,13 +12,13 @@ pub struct Mask(pub u32);
 impl Mask {
     pub const NONE: Self = Self(0);
 
-    /// The first `lanes` lanes.
+    /// Returns the set of the first `lanes` lanes.
     #[inline(always)]
     pub const fn all(lanes: usize) -> Self {
         Self(((1u64 << lanes) - 1) as u32)
     }
 
-    /// Those of the first `lanes` lanes for which `member` holds.
+    /// Returns the set of lanes below `lanes` for which `member` returns true.
     #[inline(always)]
     pub fn of(lanes: usize, member: impl Fn(usize) -> bool) -> Self {
         Self((0..lanes).fold(0, |bits, lane| bits | u32::from(member(lane)) << lane))
@@ -34,7 +34,7 @@ impl Mask {
         self.0 == 0
     }
 
-    /// Those lanes for which `keeps` holds. It is asked about no others.
+    /// Returns the subset for which `keeps` returns true. `keeps` is called only for lanes in the set.
     #[inline(always)]
     pub fn filter(self, keeps: impl Fn(usize) -> bool) -> Self {
         let (mut kept, mut rest) = (0, self);
@@ -44,13 +44,14 @@ impl Mask {
         Self(kept)
     }
 
+    /// Returns the lowest lane in the set, or `None` if the set is empty.
     #[inline(always)]
     pub fn first(self) -> Option<usize> {
         (!self.is_empty()).then(|| self.0.trailing_zeros() as usize)
     }
 
+    /// Returns, for each of the first `lanes` lanes, whether it is in the set.
     #[cfg(test)]
-    /// Membership of each of the first `lanes` lanes.
     pub fn to_flags(self, lanes: usize) -> Vec<bool> {
         (0..lanes).map(|lane| self.has(lane)).collect()
     }

@@ -1,4 +1,4 @@
-//! Exponentiation, once for every ring.
+//! Modular exponentiation, generic over the ring. A ring that has a faster method of its own is asked first.
 
 use num_bigint::BigUint;
 
@@ -10,7 +10,7 @@ use crate::watch::{Context, Timed};
 /// The widest window that is considered. Each further bit doubles the table and saves ever fewer products.
 const MAX_WINDOW_BITS: u64 = 7;
 
-/// base^e in each lane, for one base a lane.
+/// Returns base^e in each lane. `bases` has the limbs of one base for each lane.
 #[inline]
 pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Context) -> Timed<R::Residue> {
     if let Some(power) = ring.own_power(bases, e, context) {
@@ -22,13 +22,14 @@ pub fn power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Contex
     }
 }
 
-/// The same for a test. A long power may then rest on a check in place of a proved bound.
+/// Like [`power`], but a large power may rely on an error check instead of a proved round-off bound. It is for
+/// primality tests, not for verifiers.
 #[inline]
 pub fn checked_power<R: Ring>(ring: &R, bases: &[&[u64]], e: &Exponents, context: Context) -> Timed<R::Residue> {
     ring.checked_power(bases, e, context).unwrap_or_else(|| power(ring, bases, e, context))
 }
 
-/// 2^e, which needs doublings in place of multiplications.
+/// Returns 2^e. Multiplying by the base is a doubling, so no table is needed.
 fn power_of_two<R: Ring>(ring: &R, e: &Exponents, context: Context) -> Timed<R::Residue> {
     ring.accelerated(
         #[inline(always)]
@@ -45,15 +46,16 @@ fn power_of_two<R: Ring>(ring: &R, e: &Exponents, context: Context) -> Timed<R::
     )
 }
 
-/// A residue to the power e, by sliding windows.
+/// Returns the residue `base` to the power e, by sliding windows.
 pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, context: Context) -> Timed<R::Residue> {
     if let Some(power) = ring.own_power_of(base, e, context) {
         return power;
     }
-    // One exponent for all lanes has odd digits only, so its table can skip the even powers.
-    // Otherwise each different digit in a window costs a selection.
+    // If all lanes have the same exponent, every window's digit is odd, so the table can skip the even powers.
+    // Otherwise each distinct digit in a window costs a selection.
     let odd_only = e.is_uniform();
     let table_len = |width: u64| 1u64 << (width - u64::from(odd_only));
+    // Choose the cheapest window width whose table fits in memory. The unit of cost is one selection.
     let product_cost = 6 * ring.moduli()[0].len() as u64 + 4;
     let cost = |&width: &u64| {
         let selections = if odd_only { 0 } else { table_len(width).min(ring.lanes() as u64) };
@@ -96,7 +98,7 @@ pub fn power_of<R: Ring>(ring: &R, base: &R::Residue, e: &Exponents, context: Co
     )
 }
 
-/// b^e mod n for each `[b, e, n]`, with n odd and above 1.
+/// Returns b^e mod n for each `[b, e, n]`, in order. Each n must be odd and above 1.
 pub fn powers(triples: &[[&BigUint; 3]], context: Context) -> Timed<Vec<BigUint>> {
     struct PowerJob;
 

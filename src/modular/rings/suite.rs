@@ -1,4 +1,5 @@
-//! One suite for every ring, against `num-bigint`. It sees a ring through [`Pool`], so that it is compiled only once.
+//! A test suite that compares every operation of any ring with `num-bigint`. It sees the ring through [`Pool`], so that
+//! the suite is compiled only once.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -8,7 +9,8 @@ use rand::{RngExt, SeedableRng};
 use super::interleaved::Interleaved;
 use crate::modular::{Mask, Numbers, Ring, SharedFactor, from_limbs};
 
-/// A number of exactly `bits` bits. Half of them are made of long runs, which strain the carries.
+/// Returns a random number of exactly `bits` bits. Half of the results have long runs of zeros and ones, which stress
+/// carry propagation.
 pub fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
     let has_runs = rng.random();
     let limb = |_| match rng.random_range(0..4) {
@@ -20,7 +22,7 @@ pub fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
     from_limbs(&(0..bits.div_ceil(64)).map(limb).collect::<Vec<_>>()) % &top + top
 }
 
-/// Each `usize` is the index of a residue in the pool.
+/// A call of a ring method. Each `usize` is the index of an operand in the pool.
 #[derive(Clone, Copy, Debug)]
 enum Operation<'a> {
     Zero,
@@ -42,9 +44,9 @@ enum Operation<'a> {
     Shared(usize, usize, usize),
 }
 
-/// The residues that a ring has made so far.
+/// A ring, together with all the residues that it has produced so far.
 trait Pool {
-    /// Gives the index of the result.
+    /// Performs the operation, adds the result to the pool, and returns its index.
     fn apply(&mut self, operation: Operation) -> usize;
     fn values(&self, index: usize) -> Vec<BigUint>;
     fn equal(&self, a: usize, b: usize) -> Mask;
@@ -103,7 +105,7 @@ fn exercise_pool(pool: &mut dyn Pool, moduli: &[&BigUint], montgomery_bits: u64)
     };
     let mut operands = vec![pool.apply(Zero), pool.apply(One)];
     operands.push(checked(pool, Negate(operands[1]), &lanewise(&|lane| moduli[lane] - 1u32)));
-    // The largest stored form, and those whose signed digits are all at one end of their range.
+    // The largest internal representation, and those whose signed digits are all at one end of their range.
     let halfway =
         |width: u64| (0..bits.div_ceil(width)).fold(BigUint::ZERO, |x, _| (x << width) + (1u64 << (width - 1)));
     let width = (42..=50).rev().find(|width| montgomery_bits.is_multiple_of(*width)).unwrap_or(52);
