@@ -1,4 +1,7 @@
-//! One modulus in each lane of a vector of doubles.
+//! The ring that has one modulus in each lane of a vector of doubles.
+//!
+//! This file converts numbers to and from digits, and implements sums and comparisons. Products are done in
+//! `montgomery`, which also defines the digit width w. For `len` digits, the Montgomery radix is R = 2^(w len).
 
 use num_bigint::{BigInt, BigUint, Sign};
 
@@ -10,51 +13,69 @@ use crate::modular::rings::interface::Subtrahend;
 use crate::modular::rings::interleaved::{Interleaved, most_bits};
 use crate::modular::{MAX_LANES, Mask, Natural, Ring, word_inverse};
 
-/// The most by which the sizes of the moduli may differ, so that their ratios fit in a double.
+/// The most by which the bit lengths of one ring's moduli may differ, so that their ratios fit in a double.
 pub const MAX_SPREAD_BITS: u64 = 800;
 
-/// A residue is a run of vectors, each with one signed digit of every lane.
+/// Montgomery arithmetic modulo `F::LANES` odd numbers at once.
 ///
-/// Values are at most 5n/4 in size. R is at least 8n and a quotient at most R/2, so a product
-/// reduces to at most n/5 + n/2: it may be doubled first, or have a sum added. A sum has the nearest
-/// multiple of n taken from it, which leaves hardly more than n/2, and leaves 0 of a multiple.
+/// A residue, of type `D`, is a sequence of vectors: vector i holds digit i of every lane. Residues are signed and
+/// only partly reduced, to an absolute value of at most 5n/4. Each operation keeps that bound:
+///
+/// - R is at least 8n and a Montgomery quotient is at most R/2, so a product reduces to at most n/5 + n/2. That
+///   leaves room to double the product before the reduction, or to add a reduced sum after it.
+/// - A sum is reduced by subtracting the nearest multiple of n. That leaves hardly more than n/2, and leaves
+///   exactly 0 if the sum is a multiple of n.
 pub struct Doubles<'m, F: FloatVectors, D> {
     floats: F,
     moduli: &'m [&'m [u64]],
+    /// The digits of n.
     modulus: D,
+    /// R mod n, which represents 1.
     one: D,
+    /// -1/n modulo 2^w, as a signed digit.
     negated_inverse: F::Vector,
-    /// The weight of the top digit, over n.
+    /// The weight of the top digit divided by n. Multiplying `estimate` of x by it gives about x / n.
     reciprocal: F::Vector,
 }
 
+/// What [`Doubles::scan`] does with its first factor.
+enum FloatOperation<'a, D, V> {
+    /// Multiplies it by another residue.
+    MultiplyBy(&'a D),
+    /// Squares it and multiplies by `scale`, which is 1 or 2 in each lane. `None` means 1 in all lanes.
+    Square { scale: Option<V> },
+}
+
 impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
-    /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
+    /// Returns the ring for `moduli`, which has one entry for each lane. `D` must be able to hold the largest
+    /// modulus, and the bit lengths must be within [`MAX_SPREAD_BITS`] of each other.
     pub fn new(floats: F, moduli: &'m [&'m [u64]]) -> Self {
-        let (f, most) = (floats, most_bits(moduli));
-        let len = D::with_len(digits_for(most)).as_ref().len();
+        let (f, max_bits) = (floats, most_bits(moduli));
+        let len = D::with_len(digits_for(max_bits)).as_ref().len();
         let (bits, mut inverses) = (digit_bits(len), [0.0; MAX_LANES]);
         for (inverse, n) in inverses.iter_mut().zip(moduli) {
-            assert!(most - n.bit_length() <= MAX_SPREAD_BITS);
+            assert!(max_bits - n.bit_length() <= MAX_SPREAD_BITS);
             *inverse = ((word_inverse(n[0]).wrapping_neg() << (64 - bits)) as i64 >> (64 - bits)) as f64;
         }
-        let modulus = Self::digits(f, len, &Interleaved::of(moduli));
+        let modulus = Self::to_digits(f, len, &Interleaved::of(moduli));
         let mut reciprocals = [0.0; MAX_LANES];
         enabled!(f, f.store(Self::estimate(f, modulus.as_ref()), &mut reciprocals));
         reciprocals[..F::LANES].iter_mut().for_each(|x| *x = x.recip());
         let ones = Interleaved::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(bits), moduli);
-        let one = Self::digits(f, len, &ones);
+        let one = Self::to_digits(f, len, &ones);
         let (negated_inverse, reciprocal) = enabled!(f, (f.load(&inverses), f.load(&reciprocals)));
         Self { floats, moduli, modulus, one, negated_inverse, reciprocal }
     }
 
-    /// Whether there is a kernel for this length, where 0 stands for any.
+    /// Tells `by_length!` whether to compile a kernel for a number of digits, where 0 means the general kernel.
+    /// This ring uses all of them.
     const fn is_compiled(_: usize) -> bool {
         true
     }
 
+    /// Converts one number for each lane to `len` signed digits.
     #[inline(never)]
-    fn digits(f: F, len: usize, numbers: &Interleaved) -> D {
+    fn to_digits(f: F, len: usize, numbers: &Interleaved) -> D {
         const TWO_TO_52: f64 = (1u64 << 52) as f64;
         enabled!(f, {
             let (mut digits, mut carry, radix) = (D::with_len(len), AnyBits::zeroed(), Radix::new(f, len));
@@ -62,23 +83,26 @@ impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
             for (digit, index) in digits.as_mut().iter_mut().zip(0..) {
                 numbers.bit_fields(&mut fields, index * u64::from(bits), bits);
                 for (value, field) in values[..F::LANES].iter_mut().zip(&fields) {
+                    // Converts an integer below 2^52 to a double, by making it the mantissa of 2^52.
                     *value = f64::from_bits(TWO_TO_52.to_bits() | field) - TWO_TO_52;
                 }
-                *digit = radix.settle(f.load(&values), &mut carry);
+                *digit = radix.carry_step(f.load(&values), &mut carry);
             }
             digits
         })
     }
 
+    /// Returns the number of digits in a residue.
     #[inline(always)]
     fn len(&self) -> usize {
         self.modulus.as_ref().len()
     }
 
-    /// The value over the weight of the top digit, to about 50 bits.
+    /// Returns the value of `digits` divided by the weight of the top digit, accurate to about 50 bits.
     #[inline(always)]
     fn estimate(f: F, digits: &[F::Vector]) -> F::Vector {
-        // No modulus starts further down than this.
+        // A digit has at least 42 bits, so the leading digits of even the smallest modulus are within this many of
+        // the top.
         let depth = MAX_SPREAD_BITS as usize / 42 + 4;
         let (step, mut value) = (f.splat(Radix::new(f, digits.len()).reciprocal), AnyBits::zeroed());
         for &digit in &digits[digits.len().saturating_sub(depth)..] {
@@ -87,7 +111,7 @@ impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
         value
     }
 
-    /// i a + j b for small i and j, less the nearest multiple of n.
+    /// Returns i a + j b minus the nearest multiple of n, for small integers i and j.
     #[inline(always)]
     fn combine(&self, (i, a): (f64, &D), (j, b): (f64, &D)) -> D {
         let f = self.floats;
@@ -98,26 +122,27 @@ impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
             }
             let multiple = f.round_product(Self::estimate(f, sum.as_ref()), self.reciprocal);
             for (digit, &n) in sum.as_mut().iter_mut().zip(self.modulus.as_ref()) {
-                *digit = radix.settle(f.neg_mul_add(multiple, n, *digit), &mut carry);
+                *digit = radix.carry_step(f.neg_mul_add(multiple, n, *digit), &mut carry);
             }
             sum
         })
     }
 
-    /// a b, or else a^2 times a scale, plus the addend. `LEN` is the length, or 0.
+    /// Returns the Montgomery product that `operation` describes, plus `addend`. `LEN` is the number of digits, or
+    /// 0 if that is known only at run time. `by_length!` calls this method by name.
     #[inline(always)]
-    fn scan<const LEN: usize>(&self, a: &D, b: Result<&D, Option<F::Vector>>, addend: Option<&D>) -> D {
+    fn scan<const LEN: usize>(&self, a: &D, operation: FloatOperation<D, F::Vector>, addend: Option<&D>) -> D {
         let (f, len) = (self.floats, if LEN > 0 { LEN } else { self.len() });
         let (mut out, mut multiples, a) = (D::with_len(len), None, &a.as_ref()[..len]);
-        let factors = match b {
-            Ok(b) => Factors::Product(a, &b.as_ref()[..len]),
-            Err(scale) => {
+        let factors = match operation {
+            FloatOperation::MultiplyBy(b) => Factors::Product(a, &b.as_ref()[..len]),
+            FloatOperation::Square { scale } => {
                 let (scaled, twice) = D::double_digits(multiples.insert(D::double_with_len(len))).split_at_mut(len);
                 let scale = scale.unwrap_or(f.splat(1.0));
                 for ((scaled, twice), &digit) in scaled.iter_mut().zip(&mut *twice).zip(a) {
                     (*scaled, *twice) = (f.mul(digit, scale), f.mul(digit, f.add(scale, scale)));
                 }
-                Factors::Square(a, scaled, &twice[..len])
+                Factors::Square { a, scaled, twice: &twice[..len] }
             }
         };
         let modulus = Modulus { digits: self.modulus.as_ref(), negated_inverse: self.negated_inverse };
@@ -126,21 +151,27 @@ impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
         out
     }
 
+    /// Returns the Montgomery product of a and b, plus `addend`, by the kernel for this ring's length.
     #[inline(always)]
     fn product(&self, a: &D, b: &D, addend: Option<&D>) -> D {
-        by_length!(self, self.floats, (a, Ok(b), addend), 2 3 4 5 6 7 8 9 10 11, self.scan::<0>(a, Ok(b), addend))
-    }
-
-    #[inline(always)]
-    fn squared(&self, a: &D, doubled: Option<Mask>, addend: Option<&D>) -> D {
-        let f = self.floats;
-        by_length!(self, f, (a, Err(self.doubling(doubled)), addend), 2 3 4 5 6 7 8 9 10 11, {
-            self.scan::<0>(a, Err(self.doubling(doubled)), addend)
+        by_length!(self, self.floats, (a, FloatOperation::MultiplyBy(b), addend), 2 3 4 5 6 7 8 9 10 11, {
+            self.scan::<0>(a, FloatOperation::MultiplyBy(b), addend)
         })
     }
 
+    /// Returns the Montgomery square of a, doubled in the lanes of `doubled`, plus `addend`.
     #[inline(always)]
-    fn doubling(&self, lanes: Option<Mask>) -> Option<F::Vector> {
+    fn squared(&self, a: &D, doubled: Option<Mask>, addend: Option<&D>) -> D {
+        let f = self.floats;
+        by_length!(
+            self, f, (a, FloatOperation::Square { scale: self.scale_for(doubled) }, addend), 2 3 4 5 6 7 8 9 10 11,
+            { self.scan::<0>(a, FloatOperation::Square { scale: self.scale_for(doubled) }, addend) }
+        )
+    }
+
+    /// Returns the scale for a square: 2 in the given lanes and 1 in the rest, or `None` if there is no mask.
+    #[inline(always)]
+    fn scale_for(&self, lanes: Option<Mask>) -> Option<F::Vector> {
         Some(self.floats.select(lanes?, self.floats.splat(2.0), self.floats.splat(1.0)))
     }
 }
@@ -232,7 +263,7 @@ impl<F: FloatVectors, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
     }
 
     fn load(&self, raw: &Interleaved) -> D {
-        Self::digits(self.floats, self.len(), raw)
+        Self::to_digits(self.floats, self.len(), raw)
     }
 
     fn unload(&self, x: &D, lane: usize) -> BigUint {
@@ -258,7 +289,7 @@ impl<F: FloatVectors, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
         self.squared(a, Some(lanes), None)
     }
 
-    /// Holds -c as a sum, which can be added to a product with no further reduction.
+    /// The subtrahend is -c, reduced as a sum is, so it can be added to a product with no further reduction.
     fn subtrahend(&self, c: &D) -> Subtrahend<D> {
         Subtrahend(self.negate(c))
     }
@@ -285,13 +316,15 @@ mod tests {
     use crate::modular::backends::pair::Pair;
     use crate::modular::on_every_backend;
 
+    /// Asserts that `read` panics with the message that reports a hardware fault.
     fn assert_blames_the_machine(read: &dyn Fn()) {
-        let payload = catch_unwind(AssertUnwindSafe(read)).expect_err("a spoiled residue was read");
+        let payload = catch_unwind(AssertUnwindSafe(read)).expect_err("a corrupted residue was read");
         assert!(payload.downcast_ref::<&str>().is_some_and(|message| message.contains("this machine is faulty")));
     }
 
-    /// Spoils each digit in turn, in one lane.
-    fn spoil<F: FloatVectors, D: Store<F::Vector>>(f: F, len: usize) {
+    /// Makes each digit in turn infinite or NaN in one lane, and checks that neither that residue nor any computed
+    /// from it can be compared or unloaded.
+    fn corrupt_each_digit<F: FloatVectors, D: Store<F::Vector>>(f: F, len: usize) {
         let n = ((BigUint::ONE << capacity(len)) - 3u32).to_u64_digits();
         let moduli = vec![&n[..]; F::LANES];
         let ring = Doubles::<F, D>::new(f, &moduli);
@@ -314,10 +347,10 @@ mod tests {
     fn a_digit_that_is_not_finite_never_gives_a_result() {
         on_every_backend(|| {
             with_float_vectors!(Backend::current(), |floats| {
-                spoil::<_, [_; 2]>(Pair(Pair(floats)), 2);
-                spoil::<_, [_; 3]>(Pair(Pair(floats)), 3);
-                // The last is longer than the run of digits that `estimate` reads.
-                [4, 26].into_iter().for_each(|len| spoil::<_, Buffer<_>>(Pair(floats), len));
+                corrupt_each_digit::<_, [_; 2]>(Pair(Pair(floats)), 2);
+                corrupt_each_digit::<_, [_; 3]>(Pair(Pair(floats)), 3);
+                // 26 digits are more than `estimate` reads.
+                [4, 26].into_iter().for_each(|len| corrupt_each_digit::<_, Buffer<_>>(Pair(floats), len));
             }, else ());
         });
     }

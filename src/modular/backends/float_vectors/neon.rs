@@ -1,5 +1,7 @@
-//! Doubles on 64-bit ARM, where every CPU has NEON. Two of its vectors stand for one of four lanes, so its
-//! 32 registers serve the kernels that are written for sixteen.
+//! [`FloatVectors`] and [`FftVectors`] for 64-bit ARM, where every CPU has NEON.
+//!
+//! A NEON register holds two doubles, so a vector of four lanes is a pair of registers. The 32 registers then hold
+//! sixteen such vectors, which is the number that the kernels are written for.
 
 use std::arch::aarch64::*;
 
@@ -7,13 +9,15 @@ use super::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 
-/// It is compiled only for targets that have the instructions.
+/// The token for NEON. It needs no run-time detection, because this file is compiled only for targets that have
+/// NEON.
 #[derive(Clone, Copy, Debug)]
 pub struct Neon;
 
-// SAFETY: two doubles, aligned to 16 bytes.
+// SAFETY: the type is two doubles, aligned to 16 bytes, and any bit pattern is valid.
 unsafe impl AnyBits for float64x2_t {}
 
+/// Defines trait methods that evaluate `$value` on each of the two registers of a vector.
 macro_rules! on_halves {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
         #[inline(always)]
@@ -24,7 +28,7 @@ macro_rules! on_halves {
     )*};
 }
 
-/// The bit of each lane in a mask.
+/// The bit that stands for each lane in a [`Mask`].
 const LANE_BITS: [u64; 4] = [1, 2, 4, 8];
 
 impl FloatVectors for Neon {
@@ -33,7 +37,7 @@ impl FloatVectors for Neon {
 
     #[inline(always)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
-        // As on x86, the compiler may keep a kernel out of line.
+        // There is no feature to enable. As on x86, this function lets the compiler keep a kernel out of line.
         #[inline]
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
@@ -58,13 +62,13 @@ impl FloatVectors for Neon {
 
     #[inline(always)]
     fn load(self, values: &[f64]) -> Self::Vector {
-        // SAFETY: the target has the instruction, and the slicing proves the values.
+        // SAFETY: the target has the instruction, and the slicing checks for four values.
         unsafe { [vld1q_f64(values[..2].as_ptr()), vld1q_f64(values[2..4].as_ptr())] }
     }
 
     #[inline(always)]
     fn store(self, [low, high]: Self::Vector, values: &mut [f64]) {
-        // SAFETY: the target has the instruction, and the slicing proves the values.
+        // SAFETY: the target has the instruction, and the slicing checks for four values.
         unsafe {
             vst1q_f64(values[..2].as_mut_ptr(), low);
             vst1q_f64(values[2..4].as_mut_ptr(), high);
@@ -73,7 +77,7 @@ impl FloatVectors for Neon {
 
     #[inline(always)]
     fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector {
-        // SAFETY: the target has the instructions, and each half reads two of the four bits.
+        // SAFETY: the target has the instructions, and each half reads two of the four entries of `LANE_BITS`.
         let half = |half: usize| unsafe {
             let is_chosen = vtstq_u64(vdupq_n_u64(lanes.0.into()), vld1q_u64(LANE_BITS[2 * half..].as_ptr()));
             vbslq_f64(is_chosen, chosen[half], other[half])
@@ -83,7 +87,7 @@ impl FloatVectors for Neon {
 
     #[inline(always)]
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask {
-        // SAFETY: the target has the instructions, and each half reads two of the four bits.
+        // SAFETY: the target has the instructions, and each half reads two of the four entries of `LANE_BITS`.
         let half = |half: usize| unsafe {
             vaddvq_u64(vandq_u64(vceqq_f64(a[half], b[half]), vld1q_u64(LANE_BITS[2 * half..].as_ptr())))
         };

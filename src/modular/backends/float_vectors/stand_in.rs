@@ -1,13 +1,16 @@
-//! Doubles in a plain array, so that any CPU tests the code that is written over [`FloatVectors`].
+//! A stand-in instruction set for tests: doubles in a plain array. It lets any CPU test the code that is generic
+//! over [`FloatVectors`] and [`FftVectors`].
 
 use std::array::from_fn;
 
 use super::{FftVectors, FloatVectors, MAX_FLOATS};
 use crate::modular::Mask;
 
+/// The token for the stand-in, whose vectors are arrays of four doubles.
 #[derive(Clone, Copy, Debug)]
 pub struct FloatArray;
 
+/// Defines trait methods that evaluate `$value` in each lane.
 macro_rules! each_lane {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
         #[inline(never)]
@@ -38,7 +41,8 @@ impl FloatVectors for FloatArray {
         mul(a, b) = a * b;
     }
 
-    /// Each `f64::mul_add` is a call into the maths library, unless the compiler may use the instruction.
+    /// Enables the FMA instruction on x86-64 if the CPU has it. Otherwise each `f64::mul_add` would be a slow call
+    /// into the maths library.
     #[inline(never)]
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
         let each_lane = || from_fn(|lane| a[lane].mul_add(b[lane], c[lane]));

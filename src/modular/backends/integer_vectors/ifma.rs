@@ -1,4 +1,4 @@
-//! AVX-512 IFMA: eight lanes of 52-bit digits.
+//! [`IntegerVectors`] for x86-64 with AVX-512 IFMA (integer fused multiply-add): eight lanes of 52-bit digits.
 
 use std::arch::x86_64::*;
 
@@ -6,24 +6,26 @@ use super::IntegerVectors;
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 
-/// Proof that the CPU has AVX-512 F and IFMA.
+/// A token that proves that the CPU has AVX-512 F and IFMA.
 #[derive(Clone, Copy, Debug)]
 pub struct Ifma(());
 
 impl Ifma {
+    /// Returns the token, or `None` if the CPU lacks either feature.
     pub fn detect() -> Option<Self> {
         (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")).then_some(Self(()))
     }
 }
 
-// SAFETY: eight integers, aligned to 64 bytes.
+// SAFETY: the type is eight integers, aligned to 64 bytes, and any bit pattern is valid.
 unsafe impl AnyBits for __m512i {}
 
+/// Defines trait methods that each call one intrinsic.
 macro_rules! intrinsics {
     ($($name:ident($($argument:ident),*) = $intrinsic:ident;)*) => {$(
         #[inline(always)]
         fn $name(self, $($argument: __m512i),*) -> __m512i {
-            // SAFETY: `self` proves the instruction, which touches no memory.
+            // SAFETY: `self` proves that the CPU has the instruction, which touches no memory.
             unsafe { $intrinsic($($argument),*) }
         }
     )*};
@@ -56,31 +58,31 @@ impl IntegerVectors for Ifma {
 
     #[inline(always)]
     fn splat(self, word: u64) -> __m512i {
-        // SAFETY: `self` proves the instruction.
+        // SAFETY: `self` proves that the CPU has the instruction.
         unsafe { _mm512_set1_epi64(word as i64) }
     }
 
     #[inline(always)]
     fn load(self, words: &[u64]) -> __m512i {
-        // SAFETY: `self` proves the instruction, and the slicing proves the eight words.
+        // SAFETY: `self` proves that the CPU has the instruction, and the slicing checks for eight words.
         unsafe { _mm512_loadu_si512(words[..8].as_ptr().cast()) }
     }
 
     #[inline(always)]
     fn store(self, vector: __m512i, words: &mut [u64]) {
-        // SAFETY: `self` proves the instruction, and the slicing proves the eight words.
+        // SAFETY: `self` proves that the CPU has the instruction, and the slicing checks for eight words.
         unsafe { _mm512_storeu_si512(words[..8].as_mut_ptr().cast(), vector) }
     }
 
     #[inline(always)]
     fn select(self, lanes: Mask, chosen: __m512i, other: __m512i) -> __m512i {
-        // SAFETY: `self` proves the instruction.
+        // SAFETY: `self` proves that the CPU has the instruction.
         unsafe { _mm512_mask_blend_epi64(lanes.0 as u8, other, chosen) }
     }
 
     #[inline(always)]
     fn equal(self, a: __m512i, b: __m512i) -> Mask {
-        // SAFETY: `self` proves the instruction.
+        // SAFETY: `self` proves that the CPU has the instruction.
         Mask(unsafe { _mm512_cmpeq_epi64_mask(a, b) }.into())
     }
 }

@@ -1,9 +1,12 @@
-//! One modulus in each lane of a vector.
+//! The ring that has one modulus in each lane of a vector of 52-bit digits, for testing several numbers at once.
+//!
+//! This file converts numbers to and from digits, and implements sums and comparisons. Products are done in `scan`
+//! for up to ten digits and in `strips` for more. For `len` digits, the Montgomery radix is R = 2^(52 len).
 
 use num_bigint::BigUint;
 
 use super::digits::{BITS, MASK, digits_for};
-use super::scan::{Scan, Second};
+use super::scan::{IntegerScan, SecondFactor};
 use super::{IntegerVectors, digits, strips};
 use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
 use crate::modular::backends::kernels::{by_length, enabled, fixed_enabled, kernel};
@@ -12,28 +15,40 @@ use crate::modular::rings::interleaved::{Interleaved, most_bits};
 use crate::modular::{Exponents, MAX_LANES, Mask, Ring};
 use crate::watch::{Context, Timed};
 
-/// A residue is a run of vectors, each with one digit of every lane. Its values are below 3n, and
-/// its digits are fully carried.
+/// Montgomery arithmetic modulo `S::LANES` odd numbers at once.
+///
+/// A residue, of type `D`, is a sequence of vectors: vector i holds digit i of every lane. Its values are below 3n,
+/// and each of its digits is below 2^52.
 pub struct Lanes<'m, S: IntegerVectors, D> {
     simd: S,
     moduli: &'m [&'m [u64]],
     modulus: D,
-    /// 3n.
+    /// 3n, the bound on residues.
     bound: D,
+    /// R mod n, which represents 1.
     one: D,
-    /// -1/n modulo the radix.
+    /// -1/n modulo 2^52.
     negated_inverse: S::Vector,
 }
 
+/// What [`Lanes::scan`] does with its first factor.
+enum LaneOperation<'a, D> {
+    /// Multiplies it by another residue.
+    MultiplyBy(&'a D),
+    /// Squares it, and doubles the square in the given lanes.
+    Square { doubled: Mask },
+}
+
 impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
-    /// `moduli` has one entry a lane, and `D` must be able to hold the largest.
+    /// Returns the ring for `moduli`, which has one entry for each lane. `D` must be able to hold the largest
+    /// modulus.
     pub fn new(simd: S, moduli: &'m [&'m [u64]]) -> Self {
         let len = D::with_len(digits_for(most_bits(moduli)).max(2)).as_ref().len();
-        let modulus = Self::digits(simd, len, &Interleaved::of(moduli));
+        let modulus = Self::to_digits(simd, len, &Interleaved::of(moduli));
         let ones = Interleaved::reduced(&[&[1][..]; MAX_LANES], len as u64 * u64::from(BITS), moduli);
-        let one = Self::digits(simd, len, &ones);
+        let one = Self::to_digits(simd, len, &ones);
         enabled!(simd, {
-            // Modulo 8 an odd number is its own inverse, and each step of Newton's doubles the bits.
+            // An odd number is its own inverse modulo 8, and each Newton step doubles the number of correct bits.
             let (bound, low, zero) = (modulus.clone(), modulus.as_ref()[0], AnyBits::zeroed());
             let mut negated_inverse = simd.sub(zero, low);
             for _ in 0..5 {
@@ -41,14 +56,15 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
                     simd.mul_low(zero, negated_inverse, simd.mul_low(simd.splat(2), low, negated_inverse));
             }
             let mut ring = Self { simd, moduli, bound, modulus, one, negated_inverse };
-            let twice = ring.plus(&ring.modulus, &ring.modulus, simd.splat(!0));
-            ring.bound = ring.plus(&twice, &ring.modulus, simd.splat(!0));
+            let twice = ring.add_masked(&ring.modulus, &ring.modulus, simd.splat(!0));
+            ring.bound = ring.add_masked(&twice, &ring.modulus, simd.splat(!0));
             ring
         })
     }
 
+    /// Converts one number for each lane to `len` digits.
     #[inline(never)]
-    fn digits(simd: S, len: usize, numbers: &Interleaved) -> D {
+    fn to_digits(simd: S, len: usize, numbers: &Interleaved) -> D {
         enabled!(simd, {
             let (mut digits, mut fields) = (D::with_len(len), [0; MAX_LANES]);
             for (digit, index) in digits.as_mut().iter_mut().zip(0..) {
@@ -59,38 +75,40 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
         })
     }
 
-    /// Whether there is a kernel for this length, where 0 stands for any. Paired vectors are short.
+    /// Tells `by_length!` whether to compile a kernel for `len` digits, where 0 means the general kernel. Pairs of
+    /// vectors, which have more than 8 lanes, are used for 2 to 5 digits, and single vectors for all other lengths.
     const fn is_compiled(len: usize) -> bool {
         (S::LANES > 8) == matches!(len, 2..=5)
     }
 
+    /// Returns the number of digits in a residue.
     #[inline(always)]
     fn len(&self) -> usize {
         self.modulus.as_ref().len()
     }
 
-    /// Splits a column into its digit and the next carry.
+    /// Returns the low 52 bits of `column` + `carry`, and replaces `carry` by the remaining bits.
     #[inline(always)]
-    fn settle(&self, column: S::Vector, carry: &mut S::Vector) -> S::Vector {
+    fn carry_step(&self, column: S::Vector, carry: &mut S::Vector) -> S::Vector {
         let sum = self.simd.add(column, *carry);
         *carry = self.simd.shift_right(sum, self.simd.splat(BITS.into()));
         self.simd.and(sum, self.simd.splat(MASK))
     }
 
-    /// a + b modulo R in the lanes where `enabled` is all ones, and a where it is zero.
+    /// Returns a + b modulo R in the lanes where `b_mask` is all ones, and a in those where it is zero.
     #[inline(always)]
-    fn plus(&self, a: &D, b: &D, enabled: S::Vector) -> D {
+    fn add_masked(&self, a: &D, b: &D, b_mask: S::Vector) -> D {
         let simd = self.simd;
         let (mut sum, mut carry) = (D::with_len(self.len()), AnyBits::zeroed());
         for ((digit, &a), &b) in sum.as_mut().iter_mut().zip(a.as_ref()).zip(b.as_ref()) {
-            *digit = self.settle(simd.add(a, simd.and(b, enabled)), &mut carry);
+            *digit = self.carry_step(simd.add(a, simd.and(b, b_mask)), &mut carry);
         }
         sum
     }
 
-    /// a + `addend` - b, with `refund` added where that is negative.
+    /// Returns a + `addend` - b, plus `correction` in the lanes where that is negative.
     #[inline(always)]
-    fn minus(&self, a: &D, addend: Option<&D>, b: &D, refund: &D) -> D {
+    fn sub_corrected(&self, a: &D, addend: Option<&D>, b: &D, correction: &D) -> D {
         let (simd, len) = (self.simd, self.len());
         // In two's complement, the last carry is 1 unless the difference is negative.
         let (mut difference, mut carry) = (D::with_len(len), simd.splat(1));
@@ -100,19 +118,20 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
             if let Some(addend) = addend {
                 column = simd.add(column, addend[index]);
             }
-            *digit = self.settle(column, &mut carry);
+            *digit = self.carry_step(column, &mut carry);
         }
-        self.plus(&difference, refund, simd.sub(carry, simd.splat(1)))
+        self.add_masked(&difference, correction, simd.sub(carry, simd.splat(1)))
     }
 
-    /// The value below n.
+    /// Returns the residue x, which is below 3n, fully reduced to below n.
     #[inline(always)]
     fn canonical(&self, x: &D) -> D {
         let n = &self.modulus;
-        self.minus(&self.minus(x, None, n, n), None, n, n)
+        self.sub_corrected(&self.sub_corrected(x, None, n, n), None, n, n)
     }
 
-    /// t / R + `addend`, for an addend of at most n.
+    /// Returns t / R + `addend` modulo n, given the columns of a product t, which it overwrites. The addend must be
+    /// at most n.
     #[inline(always)]
     fn reduce(&self, t: &mut [S::Vector], addend: Option<&D>) -> D {
         let (simd, len) = (self.simd, self.len());
@@ -121,23 +140,25 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
         let (high, addend) = (&t[len..][..len], addend.map(|x| &x.as_ref()[..len]));
         for (index, digit) in result.as_mut()[..len].iter_mut().enumerate() {
             let column = if let Some(addend) = addend { simd.add(high[index], addend[index]) } else { high[index] };
-            *digit = self.settle(column, &mut carry);
+            *digit = self.carry_step(column, &mut carry);
         }
         result
     }
 
+    /// Returns the Montgomery product that `operation` describes, plus `addend`, by the unrolled kernel for `N`
+    /// digits. `by_length!` calls this method by name.
     #[inline(always)]
-    fn scan<const N: usize>(&self, a: &D, b: Result<&D, Mask>, addend: Option<&D>) -> D {
+    fn scan<const N: usize>(&self, a: &D, operation: LaneOperation<D>, addend: Option<&D>) -> D {
         #[inline(always)]
         fn array<V, const N: usize>(digits: &impl AsRef<[V]>) -> &[V; N] {
             digits.as_ref().first_chunk().expect("the length was checked")
         }
-        let b = match b {
-            Ok(b) => Second::SharedFactor(array(b)),
-            Err(doubled) => Second::Square(self.doublings(doubled)),
+        let b = match operation {
+            LaneOperation::MultiplyBy(b) => SecondFactor::Digits(array(b)),
+            LaneOperation::Square { doubled } => SecondFactor::SameAsFirst { doublings: self.doublings(doubled) },
         };
         let Self { simd, negated_inverse, .. } = *self;
-        let scan = Scan::<S, N> {
+        let scan = IntegerScan::<S, N> {
             simd,
             modulus: array(&self.modulus),
             negated_inverse,
@@ -150,23 +171,26 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
         result
     }
 
+    /// Returns the shift counts that double a square in the given lanes: 1 there, and 0 in the rest.
     #[inline(always)]
     fn doublings(&self, doubled: Mask) -> S::Vector {
         self.simd.select(doubled, self.simd.splat(1), self.simd.splat(0))
     }
 
+    /// Returns the Montgomery product of a and b, plus `addend`, by the kernel for this ring's length.
     #[inline(always)]
     fn product(&self, a: &D, b: &D, addend: Option<&D>) -> D {
-        by_length!(self, self.simd, (a, Ok(b), addend), 2 3 4 5 6 7 8 9 10, {
+        by_length!(self, self.simd, (a, LaneOperation::MultiplyBy(b), addend), 2 3 4 5 6 7 8 9 10, {
             let mut t = Buffer::with_len(2 * self.len());
             strips::mul(self.simd, &mut t, a.as_ref(), b.as_ref());
             self.reduce(&mut t, addend)
         })
     }
 
+    /// Returns the Montgomery square of a, doubled in the lanes of `doubled`, plus `addend`.
     #[inline(always)]
     fn squared(&self, a: &D, doubled: Mask, addend: Option<&D>) -> D {
-        by_length!(self, self.simd, (a, Err(doubled), addend), 2 3 4 5 6 7 8 9 10, {
+        by_length!(self, self.simd, (a, LaneOperation::Square { doubled }, addend), 2 3 4 5 6 7 8 9 10, {
             let mut t = Buffer::with_len(2 * self.len());
             strips::square(self.simd, &mut t, a.as_ref(), self.doublings(doubled));
             self.reduce(&mut t, addend)
@@ -190,12 +214,12 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
 
     #[inline(always)]
     fn add(&self, a: &D, b: &D) -> D {
-        kernel!(self.simd, self.minus(a, Some(b), &self.bound, &self.bound))
+        kernel!(self.simd, self.sub_corrected(a, Some(b), &self.bound, &self.bound))
     }
 
     #[inline(always)]
     fn sub(&self, a: &D, b: &D) -> D {
-        kernel!(self.simd, self.minus(a, None, b, &self.bound))
+        kernel!(self.simd, self.sub_corrected(a, None, b, &self.bound))
     }
 
     #[inline(always)]
@@ -247,7 +271,7 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
     }
 
     fn load(&self, raw: &Interleaved) -> D {
-        Self::digits(self.simd, self.len(), raw)
+        Self::to_digits(self.simd, self.len(), raw)
     }
 
     fn unload(&self, x: &D, lane: usize) -> BigUint {
@@ -259,7 +283,7 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
                 digits.push(words[lane]);
             }
         });
-        digits::number(&digits)
+        digits::to_biguint(&digits)
     }
 
     #[inline(always)]
@@ -272,7 +296,11 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         self.squared(a, lanes, None)
     }
 
-    /// Where R leaves room for it, a small base multiplies one factor of each square.
+    /// Raises one-digit bases to a power with a single Montgomery product for each bit of the exponent: x times (x
+    /// base) where the bit is set, and x times x elsewhere.
+    ///
+    /// Returns `None` if residues have no fixed length, if R has no room for the extra factor, or if all the bases
+    /// are 2.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Context) -> Option<Timed<D>> {
         if const { D::LEN.is_none() } {
             return None;
@@ -282,7 +310,7 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
         if !has_room || bases.iter().all(|base| *base == [2]) {
             return None;
         }
-        let bases = Self::digits(simd, self.len(), &Interleaved::of(bases)).as_ref()[0];
+        let bases = Self::to_digits(simd, self.len(), &Interleaved::of(bases)).as_ref()[0];
         Some(Ok(enabled!(simd, {
             let mut x = self.one();
             for bit in (0..e.bits()).rev() {
@@ -293,14 +321,14 @@ impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
                     carry = simd.mul_high(simd.shift_right(low, simd.splat(BITS.into())), high, factors);
                     *digit = low;
                 }
-                // A product looks only at the low bits of each digit.
+                // The digits of `multiple` need no masking, because a product reads only their low 52 bits.
                 x = self.product(&x, &multiple, None);
             }
             x
         })))
     }
 
-    /// Holds -c below n, which can be added to a product with no further reduction.
+    /// The subtrahend is -c reduced to below n, so it can be added to a product with no further reduction.
     fn subtrahend(&self, c: &D) -> Subtrahend<D> {
         Subtrahend(kernel!(self.simd, self.canonical(&self.negate(c))))
     }

@@ -1,7 +1,17 @@
-//! Rings over vectors of 52-bit digits, as AVX-512 IFMA multiplies them.
+//! Montgomery arithmetic on vectors of 52-bit digits, the size that AVX-512 IFMA multiplies.
 //!
-//! A digit leaves the top of its 64-bit lane free, so products pile up in columns with no carries
-//! until the end. [`Lanes`] holds one modulus in each lane; [`Wide`] spreads one modulus over all.
+//! A *digit* is a 52-bit piece of a big number, held in a 64-bit *lane* (one element of a vector). *Column* k of a
+//! product is the sum of all the partial products of weight 2^(52 k): the low halves of the digit products with i +
+//! j = k, and the high halves of those with i + j = k - 1. The 12 spare bits of a lane let a column accumulate with
+//! no carries until the end.
+//!
+//! - This file defines [`IntegerVectors`], the operations that an instruction set must provide. `ifma` implements
+//!   them, and so does `stand_in`, on plain arrays, for tests.
+//! - `digits` converts between digits and 64-bit limbs.
+//! - `lanes` has [`Lanes`], the ring with a separate modulus in each lane. Its products are in `scan` for up to ten
+//!   digits, and in `strips` for more.
+//! - `wide` has [`Wide`], the ring that spreads one large modulus over all the lanes. Its products are in
+//!   `columns`, which also multiplies plain integers for [`limb_product`].
 
 mod columns;
 mod digits;
@@ -27,21 +37,29 @@ use super::buffer::AnyBits;
 use super::pair::{Pair, on_both};
 use crate::modular::Mask;
 
-/// An instruction set. Holding a value proves that the CPU has it.
+/// An instruction set for vectors of 52-bit digits. A value of the type is a token that proves that the CPU
+/// supports it.
 ///
-/// Operations work on each 64-bit lane and wrap. They are only fast inside [`Self::enable`].
+/// Operations work on each 64-bit lane and wrap on overflow. They are fast only inside [`Self::enable`], where they
+/// can be inlined.
 pub trait IntegerVectors: Copy + Send + Sync {
+    /// A vector of [`Self::LANES`] 64-bit integers.
     type Vector: AnyBits;
 
+    /// The number of lanes in a vector.
     const LANES: usize;
-    /// Whether it is a plain array for the tests, for which unrolling and inlining would only lengthen the build.
+    /// Whether the vectors are plain arrays for the tests. Kernels are then neither unrolled nor inlined, which
+    /// would only lengthen the build.
     const IS_STAND_IN: bool = false;
 
-    /// Runs `kernel` with the instruction set on. Mark the closure `#[inline(always)]`.
+    /// Runs `kernel` in a function compiled with the instruction set enabled. Mark the closure `#[inline(always)]`.
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T;
 
+    /// Returns a vector with `word` in every lane.
     fn splat(self, word: u64) -> Self::Vector;
+    /// Returns the first [`Self::LANES`] entries of `words` as a vector.
     fn load(self, words: &[u64]) -> Self::Vector;
+    /// Writes `vector` to the first [`Self::LANES`] entries of `words`.
     fn store(self, vector: Self::Vector, words: &mut [u64]);
 
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -50,13 +68,15 @@ pub trait IntegerVectors: Copy + Send + Sync {
     fn shift_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
     fn shift_right(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
 
-    /// `sum` plus the low 52 bits of a b. Only the low 52 bits of a and b count.
+    /// Returns `sum` plus the low 52 bits of the 104-bit product a b. Only the low 52 bits of a and b are read.
     fn mul_low(self, sum: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
-    /// `sum` plus the high 52 bits of a b.
+    /// Returns `sum` plus the high 52 bits of the 104-bit product a b. Only the low 52 bits of a and b are read.
     fn mul_high(self, sum: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
+    /// Returns `chosen` in the given lanes and `other` in the rest.
     fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector;
+    /// Returns the lanes in which a equals b.
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask;
 }
 

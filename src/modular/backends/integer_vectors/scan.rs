@@ -1,31 +1,40 @@
-//! Montgomery's product of a few digits with one number in each lane, a column at a time.
+//! The Montgomery product of up to ten digits, with one number in each lane, for the ring in `lanes`.
 //!
-//! Except on a stand-in it is wholly unrolled, and the products of later columns fill the wait for each quotient digit.
+//! The method is product scanning: the columns of a b + q n are finished one at a time, from the lowest up. Each of
+//! the lower `N` columns yields a digit of the quotient q, and each of the upper ones a digit of the result. Except
+//! for a stand-in instruction set the code is fully unrolled, so the CPU can work on the products of later columns
+//! while it waits for each quotient digit.
 
 use super::IntegerVectors;
 use super::digits::{BITS, MASK};
 use crate::modular::backends::buffer::AnyBits;
 
-pub enum Second<'a, V, const N: usize> {
-    SharedFactor(&'a [V; N]),
-    /// The first factor again. Each lane of the square is shifted left by its count.
-    Square(V),
+/// The second factor of a product.
+pub enum SecondFactor<'a, V, const N: usize> {
+    /// The digits of another number.
+    Digits(&'a [V; N]),
+    /// The first factor again. Each lane of the square is shifted left by its count in `doublings`, which is 0 or
+    /// 1.
+    SameAsFirst { doublings: V },
 }
 
-pub struct Scan<'a, S: IntegerVectors, const N: usize> {
+/// The operands of one Montgomery product of `N` digits.
+pub struct IntegerScan<'a, S: IntegerVectors, const N: usize> {
     pub simd: S,
     pub modulus: &'a [S::Vector; N],
+    /// -1/n modulo 2^52.
     pub negated_inverse: S::Vector,
     pub a: &'a [S::Vector; N],
-    pub b: Second<'a, S::Vector, N>,
+    pub b: SecondFactor<'a, S::Vector, N>,
+    /// A number to add to the result after the reduction.
     pub addend: Option<&'a [S::Vector; N]>,
 }
 
-impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
-    /// (a b + q n) / R + addend.
+impl<S: IntegerVectors, const N: usize> IntegerScan<'_, S, N> {
+    /// Returns (a b + q n) / R + addend, where R = 2^(52 N) and q makes the division exact.
     #[inline(always)]
     pub fn run(self) -> [S::Vector; N] {
-        // The quotient, until each digit of the result takes the place of one that is spent.
+        // `digits` first holds the quotient. Each digit of the result overwrites one that is no longer needed.
         let (mut digits, mut carry) = (AnyBits::zeroed(), AnyBits::zeroed());
         macro_rules! unrolled {
             ($($c:literal)*) => {{$(if const { $c < 2 * N && !S::IS_STAND_IN } { self.column($c, &mut digits, &mut carry); })*}};
@@ -38,8 +47,11 @@ impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
         digits
     }
 
-    /// Adds to `sums` column `c` of the products x[i] y[j], with i below `low_end` for their low halves
-    /// and below `high_end` for their high ones. A single vector needs two sums to hide the latency.
+    /// Adds column `c` of the product x y to `sums`. It takes the low halves of the products with `x[i]` for i
+    /// below `low_end`, and their high halves for i below `high_end`.
+    ///
+    /// With a single vector of 8 lanes, the two kinds of half go to separate sums, to hide the latency of the
+    /// multiplier. A pair of vectors already has two independent chains, and uses only `sums[0]`.
     #[inline(always)]
     fn accumulate(
         &self,
@@ -48,10 +60,10 @@ impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
         [x, y]: [&[S::Vector; N]; 2],
         [low_end, high_end]: [usize; 2],
     ) {
-        let (mut i, second) = (c.saturating_sub(N), usize::from(S::LANES == 8));
+        let (mut i, high_sum) = (c.saturating_sub(N), usize::from(S::LANES == 8));
         while i < N {
             if i < high_end {
-                sums[second] = self.simd.mul_high(sums[second], x[i], y[c - 1 - i]);
+                sums[high_sum] = self.simd.mul_high(sums[high_sum], x[i], y[c - 1 - i]);
             }
             if i < low_end && c - i < N {
                 sums[0] = self.simd.mul_low(sums[0], x[i], y[c - i]);
@@ -60,13 +72,14 @@ impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
         }
     }
 
+    /// Computes column `c`, stores the digit of the quotient or of the result that it yields, and updates `carry`.
     #[inline(always)]
     fn column(&self, c: usize, digits: &mut [S::Vector; N], carry: &mut S::Vector) {
         let (simd, a, zero) = (self.simd, self.a, AnyBits::zeroed());
         let mut sums = [zero; 2];
         match self.b {
-            Second::SharedFactor(b) => self.accumulate(c, &mut sums, [a, b], [c + 1, c]),
-            Second::Square(doublings) => {
+            SecondFactor::Digits(b) => self.accumulate(c, &mut sums, [a, b], [c + 1, c]),
+            SecondFactor::SameAsFirst { doublings } => {
                 self.accumulate(c, &mut sums, [a, a], [c.div_ceil(2), c / 2]);
                 let (cross, x) = (simd.add(sums[0], sums[1]), a[c / 2]);
                 let twice = simd.add(cross, cross);
@@ -81,7 +94,8 @@ impl<S: IntegerVectors, const N: usize> Scan<'_, S, N> {
         let sum = simd.add(simd.add(sums[0], sums[1]), *carry);
         let (bits, mask) = (simd.splat(BITS.into()), simd.splat(MASK));
         if c < N {
-            // The quotient digit's own product rounds the column up to a multiple of the radix.
+            // The quotient digit times `n[0]` would round the column up to a multiple of 2^52, so the carry is
+            // found by rounding up, without waiting for that product.
             (digits[c], *carry) =
                 (simd.mul_low(zero, sum, self.negated_inverse), simd.shift_right(simd.add(sum, mask), bits));
         } else {

@@ -1,19 +1,22 @@
-//! IFMA's operations on plain arrays, so that any CPU tests the code that is written over them.
+//! A stand-in instruction set for tests: the operations of AVX-512 IFMA on plain arrays. It lets any CPU test the
+//! code that is generic over [`IntegerVectors`].
 
 use std::array::from_fn;
 
 use super::IntegerVectors;
+use super::digits::{BITS, MASK};
 use crate::modular::Mask;
 
+/// The token for the stand-in, whose vectors are arrays of eight 64-bit integers.
 #[derive(Clone, Copy, Debug)]
 pub struct StandIn;
 
-const DIGIT: u64 = (1 << 52) - 1;
-
+/// Returns the product of the low 52 bits of a and of b.
 fn product(a: u64, b: u64) -> u128 {
-    u128::from(a & DIGIT) * u128::from(b & DIGIT)
+    u128::from(a & MASK) * u128::from(b & MASK)
 }
 
+/// Defines trait methods that evaluate `$value` in each lane.
 macro_rules! each_lane {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
         #[inline(never)]
@@ -38,15 +41,15 @@ impl IntegerVectors for StandIn {
         kernel()
     }
 
-    // The instructions would wrap. Here a column that overflows fails the test.
+    // The real instructions wrap on overflow. These sums do not, so that a column that overflows fails the test.
     each_lane! {
         add(a, b) = a + b;
         sub(a, b) = a.wrapping_sub(b);
         and(a, b) = a & b;
         shift_left(a, counts) = a << counts;
         shift_right(a, counts) = a >> counts;
-        mul_low(sum, a, b) = sum + (product(a, b) as u64 & DIGIT);
-        mul_high(sum, a, b) = sum + (product(a, b) >> 52) as u64;
+        mul_low(sum, a, b) = sum + (product(a, b) as u64 & MASK);
+        mul_high(sum, a, b) = sum + (product(a, b) >> BITS) as u64;
     }
 
     fn splat(self, word: u64) -> [u64; 8] {

@@ -1,14 +1,17 @@
-//! Multiplication, squaring and Montgomery reduction with one number in each lane.
+//! Multiplication, squaring and Montgomery reduction of any length, with one number in each lane. The ring in
+//! `lanes` uses them for numbers that are too long for the unrolled product in `scan`.
 //!
-//! One factor is cut into strips of a few digits. A pass over the other factor keeps the strip and
-//! a window of column sums in registers, so memory sees one load and one store for each row.
-//! Everything here is inlined into a caller that has the instruction set on.
+//! One factor is cut into *strips* of a few digits. A *pass* multiplies one strip by the whole of the other factor,
+//! and each *row* of the pass handles one digit of that factor. The pass keeps the strip and a *window* of column
+//! sums in registers, so the output is loaded and stored only once for each row.
+//!
+//! Everything here must be inlined into a caller that has the instruction set enabled.
 
 use super::{IntegerVectors, digits};
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::kernels::outlined_for_stand_in;
 
-/// The digits of one factor that a pass keeps in registers.
+/// The most digits in a strip.
 const STRIP: usize = 8;
 
 /// Runs `$body` for `$i` in `$from..$width`, unrolled, so that the window stays in registers.
@@ -24,7 +27,8 @@ macro_rules! unrolled {
     )*}};
 }
 
-/// Calls `$pass::<S, W>(..)` with `$start` at each strip of `$len` digits and W its width.
+/// Calls `$pass::<S, W>(..)` for each strip of a number of `$len` digits, with `$start` bound to the index of the
+/// strip's first digit and `W` to its width.
 macro_rules! each_strip {
     ($start:ident in $len:expr, $pass:ident $arguments:tt) => {
         each_strip!(@widths $start, $len, $pass, $arguments, 1 2 3 4 5 6 7 8)
@@ -38,7 +42,7 @@ macro_rules! each_strip {
     };
 }
 
-/// The sums of the next `W` columns.
+/// The partial sums of the next `W` columns of a pass.
 struct Window<S: IntegerVectors, const W: usize> {
     simd: S,
     sums: [S::Vector; W],
@@ -50,7 +54,8 @@ impl<S: IntegerVectors, const W: usize> Window<S, W> {
         Self { simd, sums: AnyBits::zeroed() }
     }
 
-    /// Adds x times `strip[..width]`, moves on by a column, and returns the one that it leaves.
+    /// Adds x times `strip[..width]` to the window, and advances the window by one column. Returns the sum of the
+    /// column that leaves the window, plus `column`.
     #[inline(always)]
     fn row(&mut self, column: S::Vector, x: S::Vector, strip: &[S::Vector; W], width: usize) -> S::Vector {
         outlined_for_stand_in!(S, {
@@ -66,6 +71,8 @@ impl<S: IntegerVectors, const W: usize> Window<S, W> {
         })
     }
 
+    /// Runs one full row for each digit of `factor`, and adds each sum that leaves the window to its entry in
+    /// `columns`.
     #[inline(always)]
     fn rows(&mut self, columns: &mut [S::Vector], factor: &[S::Vector], strip: &[S::Vector; W]) {
         for (column, &x) in columns.iter_mut().zip(factor) {
@@ -74,26 +81,29 @@ impl<S: IntegerVectors, const W: usize> Window<S, W> {
     }
 }
 
+/// Returns a copy of the first `W` digits.
 #[inline(always)]
-fn first<V: Copy, const W: usize>(digits: &[V]) -> [V; W] {
+fn first_digits<V: Copy, const W: usize>(digits: &[V]) -> [V; W] {
     *digits.first_chunk().expect("a strip lies within its number")
 }
 
-/// t = the columns of a b. Both factors have half the length of t.
+/// Sets `t` to the columns of a b. Each factor must have half the length of `t`.
 #[inline(always)]
 pub fn mul<S: IntegerVectors>(simd: S, t: &mut [S::Vector], a: &[S::Vector], b: &[S::Vector]) {
     t[..a.len()].fill(AnyBits::zeroed());
     each_strip!(start in b.len(), mul_pass(simd, &mut t[start..], a, &b[start..]));
 }
 
+/// Adds a times `strip[..W]` to the first `a.len()` columns of `t`, and overwrites the next `W` with the rest of
+/// the product.
 #[inline(always)]
 fn mul_pass<S: IntegerVectors, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector], strip: &[S::Vector]) {
     let mut window = Window::<S, W>::new(simd);
-    window.rows(&mut t[..a.len()], a, &first(strip));
+    window.rows(&mut t[..a.len()], a, &first_digits(strip));
     t[a.len()..][..W].copy_from_slice(&window.sums);
 }
 
-/// t = the columns of a^2, each lane shifted left by its count in `doublings`.
+/// Sets `t` to the columns of a^2, with each lane shifted left by its count in `doublings`.
 #[inline(always)]
 pub fn square<S: IntegerVectors>(simd: S, t: &mut [S::Vector], a: &[S::Vector], doublings: S::Vector) {
     t[..a.len()].fill(AnyBits::zeroed());
@@ -104,10 +114,11 @@ pub fn square<S: IntegerVectors>(simd: S, t: &mut [S::Vector], a: &[S::Vector], 
     }
 }
 
-/// The products a[i] a[j] with j < i and j < W.
+/// Adds the cross products `a[i] * a[j]` with j < i and j < `W` to `t`. Like `mul_pass`, it adds to the first
+/// `a.len()` columns and overwrites the next `W`.
 #[inline(always)]
 fn cross_pass<S: IntegerVectors, const W: usize>(simd: S, t: &mut [S::Vector], a: &[S::Vector]) {
-    let (strip, t) = (first(a), &mut t[..a.len() + W]);
+    let (strip, t) = (first_digits(a), &mut t[..a.len() + W]);
     let mut window = Window::<S, W>::new(simd);
     unrolled!(for i in 1..W {
         t[i] = window.row(t[i], a[i], &strip, i);
@@ -116,7 +127,8 @@ fn cross_pass<S: IntegerVectors, const W: usize>(simd: S, t: &mut [S::Vector], a
     t[a.len()..].copy_from_slice(&window.sums);
 }
 
-/// Adds to t the multiple of n that clears its low half. Returns the carry into the high half.
+/// Adds to the columns in `t` the multiple of n that clears their low half, and returns the carry into the high
+/// half. The low half of `t` is left unspecified. `negated_inverse` is -1/n modulo 2^52.
 #[inline(always)]
 pub fn reduce<S: IntegerVectors>(
     simd: S,
@@ -129,7 +141,8 @@ pub fn reduce<S: IntegerVectors>(
     carry
 }
 
-/// Each quotient digit meets n[..W] as it is found. Together they are the strip for the rest of n.
+/// Clears the first `W` columns of `t`. Each quotient digit is multiplied by `n[..W]` as soon as it is known. The
+/// `W` quotient digits then serve as the strip for the rest of n.
 #[inline(always)]
 fn reduce_pass<S: IntegerVectors, const W: usize>(
     simd: S,
@@ -138,7 +151,7 @@ fn reduce_pass<S: IntegerVectors, const W: usize>(
     negated_inverse: S::Vector,
     carry: &mut S::Vector,
 ) {
-    let (low_digits, t) = (first(n), &mut t[..n.len() + W]);
+    let (low_digits, t) = (first_digits(n), &mut t[..n.len() + W]);
     let mut window = Window::<S, W>::new(simd);
     let mut quotient: [S::Vector; W] = AnyBits::zeroed();
     unrolled!(for i in 0..W {

@@ -1,8 +1,11 @@
-//! One long modulus spread over all the lanes of a vector.
+//! The ring for one large modulus, whose consecutive digits are spread over the lanes of a vector.
+//!
+//! Unlike the ring in `lanes`, it speeds up the test of a single number. Its products are computed in `columns`.
+//! For `len` digits, the Montgomery radix is R = 2^(52 len).
 
 use num_bigint::BigUint;
 
-use super::columns::{Padded, columns, ripple, settle};
+use super::columns::{PaddedDigits, carry_columns, columns, ripple_carries};
 use super::digits::{BITS, MASK, digits_for};
 use super::{IntegerVectors, digits};
 use crate::modular::backends::buffer::Buffer;
@@ -12,25 +15,26 @@ use crate::modular::rings::interface::Subtrahend;
 use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring};
 
-/// Residues are below 3n, and their digits are fully carried.
+/// Montgomery arithmetic modulo one odd n. Residues are below 3n, and each of their digits is below 2^52.
 pub struct Wide<'m, S> {
     simd: S,
     moduli: &'m [&'m [u64]],
-    modulus: Padded,
-    /// 3n.
-    bound: Padded,
-    one: Padded,
+    modulus: PaddedDigits,
+    /// 3n, the bound on residues.
+    bound: PaddedDigits,
+    /// R mod n, which represents 1.
+    one: PaddedDigits,
     /// -1/n modulo R.
-    negated_inverse: Padded,
+    negated_inverse: PaddedDigits,
 }
 
 impl<'m, S: IntegerVectors> Wide<'m, S> {
-    /// n must need at least two digits.
+    /// Returns the ring for the one modulus in `moduli`, which must need at least two digits.
     pub fn new(simd: S, moduli: &'m [&'m [u64]; 1]) -> Self {
         let n = &moduli[0].to_big();
         let len = digits_for(n.bits());
         let montgomery_bits = len as u64 * u64::from(BITS);
-        let padded = |x: &BigUint| Padded::from_limbs(&x.to_u64_digits(), len);
+        let padded = |x: &BigUint| PaddedDigits::from_limbs(&x.to_u64_digits(), len);
         Self {
             simd,
             moduli,
@@ -41,73 +45,92 @@ impl<'m, S: IntegerVectors> Wide<'m, S> {
         }
     }
 
+    /// Returns the number of digits in a residue.
     fn len(&self) -> usize {
         self.modulus.digits().len()
     }
 
-    /// x + y, where y may be negated in two's complement, modulo R.
-    fn plus(&self, x: &Padded, y: &Padded, negated: bool) -> Padded {
-        let flip = if negated { MASK } else { 0 };
-        let mut sum = Padded::with_len(self.len());
+    /// Returns x + y modulo R, or x - y modulo R if `subtract` is set. A subtraction adds the two's complement of
+    /// y.
+    fn add_or_sub(&self, x: &PaddedDigits, y: &PaddedDigits, subtract: bool) -> PaddedDigits {
+        let flip = if subtract { MASK } else { 0 };
+        let mut sum = PaddedDigits::with_len(self.len());
         for ((sum, x), y) in sum.digits_mut().iter_mut().zip(x.digits()).zip(y.digits()) {
             *sum = x + (y ^ flip);
         }
-        sum.digits_mut()[0] += u64::from(negated);
-        ripple(sum.digits_mut());
+        sum.digits_mut()[0] += u64::from(subtract);
+        ripple_carries(sum.digits_mut());
         sum
     }
 
-    fn is_below(x: &Padded, y: &Padded) -> bool {
+    fn is_below(x: &PaddedDigits, y: &PaddedDigits) -> bool {
         x.digits().iter().rev().lt(y.digits().iter().rev())
     }
 
-    /// x modulo y, for an x that is at most a few times y.
-    fn below(&self, mut x: Padded, y: &Padded) -> Padded {
+    /// Returns x modulo y by repeated subtraction, so x should be at most a few times y.
+    fn remainder(&self, mut x: PaddedDigits, y: &PaddedDigits) -> PaddedDigits {
         while !Self::is_below(&x, y) {
-            x = self.plus(&x, y, true);
+            x = self.add_or_sub(&x, y, true);
         }
         x
     }
 
-    fn product(&self, a: &Padded, b: Option<&Padded>, wanted: std::ops::Range<usize>) -> Buffer<u64> {
+    /// Returns the `wanted` columns of a b, or of a^2 if `b` is `None`, as [`columns`] does.
+    fn product_columns(
+        &self,
+        a: &PaddedDigits,
+        b: Option<&PaddedDigits>,
+        wanted: std::ops::Range<usize>,
+    ) -> Buffer<u64> {
         enabled!(self.simd, columns(self.simd, a, b, wanted))
     }
 
-    /// Montgomery's product in three parts, none of which waits on single digits: t = a b, then
-    /// q = -t/n mod R, then the high half of q n.
-    fn multiply(&self, a: &Padded, b: Option<&Padded>, doubled: bool, addend: Option<&Padded>) -> Padded {
+    /// Returns a b / R + `addend` modulo n. It squares a if `b` is `None`, and doubles the product if `doubled` is
+    /// set.
+    ///
+    /// It takes three whole products, so that no step waits for a single quotient digit: t = a b, then q = -t/n mod
+    /// R, then the high half of q n.
+    fn montgomery_product(
+        &self,
+        a: &PaddedDigits,
+        b: Option<&PaddedDigits>,
+        doubled: bool,
+        addend: Option<&PaddedDigits>,
+    ) -> PaddedDigits {
         let len = self.len();
         enabled!(self.simd, {
-            let mut t = self.product(a, b, 0..2 * len);
+            let mut t = self.product_columns(a, b, 0..2 * len);
             if doubled {
                 t.iter_mut().for_each(|column| *column *= 2);
             }
             let top_of_low = [t[len - 2], t[len - 1]];
-            let mut digits = Padded::with_len(len);
-            settle(digits.digits_mut(), &t[..len]);
-            let quotient = self.product(&digits, Some(&self.negated_inverse), 0..len);
-            settle(digits.digits_mut(), &quotient);
+            let mut digits = PaddedDigits::with_len(len);
+            carry_columns(digits.digits_mut(), &t[..len]);
+            let quotient = self.product_columns(&digits, Some(&self.negated_inverse), 0..len);
+            carry_columns(digits.digits_mut(), &quotient);
 
+            // Only the high half of q n and the two columns below it are needed. The range must start at an even
+            // column.
             let start = (len - 2) & !1;
-            let added = self.product(&digits, Some(&self.modulus), start..2 * len);
-            let added = &added[len - 2 - start..];
+            let q_times_n = self.product_columns(&digits, Some(&self.modulus), start..2 * len);
+            let q_times_n = &q_times_n[len - 2 - start..];
             let high = &mut t[len..2 * len];
-            high.iter_mut().zip(&added[2..]).for_each(|(column, added)| *column += added);
+            high.iter_mut().zip(&q_times_n[2..]).for_each(|(column, q_times_n)| *column += q_times_n);
             if let Some(addend) = addend {
                 high.iter_mut().zip(addend.digits()).for_each(|(column, digit)| *column += digit);
             }
             // The low half of t + q n is a multiple of R. All but its top two columns come to less
             // than R, so rounding those two up gives that multiple exactly.
-            let top = (u128::from(top_of_low[1] + added[1]) << BITS) + u128::from(top_of_low[0] + added[0]);
+            let top = (u128::from(top_of_low[1] + q_times_n[1]) << BITS) + u128::from(top_of_low[0] + q_times_n[0]);
             high[0] += ((top + (1 << (2 * BITS)) - 1) >> (2 * BITS)) as u64;
-            settle(digits.digits_mut(), high);
+            carry_columns(digits.digits_mut(), high);
             digits
         })
     }
 }
 
 impl<S: IntegerVectors> Ring for Wide<'_, S> {
-    type Residue = Padded;
+    type Residue = PaddedDigits;
     const IS_RESUMABLE: bool = true;
     const IS_SPECIALISED: bool = false;
 
@@ -116,33 +139,33 @@ impl<S: IntegerVectors> Ring for Wide<'_, S> {
         1
     }
 
-    fn one(&self) -> Padded {
+    fn one(&self) -> PaddedDigits {
         self.one.clone()
     }
 
-    fn add(&self, a: &Padded, b: &Padded) -> Padded {
-        self.below(self.plus(a, b, false), &self.bound)
+    fn add(&self, a: &PaddedDigits, b: &PaddedDigits) -> PaddedDigits {
+        self.remainder(self.add_or_sub(a, b, false), &self.bound)
     }
 
-    fn sub(&self, a: &Padded, b: &Padded) -> Padded {
-        let difference = self.plus(a, b, true);
-        if Self::is_below(a, b) { self.plus(&difference, &self.bound, false) } else { difference }
+    fn sub(&self, a: &PaddedDigits, b: &PaddedDigits) -> PaddedDigits {
+        let difference = self.add_or_sub(a, b, true);
+        if Self::is_below(a, b) { self.add_or_sub(&difference, &self.bound, false) } else { difference }
     }
 
-    fn mul(&self, a: &Padded, b: &Padded) -> Padded {
-        self.multiply(a, Some(b), false, None)
+    fn mul(&self, a: &PaddedDigits, b: &PaddedDigits) -> PaddedDigits {
+        self.montgomery_product(a, Some(b), false, None)
     }
 
-    fn square(&self, a: &Padded) -> Padded {
-        self.multiply(a, None, false, None)
+    fn square(&self, a: &PaddedDigits) -> PaddedDigits {
+        self.montgomery_product(a, None, false, None)
     }
 
-    fn select(&self, lanes: Mask, chosen: &Padded, other: &Padded) -> Padded {
+    fn select(&self, lanes: Mask, chosen: &PaddedDigits, other: &PaddedDigits) -> PaddedDigits {
         if lanes.has(0) { chosen.clone() } else { other.clone() }
     }
 
-    fn equal(&self, a: &Padded, b: &Padded) -> Mask {
-        let difference = self.below(self.sub(a, b), &self.modulus);
+    fn equal(&self, a: &PaddedDigits, b: &PaddedDigits) -> Mask {
+        let difference = self.remainder(self.sub(a, b), &self.modulus);
         Mask(difference.digits().iter().all(|&digit| digit == 0).into())
     }
 
@@ -154,28 +177,28 @@ impl<S: IntegerVectors> Ring for Wide<'_, S> {
         self.len() as u64 * u64::from(BITS)
     }
 
-    fn load(&self, raw: &Interleaved) -> Padded {
-        Padded::from_limbs(&raw.words, self.len())
+    fn load(&self, raw: &Interleaved) -> PaddedDigits {
+        PaddedDigits::from_limbs(&raw.words, self.len())
     }
 
-    fn unload(&self, x: &Padded, _: usize) -> BigUint {
-        digits::number(x.digits())
+    fn unload(&self, x: &PaddedDigits, _: usize) -> BigUint {
+        digits::to_biguint(x.digits())
     }
 
-    fn square_doubling(&self, a: &Padded, lanes: Mask) -> Padded {
-        self.multiply(a, None, lanes.has(0), None)
+    fn square_doubling(&self, a: &PaddedDigits, lanes: Mask) -> PaddedDigits {
+        self.montgomery_product(a, None, lanes.has(0), None)
     }
 
-    /// Holds -c below n, which can be added to a product with no further reduction.
-    fn subtrahend(&self, c: &Padded) -> Subtrahend<Padded> {
-        Subtrahend(self.below(self.negate(c), &self.modulus))
+    /// The subtrahend is -c reduced to below n, so it can be added to a product with no further reduction.
+    fn subtrahend(&self, c: &PaddedDigits) -> Subtrahend<PaddedDigits> {
+        Subtrahend(self.remainder(self.negate(c), &self.modulus))
     }
 
-    fn mul_sub(&self, a: &Padded, b: &Padded, c: &Subtrahend<Padded>) -> Padded {
-        self.multiply(a, Some(b), false, Some(&c.0))
+    fn mul_sub(&self, a: &PaddedDigits, b: &PaddedDigits, c: &Subtrahend<PaddedDigits>) -> PaddedDigits {
+        self.montgomery_product(a, Some(b), false, Some(&c.0))
     }
 
-    fn square_sub(&self, a: &Padded, c: &Subtrahend<Padded>) -> Padded {
-        self.multiply(a, None, false, Some(&c.0))
+    fn square_sub(&self, a: &PaddedDigits, c: &Subtrahend<PaddedDigits>) -> PaddedDigits {
+        self.montgomery_product(a, None, false, Some(&c.0))
     }
 }

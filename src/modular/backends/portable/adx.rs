@@ -1,21 +1,33 @@
-//! The schoolbook kernels with MULX and ADX, eight rows at a time.
+//! The operations of `schoolbook` in x86-64 assembly, with MULX (BMI2) and ADCX and ADOX (ADX).
 //!
-//! One factor is cut into strips of up to eight limbs. A pass over the other factor keeps a window
-//! of that many partial sums in r8..r15, so memory sees one load and one store for eight products.
-//! Low halves are added along the carry flag and high halves along the overflow flag.
+//! One factor is cut into *strips* of up to eight limbs. A *pass* multiplies one strip by the whole of the other
+//! factor, and each *row* of the pass handles one limb of that factor. The pass keeps a *window* of partial sums in
+//! r8..r15, one for each limb of the strip, so the output is loaded and stored only once for eight products. The
+//! low halves of the products are added along the carry flag and the high halves along the overflow flag, which
+//! makes two independent carry chains.
 //!
-//! Registers: rcx the strip, rsi the next limb of the long factor, rbp its end, rdx the limb in
-//! hand, rdi the next limb of the output, rax and rbx scratch.
+//! Registers during a pass:
+//!
+//! - rcx points to the strip.
+//! - rsi points to the next limb of the other factor, and rbp to the end of that factor.
+//! - rdx holds the limb that the current row multiplies by.
+//! - rdi points to the next limb of the output.
+//! - rax and rbx are scratch.
 
 use std::arch::asm;
 
-/// Proof that the CPU has BMI2 and ADX.
+/// A token that proves that the CPU has BMI2 and ADX. Only [`Adx::detect`] creates one.
 #[derive(Clone, Copy, Debug)]
 pub struct Adx(());
 
+/// The most limbs in a strip: one for each of the registers r8..r15.
 const STRIP: usize = 8;
 
-/// Column `$j` of a row: moves the sum in `$this` down to `$below`, or closes a row of that width.
+/// Emits the assembly for column `$j` of a row of `$width` limbs.
+///
+/// For `$j < $width`, it adds the partial sum in register `$this` and the low half of product `$j` to register
+/// `$below`, and leaves the high half in `$this`. For `$j == $width`, it ends the row by adding both carry flags to
+/// `$below` (rbx is zero). Beyond that it emits nothing.
 macro_rules! column {
     ($width:expr, $j:literal, $below:literal, $this:literal) => {
         concat!(
@@ -53,8 +65,10 @@ macro_rules! column {
     };
 }
 
-/// Adds [rdi] and rdx times the strip to the window, and shifts its lowest limb out to [rdi]. The
-/// sum is below 2^(64 (width + 1)), so nothing is carried out of the top.
+/// Emits one row: adds the limb at rdi, and rdx times the first `$width` limbs of the strip, to the window. The
+/// lowest limb of the sum is shifted out and stored at rdi, which then advances.
+///
+/// The sum is below 2^(64 (width + 1)), so nothing is carried out of the top.
 macro_rules! row {
     ($width:expr) => {
         concat!(
@@ -78,20 +92,24 @@ macro_rules! row {
     };
 }
 
-/// The rows in which a strip meets itself: limb i with the i limbs below it.
+/// Emits the rows of a square in which the strip is multiplied by itself: limb i times the i limbs below it.
 macro_rules! triangle {
     ($($i:literal)*) => {
         concat!($(".if {W} > ", $i, "\n", "mov rdx, [rcx + 8 * ", $i, "]\n", row!($i), ".endif\n",)*)
     };
 }
 
+/// Emits the stores of the window's `W` registers to the address in register `$to`.
 macro_rules! store_window {
     ($to:literal, $($j:literal $register:literal)*) => {
         concat!($(".if {W} > ", $j, "\n", "mov [", $to, " + 8 * ", $j, "], ", $register, "\n.endif\n",)*)
     };
 }
 
-/// Runs `$first_rows`, then full rows until rsi reaches `$end`, and stores the window at `$to`.
+/// Runs one pass with a strip of `W` limbs, starting from a window of zeros: first the assembly in `$first_rows`,
+/// then full rows until rsi reaches `$end`. Finally it stores the window at the address in register `$to`.
+///
+/// `asm!` does not accept rbx and rbp as operands, so they are saved on the stack.
 macro_rules! pass {
     ($first_rows:expr, $to:literal, rdi = $rdi:expr, rcx = $rcx:expr, rsi = $rsi:expr, $end:expr) => {
         asm!(
@@ -112,7 +130,7 @@ macro_rules! pass {
     };
 }
 
-/// Calls `$adx.$pass::<W>(..)` with W the width of the next strip, when `$left` limbs are left.
+/// Calls `$adx.$pass::<W>(..)`, where `W` is the width of the next strip when `$left` limbs remain.
 macro_rules! next_strip {
     ($left:expr, $adx:ident.$pass:ident $arguments:tt) => {
         match $left {
@@ -129,6 +147,7 @@ macro_rules! next_strip {
 }
 
 impl Adx {
+    /// Runs `hot_loop` in a function compiled with BMI2, so that Rust code inlined there can use MULX.
     #[inline(always)]
     pub fn enable<T>(self, hot_loop: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "bmi2")]
@@ -139,11 +158,12 @@ impl Adx {
         unsafe { enabled(hot_loop) }
     }
 
+    /// Returns the token, or `None` if the CPU lacks BMI2 or ADX.
     pub fn detect() -> Option<Self> {
         (is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("adx")).then_some(Self(()))
     }
 
-    /// As [`crate::modular::backends::portable::schoolbook::mul`].
+    /// Sets `out` to a b, with the contract of [`super::schoolbook::mul`].
     #[inline(always)]
     pub fn mul(self, out: &mut [u64], a: &[u64], b: &[u64]) {
         out[..a.len()].fill(0);
@@ -152,7 +172,7 @@ impl Adx {
         }
     }
 
-    /// As [`crate::modular::backends::portable::schoolbook::square`].
+    /// Sets `out` to a^2, with the contract of [`super::schoolbook::square`].
     #[inline(always)]
     pub fn square(self, out: &mut [u64], a: &[u64]) {
         out[..a.len()].fill(0);
@@ -165,7 +185,7 @@ impl Adx {
         }
     }
 
-    /// As [`crate::modular::backends::portable::schoolbook::reduce`].
+    /// Does a Montgomery reduction of `t`, with the contract of [`super::schoolbook::reduce`].
     #[inline(always)]
     pub fn reduce(self, t: &mut [u64], n: &[u64], negated_inverse: u64) {
         for start in (0..n.len()).step_by(STRIP) {
@@ -173,7 +193,7 @@ impl Adx {
         }
     }
 
-    /// out[..a.len() + W] = out[..a.len()] + a strip[..W].
+    /// Sets `out[..a.len() + W]` to `out[..a.len()] + a * strip[..W]`.
     #[inline(always)]
     fn mul_pass<const W: usize>(self, out: &mut [u64], a: &[u64], strip: &[u64]) {
         assert!(strip.len() >= W && out.len() >= a.len() + W);
@@ -184,7 +204,8 @@ impl Adx {
         }
     }
 
-    /// As `mul_pass`, for the products a[i] a[j] with j < i and j < W.
+    /// Adds the cross products `a[i] * a[j]` with j < i and j < `W` to `out`. Like `mul_pass`, it adds to the first
+    /// `a.len()` limbs and overwrites the next `W`.
     #[inline(always)]
     fn cross_pass<const W: usize>(self, out: &mut [u64], a: &[u64]) {
         assert!(a.len() >= W && out.len() >= a.len() + W);
@@ -196,7 +217,8 @@ impl Adx {
         }
     }
 
-    /// Clears t[..W] by adding a multiple of n, and leaves there what is carried past t[..n.len()].
+    /// Adds to `t` the multiple of n that clears `t[..W]`. The `W` limbs of the sum that reach past `t[..n.len()]`
+    /// are not added there, but stored in place of the cleared limbs.
     #[inline(always)]
     fn reduce_pass<const W: usize>(self, t: &mut [u64], n: &[u64], negated_inverse: u64) {
         assert!(n.len() >= W && t.len() >= n.len());
@@ -204,8 +226,8 @@ impl Adx {
         // `t`, as asserted. It restores rbx and rbp.
         unsafe {
             pass!(
-                // Each quotient limb meets n[..W] and takes the place of the limb that it clears.
-                // Together they are then the strip for the rest of n.
+                // Each quotient limb is multiplied by n[..W] and stored in place of the limb that it clears.
+                // The W quotient limbs then serve as the strip for the rest of n.
                 concat!(
                     ".rept {W}\n",
                     "mov rdx, [rdi]\n add rdx, r8\n imul rdx, rsi\n",
@@ -223,8 +245,10 @@ impl Adx {
         }
     }
 
-    /// out[..2 W] = twice that, plus the a[i]^2 2^(128 i) for i < W, plus a carry of at most 2, which
-    /// the low limb of a square has room for. Gives the next carry.
+    /// Finishes `2 W` limbs of a square: doubles the cross products in `out[..2 * W]`, and adds `carry` and the
+    /// squares `a[i]^2 * 2^(128 i)` for i < `W`. Returns the carry for the next pass.
+    ///
+    /// The carry is at most 2, so adding it to the low limb of a square cannot overflow.
     #[inline(always)]
     fn diagonal_pass<const W: usize>(self, out: &mut [u64], a: &[u64], mut carry: u64) -> u64 {
         assert!(a.len() >= W && out.len() >= 2 * W);

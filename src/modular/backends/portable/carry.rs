@@ -1,10 +1,13 @@
-//! Addition and subtraction of runs of limbs, least significant first.
+//! Addition, subtraction and comparison of slices of limbs, least significant first.
+//!
+//! These linear-time loops serve the rings in this folder and the multi-limb code in `modular::integer`.
 
 use std::cmp::Ordering;
 
-/// a + b + carry, or a - b - carry. The intrinsics keep a chain of these in the carry flag.
+/// Returns a + b + carry, or a - b - carry if `SUBTRACT`, with the carry or borrow out. On x86-64 the intrinsics
+/// let a chain of these calls keep the carry in the CPU's flag.
 #[inline(always)]
-fn step<const SUBTRACT: bool>(a: u64, b: u64, carry: bool) -> (u64, bool) {
+fn add_or_sub_limb<const SUBTRACT: bool>(a: u64, b: u64, carry: bool) -> (u64, bool) {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::{_addcarry_u64, _subborrow_u64};
@@ -20,74 +23,77 @@ fn step<const SUBTRACT: bool>(a: u64, b: u64, carry: bool) -> (u64, bool) {
     if SUBTRACT { a.borrowing_sub(b, carry) } else { a.carrying_add(b, carry) }
 }
 
-/// Limbs for which the carry stays in its flag, between the tests of a loop.
-const UNROLLED: usize = 8;
+/// The limbs in one unrolled block. Within a block no loop test disturbs the carry flag.
+const BLOCK_LIMBS: usize = 8;
 
-/// out = a ± b, where `a` is `out` itself if absent. All have the length of `out`.
+/// Sets `out` to a + b, or a - b if `SUBTRACT`, over the length of `out`, and returns the carry or borrow. If `a`
+/// is `None`, the first operand is `out` itself.
 #[inline(always)]
-fn combine<const SUBTRACT: bool>(out: &mut [u64], a: Option<&[u64]>, b: &[u64]) -> bool {
+fn add_or_sub<const SUBTRACT: bool>(out: &mut [u64], a: Option<&[u64]>, b: &[u64]) -> bool {
     let len = out.len();
     let (a, b) = (a.map(|a| &a[..len]), &b[..len]);
     let mut carry = false;
     let mut run = |out: &mut [u64], a: Option<&[u64]>, b: &[u64]| {
         for index in 0..out.len() {
-            (out[index], carry) = step::<SUBTRACT>(a.map_or(out[index], |a| a[index]), b[index], carry);
+            (out[index], carry) = add_or_sub_limb::<SUBTRACT>(a.map_or(out[index], |a| a[index]), b[index], carry);
         }
     };
-    let (blocks, rest) = out.as_chunks_mut::<UNROLLED>();
-    for (index, (block, b)) in blocks.iter_mut().zip(b.as_chunks::<UNROLLED>().0).enumerate() {
-        run(block, a.map(|a| &a.as_chunks::<UNROLLED>().0[index][..]), b);
+    let (blocks, rest) = out.as_chunks_mut::<BLOCK_LIMBS>();
+    for (index, (block, b)) in blocks.iter_mut().zip(b.as_chunks::<BLOCK_LIMBS>().0).enumerate() {
+        run(block, a.map(|a| &a.as_chunks::<BLOCK_LIMBS>().0[index][..]), b);
     }
     let done = len - rest.len();
     run(rest, a.map(|a| &a[done..]), &b[done..]);
     carry
 }
 
-/// out = a + b, over the length of `out`. Returns the carry.
+/// Sets `out` to a + b, over the length of `out`. Returns the carry.
 #[inline(always)]
 pub fn add(out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-    combine::<false>(out, Some(a), b)
+    add_or_sub::<false>(out, Some(a), b)
 }
 
-/// out = a - b, over the length of `out`. Returns the borrow.
+/// Sets `out` to a - b, over the length of `out`. Returns the borrow.
 #[inline(always)]
 pub fn sub(out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-    combine::<true>(out, Some(a), b)
+    add_or_sub::<true>(out, Some(a), b)
 }
 
-/// a += b, where b may be shorter. Returns the carry.
+/// Adds `b` to `a`, where `b` may be shorter. Returns the carry.
 #[inline(always)]
 pub fn add_assign(a: &mut [u64], b: &[u64]) -> bool {
     let (low, high) = a.split_at_mut(b.len());
-    let carry = combine::<false>(low, None, b);
+    let carry = add_or_sub::<false>(low, None, b);
     add_word(high, carry.into())
 }
 
-/// a -= b, where b may be shorter. Returns the borrow.
+/// Subtracts `b` from `a`, where `b` may be shorter. Returns the borrow.
 #[inline(always)]
 pub fn sub_assign(a: &mut [u64], b: &[u64]) -> bool {
     let (low, high) = a.split_at_mut(b.len());
-    let borrow = combine::<true>(low, None, b);
+    let borrow = add_or_sub::<true>(low, None, b);
     sub_word(high, borrow.into())
 }
 
-/// a += word. Returns whether anything is carried out.
+/// Adds one machine word to `a`. Returns whether the sum overflows `a`.
 #[inline(always)]
 pub fn add_word(a: &mut [u64], word: u64) -> bool {
-    ripple::<false>(a, word)
+    add_or_sub_word::<false>(a, word)
 }
 
-/// a -= word. Returns whether anything is borrowed.
+/// Subtracts one machine word from `a`. Returns whether the difference is negative.
 #[inline(always)]
 pub fn sub_word(a: &mut [u64], word: u64) -> bool {
-    ripple::<true>(a, word)
+    add_or_sub_word::<true>(a, word)
 }
 
+/// Adds or subtracts `word`, and stops at the first limb that absorbs the carry. Returns whether a carry or borrow
+/// is left over at the end.
 #[inline(always)]
-fn ripple<const SUBTRACT: bool>(a: &mut [u64], mut word: u64) -> bool {
+fn add_or_sub_word<const SUBTRACT: bool>(a: &mut [u64], mut word: u64) -> bool {
     for limb in a {
         let carry;
-        (*limb, carry) = step::<SUBTRACT>(*limb, word, false);
+        (*limb, carry) = add_or_sub_limb::<SUBTRACT>(*limb, word, false);
         if !carry {
             return false;
         }
@@ -96,7 +102,7 @@ fn ripple<const SUBTRACT: bool>(a: &mut [u64], mut word: u64) -> bool {
     word != 0
 }
 
-/// Compares two runs of one length.
+/// Compares two numbers that have the same number of limbs.
 #[inline(always)]
 pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     a.iter().rev().cmp(b.iter().rev())

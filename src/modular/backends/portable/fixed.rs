@@ -1,4 +1,7 @@
-//! One modulus of a few limbs. The count is fixed when compiling, so that every loop unrolls.
+//! The ring for one modulus of a few limbs.
+//!
+//! The number of limbs is a compile-time constant, so every loop unrolls and residues are plain arrays. `limbs` has
+//! the ring for moduli of any size.
 
 use std::array::from_fn;
 use std::hint::select_unpredictable;
@@ -11,16 +14,20 @@ use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring, from_limbs, shifted_remainder, word_inverse};
 use crate::tuning;
 
-/// Residues are fully reduced.
+/// Montgomery arithmetic modulo one odd n of at most `N` limbs, with R = 2^(64 N). Residues are always below n.
 pub struct Fixed<'m, const N: usize> {
     moduli: &'m [&'m [u64]],
     kernel: Kernel,
+    /// n, padded with zeros to `N` limbs.
     modulus: [u64; N],
+    /// -1/n modulo 2^64.
     negated_inverse: u64,
+    /// R mod n, which represents 1.
     one: [u64; N],
 }
 
 impl<'m, const N: usize> Fixed<'m, N> {
+    /// Returns the ring for the one modulus in `moduli`, which must fit in `N` limbs.
     pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]; 1]) -> Self {
         let (n, mut one) = (moduli[0], [0; N]);
         shifted_remainder(&mut one[..n.len()], &[1], 64 * N as u64, n);
@@ -28,12 +35,14 @@ impl<'m, const N: usize> Fixed<'m, N> {
         Self { moduli, kernel, modulus, negated_inverse, one }
     }
 
-    /// The shortest products are faster left to the compiler, which keeps them in registers.
+    /// Returns the kernel for `N` limbs. The shortest products are faster in plain Rust, because the compiler keeps
+    /// them in registers.
     #[inline(always)]
     fn kernel(&self) -> Kernel {
         if N >= tuning::ASSEMBLY_FROM_LIMBS { self.kernel } else { Kernel::Plain }
     }
 
+    /// Returns `product` / R modulo n. The product is given as its low and high halves.
     #[inline(always)]
     fn reduce(&self, mut product: [[u64; N]; 2]) -> [u64; N] {
         self.kernel().reduce(product.as_flattened_mut(), &self.modulus, self.negated_inverse);
@@ -41,6 +50,7 @@ impl<'m, const N: usize> Fixed<'m, N> {
     }
 }
 
+/// Returns `chosen` if `condition` holds and `other` if not, avoiding a branch that would be mispredicted.
 #[inline]
 fn choose<const N: usize>(condition: bool, chosen: &[u64; N], other: &[u64; N]) -> [u64; N] {
     from_fn(|index| select_unpredictable(condition, chosen[index], other[index]))
@@ -59,7 +69,7 @@ impl<const N: usize> Ring for Fixed<'_, N> {
         self.one
     }
 
-    /// Right whenever the sum is below twice the modulus.
+    /// The operands need not be below n, as long as their sum is below 2n. `reduce` relies on that.
     #[inline]
     fn add(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
         let (mut sum, mut reduced) = ([0; N], [0; N]);

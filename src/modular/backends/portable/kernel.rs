@@ -1,16 +1,22 @@
-//! The choice between the two sets of quadratic kernels. Their contracts are in [`schoolbook`].
+//! The run-time choice between the plain Rust and the assembly versions of the quadratic loops over limbs.
+//!
+//! The contracts of `mul`, `square` and `reduce` are documented in [`schoolbook`].
 
 #[cfg(target_arch = "x86_64")]
 use super::adx::Adx;
 use super::schoolbook;
 
+/// An implementation of schoolbook multiplication, squaring and Montgomery reduction.
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
+    /// Plain Rust, which runs on any CPU.
     Plain,
+    /// Assembly with MULX and ADX.
     #[cfg(target_arch = "x86_64")]
     Adx(Adx),
 }
 
+/// Defines methods that forward to the function of the same name in the chosen implementation.
 macro_rules! kernels {
     ($($name:ident($($argument:ident: $type:ty),*);)*) => {$(
         #[inline(always)]
@@ -25,7 +31,8 @@ macro_rules! kernels {
 }
 
 impl Kernel {
-    /// Runs a hot loop with MULX on, where there is one. Mark the closure `#[inline(always)]`.
+    /// Runs `hot_loop` with MULX enabled if this is the assembly kernel. Mark the closure `#[inline(always)]`, or
+    /// it may be compiled without the instruction.
     #[inline(always)]
     pub fn enable<T>(self, hot_loop: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
@@ -35,6 +42,7 @@ impl Kernel {
         hot_loop()
     }
 
+    /// Returns the fastest kernel that this CPU supports.
     pub fn fastest() -> Self {
         #[cfg(target_arch = "x86_64")]
         if let Some(adx) = Adx::detect() {

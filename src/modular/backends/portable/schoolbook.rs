@@ -1,8 +1,10 @@
 //! Quadratic multiplication, squaring and Montgomery reduction of limbs, in plain Rust.
+//!
+//! `adx` implements the same contracts in assembly, and `kernel` chooses between the two.
 
 use super::carry;
 
-/// out += a word, over the length of `a`. Returns the limb above.
+/// Adds `a * word` to the first `a.len()` limbs of `out`, and returns the limb that is carried out.
 #[inline(always)]
 fn add_row(out: &mut [u64], a: &[u64], word: u64) -> u64 {
     let mut carry = 0;
@@ -12,7 +14,7 @@ fn add_row(out: &mut [u64], a: &[u64], word: u64) -> u64 {
     carry
 }
 
-/// out = a b, which has as many limbs as both together.
+/// Sets `out` to a b. `out` must have as many limbs as both factors together.
 #[inline(always)]
 pub fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
     out[..a.len()].fill(0);
@@ -21,7 +23,8 @@ pub fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
     }
 }
 
-/// out = a^2: each cross product once, then all doubled, and the squares of the limbs added.
+/// Sets `out`, which must have twice the limbs of `a`, to a^2. Each cross product is computed once. Their sum is
+/// then doubled, and the squares of the limbs are added.
 #[inline(always)]
 pub fn square(out: &mut [u64], a: &[u64]) {
     let len = a.len();
@@ -38,8 +41,11 @@ pub fn square(out: &mut [u64], a: &[u64]) {
     }
 }
 
-/// Adds to `t` the multiple of n that clears its low half, given -1/n modulo 2^64. The quotient by
-/// 2^(64 len) is left as the sum of the two halves: the low one keeps what was carried.
+/// Does a Montgomery reduction of `t`, which has twice the limbs of `n`. `negated_inverse` is -1/n modulo 2^64.
+///
+/// It adds the multiple q n that clears the low half of `t`, but stores the carry of each row in the limb that the
+/// row cleared. So the result, (t + q n) / 2^(64 n.len()), is the sum of the two halves of `t`, which the caller
+/// must add.
 #[inline(always)]
 pub fn reduce(t: &mut [u64], n: &[u64], negated_inverse: u64) {
     for row in 0..n.len() {

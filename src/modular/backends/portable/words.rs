@@ -1,4 +1,8 @@
-//! Moduli below 2^64, in Montgomery form. Several at once keep the multiplier busy.
+//! The ring for moduli below 2^64, in Montgomery representation with R = 2^64.
+//!
+//! It works on several moduli at once, each in a *lane* of a plain array. No vector instructions are needed: the
+//! lanes are independent, so their products overlap in the CPU's pipeline and keep the multiplier busy. The ring
+//! has its own loops for powers and for Lucas sequences.
 
 use std::hint::select_unpredictable;
 
@@ -10,8 +14,9 @@ use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Exponents, Mask, Natural, Ring, word_inverse};
 use crate::watch::{Context, Timed};
 
-/// The array of `$value` for each lane, with no closure that might be left as a call.
-macro_rules! each {
+/// Builds the array of `$value` for each of the `L` lanes. Unlike `array::from_fn`, it has no closure that the
+/// compiler might fail to inline.
+macro_rules! each_lane {
     (|$lane:ident| $value:expr) => {{
         let (mut lanes, mut $lane) = ([0; L], 0);
         while $lane < L {
@@ -22,99 +27,111 @@ macro_rules! each {
     }};
 }
 
-/// `L` independent moduli. Residues are fully reduced.
+/// Montgomery arithmetic modulo `L` independent odd numbers below 2^64. Residues are always below their modulus.
 pub struct Words<'m, const L: usize> {
     moduli: &'m [&'m [u64]],
     kernel: Kernel,
     modulus: [u64; L],
     /// 1/n modulo 2^64.
     inverse: [u64; L],
+    /// R mod n, which represents 1.
     one: [u64; L],
-    /// The residue of 2^64, by which any word is brought into the ring.
-    radix: [u64; L],
+    /// R^2 mod n, which represents R. A Montgomery product with it converts any 64-bit number to a residue.
+    r_squared: [u64; L],
 }
 
 impl<'m, const L: usize> Words<'m, L> {
+    /// Returns the ring for the first `L` entries of `moduli`, each of which must be a single limb.
     #[inline(always)]
     pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]]) -> Self {
-        let modulus = each!(|lane| moduli[lane][0]);
-        let one = each!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
-        let inverse = each!(|lane| word_inverse(modulus[lane]));
-        let mut ring = Self { moduli, kernel, modulus, inverse, one, radix: one };
+        let modulus = each_lane!(|lane| moduli[lane][0]);
+        let one = each_lane!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
+        let inverse = each_lane!(|lane| word_inverse(modulus[lane]));
+        let mut ring = Self { moduli, kernel, modulus, inverse, one, r_squared: one };
         if modulus.iter().all(|n| n >> 32 == 0) {
-            ring.radix = each!(|lane| one[lane] * one[lane] % modulus[lane]);
+            ring.r_squared = each_lane!(|lane| one[lane] * one[lane] % modulus[lane]);
         } else {
-            // 2^64 is 2^4 squared four times, which is quicker than a division of two words.
+            // R is 2^4 squared four times. Computing it in the ring is faster than a 128-bit division.
             for _ in 0..4 {
-                ring.radix = ring.double(&ring.radix);
+                ring.r_squared = ring.double(&ring.r_squared);
             }
             for _ in 0..4 {
-                ring.radix = ring.square(&ring.radix);
+                ring.r_squared = ring.square(&ring.r_squared);
             }
         }
         ring
     }
 
+    /// Returns `product` / R modulo the modulus of `lane`. The product is given as (low, high).
     #[inline(always)]
     fn lane_reduce(&self, lane: usize, product: (u64, u64)) -> u64 {
         reduce(product, self.inverse[lane], self.modulus[lane])
     }
 
-    /// The exponents have at most `bits` bits.
+    /// Returns base^exponent in each lane, by fixed windows of three bits. The exponents have at most `bits` bits.
     #[inline(always)]
-    fn by_table(&self, base: [u64; L], exponents: [u64; L], bits: u64) -> [u64; L] {
-        const WIDTH: u64 = 3;
-        let mut table = [base; 1 << WIDTH];
+    fn windowed_power(&self, base: [u64; L], exponents: [u64; L], bits: u64) -> [u64; L] {
+        const WINDOW_BITS: u64 = 3;
+        let mut table = [base; 1 << WINDOW_BITS];
         table[0] = self.one;
-        for digit in 2..table.len() {
-            table[digit] = self.mul(&table[digit / 2], &table[digit.div_ceil(2)]);
+        for exponent in 2..table.len() {
+            table[exponent] = self.mul(&table[exponent / 2], &table[exponent.div_ceil(2)]);
         }
-        let mut at = bits.saturating_sub(1) / WIDTH * WIDTH;
-        let mut x = each!(|lane| table[(exponents[lane] >> at) as usize % table.len()][lane]);
-        while at > 0 {
-            at -= WIDTH;
+        let mut position = bits.saturating_sub(1) / WINDOW_BITS * WINDOW_BITS;
+        let mut x = each_lane!(|lane| table[(exponents[lane] >> position) as usize % table.len()][lane]);
+        while position > 0 {
+            position -= WINDOW_BITS;
             x = self.square(&self.square(&self.square(&x)));
-            x = self.mul(&x, &each!(|lane| table[(exponents[lane] >> at) as usize % table.len()][lane]));
+            x = self.mul(&x, &each_lane!(|lane| table[(exponents[lane] >> position) as usize % table.len()][lane]));
         }
         x
     }
 
-    /// A shift and a reduction divide by 2^k, so the exponent is rounded up at the top, and the
-    /// windows below take off the excess.
+    /// Returns 2^exponent in each lane, with no table of powers. The exponents have at most `bits` bits.
+    ///
+    /// A shift followed by a reduction divides a residue by 2^k, for any k below 64. So the loop keeps x =
+    /// 2^ceil(exponent / 2^position), with the leading bits of the exponent rounded up. After the squarings for
+    /// each window, it divides out the excess that the rounding caused.
     #[inline(always)]
-    fn two_to(&self, exponents: [u64; L], bits: u64) -> [u64; L] {
-        const WIDTH: u64 = 6;
-        let mut at = bits.saturating_sub(5);
-        let mut x = self.small(&each!(|lane| 1 << exponents[lane].div_ceil(1 << at)));
-        while at > 0 {
-            let width = at.min(WIDTH);
-            at -= width;
+    fn power_of_two(&self, exponents: [u64; L], bits: u64) -> [u64; L] {
+        const WINDOW_BITS: u64 = 6;
+        let mut position = bits.saturating_sub(5);
+        let mut x = self.small(&each_lane!(|lane| 1 << exponents[lane].div_ceil(1 << position)));
+        while position > 0 {
+            let width = position.min(WINDOW_BITS);
+            position -= width;
             for _ in 0..width {
                 x = self.square(&x);
             }
-            x = each!(|lane| {
-                let excess = exponents[lane].wrapping_neg() >> at & ((1 << width) - 1);
+            x = each_lane!(|lane| {
+                let excess = exponents[lane].wrapping_neg() >> position & ((1 << width) - 1);
                 self.lane_reduce(lane, (x[lane] << 1 << (63 - excess), x[lane] >> excess))
             });
         }
         x
     }
 
-    /// The ladder of `arith::lucas`, a lane at a time, so that all its state stays in registers.
+    /// Returns V_k and V_(k+1) of the Lucas sequence with parameters `p` and Q = 1, where k is each lane's entry in
+    /// `indexes` and has at most `bits` bits.
+    ///
+    /// This is the binary Lucas ladder, arranged to advance one lane at a time so that all its state stays in
+    /// registers. Of the two current terms, `even` has the even index and `odd` the odd one. A step squares `odd`
+    /// where the next bit of k differs from the previous bit, and `even` elsewhere.
     #[inline(always)]
-    fn ladder(&self, p: [u64; L], indexes: [u64; L], bits: u64) -> [[u64; L]; 2] {
+    fn lucas_ladder(&self, p: [u64; L], indexes: [u64; L], bits: u64) -> [[u64; L]; 2] {
         let two = self.double(&self.one);
         let (minus_p, minus_two) = (self.subtrahend(&p).0, self.subtrahend(&two).0);
-        let changes = each!(|lane| indexes[lane] ^ indexes[lane] >> 1);
-        let constants = [changes, minus_p, minus_two, self.inverse, self.modulus];
+        let bit_changes = each_lane!(|lane| indexes[lane] ^ indexes[lane] >> 1);
+        let constants = [bit_changes, minus_p, minus_two, self.inverse, self.modulus];
         let (mut even, mut odd, mut bit) = (two, p, 1u64.unbounded_shl((bits as u32).wrapping_sub(1)));
         while bit != 0 {
-            // Hidden from the compiler, they are read from memory in place, and never copied to the stack.
-            let [changes, minus_p, minus_two, inverse, n] = std::hint::black_box(&constants);
+            // `black_box` makes the compiler read the constants from memory in place, and not copy them to the
+            // stack.
+            let [bit_changes, minus_p, minus_two, inverse, n] = std::hint::black_box(&constants);
             for lane in 0..L {
-                let doubled = select_unpredictable(changes[lane] & bit != 0, odd[lane], even[lane]);
+                let to_square = select_unpredictable(bit_changes[lane] & bit != 0, odd[lane], even[lane]);
                 odd[lane] = reduce(even[lane].carrying_mul(odd[lane], minus_p[lane]), inverse[lane], n[lane]);
-                even[lane] = reduce(doubled.carrying_mul(doubled, minus_two[lane]), inverse[lane], n[lane]);
+                even[lane] = reduce(to_square.carrying_mul(to_square, minus_two[lane]), inverse[lane], n[lane]);
             }
             bit >>= 1;
         }
@@ -123,14 +140,14 @@ impl<'m, const L: usize> Words<'m, L> {
     }
 }
 
-/// a - b modulo n.
+/// Returns a - b modulo n, for a below n and b at most n.
 #[inline(always)]
 fn difference(a: u64, b: u64, n: u64) -> u64 {
     let (difference, borrow) = a.overflowing_sub(b);
     select_unpredictable(borrow, difference.wrapping_add(n), difference)
 }
 
-/// (high 2^64 + low) / 2^64 modulo n, for `high` below n.
+/// Returns (high 2^64 + low) / 2^64 modulo n, for `high` below n. `inverse` is 1/n modulo 2^64.
 #[inline(always)]
 fn reduce((low, high): (u64, u64), inverse: u64, n: u64) -> u64 {
     difference(high, low.wrapping_mul(inverse).carrying_mul(n, 0).1, n)
@@ -151,17 +168,17 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     #[inline(always)]
     fn add(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        each!(|lane| difference(a[lane], self.modulus[lane] - b[lane], self.modulus[lane]))
+        each_lane!(|lane| difference(a[lane], self.modulus[lane] - b[lane], self.modulus[lane]))
     }
 
     #[inline(always)]
     fn sub(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        each!(|lane| difference(a[lane], b[lane], self.modulus[lane]))
+        each_lane!(|lane| difference(a[lane], b[lane], self.modulus[lane]))
     }
 
     #[inline(always)]
     fn mul(&self, a: &[u64; L], b: &[u64; L]) -> [u64; L] {
-        each!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], 0)))
+        each_lane!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], 0)))
     }
 
     #[inline(always)]
@@ -171,7 +188,7 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     #[inline(always)]
     fn select(&self, lanes: Mask, chosen: &[u64; L], other: &[u64; L]) -> [u64; L] {
-        each!(|lane| select_unpredictable(lanes.has(lane), chosen[lane], other[lane]))
+        each_lane!(|lane| select_unpredictable(lanes.has(lane), chosen[lane], other[lane]))
     }
 
     #[inline(always)]
@@ -188,7 +205,7 @@ impl<const L: usize> Ring for Words<'_, L> {
     }
 
     fn load(&self, raw: &Interleaved) -> [u64; L] {
-        each!(|lane| raw.limb(lane, 0))
+        each_lane!(|lane| raw.limb(lane, 0))
     }
 
     fn unload(&self, x: &[u64; L], lane: usize) -> BigUint {
@@ -200,20 +217,20 @@ impl<const L: usize> Ring for Words<'_, L> {
         if const { L > 1 } { self.kernel.enable(hot_loop) } else { hot_loop() }
     }
 
-    /// Each lane reads its own exponent, which is cheaper than any selection.
+    /// Each lane indexes by its own exponent, which is cheaper than selecting by lane masks.
     #[inline]
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, _: Context) -> Option<Timed<[u64; L]>> {
         let (exponents, bits) = (e.words()?, e.bits());
         if bases[..L].iter().all(|base| matches!(base, [2])) {
             return Some(Ok(self.accelerated(
                 #[inline(always)]
-                || self.two_to(exponents, bits),
+                || self.power_of_two(exponents, bits),
             )));
         }
         let base = self.residue_of(bases);
         Some(Ok(self.accelerated(
             #[inline(always)]
-            || self.by_table(base, exponents, bits),
+            || self.windowed_power(base, exponents, bits),
         )))
     }
 
@@ -222,13 +239,13 @@ impl<const L: usize> Ring for Words<'_, L> {
         let indexes = k.words()?;
         Some(Ok(self.accelerated(
             #[inline(always)]
-            || self.ladder(*p, indexes, k.bits()),
+            || self.lucas_ladder(*p, indexes, k.bits()),
         )))
     }
 
     #[inline]
     fn residue_of(&self, values: &[&[u64]]) -> [u64; L] {
-        self.small(&each!(|lane| if let &[word] = values[lane] {
+        self.small(&each_lane!(|lane| if let &[word] = values[lane] {
             word
         } else {
             values[lane].remainder(self.modulus[lane])
@@ -237,10 +254,10 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     #[inline]
     fn small(&self, values: &[u64]) -> [u64; L] {
-        self.mul(&each!(|lane| values[lane]), &self.radix)
+        self.mul(&each_lane!(|lane| values[lane]), &self.r_squared)
     }
 
-    /// Holds -c 2^64, which can be added to a product before it is reduced.
+    /// The subtrahend is the residue of -c times R, so that it can be added to a product before the reduction.
     #[inline]
     fn subtrahend(&self, c: &[u64; L]) -> Subtrahend<[u64; L]> {
         Subtrahend(self.small(&self.negate(c)))
@@ -248,7 +265,7 @@ impl<const L: usize> Ring for Words<'_, L> {
 
     #[inline(always)]
     fn mul_sub(&self, a: &[u64; L], b: &[u64; L], c: &Subtrahend<[u64; L]>) -> [u64; L] {
-        each!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], c.0[lane])))
+        each_lane!(|lane| self.lane_reduce(lane, a[lane].carrying_mul(b[lane], c.0[lane])))
     }
 
     #[inline(always)]
