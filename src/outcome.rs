@@ -1,4 +1,5 @@
-//! What a test concludes, and on what grounds.
+//! The result of testing a number: an [`Outcome`], which holds the [`Verdict`], the [`Test`] that reached it, and any
+//! [`Evidence`] that the number is composite.
 
 use std::fmt;
 use std::str::FromStr;
@@ -34,12 +35,12 @@ impl Verdict {
         [Prime, ProbablePrime, Composite, ProbableComposite, NotPrime, NotSafe, Unknown]
     };
 
-    /// Whether this is [`Self::Prime`] or [`Self::ProbablePrime`].
+    /// Returns whether this is [`Self::Prime`] or [`Self::ProbablePrime`].
     pub fn counts_as_prime(self) -> bool {
         matches!(self, Self::Prime | Self::ProbablePrime)
     }
 
-    /// The word for it, such as `probable-prime`.
+    /// Returns the word for the verdict, such as `probable-prime`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Prime => "prime",
@@ -76,7 +77,7 @@ pub enum Evidence {
     Divisor(BigUint),
     /// A base a, not a multiple of n, with a^(n-1) ≠ 1.
     FermatWitness(BigUint),
-    /// A base a, prime to n, for which a^((n-1)/2) is not the Jacobi symbol (a/n).
+    /// A base a, coprime to n, for which a^((n-1)/2) is not the Jacobi symbol (a/n).
     EulerWitness(BigUint),
     /// A base a, not a multiple of n, with a^d ≠ 1 and a^(d 2^r) ≠ -1 for all r < s, where
     /// n - 1 = d 2^s and d is odd.
@@ -84,7 +85,7 @@ pub enum Evidence {
 }
 
 impl Evidence {
-    /// `divisor`, `fermat-witness`, `euler-witness` or `strong-witness`.
+    /// Returns `divisor`, `fermat-witness`, `euler-witness` or `strong-witness`.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Divisor(_) => "divisor",
@@ -94,7 +95,7 @@ impl Evidence {
         }
     }
 
-    /// The divisor or the base.
+    /// Returns the divisor or the base.
     pub fn value(&self) -> &BigUint {
         let (Self::Divisor(value)
         | Self::FermatWitness(value)
@@ -160,7 +161,7 @@ impl Test {
         ]
     };
 
-    /// Its name in lower case, such as `miller-rabin`.
+    /// Returns the name in lower case, such as `miller-rabin`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Trial => "trial",
@@ -204,27 +205,27 @@ pub enum Limit {
     Method,
 }
 
-/// A verdict with its grounds.
+/// The result of testing one number: the verdict, and what it rests on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The verdict.
     pub verdict: Verdict,
-    /// The test that reached it, or that gave up.
+    /// The test that reached the verdict, or that gave up.
     pub test: Test,
-    /// For a composite: always if [`Checker::evidence`](crate::Checker::evidence) asked for it,
-    /// and otherwise only if the test gave it at no cost.
+    /// Proof that the number is composite. A composite always has it if [`Checker::evidence`](crate::Checker::evidence)
+    /// asked for it, and otherwise only if the test yielded it at no cost.
     pub evidence: Option<Evidence>,
     /// How many random bases were tried, if any.
     pub rounds: Option<u32>,
-    /// A k such that, for any number, those bases mislead with chance at most 2^-k.
+    /// A k such that, whatever the number, the random bases lead to a wrong verdict with probability at most 2^-k.
     pub error_bits: Option<u32>,
     /// For a composite of Fermat's test, if evidence was asked for: the low 64 bits of a^(N-1) modulo
     /// N, for the base a that failed. Other programs call it RES64.
     pub res64: Option<u64>,
     /// Whether the verdict is unknown because time ran out.
     pub timed_out: bool,
-    /// How far the work had then come, if it had begun.
+    /// How far the work had come when time ran out, if it had reported any progress.
     pub progress: Option<Box<Progress>>,
     /// The limit that the number exceeds, if that is why the verdict is unknown.
     pub exceeded: Option<Limit>,
@@ -233,6 +234,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Returns an outcome that has only a verdict and a test.
     #[inline]
     pub(crate) fn new(verdict: Verdict, test: Test) -> Self {
         Self {
@@ -254,25 +256,28 @@ impl Outcome {
         Self { evidence: Some(evidence), ..Self::new(Verdict::Composite, test) }
     }
 
+    /// Returns the outcome for a number with the proper divisor `divisor`.
     #[inline]
     pub(crate) fn divisible(test: Test, divisor: impl Into<BigUint>) -> Self {
         Self::composite(test, Evidence::Divisor(divisor.into()))
     }
 
+    /// Returns the unknown outcome of a test that timed out or was cancelled.
     pub(crate) fn out_of_time(test: Test, progress: Option<Progress>) -> Self {
         Self { timed_out: true, progress: progress.map(Box::new), ..Self::new(Verdict::Unknown, test) }
     }
 
+    /// Returns the unknown outcome of a number that exceeds `limit`.
     pub(crate) fn too_large(test: Test, limit: Limit) -> Self {
         Self { exceeded: Some(limit), ..Self::new(Verdict::Unknown, test) }
     }
 
-    /// Whether the test was cut short, or never began.
+    /// Returns whether the test was cut short, or never began because the number is too large.
     pub(crate) fn was_stopped(&self) -> bool {
         self.timed_out || self.exceeded.is_some()
     }
 
-    /// The outcome for N as a safe prime, from its own and that for (N-1)/2.
+    /// Combines this outcome for N with the outcome for (N-1)/2 into the outcome for N as a safe prime.
     pub(crate) fn with_half(self, half: Self) -> Self {
         let verdict = match half.verdict {
             Verdict::Prime => self.verdict,

@@ -1,4 +1,7 @@
-//! Deadlines and progress reports for long work.
+//! Time limits, cancellation and progress reports for long work.
+//!
+//! A [`Watch`] holds the caller's settings. Starting it yields a `Context`, which is passed down to every long loop. A
+//! loop calls `check` or `report` on it from time to time, and passes the resulting [`TimedOut`] up with `?`.
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -7,7 +10,8 @@ use std::time::{Duration, Instant};
 
 use crate::checkpoint::StateStore;
 
-/// Fewer multiplications mean a short modulus, and then the whole loop is too quick to be worth watching.
+/// The fewest multiplications for which a loop reports its progress. A shorter loop usually has a small modulus, and is
+/// then too quick to be worth watching.
 pub const REPORTED_FROM_STEPS: u64 = 1024;
 
 /// How far the work on one number has come.
@@ -16,9 +20,9 @@ pub const REPORTED_FROM_STEPS: u64 = 1024;
 pub struct Progress {
     /// What is being done.
     pub stage: Stage,
-    /// Units finished, of the kind that the stage names.
+    /// The number of units finished. The stage says what a unit is.
     pub done: u64,
-    /// Units in all.
+    /// The total number of units.
     pub total: u64,
 }
 
@@ -45,7 +49,7 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// Its name in lower case, such as `trial-division`.
+    /// Returns the name in lower case, such as `trial-division`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Exponentiation => "exponentiation",
@@ -117,18 +121,20 @@ impl Watch {
         self.timeout.is_some()
     }
 
-    /// Whether work that takes this long at worst needs no deadline.
+    /// Returns whether work that takes at most `seconds` is so far inside the time limit that it needs no deadline.
     pub(crate) fn needs_no_deadline(&self, seconds: f64) -> bool {
-        self.timeout.is_none_or(|timeout| 4.0 * seconds <= timeout.as_secs_f64())
+        /// The time is only an estimate, so it must fit in the limit this many times.
+        const SAFETY_FACTOR: f64 = 4.0;
+        self.timeout.is_none_or(|timeout| SAFETY_FACTOR * seconds <= timeout.as_secs_f64())
     }
 
-    /// For work that is far inside the time limit. It can still be cancelled.
+    /// Returns a context for work that is far inside the time limit. The work can still be cancelled.
     #[inline(always)]
     pub(crate) fn without_deadline(&self) -> Context<'_> {
         Context { observer: self.observer.as_ref(), cancelled: self.cancelled.as_deref(), ..Context::NONE }
     }
 
-    /// Starts the time for one number.
+    /// Returns a context whose time limit, for one number, starts now.
     pub(crate) fn start(&self) -> Context<'_> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Context { deadline, ..self.without_deadline() }
@@ -149,20 +155,24 @@ pub struct TimedOut;
 /// The result of work that a deadline can end.
 pub(crate) type Timed<T> = Result<T, TimedOut>;
 
-/// A running [`Watch`].
+/// What long work carries with it: the deadline, cancellation flag and observer of a running [`Watch`], and where to
+/// save its state for a checkpoint.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     deadline: Option<Instant>,
     observer: Option<&'a Observer>,
-    /// The user's flag, and one by which a part of the work stops another that has become needless.
+    /// The caller's flag, from [`Watch::cancel_on`].
     cancelled: Option<&'a AtomicBool>,
+    /// An internal flag, by which one part of the work stops another that is no longer needed.
     stop: Option<&'a AtomicBool>,
+    /// Where the most recent progress is stored for [`Self::tracking`].
     latest: Option<&'a Mutex<Option<Progress>>>,
+    /// Where long loops save their states, if there is a checkpoint.
     state_store: Option<&'a StateStore<'a>>,
 }
 
 impl<'a> Context<'a> {
-    /// With no deadline and no observer.
+    /// A context that never stops the work, reports nothing and saves nothing.
     pub const NONE: Self =
         Self { deadline: None, observer: None, cancelled: None, stop: None, latest: None, state_store: None };
 
@@ -172,12 +182,12 @@ impl<'a> Context<'a> {
         work(Context::NONE).expect("there is no deadline to miss")
     }
 
-    /// The same deadline, for a part of a task that reports progress in its own terms.
+    /// Returns this context without progress reports, for a subtask whose caller reports progress in its own units.
     pub fn silent(self) -> Self {
         Self { observer: None, latest: None, ..self }
     }
 
-    /// Runs `work`. If time runs out, gives how far it had come, where it had said so.
+    /// Runs `work`. If it is stopped, the error is the last progress that it reported, if any.
     pub fn tracking<T>(self, work: impl FnOnce(Context) -> Timed<T>) -> Result<T, Option<Progress>> {
         let latest = Mutex::new(None);
         let result =
@@ -185,16 +195,18 @@ impl<'a> Context<'a> {
         result.map_err(|TimedOut| latest.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// The same, with time also running out once the flag is set.
+    /// Returns this context, changed so that it also times out once `stop` is set.
     pub fn until(self, stop: &'a AtomicBool) -> Self {
         Self { stop: Some(stop), ..self }
     }
 
-    /// The same, with long loops keeping their states there, or nowhere.
+    /// Returns this context, changed so that long loops save their states in `state_store`, or nowhere if that is
+    /// `None`.
     pub fn with_state_store(self, state_store: Option<&'a StateStore<'a>>) -> Self {
         Self { state_store, ..self }
     }
 
+    /// Returns the time until the deadline, or `None` if there is no deadline.
     #[cfg(feature = "mpi")]
     pub fn time_left(self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
@@ -204,6 +216,7 @@ impl<'a> Context<'a> {
         self.state_store
     }
 
+    /// Fails if the deadline has passed, or the work has been cancelled or stopped.
     #[inline]
     pub fn check(self) -> Timed<()> {
         match self.deadline {
@@ -215,7 +228,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Tells the observer, and checks the deadline.
+    /// Reports progress to the observer, and then does what [`Self::check`] does.
     pub fn report(self, stage: Stage, done: u64, total: u64) -> Timed<()> {
         let progress = Progress { stage, done, total };
         if let Some(observer) = self.observer {
@@ -227,23 +240,31 @@ impl<'a> Context<'a> {
         self.check()
     }
 
-    /// Reports only if the work is long enough to show.
+    /// Calls [`Self::report`] if the work is long enough to show, and otherwise only [`Self::check`].
     pub fn report_if(self, is_long: bool, stage: Stage, done: u64, total: u64) -> Timed<()> {
         if is_long { self.report(stage, done, total) } else { self.check() }
     }
 
-    /// For a loop of `total` multiplications, which has gone from one count of them to another.
+    /// Notes that a loop of `total` multiplications has advanced from step `before` to step `done`, and calls
+    /// [`Self::report`] if a report is due. A loop shorter than [`REPORTED_FROM_STEPS`] is neither reported nor
+    /// checked.
     #[inline(always)]
     pub fn between(self, before: u64, done: u64, total: u64) -> Timed<()> {
-        const EACH_WATCHED_FROM_STEPS: u64 = 1 << 19;
-        if total >= REPORTED_FROM_STEPS && (before / 8 != done / 8 || total >= EACH_WATCHED_FROM_STEPS) {
+        /// Reading the clock after every step would slow down a loop with a small modulus.
+        const STEPS_PER_REPORT: u64 = 8;
+        /// A loop this long has a modulus so large that every step is worth a report.
+        const EVERY_STEP_REPORTED_FROM_STEPS: u64 = 1 << 19;
+        if total >= REPORTED_FROM_STEPS
+            && (before / STEPS_PER_REPORT != done / STEPS_PER_REPORT || total >= EVERY_STEP_REPORTED_FROM_STEPS)
+        {
             self.report(Stage::Exponentiation, done.min(total), total)
         } else {
             Ok(())
         }
     }
 
-    /// The same, for a loop over the bits of an exponent from the top down.
+    /// Calls [`Self::between`] for a loop that has reached `bit` of an exponent of `bits` bits, going from the top
+    /// down.
     #[inline(always)]
     pub fn at_bit(self, bit: u64, bits: u64) -> Timed<()> {
         self.between(bits - bit - 1, bits - bit, bits)
