@@ -1,9 +1,9 @@
-//! How many rounds turn a test that often errs into one that almost never does.
+//! Probability amplification: how many independent rounds turn a test that often errs into one that almost never does.
 
-/// The rounds after which a test that errs on one side only, with chance `error` a round, has
-/// erred in all of them with chance at most 2^-`bits`: bits / log2(1 / error), rounded up.
+/// Returns how many rounds a test with one-sided error needs so that all of them err with probability at most
+/// 2^-`bits`. `error` is the probability that one round errs. The count is bits / log2(1 / error), rounded up.
 ///
-/// `None` unless 0 < `error` < 1, or if the count does not fit.
+/// Returns `None` unless 0 < `error` < 1 and the count fits in a `u32`.
 ///
 /// ```
 /// // A quarter of all bases can lie in the Miller-Rabin test.
@@ -14,16 +14,17 @@ pub fn one_sided_rounds(error: f64, bits: u32) -> Option<u32> {
     (error > 0.0 && error < 1.0 && rounds < f64::from(u32::MAX)).then_some(rounds as u32)
 }
 
-/// The odd number of rounds whose majority errs with chance at most 2^-`bits`, for a test that
-/// errs on either side with chance `error` a round: 2 bits / -log2(4 error (1 - error)).
+/// Returns an odd number of rounds whose majority errs with probability at most 2^-`bits`, for a test with two-sided
+/// error. `error` is the probability that one round errs. The count is 2 bits / -log2(4 error (1 - error)), rounded up
+/// to an odd number.
 ///
-/// `None` unless 0 < `error` < 1/2, or if the count does not fit.
+/// Returns `None` unless 0 < `error` < 1/2 and the count fits in a `u32`.
 ///
 /// ```
 /// assert_eq!(primecheck::amplification::majority_rounds(0.25, 10), Some(49));
 /// ```
 pub fn majority_rounds(error: f64, bits: u32) -> Option<u32> {
-    // By Chernoff's bound, each round divides the error of the majority by at least this.
+    // By Chernoff's bound, the majority of k rounds errs with probability at most `per_round`^k.
     let per_round = (4.0 * error * (1.0 - error)).sqrt();
     one_sided_rounds(per_round, bits).filter(|_| error < 0.5).map(|rounds| rounds | 1)
 }

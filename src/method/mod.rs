@@ -1,4 +1,27 @@
-//! The primality tests, a file for each, and the [`Checker`] that runs them on batches.
+//! The primality tests, and the [`Checker`] that runs them on batches of numbers.
+//!
+//! The module has three layers, from the mathematics up:
+//!
+//! - `textbook/` has one file for each test. Start there to see what a test computes.
+//! - `pipeline/` runs those tests on many numbers at once. A batch goes through stages, each of which decides some
+//!   numbers and leaves the rest undecided for the next. `pipeline/stages.rs` lists the stages of the default method.
+//! - `checker/` is the public interface. It holds the settings, picks the stages for the chosen [`Method`], and handles
+//!   time limits and checkpoints.
+//!
+//! [`amplification`] computes how many random rounds a given error bound needs.
+//!
+//! # Adding a test
+//!
+//! 1. Write it in a new file of `textbook/`, and list that file in `textbook/mod.rs`.
+//! 2. Add a variant to [`Test`] in `src/outcome.rs` and to [`Method`] in `checker/methods.rs`, with their `ALL` lists,
+//!    `Test::name`, `Method::test` and `Method::takes_bases`.
+//! 3. Call it from `Checker::apply_method` in `checker/mod.rs`, and bound its time in `Checker::worst_case_seconds`.
+//! 4. If it takes bases, as `textbook/fermat.rs` does, add it to `run` and `evidence` in `pipeline/base_tests.rs`, to
+//!    `error_per_round` in `pipeline/rounds.rs`, and to `restore` in `checker/resume.rs`. Their catch-all arms mean
+//!    that the compiler will not remind you. If it runs in a ring without bases, add it to `pipeline/fixed_tests.rs`.
+//!    If it takes one `BigUint`, as `textbook/aks.rs` does, it needs nothing in `pipeline/`.
+//! 5. Name it for the command in `src/cli/tester.rs` and `src/cli/render.rs`, list its pseudoprimes in `tests.rs` here,
+//!    and describe it in `docs/methods.md`.
 
 pub mod amplification;
 mod checker;

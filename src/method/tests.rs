@@ -1,4 +1,5 @@
-//! Each test must be fooled by exactly its own pseudoprimes, on every backend.
+//! Tests of every method against published lists: each must accept all primes and exactly its own pseudoprimes, on
+//! every backend.
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -14,36 +15,37 @@ const STRONG_BASE_TWO: [u64; 16] =
 const EXTRA_STRONG_LUCAS: [u64; 12] = [989, 3239, 5777, 10877, 27971, 29681, 30739, 31631, 39059, 72389, 73919, 75077];
 const STRONG_LUCAS: [u64; 12] = [5459, 5777, 10877, 16109, 18971, 22499, 24569, 25199, 40309, 58519, 75077, 97439];
 
-fn by_division(n: u64) -> bool {
+fn is_prime_by_division(n: u64) -> bool {
     n >= 2 && (2..=n.isqrt()).all(|d| !n.is_multiple_of(d))
 }
 
-/// The composites among `numbers` that passed. Every prime must have.
-fn fooling(numbers: &[u64], passed: impl IntoIterator<Item = bool>) -> Vec<u64> {
+/// Returns the composites among `numbers` that passed, and asserts that every prime passed.
+fn pseudoprimes(numbers: &[u64], passed: impl IntoIterator<Item = bool>) -> Vec<u64> {
     let differing: Vec<u64> =
-        numbers.iter().zip(passed).filter(|&(&n, passed)| passed != by_division(n)).map(|(&n, _)| n).collect();
-    assert!(!differing.iter().any(|&n| by_division(n)), "a prime failed: {differing:?}");
+        numbers.iter().zip(passed).filter(|&(&n, passed)| passed != is_prime_by_division(n)).map(|(&n, _)| n).collect();
+    assert!(!differing.iter().any(|&n| is_prime_by_division(n)), "a prime failed: {differing:?}");
     differing
 }
 
-fn fooling_checker(checker: &Checker, numbers: std::ops::Range<u64>) -> Vec<u64> {
+/// Returns the composites in the range that `checker` accepts, and asserts that it accepts every prime.
+fn pseudoprimes_of(checker: &Checker, numbers: std::ops::Range<u64>) -> Vec<u64> {
     let outcomes = checker.check_all(&numbers.clone().map(BigUint::from).collect::<Vec<_>>());
-    fooling(&numbers.collect::<Vec<_>>(), outcomes.iter().map(|outcome| outcome.verdict.counts_as_prime()))
+    pseudoprimes(&numbers.collect::<Vec<_>>(), outcomes.iter().map(|outcome| outcome.verdict.counts_as_prime()))
 }
 
 #[test]
 fn each_half_of_baillie_psw_accepts_exactly_its_pseudoprimes() {
     let odd: Vec<u64> = (3..100_000).step_by(2).collect();
-    let (numbers, places) = (Numbers::of_words(odd.clone()), Vec::from_iter(0..odd.len()));
+    let (numbers, indexes) = (Numbers::of_words(odd.clone()), Vec::from_iter(0..odd.len()));
     on_every_backend(|| {
-        // Each length of batch reaches another ring.
+        // Each batch length selects a different ring.
         for len in [1, 4, odd.len()] {
             let fooled = |half: FixedTest| {
-                let passing = |places: &[usize]| {
-                    Context::untimed(|context| half.passing(&numbers, places, Threads::Never, context))
+                let passing = |indexes: &[usize]| {
+                    Context::untimed(|context| half.passing(&numbers, indexes, Threads::Never, context))
                 };
-                let passed = Vec::from_iter(places.chunks(len).flat_map(passing));
-                fooling(&odd, places.iter().map(|place| passed.binary_search(place).is_ok()))
+                let passed = Vec::from_iter(indexes.chunks(len).flat_map(passing));
+                pseudoprimes(&odd, indexes.iter().map(|index| passed.binary_search(index).is_ok()))
             };
             assert_eq!(fooled(FixedTest::StrongToBaseTwo), STRONG_BASE_TWO);
             assert_eq!(fooled(FixedTest::ExtraStrongLucas), EXTRA_STRONG_LUCAS);
@@ -57,26 +59,27 @@ fn each_named_method_accepts_exactly_its_pseudoprimes() {
     // A001567, A005935 and A047713.
     let fermat_two = [341, 561, 645, 1105, 1387, 1729, 1905, 2047, 2465, 2701, 2821, 3277, 4033, 4369, 4371, 4681];
     on_every_backend(|| {
-        assert_eq!(fooling_checker(&named(Method::Fermat, 2), 0..5000), fermat_two);
-        assert_eq!(fooling_checker(&named(Method::Fermat, 3), 0..1200), [91, 121, 286, 671, 703, 949, 1105]);
+        assert_eq!(pseudoprimes_of(&named(Method::Fermat, 2), 0..5000), fermat_two);
+        assert_eq!(pseudoprimes_of(&named(Method::Fermat, 3), 0..1200), [91, 121, 286, 671, 703, 949, 1105]);
         let euler_jacobi = [561, 1105, 1729, 1905, 2047, 2465, 3277, 4033, 4681, 6601, 8321, 8481];
-        assert_eq!(fooling_checker(&named(Method::SolovayStrassen, 2), 0..10_000), euler_jacobi);
-        assert_eq!(fooling_checker(&named(Method::MillerRabin, 2), 0..100_000), STRONG_BASE_TWO);
-        assert_eq!(fooling_checker(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
+        assert_eq!(pseudoprimes_of(&named(Method::SolovayStrassen, 2), 0..10_000), euler_jacobi);
+        assert_eq!(pseudoprimes_of(&named(Method::MillerRabin, 2), 0..100_000), STRONG_BASE_TWO);
+        assert_eq!(pseudoprimes_of(&Checker::new().method(Method::Lucas), 0..100_000), STRONG_LUCAS);
     });
     for method in [Method::Auto, Method::Trial, Method::Bpsw] {
-        assert_eq!(fooling_checker(&Checker::new().method(method), 0..100_000), [0; 0]);
+        assert_eq!(pseudoprimes_of(&Checker::new().method(method), 0..100_000), [0; 0]);
     }
     for method in [Method::Aks, Method::MillerRabin, Method::SolovayStrassen, Method::Lehmann] {
-        assert_eq!(fooling_checker(&Checker::new().method(method).seed(1), 0..5000), [0; 0]);
+        assert_eq!(pseudoprimes_of(&Checker::new().method(method).seed(1), 0..5000), [0; 0]);
     }
 }
 
-/// Each screen proves the numbers below the square of the first prime that it lacks, and none goes past 2^9.
+/// Trial division proves the numbers below the square of the first prime that it does not try. That prime depends on
+/// the backend, and no backend tries primes above 2^9.
 #[test]
-fn words_are_right_on_both_sides_of_what_each_screen_proves() {
+fn are_prime_is_right_around_the_bounds_that_trial_division_proves() {
     let numbers = Vec::from_iter((0..523 * 541).chain((1 << 32) - 3000..(1 << 32) + 3000));
-    let expected = Vec::from_iter(numbers.iter().map(|&n| by_division(n)));
+    let expected = Vec::from_iter(numbers.iter().map(|&n| is_prime_by_division(n)));
     on_every_backend(|| assert!(are_prime(&numbers) == expected));
 }
 
@@ -101,7 +104,7 @@ fn the_cases_are_right_on_every_backend_alone_and_in_full_lanes() {
 /// Composite Mersenne numbers of prime exponent pass the base 2, so only the Lucas half stops them.
 #[test]
 fn baillie_psw_finds_the_mersenne_primes_on_every_backend() {
-    let exponents: Vec<u64> = (65..1300).filter(|&p| by_division(p)).collect();
+    let exponents: Vec<u64> = (65..1300).filter(|&p| is_prime_by_division(p)).collect();
     let numbers: Vec<BigUint> = exponents.iter().map(|&p| (BigUint::one() << p) - 1u32).collect();
     on_every_backend(|| {
         assert!(
@@ -118,17 +121,17 @@ fn baillie_psw_finds_the_mersenne_primes_on_every_backend() {
     });
 }
 
-/// 2377# - 1 and 4787# + 1 are prime (OEIS A006794 and A005234). At their sizes only checked tests are on
-/// transforms. It runs on the backend in use alone, since the stand-ins would take minutes.
+/// 2377# - 1 and 4787# + 1 are prime (OEIS A006794 and A005234). At their sizes, only work under the Gerbicz-Li check
+/// uses the FFT. The test runs on the current backend alone, since the emulated backends would take minutes.
 #[test]
-fn both_halves_are_right_where_they_have_rings_of_their_own() {
-    let primorial = |p: u64| (2..=p).filter(|&n| by_division(n)).product::<BigUint>();
+fn baillie_psw_is_right_at_sizes_where_only_checked_work_uses_the_fft() {
+    let primorial = |p: u64| (2..=p).filter(|&n| is_prime_by_division(n)).product::<BigUint>();
     for prime in [primorial(2377) - 1u32, primorial(4787) + 1u32] {
         let multiples = [1u32, 7919, 1, 1, 104_729, 1, 1].map(|factor| &prime * factor);
-        let (numbers, places) = (Numbers::from_iter(&multiples), Vec::from_iter(0..multiples.len()));
+        let (numbers, indexes) = (Numbers::from_iter(&multiples), Vec::from_iter(0..multiples.len()));
         for half in [FixedTest::StrongToBaseTwo, FixedTest::ExtraStrongLucas] {
-            let passed = |places| half.passing(&numbers, places, Threads::ByWork, Context::NONE).unwrap();
-            assert!(passed(&places) == [0, 2, 3, 5, 6] && passed(&[0]) == [0] && passed(&[1]).is_empty());
+            let passed = |indexes| half.passing(&numbers, indexes, Threads::ByWork, Context::NONE).unwrap();
+            assert!(passed(&indexes) == [0, 2, 3, 5, 6] && passed(&[0]) == [0] && passed(&[1]).is_empty());
         }
     }
 }
@@ -169,10 +172,10 @@ fn the_special_forms_end_where_k_reaches_two_to_the_m() {
 
 #[test]
 fn fermat_residues_are_those_of_plain_powering_for_odd_and_even_numbers() {
-    let long =
+    let large =
         (60..200u32).step_by(7).flat_map(|bits| [1u32, 3, 1 << 20].map(|k| BigUint::from(3u32).pow(bits) * k + k * 2));
     let powers_of_two = [64u32, 65, 130].map(|bits| BigUint::one() << bits);
-    let numbers = Vec::from_iter((4..600u32).map(BigUint::from).chain(long).chain(powers_of_two));
+    let numbers = Vec::from_iter((4..600u32).map(BigUint::from).chain(large).chain(powers_of_two));
     for base in [2u32, 3, 1001].map(BigUint::from) {
         let checker = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![base.clone()])).evidence(true);
         for (n, outcome) in numbers.iter().zip(checker.check_all(&numbers)) {

@@ -1,4 +1,4 @@
-//! The methods that a user can choose among.
+//! [`Method`], the choice of test that `--method` and [`Checker::method`](crate::Checker::method) offer.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,8 +6,8 @@ use std::str::FromStr;
 use crate::names::{self, ParseNameError};
 use crate::outcome::Test;
 
-/// A way to test numbers. Any but [`Self::Auto`] runs alone, with no screening, so that it is
-/// fooled by exactly its own pseudoprimes.
+/// A way to test numbers. Every method but [`Self::Auto`] runs its test alone, with no trial division first, so that it
+/// is fooled by exactly its own pseudoprimes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
@@ -38,17 +38,17 @@ impl Method {
         [Auto, Trial, Fermat, SolovayStrassen, MillerRabin, Lehmann, Lucas, Bpsw, Aks]
     };
 
-    /// Its name as the command's `--method` spells it, such as `miller-rabin`.
+    /// Returns the name as the command's `--method` spells it, such as `miller-rabin`.
     pub fn name(self) -> &'static str {
         if self == Self::Auto { "auto" } else { self.test().name() }
     }
 
-    /// Whether [`Checker::bases`](crate::Checker::bases) has any effect on it.
+    /// Returns whether [`Checker::bases`](crate::Checker::bases) has any effect on this method.
     pub fn takes_bases(self) -> bool {
         !matches!(self, Self::Trial | Self::Lucas | Self::Bpsw | Self::Aks)
     }
 
-    /// The test that its outcomes name, unless an earlier stage decides them.
+    /// Returns the test that this method's outcomes name, unless an earlier stage decides the number.
     pub(super) fn test(self) -> Test {
         match self {
             Self::Trial => Test::Trial,

@@ -1,4 +1,14 @@
-//! The front of the tests: settings, and the way of a batch through the chosen method.
+//! [`Checker`], the public interface to the tests: its settings, and the path of a batch through the chosen method.
+//!
+//! A call goes down through three levels:
+//!
+//! 1. `check_many` and `check_alone` look up saved outcomes (see `resume.rs`), and choose which numbers share the
+//!    vector lanes and which are tested alone, under their own deadline.
+//! 2. `decide` tests the numbers and then, if safe primes are wanted, (N-1)/2 for each N that passed.
+//! 3. `apply_method` runs the stages of the chosen [`Method`], which are in `pipeline/`.
+//!
+//! An *index* is relative to one batch. A *position* is relative to the whole input, and identifies a number's random
+//! stream and its entry in a checkpoint.
 
 mod methods;
 mod resume;
@@ -12,6 +22,7 @@ use num_bigint::BigUint;
 
 use super::pipeline::base_tests::find_evidence;
 use super::pipeline::batch::{Batch, EvidenceLevel};
+use super::pipeline::even::shifted_right;
 use super::pipeline::fixed_tests::FixedTest;
 use super::pipeline::rounds::Rounds;
 use super::pipeline::stages;
@@ -24,7 +35,13 @@ use crate::outcome::Limit;
 use crate::watch::{Context, Timed, Watch};
 use crate::{memory, tuning};
 
-/// The outcome of the default method for n, with evidence if it is composite.
+/// Up to this size, the default method is so quick that it runs without a deadline, whatever the time limit.
+const ALWAYS_QUICK_UP_TO_BITS: u64 = 1024;
+
+/// The cost allowed for a test apart from its bases, in exponentiations. It covers both halves of Baillie-PSW.
+const POWERS_PER_TEST: f64 = 5.0;
+
+/// Returns the outcome of the default method for n, with evidence if n is composite.
 ///
 /// ```
 /// use primecheck::{BigUint, Evidence, Verdict, check};
@@ -36,8 +53,8 @@ pub fn check(n: &BigUint) -> Outcome {
     Checker::new().evidence(true).check(n)
 }
 
-/// Whether n is prime, by the default method. The answer is exact below 2^64. Above, n has passed Baillie-PSW, which
-/// no composite is known to do.
+/// Returns whether n is prime, by the default method. The answer is exact below 2^64. Above that, `true` means that n
+/// has passed Baillie-PSW or has been proved prime. No composite is known to pass Baillie-PSW.
 ///
 /// ```
 /// assert!(primecheck::is_prime_u128((1 << 127) - 1));
@@ -47,7 +64,7 @@ pub fn is_prime_u128(n: u128) -> bool {
     u64::try_from(n).map_or_else(|_| Checker::new().check(&n.into()).verdict.counts_as_prime(), is_prime)
 }
 
-/// Whether even one exponentiation modulo n would need more memory than the process may use.
+/// Returns whether even one exponentiation modulo n would need more memory than the process may use.
 pub fn lacks_memory(n: &[u64]) -> bool {
     let exceeds = |has_form| {
         let bytes = tuning::least_bytes_for_number(n.bit_length(), has_form);
@@ -69,16 +86,19 @@ pub struct Checker {
     method: Method,
     bases: Option<Bases>,
     seed: Option<u64>,
+    /// The position of the first number of a batch, unless `positions` lists the position of every number.
     position: u64,
     positions: Option<Arc<[u64]>>,
+    /// Whether (N-1)/2 must pass too.
     safe: bool,
+    /// Whether every composite must have evidence.
     evidence: bool,
     pub(crate) watch: Watch,
     checkpoint: Option<Checkpoint>,
 }
 
 impl Checker {
-    /// The default method, with no extra rounds and no time limit.
+    /// Returns a checker with the default method, no extra rounds and no time limit.
     pub fn new() -> Self {
         Self::default()
     }
@@ -89,8 +109,8 @@ impl Checker {
         Self { method, ..self }
     }
 
-    /// Chooses the bases of a named method, which otherwise has 128 error bits. With
-    /// [`Method::Auto`] they are Miller-Rabin rounds added for probable primes.
+    /// Chooses the bases of a method that takes them. Without this call, such a method uses enough random bases for 128
+    /// error bits. With [`Method::Auto`], the bases are extra Miller-Rabin rounds for the probable primes.
     #[must_use]
     pub fn bases(self, bases: Bases) -> Self {
         Self { bases: Some(bases), ..self }
@@ -103,8 +123,8 @@ impl Checker {
         Self { seed: Some(seed), ..self }
     }
 
-    /// Sets the position of the first number of a batch, so that a long seeded list gives the same
-    /// outcomes however it is cut into batches.
+    /// Sets the position of the first number of a batch in the whole input, so that a seeded list has the same outcomes
+    /// however it is cut into batches.
     #[must_use]
     pub fn position(self, position: u64) -> Self {
         Self { position, positions: None, ..self }
@@ -117,7 +137,7 @@ impl Checker {
         Self { positions: Some(positions.into()), ..self }
     }
 
-    /// Asks that (N-1)/2 pass too.
+    /// Asks for safe primes: (N-1)/2 must pass too.
     #[must_use]
     pub fn safe(self, safe: bool) -> Self {
         Self { safe, ..self }
@@ -135,50 +155,54 @@ impl Checker {
         Self { watch, ..self }
     }
 
-    /// The outcome for one number.
+    /// Returns the outcome for one number.
     pub fn check(&self, n: &BigUint) -> Outcome {
         self.check_alone(n, 0, self.watch.start())
     }
 
-    /// The outcomes for many numbers, in order. Numbers of like size share the vector lanes, which
-    /// is much faster than checking them one by one.
+    /// Returns the outcomes for many numbers, in order. Numbers of similar size share the vector lanes, which is much
+    /// faster than checking them one by one.
     pub fn check_all(&self, numbers: &[BigUint]) -> Vec<Outcome> {
-        self.check_many(&numbers.iter().collect(), EvidenceLevel::AtHand)
+        self.check_many(&numbers.iter().collect(), EvidenceLevel::Free)
     }
 
-    /// As [`Self::check_all`], with no allocation for each number. A composite may lack evidence
-    /// unless [`Self::evidence`] asks for it.
+    /// Does what [`Self::check_all`] does, without an allocation for each number. A composite may lack evidence unless
+    /// [`Self::evidence`] asks for it.
     pub fn check_list(&self, numbers: &Numbers) -> Vec<Outcome> {
         self.check_many(numbers, EvidenceLevel::None)
     }
 
-    /// Numbers share the lanes unless they need a deadline, a saved state or memory of their own.
+    /// Returns the outcomes of a batch. Numbers are tested together, sharing the lanes, except for those that need
+    /// their own deadline or their own saved state.
     fn check_many(&self, numbers: &Numbers, evidence_level: EvidenceLevel) -> Vec<Outcome> {
-        let most_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
-        let are_plain = |bits: u64| self.is_quick(bits) && !self.is_worth_saving(bits);
-        if (self.checkpoint.is_none() && !self.watch.has_timeout()) || are_plain(most_bits()) {
+        let max_bits = || numbers.iter().map(Natural::bit_length).max().unwrap_or(0);
+        let needs_no_own_context = |bits: u64| self.is_quick(bits) && !self.is_worth_saving(bits);
+        if (self.checkpoint.is_none() && !self.watch.has_timeout()) || needs_no_own_context(max_bits()) {
             return self.decide_together(numbers, &|index| self.position_of(index), evidence_level);
         }
         let positions = Vec::from_iter((0..numbers.len()).map(|index| self.position_of(index)));
         let mut outcomes = self.recall(Phase::Test, numbers, &positions);
-        let is_due = |&index: &usize| outcomes[index].as_ref().is_none_or(|saved| self.lacks_evidence(saved));
-        let due = Vec::from_iter((0..numbers.len()).filter(is_due));
+        let needs_work = |&index: &usize| outcomes[index].as_ref().is_none_or(|saved| self.lacks_evidence(saved));
+        let pending = Vec::from_iter((0..numbers.len()).filter(needs_work));
 
+        // A number is tested alone if it needs a deadline, is slow enough for its loops to be saved, or was begun by an
+        // earlier run.
         let unfinished = self.checkpoint.as_ref().map_or_else(Vec::new, Checkpoint::unfinished);
         let bits = |index: usize| numbers.limbs(index).bit_length();
-        let is_slow =
-            |index| self.checkpoint.is_some() && self.seconds(bits(index)) >= tuning::LOOPS_SAVED_FROM_SECONDS;
-        let (shared, alone): (Vec<usize>, Vec<usize>) = due.iter().partition(|&&index| {
+        let is_slow = |index| {
+            self.checkpoint.is_some() && self.worst_case_seconds(bits(index)) >= tuning::LOOPS_SAVED_FROM_SECONDS
+        };
+        let (shared, alone): (Vec<usize>, Vec<usize>) = pending.iter().partition(|&&index| {
             let has_begun = outcomes[index].is_some() || unfinished.binary_search(&positions[index]).is_ok();
             self.is_quick(bits(index)) && !is_slow(index) && !has_begun
         });
 
         let mut together = Numbers::default();
         shared.iter().for_each(|&index| together.push_limbs(numbers.limbs(index)));
-        let found = self.decide_together(&together, &|at| positions[shared[at]], evidence_level);
+        let found = self.decide_together(&together, &|nth| positions[shared[nth]], evidence_level);
         shared.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
 
-        // A slow number's outcome is saved as soon as it is known, and the others together.
+        // A slow number's outcome is saved as soon as it is known. The other outcomes are saved together at the end.
         let bytes = tuning::most_bytes_for_number(alone.iter().map(|&index| bits(index)).max().unwrap_or(0));
         let found = memory::map(&alone, bytes, |&index| {
             let outcome = self.complete(&numbers.value(index), index, outcomes[index].clone(), self.watch.start());
@@ -188,12 +212,12 @@ impl Checker {
         alone.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
 
         let outcomes = Vec::from_iter(outcomes.into_iter().map(|outcome| outcome.expect("each was saved or tested")));
-        let quick = due.into_iter().filter(|&index| !is_slow(index)).map(|index| (index, &outcomes[index]));
+        let quick = pending.into_iter().filter(|&index| !is_slow(index)).map(|index| (index, &outcomes[index]));
         self.record(Phase::Test, (numbers, &positions), quick);
-        outcomes.into_iter().map(|outcome| self.as_asked(outcome)).collect()
+        outcomes.into_iter().map(|outcome| self.without_unwanted_residue(outcome)).collect()
     }
 
-    /// Tests numbers that need no deadline. If the work is cancelled, all their verdicts are unknown.
+    /// Tests numbers that need no deadline, as one batch. If the work is cancelled, all their verdicts are unknown.
     fn decide_together(
         &self,
         numbers: &Numbers,
@@ -204,27 +228,28 @@ impl Checker {
         outcomes.unwrap_or_else(|_| vec![Outcome::out_of_time(self.method.test(), None); numbers.len()])
     }
 
-    /// The most that a number of this size takes.
-    fn seconds(&self, bits: u64) -> f64 {
+    /// Returns a pessimistic estimate of the time to test one number of `bits` bits.
+    fn worst_case_seconds(&self, bits: u64) -> f64 {
         let powers = match (self.method, &self.bases) {
             (Method::Trial, _) => return tuning::slowest_trial_division(bits) * if self.safe { 2.0 } else { 1.0 },
             (Method::Aks, _) => return f64::INFINITY,
-            (Method::Auto | Method::Bpsw | Method::Lucas, None) => 5.0,
-            _ => 5.0 + self.chosen_bases().count(self.method.test()) as f64,
+            (Method::Auto | Method::Bpsw | Method::Lucas, None) => POWERS_PER_TEST,
+            _ => POWERS_PER_TEST + self.chosen_bases().count(self.method.test()) as f64,
         };
         powers * tuning::slowest_exponentiation(bits) * if self.safe { 2.0 } else { 1.0 }
     }
 
-    /// Whether a number of this size needs no deadline.
+    /// Returns whether a number of `bits` bits is quick enough, compared with the time limit, to need no deadline.
     pub(crate) fn is_quick(&self, bits: u64) -> bool {
-        (self.method == Method::Auto && self.bases.is_none() && bits <= 1024)
-            || self.watch.needs_no_deadline(self.seconds(bits))
+        (self.method == Method::Auto && self.bases.is_none() && bits <= ALWAYS_QUICK_UP_TO_BITS)
+            || self.watch.needs_no_deadline(self.worst_case_seconds(bits))
     }
 
-    /// The outcome for the number at this index of a batch.
+    /// Returns the outcome for n, which is at `index` of its batch. It uses the checkpoint's outcome if there is one,
+    /// and records a new one.
     pub(crate) fn check_alone(&self, n: &BigUint, index: usize, context: Context) -> Outcome {
         let (numbers, positions) = (&Numbers::from_iter([n]), &[self.position_of(index)][..]);
-        self.as_asked(match self.recall(Phase::Test, numbers, positions).swap_remove(0) {
+        self.without_unwanted_residue(match self.recall(Phase::Test, numbers, positions).swap_remove(0) {
             Some(saved) if !self.lacks_evidence(&saved) => saved,
             saved => {
                 let outcome = self.complete(n, index, saved, context);
@@ -234,33 +259,38 @@ impl Checker {
         })
     }
 
-    /// Tests one number under the clock, or finds the evidence that its saved outcome lacks.
+    /// Tests one number under the deadline of `context` or, if it has a `saved` outcome, finds the evidence which that
+    /// lacks.
     fn complete(&self, n: &BigUint, index: usize, saved: Option<Outcome>, context: Context) -> Outcome {
         let position = self.position_of(index);
         let work = |context: Context| match saved {
             Some(saved) => self.add_evidence(n, saved, context),
             None => {
-                Ok(self.decide(&Numbers::from_iter([n]), &|_| position, EvidenceLevel::AtHand, context)?.swap_remove(0))
+                Ok(self.decide(&Numbers::from_iter([n]), &|_| position, EvidenceLevel::Free, context)?.swap_remove(0))
             }
         };
         let result = self.resumable(position, context, |context| context.tracking(work));
         result.unwrap_or_else(|progress| Outcome::out_of_time(self.method.test(), progress))
     }
 
-    /// Without the residue, if that was only computed for the checkpoint.
-    fn as_asked(&self, outcome: Outcome) -> Outcome {
-        let half = outcome.half.map(|half| Box::new(self.as_asked(*half)));
+    /// Removes RES64 unless evidence was asked for. It may have been computed only for the checkpoint.
+    fn without_unwanted_residue(&self, outcome: Outcome) -> Outcome {
+        let half = outcome.half.map(|half| Box::new(self.without_unwanted_residue(*half)));
         Outcome { res64: outcome.res64.filter(|_| self.evidence), half, ..outcome }
     }
 
+    /// Returns whether the method is [`Method::Auto`].
     pub(crate) fn is_default(&self) -> bool {
         self.method == Method::Auto
     }
 
+    /// Returns the position in the whole input of the number at `index` of the batch.
     pub(crate) fn position_of(&self, index: usize) -> u64 {
         self.positions.as_ref().map_or(self.position.wrapping_add(index as u64), |positions| positions[index])
     }
 
+    /// Applies the method to the numbers and, if safe primes are wanted, to (N-1)/2 for each N that passes. `position`
+    /// maps an index to a position.
     fn decide(
         &self,
         numbers: &Numbers,
@@ -268,52 +298,60 @@ impl Checker {
         evidence_level: EvidenceLevel,
         context: Context,
     ) -> Timed<Vec<Outcome>> {
-        // A later run may want the evidence that this one does not.
+        // A run that resumes from the checkpoint may want evidence that this run does not.
         let is_saved = || self.is_worth_saving(numbers.iter().map(Natural::bit_length).max().unwrap_or(0));
         let evidence_level = match evidence_level {
             _ if self.evidence => EvidenceLevel::All,
             _ if self.checkpoint.is_some() && is_saved() => EvidenceLevel::ForCheckpoint,
             asked => asked,
         };
-        // Each number has one random stream for itself, and the next for its half.
-        let stream = |place: usize| position(place) << 1;
+        // The number at position p draws from the random stream 2p, and its (N-1)/2 from the stream 2p + 1.
+        let stream = |index: usize| position(index) << 1;
         let mut outcomes =
             self.apply_method(Batch::new(numbers, self.method.test(), evidence_level), &stream, context)?;
         if self.safe {
-            let passed = Vec::from_iter((0..numbers.len()).filter(|&at| outcomes[at].verdict.counts_as_prime()));
+            let passed = Vec::from_iter((0..numbers.len()).filter(|&index| outcomes[index].verdict.counts_as_prime()));
             let (mut halves, mut half) = (Numbers::default(), Vec::new());
-            for n in passed.iter().map(|&at| numbers.limbs(at)) {
+            for n in passed.iter().map(|&index| numbers.limbs(index)) {
                 half.clear();
-                // Fermat's test can pass an even number, whose half is no integer.
-                half.extend((0..n.len() as u64 * (n[0] % 2)).map(|index| n.word_at(64 * index + 1)));
+                // Fermat's test can pass an even N. Then (N-1)/2 is not an integer, and 0 stands in for it.
+                if n[0] % 2 == 1 {
+                    half.extend(shifted_right(n, 1));
+                }
                 halves.push_limbs(&half);
             }
             let found = self.apply_method(
                 Batch::new(&halves, self.method.test(), evidence_level),
-                &|place| stream(passed[place]) + 1,
+                &|nth| stream(passed[nth]) + 1,
                 context,
             )?;
-            passed.iter().zip(found).for_each(|(&at, half)| outcomes[at] = outcomes[at].clone().with_half(half));
+            passed
+                .iter()
+                .zip(found)
+                .for_each(|(&index, half)| outcomes[index] = outcomes[index].clone().with_half(half));
         }
         Ok(outcomes)
     }
 
+    /// Runs the chosen method on a batch, then finds any evidence that is wanted and still missing. `stream` maps an
+    /// index to a random stream.
     fn apply_method(&self, mut batch: Batch, stream: &dyn Fn(usize) -> u64, context: Context) -> Timed<Vec<Outcome>> {
         let (numbers, test) = (batch.numbers, self.method.test());
         let rounds = |test| self.rounds(test, stream);
         let one_by_one = |batch: &mut Batch, test: fn(&BigUint, Context) -> Timed<Outcome>| {
             batch.decide_where(
                 |_| true,
-                |places| {
-                    let bits = places.iter().map(|&at| numbers.limbs(at).bit_length()).max().unwrap_or(0);
-                    let outcomes =
-                        memory::map(places, tuning::bytes_for_product(bits), |&at| test(&numbers.value(at), context));
+                |indexes| {
+                    let bits = indexes.iter().map(|&index| numbers.limbs(index).bit_length()).max().unwrap_or(0);
+                    let outcomes = memory::map(indexes, tuning::bytes_for_product(bits), |&index| {
+                        test(&numbers.value(index), context)
+                    });
                     outcomes.into_iter().collect()
                 },
             )
         };
 
-        batch.decide_each(|n| self.at_a_glance(n));
+        batch.decide_each(|n| self.trivial_outcome(n));
         if self.method != Method::Trial && numbers.as_words().is_none() {
             batch.decide_each(|n| lacks_memory(n).then(|| Outcome::too_large(test, Limit::Memory)));
         }
@@ -330,16 +368,16 @@ impl Checker {
                 rounds(test).decide(&mut batch, context)?;
             }
             Method::Lucas => {
-                let passed = FixedTest::StrongLucas.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                let passed = FixedTest::StrongLucas.passing(numbers, batch.undecided(), Threads::ByWork, context)?;
                 batch.fail_all_but(passed, || None);
             }
             Method::Bpsw => stages::run(&stages::BAILLIE_PSW, &mut batch, context)?,
         }
 
         let mut outcomes = batch.finish();
-        for (place, outcome) in outcomes.iter_mut().enumerate().take_while(|_| self.evidence) {
+        for (index, outcome) in outcomes.iter_mut().enumerate().take_while(|_| self.evidence) {
             if outcome.verdict == Verdict::Composite && outcome.evidence.is_none() {
-                outcome.evidence = Some(find_evidence(&numbers.value(place), context)?);
+                outcome.evidence = Some(find_evidence(&numbers.value(index), context)?);
             }
         }
         Ok(outcomes)
@@ -353,9 +391,9 @@ impl Checker {
         self.bases.as_ref().unwrap_or(&Bases::ErrorBits(128))
     }
 
-    /// What every method says of the numbers below 4, and all but Fermat's of the even ones.
+    /// Returns the outcome of a number that needs no test: one below 4 or, unless the method is Fermat's, an even one.
     #[inline]
-    fn at_a_glance(&self, n: &[u64]) -> Option<Outcome> {
+    fn trivial_outcome(&self, n: &[u64]) -> Option<Outcome> {
         let test = || if self.method == Method::Auto { Test::Trial } else { self.method.test() };
         match n {
             [0 | 1] => Some(Outcome::new(Verdict::NotPrime, test())),

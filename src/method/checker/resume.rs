@@ -1,4 +1,5 @@
-//! Which outcomes a checker saves in its checkpoint, and how it completes those that it finds there.
+//! How a [`Checker`] uses a checkpoint: which outcomes it saves, and how it completes the outcomes that an earlier run
+//! saved. The file format is in `crate::checkpoint`.
 
 use std::path::Path;
 
@@ -14,11 +15,13 @@ use crate::tuning;
 use crate::watch::{Context, Timed};
 
 impl Checker {
-    /// Keeps long work for a file, and takes up what the file has. Choose all else first.
+    /// Opens the checkpoint at `path`, so that long work can be saved there, and work that it already holds is resumed.
+    /// Call this after all other settings, because the file is tied to them.
     ///
     /// # Errors
     /// If the file is damaged, is for other settings, is not a regular file, or is in use by another process.
     pub fn checkpoint(self, path: impl AsRef<Path>) -> Result<(Self, Checkpoint), CheckpointError> {
+        // This digest is stored in checkpoint files. Any change to it makes existing files unusable.
         let (kind, counts) = match &self.bases {
             None => ("default", Vec::new()),
             Some(Bases::Fixed(bases)) => ("bases", bases.iter().map(BigUint::to_u64_digits).collect()),
@@ -32,6 +35,7 @@ impl Checker {
         Ok((self.with_checkpoint(Some(&checkpoint)), checkpoint))
     }
 
+    /// Uses a checkpoint that is already open. Without a seed of its own, the checker takes the checkpoint's.
     pub(crate) fn with_checkpoint(self, checkpoint: Option<&Checkpoint>) -> Self {
         Self { seed: self.seed.or(checkpoint.and_then(Checkpoint::seed)), checkpoint: checkpoint.cloned(), ..self }
     }
@@ -44,13 +48,14 @@ impl Checker {
         }
     }
 
-    /// Whether a test of this size takes long enough for its outcome to be saved.
+    /// Returns whether there is a checkpoint, and testing a number of `bits` bits takes long enough for its outcome to
+    /// be saved.
     pub(super) fn is_worth_saving(&self, bits: u64) -> bool {
-        self.checkpoint.is_some() && self.seconds(bits) >= tuning::OUTCOME_SAVED_FROM_SECONDS
+        self.checkpoint.is_some() && self.worst_case_seconds(bits) >= tuning::OUTCOME_SAVED_FROM_SECONDS
     }
 
-    /// The saved outcome of each number, unless the number must be tested again for the evidence that is wanted.
-    /// One that [lacks evidence](Self::lacks_evidence) can get it from [`Self::add_evidence`].
+    /// Returns the saved outcome of each number, or `None` if it has none or must be tested again for the evidence that
+    /// is wanted. An outcome that [lacks evidence](Self::lacks_evidence) can get it from [`Self::add_evidence`].
     pub(crate) fn recall(&self, phase: Phase, numbers: &Numbers, positions: &[u64]) -> Vec<Option<Outcome>> {
         let Some(checkpoint) = &self.checkpoint else { return vec![None; numbers.len()] };
         let restored = |(index, saved): (usize, Option<Outcome>)| {
@@ -64,7 +69,8 @@ impl Checker {
         checkpoint.recall(phase, numbers, positions).into_iter().enumerate().map(restored).collect()
     }
 
-    /// Puts back what [`stripped`] took out. `None` if only the test itself can give that.
+    /// Puts back the witness that [`without_random_witness`] removed. Returns `None` if evidence is wanted that only
+    /// running the test again can supply.
     fn restore(&self, n: &[u64], stream: u64, outcome: &mut Outcome) -> Option<()> {
         if outcome.verdict != Verdict::Composite {
             return Some(());
@@ -80,12 +86,14 @@ impl Checker {
         (is_complete || !self.evidence).then_some(())
     }
 
-    /// Whether evidence is wanted, and a composite has none because its test gives none.
+    /// Returns whether evidence is wanted and this outcome, or that of its (N-1)/2, is composite without any, as after
+    /// a Lucas test.
     pub(super) fn lacks_evidence(&self, outcome: &Outcome) -> bool {
         let own = self.evidence && outcome.verdict == Verdict::Composite && outcome.evidence.is_none();
         own || outcome.half.as_ref().is_some_and(|half| self.lacks_evidence(half))
     }
 
+    /// Finds the evidence that a saved outcome lacks: for (n-1)/2 if that was tested, and otherwise for n.
     pub(super) fn add_evidence(&self, n: &BigUint, mut outcome: Outcome, context: Context) -> Timed<Outcome> {
         match &mut outcome.half {
             Some(half) => half.evidence = Some(find_evidence(&(n >> 1u32), context)?),
@@ -94,8 +102,8 @@ impl Checker {
         Ok(outcome)
     }
 
-    /// Saves those of some new outcomes that are worth it, in place of the states that led to them. They are given
-    /// by rising index.
+    /// Records the new outcomes that were slow enough to be worth saving, and drops the saved loop states of all the
+    /// finished numbers. `outcomes` must come in increasing order of index.
     pub(crate) fn record<'o>(
         &self,
         phase: Phase,
@@ -108,7 +116,7 @@ impl Checker {
             let bits = numbers.limbs(index).bit_length();
             let is_slow = self.is_worth_saving(bits) || (phase == Phase::Proof && bits > 64);
             if is_slow && !is_found_at_once(outcome, bits) {
-                saved.push((index, stripped(outcome.clone())));
+                saved.push((index, without_random_witness(outcome.clone())));
             }
             finished.push(positions[index]);
         }
@@ -117,7 +125,8 @@ impl Checker {
     }
 }
 
-/// Whether the outcome comes from the first trial divisions, which take next to no time and heed no time limit.
+/// Returns whether the outcome comes from the first trial divisions, which take almost no time and ignore the time
+/// limit, so that saving it would gain nothing.
 fn is_found_at_once(outcome: &Outcome, bits: u64) -> bool {
     match &outcome.evidence {
         Some(Evidence::Divisor(divisor)) if outcome.test == Test::Trial => {
@@ -129,8 +138,9 @@ fn is_found_at_once(outcome: &Outcome, bits: u64) -> bool {
     }
 }
 
-/// The outcome without a random witness, which is as long as the number and which the seed gives again.
-fn stripped(outcome: Outcome) -> Outcome {
+/// Returns the outcome without its random witness, which is as large as the number and can be drawn again from the
+/// seed.
+fn without_random_witness(outcome: Outcome) -> Outcome {
     let (evidence, half) = (outcome.evidence.filter(|_| outcome.rounds.is_none()), outcome.half);
-    Outcome { evidence, half: half.map(|half| Box::new(stripped(*half))), ..outcome }
+    Outcome { evidence, half: half.map(|half| Box::new(without_random_witness(*half))), ..outcome }
 }

@@ -1,4 +1,4 @@
-//! Tests that are stopped, saved and resumed.
+//! Tests of a [`Checker`] that is stopped, saved to a checkpoint and resumed.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -8,9 +8,9 @@ use super::*;
 use crate::modular::{on_each_native_fft_backend, on_every_backend};
 use crate::watch::{Progress, Stage};
 
-/// A save in the middle of each long loop, on each backend, is resumed on the next.
+/// Each kind of long loop is saved midway on each backend, and resumed on the next backend.
 #[test]
-fn a_checkpoint_resumes_each_kind_of_loop_where_it_stood() {
+fn a_checkpoint_resumes_each_kind_of_loop_where_it_stopped() {
     let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);
     let fixed = |method, base: u32| Checker::new().method(method).bases(Bases::Fixed(vec![base.into()]));
     let (mersenne, repunit) = (power(2, 2203) - 1u32, (power(10, 317) - 1u32) / 9u32);
@@ -26,7 +26,8 @@ fn a_checkpoint_resumes_each_kind_of_loop_where_it_stood() {
         let (checker, folder) = (checker.evidence(true), tempfile::tempdir().unwrap());
         let (expected, saves) = (checker.check(&n), AtomicUsize::new(0));
         let path = |save: usize| folder.path().join(save.to_string());
-        // Gives the first count of steps that was reported. The state after 600 is saved, and copied.
+        // Runs the test with the checkpoint `path`, and returns the first step count that it reports. After step 600,
+        // the checkpoint is saved and copied to `copy`.
         let run = |path: PathBuf, copy: PathBuf| {
             let (first, handle) = (Arc::new(OnceLock::new()), Arc::new(OnceLock::<Checkpoint>::new()));
             let saver = Arc::new(OnceLock::new());
@@ -61,7 +62,8 @@ fn a_checkpoint_resumes_each_kind_of_loop_where_it_stood() {
     }
 }
 
-/// Repeats a pattern of so many bits so many times, and adds a little. PARI's `ispseudoprime` accepts each result.
+/// Returns probable primes with periodic bits: mostly a repeated pattern plus a small offset. PARI's `ispseudoprime`
+/// accepts each.
 fn periodic_probable_primes() -> Vec<BigUint> {
     let ones = |bits: u64| (BigUint::ONE << bits) - 1u32;
     let patterns: [(u64, u64, u64, u32); 4] = [
@@ -77,21 +79,21 @@ fn periodic_probable_primes() -> Vec<BigUint> {
     repeated.into_iter().chain([fraction]).collect()
 }
 
-/// The transform of periodic digits has peaks, so the products round unusually badly. Each run here is a new
-/// checker with only the file to go on, and a wrong residue in any save would end in `composite`.
+/// The FFT of a periodic number has peaks, so its products have unusually large round-off errors. Each run here is a
+/// new checker that has only the file to go on, and a wrong residue in any save would end in `composite`.
 #[test]
 fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed() {
     on_each_native_fft_backend(|| {
         for n in periodic_probable_primes() {
             let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
             let outcome = loop {
-                // The clock is read every eighth squaring, so each run is stopped after some hundreds of them.
+                // Progress is reported every eighth squaring, so each run is stopped after some hundreds of squarings.
                 let (stop, left) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(n.bits() / 200 + stops * 7 % 23));
                 let watch = Watch::default().cancel_on(stop.clone());
                 let watch = watch.observer(move |_| _ = stop.fetch_or(left.fetch_sub(1, Relaxed) == 0, Relaxed));
                 let checker = Checker::new().method(Method::Bpsw).watch(watch);
                 let (checker, checkpoint) = checker.checkpoint(folder.path().join("state")).unwrap();
-                // On one thread the halves run in turn, and both report their progress.
+                // On one thread the halves of Baillie-PSW run in turn, and both report their progress.
                 let outcome = checker.check(&n);
                 if !outcome.timed_out {
                     break outcome;
@@ -105,7 +107,7 @@ fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed()
     });
 }
 
-/// The second checker has no time at all, so it can only give what the first one saved.
+/// The second checker has a time limit of zero, so it can only return what the first one saved.
 #[test]
 fn saved_outcomes_have_the_evidence_that_a_later_run_wants() {
     let power = |exponent: u32| BigUint::from(2u32).pow(exponent);
@@ -134,9 +136,10 @@ fn saved_outcomes_have_the_evidence_that_a_later_run_wants() {
     }
 }
 
-/// A library user need not call `expect`, and every single number has the position 0.
+/// A library user need not call `Checkpoint::expect`, and by default every batch starts at position 0. So a position
+/// alone must not identify a saved outcome.
 #[test]
-fn a_saved_outcome_is_never_given_for_another_number() {
+fn a_saved_outcome_is_never_returned_for_another_number() {
     let folder = tempfile::tempdir().unwrap();
     let (checker, _) = Checker::new().method(Method::Bpsw).checkpoint(folder.path().join("state")).unwrap();
     let [prime, composite] = [1279u32, 1283].map(|p| (BigUint::ONE << p) - 1u32);

@@ -1,37 +1,45 @@
-//! Fermat's test on an even n = m 2^t, which no ring holds. The power is taken modulo the odd m.
+//! Fermat's test on an even n = m 2^t with m odd. Rings need an odd modulus, so the power a^(n-1) is computed modulo m,
+//! and this file supplies its value modulo 2^t.
 //!
-//! Modulo 2^t it needs no work: the units there have an order that divides n, so a^(n-1) is 1/a for
-//! an odd a. For an even a it is 0.
+//! That needs no exponentiation. The order of every unit modulo 2^t divides n, so a^(n-1) is 1/a for an odd a. For an
+//! even a it is 0.
 
 use num_bigint::BigUint;
 use num_traits::Zero;
 
 use crate::modular::{Natural, Numbers, negated_inverse};
 
-fn twos(n: &[u64]) -> u64 {
+/// Returns t, the exponent of the largest power of 2 that divides n.
+fn trailing_zeros(n: &[u64]) -> u64 {
     let zeros = n.iter().take_while(|&&limb| limb == 0).count();
     64 * zeros as u64 + u64::from(n.limb(zeros).trailing_zeros())
 }
 
+/// Returns the limbs of n >> `bits`, as many as n has.
+#[inline]
+pub fn shifted_right(n: &[u64], bits: u64) -> impl Iterator<Item = u64> {
+    (0..n.len() as u64).map(move |index| n.word_at(64 * index + bits))
+}
+
+/// Returns the odd part m of each number.
 pub fn odd_parts(numbers: &Numbers) -> Numbers {
     let (mut parts, mut limbs) = (Numbers::default(), Vec::new());
     for n in numbers.iter() {
-        let twos = twos(n);
         limbs.clear();
-        limbs.extend((0..n.len() as u64).map(|index| n.word_at(64 * index + twos)));
+        limbs.extend(shifted_right(n, trailing_zeros(n)));
         parts.push_limbs(&limbs);
     }
     parts
 }
 
-/// Whether a^(n-1) = 1 modulo 2^t. So it is for every odd n.
+/// Returns whether a^(n-1) = 1 modulo 2^t, which is trivially true for an odd n.
 pub fn passes_modulo_twos(n: &[u64], a: &[u64]) -> bool {
-    n[0] % 2 == 1 || (a[0] % 2 == 1 && (a == [1] || a.twos_of_predecessor() >= twos(n)))
+    n[0] % 2 == 1 || (a[0] % 2 == 1 && (a == [1] || a.twos_of_predecessor() >= trailing_zeros(n)))
 }
 
-/// a^(n-1) modulo n, from its value modulo m.
+/// Returns a^(n-1) modulo n from its value modulo m, by the Chinese remainder theorem.
 pub fn whole_residue(n: &[u64], a: &[u64], modulo_odd_part: BigUint) -> BigUint {
-    let t = twos(n);
+    let t = trailing_zeros(n);
     if t == 0 {
         return modulo_odd_part;
     }

@@ -1,4 +1,7 @@
-//! Runs a test that takes bases: draws them, fills the lanes with them, and stops at a witness.
+//! Runs the rounds of a test that takes bases: chooses the bases for each number, and stops at its first witness.
+//!
+//! The rounds run in *waves*. Each wave gives every undecided number its next few bases, enough to fill the vector
+//! lanes, and [`BaseTests`] tests all those pairs together.
 
 use num_bigint::BigUint;
 
@@ -14,29 +17,31 @@ use crate::watch::{Context, Stage, Timed};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bases {
-    /// These, reduced modulo the number. One that is then 0 says nothing and is passed over.
+    /// These bases, reduced modulo the number. A base that reduces to 0 is skipped.
     Fixed(Vec<BigUint>),
-    /// So many random ones.
+    /// This many random bases.
     Rounds(u32),
-    /// As many random ones as bound the chance of error by 2^-k.
+    /// Enough random bases to bound the probability of error by 2^-k, for the given k.
     ErrorBits(u32),
 }
 
-/// The share of bases that can mislead a test.
-fn error(test: Test) -> f64 {
+/// Returns the largest fraction of bases that can mislead a test (leaving aside Carmichael numbers under Fermat's
+/// test).
+fn error_per_round(test: Test) -> f64 {
     if test == Test::MillerRabin { 0.25 } else { 0.5 }
 }
 
 impl Bases {
-    /// How many are drawn at random, if they are.
+    /// Returns how many bases are drawn at random, or `None` if the bases are fixed.
     fn random_rounds(&self, test: Test) -> Option<u32> {
         match *self {
             Self::Fixed(_) => None,
             Self::Rounds(rounds) => Some(rounds),
-            Self::ErrorBits(bits) => amplification::one_sided_rounds(error(test), bits),
+            Self::ErrorBits(bits) => amplification::one_sided_rounds(error_per_round(test), bits),
         }
     }
 
+    /// Returns the number of bases planned for each number.
     pub(in crate::method) fn count(&self, test: Test) -> usize {
         if let Self::Fixed(bases) = self { bases.len() } else { self.random_rounds(test).unwrap_or(0) as usize }
     }
@@ -47,82 +52,90 @@ pub struct Rounds<'a> {
     pub test: Test,
     pub bases: &'a Bases,
     pub seed: Option<u64>,
-    /// The random stream of the number at each place.
+    /// Maps the index of a number to the random stream from which its bases are drawn under a seed.
     pub stream: &'a dyn Fn(usize) -> u64,
 }
 
-/// The state of one number.
-struct Subject {
-    place: usize,
-    /// Which generator it draws from. Without a seed, all share one.
+/// How far the rounds of one number have come.
+struct RoundsState {
+    /// The index of the number in the batch.
+    index: usize,
+    /// The index of the number's random generator. Without a seed, all numbers share one.
     generator: usize,
+    /// How many of the planned bases the waves so far have covered.
     drawn: usize,
-    /// How many trials it has in the present wave, and how many it has had before.
+    /// How many pairs the number has in the current wave.
     pending: usize,
+    /// How many bases have been tested, up to and including the first witness.
     tried: u32,
+    /// Whether any base was a pass, rather than inconclusive.
     has_passed: bool,
 }
 
 impl Rounds<'_> {
-    /// Tests the open numbers, all above 3, as the last stage of a batch. The outcome is that of
-    /// trying the bases in turn, however many are really tried at once.
+    /// Tests the undecided numbers, which must be above 3, as the last stage of a batch. Each outcome is the same as if
+    /// the bases were tried one at a time.
     pub fn decide(&self, batch: &mut Batch, context: Context) -> Timed<()> {
         let (numbers, planned) = (batch.numbers, self.bases.count(self.test));
-        let subject = |(index, &place)| {
-            let generator = if self.seed.is_some() { index } else { 0 };
-            Subject { place, generator, drawn: 0, pending: 0, tried: 0, has_passed: false }
+        let state = |(nth, &index)| {
+            let generator = if self.seed.is_some() { nth } else { 0 };
+            RoundsState { index, generator, drawn: 0, pending: 0, tried: 0, has_passed: false }
         };
-        let mut open: Vec<Subject> = batch.open().iter().enumerate().map(subject).collect();
+        let mut undecided: Vec<RoundsState> = batch.undecided().iter().enumerate().map(state).collect();
         let (fixed, mut generators) = match self.bases {
             Bases::Fixed(bases) => (bases.iter().collect(), Vec::new()),
             _ => {
-                let owners = open.iter().take(if self.seed.is_some() { usize::MAX } else { 1 });
-                (Numbers::default(), owners.map(|owner| Random::new(self.seed, (self.stream)(owner.place))).collect())
+                let owners = undecided.iter().take(if self.seed.is_some() { usize::MAX } else { 1 });
+                (Numbers::default(), owners.map(|owner| Random::new(self.seed, (self.stream)(owner.index))).collect())
             }
         };
-        let (mut trials, mut base) = (BaseTests::new(self.test, numbers, batch.evidence_level), Vec::new());
+        let (mut tests, mut base) = (BaseTests::new(self.test, numbers, batch.evidence_level), Vec::new());
 
-        while let Some(first) = open.first() {
-            // Most composites fail their first base, so the first wave is no more than fills the lanes.
-            let fill = modular::batch_size(numbers, first.place);
-            let share = if first.drawn == 0 { fill.div_ceil(open.len()) } else { fill.next_multiple_of(8) };
-            let has_waves = planned > share && !generators.is_empty();
-            if has_waves {
+        while let Some(first) = undecided.first() {
+            // Most composites fail their first base, so the first wave only just fills the lanes.
+            let lanes_to_fill = modular::batch_size(numbers, first.index);
+            let bases_per_number = if first.drawn == 0 {
+                lanes_to_fill.div_ceil(undecided.len())
+            } else {
+                lanes_to_fill.next_multiple_of(8)
+            };
+            let reports_rounds = planned > bases_per_number && !generators.is_empty();
+            if reports_rounds {
                 context.report(Stage::Rounds, first.tried.into(), planned as u64)?;
             }
-            trials.clear();
-            for subject in &mut open {
-                let (n, before) = (numbers.limbs(subject.place), trials.len());
+            tests.clear();
+            for state in &mut undecided {
+                let (n, before) = (numbers.limbs(state.index), tests.len());
                 base.resize(n.len(), 0);
-                for index in subject.drawn..planned.min(subject.drawn + share) {
-                    match generators.get_mut(subject.generator) {
+                for round in state.drawn..planned.min(state.drawn + bases_per_number) {
+                    match generators.get_mut(state.generator) {
                         Some(random) => random.nonzero_residue(&mut base, n),
-                        None => shifted_remainder(&mut base, fixed.limbs(index), 0, n),
+                        None => shifted_remainder(&mut base, fixed.limbs(round), 0, n),
                     }
                     if base.iter().any(|&limb| limb != 0) {
-                        trials.push(subject.place, &base);
+                        tests.push(state.index, &base);
                     }
                 }
-                (subject.drawn, subject.pending) = (subject.drawn + share, trials.len() - before);
+                (state.drawn, state.pending) = (state.drawn + bases_per_number, tests.len() - before);
             }
-            let findings = trials.findings(if has_waves { context.silent() } else { context })?;
+            let results = tests.results(if reports_rounds { context.silent() } else { context })?;
             let mut next = 0;
-            open.retain_mut(|subject| {
-                let own = next..next + subject.pending;
-                next = own.end;
-                let failure = subject.first_failure(&findings[own.clone()]);
-                if failure.is_none() && subject.drawn < planned {
+            undecided.retain_mut(|state| {
+                let own_pairs = next..next + state.pending;
+                next = own_pairs.end;
+                let failure = state.first_failure(&results[own_pairs.clone()]);
+                if failure.is_none() && state.drawn < planned {
                     return true;
                 }
-                let (evidence_level, outcome) = (batch.evidence_level, batch.outcome(subject.place));
-                outcome.rounds = (!generators.is_empty() && subject.tried > 0).then_some(subject.tried);
-                let Some((index, res64)) = failure else {
-                    self.conclude(subject, outcome);
+                let (evidence_level, outcome) = (batch.evidence_level, batch.outcome(state.index));
+                outcome.rounds = (!generators.is_empty() && state.tried > 0).then_some(state.tried);
+                let Some((offset, res64)) = failure else {
+                    self.conclude(state, outcome);
                     return false;
                 };
                 (outcome.verdict, outcome.test, outcome.res64) = (Verdict::Composite, self.test, res64);
                 if evidence_level != EvidenceLevel::None {
-                    outcome.evidence = Some(trials.evidence(own.start + index));
+                    outcome.evidence = Some(tests.evidence(own_pairs.start + offset));
                 }
                 false
             });
@@ -130,38 +143,41 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    /// The evidence of a number that failed at its random base of this round, counted from 1. There must be a seed.
+    /// Rebuilds the evidence of a number that failed in `round`, counted from 1, by drawing its bases again. There must
+    /// be a seed.
     pub fn evidence_of_round(&self, n: &[u64], round: u32) -> Evidence {
         let (mut random, mut base, mut numbers) =
             (Random::new(self.seed, (self.stream)(0)), vec![0; n.len()], Numbers::default());
         (0..round).for_each(|_| random.nonzero_residue(&mut base, n));
         numbers.push_limbs(n);
-        let mut trials = BaseTests::new(self.test, &numbers, EvidenceLevel::AtHand);
-        trials.push(0, &base);
-        trials.evidence(0)
+        let mut tests = BaseTests::new(self.test, &numbers, EvidenceLevel::Free);
+        tests.push(0, &base);
+        tests.evidence(0)
     }
 
-    /// For a number with no witness. If it has passed another test before, it keeps that one's name.
-    fn conclude(&self, subject: &Subject, outcome: &mut Outcome) {
-        outcome.verdict = match subject {
-            Subject { tried: 0, .. } if outcome.test == self.test => Verdict::Unknown,
-            Subject { tried: 1.., has_passed: false, .. } => Verdict::ProbableComposite,
+    /// Sets the verdict and the error bound of a number for which no base was a witness. The outcome keeps the name of
+    /// any test that the number passed earlier.
+    fn conclude(&self, state: &RoundsState, outcome: &mut Outcome) {
+        outcome.verdict = match state {
+            RoundsState { tried: 0, .. } if outcome.test == self.test => Verdict::Unknown,
+            RoundsState { tried: 1.., has_passed: false, .. } => Verdict::ProbableComposite,
             _ => Verdict::ProbablePrime,
         };
         // No bound holds for a Carmichael number under Fermat's test.
         let bounded = outcome.rounds.filter(|_| self.test != Test::Fermat);
-        outcome.error_bits = bounded.map(|rounds| (f64::from(rounds) * -error(self.test).log2()) as u32);
+        outcome.error_bits = bounded.map(|rounds| (f64::from(rounds) * -error_per_round(self.test).log2()) as u32);
     }
 }
 
-impl Subject {
-    /// Takes in findings up to the first failure, and gives its index and its residue.
+impl RoundsState {
+    /// Counts the results up to the first failure. Returns the offset of that failure in `results` and its RES64, or
+    /// `None` if no base failed.
     #[inline]
-    fn first_failure(&mut self, findings: &[BaseResult]) -> Option<(usize, Option<u64>)> {
-        findings.iter().enumerate().find_map(|(index, &finding)| {
+    fn first_failure(&mut self, results: &[BaseResult]) -> Option<(usize, Option<u64>)> {
+        results.iter().enumerate().find_map(|(offset, &result)| {
             self.tried += 1;
-            self.has_passed |= finding == BaseResult::Passed;
-            if let BaseResult::Failed(residue) = finding { Some((index, residue)) } else { None }
+            self.has_passed |= result == BaseResult::Passed;
+            if let BaseResult::Failed(residue) = result { Some((offset, residue)) } else { None }
         })
     }
 }

@@ -1,12 +1,16 @@
-//! The search for a divisor before a test, as deep as the cost of the test makes worthwhile.
+//! The trial-division stages of the default method. The costlier a number's test would be, the further they search.
+//!
+//! [`below_256`] handles every number. [`decide`] goes on with tables of primes or, for numbers of at least
+//! [`tuning::DEEP_DIVISOR_SEARCH_FROM_BITS`] bits, with a parallel search over sieved candidates that a checkpoint can
+//! resume.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use rayon::prelude::*;
 
-use super::batch::{Batch, keep_where};
+use super::batch::{Batch, retain_branchless};
 use super::special_forms;
-use super::words::keep_without_small_divisor;
+use super::words::retain_without_small_divisor;
 use crate::arith::divisors::{PrimeBlock, is_coprime_to_lookup_primes};
 use crate::arith::sieve::{Block, WHEEL};
 use crate::arith::{divisors, sieve};
@@ -17,8 +21,12 @@ use crate::tuning;
 use crate::tuning::WORD_LANES;
 use crate::watch::{Context, Stage, Timed};
 
-/// The bytes of the sieve, or the multipliers of a Mersenne number's exponent, in one share of the work.
-const BLOCK: u64 = 1 << 14;
+/// The size of one thread's unit of work in the deep search: bytes of the sieve or, for 2^p - 1, values of k in 2kp +
+/// 1.
+const BLOCK_LEN: u64 = 1 << 14;
+
+/// Trial division that stops at divisors of this many bits is too quick for its progress to be worth reporting.
+const REPORTED_ABOVE_BITS: u32 = 16;
 
 /// Decides the numbers that have a prime factor below 2^8, and the primes below 257^2. All must be odd and above 1.
 pub fn below_256(batch: &mut Batch) {
@@ -30,47 +38,57 @@ pub fn below_256(batch: &mut Batch) {
         batch.decide_by_trial_division(divisors::least_up_to_31);
         return batch.decide_by_trial_division(least_from_37_to_251);
     };
-    // The filter is that of `are_prime`, so only the numbers that it strikes out need their least divisor named.
-    let mut unstruck = batch.open().to_vec();
-    keep_where(&mut unstruck, |index| {
+    // The fast filter of `are_prime` says only whether there is a small divisor. The slower search for the least one
+    // runs only on the numbers that the filter rejects.
+    let mut survivors = batch.undecided().to_vec();
+    retain_branchless(&mut survivors, |index| {
         words[index] >= divisors::PROVED_BY_SMALL && is_coprime_to_lookup_primes(words[index])
     });
-    keep_without_small_divisor(words, &mut unstruck);
-    batch.apart_from(unstruck, |struck| {
-        struck.decide_by_trial_division(divisors::least_up_to_31);
-        struck.decide_by_trial_division(least_from_37_to_251);
+    retain_without_small_divisor(words, &mut survivors);
+    batch.excluding(survivors, |rejected| {
+        rejected.decide_by_trial_division(divisors::least_up_to_31);
+        rejected.decide_by_trial_division(least_from_37_to_251);
     });
 }
 
-/// Settles the open numbers in which it finds a divisor. None may have one below 2^8.
+/// Decides the undecided numbers in which it finds a divisor. No number may have a prime factor below 2^8.
 pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
-    let (numbers, is_long) = (batch.numbers, |n: &[u64]| n.bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS);
-    // The whole batch meets a few primes at a time, so their tables stay in the cache.
-    let depth = |n: &[u64]| {
-        if is_long(n) { 0 } else { tuning::trial_division_bits(n.bit_length()).min(divisors::MAX_BOUND_BITS) }
+    let (numbers, needs_deep_search) =
+        (batch.numbers, |n: &[u64]| n.bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS);
+    // The whole batch is divided by one block of primes at a time, so that the block's tables stay in the cache.
+    let divisor_bits = |n: &[u64]| {
+        if needs_deep_search(n) { 0 } else { tuning::trial_division_bits(n.bit_length()).min(divisors::MAX_BOUND_BITS) }
     };
-    let deepest = batch.open().iter().map(|&place| depth(numbers.limbs(place))).max().unwrap_or(0);
-    for (bits, screen) in (9..=deepest).flat_map(|bits| PrimeBlock::all(bits).map(move |screen| (bits, screen))) {
-        if batch.open().is_empty() {
+    let max_divisor_bits = batch.undecided().iter().map(|&index| divisor_bits(numbers.limbs(index))).max().unwrap_or(0);
+    for (bits, primes) in
+        (9..=max_divisor_bits).flat_map(|bits| PrimeBlock::all(bits).map(move |primes| (bits, primes)))
+    {
+        if batch.undecided().is_empty() {
             return Ok(());
         }
-        if deepest > tuning::UNTIMED_TRIAL_DIVISION_BITS {
-            context.report_if(deepest > 16, Stage::TrialDivision, 1 << (bits - 1), 1 << deepest)?;
+        if max_divisor_bits > tuning::UNTIMED_TRIAL_DIVISION_BITS {
+            context.report_if(
+                max_divisor_bits > REPORTED_ABOVE_BITS,
+                Stage::TrialDivision,
+                1 << (bits - 1),
+                1 << max_divisor_bits,
+            )?;
         }
-        batch.decide_by_trial_division(|n| if depth(n) >= bits { screen.least(n).unwrap_or(0) } else { 0 });
+        batch.decide_by_trial_division(|n| if divisor_bits(n) >= bits { primes.least(n).unwrap_or(0) } else { 0 });
     }
     let divisible = |divisor: BigUint| Outcome::divisible(Test::Trial, divisor);
     batch.decide_each(|n| special_forms::mersenne_divisor(n).map(divisible));
-    batch.decide_where(is_long, |places| {
-        places
+    batch.decide_where(needs_deep_search, |indexes| {
+        indexes
             .iter()
-            .map(|&place| Ok(least_of_long(numbers, place, context)?.map(|divisor| divisible(divisor.into()))))
+            .map(|&index| Ok(deep_search(numbers, index, context)?.map(|divisor| divisible(divisor.into()))))
             .collect()
     })
 }
 
+/// Returns the least divisor of the number n at `index` among as many candidates as [`tuning::divisors_to_try`] allows.
 /// If n is 2^p - 1, p must be prime.
-fn least_of_long(numbers: &Numbers, index: usize, context: Context) -> Timed<Option<u64>> {
+fn deep_search(numbers: &Numbers, index: usize, context: Context) -> Timed<Option<u64>> {
     let n = numbers.limbs(index);
     let (bits, form) = (n.bit_length(), numbers.form(index, context)?);
     let tries = tuning::divisors_to_try(bits, form.is_some());
@@ -79,19 +97,20 @@ fn least_of_long(numbers: &Numbers, index: usize, context: Context) -> Timed<Opt
     let span = candidates.span();
     let blocks = candidates.blocks_for(tries).min(u64::MAX / 2 / span);
     let least_in = |block: u64| {
-        let some = candidates.from(block * span);
-        form.map_or_else(|| divisors::first_among(n, &some, context), |form| Ok(first_by_form(n, form, &some)))
+        let in_block = candidates.in_block(block * span);
+        form.map_or_else(|| divisors::first_among(n, &in_block, context), |form| Ok(first_by_form(n, form, &in_block)))
     };
+    // Checkpoint files identify the search by this string, so it must not change.
     let name = Digest::of("screen").and(n);
     let first = match context.state_store().and_then(|state_store| state_store.claim(name)).as_deref() {
         Some(State::Divisors { below }) => below / span,
         _ => 0,
     };
     let threads = rayon::current_num_threads() as u64;
-    let wave = if form.is_some() { 8 * threads } else { threads };
-    for first in (first..blocks).step_by(wave as usize) {
+    let blocks_per_wave = if form.is_some() { 8 * threads } else { threads };
+    for first in (first..blocks).step_by(blocks_per_wave as usize) {
         context.report(Stage::TrialDivision, first * span + 1, blocks * span)?;
-        let end = blocks.min(first + wave);
+        let end = blocks.min(first + blocks_per_wave);
         if let Some(found) = (first..end).into_par_iter().find_map_first(|block| least_in(block).transpose()) {
             return found.map(Some);
         }
@@ -103,12 +122,13 @@ fn least_of_long(numbers: &Numbers, index: usize, context: Context) -> Timed<Opt
     Ok(None)
 }
 
-/// What may divide a number, with most composites sieved out.
+/// A source of candidate divisors, from which most composites have been sieved out.
 enum DivisorCandidates {
-    /// With the sieving primes.
+    /// Candidates for any number. The field holds the sieving primes.
     Primes(Vec<u32>),
-    /// Each divisor of 2^p - 1 is 2kp + 1, and ±1 modulo 8. Each pair is a period, and the k in it that fails.
-    OfMersenne { p: u64, failing: Vec<[u64; 2]> },
+    /// Candidates for 2^p - 1, whose divisors all have the form 2kp + 1 and are ±1 modulo 8. Each `[period, k]` in
+    /// `excluded` rules out that k modulo that period.
+    OfMersenne { p: u64, excluded: Vec<[u64; 2]> },
 }
 
 impl DivisorCandidates {
@@ -116,58 +136,60 @@ impl DivisorCandidates {
         Self::Primes(sieve::primes_up_to(1 << 15).split_off(sieve::WHEEL_PRIMES.len()))
     }
 
-    /// For p above 2^13.
+    /// Returns the candidates for 2^p - 1. p must be above 2^13, so that no sieving prime is p or a candidate.
     fn of_mersenne(p: u64) -> Self {
         let root = |r: i64| [r as u64, (-(2 * p as i64).extended_gcd(&r).x).rem_euclid(r) as u64];
         let by_eight = (0..4).filter(|k| matches!((2 * k * p + 1) % 8, 3 | 5)).map(|k| [4, k]);
         let odd_primes = sieve::primes_up_to(1 << 13).into_iter().skip(1);
-        Self::OfMersenne { p, failing: odd_primes.map(|r| root(r.into())).chain(by_eight).collect() }
+        Self::OfMersenne { p, excluded: odd_primes.map(|r| root(r.into())).chain(by_eight).collect() }
     }
 
-    /// The numbers in one block.
+    /// Returns the length of the range of integers that one block covers.
     fn span(&self) -> u64 {
-        BLOCK * if let Self::OfMersenne { p, .. } = self { 2 * p } else { WHEEL }
+        BLOCK_LEN * if let Self::OfMersenne { p, .. } = self { 2 * p } else { WHEEL }
     }
 
+    /// Returns about how many blocks cost as much as trying `tries` divisors.
     fn blocks_for(&self, tries: u64) -> u64 {
         match self {
             Self::Primes(_) => tries * u64::from(tries.max(1).ilog2()) * 7 / 10 / self.span() + 1,
-            // One k in sixteen is left, but the sieving costs as much again.
-            Self::OfMersenne { .. } => 6 * tries / BLOCK + 1,
+            // One k in sixteen survives the sieve, but the sieving costs as much again.
+            Self::OfMersenne { .. } => 6 * tries / BLOCK_LEN + 1,
         }
     }
 
-    /// Those in the block that starts here.
-    fn from(&self, start: u64) -> Vec<u64> {
+    /// Returns the candidates in the block that begins at `start`, in increasing order.
+    fn in_block(&self, start: u64) -> Vec<u64> {
         match self {
             Self::Primes(sieving) => {
-                let mut block = Block::sieve(&(start / WHEEL), BLOCK as usize, sieving, false);
+                let mut block = Block::sieve(&(start / WHEEL), BLOCK_LEN as usize, sieving, false);
                 block.restore(start, sieving);
                 block.survivors().into_iter().map(|offset| start + offset).collect()
             }
-            Self::OfMersenne { p, failing } => {
-                let (first, mut is_left) = (start / (2 * p) + 1, vec![true; BLOCK as usize]);
-                for &[period, k] in failing {
+            Self::OfMersenne { p, excluded } => {
+                let (first, mut survives) = (start / (2 * p) + 1, vec![true; BLOCK_LEN as usize]);
+                for &[period, k] in excluded {
                     let offset = (k + period - first % period) % period;
-                    is_left[offset as usize..].iter_mut().step_by(period as usize).for_each(|flag| *flag = false);
+                    survives[offset as usize..].iter_mut().step_by(period as usize).for_each(|flag| *flag = false);
                 }
-                let mut places = Vec::from_iter(0..is_left.len());
-                keep_where(&mut places, |place| is_left[place]);
-                places.into_iter().map(|place| 2 * (first + place as u64) * p + 1).collect()
+                let mut indexes = Vec::from_iter(0..survives.len());
+                retain_branchless(&mut indexes, |index| survives[index]);
+                indexes.into_iter().map(|index| 2 * (first + index as u64) * p + 1).collect()
             }
         }
     }
 }
 
-/// The first of some odd numbers that divides n, a small multiple of which has the form.
+/// Returns the first of the odd `candidates` that divides n, where a small multiple of n is k b^exponent + c. A
+/// candidate costs one 64-bit modular power, and n itself is divided only to confirm a hit.
 fn first_by_form(n: &[u64], Form { k, b, n: exponent, c }: Form, candidates: &[u64]) -> Option<u64> {
     let exponents = Exponents::new(&[&BigUint::from(exponent); WORD_LANES]);
     candidates.chunks(WORD_LANES).find_map(|group| {
         let moduli = std::array::from_fn(|lane| std::slice::from_ref(group.get(lane).unwrap_or(&group[0])));
         let ring = ring_of_words(&moduli);
         let power = Context::untimed(|context| power(&ring, &[&[u64::from(b)][..]; WORD_LANES], &exponents, context));
-        let [k, size_of_c] = [k, c.unsigned_abs()].map(|x| ring.small(&[x.into(); WORD_LANES]));
-        let lanes = ring.equal(&ring.mul(&k, &power), &if c < 0 { size_of_c } else { ring.negate(&size_of_c) });
+        let [k, abs_c] = [k, c.unsigned_abs()].map(|x| ring.small(&[x.into(); WORD_LANES]));
+        let lanes = ring.equal(&ring.mul(&k, &power), &if c < 0 { abs_c } else { ring.negate(&abs_c) });
         lanes.filter(|lane| n.remainder(moduli[lane][0]) == 0).first().map(|lane| moduli[lane][0])
     })
 }
@@ -177,8 +199,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_least_divisor_of_a_long_number_is_found_with_a_form_or_without() {
-        let least = |n: BigUint| Context::untimed(|context| least_of_long(&Numbers::from_iter([&n]), 0, context));
+    fn the_deep_search_finds_the_least_divisor_with_or_without_a_special_form() {
+        let least = |n: BigUint| Context::untimed(|context| deep_search(&Numbers::from_iter([&n]), 0, context));
         let power = |base: u32, exponent: u32| BigUint::from(base).pow(exponent);
         // From PARI.
         assert_eq!(least(power(2, 1_000_667) - 1u32), Some(4_659_105_553));

@@ -43,7 +43,7 @@ pub const BAILLIE_PSW: [TestStage; 2] = [TestStage::StrongTestToBaseTwo, TestSta
 /// Runs [`DEFAULT`] or [`BAILLIE_PSW`] on the undecided numbers, which must be odd and above 1. The probable primes
 /// above 2^64 stay undecided.
 pub fn run(mut stages: &[TestStage], batch: &mut Batch, context: Context) -> Timed<()> {
-    // 64-bit numbers take no time to speak of, and are decided even after the deadline.
+    // 64-bit numbers take only microseconds, so they are decided even after the deadline.
     let context = if batch.numbers.as_words().is_some() { Context::NONE } else { context };
     while let [stage, later @ ..] = stages {
         if let Some(index) = number_for_early_lucas_test(stages, batch) {
@@ -58,6 +58,7 @@ pub fn run(mut stages: &[TestStage], batch: &mut Batch, context: Context) -> Tim
 }
 
 impl TestStage {
+    /// Runs this stage on the undecided numbers of the batch.
     fn run(self, batch: &mut Batch, context: Context) -> Timed<()> {
         let numbers = batch.numbers;
         match self {
@@ -66,11 +67,13 @@ impl TestStage {
             Self::LargerDivisors => small_divisors::decide(batch, context)?,
             Self::SpecialForms => special_forms::decide(batch, context)?,
             Self::StrongTestToBaseTwo => {
-                let passed = FixedTest::StrongToBaseTwo.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                let passed =
+                    FixedTest::StrongToBaseTwo.passing(numbers, batch.undecided(), Threads::ByWork, context)?;
                 batch.fail_all_but(passed, || Some(Evidence::StrongWitness(2u64.into())));
             }
             Self::ExtraStrongLucasTest => {
-                let passed = FixedTest::ExtraStrongLucas.passing(numbers, batch.open(), Threads::ByWork, context)?;
+                let passed =
+                    FixedTest::ExtraStrongLucas.passing(numbers, batch.undecided(), Threads::ByWork, context)?;
                 batch.fail_all_but(passed, || None);
             }
         }
@@ -78,10 +81,10 @@ impl TestStage {
     }
 }
 
-/// The index of the one undecided number, if a second thread would be idle and could start on its Lucas test
-/// before the other `remaining` stages are done.
+/// Returns the index of the only undecided number, if a second thread would otherwise be idle and could start its Lucas
+/// test before the other `remaining` stages are done.
 fn number_for_early_lucas_test(remaining: &[TestStage], batch: &Batch) -> Option<usize> {
-    let &[index] = batch.open() else { return None };
+    let &[index] = batch.undecided() else { return None };
     let n = batch.numbers.limbs(index);
     let is_worth_a_thread = remaining.len() > 1
         && remaining[0] != TestStage::DivisorsBelow256
@@ -98,7 +101,7 @@ fn run_beside_lucas_test(earlier: &[TestStage], index: usize, batch: &mut Batch,
     let (first, passed) = rayon::join(
         || {
             earlier.iter().try_for_each(|stage| stage.run(batch, context.silent()))?;
-            is_decided.store(batch.open().is_empty(), Relaxed);
+            is_decided.store(batch.undecided().is_empty(), Relaxed);
             Ok(())
         },
         || FixedTest::ExtraStrongLucas.passing(numbers, &[index], Threads::Never, context.until(&is_decided)),
@@ -110,14 +113,14 @@ fn run_beside_lucas_test(earlier: &[TestStage], index: usize, batch: &mut Batch,
     Ok(())
 }
 
-/// Whether each odd n > 1 passes the strong test to base 2.
+/// Returns whether each odd n > 1 passes the strong test to base 2.
 pub fn pass_base_two(numbers: &[&BigUint], context: Context) -> Timed<Vec<bool>> {
     let (list, indexes) = (numbers.iter().copied().collect(), Vec::from_iter(0..numbers.len()));
     let passed = FixedTest::StrongToBaseTwo.passing(&list, &indexes, Threads::ByWork, context)?;
     Ok(indexes.iter().map(|index| passed.binary_search(index).is_ok()).collect())
 }
 
-/// Whether each odd n > 1 passes Baillie-PSW.
+/// Returns whether each odd n > 1 passes Baillie-PSW.
 pub fn pass_bpsw(numbers: &[&BigUint], context: Context) -> Timed<Vec<bool>> {
     let list = numbers.iter().copied().collect();
     let mut batch = Batch::new(&list, Test::Bpsw, EvidenceLevel::None);

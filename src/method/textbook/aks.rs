@@ -3,7 +3,7 @@
 //!
 //! Let n be a primitive root modulo a prime r, and S = {2, ..., s + 1}. Suppose that
 //!
-//! 1. n is prime to every b, b - b' and b b' - 1 for b, b' in S;
+//! 1. n is coprime to every b, b - b' and b b' - 1 for b, b' in S;
 //! 2. b^(n-1) = 1 modulo n for every b in S;
 //! 3. C(2s, i) C(d, i) C(2s - i, j) C(r - 2 - d, j) >= n^⌈√((r-1)/3)⌉ for some d, i and j;
 //! 4. (x - b)^n = x^n - b modulo n and x^r - 1, for every b in S.
@@ -25,21 +25,27 @@ use crate::outcome::Limit;
 use crate::watch::{Context, Stage, Timed};
 use crate::{memory, modular, tuning};
 
-/// For odd n > 3.
+/// The limit of the trial division that runs before the search for parameters. It is small so that it costs nothing
+/// beside that search.
+const MAX_EARLY_DIVISOR: u64 = 1 << 10;
+
+/// Proves an odd n > 3 prime or composite. The verdict is unknown if the polynomials would be too large.
 pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
     if let Some((root, _)) = roots::perfect_power(n, 1, context)? {
         return Ok(Outcome::divisible(Test::Aks, root));
     }
-    // Condition 1 asks for more than this, which spares a huge n the search for parameters.
-    let root = trial_division::root_or_most(n);
-    if let Some(divisor) = trial_division::least_divisor(n, root.min(n.bits().pow(2) / 16).min(1 << 10), context)? {
+    // Condition 1 needs these divisions anyway. Doing them first can spare a huge n the search for parameters.
+    let root = trial_division::saturating_sqrt(n);
+    if let Some(divisor) =
+        trial_division::least_divisor(n, root.min(n.bits().pow(2) / 16).min(MAX_EARLY_DIVISOR), context)?
+    {
         return Ok(Outcome::divisible(Test::Aks, divisor));
     }
     let Some(Parameters { r, s, .. }) = parameters(n, context)? else {
         return Ok(Outcome::too_large(Test::Aks, Limit::Method));
     };
 
-    // Every number in condition 1 is below this limit, so only a tiny n can be one's factor.
+    // Every number in condition 1 is below this limit, so trial division up to the limit checks the condition.
     let limit = (s + 1).saturating_pow(2);
     if let Some(divisor) = trial_division::least_divisor(n, root.min(limit), context)? {
         return Ok(Outcome::divisible(Test::Aks, divisor));
@@ -47,12 +53,12 @@ pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
         return Ok(Outcome::new(Verdict::Prime, Test::Aks));
     }
 
-    // A congruence holds a polynomial, its square, and their coefficients.
+    // Checking one congruence needs memory for a polynomial, its square, and their coefficients.
     let bytes = r * (2 * n.bits() + 256) / 8 * 16;
     if bytes >= tuning::RESERVED_FROM_BYTES && bytes > memory::budget() {
         return Ok(Outcome::too_large(Test::Aks, Limit::Memory));
     }
-    // The bases are tried in rising order, and the least that fails decides, whatever the threads.
+    // The least base that fails determines the outcome, so that it does not depend on the number of threads.
     let first_failure = Mutex::new(None::<(usize, Timed<Outcome>)>);
     let failure = || first_failure.lock().expect("no thread has panicked");
     memory::for_each(s as usize, bytes, &|index| {
@@ -68,7 +74,7 @@ pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
     failure().take().map_or(Ok(Outcome::new(Verdict::Prime, Test::Aks)), |(_, outcome)| outcome)
 }
 
-/// The outcome, if b fails condition 2 or 4.
+/// Returns the composite outcome if the base b fails condition 2 or 4, and `None` if it meets both.
 fn failure_of(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<Option<Outcome>> {
     let base = BigUint::from(b);
     Ok(if !modular::powers(&[[&base, &(n - 1u32), n]], context)?[0].is_one() {
@@ -87,14 +93,16 @@ struct Parameters {
     i: u64,
 }
 
-/// The cheapest parameters for which condition 1 stays below the cube root of n, or as near to that
-/// as any do. A larger s costs less still, but only because trial division then does the work.
-/// `None` if a polynomial would have 2^31 bits or more, in which case the test would never end.
+/// Returns the cheapest parameters for which the trial division of condition 1 stays below the cube root of n, or comes
+/// as close to that as possible. A larger s would be cheaper still, but only because trial division would then do the
+/// proving.
+///
+/// Returns `None` if a polynomial would have 2^31 bits or more, in which case the test would never finish.
 fn parameters(n: &BigUint, context: Context) -> Timed<Option<Parameters>> {
     const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
     let bits = n.bits();
-    let most_s = if bits > 6 * 64 { u64::MAX } else { n.nth_root(6).to_u64().unwrap_or(u64::MAX) } - 1;
-    let merit = |&Parameters { r, s, .. }: &Parameters| (s.max(most_s), (s as f64 * (r as f64).powf(1.6)) as u128);
+    let max_s = if bits > 6 * 64 { u64::MAX } else { n.nth_root(6).to_u64().unwrap_or(u64::MAX) } - 1;
+    let cost = |&Parameters { r, s, .. }: &Parameters| (s.max(max_s), (s as f64 * (r as f64).powf(1.6)) as u128);
     let mut best = None::<Parameters>;
     // Condition 3 needs a huge s below about r = bits^2 / 200, and gains little far above that.
     let mut r = (bits * bits / 200).max(3);
@@ -102,19 +110,22 @@ fn parameters(n: &BigUint, context: Context) -> Timed<Option<Parameters>> {
         context.check()?;
         r += 1;
         if words::is_prime(r) && is_primitive_root(n.remainder(r), r) {
-            let tries = (10..20).filter_map(|share| least_s(bits, r, ((r - 2) * share).div_ceil(40).min((r - 3) / 2)));
-            best = best.into_iter().chain(tries).min_by_key(merit);
+            let candidates =
+                (10..20).filter_map(|share| least_s(bits, r, ((r - 2) * share).div_ceil(40).min((r - 3) / 2)));
+            best = best.into_iter().chain(candidates).min_by_key(cost);
             r += r / 16;
         }
     }
     Ok(best)
 }
 
+/// Returns whether g generates the multiplicative group modulo the prime r.
 fn is_primitive_root(g: u64, r: u64) -> bool {
     g != 0 && std::iter::successors(Some(g), |power| Some(power * g % r)).take(r as usize - 2).all(|power| power != 1)
 }
 
-/// The least s that meets condition 3 for every n of this many bits.
+/// Returns the parameters with the least s that meets condition 3 for every n of `bits` bits, or `None` if no s up to
+/// 2^31 does.
 fn least_s(bits: u64, r: u64, i: u64) -> Option<Parameters> {
     let log_binomial = |n: u64, k: u64| (0..k).map(|t| ((n - t) as f64 / (t + 1) as f64).log2()).sum::<f64>();
     let (d, exponent) = ((r - 1) / 2, (1..).find(|e| 3 * e * e >= r - 1)?);
@@ -129,16 +140,17 @@ fn least_s(bits: u64, r: u64, i: u64) -> Option<Parameters> {
     Some(Parameters { r, s: high, i })
 }
 
-/// Condition 4, for b < n. A polynomial is squared as one integer, with a slot for each coefficient.
+/// Returns whether condition 4 holds for a base b < n. Polynomials are squared by Kronecker substitution: as one
+/// integer, with a slot of limbs for each coefficient.
 fn congruence_holds(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<bool> {
-    let slot = (2 * n.bits() + (r as u64).bit_length()).div_ceil(64) as usize;
+    let slot_limbs = (2 * n.bits() + (r as u64).bit_length()).div_ceil(64) as usize;
     let (multiplier, minus_b) = (Multiplier::current(), n - b);
-    let (mut packed, mut square) = (vec![0; r * slot], vec![0; 2 * r * slot]);
+    let (mut packed, mut square) = (vec![0; r * slot_limbs], vec![0; 2 * r * slot_limbs]);
     let mut power = vec![BigUint::ZERO; r];
     power[0] = BigUint::one();
     for bit in (0..n.bits()).rev() {
         context.check()?;
-        for (limbs, coefficient) in packed.chunks_mut(slot).zip(&power) {
+        for (limbs, coefficient) in packed.chunks_mut(slot_limbs).zip(&power) {
             limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = coefficient.limb(index));
         }
         if packed.len() <= UNTIMED_LIMBS {
@@ -148,7 +160,7 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<bo
             let mut limbs = timed_product(&whole, &whole, context)?.to_u64_digits().into_iter();
             square.fill_with(|| limbs.next().unwrap_or(0));
         }
-        let coefficient = |degree: usize| from_limbs(&square[degree * slot..][..slot]);
+        let coefficient = |degree: usize| from_limbs(&square[degree * slot_limbs..][..slot_limbs]);
         let folded: Vec<BigUint> = (0..r).map(|degree| coefficient(degree) + coefficient(degree + r)).collect();
         for (degree, reduced) in power.iter_mut().enumerate() {
             if degree % 1024 == 1023 {
@@ -164,10 +176,11 @@ fn congruence_holds(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<bo
     Ok(power.iter().zip(expected).all(|(found, expected)| *found == expected % n))
 }
 
-/// A product of so many limbs takes a fraction of a second.
+/// A product of up to this many limbs takes a fraction of a second, so it need not be interrupted to check the
+/// deadline.
 const UNTIMED_LIMBS: usize = 1 << 15;
 
-/// a b, in pieces between which the clock is read.
+/// Returns a × b, computed in pieces between which the deadline is checked.
 fn timed_product(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
     let (longer, shorter) = if a.bits() >= b.bits() { (a, b) } else { (b, a) };
     if longer.bits() <= 4 * 64 * UNTIMED_LIMBS as u64 {
@@ -224,7 +237,7 @@ mod tests {
     }
 
     #[test]
-    fn a_product_of_two_long_primes_is_found_out_without_its_factors() {
+    fn a_product_of_large_primes_is_composite_without_finding_a_factor() {
         // The second is a Carmichael number, which only the congruence can expose.
         for (n, evidence) in [(1_000_003u64 * 1_000_033, Some(2u32)), (12_241 * 24_481 * 36_721, None)] {
             let outcome = Context::untimed(|context| test(&n.into(), context));

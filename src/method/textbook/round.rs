@@ -1,17 +1,19 @@
-//! What one base says of a number, for every lane of a ring.
+//! The result of one round, that is, of testing each lane of a ring to one base.
 
 use crate::modular::{Mask, Ring};
 
-/// A lane that is in neither set has failed.
+/// The result of one round. A lane that is in neither `passed` nor `inconclusive` has failed, and its number is
+/// composite.
 pub struct Round<R: Ring> {
     pub passed: Mask,
-    /// Nothing against the number, but not enough for it either.
+    /// The lanes whose base is no witness, but does not count as a pass either. Only Lehmann's test has any.
     pub inconclusive: Mask,
-    /// The power, for a test whose residues people compare.
+    /// The power a^(n-1), from which RES64 is taken. Only Fermat's test returns it.
     pub residue: Option<R::Residue>,
 }
 
 impl<R: Ring> Round<R> {
+    /// Returns a round in which the lanes of `passed` pass and all others fail.
     pub fn passing(passed: Mask) -> Self {
         Self { passed, inconclusive: Mask::NONE, residue: None }
     }
