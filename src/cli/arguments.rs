@@ -1,4 +1,6 @@
-//! The commands, with their help.
+//! The top-level clap definition: the list of subcommands, the main help text, and the dispatch to each command.
+//!
+//! Doc comments on clap types and their fields, here and in the other files, are the help text that users see.
 
 use std::sync::LazyLock;
 
@@ -6,11 +8,11 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::commands::{check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
 use super::console::Console;
-use super::options::Global;
+use super::options::GlobalOptions;
 
 /// Tell whether numbers are prime, prove it, and check the proofs of others.
 ///
-/// With no command, `check` is meant. Numbers come from the arguments, from files named with -f, or
+/// The default command is `check`. Numbers come from the arguments, from files named with -f, or
 /// else from standard input. They may be expressions, such as 2^127-1.
 #[derive(Parser)]
 #[command(
@@ -30,7 +32,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
-    pub global: Global,
+    pub global: GlobalOptions,
 }
 
 #[derive(Subcommand)]
@@ -50,6 +52,7 @@ pub enum Command {
     Man(manual::Man),
 }
 
+/// The text of `--version`, which names the arithmetic backend in use.
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     let backend = primecheck::backend().map_or_else(|error| error.to_string(), str::to_owned);
     format!(
@@ -59,13 +62,15 @@ static VERSION: LazyLock<String> = LazyLock::new(|| {
     )
 });
 
+/// Returns the clap description of the whole command line.
 pub fn command() -> clap::Command {
     Arguments::command().version(VERSION.as_str())
 }
 
 impl Command {
-    /// An error ends the run with status 2. Any other status is raised on the console.
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    /// Runs the command. A returned error gives exit status 2. Commands report any other status through
+    /// [`Console::raise`].
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         match self {
             Self::Check(command) => command.run(global, console),
             Self::Filter(command) => command.run(global, console),

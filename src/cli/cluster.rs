@@ -1,4 +1,5 @@
-//! `prove` and `verify` as one job on several ranks of MPI. Only the first reads, prints and saves.
+//! Runs `prove` and `verify` as one job across several MPI ranks. Rank 0 reads the input, prints and saves checkpoints.
+//! The other ranks only do the work that rank 0 sends them.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -14,16 +15,18 @@ use crate::input::STACK_BYTES;
 
 type ParsedArguments = Result<Arguments, clap::Error>;
 
-/// Those that Open MPI, MPICH and Slurm set for each rank.
+/// Environment variables that Open MPI, MPICH and Slurm set for each rank.
 const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"];
 
-/// Other commands run on their own in each rank, as they do without MPI. Arguments that are wrong are told once.
+/// Returns whether an MPI launcher started this process to run `prove` or `verify`. Invalid arguments count too, so
+/// that only rank 0 prints the usage error. Other commands run independently in each rank.
 pub fn is_wanted(parsed: &ParsedArguments) -> bool {
     let is_shared = |arguments: &Arguments| matches!(arguments.command, Command::Prove(_) | Command::Verify(_));
     parsed.as_ref().map_or(true, is_shared) && LAUNCHER_VARIABLES.iter().any(|name| std::env::var_os(name).is_some())
 }
 
-/// Every rank ends with the status that `lead` gives on the first.
+/// Joins the cluster, calls `lead` on rank 0 and serves jobs on the other ranks. Every rank exits with the status that
+/// `lead` returns.
 pub fn run(parsed: ParsedArguments, lead: impl FnOnce(ParsedArguments) -> Status + Send + 'static) -> ExitCode {
     match Cluster::join(&format!("{:?}", Vec::from_iter(std::env::args_os().skip(1)))) {
         Ok(cluster) if cluster.is_first() => {
@@ -32,7 +35,7 @@ pub fn run(parsed: ParsedArguments, lead: impl FnOnce(ParsedArguments) -> Status
             status.into()
         }
         Ok(cluster) => {
-            // If its threads cannot be had, a rank works on those that can.
+            // A rank that cannot start the requested threads works with those that it has.
             _ = parsed.map(|arguments| arguments.global.start_threads());
             cluster.serve().into()
         }
@@ -40,7 +43,7 @@ pub fn run(parsed: ParsedArguments, lead: impl FnOnce(ParsedArguments) -> Status
     }
 }
 
-/// The status of `lead`, as soon as it returns or standard output fails.
+/// Runs `lead` on a new thread, and returns the status as soon as `lead` returns or standard output fails.
 ///
 /// Output can fail on any thread, while others wait for input that never comes. But MPI must be ended by the
 /// thread that started it, so that thread is kept free to dismiss the other ranks.
@@ -55,6 +58,7 @@ fn on_another_thread(lead: impl FnOnce() -> Status + Send + 'static) -> Status {
     }
 }
 
+/// Prints an error that occurs outside any command, and returns the error status.
 fn failure(message: &str) -> Status {
     Console::new(ColorChoice::Never, false, true).error(message);
     Status::Error

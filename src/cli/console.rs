@@ -1,4 +1,7 @@
-//! Standard output, standard error and the exit status: the only place that writes or ends the run.
+//! Standard output, standard error and the exit status.
+//!
+//! Commands collect results and messages in a [`Report`] and pass it to the [`Console`], which writes them in order,
+//! keeps them clear of the progress bar, and remembers the most severe [`Status`].
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -8,42 +11,46 @@ use anstream::AutoStream;
 use clap::ColorChoice;
 use primecheck::Checkpoint;
 
-use super::progress::Display;
+use super::progress::ProgressDisplay;
 use super::status::Status;
 
-/// When the run must end, how long the running tests get to reach a state that their checkpoint can save.
+/// How long running tests get to reach a state that can be saved, when the process has to exit early.
 pub const WAIT_FOR_LOOPS: Duration = Duration::from_millis(2500);
 
-/// If set, this is given the status in place of an exit when standard output fails, and must see that the process ends.
+/// Replaces the call to `exit` when standard output fails, so that MPI can shut down properly. The callback receives
+/// the final status and must make the process end.
 pub static ON_LOST_OUTPUT: OnceLock<Box<dyn Fn(Status) + Send + Sync>> = OnceLock::new();
 
-/// Results and messages that wait their turn, in order.
+/// Buffered results and messages, in the order in which they will be written.
 #[derive(Default)]
 pub struct Report {
     /// Whole lines for standard output.
     pub text: Vec<u8>,
-    /// Each with the length that the text had when it arose.
+    /// Lines for standard error, each with the offset in `text` at which it belongs.
     messages: Vec<(usize, String)>,
+    /// The most severe status raised so far.
     pub status: Status,
 }
 
 impl Report {
+    /// Sets the report's status to `status`, unless it is already more severe.
     pub fn raise(&mut self, status: Status) {
         self.status = self.status.max(status);
     }
 
+    /// Appends a line for standard output.
     pub fn line(&mut self, line: impl AsRef<[u8]>) {
         self.text.extend(line.as_ref());
         self.text.push(b'\n');
     }
 
-    /// Takes out the results, and leaves the messages.
+    /// Removes and returns the text for standard output. The messages stay in the report.
     pub fn take_text(&mut self) -> Vec<u8> {
-        self.messages.iter_mut().for_each(|(place, _)| *place = 0);
+        self.messages.iter_mut().for_each(|(offset, _)| *offset = 0);
         std::mem::take(&mut self.text)
     }
 
-    /// Adds a line for standard error, with the status that it calls for.
+    /// Appends a line for standard error and raises `status`. An error gets the prefix `error: `.
     pub fn message(&mut self, status: Status, text: impl Into<String>) {
         self.raise(status);
         let text = text.into();
@@ -51,59 +58,63 @@ impl Report {
     }
 }
 
+/// The process's output streams and exit status, shared by all threads.
 pub struct Console {
+    /// Whether standard output is a terminal.
     pub is_terminal: bool,
     pub is_coloured: bool,
+    /// Whether `--quiet` suppresses everything except errors.
     pub is_quiet: bool,
-    pub progress: Display,
+    pub progress: ProgressDisplay,
     status: Mutex<Status>,
-    /// What must be saved before a failure of standard output ends the run.
+    /// The checkpoint to save before exiting, if standard output fails.
     checkpoint: OnceLock<Checkpoint>,
 }
 
 impl Console {
-    /// Output `is_relayed` if a launcher of MPI takes it. That looks like a terminal, even if it goes on to a file.
-    pub fn new(color: ColorChoice, is_quiet: bool, is_relayed: bool) -> Self {
+    /// Creates the console. With `is_under_mpi`, standard output is never treated as a terminal: an MPI launcher makes
+    /// it look like one even when it goes to a file.
+    pub fn new(color: ColorChoice, is_quiet: bool, is_under_mpi: bool) -> Self {
         let is_coloured = match color {
-            ColorChoice::Auto => !is_relayed && AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
+            ColorChoice::Auto => !is_under_mpi && AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         };
         if cfg!(windows) && is_coloured {
-            // This has the console obey escape codes from now on.
+            // As a side effect, this turns on ANSI escape codes in the Windows console.
             AutoStream::always_ansi(io::stdout());
         }
         Self {
-            is_terminal: !is_relayed && io::stdout().is_terminal(),
+            is_terminal: !is_under_mpi && io::stdout().is_terminal(),
             is_coloured,
             is_quiet,
-            progress: Display::new(!is_quiet && io::stderr().is_terminal()),
+            progress: ProgressDisplay::new(!is_quiet && io::stderr().is_terminal()),
             status: Mutex::default(),
             checkpoint: OnceLock::new(),
         }
     }
 
-    /// Has the checkpoint saved if standard output fails, as it does when a terminal hangs up or a pipe is closed.
+    /// Arranges to save `checkpoint` if standard output fails, as when a terminal hangs up or a pipe is closed.
     pub fn save_on_lost_output(&self, checkpoint: &Checkpoint) {
         self.checkpoint.get_or_init(|| checkpoint.clone());
     }
 
-    /// Gives the status so far.
+    /// Records `status`, and returns the most severe status so far.
     pub fn raise(&self, status: Status) -> Status {
         let mut worst = self.status.lock().unwrap_or_else(PoisonError::into_inner);
         *worst = status.max(*worst);
         *worst
     }
 
-    /// Writes a report and empties it. If standard output fails, the run ends here: other threads
-    /// may be waiting for input that never comes.
+    /// Writes `report` and empties it. If standard output fails, the process exits without returning, because other
+    /// threads may be blocked on input that never comes.
     pub fn deliver(&self, report: &mut Report) {
         self.raise(std::mem::take(&mut report.status));
-        let written = self.progress.around(|| {
+        let written = self.progress.suspend(|| {
             let mut start = 0;
             for (end, message) in &report.messages {
                 self.write(&report.text[std::mem::replace(&mut start, *end)..*end])?;
                 if !self.is_quiet || message.starts_with("error: ") {
-                    // With standard error gone too there is nobody to tell, and the status remains.
+                    // A failure to write to standard error cannot be reported. The exit status still tells.
                     let _ = io::stderr().write_all(format!("primecheck: {message}\n").as_bytes());
                 }
             }
@@ -135,10 +146,12 @@ impl Console {
         stdout.write_all(text).and_then(|()| stdout.flush())
     }
 
+    /// Writes `text` to standard output at once.
     pub fn print(&self, text: impl Into<Vec<u8>>) {
         self.deliver(&mut Report { text: text.into(), ..Report::default() });
     }
 
+    /// Writes a line to standard error at once, and raises `status`.
     pub fn message(&self, status: Status, text: &str) {
         let mut report = Report::default();
         report.message(status, text);
@@ -149,18 +162,20 @@ impl Console {
         self.message(Status::Error, text);
     }
 
+    /// Writes a line to standard error without affecting the exit status.
     pub fn note(&self, text: &str) {
         self.message(Status::Yes, text);
     }
 
+    /// Removes the progress bar and returns the final status.
     pub fn finish(&self) -> Status {
         self.progress.finish();
         self.raise(Status::Yes)
     }
 }
 
-/// Prints the help, the version or a usage error.
-pub fn explain_usage(error: &clap::Error) -> Status {
+/// Prints the help, version or usage error that clap produced, and returns the status to exit with.
+pub fn print_usage(error: &clap::Error) -> Status {
     let is_lost = error.print().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe);
     if is_lost || error.use_stderr() { Status::Error } else { Status::Yes }
 }

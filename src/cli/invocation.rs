@@ -1,5 +1,7 @@
-//! Makes a command line fit for clap: the command may be left out or come after options, a
-//! negative number is no flag, and another tool's flag is no request for help.
+//! Rewrites the command line into a form that clap can parse, and parses it.
+//!
+//! The command may be omitted or may follow options. A negative number must not be taken for a flag. Another tool's
+//! single-dash flag, such as OpenSSL's `-hex`, must not be taken for `-h` and exit with status 0.
 
 use std::ffi::OsString;
 use std::io::{self, BufRead, IsTerminal};
@@ -9,41 +11,45 @@ use clap::error::ErrorKind;
 
 use super::arguments::{Arguments, Command, command};
 use super::commands::check::Check;
-use super::options::Global;
+use super::options::GlobalOptions;
 use crate::input::quoted;
 
+/// Parses the process's arguments, of which the first is the program name. As usual with clap, a request for help or
+/// the version is returned as an error.
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, clap::Error> {
-    let mut words: Vec<OsString> = arguments.skip(1).map(shielded).collect();
-    // Numbers alone are the commonest call, and describing every option to clap would be most of it.
+    let mut words: Vec<OsString> = arguments.skip(1).map(escape_negative_number).collect();
+    // Fast path: most calls pass only numbers, and building clap's description would dominate their run time.
     let as_number =
         |word: &OsString| word.to_str().filter(|word| word.starts_with(|c: char| c.is_ascii_digit())).map(String::from);
     if let Some(numbers) = words.iter().map(as_number).collect() {
-        return Ok(Arguments { command: Command::Check(Check::of(numbers)), global: Global::default() });
+        return Ok(Arguments { command: Command::Check(Check::of(numbers)), global: GlobalOptions::default() });
     }
     let mut command = command();
     let roles = roles(&words, &command);
-    let with_role = |role| (0..roles.len()).filter(|&place| roles[place] == role).collect::<Vec<_>>();
+    let with_role = |role| (0..roles.len()).filter(|&index| roles[index] == role).collect::<Vec<_>>();
     let (flags, operands) = (with_role(Role::Flag), with_role(Role::Operand));
-    for &place in &flags {
-        match foreign_flag(&words[place].to_string_lossy(), &command) {
-            Some(mend) => return Err(command.error(ErrorKind::UnknownArgument, mend)),
-            None if words[place] == "-help" => words[place] = "--help".into(),
+    for &index in &flags {
+        match foreign_flag(&words[index].to_string_lossy(), &command) {
+            Some(message) => return Err(command.error(ErrorKind::UnknownArgument, message)),
+            None if words[index] == "-help" => words[index] = "--help".into(),
             None => {}
         }
     }
-    if operands.first().is_some_and(|&place| words[place] == "factor")
-        && let Some(&place) = flags.iter().find(|&&place| words[place] == "-h")
+    // In coreutils' factor, `-h` means `--exponents`. It does here too, if there is something to factor.
+    if operands.first().is_some_and(|&index| words[index] == "factor")
+        && let Some(&index) = flags.iter().find(|&&index| words[index] == "-h")
         && (operands.len() > 1 || roles.contains(&Role::File) || has_piped_input())
     {
-        words[place] = "--exponents".into();
+        words[index] = "--exponents".into();
     }
-    let first = operands.first().filter(|&&place| !words[..place].iter().any(|word| word == "--"));
-    let first = first.and_then(|&place| Some((place, words[place].to_str()?)));
+    let first = operands.first().filter(|&&index| !words[..index].iter().any(|word| word == "--"));
+    let first = first.and_then(|&index| Some((index, words[index].to_str()?)));
     let names = || command.get_subcommands().map(clap::Command::get_name).chain(["help"]);
     let is_any = |word: &OsString, flags: [&str; 2]| flags.iter().any(|flag| word == flag);
+    // Move the command to the front, or insert the default command.
     match first {
-        Some((place, word)) if names().any(|name| name == word) => words[..=place].rotate_right(1),
-        Some((_, word)) if let Some(name) = misspelt(word, names()) => {
+        Some((index, word)) if names().any(|name| name == word) => words[..=index].rotate_right(1),
+        Some((_, word)) if let Some(name) = similar_command(word, names()) => {
             let message = format!("{} is not a command or a number: did you mean `primecheck {name}`?", quoted(word));
             return Err(command.error(ErrorKind::InvalidSubcommand, message));
         }
@@ -55,8 +61,9 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, cla
     Arguments::from_arg_matches_mut(&mut matches)
 }
 
-/// A space before `-7` or `-(3)` hides it from clap, and means nothing to the reader of numbers.
-fn shielded(word: OsString) -> OsString {
+/// Puts a space before an argument such as `-7` or `-(3)`, so that clap does not take it for a flag. The number parser
+/// ignores the space.
+fn escape_negative_number(word: OsString) -> OsString {
     match word.to_str() {
         Some(text)
             if text.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_numeric() || c == '(')) =>
@@ -67,27 +74,33 @@ fn shielded(word: OsString) -> OsString {
     }
 }
 
+/// What one argument of the command line is.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
+    /// A positional argument: a command name, a number or a path.
     Operand,
+    /// Any option other than `--file`.
     Flag,
-    /// An option that names a file of numbers.
+    /// The option `-f` or `--file`.
     File,
     /// The value of an option, or `--`.
     Other,
 }
 
+/// Returns the arguments that `command` and all its subcommands define.
 fn options(command: &clap::Command) -> impl Iterator<Item = &clap::Arg> {
     command.get_arguments().chain(command.get_subcommands().flat_map(clap::Command::get_arguments))
 }
 
-/// The first letter of a cluster such as `-qj2` that takes a value, and its place. The rest is that value.
-fn valued_short(shorts: &str, command: &clap::Command) -> Option<(usize, char)> {
+/// Returns the byte offset and letter of the first option that takes a value in a cluster such as `-qj2`. The rest of
+/// the cluster is that value.
+fn short_taking_value(shorts: &str, command: &clap::Command) -> Option<(usize, char)> {
     let takes_value =
         |short| options(command).any(|option| option.get_short() == Some(short) && option.get_action().takes_values());
     shorts.char_indices().find(|&(_, short)| takes_value(short))
 }
 
+/// Classifies each argument. The subcommand is not known yet, so the options of all subcommands are considered.
 fn roles(words: &[OsString], command: &clap::Command) -> Vec<Role> {
     let (mut awaits_value, mut are_operands) = (false, false);
     let role = |word: &OsString| {
@@ -106,7 +119,7 @@ fn roles(words: &[OsString], command: &clap::Command) -> Vec<Role> {
                 long.split('=').next() == Some("-file")
             }
             Some(shorts) => {
-                let valued = valued_short(shorts, command);
+                let valued = short_taking_value(shorts, command);
                 awaits_value = valued.is_some_and(|(at, _)| at + 1 == shorts.len());
                 valued.is_some_and(|(_, short)| short == 'f') && shorts != "file"
             }
@@ -116,11 +129,11 @@ fn roles(words: &[OsString], command: &clap::Command) -> Vec<Role> {
     words.iter().map(role).collect()
 }
 
-/// What to say of a word after one dash, which clap would take for a cluster of letters. With an
-/// `h` or a `V` among them, it would print the help or the version and give status 0.
+/// Returns an error message if `word` is a long option written with one dash, or one of OpenSSL's flags. Clap would
+/// read it as a cluster of letters, and for an `h` or `V` would print the help or version and exit with status 0.
 fn foreign_flag(word: &str, command: &clap::Command) -> Option<String> {
-    /// OpenSSL's names for what we call otherwise.
-    const OTHERS: [(&str, &str); 5] = [
+    /// OpenSSL's flags, each with its equivalent here.
+    const OPENSSL_FLAGS: [(&str, &str); 5] = [
         ("generate", "primecheck generate"),
         ("checks", "--rounds"),
         ("in", "-f"),
@@ -130,26 +143,28 @@ fn foreign_flag(word: &str, command: &clap::Command) -> Option<String> {
     let flag = word.strip_prefix('-').filter(|flag| flag.len() > 1 && !flag.starts_with('-') && *flag != "help")?;
     let name = flag.split('=').next().unwrap_or(flag);
     let ours = options(command).filter_map(clap::Arg::get_long).find(|long| long.eq_ignore_ascii_case(name));
-    let other = || OTHERS.iter().find(|(theirs, _)| *theirs == name).map(|(_, ours)| ours.to_string());
-    let letters = &flag[..valued_short(flag, command).map_or(flag.len(), |(at, _)| at)];
+    let other = || OPENSSL_FLAGS.iter().find(|(theirs, _)| *theirs == name).map(|(_, ours)| ours.to_string());
+    let letters = &flag[..short_taking_value(flag, command).map_or(flag.len(), |(at, _)| at)];
     match ours.map(|long| format!("--{long}")).or_else(other) {
         Some(ours) => Some(format!("{} is not one of our options: did you mean `{ours}`?", quoted(word))),
         None => letters.contains(['h', 'V']).then(|| format!("{} is not one of our options", quoted(word))),
     }
 }
 
+/// Returns whether standard input is redirected and not empty. This may block, but consumes no input.
 fn has_piped_input() -> bool {
     !io::stdin().is_terminal() && io::stdin().lock().fill_buf().is_ok_and(|start| !start.is_empty())
 }
 
-/// The command that a word is close to, unless it could be hexadecimal or names a file.
-fn misspelt<'n>(word: &str, names: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+/// Returns the command name that `word` is probably a misspelling of. Returns `None` if no name is similar enough, or
+/// if `word` could be a hexadecimal number or names a file.
+fn similar_command<'n>(word: &str, names: impl Iterator<Item = &'n str>) -> Option<&'n str> {
     if !word.chars().all(char::is_alphabetic)
         || word.chars().all(|c| c.is_ascii_hexdigit())
         || std::path::Path::new(word).is_file()
     {
         return None;
     }
-    let likeness = |name: &&str| (strsim::jaro_winkler(&word.to_lowercase(), name) * 100.0) as u32;
-    names.max_by_key(likeness).filter(|name| likeness(name) >= 80)
+    let similarity = |name: &&str| (strsim::jaro_winkler(&word.to_lowercase(), name) * 100.0) as u32;
+    names.max_by_key(similarity).filter(|name| similarity(name) >= 80)
 }

@@ -1,35 +1,37 @@
-//! JSON objects, written straight to the output.
+//! Writes the lines of `--json` directly into an output buffer, without building a tree of values first.
+//!
+//! Numbers that may be large are written as strings of decimal digits.
 
 use primecheck::{BigUint, Outcome, long};
 
 use crate::input::InputBatch;
 
-/// An object that is still open. Keys and the words of [`Self::word`] must need no escapes.
-pub struct Object<'t> {
+/// A JSON object that is being written. Keys are not escaped.
+pub struct JsonObject<'t> {
     text: &'t mut Vec<u8>,
-    /// What goes before the next key.
-    mark: u8,
+    /// The byte to write before the next key: `{` at first, then `,`.
+    separator: u8,
 }
 
-/// Adds a word in decimal.
+/// Appends `word` in decimal.
 #[inline(always)]
-pub fn write_word(text: &mut Vec<u8>, word: u64) {
+pub fn write_u64(text: &mut Vec<u8>, word: u64) {
     text.extend(itoa::Buffer::new().format(word).as_bytes());
 }
 
 #[inline(always)]
 fn write_decimal(text: &mut Vec<u8>, n: &BigUint) {
     match u64::try_from(n) {
-        Ok(word) => write_word(text, word),
+        Ok(word) => write_u64(text, word),
         Err(_) => text.extend(long::to_decimal(n).as_bytes()),
     }
 }
 
-impl<'t> Object<'t> {
-    /// Begins with the fields that name a number of a batch.
+impl<'t> JsonObject<'t> {
+    /// Starts an object with the fields `input`, `n` and `bits` for the number at `index` in `batch`.
     #[inline(always)]
     pub fn of_number(text: &'t mut Vec<u8>, batch: &InputBatch, index: usize) -> Self {
-        let (mut object, label) = (Self { text, mark: b'{' }, batch.label(index));
+        let (mut object, label) = (Self { text, separator: b'{' }, batch.label(index));
         if batch.is_in_decimal(index) {
             object.quoted("input", |text| text.extend(label));
             object.quoted("n", |text| text.extend(label));
@@ -43,11 +45,12 @@ impl<'t> Object<'t> {
 
     #[inline(always)]
     fn key(&mut self, key: &str) {
-        self.text.extend(&[std::mem::replace(&mut self.mark, b','), b'"']);
+        self.text.extend(&[std::mem::replace(&mut self.separator, b','), b'"']);
         self.text.extend(key.as_bytes());
         self.text.extend(b"\":");
     }
 
+    /// Adds a string field whose contents `write` appends, without escaping.
     #[inline(always)]
     fn quoted(&mut self, key: &str, write: impl FnOnce(&mut Vec<u8>)) {
         self.key(key);
@@ -56,59 +59,62 @@ impl<'t> Object<'t> {
         self.text.push(b'"');
     }
 
+    /// Adds a string field whose value is known to need no escaping.
     #[inline(always)]
-    pub fn word(&mut self, key: &str, word: &str) {
+    pub fn plain_string(&mut self, key: &str, word: &str) {
         self.quoted(key, |text| text.extend(word.as_bytes()));
     }
 
-    /// Any text.
+    /// Adds a string field, escaping the value.
     pub fn string(&mut self, key: &str, string: &str) {
         self.key(key);
-        serde_json::to_writer(&mut *self.text, string).expect("memory takes any string");
+        serde_json::to_writer(&mut *self.text, string).expect("writing to a Vec cannot fail");
     }
 
+    /// Adds a field whose value is a JSON number.
     #[inline(always)]
     pub fn count(&mut self, key: &str, count: u64) {
         self.key(key);
-        write_word(self.text, count);
+        write_u64(self.text, count);
     }
 
-    /// An array of strings, each of which `write` fills with digits.
+    /// Adds an array with one string for each item. `write` appends the item's digits.
     #[inline(always)]
     pub fn numbers<T>(&mut self, key: &str, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Vec<u8>, T)) {
         self.key(key);
         self.text.push(b'[');
-        for (place, item) in items.into_iter().enumerate() {
-            self.text.extend(&b",\""[usize::from(place == 0)..]);
+        for (index, item) in items.into_iter().enumerate() {
+            self.text.extend(&b",\""[usize::from(index == 0)..]);
             write(self.text, item);
             self.text.push(b'"');
         }
         self.text.push(b']');
     }
 
+    /// Adds a nested object, to which `fill` must add at least one field.
     #[inline(always)]
-    fn object(&mut self, key: &str, fill: impl FnOnce(&mut Object)) {
+    fn object(&mut self, key: &str, fill: impl FnOnce(&mut JsonObject)) {
         self.key(key);
-        fill(&mut Object { text: self.text, mark: b'{' });
+        fill(&mut JsonObject { text: self.text, separator: b'{' });
         self.text.push(b'}');
     }
 
     /// Adds the fields of an outcome.
     pub fn outcome(&mut self, outcome: &Outcome) {
-        self.word("verdict", outcome.verdict.name());
-        self.word("method", outcome.test.name());
+        self.plain_string("verdict", outcome.verdict.name());
+        self.plain_string("method", outcome.test.name());
         if let Some(evidence) = &outcome.evidence {
             self.object("evidence", |object| {
-                object.word("kind", evidence.kind());
+                object.plain_string("kind", evidence.kind());
                 object.quoted("value", |text| write_decimal(text, evidence.value()));
             });
         }
         outcome.rounds.into_iter().for_each(|rounds| self.count("rounds", rounds.into()));
         outcome.error_bits.into_iter().for_each(|bits| self.count("error_bits", bits.into()));
-        outcome.res64.into_iter().for_each(|residue| self.word("res64", &format!("{residue:016X}")));
+        outcome.res64.into_iter().for_each(|residue| self.plain_string("res64", &format!("{residue:016X}")));
         if let Some(progress) = &outcome.progress {
             self.object("progress", |object| {
-                object.word("stage", progress.stage.name());
+                object.plain_string("stage", progress.stage.name());
                 object.count("done", progress.done);
                 object.count("total", progress.total);
             });
@@ -118,16 +124,17 @@ impl<'t> Object<'t> {
         }
     }
 
+    /// Closes the object and ends the line.
     #[inline(always)]
     pub fn end_line(self) {
         self.text.extend(b"}\n");
     }
 }
 
-/// Adds the line for a number and its outcome.
+/// Appends the JSON line for the number at `index` in `batch` and its outcome.
 #[inline]
 pub fn verdict_line(text: &mut Vec<u8>, batch: &InputBatch, index: usize, outcome: &Outcome) {
-    let mut object = Object::of_number(text, batch, index);
+    let mut object = JsonObject::of_number(text, batch, index);
     object.outcome(outcome);
     object.end_line();
 }

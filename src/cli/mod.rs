@@ -1,6 +1,11 @@
-//! The command line: arguments, a file for each command, and everything that is printed.
+//! The command-line program: it parses arguments, calls the library and does all of the printing.
+//!
+//! [`invocation`] normalises the command line and parses it into [`arguments`], and one of the [`commands`] then runs.
+//! Commands that read lists pull batches of numbers from [`sources`] through the [`pipeline`], format results with
+//! [`render`] or [`json`], and write them to the [`console`], which also tracks the exit [`status`].
 
 mod arguments;
+mod autosave;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
@@ -9,15 +14,14 @@ mod invocation;
 mod json;
 mod options;
 mod output_file;
-mod pace;
 mod pipeline;
 mod progress;
 mod render;
-mod saver;
 mod sources;
 mod status;
 mod system;
 mod tester;
+mod time_estimate;
 
 use std::process::ExitCode;
 
@@ -25,22 +29,24 @@ use arguments::Arguments;
 use console::Console;
 use status::Status;
 
+/// Runs the command that the process's arguments name, and returns the exit code.
 pub fn run() -> ExitCode {
     system::prepare();
     let parsed = invocation::parse(std::env::args_os());
     #[cfg(feature = "mpi")]
     if cluster::is_wanted(&parsed) {
-        return cluster::run(parsed, |parsed| obey(parsed, true));
+        return cluster::run(parsed, |parsed| execute(parsed, true));
     }
-    obey(parsed, false).into()
+    execute(parsed, false).into()
 }
 
-fn obey(parsed: Result<Arguments, clap::Error>, is_relayed: bool) -> Status {
+/// Runs the parsed command, or prints clap's help or usage error, and returns the final status.
+fn execute(parsed: Result<Arguments, clap::Error>, is_under_mpi: bool) -> Status {
     let Arguments { command, global } = match parsed {
         Ok(arguments) => arguments,
-        Err(error) => return console::explain_usage(&error),
+        Err(error) => return console::print_usage(&error),
     };
-    let console = Console::new(global.color, global.quiet, is_relayed);
+    let console = Console::new(global.color, global.quiet, is_under_mpi);
     let result = primecheck::check_backend()
         .map_err(Into::into)
         .and_then(|()| global.start_threads())

@@ -1,4 +1,4 @@
-//! Options that several commands share.
+//! Groups of options that several commands share, and their conversion into the library's settings.
 
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -13,8 +13,8 @@ use crate::input::{self, ColumnChoice, InputSettings};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "General options", next_display_order = 100)]
-pub struct Global {
-    /// Write one JSON object a line
+pub struct GlobalOptions {
+    /// Write one JSON object per line
     #[arg(long, global = true)]
     pub json: bool,
 
@@ -30,11 +30,11 @@ pub struct Global {
     #[arg(short = 'j', long, global = true, value_name = "K", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 
-    /// Give the same output on every run, whatever the threads and the CPU
+    /// Give the same output on every run, whatever the thread count and the CPU
     #[arg(long, global = true, value_name = "S")]
     pub seed: Option<u64>,
 
-    #[arg(help = format!("Refuse any number of more bits than this [default: {DEFAULT_MAX_BITS}]"))]
+    #[arg(help = format!("Reject any number with more bits than this [default: {DEFAULT_MAX_BITS}]"))]
     #[arg(long, global = true, value_name = "BITS", value_parser = value_parser!(u64).range(1..1 << 31))]
     max_bits: Option<u64>,
 
@@ -43,6 +43,7 @@ pub struct Global {
     pub color: ColorChoice,
 }
 
+/// Parses the value of `--timeout`: a number of seconds, or a time with a unit.
 fn duration(text: &str) -> Result<Duration, String> {
     let parsed = match text.parse::<f64>() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
@@ -53,7 +54,7 @@ fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected a time above zero, such as 10s, 500ms or 2h".into())
 }
 
-impl Global {
+impl GlobalOptions {
     pub fn max_bits(&self) -> u64 {
         self.max_bits.unwrap_or(DEFAULT_MAX_BITS)
     }
@@ -62,7 +63,7 @@ impl Global {
         self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from)
     }
 
-    /// Without `--threads` nothing is started until there is work for it.
+    /// Builds rayon's global pool if `--threads` was given. Otherwise rayon starts its threads on first use.
     pub fn start_threads(&self) -> anyhow::Result<()> {
         let pool = match self.threads {
             None => return Ok(()),
@@ -72,28 +73,31 @@ impl Global {
         pool.build_global().context("cannot start the threads")
     }
 
+    /// Returns a [`Watch`] that applies `--timeout` and reports to the progress bar.
     pub fn watch(&self, console: &Console) -> Watch {
-        self.limited(console.progress.observer().map_or_else(Watch::default, |show| Watch::default().observer(show)))
+        self.with_timeout(
+            console.progress.observer().map_or_else(Watch::default, |show| Watch::default().observer(show)),
+        )
     }
 
-    /// The same, with a second observer.
-    pub fn watch_also(&self, console: &Console, observer: impl Fn(Progress) + Send + Sync + 'static) -> Watch {
+    /// Like [`Self::watch`], but also reports progress to `observer`.
+    pub fn watch_with_observer(&self, console: &Console, observer: impl Fn(Progress) + Send + Sync + 'static) -> Watch {
         let show = console.progress.observer();
-        self.limited(Watch::default().observer(move |progress| {
+        self.with_timeout(Watch::default().observer(move |progress| {
             observer(progress);
             show.iter().for_each(|show| show(progress));
         }))
     }
 
-    fn limited(&self, watch: Watch) -> Watch {
+    fn with_timeout(&self, watch: Watch) -> Watch {
         self.timeout.into_iter().fold(watch, Watch::timeout)
     }
 }
 
-/// How numbers are spelled.
+/// Options that say how numbers are written.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Input")]
-pub struct Spelling {
+pub struct NotationOptions {
     /// Read numbers without a prefix as hexadecimal
     #[arg(long)]
     hex: bool,
@@ -103,21 +107,21 @@ pub struct Spelling {
     thousands: bool,
 }
 
-impl Spelling {
-    fn settings(&self, global: &Global) -> InputSettings {
+impl NotationOptions {
+    fn settings(&self, global: &GlobalOptions) -> InputSettings {
         InputSettings { hex: self.hex, thousands: self.thousands, ..InputSettings::with_max_bits(global.max_bits()) }
     }
 
-    /// The value of an argument that holds one number.
-    pub fn number(&self, argument: &str, global: &Global) -> anyhow::Result<BigInt> {
-        input::single_number(argument, &self.settings(global)).map_err(|cause| anyhow!(cause))
+    /// Evaluates an argument that must hold exactly one number or expression.
+    pub fn number(&self, argument: &str, global: &GlobalOptions) -> anyhow::Result<BigInt> {
+        input::single_number(argument, &self.settings(global)).map_err(|reason| anyhow!(reason))
     }
 }
 
-/// Where numbers come from.
+/// Options that say where numbers come from and how the input is laid out.
 #[derive(Args, Default)]
-pub struct Input {
-    /// Numbers or expressions [default: those of standard input]
+pub struct InputOptions {
+    /// Numbers or expressions [default: read standard input]
     #[arg(value_name = "N")]
     pub numbers: Vec<String>,
 
@@ -129,7 +133,7 @@ pub struct Input {
     #[arg(long, value_name = "COLUMN", value_parser = column, conflicts_with = "join", help_heading = "Input")]
     column: Option<ColumnChoice>,
 
-    /// The character between numbers or cells; `tab` and `space` name those
+    /// The character between numbers or cells, or the word `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
     delimiter: Option<char>,
 
@@ -137,14 +141,15 @@ pub struct Input {
     #[arg(long, help_heading = "Input")]
     join: bool,
 
-    /// Refuse title lines, which are otherwise skipped with a note
+    /// Reject title lines, which are otherwise skipped with a note
     #[arg(long, help_heading = "Input")]
     strict: bool,
 
     #[command(flatten)]
-    spelling: Spelling,
+    notation: NotationOptions,
 }
 
+/// Parses the value of `--column`: a column number counted from 1, or a name.
 fn column(text: &str) -> Result<ColumnChoice, &'static str> {
     match text.parse::<usize>() {
         Ok(number) => number.checked_sub(1).map(ColumnChoice::Index).ok_or("columns are counted from 1"),
@@ -153,6 +158,7 @@ fn column(text: &str) -> Result<ColumnChoice, &'static str> {
     }
 }
 
+/// Parses the value of `--delimiter`. Letters, digits, double quotes and line endings are rejected.
 fn delimiter(text: &str) -> Result<char, &'static str> {
     match text {
         "tab" | "\\t" => Ok('\t'),
@@ -165,13 +171,15 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
     }
 }
 
-impl Input {
+impl InputOptions {
+    /// Returns the options for a command line that holds only `numbers`.
     pub fn of(numbers: Vec<String>) -> Self {
         Self { numbers, ..Self::default() }
     }
 
-    pub fn settings(&self, global: &Global) -> InputSettings {
+    /// Returns the settings for the input reader.
+    pub fn settings(&self, global: &GlobalOptions) -> InputSettings {
         let Self { join, strict, delimiter, .. } = *self;
-        InputSettings { join, strict, delimiter, column: self.column.clone(), ..self.spelling.settings(global) }
+        InputSettings { join, strict, delimiter, column: self.column.clone(), ..self.notation.settings(global) }
     }
 }

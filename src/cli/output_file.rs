@@ -1,4 +1,4 @@
-//! Output that is written whole or not at all.
+//! The file of `prove --output`, which is written completely or not at all.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -6,14 +6,15 @@ use std::path::Path;
 
 use primecheck::unstable::Destination;
 
+/// Collects output in a temporary file, and copies it to the destination on [`Self::commit`].
 pub struct OutputFile {
     destination: Destination,
-    /// The text so far, in a file with no name, of which a kill leaves nothing.
+    /// The text so far, or the first write error. The file has no name, so a killed process leaves nothing behind.
     spool: io::Result<File>,
 }
 
 impl OutputFile {
-    /// Fails now, before any long work, if the folder cannot be written to.
+    /// Creates the temporary file. An unwritable folder is thus reported before any slow work starts.
     pub fn new(path: &Path) -> io::Result<Self> {
         let destination = Destination::of(path)?;
         let spool = match &destination {
@@ -23,13 +24,14 @@ impl OutputFile {
         Ok(Self { destination, spool: Ok(spool) })
     }
 
-    /// A failure is kept for [`Self::commit`].
+    /// Appends `text`. An error is deferred until [`Self::commit`].
     pub fn write(&mut self, text: &[u8]) {
         if let Err(error) = self.spool.as_mut().map_or(Ok(()), |spool| spool.write_all(text)) {
             self.spool = Err(error);
         }
     }
 
+    /// Writes all the text to the destination. A regular file is replaced atomically.
     pub fn commit(self) -> io::Result<()> {
         let mut spool = self.spool?;
         spool.rewind()?;

@@ -1,7 +1,7 @@
-//! Answers a stream of numbers on several threads, in order and in flat memory.
+//! Processes a stream of numbers on several threads, with output in input order and bounded memory.
 //!
-//! Each thread in turn reads a batch, works on it while the next one reads, and waits for the
-//! batches before its own to be written.
+//! Each worker locks the reader, reads one batch and takes a ticket. It processes the batch while the next worker
+//! reads, then waits for its ticket's turn to write the results.
 
 use std::convert::Infallible;
 use std::sync::{Condvar, Mutex};
@@ -10,49 +10,53 @@ use primecheck::unstable::Reservation;
 use primecheck::{Checker, Watch};
 
 use super::console::{Console, Report};
-use super::options::{Global, Input};
+use super::options::{GlobalOptions, InputOptions};
 use super::sources;
 use super::status::Status;
 use crate::input::{BatchLimits, InputBatch, InputMessage, InputSettings, Reader, STACK_BYTES};
 
-/// More threads than this gain nothing on words, where reading is the limit. Long numbers go on to
-/// the library's threads in any case.
+/// More workers than this gain nothing on 64-bit numbers, where reading is the bottleneck. Larger numbers are processed
+/// on the library's thread pool in any case.
 const MAX_WORKERS: usize = 8;
 
-/// From here the threads share each product of a number. One that waits for the others could take up the whole
-/// test of another number, at the cost of the first one's time limit.
+/// With `--timeout`, a batch with a number of this size runs alone. At this size each multiplication is split across
+/// threads. A thread that waits for the others could steal the whole test of another number, which would use up the
+/// first number's time limit.
 const TIMED_ALONE_FROM_BITS: u64 = 300_000;
 
 /// A batch, and the report that a command fills in for it.
 pub struct BatchWork<'a> {
     pub batch: &'a InputBatch,
-    /// The place of the batch's first number in the whole input.
+    /// The position of the batch's first number in the whole input.
     pub position: u64,
     report: &'a mut Report,
+    /// The reader's messages that have not been copied to the report yet.
     messages: &'a [InputMessage],
 }
 
 impl BatchWork<'_> {
-    /// The indexes of the numbers that their file wants answered, for a command that runs no test
-    /// of its own to tell which have passed.
-    pub fn admitted(&self, watch: &Watch) -> Vec<usize> {
+    /// Returns the sorted indexes of the numbers to process. Some sieve files make a row conditional on whether earlier
+    /// rows were prime, so this runs the default test to evaluate such conditions. It is for commands that do not use a
+    /// `Tester`.
+    pub fn selected_indexes(&self, watch: &Watch) -> Vec<usize> {
         let batch = self.batch;
         if batch.conditions.is_empty() {
             return (0..batch.len()).collect();
         }
-        let (mut admitted, checker) = (Vec::new(), Checker::new().watch(watch.clone()));
+        let (mut selected_indexes, checker) = (Vec::new(), Checker::new().watch(watch.clone()));
         let Ok(()) = batch.conditions.run(batch.len(), |indexes| {
-            admitted.extend(indexes);
+            selected_indexes.extend(indexes);
             let passes = |&index: &usize| checker.check(&batch.numbers.value(index)).verdict.counts_as_prime();
             Ok::<_, Infallible>(indexes.iter().map(passes).collect())
         });
-        admitted.sort_unstable();
-        admitted
+        selected_indexes.sort_unstable();
+        selected_indexes
     }
 
-    /// The report, with the reader's messages from before this number in it.
+    /// Returns the report, after adding the reader's messages that precede the number at `index`. This keeps messages
+    /// and results in input order.
     #[inline]
-    pub fn at(&mut self, index: usize) -> &mut Report {
+    pub fn report_at(&mut self, index: usize) -> &mut Report {
         while let Some((message, rest)) = self.messages.split_first().filter(|(message, _)| message.after <= index) {
             match message.is_error {
                 true => self.report.message(Status::Error, &message.text),
@@ -64,12 +68,12 @@ impl BatchWork<'_> {
     }
 }
 
-/// What a command asks of its input.
+/// A command's requirements on its input.
 #[derive(Default)]
 pub struct InputNeeds {
-    /// A file that holds nothing must not pass for one that holds only primes.
+    /// Whether empty input is an error. An empty file must not look like a file of primes.
     pub some_numbers: bool,
-    /// What is wrong with a negative number, if anything.
+    /// The error message for a negative number, or `None` if negative numbers are allowed.
     pub why_no_negatives: Option<&'static str>,
 }
 
@@ -77,16 +81,18 @@ impl InputNeeds {
     pub const SOME_NUMBERS: Self = Self { some_numbers: true, why_no_negatives: None };
 }
 
+/// An input that is ready to be processed in batches.
 pub struct Pipeline<'a> {
     reader: Reader,
     limits: BatchLimits,
-    admits: &'a (dyn Fn(&InputBatch) -> bool + Sync),
-    global: &'a Global,
+    /// See [`Self::stop_unless`].
+    accepts: &'a (dyn Fn(&InputBatch) -> bool + Sync),
+    global: &'a GlobalOptions,
     console: &'a Console,
 }
 
-/// The reader, with the batches and the numbers that it has given.
-struct Intake {
+/// The reader, with counts of the batches and input positions that it has produced. Workers share it under a mutex.
+struct SharedReader {
     reader: Reader,
     batches: u64,
     numbers: u64,
@@ -95,61 +101,66 @@ struct Intake {
 
 impl<'a> Pipeline<'a> {
     pub fn new(
-        input: &Input,
+        input: &InputOptions,
         needs: InputNeeds,
         limits: BatchLimits,
-        global: &'a Global,
+        global: &'a GlobalOptions,
         console: &'a Console,
     ) -> anyhow::Result<Self> {
         let InputNeeds { some_numbers: needs_numbers, why_no_negatives } = needs;
         let settings = InputSettings { needs_numbers, why_no_negatives, ..input.settings(global) };
-        Ok(Self { reader: sources::numbers(input, settings, console)?, limits, admits: &|_| true, global, console })
+        Ok(Self { reader: sources::numbers(input, settings, console)?, limits, accepts: &|_| true, global, console })
     }
 
-    /// Shows each batch to `admits`, in order and before it is worked on. The first that it refuses ends the input.
-    pub fn admitting(self, admits: &'a (dyn Fn(&InputBatch) -> bool + Sync)) -> Self {
-        Self { admits, ..self }
+    /// Calls `accepts` on each batch, in input order, before the batch is processed. The first batch that it rejects is
+    /// dropped and ends the input.
+    pub fn stop_unless(self, accepts: &'a (dyn Fn(&InputBatch) -> bool + Sync)) -> Self {
+        Self { accepts, ..self }
     }
 
+    /// Calls `answer` on every batch and writes the reports to the console in input order. An error from `answer` is
+    /// reported, and later batches still run.
     pub fn run(self, answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync) {
         let console = self.console;
         self.run_to(answer, |report| console.deliver(report));
     }
 
-    /// As [`Self::run`], with the reports going to `deliver`, which must empty them.
+    /// Like [`Self::run`], but passes each report to `deliver`, which must empty it.
     pub fn run_to(
         self,
         answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync,
         deliver: impl Fn(&mut Report) + Sync,
     ) {
-        let intake = Mutex::new(Intake { reader: self.reader, batches: 0, numbers: 0, is_closed: false });
+        let shared = Mutex::new(SharedReader { reader: self.reader, batches: 0, numbers: 0, is_closed: false });
         let (written, turn) = (Mutex::new(0), Condvar::new());
         let poisoned = "another thread has panicked";
-        // `on_more` is called once, if more input follows a batch.
+        // The loop of one worker. It calls `on_more` once, when more input follows a batch, so that an input of one
+        // batch starts no threads.
         let work = |mut on_more: Option<&dyn Fn()>| {
             let (mut batch, mut report) = (InputBatch::default(), Report::default());
             loop {
-                let mut intake = intake.lock().expect(poisoned);
-                if intake.is_closed {
+                let mut shared = shared.lock().expect(poisoned);
+                if shared.is_closed {
                     return;
                 }
-                intake.reader.read(&mut batch, self.limits);
-                intake.is_closed = batch.is_empty() || !(self.admits)(&batch);
-                if intake.is_closed {
+                shared.reader.read(&mut batch, self.limits);
+                shared.is_closed = batch.is_empty() || !(self.accepts)(&batch);
+                if shared.is_closed {
                     return;
                 }
-                let (ticket, position, has_more) = (intake.batches, intake.numbers, !intake.reader.is_finished());
-                (intake.batches, intake.numbers) = (ticket + 1, position + batch.positions_taken());
-                // Batches wait for memory in their order, since the reader is held meanwhile.
+                let (ticket, position, has_more) = (shared.batches, shared.numbers, !shared.reader.is_finished());
+                (shared.batches, shared.numbers) = (ticket + 1, position + batch.positions_taken());
+                // The reader is still locked here, so batches get their memory in input order.
                 let reservation = Reservation::for_number(batch.most_bits());
                 let is_timed_alone = self.global.timeout.is_some() && batch.most_bits() >= TIMED_ALONE_FROM_BITS;
                 let is_alone = is_timed_alone || reservation.is_exclusive() || batch.conditions.binds_later_batches();
-                let _exclusive = Some(intake).filter(|_| is_alone);
+                // Holding on to the reader's lock stops other workers from starting a batch.
+                let _exclusive = Some(shared).filter(|_| is_alone);
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
                 let mut work = BatchWork { batch: &batch, position, report: &mut report, messages: &batch.messages };
                 let result = answer(&mut work);
-                work.at(usize::MAX);
+                work.report_at(usize::MAX);
                 drop(reservation);
                 if let Err(error) = result {
                     report.message(Status::Error, format!("{error:#}"));

@@ -1,4 +1,4 @@
-//! Verdicts as lines of text.
+//! Formats verdicts and their reasons as text. [`super::json`] is the counterpart for `--json`.
 
 use std::borrow::Cow;
 
@@ -8,18 +8,19 @@ use primecheck::{Evidence, Limit, Outcome, Progress, Stage, Test, Verdict};
 use super::console::{Console, Report};
 use super::status::Status;
 
-/// On a terminal, a long number by its ends and its length. Elsewhere, all of it.
+/// Abbreviates a number of more than 48 digits to its two ends and its length, if the output is a terminal. Anything
+/// else is returned unchanged.
 pub fn shortened<'t>(number: &'t str, console: &Console) -> Cow<'t, str> {
-    const KEPT: usize = 16;
+    const END_DIGITS: usize = 16;
     let digits = number.strip_prefix("0x").unwrap_or(number);
-    if !console.is_terminal || digits.len() <= 3 * KEPT || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+    if !console.is_terminal || digits.len() <= 3 * END_DIGITS || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return number.into();
     }
     let unit = if number.bytes().all(|byte| byte.is_ascii_digit()) { "digits" } else { "hex digits" };
-    format!("{}...{} ({} {unit})", &number[..KEPT], &number[number.len() - KEPT..], digits.len()).into()
+    format!("{}...{} ({} {unit})", &number[..END_DIGITS], &number[number.len() - END_DIGITS..], digits.len()).into()
 }
 
-/// A verdict's word, in the colour of the status that it gives.
+/// Returns `word` in the colour of `status`, or unchanged if colour is off.
 pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'static, str> {
     let colour = match status {
         _ if !console.is_coloured => return word.into(),
@@ -31,7 +32,7 @@ pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'s
     format!("{style}{word}{style:#}").into()
 }
 
-/// Adds `label: verdict`, with the reason if it is to be explained.
+/// Appends the line `label: verdict`, with the reason in parentheses if `explain` is set.
 pub fn verdict_line(report: &mut Report, label: &[u8], bits: u64, outcome: &Outcome, explain: bool, console: &Console) {
     let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
     match console.is_terminal {
@@ -43,16 +44,17 @@ pub fn verdict_line(report: &mut Report, label: &[u8], bits: u64, outcome: &Outc
     if explain {
         report.text.extend(b" (");
         report.text.extend(reason(outcome, console).as_bytes());
-        // Only a number too long to test by hand is compared by its residue.
-        let is_long = |_: &u64| bits > 64;
+        // RES64 is for comparing large tests between programs, so it is omitted for 64-bit numbers.
+        let is_multi_limb = |_: &u64| bits > 64;
         report.text.extend(
-            outcome.res64.filter(is_long).iter().flat_map(|res64| format!(", RES64 {res64:016X}").into_bytes()),
+            outcome.res64.filter(is_multi_limb).iter().flat_map(|res64| format!(", RES64 {res64:016X}").into_bytes()),
         );
         report.text.push(b')');
     }
     report.text.push(b'\n');
 }
 
+/// Returns the name of a test as it appears in a sentence.
 fn title(test: Test) -> &'static str {
     match test {
         Test::Fermat => "Fermat's test",
@@ -70,7 +72,7 @@ fn title(test: Test) -> &'static str {
     }
 }
 
-/// The grounds of a verdict, in words.
+/// Returns the reason for a verdict, as `--explain` prints it.
 pub fn reason(outcome: &Outcome, console: &Console) -> String {
     let test = title(outcome.test);
     let own = match (outcome.verdict, &outcome.evidence, &outcome.half) {
@@ -107,13 +109,13 @@ pub fn reason(outcome: &Outcome, console: &Console) -> String {
     if outcome.half.is_some() && outcome.verdict.counts_as_prime() { own + "; (N-1)/2 too" } else { own }
 }
 
-/// The rest of a sentence about a number whose test needs more memory than there is.
-pub fn lack_of_memory() -> String {
+/// Returns the message for a number that needs more memory than is available. The caller puts the number before it.
+pub fn out_of_memory_message() -> String {
     let megabytes = primecheck::unstable::memory_budget() / 1_000_000;
     format!("is too large for the {megabytes} MB of memory that the limits of this process leave for it")
 }
 
-/// How far the work had come when time ran out.
+/// Describes how far the test had got when time ran out, or returns `None` if the outcome records no progress.
 pub fn how_far(outcome: &Outcome) -> Option<String> {
     let Progress { stage, done, total, .. } = **outcome.progress.as_ref()?;
     Some(match stage {
@@ -124,6 +126,7 @@ pub fn how_far(outcome: &Outcome) -> Option<String> {
     })
 }
 
+/// Returns the phrase for the number of random bases and the error bound. It is empty if the outcome has neither.
 fn rounds(outcome: &Outcome) -> String {
     let rounds =
         outcome.rounds.map(|rounds| format!(" with {rounds} random base{}", if rounds == 1 { "" } else { "s" }));

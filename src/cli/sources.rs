@@ -1,4 +1,5 @@
-//! Opens what the user named, and counts the bytes for the progress bar.
+//! Turns arguments, `--file` paths and standard input into sources for the input reader, and counts the bytes read for
+//! the progress bar.
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
@@ -8,12 +9,13 @@ use std::sync::Arc;
 use anyhow::{bail, ensure};
 
 use super::console::Console;
-use super::options::Input;
-use super::progress::Meter;
+use super::options::InputOptions;
+use super::progress::ProgressMeter;
 use crate::input::{InputSettings, InputSource, Reader, Stream, quoted, single_number};
 
-/// The reader of the numbers that a command was given.
-pub fn numbers(input: &Input, settings: InputSettings, console: &Console) -> anyhow::Result<Reader> {
+/// Returns a reader of the command's numbers: the arguments and then the files, or standard input if there are neither.
+/// An argument that names a file and is not a number is an error.
+pub fn numbers(input: &InputOptions, settings: InputSettings, console: &Console) -> anyhow::Result<Reader> {
     let is_file = |word: &&String| {
         Path::new(word).is_file()
             && single_number(word, &settings).is_err()
@@ -40,7 +42,8 @@ pub fn numbers(input: &Input, settings: InputSettings, console: &Console) -> any
     Ok(Reader::new(sources, settings))
 }
 
-/// The named files, or standard input if there are none. `awaited` says what they should hold.
+/// Returns an unopened stream for each file, or for standard input if there are none. `awaited` names the expected
+/// contents, for the hint that is printed when standard input is a terminal.
 pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Stream> {
     let stdin = [PathBuf::from("-")];
     let stream = |path: &PathBuf| {
@@ -56,25 +59,26 @@ pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Strea
         let open = move || -> io::Result<Box<dyn Read + Send>> {
             let source: Box<dyn Read + Send> =
                 if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-            Ok(Box::new(Metered { source, meter }))
+            Ok(Box::new(MeteredReader { source, meter }))
         };
         Stream { name, open: Box::new(open) }
     };
     if files.is_empty() { &stdin } else { files }.iter().map(stream).collect()
 }
 
-/// `None` unless the path, or `-` for standard input, names a regular file.
+/// Returns the size of the file, or `None` if it is not a regular file. The path `-` means standard input.
 fn file_size(path: &Path) -> Option<u64> {
     let metadata = fs::metadata(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok()?;
     metadata.is_file().then_some(metadata.len())
 }
 
-struct Metered {
+/// A source that reports its reads to the progress bar.
+struct MeteredReader {
     source: Box<dyn Read + Send>,
-    meter: Option<Arc<Meter>>,
+    meter: Option<Arc<ProgressMeter>>,
 }
 
-impl Read for Metered {
+impl Read for MeteredReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match &self.meter {
             Some(meter) => meter.reading(|| self.source.read(buffer)),

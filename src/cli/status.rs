@@ -1,10 +1,10 @@
-//! Exit statuses.
+//! The exit statuses that all commands share, and how verdicts map to them.
 
 use std::process::ExitCode;
 
 use primecheck::Verdict;
 
-/// In the order in which they give way: where several apply, the greatest is the one.
+/// The result of a run. The variants are in order of severity, and when several apply the most severe wins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     #[default]
@@ -15,6 +15,7 @@ pub enum Status {
 }
 
 impl Status {
+    /// Returns the exit code. The codes are not in order of severity.
     pub fn code(self) -> u8 {
         match self {
             Self::Yes => 0,

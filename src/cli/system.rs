@@ -1,4 +1,5 @@
-//! The calls to the C library that the standard library lacks: signal dispositions and the allocator's settings.
+//! Process setup that needs the C library: signal dispositions and allocator settings. On Unix this also installs a
+//! global allocator that reports running out of memory as an ordinary error.
 
 #![allow(unsafe_code, reason = "these few calls have no safe wrapper")]
 
@@ -17,7 +18,8 @@ pub fn is_ignored(_signal: i32) -> bool {
 mod unix {
     use std::alloc::{GlobalAlloc, Layout, System};
 
-    /// Makes the limits on the process give errors where they would kill it. Call it before any thread is started.
+    /// Makes resource limits cause errors where they would otherwise kill the process. Call this before starting any
+    /// thread.
     pub fn prepare() {
         // A write past the limit on file size then fails like any other.
         // SAFETY: ignoring a signal installs no handler.
@@ -41,7 +43,7 @@ mod unix {
         }
     }
 
-    /// Whether the parent had the process ignore this signal, as `nohup` and a shell's `&` do.
+    /// Returns whether `signal` is ignored, as it is when inherited from `nohup` or a shell's `&`.
     pub fn is_ignored(signal: i32) -> bool {
         // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills that in.
         unsafe {
@@ -50,13 +52,14 @@ mod unix {
         }
     }
 
-    /// The system's allocator, but a failure ends the run with a message and status 2 in place of an abort.
-    /// Long work is admitted against the memory budget, so this is only the last resort.
+    /// The system allocator, except that a failure exits with a message and status 2 instead of aborting. This is a
+    /// last resort, since work on large numbers reserves its memory from a budget first.
     struct Allocator;
 
     #[global_allocator]
     static ALLOCATOR: Allocator = Allocator;
 
+    /// Returns `block`, or exits if the allocation failed.
     #[inline(always)]
     fn or_exit(block: *mut u8) -> *mut u8 {
         #[cold]
@@ -71,25 +74,25 @@ mod unix {
         if block.is_null() { exit() } else { block }
     }
 
-    // SAFETY: each method hands its arguments to the system's allocator, and gives back what that gave.
+    // SAFETY: each method forwards its arguments to the system allocator and returns that allocator's block.
     unsafe impl GlobalAlloc for Allocator {
         unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-            // SAFETY: the caller meets the same contract.
+            // SAFETY: the caller upholds this method's contract, which is also that of `System`'s.
             or_exit(unsafe { System.alloc(layout) })
         }
 
         unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-            // SAFETY: the caller meets the same contract.
+            // SAFETY: the caller upholds this method's contract, which is also that of `System`'s.
             or_exit(unsafe { System.alloc_zeroed(layout) })
         }
 
         unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-            // SAFETY: the caller meets the same contract.
+            // SAFETY: the caller upholds this method's contract, which is also that of `System`'s.
             or_exit(unsafe { System.realloc(block, layout, size) })
         }
 
         unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-            // SAFETY: the caller meets the same contract.
+            // SAFETY: the caller upholds this method's contract, which is also that of `System`'s.
             unsafe { System.dealloc(block, layout) }
         }
     }

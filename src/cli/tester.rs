@@ -1,4 +1,5 @@
-//! The options that choose a test, and the running of it on batches.
+//! The options that choose a primality test, and the [`Tester`] that runs it on batches. `check` and `filter` share
+//! both.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -7,12 +8,13 @@ use anyhow::{anyhow, bail, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Method, Numbers, Outcome, Prover};
 
+use super::autosave;
 use super::console::Console;
-use super::options::{Global, Input};
+use super::options::{GlobalOptions, InputOptions};
 use super::pipeline::{BatchWork, InputNeeds, Pipeline};
-use super::saver;
 use crate::input::{self, BatchLimits, InputBatch, InputSettings};
 
+/// The values of `--method`. This mirrors [`Method`] so that each value can have help text.
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum MethodName {
     /// Small divisors, then Baillie-PSW, or a proof where that costs no more
@@ -24,13 +26,13 @@ enum MethodName {
     Fermat,
     /// Euler's criterion against the Jacobi symbol
     SolovayStrassen,
-    /// The strong test
+    /// The strong probable-prime test
     MillerRabin,
-    /// Errs on both sides, and may say probable-composite
+    /// Lehmann's test, which can err either way and may say probable-composite
     Lehmann,
     /// The strong Lucas test with Selfridge's parameters
     Lucas,
-    /// Baillie-PSW with no screening
+    /// Baillie-PSW with no trial division first
     Bpsw,
     /// A proof in polynomial time, and slow by nature: half a minute at 40 digits
     Aks,
@@ -40,37 +42,38 @@ enum MethodName {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Test")]
 pub struct TestOptions {
-    /// The test to run. Any but auto runs alone, with no screening
+    /// The test to run. Any but auto runs alone, with no trial division first
     #[arg(short, long, value_enum, default_value_t)]
     method: MethodName,
 
-    /// Use these bases; with auto, they are added Miller-Rabin rounds
+    /// Use these bases; with auto, they are extra Miller-Rabin rounds
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', group = "choice_of_bases")]
     bases: Vec<String>,
 
     /// Use this many random bases
-    #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
+    #[arg(long, value_name = "K", value_parser = round_count_parser(), group = "choice_of_bases")]
     rounds: Option<u32>,
 
-    /// Use as many random bases as bound the error by 2^-K: for numbers from an adversary. No count bounds fermat
-    /// [default for a named random method: 128]
-    #[arg(long, value_name = "K", value_parser = count_of_rounds(), group = "choice_of_bases")]
+    /// Use enough random bases to bound the error by 2^-K, for numbers from an adversary. No number of rounds bounds
+    /// the error of the Fermat test, because Carmichael numbers pass it [default for a named random method: 128]
+    #[arg(long, value_name = "K", value_parser = round_count_parser(), group = "choice_of_bases")]
     error_bits: Option<u32>,
 
-    /// Go on to a proof, so that no verdict is merely probable
+    /// Prove each probable prime, so that no verdict is merely probable
     #[arg(long)]
     prove: bool,
 
-    /// Ask that (N-1)/2 be prime too
+    /// Require (N-1)/2 to be prime too
     #[arg(long)]
     safe: bool,
 
-    /// Save long work in this file as it goes, and resume from it
+    /// Save progress in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
 }
 
-pub fn count_of_rounds() -> clap::builder::RangedI64ValueParser<u32> {
+/// Returns the parser for `--rounds` and `--error-bits`.
+pub fn round_count_parser() -> clap::builder::RangedI64ValueParser<u32> {
     value_parser!(u32).range(1..=100_000)
 }
 
@@ -78,14 +81,16 @@ pub fn count_of_rounds() -> clap::builder::RangedI64ValueParser<u32> {
 pub struct Tester {
     checker: Checker,
     prove: bool,
-    /// Whether a word needs nothing but a yes or a no from the default method.
-    is_plain: bool,
+    /// Whether 64-bit numbers need only a yes or no from the default method. See [`Self::fast_path_answers`].
+    has_fast_path: bool,
     limits: BatchLimits,
     checkpoint: Option<Checkpoint>,
 }
 
 impl TestOptions {
-    pub fn tester(&self, with_evidence: bool, global: &Global, console: &Console) -> anyhow::Result<Tester> {
+    /// Validates the options, opens the checkpoint if there is one, and builds the tester. `with_evidence` says whether
+    /// the output shows evidence of compositeness, which can take extra work to find.
+    pub fn tester(&self, with_evidence: bool, global: &GlobalOptions, console: &Console) -> anyhow::Result<Tester> {
         let method = match self.method {
             MethodName::Auto => Method::Auto,
             MethodName::Trial => Method::Trial,
@@ -102,6 +107,7 @@ impl TestOptions {
             bases.is_none() || method.takes_bases(),
             "--bases, --rounds and --error-bits do not apply to this --method, which has no bases to choose"
         );
+        // Slower methods get smaller batches, so that results appear promptly and work spreads across threads.
         let limits = match method {
             Method::Trial | Method::Aks => BatchLimits { numbers: 16, bits: 1 },
             _ if self.prove => BatchLimits { numbers: 4096, bits: 1 << 10 },
@@ -121,17 +127,18 @@ impl TestOptions {
             checker,
             checkpoint,
             prove: self.prove,
-            is_plain: method == Method::Auto && !self.safe && !with_evidence,
+            has_fast_path: method == Method::Auto && !self.safe && !with_evidence,
             limits,
         })
     }
 
-    fn bases(&self, global: &Global) -> anyhow::Result<Option<Bases>> {
+    /// Returns the choice made by `--bases`, `--rounds` or `--error-bits`, or `None` if none was given.
+    fn bases(&self, global: &GlobalOptions) -> anyhow::Result<Option<Bases>> {
         let base = |text: &String| match input::single_number(text, &InputSettings::with_max_bits(global.max_bits())) {
             Ok(base) => {
                 BigUint::try_from(base).map_err(|_| anyhow!("--bases: {} is negative", input::quoted(text.trim())))
             }
-            Err(cause) => bail!("--bases: {cause}"),
+            Err(reason) => bail!("--bases: {reason}"),
         };
         let fixed: Vec<BigUint> = self.bases.iter().map(base).collect::<Result<_, _>>()?;
         let fixed = (!fixed.is_empty()).then_some(Bases::Fixed(fixed));
@@ -140,11 +147,13 @@ impl TestOptions {
 }
 
 impl Tester {
-    /// Has `answer` work through the input, under the checkpoint if there is one.
+    /// Calls `answer` on each batch of the input. With a checkpoint, this also checks that the input matches it, and
+    /// saves during the work and at the end.
     pub fn run(
         &self,
-        (input, needs): (&Input, InputNeeds),
-        global: &Global,
+        input: &InputOptions,
+        needs: InputNeeds,
+        global: &GlobalOptions,
         console: &Console,
         answer: impl Fn(&mut BatchWork) -> anyhow::Result<()> + Sync,
     ) -> anyhow::Result<()> {
@@ -153,25 +162,26 @@ impl Tester {
             pipeline.run(answer);
             return Ok(());
         };
-        let refusal = OnceLock::new();
-        let admits = |batch: &InputBatch| expect(checkpoint, batch).map_err(|error| refusal.set(error)).is_ok();
-        // A place that cannot be written to is found out before any long work.
+        let rejection = OnceLock::new();
+        let accepts = |batch: &InputBatch| expect(checkpoint, batch).map_err(|error| rejection.set(error)).is_ok();
+        // Saving now reports an unwritable path before any slow work starts.
         checkpoint.save()?;
-        let finished = saver::saving(checkpoint, console, || {
-            pipeline.admitting(&admits).run(answer);
-            if refusal.get().is_some() { Ok(()) } else { checkpoint.finish() }
+        let finished = autosave::run(checkpoint, console, || {
+            pipeline.stop_unless(&accepts).run(answer);
+            if rejection.get().is_some() { Ok(()) } else { checkpoint.finish() }
         })?;
-        Ok(refusal.into_inner().map_or(finished, Err)?)
+        Ok(rejection.into_inner().map_or(finished, Err)?)
     }
 
-    /// The words of a batch and whether each is prime, if that is all there is to know.
-    pub fn plain_answers<'b>(&self, batch: &'b InputBatch) -> Option<(&'b [u64], Vec<bool>)> {
-        let words = batch.numbers.as_words().filter(|_| self.is_plain && batch.conditions.is_empty())?;
+    /// Returns the batch's numbers and whether each is prime, without building an [`Outcome`] for each. Returns `None`
+    /// unless all are 64-bit numbers, no row is conditional, and the options need only a yes or no.
+    pub fn fast_path_answers<'b>(&self, batch: &'b InputBatch) -> Option<(&'b [u64], Vec<bool>)> {
+        let words = batch.numbers.as_words().filter(|_| self.has_fast_path && batch.conditions.is_empty())?;
         Some((words, primecheck::are_prime(words)))
     }
 
-    /// Gives `take` the index and the outcome of each number that its file wants tested, in order.
-    /// `position` is that of the batch's first number in the whole input.
+    /// Tests the batch and calls `take` with each index and outcome, in order. Rows that a sieve file's conditions skip
+    /// are left out. `position` is the position of the batch's first number in the whole input.
     #[inline]
     pub fn for_each(
         &self,
@@ -197,6 +207,7 @@ impl Tester {
         Ok(())
     }
 
+    /// Tests `numbers`, and with `--prove` also proves the probable primes.
     fn test(&self, numbers: &Numbers, checker: &Checker) -> anyhow::Result<Vec<Outcome>> {
         if !self.prove {
             return Ok(checker.check_list(numbers));
@@ -205,7 +216,7 @@ impl Tester {
     }
 }
 
-/// Tells the checkpoint what comes next in the input.
+/// Tells the checkpoint that `batch` comes next in the input. Fails if the checkpoint was saved for other numbers.
 fn expect(checkpoint: &Checkpoint, batch: &InputBatch) -> Result<(), CheckpointError> {
     if !batch.conditions.has_quotas() {
         return checkpoint.expect(&batch.numbers);

@@ -1,18 +1,18 @@
-//! `primecheck check`.
+//! `primecheck check`, the default command, which prints a verdict for each number.
 
 use clap::Args;
 use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
-use crate::cli::options::{Global, Input};
+use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
 use crate::input::quoted;
 
-/// A test this long takes minutes, so how far it got is worth telling unasked.
-const TOLD_ABOVE_BITS: u64 = 1 << 20;
+/// A test of a number above this size takes minutes, so a timeout reports how far it got even without `--explain`.
+const REPORT_PROGRESS_ABOVE_BITS: u64 = 1 << 20;
 
 /// Give a verdict for each number (the default command)
 ///
@@ -33,39 +33,40 @@ pub struct Check {
     explain: bool,
 
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
 
     #[command(flatten)]
     test: TestOptions,
 }
 
 impl Check {
-    /// With no options.
+    /// Returns the command for a command line that holds only `numbers`.
     pub fn of(numbers: Vec<String>) -> Self {
-        Self { explain: false, input: Input::of(numbers), test: TestOptions::default() }
+        Self { explain: false, input: InputOptions::of(numbers), test: TestOptions::default() }
     }
 
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let explain = self.explain || console.is_terminal;
         let tester = self.test.tester((explain || global.json) && !global.quiet, global, console)?;
+        // The ends of the fast path's lines, for a number below 2, a composite and a prime.
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        tester.run((&self.input, InputNeeds::SOME_NUMBERS), global, console, |work| {
+        tester.run(&self.input, InputNeeds::SOME_NUMBERS, global, console, |work| {
             let batch = work.batch;
-            if let Some((words, answers)) = tester.plain_answers(batch) {
+            if let Some((words, answers)) = tester.fast_path_answers(batch) {
                 for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
-                    let text = &mut work.at(index).text;
+                    let text = &mut work.report_at(index).text;
                     text.extend(batch.label(index));
                     text.extend(endings[usize::from(n > 1) + usize::from(is_prime)].as_bytes());
                 }
-                work.at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
+                work.report_at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
                 return Ok(());
             }
             tester.for_each(batch, work.position, |index, outcome| {
-                let report = work.at(index);
+                let report = work.report_at(index);
                 if outcome.exceeded == Some(Limit::Memory) {
-                    return report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                    return report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
                 }
                 report.raise(outcome.verdict.into());
                 match (global.quiet, global.json) {
@@ -73,8 +74,8 @@ impl Check {
                     (_, true) => json::verdict_line(&mut report.text, batch, index, outcome),
                     _ => {
                         render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console);
-                        let is_told = explain || batch.bits(index) > TOLD_ABOVE_BITS;
-                        if let Some(how_far) = render::how_far(outcome).filter(|_| is_told) {
+                        let reports_progress = explain || batch.bits(index) > REPORT_PROGRESS_ABOVE_BITS;
+                        if let Some(how_far) = render::how_far(outcome).filter(|_| reports_progress) {
                             let label = quoted(&String::from_utf8_lossy(batch.label(index)));
                             report.message(Status::Undecided, format!("{label} ran out of time {how_far}"));
                         }

@@ -1,12 +1,12 @@
-//! `primecheck factor`.
+//! `primecheck factor`, which prints factorisations in the format of coreutils' `factor`, or as JSON.
 
 use clap::Args;
 use primecheck::unstable::lacks_memory;
 use primecheck::{BigUint, Factorization, long};
 
 use crate::cli::console::Console;
-use crate::cli::json::{Object, write_word};
-use crate::cli::options::{Global, Input};
+use crate::cli::json::{JsonObject, write_u64};
+use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::{InputNeeds, Pipeline};
 use crate::cli::render;
 use crate::cli::status::Status;
@@ -29,34 +29,35 @@ pub struct FactorCommand {
     exponents: bool,
 
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
 }
 
-/// Each factor in decimal, as often as it divides.
+/// Returns each factor in decimal, repeated according to its multiplicity.
 fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
     powers.iter().flat_map(|(factor, times)| std::iter::repeat_n(long::to_decimal(factor), *times as usize))
 }
 
 impl FactorCommand {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let watch = global.watch(console);
         let needs = InputNeeds {
             why_no_negatives: Some("is negative, and has no factorisation into primes"),
             ..InputNeeds::default()
         };
         Pipeline::new(&self.input, needs, BatchLimits { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
-            let (batch, indexes) = (work.batch, work.admitted(&watch));
+            let (batch, indexes) = (work.batch, work.selected_indexes(&watch));
+            // The 64-bit numbers are factored together. A larger one is passed as 0 and factored in the callback.
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
-            primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |place, primes| {
-                let (index, report) = (indexes[place], work.at(indexes[place]));
+            primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |nth, primes| {
+                let (index, report) = (indexes[nth], work.report_at(indexes[nth]));
                 if batch.numbers.limbs(index).len() == 1 {
-                    return self.word_line(&mut report.text, batch, index, primes, global);
+                    return self.write_u64_line(&mut report.text, batch, index, primes, global);
                 }
                 if lacks_memory(batch.numbers.limbs(index)) {
-                    return report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                    return report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
                 }
                 let factors = primecheck::factor(&batch.numbers.value(index), &watch);
-                self.long_line(&mut report.text, batch, index, &factors, global);
+                self.write_multi_limb_line(&mut report.text, batch, index, &factors, global);
                 if !factors.unsplit.is_empty() {
                     report.message(Status::Undecided, batch.complaint(index, "is not fully factored: time ran out"));
                 }
@@ -66,37 +67,46 @@ impl FactorCommand {
         Ok(())
     }
 
+    /// Appends the output line for a 64-bit number. `primes` is sorted and includes repeats.
     #[inline]
-    fn word_line(&self, text: &mut Vec<u8>, batch: &InputBatch, index: usize, primes: &[u64], global: &Global) {
+    fn write_u64_line(
+        &self,
+        text: &mut Vec<u8>,
+        batch: &InputBatch,
+        index: usize,
+        primes: &[u64],
+        global: &GlobalOptions,
+    ) {
         if global.json {
-            let mut object = Object::of_number(text, batch, index);
-            object.numbers("factors", primes.iter().copied(), write_word);
-            object.numbers("unsplit", [], write_word);
+            let mut object = JsonObject::of_number(text, batch, index);
+            object.numbers("factors", primes.iter().copied(), write_u64);
+            object.numbers("unsplit", [], write_u64);
             return object.end_line();
         }
         batch.write_decimal(index, text);
         text.push(b':');
         for run in primes.chunk_by(|a, b| self.exponents && a == b) {
             text.push(b' ');
-            write_word(text, run[0]);
+            write_u64(text, run[0]);
             if run.len() > 1 {
                 text.push(b'^');
-                write_word(text, run.len() as u64);
+                write_u64(text, run.len() as u64);
             }
         }
         text.push(b'\n');
     }
 
-    fn long_line(
+    /// Appends the output line for a number above 64 bits, with any unsplit parts last.
+    fn write_multi_limb_line(
         &self,
         text: &mut Vec<u8>,
         batch: &InputBatch,
         index: usize,
         factors: &Factorization,
-        global: &Global,
+        global: &GlobalOptions,
     ) {
         if global.json {
-            let mut object = Object::of_number(text, batch, index);
+            let mut object = JsonObject::of_number(text, batch, index);
             for (key, powers) in [("factors", &factors.primes), ("unsplit", &factors.unsplit)] {
                 object.numbers(key, repeated(powers), |text, digits| text.extend(digits.as_bytes()));
             }

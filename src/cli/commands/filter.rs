@@ -1,4 +1,4 @@
-//! `primecheck filter`.
+//! `primecheck filter`, which prints or counts the input rows that are prime, or with `-v` those that are not.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -6,7 +6,7 @@ use clap::Args;
 use primecheck::{Limit, Verdict};
 
 use crate::cli::console::Console;
-use crate::cli::options::{Global, Input};
+use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
@@ -38,33 +38,33 @@ pub struct Filter {
     explain: bool,
 
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
 
     #[command(flatten)]
     test: TestOptions,
 }
 
 impl Filter {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let is_listed = !self.count && !global.quiet;
         let tester = self.test.tester((global.json || self.explain) && is_listed, global, console)?;
         let selected = AtomicU64::new(0);
 
-        tester.run((&self.input, InputNeeds::default()), global, console, |work| {
+        tester.run(&self.input, InputNeeds::default(), global, console, |work| {
             let batch = work.batch;
-            if let Some((_, answers)) = tester.plain_answers(batch) {
+            if let Some((_, answers)) = tester.fast_path_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
                 if is_listed {
                     let chosen = (0..batch.len()).filter(|&index| answers[index] != self.invert);
-                    chosen.for_each(|index| work.at(index).line(batch.row(index)));
+                    chosen.for_each(|index| work.report_at(index).line(batch.row(index)));
                 }
                 return Ok(());
             }
             let mut count = 0;
             tester.for_each(batch, work.position, |index, outcome| {
-                let (report, label) = (work.at(index), batch.label(index));
+                let (report, label) = (work.report_at(index), batch.label(index));
                 if outcome.exceeded == Some(Limit::Memory) {
-                    report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                    report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
                 } else if outcome.verdict == Verdict::Unknown {
                     let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));
                     report.message(Status::Undecided, format!("{label} is left out: unknown ({reason})"));

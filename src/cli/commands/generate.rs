@@ -1,4 +1,4 @@
-//! `primecheck generate`.
+//! `primecheck generate`, which prints random primes or safe primes of a given bit length.
 
 use anyhow::{Context, ensure};
 use clap::{Args, value_parser};
@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::search::prime_line;
 use crate::cli::console::{Console, Report};
-use crate::cli::options::Global;
+use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
-use crate::cli::tester::count_of_rounds;
+use crate::cli::tester::round_count_parser;
 
 /// Print random primes of an exact size
 ///
@@ -45,7 +45,7 @@ pub struct Generate {
     hex: bool,
 
     /// After Baillie-PSW, add Miller-Rabin rounds that bound the error by 2^-K
-    #[arg(long, value_name = "K", value_parser = count_of_rounds())]
+    #[arg(long, value_name = "K", value_parser = round_count_parser())]
     error_bits: Option<u32>,
 
     /// Prove each prime before printing it
@@ -54,7 +54,7 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         ensure!(
             self.bits <= global.max_bits(),
             "--bits is above the limit of {} (--max-bits raises it)",
@@ -68,7 +68,7 @@ impl Generate {
         let generator = global.seed.into_iter().fold(generator, Generator::seed);
         let checker = Checker::new().safe(self.safe).watch(global.watch(console));
 
-        // Small primes are made side by side. A large one has all the threads to itself.
+        // Small primes are generated in parallel batches. A large prime is a batch of one and gets all the threads.
         let batch = if self.safe { 1 << 16 } else { 1 << 21 } / self.bits.saturating_pow(2).max(1 << 10) + 1;
         let mut report = Report::default();
         for first in (0..self.count).step_by(batch as usize) {
@@ -85,8 +85,8 @@ impl Generate {
                 console.message(Status::Undecided, "time ran out before a prime was found");
                 break;
             };
-            for (place, prime) in primes.iter().enumerate() {
-                let is_refuted = outcomes.get(place).is_some_and(|outcome| outcome.verdict != Verdict::Prime);
+            for (index, prime) in primes.iter().enumerate() {
+                let is_refuted = outcomes.get(index).is_some_and(|outcome| outcome.verdict != Verdict::Prime);
                 ensure!(
                     !is_refuted,
                     "{prime} passed Baillie-PSW and failed its proof, as no number is known to: please report it"

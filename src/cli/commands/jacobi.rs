@@ -1,4 +1,4 @@
-//! `primecheck jacobi`.
+//! `primecheck jacobi`, which computes a Jacobi symbol and can show each step.
 
 use std::time::{Duration, Instant};
 
@@ -8,7 +8,7 @@ use primecheck::{BigInt, Jacobi, JacobiRule, TimedOut, long};
 use serde_json::json;
 
 use crate::cli::console::Console;
-use crate::cli::options::{Global, Spelling};
+use crate::cli::options::{GlobalOptions, NotationOptions};
 use crate::cli::render::shortened;
 use crate::cli::status::Status;
 use crate::input::{in_decimal, quoted};
@@ -33,12 +33,12 @@ pub struct Symbol {
     explain: bool,
 
     #[command(flatten)]
-    spelling: Spelling,
+    notation: NotationOptions,
 }
 
 impl Symbol {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let (a, n) = (self.spelling.number(&self.a, global)?, self.spelling.number(&self.n, global)?);
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
+        let (a, n) = (self.notation.number(&self.a, global)?, self.notation.number(&self.n, global)?);
         let symbol = n.to_biguint().and_then(|n| Jacobi::new(a.clone(), n));
         let symbol =
             symbol.with_context(|| format!("N must be odd and positive, and {} is not", quoted(self.n.trim())))?;
@@ -58,7 +58,8 @@ impl Symbol {
     }
 }
 
-/// Prints the steps, and gives the value. Printing them is most of the work, so it counts towards the time limit.
+/// Prints each step of the computation and returns the symbol's value. Printing is most of the work, so it counts
+/// towards the time limit.
 fn explain(mut symbol: Jacobi, timeout: Option<Duration>, console: &Console) -> Result<i8, TimedOut> {
     let start = Instant::now();
     let shown = |x: &BigInt| shortened(&in_decimal(x), console).into_owned();

@@ -1,4 +1,4 @@
-//! `primecheck liars`.
+//! `primecheck liars`, which counts the bases for which a composite passes each probabilistic test.
 
 use std::fmt::Write;
 
@@ -9,7 +9,7 @@ use primecheck::{BigUint, Liars, long};
 use serde_json::json;
 
 use crate::cli::console::Console;
-use crate::cli::options::{Global, Spelling};
+use crate::cli::options::{GlobalOptions, NotationOptions};
 use crate::cli::render::shortened;
 use crate::cli::status::Status;
 use crate::input::quoted;
@@ -29,12 +29,12 @@ pub struct CountLiars {
     n: String,
 
     #[command(flatten)]
-    spelling: Spelling,
+    notation: NotationOptions,
 }
 
 impl CountLiars {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let n = self.spelling.number(&self.n, global)?.to_biguint().unwrap_or_default();
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
+        let n = self.notation.number(&self.n, global)?.to_biguint().unwrap_or_default();
         match Liars::of(&n, &global.watch(console)) {
             Err(_) => console.message(Status::Undecided, "time ran out before N was factored"),
             Ok(None) => bail!("N must be odd and composite, and {} is not", quoted(self.n.trim())),
@@ -55,7 +55,8 @@ impl CountLiars {
     }
 }
 
-/// A bar for each test's share of the bases from 1 to n - 1, with a mark at its proved bound.
+/// Returns a table with a bar for each test, showing the fraction of the bases from 1 to n - 1 that are liars. A `|`
+/// marks a bound that always holds, and a `:` one that has exceptions.
 fn chart(n: &BigUint, liars: &Liars, console: &Console) -> Result<String, std::fmt::Error> {
     const WIDTH: usize = 32;
     let short = |number: &BigUint| shortened(&long::to_decimal(number), console).into_owned();

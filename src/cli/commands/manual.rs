@@ -1,4 +1,4 @@
-//! `primecheck completions` and `primecheck man`.
+//! `primecheck completions` and `primecheck man`, which generate their output from the clap description.
 
 use clap::Args;
 use clap_complete::Shell;
@@ -27,7 +27,7 @@ pub struct Man;
 
 impl Completions {
     pub fn run(self, command: clap::Command, console: &Console) -> anyhow::Result<()> {
-        // With no command `check` is meant, so its options are offered there too.
+        // `check` is the default command, so its options are also offered at the top level.
         let check = command.find_subcommand("check").into_iter().flat_map(clap::Command::get_arguments);
         let options: Vec<clap::Arg> = check.filter(|argument| !argument.is_positional()).cloned().collect();
         let mut script = Vec::new();
@@ -38,7 +38,7 @@ impl Completions {
 }
 
 impl Man {
-    /// One page for all: each command's help is a section of it.
+    /// Prints a single manual page, with each command's help as a subsection.
     pub fn run(self, command: clap::Command, console: &Console) -> anyhow::Result<()> {
         let (command, mut page) = (command.version(env!("CARGO_PKG_VERSION")), Vec::new());
         let man = clap_mangen::Man::new(command.clone());

@@ -1,4 +1,4 @@
-//! A file for each command: its options, its help, and what it does.
+//! The subcommands. Each has a clap struct, whose doc comments are its help text, and a `run` method.
 
 pub mod check;
 pub mod factor;

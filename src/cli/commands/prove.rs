@@ -1,4 +1,4 @@
-//! `primecheck prove`.
+//! `primecheck prove`, which writes a primality certificate for each number, to standard output or to a file.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -10,17 +10,18 @@ use primecheck::unstable::{Destination, lacks_memory};
 use primecheck::{Checkpoint, Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
-use crate::cli::json::Object;
-use crate::cli::options::{Global, Input};
+use crate::cli::json::JsonObject;
+use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{BatchWork, InputNeeds, Pipeline};
 use crate::cli::status::Status;
-use crate::cli::{render, saver};
+use crate::cli::{autosave, render};
 use crate::input::{BatchLimits, InputBatch, quoted};
 
+/// The values of `--format`. This mirrors [`Format`] so that each value can have help text.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum FormatName {
-    /// The text of Math::Prime::Util
+    /// The text format of Math::Prime::Util
     Mpu,
     /// The vector of PARI/GP's primecert
     Pari,
@@ -28,13 +29,13 @@ enum FormatName {
     Primo,
     /// Pratt's tuples, for which N-1 must be factored: practical to about 70 digits
     Pratt,
-    /// Our own, which is by far the quickest for forms such as k*b^n-1, n!-1 and n#-1
+    /// The native format, by far the quickest for special forms such as k*b^n-1, n!-1 and n#-1
     Primecheck,
 }
 
 /// Write certificates that prove numbers prime
 ///
-/// Each is verified before it is written, and is the same on every run. A number that is not prime
+/// Each certificate is verified before it is written, and is the same on every run. A number that is not prime
 /// gets its evidence on standard error.
 #[derive(Args)]
 #[command(after_help = "\
@@ -50,20 +51,20 @@ pub struct Prove {
     #[arg(long, value_enum, default_value_t = FormatName::Mpu)]
     format: FormatName,
 
-    /// Write them to this file, and only if all are proved
+    /// Write the certificates to this file, and only if every number is proved
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Save the proof of one number here as it goes, and resume from it
+    /// Save progress on the proof of one number in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
 
     #[command(flatten)]
-    input: Input,
+    input: InputOptions,
 }
 
 impl Prove {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let format = match self.format {
             FormatName::Mpu => Format::Mpu,
             FormatName::Pari => Format::Pari,
@@ -80,7 +81,7 @@ impl Prove {
         let watch = global.watch(console);
         let prover = Prover::new().format(format).watch(watch.clone());
         let answer = |work: &mut BatchWork| {
-            work.admitted(&watch).into_iter().try_for_each(|index| {
+            work.selected_indexes(&watch).into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
@@ -89,7 +90,8 @@ impl Prove {
             })
         };
         let seen = AtomicUsize::new(0);
-        let until_refused = |batch: &InputBatch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
+        let until_second_number =
+            |batch: &InputBatch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
         let pipeline = Pipeline::new(
             &self.input,
             InputNeeds::SOME_NUMBERS,
@@ -97,7 +99,7 @@ impl Prove {
             global,
             console,
         )?
-        .admitting(&until_refused);
+        .stop_unless(&until_second_number);
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
             pipeline.run(answer);
@@ -117,15 +119,16 @@ impl Prove {
         Ok(())
     }
 
+    /// Proves the number at `index`, and adds its certificate, or the reason that it has none, to the report.
     fn prove_one(
         &self,
         prover: &Prover,
         work: &mut BatchWork,
         index: usize,
-        global: &Global,
+        global: &GlobalOptions,
         console: &Console,
     ) -> anyhow::Result<()> {
-        let (batch, report) = (work.batch, work.at(index));
+        let (batch, report) = (work.batch, work.report_at(index));
         let label = String::from_utf8_lossy(batch.label(index));
         let label = render::shortened(&label, console);
         let n = batch.numbers.value(index);
@@ -136,7 +139,7 @@ impl Prove {
         let result = match &self.checkpoint {
             Some(path) => {
                 let checkpoint = Checkpoint::for_proof(path, &n)?;
-                saver::saving(&checkpoint, console, || prover.prove_under(&n, Some(&checkpoint)))?
+                autosave::run(&checkpoint, console, || prover.prove_under(&n, Some(&checkpoint)))?
             }
             None => prover.prove(&n),
         };
@@ -153,20 +156,20 @@ impl Prove {
                 report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
             }
             Err(ProveError::OutOfMemory) => {
-                report.message(Status::Error, batch.complaint(index, &render::lack_of_memory()));
+                report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
                 return Ok(());
             }
             Err(_) => return Ok(result.map(drop)?),
         }
         if global.json {
-            let mut object = Object::of_number(&mut report.text, batch, index);
+            let mut object = JsonObject::of_number(&mut report.text, batch, index);
             match &result {
                 Ok(proof) => {
-                    object.word("verdict", Verdict::Prime.name());
+                    object.plain_string("verdict", Verdict::Prime.name());
                     object.string("certificate", proof.text());
                 }
                 Err(ProveError::NotPrime(outcome)) => object.outcome(outcome),
-                Err(_) => object.word("verdict", Verdict::Unknown.name()),
+                Err(_) => object.plain_string("verdict", Verdict::Unknown.name()),
             }
             object.end_line();
         }

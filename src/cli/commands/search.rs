@@ -1,12 +1,15 @@
-//! `primecheck next`, `prev` and `range`.
+//! `primecheck next`, `prev` and `range`, which print consecutive primes from the library's [`Primes`] iterator.
 
 use clap::{Args, value_parser};
 use primecheck::{BigUint, Primes, long};
 use serde_json::json;
 
 use crate::cli::console::{Console, Report};
-use crate::cli::options::{Global, Spelling};
+use crate::cli::options::{GlobalOptions, NotationOptions};
 use crate::cli::status::Status;
+
+/// Output is buffered up to this size while primes come without delay, to save system calls.
+const FLUSH_BYTES: usize = 1 << 16;
 
 #[derive(Args)]
 struct Start {
@@ -19,7 +22,7 @@ struct Start {
     count: u64,
 
     #[command(flatten)]
-    spelling: Spelling,
+    notation: NotationOptions,
 }
 
 /// Print the primes strictly after a number
@@ -62,7 +65,7 @@ pub struct Range {
     #[arg(value_name = "A")]
     first: String,
 
-    /// The greatest
+    /// The greatest number to consider
     #[arg(value_name = "B")]
     last: String,
 
@@ -71,17 +74,18 @@ pub struct Range {
     count: bool,
 
     #[command(flatten)]
-    spelling: Spelling,
+    notation: NotationOptions,
 }
 
-/// A negative bound is as good as 0, since no prime lies between them.
-fn bound(text: &str, spelling: &Spelling, global: &Global) -> anyhow::Result<BigUint> {
-    Ok(spelling.number(text, global)?.to_biguint().unwrap_or_default())
+/// Evaluates a bound of the search. A negative bound becomes 0, since no prime lies between the two.
+fn bound(text: &str, notation: &NotationOptions, global: &GlobalOptions) -> anyhow::Result<BigUint> {
+    Ok(notation.number(text, global)?.to_biguint().unwrap_or_default())
 }
 
 impl Start {
-    fn run(self, primes: fn(&BigUint) -> Primes, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let primes = primes(&bound(&self.number, &self.spelling, global)?);
+    /// Runs `next` or `prev`. `primes` creates the iterator from the starting number.
+    fn run(self, primes: fn(&BigUint) -> Primes, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
+        let primes = primes(&bound(&self.number, &self.notation, global)?);
         let found = print(primes, self.count, |found, _| (found, self.count), global, console);
         if let Some(found) = found.filter(|&found| found < self.count) {
             console.message(Status::No, &format!("too few primes exist: {found} of {}", self.count));
@@ -91,20 +95,20 @@ impl Start {
 }
 
 impl Next {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         self.start.run(Primes::after, global, console)
     }
 }
 
 impl Prev {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         self.start.run(Primes::before, global, console)
     }
 }
 
 impl Range {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
-        let (first, last) = (bound(&self.first, &self.spelling, global)?, bound(&self.last, &self.spelling, global)?);
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
+        let (first, last) = (bound(&self.first, &self.notation, global)?, bound(&self.last, &self.notation, global)?);
         let primes = Primes::between(&first, &last);
         if self.count {
             match primes.count_watched(&global.watch(console)) {
@@ -121,7 +125,7 @@ impl Range {
 }
 
 /// Adds a prime to a report, as a line of decimal or of JSON.
-pub fn prime_line(report: &mut Report, prime: &BigUint, global: &Global) {
+pub fn prime_line(report: &mut Report, prime: &BigUint, global: &GlobalOptions) {
     match u64::try_from(prime) {
         _ if global.json => report.line(json!({ "n": long::to_decimal(prime), "bits": prime.bits() }).to_string()),
         Ok(word) => report.line(itoa::Buffer::new().format(word)),
@@ -129,17 +133,17 @@ pub fn prime_line(report: &mut Report, prime: &BigUint, global: &Global) {
     }
 }
 
-/// Prints up to `most` primes, and says how many, unless time runs out. `share` tells how much of
-/// the task is done, from the count so far and the latest prime.
+/// Prints up to `limit` primes and returns how many it printed, or `None` if time ran out. `progress` maps the count so
+/// far and the latest prime to `(done, total)` for the progress bar.
 fn print(
     mut primes: Primes,
-    most: u64,
-    share: impl Fn(u64, &BigUint) -> (u64, u64),
-    global: &Global,
+    limit: u64,
+    progress: impl Fn(u64, &BigUint) -> (u64, u64),
+    global: &GlobalOptions,
     console: &Console,
 ) -> Option<u64> {
     let (watch, mut report, mut found) = (global.watch(console), Report::default(), 0);
-    while found < most {
+    while found < limit {
         let Ok(next) = primes.next_watched(&watch) else {
             console.message(Status::Undecided, "time ran out before the next prime was found");
             return None;
@@ -147,8 +151,8 @@ fn print(
         let Some(prime) = next else { break };
         prime_line(&mut report, &prime, global);
         found += 1;
-        if found == most || !primes.is_ready() || report.text.len() >= 1 << 16 {
-            let (done, total) = share(found, &prime);
+        if found == limit || !primes.is_ready() || report.text.len() >= FLUSH_BYTES {
+            let (done, total) = progress(found, &prime);
             console.progress.count(done, total);
             console.deliver(&mut report);
         }

@@ -1,4 +1,4 @@
-//! `primecheck verify`.
+//! `primecheck verify`, which reads certificates in any supported format and checks each one.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,14 +10,14 @@ use primecheck::{BigInt, Certificate, Certificates, Stage};
 use serde_json::json;
 
 use crate::cli::console::{Console, Report};
-use crate::cli::options::Global;
+use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
 use crate::input::{ErrorCount, InputSettings, decoded, in_decimal, single_number};
 
 /// Check certificates
 ///
-/// Reads those of Math::Prime::Util, PARI/GP, Primo and CM, Pratt's tuples and our own, in any mix. For each
+/// Reads certificates of Math::Prime::Util, PARI/GP, Primo and CM, Pratt's tuples and our own, in any mix. For each
 /// it prints `N: prime`, or `N: unproven` with the step and the condition on standard error.
 #[derive(Args)]
 #[command(after_help = "\
@@ -32,7 +32,7 @@ pub struct Verify {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// The same as naming FILE, as the other commands spell it
+    /// Read this file: the same as FILE, for consistency with the other commands
     #[arg(short, long, value_name = "FILE")]
     file: Vec<PathBuf>,
 
@@ -42,9 +42,9 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(self, global: &Global, console: &Console) -> anyhow::Result<()> {
+    pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let wanted = self.number.map(|text| single_number(&text, &InputSettings::with_max_bits(global.max_bits())));
-        let wanted = wanted.transpose().map_err(|cause| anyhow!("--number: {cause}"))?;
+        let wanted = wanted.transpose().map_err(|reason| anyhow!("--number: {reason}"))?;
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
             let name = stream.name;
             let mut certificates = match (stream.open)() {
@@ -59,8 +59,8 @@ impl Verify {
                 is_empty = false;
                 match certificate {
                     Ok(certificate) => {
-                        let place = (name.as_str(), certificates.line());
-                        console.deliver(&mut judge(&certificate, wanted.as_ref(), place, global, console));
+                        let line = certificates.line();
+                        console.deliver(&mut verify_one(&certificate, wanted.as_ref(), &name, line, global, console));
                     }
                     Err(error) if errors.admits() => {
                         console.error(&format!("{name}:{}: {}", error.line(), error.cause()))
@@ -77,22 +77,25 @@ impl Verify {
     }
 }
 
-fn judge(
+/// Verifies one certificate and returns its report. `wanted` is the value of `--number`. `file` and `line` locate the
+/// certificate, for messages.
+fn verify_one(
     certificate: &Certificate,
     wanted: Option<&BigInt>,
-    (file, line): (&str, u64),
-    global: &Global,
+    file: &str,
+    line: u64,
+    global: &GlobalOptions,
     console: &Console,
 ) -> Report {
     let n = wanted.unwrap_or(certificate.number());
     let (digits, checked) = (in_decimal(n), Arc::new(AtomicU64::new(0)));
     let counter = checked.clone();
-    let watch = &global.watch_also(console, move |progress| {
+    let watch = &global.watch_with_observer(console, move |progress| {
         if progress.stage == Stage::Verification {
             counter.store(progress.done, Relaxed);
         }
     });
-    let (word, status, cause, step) = if n != certificate.number() {
+    let (word, status, reason, step) = if n != certificate.number() {
         let other = in_decimal(certificate.number());
         (
             "unproven",
@@ -112,7 +115,7 @@ fn judge(
     if global.json {
         let mut object = json!({ "file": file, "line": line, "n": digits, "bits": n.bits(), "verdict": word });
         step.into_iter().for_each(|step| object["step"] = step.into());
-        cause.iter().for_each(|cause| object["reason"] = cause.as_str().into());
+        reason.iter().for_each(|reason| object["reason"] = reason.as_str().into());
         if let Some((done, total)) = progress {
             object["progress"] = json!({ "stage": Stage::Verification.name(), "done": done, "total": total });
         }
@@ -121,6 +124,6 @@ fn judge(
         report.line(format!("{}: {}", render::shortened(&digits, console), render::coloured(word, status, console)));
     }
     let how_far = progress.map(|(done, total)| format!(", with {done} of {total} steps checked")).unwrap_or_default();
-    cause.into_iter().for_each(|cause| report.message(status, format!("{file}:{line}: {cause}{how_far}")));
+    reason.into_iter().for_each(|reason| report.message(status, format!("{file}:{line}: {reason}{how_far}")));
     report
 }

@@ -1,4 +1,4 @@
-//! Saves a checkpoint while work runs: as time passes, and when the process is asked to stop.
+//! Saves a checkpoint in the background while work runs: periodically, and when a signal asks the process to stop.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -18,20 +18,21 @@ const STOP_SIGNALS: [i32; 3] = [consts::SIGINT, consts::SIGTERM, consts::SIGHUP]
 #[cfg(windows)]
 const STOP_SIGNALS: [i32; 2] = [consts::SIGINT, consts::SIGBREAK];
 
-/// How often the flag that a signal sets is read.
+/// How often the signal flag is polled.
 const TICK: Duration = Duration::from_millis(25);
 
-/// After a signal: how long the output gets to finish its line, and when the process ends whatever it is doing.
-/// `docker stop` kills after ten seconds.
+/// After the save that follows a signal, how long the output gets to finish its current line.
 const WAIT_FOR_OUTPUT: Duration = Duration::from_millis(500);
-const WAIT_IN_ALL: Duration = Duration::from_millis(4500);
+/// The process ends this long after a signal, whatever it is doing. `docker stop` kills after ten seconds.
+const SHUTDOWN_DEADLINE: Duration = Duration::from_millis(4500);
 
 /// The time between saves starts short and doubles, so that a kill never costs more than half the work.
 const FIRST_INTERVAL: Duration = Duration::from_secs(1);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
-/// Runs `work`, which must make the last save itself, and saves meanwhile. A signal to stop ends the process, after one more save.
-pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce() -> T) -> anyhow::Result<T> {
+/// Runs `work` while other threads save `checkpoint` periodically. `work` must make the final save itself. A stop
+/// signal causes one more save and then ends the process.
+pub fn run<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce() -> T) -> anyhow::Result<T> {
     let (signal, is_over) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
     for number in STOP_SIGNALS.into_iter().filter(|&number| !system::is_ignored(number)) {
         flag::register_usize(number, signal.clone(), number as usize)
@@ -39,16 +40,17 @@ pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce()
             .context("cannot catch signals")?;
     }
     console.save_on_lost_output(checkpoint);
-    let obey_signal = || match signal.load(SeqCst) {
+    let handle_signal = || match signal.load(SeqCst) {
         0 => {}
         number => save_and_end(checkpoint, console, number as i32),
     };
-    // A periodic save may wait long for the loops, so signals have a thread of their own.
+    // A periodic save can block while it waits for running tests, so signals have their own thread. Both threads stop
+    // when their channel's sender is dropped, after `work` returns.
     let result = std::thread::scope(|scope| {
         let ((_timer_runs, timer_ended), (_watcher_runs, watcher_ended)) = (mpsc::channel(), mpsc::channel());
         let watch = move || {
             while has_timed_out(&watcher_ended, TICK) {
-                obey_signal();
+                handle_signal();
             }
         };
         Builder::new().spawn_scoped(scope, watch)?;
@@ -56,17 +58,18 @@ pub fn saving<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce()
         std::io::Result::Ok(work())
     });
     let result = result.context("cannot start a thread")?;
-    // From here a signal acts as usual.
+    // From here on, signals have their default action.
     is_over.store(true, SeqCst);
-    obey_signal();
+    handle_signal();
     Ok(result)
 }
 
-/// Waits, and says whether the work is still running.
+/// Waits up to `wait` for the work to end, and returns `true` if it is still running.
 fn has_timed_out(ended: &Receiver<()>, wait: Duration) -> bool {
     ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout)
 }
 
+/// Saves at growing intervals until the work ends. Only the first of consecutive failures is reported.
 fn save_periodically(checkpoint: &Checkpoint, console: &Console, ended: Receiver<()>) {
     let (mut interval, mut is_failing) = (FIRST_INTERVAL, false);
     while has_timed_out(&ended, interval) {
@@ -77,6 +80,7 @@ fn save_periodically(checkpoint: &Checkpoint, console: &Console, ended: Receiver
     }
 }
 
+/// Saves the checkpoint and ends the process by `signal`. Timer threads end it anyway if a step blocks.
 fn save_and_end(checkpoint: &Checkpoint, console: &Console, signal: i32) {
     let end_after = |wait: Duration| {
         _ = Builder::new().spawn(move || {
@@ -84,9 +88,9 @@ fn save_and_end(checkpoint: &Checkpoint, console: &Console, signal: i32) {
             end_by(signal);
         });
     };
-    end_after(WAIT_IN_ALL);
+    end_after(SHUTDOWN_DEADLINE);
     let saved = checkpoint.save_within(WAIT_FOR_LOOPS);
-    // No line is left half written, unless nobody is reading.
+    // Locking standard output below waits for a partly written line. This timer covers a pipe that nobody reads.
     end_after(WAIT_FOR_OUTPUT);
     saved.unwrap_or_else(|error| console.error(&error.to_string()));
     console.finish();
@@ -94,9 +98,10 @@ fn save_and_end(checkpoint: &Checkpoint, console: &Console, signal: i32) {
     end_by(signal);
 }
 
+/// Ends the process as the default action of `signal` would.
 fn end_by(signal: i32) {
     if cfg!(windows) {
-        // Its own handler exits with 3, which here means undecided.
+        // The default handler on Windows exits with 3, which is the status for "undecided".
         std::process::exit(128 + signal);
     }
     _ = signal_hook::low_level::emulate_default_handler(signal);
