@@ -1,4 +1,5 @@
-//! The one way in which files are written: a regular file is replaced in one step, and a stream is written to.
+//! Writes checkpoints and output files. A regular file is replaced atomically, by renaming a complete temporary file
+//! over it. A device or pipe is appended to.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -6,8 +7,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-/// As many symbolic links as Linux follows.
-const MOST_LINKS: usize = 40;
+/// The longest chain of symbolic links that is followed, as on Linux.
+const MAX_SYMLINKS: usize = 40;
 
 /// What a path names, once its symbolic links have been followed.
 #[derive(Debug, PartialEq, Eq)]
@@ -22,13 +23,13 @@ impl Destination {
     /// Follows the links of `path`, even where the last one points to nothing.
     ///
     /// # Errors
-    /// If it names a folder, or its folder does not exist.
+    /// Fails if `path` names a folder, or its parent folder does not exist.
     pub fn of(path: &Path) -> io::Result<Self> {
         if cfg!(windows) && path.exists() && !path.is_file() && !path.is_dir() {
             return Ok(Self::Stream(path.into()));
         }
         let mut path = std::path::absolute(path)?;
-        for _ in 0..=MOST_LINKS {
+        for _ in 0..=MAX_SYMLINKS {
             let name = path.file_name().filter(|_| !path.to_string_lossy().ends_with(std::path::is_separator));
             let (Some(folder), Some(name)) = (path.parent(), name) else { return Err(ErrorKind::IsADirectory.into()) };
             let folder = folder.canonicalize()?;
@@ -50,7 +51,7 @@ impl Destination {
     /// Replaces the file by `contents`, or appends them to the stream.
     ///
     /// # Errors
-    /// If they cannot be written. A file is then as it was.
+    /// Fails if the contents cannot be written. A regular file is never left partly written.
     pub fn write(&self, contents: &mut dyn Read) -> io::Result<()> {
         let mut stream: Box<dyn Write> = match self {
             Self::File(path) => return Replacement::new(path, contents)?.commit().map(drop),
@@ -68,6 +69,7 @@ fn lists_open_files(folder: &Path) -> bool {
     folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
 }
 
+/// Returns whether `path` names this process's file descriptor `number`.
 fn is_own_descriptor(path: &Path, number: &str) -> bool {
     path == Path::new("/dev/fd").join(number) || path == Path::new(&format!("/proc/{}/fd/{number}", std::process::id()))
 }
@@ -89,7 +91,8 @@ impl Drop for Temporary {
 }
 
 impl<'a> Replacement<'a> {
-    /// `target` is the path of a [`Destination::File`]. If it exists, the new file gets its permissions.
+    /// Writes `contents` to a temporary file beside `target`, which must be the path of a [`Destination::File`]. If
+    /// `target` exists, the new file gets its permissions and, where allowed, its owner.
     pub fn new(target: &'a Path, contents: &mut dyn Read) -> io::Result<Self> {
         let mut name = temporary_prefix(target);
         name.push(format!("{:016x}", RandomState::new().hash_one(target)));
@@ -105,7 +108,7 @@ impl<'a> Replacement<'a> {
             #[cfg(unix)]
             {
                 use std::os::unix::fs::{MetadataExt, fchown};
-                // Only root can give a file away, and anyone else keeps it.
+                // Only root can change the owner. For other users, try to set just the group.
                 _ = fchown(&file, Some(replaced.uid()), Some(replaced.gid()))
                     .or_else(|_| fchown(&file, None, Some(replaced.gid())));
             }
@@ -116,7 +119,7 @@ impl<'a> Replacement<'a> {
         Ok(Self { target, temporary, file })
     }
 
-    /// Puts it in place of the target, and gives it still open.
+    /// Renames the new file over the target, and returns it still open.
     pub fn commit(self) -> io::Result<File> {
         fs::rename(&self.temporary.0, self.target)?;
         sync_folder(self.target).map(|()| self.file)
@@ -136,7 +139,7 @@ impl<'a> Replacement<'a> {
     }
 }
 
-/// The start of each temporary name for `target`. Sixteen hexadecimal digits follow it.
+/// Returns the prefix of the temporary names for `target`. Sixteen hexadecimal digits follow it.
 fn temporary_prefix(target: &Path) -> OsString {
     // The whole name must stay under the usual limit of 255 bytes.
     let name = String::from_iter(target.file_name().unwrap_or_default().to_string_lossy().chars().take(50));
@@ -158,7 +161,7 @@ pub(crate) fn remove_leftovers(target: &Path) {
     }
 }
 
-/// Makes a new name survive a loss of power.
+/// Syncs the folder that contains `file`, so that a rename survives a power failure.
 fn sync_folder(file: &Path) -> io::Result<()> {
     // Windows cannot open a folder, and some file systems cannot sync one.
     let Some(Ok(folder)) = file.parent().map(File::open) else { return Ok(()) };

@@ -1,4 +1,5 @@
-//! The chain of an elliptic curve proof as it is saved. The prover checks each link before it uses it.
+//! The saved form of the chain of an elliptic curve proof, in which each link reduces the primality of a number N to
+//! that of a smaller q. The prover checks each saved link before using it.
 
 use std::sync::OnceLock;
 
@@ -6,29 +7,32 @@ use num_bigint::{BigInt, BigUint};
 
 use super::digest::Digest;
 
-/// The name of the state that holds the chain for n.
+/// Returns the name under which the chain for `n` is saved.
 pub fn name_of_chain(n: &BigUint) -> Digest {
     Digest::of("chain").and(&n.to_u64_digits())
 }
 
-/// A group of order `cofactor` times `q`, modulo the q of the link before.
+/// One link: a group of order `cofactor * q` modulo N, where N is the previous link's `q`, or for the first link the
+/// number being proved.
 #[derive(Debug)]
 pub struct SavedLink {
     pub cofactor: BigUint,
     pub q: BigUint,
     pub group: SavedGroup,
-    /// Its lines. Most links are the same at every save, and converting to decimal is the main cost of one.
+    /// The link's lines in the file. They are cached because most links are unchanged between saves, and conversion to
+    /// decimal is the main cost of a save.
     text: OnceLock<String>,
 }
 
+/// The group that a link uses.
 #[derive(Debug, PartialEq)]
 pub enum SavedGroup {
-    /// Of order N - 1.
+    /// The group of order N - 1.
     NMinusOne,
-    /// Of order N + 1.
+    /// The group of order N + 1.
     NPlusOne,
-    /// An elliptic curve with complex multiplication by -`discriminant`. There is a square root of each signed prime
-    /// of that, and the curve itself once it has been built.
+    /// An elliptic curve with complex multiplication by -`discriminant`. `roots` has a square root modulo N of each
+    /// signed prime factor of the discriminant. `curve` is `None` until the curve has been built.
     Curve { discriminant: u32, roots: Vec<BigUint>, curve: Option<SavedCurve> },
 }
 
@@ -36,7 +40,7 @@ pub enum SavedGroup {
 pub struct SavedCurve {
     /// J and T, or A, B and T, as in Primo's certificates.
     pub parameters: Vec<BigInt>,
-    /// If not, either this curve or its quadratic twist has the order.
+    /// Whether this curve is known to have the link's order. If not, its quadratic twist may be the one that does.
     pub is_twist_known: bool,
 }
 
@@ -45,7 +49,7 @@ impl SavedLink {
         Self { cofactor, q, group, text: OnceLock::new() }
     }
 
-    /// One line, and a second for a curve that has been built.
+    /// Returns the link's line in the file, followed by a second line if its curve has been built.
     pub(super) fn text(&self) -> &str {
         let Self { cofactor, q, group, text } = self;
         text.get_or_init(|| match group {
@@ -71,7 +75,7 @@ fn spaced(values: &[impl std::fmt::Display]) -> String {
     values.iter().map(|value| format!(" {value}")).collect()
 }
 
-/// Adds what one line says to a chain. `None` if it is no line of a chain.
+/// Parses one line and adds its link or curve to `chain`. Returns `None` if it is not a valid line of a chain.
 pub(super) fn read_line(chain: &mut Vec<SavedLink>, line: &str) -> Option<()> {
     let (word, values) = line.split_once(' ')?;
     let values: Vec<BigInt> = values.split(' ').map(|value| value.parse().ok()).collect::<Option<_>>()?;

@@ -1,8 +1,8 @@
-//! A checksum, which also names the loops that a checkpoint keeps.
+//! The hash that a checkpoint uses for its checksum, to name saved states, and to identify numbers and settings.
 
 use std::fmt;
 
-/// 64-bit FNV-1a. It tells apart what differs by accident, and no more.
+/// A 64-bit FNV-1a hash. It detects accidental differences, but not deliberate ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Digest(pub u64);
 
@@ -15,12 +15,12 @@ impl Digest {
         Self(bytes.fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
     }
 
-    /// Takes in the count of the words and then each, in eight bytes from the lowest.
+    /// Extends the hash with the length of `words` and then each element, all as eight little-endian bytes.
     pub fn and(self, words: &[u64]) -> Self {
         self.bytes([words.len() as u64].iter().chain(words).flat_map(|word| word.to_le_bytes()))
     }
 
-    /// Reads what it prints as.
+    /// Parses the hexadecimal text that `Display` writes.
     pub(super) fn parse(hexadecimal: &str) -> Option<Self> {
         u64::from_str_radix(hexadecimal, 16).ok().map(Self)
     }

@@ -1,4 +1,4 @@
-//! Why a checkpoint is refused.
+//! The errors from opening, matching and saving a checkpoint.
 
 use std::io;
 use std::path::PathBuf;
@@ -27,7 +27,7 @@ pub(super) enum Cause {
     UnknownVersion(u32),
     #[error("it is damaged: {0}; remove it to start again")]
     Damaged(String),
-    /// With what the file is for.
+    /// The file belongs to different work, which the string describes.
     #[error("it is for {0}; name a new file")]
     OtherWork(&'static str),
 }

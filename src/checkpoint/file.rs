@@ -1,4 +1,5 @@
-//! A checkpoint on disk: a locked regular file with a version, some lines, and a checksum.
+//! The checkpoint file on disk: locking, the version line, the checksum and atomic replacement. [`super::format`]
+//! handles the lines in between.
 
 use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek};
@@ -15,13 +16,15 @@ const MAGIC: &str = "primecheck checkpoint ";
 /// The version that is written. Every earlier one is read too.
 pub const VERSION: u32 = 3;
 
-/// A process that was just killed can hold its lock for a moment, so the lock is tried so often, and so far apart.
+/// A process that was just killed can hold its lock for a moment, so locking is retried this many times.
 const LOCK_TRIES: u32 = 20;
 const LOCK_PAUSE: Duration = Duration::from_millis(25);
 
-/// The files that this process has open. The lock keeps out other processes, so two handles in one share it.
+/// The checkpoint files that this process has open. The lock is meant to exclude only other processes, so handles for
+/// the same path share one [`LockedFile`].
 static OPEN: Mutex<Vec<Weak<LockedFile>>> = Mutex::new(Vec::new());
 
+/// A checkpoint path, with an exclusive lock on the file that it names.
 #[derive(Debug)]
 pub struct LockedFile {
     path: PathBuf,
@@ -53,7 +56,7 @@ impl LockedFile {
     fn lock(&self, current: &mut Option<File>) -> Result<(), Cause> {
         for _ in 0..LOCK_TRIES {
             // Another process may have replaced the file between our opening and our locking it.
-            if current.as_ref().is_some_and(|file| is_named(file, &self.path)) {
+            if current.as_ref().is_some_and(|file| is_at_path(file, &self.path)) {
                 return Ok(());
             }
             *current = None;
@@ -70,8 +73,8 @@ impl LockedFile {
         Err(Cause::InUse)
     }
 
-    /// Verifies the file, and then gives `parse` its version and the lines between that and the checksum.
-    /// `None` if there is no file.
+    /// Verifies the checksum, then calls `parse` with the version and the lines between the version and the checksum.
+    /// Returns `None` if the file does not exist.
     pub fn read<T>(
         &self,
         parse: impl FnOnce(u32, &mut dyn Iterator<Item = std::io::Result<String>>) -> Result<T, Cause>,
@@ -85,7 +88,8 @@ impl LockedFile {
         parse(version, &mut BufReader::new(file.take(bytes)).lines().skip(1)).map(Some)
     }
 
-    /// Replaces the file in one step, so that a kill or a full disk leaves either the old one or the new.
+    /// Adds the version and checksum to `body` and replaces the file atomically, so that a kill or a full disk leaves
+    /// either the old file or the new one.
     pub fn write(&self, body: &str) -> Result<(), Cause> {
         let mut current = self.current();
         let header = format!("{MAGIC}{VERSION}\n");
@@ -94,7 +98,7 @@ impl LockedFile {
         let replacement = Replacement::new(&self.path, text).map_err(Cause::Unwritable)?;
         // It is locked before it gets its name, so the path never names an unlocked file.
         _ = replacement.file.try_lock();
-        let is_ours = current.as_ref().is_some_and(|file| is_named(file, &self.path));
+        let is_ours = current.as_ref().is_some_and(|file| is_at_path(file, &self.path));
         *current = match if is_ours { replacement.commit() } else { replacement.commit_new() } {
             Ok(file) => Some(file),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(Cause::InUse),
@@ -106,20 +110,20 @@ impl LockedFile {
 
 /// Whether the path still names this open file.
 #[cfg(unix)]
-fn is_named(file: &File, path: &Path) -> bool {
+fn is_at_path(file: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
     path.metadata().map(identity).is_ok_and(|named| file.metadata().is_ok_and(|open| identity(open) == named))
 }
 
 #[cfg(not(unix))]
-fn is_named(_: &File, path: &Path) -> bool {
+fn is_at_path(_: &File, path: &Path) -> bool {
     path.exists()
 }
 
-/// Gives the version, and the count of bytes before the line of the checksum.
+/// Checks the version line and the checksum. Returns the version and the number of bytes before the checksum line.
 fn verify(reader: &mut impl BufRead) -> Result<(u32, u64), Cause> {
-    // Anything but a checkpoint is given up on after its first bytes, however long it is.
+    // Limit the first read, so that a huge file that is not a checkpoint is rejected at once.
     let mut line = Vec::new();
     reader.take(MAGIC.len() as u64 + 16).read_until(b'\n', &mut line)?;
     let version = line.strip_prefix(MAGIC.as_bytes()).ok_or(Cause::NotACheckpoint)?;

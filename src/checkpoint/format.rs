@@ -23,7 +23,8 @@ use crate::outcome::{Evidence, Test};
 /// What a checkpoint is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CheckpointJob {
-    /// A list of numbers, under the method and options with this digest. The seed is for random bases.
+    /// Tests of a list of numbers. `settings` is the digest of the method and options, and `seed` generates the random
+    /// bases.
     Tests { settings: Digest, seed: u64 },
     /// A certificate for the number with this digest.
     Proof { number: Digest },
@@ -35,7 +36,7 @@ impl CheckpointJob {
     }
 }
 
-/// What the file holds, apart from the states.
+/// Everything that the file holds except the [`States`] of unfinished work.
 #[derive(Debug)]
 pub struct Contents {
     pub job: CheckpointJob,
@@ -48,7 +49,7 @@ impl Contents {
         Self { job, input: InputMarks::default(), results: Results::default() }
     }
 
-    /// The lines of version 3.
+    /// Returns the body of the file in the format of version 3.
     pub fn text(&self, states: &BTreeMap<Digest, OwnedState>) -> String {
         let mut text = String::new();
         self.write(&mut text, states).expect("a string takes any text");
@@ -95,7 +96,7 @@ impl Contents {
     }
 }
 
-/// Reads the lines of any version.
+/// Parses the body of a file of any version. Line numbers in errors count the version line as 1.
 pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -> Result<(Contents, States), Cause> {
     let wrong = |number: usize| Cause::Damaged(format!("line {number} is wrong"));
     let mut parser = LineParser::new(version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
@@ -107,17 +108,19 @@ pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -
     Ok((parser.contents, parser.states))
 }
 
+/// Builds the contents line by line. Its methods return `None` for a malformed line.
 struct LineParser {
     version: u32,
     contents: Contents,
     states: States,
-    /// The name, the position and the links so far of the chain that the lines now belong to.
+    /// The chain being read: its name, its number's position and its links so far.
     chain: Option<(Digest, u64, Vec<SavedLink>)>,
+    /// The latest `input` line, which is kept even if [`Self::mark`] would drop it.
     last_mark: Option<(u64, Digest)>,
 }
 
 impl LineParser {
-    /// From the line that says what the file is for.
+    /// Starts from the first line of the body, which says what job the file is for.
     fn new(version: u32, line: &str) -> Option<Self> {
         let (job, chain) = match (version, &Vec::from_iter(line.split(' '))[..]) {
             (1, ["number", n]) => {
@@ -182,7 +185,8 @@ impl LineParser {
         }
     }
 
-    /// Version 2 has a mark for nearly every number, of which those of the first few thousand are worth keeping.
+    /// Records an `input` line. Version 2 has one for nearly every number, so after the first 4096 only those at the
+    /// counts that version 3 marks are kept.
     fn mark(&mut self, count: u64, digest: Digest) {
         if self.version > 2 || count <= 4096 || is_marked_count(count) {
             self.contents.input.insert(count, digest);
@@ -190,7 +194,7 @@ impl LineParser {
         self.last_mark = Some((count, digest));
     }
 
-    /// `GAP:OUTCOME`, then perhaps `*COUNT`, then perhaps `=RES64`.
+    /// Parses `GAP:OUTCOME[*COUNT][=RES64]`.
     fn entry(&self, text: &str) -> Option<Entry> {
         let (text, res64) = match text.split_once('=') {
             Some((text, res64)) => (text, Some(u64::from_str_radix(res64, 16).ok()?)),
@@ -202,7 +206,8 @@ impl LineParser {
         (entry.outcome < self.contents.results.table().len() as u64 && entry.count > 0).then_some(entry)
     }
 
-    /// It becomes a segment of one number. A divisor below 256 is found again at once, so it is not worth its memory.
+    /// Stores an outcome of version 2 as a segment of one number. A trial divisor below 256 is dropped, because finding
+    /// it again is cheaper than storing it.
     fn outcome_of_version_2(&mut self, position: u64, phase: Phase, digest: Digest, words: &[&str]) -> Option<()> {
         let (mut outcome, results) = (outcome_text::read(words)?, &mut self.contents.results);
         let is_trivial = matches!(&outcome.evidence, Some(Evidence::Divisor(divisor)) if divisor.bits() <= 8);
@@ -219,8 +224,8 @@ fn chain_state(links: Vec<SavedLink>) -> State {
     State::Chain(links.into_iter().map(Arc::new).collect())
 }
 
-/// Version 2 wrote every state as a loop. A search for divisors had no values, and a chain had one: the lines of
-/// version 1, as the bytes of an integer.
+/// Converts a `loop` line of version 2, which used that line for every kind of state. A divisor search had no values. A
+/// chain had one: the text of version 1, as the bytes of an integer.
 fn state_of_version_2(steps: u64, values: Vec<BigInt>) -> Option<State> {
     let text =
         |value: &BigInt| String::from_utf8(value.to_bytes_be().1).ok().filter(|text| text.starts_with("number "));

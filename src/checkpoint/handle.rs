@@ -1,4 +1,4 @@
-//! The checkpoint that a checker or a prover holds.
+//! The public [`Checkpoint`] handle, through which a checker or prover saves and looks up its work.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,21 +15,22 @@ use super::states::{StateStore, States};
 use crate::modular::Numbers;
 use crate::outcome::Outcome;
 
-/// How long [`Checkpoint::save`] waits for the running loops. One whose thread has been lent to other work cannot
-/// answer at all.
+/// How long [`Checkpoint::save`] waits for running loops to report their states. The wait needs a limit, because a loop
+/// cannot answer while its thread is running other work.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
 
-/// For [`Checkpoint::save_if_due`], the time between two saves is so many times what one takes, within these bounds.
-const SAVES_APART: u32 = 50;
+/// [`Checkpoint::save_if_due`] leaves this many times the duration of a save between saves, within the two bounds
+/// below.
+const INTERVAL_PER_SAVE_TIME: u32 = 50;
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(250);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
-/// Keeps the work of a [`Checker`](crate::Checker) in a file, so that the same work goes on from there,
-/// on any backend and any count of threads. It comes from [`Checker::checkpoint`](crate::Checker::checkpoint).
+/// Saves the work of a [`Checker`](crate::Checker) in a file, so that a later run can resume it on any backend and any
+/// number of threads. Create one with [`Checker::checkpoint`](crate::Checker::checkpoint).
 ///
-/// Nothing is written but by [`Self::save`], which another thread may call at any time. Numbers are known by
-/// their [position](crate::Checker::position). The file is locked against other processes until the checkpoint and
-/// its checker are dropped.
+/// The file is written only by [`Self::save`], which another thread may call at any time. Numbers are identified by
+/// their [position](crate::Checker::position). The file is locked against other processes until the checkpoint and its
+/// checker are dropped.
 ///
 /// ```
 /// use primecheck::{BigUint, Checker, Verdict};
@@ -48,31 +49,32 @@ pub struct Checkpoint(Arc<CheckpointData>);
 
 #[derive(Debug)]
 struct CheckpointData {
-    /// As the user gave it, for messages.
+    /// The path as the user gave it, for messages.
     path: PathBuf,
     file: Arc<LockedFile>,
-    /// That of the file when it was opened, if there was one.
+    /// The file's version when it was opened, or `None` if it did not exist.
     version: Option<u32>,
     contents: Mutex<Contents>,
     states: States,
-    /// It is held while saving.
+    /// This lock is held while saving, so that saves do not overlap.
     last_save: Mutex<LastSave>,
 }
 
 #[derive(Debug)]
 struct LastSave {
-    /// Of the text for what the file holds.
+    /// The digest of the contents last saved or loaded, used to skip a save that would change nothing.
     digest: Option<Digest>,
     next_due: Instant,
 }
 
 impl Checkpoint {
-    /// For tests under the settings with this digest. `seed` is used unless the file has one.
+    /// Opens a checkpoint for tests whose settings have this digest. `seed` is used unless the file already has one.
     pub(crate) fn for_tests(path: &Path, settings: Digest, seed: u64) -> Result<Self, CheckpointError> {
         Self::open(path, CheckpointJob::Tests { settings, seed })
     }
 
-    /// For the proof of n. It is not part of the stable interface: use [`Prover::checkpoint`](crate::Prover::checkpoint).
+    /// Opens a checkpoint for the proof of `n`. This is not part of the stable interface: use
+    /// [`Prover::checkpoint`](crate::Prover::checkpoint).
     #[doc(hidden)]
     pub fn for_proof(path: &Path, n: &BigUint) -> Result<Self, CheckpointError> {
         Self::open(path, CheckpointJob::proof_of(n))
@@ -84,7 +86,7 @@ impl Checkpoint {
         let read = file.read(|version, lines| Ok((version, format::read(version, lines)?))).map_err(error)?;
         let (version, read) = read.unzip();
         let (contents, states) = read.unwrap_or_else(|| (Contents::new(job), States::default()));
-        if let Some(other) = difference(contents.job, job) {
+        if let Some(other) = job_mismatch(contents.job, job) {
             return Err(error(Cause::OtherWork(other)));
         }
         // A file of an older version stays as it is until there is something new to save.
@@ -108,16 +110,16 @@ impl Checkpoint {
         CheckpointError { path: self.0.path.clone(), cause }
     }
 
-    /// The error for a file that is well formed, but holds something impossible.
+    /// Returns the error for a file that is well formed but holds something impossible.
     pub(crate) fn damaged(&self, how: String) -> CheckpointError {
         self.error(Cause::Damaged(how))
     }
 
-    /// Says which numbers come next in the whole input, before they are checked. The input may go on
-    /// past that of the file.
+    /// Declares the next numbers of the input, before they are checked. The input may be longer than the one that the
+    /// file was saved for.
     ///
     /// # Errors
-    /// If the file is for other numbers. It is then never written.
+    /// Fails if the file is for other numbers. The file is then never written.
     pub fn expect(&self, numbers: &Numbers) -> Result<(), CheckpointError> {
         let input = &mut self.contents().input;
         input.extend(numbers.iter());
@@ -136,28 +138,29 @@ impl Checkpoint {
         }
     }
 
-    /// Says that the input has ended, and saves.
+    /// Declares that the input has ended, and saves.
     ///
     /// # Errors
-    /// If the file is for other numbers or for more of them, or cannot be written.
+    /// Fails if the file is for a different or longer input, or cannot be written.
     pub fn finish(&self) -> Result<(), CheckpointError> {
         let is_whole = |contents: MutexGuard<Contents>| !contents.input.differs() && contents.input.is_caught_up();
         if is_whole(self.contents()) { self.save() } else { Err(self.error(Cause::OtherWork("other numbers"))) }
     }
 
-    /// Waits for the tests under way to reach a checked state, and replaces the file in one step,
-    /// unless nothing is new or it has turned out to be for other numbers.
+    /// Waits for the running tests to reach a checked state, and replaces the file atomically. Nothing is written if
+    /// nothing has changed, or if the file has turned out to be for other numbers.
     ///
     /// # Errors
-    /// If the file cannot be written. The last one stays whole.
+    /// Fails if the file cannot be written. The previous file stays intact.
     pub fn save(&self) -> Result<(), CheckpointError> {
         self.save_within(LONGEST_WAIT)
     }
 
-    /// As [`Self::save`], but waits no longer than this. A test that needs longer is saved as it stood at its last check.
+    /// Like [`Self::save`], but waits at most `longest_wait`. A test that needs longer is saved as it stood at its last
+    /// check.
     ///
     /// # Errors
-    /// If the file cannot be written. The last one stays whole.
+    /// Fails if the file cannot be written. The previous file stays intact.
     pub fn save_within(&self, longest_wait: Duration) -> Result<(), CheckpointError> {
         if !longest_wait.is_zero() {
             self.0.states.refresh(longest_wait);
@@ -165,7 +168,7 @@ impl Checkpoint {
         let mut last_save = self.0.last_save.lock().unwrap_or_else(PoisonError::into_inner);
         // An outcome is recorded before its states are dropped, so taking the states first loses neither.
         let (start, states, contents) = (Instant::now(), self.0.states.snapshot(), self.contents());
-        // A number that is soon found composite leaves no file of a proof behind.
+        // Do not create a proof's file before there is any state, as when the number is quickly found composite.
         let is_needless =
             matches!(contents.job, CheckpointJob::Proof { .. }) && states.is_empty() && last_save.digest.is_none();
         if contents.input.differs() || is_needless {
@@ -177,18 +180,18 @@ impl Checkpoint {
         if last_save.digest != digest {
             self.0.file.write(&text).map_err(|cause| self.error(cause))?;
         }
-        let interval = (start.elapsed() * SAVES_APART).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
+        let interval = (start.elapsed() * INTERVAL_PER_SAVE_TIME).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
         *last_save = LastSave { digest, next_due: Instant::now() + interval };
         Ok(())
     }
 
-    /// Saves what has been handed in, without waiting, unless the last save was too recent.
+    /// Saves the states reported so far, without waiting for running loops, unless the last save was too recent.
     pub(crate) fn save_if_due(&self) -> Result<(), CheckpointError> {
         let is_due = self.0.last_save.try_lock().is_ok_and(|last_save| Instant::now() >= last_save.next_due);
         if is_due { self.save_within(Duration::ZERO) } else { Ok(()) }
     }
 
-    /// The seed of the random bases, if the checkpoint is for tests.
+    /// Returns the seed of the random bases, or `None` if the checkpoint is for a proof.
     pub(crate) fn seed(&self) -> Option<u64> {
         if let CheckpointJob::Tests { seed, .. } = self.contents().job { Some(seed) } else { None }
     }
@@ -197,31 +200,31 @@ impl Checkpoint {
         StateStore { states: &self.0.states, position }
     }
 
-    /// The positions of the numbers that have unfinished work, rising.
+    /// Returns the sorted positions of the numbers that have unfinished work.
     pub(crate) fn unfinished(&self) -> Vec<u64> {
         self.0.states.positions()
     }
 
-    /// The saved outcome of each number, where there is one.
+    /// Returns the saved outcome of each number, or `None` where there is none.
     pub(crate) fn recall(&self, phase: Phase, numbers: &Numbers, positions: &[u64]) -> Vec<Option<Outcome>> {
         self.contents().results.recall(phase, numbers, positions)
     }
 
-    /// Saves the outcomes of some of the numbers, given by rising index.
+    /// Records outcomes for the next save. Each comes with its index in `numbers`, in increasing order.
     pub(crate) fn record(&self, phase: Phase, numbers: &Numbers, positions: &[u64], outcomes: Vec<(usize, Outcome)>) {
         self.contents().results.record(phase, numbers, positions, outcomes);
     }
 
-    /// Drops the states of the numbers at these positions, which must be rising. A quick test is done again on
-    /// every run, so the end of a test leaves the chain of the proof that follows it.
+    /// Drops the states of the numbers at `positions`, which must be sorted. The end of the test phase keeps proof
+    /// chains, because a quick test is repeated on every run before its proof resumes.
     pub(crate) fn release(&self, phase: Phase, positions: &[u64]) {
         self.0.states.release(|position| positions.binary_search(&position).is_ok(), phase == Phase::Test);
     }
 }
 
-/// What a file is for, if that is not the job in hand.
-fn difference(of_file: CheckpointJob, in_hand: CheckpointJob) -> Option<&'static str> {
-    match (of_file, in_hand) {
+/// Describes the file's job for an error message, or returns `None` if it is the requested job.
+fn job_mismatch(of_file: CheckpointJob, requested: CheckpointJob) -> Option<&'static str> {
+    match (of_file, requested) {
         (CheckpointJob::Tests { settings: a, .. }, CheckpointJob::Tests { settings: b, .. }) => {
             (a != b).then_some("another method or other options")
         }

@@ -1,24 +1,26 @@
-//! Tells whether the input starts with the numbers that a checkpoint was written for.
+//! Checks that the input starts with the numbers that a checkpoint was written for, by comparing "marks": digests of
+//! the input's prefixes.
 //!
-//! This only spares the user a mistake. No verdict rests on it, since results and states have digests of their own.
+//! This only catches a user's mistake. No verdict depends on it, since results and states have their own digests.
 
 use std::collections::BTreeMap;
 
 use super::digest::Digest;
 
-/// A number of so many limbs can take seconds to test, so the input is compared before each such number.
+/// A number with this many limbs can take seconds to test, so each one gets a mark.
 const MARKED_FROM_LIMBS: usize = 1024;
 
-/// Otherwise it is compared after each count of numbers that has at most so many significant bits: after each of
-/// the first 64, and then 32 times for each doubling.
+/// Other marks are at the counts that have at most this many significant bits: each of the first 64, and then 32 for
+/// each doubling.
 const MARKED_COUNT_BITS: u32 = 6;
 
+/// The running digest of the input, and the marks to compare it with or to save.
 #[derive(Debug)]
 pub struct InputMarks {
     /// How many numbers this process has seen, and their digest.
     count: u64,
     digest: Digest,
-    /// The digest after some counts of numbers.
+    /// Maps a count of numbers to the digest of that prefix of the input.
     marks: BTreeMap<u64, Digest>,
     differs: bool,
 }
@@ -29,6 +31,7 @@ impl Default for InputMarks {
     }
 }
 
+/// Returns whether the prefix of `count` numbers always gets a mark.
 pub fn is_marked_count(count: u64) -> bool {
     count >> count.trailing_zeros().min(63) < 1 << MARKED_COUNT_BITS
 }
@@ -39,9 +42,9 @@ impl InputMarks {
         self.marks.insert(count, digest);
     }
 
-    /// Takes in the next numbers of the input.
+    /// Hashes the next numbers of the input, compares them with existing marks, and adds marks beyond the last one.
     pub fn extend<'n>(&mut self, numbers: impl Iterator<Item = &'n [u64]>) {
-        let (known, mut later) = (self.known(), Vec::new());
+        let (known, mut later) = (self.last_marked_count(), Vec::new());
         let mut marks = self.marks.range(self.count + 1..).peekable();
         for n in numbers {
             (self.count, self.digest) = (self.count + 1, self.digest.and(n));
@@ -54,14 +57,14 @@ impl InputMarks {
         self.marks.extend(later);
     }
 
-    /// Whether the input has turned out not to be the file's.
+    /// Returns whether the input has failed to match a mark.
     pub fn differs(&self) -> bool {
         self.differs
     }
 
-    /// Whether the input has reached the end of what the file had seen.
+    /// Returns whether the input has reached the last mark.
     pub fn is_caught_up(&self) -> bool {
-        self.count >= self.known()
+        self.count >= self.last_marked_count()
     }
 
     /// Drops the marks that the input has not reached yet.
@@ -69,13 +72,13 @@ impl InputMarks {
         self.marks.split_off(&(self.count + 1));
     }
 
-    fn known(&self) -> u64 {
+    fn last_marked_count(&self) -> u64 {
         self.marks.last_key_value().map_or(0, |(&count, _)| count)
     }
 
-    /// The marks to save. The last is for all the input that has been seen.
+    /// Returns the marks to save. The last one covers all the input seen so far.
     pub fn all(&self) -> impl Iterator<Item = (u64, Digest)> {
-        let last = Some((self.count, self.digest)).filter(|_| self.count > self.known());
+        let last = Some((self.count, self.digest)).filter(|_| self.count > self.last_marked_count());
         self.marks.iter().map(|(&count, &digest)| (count, digest)).chain(last)
     }
 }

@@ -1,15 +1,15 @@
-//! Checkpoints: everything that is saved of long work, and the file that holds it.
+//! Checkpoints: the saved state of long-running tests and proofs, and the file that holds it.
 //!
 //! | Module | Holds |
 //! |---|---|
 //! | [`handle`] | The public [`Checkpoint`], which ties the rest together |
-//! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] has that of a proof |
+//! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] defines the state of a proof |
 //! | [`results`] | Finished work: the outcomes that are worth saving |
-//! | [`input`] | Digests of the input so far, by which other input is refused |
+//! | [`input`] | Digests of the input so far, used to reject a different input |
 //! | [`format`] | The text of every version, which `docs/checkpoints.md` describes. [`outcome_text`] is part of it |
 //! | [`file`] | The lock, the checksum and the replacing of the file |
 //!
-//! Resuming simply runs the work again. Each loop looks up its state, and each batch its outcomes. A new kind of
+//! Resuming reruns the work: each loop looks up its saved state, and each batch its saved outcomes. A new kind of
 //! resumable work adds a variant to [`State`], and a line to [`format`].
 
 mod chain;

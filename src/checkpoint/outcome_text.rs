@@ -1,4 +1,4 @@
-//! An outcome as the words of a checkpoint.
+//! Converts an [`Outcome`] to and from the words of a checkpoint's `outcome` line.
 
 use num_bigint::BigUint;
 
@@ -7,7 +7,7 @@ use crate::outcome::{Evidence, Outcome};
 const EVIDENCE: [fn(BigUint) -> Evidence; 4] =
     [Evidence::Divisor, Evidence::FermatWitness, Evidence::EulerWitness, Evidence::StrongWitness];
 
-/// For one whose test was not stopped.
+/// Formats the outcome of a finished test. The fields that describe an interrupted test are not written.
 pub fn write(outcome: &Outcome) -> String {
     let fields = [
         outcome.evidence.as_ref().map(|evidence| format!(" {} {:x}", evidence.kind(), evidence.value())),
@@ -19,6 +19,7 @@ pub fn write(outcome: &Outcome) -> String {
     format!("{} {}{}", outcome.verdict, outcome.test.name(), String::from_iter(fields.into_iter().flatten()))
 }
 
+/// Parses the words that [`write()`] produces, or returns `None` if they are malformed.
 pub fn read(words: &[&str]) -> Option<Outcome> {
     let mut parts = words.splitn(2, |&word| word == "half").map(without_half);
     let own = parts.next()??;
@@ -28,6 +29,7 @@ pub fn read(words: &[&str]) -> Option<Outcome> {
     })
 }
 
+/// Parses a verdict, a test, and pairs of a field's name and value.
 fn without_half(words: &[&str]) -> Option<Outcome> {
     let ([[verdict, test], fields @ ..], []) = words.as_chunks() else { return None };
     let mut outcome = Outcome::new(verdict.parse().ok()?, test.parse().ok()?);

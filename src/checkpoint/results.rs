@@ -1,8 +1,8 @@
 //! Finished work: the outcomes that are worth saving, in about two bytes each.
 //!
-//! They are stored in segments. A segment covers consecutive numbers of one batch, and has their digest, so its
-//! outcomes are only ever given for the very numbers that had them. Most outcomes are alike, so a segment refers
-//! to them by their index in a shared table.
+//! Outcomes are stored in segments. A segment covers consecutive numbers of one batch and holds their digest, so its
+//! outcomes are returned only for those same numbers. Most outcomes are identical, so a segment refers to them by index
+//! in a shared table.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -13,7 +13,7 @@ use crate::modular::{Natural, Numbers};
 use crate::outcome::Outcome;
 use crate::tuning;
 
-/// What an outcome is the result of.
+/// The step of the work that produced an outcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Phase {
     /// The chosen method.
@@ -22,10 +22,10 @@ pub enum Phase {
     Proof,
 }
 
-/// Some evenly spaced numbers of a segment that have the same outcome.
+/// A run of `count` evenly spaced numbers in a segment that have the same outcome.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
-    /// How far each is from the previous number that has an outcome. It is 0 for the first of the segment.
+    /// The distance of each number from the previous one that has an outcome. It is 0 for the segment's first number.
     pub gap: u64,
     /// The index of the outcome in the table.
     pub outcome: u64,
@@ -34,30 +34,33 @@ pub struct Entry {
     pub res64: Option<u64>,
 }
 
+/// The saved outcomes among some consecutive numbers. A number in the range may have none.
 #[derive(Clone, Debug)]
 pub struct Segment {
-    /// Of all the numbers from its first to its last.
+    /// The digest of all the numbers from the segment's first to its last.
     pub digest: Digest,
     /// The entries, as LEB128 integers.
     packed: Box<[u8]>,
 }
 
 /// The position of a segment's first number, its phase, and a serial number that tells apart those that share both.
-type Key = (u64, Phase, u32);
+type SegmentKey = (u64, Phase, u32);
 
+/// All the saved outcomes.
 #[derive(Debug, Default)]
 pub struct Results {
+    /// The distinct outcomes. `indexes` is the reverse mapping.
     table: Vec<Arc<Outcome>>,
     indexes: HashMap<Arc<Outcome>, u64>,
-    segments: BTreeMap<Key, Segment>,
+    segments: BTreeMap<SegmentKey, Segment>,
     /// How many entries have a residue.
     residues: usize,
     /// After [`Self::forget_positions`], the segments of one number, by its digest.
-    by_digest: Option<HashMap<(Digest, Phase), Key>>,
+    by_digest: Option<HashMap<(Digest, Phase), SegmentKey>>,
 }
 
 impl Results {
-    /// The index of an outcome in the table, to which it is added if it is new.
+    /// Returns the index of `outcome` in the table, adding it if it is new.
     pub fn index_of(&mut self, outcome: Outcome) -> u64 {
         let (outcome, next) = (Arc::new(outcome), self.table.len() as u64);
         *self.indexes.entry(outcome.clone()).or_insert_with(|| {
@@ -74,7 +77,7 @@ impl Results {
         self.segments.iter().map(|(&(position, phase, _), segment)| (position, phase, segment))
     }
 
-    /// Each entry must refer to an outcome of the table.
+    /// Adds a segment that starts at `position`. Each entry must refer to an outcome in the table.
     pub fn insert(&mut self, position: u64, phase: Phase, digest: Digest, entries: &[Entry]) {
         self.residues += entries.iter().filter(|entry| entry.res64.is_some()).count();
         let serial = self.starting_at(position, phase).count() as u32;
@@ -85,7 +88,7 @@ impl Results {
         self.segments.range((position, phase, 0)..=(position, phase, u32::MAX)).map(|(_, segment)| segment)
     }
 
-    /// Saves the outcomes of some numbers of a batch, given by rising index.
+    /// Splits outcomes into segments and stores them. Each comes with its index in `numbers`, in increasing order.
     pub fn record(&mut self, phase: Phase, numbers: &Numbers, positions: &[u64], outcomes: Vec<(usize, Outcome)>) {
         let mut outcomes = outcomes.into_iter().peekable();
         while let Some(&(first, _)) = outcomes.peek() {
@@ -110,7 +113,8 @@ impl Results {
         }
     }
 
-    /// The saved outcome of each number of a batch, where there is one. Of two, it is the more detailed.
+    /// Returns the saved outcome of each number in a batch, or `None` where there is none. If a number has two, the
+    /// more detailed one is returned.
     pub fn recall(&self, phase: Phase, numbers: &Numbers, positions: &[u64]) -> Vec<Option<Outcome>> {
         let mut found = vec![None; numbers.len()];
         for (first, &position) in positions.iter().enumerate().filter(|_| !self.segments.is_empty()) {
@@ -134,8 +138,8 @@ impl Results {
         found
     }
 
-    /// From now on, a segment of one number is also found at any other position. That leaves out those with
-    /// random bases, which depend on the position.
+    /// Makes single-number segments match by digest at any position, for files of version 2. Outcomes from random bases
+    /// are excluded, because the bases depend on the position.
     pub fn forget_positions(&mut self) {
         let is_fixed = |entry: Entry| self.table[entry.outcome as usize].rounds.is_none();
         let singles = self.segments.iter().filter(|(_, segment)| segment.len() == 1 && segment.entries().all(is_fixed));
@@ -157,7 +161,8 @@ fn detail(outcome: &Outcome) -> u8 {
 }
 
 impl Segment {
-    /// An entry is its gap, then its outcome with two flags, then its count and its residue if the flags say so.
+    /// Packs each entry as its gap, then its outcome index with two flags, then its count and residue if the flags say
+    /// that they are present.
     fn new(digest: Digest, entries: &[Entry]) -> Self {
         let mut packed = Vec::new();
         for &Entry { gap, outcome, count, res64 } in entries {
@@ -172,7 +177,7 @@ impl Segment {
                 packed.push(integer as u8);
             }
         }
-        // A copy has no spare capacity to leave behind as a gap in the heap.
+        // Copying allocates the exact size, whereas shrinking the vector would leave a gap in the heap.
         Self { digest, packed: packed.as_slice().into() }
     }
 
@@ -188,7 +193,7 @@ impl Segment {
         })
     }
 
-    /// How many numbers it covers.
+    /// Returns how many numbers the segment covers.
     fn len(&self) -> usize {
         let last =
             self.entries().fold(0u64, |index, entry| index.saturating_add(entry.gap.saturating_mul(entry.count)));

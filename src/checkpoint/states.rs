@@ -1,5 +1,7 @@
-//! Unfinished work. Each long loop is named by a digest of all that it depends on, so work that is done again
-//! finds its own loops: those that had ended give their results at once, and the others go on.
+//! The saved states of unfinished work.
+//!
+//! Each long-running loop is named by a digest of everything that it depends on. When the work is run again, each loop
+//! looks up its name: a loop that had ended returns its result at once, and any other continues from its saved step.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,10 +13,10 @@ use num_bigint::BigInt;
 use super::chain::SavedLink;
 use super::digest::Digest;
 
-/// How far one piece of work has come.
+/// The progress of one loop, search or proof.
 #[derive(Debug)]
 pub enum State {
-    /// A loop of modular products, after so many steps. Each value is the residue nearest to 0.
+    /// A loop of modular multiplications, after `steps` steps. Each value is the representative nearest to 0.
     Residues { steps: u64, values: Vec<BigInt> },
     /// A search for a divisor, which has found none below this bound.
     Divisors { below: u64 },
@@ -22,7 +24,7 @@ pub enum State {
     Chain(Vec<Arc<SavedLink>>),
 }
 
-/// A state, with the position in the input of the number that it serves.
+/// A state, with the input position of the number that it belongs to.
 #[derive(Clone, Debug)]
 pub struct OwnedState {
     pub position: u64,
@@ -32,6 +34,7 @@ pub struct OwnedState {
 #[derive(Debug, Default)]
 struct StateTable {
     by_name: BTreeMap<Digest, OwnedState>,
+    /// The number of live [`Slot`]s.
     running: usize,
     /// How many of the running loops have not answered the latest request.
     awaited: usize,
@@ -42,7 +45,7 @@ struct StateTable {
 pub struct States {
     table: Mutex<StateTable>,
     answered: Condvar,
-    /// How often the running loops have been asked for their states.
+    /// How many times the running loops have been asked for their states.
     requests: AtomicU64,
 }
 
@@ -55,20 +58,20 @@ impl States {
         self.table().by_name.insert(name, OwnedState { position, state: Arc::new(state) });
     }
 
-    /// The positions of the numbers that have unfinished work, rising.
+    /// Returns the sorted positions of the numbers that have unfinished work.
     pub(super) fn positions(&self) -> Vec<u64> {
         let mut positions = Vec::from_iter(self.table().by_name.values().map(|owned| owned.position));
         positions.sort_unstable();
         positions
     }
 
-    /// Drops the states of the numbers that are finished, or all but their chains.
+    /// Drops the states of finished numbers, except their proof chains if `keeps_chains` is set.
     pub(super) fn release(&self, is_finished: impl Fn(u64) -> bool, keeps_chains: bool) {
         let is_kept = |state: &State| keeps_chains && matches!(state, State::Chain(_));
         self.table().by_name.retain(|_, owned| !is_finished(owned.position) || is_kept(&owned.state));
     }
 
-    /// Keeps each state until its loop claims it, whatever numbers finish before that.
+    /// Detaches every state from its position, so that [`Self::release`] spares it until its loop claims it.
     pub(super) fn forget_positions(&self) {
         self.table().by_name.values_mut().for_each(|owned| owned.position = u64::MAX);
     }
@@ -86,14 +89,14 @@ impl States {
     }
 }
 
-/// The states, for the work on the number at one position.
+/// The handle through which the work on the number at `position` saves and looks up its states.
 pub struct StateStore<'a> {
     pub states: &'a States,
     pub position: u64,
 }
 
 impl StateStore<'_> {
-    /// The state of that name, which from now on belongs to this number.
+    /// Returns the state saved under `name`, if any, and assigns it to this number.
     pub fn claim(&self, name: Digest) -> Option<Arc<State>> {
         self.states.table().by_name.get_mut(&name).map(|owned| {
             owned.position = self.position;
@@ -101,12 +104,13 @@ impl StateStore<'_> {
         })
     }
 
-    /// For work that gives its state after every step, so that a save never has to wait for it.
+    /// Stores a state directly. This suits work that reports after every step, for which a save never has to wait.
     pub fn save(&self, name: Digest, state: State) {
         self.states.insert(name, self.position, state);
     }
 
-    /// Begins a loop that gives its state only when asked. Gives that state, if the loop has run before.
+    /// Registers a loop that reports its state only on request. Returns its slot, and its saved state if it has run
+    /// before.
     pub fn begin(&self, name: Digest) -> (Slot<'_>, Option<Arc<State>>) {
         let (state, mut table) = (self.claim(name), self.states.table());
         table.running += 1;
@@ -114,11 +118,11 @@ impl StateStore<'_> {
     }
 }
 
-/// A running loop's place among the states.
+/// The registration of a running loop. The loop polls [`Self::is_wanted`] and answers with [`Self::save`].
 pub struct Slot<'a> {
     state_store: &'a StateStore<'a>,
     name: Digest,
-    /// The latest request that it has answered.
+    /// The number of the latest request that this loop has answered.
     answered: u64,
 }
 

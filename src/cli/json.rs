@@ -2,7 +2,7 @@
 //!
 //! Numbers that may be large are written as strings of decimal digits.
 
-use primecheck::{BigUint, Outcome, long};
+use primecheck::{BigUint, Outcome, Stage, long};
 
 use crate::input::InputBatch;
 
@@ -28,17 +28,22 @@ fn write_decimal(text: &mut Vec<u8>, n: &BigUint) {
 }
 
 impl<'t> JsonObject<'t> {
+    /// Starts an object at the end of `text`. The caller must add at least one field.
+    #[inline(always)]
+    pub fn new(text: &'t mut Vec<u8>) -> Self {
+        Self { text, separator: b'{' }
+    }
+
     /// Starts an object with the fields `input`, `n` and `bits` for the number at `index` in `batch`.
     #[inline(always)]
     pub fn of_number(text: &'t mut Vec<u8>, batch: &InputBatch, index: usize) -> Self {
-        let (mut object, label) = (Self { text, separator: b'{' }, batch.label(index));
+        let (mut object, label) = (Self::new(text), batch.label(index));
         if batch.is_in_decimal(index) {
             object.quoted("input", |text| text.extend(label));
-            object.quoted("n", |text| text.extend(label));
         } else {
             object.string("input", &String::from_utf8_lossy(label));
-            object.quoted("n", |text| batch.write_decimal(index, text));
         }
+        object.quoted("n", |text| batch.write_decimal(index, text));
         object.count("bits", batch.bits(index));
         object
     }
@@ -95,7 +100,7 @@ impl<'t> JsonObject<'t> {
     #[inline(always)]
     fn object(&mut self, key: &str, fill: impl FnOnce(&mut JsonObject)) {
         self.key(key);
-        fill(&mut JsonObject { text: self.text, separator: b'{' });
+        fill(&mut JsonObject::new(self.text));
         self.text.push(b'}');
     }
 
@@ -113,15 +118,20 @@ impl<'t> JsonObject<'t> {
         outcome.error_bits.into_iter().for_each(|bits| self.count("error_bits", bits.into()));
         outcome.res64.into_iter().for_each(|residue| self.plain_string("res64", &format!("{residue:016X}")));
         if let Some(progress) = &outcome.progress {
-            self.object("progress", |object| {
-                object.plain_string("stage", progress.stage.name());
-                object.count("done", progress.done);
-                object.count("total", progress.total);
-            });
+            self.progress(progress.stage, progress.done, progress.total);
         }
         if let Some(half) = &outcome.half {
             self.object("half", |object| object.outcome(half));
         }
+    }
+
+    /// Adds the field that says how far the work had got when time ran out.
+    pub fn progress(&mut self, stage: Stage, done: u64, total: u64) {
+        self.object("progress", |object| {
+            object.plain_string("stage", stage.name());
+            object.count("done", done);
+            object.count("total", total);
+        });
     }
 
     /// Closes the object and ends the line.

@@ -1,14 +1,16 @@
-//! How much memory the process may use, as Linux tells it. Elsewhere no limit is known.
+//! Reads the process's memory limits from Linux's `/proc` and `/sys`. On other systems no limit is found.
 
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// The least of the resource limits, the limits of the control groups and the machine's memory, in bytes.
-pub fn least() -> u64 {
-    least_under(Path::new("/"))
+/// Returns the smallest of the resource limits, the cgroup limits and the machine's memory, in bytes, or `u64::MAX` if
+/// none is known.
+pub fn smallest_limit() -> u64 {
+    smallest_limit_under(Path::new("/"))
 }
 
-fn least_under(root: &Path) -> u64 {
+/// Like [`smallest_limit`], but reads the files under `root`, so that tests can supply their own.
+fn smallest_limit_under(root: &Path) -> u64 {
     let text = |path: &str| read_to_string(root.join(path)).unwrap_or_default();
     let limits = text("proc/self/limits");
     let resource_limits = ["Max address space", "Max data size"].map(|name| number_after(name, &limits));
@@ -30,7 +32,8 @@ fn least_under(root: &Path) -> u64 {
     least
 }
 
-/// The first word after `name` on the line that starts with it. `None` for a word such as `unlimited` or `max`.
+/// Parses the first word after `name` on the line that starts with `name`. Returns `None` if there is no such line, or
+/// for a word such as `unlimited` or `max`.
 fn number_after(name: &str, text: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }
@@ -40,12 +43,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_kind_of_limit_counts_once_it_is_the_least() {
+    fn the_smallest_limit_of_any_kind_applies() {
         let root = tempfile::tempdir().unwrap();
         let least_with = |path: &str, text: &str| {
             let path = root.path().join(path);
             std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, text)).unwrap();
-            least_under(root.path())
+            smallest_limit_under(root.path())
         };
         assert_eq!(least_with("proc/self/cgroup", "4:cpu,memory:/old\n0::/jobs/one\n"), u64::MAX);
         assert_eq!(least_with("proc/meminfo", "MemTotal:       9 kB\nMemFree: 1 kB\n"), 9216);

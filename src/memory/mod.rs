@@ -1,8 +1,8 @@
-//! Admits long work against the memory that the process may use.
+//! Limits how much work on large numbers runs at once, so that it fits in the memory that the process may use.
 //!
-//! Whoever starts work on a long number holds a [`Reservation`] for it, and may wait for one. Inside that work,
-//! [`for_each`] uses further threads only as far as it can reserve more without waiting. So nothing waits while it
-//! holds memory, and there can be no deadlock.
+//! Code that starts work on a large number first takes a [`Reservation`], which may block. Within that work,
+//! [`for_each`] uses extra threads only if it can reserve their memory without blocking. Nothing waits for memory while
+//! it holds some, so there can be no deadlock.
 
 mod limits;
 
@@ -16,22 +16,24 @@ use crate::tuning;
 
 /// The bytes that are reserved now.
 static RESERVED: Mutex<u64> = Mutex::new(0);
+/// Notified whenever a reservation is dropped.
 static RELEASED: Condvar = Condvar::new();
 
-/// The bytes that long work may take in all: the least of the limits on the process, less what it needs anyway.
+/// Returns the bytes available for work on large numbers: the process's smallest memory limit, less its fixed overhead.
 pub fn budget() -> u64 {
     static BUDGET: LazyLock<u64> =
-        LazyLock::new(|| limits::least().saturating_sub(tuning::fixed_bytes(rayon::current_num_threads())));
+        LazyLock::new(|| limits::smallest_limit().saturating_sub(tuning::fixed_bytes(rayon::current_num_threads())));
     *BUDGET
 }
 
-/// What each thread may keep in unused buffers. All the threads of the pool, and as many outside it, come to an
-/// eighth of the budget.
+/// Returns how many bytes of unused buffers each thread may cache. The pool's threads and an equal number outside the
+/// pool then use an eighth of the budget in total.
 pub(crate) fn idle_bytes_for_a_thread() -> u64 {
     budget() / 16 / rayon::current_num_threads() as u64
 }
 
-/// What several numbers may take together. The rest is for unused buffers, and to read the next number meanwhile.
+/// Returns the bytes that concurrent reservations may total. The rest of the budget is for cached buffers and for
+/// reading the next number.
 fn shared_budget() -> u64 {
     budget() - budget() / 8 - tuning::READING_BYTES.min(budget() / 2)
 }
@@ -45,7 +47,8 @@ fn reserved() -> MutexGuard<'static, u64> {
 pub struct Reservation(u64);
 
 impl Reservation {
-    /// Waits until there is room to work on a number of so many bits, or until no other work is left to wait for.
+    /// Reserves memory for work on a number of `bits` bits. Blocks until there is room or nothing else is reserved.
+    /// Small numbers reserve nothing and never block.
     pub fn for_number(bits: u64) -> Self {
         let bytes = tuning::most_bytes_for_number(bits);
         if bytes < tuning::RESERVED_FROM_BYTES {
@@ -56,13 +59,13 @@ impl Reservation {
         Self(bytes)
     }
 
-    /// Whether it takes so much that nothing else should even be read while it lasts.
+    /// Returns whether the reservation is so large that no more input should be read while it is held.
     pub fn is_exclusive(&self) -> bool {
         self.0 > 0 && self.0 > shared_budget()
     }
 
-    /// Reserves for up to `wanted` pieces of work at once, and gives their count, which is at least 1. The first
-    /// piece is taken to be covered already, if anything is reserved.
+    /// Reserves memory for up to `wanted` concurrent tasks without blocking, and returns how many may run, which is at
+    /// least 1. If anything is already reserved, that is assumed to cover the first task.
     fn for_several(bytes_each: u64, wanted: usize) -> (Self, usize) {
         if wanted <= 1 || bytes_each < tuning::RESERVED_FROM_BYTES {
             return (Self(0), wanted.max(1));
@@ -84,8 +87,8 @@ impl Drop for Reservation {
     }
 }
 
-/// Calls `work` for each index below `count`, from the lowest, on as many threads as have room for `bytes_each`.
-/// After a `Break`, no further index is begun.
+/// Calls `work` for each index below `count`, starting them in increasing order, on as many threads as can each reserve
+/// `bytes_each`. After a `Break`, no further index is started.
 pub(crate) fn for_each(count: usize, bytes_each: u64, work: &(dyn Fn(usize) -> ControlFlow<()> + Sync)) {
     let next = AtomicUsize::new(0);
     let take_turns = || {
@@ -94,7 +97,7 @@ pub(crate) fn for_each(count: usize, bytes_each: u64, work: &(dyn Fn(usize) -> C
             next.store(count, Relaxed);
         }
     };
-    // Asking for the count of threads would start them.
+    // Return early, because asking rayon for its thread count would start the pool.
     if count < 2 {
         return take_turns();
     }
@@ -102,7 +105,7 @@ pub(crate) fn for_each(count: usize, bytes_each: u64, work: &(dyn Fn(usize) -> C
     (0..threads).into_par_iter().with_max_len(1).for_each(|_| take_turns());
 }
 
-/// As [`for_each`], with the results in order.
+/// Applies `work` to each item in parallel, limited as in [`for_each`], and returns the results in order.
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], bytes_each: u64, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let results = Vec::from_iter(items.iter().map(|_| Mutex::new(None)));
     for_each(items.len(), bytes_each, &|index| {

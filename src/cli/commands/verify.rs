@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use anyhow::anyhow;
 use clap::Args;
 use primecheck::{BigInt, Certificate, Certificates, Stage};
-use serde_json::json;
 
 use crate::cli::console::{Console, Report};
+use crate::cli::json::JsonObject;
 use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
@@ -113,13 +113,18 @@ fn verify_one(
     let progress = (status == Status::Undecided).then(|| (checked.load(Relaxed), certificate.step_count()));
     let mut report = Report::default();
     if global.json {
-        let mut object = json!({ "file": file, "line": line, "n": digits, "bits": n.bits(), "verdict": word });
-        step.into_iter().for_each(|step| object["step"] = step.into());
-        reason.iter().for_each(|reason| object["reason"] = reason.as_str().into());
+        let mut object = JsonObject::new(&mut report.text);
+        object.string("file", file);
+        object.count("line", line);
+        object.plain_string("n", &digits);
+        object.count("bits", n.bits());
+        object.plain_string("verdict", word);
+        step.into_iter().for_each(|step| object.count("step", step as u64));
+        reason.iter().for_each(|reason| object.string("reason", reason));
         if let Some((done, total)) = progress {
-            object["progress"] = json!({ "stage": Stage::Verification.name(), "done": done, "total": total });
+            object.progress(Stage::Verification, done, total as u64);
         }
-        report.line(object.to_string());
+        object.end_line();
     } else {
         report.line(format!("{}: {}", render::shortened(&digits, console), render::coloured(word, status, console)));
     }
