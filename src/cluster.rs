@@ -10,7 +10,7 @@ use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::traits::Communicator;
 
-use crate::certificate::OrdersJob;
+use crate::certificate::OrderClaimsJob;
 use crate::prove::{BaseTwoJob, CurveJob, PowersJob, SmoothPartsJob, TracesJob};
 use crate::watch::Watch;
 use crate::workers::ranks::{self, Request};
@@ -107,7 +107,7 @@ impl Cluster {
             handler::<SmoothPartsJob>(),
             handler::<BaseTwoJob>(),
             handler::<CurveJob>(),
-            handler::<OrdersJob>(),
+            handler::<OrderClaimsJob>(),
         ];
         while !self.is_first() {
             // A request that is not understood gets an empty reply, and the first rank then runs those jobs itself.

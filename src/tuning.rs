@@ -28,7 +28,7 @@ pub const WRAPPED_SPLIT_FROM_LIMBS: usize = KARATSUBA_FROM_LIMBS;
 
 /// Returns the size from which a modulus of special form is faster on a ring of its own than in a lane.
 pub fn form_alone_from_bits(has_ifma: bool) -> u64 {
-    if has_ifma { 3800 } else { WEIGHTED_TRANSFORM_FROM_BITS }
+    if has_ifma { 3800 } else { WEIGHTED_FFT_FROM_BITS }
 }
 
 /// Returns roughly the number of limb products in an exponentiation modulo a number of `bits` bits.
@@ -52,11 +52,11 @@ pub const DOUBLES_UP_TO_BITS: u64 = 3800;
 // FFTs
 
 /// The size from which a modulus k b^n + c is fastest on a weighted FFT.
-pub const WEIGHTED_TRANSFORM_FROM_BITS: u64 = 2000;
+pub const WEIGHTED_FFT_FROM_BITS: u64 = 2000;
 
 /// Returns the size from which a single modulus with no special form is fastest on FFTs. Checked powers use shorter
 /// FFTs.
-pub fn any_transform_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
+pub fn any_fft_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     match (has_ifma, is_checked) {
         (true, false) => WIDE_BITS.end,
         (true, true) => 5600,
@@ -65,15 +65,15 @@ pub fn any_transform_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
 }
 
 /// With fewer bits per FFT word than this, a weighted FFT is slower than the seven FFTs that any modulus takes.
-pub const LEAST_BITS_IN_DIGIT: f64 = 5.0;
+pub const MIN_BITS_PER_FFT_WORD: f64 = 5.0;
 
 /// The size from which a plain (non-modular) product pays for building the tables of an FFT.
-pub const TRANSFORM_PRODUCT_FROM_BITS: u64 = 1 << 16;
+pub const FFT_PRODUCT_FROM_BITS: u64 = 1 << 16;
 /// The size at which the FFT tables for a plain product would take 400 MB.
-pub const TRANSFORM_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
+pub const FFT_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
 
 /// Returns the size from which an FFT product beats Karatsuba's if the tables already exist. Not swept.
-pub fn lasting_transform_product_from_bits(has_ifma: bool) -> u64 {
+pub fn lasting_fft_product_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 30_000 } else { 10_000 }
 }
 
@@ -85,7 +85,7 @@ pub const LIMB_PRODUCT_BITS: Range<u64> = 1200..1 << 18;
 pub const TREE_THREADS_FROM_BITS: u64 = 40_000;
 
 /// Returns the sizes of the moduli that are fastest on an FFT with one modulus in each lane.
-pub fn transformed_lanes_bits(has_ifma: bool) -> Range<u64> {
+pub fn fft_lanes_bits(has_ifma: bool) -> Range<u64> {
     1 + if has_ifma { LANES_UP_TO_BITS } else { DOUBLES_UP_TO_BITS }..20_000
 }
 
@@ -105,7 +105,7 @@ pub const CHAIN_HALVES_LARGER_FROM: u64 = 3;
 pub const CHAIN_HALVES_SMALLER_FROM: u64 = 8;
 
 /// Returns the relative time for one FFT word in vectors of `lanes` lanes, where four lanes cost 10.
-pub fn cost_of_digit(lanes: usize) -> usize {
+pub fn cost_of_fft_word(lanes: usize) -> usize {
     if lanes > 4 { 8 } else { 10 }
 }
 
@@ -131,13 +131,13 @@ pub fn checked_run(done: u64, bits: u64, has_form: bool) -> u64 {
 pub const FIRST_SAVED_RUN: u64 = 256;
 
 /// An FFT product uses one thread for each this many FFT words.
-pub const DIGITS_FOR_A_THREAD: usize = 12_000;
+pub const FFT_WORDS_PER_THREAD: usize = 12_000;
 
 /// The number of rows from which FFT columns are padded, because a power-of-two stride would crowd a few cache sets.
 pub const PADDED_COLUMNS_FROM_ROWS: usize = 64;
 
 /// A block of this size stays in the first-level cache, with its roots. Not swept.
-pub const TRANSFORM_BLOCK_BYTES: usize = 1 << 14;
+pub const FFT_BLOCK_BYTES: usize = 1 << 14;
 
 // IFMA, on an AMD Zen 4
 

@@ -165,7 +165,7 @@ pub(crate) struct Context<'a> {
     cancelled: Option<&'a AtomicBool>,
     /// An internal flag, by which one part of the work stops another that is no longer needed.
     stop: Option<&'a AtomicBool>,
-    /// Where the most recent progress is stored for [`Self::tracking`].
+    /// Where the most recent progress is stored for [`Self::with_last_progress`].
     latest: Option<&'a Mutex<Option<Progress>>>,
     /// Where long loops save their states, if there is a checkpoint.
     state_store: Option<&'a StateStore<'a>>,
@@ -183,12 +183,12 @@ impl<'a> Context<'a> {
     }
 
     /// Returns this context without progress reports, for a subtask whose caller reports progress in its own units.
-    pub fn silent(self) -> Self {
+    pub fn without_reports(self) -> Self {
         Self { observer: None, latest: None, ..self }
     }
 
     /// Runs `work`. If it is stopped, the error is the last progress that it reported, if any.
-    pub fn tracking<T>(self, work: impl FnOnce(Context) -> Timed<T>) -> Result<T, Option<Progress>> {
+    pub fn with_last_progress<T>(self, work: impl FnOnce(Context) -> Timed<T>) -> Result<T, Option<Progress>> {
         let latest = Mutex::new(None);
         let result =
             work(Context { latest: (self.deadline.is_some() || self.cancelled.is_some()).then_some(&latest), ..self });
@@ -249,7 +249,7 @@ impl<'a> Context<'a> {
     /// [`Self::report`] if a report is due. A loop shorter than [`REPORTED_FROM_STEPS`] is neither reported nor
     /// checked.
     #[inline(always)]
-    pub fn between(self, before: u64, done: u64, total: u64) -> Timed<()> {
+    pub fn report_steps(self, before: u64, done: u64, total: u64) -> Timed<()> {
         /// Reading the clock after every step would slow down a loop with a small modulus.
         const STEPS_PER_REPORT: u64 = 8;
         /// A loop this long has a modulus so large that every step is worth a report.
@@ -263,10 +263,10 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Calls [`Self::between`] for a loop that has reached `bit` of an exponent of `bits` bits, going from the top
+    /// Calls [`Self::report_steps`] for a loop that has reached `bit` of an exponent of `bits` bits, going from the top
     /// down.
     #[inline(always)]
-    pub fn at_bit(self, bit: u64, bits: u64) -> Timed<()> {
-        self.between(bits - bit - 1, bits - bit, bits)
+    pub fn report_bit(self, bit: u64, bits: u64) -> Timed<()> {
+        self.report_steps(bits - bit - 1, bits - bit, bits)
     }
 }

@@ -34,7 +34,7 @@ pub struct Chain {
 
 impl Chain {
     /// Plans a chain to V_k. Returns `None` if k is too small or, rarely, if no pair (d, e) is coprime.
-    pub fn to(k: &BigUint, context: Context) -> Timed<Option<Self>> {
+    pub fn plan(k: &BigUint, context: Context) -> Timed<Option<Self>> {
         let Some(bits_without_lead) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
         let j = (bits_without_lead as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
@@ -61,12 +61,12 @@ impl Chain {
         let [mut a, mut b, mut difference] = [p.clone(), p, ring.double(&ring.one())].map(SharedFactor::from);
         let (two, mut done) = (ring.subtrahend(&difference.value), 0);
         let sum = |a: &SharedFactor<_>, b: &SharedFactor<_>, difference: &SharedFactor<_>| {
-            SharedFactor::from(ring.times_sub(a, b, &ring.subtrahend(&difference.value)))
+            SharedFactor::from(ring.mul_sub_shared(a, b, &ring.subtrahend(&difference.value)))
         };
         let mut report_progress = |now: u64| {
             // `between` does not check the deadline for a short chain, which is still slow if the modulus is large.
             long::check_context_if_large(ring.moduli()[0].bit_length(), context)?;
-            context.between(replace(&mut done, now), now, bits)
+            context.report_steps(replace(&mut done, now), now, bits)
         };
         for step in 1..j {
             (a, b, difference) = (sum(&a, &b, &difference), a, b);
@@ -95,7 +95,7 @@ impl Chain {
                     difference = sum(&a, &difference, &b);
                 }
                 d >>= 1;
-                a = ring.times_sub(&a, &a, &two).into();
+                a = ring.mul_sub_shared(&a, &a, &two).into();
             }
             report_progress(bits - (d.bits() + e.bits()) / 2)?;
         }
@@ -119,7 +119,7 @@ mod tests {
             // The root's order is 5 modulo 11, 55 modulo 121, 14 modulo 13, and 182 modulo 169.
             let (n, order) = [(121u64, 5u32), (169, 7), (11 * 13, 35), ((1 << 61) - 1, 1)][round as usize % 4];
             let k = (random.bits(12 + round % 200) | BigUint::from(0x801u32)) * order;
-            let Some(chain) = Chain::to(&k, Context::NONE).unwrap() else { panic!("no chain for {k}") };
+            let Some(chain) = Chain::plan(&k, Context::NONE).unwrap() else { panic!("no chain for {k}") };
             let (word, n) = ([n], BigUint::from(n));
             let moduli = [&word[..]; _];
             let (ring, [u, v, _]) = (ring_of_words(&moduli), lucas_terms(3, &k, &n));

@@ -47,7 +47,7 @@ pub struct Curves<'r, R> {
     pub ring: &'r R,
     /// A lower bound on the bit length of the points' orders. It limits the window width, so that the table of
     /// multiples meets no special case.
-    pub least_order_bits: u64,
+    pub min_order_bits: u64,
 }
 
 impl<R: Ring> Curves<'_, R> {
@@ -163,11 +163,11 @@ impl<R: Ring> Curves<'_, R> {
     /// its own.
     ///
     /// Every sum that affects the result is i p ± j p with i > j, and i + j is at most k, or k / 2 + 2^width. So modulo
-    /// a prime, no special case arises if the order of p exceeds k and has at least `least_order_bits` bits.
+    /// a prime, no special case arises if the order of p exceeds k and has at least `min_order_bits` bits.
     pub fn multiple(&self, p: &Point<R::Residue>, k: &[BigUint], context: Context) -> Timed<Point<R::Residue>> {
         let (r, bits) = (self.ring, k.iter().map(BigUint::bits).max().unwrap_or(0));
         let entry_bytes = 2 * (r.lanes() * r.moduli()[0].len()) as u64 * tuning::MOST_BYTES_FOR_A_LIMB;
-        let widths = (1..self.least_order_bits.min(MAX_WINDOW_BITS + 2).saturating_sub(1))
+        let widths = (1..self.min_order_bits.min(MAX_WINDOW_BITS + 2).saturating_sub(1))
             .filter(|width| entry_bytes << width <= tuning::MOST_TABLE_BYTES);
         // Choose the cheapest width. A table entry costs a third more than an addition.
         let width = widths
@@ -203,9 +203,9 @@ impl<R: Ring> Curves<'_, R> {
                 self.overwrite(&mut sum, nonzero - started, &point(entry));
                 started |= nonzero;
             }
-            // `at_bit` does not check the deadline for a short multiplier, which is still slow if the modulus is large.
+            // `report_bit` does not check the deadline for a short multiplier, which is still slow if the modulus is large.
             long::check_context_if_large(r.moduli()[0].bit_length(), context)?;
-            context.at_bit(bit, bits + 1)?;
+            context.report_bit(bit, bits + 1)?;
         }
         Ok(Point { z: r.mul(&sum.z, &table.z), ..sum })
     }
@@ -227,7 +227,7 @@ mod tests {
         }
 
         fn run<R: Ring>(&self, ring: &R, k: &[&BigUint], context: Context) -> Timed<Vec<Option<BigUint>>> {
-            let (curves, [a, x, y]) = (Curves { ring, least_order_bits: 64 }, [2, 3, 5].map(|x| ring.small(&[x; 32])));
+            let (curves, [a, x, y]) = (Curves { ring, min_order_bits: 64 }, [2, 3, 5].map(|x| ring.small(&[x; 32])));
             let sum =
                 curves.multiple(&curves.point(a, x, y), &Vec::from_iter(k.iter().map(|&k| k.clone())), context)?;
             let affine_x = |(x, z): (BigUint, BigUint)| Some(x * z.modinv(&self.0)?.pow(2) % &self.0);

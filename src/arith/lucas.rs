@@ -19,7 +19,7 @@ pub fn unit_term<R: Ring>(ring: &R, p: R::Residue, k: &Exponents, context: Conte
     if const { R::IS_RESUMABLE }
         && ring.prefers_lucas_chains()
         && let Some(k) = k.single().filter(|_| context.state_store().is_none())
-        && let Some(chain) = Chain::to(&k, context)?
+        && let Some(chain) = Chain::plan(&k, context)?
     {
         return chain.follow(ring, p, context);
     }

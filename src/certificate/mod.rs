@@ -20,7 +20,7 @@ use num_bigint::BigInt;
 pub use step::StepView;
 pub(crate) use step::{Curve, Step, StepKind};
 #[cfg(feature = "mpi")]
-pub(crate) use verify::OrdersJob;
+pub(crate) use verify::OrderClaimsJob;
 pub(crate) use verify::{cheap_failure, exceeds_quartic_bound, failed_conditions};
 
 /// A claim that a number is prime, with the steps that are said to prove it.

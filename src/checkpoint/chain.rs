@@ -8,7 +8,7 @@ use num_bigint::{BigInt, BigUint};
 use super::digest::Digest;
 
 /// Returns the name under which the chain for `n` is saved.
-pub fn name_of_chain(n: &BigUint) -> Digest {
+pub fn chain_digest(n: &BigUint) -> Digest {
     Digest::of("chain").and(&n.to_u64_digits())
 }
 

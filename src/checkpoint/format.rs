@@ -10,7 +10,7 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use num_traits::Num;
 
-use super::chain::{self, SavedLink, name_of_chain};
+use super::chain::{self, SavedLink, chain_digest};
 use super::digest::Digest;
 use super::error::Cause;
 use super::input::{InputMarks, is_marked_count};
@@ -32,7 +32,7 @@ pub enum CheckpointJob {
 
 impl CheckpointJob {
     pub fn proof_of(n: &BigUint) -> Self {
-        Self::Proof { number: name_of_chain(n) }
+        Self::Proof { number: chain_digest(n) }
     }
 }
 
@@ -125,7 +125,7 @@ impl LineParser {
         let (job, chain) = match (version, &Vec::from_iter(line.split(' '))[..]) {
             (1, ["number", n]) => {
                 let n = long::from_decimal(n)?;
-                (CheckpointJob::proof_of(&n), Some((name_of_chain(&n), 0, Vec::new())))
+                (CheckpointJob::proof_of(&n), Some((chain_digest(&n), 0, Vec::new())))
             }
             (2, ["settings", settings, "seed", seed]) | (3, ["job", "tests", settings, "seed", seed]) => {
                 (CheckpointJob::Tests { settings: Digest::parse(settings)?, seed: seed.parse().ok()? }, None)

@@ -23,7 +23,7 @@ mod outcome_text;
 mod results;
 mod states;
 
-pub use chain::{SavedCurve, SavedGroup, SavedLink, name_of_chain};
+pub use chain::{SavedCurve, SavedGroup, SavedLink, chain_digest};
 pub use digest::Digest;
 pub use error::CheckpointError;
 pub use handle::Checkpoint;

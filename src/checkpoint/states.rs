@@ -118,7 +118,7 @@ impl StateStore<'_> {
     }
 }
 
-/// The registration of a running loop. The loop polls [`Self::is_wanted`] and answers with [`Self::save`].
+/// The registration of a running loop. The loop polls [`Self::is_save_requested`] and answers with [`Self::save`].
 pub struct Slot<'a> {
     state_store: &'a StateStore<'a>,
     name: Digest,
@@ -128,7 +128,7 @@ pub struct Slot<'a> {
 
 impl Slot<'_> {
     /// Whether a save of the checkpoint is waiting for [`Self::save`].
-    pub fn is_wanted(&self) -> bool {
+    pub fn is_save_requested(&self) -> bool {
         self.state_store.states.requests.load(Relaxed) != self.answered
     }
 
@@ -138,7 +138,7 @@ impl Slot<'_> {
     }
 
     fn answer(&mut self, table: &mut StateTable) {
-        if self.is_wanted() {
+        if self.is_save_requested() {
             (self.answered, table.awaited) = (self.state_store.states.requests.load(Relaxed), table.awaited - 1);
             self.state_store.states.answered.notify_all();
         }

@@ -72,7 +72,9 @@ pub fn divisor(n: &BigUint, level: &Level, context: Context) -> Timed<Option<Big
             }
         }
         let curves = Vec::from_iter(curves.iter().map(|curve| (n, curve)));
-        if let Some(divisor) = modular::run_spread(&job, &curves, context.silent())?.into_iter().flatten().next() {
+        if let Some(divisor) =
+            modular::run_parallel(&job, &curves, context.without_reports())?.into_iter().flatten().next()
+        {
             return Ok(Some(divisor));
         }
     }
@@ -227,7 +229,7 @@ impl EcmJob {
     }
 
     /// Tries the one curve of `sigma` on each odd composite. Returns the proper divisor found for each, if any.
-    pub fn one_each(&self, numbers: &[BigUint], sigma: u64, context: Context) -> Timed<Vec<Option<BigUint>>> {
+    pub fn try_curve_on_each(&self, numbers: &[BigUint], sigma: u64, context: Context) -> Timed<Vec<Option<BigUint>>> {
         let curve = suyama(sigma);
         modular::run(self, &Vec::from_iter(numbers.iter().map(|n| (n, &curve))), context)
     }

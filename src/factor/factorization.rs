@@ -12,7 +12,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::{ecm, p_minus_one, rho, siqs};
-use crate::arith::euclid::remove_factor_while_in_time;
+use crate::arith::euclid::remove_factor_until_timeout;
 use crate::arith::{divisors, roots};
 use crate::method::{Checker, Verdict};
 use crate::modular::long;
@@ -89,7 +89,7 @@ fn factor_by(n: &BigUint, context: Context) -> Factorization {
     let trial_bits = tuning::factoring_trial_bits(n.bits());
     let (mut rest, mut primes, mut unsplit) = (n.clone(), BTreeMap::new(), BTreeMap::new());
     for p in divisors::of(n, trial_bits, context).map(BigUint::from) {
-        let (multiplicity, finished) = remove_factor_while_in_time(&mut rest, &p, context);
+        let (multiplicity, finished) = remove_factor_until_timeout(&mut rest, &p, context);
         primes.extend((multiplicity > 0).then_some((p, multiplicity)));
         if finished.is_err() {
             break;
@@ -104,7 +104,7 @@ fn factor_by(n: &BigUint, context: Context) -> Factorization {
             Err(TimedOut) => *unsplit.entry(part).or_default() += exponent,
             Ok(Some(divisor)) => {
                 let mut cofactor = part;
-                let (multiplicity, finished) = remove_factor_while_in_time(&mut cofactor, &divisor, context);
+                let (multiplicity, finished) = remove_factor_until_timeout(&mut cofactor, &divisor, context);
                 if multiplicity > 0 {
                     *pending.entry(divisor).or_default() += exponent * multiplicity;
                 }

@@ -14,7 +14,7 @@ use crate::watch::{Context, Timed};
 pub fn divisor(n: &BigUint, bound: u32, context: Context) -> Timed<Option<BigUint>> {
     let mut power = BigUint::from(3u32);
     for exponent in smooth_exponents(bound) {
-        power = modular::powers(&[[&power, &exponent, n]], context.silent())?.remove(0);
+        power = modular::powers(&[[&power, &exponent, n]], context.without_reports())?.remove(0);
         let divisor = proper_gcd(&(&power + n - 1u32), n, context)?;
         if divisor.is_some() || power.is_one() {
             return Ok(divisor);

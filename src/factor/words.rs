@@ -13,7 +13,7 @@ use num_integer::Integer;
 use super::ecm::EcmJob;
 use crate::arith::divisors::TrialDivisor;
 use crate::arith::sieve;
-use crate::method::primes_among;
+use crate::method::prime_indexes;
 use crate::modular::{Natural, Ring, ring_of_words};
 use crate::tuning::{self, WORD_LANES, WORD_TRIAL_BOUND, word_rho_stride};
 use crate::watch::Context;
@@ -79,7 +79,7 @@ fn split_into_primes(mut pending: Vec<Part>) -> Vec<Part> {
     while !pending.is_empty() {
         let values = Vec::from_iter(pending.iter().map(|&(_, value)| value));
         // Taking a prime leaves the value 0 behind, which marks the entry for removal.
-        for index in primes_among(values) {
+        for index in prime_indexes(values) {
             primes.push(std::mem::take(&mut pending[index]));
         }
         pending.retain(|&(_, value)| value != 0);
@@ -124,7 +124,7 @@ fn split_by_curves(composites: &[Part], factors: &mut Vec<Part>) -> Vec<Part> {
             break;
         }
         let numbers = Vec::from_iter(pending.iter().map(|&(_, n)| n.into()));
-        let mut divisors = Context::untimed(|context| CURVES.one_each(&numbers, sigma, context)).into_iter();
+        let mut divisors = Context::untimed(|context| CURVES.try_curve_on_each(&numbers, sigma, context)).into_iter();
         pending.retain(|&(owner, n)| {
             let divisor = divisors.next().flatten().map(|divisor| divisor.limb(0));
             divisor.map(|divisor| factors.extend([(owner, divisor), (owner, n / divisor)])).is_none()

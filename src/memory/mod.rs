@@ -28,7 +28,7 @@ pub fn budget() -> u64 {
 
 /// Returns how many bytes of unused buffers each thread may cache. The pool's threads and an equal number outside the
 /// pool then use an eighth of the budget in total.
-pub(crate) fn idle_bytes_for_a_thread() -> u64 {
+pub(crate) fn buffer_cache_bytes_per_thread() -> u64 {
     budget() / 16 / rayon::current_num_threads() as u64
 }
 

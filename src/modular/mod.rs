@@ -40,6 +40,6 @@ pub(crate) use rings::mask::{MAX_LANES, Mask};
 pub(crate) use rings::power::{checked_power, power, power_of, powers};
 pub(crate) use selection::choice::{batch_size, lanes};
 pub(crate) use selection::dispatch::{Threads, run_groups};
-pub(crate) use selection::job::{RingJob, run, run_one, run_spread};
+pub(crate) use selection::job::{RingJob, run, run_one, run_parallel};
 pub(crate) use selection::runner::ring_of_words;
 pub(crate) use selection::task::{RingTask, Specialisation, Workload};

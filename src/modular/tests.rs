@@ -7,20 +7,20 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::backends::detection::{Backend, with_float_vectors, with_integer_vectors};
-use super::backends::integer_vectors::Wide;
-use super::backends::portable::Limbs;
-use super::rings::suite::{exercise, strained};
+use super::backends::integer_vectors::WideRing;
+use super::backends::portable::LimbRing;
+use super::rings::suite::{carry_stressing_number, exercise};
 use super::*;
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
 /// Returns `count` odd moduli of about `bits` bits: the largest, the smallest, two of the form k 2^m ± 1, and then
-/// random ones from [`strained`].
+/// random ones from [`carry_stressing_number`].
 fn moduli(rng: &mut ChaCha8Rng, bits: u64, count: usize) -> Vec<BigUint> {
     let one = BigUint::one();
-    let k = (strained(rng, bits - bits / 2) | &one) << (bits / 2);
+    let k = (carry_stressing_number(rng, bits - bits / 2) | &one) << (bits / 2);
     let mut moduli = vec![(&one << bits) - 1u32, (&one << (bits - 1)) + 1u32, &k + 1u32, (&k - 1u32).max(3u32.into())];
-    moduli.resize_with(count, || strained(rng, bits) | &one);
+    moduli.resize_with(count, || carry_stressing_number(rng, bits) | &one);
     moduli
 }
 
@@ -82,7 +82,8 @@ fn large_moduli_of_sizes_far_apart_share_a_ring() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(8);
         for (most, gap) in [(3800, 110), (5000, 170), (9000, 320)] {
-            let moduli = Vec::from_iter((0..8).map(|index| strained(rng, most - gap * index) | BigUint::one()));
+            let moduli =
+                Vec::from_iter((0..8).map(|index| carry_stressing_number(rng, most - gap * index) | BigUint::one()));
             assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
         }
     });
@@ -95,8 +96,8 @@ fn the_limbs_and_wide_rings_are_right_outside_the_sizes_that_they_are_chosen_for
         for bits in (100..2400).step_by(37) {
             for n in &moduli(rng, bits, 5) {
                 let limbs = n.to_u64_digits();
-                exercise(&Limbs::new(Multiplier::new(backend), &[&limbs]), &[n]);
-                with_integer_vectors!(backend, |simd| exercise(&Wide::new(simd, &[&limbs]), &[n]), else ());
+                exercise(&LimbRing::new(Multiplier::new(backend), &[&limbs]), &[n]);
+                with_integer_vectors!(backend, |simd| exercise(&WideRing::new(simd, &[&limbs]), &[n]), else ());
             }
         }
     });
@@ -118,7 +119,7 @@ fn a_product_that_lands_on_the_modulus_equals_zero() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(3);
         for bits in [20, 32, 64, 100, 128, 500, 2000, 7000] {
-            let [p, q] = [(); 2].map(|()| strained(rng, bits) | BigUint::one());
+            let [p, q] = [(); 2].map(|()| carry_stressing_number(rng, bits) | BigUint::one());
             let items = vec![[&p * &q, p, q]; 17];
             assert_eq!(Context::untimed(|context| run(&Vanishes, &items, context)), [true; 17]);
         }
@@ -133,10 +134,15 @@ fn powers_of_mixed_sizes_are_returned_in_order() {
             let mut numbers = Vec::new();
             for _ in 0..count {
                 let bits = [64, 140, 256, 700][rng.random_range(0..4)] - rng.random_range(0..30);
-                let exponent = if rng.random_ratio(1, 10) { BigUint::zero() } else { strained(rng, bits) };
-                numbers.push([strained(rng, bits + 9), exponent, strained(rng, bits) | BigUint::one()]);
+                let exponent =
+                    if rng.random_ratio(1, 10) { BigUint::zero() } else { carry_stressing_number(rng, bits) };
+                numbers.push([
+                    carry_stressing_number(rng, bits + 9),
+                    exponent,
+                    carry_stressing_number(rng, bits) | BigUint::one(),
+                ]);
             }
-            let (two, shared) = (BigUint::from(2u32), strained(rng, 200));
+            let (two, shared) = (BigUint::from(2u32), carry_stressing_number(rng, 200));
             for (base, exponent) in [(None, None), (Some(&two), None), (None, Some(&shared))] {
                 let triples: Vec<_> =
                     numbers.iter().map(|[b, e, n]| [base.unwrap_or(b), exponent.unwrap_or(e), n]).collect();
@@ -152,7 +158,7 @@ fn words_of_mixed_sizes_share_rings_at_every_batch_length() {
     on_every_backend(|| {
         let rng = &mut ChaCha8Rng::seed_from_u64(5);
         for count in (0..70).step_by(3) {
-            let word = |index: u64| strained(rng, 2 + (62 + index * count) % 63) | BigUint::one();
+            let word = |index: u64| carry_stressing_number(rng, 2 + (62 + index * count) % 63) | BigUint::one();
             let moduli = Vec::from_iter((0..count).map(word));
             assert_eq!(Context::untimed(|context| run(&Exercise, &moduli, context)), moduli);
         }
@@ -164,7 +170,7 @@ fn short_remainders_agree_with_num_bigint() {
     let rng = &mut ChaCha8Rng::seed_from_u64(7);
     for _ in 0..20_000 {
         let [x_bits, n_bits, shift] = [(); 3].map(|()| rng.random_range(1..400));
-        let (x, n, shift) = (strained(rng, x_bits), strained(rng, n_bits), shift - 1);
+        let (x, n, shift) = (carry_stressing_number(rng, x_bits), carry_stressing_number(rng, n_bits), shift - 1);
         let (limbs, mut rest) = (n.to_u64_digits(), vec![0xdead; n_bits.div_ceil(64) as usize]);
         shifted_remainder(&mut rest, &x.to_u64_digits(), shift, &limbs);
         assert_eq!(from_limbs(&rest), (&x << shift) % &n, "{x} 2^{shift} mod {n}");
@@ -180,7 +186,10 @@ fn multi_limb_products_agree_with_num_bigint() {
         for len in (1u64..80).chain([127, 128, 255, 256, 299, 300, 539, 541, 1024, 1201]) {
             let all_ones = (BigUint::one() << (64 * len)) - 1u32;
             let shorter = rng.random_range(1..=len);
-            for (a, b) in [(all_ones.clone(), all_ones.clone()), (strained(rng, 64 * len), strained(rng, 64 * len))] {
+            for (a, b) in [
+                (all_ones.clone(), all_ones.clone()),
+                (carry_stressing_number(rng, 64 * len), carry_stressing_number(rng, 64 * len)),
+            ] {
                 let (x, y) = (a.to_u64_digits(), b.to_u64_digits());
                 let product_of = |len: u64, kernel: &dyn Fn(&mut [u64])| {
                     let mut out = vec![0xdead; len as usize];

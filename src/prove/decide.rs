@@ -99,7 +99,7 @@ impl Prover {
             Err(ProveError::TimedOut) => Err(TimedOut),
             result => Ok(result),
         };
-        match context.tracking(attempt) {
+        match context.with_last_progress(attempt) {
             Ok(Ok(_)) => Ok(Outcome::new(Verdict::Prime, Test::Certificate)),
             Ok(Err(ProveError::NotPrime(outcome))) => Ok(outcome),
             Err(progress) => Ok(Outcome::out_of_time(Test::Certificate, progress)),

@@ -45,7 +45,7 @@ impl<'a> PartialFactorization<'a> {
                 root = smaller;
             }
             if root.bits() <= 64 {
-                prime_factors(&root, context.silent().with_state_store(None))?
+                prime_factors(&root, context.without_reports().with_state_store(None))?
                     .into_iter()
                     .try_for_each(|(prime, _)| take(&mut rest, prime))?;
             }

@@ -131,7 +131,7 @@ impl Primes {
             count += self.ready.drain(..).count() as u64;
             context.report(Stage::Search, total - remaining(&self), total)?;
             if !self.untested.is_empty() {
-                self.test_next_batch(context.silent())?;
+                self.test_next_batch(context.without_reports())?;
                 continue;
             }
             let windows = self.take_u64_windows(COUNTED_WINDOWS_PER_THREAD * rayon::current_num_threads());
@@ -150,7 +150,7 @@ impl Primes {
         while self.ready.is_empty() {
             context.report(Stage::Search, tested, expected.max(tested + tested / 4))?;
             if !self.untested.is_empty() {
-                tested += self.test_next_batch(context.silent())?;
+                tested += self.test_next_batch(context.without_reports())?;
             } else if !self.sieve_more(context)? {
                 return Ok(None);
             }

@@ -74,11 +74,11 @@ fn a_seeded_prime_is_the_first_from_its_random_start() {
     on_every_backend(|| {
         for (bits, safe) in [(65, true), (96, true), (200, false), (700, false)] {
             let start = crate::random::Random::new(Some(5), 9).bits(bits - 1) + (BigUint::ONE << (bits - 1));
-            let is_wanted = |n: &BigUint| n.bit(0) && seems_prime(n) && (!safe || seems_prime(&(n >> 1u32)));
+            let is_save_requested = |n: &BigUint| n.bit(0) && seems_prime(n) && (!safe || seems_prime(&(n >> 1u32)));
             let generator = if safe { Generator::safe(bits) } else { Generator::new(bits) };
             assert_eq!(
                 generator.unwrap().seed(5).generate(9).ok(),
-                (0u32..).map(|offset| &start + offset).find(is_wanted)
+                (0u32..).map(|offset| &start + offset).find(is_save_requested)
             );
         }
     });

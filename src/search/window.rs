@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use crate::arith::sieve::{self, Block, WHEEL, WHEEL_PRIMES};
-use crate::method::primes_among;
+use crate::method::prime_indexes;
 use crate::modular::Natural;
 use crate::tuning;
 use crate::watch::{Context, Timed};
@@ -116,7 +116,7 @@ impl SearchWindow {
         let mut offsets = Context::untimed(|context| self.candidates(primes, false, context));
         if !self.is_fully_sieved() {
             let numbers: Vec<u64> = offsets.iter().map(|offset| self.start.limb(0) + offset).collect();
-            let indices = primes_among(numbers);
+            let indices = prime_indexes(numbers);
             offsets = indices.into_iter().map(|index| offsets[index]).collect();
         }
         offsets.splice(..0, self.wheel_primes());

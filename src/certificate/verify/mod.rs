@@ -24,7 +24,7 @@ pub use elliptic::exceeds_quartic_bound;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 #[cfg(feature = "mpi")]
-pub use order_of_point::OrdersJob;
+pub use order_of_point::OrderClaimsJob;
 use stop::{failure_of, require};
 
 use super::{Certificate, Condition, Flaw, Step, StepKind};
@@ -77,7 +77,7 @@ fn verify(certificate: &Certificate, context: Context) -> Timed<Result<(), Flaw>
         if claims.len() > CLAIMS_PER_WORKER { CLAIMS_PER_WORKER * Workers::ALL.size() } else { CLAIMS_PER_WORKER };
     for (claims, step_indices) in claims.chunks(batch_len).zip(step_indices.chunks(batch_len)) {
         context.report(Stage::Verification, step_indices[0] as u64, steps.len() as u64)?;
-        let failures = claim::failures(claims, if steps.len() > 1 { context.silent() } else { context })?;
+        let failures = claim::failures(claims, if steps.len() > 1 { context.without_reports() } else { context })?;
         if let Some((&index, condition)) =
             step_indices.iter().zip(failures).find_map(|(index, failure)| Some((index, failure?)))
         {

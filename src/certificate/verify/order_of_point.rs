@@ -35,15 +35,15 @@ pub fn failures(claims: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Co
     let workers = Workers::for_moduli(claims.iter().map(|claim| claim.n.bits()), EXPONENTIATIONS_PER_CLAIM);
     let groups = workers
         .groups(claims, |claim| claim.n.bits())
-        .map(|group| OrdersJob(group.iter().map(|&claim| claim.clone()).collect()));
+        .map(|group| OrderClaimsJob(group.iter().map(|&claim| claim.clone()).collect()));
     Ok(workers.run(&Vec::from_iter(groups), context)?.concat())
 }
 
 /// A group of claims that one thread or rank checks together, one in each lane of a ring.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub struct OrdersJob(Vec<OrderClaim>);
+pub struct OrderClaimsJob(Vec<OrderClaim>);
 
-impl RemoteJob for OrdersJob {
+impl RemoteJob for OrderClaimsJob {
     type Answer = Vec<Option<Condition>>;
 
     fn run(&self, context: Context) -> Timed<Self::Answer> {
@@ -71,7 +71,7 @@ impl RingJob<OrderClaim> for CheckOrder {
     /// modulo N would not prove that Q U is infinite modulo each factor. Instead, (Q - 1) U must be finite modulo every
     /// factor, and equal to -U.
     fn run<R: Ring>(&self, ring: &R, claims: &[&OrderClaim], context: Context) -> Timed<Vec<Option<Condition>>> {
-        let curves = Curves { ring, least_order_bits: claims.iter().map(|claim| claim.q.bits()).min().unwrap_or(0) };
+        let curves = Curves { ring, min_order_bits: claims.iter().map(|claim| claim.q.bits()).min().unwrap_or(0) };
         let (a, x) = (ring.residue(|lane| &claims[lane].a), ring.residue(|lane| &claims[lane].x));
         let y = ring.residue(|lane| &claims[lane].y);
         let cofactors = Vec::from_iter(claims.iter().map(|claim| claim.cofactor.clone()));

@@ -40,7 +40,7 @@ struct JsonContainer {
     is_object: bool,
     line: u64,
     /// Whether the next value is to be read, because it follows the wanted key or is in an array that does.
-    is_wanted: bool,
+    is_save_requested: bool,
     /// The wanted key as this object spells it, if it has that key.
     key: Option<String>,
     /// Whether anything nested in this container has the wanted key.
@@ -82,16 +82,16 @@ impl RecordSelector {
 
     /// Handles the start of an object or an array.
     pub fn open(&mut self, is_object: bool, writer: &mut BatchWriter) {
-        let is_wanted = self.frames.last().is_some_and(|parent| parent.is_wanted);
-        if is_wanted && is_object {
+        let is_save_requested = self.frames.last().is_some_and(|parent| parent.is_save_requested);
+        if is_save_requested && is_object {
             self.value(|| JsonValue::Other("{...}".into()), writer);
-        } else if let Some(parent) = self.frames.last_mut().filter(|_| is_wanted) {
+        } else if let Some(parent) = self.frames.last_mut().filter(|_| is_save_requested) {
             parent.release(writer);
         }
         self.frames.push(JsonContainer {
             is_object,
             line: writer.line,
-            is_wanted: is_wanted && !is_object,
+            is_save_requested: is_save_requested && !is_object,
             ..JsonContainer::default()
         });
     }
@@ -103,18 +103,18 @@ impl RecordSelector {
         }
         let depth = self.frames.len();
         let Some((frame, outer)) = self.frames.split_last_mut() else { return };
-        frame.is_wanted = writer.settings.is_column(key);
-        if !frame.is_wanted {
+        frame.is_save_requested = writer.settings.is_column(key);
+        if !frame.is_save_requested {
             return;
         }
         // If one record has both `p` and `P`, the key whose letter case matches `--column` exactly is read.
         let is_exact = |key: &str| writer.settings.column_name() == Some(key);
         match frame.key.as_deref().map(|earlier| (is_exact(earlier), is_exact(key))) {
             None => {}
-            Some((true, false)) => return frame.is_wanted = false,
+            Some((true, false)) => return frame.is_save_requested = false,
             Some((false, true)) => frame.held = None,
             Some(_) => {
-                (frame.held, frame.is_wanted) = (None, false);
+                (frame.held, frame.is_save_requested) = (None, false);
                 return writer.error(&format!("this record has the key {} twice", quoted(key)));
             }
         }
@@ -130,7 +130,7 @@ impl RecordSelector {
 
     /// Handles a scalar. `value` is called only if the scalar is wanted.
     pub fn value(&mut self, value: impl FnOnce() -> JsonValue, writer: &mut BatchWriter) {
-        if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_wanted) {
+        if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_save_requested) {
             frame.release(writer);
             frame.held = Some((writer.line, value()));
         }

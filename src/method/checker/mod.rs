@@ -269,7 +269,7 @@ impl Checker {
                 Ok(self.decide(&Numbers::from_iter([n]), &|_| position, EvidenceLevel::Free, context)?.swap_remove(0))
             }
         };
-        let result = self.resumable(position, context, |context| context.tracking(work));
+        let result = self.resumable(position, context, |context| context.with_last_progress(work));
         result.unwrap_or_else(|progress| Outcome::out_of_time(self.method.test(), progress))
     }
 

@@ -118,7 +118,7 @@ impl Rounds<'_> {
                 }
                 (state.drawn, state.pending) = (state.drawn + bases_per_number, tests.len() - before);
             }
-            let results = tests.results(if reports_rounds { context.silent() } else { context })?;
+            let results = tests.results(if reports_rounds { context.without_reports() } else { context })?;
             let mut next = 0;
             undecided.retain_mut(|state| {
                 let own_pairs = next..next + state.pending;

@@ -100,7 +100,7 @@ fn run_beside_lucas_test(earlier: &[TestStage], index: usize, batch: &mut Batch,
     let (numbers, is_decided) = (batch.numbers, AtomicBool::new(false));
     let (first, passed) = rayon::join(
         || {
-            earlier.iter().try_for_each(|stage| stage.run(batch, context.silent()))?;
+            earlier.iter().try_for_each(|stage| stage.run(batch, context.without_reports()))?;
             is_decided.store(batch.undecided().is_empty(), Relaxed);
             Ok(())
         },

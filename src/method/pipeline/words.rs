@@ -18,7 +18,7 @@ pub fn is_prime(n: u64) -> bool {
     match divisors::least_of_word(n) {
         Some(divisor) => divisor == n,
         None if n < PROVED_BY_SMALL => n > 1,
-        None => !primes_among(vec![n]).is_empty(),
+        None => !prime_indexes(vec![n]).is_empty(),
     }
 }
 
@@ -51,14 +51,14 @@ pub fn are_prime(numbers: &[u64]) -> Vec<bool> {
             !answers[index]
         });
         let undecided = Vec::from_iter(indexes.iter().map(|&index| numbers[index]));
-        primes_among(undecided).into_iter().for_each(|nth| answers[indexes[nth]] = true);
+        prime_indexes(undecided).into_iter().for_each(|nth| answers[indexes[nth]] = true);
     }
     answers
 }
 
 /// Returns the indexes of the primes among `words`, which must be odd and above 1. It runs Baillie-PSW with no trial
 /// division.
-pub fn primes_among(words: Vec<u64>) -> Vec<usize> {
+pub fn prime_indexes(words: Vec<u64>) -> Vec<usize> {
     let (indexes, numbers) = (Vec::from_iter(0..words.len()), Numbers::of_words(words));
     Context::untimed(|context| {
         let passed = StrongToBaseTwo.passing(&numbers, &indexes, Threads::Never, context)?;

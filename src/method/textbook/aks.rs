@@ -63,7 +63,8 @@ pub fn test(n: &BigUint, context: Context) -> Timed<Outcome> {
     let failure = || first_failure.lock().expect("no thread has panicked");
     memory::for_each(s as usize, bytes, &|index| {
         let checked = context.report(Stage::Rounds, index as u64, s);
-        let found = checked.and_then(|()| failure_of(n, r as usize, index as u64 + 2, context.silent())).transpose();
+        let found =
+            checked.and_then(|()| failure_of(n, r as usize, index as u64 + 2, context.without_reports())).transpose();
         let Some(found) = found else { return ControlFlow::Continue(()) };
         let mut first = failure();
         if first.as_ref().is_none_or(|(earlier, _)| index < *earlier) {

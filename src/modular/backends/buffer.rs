@@ -176,7 +176,7 @@ impl FreeLists {
     /// Returns whether a block of a counted class may be kept, and if so adds it to `counted_bytes`. If it fits the
     /// budget only on its own, the counted blocks from earlier work are freed first.
     fn make_room_for(&self, class: usize) -> bool {
-        let fits = |bytes: u64| bytes < tuning::RESERVED_FROM_BYTES || bytes <= memory::idle_bytes_for_a_thread();
+        let fits = |bytes: u64| bytes < tuning::RESERVED_FROM_BYTES || bytes <= memory::buffer_cache_bytes_per_thread();
         if !fits(self.counted_bytes.get() + (1 << class)) {
             if !fits(1 << class) {
                 return false;

@@ -10,7 +10,7 @@ use super::float_vectors::FloatVectors;
 use super::float_vectors::{Avx2, Avx512};
 #[cfg(target_arch = "x86_64")]
 use super::integer_vectors::Ifma;
-use super::portable::Kernel;
+use super::portable::LimbKernel;
 
 const VARIABLE: &str = "PRIMECHECK_BACKEND";
 
@@ -51,7 +51,7 @@ macro_rules! with_integer_vectors {
             $crate::modular::backends::detection::Vectors::IntegerArray
                 if const { $crate::modular::backends::detection::HAS_STAND_INS } =>
             {
-                let $simd = $crate::modular::backends::integer_vectors::StandIn;
+                let $simd = $crate::modular::backends::integer_vectors::IntegerArray;
                 $body
             }
             _ => $other,
@@ -84,7 +84,7 @@ pub(in crate::modular) use with_float_vectors;
 
 /// Evaluates `$body` with `$floats` bound to the backend's widest [`FftVectors`](super::float_vectors::FftVectors), or
 /// evaluates `$other` if it has none.
-macro_rules! with_shuffles {
+macro_rules! with_fft_vectors {
     ($backend:expr, |$floats:ident| $body:expr, else $other:expr) => {
         match $backend.vectors {
             #[cfg(target_arch = "x86_64")]
@@ -93,7 +93,7 @@ macro_rules! with_shuffles {
         }
     };
 }
-pub(in crate::modular) use with_shuffles;
+pub(in crate::modular) use with_fft_vectors;
 
 /// A set of kernels that this CPU can run.
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +101,7 @@ pub(in crate::modular) struct Backend {
     name: &'static str,
     pub vectors: Vectors,
     /// The implementation of scalar limb arithmetic.
-    pub kernel: Kernel,
+    pub kernel: LimbKernel,
 }
 
 /// The error when `PRIMECHECK_BACKEND` names a backend that is unknown or that this CPU cannot run.
@@ -153,7 +153,7 @@ pub fn check_backend() -> Result<(), BackendError> {
 /// `None`, without running them, if the backend has no vectors. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
-    with_shuffles!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
+    with_fft_vectors!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
 }
 
 impl Backend {
@@ -192,7 +192,7 @@ impl Backend {
             "float-array" if HAS_STAND_INS => Vectors::FloatArray,
             _ => return None,
         };
-        Some(Self { name, vectors, kernel: if name == "generic" { Kernel::Plain } else { Kernel::fastest() } })
+        Some(Self { name, vectors, kernel: if name == "generic" { LimbKernel::Plain } else { LimbKernel::fastest() } })
     }
 }
 
@@ -242,7 +242,7 @@ pub fn fft_lanes_or_skip() -> Option<usize> {
         F::LANES
     }
     let (backend, caller) = (Backend::current(), std::panic::Location::caller());
-    with_shuffles!(backend, |floats| Some(lanes(floats)), else {
+    with_fft_vectors!(backend, |floats| Some(lanes(floats)), else {
         report_skipped(&format!("the test at {caller} on the {} backend, which has no transforms", backend.name));
         None
     })

@@ -169,13 +169,13 @@ pub fn exact_quotient_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<Op
 
 /// Divides n > 0 by the highest power of `factor` > 1 that divides it, and returns the exponent of that power.
 pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, context: Context) -> Timed<u64> {
-    let (times, finished) = remove_factor_while_in_time(n, factor, context);
+    let (times, finished) = remove_factor_until_timeout(n, factor, context);
     finished.map(|()| times)
 }
 
 /// Like [`remove_factor_by`], but returns the count even if time runs out. n has then been divided by `factor` exactly
 /// that many times.
-pub fn remove_factor_while_in_time(n: &mut BigUint, factor: &BigUint, context: Context) -> (u64, Timed<()>) {
+pub fn remove_factor_until_timeout(n: &mut BigUint, factor: &BigUint, context: Context) -> (u64, Timed<()>) {
     /// Divides out `power`, the factor raised to `exponent`, as often as possible. Each division adds `exponent` to
     /// `times`.
     fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, context: Context) -> Timed<()> {
@@ -249,7 +249,7 @@ mod tests {
     fn a_factor_is_removed_from_a_long_number_only_while_there_is_time() {
         let (three, stop) = (BigUint::from(3u32), true.into());
         let mut n = three.pow(50_000) * 7u32;
-        assert_eq!(remove_factor_while_in_time(&mut n, &three, Context::NONE.until(&stop)), (0, Err(TimedOut)));
+        assert_eq!(remove_factor_until_timeout(&mut n, &three, Context::NONE.until(&stop)), (0, Err(TimedOut)));
         assert_eq!((remove_factor_by(&mut n, &three, Context::NONE), n), (Ok(50_000), 7u32.into()));
     }
 

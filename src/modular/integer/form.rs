@@ -12,7 +12,7 @@ pub struct Form {
 }
 
 /// The exclusive upper bound on k, b, |c| and the divisor d of a special form (k b^n + c) / d.
-pub const LIMIT: u64 = 1 << 20;
+pub const PARAMETER_LIMIT: u64 = 1 << 20;
 
 impl Form {
     /// Returns log2(k b^n), the approximate size of the number in bits.

@@ -6,7 +6,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::form::{Form, LIMIT};
+use super::form::{Form, PARAMETER_LIMIT};
 use super::long;
 use crate::modular::Natural;
 use crate::watch::{Context, Timed};
@@ -54,17 +54,17 @@ impl Form {
     }
 }
 
-/// Rational reconstruction: returns c and d with c = x d modulo m, or `None` unless |c| and d are below `LIMIT` and c
+/// Rational reconstruction: returns c and d with c = x d modulo m, or `None` unless |c| and d are below `PARAMETER_LIMIT` and c
 /// is not 0.
 fn small_fraction(x: u64, m: u64) -> Option<(i32, u32)> {
     let (mut remainders, mut cofactors) = ([m as i64, x as i64], [0, 1]);
-    while remainders[1] >= LIMIT as i64 {
+    while remainders[1] >= PARAMETER_LIMIT as i64 {
         let quotient = remainders[0] / remainders[1];
         remainders = [remainders[1], remainders[0] % remainders[1]];
         cofactors = [cofactors[1], cofactors[0] - quotient * cofactors[1]];
     }
     let (c, d) = (remainders[1] * cofactors[1].signum(), cofactors[1].unsigned_abs());
-    (c != 0 && d < LIMIT).then_some((c as i32, d as u32))
+    (c != 0 && d < PARAMETER_LIMIT).then_some((c as i32, d as u32))
 }
 
 /// Returns (k, b, n) with x = k b^n, preferring the smallest b and then the smallest k, or `None` if none is found.
@@ -79,7 +79,8 @@ fn as_multiple_of_power(x: &BigUint, context: Context) -> Timed<Option<(u32, u32
             continue;
         }
         // The candidates for b are the products of positive powers of all the primes found so far.
-        let multiples = |b: u64| std::iter::successors(Some(b * p), |b| Some(b * p)).take_while(|&b| b < LIMIT);
+        let multiples =
+            |b: u64| std::iter::successors(Some(b * p), |b| Some(b * p)).take_while(|&b| b < PARAMETER_LIMIT);
         bases = bases.into_iter().flat_map(multiples).collect();
         bases.sort_unstable();
         for &b in &bases {
@@ -87,13 +88,13 @@ fn as_multiple_of_power(x: &BigUint, context: Context) -> Timed<Option<(u32, u32
             for n in (1..=(log2_x / bits_of_b) as u64 + 1).rev() {
                 // The logarithms determine k up to a small error, so the integers around this estimate are tried.
                 let k_estimate = (log2_x - n as f64 * bits_of_b).exp2() as u64;
-                if k_estimate >= LIMIT {
+                if k_estimate >= PARAMETER_LIMIT {
                     break;
                 }
                 let power = BigUint::from(b).modpow(&n.into(), &CHECK_PRIME.into()).limb(0);
                 let fits =
                     |&k: &u64| u128::from(k) * u128::from(power) % u128::from(CHECK_PRIME) == u128::from(x_residue);
-                if let Some(k) = (k_estimate.saturating_sub(16).max(1)..LIMIT.min(k_estimate + 16)).find(fits)
+                if let Some(k) = (k_estimate.saturating_sub(16).max(1)..PARAMETER_LIMIT.min(k_estimate + 16)).find(fits)
                     && let Ok(exponent) = u32::try_from(n)
                     && long::power_by(&b.into(), exponent, context)? * k == *x
                 {

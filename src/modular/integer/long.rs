@@ -20,7 +20,7 @@ use num_integer::Integer;
 
 use crate::modular::Natural;
 use crate::modular::backends::fft::Products;
-use crate::tuning::TRANSFORM_PRODUCT_FROM_BITS as FFT_FROM_BITS;
+use crate::tuning::FFT_PRODUCT_FROM_BITS as FFT_FROM_BITS;
 use crate::watch::{Context, Timed};
 
 /// Radix conversion splits a number into pieces of at most this many digits, which `num-bigint` converts.
@@ -61,16 +61,16 @@ pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
 }
 
 pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<BigUint> {
-    by_halves(&Vec::from_iter(factors), &Products::default(), context)
+    product_tree(&Vec::from_iter(factors), &Products::default(), context)
 }
 
 /// Returns the product of the `factors`, by multiplying the products of each half of the list.
-pub(crate) fn by_halves(factors: &[BigUint], products: &Products, context: Context) -> Timed<BigUint> {
+pub(crate) fn product_tree(factors: &[BigUint], products: &Products, context: Context) -> Timed<BigUint> {
     let (low, high) = factors.split_at(factors.len() / 2);
     if low.is_empty() {
         return Ok(high.first().cloned().unwrap_or(BigUint::ONE));
     }
-    let (low, high) = (by_halves(low, products, context)?, by_halves(high, products, context)?);
+    let (low, high) = (product_tree(low, products, context)?, product_tree(high, products, context)?);
     check_context_if_large(low.bits().max(high.bits()), context)?;
     Ok(products.of(&low, &high))
 }
@@ -370,7 +370,7 @@ mod tests {
 
     use super::*;
     use crate::modular::on_every_backend;
-    use crate::modular::rings::suite::strained;
+    use crate::modular::rings::suite::carry_stressing_number;
 
     #[test]
     fn operations_agree_with_num_bigint() {
@@ -383,8 +383,8 @@ mod tests {
             [3 * FFT_FROM_BITS, 99],
             [7 * FFT_FROM_BITS, FFT_FROM_BITS + 1],
         ];
-        let mut pairs = Vec::from(sizes.map(|sizes| sizes.map(|bits| strained(rng, bits))));
-        pairs.push([2 * FFT_FROM_BITS, RECIPROCAL_FROM_BITS].map(|bits| strained(rng, bits)));
+        let mut pairs = Vec::from(sizes.map(|sizes| sizes.map(|bits| carry_stressing_number(rng, bits))));
+        pairs.push([2 * FFT_FROM_BITS, RECIPROCAL_FROM_BITS].map(|bits| carry_stressing_number(rng, bits)));
         pairs.extend([
             [ones(4 * FFT_FROM_BITS), ones(2 * FFT_FROM_BITS)],
             [ones(3 * FFT_FROM_BITS), ones(FFT_FROM_BITS) + 1u32],
@@ -418,7 +418,7 @@ mod tests {
     fn roots_are_exact_on_both_sides_of_a_power() {
         let rng = &mut ChaCha8Rng::seed_from_u64(2);
         for (bits, e) in [(70_000, 2), (50_000, 3), (700, 211), (37, 4001), (36, 4001), (17, 8191), (2, 70_001)] {
-            let root = strained(rng, bits) | BigUint::ONE << (bits - 1);
+            let root = carry_stressing_number(rng, bits) | BigUint::ONE << (bits - 1);
             let power = root.pow(e);
             let found = [&power - 1u32, power.clone(), power + 1u32].map(|n| nth_root(&n, e, Context::NONE).unwrap());
             assert!(found == [&root - 1u32, root.clone(), root], "degree {e}");

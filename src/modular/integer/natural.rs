@@ -6,7 +6,7 @@
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 
-use crate::modular::backends::buffer::{Buffer, Store};
+use crate::modular::backends::buffer::Buffer;
 
 /// A non-negative integer whose bits can be read: a `u64`, a slice of limbs or a `BigUint`.
 pub trait Natural: Sync {
@@ -144,9 +144,7 @@ pub fn from_limbs(limbs: &[u64]) -> BigUint {
 
 /// Returns the low `len` limbs of x, padded with zeros.
 pub fn limbs_of(x: &(impl Natural + ?Sized), len: usize) -> Buffer<u64> {
-    let mut limbs = Buffer::with_len(len);
-    limbs.iter_mut().enumerate().for_each(|(index, limb)| *limb = x.limb(index));
-    limbs
+    Buffer::from_fn(len, |index| x.limb(index))
 }
 
 /// Returns the limbs without their most significant zeros. Zero keeps one limb, so `limbs` must not be empty.

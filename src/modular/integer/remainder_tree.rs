@@ -117,7 +117,7 @@ mod tests {
 
     use super::*;
     use crate::modular::on_every_backend;
-    use crate::modular::rings::suite::strained;
+    use crate::modular::rings::suite::carry_stressing_number;
 
     #[test]
     fn remainders_agree_with_num_bigint() {
@@ -129,8 +129,8 @@ mod tests {
             (1, 17_000, &[150_000]),
             (23, 2000, &[1, 90_000, 400_000]),
         ] {
-            let moduli = Vec::from_iter((0..count).map(|index| strained(rng, bits + index)));
-            let mut factors = Vec::from_iter(lengths.iter().map(|&bits| strained(rng, bits)));
+            let moduli = Vec::from_iter((0..count).map(|index| carry_stressing_number(rng, bits + index)));
+            let mut factors = Vec::from_iter(lengths.iter().map(|&bits| carry_stressing_number(rng, bits)));
             factors.extend((count > 5).then(|| &moduli[2] * ((BigUint::ONE << 200_000u32) - 1u32)));
             let expected = moduli.iter().map(|n| factors.iter().fold(BigUint::ONE % n, |x, factor| factor % n * x % n));
             let (expected, limbs) =

@@ -86,7 +86,7 @@ forwarded! {
     fn mul_sub(a: &X, b: &X, c: &Subtrahend<X>) -> X;
     fn square_sub(a: &X, c: &Subtrahend<X>) -> X;
     fn times(a: &SharedFactor<X>, b: &SharedFactor<X>) -> X;
-    fn times_sub(a: &SharedFactor<X>, b: &SharedFactor<X>, c: &Subtrahend<X>) -> X;
+    fn mul_sub_shared(a: &SharedFactor<X>, b: &SharedFactor<X>, c: &Subtrahend<X>) -> X;
     fn lucas_step(pair: [X; 2], lanes: Mask, subtrahends: &[Subtrahend<X>; 2]) -> [X; 2];
     fn own_power(bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<X>>;
     fn own_power_of(base: &X, e: &Exponents, context: Context) -> Option<Timed<X>>;

@@ -184,7 +184,7 @@ pub trait Ring: Sized {
     }
 
     /// Returns a b - c, sharing work as [`Self::times`] does.
-    fn times_sub(
+    fn mul_sub_shared(
         &self,
         a: &SharedFactor<Self::Residue>,
         b: &SharedFactor<Self::Residue>,

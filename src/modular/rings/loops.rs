@@ -35,13 +35,13 @@ pub fn resumable_loop<R: Ring, const K: usize>(
         if done == before {
             break;
         }
-        let mut timed = context.between(before, done, total);
+        let mut timed = context.report_steps(before, done, total);
         if const { R::IS_RESUMABLE } && total < REPORTED_FROM_STEPS {
             // Even a short loop takes long if its modulus is huge.
             timed = long::check_context_if_large(ring.moduli()[0].bit_length(), context);
         }
         if const { R::IS_RESUMABLE }
-            && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_wanted())
+            && let Some(slot) = slot.as_mut().filter(|slot| timed.is_err() || slot.is_save_requested())
         {
             slot.save(to_saved_state(ring, &state, done));
         }

@@ -11,7 +11,7 @@ use crate::modular::{Mask, Numbers, Ring, SharedFactor, from_limbs};
 
 /// Returns a random number of exactly `bits` bits. Half of the results have long runs of zeros and ones, which stress
 /// carry propagation.
-pub fn strained(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
+pub fn carry_stressing_number(rng: &mut ChaCha8Rng, bits: u64) -> BigUint {
     let has_runs = rng.random();
     let limb = |_| match rng.random_range(0..4) {
         0 if has_runs => 0,
@@ -73,7 +73,7 @@ impl<R: Ring> Pool for (&R, Vec<R::Residue>) {
             Operation::SquareSub(a, c) => ring.square_sub(&pool[a], &ring.subtrahend(&pool[c])),
             Operation::Shared(a, b, c) => {
                 let [a, b] = [a, b].map(|index| SharedFactor::from(pool[index].clone()));
-                ring.add(&ring.times(&a, &a), &ring.times_sub(&b, &a, &ring.subtrahend(&pool[c])))
+                ring.add(&ring.times(&a, &a), &ring.mul_sub_shared(&b, &a, &ring.subtrahend(&pool[c])))
             }
         });
         pool.len() - 1
@@ -120,7 +120,7 @@ fn exercise_pool(pool: &mut dyn Pool, moduli: &[&BigUint], montgomery_bits: u64)
         operands.push(a);
     }
     for _ in 0..3 {
-        let values = Vec::from_iter((0..count).map(|_| strained(rng, bits + 3)));
+        let values = Vec::from_iter((0..count).map(|_| carry_stressing_number(rng, bits + 3)));
         operands.push(checked(pool, Residue(&values), &lanewise(&|lane| values[lane].clone())));
     }
     let small: Vec<u64> = (0..count).map(|_| rng.random_range(0..1000)).collect();

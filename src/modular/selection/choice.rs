@@ -20,15 +20,15 @@ pub(in crate::modular) enum RingKind {
     /// A ring of one lane.
     Alone,
     /// [`WORD_LANES`] moduli below 2^64, in interleaved scalar arithmetic.
-    Words,
+    WordRing,
     /// Moduli of two or three digits, a length fixed at compile time, in four vectors to hide latency.
     FewDigits,
     /// A modulus in each lane of two integer vectors.
     PairedLanes,
     /// A modulus in each lane of one integer vector.
-    Lanes,
+    IntegerLaneRing,
     /// A modulus in each lane of two vectors of doubles.
-    Doubles,
+    FloatLaneRing,
     /// A modulus in each lane of a floating-point FFT.
     FftRing,
 }
@@ -84,12 +84,12 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, tra
                 Choice { kind: RingKind::PairedLanes, lanes: 2 * S::LANES, min_filled_lanes }
             }
             _ if bits > tuning::LANES_UP_TO_BITS => ALONE,
-            _ => Choice { kind: RingKind::Lanes, lanes: S::LANES, min_filled_lanes },
+            _ => Choice { kind: RingKind::IntegerLaneRing, lanes: S::LANES, min_filled_lanes },
         };
         [few_digits(bits <= integer_vectors::capacity(3), S::LANES), choice]
     }
     fn of_doubles<F: FloatVectors>(_: F, bits: u64) -> [Choice; 2] {
-        let choice = Choice { kind: RingKind::Doubles, lanes: 2 * F::LANES, min_filled_lanes: F::LANES + 1 };
+        let choice = Choice { kind: RingKind::FloatLaneRing, lanes: 2 * F::LANES, min_filled_lanes: F::LANES + 1 };
         [
             few_digits(bits > 64 && bits <= float_vectors::capacity(3), F::LANES),
             if bits > tuning::DOUBLES_UP_TO_BITS { ALONE } else { choice },
@@ -99,14 +99,14 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, tra
         with_float_vectors!(backend, |floats| of_doubles(floats, bits), else [ALONE; 2])
     });
     let has_ifma = backend.has_integer_vectors();
-    let fft_bits = tuning::transformed_lanes_bits(has_ifma);
+    let fft_bits = tuning::fft_lanes_bits(has_ifma);
     let in_fft_lanes = || {
         let in_lanes = |&lanes: &usize| Choice { kind: RingKind::FftRing, lanes, min_filled_lanes: lanes - lanes / 8 };
-        fft::widths(backend).first().map_or(ALONE, in_lanes)
+        fft::vector_widths(backend).first().map_or(ALONE, in_lanes)
     };
     // The best ring for a task that declares no special properties.
     let general = match bits {
-        ..=64 => Choice { kind: RingKind::Words, lanes: WORD_LANES, min_filled_lanes: 2 },
+        ..=64 => Choice { kind: RingKind::WordRing, lanes: WORD_LANES, min_filled_lanes: 2 },
         _ if bits >= fft_bits.end => ALONE,
         _ if bits >= tuning::form_alone_from_bits(has_ifma) && has_form() => ALONE,
         _ if bits >= fft_bits.start => in_fft_lanes(),
@@ -118,7 +118,7 @@ fn choices_by_size(backend: Backend, bits: u64, has_form: &dyn Fn() -> bool, tra
         Workload::Checked => bits >= tuning::checked_lanes_from_bits(has_ifma),
     };
     let fastest = match general.kind {
-        RingKind::Lanes | RingKind::Doubles if prefers_fft() => in_fft_lanes(),
+        RingKind::IntegerLaneRing | RingKind::FloatLaneRing if prefers_fft() => in_fft_lanes(),
         _ if traits.is_for_many_words && in_few_digits.kind == RingKind::FewDigits => in_few_digits,
         _ => general,
     };

@@ -59,7 +59,7 @@ pub fn run<I: Sync, J: RingJob<I>>(job: &J, items: &[I], context: Context) -> Ti
 }
 
 /// Like [`run`], but always uses threads. This suits a job that is slow even for small moduli.
-pub fn run_spread<I: Sync, J: RingJob<I>>(job: &J, items: &[I], context: Context) -> Timed<Vec<J::Output>> {
+pub fn run_parallel<I: Sync, J: RingJob<I>>(job: &J, items: &[I], context: Context) -> Timed<Vec<J::Output>> {
     run_on(job, items, Threads::Always, context)
 }
 

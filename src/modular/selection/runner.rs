@@ -11,10 +11,10 @@ use super::task::{RingTask, Workload};
 use crate::modular::backends::buffer::Buffer;
 use crate::modular::backends::detection::{Backend, with_float_vectors, with_integer_vectors};
 use crate::modular::backends::fft::FftRing;
-use crate::modular::backends::float_vectors::Doubles;
-use crate::modular::backends::integer_vectors::{Lanes, Wide};
+use crate::modular::backends::float_vectors::FloatLaneRing;
+use crate::modular::backends::integer_vectors::{IntegerLaneRing, WideRing};
 use crate::modular::backends::pair::Pair;
-use crate::modular::backends::portable::{Fixed, Kernel, Limbs, Words, sparse_limbs};
+use crate::modular::backends::portable::{FixedLimbRing, LimbKernel, LimbRing, WordRing, sparse_limbs};
 use crate::modular::backends::{float_vectors, integer_vectors};
 use crate::modular::rings::buffered::Buffered;
 use crate::modular::rings::erased::Erased;
@@ -25,8 +25,8 @@ use crate::tuning::WORD_LANES;
 use crate::watch::{Context, Timed};
 
 /// Returns the scalar ring for [`WORD_LANES`] moduli below 2^64, for callers that bypass the dispatcher.
-pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> Words<'m, WORD_LANES> {
-    Words::new(Backend::current().kernel, moduli)
+pub fn ring_of_words<'m>(moduli: &'m [&'m [u64]; WORD_LANES]) -> WordRing<'m, WORD_LANES> {
+    WordRing::new(Backend::current().kernel, moduli)
 }
 
 /// Runs `task` for the items in `members` on the ring that `choice` describes. There must be at least one member, and
@@ -41,12 +41,12 @@ pub(in crate::modular) fn run_group<T: RingTask>(
     context.check()?;
     if choice.kind == RingKind::Alone {
         return run_alone(backend, task, members[0], context);
-    } else if const { T::SPECIALISED.words } && choice.kind == RingKind::Words {
+    } else if const { T::SPECIALISED.words } && choice.kind == RingKind::WordRing {
         let items: [usize; WORD_LANES] = std::array::from_fn(|lane| *members.get(lane).unwrap_or(&members[0]));
         // Slicing to a constant length lets the compiler remove the task's loops over limbs.
         let mut moduli = [&[][..]; WORD_LANES];
         (0..WORD_LANES).for_each(|lane| moduli[lane] = &task.modulus(items[lane])[..1]);
-        return task.run(&Words::<WORD_LANES>::new(backend.kernel, &moduli), &items, context);
+        return task.run(&WordRing::<WORD_LANES>::new(backend.kernel, &moduli), &items, context);
     }
     let (mut items, mut moduli) = ([members[0]; MAX_LANES], [&[][..]; MAX_LANES]);
     items[..members.len()].copy_from_slice(members);
@@ -56,7 +56,7 @@ pub(in crate::modular) fn run_group<T: RingTask>(
     if const { T::SPECIALISED.few_digits } && choice.kind == RingKind::FewDigits {
         return on_few_digits(backend, n, call);
     } else if const { T::SPECIALISED.words } && choice.kind == RingKind::FewDigits && longest(n) == 1 {
-        with_integer_vectors!(backend, |simd| return call.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n)), else ());
+        with_integer_vectors!(backend, |simd| return call.visit(&IntegerLaneRing::<_, [_; 2]>::new(Pair(Pair(simd)), n)), else ());
     }
     call.erased(|callback| erased_in_lanes(backend, choice.kind, n, context, callback))
 }
@@ -71,7 +71,7 @@ pub(in crate::modular) fn run_alone<T: RingTask>(
     let (n, items) = (&[task.modulus(item)], &[item]);
     let call = TaskCall { task, items, context };
     if const { T::SPECIALISED.words } && n[0].len() == 1 {
-        task.run(&Words::<1>::new(backend.kernel, n), items, context)
+        task.run(&WordRing::<1>::new(backend.kernel, n), items, context)
     } else if const { T::SPECIALISED.few_limbs } && FEW_LIMBS.contains(&n[0].len()) {
         on_few_limbs(backend.kernel, n, call)
     } else {
@@ -128,21 +128,21 @@ impl RingVisitor for Callback<'_> {
 /// Builds a ring of `kind` with one of the moduli `n` in each lane, and passes it to `callback`.
 fn erased_in_lanes(backend: Backend, kind: RingKind, n: &[&[u64]], context: Context, callback: Callback) -> Timed<()> {
     match kind {
-        RingKind::Words => callback.visit(&Words::<WORD_LANES>::new(backend.kernel, n)),
+        RingKind::WordRing => callback.visit(&WordRing::<WORD_LANES>::new(backend.kernel, n)),
         RingKind::FewDigits => on_few_digits(backend, n, callback),
         RingKind::FftRing if n.len() == 4 => callback(&Erased::new(&FftRing::<4>::for_any(backend, n, context)?)),
         RingKind::FftRing => callback(&Erased::new(&FftRing::<8>::for_any(backend, n, context)?)),
         _ => with_integer_vectors!(backend, |simd| match kind {
-            RingKind::PairedLanes => callback.visit(&Lanes::<_, Buffer<_>>::new(Pair(simd), n)),
-            _ => callback.visit(&Lanes::<_, Buffer<_>>::new(simd, n)),
+            RingKind::PairedLanes => callback.visit(&IntegerLaneRing::<_, Buffer<_>>::new(Pair(simd), n)),
+            _ => callback.visit(&IntegerLaneRing::<_, Buffer<_>>::new(simd, n)),
         }, else with_float_vectors!(backend, |floats| {
-            callback.visit(&Doubles::<_, Buffer<_>>::new(Pair(floats), n))
+            callback.visit(&FloatLaneRing::<_, Buffer<_>>::new(Pair(floats), n))
         }, else unreachable!("limbs have one lane"))),
     }
 }
 
 /// Builds the fastest ring of one lane for `numbers[index]`, and passes it to `callback`. In order of preference, those
-/// that suit the size are `Words`, `Fixed`, `FftRing`, `Wide` and `Limbs`.
+/// that suit the size are `WordRing`, `FixedLimbRing`, `FftRing`, `WideRing` and `LimbRing`.
 fn erased_alone(
     backend: Backend,
     (numbers, index): (&Numbers, usize),
@@ -152,45 +152,45 @@ fn erased_alone(
 ) -> Timed<()> {
     let (n, form) = (&[numbers.limbs(index)], &|| numbers.form(index, context));
     if n[0].len() == 1 {
-        return callback.visit(&Words::<1>::new(backend.kernel, n));
+        return callback.visit(&WordRing::<1>::new(backend.kernel, n));
     } else if FEW_LIMBS.contains(&n[0].len()) {
         return on_few_limbs(backend.kernel, n, callback);
     } else if let Some(ring) = FftRing::if_fastest(backend, n, form, workload == Workload::Checked, context)? {
         let mut run = || callback(&Erased::new(&ring));
         // If each product is split among threads, enter the thread pool once and not once for each product.
-        return if ring.is_shared() { rayon::scope(|_| run()) } else { run() };
+        return if ring.is_multithreaded() { rayon::scope(|_| run()) } else { run() };
     }
     with_integer_vectors!(backend, |simd| {
         if tuning::WIDE_BITS.contains(&most_bits(n)) && sparse_limbs(n[0]).is_none() {
-            return callback.visit(&Wide::new(simd, n));
+            return callback.visit(&WideRing::new(simd, n));
         }
     }, else ());
-    callback.visit(&Limbs::new(Multiplier::new(backend), n))
+    callback.visit(&LimbRing::new(Multiplier::new(backend), n))
 }
 
 /// The lengths, in limbs, of the moduli that [`on_few_limbs`] accepts.
 const FEW_LIMBS: RangeInclusive<usize> = 2..=8;
 
-/// Calls `visitor` with the smallest compiled [`Fixed`] ring that holds the modulus.
-fn on_few_limbs<V: RingVisitor>(kernel: Kernel, n: &[&[u64]; 1], visitor: V) -> V::Output {
+/// Calls `visitor` with the smallest compiled [`FixedLimbRing`] ring that holds the modulus.
+fn on_few_limbs<V: RingVisitor>(kernel: LimbKernel, n: &[&[u64]; 1], visitor: V) -> V::Output {
     match n[0].len() {
-        2 => visitor.visit(&Fixed::<2>::new(kernel, n)),
-        3 => visitor.visit(&Fixed::<3>::new(kernel, n)),
-        4 => visitor.visit(&Fixed::<4>::new(kernel, n)),
-        5 | 6 => visitor.visit(&Fixed::<6>::new(kernel, n)),
-        _ => visitor.visit(&Fixed::<8>::new(kernel, n)),
+        2 => visitor.visit(&FixedLimbRing::<2>::new(kernel, n)),
+        3 => visitor.visit(&FixedLimbRing::<3>::new(kernel, n)),
+        4 => visitor.visit(&FixedLimbRing::<4>::new(kernel, n)),
+        5 | 6 => visitor.visit(&FixedLimbRing::<6>::new(kernel, n)),
+        _ => visitor.visit(&FixedLimbRing::<8>::new(kernel, n)),
     }
 }
 
 /// Calls `visitor` with the ring of kind [`RingKind::FewDigits`] for the moduli `n`. The backend must have vectors.
 fn on_few_digits<V: RingVisitor>(backend: Backend, n: &[&[u64]], visitor: V) -> V::Output {
     with_integer_vectors!(backend, |simd| if most_bits(n) <= integer_vectors::capacity(2) {
-        visitor.visit(&Lanes::<_, [_; 2]>::new(Pair(Pair(simd)), n))
+        visitor.visit(&IntegerLaneRing::<_, [_; 2]>::new(Pair(Pair(simd)), n))
     } else {
-        visitor.visit(&Lanes::<_, [_; 3]>::new(Pair(Pair(simd)), n))
+        visitor.visit(&IntegerLaneRing::<_, [_; 3]>::new(Pair(Pair(simd)), n))
     }, else with_float_vectors!(backend, |floats| if most_bits(n) <= float_vectors::capacity(2) {
-        visitor.visit(&Doubles::<_, [_; 2]>::new(Pair(Pair(floats)), n))
+        visitor.visit(&FloatLaneRing::<_, [_; 2]>::new(Pair(Pair(floats)), n))
     } else {
-        visitor.visit(&Doubles::<_, [_; 3]>::new(Pair(Pair(floats)), n))
+        visitor.visit(&FloatLaneRing::<_, [_; 3]>::new(Pair(Pair(floats)), n))
     }, else unreachable!("limbs have one lane")))
 }

@@ -98,7 +98,7 @@ fn search(
             context.report(Stage::Descent, n.bits() - tip.bits(), n.bits() - 64)?;
             let constraints =
                 LinkConstraints { allows_n_plus_minus_one, may_backtrack: !chain.is_empty(), rejected: &rejected };
-            let link = descent::next_link(&tip, constraints, context.silent())?;
+            let link = descent::next_link(&tip, constraints, context.without_reports())?;
             link.map(|link| chain.push(link)).is_none().then_some(chain.len())
         } else {
             match build_steps(partial, context)? {
@@ -131,7 +131,7 @@ fn build_curves(partial: &mut PartialProof, workers: Workers, context: Context) 
     for indices in without_curve.chunks(batch) {
         let jobs = Vec::from_iter(indices.iter().map(|&index| CurveJob(partial.chain[index].clone())));
         let (shared, failure, has_failed) = (Mutex::new(&mut *partial), OnceLock::new(), AtomicBool::new(false));
-        let result = workers.run_each(&jobs, context.silent().until(&has_failed), &|job, curve_state| {
+        let result = workers.run_each(&jobs, context.without_reports().until(&has_failed), &|job, curve_state| {
             let mut partial = shared.lock().expect("no thread has panicked");
             partial.chain[indices[job]].curve_state = curve_state;
             if let Err(error) = partial.save_if_due() {
@@ -153,8 +153,8 @@ fn build_steps(partial: &mut PartialProof, context: Context) -> Result<BuildOutc
     build_curves(partial, workers, context)?;
 
     let classical = workers.map(&partial.chain, |link| match link.group {
-        LinkGroup::NMinusOne => classical::pocklington(&link.n, &link.q, context.silent()),
-        LinkGroup::NPlusOne => classical::bls15(&link.n, &link.q, context.silent()),
+        LinkGroup::NMinusOne => classical::pocklington(&link.n, &link.q, context.without_reports()),
+        LinkGroup::NPlusOne => classical::bls15(&link.n, &link.q, context.without_reports()),
         LinkGroup::Curve(_) => Ok(None),
     })?;
     if let Some(index) =
@@ -168,7 +168,7 @@ fn build_steps(partial: &mut PartialProof, context: Context) -> Result<BuildOutc
             partial.chain.iter_mut().filter(|link| matches!(link.curve_state, CurveState::UpToTwist(_))).peekable();
         let Some(first) = unresolved.peek() else { break };
         let batch = workers.size() * modular::lanes(first.n.bits()) * (2 + TWIST_BATCH_BITS / first.n.bits() as usize);
-        curves::resolve_twists(&mut unresolved.take(batch).collect::<Vec<_>>(), context.silent())?;
+        curves::resolve_twists(&mut unresolved.take(batch).collect::<Vec<_>>(), context.without_reports())?;
         partial.save_if_due()?;
     }
     Ok(BuildOutcome::Steps(

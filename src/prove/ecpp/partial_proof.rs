@@ -10,7 +10,7 @@ use super::discriminants::Discriminant;
 use super::link::{ComplexMultiplication, CurveState, Link, LinkGroup};
 use crate::certificate::Curve;
 use crate::checkpoint::{
-    Checkpoint, CheckpointError, Digest, SavedCurve, SavedGroup, SavedLink, State, StateStore, name_of_chain,
+    Checkpoint, CheckpointError, Digest, SavedCurve, SavedGroup, SavedLink, State, StateStore, chain_digest,
 };
 
 /// An unfinished chain, and where to save it. The Q of each link is the N of the next.
@@ -35,7 +35,7 @@ impl<'a> PartialProof<'a> {
         state_store: Option<&'a StateStore>,
         file: Option<&'a Checkpoint>,
     ) -> Result<Self, CheckpointError> {
-        let (name, mut chain) = (name_of_chain(n), Vec::<Link>::new());
+        let (name, mut chain) = (chain_digest(n), Vec::<Link>::new());
         let saved = match state_store.and_then(|state_store| state_store.claim(name)).as_deref() {
             Some(State::Chain(links)) => links.clone(),
             _ => Vec::new(),

@@ -97,7 +97,7 @@ fn primorial(Range { start, end }: Range<u32>, products: &Products, context: Con
     } else {
         Vec::from_iter(sieve::primes_in(start..end).chunks(32).map(|primes| primes.iter().copied().product()))
     };
-    let limbs = Arc::<[u64]>::from(long::by_halves(&factors, products, context)?.to_u64_digits());
+    let limbs = Arc::<[u64]>::from(long::product_tree(&factors, products, context)?.to_u64_digits());
     cache().insert([start, end], limbs.clone());
     Ok(limbs)
 }

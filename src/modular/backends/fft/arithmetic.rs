@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::plan::{FftPlan, FftReduction, SPARE_BITS};
 use super::roots::Wrap;
 use crate::modular::backends::buffer::{Buffer, Store};
-use crate::modular::backends::float_vectors::MAX_FLOATS;
+use crate::modular::backends::float_vectors::MAX_FFT_LANES;
 use crate::modular::integer::form;
 use crate::modular::{Mask, Natural, SharedFactor, word_inverse};
 use crate::watch::Timed;
@@ -84,7 +84,7 @@ impl Arithmetic {
     }
 
     /// The value of each lane, repeated to fill the widest vector.
-    fn across<T>(&self, value: impl Fn(usize) -> T) -> [T; MAX_FLOATS] {
+    fn across<T>(&self, value: impl Fn(usize) -> T) -> [T; MAX_FFT_LANES] {
         std::array::from_fn(|lane| value(lane & (self.lanes() - 1)))
     }
 
@@ -148,7 +148,7 @@ impl Arithmetic {
 
     /// Returns i a + j b without propagating carries. Montgomery reduction also subtracts the nearest multiple of N.
     fn uncarried_sum(&self, (i, a): (f64, &FftWords), (j, b): (f64, &FftWords)) -> Buffer<f64> {
-        let (mut multiples, mut modulus) = ([0.0; MAX_FLOATS], a);
+        let (mut multiples, mut modulus) = ([0.0; MAX_FFT_LANES], a);
         if let Some(MontgomeryConstants { leading, words, .. }) = &self.montgomery {
             let share = |&(offset, weight): &(usize, f64)| (i * a[offset] + j * b[offset]) * weight;
             for (multiple, leading) in multiples.iter_mut().zip(leading) {
@@ -170,7 +170,8 @@ impl Arithmetic {
         Mask::of(self.lanes(), |lane| {
             let (n, x) = (&self.plan.moduli[lane], &x[lane..]);
             let multiple = self.layout.low_word(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
-            multiple.unsigned_abs() <= 4 * form::LIMIT && self.layout.value(x) == BigInt::from(n.clone()) * multiple
+            multiple.unsigned_abs() <= 4 * form::PARAMETER_LIMIT
+                && self.layout.value(x) == BigInt::from(n.clone()) * multiple
         })
     }
 

@@ -6,7 +6,7 @@
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::float_vectors::FloatVectors;
 use crate::modular::backends::kernels::enabled;
-use crate::tuning::TRANSFORM_BLOCK_BYTES;
+use crate::tuning::FFT_BLOCK_BYTES;
 
 /// A vector of real parts and a vector of imaginary parts.
 pub type Complex<F> = [<F as FloatVectors>::Vector; 2];
@@ -186,7 +186,7 @@ impl ButterflyPass {
 /// Runs all the passes on `rows`, which holds one or more whole blocks of the first pass.
 #[inline(always)]
 pub fn transform<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[ButterflyPass], rows: &mut [Complex<F>]) {
-    if size_of_val(rows) > TRANSFORM_BLOCK_BYTES {
+    if size_of_val(rows) > FFT_BLOCK_BYTES {
         return depth_first::<F, IS_INVERSE>(f, passes, rows);
     }
     for index in 0..passes.len() {
@@ -200,7 +200,7 @@ fn depth_first<F: FloatVectors, const IS_INVERSE: bool>(f: F, passes: &[Butterfl
     let Some((pass, rest)) = passes.split_first() else { return };
     let block = pass.radix * pass.stride;
     if rows.len() > block {
-        let fitting = (TRANSFORM_BLOCK_BYTES / size_of::<Complex<F>>() / block).max(1);
+        let fitting = (FFT_BLOCK_BYTES / size_of::<Complex<F>>() / block).max(1);
         return rows.chunks_mut(fitting * block).for_each(|part| transform::<F, IS_INVERSE>(f, passes, part));
     }
     if !IS_INVERSE {

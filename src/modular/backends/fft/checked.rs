@@ -80,7 +80,7 @@ impl<'a> CheckedPower<'a> {
                 start: &prefix,
                 most_squarings,
                 context: self.context,
-                should_end: &|| self.slot.as_ref().is_some_and(Slot::is_wanted),
+                should_end: &|| self.slot.as_ref().is_some_and(Slot::is_save_requested),
                 checks_late: self.slot.is_some(),
                 may_be_zero: Mask::of(plan.moduli.len(), can_vanish),
             });

@@ -14,7 +14,7 @@ use super::roots::{Roots, Wrap};
 use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
-use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::backends::kernels::enabled;
 
 /// The pending carries of the four rows of one butterfly.
@@ -33,7 +33,7 @@ pub struct CarryPropagator<'a, S: LaneMode> {
 #[derive(Clone, Copy)]
 pub struct InverseFftInputs<'a, S: LaneMode> {
     pub roots: &'a Roots,
-    pub scales: &'a [f64; MAX_FLOATS],
+    pub scales: &'a [f64; MAX_FFT_LANES],
     /// All the columns of a number that is added.
     pub addend: Option<&'a [ComplexVector<S>]>,
 }

@@ -17,8 +17,8 @@ use super::roots::{Roots, Wrap};
 use super::weights::{Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{Buffer, Store};
-use crate::modular::backends::detection::{Backend, with_shuffles};
-use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
+use crate::modular::backends::detection::{Backend, with_fft_vectors};
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::backends::kernels::enabled;
 use crate::tuning;
 
@@ -55,8 +55,8 @@ pub fn as_scale(base: &[u64]) -> Option<u64> {
 }
 
 /// A small multiplier for each lane.
-pub type Scales = [f64; MAX_FLOATS];
-pub const UNSCALED: Scales = [1.0; MAX_FLOATS];
+pub type Scales = [f64; MAX_FFT_LANES];
+pub const UNSCALED: Scales = [1.0; MAX_FFT_LANES];
 
 /// The FFT kernels for one layout. Either [`Wrap`] may be used: the modulus is k b^n - |c| for a cyclic convolution,
 /// and k b^n + |c| for a negacyclic one.
@@ -90,16 +90,16 @@ pub trait Convolution: Send + Sync {
 }
 
 /// Returns the lane counts of the backend's FFT vectors, largest first. It is empty if the backend has no FFT.
-pub fn widths(backend: Backend) -> Vec<usize> {
+pub fn vector_widths(backend: Backend) -> Vec<usize> {
     fn of<F: FftVectors>(_: F) -> Vec<usize> {
-        let mut widths = vec![F::LANES, F::Narrow::LANES];
-        widths.dedup();
-        widths
+        let mut vector_widths = vec![F::LANES, F::Narrow::LANES];
+        vector_widths.dedup();
+        vector_widths
     }
-    with_shuffles!(backend, |floats| of(floats), else Vec::new())
+    with_fft_vectors!(backend, |floats| of(floats), else Vec::new())
 }
 
-/// Returns the kernels for a layout. Its lane count must be one of the backend's [`widths`], and the first of them if
+/// Returns the kernels for a layout. Its lane count must be one of the backend's [`vector_widths`], and the first of them if
 /// each lane has its own number.
 pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
     fn on<F: FftVectors>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
@@ -109,7 +109,7 @@ pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
             _ => Kernels::boxed(AllLanes(floats.narrow()), layout),
         }
     }
-    let kernels = with_shuffles!(backend, |floats| on(floats, layout), else unreachable!("it has no widths"));
+    let kernels = with_fft_vectors!(backend, |floats| on(floats, layout), else unreachable!("it has no widths"));
     #[cfg(test)]
     let kernels = crate::modular::backends::fft::tests::faults::injected(kernels, layout);
     kernels
@@ -131,10 +131,10 @@ struct Kernels<S> {
 impl<S: LaneMode> Kernels<S> {
     fn boxed(mode: S, layout: &Layout) -> Box<dyn Convolution> {
         assert_eq!((layout.length.lanes, layout.length.lanes_per_number), (S::FloatVectors::LANES, S::LANES));
-        let worthwhile = (layout.len() / tuning::DIGITS_FOR_A_THREAD).min(layout.length.columns / layout.head);
+        let worthwhile = (layout.len() / tuning::FFT_WORDS_PER_THREAD).min(layout.length.columns / layout.head);
         let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
         let (length, (weights, roots)) = (&layout.length, Default::default());
-        let fitting = tuning::TRANSFORM_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
+        let fitting = tuning::FFT_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
         let columns_at_once = if length.stride() == length.rows { fitting.max(1) } else { 1 };
         Box::new(Self {
             mode,

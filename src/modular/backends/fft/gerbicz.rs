@@ -197,7 +197,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> Run<'a, P, K> {
 
     /// Processes the block of the exponent whose lowest bit is `low`. If time runs out, the run is unchanged.
     fn add_block(&mut self, exponent: &Exponents, low: u64, context: Context) -> Timed<()> {
-        let step = |bit: u64| context.at_bit(bit, exponent.bits()).map(|()| exponent.plane(bit));
+        let step = |bit: u64| context.report_bit(bit, exponent.bits()).map(|()| exponent.plane(bit));
         let power = self.powers.squares(self.arithmetic, self.power.clone(), low..low + self.width, &step)?;
         if self.blocks > 0 {
             self.starts = self.powers.times(self.arithmetic, &self.starts, &self.power);

@@ -11,7 +11,7 @@ use super::length::{FftLength, first_row_radix};
 use super::roots::Roots;
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
-use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FLOATS};
+use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::backends::kernels::enabled;
 
 /// How many columns ahead the gather prefetches. The hardware prefetcher does not follow such long strides.
@@ -100,13 +100,13 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
             let radix = const { first_row_radix(S::LANES) };
             for half in 0..2 {
                 let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
-                let (members, mut offsets) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FLOATS]);
+                let (members, mut offsets) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FFT_LANES]);
                 for k in 0..radix {
                     offsets[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
                 }
                 let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
                 for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
-                    let (column, mut x): (_, [ComplexVector<S>; MAX_FLOATS]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
+                    let (column, mut x): (_, [ComplexVector<S>; MAX_FFT_LANES]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
                     let x = &mut x[..radix];
                     // SAFETY: a half has `steps` values for each k. Each offset in a column is in one of the
                     // group's own rows, which nothing else uses.
@@ -231,7 +231,7 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
 fn transpose<S: LaneMode>(f: S::FloatVectors, x: &mut [ComplexVector<S>]) {
     if S::LANES > 1 {
         for part in 0..2 {
-            let mut vectors = [x[0][part]; MAX_FLOATS];
+            let mut vectors = [x[0][part]; MAX_FFT_LANES];
             (0..x.len()).for_each(|k| vectors[k] = x[k][part]);
             f.transpose(&mut vectors);
             (0..x.len()).for_each(|k| x[k][part] = vectors[k]);

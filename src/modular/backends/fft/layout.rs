@@ -44,22 +44,27 @@ pub struct WordCoordinates {
 
 impl Layout {
     /// Returns the shortest layout with an FFT length in `least..=most` whose round-off error `capacity` allows, if
-    /// there is one. `widths` holds the lanes per vector and the lanes per number.
-    pub fn shortest(form: Form, widths: [usize; 2], capacity: Capacity, [least, most]: [usize; 2]) -> Option<Self> {
+    /// there is one. `vector_widths` holds the lanes per vector and the lanes per number.
+    pub fn shortest(
+        form: Form,
+        vector_widths: [usize; 2],
+        capacity: Capacity,
+        [least, most]: [usize; 2],
+    ) -> Option<Self> {
         // No word can hold more than 25 bits, so shorter lengths need not be tried.
-        let counts = fft_lengths(least.max(form.bits() as usize / 25), widths[1]);
+        let counts = fft_lengths(least.max(form.bits() as usize / 25), vector_widths[1]);
         let layouts = counts.take_while(|&words| words <= most.min(form.n as usize));
-        layouts.filter_map(|words| Self::new(form, widths, words)).find(|layout| layout.has_room(capacity))
+        layouts.filter_map(|words| Self::new(form, vector_widths, words)).find(|layout| layout.has_room(capacity))
     }
 
     /// Returns the layout of FFT length `words`, without checking its round-off error. Returns `None` if a base would
     /// be below 4, or the rows would be too short to absorb their carries.
-    pub fn new(form: Form, widths: [usize; 2], words: usize) -> Option<Self> {
+    pub fn new(form: Form, vector_widths: [usize; 2], words: usize) -> Option<Self> {
         let (scaled_n, scaled_log) =
             (u128::from(form.n) << 20, f64::from(form.k).log(form.b.into()) * f64::from(1 << 20));
         // All of k must lie in the last word.
         let scaled_size = scaled_n + (scaled_log as u128).min(scaled_n / words as u128);
-        let mut layout = Self { form, length: FftLength::cheapest(words, widths, 1)?, scaled_size, head: 0 };
+        let mut layout = Self { form, length: FftLength::cheapest(words, vector_widths, 1)?, scaled_size, head: 0 };
         let least = layout.short_base().min(layout.last_base());
         if least < 4.0 {
             return None;
@@ -68,7 +73,7 @@ impl Layout {
         let first = (1u64 << 53) as f64 / least * f64::from(form.c.unsigned_abs());
         let carries = std::iter::successors(Some(first), |carry| Some((carry / least + 1.001).floor()));
         layout.head = carries.take_while(|&carry| carry > 1.0).count() / 2 + 1;
-        Some(Self { length: FftLength::cheapest(words, widths, layout.head)?, ..layout })
+        Some(Self { length: FftLength::cheapest(words, vector_widths, layout.head)?, ..layout })
     }
 
     /// Returns whether the round-off error stays below 1/2, so that rounding recovers the exact product.

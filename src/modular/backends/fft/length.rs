@@ -114,7 +114,7 @@ impl FftLength {
             all + with_roots(radices[0]) - with_roots(radices[radices.len() - 1])
         };
         let spilled = |vectors: usize| {
-            let blocks = (vectors * 16 * self.lanes) as f64 / tuning::TRANSFORM_BLOCK_BYTES as f64;
+            let blocks = (vectors * 16 * self.lanes) as f64 / tuning::FFT_BLOCK_BYTES as f64;
             2.0 * blocks.log2().max(0.0).powi(2)
         };
         // The heads of the columns, the first group of a cyclic FFT, and the calls for each group.

@@ -59,7 +59,7 @@ mod words;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::modular) use convolution::{as_scale, widths};
+pub(in crate::modular) use convolution::{as_scale, vector_widths};
 pub use fold::Fold;
 pub use products::{LASTING_PRODUCTS, Products};
 pub use ring::FftRing;

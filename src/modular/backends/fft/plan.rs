@@ -5,7 +5,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::convolution::widths;
+use super::convolution::vector_widths;
 use super::layout::{Capacity, Layout};
 use crate::modular::Natural;
 use crate::modular::backends::detection::Backend;
@@ -74,7 +74,7 @@ impl FftPlan {
     pub fn proved_layout(&self) -> Option<Layout> {
         match self.reduction {
             FftReduction::ByForm => {
-                self.layout(Capacity::Proved(1.0), [0, (self.form.bits() / tuning::LEAST_BITS_IN_DIGIT) as usize])
+                self.layout(Capacity::Proved(1.0), [0, (self.form.bits() / tuning::MIN_BITS_PER_FFT_WORD) as usize])
             }
             FftReduction::Montgomery { .. } => self.layout(Capacity::Proved(2.0), [0, usize::MAX]),
         }
@@ -91,11 +91,12 @@ impl FftPlan {
     /// Returns the cheapest layout over the backend's vector widths.
     fn layout(&self, capacity: Capacity, words: [usize; 2]) -> Option<Layout> {
         let is_alone = self.moduli.len() == 1;
-        let widths = widths(self.backend).into_iter().filter(|&lanes| is_alone || lanes == self.moduli.len());
-        let layouts = widths.filter_map(|lanes| {
+        let vector_widths =
+            vector_widths(self.backend).into_iter().filter(|&lanes| is_alone || lanes == self.moduli.len());
+        let layouts = vector_widths.filter_map(|lanes| {
             Layout::shortest(self.form, [lanes, if is_alone { lanes } else { 1 }], capacity, words)
         });
-        layouts.min_by_key(|layout| layout.len() * tuning::cost_of_digit(layout.length.lanes))
+        layouts.min_by_key(|layout| layout.len() * tuning::cost_of_fft_word(layout.length.lanes))
     }
 
     /// Returns the internal representation of x in a lane, as (i, t) for i + t b^n. The term t b^n, with t below k,

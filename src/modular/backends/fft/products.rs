@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_bigint::{BigInt, BigUint};
 
 use super::convolution;
-use super::convolution::{Columns, Convolution, FftWords, Product, Spectrum, UNSCALED, widths};
+use super::convolution::{Columns, Convolution, FftWords, Product, Spectrum, UNSCALED, vector_widths};
 use super::layout::{Capacity, Layout};
 use super::length::fft_lengths;
 use super::roots::Wrap;
@@ -39,7 +39,7 @@ impl Products {
     pub fn of(&self, a: &BigUint, b: &BigUint) -> BigUint {
         let (long, short) = if a.bits() >= b.bits() { (a, b) } else { (b, a) };
         let Some(lanes) = self.lanes_for(short.bits()) else { return on_limbs(long, short) };
-        if long.bits() > 4 * short.bits() || long.bits() + short.bits() > tuning::TRANSFORM_PRODUCT_UP_TO_BITS {
+        if long.bits() > 4 * short.bits() || long.bits() + short.bits() > tuning::FFT_PRODUCT_UP_TO_BITS {
             let half = long.bits() / 2;
             let high = long >> half;
             return self.of(&(long - (&high << half)), short) + (self.of(&high, short) << half);
@@ -56,9 +56,9 @@ impl Products {
     /// Returns the vector width for a factor of `bits` bits, or `None` if an FFT is not the fastest method.
     pub(super) fn lanes_for(&self, bits: u64) -> Option<usize> {
         let has_ifma = || Backend::current().has_integer_vectors();
-        let is_long = bits >= tuning::TRANSFORM_PRODUCT_FROM_BITS
-            || (self.is_lasting && bits >= tuning::lasting_transform_product_from_bits(has_ifma()));
-        is_long.then(|| widths(Backend::current()).first().copied())?
+        let is_long = bits >= tuning::FFT_PRODUCT_FROM_BITS
+            || (self.is_lasting && bits >= tuning::lasting_fft_product_from_bits(has_ifma()));
+        is_long.then(|| vector_widths(Backend::current()).first().copied())?
     }
 
     /// Returns a table, cached if possible, for results of `bits` bits. It leaves two spare bits, because below a
@@ -78,7 +78,7 @@ impl Products {
         if let Some(known) = tables.iter().find(|table| table.layout.form.n == layout.form.n) {
             return known.clone();
         }
-        if tables.iter().map(|table| table.layout.form.n).sum::<u64>() + bits > tuning::TRANSFORM_PRODUCT_UP_TO_BITS {
+        if tables.iter().map(|table| table.layout.form.n).sum::<u64>() + bits > tuning::FFT_PRODUCT_UP_TO_BITS {
             tables.clear();
         }
         let convolution = convolution::new(Backend::current(), &layout);

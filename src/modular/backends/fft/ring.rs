@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::checked::CheckedPower;
-use super::convolution::{FftWords, UNSCALED, as_scale, widths};
+use super::convolution::{FftWords, UNSCALED, as_scale, vector_widths};
 use super::gerbicz::GerbiczLi;
 use super::plan::FftPlan;
 use super::powers::{CheckedElement, LucasPairs, SmallBases};
@@ -40,11 +40,11 @@ impl<'m> FftRing<'m, 1> {
         context: Context,
     ) -> Timed<Option<Self>> {
         let bits = moduli[0].bit_length();
-        if bits < tuning::WEIGHTED_TRANSFORM_FROM_BITS || widths(backend).is_empty() {
+        if bits < tuning::WEIGHTED_FFT_FROM_BITS || vector_widths(backend).is_empty() {
             return Ok(None);
         }
         match form()?.and_then(|form| Self::new(moduli, FftPlan::by_form(backend, moduli[0], form))) {
-            None if bits >= tuning::any_transform_from_bits(backend.has_integer_vectors(), is_checked) => {
+            None if bits >= tuning::any_fft_from_bits(backend.has_integer_vectors(), is_checked) => {
                 Self::for_any(backend, moduli, context).map(Some)
             }
             ring => Ok(ring),
@@ -52,8 +52,8 @@ impl<'m> FftRing<'m, 1> {
     }
 
     /// Returns whether products are divided among threads, and so are best started from inside the thread pool.
-    pub fn is_shared(&self) -> bool {
-        self.arithmetic.layout.len() >= 2 * tuning::DIGITS_FOR_A_THREAD
+    pub fn is_multithreaded(&self) -> bool {
+        self.arithmetic.layout.len() >= 2 * tuning::FFT_WORDS_PER_THREAD
     }
 }
 
@@ -131,7 +131,12 @@ impl<const LANES: usize> Ring for FftRing<'_, LANES> {
         self.arithmetic.shared_product(a, b, None)
     }
 
-    fn times_sub(&self, a: &SharedFactor<FftWords>, b: &SharedFactor<FftWords>, c: &Subtrahend<FftWords>) -> FftWords {
+    fn mul_sub_shared(
+        &self,
+        a: &SharedFactor<FftWords>,
+        b: &SharedFactor<FftWords>,
+        c: &Subtrahend<FftWords>,
+    ) -> FftWords {
         self.arithmetic.shared_product(a, b, Some(&c.0))
     }
 
@@ -184,7 +189,8 @@ impl<const LANES: usize> Ring for FftRing<'_, LANES> {
     /// Computes the power if every base is small enough to be multiplied in during carry propagation.
     fn own_power(&self, bases: &[&[u64]], e: &Exponents, context: Context) -> Option<Timed<FftWords>> {
         let step = |bit| {
-            long::check_context_if_large(self.moduli[0].bit_length(), context).and(context.at_bit(bit, e.bits()))?;
+            long::check_context_if_large(self.moduli[0].bit_length(), context)
+                .and(context.report_bit(bit, e.bits()))?;
             Ok(self.arithmetic.scales(e.plane(bit), |lane| bases[lane][0]))
         };
         let are_small = bases.iter().all(|base| as_scale(base).is_some());

@@ -25,7 +25,7 @@ pub const MAX_SPREAD_BITS: u64 = 800;
 ///   leaves room to double the product before the reduction, or to add a reduced sum after it.
 /// - A sum is reduced by subtracting the nearest multiple of n. That leaves hardly more than n/2, and leaves
 ///   exactly 0 if the sum is a multiple of n.
-pub struct Doubles<'m, F: FloatVectors, D> {
+pub struct FloatLaneRing<'m, F: FloatVectors, D> {
     floats: F,
     moduli: &'m [&'m [u64]],
     /// The digits of n.
@@ -38,7 +38,7 @@ pub struct Doubles<'m, F: FloatVectors, D> {
     reciprocal: F::Vector,
 }
 
-/// What [`Doubles::scan`] does with its first factor.
+/// What [`FloatLaneRing::scan`] does with its first factor.
 enum FloatOperation<'a, D, V> {
     /// Multiplies it by another residue.
     MultiplyBy(&'a D),
@@ -46,7 +46,7 @@ enum FloatOperation<'a, D, V> {
     Square { scale: Option<V> },
 }
 
-impl<'m, F: FloatVectors, D: Store<F::Vector>> Doubles<'m, F, D> {
+impl<'m, F: FloatVectors, D: Store<F::Vector>> FloatLaneRing<'m, F, D> {
     /// Returns the ring for `moduli`, which has one entry for each lane. `D` must be able to hold the largest
     /// modulus, and the bit lengths must be within [`MAX_SPREAD_BITS`] of each other.
     pub fn new(floats: F, moduli: &'m [&'m [u64]]) -> Self {
@@ -183,7 +183,7 @@ fn assert_finite(are_digits_finite: bool) {
     assert!(are_digits_finite, "exact arithmetic gave an infinite or NaN digit, so this machine is faulty");
 }
 
-impl<F: FloatVectors, D: Store<F::Vector>> Ring for Doubles<'_, F, D> {
+impl<F: FloatVectors, D: Store<F::Vector>> Ring for FloatLaneRing<'_, F, D> {
     type Residue = D;
     const IS_SPECIALISED: bool = !F::IS_STAND_IN;
 
@@ -327,7 +327,7 @@ mod tests {
     fn corrupt_each_digit<F: FloatVectors, D: Store<F::Vector>>(f: F, len: usize) {
         let n = ((BigUint::ONE << capacity(len)) - 3u32).to_u64_digits();
         let moduli = vec![&n[..]; F::LANES];
-        let ring = Doubles::<F, D>::new(f, &moduli);
+        let ring = FloatLaneRing::<F, D>::new(f, &moduli);
         let one = ring.one();
         assert!(ring.len() == len && ring.equal(&one, &one) == ring.all_lanes());
         for index in 0..len {

@@ -9,7 +9,7 @@
 //! - `x86` (AVX2 and AVX-512) and `neon` (64-bit ARM) implement them. So does `stand_in`, on plain arrays, for
 //!   tests.
 //! - `montgomery` has the Montgomery product on digits, and the proof that it is exact.
-//! - `doubles` has [`Doubles`], the [`Ring`](crate::modular::Ring) that is built on that product.
+//! - `doubles` has [`FloatLaneRing`], the [`Ring`](crate::modular::Ring) that is built on that product.
 
 mod doubles;
 mod montgomery;
@@ -20,7 +20,7 @@ mod stand_in;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub use doubles::{Doubles, MAX_SPREAD_BITS};
+pub use doubles::{FloatLaneRing, MAX_SPREAD_BITS};
 pub use montgomery::capacity;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 pub use neon::Neon;
@@ -83,7 +83,7 @@ pub trait FloatVectors: Copy + Send + Sync + 'static {
 }
 
 /// The most lanes that any implementation of [`FftVectors`] has.
-pub const MAX_FLOATS: usize = 8;
+pub const MAX_FFT_LANES: usize = 8;
 
 /// The further operations that the FFT needs, which move values between lanes. A [`Pair`] of vectors lacks them.
 pub trait FftVectors: FloatVectors {
@@ -101,7 +101,7 @@ pub trait FftVectors: FloatVectors {
     fn prefetch(self, _vectors: *const [Self::Vector; 2]) {}
 
     /// Transposes the square matrix whose rows are the first [`FloatVectors::LANES`] vectors.
-    fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]);
+    fn transpose(self, vectors: &mut [Self::Vector; MAX_FFT_LANES]);
 }
 
 /// The doubles within 2^51 of this constant are exactly the integers. So adding it and subtracting it again rounds

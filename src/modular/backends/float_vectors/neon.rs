@@ -5,7 +5,7 @@
 
 use std::arch::aarch64::*;
 
-use super::{FftVectors, FloatVectors, MAX_FLOATS};
+use super::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 
@@ -109,7 +109,7 @@ impl FftVectors for Neon {
     }
 
     #[inline(always)]
-    fn transpose(self, x: &mut [Self::Vector; MAX_FLOATS]) {
+    fn transpose(self, x: &mut [Self::Vector; MAX_FFT_LANES]) {
         let [a, b, c, d, ..] = *x;
         for half in 0..2 {
             // SAFETY: the target has the instructions.

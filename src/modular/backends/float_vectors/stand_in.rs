@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use super::{FftVectors, FloatVectors, MAX_FLOATS};
+use super::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::Mask;
 
 /// The token for the stand-in, whose vectors are arrays of four doubles.
@@ -95,7 +95,7 @@ impl FftVectors for FloatArray {
         [d, a, b, c]
     }
 
-    fn transpose(self, vectors: &mut [Self::Vector; MAX_FLOATS]) {
+    fn transpose(self, vectors: &mut [Self::Vector; MAX_FFT_LANES]) {
         let rows = *vectors;
         (0..Self::LANES).for_each(|row| vectors[row] = from_fn(|lane| rows[lane][row]));
     }

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{FftVectors, FloatVectors, MAX_FLOATS};
+use super::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 
@@ -118,7 +118,7 @@ impl FftVectors for Avx2 {
     }
 
     #[inline(always)]
-    fn transpose(self, x: &mut [__m256d; MAX_FLOATS]) {
+    fn transpose(self, x: &mut [__m256d; MAX_FFT_LANES]) {
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe {
             exchange!(x, _mm256_unpacklo_pd, _mm256_unpackhi_pd: 0 1, 2 3);
@@ -215,7 +215,7 @@ impl FftVectors for Avx512 {
     }
 
     #[inline(always)]
-    fn transpose(self, x: &mut [__m512d; MAX_FLOATS]) {
+    fn transpose(self, x: &mut [__m512d; MAX_FFT_LANES]) {
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe {
             exchange!(x, _mm512_unpacklo_pd, _mm512_unpackhi_pd: 0 1, 2 3, 4 5, 6 7);

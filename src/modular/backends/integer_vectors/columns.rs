@@ -144,15 +144,15 @@ pub fn columns<S: IntegerVectors>(
         let mut block: [Sums<S>; BLOCK_VECTORS] = AnyBits::zeroed();
         // The rows that all the vectors of a block have in common are added to them together.
         let shared = rows(first + (BLOCK_VECTORS - 1) * S::LANES).start..rows(first).end;
-        let is_shared = vectors == BLOCK_VECTORS && !shared.is_empty();
-        if is_shared {
+        let is_multithreaded = vectors == BLOCK_VECTORS && !shared.is_empty();
+        if is_multithreaded {
             add_rows(simd, &mut block, factor, other, first, shared.clone());
         }
         for (vector, &sums) in block[..vectors].iter().enumerate() {
             let (at, mut sums) = (offset + vector * S::LANES, [sums]);
             let column = wanted.start + at;
             let own_rows = rows(column);
-            if is_shared {
+            if is_multithreaded {
                 add_rows(simd, &mut sums, factor, other, column, own_rows.start..shared.start);
                 add_rows(simd, &mut sums, factor, other, column, shared.end..own_rows.end);
             } else {

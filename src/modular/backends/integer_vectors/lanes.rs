@@ -19,7 +19,7 @@ use crate::watch::{Context, Timed};
 ///
 /// A residue, of type `D`, is a sequence of vectors: vector i holds digit i of every lane. Its values are below 3n,
 /// and each of its digits is below 2^52.
-pub struct Lanes<'m, S: IntegerVectors, D> {
+pub struct IntegerLaneRing<'m, S: IntegerVectors, D> {
     simd: S,
     moduli: &'m [&'m [u64]],
     modulus: D,
@@ -31,7 +31,7 @@ pub struct Lanes<'m, S: IntegerVectors, D> {
     negated_inverse: S::Vector,
 }
 
-/// What [`Lanes::scan`] does with its first factor.
+/// What [`IntegerLaneRing::scan`] does with its first factor.
 enum LaneOperation<'a, D> {
     /// Multiplies it by another residue.
     MultiplyBy(&'a D),
@@ -39,7 +39,7 @@ enum LaneOperation<'a, D> {
     Square { doubled: Mask },
 }
 
-impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
+impl<'m, S: IntegerVectors, D: Store<S::Vector>> IntegerLaneRing<'m, S, D> {
     /// Returns the ring for `moduli`, which has one entry for each lane. `D` must be able to hold the largest
     /// modulus.
     pub fn new(simd: S, moduli: &'m [&'m [u64]]) -> Self {
@@ -198,7 +198,7 @@ impl<'m, S: IntegerVectors, D: Store<S::Vector>> Lanes<'m, S, D> {
     }
 }
 
-impl<S: IntegerVectors, D: Store<S::Vector>> Ring for Lanes<'_, S, D> {
+impl<S: IntegerVectors, D: Store<S::Vector>> Ring for IntegerLaneRing<'_, S, D> {
     type Residue = D;
     const IS_SPECIALISED: bool = !S::IS_STAND_IN;
 

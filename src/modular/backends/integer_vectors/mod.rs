@@ -8,9 +8,9 @@
 //! - This file defines [`IntegerVectors`], the operations that an instruction set must provide. `ifma` implements
 //!   them, and so does `stand_in`, on plain arrays, for tests.
 //! - `digits` converts between digits and 64-bit limbs.
-//! - `lanes` has [`Lanes`], the ring with a separate modulus in each lane. Its products are in `scan` for up to ten
+//! - `lanes` has [`IntegerLaneRing`], the ring with a separate modulus in each lane. Its products are in `scan` for up to ten
 //!   digits, and in `strips` for more.
-//! - `wide` has [`Wide`], the ring that spreads one large modulus over all the lanes. Its products are in
+//! - `wide` has [`WideRing`], the ring that spreads one large modulus over all the lanes. Its products are in
 //!   `columns`, which also multiplies plain integers for [`limb_product`].
 
 mod columns;
@@ -28,10 +28,10 @@ pub use columns::limb_product;
 pub use digits::capacity;
 #[cfg(target_arch = "x86_64")]
 pub use ifma::Ifma;
-pub use lanes::Lanes;
+pub use lanes::IntegerLaneRing;
 #[cfg(test)]
-pub use stand_in::StandIn;
-pub use wide::Wide;
+pub use stand_in::IntegerArray;
+pub use wide::WideRing;
 
 use super::buffer::AnyBits;
 use super::pair::{Pair, on_both};

@@ -9,7 +9,7 @@ use crate::modular::Mask;
 
 /// The token for the stand-in, whose vectors are arrays of eight 64-bit integers.
 #[derive(Clone, Copy, Debug)]
-pub struct StandIn;
+pub struct IntegerArray;
 
 /// Returns the product of the low 52 bits of a and of b.
 fn product(a: u64, b: u64) -> u128 {
@@ -31,7 +31,7 @@ macro_rules! each_lane {
     )*};
 }
 
-impl IntegerVectors for StandIn {
+impl IntegerVectors for IntegerArray {
     type Vector = [u64; 8];
     const LANES: usize = 8;
     const IS_STAND_IN: bool = true;

@@ -31,9 +31,9 @@ macro_rules! unrolled {
 /// strip's first digit and `W` to its width.
 macro_rules! each_strip {
     ($start:ident in $len:expr, $pass:ident $arguments:tt) => {
-        each_strip!(@widths $start, $len, $pass, $arguments, 1 2 3 4 5 6 7 8)
+        each_strip!(@vector_widths $start, $len, $pass, $arguments, 1 2 3 4 5 6 7 8)
     };
-    (@widths $start:ident, $len:expr, $pass:ident, $arguments:tt, $($width:literal)*) => {
+    (@vector_widths $start:ident, $len:expr, $pass:ident, $arguments:tt, $($width:literal)*) => {
         for $start in (0..$len).step_by(STRIP) {
             $(if STRIP.min($len - $start) == $width {
                 $pass::<S, $width> $arguments;

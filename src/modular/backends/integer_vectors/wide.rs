@@ -16,7 +16,7 @@ use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring};
 
 /// Montgomery arithmetic modulo one odd n. Residues are below 3n, and each of their digits is below 2^52.
-pub struct Wide<'m, S> {
+pub struct WideRing<'m, S> {
     simd: S,
     moduli: &'m [&'m [u64]],
     modulus: PaddedDigits,
@@ -28,7 +28,7 @@ pub struct Wide<'m, S> {
     negated_inverse: PaddedDigits,
 }
 
-impl<'m, S: IntegerVectors> Wide<'m, S> {
+impl<'m, S: IntegerVectors> WideRing<'m, S> {
     /// Returns the ring for the one modulus in `moduli`, which must need at least two digits.
     pub fn new(simd: S, moduli: &'m [&'m [u64]; 1]) -> Self {
         let n = &moduli[0].to_big();
@@ -129,7 +129,7 @@ impl<'m, S: IntegerVectors> Wide<'m, S> {
     }
 }
 
-impl<S: IntegerVectors> Ring for Wide<'_, S> {
+impl<S: IntegerVectors> Ring for WideRing<'_, S> {
     type Residue = PaddedDigits;
     const IS_RESUMABLE: bool = true;
     const IS_SPECIALISED: bool = false;

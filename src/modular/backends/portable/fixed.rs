@@ -9,15 +9,15 @@ use std::hint::select_unpredictable;
 use num_bigint::BigUint;
 
 use super::carry;
-use super::kernel::Kernel;
+use super::kernel::LimbKernel;
 use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Mask, Natural, Ring, from_limbs, shifted_remainder, word_inverse};
 use crate::tuning;
 
 /// Montgomery arithmetic modulo one odd n of at most `N` limbs, with R = 2^(64 N). Residues are always below n.
-pub struct Fixed<'m, const N: usize> {
+pub struct FixedLimbRing<'m, const N: usize> {
     moduli: &'m [&'m [u64]],
-    kernel: Kernel,
+    kernel: LimbKernel,
     /// n, padded with zeros to `N` limbs.
     modulus: [u64; N],
     /// -1/n modulo 2^64.
@@ -26,9 +26,9 @@ pub struct Fixed<'m, const N: usize> {
     one: [u64; N],
 }
 
-impl<'m, const N: usize> Fixed<'m, N> {
+impl<'m, const N: usize> FixedLimbRing<'m, N> {
     /// Returns the ring for the one modulus in `moduli`, which must fit in `N` limbs.
-    pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]; 1]) -> Self {
+    pub fn new(kernel: LimbKernel, moduli: &'m [&'m [u64]; 1]) -> Self {
         let (n, mut one) = (moduli[0], [0; N]);
         shifted_remainder(&mut one[..n.len()], &[1], 64 * N as u64, n);
         let (modulus, negated_inverse) = (from_fn(|index| n.limb(index)), word_inverse(n[0]).wrapping_neg());
@@ -38,8 +38,8 @@ impl<'m, const N: usize> Fixed<'m, N> {
     /// Returns the kernel for `N` limbs. The shortest products are faster in plain Rust, because the compiler keeps
     /// them in registers.
     #[inline(always)]
-    fn kernel(&self) -> Kernel {
-        if N >= tuning::ASSEMBLY_FROM_LIMBS { self.kernel } else { Kernel::Plain }
+    fn kernel(&self) -> LimbKernel {
+        if N >= tuning::ASSEMBLY_FROM_LIMBS { self.kernel } else { LimbKernel::Plain }
     }
 
     /// Returns `product` / R modulo n. The product is given as its low and high halves.
@@ -56,7 +56,7 @@ fn choose<const N: usize>(condition: bool, chosen: &[u64; N], other: &[u64; N]) 
     from_fn(|index| select_unpredictable(condition, chosen[index], other[index]))
 }
 
-impl<const N: usize> Ring for Fixed<'_, N> {
+impl<const N: usize> Ring for FixedLimbRing<'_, N> {
     type Residue = [u64; N];
 
     #[inline(always)]

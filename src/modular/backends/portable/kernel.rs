@@ -8,7 +8,7 @@ use super::schoolbook;
 
 /// An implementation of schoolbook multiplication, squaring and Montgomery reduction.
 #[derive(Clone, Copy, Debug)]
-pub enum Kernel {
+pub enum LimbKernel {
     /// Plain Rust, which runs on any CPU.
     Plain,
     /// Assembly with MULX and ADX.
@@ -30,7 +30,7 @@ macro_rules! kernels {
     )*};
 }
 
-impl Kernel {
+impl LimbKernel {
     /// Runs `hot_loop` with MULX enabled if this is the assembly kernel. Mark the closure `#[inline(always)]`, or
     /// it may be compiled without the instruction.
     #[inline(always)]

@@ -31,7 +31,7 @@ enum Reduction {
 }
 
 /// Montgomery arithmetic modulo one odd n of any size. Residues are always below n.
-pub struct Limbs<'m> {
+pub struct LimbRing<'m> {
     moduli: &'m [&'m [u64]],
     multiplier: Multiplier,
     /// n, padded with zeros to the length of a residue.
@@ -48,7 +48,7 @@ pub fn sparse_limbs(n: &[u64]) -> Option<usize> {
     (twos >= SPARSE_FROM_TWOS && SPARSE_MAX_LENGTH_RATIO * twos >= n.bit_length()).then_some((twos / 64) as usize)
 }
 
-impl<'m> Limbs<'m> {
+impl<'m> LimbRing<'m> {
     /// Returns the ring for the one modulus in `moduli`, with the reduction that suits its size and shape.
     pub fn new(multiplier: Multiplier, moduli: &'m [&'m [u64]; 1]) -> Self {
         let n = moduli[0];
@@ -150,7 +150,7 @@ impl<'m> Limbs<'m> {
     }
 }
 
-impl Ring for Limbs<'_> {
+impl Ring for LimbRing<'_> {
     type Residue = Buffer<u64>;
     const IS_RESUMABLE: bool = true;
     const IS_SPECIALISED: bool = false;

@@ -5,16 +5,16 @@
 //!
 //! Three types implement [`Ring`](crate::modular::Ring):
 //!
-//! - `words`: [`Words`], for one or several moduli below 2^64.
-//! - `fixed`: [`Fixed`], for one modulus of a few limbs, whose count is known at compile time.
-//! - `limbs`: [`Limbs`], for one modulus of any size.
+//! - `words`: [`WordRing`], for one or several moduli below 2^64.
+//! - `fixed`: [`FixedLimbRing`], for one modulus of a few limbs, whose count is known at compile time.
+//! - `limbs`: [`LimbRing`], for one modulus of any size.
 //!
 //! The other files hold the loops over limbs:
 //!
 //! - `carry`: addition, subtraction and comparison.
 //! - `schoolbook`: quadratic multiplication, squaring and Montgomery reduction in plain Rust.
 //! - `adx`: the same three operations in x86-64 assembly.
-//! - `kernel`: [`Kernel`], which chooses between `schoolbook` and `adx` at run time.
+//! - `kernel`: [`LimbKernel`], which chooses between `schoolbook` and `adx` at run time.
 
 #[cfg(target_arch = "x86_64")]
 mod adx;
@@ -25,7 +25,7 @@ mod limbs;
 mod schoolbook;
 mod words;
 
-pub use fixed::Fixed;
-pub use kernel::Kernel;
-pub use limbs::{Limbs, sparse_limbs};
-pub use words::Words;
+pub use fixed::FixedLimbRing;
+pub use kernel::LimbKernel;
+pub use limbs::{LimbRing, sparse_limbs};
+pub use words::WordRing;

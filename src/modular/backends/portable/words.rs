@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 
 use num_bigint::BigUint;
 
-use super::Kernel;
+use super::LimbKernel;
 use crate::modular::rings::interface::Subtrahend;
 use crate::modular::rings::interleaved::Interleaved;
 use crate::modular::{Exponents, Mask, Natural, Ring, word_inverse};
@@ -28,9 +28,9 @@ macro_rules! each_lane {
 }
 
 /// Montgomery arithmetic modulo `L` independent odd numbers below 2^64. Residues are always below their modulus.
-pub struct Words<'m, const L: usize> {
+pub struct WordRing<'m, const L: usize> {
     moduli: &'m [&'m [u64]],
-    kernel: Kernel,
+    kernel: LimbKernel,
     modulus: [u64; L],
     /// 1/n modulo 2^64.
     inverse: [u64; L],
@@ -40,10 +40,10 @@ pub struct Words<'m, const L: usize> {
     r_squared: [u64; L],
 }
 
-impl<'m, const L: usize> Words<'m, L> {
+impl<'m, const L: usize> WordRing<'m, L> {
     /// Returns the ring for the first `L` entries of `moduli`, each of which must be a single limb.
     #[inline(always)]
-    pub fn new(kernel: Kernel, moduli: &'m [&'m [u64]]) -> Self {
+    pub fn new(kernel: LimbKernel, moduli: &'m [&'m [u64]]) -> Self {
         let modulus = each_lane!(|lane| moduli[lane][0]);
         let one = each_lane!(|lane| modulus[lane].wrapping_neg() % modulus[lane]);
         let inverse = each_lane!(|lane| word_inverse(modulus[lane]));
@@ -153,7 +153,7 @@ fn reduce((low, high): (u64, u64), inverse: u64, n: u64) -> u64 {
     difference(high, low.wrapping_mul(inverse).carrying_mul(n, 0).1, n)
 }
 
-impl<const L: usize> Ring for Words<'_, L> {
+impl<const L: usize> Ring for WordRing<'_, L> {
     type Residue = [u64; L];
 
     #[inline(always)]

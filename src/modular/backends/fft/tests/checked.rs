@@ -26,9 +26,9 @@ fn checked_ring_or_skip<'m>(moduli: &'m [&'m [u64]; 1]) -> Option<FftRing<'m, 1>
 /// `expected` gives the residues of a lane from its base, its exponent and its modulus.
 fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigUint, &BigUint) -> [BigUint; K]) {
     let rng = &mut ChaCha8Rng::seed_from_u64(4);
-    let exponents = Vec::from_iter((0..8).map(|lane| strained(rng, 250 - 9 * lane)));
+    let exponents = Vec::from_iter((0..8).map(|lane| carry_stressing_number(rng, 250 - 9 * lane)));
     // None has a factor in common with any P^2 - 4.
-    let dense = |bits| strained(rng, bits) / 30_030u32 * 30_030u32 + 1u32;
+    let dense = |bits| carry_stressing_number(rng, bits) / 30_030u32 * 30_030u32 + 1u32;
     let mut moduli = Vec::from_iter([9000, 2100, 2100, 2000, 2100, 1900, 2100, 2100, 2050].map(dense));
     moduli.push(value(Form { k: 3, b: 2, n: 12_000, c: 1 }).into_parts().1);
     let all_bases = [3, 4, 5, 3, 3, 4, 8, 5];

@@ -8,7 +8,7 @@ use num_integer::Integer;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::convolution::{Columns, Convolution, FftWords, Product, UNSCALED, widths};
+use super::convolution::{Columns, Convolution, FftWords, Product, UNSCALED, vector_widths};
 use super::double_double::DoubleDouble;
 use super::layout::{Capacity, Layout, WordCoordinates};
 use super::plan::FftPlan;
@@ -21,7 +21,7 @@ use crate::modular::backends::detection::{Backend, fft_lanes_or_skip};
 use crate::modular::integer::form::Form;
 use crate::modular::integer::long;
 use crate::modular::on_every_backend;
-use crate::modular::rings::suite::{exercise, strained};
+use crate::modular::rings::suite::{carry_stressing_number, exercise};
 use crate::tuning;
 use crate::watch::Context;
 
@@ -46,8 +46,8 @@ fn form_of(n: &[u64]) -> Option<Form> {
 /// reported as skipped.
 #[track_caller]
 fn shapes() -> Vec<[usize; 2]> {
-    let widths = fft_lanes_or_skip().map_or_else(Vec::new, |_| widths(Backend::current()));
-    widths.iter().map(|&lanes| [lanes; 2]).chain(widths.first().map(|&lanes| [lanes, 1])).collect()
+    let vector_widths = fft_lanes_or_skip().map_or_else(Vec::new, |_| vector_widths(Backend::current()));
+    vector_widths.iter().map(|&lanes| [lanes; 2]).chain(vector_widths.first().map(|&lanes| [lanes, 1])).collect()
 }
 
 /// Returns, for each FFT length in the range, the layout of the form with the largest n that fits.
@@ -188,7 +188,7 @@ fn a_number_that_threads_share_multiplies_exactly() {
     on_every_backend(|| {
         for (form, threads) in [(MERSENNE, 2), (FERMAT, 3)] {
             let Some(shape) = widest_shape_or_skip() else { return };
-            let words = threads * tuning::DIGITS_FOR_A_THREAD;
+            let words = threads * tuning::FFT_WORDS_PER_THREAD;
             let layout = &fullest(form, shape, Capacity::Proved(1.0), [words, words * 9 / 8])[0];
             Backend::current().on_threads(threads, || squares_exactly(layout, &[0, 2]));
         }
@@ -244,7 +244,9 @@ fn each_ring_runs_the_common_suite_at_the_largest_size_of_each_length() {
             for layout in fullest(FERMAT, shape, Capacity::Proved(2.0), [100, 100 * lanes_per_number + 300]) {
                 let bits = layout.form.n - 19;
                 let mut moduli = vec![(BigUint::ONE << bits) - 3u32];
-                moduli.extend((0..lanes as u64 - 1).map(|lane| strained(rng, bits - 70 * lane) | BigUint::ONE));
+                moduli.extend(
+                    (0..lanes as u64 - 1).map(|lane| carry_stressing_number(rng, bits - 70 * lane) | BigUint::ONE),
+                );
                 match (lanes_per_number, lanes) {
                     (1, 4) => exercise_any::<4>(&moduli),
                     (1, _) => exercise_any::<8>(&moduli),
