@@ -89,7 +89,8 @@ pub fn of(a: &BigUint, n: &BigUint) -> i8 {
 }
 
 /// Computes [`of`] under a time limit, from the quotients of Euclid's algorithm. Reciprocity needs the remainders
-/// only modulo 4, so they are never computed in full (Schönhage, 1971).
+/// only modulo 4, so this function tracks only their low bits (Schönhage, 1971). The quotients come from Lehmer's
+/// algorithm, which is quadratic.
 pub fn of_by(a: &BigUint, n: &BigUint, context: Context) -> Timed<i8> {
     let a = long::remainder_by(a, n, context)?;
     // For successive remainders x > y, the symbol is ±(y/x) if `x_is_denominator`, and otherwise ±(x/y). Only their
@@ -103,8 +104,8 @@ pub fn of_by(a: &BigUint, n: &BigUint, context: Context) -> Timed<i8> {
                 (x_is_denominator, negated) = (false, negated ^ swap_negates(x, y));
             } else if x_is_denominator && y % 4 == 2 {
                 // Each subtraction of y from x changes the sign if x is 3 modulo 4, and switches x between 1 and 3
-                // modulo 4.
-                negated ^= (quotient & (x >> 1) ^ quotient >> 1) % 2 == 1;
+                // modulo 4. If 4 divides y, the subtractions change nothing.
+                negated ^= ((quotient & (x >> 1)) ^ (quotient >> 1)) % 2 == 1;
             }
             (x, y, x_is_denominator) = (y, x.wrapping_sub(quotient.wrapping_mul(y)), !x_is_denominator);
         },

@@ -16,7 +16,7 @@ use super::error::Cause;
 use super::input::{InputMarks, is_marked_count};
 use super::outcome_text;
 use super::results::{Entry, Phase, Results};
-use super::states::{OwnedState, State, States};
+use super::states::{PositionedState, State, States};
 use crate::modular::long;
 use crate::outcome::{Evidence, Test};
 
@@ -50,13 +50,13 @@ impl Contents {
     }
 
     /// Returns the body of the file in the format of version 3.
-    pub fn text(&self, states: &BTreeMap<Digest, OwnedState>) -> String {
+    pub fn text(&self, states: &BTreeMap<Digest, PositionedState>) -> String {
         let mut text = String::new();
         self.write(&mut text, states).expect("a string takes any text");
         text
     }
 
-    fn write(&self, text: &mut String, states: &BTreeMap<Digest, OwnedState>) -> fmt::Result {
+    fn write(&self, text: &mut String, states: &BTreeMap<Digest, PositionedState>) -> fmt::Result {
         match self.job {
             CheckpointJob::Tests { settings, seed } => writeln!(text, "job tests {settings} seed {seed}")?,
             CheckpointJob::Proof { number } => writeln!(text, "job proof {number}")?,
@@ -78,7 +78,7 @@ impl Contents {
         if self.results.has_forgotten_positions() {
             text.push_str("renumbered\n");
         }
-        for (name, OwnedState { position, state }) in states {
+        for (name, PositionedState { position, state }) in states {
             match &**state {
                 State::Residues { steps, values } => {
                     write!(text, "loop {position} {name} {steps}")?;

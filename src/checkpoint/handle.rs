@@ -28,7 +28,8 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 /// Saves the work of a [`Checker`](crate::Checker) in a file, so that a later run can resume it on any backend and any
 /// number of threads. Create one with [`Checker::checkpoint`](crate::Checker::checkpoint).
 ///
-/// The file is written only by [`Self::save`], which another thread may call at any time. Numbers are identified by
+/// A checker never writes the file. [`Self::save`], [`Self::save_within`] and [`Self::finish`] do, and another thread
+/// may call them at any time. Numbers are identified by
 /// their [position](crate::Checker::position). The file is locked against other processes until the checkpoint and its
 /// checker are dropped.
 ///
@@ -69,7 +70,7 @@ struct LastSave {
 
 impl Checkpoint {
     /// Opens a checkpoint for tests whose settings have this digest. `seed` is used unless the file already has one.
-    pub(crate) fn for_tests(path: &Path, settings: Digest, seed: u64) -> Result<Self, CheckpointError> {
+    pub(crate) fn for_checker(path: &Path, settings: Digest, seed: u64) -> Result<Self, CheckpointError> {
         Self::open(path, CheckpointJob::Tests { settings, seed })
     }
 
@@ -126,8 +127,10 @@ impl Checkpoint {
         if input.differs() { Err(self.error(Cause::OtherWork("other numbers"))) } else { Ok(()) }
     }
 
-    /// Says that the input from here on has rows that `{number_primes,...}` may skip. Version 2 left those out of its
-    /// positions, so the work in such a file is matched by its numbers alone. It is not part of the stable interface.
+    /// Declares that the rest of the input is a PFGW ABC file with a `{number_primes,...}` request, under which rows
+    /// are skipped once enough primes have been found. Version 2 of the checkpoint format did not count skipped rows
+    /// in its positions, so the work in a file of that version is from now on matched by its numbers alone. This is not
+    /// part of the stable interface.
     #[doc(hidden)]
     pub fn expect_skipped_rows(&self) {
         let mut contents = self.contents();
@@ -147,8 +150,8 @@ impl Checkpoint {
         if is_whole(self.contents()) { self.save() } else { Err(self.error(Cause::OtherWork("other numbers"))) }
     }
 
-    /// Waits for the running tests to reach a checked state, and replaces the file atomically. Nothing is written if
-    /// nothing has changed, or if the file has turned out to be for other numbers.
+    /// Waits for the running tests to hand in their states, which may take a Gerbicz-Li check, and replaces the file
+    /// atomically. Nothing is written if nothing has changed, or if the file has turned out to be for other numbers.
     ///
     /// # Errors
     /// Fails if the file cannot be written. The previous file stays intact.
@@ -156,8 +159,8 @@ impl Checkpoint {
         self.save_within(LONGEST_WAIT)
     }
 
-    /// Like [`Self::save`], but waits at most `longest_wait`. A test that needs longer is saved as it stood at its last
-    /// check.
+    /// Like [`Self::save`], but waits at most `longest_wait`. A test that needs longer is saved with the last state
+    /// that it handed in.
     ///
     /// # Errors
     /// Fails if the file cannot be written. The previous file stays intact.
@@ -216,7 +219,7 @@ impl Checkpoint {
     }
 
     /// Drops the states of the numbers at `positions`, which must be sorted. The end of the test phase keeps proof
-    /// chains, because a quick test is repeated on every run before its proof resumes.
+    /// chains. The outcome of a quick test is not saved, so that test runs again before each resumption of its proof.
     pub(crate) fn release(&self, phase: Phase, positions: &[u64]) {
         self.0.states.release(|position| positions.binary_search(&position).is_ok(), phase == Phase::Test);
     }

@@ -10,8 +10,8 @@ use super::digest::Digest;
 /// A number with this many limbs can take seconds to test, so each one gets a mark.
 const MARKED_FROM_LIMBS: usize = 1024;
 
-/// Other marks are at the counts that have at most this many significant bits: each of the first 64, and then 32 for
-/// each doubling.
+/// Other marks are at the counts that fit in this many bits once their trailing zeros are dropped: each of the first
+/// 64, and then 32 for each doubling.
 const MARKED_COUNT_BITS: u32 = 6;
 
 /// The running digest of the input, and the marks to compare it with or to save.
@@ -44,17 +44,17 @@ impl InputMarks {
 
     /// Hashes the next numbers of the input, compares them with existing marks, and adds marks beyond the last one.
     pub fn extend<'n>(&mut self, numbers: impl Iterator<Item = &'n [u64]>) {
-        let (known, mut later) = (self.last_marked_count(), Vec::new());
+        let (last_marked, mut new_marks) = (self.last_marked_count(), Vec::new());
         let mut marks = self.marks.range(self.count + 1..).peekable();
         for n in numbers {
             (self.count, self.digest) = (self.count + 1, self.digest.and(n));
             if let Some((_, &mark)) = marks.next_if(|&(&count, _)| count == self.count) {
                 self.differs |= mark != self.digest;
-            } else if self.count > known && (is_marked_count(self.count) || n.len() >= MARKED_FROM_LIMBS) {
-                later.push((self.count, self.digest));
+            } else if self.count > last_marked && (is_marked_count(self.count) || n.len() >= MARKED_FROM_LIMBS) {
+                new_marks.push((self.count, self.digest));
             }
         }
-        self.marks.extend(later);
+        self.marks.extend(new_marks);
     }
 
     /// Returns whether the input has failed to match a mark.

@@ -1,4 +1,6 @@
 //! Converts an [`Outcome`] to and from the words of a checkpoint's `outcome` line.
+//!
+//! Under `--safe`, the word `half` and the outcome for (N-1)/2 follow the outcome for N.
 
 use num_bigint::BigUint;
 
@@ -39,6 +41,7 @@ fn without_half(words: &[&str]) -> Option<Outcome> {
             "error-bits" => outcome.error_bits = Some(value.parse().ok()?),
             "res64" => outcome.res64 = Some(u64::from_str_radix(value, 16).ok()?),
             _ => {
+                // The key names a kind of evidence. Each constructor is tried on a dummy value to learn its name.
                 let of_kind = EVIDENCE.into_iter().find(|of_kind| of_kind(BigUint::ZERO).kind() == key)?;
                 outcome.evidence = Some(of_kind(BigUint::parse_bytes(value.as_bytes(), 16)?));
             }

@@ -24,16 +24,19 @@ pub enum State {
     Chain(Vec<Arc<SavedLink>>),
 }
 
+/// The position of a state that no number has claimed.
+const NO_POSITION: u64 = u64::MAX;
+
 /// A state, with the input position of the number that it belongs to.
 #[derive(Clone, Debug)]
-pub struct OwnedState {
+pub struct PositionedState {
     pub position: u64,
     pub state: Arc<State>,
 }
 
 #[derive(Debug, Default)]
 struct StateTable {
-    by_name: BTreeMap<Digest, OwnedState>,
+    by_name: BTreeMap<Digest, PositionedState>,
     /// The number of live [`Slot`]s.
     running: usize,
     /// How many of the running loops have not answered the latest request.
@@ -44,7 +47,8 @@ struct StateTable {
 #[derive(Debug, Default)]
 pub struct States {
     table: Mutex<StateTable>,
-    answered: Condvar,
+    /// Notified when a loop answers a request.
+    on_answer: Condvar,
     /// How many times the running loops have been asked for their states.
     requests: AtomicU64,
 }
@@ -55,12 +59,12 @@ impl States {
     }
 
     pub(super) fn insert(&self, name: Digest, position: u64, state: State) {
-        self.table().by_name.insert(name, OwnedState { position, state: Arc::new(state) });
+        self.table().by_name.insert(name, PositionedState { position, state: Arc::new(state) });
     }
 
     /// Returns the sorted positions of the numbers that have unfinished work.
     pub(super) fn positions(&self) -> Vec<u64> {
-        let mut positions = Vec::from_iter(self.table().by_name.values().map(|owned| owned.position));
+        let mut positions = Vec::from_iter(self.table().by_name.values().map(|entry| entry.position));
         positions.sort_unstable();
         positions
     }
@@ -68,12 +72,12 @@ impl States {
     /// Drops the states of finished numbers, except their proof chains if `keeps_chains` is set.
     pub(super) fn release(&self, is_finished: impl Fn(u64) -> bool, keeps_chains: bool) {
         let is_kept = |state: &State| keeps_chains && matches!(state, State::Chain(_));
-        self.table().by_name.retain(|_, owned| !is_finished(owned.position) || is_kept(&owned.state));
+        self.table().by_name.retain(|_, entry| !is_finished(entry.position) || is_kept(&entry.state));
     }
 
     /// Detaches every state from its position, so that [`Self::release`] spares it until its loop claims it.
     pub(super) fn forget_positions(&self) {
-        self.table().by_name.values_mut().for_each(|owned| owned.position = u64::MAX);
+        self.table().by_name.values_mut().for_each(|entry| entry.position = NO_POSITION);
     }
 
     /// Asks each running loop for its state, and waits until all have answered or the time is up.
@@ -81,10 +85,10 @@ impl States {
         let mut table = self.table();
         self.requests.fetch_add(1, Relaxed);
         table.awaited = table.running;
-        drop(self.answered.wait_timeout_while(table, longest_wait, |table| table.awaited > 0));
+        drop(self.on_answer.wait_timeout_while(table, longest_wait, |table| table.awaited > 0));
     }
 
-    pub(super) fn snapshot(&self) -> BTreeMap<Digest, OwnedState> {
+    pub(super) fn snapshot(&self) -> BTreeMap<Digest, PositionedState> {
         self.table().by_name.clone()
     }
 }
@@ -98,9 +102,9 @@ pub struct StateStore<'a> {
 impl StateStore<'_> {
     /// Returns the state saved under `name`, if any, and assigns it to this number.
     pub fn claim(&self, name: Digest) -> Option<Arc<State>> {
-        self.states.table().by_name.get_mut(&name).map(|owned| {
-            owned.position = self.position;
-            owned.state.clone()
+        self.states.table().by_name.get_mut(&name).map(|entry| {
+            entry.position = self.position;
+            entry.state.clone()
         })
     }
 
@@ -140,7 +144,7 @@ impl Slot<'_> {
     fn answer(&mut self, table: &mut StateTable) {
         if self.is_save_requested() {
             (self.answered, table.awaited) = (self.state_store.states.requests.load(Relaxed), table.awaited - 1);
-            self.state_store.states.answered.notify_all();
+            self.state_store.states.on_answer.notify_all();
         }
     }
 }

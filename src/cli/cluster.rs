@@ -28,6 +28,7 @@ pub fn is_wanted(parsed: &ParsedArguments) -> bool {
 /// Joins the cluster, calls `lead` on rank 0 and serves jobs on the other ranks. Every rank exits with the status that
 /// `lead` returns.
 pub fn run(parsed: ParsedArguments, lead: impl FnOnce(ParsedArguments) -> Status + Send + 'static) -> ExitCode {
+    // The arguments serve as the cluster's purpose, so that a rank that was given other ones is rejected.
     match Cluster::join(&format!("{:?}", Vec::from_iter(std::env::args_os().skip(1)))) {
         Ok(cluster) if cluster.is_first() => {
             let status = on_another_thread(|| lead(parsed));
@@ -60,6 +61,7 @@ fn on_another_thread(lead: impl FnOnce() -> Status + Send + 'static) -> Status {
 
 /// Prints an error that occurs outside any command, and returns the error status.
 fn failure(message: &str) -> Status {
-    Console::new(ColorChoice::Never, false, true).error(message);
+    let (is_quiet, is_under_mpi) = (false, true);
+    Console::new(ColorChoice::Never, is_quiet, is_under_mpi).error(message);
     Status::Error
 }

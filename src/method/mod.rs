@@ -22,6 +22,7 @@
 //!    If it takes one `BigUint`, as `textbook/aks.rs` does, it needs nothing in `pipeline/`.
 //! 5. Name it for the command in `src/cli/tester.rs` and `src/cli/render.rs`, list its pseudoprimes in `tests.rs` here,
 //!    and describe it in `docs/methods.md`.
+//! 6. To make it part of the default method, give it a `TestStage` and a place in `DEFAULT` in `pipeline/stages.rs`.
 
 pub mod amplification;
 mod checker;

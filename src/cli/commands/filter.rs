@@ -23,7 +23,8 @@ Examples:
   primecheck filter -c -f numbers.txt
   primecheck filter -v --column size -f table.csv
 
-Exit status: 0 if some were selected, 1 if none was, 2 on an error, 3 if some were and one is unknown.")]
+Exit status: 2 on an error; otherwise 1 if no number was selected; otherwise 3 if a verdict was
+unknown; otherwise 0.")]
 pub struct Filter {
     /// Select the numbers that are not prime
     #[arg(short = 'v', long)]
@@ -47,12 +48,13 @@ pub struct Filter {
 impl Filter {
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let is_listed = !self.count && !global.quiet;
-        let tester = self.test.tester((global.json || self.explain) && is_listed, global, console)?;
+        let needs_evidence = (global.json || self.explain) && is_listed;
+        let tester = self.test.tester(needs_evidence, global, console)?;
         let selected = AtomicU64::new(0);
 
         tester.run(&self.input, InputNeeds::default(), global, console, |work| {
             let batch = work.batch;
-            if let Some((_, answers)) = tester.fast_path_answers(batch) {
+            if let Some((_words, answers)) = tester.fast_path_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
                 if is_listed {
                     let chosen = (0..batch.len()).filter(|&index| answers[index] != self.invert);

@@ -4,10 +4,13 @@
 //!
 //! 1. Write a file in this folder with a type that implements [`interface::LineFormat`], or [`InputFormat`] if the
 //!    format is not made of lines, and with a function `recognise`. [`moduli`] is a short example.
-//! 2. Declare the module below, and add a row for it to [`RECOGNISERS`].
+//! 2. Declare the module below, and add a row for it to [`RECOGNISERS`]. The first row that recognises a line wins, so
+//!    put it above any format whose `recognise` would also accept its first line.
+//! 3. Add cases to `input/tests/formats.rs`, and describe it in `docs/input.md`.
 //!
 //! Three formats have no row: [`join`] and [`table`] are chosen by flags, and a file that nothing recognises is a
-//! [`list`].
+//! [`list`]. The other modules without a row are parts of formats: [`byte_array`] serves [`join`], [`parameters`] serves
+//! [`der`] and [`pem`], and [`records`] serves [`json`] and [`key_value`].
 
 // What the formats share.
 mod cell;

@@ -31,7 +31,7 @@ impl Checker {
         let settings =
             Digest::of(&format!("{} {kind}", self.method)).and(&[self.safe.into()]).and(self.seed.as_slice());
         let settings = counts.iter().fold(settings, |digest, count| digest.and(count));
-        let checkpoint = Checkpoint::for_tests(path.as_ref(), settings, Random::new(None, 0).bits(64).limb(0))?;
+        let checkpoint = Checkpoint::for_checker(path.as_ref(), settings, Random::new(None, 0).bits(64).limb(0))?;
         Ok((self.with_checkpoint(Some(&checkpoint)), checkpoint))
     }
 

@@ -72,7 +72,7 @@ impl<'a> BaseTests<'a> {
     pub fn push(&mut self, index: usize, base: &[u64]) {
         self.indexes.push(index);
         self.bases.push_limbs(base);
-        self.workload = self.workload.with_base(base);
+        self.workload = self.workload.with_base(self.bases.limbs(self.bases.len() - 1));
     }
 
     #[inline(always)]
@@ -156,7 +156,8 @@ impl RingTask for BaseTests<'_> {
             Test::Fermat => fermat::round(ring, n, a, context),
             Test::SolovayStrassen => solovay_strassen::round(ring, n, a, context),
             Test::Lehmann => lehmann::round(ring, n, a, context),
-            _ => miller_rabin::round(ring, n, a, context),
+            Test::MillerRabin => miller_rabin::round(ring, n, a, context),
+            other => unreachable!("{other} takes no bases"),
         }?;
         let residues = residue.filter(|_| self.returns_residues).map(|residue| ring.values(&residue));
         Ok(([passed, inconclusive], residues.unwrap_or_default()))

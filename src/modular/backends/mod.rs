@@ -15,7 +15,8 @@
 //! 1. Add a file to `float_vectors`, modelled on `neon.rs` or `x86.rs`, and export its type from the folder's `mod.rs`
 //!    under the right `cfg`. A value of the type must prove that the CPU has the instructions, so construct it only in
 //!    a `detect` function, unless the target guarantees them.
-//! 2. Implement `AnyBits` for the vector type, and `FloatVectors` and `FftVectors` for the new type. The FFT ring is
+//! 2. Implement `AnyBits`, an unsafe trait in `buffer.rs`, for the vector type, and
+//!    `FloatVectors` and `FftVectors` for the new type. The FFT ring is
 //!    built with four or eight lanes. For a 52-bit integer multiplier, also implement `IntegerVectors`, modelled on
 //!    `integer_vectors/ifma.rs`.
 //! 3. In `detection.rs`, add the name to `NAMES` in order of speed, a variant to `Vectors`, and an arm to

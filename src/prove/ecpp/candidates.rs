@@ -50,7 +50,9 @@ impl<'a> CandidatePool<'a> {
             return;
         }
         let costs = ProofCosts::at(self.n.bits());
-        // A group of order N ± 1 needs no curve, which counts as a saving.
+        // A group of order N ± 1 needs no curve, which counts as a saving. The score is in bits: the bits that this
+        // link removes, plus the links that it saves (or, if negative, costs) times the bits that an average link
+        // removes, `costs.gain()`. `costs.link()` is the cost of an average link.
         let curve_cost =
             if let CandidateGroup::Curve(choice) = &group { choice.curve_cost } else { -ProofCosts::CURVE };
         let links_saved = tuning::SAVING_BY_ABUNDANCE * discriminant_abundance(&q) - curve_cost / costs.link();
@@ -75,7 +77,9 @@ impl<'a> CandidatePool<'a> {
 }
 
 /// Estimates the logarithm of the ratio of q's cheap discriminants to those of an average number. Each signed prime p
-/// that is a square modulo q multiplies the number of their orders by 1 + 2 / √|p|.
+/// that is a square modulo q multiplies the number of their orders by 1 + 2 / √|p|. The mean factor is 1 + 1 / √|p|, so
+/// against the mean the factor is 1 ± 1 / (1 + √|p|), whose logarithm is taken to first order. The signed primes, or
+/// prime discriminants, include -4 and ±8.
 fn discriminant_abundance(q: &BigUint) -> f64 {
     const PRIMES: [i64; 17] = [-3, -4, 5, -7, 8, -8, -11, 13, 17, -19, -23, 29, -31, 37, 41, -43, -47];
     const PRODUCT: u64 = 8 * 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37 * 41 * 43 * 47;

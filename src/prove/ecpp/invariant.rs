@@ -29,11 +29,14 @@ impl Invariants {
     /// Returns the nome q = e^(2πiτ). It solves q^a = (-1)^b / `growth`, so Newton's method refines it from an estimate
     /// in `f64`, nearly doubling the precision at each iteration.
     fn nome(&self, form: QuadraticForm) -> BigComplex {
+        /// The bits of the first estimate that are taken to be right. Its mantissa is scaled by 2^60 to fit an `i64`.
         const STARTING_BITS: i64 = 28;
         let (decay, angle) = (decay_bits(self.abs_d, form), -PI * form.b as f64 / form.a as f64);
         let radius = (60.0 - decay.fract()).exp2();
         let mut q = BigComplex::new((radius * angle.cos()) as i64, (radius * angle.sin()) as i64, -60 - decay as i64);
 
+        // An iteration squares the relative error and multiplies it by about a / 2, so it needs this many bits more
+        // than half of its target. Each product carries 32 guard bits.
         let lost = i64::from(form.a.ilog2()) / 2 + 3;
         let precisions = std::iter::successors(Some(self.precision), |&bits| Some(bits / 2 + lost));
         let factor = self.growth.scaled(if form.b % 2 == 0 { -1 } else { 1 });
@@ -53,6 +56,7 @@ impl Invariants {
         let (q, bits) = (self.nome(form), self.precision);
         // By Jacobi's identity, P(q)^3 is the sum of (-1)^n (2n + 1) q^(n(n+1)/2). `at_q` accumulates P(q)^3, and
         // `at_square` accumulates P(q^2)^3.
+        // `magnitude` is about log2 of the absolute value, so a small term is computed to fewer bits.
         let [mut at_q, mut at_square, mut power, mut term] = [(); 4].map(|()| BigComplex::integer(1));
         for n in 1.. {
             let needed = bits + term.magnitude().min(0) + 16;

@@ -202,8 +202,8 @@ impl<S: LaneMode> Kernels<S> {
         let (length, roots, rows) =
             (&self.layout.length, self.roots(columns.wrap), DisjointSlice::new(columns.data.view_mut()));
         let (groups, len) = (length.rows / (2 * S::LANES), 2 * S::LANES * length.columns);
-        // SAFETY: each index is used once, and `rows` has the only borrow of the columns.
         let run = |index| {
+            // SAFETY: each index is used once, and `rows` has the only borrow of the columns.
             work(unsafe { RowGroup::new(self.mode, length, roots, index, rows) }, index * len..(index + 1) * len)
         };
         if self.parts == 1 { (0..groups).for_each(run) } else { in_parallel(groups, &run) }
