@@ -10,7 +10,7 @@
 //!
 //! Three formats have no row: [`join`] and [`table`] are chosen by flags, and a file that nothing recognises is a
 //! [`list`]. The other modules without a row are parts of formats: [`byte_array`] serves [`join`], [`parameters`] serves
-//! [`der`] and [`pem`], and [`records`] serves [`json`] and [`key_value`].
+//! [`der`] and [`pem`], and [`records`] serves [`json`].
 
 // What the formats share.
 mod cell;
