@@ -4,11 +4,15 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_SYMLINKS: usize = 40;
+
+/// How much of a file's name goes into its temporary names, which must stay under the usual limit of 255 bytes even at
+/// four bytes for each character.
+const MAX_NAME_CHARS: usize = 50;
 
 /// What a path names, once its symbolic links have been followed.
 #[derive(Debug, PartialEq, Eq)]
@@ -54,7 +58,9 @@ impl Destination {
     /// Fails if the contents cannot be written. A regular file is never left partly written.
     pub fn write(&self, contents: &mut dyn Read) -> io::Result<()> {
         let mut stream: Box<dyn Write> = match self {
-            Self::File(path) => return Replacement::new(path, contents)?.commit().map(drop),
+            Self::File(path) => {
+                return Replacement::new(path, |file| io::copy(contents, file).map(drop))?.commit().map(drop);
+            }
             // Opening these again would give a second file offset, and fails for a socket.
             Self::Stream(path) if is_own_descriptor(path, "1") => Box::new(io::stdout().lock()),
             Self::Stream(path) if is_own_descriptor(path, "2") => Box::new(io::stderr().lock()),
@@ -81,7 +87,7 @@ pub(crate) struct Replacement<'a> {
     pub file: File,
 }
 
-/// Removes its file when dropped, unless that has been renamed.
+/// A temporary name, which is removed when this is dropped. After a rename the name is gone, and nothing happens.
 struct Temporary(PathBuf);
 
 impl Drop for Temporary {
@@ -91,9 +97,9 @@ impl Drop for Temporary {
 }
 
 impl<'a> Replacement<'a> {
-    /// Writes `contents` to a temporary file beside `target`, which must be the path of a [`Destination::File`]. If
+    /// Calls `write` to fill a temporary file beside `target`, which must be the path of a [`Destination::File`]. If
     /// `target` exists, the new file gets its permissions and, where allowed, its owner.
-    pub fn new(target: &'a Path, contents: &mut dyn Read) -> io::Result<Self> {
+    pub fn new(target: &'a Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
         let mut name = temporary_prefix(target);
         name.push(format!("{:016x}", RandomState::new().hash_one(target)));
         let (path, replaced, mut options) = (target.with_file_name(name), fs::metadata(target).ok(), File::options());
@@ -102,7 +108,7 @@ impl<'a> Replacement<'a> {
             // Nobody else may open it before it has the permissions of the old file.
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
-        let mut file = options.read(true).write(true).create_new(true).open(&path)?;
+        let file = options.read(true).write(true).create_new(true).open(&path)?;
         let temporary = Temporary(path);
         if let Some(replaced) = replaced {
             #[cfg(unix)]
@@ -114,7 +120,9 @@ impl<'a> Replacement<'a> {
             }
             file.set_permissions(replaced.permissions())?;
         }
-        io::copy(contents, &mut file)?;
+        let mut buffered = BufWriter::new(file);
+        write(&mut buffered)?;
+        let file = buffered.into_inner()?;
         file.sync_all()?;
         Ok(Self { target, temporary, file })
     }
@@ -132,7 +140,7 @@ impl<'a> Replacement<'a> {
                 drop(self.temporary);
                 sync_folder(self.target).map(|()| self.file)
             }
-            // Some file systems have no hard links.
+            // Some file systems have no hard links. There, another process could make the target just before the rename.
             Err(_) if !self.target.exists() => self.commit(),
             Err(_) => Err(ErrorKind::AlreadyExists.into()),
         }
@@ -141,16 +149,16 @@ impl<'a> Replacement<'a> {
 
 /// Returns the prefix of the temporary names for `target`. Sixteen hexadecimal digits follow it.
 fn temporary_prefix(target: &Path) -> OsString {
-    // The whole name must stay under the usual limit of 255 bytes.
-    let name = String::from_iter(target.file_name().unwrap_or_default().to_string_lossy().chars().take(50));
+    let name = String::from_iter(target.file_name().unwrap_or_default().to_string_lossy().chars().take(MAX_NAME_CHARS));
     format!(".{name}.primecheck-").into()
 }
 
-/// Removes the temporary files that killed processes left beside `target`. The caller must hold its lock.
+/// Removes the temporary files that killed processes left beside `target`. The caller must have locked `target`,
+/// so that no living process is writing one.
 pub(crate) fn remove_leftovers(target: &Path) {
     let prefix = temporary_prefix(target);
     // A name that was shortened could be that of another file's replacement.
-    let is_whole = target.file_name().is_some_and(|name| name.len() < 50);
+    let is_whole = target.file_name().is_some_and(|name| name.len() < MAX_NAME_CHARS);
     let entries = target.parent().filter(|_| is_whole).and_then(|folder| fs::read_dir(folder).ok());
     for entry in entries.into_iter().flatten().flatten() {
         let name = entry.file_name();

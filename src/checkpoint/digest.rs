@@ -1,6 +1,7 @@
 //! The hash that a checkpoint uses for its checksum, to name saved states, and to identify numbers and settings.
 
 use std::fmt;
+use std::io::{self, Write};
 
 /// A 64-bit FNV-1a hash. It detects accidental differences, but not deliberate ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +24,30 @@ impl Digest {
     /// Parses the hexadecimal text that `Display` writes.
     pub(super) fn parse(hexadecimal: &str) -> Option<Self> {
         u64::from_str_radix(hexadecimal, 16).ok().map(Self)
+    }
+}
+
+/// Passes bytes on to another writer, and keeps their digest.
+pub(super) struct DigestWriter<W> {
+    inner: W,
+    pub digest: Digest,
+}
+
+impl<W> DigestWriter<W> {
+    pub fn new(inner: W) -> Self {
+        Self { inner, digest: Digest::of("") }
+    }
+}
+
+impl<W: Write> Write for DigestWriter<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.inner.write(bytes)?;
+        self.digest = self.digest.bytes(bytes[..written].iter().copied());
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
     }
 }
 

@@ -2,12 +2,12 @@
 //! handles the lines in between.
 
 use std::fs::{File, TryLockError};
-use std::io::{BufRead, BufReader, ErrorKind, Read, Seek};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
-use super::digest::Digest;
+use super::digest::{Digest, DigestWriter};
 use super::error::Cause;
 use crate::files::{self, Destination, Replacement};
 
@@ -88,14 +88,18 @@ impl LockedFile {
         parse(version, &mut BufReader::new(file.take(bytes)).lines().skip(1)).map(Some)
     }
 
-    /// Adds the version and checksum to `body` and replaces the file atomically, so that a kill or a full disk leaves
-    /// either the old file or the new one.
-    pub fn write(&self, body: &str) -> Result<(), Cause> {
+    /// Replaces the file by the version, the lines that `write_body` writes, and the checksum. The replacement is
+    /// atomic, so a kill or a full disk leaves either the old file or the new one.
+    pub fn write(&self, write_body: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<(), Cause> {
         let mut current = self.current();
-        let header = format!("{MAGIC}{VERSION}\n");
-        let trailer = format!("checksum {}\n", Digest::of(&header).bytes(body.bytes()).0);
-        let text = &mut header.as_bytes().chain(body.as_bytes()).chain(trailer.as_bytes());
-        let replacement = Replacement::new(&self.path, text).map_err(Cause::Unwritable)?;
+        let write_all = |file: &mut dyn Write| {
+            let mut writer = DigestWriter::new(&mut *file);
+            writeln!(writer, "{MAGIC}{VERSION}")?;
+            write_body(&mut writer)?;
+            let checksum = writer.digest.0;
+            writeln!(file, "checksum {checksum}")
+        };
+        let replacement = Replacement::new(&self.path, write_all).map_err(Cause::Unwritable)?;
         // It is locked before it gets its name, so the path never names an unlocked file.
         _ = replacement.file.try_lock();
         let is_ours = current.as_ref().is_some_and(|file| is_at_path(file, &self.path));

@@ -3,15 +3,14 @@
 //! Version 3 is written. Versions 1 and 2, which held a proof and tests, are read into the same [`Contents`].
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write};
-use std::io;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::Num;
 
 use super::chain::{self, SavedLink, chain_digest};
-use super::digest::Digest;
+use super::digest::{Digest, DigestWriter};
 use super::error::Cause;
 use super::input::{InputMarks, is_marked_count};
 use super::outcome_text;
@@ -49,14 +48,15 @@ impl Contents {
         Self { job, input: InputMarks::default(), results: Results::default() }
     }
 
-    /// Returns the body of the file in the format of version 3.
-    pub fn text(&self, states: &BTreeMap<Digest, PositionedState>) -> String {
-        let mut text = String::new();
-        self.write(&mut text, states).expect("a string takes any text");
-        text
+    /// Returns the digest of what [`Self::write`] would write.
+    pub fn digest(&self, states: &BTreeMap<Digest, PositionedState>) -> Digest {
+        let mut writer = DigestWriter::new(io::sink());
+        self.write(&mut writer, states).expect("a sink takes any text");
+        writer.digest
     }
 
-    fn write(&self, text: &mut String, states: &BTreeMap<Digest, PositionedState>) -> fmt::Result {
+    /// Writes the body of the file in the format of version 3. The text is never held whole in memory.
+    pub fn write(&self, text: &mut dyn Write, states: &BTreeMap<Digest, PositionedState>) -> io::Result<()> {
         match self.job {
             CheckpointJob::Tests { settings, seed } => writeln!(text, "job tests {settings} seed {seed}")?,
             CheckpointJob::Proof { number } => writeln!(text, "job proof {number}")?,
@@ -73,22 +73,22 @@ impl Contents {
                 Some(count).filter(|&count| count > 1).iter().try_for_each(|count| write!(text, "*{count}"))?;
                 res64.iter().try_for_each(|res64| write!(text, "={res64:016X}"))?;
             }
-            text.push('\n');
+            writeln!(text)?;
         }
         if self.results.has_forgotten_positions() {
-            text.push_str("renumbered\n");
+            writeln!(text, "renumbered")?;
         }
         for (name, PositionedState { position, state }) in states {
             match &**state {
                 State::Residues { steps, values } => {
                     write!(text, "loop {position} {name} {steps}")?;
                     values.iter().try_for_each(|value| write!(text, " {value:x}"))?;
-                    text.push('\n');
+                    writeln!(text)?;
                 }
                 State::Divisors { below } => writeln!(text, "divisors {position} {name} {below}")?,
                 State::Chain(links) => {
                     writeln!(text, "chain {position} {name}")?;
-                    text.extend(links.iter().map(|link| link.text()));
+                    links.iter().try_for_each(|link| write!(text, "{}", link.text()))?;
                 }
             }
         }

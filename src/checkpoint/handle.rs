@@ -91,7 +91,7 @@ impl Checkpoint {
             return Err(error(Cause::OtherWork(other)));
         }
         // A file of an older version stays as it is until there is something new to save.
-        let digest = version.map(|_| Digest::of(&contents.text(&states.snapshot())));
+        let digest = version.map(|_| contents.digest(&states.snapshot()));
         let last_save = Mutex::new(LastSave { digest, next_due: Instant::now() + SHORTEST_INTERVAL });
         Ok(Self(Arc::new(CheckpointData {
             path: path.into(),
@@ -177,11 +177,10 @@ impl Checkpoint {
         if contents.input.differs() || is_needless {
             return Ok(());
         }
-        let text = contents.text(&states);
-        drop(contents);
-        let digest = Some(Digest::of(&text));
+        let digest = Some(contents.digest(&states));
         if last_save.digest != digest {
-            self.0.file.write(&text).map_err(|cause| self.error(cause))?;
+            // The closure owns the lock on the contents, so that the tests do not wait while the file is synced.
+            self.0.file.write(move |body| contents.write(body, &states)).map_err(|cause| self.error(cause))?;
         }
         let interval = (start.elapsed() * INTERVAL_PER_SAVE_TIME).clamp(SHORTEST_INTERVAL, LONGEST_INTERVAL);
         *last_save = LastSave { digest, next_due: Instant::now() + interval };
