@@ -254,7 +254,7 @@ pub const RESERVED_FROM_BYTES: u64 = 4 << 20;
 /// Returns the most memory that a test of one number takes: a Lucas test with no special form, and a table of powers.
 /// The table's buffers are rounded up and aligned, so they can take far more address space than they fill.
 pub fn most_bytes_for_number(bits: u64) -> u64 {
-    bits.saturating_mul(36).saturating_add(bits.saturating_mul(256).min(MOST_TABLE_BYTES * 5 / 2))
+    bits.saturating_mul(64).saturating_add(bits.saturating_mul(256).min(MOST_TABLE_BYTES * 5 / 2))
 }
 
 /// Returns the memory for a plain product with a result of `bits` bits, including the FFT tables of the smaller
