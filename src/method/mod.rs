@@ -23,6 +23,7 @@
 //! 5. Name it for the command in `src/cli/tester.rs` and `src/cli/render.rs`, list its pseudoprimes in `tests.rs` here,
 //!    and describe it in `docs/methods.md`.
 //! 6. To make it part of the default method, give it a `TestStage` and a place in `DEFAULT` in `pipeline/stages.rs`.
+//!    [`is_prime`] and [`are_prime`] do not use that list: `pipeline/words.rs` has their exact test for 64-bit numbers.
 
 pub mod amplification;
 mod checker;

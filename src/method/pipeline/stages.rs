@@ -82,11 +82,12 @@ impl TestStage {
 }
 
 /// Returns the index of the only undecided number, if a second thread would otherwise be idle and could start its Lucas
-/// test before the other `remaining` stages are done.
+/// test before the other `remaining` stages are done. This is done only when the Lucas test is the last stage.
 fn number_for_early_lucas_test(remaining: &[TestStage], batch: &Batch) -> Option<usize> {
     let &[index] = batch.undecided() else { return None };
     let n = batch.numbers.limbs(index);
     let is_worth_a_thread = remaining.len() > 1
+        && remaining.last() == Some(&TestStage::ExtraStrongLucasTest)
         && remaining[0] != TestStage::DivisorsBelow256
         && tuning::EARLY_LUCAS_TEST_BITS.contains(&n.bit_length())
         && rayon::current_num_threads() > 1;
