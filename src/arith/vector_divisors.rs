@@ -44,7 +44,7 @@ static FRACTIONS: [[u32; PRIME_COUNT]; 3] = {
 };
 
 /// The inverse modulo 2^32 of each prime, and then its largest 32-bit quotient. These are the constants of a
-/// [`TrialDivisor`](crate::arith::divisors::Divisor), for an n of 32 bits.
+/// [`TrialDivisor`](crate::arith::divisors::TrialDivisor), for an n of 32 bits.
 static U32_DIVISORS: [[u32; PRIME_COUNT]; 2] = {
     let (mut table, mut index) = ([[0; PRIME_COUNT]; 2], 0);
     while index < PRIME_COUNT {

@@ -6,11 +6,11 @@
 //! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] defines the state of a proof |
 //! | [`results`] | Finished work: the outcomes that are worth saving |
 //! | [`input`] | Digests of the input so far, used to reject a different input |
-//! | [`format`] | The text of every version, which `docs/checkpoints.md` describes. [`outcome_text`] is part of it |
-//! | [`file`] | The lock, the checksum and the replacing of the file |
+//! | [`mod@format`] | The text of every version, which `docs/checkpoints.md` describes. [`outcome_text`] is part of it |
+//! | [`mod@file`] | The lock, the checksum and the replacing of the file |
 //!
 //! Resuming reruns the work: each loop looks up its saved state, and each batch its saved outcomes. A new kind of
-//! resumable work adds a variant to [`State`], and a line to [`format`].
+//! resumable work adds a variant to [`State`], and a line to [`mod@format`].
 
 mod chain;
 mod digest;
