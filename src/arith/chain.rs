@@ -3,7 +3,8 @@
 //!
 //! The state is V_a, V_b and V_(a-b), and each product is V_(a+b) = V_a V_b - V_(a-b). In the first phase, which covers
 //! half the bits of k, a and b are consecutive Fibonacci numbers, the fastest growth possible. The second phase
-//! maintains k = d a + e b while a binary gcd reduces d and e to 1. No step gives a and b a common odd factor.
+//! maintains k = d a + e b while a binary gcd reduces d and e to 1. No step gives a and b a common odd factor, and
+//! `lucas::unit_term` promises that to its callers.
 
 use std::mem::{replace, swap};
 
@@ -41,15 +42,19 @@ impl Chain {
         let [b, lucas] = long::fibonacci_and_lucas_by(j, context)?;
         // F_(j+1) = (F_j + L_j) / 2.
         let a = (lucas + &b) >> 1u32;
+        // Solve k = d a + e b for the least e, and then step to other solutions until d and e are coprime.
         let mut e =
             long::remainder_by(&long::product_by(&long::remainder_by(k, &a, context)?, &b, context)?, &a, context)?;
-        let rest = k.checked_sub(&long::product_by(&e, &b, context)?);
-        let mut rest = rest.map(|rest| long::div_rem_by(&rest, &a, context)).transpose()?.map(|(quotient, _)| quotient);
-        while let Some(d) = rest {
+        let multiple_of_a = k.checked_sub(&long::product_by(&e, &b, context)?);
+        let mut next_d = multiple_of_a
+            .map(|multiple| long::div_rem_by(&multiple, &a, context))
+            .transpose()?
+            .map(|(quotient, _)| quotient);
+        while let Some(d) = next_d {
             if d.bits() > 0 && e.bits() > 0 && are_coprime(&d, &e, context)? {
                 return Ok(Some(Self { j, d, e, bits: k.bits() }));
             }
-            (rest, e) = (d.checked_sub(&b), e + &a);
+            (next_d, e) = (d.checked_sub(&b), e + &a);
         }
         Ok(None)
     }
@@ -64,7 +69,8 @@ impl Chain {
             SharedFactor::from(ring.mul_sub_shared(a, b, &ring.subtrahend(&difference.value)))
         };
         let mut report_progress = |now: u64| {
-            // `between` does not check the deadline for a short chain, which is still slow if the modulus is large.
+            // `report_steps` does not check the deadline for a short chain, which is still slow if the modulus is
+            // large.
             long::check_context_if_large(ring.moduli()[0].bit_length(), context)?;
             context.report_steps(replace(&mut done, now), now, bits)
         };

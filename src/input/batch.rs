@@ -236,7 +236,8 @@ impl InputBatch {
         self.most_bits = self.most_bits.max(bits);
     }
 
-    /// Records the row that the latest number came from.
+    /// Records the row that the latest number came from, so that `filter` can print all of it. A format calls this
+    /// after the writer has accepted a number from a line that holds other fields too.
     pub(super) fn push_row(&mut self, row: &[u8]) {
         let span = self.store(row);
         self.rows.push((self.len() - 1, span));

@@ -97,7 +97,9 @@ impl Generator {
     fn passes_rounds(&self, n: &BigUint, seed: u64, context: Context) -> Timed<bool> {
         let Some(error_bits) = self.error_bits else { return Ok(true) };
         let checker = Checker::new().method(Method::MillerRabin).bases(Bases::ErrorBits(error_bits)).safe(self.safe);
-        match if self.seed.is_some() { checker.seed(seed) } else { checker }.check_alone(n, 0, context).verdict {
+        let checker = if self.seed.is_some() { checker.seed(seed) } else { checker };
+        // The position would only vary the bases, which the seed does already.
+        match checker.check_alone(n, 0, context).verdict {
             Verdict::Unknown => Err(TimedOut),
             verdict => Ok(verdict.counts_as_prime()),
         }

@@ -33,7 +33,8 @@ fn entry(line: &str) -> Option<ModuliEntry<'_>> {
 }
 
 /// Recognises an entry whose last field has a letter or about the stated size, so that a list of seven decimal numbers
-/// is not mistaken for one.
+/// is not mistaken for one. The size counts bits less one, and four bits make a hexadecimal digit. A size below 63
+/// could match by chance, so it needs the letter.
 pub fn recognise(preview: &LinePreview) -> Recognition {
     let is_modulus = |ModuliEntry { size, digits, .. }| {
         digits.contains(char::is_alphabetic) || ((size / 4 + 1).abs_diff(digits.len() as u64) <= 1 && size >= 63)

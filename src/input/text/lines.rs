@@ -84,12 +84,14 @@ impl Lines {
         Ok(())
     }
 
-    /// Returns whether [`Self::fill`] is known not to wait. A source that delivers little at a time is not asked.
+    /// Returns whether [`Self::fill`] is known not to wait. A source that delivers little at a time is not asked:
+    /// a buffer that holds under a thirty-second of a chunk suggests a terminal or a slow pipe.
     pub fn is_ready(&mut self) -> bool {
         self.end >= CHUNK / 32 && self.source.is_ready()
     }
 
-    /// Returns the text that is in the buffer and has not been consumed.
+    /// Returns the text that is in the buffer and has not been consumed. It first discards what is left of a line
+    /// or token that was too long, which is why it needs `&mut self`.
     pub fn unread(&mut self) -> &[u8] {
         if let Some(stops) = self.skipping_to {
             let stop =
@@ -144,6 +146,8 @@ impl Lines {
             Some(cut) => (cut, NextText::Stretch(&line[..cut])),
             None if line.len() > self.longest => {
                 let is_one_token = !separators.is_empty() && !line.iter().any(|byte| separators.contains(byte));
+                // The rest of a long token is skipped up to a sure separator. A comma is not one, since it may group
+                // digits.
                 self.skipping_to = Some(if is_one_token { b" \t;" } else { b"" });
                 (line.len(), NextText::TooLong(line))
             }

@@ -11,7 +11,7 @@ use crate::outcome::Test;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Small divisors, then Baillie-PSW, or a proof where one costs no more. No randomness.
+    /// Small divisors, then Baillie-PSW, or a proof where one costs no more. It uses no random bases.
     #[default]
     Auto,
     /// Trial division up to the square root: a proof.

@@ -20,6 +20,9 @@ use crate::input::writer::BatchWriter;
 /// How many lines are sampled before the shape is decided, unless the input pauses first.
 const SAMPLE: usize = 100;
 
+/// A quote that is still open after this much of a row is taken to be a mistake.
+const MAX_OPEN_ROW_BYTES: usize = 1 << 16;
+
 /// The state of a table that is being read.
 pub struct TableFormat {
     column: ColumnChoice,
@@ -76,8 +79,8 @@ impl TableFormat {
         self.shape.is_some()
     }
 
-    /// Is called when the source turns out not to be a table. Titles in the sample are skipped, and any line that may
-    /// hold data is rejected.
+    /// Is called when the source turns out to be in another format, such as JSON, whose records have keys. Titles in
+    /// the sample are skipped, and any line that may hold data is rejected, since it has no key to select it by.
     pub fn abandon(&mut self, writer: &mut BatchWriter) {
         for (number, line) in std::mem::take(&mut self.sample) {
             let (line, mut writer) = (as_text(&line), writer.at(number));
@@ -99,7 +102,8 @@ impl TableFormat {
         }
         let lines: Vec<String> = self.sample.iter().map(|(_, line)| as_text(line).into_owned()).collect();
         let shape = detect(&lines, &self.column, writer.settings);
-        // `Report 2026` alone says nothing about the rows to come.
+        // A title such as `Report 2026` looks like a row of words and a number, so while every line could be a title,
+        // one number is not enough to decide by.
         let is_sure = |shape: &TableShape| {
             let is_prose = shape.delimiter == ' '
                 && shape.header.is_none()
@@ -146,7 +150,7 @@ impl TableFormat {
             return;
         }
         let Some(cells) = cells::split(&text, shape.delimiter) else {
-            if row.len() > 1 << 16 {
+            if row.len() > MAX_OPEN_ROW_BYTES {
                 writer.error("a quote in this row is never closed, so the rest of the table is not read");
                 return self.shape = Some(None);
             }

@@ -33,9 +33,9 @@ pub fn splat<F: FloatVectors>(f: F, [re, im]: [f64; 2]) -> Complex<F> {
 
 /// Multiplies each element but the first by its twiddle factor.
 #[inline(always)]
-pub fn twiddle<F: FloatVectors>(f: F, x: &mut [Complex<F>], roots: &[[f64; 2]]) {
+pub fn twiddle<F: FloatVectors>(f: F, x: &mut [Complex<F>], twiddles: &[[f64; 2]]) {
     for k in 1..x.len() {
-        x[k] = mul(f, x[k], splat(f, roots[k - 1]));
+        x[k] = mul(f, x[k], splat(f, twiddles[k - 1]));
     }
 }
 
@@ -62,10 +62,10 @@ pub fn radix_4<F: FloatVectors>(f: F, [a, b, c, d]: [Complex<F>; 4]) -> [Complex
 #[inline(always)]
 fn radix_8<F: FloatVectors>(f: F, x: &mut [Complex<F>]) {
     let (even, odd) = (radix_4(f, [x[0], x[2], x[4], x[6]]), radix_4(f, [x[1], x[3], x[5], x[7]]));
-    let half = f.splat(std::f64::consts::FRAC_1_SQRT_2);
+    let scale = f.splat(std::f64::consts::FRAC_1_SQRT_2);
     // The first and the third odd terms, each times (1 - i) / √2.
-    let first = [f.mul(f.add(odd[1][0], odd[1][1]), half), f.mul(f.sub(odd[1][1], odd[1][0]), half)];
-    let third = [f.mul(f.add(odd[3][0], odd[3][1]), half), f.mul(f.sub(odd[3][1], odd[3][0]), half)];
+    let first = [f.mul(f.add(odd[1][0], odd[1][1]), scale), f.mul(f.sub(odd[1][1], odd[1][0]), scale)];
+    let third = [f.mul(f.add(odd[3][0], odd[3][1]), scale), f.mul(f.sub(odd[3][1], odd[3][0]), scale)];
     (x[0], x[4]) = (add(f, even[0], odd[0]), sub(f, even[0], odd[0]));
     (x[1], x[5]) = (add(f, even[1], first), sub(f, even[1], first));
     [x[2], x[6]] = quarter_turns(f, even[2], odd[2]);
@@ -106,8 +106,9 @@ fn odd_radix<F: FloatVectors, const R: usize>(f: F, x: &mut [Complex<F>; R], roo
                     sines = if 2 * angle < R { f.mul_add(term, sine, sines) } else { f.neg_mul_add(term, sine, sines) };
                 }
             }
-            let [less, more] = if part == 0 { [k, R - k] } else { [R - k, k] };
-            (x[less][part], x[more][part]) = (f.sub(cosines, sines), f.add(cosines, sines));
+            // Outputs k and R - k differ only in the sign of the sum of sines.
+            let [minus, plus] = if part == 0 { [k, R - k] } else { [R - k, k] };
+            (x[minus][part], x[plus][part]) = (f.sub(cosines, sines), f.add(cosines, sines));
         }
     }
 }

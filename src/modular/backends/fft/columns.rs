@@ -39,25 +39,26 @@ pub struct InverseFftInputs<'a, S: LaneMode> {
 }
 
 impl<S: LaneMode> CarryPropagator<'_, S> {
-    /// Returns a function of a sum, its entry in [`WordBases::patterns`] and a carry. It sets the carry to round(sum /
-    /// base), and returns the balanced word that remains.
+    /// Returns a function of a sum, its entry in [`WordBases::base_offsets`] and a carry. It sets the carry to
+    /// round(sum / base), and returns the balanced word that remains.
     #[inline(always)]
     fn carry_step(self) -> impl Fn(Vector<S>, u16, &mut Vector<S>) -> Vector<S> {
-        let (mode, f, kinds) = (self.mode, self.mode.floats(), self.bases.kinds.as_ptr());
+        let (mode, f, vectors) = (self.mode, self.mode.floats(), self.bases.vectors.as_ptr());
         #[inline(always)]
-        move |sum, pattern, carry| {
-            // SAFETY: each pattern is the start of one of the kinds, as `WordBases::new` built them for this lane mode.
-            let [base, reciprocal] = mode.row(unsafe { *kinds.add(pattern.into()).cast() });
+        move |sum, base_offset, carry| {
+            // SAFETY: each offset is the start of a vector of bases and their reciprocals, as `WordBases::new` built
+            // them for this lane mode.
+            let [base, reciprocal] = mode.row(unsafe { *vectors.add(base_offset.into()).cast() });
             *carry = f.round_product(sum, reciprocal);
             f.neg_mul_add(*carry, base, sum)
         }
     }
 
-    /// Returns the entries of [`WordBases::patterns`] for each butterfly of the given columns.
+    /// Returns the entries of [`WordBases::base_offsets`] for each butterfly of the given columns.
     #[inline(always)]
-    fn patterns(&self, columns: &Range<usize>) -> &[[[u16; 2]; OUTER_RADIX]] {
+    fn base_offsets(&self, columns: &Range<usize>) -> &[[[u16; 2]; OUTER_RADIX]] {
         let rows = self.layout.length.rows;
-        self.bases.patterns[columns.start * rows..columns.end * rows].as_chunks().0
+        self.bases.base_offsets[columns.start * rows..columns.end * rows].as_chunks().0
     }
 
     /// Propagates `carries` through some columns of integers, with which `rows` starts. If `is_last`, the last word of
@@ -73,18 +74,18 @@ impl<S: LaneMode> CarryPropagator<'_, S> {
         let (f, quarter, stride) = (self.mode.floats(), carries.len(), self.layout.length.stride());
         assert!(rows.len() >= columns.len() * stride && stride >= OUTER_RADIX * quarter);
         enabled!(f, move {
-            let (carry_step, patterns) = (self.carry_step(), self.patterns(&columns));
+            let (carry_step, base_offsets) = (self.carry_step(), self.base_offsets(&columns));
             for (first, carries) in carries.iter_mut().enumerate() {
                 let mut passed = *carries;
                 for column in 0..columns.len() {
                     let keeps = is_last && column + 1 == columns.len();
-                    for (k, (carry, pattern)) in passed.iter_mut().zip(&patterns[column * quarter + first]).enumerate() {
+                    for (k, (carry, base_offset)) in passed.iter_mut().zip(&base_offsets[column * quarter + first]).enumerate() {
                         // SAFETY: the index is a row of one of the columns, which the assertion shows `rows` holds.
                         let row = unsafe { rows.get_unchecked_mut(column * stride + first + k * quarter) };
                         let sum = f.add(row[0], *carry);
-                        row[0] = carry_step(sum, pattern[0], carry);
+                        row[0] = carry_step(sum, base_offset[0], carry);
                         let sum = f.add(row[1], *carry);
-                        row[1] = if keeps { sum } else { carry_step(sum, pattern[1], carry) };
+                        row[1] = if keeps { sum } else { carry_step(sum, base_offset[1], carry) };
                     }
                 }
                 *carries = passed;
@@ -171,7 +172,7 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         let (roots, quarter) = (&to.outer[..], to.outer.len());
         let weights = self.weights.0.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>();
         let butterflies =
-            weights[columns.start * quarter..columns.end * quarter].iter().zip(self.propagator.patterns(&columns));
+            weights[columns.start * quarter..columns.end * quarter].iter().zip(self.propagator.base_offsets(&columns));
         let addend = from.addend.map(|addend| addend[columns.start * length.stride()..][..rows.len()].as_ptr());
         assert!(rows.len() == columns.len() * OUTER_RADIX * quarter && (!FROM || carries.len() == quarter));
         let [untwists, twists] = [from.roots, to].map(|roots| roots.wrap == Wrap::Negacyclic);
@@ -181,7 +182,7 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         // lengths of `rows`, of the addend and of the carries were checked above.
         enabled!(f, move unsafe {
             let (carry_step, scales, mut first, mut at) = (self.propagator.carry_step(), f.load(from.scales), 0, 0);
-            for ([inverse, forward], patterns) in butterflies {
+            for ([inverse, forward], base_offsets) in butterflies {
                 let (roots, mut x): (_, [ComplexVector<S>; OUTER_RADIX]) = (roots.get_unchecked(first), AnyBits::zeroed());
                 for (k, x) in x.iter_mut().enumerate() {
                     *x = swap_parts_if(FROM, *source.add(at + k * quarter));
@@ -211,7 +212,7 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
                             }
                         }
                         for k in 0..OUTER_RADIX {
-                            x[k][part] = carry_step(x[k][part], patterns[k][part], &mut carries[k]);
+                            x[k][part] = carry_step(x[k][part], base_offsets[k][part], &mut carries[k]);
                         }
                     }
                     *stored = carries;

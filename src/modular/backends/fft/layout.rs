@@ -65,7 +65,7 @@ impl Layout {
         // All of k must lie in the last word.
         let scaled_size = scaled_n + (scaled_log as u128).min(scaled_n / words as u128);
         let mut layout = Self { form, length: FftLength::cheapest(words, vector_widths, 1)?, scaled_size, head: 0 };
-        let least = layout.short_base().min(layout.last_base());
+        let least = layout.little_base().min(layout.last_base());
         if least < 4.0 {
             return None;
         }
@@ -108,19 +108,19 @@ impl Layout {
         (j as u128 * self.scaled_size).div_ceil((self.len() as u128) << 20) as u64
     }
 
-    /// Yields, for each word but the last, whether it is a big word, whose base is b times [`Self::short_base`].
-    pub fn are_long(&self) -> impl Iterator<Item = bool> + use<> {
+    /// Yields, for each word but the last, whether it is a big word, whose base is b times [`Self::little_base`].
+    pub fn are_big(&self) -> impl Iterator<Item = bool> + use<> {
         let unit = (self.len() as u64) << 20;
         let part = (self.scaled_size % u128::from(unit)) as u64;
         (1..self.len()).scan(0, move |slack: &mut u64, _| {
-            let is_long = *slack < part;
-            *slack = *slack + if is_long { unit } else { 0 } - part;
-            Some(is_long)
+            let is_big = *slack < part;
+            *slack = *slack + if is_big { unit } else { 0 } - part;
+            Some(is_big)
         })
     }
 
     /// Returns the base of a little word, the smaller of the two usual bases.
-    pub fn short_base(&self) -> f64 {
+    pub fn little_base(&self) -> f64 {
         self.power((self.scaled_size / ((self.len() as u128) << 20)) as u64)
     }
 
@@ -135,8 +135,8 @@ impl Layout {
 
     /// Yields the base of each word, from the lowest.
     pub fn bases(&self) -> impl Iterator<Item = f64> + use<> {
-        let bases = [self.short_base(), self.short_base() * f64::from(self.form.b)];
-        self.are_long().map(move |is_long| bases[usize::from(is_long)]).chain([self.last_base()])
+        let bases = [self.little_base(), self.little_base() * f64::from(self.form.b)];
+        self.are_big().map(move |is_big| bases[usize::from(is_big)]).chain([self.last_base()])
     }
 
     /// Returns (K / |c|)^(1/L). The weight of the next word is that of this word, times its base, over this ratio.

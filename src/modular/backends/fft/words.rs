@@ -72,7 +72,7 @@ impl Layout {
 
     /// Yields the bits in each word, with `last` for the top word.
     fn bits_of_words(&self, last: u32) -> impl Iterator<Item = u32> {
-        let short = (self.short_base() as u64).ilog2();
-        self.are_long().map(move |is_long| short + u32::from(is_long)).chain([last])
+        let little = (self.little_base() as u64).ilog2();
+        self.are_big().map(move |is_big| little + u32::from(is_big)).chain([last])
     }
 }

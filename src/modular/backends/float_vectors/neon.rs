@@ -37,7 +37,8 @@ impl FloatVectors for Neon {
 
     #[inline(always)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
-        // There is no feature to enable. As on x86, this function lets the compiler keep a kernel out of line.
+        // There is no feature to enable. As on x86, the call is `inline` and not `inline(always)`, so the compiler
+        // decides whether to copy a kernel into its caller.
         #[inline]
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()

@@ -173,7 +173,7 @@ fn the_weights_drift_no_further_than_the_bound_allows() {
     for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 30_011, 1_000_003, 50_021]) {
         let form = Form { n: (f64::from(bits) / f64::from(form.b).log2()) as u64, ..form };
         let layout = Layout::shortest(form, [4; 2], Capacity::Statistical(1.0), [0, usize::MAX]).unwrap();
-        let bases = [layout.short_base(), layout.short_base() * f64::from(form.b), layout.last_base()];
+        let bases = [layout.little_base(), layout.little_base() * f64::from(form.b), layout.last_base()];
         let steps = weights::steps(&layout, bases);
         let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][0];
         let last = layout.bases().fold(DoubleDouble::from(1.0), |weight, base| weight * step(base));
