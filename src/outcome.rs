@@ -69,7 +69,7 @@ impl FromStr for Verdict {
     }
 }
 
-/// Proof that a number n is composite, which one line of any language can recheck.
+/// Proof that a number n is composite, which one line of any language can recheck. The powers below are taken modulo n.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Evidence {

@@ -39,18 +39,20 @@ pub fn small_numbers(n: &BigUint) -> std::ops::Range<i64> {
     2..n.bits().pow(2) as i64
 }
 
-/// Returns a Pocklington step for n, given a prime factor q > √n of n - 1. Returns `None` only if n is composite.
+/// Returns a Pocklington step for n, given a prime factor q > √n of n - 1. Returns `None` if n is composite or, very
+/// improbably, if every candidate is unlucky.
 pub fn pocklington(n: &BigUint, q: &BigUint, context: Context) -> Timed<Option<Step>> {
     let kinds = small_numbers(n).map(|base| StepKind::Pocklington { q: signed(q), base: base.into() });
     first_valid(n, kinds, Condition::PowerCoprime, context)
 }
 
 /// Returns a BLS15 step for n, given a prime factor q > √n of n + 1. Its Lucas parameters are ones that Primo's format
-/// can express. Returns `None` only if n is composite.
+/// can express. Returns `None` if n is composite or, very improbably, if every candidate is unlucky.
 pub fn bls15(n: &BigUint, q: &BigUint, context: Context) -> Timed<Option<Step>> {
     // V_((n+1)/2) is 0 modulo n when neither the Lucas parameter Q nor the discriminant P^2 - 4Q is a square.
-    let is_suitable = |[p, q]: &[BigInt; 2]| [q.clone(), p * p - 4 * q].iter().all(|x| is_nonresidue(x, n));
-    let parameters = small_numbers(n).map(|q| lucas_parameters(q.into())).filter(is_suitable);
+    let is_suitable =
+        |[p, lucas_q]: &[BigInt; 2]| [lucas_q.clone(), p * p - 4 * lucas_q].iter().all(|x| is_nonresidue(x, n));
+    let parameters = small_numbers(n).map(|lucas_q| lucas_parameters(lucas_q.into())).filter(is_suitable);
     first_valid(n, parameters.map(|lucas| StepKind::Bls15 { q: signed(q), lucas }), Condition::CofactorTerm, context)
 }
 

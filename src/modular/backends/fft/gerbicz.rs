@@ -1,9 +1,9 @@
 //! The Gerbicz-Li check, and the only code that may compute on an FFT too short for the proved error bound.
 //!
-//! A *run* is a stretch of a left-to-right exponentiation of a that ends in one check. Cut its part of the exponent
-//! into blocks e of w bits. Each block takes the power u to u^(2^w) a^e. So if d is the product
-//! of the u at the starts of the blocks, the product of those at their ends is d^(2^w) a^(sum of e). An
-//! error, of rounding or of the hardware, leaves the two sides of this identity as good as unrelated.
+//! A *run* is a stretch of a left-to-right exponentiation that ends in one check. Call the base a. Cut its part of the
+//! exponent into blocks e of w bits. Each block takes the power u to u^(2^w) a^e. So if d is the product of the u at
+//! the starts of the blocks, the product of those at their ends is d^(2^w) a^(sum of e). An error, of rounding or of
+//! the hardware, leaves the two sides of this identity as good as unrelated.
 //!
 //! [`GerbiczLi`] keeps its arithmetic and all its words private. Values enter and leave it only as a [`Prefix`],
 //! which holds plain integers. These are all the operations on the unproved FFT:
@@ -33,7 +33,8 @@ const LEAST_BLOCKS: u64 = 4;
 
 /// The base raised to the top bits of the exponent. It comes from proved arithmetic, or has passed the check.
 pub struct Prefix<const K: usize> {
-    /// For each residue, the internal representation in each lane.
+    /// The K residues of the power, each in the internal representation of every lane. K is 1 for an integer base and 2
+    /// for a Lucas sequence.
     integers: [Vec<BigInt>; K],
     bits: u64,
 }
