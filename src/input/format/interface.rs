@@ -30,7 +30,7 @@ pub trait LineFormat: Send {
     fn line(&mut self, text: &str, bytes: &[u8], writer: &mut BatchWriter);
 
     /// Is called when a line was too long to hold. The error has already been reported.
-    fn on_lost_line(&mut self) {}
+    fn on_lost_line(&mut self, _: &mut BatchWriter) {}
 
     /// Adds the next of the numbers that earlier lines stand for, as in a range. Returns `false` if none is left, and
     /// only then is another line read.
@@ -61,7 +61,7 @@ impl<T: LineFormat> InputFormat for T {
                     self.line(text, text.as_bytes(), writer);
                 } else {
                     reject_as_too_long(text, writer);
-                    self.on_lost_line();
+                    self.on_lost_line(writer);
                 }
             }
             NextText::NeedsInput => {

@@ -69,7 +69,7 @@ impl LineFormat for Join {
         }
     }
 
-    fn on_lost_line(&mut self) {
+    fn on_lost_line(&mut self, _: &mut BatchWriter) {
         self.is_rejected = true;
     }
 

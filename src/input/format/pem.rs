@@ -92,7 +92,7 @@ impl LineFormat for Pem {
         }
     }
 
-    fn on_lost_line(&mut self) {
+    fn on_lost_line(&mut self, _: &mut BatchWriter) {
         self.block = None;
     }
 

@@ -196,3 +196,11 @@ fn verdict_lines_and_byte_arrays() {
         );
     }
 }
+
+#[test]
+fn the_rows_that_are_skipped_after_too_long_a_line_are_reported() {
+    let text = format!("ABCD $a+1 [1]\n1\n{}\n1\nABC $a+1\n6\n", "1".repeat(1 << 20));
+    let (numbers, errors) = read_in_pieces(text.as_bytes(), InputSettings::with_max_bits(64), usize::MAX);
+    assert_eq!(numbers, [2, 3, 7].map(BigInt::from));
+    assert!(errors.len() == 2 && errors[1].contains("to the next header are not read"), "{errors:?}");
+}

@@ -63,9 +63,11 @@ impl LineFormat for SieveFormat {
         }
     }
 
-    fn on_lost_line(&mut self) {
+    fn on_lost_line(&mut self, writer: &mut BatchWriter) {
         // The lost line may have been a header, or a difference on which all later rows depend.
-        self.rows = None;
+        if self.rows.take().is_some() {
+            writer.error("the rows from here to the next header are not read, since they may depend on this line");
+        }
     }
 
     fn produce(&mut self, writer: &mut BatchWriter) -> bool {
