@@ -85,3 +85,21 @@ macro_rules! fixed_enabled {
     };
 }
 pub(in crate::modular) use fixed_enabled;
+
+/// Defines the trait methods of a stand-in, whose vectors are plain arrays. Each evaluates `$value` in every lane.
+#[cfg(test)]
+macro_rules! each_lane {
+    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(never)]
+        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
+            let mut result = Self::Vector::default();
+            for lane in 0..Self::LANES {
+                $(let $argument = $argument[lane];)*
+                result[lane] = $value;
+            }
+            result
+        }
+    )*};
+}
+#[cfg(test)]
+pub(super) use each_lane;

@@ -5,25 +5,11 @@ use std::array::from_fn;
 
 use super::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::Mask;
+use crate::modular::backends::kernels::each_lane;
 
 /// The token for the stand-in, whose vectors are arrays of four doubles.
 #[derive(Clone, Copy, Debug)]
 pub struct FloatArray;
-
-/// Defines trait methods that evaluate `$value` in each lane.
-macro_rules! each_lane {
-    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
-        #[inline(never)]
-        fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
-            let mut result = [0.0; _];
-            for lane in 0..Self::LANES {
-                $(let $argument = $argument[lane];)*
-                result[lane] = $value;
-            }
-            result
-        }
-    )*};
-}
 
 impl FloatVectors for FloatArray {
     type Vector = [f64; 4];

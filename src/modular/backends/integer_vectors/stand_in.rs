@@ -6,6 +6,7 @@ use std::array::from_fn;
 use super::IntegerVectors;
 use super::digits::{BITS, MASK};
 use crate::modular::Mask;
+use crate::modular::backends::kernels::each_lane;
 
 /// The token for the stand-in, whose vectors are arrays of eight 64-bit integers.
 #[derive(Clone, Copy, Debug)]
@@ -14,21 +15,6 @@ pub struct IntegerArray;
 /// Returns the product of the low 52 bits of a and of b.
 fn product(a: u64, b: u64) -> u128 {
     u128::from(a & MASK) * u128::from(b & MASK)
-}
-
-/// Defines trait methods that evaluate `$value` in each lane.
-macro_rules! each_lane {
-    ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
-        #[inline(never)]
-        fn $name(self, $($argument: [u64; 8]),*) -> [u64; 8] {
-            let mut result = [0; _];
-            for lane in 0..Self::LANES {
-                $(let $argument = $argument[lane];)*
-                result[lane] = $value;
-            }
-            result
-        }
-    )*};
 }
 
 impl IntegerVectors for IntegerArray {
