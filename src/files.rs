@@ -90,6 +90,21 @@ pub(crate) struct Replacement<'a> {
 /// A temporary name, which is removed when this is dropped. After a rename the name is gone, and nothing happens.
 struct Temporary(PathBuf);
 
+impl Temporary {
+    /// Creates an empty file beside `target`, for reading and writing. Only its owner can open a private one.
+    fn create(target: &Path, is_private: bool) -> io::Result<(Self, File)> {
+        let mut name = temporary_prefix(target);
+        name.push(format!("{:016x}", RandomState::new().hash_one(target)));
+        let (path, mut options) = (target.with_file_name(name), File::options());
+        if is_private {
+            #[cfg(unix)]
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        }
+        let file = options.read(true).write(true).create_new(true).open(&path)?;
+        Ok((Self(path), file))
+    }
+}
+
 impl Drop for Temporary {
     fn drop(&mut self) {
         _ = fs::remove_file(&self.0);
@@ -100,16 +115,9 @@ impl<'a> Replacement<'a> {
     /// Calls `write` to fill a temporary file beside `target`, which must be the path of a [`Destination::File`]. If
     /// `target` exists, the new file gets its permissions and, where allowed, its owner.
     pub fn new(target: &'a Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
-        let mut name = temporary_prefix(target);
-        name.push(format!("{:016x}", RandomState::new().hash_one(target)));
-        let (path, replaced, mut options) = (target.with_file_name(name), fs::metadata(target).ok(), File::options());
-        #[cfg(unix)]
-        if replaced.is_some() {
-            // Nobody else may open it before it has the permissions of the old file.
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        }
-        let file = options.read(true).write(true).create_new(true).open(&path)?;
-        let temporary = Temporary(path);
+        let replaced = fs::metadata(target).ok();
+        // Nobody else may open it before it has the permissions of the old file.
+        let (temporary, file) = Temporary::create(target, replaced.is_some())?;
         if let Some(replaced) = replaced {
             #[cfg(unix)]
             {
@@ -145,6 +153,12 @@ impl<'a> Replacement<'a> {
             Err(_) => Err(ErrorKind::AlreadyExists.into()),
         }
     }
+}
+
+/// Returns a new file in the folder of `target`. It has no name, so it vanishes however the process ends. The system's
+/// folder for temporary files would not do, since it is often held in memory.
+pub(crate) fn scratch_beside(target: &Path) -> io::Result<File> {
+    Temporary::create(target, true).map(|(_name, file)| file)
 }
 
 /// Returns the prefix of the temporary names for `target`. Sixteen hexadecimal digits follow it.

@@ -48,6 +48,11 @@ impl LockedFile {
         Ok(file)
     }
 
+    /// Returns the absolute path, with its links followed.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     fn current(&self) -> MutexGuard<'_, Option<File>> {
         self.current.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
@@ -14,7 +15,8 @@ use super::digest::{Digest, DigestWriter};
 use super::error::Cause;
 use super::input::{InputMarks, is_marked_count};
 use super::outcome_text;
-use super::results::{Entry, Phase, Results};
+use super::results::Results;
+use super::segments::{Entry, Phase};
 use super::states::{PositionedState, State, States};
 use crate::modular::long;
 use crate::outcome::{Evidence, Test};
@@ -44,15 +46,16 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn new(job: CheckpointJob) -> Self {
-        Self { job, input: InputMarks::default(), results: Results::default() }
+    /// Returns empty contents for the checkpoint whose file is `path`.
+    pub fn new(job: CheckpointJob, path: &Path) -> Self {
+        Self { job, input: InputMarks::default(), results: Results::new(path) }
     }
 
     /// Returns the digest of what [`Self::write`] would write.
-    pub fn digest(&self, states: &BTreeMap<Digest, PositionedState>) -> Digest {
+    pub fn digest(&self, states: &BTreeMap<Digest, PositionedState>) -> io::Result<Digest> {
         let mut writer = DigestWriter::new(io::sink());
-        self.write(&mut writer, states).expect("a sink takes any text");
-        writer.digest
+        self.write(&mut writer, states)?;
+        Ok(writer.digest)
     }
 
     /// Writes the body of the file in the format of version 3. The text is never held whole in memory.
@@ -66,15 +69,16 @@ impl Contents {
             .table()
             .iter()
             .try_for_each(|outcome| writeln!(text, "outcome {}", outcome_text::write(outcome)))?;
-        for (position, phase, segment) in self.results.segments() {
-            write!(text, "{} {position} {}", if phase == Phase::Test { "tested" } else { "proved" }, segment.digest)?;
+        self.results.segments().visit(0..=u64::MAX, &mut |segment| {
+            let word = if segment.phase == Phase::Test { "tested" } else { "proved" };
+            write!(text, "{word} {} {}", segment.position, segment.digest)?;
             for Entry { gap, outcome, count, res64 } in segment.entries() {
                 write!(text, " {gap}:{outcome}")?;
                 Some(count).filter(|&count| count > 1).iter().try_for_each(|count| write!(text, "*{count}"))?;
                 res64.iter().try_for_each(|res64| write!(text, "={res64:016X}"))?;
             }
-            writeln!(text)?;
-        }
+            writeln!(text)
+        })?;
         if self.results.has_forgotten_positions() {
             writeln!(text, "renumbered")?;
         }
@@ -96,10 +100,14 @@ impl Contents {
     }
 }
 
-/// Parses the body of a file of any version. Line numbers in errors count the version line as 1.
-pub fn read(version: u32, lines: &mut dyn Iterator<Item = io::Result<String>>) -> Result<(Contents, States), Cause> {
+/// Parses the body of the file at `path`, in any version. Line numbers in errors count the version line as 1.
+pub fn read(
+    path: &Path,
+    version: u32,
+    lines: &mut dyn Iterator<Item = io::Result<String>>,
+) -> Result<(Contents, States), Cause> {
     let wrong = |number: usize| Cause::Damaged(format!("line {number} is wrong"));
-    let mut parser = LineParser::new(version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
+    let mut parser = LineParser::new(path, version, &lines.next().ok_or_else(|| wrong(2))??).ok_or_else(|| wrong(2))?;
     for (line, number) in lines.zip(3..) {
         parser.line(&line?).ok_or_else(|| wrong(number))?;
     }
@@ -121,7 +129,7 @@ struct LineParser {
 
 impl LineParser {
     /// Starts from the first line of the body, which says what job the file is for.
-    fn new(version: u32, line: &str) -> Option<Self> {
+    fn new(path: &Path, version: u32, line: &str) -> Option<Self> {
         let (job, chain) = match (version, &Vec::from_iter(line.split(' '))[..]) {
             (1, ["number", n]) => {
                 let n = long::from_decimal(n)?;
@@ -133,7 +141,7 @@ impl LineParser {
             (3, ["job", "proof", number]) => (CheckpointJob::Proof { number: Digest::parse(number)? }, None),
             _ => return None,
         };
-        Some(Self { version, contents: Contents::new(job), states: States::default(), chain, last_mark: None })
+        Some(Self { version, contents: Contents::new(job, path), states: States::default(), chain, last_mark: None })
     }
 
     fn line(&mut self, line: &str) -> Option<()> {

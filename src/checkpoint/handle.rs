@@ -10,7 +10,7 @@ use super::digest::Digest;
 use super::error::{Cause, CheckpointError};
 use super::file::LockedFile;
 use super::format::{self, CheckpointJob, Contents};
-use super::results::Phase;
+use super::segments::Phase;
 use super::states::{StateStore, States};
 use crate::modular::Numbers;
 use crate::outcome::Outcome;
@@ -29,9 +29,9 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 /// number of threads. Create one with [`Checker::checkpoint`](crate::Checker::checkpoint).
 ///
 /// A checker never writes the file. [`Self::save`], [`Self::save_within`] and [`Self::finish`] do, and another thread
-/// may call them at any time. Numbers are identified by
-/// their [position](crate::Checker::position). The file is locked against other processes until the checkpoint and its
-/// checker are dropped.
+/// may call them at any time. Numbers are identified by their [position](crate::Checker::position). The file is locked
+/// against other processes until the checkpoint and its checker are dropped. Meanwhile, the outcomes are kept in a
+/// scratch file without a name, in the same folder.
 ///
 /// ```
 /// use primecheck::{BigUint, Checker, Verdict};
@@ -84,14 +84,16 @@ impl Checkpoint {
     fn open(path: &Path, job: CheckpointJob) -> Result<Self, CheckpointError> {
         let error = |cause| CheckpointError { path: path.into(), cause };
         let file = LockedFile::open(path).map_err(error)?;
-        let read = file.read(|version, lines| Ok((version, format::read(version, lines)?))).map_err(error)?;
+        let read =
+            file.read(|version, lines| Ok((version, format::read(file.path(), version, lines)?))).map_err(error)?;
         let (version, read) = read.unzip();
-        let (contents, states) = read.unwrap_or_else(|| (Contents::new(job), States::default()));
+        let (contents, states) = read.unwrap_or_else(|| (Contents::new(job, file.path()), States::default()));
         if let Some(other) = job_mismatch(contents.job, job) {
             return Err(error(Cause::OtherWork(other)));
         }
         // A file of an older version stays as it is until there is something new to save.
-        let digest = version.map(|_| contents.digest(&states.snapshot()));
+        let digest =
+            version.map(|_| contents.digest(&states.snapshot())).transpose().map_err(|cause| error(cause.into()))?;
         let last_save = Mutex::new(LastSave { digest, next_due: Instant::now() + SHORTEST_INTERVAL });
         Ok(Self(Arc::new(CheckpointData {
             path: path.into(),
@@ -177,7 +179,7 @@ impl Checkpoint {
         if contents.input.differs() || is_needless {
             return Ok(());
         }
-        let digest = Some(contents.digest(&states));
+        let digest = Some(contents.digest(&states).map_err(|cause| self.error(Cause::Unwritable(cause)))?);
         if last_save.digest != digest {
             // The closure owns the lock on the contents, so that the tests do not wait while the file is synced.
             self.0.file.write(move |body| contents.write(body, &states)).map_err(|cause| self.error(cause))?;

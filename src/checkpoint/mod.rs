@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`handle`] | The public [`Checkpoint`], which ties the rest together |
 //! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] defines the state of a proof |
-//! | [`results`] | Finished work: the outcomes that are worth saving |
+//! | [`results`] | Finished work: the outcomes that are worth saving. [`segments`] stores them |
 //! | [`input`] | Digests of the input so far, used to reject a different input |
 //! | [`mod@format`] | The text of every version, which `docs/checkpoints.md` describes. [`outcome_text`] is part of it |
 //! | [`mod@file`] | The lock, the checksum and the replacing of the file |
@@ -21,13 +21,14 @@ mod handle;
 mod input;
 mod outcome_text;
 mod results;
+mod segments;
 mod states;
 
 pub use chain::{SavedCurve, SavedGroup, SavedLink, chain_digest};
 pub use digest::Digest;
 pub use error::CheckpointError;
 pub use handle::Checkpoint;
-pub use results::Phase;
+pub use segments::Phase;
 #[cfg(test)]
 pub use states::States;
 pub use states::{Slot, State, StateStore};
