@@ -52,3 +52,12 @@ fn verify_gives_up_among_the_cheap_conditions_of_a_step() {
     assert!(run_with("verify --timeout 1ms", &text).complaint(3, "with 0 of 1 steps checked").ends_with(": unknown\n"));
     run_with("verify", &text).complaint(1, "Q divides N-1");
 }
+
+/// In this Pratt tuple, each factor multiplies a product of 16 million bits. The certificate that follows is still read.
+#[test]
+fn verify_gives_up_on_reading_a_certificate_that_implies_many_huge_values() {
+    let factors = ", (3, 50000, (2, (2, 1, ())))".repeat(200);
+    let text = format!("(2, (3, 10000000, (2, (2, 1, ()))){factors})\n2: ()\n");
+    let message = "1: out of time while the certificate was read";
+    assert_eq!(run_with("verify --timeout 1ms", &text).complaint(3, message), "2: prime\n");
+}

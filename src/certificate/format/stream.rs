@@ -4,6 +4,7 @@
 use std::fmt;
 use std::io::Read;
 use std::str::FromStr;
+use std::time::Duration;
 
 use super::detect::{CertificateStart, detect, gp_prefix_len};
 use super::text::{ReadError, ReadResult, Text};
@@ -44,6 +45,14 @@ impl<'a> Certificates<'a> {
     #[must_use]
     pub fn max_bits(mut self, max_bits: u64) -> Self {
         self.text.max_bits = max_bits;
+        self
+    }
+
+    /// Gives up on a certificate once reading it has taken this long, apart from waiting for the source. A short text
+    /// can imply many huge values, such as powers. The limit is checked after each of them.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.text.timeout = Some(timeout);
         self
     }
 
@@ -122,7 +131,9 @@ impl<'a> Certificates<'a> {
 /// Reads a certificate from inside a quoted string. Errors are reported at the string's line in the outer text.
 fn read_quoted(text: &mut Text) -> ReadResult<Certificate> {
     let inside = text.string()?;
-    Certificates::new(&inside[..]).max_bits(text.max_bits).exactly_one().map_err(|error| text.error(error.cause()))
+    let mut certificates = Certificates::new(&inside[..]).max_bits(text.max_bits);
+    certificates.text.timeout = text.timeout;
+    certificates.exactly_one().map_err(|error| error.at_line(text.line))
 }
 
 impl fmt::Debug for Certificates<'_> {

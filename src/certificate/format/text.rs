@@ -4,6 +4,7 @@
 //! certificate, and the depth of nesting.
 
 use std::io::{self, Read};
+use std::time::{Duration, Instant};
 
 use num_bigint::{BigInt, Sign};
 
@@ -31,6 +32,7 @@ pub struct ReadError {
     cause: String,
     /// Whether the error ends the whole stream, as an I/O error does, rather than only the current certificate.
     pub(super) is_fatal: bool,
+    is_timed_out: bool,
 }
 
 impl ReadError {
@@ -44,8 +46,19 @@ impl ReadError {
         &self.cause
     }
 
+    /// Returns whether the cause is the limit of [`Certificates::timeout`](super::Certificates::timeout), so that the
+    /// text may well be sound.
+    pub fn is_timed_out(&self) -> bool {
+        self.is_timed_out
+    }
+
     pub(super) fn new(line: u64, cause: impl Into<String>) -> Self {
-        Self { line, cause: cause.into(), is_fatal: false }
+        Self { line, cause: cause.into(), is_fatal: false, is_timed_out: false }
+    }
+
+    /// Returns this error as it is at another line.
+    pub(super) fn at_line(self, line: u64) -> Self {
+        Self { line, is_fatal: false, ..self }
     }
 }
 
@@ -77,6 +90,10 @@ pub struct Text<'a> {
     pub line: u64,
     /// The limit on the size of any one value.
     pub max_bits: u64,
+    /// The limit on the time for reading one certificate, apart from waiting for the source.
+    pub timeout: Option<Duration>,
+    /// When the current certificate was begun, moved later by the time spent waiting for the source.
+    started: Instant,
     /// The bytes that the current certificate has counted toward [`MAX_BYTES`].
     charged_bytes: u64,
     /// The number of brackets that are currently open.
@@ -94,14 +111,16 @@ impl<'a> Text<'a> {
             is_at_line_start: true,
             line: 1,
             max_bits: DEFAULT_MAX_BITS,
+            timeout: None,
+            started: Instant::now(),
             charged_bytes: 0,
             depth: 0,
         }
     }
 
-    /// Resets the counters of size and nesting, whose limits apply to each certificate separately.
+    /// Resets the counters of size, nesting and time, whose limits apply to each certificate separately.
     pub fn start_certificate(&mut self) {
-        (self.charged_bytes, self.depth) = (0, 0);
+        (self.charged_bytes, self.depth, self.started) = (0, 0, Instant::now());
     }
 
     /// Returns an error at the current line.
@@ -132,8 +151,10 @@ impl<'a> Text<'a> {
     fn refill(&mut self) -> ReadResult<()> {
         let consumed = std::mem::take(&mut self.cursor);
         self.buffer.drain(..consumed);
-        let mut chunk = [0; READ_CHUNK_BYTES];
-        match self.source.read(&mut chunk) {
+        let (mut chunk, asked) = ([0; READ_CHUNK_BYTES], Instant::now());
+        let read = self.source.read(&mut chunk);
+        self.started += asked.elapsed();
+        match read {
             Ok(0) => self.is_source_exhausted = true,
             Ok(len) => self.buffer.extend(&chunk[..len]),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -328,10 +349,14 @@ impl<'a> Text<'a> {
     }
 
     /// Checks a value against `max_bits`, charges it to the certificate's size, and returns it. This applies to
-    /// values that are derived as well as to those that are read.
+    /// values that are derived as well as to those that are read. Deriving a value can take seconds, so the time limit
+    /// is checked here too.
     pub fn admit(&mut self, value: BigInt) -> ReadResult<BigInt> {
         if value.bits() > self.max_bits {
             return Err(self.too_large());
+        }
+        if self.timeout.is_some_and(|timeout| self.started.elapsed() > timeout) {
+            return Err(ReadError { is_timed_out: true, ..self.error("out of time while the certificate was read") });
         }
         self.charge(MIN_BYTES_PER_VALUE.max(value.bits() / 8)).map(|()| value)
     }

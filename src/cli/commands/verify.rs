@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use anyhow::anyhow;
 use clap::Args;
@@ -14,6 +15,10 @@ use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
 use crate::input::{ErrorCount, InputSettings, decoded, in_decimal, single_number};
+
+/// The least time that `--timeout` allows for reading a certificate, so that under a short limit the verdict `unknown`
+/// can still name its number.
+const LEAST_READING_TIME: Duration = Duration::from_secs(1);
 
 /// Check certificates
 ///
@@ -54,6 +59,9 @@ impl Verify {
                     continue;
                 }
             };
+            if let Some(timeout) = global.timeout {
+                certificates = certificates.timeout(timeout.max(LEAST_READING_TIME));
+            }
             let (mut is_empty, mut errors) = (true, ErrorCount::default());
             while let Some(certificate) = certificates.next() {
                 is_empty = false;
@@ -61,6 +69,11 @@ impl Verify {
                     Ok(certificate) => {
                         let line = certificates.line();
                         console.deliver(&mut verify_one(&certificate, wanted.as_ref(), &name, line, global, console));
+                    }
+                    Err(error) if error.is_timed_out() => {
+                        let mut report = Report::default();
+                        report.message(Status::Undecided, format!("{name}:{}: {}", certificates.line(), error.cause()));
+                        console.deliver(&mut report);
                     }
                     Err(error) if errors.admits() => {
                         console.error(&format!("{name}:{}: {}", error.line(), error.cause()))

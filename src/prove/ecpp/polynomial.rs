@@ -39,12 +39,12 @@ pub fn root(
             _ => {}
         }
         let half_power = modular::run_one(&HalfPower { n, shift }, &f, context)?;
-        let factors = [1u32.into(), n - 1u32].map(|sign: BigUint| {
+        let [plus, minus] = [1u32.into(), n - 1u32].map(|sign: BigUint| {
             let mut shifted = half_power.clone();
             shifted[0] = (&shifted[0] + sign) % n;
-            gcd(f.clone(), shifted, n)
+            gcd(f.clone(), shifted, n, context)
         });
-        let proper = factors.into_iter().flatten().filter(|factor| factor.len() > 1);
+        let proper = [plus?, minus?].into_iter().flatten().filter(|factor| factor.len() > 1);
         f = proper.min_by_key(Vec::len).unwrap_or(f);
     }
     Ok(None)
@@ -96,18 +96,19 @@ fn monic(polynomial: Vec<BigUint>, n: &BigUint) -> Option<Vec<BigUint>> {
 }
 
 /// Returns the monic gcd of g and a monic f, or `None` if a failed inversion shows that n is composite.
-fn gcd(mut f: Vec<BigUint>, mut g: Vec<BigUint>, n: &BigUint) -> Option<Vec<BigUint>> {
+fn gcd(mut f: Vec<BigUint>, mut g: Vec<BigUint>, n: &BigUint, context: Context) -> Timed<Option<Vec<BigUint>>> {
     loop {
+        context.check()?;
         while g.pop_if(|c| c.is_zero()).is_some() {}
         if g.is_empty() {
-            return Some(f);
+            return Ok(Some(f));
         }
-        g = monic(g, n)?;
-        while f.len() >= g.len() {
-            let (top, offset) = (f.pop()?, f.len() + 1 - g.len());
-            f[offset..].iter_mut().zip(&g).for_each(|(c, d)| *c = difference(c, &(&top * d), n));
+        let Some(divisor) = monic(g, n) else { return Ok(None) };
+        while let Some(offset) = f.len().checked_sub(divisor.len()) {
+            let top = f.swap_remove(f.len() - 1);
+            f[offset..].iter_mut().zip(&divisor).for_each(|(c, d)| *c = difference(c, &(&top * d), n));
         }
-        (f, g) = (g, f);
+        (f, g) = (divisor, f);
     }
 }
 
