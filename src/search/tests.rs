@@ -18,10 +18,13 @@ fn seems_prime(n: &BigUint) -> bool {
     }
 }
 
-/// Checks listing in both directions, and counting, on the range from `first` to `first + len`.
-fn assert_range_is_right(first: &BigUint, len: u32) {
-    let last = first + len;
-    let expected: Vec<BigUint> = (0..=len).map(|offset| first + offset).filter(seems_prime).collect();
+/// Returns a check of listing in both directions, and of counting, on the range from `first` to `first + len`.
+fn range_check(first: BigUint, len: u32) -> impl Fn() + Sync {
+    let expected: Vec<BigUint> = (0..=len).map(|offset| &first + offset).filter(seems_prime).collect();
+    move || assert_range_is(&first, &first + len, &expected)
+}
+
+fn assert_range_is(first: &BigUint, last: BigUint, expected: &[BigUint]) {
     assert_eq!(Primes::between(first, &last).collect::<Vec<_>>(), expected, "from {first}");
     assert_eq!(Primes::between(first, &last).count(), expected.len());
     let upward = Primes::after(first).take_while(|p| *p <= last);
@@ -32,17 +35,15 @@ fn assert_range_is_right(first: &BigUint, len: u32) {
 
 #[test]
 fn every_short_range_of_small_numbers_is_right() {
-    (0..130u32).for_each(|first| (0..70).for_each(|len| assert_range_is_right(&first.into(), len)));
+    (0..130u32).for_each(|first| (0..70).for_each(|len| range_check(first.into(), len)()));
     assert_eq!(Primes::between(&10u32.into(), &5u32.into()).count(), 0);
 }
 
 #[test]
 fn ranges_are_right_around_each_size_where_the_algorithm_changes() {
-    on_every_backend(|| {
-        for (bits, len) in [(16u32, 20_000), (32, 9000), (48, 5000), (64, 6000), (69, 3000), (128, 3000), (333, 2000)] {
-            assert_range_is_right(&((BigUint::ONE << bits) - len / 2), len);
-        }
-    });
+    for (bits, len) in [(16u32, 20_000), (32, 9000), (48, 5000), (64, 6000), (69, 3000), (128, 3000), (333, 2000)] {
+        on_every_backend(range_check((BigUint::ONE << bits) - len / 2, len));
+    }
 }
 
 #[test]

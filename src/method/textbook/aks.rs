@@ -125,10 +125,18 @@ fn is_primitive_root(g: u64, r: u64) -> bool {
     g != 0 && std::iter::successors(Some(g), |power| Some(power * g % r)).take(r as usize - 2).all(|power| power != 1)
 }
 
+/// Returns log2 of n choose k, for n up to 2^32.
+fn log_binomial(n: u64, k: u64) -> f64 {
+    /// A product of this many factors between 2^-32 and 2^32 stays in the range of a double, and needs one logarithm.
+    const FACTORS_PER_LOGARITHM: u64 = 16;
+    let factor = |t: u64| (n - t) as f64 / (t + 1) as f64;
+    let product_from = |first: u64| (first..k.min(first + FACTORS_PER_LOGARITHM)).map(factor).product::<f64>();
+    (0..k).step_by(FACTORS_PER_LOGARITHM as usize).map(|first| product_from(first).log2()).sum()
+}
+
 /// Returns the parameters with the least s that meets condition 3 for every n of `bits` bits, or `None` if no s up to
 /// 2^31 does.
 fn least_s(bits: u64, r: u64, i: u64) -> Option<Parameters> {
-    let log_binomial = |n: u64, k: u64| (0..k).map(|t| ((n - t) as f64 / (t + 1) as f64).log2()).sum::<f64>();
     let (d, exponent) = ((r - 1) / 2, (1..).find(|e| 3 * e * e >= r - 1)?);
     // The extra bit covers the rounding of the logarithms many times over.
     let wanted = (bits * exponent + 1) as f64 - log_binomial(d, i) - log_binomial(r - 2 - d, i);
