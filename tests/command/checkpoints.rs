@@ -137,6 +137,7 @@ const QUOTA: &str = r#"
 "#;
 
 #[test]
+#[ignore = "slow"]
 fn rows_that_a_quota_skips_keep_their_positions() {
     let run = shell(&format!(
         "{QUOTA} test='primecheck --json -m miller-rabin --rounds 1 --seed 1'
@@ -193,6 +194,7 @@ impl Dice {
 
 /// Words, short numbers that share lanes, conditional rows, a quota, and long numbers with a form and without.
 #[test]
+#[ignore = "slow"]
 fn a_mixed_job_that_is_killed_at_random_always_gives_the_output_of_an_unbroken_run() {
     let inputs = r#"
         seq 1000 >words; printf '%s\n' 2^11213-1 '3*2^20007+1' '(2^10501+1)/3' 2^9001+45 2^4421-1 10^99+289 >long

@@ -1,5 +1,5 @@
-//! The command, run as users run it. Tests that need other programs or the public corpus are ignored
-//! by default; `.ci/run` runs them.
+//! The command, run as users run it. Tests that are slow, or need other programs or the public corpus, are ignored by
+//! default; `.ci/run` runs them.
 
 mod certificates;
 mod check;

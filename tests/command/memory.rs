@@ -14,7 +14,9 @@ fn peak_and_size(options: &str, formula: &str, rows: u64) -> [u64; 2] {
     Vec::from_iter(run.output(0).lines().map(|line| line.parse().unwrap())).try_into().unwrap()
 }
 
+/// The allowance is for the buffers of the pipe, which only the longer input fills.
 #[test]
+#[ignore = "slow"]
 fn ten_times_the_rows_take_no_more_memory_with_a_checkpoint() {
     let jobs = [("", "2^1024+$a", 40_000), ("-m miller-rabin --rounds 1", "2^600+$a & 2^600+$a+2", 20_000)];
     for (options, formula, rows) in jobs {

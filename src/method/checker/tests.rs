@@ -82,6 +82,7 @@ fn periodic_probable_primes() -> Vec<BigUint> {
 /// The FFT of a periodic number has peaks, so its products have unusually large round-off errors. Each run here is a
 /// new checker that has only the file to go on, and a wrong residue in any save would end in `composite`.
 #[test]
+#[ignore = "slow"]
 fn periodic_moduli_pass_baillie_psw_however_often_they_are_stopped_and_resumed() {
     on_each_native_fft_backend(|| {
         for n in periodic_probable_primes() {

@@ -138,6 +138,7 @@ fn survives_or_stops<T: PartialEq + std::fmt::Debug>(expected: T, work: impl Fn(
 
 /// A NaN that read as 0 would make every residue equal: each composite here would pass, and a prime could fail.
 #[test]
+#[ignore = "slow"]
 fn a_nan_never_changes_a_verdict() {
     if fft_lanes_or_skip().is_none() {
         return;
