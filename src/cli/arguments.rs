@@ -26,7 +26,10 @@ Examples:
   primecheck prove 10^100+267     A certificate that anyone can verify
   primecheck help check           The options of a command
 
-Exit status: 0 yes, 1 no, 2 an error, 3 undecided."
+Exit status: 0 yes, 1 no, 2 an error, 3 undecided.
+
+The manual, with the input formats and the expressions: primecheck man | man -l -
+The folder docs of the source has more, on the methods, certificates and checkpoints."
 )]
 pub struct Arguments {
     #[command(subcommand)]

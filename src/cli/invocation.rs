@@ -19,10 +19,8 @@ use crate::input::quoted;
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, clap::Error> {
     let mut words: Vec<OsString> = arguments.skip(1).map(escape_negative_number).collect();
     // Fast path: most calls pass only numbers, and building clap's description would dominate their run time.
-    let as_number =
-        |word: &OsString| word.to_str().filter(|word| word.starts_with(|c: char| c.is_ascii_digit())).map(String::from);
-    if let Some(numbers) = words.iter().map(as_number).collect() {
-        return Ok(Arguments { command: Command::Check(Check::of(numbers)), global: GlobalOptions::default() });
+    if words.iter().all(|word| word.as_encoded_bytes().first().is_some_and(u8::is_ascii_digit)) {
+        return Ok(Arguments { command: Command::Check(Check::of(words)), global: GlobalOptions::default() });
     }
     let mut command = command();
     let roles = roles(&words, &command);

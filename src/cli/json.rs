@@ -4,7 +4,8 @@
 
 use primecheck::{BigUint, Outcome, Stage, long};
 
-use crate::input::InputBatch;
+use super::render::place;
+use crate::input::{ErrorRecord, InputBatch, Origin};
 
 /// A JSON object that is being written. Keys are not escaped.
 pub struct JsonObject<'t> {
@@ -104,6 +105,14 @@ impl<'t> JsonObject<'t> {
         self.text.push(b'}');
     }
 
+    /// Adds the fields `file` and `line`, and `field` if the format names one.
+    fn origin(&mut self, origin: Origin) {
+        let (file, line) = place(origin);
+        self.string("file", file);
+        self.count("line", line);
+        origin.field.into_iter().for_each(|field| self.string("field", field));
+    }
+
     /// Adds the fields of an outcome.
     pub fn outcome(&mut self, outcome: &Outcome) {
         self.plain_string("verdict", outcome.verdict.name());
@@ -143,8 +152,20 @@ impl<'t> JsonObject<'t> {
 
 /// Appends the JSON line for the number at `index` in `batch` and its outcome.
 #[inline]
-pub fn verdict_line(text: &mut Vec<u8>, batch: &InputBatch, index: usize, outcome: &Outcome) {
+pub fn verdict_line(text: &mut Vec<u8>, batch: &InputBatch, index: usize, outcome: &Outcome, with_origin: bool) {
     let mut object = JsonObject::of_number(text, batch, index);
     object.outcome(outcome);
+    if with_origin {
+        object.origin(batch.origin(index));
+    }
+    object.end_line();
+}
+
+/// Appends the JSON line for something in `batch` that cannot be read. `input` is empty if no one item is at fault.
+pub fn error_line(text: &mut Vec<u8>, batch: &InputBatch, record: &ErrorRecord) {
+    let mut object = JsonObject::new(text);
+    object.string("input", record.input.as_deref().unwrap_or_default());
+    object.string("error", &record.error);
+    object.origin(batch.origin_of_line(record.line));
     object.end_line();
 }

@@ -1,10 +1,11 @@
 //! Groups of options that several commands share, and their conversion into the library's settings.
 
+use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use clap::{Args, ColorChoice, value_parser};
 use primecheck::{BigInt, DEFAULT_MAX_BITS, Progress, Watch};
 
@@ -75,14 +76,18 @@ impl GlobalOptions {
 
     /// Returns a [`Watch`] that applies `--timeout` and reports to the progress bar.
     pub fn watch(&self, console: &Console) -> Watch {
-        self.with_timeout(
-            console.progress.observer().map_or_else(Watch::default, |show| Watch::default().observer(show)),
-        )
+        self.watch_of_batch(console, None)
+    }
+
+    /// Like [`Self::watch`], but tells the progress bar which batch the reports are about.
+    pub fn watch_of_batch(&self, console: &Console, ticket: Option<u64>) -> Watch {
+        let observer = console.progress.observer(ticket);
+        self.with_timeout(observer.map_or_else(Watch::default, |show| Watch::default().observer(show)))
     }
 
     /// Like [`Self::watch`], but also reports progress to `observer`.
     pub fn watch_with_observer(&self, console: &Console, observer: impl Fn(Progress) + Send + Sync + 'static) -> Watch {
-        let show = console.progress.observer();
+        let show = console.progress.observer(None);
         self.with_timeout(Watch::default().observer(move |progress| {
             observer(progress);
             show.iter().for_each(|show| show(progress));
@@ -123,11 +128,15 @@ impl NotationOptions {
 pub struct InputOptions {
     /// Numbers or expressions [default: read standard input]
     #[arg(value_name = "N")]
-    pub numbers: Vec<String>,
+    pub operands: Vec<OsString>,
 
     /// Read a file, or - for standard input; may be repeated
     #[arg(short, long = "file", value_name = "FILE", help_heading = "Input")]
     pub files: Vec<PathBuf>,
+
+    /// Take the arguments for files, and not for numbers, as in --files *.pem
+    #[arg(long = "files", help_heading = "Input")]
+    pub operands_are_files: bool,
 
     /// Read this column of a table, by its name or its number from 1; or this key of JSON or `key = value` records
     #[arg(long, value_name = "COLUMN", value_parser = column, conflicts_with = "join", help_heading = "Input")]
@@ -141,9 +150,17 @@ pub struct InputOptions {
     #[arg(long, help_heading = "Input")]
     join: bool,
 
-    /// Reject title lines, which are otherwise skipped with a note
+    /// Reject titles, and whatever else is otherwise read or skipped with a note of doubt
     #[arg(long, help_heading = "Input")]
     strict: bool,
+
+    /// Count the items that cannot be read in one note, and leave them out of the exit status
+    #[arg(long, help_heading = "Input")]
+    skip_invalid: bool,
+
+    /// With --json, write an object in the place of each item that cannot be read
+    #[arg(long, help_heading = "Input")]
+    error_records: bool,
 
     #[command(flatten)]
     notation: NotationOptions,
@@ -173,13 +190,15 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
 
 impl InputOptions {
     /// Returns the options for a command line that holds only `numbers`.
-    pub fn of(numbers: Vec<String>) -> Self {
-        Self { numbers, ..Self::default() }
+    pub fn of(numbers: Vec<OsString>) -> Self {
+        Self { operands: numbers, ..Self::default() }
     }
 
     /// Returns the settings for the input reader.
-    pub fn settings(&self, global: &GlobalOptions) -> InputSettings {
-        let Self { join, strict, delimiter, .. } = *self;
-        InputSettings { join, strict, delimiter, column: self.column.clone(), ..self.notation.settings(global) }
+    pub fn settings(&self, global: &GlobalOptions) -> anyhow::Result<InputSettings> {
+        let Self { join, strict, delimiter, skip_invalid: skips_invalid, error_records: has_error_records, .. } = *self;
+        ensure!(global.json || !has_error_records, "--error-records needs --json");
+        let (column, notation) = (self.column.clone(), self.notation.settings(global));
+        Ok(InputSettings { join, strict, delimiter, skips_invalid, has_error_records, column, ..notation })
     }
 }

@@ -10,10 +10,13 @@ use primecheck::unstable::Reservation;
 use primecheck::{Checker, Watch};
 
 use super::console::{Console, Report};
+use super::labels::LabelOptions;
 use super::options::{GlobalOptions, InputOptions};
-use super::sources;
 use super::status::Status;
-use crate::input::{BatchLimits, InputBatch, InputMessage, InputSettings, Reader, STACK_BYTES};
+use super::{json, render, sources};
+use crate::input::{
+    BatchLimits, ErrorRecord, HeaderChoice, InputBatch, InputMessage, InputSettings, MessageKind, Reader, STACK_BYTES,
+};
 
 /// More workers than this gain nothing on 64-bit numbers, where reading is the bottleneck. Larger numbers are processed
 /// on the library's thread pool in any case.
@@ -29,7 +32,11 @@ pub struct BatchWork<'a> {
     pub batch: &'a InputBatch,
     /// The position of the batch's first number in the whole input.
     pub position: u64,
+    /// The time limit, and the observer that shows the progress on this batch.
+    pub watch: Watch,
     report: &'a mut Report,
+    labels: LabelOptions,
+    has_error_records: bool,
     /// The reader's messages that have not been copied to the report yet.
     messages: &'a [InputMessage],
 }
@@ -38,12 +45,12 @@ impl BatchWork<'_> {
     /// Returns the sorted indexes of the numbers to process. Some sieve files make a row conditional on whether earlier
     /// rows were prime, so this runs the default test to evaluate such conditions. It is for commands that do not use a
     /// `Tester`.
-    pub fn selected_indexes(&self, watch: &Watch) -> Vec<usize> {
+    pub fn selected_indexes(&self) -> Vec<usize> {
         let batch = self.batch;
         if batch.conditions.is_empty() {
             return (0..batch.len()).collect();
         }
-        let (mut selected_indexes, checker) = (Vec::new(), Checker::new().watch(watch.clone()));
+        let (mut selected_indexes, checker) = (Vec::new(), Checker::new().watch(self.watch.clone()));
         let Ok(()) = batch.conditions.run(batch.len(), |indexes| {
             selected_indexes.extend(indexes);
             let passes = |&index: &usize| checker.check(&batch.numbers.value(index)).verdict.counts_as_prime();
@@ -58,13 +65,33 @@ impl BatchWork<'_> {
     #[inline]
     pub fn report_at(&mut self, index: usize) -> &mut Report {
         while let Some((message, rest)) = self.messages.split_first().filter(|(message, _)| message.after <= index) {
-            match message.is_error {
-                true => self.report.message(Status::Error, &message.text),
-                false => self.report.message(Status::Yes, format!("note: {}", message.text)),
-            }
+            self.add_message(&message.kind);
             self.messages = rest;
         }
         self.report
+    }
+
+    #[cold]
+    fn add_message(&mut self, message: &MessageKind) {
+        match message {
+            MessageKind::Error(text) => self.report.message(Status::Error, text),
+            MessageKind::Note(text) => self.report.message(Status::Yes, format!("note: {text}")),
+            MessageKind::Record(record) => json::error_line(&mut self.report.text, self.batch, record),
+            MessageKind::Header { line, text } => {
+                self.labels.write_origin(&mut self.report.text, self.batch.origin_of_line(Some(*line)));
+                self.report.line(text);
+            }
+        }
+    }
+
+    /// Reports that the number at `index` needs more memory than the process may use.
+    pub fn report_out_of_memory(&mut self, index: usize) {
+        let (batch, reason) = (self.batch, render::out_of_memory_message());
+        self.report_at(index).message(Status::Error, batch.complaint(index, &reason));
+        if self.has_error_records {
+            let (label, line) = (String::from_utf8_lossy(batch.label(index)), batch.origin(index).line.unwrap_or(0));
+            self.add_message(&MessageKind::Record(ErrorRecord::new(Some(&label), &format!("it {reason}"), line)));
+        }
     }
 }
 
@@ -75,16 +102,25 @@ pub struct InputNeeds {
     pub some_numbers: bool,
     /// The error message for a negative number, or `None` if negative numbers are allowed.
     pub why_no_negatives: Option<&'static str>,
+    /// Whether a space separates numbers even where it seems to group digits, as it does for coreutils.
+    pub spaces_separate: bool,
+    /// How much of a table's header is printed, and how its line begins.
+    pub header: HeaderChoice,
+    pub labels: LabelOptions,
 }
 
 impl InputNeeds {
-    pub const SOME_NUMBERS: Self = Self { some_numbers: true, why_no_negatives: None };
+    pub fn some_numbers() -> Self {
+        Self { some_numbers: true, ..Self::default() }
+    }
 }
 
 /// An input that is ready to be processed in batches.
 pub struct Pipeline<'a> {
     reader: Reader,
     limits: BatchLimits,
+    labels: LabelOptions,
+    has_error_records: bool,
     /// See [`Self::stop_unless`].
     accepts: &'a (dyn Fn(&InputBatch) -> bool + Sync),
     global: &'a GlobalOptions,
@@ -107,9 +143,16 @@ impl<'a> Pipeline<'a> {
         global: &'a GlobalOptions,
         console: &'a Console,
     ) -> anyhow::Result<Self> {
-        let InputNeeds { some_numbers: needs_numbers, why_no_negatives } = needs;
-        let settings = InputSettings { needs_numbers, why_no_negatives, ..input.settings(global) };
-        Ok(Self { reader: sources::numbers(input, settings, console)?, limits, accepts: &|_| true, global, console })
+        let InputNeeds { some_numbers: needs_numbers, why_no_negatives, spaces_separate, header, labels } = needs;
+        let settings = InputSettings {
+            needs_numbers,
+            why_no_negatives,
+            spaces_group: !spaces_separate,
+            header,
+            ..input.settings(global)?
+        };
+        let (has_error_records, reader) = (settings.has_error_records, sources::numbers(input, settings, console)?);
+        Ok(Self { reader, limits, labels, has_error_records, accepts: &|_| true, global, console })
     }
 
     /// Calls `accepts` on each batch, in input order, before the batch is processed. The first batch that it rejects is
@@ -150,6 +193,7 @@ impl<'a> Pipeline<'a> {
                 }
                 let (ticket, position, has_more) = (shared.batches, shared.numbers, !shared.reader.is_finished());
                 (shared.batches, shared.numbers) = (ticket + 1, position + batch.positions_taken());
+                self.console.progress.begin_batch(ticket, &batch);
                 // The reader is still locked here, so batches get their memory in input order.
                 let reservation = Reservation::for_number(batch.most_bits());
                 let is_timed_alone = self.global.timeout.is_some() && batch.most_bits() >= TIMED_ALONE_FROM_BITS;
@@ -158,7 +202,15 @@ impl<'a> Pipeline<'a> {
                 let _exclusive = Some(shared).filter(|_| is_alone);
                 on_more.take_if(|_| has_more).into_iter().for_each(|on_more| on_more());
 
-                let mut work = BatchWork { batch: &batch, position, report: &mut report, messages: &batch.messages };
+                let mut work = BatchWork {
+                    batch: &batch,
+                    position,
+                    watch: self.global.watch_of_batch(self.console, Some(ticket)),
+                    report: &mut report,
+                    labels: self.labels,
+                    has_error_records: self.has_error_records,
+                    messages: &batch.messages,
+                };
                 let result = answer(&mut work);
                 work.report_at(usize::MAX);
                 drop(reservation);
@@ -168,6 +220,7 @@ impl<'a> Pipeline<'a> {
                 let mut written =
                     turn.wait_while(written.lock().expect(poisoned), |written| *written != ticket).expect(poisoned);
                 deliver(&mut report);
+                self.console.progress.end_batch(ticket);
                 *written += 1;
                 turn.notify_all();
             }

@@ -9,15 +9,19 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use primecheck::{Progress, Stage};
 
+use super::input_progress::InputProgress;
 use super::time_estimate::TimeEstimator;
+use crate::input::{InputBatch, quoted};
 
 /// How long work must last before the bar appears.
 const DELAY: Duration = Duration::from_secs(1);
 /// The time between redraws.
 const TICK: Duration = Duration::from_millis(100);
 
-/// An input larger than this is taken to be a list, for which overall progress says more than that of one number.
+/// An input of unknown size is taken to be a long list once this much has been read.
 const BULK_INPUT_BYTES: u64 = 1 << 17;
+/// The bar for a whole input has this many steps.
+const STEPS_OF_INPUT: u64 = 1 << 20;
 
 /// The console's handle to the progress bar. It holds `None` if the bar is disabled, and updates then cost nothing.
 pub struct ProgressDisplay(Option<Arc<ProgressMeter>>);
@@ -38,9 +42,7 @@ struct ProgressState {
     /// The library's latest progress report since `finished_at`.
     report: Option<Progress>,
     reported_at: Instant,
-    bytes_read: u64,
-    /// The total size of the input, or `None` if the size of some source is unknown.
-    bytes_expected: Option<u64>,
+    input: InputProgress,
     /// How much of the whole run is done, and the total, for commands that know them.
     count: Option<(u64, u64)>,
     estimator: TimeEstimator,
@@ -59,8 +61,7 @@ impl ProgressDisplay {
                 finished_at: now,
                 report: None,
                 reported_at: now,
-                bytes_read: 0,
-                bytes_expected: Some(0),
+                input: InputProgress::new(),
                 count: None,
                 estimator: TimeEstimator::default(),
             })));
@@ -80,13 +81,26 @@ impl ProgressDisplay {
         self.0.clone()
     }
 
-    /// Returns a callback for the library's progress reports, or `None` if the bar is disabled.
-    pub fn observer(&self) -> Option<impl Fn(Progress) + use<>> {
+    /// Returns a callback for the library's progress reports, or `None` if the bar is disabled. `ticket` is that of the
+    /// batch which the reports are about, if there is one.
+    pub fn observer(&self, ticket: Option<u64>) -> Option<impl Fn(Progress) + use<>> {
         let meter = self.meter()?;
         Some(move |progress| {
             let mut state = meter.state();
             (state.report, state.reported_at) = (Some(progress), Instant::now());
+            ticket.into_iter().for_each(|ticket| state.input.report(ticket, progress));
         })
+    }
+
+    /// Records that work on a batch begins. Batches must be passed in the order of the input, each as soon as it is read.
+    pub fn begin_batch(&self, ticket: u64, batch: &InputBatch) {
+        if let Some(meter) = &self.0 {
+            meter.state().input.begin_batch(ticket, name_of(batch), batch.len(), batch.share_of_bytes_read);
+        }
+    }
+
+    pub fn end_batch(&self, ticket: u64) {
+        self.0.iter().for_each(|meter| meter.state().input.end_batch(ticket));
     }
 
     /// Records that `done` out of `total` units of the whole run are finished.
@@ -124,8 +138,19 @@ impl ProgressMeter {
 
     /// Adds a source's size, which is `None` if unknown, to the expected total.
     pub fn expect_bytes(&self, bytes: Option<u64>) {
-        let mut state = self.state();
-        state.bytes_expected = state.bytes_expected.zip(bytes).map(|(expected, bytes)| expected + bytes);
+        let input = &mut self.state().input;
+        input.bytes_expected = input.bytes_expected.zip(bytes).map(|(expected, bytes)| expected + bytes);
+    }
+
+    /// Counts the arguments as a source that has already been read.
+    pub fn count_arguments(&self, bytes: u64) {
+        self.expect_bytes(Some(bytes));
+        self.state().input.bytes_read += bytes;
+    }
+
+    /// Records that the next source is being opened.
+    pub fn begin_source(&self) {
+        self.state().input.begin_source();
     }
 
     /// Calls `read`, counts the bytes that it returns, and marks the time in it as waiting for input.
@@ -134,7 +159,7 @@ impl ProgressMeter {
         let len = read();
         let mut state = self.state();
         state.waiting_since = None;
-        state.bytes_read += *len.as_ref().unwrap_or(&0) as u64;
+        state.input.bytes_read += *len.as_ref().unwrap_or(&0) as u64;
         len
     }
 }
@@ -149,9 +174,7 @@ impl ProgressState {
         if self.is_over || self.busy_since.elapsed() < DELAY {
             return self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
         }
-        let (mut text, fraction) = self.current_status();
-        let stage =
-            self.report.filter(|report| fraction == Some((report.done, report.total))).map(|report| report.stage);
+        let BarContent { mut text, fraction, stage } = self.content();
         if let Some(left) = fraction.and_then(|fraction| self.estimator.time_left(stage, fraction, Instant::now())) {
             text += &format!(", {} left", HumanDuration(left));
         }
@@ -172,24 +195,53 @@ impl ProgressState {
         bar.set_message(text);
     }
 
-    /// Returns the bar's message, and `(done, total)` if known. The whole run is shown while results keep coming, and
-    /// the work on the current number otherwise.
-    fn current_status(&self) -> (String, Option<(u64, u64)>) {
-        let is_bulk_job = self.bytes_read > BULK_INPUT_BYTES || self.count.is_some_and(|(_, total)| total > 1);
-        let report = self.report.filter(|_| !is_bulk_job || self.finished_at.elapsed() > 3 * DELAY);
-        match (report, self.count, self.bytes_expected) {
-            (Some(report), ..) => (describe(report), Some((report.done, report.total))),
-            (_, Some((done, total)), _) => {
-                (format!("{} of {}", HumanCount(done), HumanCount(total)), Some((done, total)))
-            }
-            (.., Some(expected)) if is_bulk_job => (
-                format!("{} of {}", HumanBytes(self.bytes_read), HumanBytes(expected)),
-                Some((self.bytes_read, expected)),
+    /// Returns what to show. The bar covers the whole input if its size is known, and the message then names the number
+    /// in hand. Otherwise it covers the whole run while results keep coming, and else the work on the current number.
+    fn content(&mut self) -> BarContent {
+        let (whole, read) = (self.input.share_done(), HumanBytes(self.input.bytes_read));
+        let named = self.input.oldest().and_then(|batch| Some((batch.name.as_ref()?, batch.report)));
+        let in_hand =
+            named.map(|(name, report)| report.map_or(name.clone(), |report| format!("{name}: {}", describe(report))));
+        let of_run = |text, fraction| BarContent { text, fraction, stage: None };
+        if let Some((done, total)) = whole.filter(|_| self.input.oldest().is_some()) {
+            let text = in_hand.unwrap_or_else(|| format!("{} of {}", HumanBytes(done as u64), HumanBytes(total)));
+            return of_run(text, Some(((done / total as f64 * STEPS_OF_INPUT as f64) as u64, STEPS_OF_INPUT)));
+        }
+        let is_bulk_job = self.input.bytes_read > BULK_INPUT_BYTES || self.count.is_some_and(|(_, total)| total > 1);
+        let report = named.map_or(self.report, |(_, report)| report);
+        match (report.filter(|_| !is_bulk_job || self.finished_at.elapsed() > 3 * DELAY), self.count) {
+            (Some(report), _) => BarContent {
+                text: in_hand.unwrap_or_else(|| describe(report)),
+                fraction: Some((report.done, report.total)),
+                stage: Some(report.stage),
+            },
+            (_, Some((done, total))) => of_run(format!("{} of {}", HumanCount(done), HumanCount(total)), self.count),
+            _ => of_run(
+                in_hand.unwrap_or_else(|| if is_bulk_job { format!("{read} read") } else { "working".into() }),
+                None,
             ),
-            _ if is_bulk_job => (format!("{} read", HumanBytes(self.bytes_read)), None),
-            _ => ("working".into(), None),
         }
     }
+}
+
+/// What the bar shows at one moment.
+struct BarContent {
+    text: String,
+    /// How much is done, and the total, if they are known.
+    fraction: Option<(u64, u64)>,
+    /// The stage that the fraction is of, or `None` if it is of the whole run.
+    stage: Option<Stage>,
+}
+
+/// Returns what to call the numbers of a batch, or `None` if they are many and quick.
+fn name_of(batch: &InputBatch) -> Option<String> {
+    /// A batch of more numbers than this is over too soon for a name to be read.
+    const MAX_NAMED: usize = 256;
+    /// This is more than a message shows of a label.
+    const LABEL_BYTES: usize = 256;
+    let label = batch.label((1..=MAX_NAMED).contains(&batch.len()).then_some(0)?);
+    let first = quoted(&String::from_utf8_lossy(&label[..label.len().min(LABEL_BYTES)]));
+    Some(if batch.len() == 1 { first } else { format!("{first} and {} more", batch.len() - 1) })
 }
 
 /// Returns the bar's message for a progress report from the library.

@@ -7,6 +7,7 @@ use primecheck::{Evidence, Limit, Outcome, Progress, Stage, Test, Verdict};
 
 use super::console::{Console, Report};
 use super::status::Status;
+use crate::input::Origin;
 
 /// Abbreviates a number of more than 48 digits to its two ends and its length, if the output is a terminal. Anything
 /// else is returned unchanged.
@@ -18,6 +19,12 @@ pub fn shortened<'t>(number: &'t str, console: &Console) -> Cow<'t, str> {
     }
     let unit = if number.bytes().all(|byte| byte.is_ascii_digit()) { "digits" } else { "hex digits" };
     format!("{}...{} ({} {unit})", &number[..END_DIGITS], &number[number.len() - END_DIGITS..], digits.len()).into()
+}
+
+/// Returns the file and the line of an origin for `-H` and error records, which always have both. The arguments count
+/// as the lines of a file, and a binary file as one line.
+pub fn place(origin: Origin<'_>) -> (&str, u64) {
+    (origin.file.unwrap_or("<arguments>"), origin.line.unwrap_or(1))
 }
 
 /// Returns `word` in the colour of `status`, or unchanged if colour is off.
@@ -32,13 +39,9 @@ pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'s
     format!("{style}{word}{style:#}").into()
 }
 
-/// Appends the line `label: verdict`, with the reason in parentheses if `explain` is set.
-pub fn verdict_line(report: &mut Report, label: &[u8], bits: u64, outcome: &Outcome, explain: bool, console: &Console) {
+/// Ends the line about a number with `: verdict`, and the reason in parentheses if `explain` is set.
+pub fn end_with_verdict(report: &mut Report, bits: u64, outcome: &Outcome, explain: bool, console: &Console) {
     let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
-    match console.is_terminal {
-        true => report.text.extend(shortened(&String::from_utf8_lossy(label), console).as_bytes()),
-        false => report.text.extend(label),
-    }
     report.text.extend(b": ");
     report.text.extend(word.as_bytes());
     if explain {

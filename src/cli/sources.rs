@@ -16,28 +16,38 @@ use crate::input::{InputSettings, InputSource, Reader, Stream, quoted, single_nu
 /// Returns a reader of the command's numbers: the arguments and then the files, or standard input if there are neither.
 /// An argument that names a file and is not a number is an error.
 pub fn numbers(input: &InputOptions, settings: InputSettings, console: &Console) -> anyhow::Result<Reader> {
+    let (numbers, files) = match input.operands_are_files {
+        true => {
+            (Vec::new(), Vec::from_iter(input.files.iter().cloned().chain(input.operands.iter().map(PathBuf::from))))
+        }
+        false => {
+            (Vec::from_iter(input.operands.iter().map(|word| word.to_string_lossy().into_owned())), input.files.clone())
+        }
+    };
     let is_file = |word: &&String| {
         Path::new(word).is_file()
             && single_number(word, &settings).is_err()
             && !word.chars().all(|c| c.is_ascii_digit())
     };
-    if let Some(name) = input.numbers.iter().filter(|word| word.parse::<u64>().is_err()).find(is_file) {
-        bail!("{} is a file, not a number: to read it, put -f before it", quoted(name));
+    if let Some(name) = numbers.iter().filter(|word| word.parse::<u64>().is_err()).find(is_file) {
+        bail!("{} is a file, not a number: to read it, put -f before it, or give --files", quoted(name));
     }
-    let (mut sources, files) = (Vec::new(), &input.files[..]);
-    if !input.numbers.is_empty() && input.numbers != ["-"] {
+    let mut sources = Vec::new();
+    if !numbers.is_empty() && numbers != ["-"] {
         ensure!(
             settings.column.is_none() || !files.is_empty(),
             "--column applies to files and standard input, not to arguments"
         );
-        sources.push(InputSource::Arguments(input.numbers.clone()));
+        let bytes = || numbers.iter().map(|word| word.len() as u64 + 1).sum();
+        console.progress.meter().into_iter().for_each(|meter| meter.count_arguments(bytes()));
+        sources.push(InputSource::Arguments(numbers));
     }
     if sources.is_empty() || !files.is_empty() {
         let paths = files.iter().map(PathBuf::as_path).chain([Path::new("-")]);
         let source = |(stream, path)| {
             if file_size(path).is_some() { InputSource::File(stream) } else { InputSource::Stream(stream) }
         };
-        sources.extend(streams(files, "numbers", console).into_iter().zip(paths).map(source));
+        sources.extend(streams(&files, "numbers", console).into_iter().zip(paths).map(source));
     }
     Ok(Reader::new(sources, settings))
 }
@@ -55,8 +65,9 @@ pub fn streams(files: &[PathBuf], awaited: &str, console: &Console) -> Vec<Strea
         if let Some(meter) = &meter {
             meter.expect_bytes(file_size(&path));
         }
-        let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy().replace(char::is_control, "?") };
+        let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy().into_owned() };
         let open = move || -> io::Result<Box<dyn Read + Send>> {
+            meter.iter().for_each(|meter| meter.begin_source());
             let source: Box<dyn Read + Send> =
                 if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
             Ok(Box::new(MeteredReader { source, meter }))

@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 
 use anyhow::{anyhow, bail, ensure};
 use clap::{Args, ValueEnum, value_parser};
-use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Method, Numbers, Outcome, Prover};
+use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Limit, Method, Numbers, Outcome, Prover};
 
 use super::autosave;
-use super::console::Console;
+use super::console::{Console, Report};
 use super::options::{GlobalOptions, InputOptions};
 use super::pipeline::{BatchWork, InputNeeds, Pipeline};
 use crate::input::{self, BatchLimits, InputBatch, InputSettings};
@@ -63,7 +63,7 @@ pub struct TestOptions {
     #[arg(long)]
     prove: bool,
 
-    /// Require (N-1)/2 to be prime too
+    /// Require (N-1)/2 to be prime too, except for the q of DSA or X9.42 parameters
     #[arg(long)]
     safe: bool,
 
@@ -81,6 +81,7 @@ pub fn round_count_parser() -> clap::builder::RangedI64ValueParser<u32> {
 pub struct Tester {
     checker: Checker,
     prove: bool,
+    safe: bool,
     /// Whether 64-bit numbers need only a yes or no from the default method. See [`Self::fast_path_answers`].
     has_fast_path: bool,
     limits: BatchLimits,
@@ -90,7 +91,7 @@ pub struct Tester {
 impl TestOptions {
     /// Validates the options, opens the checkpoint if there is one, and builds the tester. `with_evidence` says whether
     /// the output shows evidence of compositeness, which can take extra work to find.
-    pub fn tester(&self, with_evidence: bool, global: &GlobalOptions, console: &Console) -> anyhow::Result<Tester> {
+    pub fn tester(&self, with_evidence: bool, global: &GlobalOptions) -> anyhow::Result<Tester> {
         let method = match self.method {
             MethodName::Auto => Method::Auto,
             MethodName::Trial => Method::Trial,
@@ -116,8 +117,7 @@ impl TestOptions {
             }
             _ => BatchLimits { numbers: 1024, bits: 1 << 19 },
         };
-        let checker =
-            Checker::new().method(method).safe(self.safe).evidence(with_evidence).watch(global.watch(console));
+        let checker = Checker::new().method(method).safe(self.safe).evidence(with_evidence);
         let checker = global.seed.into_iter().fold(bases.into_iter().fold(checker, Checker::bases), Checker::seed);
         let (checker, checkpoint) = match &self.checkpoint {
             Some(path) => checker.checkpoint(path).map(|(checker, checkpoint)| (checker, Some(checkpoint)))?,
@@ -127,6 +127,7 @@ impl TestOptions {
             checker,
             checkpoint,
             prove: self.prove,
+            safe: self.safe,
             has_fast_path: method == Method::Auto && !self.safe && !with_evidence,
             limits,
         })
@@ -181,27 +182,41 @@ impl Tester {
     }
 
     /// Tests the batch and calls `take` with each index and outcome, in order. Rows that a sieve file's conditions skip
-    /// are left out. `position` is the position of the batch's first number in the whole input.
+    /// are left out, and so is a number that is too large for the memory, which is reported here.
     #[inline]
     pub fn for_each(
         &self,
-        batch: &InputBatch,
-        position: u64,
-        mut take: impl FnMut(usize, &Outcome),
+        work: &mut BatchWork,
+        mut take: impl FnMut(&mut Report, usize, &Outcome),
     ) -> anyhow::Result<()> {
-        if batch.conditions.is_empty() {
-            let outcomes = self.test(&batch.numbers, &self.checker.clone().position(position))?;
+        let (batch, position, checker) = (work.batch, work.position, self.checker.clone().watch(work.watch.clone()));
+        let mut take = |index: usize, outcome: &Outcome| match outcome.exceeded {
+            Some(Limit::Memory) => work.report_out_of_memory(index),
+            _ => take(work.report_at(index), index, outcome),
+        };
+        let has_exempt = self.safe && batch.has_subgroup_orders();
+        if batch.conditions.is_empty() && !has_exempt {
+            let outcomes = self.test(&batch.numbers, &checker.position(position))?;
             outcomes.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
             return Ok(());
         }
         let (positions, mut outcomes) = (batch.conditions.positions(batch.len(), position), Vec::new());
-        batch.conditions.run(batch.len(), |indexes| {
+        let mut test_some = |indexes: &[usize], checker: Checker| {
             let (done, mut due) = (outcomes.len(), Numbers::default());
             indexes.iter().for_each(|&index| due.push_limbs(batch.numbers.limbs(index)));
-            let checker = self.checker.clone().positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
+            let checker = checker.positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
             outcomes.extend(indexes.iter().copied().zip(self.test(&due, &checker)?));
             anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())
-        })?;
+        };
+        if has_exempt {
+            // A batch comes from one source, so parameters never share it with a sieve's conditions.
+            let (orders, others): (Vec<_>, Vec<_>) =
+                (0..batch.len()).partition(|&index| batch.is_subgroup_order(index));
+            test_some(&orders, checker.clone().safe(false))?;
+            test_some(&others, checker)?;
+        } else {
+            batch.conditions.run(batch.len(), |indexes| test_some(indexes, checker.clone()))?;
+        }
         outcomes.sort_by_key(|&(index, _)| index);
         outcomes.iter().for_each(|(index, outcome)| take(*index, outcome));
         Ok(())

@@ -30,8 +30,10 @@ pub enum ExpressionError {
     ArgumentCount {
         /// The function's name as it was written.
         name: String,
-        /// The number of arguments that the function takes.
+        /// The least number of arguments that the function takes.
         expected: usize,
+        /// The most that it takes.
+        most: usize,
     },
     /// The text means different things to different programs, as `5!!`, `F(5)` and `1.23457E+18` do.
     #[non_exhaustive]
@@ -79,8 +81,16 @@ impl ExpressionError {
         match self {
             Self::Syntax => "is not a number".into(),
             Self::UnknownFunction { name } => format!("is not a number: there is no function `{name}`"),
-            Self::ArgumentCount { name, expected: 1 } => format!("is not a number: {name} takes one argument"),
-            Self::ArgumentCount { name, .. } => format!("is not a number: {name} takes two arguments"),
+            Self::ArgumentCount { name, expected, most } => {
+                let counts = match (expected, most) {
+                    (1, 1) => "one argument",
+                    (1, _) => "one argument or two",
+                    (2, 2) => "two arguments",
+                    (2, _) => "two arguments or three",
+                    _ => "three arguments",
+                };
+                format!("is not a number: {name} takes {counts}")
+            }
             Self::Ambiguous { reason } | Self::OutOfDomain { reason } => (*reason).into(),
             Self::AmbiguousPoint => "could be a fraction or have its digits grouped".into(),
             Self::NotAnInteger => "is not an integer".into(),

@@ -9,6 +9,7 @@ use super::budget::SizeBudget;
 use super::error::{ExpressionError, ExpressionResult};
 use super::functions::{self, NEGATIVE_SHIFT, non_negative};
 use super::tree::{Function, Literal, Node, Operator, SyntaxTree};
+use super::{concatenation, number_theory};
 use crate::modular::long;
 
 /// Returns the value of `nodes`, which are the whole of `tree` or one of its subtrees.
@@ -99,5 +100,20 @@ fn call(function: Function, stack: &mut Vec<BigInt>, budget: &mut SizeBudget) ->
         Function::Binomial => functions::binomial(&pop(stack), last, budget),
         Function::Cyclotomic => functions::cyclotomic(&pop(stack), last, budget),
         Function::Power => functions::power(&pop(stack), last, budget),
+        Function::Gcd => number_theory::gcd(&pop(stack), last, budget),
+        Function::NextPrime => number_theory::next_prime(last, budget),
+        Function::PreviousPrime => number_theory::previous_prime(last, budget),
+        Function::Repeated => concatenation::repeated(&pop(stack), last, budget),
+        Function::Smarandache => concatenation::smarandache(last, budget),
+        Function::SmarandacheWellin => concatenation::smarandache_wellin(last, budget),
+        Function::ModularPower => {
+            let exponent = pop(stack);
+            number_theory::modular_power(&pop(stack), &exponent, last, budget)
+        }
+        Function::LucasU | Function::LucasV => {
+            let q = pop(stack);
+            let [u, v] = number_theory::lucas_terms(&pop(stack), &q, last, budget)?;
+            Ok(if function == Function::LucasU { u } else { v })
+        }
     }
 }

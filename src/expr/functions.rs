@@ -26,12 +26,12 @@ pub fn non_negative<'n>(n: &'n BigInt, reason: &'static str) -> ExpressionResult
 }
 
 /// Returns the argument of a function, which must be from 0 to 2^32 - 1.
-fn small_argument(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<u32> {
+pub fn small_argument(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<u32> {
     budget.narrow(non_negative(n, NEGATIVE_ARGUMENT)?)
 }
 
 /// Returns log2 |x|, or 0 if x is 0.
-fn logarithm(x: &BigInt) -> f64 {
+pub fn logarithm(x: &BigInt) -> f64 {
     let dropped = x.bits().saturating_sub(64);
     (x.magnitude() >> dropped).to_f64().unwrap_or(1.0).max(1.0).log2() + dropped as f64
 }

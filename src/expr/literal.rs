@@ -119,6 +119,15 @@ fn decimal(text: &str, rules: LiteralRules) -> ExpressionResult<(Literal, &str)>
     }
 }
 
+/// Returns whether an integer with these decimal digits could be a double that is too large to hold every integer. Such
+/// a double is printed either exactly, or as 17 significant digits and then zeros.
+fn may_be_rounded_double(value: &BigUint, digits: &str) -> bool {
+    const SIGNIFICAND_BITS: u64 = f64::MANTISSA_DIGITS as u64;
+    let is_exact = value.bits() - value.trailing_zeros().unwrap_or(0) <= SIGNIFICAND_BITS;
+    let is_padded = digits.ends_with('0') && digits.trim_matches('0').len() <= 17;
+    value.bits() > SIGNIFICAND_BITS && (is_exact || is_padded)
+}
+
 /// Returns `whole.fraction` times a power of ten, which must be an integer. `exponent` starts with `e`, `E` or
 /// Mathematica's `*^`, and may have a sign.
 fn scientific(whole: &str, fraction: &str, exponent: &str, rules: LiteralRules) -> ExpressionResult<Literal> {
@@ -130,7 +139,12 @@ fn scientific(whole: &str, fraction: &str, exponent: &str, rules: LiteralRules) 
         if dropped.bytes().any(|digit| digit != b'0') {
             return Err(ExpressionError::NotAnInteger);
         }
-        return integer(&format!("0{kept}"), 10, rules).map(Literal::from);
+        let value = integer(&format!("0{kept}"), 10, rules)?;
+        if !fraction.is_empty() && may_be_rounded_double(&value, kept) {
+            let reason = "is a double above 2^53, which may have been rounded: print it as an integer";
+            return Err(ExpressionError::Ambiguous { reason });
+        }
+        return Ok(value.into());
     }
     // People write 1e9 and 2.5e9. Programs that round write a sign, a capital or many digits.
     let (is_capital, has_sign) = (exponent.starts_with('E'), exponent.contains('+'));

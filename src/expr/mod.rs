@@ -1,15 +1,18 @@
 //! Integer expressions with variables, such as `k*2^n+1` and `(10^n-1)/9`.
 //!
 //! [`Expression`] is the public face of this module. [`parse`] and [`literal`] turn text into the [`tree`], and
-//! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], under the limits of [`budget`].
+//! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
+//! [`number_theory`], under the limits of [`budget`].
 //! [`modulo`] computes that value's residue with [`residues`], usually without computing the value.
 
 pub(crate) mod budget;
+mod concatenation;
 mod error;
 mod exact;
 pub(crate) mod functions;
 pub(crate) mod literal;
 mod modulo;
+mod number_theory;
 mod parse;
 mod print;
 mod residues;
@@ -37,7 +40,10 @@ use tree::SyntaxTree;
 ///
 /// The functions are `R(n)` (a repunit), `M(n)` or `M127` (a Mersenne number), `fermat(n)`, `fibonacci(n)` or `I(n)`,
 /// `lucas(n)` or `L(n)`, `Phi(n,x)` (a cyclotomic polynomial), `binomial(n,k)` or `C(n,k)`, `p(n)` (the n-th prime),
-/// `factorial(n)`, `primorial(n)` and `pow(a,n)`. Integers may be written as `97`, `0x61`, `0o141`, `0b11` or `2.5e9`.
+/// `factorial(n)`, `primorial(n)`, `pow(a,n)`, `pow(a,n,m)` (a modular power), `gcd(a,b)`, `nextprime(n)` and
+/// `prevprime(n)` (both strict), `lucasU(p,q,n)`, `lucasV(p,q,n)`, and three that write numbers in a row: `R(n,x)`
+/// (x, n times), `Sm(n)` (1 to n) and `SmW(n)` (the primes up to n). `p4#` is `4##`.
+/// Integers may be written as `97`, `0x61`, `0o141`, `0b11` or `2.5e9`.
 ///
 /// Two expressions are equal if they have the same tree and the same list of variables, so `1+2` equals `(1) + 2` but
 /// not `2+1`. Parsing a printed expression with the same variables returns an equal one.
@@ -101,8 +107,9 @@ impl Expression {
     /// Returns the least non-negative residue of the value. The modulus need not be prime.
     ///
     /// The value itself may be far larger than `max_bits` allows. That limit applies to the parts that are computed
-    /// exactly: exponents, shift counts, the arguments of functions, the values of `Phi`, `binomial` and `p`, the right
-    /// side of `%`, and divisors that have a factor in common with the modulus.
+    /// exactly: exponents, shift counts, the arguments of functions, the values of `p`, `Sm`, `SmW`, `nextprime`,
+    /// `prevprime` and all functions of several arguments but `pow(a,n)`, the right side of `%`,
+    /// and divisors that have a factor in common with the modulus.
     ///
     /// # Errors
     /// If the value is undefined, if a part that is computed exactly passes the limits of [`Self::evaluate`], or if a

@@ -219,8 +219,9 @@ impl ModularEvaluator<'_> {
 
     /// Returns the residue of a call, from the exact value of its argument.
     fn call(&mut self, root: usize, function: Function) -> ExpressionResult<BigUint> {
+        use Function::{Factorial, Fermat, Fibonacci, FirstPrimes, Lucas, Mersenne, Primorial, Repunit};
         let has_shortcut =
-            !matches!(function, Function::NthPrime | Function::Binomial | Function::Cyclotomic | Function::Power);
+            matches!(function, Repunit | Mersenne | Fibonacci | Lucas | Fermat | Factorial | Primorial | FirstPrimes);
         if !has_shortcut {
             return self.exact(root).map(|value| self.ring.reduce_signed(&value));
         }

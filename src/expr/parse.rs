@@ -145,7 +145,8 @@ impl ExpressionParser<'_> {
         Ok(())
     }
 
-    /// Reads an expression in parentheses, a call, a variable, a Mersenne number such as `M127`, or an integer.
+    /// Reads an expression in parentheses, a call, a variable, a Mersenne number such as `M127`, a primorial such as
+    /// PRST's `p4#`, or an integer.
     fn atom(&mut self) -> ExpressionResult<()> {
         if self.eat("(") {
             self.nested(Self::operations)?;
@@ -165,6 +166,12 @@ impl ExpressionParser<'_> {
             self.integer()?;
             self.tree.nodes.push(Node::Call(Function::Mersenne));
             Ok(())
+        } else if name == "p" && split_while(after, |byte| byte.is_ascii_digit()).1.starts_with('#') {
+            self.rest = after;
+            self.integer()?;
+            self.eat("#");
+            self.tree.nodes.push(Node::Call(Function::FirstPrimes));
+            Ok(())
         } else {
             // A bare hexadecimal integer may start with a letter.
             self.integer()
@@ -175,17 +182,19 @@ impl ExpressionParser<'_> {
     #[inline(never)]
     fn call(&mut self, name: &str) -> ExpressionResult<()> {
         /// No function takes this many arguments, so the rest need not be read.
-        const TOO_MANY: usize = 3;
-        let (function, mut count) = (function_named(name)?, 0);
+        const TOO_MANY: usize = 4;
+        let ([fewest, most], mut count) = (functions_named(name)?, 0);
         while count == 0 || (count < TOO_MANY && self.eat(",")) {
             self.nested(Self::operations)?;
             count += 1;
         }
         if count < TOO_MANY && !self.eat(")") {
             return Err(ExpressionError::Syntax);
-        } else if count != function.argument_count() {
-            return Err(ExpressionError::ArgumentCount { name: name.into(), expected: function.argument_count() });
         }
+        let Some(function) = [fewest, most].into_iter().find(|function| function.argument_count() == count) else {
+            let (expected, most) = (fewest.argument_count(), most.argument_count());
+            return Err(ExpressionError::ArgumentCount { name: name.into(), expected, most });
+        };
         self.tree.nodes.push(Node::Call(function));
         Ok(())
     }
@@ -234,16 +243,16 @@ fn node_index(index: usize) -> ExpressionResult<u32> {
     index.try_into().map_err(|_| ExpressionError::TooMuchWork)
 }
 
-/// Looks a function up by its name, which may have any letter case where that is unambiguous.
-fn function_named(name: &str) -> ExpressionResult<Function> {
+/// Returns the functions of this name that have the fewest and the most arguments. The name may have any letter case
+/// where that is unambiguous.
+fn functions_named(name: &str) -> ExpressionResult<[Function; 2]> {
     let reason = match name {
         "F" | "f" => "could be a Fibonacci or a Fermat number: write fibonacci(n) or fermat(n)",
         "c" => "could be a binomial or a list in the language R: write binomial(n,k), or the numbers alone",
         _ => {
-            let known = Function::NAMES.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-            return known
-                .map(|(_, function)| function)
-                .ok_or_else(|| ExpressionError::UnknownFunction { name: name.into() });
+            let mut named = Function::NAMES.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
+            let first = named.next().ok_or_else(|| ExpressionError::UnknownFunction { name: name.into() })?;
+            return Ok([first.1, named.next_back().unwrap_or(first).1]);
         }
     };
     Err(ExpressionError::Ambiguous { reason })

@@ -11,6 +11,7 @@ enum Unprinted {
     Subtree(usize, Precedence),
     /// What follows the first operand of the node with this index.
     AfterFirstOperand(usize),
+    Comma,
     ClosingParenthesis,
 }
 
@@ -22,6 +23,7 @@ pub fn text(tree: &SyntaxTree) -> String {
         match next {
             Unprinted::Subtree(root, loosest) => printer.begin(root, loosest),
             Unprinted::AfterFirstOperand(root) => printer.resume(root),
+            Unprinted::Comma => printer.text.push(','),
             Unprinted::ClosingParenthesis => printer.text.push(')'),
         }
     }
@@ -60,17 +62,18 @@ impl TreePrinter<'_> {
         }
     }
 
-    /// Prints the name of a function, and pushes its first argument.
+    /// Prints the name of a function, and pushes its arguments from the last to the first.
     fn call(&mut self, root: usize, function: Function) {
         self.text.extend(Function::NAMES.iter().find(|(_, known)| *known == function).map(|(name, _)| *name));
         // `M127` needs no parentheses.
         if function != Function::Mersenne || !matches!(self.tree.nodes[root - 1], Node::Small(_) | Node::Literal(_)) {
             self.open_parenthesis();
         }
-        if function.argument_count() == 2 {
-            self.push_first(root, self.starts[root - 1] - 1, Precedence::Shift);
-        } else {
-            self.stack.push(Unprinted::Subtree(root - 1, Precedence::Shift));
+        let mut argument = root - 1;
+        self.stack.push(Unprinted::Subtree(argument, Precedence::Shift));
+        for _ in 1..function.argument_count() {
+            argument = self.starts[argument] - 1;
+            self.stack.extend([Unprinted::Comma, Unprinted::Subtree(argument, Precedence::Shift)]);
         }
     }
 
@@ -85,13 +88,7 @@ impl TreePrinter<'_> {
                 self.text.push('!');
                 self.literal(step);
             }
-            Node::Call(function) => match suffix(function) {
-                Some(suffix) => self.text += suffix,
-                None => {
-                    self.text.push(',');
-                    self.stack.push(Unprinted::Subtree(root - 1, Precedence::Shift));
-                }
-            },
+            Node::Call(function) => self.text.extend(suffix(function)),
             Node::Small(_) | Node::Literal(_) | Node::Variable(_) | Node::Negate => {}
         }
     }

@@ -32,7 +32,7 @@ fn product(factors: impl Iterator<Item = u32>) -> BigInt {
 
 /// Literals, variables, and each function at small arguments, with values from the definitions.
 fn leaves() -> impl Strategy<Value = TextAndValue> {
-    (0..18u8, 0..60u32, 1..9u32, any::<u128>()).prop_map(|(kind, n, k, bits)| {
+    (0..24u8, 0..60u32, 1..9u32, any::<u128>()).prop_map(|(kind, n, k, bits)| {
         let primes = || (2..).filter(|p| (2..*p).all(|d| p % d != 0));
         let term = |a: i32, b: i32| (0..n).fold((BigInt::from(a), BigInt::from(b)), |(a, b), _| (b.clone(), a + b)).0;
         let (text, value) = match kind {
@@ -52,6 +52,16 @@ fn leaves() -> impl Strategy<Value = TextAndValue> {
             13 => (format!("p({n}+1)"), primes().nth(n as usize).unwrap().into()),
             14 => (format!("C({n}+{k},{k})"), product(n + 1..=n + k) / product(1..=k)),
             15 => (format!("Phi(6,-{n})"), (n * n + n + 1).into()),
+            16 => (format!("R({k},{n})"), n.to_string().repeat(k as usize).parse().unwrap()),
+            17 => (format!("gcd(-{n},{k}*6)"), n.gcd(&(k * 6)).into()),
+            18 => (format!("pow({bits},{n},-{k})"), BigInt::from(bits).pow(n).mod_floor(&-BigInt::from(k))),
+            19 => (format!("nextprime({n})"), primes().find(|&p| p > n).unwrap().into()),
+            20 | 21 => {
+                let (p, q) = (i32::from(bits as i8) / 16, k as i32 - 4);
+                let (name, first) = if kind == 20 { ("lucasU", [0, 1]) } else { ("lucasV", [2, p]) };
+                let [term, _] = (0..n).fold(first.map(BigInt::from), |[a, b], _| [b.clone(), p * b - q * a]);
+                (format!("{name}({p},{q},{n})"), term)
+            }
             _ => (format!("{n:#x}"), n.into()),
         };
         (text, Some(value))

@@ -25,7 +25,7 @@ pub struct Literal {
     pub zeros: u32,
 }
 
-/// A leaf, or an operation on the one or two subtrees before it.
+/// A leaf, or an operation on the one to three subtrees before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Node {
     /// An integer below 2^32.
@@ -70,6 +70,17 @@ pub enum Function {
     Cyclotomic,
     /// `pow(a,n)`. It is not stored as `a^n`, whose printed form can be nested more deeply than the parser allows.
     Power,
+    /// `pow(a,n,m)`.
+    ModularPower,
+    Gcd,
+    NextPrime,
+    PreviousPrime,
+    LucasU,
+    LucasV,
+    /// `R(n,x)`, which is x written n times.
+    Repeated,
+    Smarandache,
+    SmarandacheWellin,
 }
 
 /// How tightly a construct binds, from the loosest to the tightest.
@@ -119,8 +130,8 @@ impl Operator {
 
 impl Function {
     /// The names of the functions. The first name of each is the one that is printed. The short names are those of
-    /// PFGW and factordb.
-    pub const NAMES: [(&str, Self); 14] = [
+    /// PFGW and factordb. Functions that share a name differ in their number of arguments, and are listed by that.
+    pub const NAMES: [(&str, Self); 23] = [
         ("R", Self::Repunit),
         ("M", Self::Mersenne),
         ("p", Self::NthPrime),
@@ -135,10 +146,23 @@ impl Function {
         ("C", Self::Binomial),
         ("Phi", Self::Cyclotomic),
         ("pow", Self::Power),
+        ("pow", Self::ModularPower),
+        ("gcd", Self::Gcd),
+        ("nextprime", Self::NextPrime),
+        ("prevprime", Self::PreviousPrime),
+        ("lucasU", Self::LucasU),
+        ("lucasV", Self::LucasV),
+        ("R", Self::Repeated),
+        ("Sm", Self::Smarandache),
+        ("SmW", Self::SmarandacheWellin),
     ];
 
     pub fn argument_count(self) -> usize {
-        if matches!(self, Self::Binomial | Self::Cyclotomic | Self::Power) { 2 } else { 1 }
+        match self {
+            Self::ModularPower | Self::LucasU | Self::LucasV => 3,
+            Self::Binomial | Self::Cyclotomic | Self::Power | Self::Gcd | Self::Repeated => 2,
+            _ => 1,
+        }
     }
 }
 

@@ -6,9 +6,10 @@ use std::ops::Range;
 use num_bigint::BigInt;
 
 use super::conditions::RowConditions;
+use super::message::{InputMessage, MessageKind};
 use super::number::TokenValue;
 use super::origin::{LineRuns, Origin};
-use super::text::characters::quoted;
+use super::text::characters::{escaped, quoted};
 use crate::expr::Expression;
 use crate::modular::{Natural, Numbers, long};
 
@@ -23,16 +24,6 @@ pub struct BatchLimits {
     /// The limit on the total weight of the numbers that are negative or above 2^64. A number of b bits weighs b (1 + b
     /// / 2048), since the cost of a test grows faster than its size.
     pub bits: u64,
-}
-
-/// An error or a note for standard error.
-pub struct InputMessage {
-    /// How many of the batch's numbers come before the message.
-    pub after: usize,
-    /// Whether the message is an error, and not just a note.
-    pub is_error: bool,
-    /// The message, which starts with its file and line.
-    pub text: String,
 }
 
 /// Consecutive numbers from one source. Methods that take an `index` need one below [`Self::len`].
@@ -62,10 +53,13 @@ pub struct InputBatch {
     most_bits: u64,
     /// The conditions under which the rows of a sieve's file are to be tested.
     pub conditions: RowConditions,
-    /// The errors and notes, in the order of the input.
+    /// What is to be printed between the numbers, in the order of the input.
     pub messages: Vec<InputMessage>,
     /// The name of the file, or `None` for the arguments.
     pub(super) file: Option<String>,
+    /// Of the bytes that had been read from the source when this batch was complete, the share that it and the batches
+    /// before it stand for.
+    pub share_of_bytes_read: f64,
 }
 
 /// Looks a number up in a side table.
@@ -176,21 +170,45 @@ impl InputBatch {
         Origin { file: self.file.as_deref(), line: self.lines.line(index), field }
     }
 
+    /// Returns the origin of a line of the batch's source, or of the whole source.
+    pub fn origin_of_line(&self, line: Option<u64>) -> Origin<'_> {
+        Origin { file: self.file.as_deref(), line, field: None }
+    }
+
+    /// Returns whether a number is the order q of a subgroup in the parameters of DSA or X9.42.
+    pub fn is_subgroup_order(&self, index: usize) -> bool {
+        entry(&self.fields, index) == Some(&"q")
+    }
+
+    /// Returns whether [`Self::is_subgroup_order`] holds for any number.
+    pub fn has_subgroup_orders(&self) -> bool {
+        self.fields.iter().any(|&(index, _)| self.is_subgroup_order(index))
+    }
+
     /// Returns a message about a number: its origin, its label, and `reason` as the rest of the sentence.
     pub fn complaint(&self, index: usize, reason: &str) -> String {
         let label = quoted(&String::from_utf8_lossy(self.label(index)));
         self.origin(index).message(&format!("{label} {reason}"))
     }
 
-    /// Adds an error or a note about a line, or about the whole source, after the numbers so far.
-    pub(super) fn report(&mut self, line: Option<u64>, is_error: bool, text: &str) {
-        let text = Origin { file: self.file.as_deref(), line, field: None }.message(text);
-        self.messages.push(InputMessage { after: self.len(), is_error, text });
+    /// Returns a message with the file and the line before it. Line 0 stands for the whole source.
+    pub(super) fn located(&self, line: u64, text: &str) -> String {
+        self.origin_of_line(Some(line).filter(|&line| line > 0)).message(text)
     }
 
-    /// Adds a number of any size or sign, with its expression and its line.
+    /// Adds an error or a note about a line, after the numbers so far.
+    pub(super) fn report(&mut self, line: u64, kind: fn(String) -> MessageKind, text: &str) {
+        self.push_message(kind(self.located(line, text)));
+    }
+
+    pub(super) fn push_message(&mut self, kind: MessageKind) {
+        self.messages.push(InputMessage { after: self.len(), kind });
+    }
+
+    /// Adds a number of any size or sign, with its expression and its line. The white space of an expression may be
+    /// control characters, which its label shows as escapes, but for tabs.
     pub(super) fn push(&mut self, label: &str, TokenValue { value, expression }: TokenValue, line: u64) {
-        let (index, span) = (self.len(), self.store(label.as_bytes()));
+        let (index, span) = (self.len(), self.store(escaped(label, &['\t']).as_bytes()));
         self.lines.push(index, line);
         // A tree is about ten times the size of its text, and every thread holds a batch.
         let expression = expression.filter(|_| label.len() <= MAX_KEPT_EXPRESSION_BYTES);

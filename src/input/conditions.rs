@@ -1,6 +1,7 @@
 //! Conditions that a sieve's file puts on the testing of its numbers.
 //!
-//! In an ABC file, an expression after `&` is tested only if those before it in its row passed. A quota, written
+//! In an ABC file, an expression after `&` is tested only if those before it in its row passed, where one is enough
+//! among expressions that `|` joins. So `A | B & C` tests C if A or B passed, as in PFGW. A quota, written
 //! `{number_primes,$a,1}`, skips a row once enough numbers with the same value of `$a` have passed. The format records
 //! these conditions in the batch, and the command obeys them through [`RowConditions::run`].
 
@@ -34,7 +35,7 @@ impl Quota {
 pub struct ConditionalRow {
     /// The index in the batch of the row's first number.
     pub first: usize,
-    /// For each number of the row, whether it is tested only if those before it passed.
+    /// For each number of the row, whether a `&` stands before it.
     pub are_conditional: Vec<bool>,
     pub quota: Option<Quota>,
 }
@@ -145,18 +146,35 @@ fn run_side_by_side<E>(
     test: &mut impl FnMut(&[usize]) -> Result<Vec<bool>, E>,
 ) -> Result<(), E> {
     let wanted = rows.iter().filter(|row| !row.quota.as_ref().is_some_and(Quota::is_met));
-    let mut rows: Vec<(&ConditionalRow, bool)> = wanted.map(|row| (row, true)).collect();
-    for offset in 0..rows.iter().map(|(row, _)| row.are_conditional.len()).max().unwrap_or(0) {
-        let is_due = |(row, all_passed): &&mut (&ConditionalRow, bool)| {
-            row.are_conditional.get(offset).is_some_and(|is_conditional| *all_passed || !is_conditional)
-        };
-        let due: Vec<_> = rows.iter_mut().filter(is_due).collect();
-        let indexes: Vec<usize> = due.iter().map(|(row, _)| row.first + offset).collect();
+    let mut rows = Vec::from_iter(wanted.map(|row| RowInTest { row, earlier_passed: true, latest_passed: false }));
+    for offset in 0..rows.iter().map(|tested| tested.row.are_conditional.len()).max().unwrap_or(0) {
+        let due = Vec::from_iter(rows.iter_mut().filter_map(|tested| tested.advance_to(offset).then_some(tested)));
+        let indexes: Vec<usize> = due.iter().map(|tested| tested.row.first + offset).collect();
         let passed = if indexes.is_empty() { Vec::new() } else { test(&indexes)? };
-        for ((row, all_passed), passed) in due.into_iter().zip(passed) {
-            *all_passed &= passed;
-            row.quota.iter().filter(|_| passed).for_each(Quota::count_pass);
+        for (tested, passed) in due.into_iter().zip(passed) {
+            tested.latest_passed |= passed;
+            tested.row.quota.iter().filter(|_| passed).for_each(Quota::count_pass);
         }
     }
     Ok(())
+}
+
+/// A row whose numbers are being tested. Each `&` ends a group of alternatives, which passes if one of them does.
+struct RowInTest<'a> {
+    row: &'a ConditionalRow,
+    /// Whether all the groups before the latest `&` passed.
+    earlier_passed: bool,
+    /// Whether the group after it has passed so far.
+    latest_passed: bool,
+}
+
+impl RowInTest<'_> {
+    /// Moves on to the row's number at `offset`, and returns whether there is one and it is to be tested.
+    fn advance_to(&mut self, offset: usize) -> bool {
+        let Some(&is_conditional) = self.row.are_conditional.get(offset) else { return false };
+        if is_conditional {
+            self.earlier_passed &= std::mem::take(&mut self.latest_passed);
+        }
+        self.earlier_passed || !is_conditional
+    }
 }

@@ -9,6 +9,7 @@ mod arguments;
 mod batch;
 mod conditions;
 mod format;
+mod message;
 mod number;
 mod origin;
 mod reader;
@@ -20,11 +21,12 @@ mod writer;
 mod tests;
 
 pub use arguments::single_number;
-pub use batch::{BatchLimits, InputBatch, InputMessage};
+pub use batch::{BatchLimits, InputBatch};
+pub use message::{ErrorRecord, InputMessage, MessageKind};
 pub use origin::Origin;
 pub use reader::{InputSource, Reader, Stream};
-pub use settings::{ColumnChoice, InputSettings};
-pub use text::characters::quoted;
+pub use settings::{ColumnChoice, HeaderChoice, InputSettings};
+pub use text::characters::{escaped, quoted};
 pub use text::escapes::decoded;
 pub use writer::ErrorCount;
 

@@ -4,7 +4,10 @@
 
 use std::fmt;
 
-/// Where a number, or the subject of a message, stands in the input. It prints as `FILE:LINE` or `argument N`.
+use super::text::characters::escaped;
+
+/// Where a number, or the subject of a message, stands in the input. It prints as `FILE:LINE` or `argument N`,
+/// with any control characters of the name escaped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin<'a> {
     /// The name of the file, or `None` for the arguments.
@@ -24,9 +27,9 @@ impl Origin<'_> {
 
 impl fmt::Display for Origin<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match (self.file, self.line) {
+        match (self.file.map(|file| escaped(file, &[])), self.line) {
             (Some(file), Some(line)) => write!(formatter, "{file}:{line}"),
-            (Some(file), None) => formatter.write_str(file),
+            (Some(file), None) => formatter.write_str(&file),
             (None, Some(position)) => write!(formatter, "argument {position}"),
             (None, None) => formatter.write_str("the arguments"),
         }

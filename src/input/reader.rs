@@ -6,11 +6,12 @@ use std::io::{self, Read};
 use super::arguments::as_lines;
 use super::batch::{BatchLimits, InputBatch};
 use super::format::{self, InputFormat, ReadStep};
+use super::message::MessageKind;
 use super::settings::InputSettings;
 use super::text::characters::{trimmed, uncommented};
 use super::text::escapes::{decoded, uncoloured};
 use super::text::lines::Lines;
-use super::writer::{BatchWriter, SourceState};
+use super::writer::{BatchWriter, RunState, SourceState};
 
 type StreamOpener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
 
@@ -46,12 +47,13 @@ pub struct Reader {
     settings: InputSettings,
     sources: VecDeque<InputSource>,
     open: Option<OpenSource>,
+    run: RunState,
 }
 
 impl Reader {
     /// Returns a reader for the sources, none of which is opened yet.
     pub fn new(sources: Vec<InputSource>, settings: InputSettings) -> Self {
-        Self { settings, sources: sources.into(), open: None }
+        Self { settings, sources: sources.into(), open: None, run: RunState::default() }
     }
 
     /// Returns whether every source has been read to its end.
@@ -64,72 +66,81 @@ impl Reader {
     pub fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
         batch.clear();
         while batch.is_empty() && !self.is_finished() {
-            let Some(open) = &mut self.open else {
-                self.open_next(batch);
-                continue;
-            };
-            batch.file.clone_from(&open.name);
-            batch.column_name = self.settings.column_name().map(Into::into);
-            let has_more = open.read(batch, limits, &self.settings);
-            open.has_numbers |= !batch.labels.is_empty();
-            let final_error = match has_more {
-                Ok(true) => continue,
-                Err(error) => Some(format!("cannot be read: {error}")),
-                Ok(false) if open.has_numbers || open.state.has_errors() || !self.settings.needs_numbers => None,
-                Ok(false) => Some("the input holds no numbers".into()),
-            };
-            open.state.errors.rest().into_iter().chain(final_error).for_each(|text| batch.report(None, true, &text));
-            self.open = None;
+            self.read_source(batch, limits);
         }
+        if self.is_finished() {
+            self.run.take_note().into_iter().for_each(|note| batch.push_message(MessageKind::Note(note)));
+        }
+    }
+
+    /// Reads from the open source, or else opens the next one.
+    fn read_source(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
+        let Some(open) = &mut self.open else { return self.open_next(batch, limits) };
+        batch.file.clone_from(&open.name);
+        batch.column_name = self.settings.column_name().map(Into::into);
+        let (settings, state, run) = (&self.settings, &mut open.state, &mut self.run);
+        let mut writer = BatchWriter { batch, limits, settings, state, run, line: 0 };
+        let has_more = fill(&mut open.format, &mut open.lines, &mut writer);
+        writer.batch.share_of_bytes_read = open.lines.share_consumed() * writer.state.share_of_range.unwrap_or(1.0);
+        open.has_numbers |= !writer.batch.labels.is_empty();
+        let final_error = match has_more {
+            Ok(true) => return,
+            Err(error) => Some(format!("cannot be read: {error}")),
+            Ok(false) if open.has_numbers || writer.state.has_errors() || !settings.needs_numbers => None,
+            Ok(false) => Some("the input holds no numbers".into()),
+        };
+        // These two are shown however many errors came before.
+        final_error.iter().for_each(|text| writer.of_source().record(None, text));
+        open.state
+            .errors
+            .rest()
+            .into_iter()
+            .chain(final_error)
+            .for_each(|text| batch.report(0, MessageKind::Error, &text));
+        self.open = None;
     }
 
     /// Opens the next source, or reports in the batch why it cannot be opened.
-    fn open_next(&mut self, batch: &mut InputBatch) {
-        let (longest, is_file) =
-            (self.settings.longest_token(), matches!(self.sources.front(), Some(InputSource::File(_))));
-        let (name, lines) = match self.sources.pop_front() {
-            None => return,
-            Some(InputSource::Arguments(arguments)) => {
-                batch.file = None;
+    fn open_next(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
+        let Some(source) = self.sources.pop_front() else { return };
+        let (settings, mut state, longest) = (&self.settings, SourceState::default(), self.settings.longest_token());
+        state.is_pipe = matches!(source, InputSource::Stream(_));
+        let mut writer = BatchWriter { batch, limits, settings, state: &mut state, run: &mut self.run, line: 0 };
+        let lines = match source {
+            InputSource::Arguments(arguments) => {
+                writer.batch.file = None;
                 for index in (0..arguments.len()).filter(|&index| trimmed(uncommented(&arguments[index])).is_empty()) {
-                    batch.report(Some(index as u64 + 1), true, "it holds no number");
+                    writer.at(index as u64 + 1).error("it holds no number");
                 }
                 // An argument may hold the coloured output of another program.
-                (None, Lines::of_text(uncoloured(&as_lines(&arguments)), longest))
+                Lines::of_text(uncoloured(&as_lines(&arguments)), longest)
             }
-            Some(InputSource::Stream(Stream { name, open }) | InputSource::File(Stream { name, open })) => match open()
-            {
-                Ok(stream) if is_file => (Some(name), Lines::of_file(decoded(stream), longest)),
-                Ok(stream) => (Some(name), Lines::new(decoded(stream), longest)),
-                Err(error) => {
-                    batch.file = Some(name);
-                    return batch.report(None, true, &format!("cannot be opened: {error}"));
+            InputSource::Stream(Stream { name, open }) | InputSource::File(Stream { name, open }) => {
+                writer.batch.file = Some(name);
+                match open() {
+                    Ok(stream) if writer.state.is_pipe => Lines::new(decoded(stream), longest),
+                    Ok(stream) => Lines::of_file(decoded(stream), longest),
+                    Err(error) => return writer.fail(&format!("cannot be opened: {error}")),
                 }
-            },
+            }
         };
-        let format = format::initial_format(&self.settings, name.is_some());
-        self.open = Some(OpenSource { name, lines, format, state: SourceState::default(), has_numbers: false });
+        let (name, format) = (batch.file.clone(), format::initial_format(settings, batch.file.is_some()));
+        self.open = Some(OpenSource { name, lines, format, state, has_numbers: false });
     }
 }
 
-impl OpenSource {
-    /// Reads until the batch is full or the input pauses. Returns `false` once the source has ended.
-    fn read(&mut self, batch: &mut InputBatch, limits: BatchLimits, settings: &InputSettings) -> io::Result<bool> {
-        let mut writer = BatchWriter { batch, limits, settings, state: &mut self.state, line: 0 };
-        while !writer.batch.is_full(limits) {
-            match self.format.step(&mut self.lines, &mut writer) {
-                ReadStep::Continue => {}
-                ReadStep::SwitchTo(format) => self.format = format,
-                // One read holds too few numbers above 2^64 to fill the vector lanes, so take more input if it is
-                // ready.
-                ReadStep::NeedsInput if writer.batch.numbers.as_words().is_none() && self.lines.is_ready() => {
-                    self.lines.fill()?
-                }
-                ReadStep::NeedsInput if !writer.batch.is_empty() => break,
-                ReadStep::NeedsInput => self.lines.fill()?,
-                ReadStep::Ended => return Ok(false),
-            }
+/// Runs a format until the batch is full or the input pauses. Returns `false` once the source has ended.
+fn fill(format: &mut Box<dyn InputFormat>, lines: &mut Lines, writer: &mut BatchWriter) -> io::Result<bool> {
+    while !writer.batch.is_full(writer.limits) {
+        match format.step(lines, writer) {
+            ReadStep::Continue => {}
+            ReadStep::SwitchTo(next) => *format = next,
+            // One read holds too few numbers above 2^64 to fill the vector lanes, so take more input if it is ready.
+            ReadStep::NeedsInput if writer.batch.numbers.as_words().is_none() && lines.is_ready() => lines.fill()?,
+            ReadStep::NeedsInput if !writer.batch.is_empty() => break,
+            ReadStep::NeedsInput => lines.fill()?,
+            ReadStep::Ended => return Ok(false),
         }
-        Ok(true)
     }
+    Ok(true)
 }

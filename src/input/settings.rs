@@ -11,6 +11,18 @@ pub enum ColumnChoice {
     Name(String),
 }
 
+/// How much of a table's header is passed on to the command.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum HeaderChoice {
+    /// None of it.
+    #[default]
+    Dropped,
+    /// Its whole line, and any rule under it.
+    Whole,
+    /// Only the name of the column that is read.
+    Name,
+}
+
 /// The settings of a [`Reader`](super::Reader).
 #[derive(Clone, Debug)]
 pub struct InputSettings {
@@ -20,8 +32,16 @@ pub struct InputSettings {
     pub join: bool,
     /// A comma, point or space before three digits groups them.
     pub thousands: bool,
-    /// Titles are errors.
+    /// A space before digits that start with 0 groups them, even without `thousands`.
+    pub spaces_group: bool,
+    /// Titles, and whatever else could be read in another way, are errors.
     pub strict: bool,
+    /// Invalid items are only counted.
+    pub skips_invalid: bool,
+    /// Whatever cannot be read gets an [`ErrorRecord`](super::ErrorRecord) too.
+    pub has_error_records: bool,
+    /// What becomes of a table's header.
+    pub header: HeaderChoice,
     /// A file that holds nothing is an error.
     pub needs_numbers: bool,
     /// If the command cannot use negative numbers, the reason, as the rest of a sentence about the number.
@@ -41,7 +61,11 @@ impl InputSettings {
             hex: false,
             join: false,
             thousands: false,
+            spaces_group: true,
             strict: false,
+            skips_invalid: false,
+            has_error_records: false,
+            header: HeaderChoice::Dropped,
             needs_numbers: false,
             why_no_negatives: None,
             delimiter: None,

@@ -1,12 +1,16 @@
 //! The interface through which a [format](mod@super::format) adds numbers, errors and notes to a [batch](super::batch).
 //! It applies the size limit, and limits how many messages one source may produce.
+//!
+//! There are two kinds of error. One item may be *invalid*, which `--skip-invalid` forgives. A *failure* leaves a whole
+//! source or a part of it unread, and is always an error.
 
 use num_bigint::BigInt;
 
 use super::batch::{BatchLimits, InputBatch};
+use super::message::{ErrorRecord, MessageKind};
 use super::number::digits::DigitReader;
 use super::number::{TokenValue, read_token};
-use super::settings::InputSettings;
+use super::settings::{HeaderChoice, InputSettings};
 use super::text::characters::quoted;
 
 /// Counts the errors of one file, of which only the first 100 are shown.
@@ -35,6 +39,11 @@ pub struct SourceState {
     pub errors: ErrorCount,
     notes: ErrorCount,
     has_noted_title: bool,
+    has_noted_quotient: bool,
+    /// Whether another process may be waiting for an answer to each line that it writes.
+    pub is_pipe: bool,
+    /// While a format generates the numbers of a range, the share of them that it has generated.
+    pub share_of_range: Option<f64>,
     pub digit_reader: DigitReader,
 }
 
@@ -44,13 +53,33 @@ impl SourceState {
     }
 }
 
+/// What the writer remembers from one source to the next.
+#[derive(Default)]
+pub struct RunState {
+    /// How many invalid items `--skip-invalid` has passed over, and the message about the first.
+    skipped: Option<(u64, String)>,
+    /// The latest header that was passed on for `--header`.
+    header: Option<Vec<u8>>,
+}
+
+impl RunState {
+    /// Returns the note that counts the skipped items, or `None` if there were none. It is returned only once.
+    pub fn take_note(&mut self) -> Option<String> {
+        self.skipped.take().map(|(count, first)| match count {
+            1 => format!("skipped 1 invalid item: {first}"),
+            _ => format!("skipped {count} invalid items, the first at {first}"),
+        })
+    }
+}
+
 /// Adds what a format finds to the current batch.
 pub struct BatchWriter<'a> {
     pub batch: &'a mut InputBatch,
     pub limits: BatchLimits,
     pub settings: &'a InputSettings,
     pub state: &'a mut SourceState,
-    /// The line to which numbers and messages are attributed.
+    pub run: &'a mut RunState,
+    /// The line to which numbers and messages are attributed, or 0 for the whole source.
     pub line: u64,
 }
 
@@ -79,6 +108,13 @@ impl BatchWriter<'_> {
             self.batch.lines.push(self.batch.len() - 1, self.line);
             return true;
         }
+        let may_be_comment = self.batch.file.is_some() && [" //", "\t//"].iter().any(|mark| label.contains(mark));
+        if may_be_comment && (self.settings.strict || !std::mem::replace(&mut self.state.has_noted_quotient, true)) {
+            let reason = "is a quotient here, but has a comment to PFGW: write `/` to divide, or `#` before a comment";
+            if !self.accepts_doubtful(label, reason) {
+                return false;
+            }
+        }
         self.outcome(label, read_token(text, self.settings))
     }
 
@@ -90,40 +126,112 @@ impl BatchWriter<'_> {
         }
     }
 
-    /// Reports an error that quotes `label`, with `reason` as the rest of the sentence. Returns `false`, so that it can
+    /// Reports an invalid item, with `reason` as the rest of a sentence about `label`. Returns `false`, so that it can
     /// stand where [`Self::number`] does.
     pub fn reject(&mut self, label: &str, reason: &str) -> bool {
-        self.error(&format!("{} {reason}", quoted(label)));
+        self.invalid(Some(label), &format!("{} {reason}", quoted(label)));
         false
     }
 
+    /// Reports an invalid item that has no text to quote.
     pub fn error(&mut self, text: &str) {
-        self.report(Some(self.line), true, text);
+        self.invalid(None, text);
+    }
+
+    fn invalid(&mut self, input: Option<&str>, text: &str) {
+        self.record(input, text);
+        if self.settings.skips_invalid {
+            self.run.skipped.get_or_insert_with(|| (0, self.batch.located(self.line, text))).0 += 1;
+        } else if self.state.errors.admits() {
+            self.batch.report(self.line, MessageKind::Error, text);
+        }
+    }
+
+    /// Reports a failure.
+    pub fn fail(&mut self, text: &str) {
+        self.failure(None, text);
+    }
+
+    /// Reports the failure that the text `label` causes, which leaves `rest` unread.
+    pub fn reject_with_rest(&mut self, label: &str, reason: &str, rest: &str) {
+        self.failure(Some(label), &format!("{} {reason}, so {rest} are not read", quoted(label)));
+    }
+
+    fn failure(&mut self, input: Option<&str>, text: &str) {
+        self.record(input, text);
+        if self.state.errors.admits() {
+            self.batch.report(self.line, MessageKind::Error, text);
+        }
+    }
+
+    /// Adds the record that `--error-records` asks for. There is no limit on these.
+    pub fn record(&mut self, input: Option<&str>, text: &str) {
+        if self.settings.has_error_records {
+            self.batch.push_message(MessageKind::Record(ErrorRecord::new(input, text, self.line)));
+        }
     }
 
     pub fn note(&mut self, text: &str) {
-        self.report(Some(self.line), false, text);
+        if self.state.notes.admits() {
+            self.batch.report(self.line, MessageKind::Note, text);
+        }
     }
 
-    /// Adds a message about a line, or about the whole source if `line` is `None`. Messages past the limit are only
-    /// counted.
-    pub fn report(&mut self, line: Option<u64>, is_error: bool, text: &str) {
-        if if is_error { &mut self.state.errors } else { &mut self.state.notes }.admits() {
-            self.batch.report(line, is_error, text);
+    /// Adds a note, or under `--strict` a failure.
+    pub fn caution(&mut self, text: &str) {
+        if self.settings.strict { self.fail(text) } else { self.note(text) }
+    }
+
+    /// Adds a note about an item that may not be what its author meant, and returns `true`. Under `--strict` the item
+    /// is invalid instead.
+    pub fn accepts_doubtful(&mut self, label: &str, reason: &str) -> bool {
+        if self.settings.strict {
+            return self.reject(label, reason);
         }
+        self.note(&format!("{} {reason}", quoted(label)));
+        true
     }
 
     /// Skips a title, with a note if it is the source's first. Under `--strict` it is an error.
     pub fn title(&mut self, text: &str) {
         if self.settings.strict {
             self.reject(text, "is not a number, and --strict allows no titles: put a `#` before it");
-        } else if !std::mem::replace(&mut self.state.has_noted_title, true) {
+            return;
+        } else if self.answers_each_line() {
+            self.record(Some(text), &format!("{} is not a number, and is skipped as a title", quoted(text)));
+        }
+        if !std::mem::replace(&mut self.state.has_noted_title, true) {
             self.note(&format!("skipping titles, such as {}", quoted(text)));
+        }
+    }
+
+    /// Returns whether no line may be held back or pass without a record, since a coprocess waits for it.
+    pub fn answers_each_line(&self) -> bool {
+        self.settings.has_error_records && self.state.is_pipe
+    }
+
+    /// Passes on a table's header, if `--header` asks for it and it differs from that of the table before. `lines` are
+    /// the header with any rule under it, and `name` is the cell above the numbers.
+    pub fn header(&mut self, lines: &[&[u8]], name: &str) {
+        let lines = match self.settings.header {
+            HeaderChoice::Dropped => return,
+            HeaderChoice::Whole => lines,
+            HeaderChoice::Name => &[name.as_bytes()],
+        };
+        if self.run.header.replace(lines[0].to_vec()).is_none_or(|earlier| earlier != lines[0]) {
+            for (text, line) in lines.iter().zip(self.line..) {
+                self.batch.push_message(MessageKind::Header { line, text: text.to_vec() });
+            }
         }
     }
 
     /// Returns a writer to the same batch for another line, such as the one on which a record began.
     pub fn at(&mut self, line: u64) -> BatchWriter<'_> {
-        BatchWriter { line, batch: self.batch, state: self.state, ..*self }
+        BatchWriter { line, batch: self.batch, state: self.state, run: self.run, ..*self }
+    }
+
+    /// Returns a writer for messages about the whole source.
+    pub fn of_source(&mut self) -> BatchWriter<'_> {
+        self.at(0)
     }
 }

@@ -4,17 +4,19 @@ use super::*;
 
 #[test]
 fn every_case_gives_its_numbers_status_and_message() {
-    let cases = [include_str!("../cases/inputs.jsonl"), include_str!("../cases/inputs-of-other-tools.jsonl")];
+    let cases = [
+        include_str!("../cases/inputs.jsonl"),
+        include_str!("../cases/inputs-of-other-tools.jsonl"),
+        include_str!("../cases/inputs-unclear.jsonl"),
+    ];
     for case in cases.iter().flat_map(|cases| cases.lines()) {
         let case: serde_json::Value = serde_json::from_str(case).unwrap();
         let flags = case["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
         let run =
             Run::of(command(&format!("check --json -f inputs/{}", case["file"].as_str().unwrap())).args(flags), "");
-        assert_eq!(
-            &Vec::from_iter(run.json().iter().map(|outcome| outcome["n"].clone())),
-            case["numbers"].as_array().unwrap(),
-            "{case}"
-        );
+        if let Some(numbers) = case["numbers"].as_array() {
+            assert_eq!(&Vec::from_iter(run.json().iter().map(|outcome| outcome["n"].clone())), numbers, "{case}");
+        }
         run.complaint(case["status"].as_i64().unwrap() as i32, case["stderr_has"].as_str().unwrap_or(""));
     }
 }
@@ -40,7 +42,7 @@ fn titles_get_one_note() {
 fn a_sieve_s_conditions_are_obeyed_by_every_command() {
     let twins = "ABC $a & $a+2 | $a+4 & $a+6\n5\n9\n13\n";
     assert_eq!(run_with("filter -v", twins).output(0), "5+4\n9\n13+2\n");
-    assert_eq!(run_with("filter", twins).output(0), "5\n5+2\n9+4\n13\n13+4\n");
+    assert_eq!(run_with("filter", twins).output(0), "5\n5+2\n5+6\n9+4\n13\n13+4\n13+6\n");
     assert_eq!(run_with("factor", "ABC $a & $a+2\n5\n9\n").output(0), "5: 5\n7: 7\n9: 3 3\n");
     assert_eq!(run_with("prove --format pari", "ABC $a & $a+2\n5\n9\n").complaint(1, "9: composite"), "5\n7\n");
 

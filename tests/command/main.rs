@@ -14,6 +14,7 @@ mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
 mod peers;
+mod pipes;
 mod released;
 mod search;
 mod source;

@@ -7,7 +7,7 @@ use std::io::{self, Cursor, Read};
 use std::sync::LazyLock;
 
 use primecheck::unstable::input::{
-    BatchLimits, ColumnChoice, InputBatch, InputSettings, InputSource, Reader, Stream, single_number,
+    BatchLimits, ColumnChoice, HeaderChoice, InputBatch, InputSettings, InputSource, MessageKind, Reader, Stream, single_number,
 };
 
 const MAX_BITS: u64 = 2000;
@@ -35,6 +35,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "join" => InputSettings { join: true, ..plain.clone() },
         _ => plain.clone(),
     };
+    let is_lenient = bytes.len() % 5 == 0;
+    let settings = InputSettings { has_error_records: is_lenient, skips_invalid: is_lenient, header: HeaderChoice::Whole, ..settings };
     let source = Trickle(Cursor::new(bytes.to_vec()), [1, 7, usize::MAX][bytes.len() % 3]);
     let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
     let (mut reader, mut batch) = (Reader::new(vec![InputSource::Stream(stream)], settings), InputBatch::default());
@@ -42,13 +44,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for _ in 0..40 {
         reader.read(&mut batch, BatchLimits { numbers: 8, bits: 1 << 20 });
         for message in &batch.messages {
-            assert!(message.text.starts_with("f:") && !message.text.contains(char::is_control), "{}", message.text);
+            if let MessageKind::Error(text) | MessageKind::Note(text) = &message.kind {
+                assert!(text.contains("f:") && !text.contains(char::is_control), "{text}");
+            }
         }
         for index in 0..batch.len() {
             let (label, value) = (str::from_utf8(batch.label(index)).expect("a label is text"), batch.value(index));
-            assert!(value.bits() <= MAX_BITS && !label.contains(['\n', '\r']), "{label:?}");
+            assert!(value.bits() <= MAX_BITS && !label.contains(|c: char| c.is_control() && c != '\t'), "{label:?}");
             // An entry of a moduli file is bare hexadecimal.
-            if label.len() < 16 && !bytes.windows(14).any(|time| time.iter().all(u8::is_ascii_digit)) {
+            if label.len() < 16 && !(label.bytes().all(|byte| byte.is_ascii_hexdigit()) && batch.row(index) != label.as_bytes()) {
                 assert!(
                     single_number(label, &plain).ok().is_none_or(|again| again == value),
                     "{label:?} is not {value}"

@@ -1,9 +1,12 @@
 //! `primecheck check`, the default command, which prints a verdict for each number.
 
+use std::ffi::OsString;
+
 use clap::Args;
-use primecheck::{Limit, Verdict};
+use primecheck::Verdict;
 
 use crate::cli::console::Console;
+use crate::cli::labels::LabelOptions;
 use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
@@ -18,11 +21,12 @@ const REPORT_PROGRESS_ABOVE_BITS: u64 = 1 << 20;
 ///
 /// `prime` and `composite` are proved. `probable-prime` has passed the test that was run, which by
 /// default is Baillie-PSW: no composite is known to pass it.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(after_help = "\
 Examples:
   primecheck 97 91 10^30+57
   primecheck --safe -f /etc/ssh/moduli
+  primecheck --safe --failures -H --files *.pem
   primecheck --column size -f table.csv --json
   primecheck -m miller-rabin --bases 2,3 --explain 1373653
 
@@ -32,48 +36,55 @@ pub struct Check {
     #[arg(long)]
     explain: bool,
 
+    /// Print only the numbers that do not count as prime
+    #[arg(long)]
+    failures: bool,
+
     #[command(flatten)]
     input: InputOptions,
 
     #[command(flatten)]
     test: TestOptions,
+
+    #[command(flatten)]
+    labels: LabelOptions,
 }
 
 impl Check {
     /// Returns the command for a command line that holds only `numbers`.
-    pub fn of(numbers: Vec<String>) -> Self {
-        Self { explain: false, input: InputOptions::of(numbers), test: TestOptions::default() }
+    pub fn of(numbers: Vec<OsString>) -> Self {
+        Self { input: InputOptions::of(numbers), ..Self::default() }
     }
 
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let explain = self.explain || console.is_terminal;
-        let tester = self.test.tester((explain || global.json) && !global.quiet, global, console)?;
+        let tester = self.test.tester((explain || global.json) && !global.quiet, global)?;
+        let (labels, is_shown) = (self.labels, |is_prime: bool| !(global.quiet || (is_prime && self.failures)));
         // The ends of the fast path's lines, for a number below 2, a composite and a prime.
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
             .map(|verdict| format!(": {}\n", render::coloured(verdict.name(), verdict.into(), console)));
 
-        tester.run(&self.input, InputNeeds::SOME_NUMBERS, global, console, |work| {
+        tester.run(&self.input, InputNeeds::some_numbers(), global, console, |work| {
             let batch = work.batch;
             if let Some((words, answers)) = tester.fast_path_answers(batch) {
-                for (index, (&n, &is_prime)) in words.iter().zip(&answers).enumerate().filter(|_| !global.quiet) {
+                for (index, (&n, &is_prime)) in
+                    words.iter().zip(&answers).enumerate().filter(|(_, (_, is_prime))| is_shown(**is_prime))
+                {
                     let text = &mut work.report_at(index).text;
-                    text.extend(batch.label(index));
+                    labels.write(text, batch, index, batch.label(index));
                     text.extend(endings[usize::from(n > 1) + usize::from(is_prime)].as_bytes());
                 }
                 work.report_at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
                 return Ok(());
             }
-            tester.for_each(batch, work.position, |index, outcome| {
-                let report = work.report_at(index);
-                if outcome.exceeded == Some(Limit::Memory) {
-                    return report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
-                }
+            tester.for_each(work, |report, index, outcome| {
                 report.raise(outcome.verdict.into());
-                match (global.quiet, global.json) {
-                    (true, _) => {}
-                    (_, true) => json::verdict_line(&mut report.text, batch, index, outcome),
+                match (is_shown(outcome.verdict.counts_as_prime()), global.json) {
+                    (false, _) => {}
+                    (_, true) => json::verdict_line(&mut report.text, batch, index, outcome, labels.with_filename),
                     _ => {
-                        render::verdict_line(report, batch.label(index), batch.bits(index), outcome, explain, console);
+                        labels.write_shortened(&mut report.text, batch, index, batch.label(index), console);
+                        render::end_with_verdict(report, batch.bits(index), outcome, explain, console);
                         let reports_progress = explain || batch.bits(index) > REPORT_PROGRESS_ABOVE_BITS;
                         if let Some(how_far) = render::how_far(outcome).filter(|_| reports_progress) {
                             let label = quoted(&String::from_utf8_lossy(batch.label(index)));

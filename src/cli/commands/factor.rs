@@ -8,7 +8,6 @@ use crate::cli::console::Console;
 use crate::cli::json::{JsonObject, write_u64};
 use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::{InputNeeds, Pipeline};
-use crate::cli::render;
 use crate::cli::status::Status;
 use crate::input::{BatchLimits, InputBatch};
 
@@ -39,13 +38,13 @@ fn repeated(powers: &[(BigUint, u64)]) -> impl Iterator<Item = String> {
 
 impl FactorCommand {
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
-        let watch = global.watch(console);
         let needs = InputNeeds {
             why_no_negatives: Some("is negative, and has no factorisation into primes"),
+            spaces_separate: true,
             ..InputNeeds::default()
         };
         Pipeline::new(&self.input, needs, BatchLimits { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
-            let (batch, indexes) = (work.batch, work.selected_indexes(&watch));
+            let (batch, indexes, watch) = (work.batch, work.selected_indexes(), work.watch.clone());
             // The 64-bit numbers are factored together. A larger one is passed as 0 and factored in the callback.
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
             primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |nth, primes| {
@@ -54,7 +53,7 @@ impl FactorCommand {
                     return self.write_u64_line(&mut report.text, batch, index, primes, global);
                 }
                 if lacks_memory(batch.numbers.limbs(index)) {
-                    return report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
+                    return work.report_out_of_memory(index);
                 }
                 let factors = primecheck::factor(&batch.numbers.value(index), &watch);
                 self.write_multi_limb_line(&mut report.text, batch, index, &factors, global);

@@ -3,15 +3,16 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use clap::Args;
-use primecheck::{Limit, Verdict};
+use primecheck::Verdict;
 
-use crate::cli::console::Console;
+use crate::cli::console::{Console, Report};
+use crate::cli::labels::LabelOptions;
 use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
-use crate::input::quoted;
+use crate::input::{HeaderChoice, InputBatch, quoted};
 
 /// Print the primes, as grep prints lines
 ///
@@ -38,47 +39,65 @@ pub struct Filter {
     #[arg(long)]
     explain: bool,
 
+    /// Keep the header of a table, so that another filter can find its columns by name
+    #[arg(long)]
+    header: bool,
+
     #[command(flatten)]
     input: InputOptions,
 
     #[command(flatten)]
     test: TestOptions,
+
+    #[command(flatten)]
+    labels: LabelOptions,
 }
 
 impl Filter {
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let is_listed = !self.count && !global.quiet;
         let needs_evidence = (global.json || self.explain) && is_listed;
-        let tester = self.test.tester(needs_evidence, global, console)?;
+        let tester = self.test.tester(needs_evidence, global)?;
         let selected = AtomicU64::new(0);
+        let header = match self.header && is_listed && !global.json {
+            false => HeaderChoice::Dropped,
+            true if self.labels.prints_values() => HeaderChoice::Name,
+            true => HeaderChoice::Whole,
+        };
+        let labels = self.labels;
+        let write_row = |report: &mut Report, batch: &InputBatch, index: usize| {
+            labels.write(&mut report.text, batch, index, batch.row(index));
+            report.text.push(b'\n');
+        };
 
-        tester.run(&self.input, InputNeeds::default(), global, console, |work| {
+        tester.run(&self.input, InputNeeds { header, labels, ..InputNeeds::default() }, global, console, |work| {
             let batch = work.batch;
             if let Some((_words, answers)) = tester.fast_path_answers(batch) {
                 selected.fetch_add(answers.iter().filter(|&&is_prime| is_prime != self.invert).count() as u64, Relaxed);
                 if is_listed {
                     let chosen = (0..batch.len()).filter(|&index| answers[index] != self.invert);
-                    chosen.for_each(|index| work.report_at(index).line(batch.row(index)));
+                    chosen.for_each(|index| write_row(work.report_at(index), batch, index));
                 }
                 return Ok(());
             }
             let mut count = 0;
-            tester.for_each(batch, work.position, |index, outcome| {
-                let (report, label) = (work.report_at(index), batch.label(index));
-                if outcome.exceeded == Some(Limit::Memory) {
-                    report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
-                } else if outcome.verdict == Verdict::Unknown {
-                    let (label, reason) = (quoted(&String::from_utf8_lossy(label)), render::reason(outcome, console));
+            tester.for_each(work, |report, index, outcome| {
+                if outcome.verdict == Verdict::Unknown {
+                    let (label, reason) =
+                        (quoted(&String::from_utf8_lossy(batch.label(index))), render::reason(outcome, console));
                     report.message(Status::Undecided, format!("{label} is left out: unknown ({reason})"));
                 } else if outcome.verdict.counts_as_prime() != self.invert {
                     count += 1;
                     match (is_listed, global.json, self.explain) {
                         (false, ..) => {}
-                        (_, true, _) => json::verdict_line(&mut report.text, batch, index, outcome),
-                        (.., true) => {
-                            render::verdict_line(report, batch.row(index), batch.bits(index), outcome, true, console)
+                        (_, true, _) => {
+                            json::verdict_line(&mut report.text, batch, index, outcome, labels.with_filename)
                         }
-                        _ => report.line(batch.row(index)),
+                        (.., true) => {
+                            labels.write_shortened(&mut report.text, batch, index, batch.row(index), console);
+                            render::end_with_verdict(report, batch.bits(index), outcome, true, console)
+                        }
+                        _ => write_row(report, batch, index),
                     }
                 }
             })?;

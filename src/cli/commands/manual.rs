@@ -1,10 +1,15 @@
 //! `primecheck completions` and `primecheck man`, which generate their output from the clap description.
+//! The man page also has the manual's page on input.
 
 use clap::Args;
 use clap_complete::Shell;
 use clap_mangen::roff::{Roff, roman};
 
 use crate::cli::console::Console;
+use crate::cli::markdown;
+
+/// The page of the manual on input formats and expressions.
+const INPUT_PAGE: &str = include_str!("../../../docs/input.md");
 
 /// Print the completions for a shell
 #[derive(Args)]
@@ -61,6 +66,7 @@ impl Man {
                 .render_long_help();
             roff.control("SS", [name]).control("nf", []).text([roman(help.to_string())]).control("fi", []);
         }
+        markdown::render(INPUT_PAGE, &mut roff);
         roff.control("SH", ["ENVIRONMENT"]).control("TP", []).text([roman("PRIMECHECK_BACKEND")]);
         roff.text([roman("Forces a backend: ifma, avx2, neon, portable or generic. --version names the one in use.")]);
         roff.control("TP", []).text([roman("NO_COLOR")]).text([roman("Turns colour off, unless --color asks for it.")]);

@@ -78,10 +78,9 @@ impl Prove {
         if !cfg!(feature = "mpi") && std::env::var("OMPI_COMM_WORLD_RANK").is_ok_and(|rank| rank == "1") {
             console.note("note: this build lacks the feature `mpi`, so each rank works alone");
         }
-        let watch = global.watch(console);
-        let prover = Prover::new().format(format).watch(watch.clone());
         let answer = |work: &mut BatchWork| {
-            work.selected_indexes(&watch).into_iter().try_for_each(|index| {
+            let prover = Prover::new().format(format).watch(work.watch.clone());
+            work.selected_indexes().into_iter().try_for_each(|index| {
                 ensure!(
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
@@ -94,7 +93,7 @@ impl Prove {
             |batch: &InputBatch| self.checkpoint.is_none() || seen.fetch_add(batch.len(), Relaxed) <= 1;
         let pipeline = Pipeline::new(
             &self.input,
-            InputNeeds::SOME_NUMBERS,
+            InputNeeds::some_numbers(),
             BatchLimits { numbers: 64, bits: 1 },
             global,
             console,
@@ -156,7 +155,7 @@ impl Prove {
                 report.message(Status::Undecided, format!("{label}: unknown (out of time before a proof was found)"));
             }
             Err(ProveError::OutOfMemory) => {
-                report.message(Status::Error, batch.complaint(index, &render::out_of_memory_message()));
+                work.report_out_of_memory(index);
                 return Ok(());
             }
             Err(_) => return Ok(result.map(drop)?),

@@ -14,7 +14,7 @@ use crate::cli::json::JsonObject;
 use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
 use crate::cli::{render, sources};
-use crate::input::{ErrorCount, InputSettings, decoded, in_decimal, single_number};
+use crate::input::{ErrorCount, InputSettings, decoded, escaped, in_decimal, single_number};
 
 /// The least time that `--timeout` allows for reading a certificate, so that under a short limit the verdict `unknown`
 /// can still name its number.
@@ -51,7 +51,7 @@ impl Verify {
         let wanted = self.number.map(|text| single_number(&text, &InputSettings::with_max_bits(global.max_bits())));
         let wanted = wanted.transpose().map_err(|reason| anyhow!("--number: {reason}"))?;
         for stream in sources::streams(&[self.files, self.file].concat(), "certificates", console) {
-            let name = stream.name;
+            let name = escaped(&stream.name, &[]);
             let mut certificates = match (stream.open)() {
                 Ok(source) => Certificates::new(decoded(source)).max_bits(global.max_bits()),
                 Err(error) => {

@@ -25,7 +25,8 @@ impl InputFormat for Der {
         let is_at_end = lines.is_drained;
         let mut rest = lines.unread();
         if rest.len() > writer.settings.longest_token() {
-            writer.report(None, true, &format!("{SUBJECT} is too long: it {}", writer.settings.too_large()));
+            let reason = writer.settings.too_large();
+            writer.of_source().fail(&format!("{SUBJECT} is too long: it {reason}"));
             return ReadStep::Ended;
         } else if !is_at_end {
             return ReadStep::NeedsInput;
@@ -33,7 +34,7 @@ impl InputFormat for Der {
         let mut bundle = ParameterBundle::default();
         while !rest.trim_ascii().is_empty() {
             let found = first_object(&mut rest).and_then(|object| parameters::primes(object, None));
-            bundle.add(SUBJECT, None, found, writer);
+            bundle.add(SUBJECT, 0, found, writer);
         }
         bundle.finish(writer);
         ReadStep::Ended

@@ -3,10 +3,11 @@
 
 use super::interface::{ColumnSupport, InputFormat, LineFormat, LinePreview, ReadStep, Recogniser, Recognition};
 use super::list::{self, List};
+use super::slashes;
 use super::table::TableFormat;
-use super::title::{header_above, is_title};
+use super::title::{as_pair, header_above, is_title, is_unknown_header};
 use crate::input::settings::InputSettings;
-use crate::input::text::characters::{as_text, trimmed, uncommented};
+use crate::input::text::characters::{as_text, quoted, trimmed, uncommented};
 use crate::input::text::lines::Lines;
 use crate::input::writer::BatchWriter;
 
@@ -15,8 +16,8 @@ const PREVIEW_BYTES: usize = 1 << 15;
 
 /// The format in which every file starts, unless `--join` is given.
 ///
-/// Lines that no format recognises are skipped as titles, until one starts a list. With `--column` they go to a table
-/// instead, which takes over once it has decided its shape.
+/// Of the lines that no format recognises, titles are skipped, and an unknown header stops the file. Any other line
+/// starts a list. With `--column` they all go to a table instead, which takes over once it has decided its shape.
 pub struct FormatDetector {
     recognisers: &'static [(Recogniser, ColumnSupport)],
     title: LatestTitle,
@@ -29,29 +30,44 @@ impl FormatDetector {
     pub fn new(recognisers: &'static [(Recogniser, ColumnSupport)], settings: &InputSettings) -> Self {
         Self {
             recognisers,
-            title: LatestTitle(None),
+            title: LatestTitle::default(),
             table: settings.column.clone().map(TableFormat::new),
             is_first: true,
         }
     }
 
-    /// Decides what follows from a line that no format has recognised: a list starts, or the line shows that the title
-    /// above it was the header of a table. Returns `None` if the line is a title, is blank, or cannot be judged yet.
-    fn unrecognised(&self, preview: &LinePreview, is_too_long: bool, writer: &mut BatchWriter) -> Option<ReadStep> {
-        let is_list = if !preview.is_whole {
-            !preview.text.is_empty() && (is_too_long || list::begins_unfinished(preview, self.title.0.is_some()))
-        } else if is_filler(preview.text) {
-            false
-        } else if let Some((line, title)) = &self.title.0
-            && let Some(columns) = header_above(title, preview.text, writer.settings)
+    /// Decides what follows from a line that no format has recognised: a list starts, or the file stops at a header.
+    /// Returns `None` if the line is a title, is blank, or cannot be judged yet.
+    fn unrecognised(&mut self, preview: &LinePreview, is_too_long: bool, writer: &mut BatchWriter) -> Option<ReadStep> {
+        let list = || ReadStep::SwitchTo(Box::new(List::default()));
+        if !preview.is_whole {
+            let begins = || is_too_long || list::begins_unfinished(preview, self.title.latest.is_some());
+            return (!preview.text.is_empty() && begins()).then(list);
+        }
+        let (text, settings) = (trimmed(slashes::before_comment(preview.text, writer.settings)), writer.settings);
+        if is_filler(text) {
+            None
+        } else if let Some((line, title)) = &self.title.latest
+            && let Some(columns) = header_above(title, text, settings)
         {
             let fix = "choose one with --column, or put a `#` before a title";
-            writer.at(*line).error(&format!("this looks like a table with the columns {columns}: {fix}"));
-            return Some(ReadStep::Ended);
+            writer.at(*line).fail(&format!("this looks like a table with the columns {columns}: {fix}"));
+            Some(ReadStep::Ended)
+        } else if is_title(text, settings) {
+            None
+        } else if is_unknown_header(text, settings) {
+            let line = writer.line;
+            self.title.finish(writer);
+            let fix = match as_pair(text) {
+                Some((key, _)) => format!("to read its value, give --column {}", quoted(key)),
+                None => "if it is only a title, put a `#` before it".into(),
+            };
+            let reason = format!("looks like the header of a format that is not known ({fix})");
+            writer.at(line).reject_with_rest(text, &reason, "the lines under it");
+            Some(ReadStep::Ended)
         } else {
-            !is_title(preview.text, writer.settings)
-        };
-        is_list.then(|| ReadStep::SwitchTo(Box::new(List::default())))
+            Some(list())
+        }
     }
 }
 
@@ -61,6 +77,7 @@ impl InputFormat for FormatDetector {
             return ReadStep::SwitchTo(Box::new(table));
         }
         let ((len, is_whole), is_at_end, settings) = (lines.first_line(), lines.is_drained, writer.settings);
+        writer.line = lines.number;
         let unread = lines.unread();
         let line = as_text(&unread[..if is_whole { len } else { len.min(PREVIEW_BYTES) }]);
         let text = trimmed(uncommented(&line));
@@ -94,21 +111,31 @@ fn is_filler(text: &str) -> bool {
     !text.contains(|c| !matches!(c, ',' | ';' | '"' | ' ' | '\t'))
 }
 
-/// The latest title and its line number. It is held back, since the next line may show that it is a table's header.
-struct LatestTitle(Option<(u64, String)>);
+/// Skips titles. Each is held back, since the next line may show that it is a table's header.
+#[derive(Default)]
+struct LatestTitle {
+    /// The line number and the text.
+    latest: Option<(u64, String)>,
+    is_reported: bool,
+}
 
 impl LineFormat for LatestTitle {
     fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
-        let text = trimmed(uncommented(line));
+        let text = trimmed(slashes::before_comment(uncommented(line), writer.settings));
         if !is_filler(text) {
             self.finish(writer);
-            self.0 = Some((writer.line, text.into()));
+            (self.latest, self.is_reported) = (Some((writer.line, text.into())), false);
+        }
+        if writer.answers_each_line() {
+            self.finish(writer);
         }
     }
 
     fn finish(&mut self, writer: &mut BatchWriter) {
-        if let Some((line, title)) = self.0.take() {
-            writer.at(line).title(&title);
+        if let Some((line, title)) = &self.latest
+            && !std::mem::replace(&mut self.is_reported, true)
+        {
+            writer.at(*line).title(title);
         }
     }
 }

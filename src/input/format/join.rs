@@ -94,7 +94,7 @@ impl Join {
     /// Ends the number before the end of the source, with a note, or under `--strict` with an error.
     fn close(&mut self, remark: &str, writer: &mut BatchWriter) {
         self.is_closed = true;
-        writer.report(Some(writer.line), writer.settings.strict, remark);
+        writer.caution(remark);
     }
 
     /// Appends the digits of a line, ignoring its label, white space, colons and backslashes.

@@ -6,11 +6,14 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
 use super::records::{JsonValue, RecordSelector};
-use crate::input::text::characters::{as_text, quoted};
+use crate::input::text::characters::as_text;
 use crate::input::text::lines::{Lines, is_line_end};
 use crate::input::writer::BatchWriter;
 
 const MAX_NESTING: usize = 1000;
+
+/// This much of a line that is no record is awaited, so that its error can quote it.
+const SHOWN_OF_STRAY_LINE: usize = 4096;
 
 /// The state of a JSON source that is being read.
 #[derive(Default)]
@@ -22,7 +25,12 @@ struct Json {
     row: Option<Vec<u8>>,
     /// Whether input is being skipped after an error, up to a line that starts a record.
     is_resynchronising: bool,
+    /// How many bytes of the next token are known not to end it.
+    scanned: usize,
 }
+
+/// What Python and JavaScript write for doubles that JSON cannot express.
+const NON_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 
 /// The most bytes of a line that are kept for printing. A longer line may be an array of any length.
 const LONGEST_ROW: usize = 3 << 19;
@@ -35,7 +43,10 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
         return Recognition::No;
     }
     let unread = &preview.unread[..preview.unread.len().min(LOOKAHEAD)];
-    let mut marks = unread.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).skip_while(|&byte| byte == b'[');
+    // Where a key is asked for, an array of records may start with stray values.
+    let may_have_strays = preview.settings.column_name().is_some() && preview.text.starts_with('[');
+    let is_before = |byte: &u8| *byte == b'[' || (may_have_strays && b"],+-.0123456789nulltruefalse".contains(byte));
+    let mut marks = unread.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).skip_while(is_before);
     let mut opens_record = || {
         let has_key = marks.next()? == b'{' && marks.next()? == b'"';
         while has_key
@@ -65,40 +76,69 @@ impl InputFormat for Json {
         lines.pass(blanks);
         writer.line = lines.number;
         let text = lines.unread();
-        let result = parser.parse_next(text, is_ending);
-        let (taken, has_event) = (&text[..result.consumed_bytes], result.event.is_some());
-        extend_row(&mut self.row, taken);
-        writer.line += line_ends(taken);
-        let mut len = taken.len();
-        match result.event {
-            Some(Ok(event)) => self.take(event, writer),
-            Some(Err(error)) => {
-                self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), writer);
-                // A truncated record is detected at the `{` of the next one, which must be left for the next parser.
-                len = if taken == b"{" { 0 } else { len.max(1).min(text.len()) };
-            }
-            None if is_ending => self.give_up("the JSON is cut short", writer),
-            None if text.len() - len > writer.settings.longest_token() => {
+        let len = match token_len(text, &mut self.scanned).or(is_ending.then_some(text.len())) {
+            None if text.len() <= writer.settings.longest_token() => return ReadStep::NeedsInput,
+            None => {
                 self.give_up(&format!("a value is too long: it {}", writer.settings.too_large()), writer);
+                text.len()
             }
-            None => {}
-        }
+            Some(len) => {
+                let non_finite = NON_FINITE.into_iter().find(|word| word.as_bytes() == &text[..len]);
+                // The parser sees one token at a time. It ends a number only at the byte after it.
+                let is_bare = !text.is_empty() && !b"\"[]{},:".contains(&text[0]);
+                let shown =
+                    if non_finite.is_some() { b"null " } else { &text[..text.len().min(len + usize::from(is_bare))] };
+                let result = parser.parse_next(shown, is_ending && len == text.len() && (is_bare || len == 0));
+                let taken = if non_finite.is_some() { len } else { result.consumed_bytes.min(len) };
+                extend_row(&mut self.row, &text[..taken]);
+                match (result.event, non_finite) {
+                    (Some(Ok(_)), Some(word)) => self.records.value(|| JsonValue::Other(word.into()), writer),
+                    (Some(Ok(event)), None) => self.take(event, writer),
+                    (Some(Err(error)), _) => {
+                        self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), writer);
+                    }
+                    (None, _) if taken > 0 => {}
+                    (None, _) if len == text.len() => self.give_up("the JSON is cut short", writer),
+                    (None, _) => self.give_up("the JSON is damaged: a value is not complete", writer),
+                }
+                match self.is_resynchronising {
+                    // A truncated record is detected at the `{` of the next one, which must be left for the next parser.
+                    true if text.starts_with(b"{") => 0,
+                    true => len,
+                    false => taken,
+                }
+            }
+        };
+        self.scanned = 0;
         lines.pass(len);
         if self.records.is_rejected(writer.settings) {
             self.records.finish(writer);
             ReadStep::Ended
-        } else if has_event || self.parser.is_none() {
-            ReadStep::Continue
         } else {
-            ReadStep::NeedsInput
+            ReadStep::Continue
         }
     }
 }
 
-/// Counts the line endings in a text, where CRLF is one.
-fn line_ends(text: &[u8]) -> u64 {
-    let pairs = text.windows(2).filter(|pair| pair == b"\r\n").count();
-    (text.iter().filter(|byte| is_line_end(byte)).count() - pairs) as u64
+/// Returns the length of the token that the text starts with, or `None` if more of it may follow. A string that is not
+/// closed ends with its line. The search goes on from `scanned`, so a long token takes linear time however it arrives.
+fn token_len(text: &[u8], scanned: &mut usize) -> Option<usize> {
+    let first = *text.first()?;
+    if b"[]{},:".contains(&first) {
+        return Some(1);
+    }
+    *scanned = (*scanned).max(1);
+    while let Some(&byte) = text.get(*scanned) {
+        match (first, byte) {
+            (b'"', b'"') => return Some(*scanned + 1),
+            (b'"', b'\\') => *scanned += 1 + usize::from(!is_line_end(text.get(*scanned + 1)?)),
+            (b'"', _) if !is_line_end(&byte) => *scanned += 1,
+            (_, b'+' | b'-' | b'.') => *scanned += 1,
+            _ if byte.is_ascii_alphanumeric() => *scanned += 1,
+            _ => return Some(*scanned),
+        }
+    }
+    None
 }
 
 /// Appends text to a row, or discards the row if it has grown too long or the text has a line ending.
@@ -127,9 +167,12 @@ impl Json {
             [first, ..] if is_line_end(first) => lines.pass(1),
             _ if self.is_resynchronising || text[0] == b'#' => lines.skip_rest_of_line(),
             _ if blanks > 0 => lines.pass(blanks),
+            _ if !is_ending && text.len() < SHOWN_OF_STRAY_LINE && !text.iter().any(is_line_end) => {
+                return ReadStep::NeedsInput;
+            }
             _ => {
                 let line = as_text(text.split(is_line_end).next().unwrap_or_default());
-                writer.error(&format!("{} is not a JSON record", quoted(&line)));
+                writer.reject(&line, "is not a JSON record");
                 lines.skip_rest_of_line();
             }
         }
@@ -157,7 +200,11 @@ impl Json {
 
     /// Reports an error, and abandons the current document.
     fn give_up(&mut self, reason: &str, writer: &mut BatchWriter) {
-        writer.error(reason);
+        if self.records.is_in_one_record() {
+            writer.error(reason)
+        } else {
+            writer.fail(reason)
+        }
         self.records.abandon();
         (self.parser, self.is_resynchronising) = (None, true);
     }

@@ -16,6 +16,8 @@
 mod cell;
 mod detector;
 mod interface;
+mod prose;
+mod slashes;
 mod title;
 
 // The formats, and their parts.

@@ -102,7 +102,7 @@ pub fn primes(object: AnyRef, kind: Option<ParameterKind>) -> Result<Vec<NamedPr
     let (primes, generator, rest) = match (kind, &members[..]) {
         (ParameterKind::Curve, _) => return curve_primes(&members),
         (ParameterKind::Pkcs3, [p, g, rest @ ..]) => (vec![p], g, rest),
-        (ParameterKind::X942, [p, g, q, rest @ ..]) => integer(*q).map(|_| (vec![p], g, rest))?,
+        (ParameterKind::X942, [p, g, q, rest @ ..]) => (vec![p, q], g, rest),
         (ParameterKind::Dsa, [p, q, g, rest @ ..]) => (vec![p, q], g, rest),
         (ParameterKind::X942, [_, _]) => return damaged("it has no subgroup order"),
         _ => return damaged("it has no generator"),
@@ -148,32 +148,33 @@ fn curve_primes(parts: &[AnyRef]) -> Result<Vec<NamedPrime>, ParameterError> {
 pub struct ParameterBundle {
     has_parameters: bool,
     /// The line of the first object that was skipped, and the message about it.
-    foreign: Option<(Option<u64>, String)>,
+    foreign: Option<(u64, String)>,
 }
 
 impl ParameterBundle {
     /// Adds the primes of one object to the batch, or reports its error. `subject` is how a message refers to the
-    /// object.
+    /// object, and `line` is 0 in a file that has no lines.
     pub fn add(
         &mut self,
         subject: &str,
-        line: Option<u64>,
+        line: u64,
         found: Result<Vec<NamedPrime>, ParameterError>,
         writer: &mut BatchWriter,
     ) {
         self.has_parameters |= !matches!(found, Err(ParameterError::NoPrimes(_)));
         match found {
             Ok(primes) if primes.iter().any(|(_, prime)| prime.bits() > writer.settings.max_bits) => {
-                writer.report(line, true, &format!("the prime {}", writer.settings.too_large()));
+                let reason = writer.settings.too_large();
+                writer.at(line).error(&format!("the prime {reason}"));
             }
             Ok(primes) => {
                 for (field, prime) in primes {
-                    if writer.at(line.unwrap_or(0)).number(&prime.to_string(), BigInt::from(prime).into()) {
+                    if writer.at(line).number(&prime.to_string(), BigInt::from(prime).into()) {
                         writer.batch.push_field(field);
                     }
                 }
             }
-            Err(ParameterError::Damaged(reason)) => writer.report(line, true, &format!("{subject} {reason}")),
+            Err(ParameterError::Damaged(reason)) => writer.at(line).error(&format!("{subject} {reason}")),
             Err(ParameterError::NoPrimes(reason)) => {
                 _ = self.foreign.get_or_insert((line, format!("{subject} {reason}")))
             }
@@ -184,7 +185,7 @@ impl ParameterBundle {
     pub fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some((line, text)) = self.foreign.take() {
             let text = format!("{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read");
-            writer.report(line, !self.has_parameters, &text);
+            if self.has_parameters { writer.at(line).note(&text) } else { writer.at(line).error(&text) }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! PEM files: blocks of parameters, perhaps among certificates, keys and OpenSSL's text listings of them.
+//! PEM files: blocks of parameters, perhaps among other blocks and any text, such as OpenSSL's listings.
 //! [`parameters`] finds the primes in each block.
 
 use der::Decode;
@@ -48,7 +48,7 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     let is_begin =
         |line: &[u8]| line.get(..BEGIN.len()).is_some_and(|start| start.eq_ignore_ascii_case(BEGIN.as_bytes()));
     let has_block_below = || preview.unread.split(is_line_end).any(is_begin);
-    let may_be_listing = preview.is_first && !text.is_empty() && !text.starts_with(is_digit);
+    let may_be_listing = preview.is_first && !text.is_empty() && !is_numbers(text);
     if !preview.is_whole {
         Recognition::No
     } else if is_begin(text.as_bytes()) || (may_be_listing && has_block_below()) {
@@ -56,6 +56,14 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
     } else {
         Recognition::when::<Pem>(LISTINGS.iter().any(|start| text.starts_with(start)))
     }
+}
+
+/// Returns whether a line starts with a digit and has no word, so that it is not one of the texts that RFC 7468 allows
+/// around a block.
+fn is_numbers(line: &str) -> bool {
+    let is_word = |run: &str| run.chars().nth(2).is_some() && !run.chars().all(|c| c.is_ascii_hexdigit() || c == 'x');
+    let is_date = matches!(line.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _]);
+    line.starts_with(is_digit) && !is_date && !line.split(|c: char| !c.is_alphabetic()).any(is_word)
 }
 
 /// Returns the label of a BEGIN or an END line in capitals, or `None` if the line does not start with `mark`.
@@ -77,12 +85,12 @@ impl LineFormat for Pem {
         } else if let Some(end) = label_after(line, END)
             && let Some(block) = self.block.take()
         {
-            self.bundle.add("this PEM block", Some(block.line), block.primes(&end), writer);
+            self.bundle.add("this PEM block", block.line, block.primes(&end), writer);
         } else if let Some(block) = &mut self.block {
             if block.body.len() <= writer.settings.longest_token() {
                 block.body += line;
             }
-        } else if line.starts_with(is_digit) && !is_listed && !line.contains(':') {
+        } else if is_numbers(line) && !is_listed && !line.contains(':') {
             // A number must not be skipped silently as part of a listing.
             writer.reject(line, "stands outside the blocks of a PEM file");
         } else if after_word(line, END).is_some() {
@@ -100,7 +108,7 @@ impl LineFormat for Pem {
         self.reject_open_block(writer);
         self.bundle.finish(writer);
         if !self.has_block {
-            writer.report(None, true, "this is OpenSSL's listing with no PEM block: drop -noout, or use --hex --join");
+            writer.of_source().fail("this is OpenSSL's listing with no PEM block: drop -noout, or use --hex --join");
         }
     }
 }
@@ -125,13 +133,14 @@ impl PemBlock {
             "DH PARAMETERS" => ParameterKind::Pkcs3,
             "X9.42 DH PARAMETERS" => ParameterKind::X942,
             "DSA PARAMETERS" => ParameterKind::Dsa,
-            "EC PARAMETERS" => ParameterKind::Curve,
-            _ if ["CERTIFICATE", " KEY", "CRL", "PKCS7"].iter().any(|word| label.contains(word)) => {
+            "EC PARAMETERS" | "SM2 PARAMETERS" => ParameterKind::Curve,
+            // Parameters of another kind may hold primes, which would go untested.
+            _ if !label.contains("PARAM") => {
                 return Err(ParameterError::NoPrimes(format!("holds {}", quoted(label))));
             }
             _ => {
                 return Err(ParameterError::Damaged(format!(
-                    "holds {}, which is no kind that is known",
+                    "holds {}, which is no kind of parameters that is known",
                     quoted(label)
                 )));
             }

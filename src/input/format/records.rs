@@ -10,11 +10,18 @@ use crate::input::writer::BatchWriter;
 /// How many distinct keys are remembered, to be listed in a message.
 const KEYS_KEPT: usize = 13;
 
-/// The text of a value under the wanted key.
+/// The text of a scalar.
 pub enum JsonValue {
     Number(String),
     String(String),
     Other(String),
+}
+
+impl JsonValue {
+    fn into_text(self) -> String {
+        let (Self::Number(text) | Self::String(text) | Self::Other(text)) = self;
+        text
+    }
 }
 
 /// Follows the nesting of the records, and reads each value of the wanted key.
@@ -40,7 +47,7 @@ struct JsonContainer {
     is_object: bool,
     line: u64,
     /// Whether the next value is to be read, because it follows the wanted key or is in an array that does.
-    is_save_requested: bool,
+    is_wanted: bool,
     /// The wanted key as this object spells it, if it has that key.
     key: Option<String>,
     /// Whether anything nested in this container has the wanted key.
@@ -51,12 +58,32 @@ struct JsonContainer {
     children: Siblings,
 }
 
-/// The records of one array. If one of them has the wanted key, all must.
+/// The members of one array. If one record has the wanted key, all must. If anything in the array has it, the array may
+/// hold no bare values.
 #[derive(Default)]
 struct Siblings {
     have_key: bool,
     /// The line of the first record that lacks the key, and the count of such records, until one is known to have it.
     lacking: Option<(u64, u64)>,
+    /// Whether any member has the key inside it, be that member a record or an array.
+    have_key_inside: bool,
+    /// The line and the text of the first bare value, and the count of those, until a member is known to have the key.
+    stray: Option<(u64, String, u64)>,
+}
+
+impl Siblings {
+    /// Reports the members that are now known to be out of place.
+    fn report(&mut self, writer: &mut BatchWriter) {
+        let others =
+            |count: u64, verb| if count > 1 { format!(", as {verb} {} more", count - 1) } else { String::new() };
+        if let Some((line, count)) = self.lacking.take_if(|_| self.have_key) {
+            let key = quoted(writer.settings.column_name().unwrap_or_default());
+            writer.at(line).error(&format!("this record lacks the key {key}{}", others(count, "do")));
+        }
+        if let Some((line, text, count)) = self.stray.take_if(|_| self.have_key_inside) {
+            writer.at(line).reject(&text, &format!("stands among the records and is not one{}", others(count, "do")));
+        }
+    }
 }
 
 impl JsonContainer {
@@ -82,16 +109,16 @@ impl RecordSelector {
 
     /// Handles the start of an object or an array.
     pub fn open(&mut self, is_object: bool, writer: &mut BatchWriter) {
-        let is_save_requested = self.frames.last().is_some_and(|parent| parent.is_save_requested);
-        if is_save_requested && is_object {
+        let is_wanted = self.frames.last().is_some_and(|parent| parent.is_wanted);
+        if is_wanted && is_object {
             self.value(|| JsonValue::Other("{...}".into()), writer);
-        } else if let Some(parent) = self.frames.last_mut().filter(|_| is_save_requested) {
+        } else if let Some(parent) = self.frames.last_mut().filter(|_| is_wanted) {
             parent.release(writer);
         }
         self.frames.push(JsonContainer {
             is_object,
             line: writer.line,
-            is_save_requested: is_save_requested && !is_object,
+            is_wanted: is_wanted && !is_object,
             ..JsonContainer::default()
         });
     }
@@ -103,18 +130,18 @@ impl RecordSelector {
         }
         let depth = self.frames.len();
         let Some((frame, outer)) = self.frames.split_last_mut() else { return };
-        frame.is_save_requested = writer.settings.is_column(key);
-        if !frame.is_save_requested {
+        frame.is_wanted = writer.settings.is_column(key);
+        if !frame.is_wanted {
             return;
         }
         // If one record has both `p` and `P`, the key whose letter case matches `--column` exactly is read.
         let is_exact = |key: &str| writer.settings.column_name() == Some(key);
         match frame.key.as_deref().map(|earlier| (is_exact(earlier), is_exact(key))) {
             None => {}
-            Some((true, false)) => return frame.is_save_requested = false,
+            Some((true, false)) => return frame.is_wanted = false,
             Some((false, true)) => frame.held = None,
             Some(_) => {
-                (frame.held, frame.is_save_requested) = (None, false);
+                (frame.held, frame.is_wanted) = (None, false);
                 return writer.error(&format!("this record has the key {} twice", quoted(key)));
             }
         }
@@ -128,11 +155,14 @@ impl RecordSelector {
         }
     }
 
-    /// Handles a scalar. `value` is called only if the scalar is wanted.
+    /// Handles a scalar. `value` is called only if its text is needed.
     pub fn value(&mut self, value: impl FnOnce() -> JsonValue, writer: &mut BatchWriter) {
-        if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_save_requested) {
+        if let Some(frame) = self.frames.last_mut().filter(|frame| frame.is_wanted) {
             frame.release(writer);
             frame.held = Some((writer.line, value()));
+        } else if let Some(array) = self.frames.last_mut().filter(|frame| !frame.is_object) {
+            array.children.stray.get_or_insert_with(|| (writer.line, value().into_text(), 0)).2 += 1;
+            array.children.report(writer);
         }
     }
 
@@ -148,22 +178,26 @@ impl RecordSelector {
         }
         self.has_closed_record |= frame.is_object;
         let siblings = match self.frames.last_mut() {
-            _ if !frame.is_object => return is_document,
             Some(parent) if parent.is_object => return false,
             Some(parent) => &mut parent.children,
             None => &mut self.documents,
         };
-        if frame.key.is_some() || frame.has_key_inside {
-            siblings.have_key = true;
-        } else {
+        let has_key = frame.key.is_some() || frame.has_key_inside;
+        siblings.have_key_inside |= has_key;
+        siblings.have_key |= has_key && frame.is_object;
+        if frame.is_object && !has_key {
             siblings.lacking.get_or_insert((frame.line, 0)).1 += 1;
+        } else if let Some((line, text, count)) = frame.children.stray {
+            // The bare values of an inner array are out of place wherever they would be without its brackets.
+            siblings.stray.get_or_insert((line, text, 0)).2 += count;
         }
-        if let Some((line, count)) = siblings.lacking.take_if(|_| siblings.have_key) {
-            let key = quoted(writer.settings.column_name().unwrap_or_default());
-            let others = if count > 1 { format!(", as do {} more", count - 1) } else { String::new() };
-            writer.at(line).error(&format!("this record lacks the key {key}{others}"));
-        }
+        siblings.report(writer);
         is_document
+    }
+
+    /// Returns whether the open document is one record, so that losing it loses no others.
+    pub fn is_in_one_record(&self) -> bool {
+        self.frames.first().is_none_or(|document| document.is_object && !document.has_key_inside)
     }
 
     /// Forgets a damaged document, including any held value, which might have been truncated.
@@ -182,6 +216,6 @@ impl RecordSelector {
             }
             Some(_) => return,
         };
-        writer.report(None, true, &text);
+        writer.of_source().fail(&text);
     }
 }

@@ -1,14 +1,18 @@
-//! Heuristics for lines of words. They tell a title, which is skipped, from a table's header and from anything that
-//! could be meant as a number. When in doubt a line is not a title, so that no number is skipped silently.
+//! Judges a line of words above the numbers of a file. It is a title, which is skipped, only if it is [prose](super::prose)
+//! and could not be meant as a number. It may also be a table's header, or the header of a format that is not known.
 
-use crate::input::number::evaluate;
+use super::prose::{self, has_placeholder, has_variable, is_capitals, is_formula, is_unspaced};
+use crate::input::number::{evaluate, is_well_formed};
 use crate::input::settings::InputSettings;
 use crate::input::text::cells::{self, DELIMITERS};
-use crate::input::text::characters::{from_superscript, is_digit, is_quote, is_sign, listed, to_ascii, trimmed};
+use crate::input::text::characters::{is_digit, is_quote, is_sign, listed, trimmed};
 use crate::input::text::tokens;
 
 /// A run of at least this many hexadecimal digits is taken for a number, and not for a word.
 const LONG_HEX_RUN: usize = 8;
+
+/// The first lines of PFGW's formats that are not read, and that would pass for titles.
+const UNREAD_FORMATS: [&str; 2] = ["SCRIPT", "ABCZ"];
 
 /// What programs write for a value that is missing.
 const MISSING: [&str; 10] = ["nan", "na", "n/a", "null", "none", "nil", "undefined", "inf", "infinity", "-inf"];
@@ -50,22 +54,6 @@ fn is_call(token: &str) -> bool {
     })
 }
 
-/// Returns whether a token looks like a formula: `k*b^n+c`, `x²+1` or `n!+1`, but not `SHA-256`, `C++`, `**Primes**` or
-/// a path.
-fn is_formula(token: &str) -> bool {
-    let characters: Vec<char> = token.chars().map(to_ascii).collect();
-    let is_operation = |run: &[char]| {
-        (run[0].is_alphanumeric() || ")!#".contains(run[0]))
-            && ("^*+".contains(run[1]) || (")!#".contains(run[0]) && "-/".contains(run[1])))
-            && (run[2].is_alphanumeric() || "({".contains(run[2]))
-    };
-    let has_digit = token.contains(is_digit);
-    let has_long_word = token.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(2).is_some());
-    let is_power = token.contains(|c| from_superscript(c).is_some()) || (has_digit && token.contains("**"));
-    ((characters.windows(3).any(is_operation) || is_power) && (has_digit || !has_long_word))
-        || (has_digit && token.starts_with(['\\', '$']))
-}
-
 /// Returns whether a token looks like hexadecimal: `FB`, `AB12`, `FFh`, `$FB` or `&HFB`. A single letter or `dec` does
 /// not count, since it is likelier to name a column.
 fn is_short_hex(token: &str) -> bool {
@@ -84,16 +72,44 @@ fn has_long_hex_run(line: &str) -> bool {
         || words.any(|word| is_long(word) && is_hex(word.trim_end_matches(['h', 'H', 'L'])))
 }
 
-/// Returns whether a line is a title: words, or a rule drawn in punctuation. A line that starts with a number, or that
-/// could be meant as one, is not a title.
+/// Returns whether a line is a title, and so may be skipped.
 pub fn is_title(line: &str, settings: &InputSettings) -> bool {
+    is_words(line, settings) && prose::is_prose(line) && !UNREAD_FORMATS.contains(&line)
+}
+
+/// Returns whether a line that is not a title looks like a header, under which the rows may not be the numbers meant. It
+/// has a variable, a setting such as `k=3`, fields between colons, or a keyword in capitals with values after it.
+pub fn is_unknown_header(line: &str, settings: &InputSettings) -> bool {
+    let tokens = prose::tokens(line);
+    let is_unread = |token: &&str| !is_well_formed(token, settings);
+    let is_setting = as_pair(line).is_some_and(|(_, value)| !value.starts_with(['[', '{', '(']));
+    let has_fields = |token: &&str| {
+        token.matches(':').count() > 1
+            && token.contains(is_digit)
+            && token.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit())
+    };
+    let has_keyword = matches!(tokens[..], [keyword, _, ..] if is_capitals(keyword) && is_unread(&keyword) && !is_short_hex(keyword) && !is_missing_value(keyword));
+    UNREAD_FORMATS.contains(&line)
+        || has_placeholder(line)
+        || is_setting
+        || (has_keyword && line.contains(is_digit))
+        || tokens.iter().any(|token| {
+            is_unread(token) && (has_variable(token) || has_fields(token) || token.contains('=') && token.len() > 2)
+        })
+}
+
+/// Returns whether a line is words, or a rule drawn in punctuation. A line that starts with a number, or that could be
+/// meant as one, is neither.
+pub fn is_words(line: &str, settings: &InputSettings) -> bool {
     let pieces = tokens::split(line, settings.delimiter, settings.hex);
     let texts = pieces.iter().map(|piece| &line[piece.span.clone()]);
     let words: Vec<&str> = texts.filter(|text| text.contains(char::is_alphanumeric)).collect();
     let Some(&first) = words.first() else {
         return !pieces.is_empty() && !line.contains(|c: char| c == '(' || (c.is_control() && c != '\t'));
     };
-    let has_word = || line.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(1).is_some());
+    let has_word = || {
+        line.contains(is_unspaced) || line.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(1).is_some())
+    };
     let could_be_number = first.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(is_digit)
         || is_missing_value(first)
         || is_formula(first)
@@ -176,7 +192,7 @@ pub fn header_above(header: &str, line: &str, settings: &InputSettings) -> Optio
         let has_number =
             || delimiter != ' ' && row.iter().any(|cell| evaluate(&cell.text.replace(',', ""), settings).is_ok());
         let has_several = names.iter().filter(|name| !name.text.is_empty()).count() > 1;
-        (fits && has_several && (has_number() || !is_title(line, settings))).then(|| listed(&names))
+        (fits && has_several && (has_number() || !is_words(line, settings))).then(|| listed(&names))
     };
     settings.delimiter.into_iter().chain(DELIMITERS).find_map(columns_by)
 }

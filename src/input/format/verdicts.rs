@@ -3,7 +3,7 @@
 
 use super::interface::{LineFormat, LinePreview, Recognition};
 use super::list::{self, List};
-use super::title::is_title;
+use super::title::is_words;
 use crate::input::text::characters::{after_word, trimmed, uncommented};
 use crate::input::writer::BatchWriter;
 
@@ -14,9 +14,9 @@ const WORDS: [&str; 8] =
 #[derive(Default)]
 struct VerdictLines(List);
 
-/// Recognises a line with a verdict, unless the text before the verdict is a title.
+/// Recognises a line with a verdict, unless the text before the verdict is words.
 pub fn recognise(preview: &LinePreview) -> Recognition {
-    let is_ours = || label(preview.text).is_some_and(|label| !is_title(label, preview.settings));
+    let is_ours = || label(preview.text).is_some_and(|label| !is_words(label, preview.settings));
     Recognition::when::<VerdictLines>(preview.is_whole && is_ours())
 }
 

@@ -1,4 +1,4 @@
-//! Tells whether the commas among some digits could be thousands separators. Lists and table cells use the answer to
+//! Tells whether the commas or spaces among some digits could group them. Lists and table cells use the answer to
 //! choose between one number and several.
 
 use crate::expr::literal::are_groups;
@@ -43,4 +43,15 @@ pub fn comma_grouping(text: &str) -> Grouping {
     } else {
         Grouping::Possible
     }
+}
+
+/// Returns whether `first` could lead groups of `width` digits with spaces between. Most programs write threes, and
+/// Alpertron's write fives or sixes. Those are taken for groups only after a shorter one.
+pub fn may_lead_groups(first: &str, width: usize) -> bool {
+    let longest = match width {
+        3 => 3,
+        5 | 6 => width - 1,
+        _ => 0,
+    };
+    (1..=longest).contains(&first.len()) && !first.starts_with('0') && first.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -8,4 +8,4 @@ pub mod grouping;
 mod notation;
 mod token;
 
-pub use token::{TokenValue, evaluate, explain, read_token};
+pub use token::{TokenValue, evaluate, explain, is_well_formed, read_token};

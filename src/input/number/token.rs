@@ -36,11 +36,20 @@ pub fn evaluate(token: &str, settings: &InputSettings) -> Result<BigInt, String>
     read_token(token, settings).map(|number| number.value)
 }
 
+/// Returns whether a token is written as a number or an expression, without evaluating it.
+pub fn is_well_formed(token: &str, settings: &InputSettings) -> bool {
+    let text = in_ascii(token, settings.hex);
+    !is_date(&text) && Expression::parse_with_rules(&text, &[], settings.literal_rules()).is_ok()
+}
+
 /// Returns what is wrong with `text` and how to fix it, as the rest of a sentence.
 pub fn explain(error: ExpressionError, text: &str, settings: &InputSettings) -> String {
     match error {
         ExpressionError::Syntax => error.predicate() + syntax_hint(text, settings),
         ExpressionError::AmbiguousPoint => error.predicate() + ": --thousands reads the point as grouping",
+        ExpressionError::NotAnInteger if text.contains(['^', '!', '#']) => {
+            error.predicate() + ": if the point means times, write `*`"
+        }
         ExpressionError::TooLarge { .. } => settings.too_large(),
         ExpressionError::UnknownFunction { name } => format!("is not a number: there is no function {}", quoted(&name)),
         _ => error.predicate(),

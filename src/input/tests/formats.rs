@@ -31,6 +31,11 @@ fn files_that_are_known_by_their_content() {
 fn moduli_have_their_type_and_their_exact_size() {
     let entry = |kind: u32, size: u32| format!("20260511084302 {kind} 6 100 {size} 2 FFEF\n");
     expect(&plain(), &[(&entry(4, 15), "131039", ""), (&entry(2, 16), "", "size 16"), (&entry(2, 14), "", "size 14")]);
+    let discarded = ["0 2 6 100 15 1 FFEF\n", "now 2 7 100 15 2 FFEF\n"];
+    expect(&plain(), &discarded.map(|entry| (entry, "65519", "")));
+    expect(&InputSettings { strict: true, ..plain() }, &discarded.map(|entry| (entry, "", "OpenSSH discards")));
+    assert_eq!(read_in_pieces(b"0 4 4 0 15 0 FFEF\n", plain(), 1), (vec![131_039.into()], vec![]));
+    expect(&plain(), &[("1 2 3 4 5 6 7\n", "1 2 3 4 5 6 7", "")]);
 }
 
 #[test]
@@ -44,7 +49,7 @@ fn parameters_are_whole_or_refused() {
         &plain(),
         &[
             (&block("DH PARAMETERS", &sequence(&integers(&[23, 5, 4]))), "23", ""),
-            (&block("X9.42 DH PARAMETERS", &sequence(&integers(&[23, 2, 11]))), "23", ""),
+            (&block("X9.42 DH PARAMETERS", &sequence(&integers(&[23, 2, 11]))), "23 11", ""),
             (&block("DSA PARAMETERS", &sequence(&integers(&[23, 11, 2]))), "23 11", ""),
             (
                 &[block("CERTIFICATE", b"x"), block("PRIVATE KEY", b"x"), named_curve.clone(), dh.clone()].concat(),
@@ -61,8 +66,9 @@ fn parameters_are_whole_or_refused() {
             (&block("X9.42 DH PARAMETERS", &sequence(&integers(&[23, 2]))), "", "no subgroup order"),
             (&block("DSA PARAMETERS", &sequence(&integers(&[23, 11]))), "", "no generator"),
             (&block("EC PARAMETERS", &sequence(&integers(&[1, 23]))), "", "lacks the field"),
+            (&format!("2048 bits\n{}2026-12-20\n{dh}1 of 2 done\n", block("PGP MESSAGE", b"x")), "23", ""),
             (&named_curve, "", "only names a curve"),
-            (&(block("DH PARAMETER", b"x") + &dh), "23", "no kind that is known"),
+            (&(block("DH PARAMETER", b"x") + &dh), "23", "no kind of parameters"),
             (&dh.replace("END DH", "END DSA"), "", "END line"),
             ("DH Parameters: (5 bit)\nP:\n    17\n", "", "no PEM block"),
         ],
@@ -92,7 +98,7 @@ fn files_of_candidates() {
             ("ABC2 $a\na: from 9 downto 4 step -2\nABC2 $a\na: from 2 downto 1\n", "9 7 5 2 1", ""),
             ("ABC2 2^4$a\na: from -1 to 1\n", "15 16 17", ""),
             ("ABC2 $a*$b\nb: primes from 1 to 4\na: primes from 10 to 13\n", "22 26 33 39", ""),
-            ("1:T:1:2:3\n3 2\n1:S:0:3:10\n2 2\n1:B:2:2:48\n3 2\n", "13 11 17 53 7 5", ""),
+            ("1:T:1:2:3\n3 2\n1:S:0:3:10\n2 2\n1:B:2:2:15\n3 2\n", "13 11 17 53 13 11 25 23", ""),
             ("1:M:1:2:66\n2 5\n1:S:0:3:1034\n2 2\n1:M:0:10\n2 1\n", "59 17 35 19", ""),
             ("ABC 2^$a-1\n3 4\n5\n", "31", "f:2: `3 4` has 2 values, but its header needs 1"),
             ("ABC 2^-1\n3\nABC $a\n5\n", "5", "has no variable"),
@@ -115,6 +121,55 @@ fn files_of_candidates() {
     expect(&InputSettings { hex: true, ..plain() }, &[("ABC $a+10\n11\n", "21", "")]);
 }
 
+/// The numbers of each NewPGen letter, and those of chains, are as PFGW's source forms them.
+#[test]
+fn the_files_of_other_sieves() {
+    expect(
+        &plain(),
+        &[
+            ("CC 2,3,$a*3#+1 // Sieved to 5\n1\nCC 1,2,$a*$b-1\n2 3\n", "7 13 25 5 11", ""),
+            ("CC 1,65,$a\n3\n", "", "length from 2 to 64"),
+            ("CC 1,2,$a&$a\n3\n", "", "more than one expression"),
+            ("DECIMAL 31415\n1\n6\n5\n", "3 31415", "f:3: `6` is not a length from 1 to 5"),
+            ("DECIMAL 3.14\n1\n", "", "other than digits"),
+            ("pmin=7\n2^n+3\n2\n(5*10^n-41)/9\n2\n", "7 51", ""),
+            ("pmin=7\n4\n5\n3*2^n+1\n2\n", "13", "f:2: `4` has no sequence"),
+            ("pmin=7\n3*2^n+1\n2\n3*n^2+1\n4\n", "13", "f:4: `3*n^2+1` is neither"),
+            ("1:M:0:2:322\n5 2\n1:M:1:3:32770\n2 4\n", "119 79", ""),
+            ("1:Z:3:2:46\n9 2\n1:J:0:2:11\n3 2\n1:K:0:3:1031\n2 1\n", "35 37 17 71 13 11 23 7 5 13", ""),
+            ("1:P:1:2:2\n3 2\n1:B:2:2:48\n3 2\n", "11 7 5", ""),
+            ("1:A:1:2:1\n3 2\n", "", "letter for a form"),
+            ("1:T:0:2:323\n3 2\n", "", "mask for a form"),
+            ("1:Y:3:2:93\n3 2\n", "", "mask for a form"),
+            ("1:P:0:2:32833\n3 2\n", "", "mask for a form"),
+            ("1:1:3:2:1066\n3 2\n", "", "different ways"),
+        ],
+    );
+    expect(
+        &InputSettings { strict: true, ..plain() },
+        &[("1:S:0:2:74\n1 3\n", "5 11", "ccsieve"), ("1:P:1:2:2\n3 2\n", "11", "different numbers")],
+    );
+}
+
+#[test]
+fn a_value_is_pasted_only_where_it_keeps_its_meaning() {
+    expect(
+        &plain(),
+        &[
+            ("ABC ($a)^2+2^($b^2)+2^$b*3^2\n-2 1\n", "24", ""),
+            ("ABC 2^$a$b^2 | 9!$a+1\n4 -3\n", "7 46", ""),
+            ("ABC 1$a7\n0\n", "107", ""),
+            ("ABC2 3*$a**2\na: from -1 to 0\n", "0", "parentheses around the variable"),
+            ("ABCD 2^$a$b [4 1]\n", "", "glued"),
+            ("ABC $a*2^10$b\n3 1\n3 -1\n", "3071", "glued"),
+            ("ABC $a!$b\n3 1\n3 +1\n", "7", "glued"),
+            ("ABC 2^-$a^2\n3\n", "", "binds to the left"),
+            ("ABC 2^(1+1)!^$a\n3\n", "", "binds to the left"),
+            ("ABC $a^2\n2^3\n3\n", "9", "binds to the left"),
+        ],
+    );
+}
+
 #[test]
 fn json_records() {
     expect(
@@ -129,6 +184,13 @@ fn json_records() {
             ("{\"a\":{\"p\":5}}\n{\"a\":{\"q\":4}}", "5", "f:2: this record lacks"),
             ("[{\"error\":1},{\"a\":[{\"p\":5}]}]", "5", "f:1: this record lacks"),
             ("[{\"p\":5},\r{\"q\":4}]", "5", "f:2: this record lacks"),
+            ("{\"a\":[NaN,-Infinity],\"p\":5,\"b\": Infinity}", "5", ""),
+            ("{\"p\":NaN}\n{\"p\":5}", "5", "`NaN` is not a number"),
+            ("[91,null,{\"p\":5}]", "5", "`91` stands among the records and is not one, as do 1 more"),
+            ("[[{\"p\":5}],[[91]]]", "5", "`91` stands among"),
+            ("{\"p\":5}\n[91]\n", "5", "f:2: `91` stands among"),
+            ("{\"a\":[[1,2],3],\"p\":5}", "5", ""),
+            ("{\"a\":\"x\n{\"p\":5}\n", "5", "f:1: the JSON is damaged"),
             ("{\"p\":null}\n{\"p\":5}", "5", "`null`"),
             ("{\"p\":{\"q\":5}}", "", "`{...}`"),
             ("{\"p\":1.7976931348623157e+308}", "", "rounded"),

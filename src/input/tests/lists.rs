@@ -52,7 +52,6 @@ fn titles_comments_and_continued_lines() {
             ("Primes below 10,000\n2,3,5", "2 3 5", ""),
             ("Some small primes\n2 3 5", "2 3 5", ""),
             ("primes [91,\n97]", "91 97", "`primes`"),
-            ("modulus=91\n97", "97", "`modulus=91`"),
             ("x97\n101", "101", "`x97`"),
             ("M31\n97", "2147483647 97", ""),
             ("deadbeef\n97", "97", "--hex"),
@@ -152,65 +151,56 @@ fn what_is_too_long_is_refused_once_and_the_rest_is_read() {
 }
 
 #[test]
-fn what_could_be_meant_as_a_number_is_no_title() {
-    let refused = [
-        "primW(91)",
-        "f(91)",
-        "Prime(91)x",
-        "BigInt(\"97\")",
-        "FFFFFFFFh",
-        "FFh",
-        "0FFh",
-        "$FB",
-        "FB",
-        "AB12",
-        "deadbeefL",
-        "k*2^n+1",
-        "p*q",
-        "x²+1",
-        "n!+1",
-        "2n+1",
-        "p=fb",
-        "P = fb",
-        "n=2^p-1",
-        "Phi(n,2)",
-        "\\sqrt{49}",
-        "F_5",
-        "R19",
-    ];
-    for text in refused {
-        let (numbers, errors) = read_in_pieces(format!("{text}\n97\n").as_bytes(), plain(), usize::MAX);
-        assert_eq!((numbers, errors.len()), (vec![97.into()], 1), "{text}");
-    }
-    for text in ["candidate 91", "Modulus 0x5b", "Found one 1000000000000000000000000000059"] {
-        let (numbers, errors) = read_in_pieces(format!("{text}\n97\n").as_bytes(), plain(), usize::MAX);
-        assert!(numbers.len() == 2 && !errors.is_empty(), "{text}");
-    }
-    let titles = [
-        "Table 1",
-        "Primes below 1000000000000000",
-        "Written at 20260101120001",
-        "n",
-        "a(n)",
-        "Prime(s)",
-        "Sheet1",
-        "dec",
-        "Primes below 10^6",
-        "Mersenne primes (2^p-1)",
-        "SHA-256 constants",
-        "Each of these",
-        "Values of Phi(n,2) that are prime",
-        "ABC conjecture",
-        "**Primes**",
-        "C++ output",
-        "Result: prime",
-        "See http://example.org/a+b",
-        "Primes (100)",
-        "Primes p where p = 4k+1",
-    ];
-    titles.iter().for_each(|title| expect(&plain(), &[(&format!("{title}\n97\n"), "97", "")]));
+fn an_expression_or_a_table_s_header_is_no_title() {
     expect(&plain(), &[("Phi(11,2)\n5", "2047 5", ""), ("$2^{7}-1$\n5", "127 5", ""), ("pow(2, 7) - 1", "127", "")]);
     expect(&plain(), &[("rank  value  comment\n1  97  found by hand\n", "", "--column")]);
+}
+
+#[test]
+fn groups_of_five_or_six_need_a_shorter_one_first_and_a_zero() {
+    let padded = "100003 000039\n";
+    expect(
+        &plain(),
+        &[
+            ("1 000000 000039\n10 00000 00019", "1000000000039 100000000019", ""),
+            ("7 100003 100019", "7 100003 100019", ""),
+            ("000002 000003 1 0007", "2 3 1 7", ""),
+            ("1 000000 000039\n7 100003", "1000000000039", "--thousands"),
+            (padded, "100003 39", ""),
+        ],
+    );
+    expect(&InputSettings { strict: true, ..plain() }, &[(padded, "39", "could start one in groups")]);
+    expect(&named("n"), &[("id,n\n1,12 345678 901234\n", "12345678901234", "")]);
+}
+
+#[test]
+fn two_slashes_start_a_comment_unless_only_numbers_follow() {
+    let cases = [
+        ("// 91\n2^7-1 // found in 1876\n97 //\n5 // 3 digits, 2 bits", "127 97 5", ""),
+        ("7\n12 // 2 // the half\n(12 // 2) + 1, 8 // 4\n9 // 2026-12-20", "7 6 7 2 9", ""),
+        ("97 // 2", "", "not exact"),
+    ];
+    expect(&plain(), &cases);
+    expect(&InputSettings { strict: true, ..plain() }, &[cases[0], ("12 // 2\n12//3", "4", "comment")]);
+    let first = InputSettings { column: Some(ColumnChoice::Index(0)), ..plain() };
+    expect(&first, &[("3*2^6+1 // 3 digits\n5 // 1 digit\n", "193 5", "")]);
+    expect(&named("p"), &[("p = 97 // small\n", "97", "")]);
+}
+
+#[test]
+fn the_frame_of_a_markdown_table_makes_no_column() {
+    let second = InputSettings { column: Some(ColumnChoice::Index(1)), ..plain() };
+    expect(
+        &second,
+        &[
+            ("| a | b |\n|:-|-:|\n| 2 | 91 |\n3 | 119\n", "91 119", ""),
+            ("| 2 | 91 |\n| 3 | 119 |\n", "91 119", ""),
+            ("| a | b |\n|---|---|\n| 2 | 91 |\n| 3 | |\n| 5 | 7 |\n", "91 7", "nothing in column 2"),
+            ("| a | b |\n|---|---|\n| 2 | x |\n", "", "column 2 has no numbers"),
+            ("|97|x\n|101|y\n", "97 101", ""),
+            ("size 91\n1 5\n2 7\n", "91 5 7", ""),
+        ],
+    );
 }
 
 #[test]

@@ -2,11 +2,13 @@
 //! helpers.
 
 mod formats;
+mod gzip;
 mod lists;
 mod numbers;
 mod origins;
 mod properties;
 mod round_trips;
+mod titles;
 
 use std::io::{self, Read};
 
@@ -39,7 +41,8 @@ fn read_in_pieces(bytes: &[u8], settings: InputSettings, piece: usize) -> (Vec<B
     while !reader.is_finished() {
         reader.read(&mut batch, BatchLimits { numbers: 100, bits: 1000 });
         numbers.extend((0..batch.len()).map(|index| batch.value(index)));
-        errors.extend(batch.messages.drain(..).filter(|message| message.is_error).map(|message| message.text));
+        let error = |message: InputMessage| if let MessageKind::Error(text) = message.kind { Some(text) } else { None };
+        errors.extend(batch.messages.drain(..).filter_map(error));
     }
     (numbers, errors)
 }

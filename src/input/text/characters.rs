@@ -92,6 +92,15 @@ pub fn as_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
 }
 
+/// Returns the text with its control characters escaped, except for those that are `kept`.
+pub fn escaped<'t>(text: &'t str, kept: &[char]) -> Cow<'t, str> {
+    let is_escaped = |c: char| c.is_control() && !kept.contains(&c);
+    if !text.contains(is_escaped) {
+        return text.into();
+    }
+    text.chars().map(|c| if is_escaped(c) { c.escape_default().to_string() } else { c.into() }).collect()
+}
+
 /// Quotes some input for a message. Long text is shortened, and control characters are escaped.
 pub fn quoted(text: &str) -> String {
     const SHOWN: usize = 40;

@@ -6,6 +6,9 @@ use super::enclosures::{enclosures, is_enclosed};
 /// The length in bytes within which a cut is preferred. A stretch is longer only if it has no safe cut.
 pub const STRETCH: usize = 1 << 14;
 
+/// The most digits in a group of a number.
+const LONGEST_GROUP: usize = 6;
+
 /// Returns the offset of the first byte that may belong to an expression, or the line's length if there is none. After
 /// that offset a signed integer may continue an expression, as in `503# -659`.
 fn first_expression(line: &[u8]) -> usize {
@@ -23,23 +26,25 @@ fn first_expression(line: &[u8]) -> usize {
 /// there is no such offset.
 pub fn find_cut(line: &[u8], separators: &[u8]) -> Option<usize> {
     // The text past the first stretch is searched only if that stretch has no safe cut.
-    let near = &line[..line.len().min(STRETCH + 4)];
+    let near = &line[..line.len().min(STRETCH + LONGEST_GROUP + 1)];
     cut_within(near, separators).or_else(|| (near.len() < line.len()).then(|| cut_within(line, separators))?)
 }
 
 /// Returns the last safe cut in the first [`STRETCH`] bytes, or failing that the first one after them.
 fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
+    // Whether a `//` starts a comment depends on all the rest of the line.
+    let line = &line[..line.windows(2).position(|pair| pair == b"//").unwrap_or(line.len())];
     let (enclosures, first_expression) = (enclosures(line), first_expression(line));
     let has_latex = line.contains(&b'\\');
     let follows_separator = |&at: &usize| separators.contains(&line[at - 1]) && !is_enclosed(&enclosures, at - 1);
     let is_safe = |&at: &usize| {
         let (before, after) = line.split_at(at);
-        let digits = after.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
+        let digits = after.iter().take(LONGEST_GROUP + 1).take_while(|byte| byte.is_ascii_digit()).count();
         let is_single = at < 2 || !(separators.contains(&line[at - 2]) || b"\"']".contains(&line[at - 2]));
         let may_group = match before[at - 1] {
             // The text before a quote or a bracket may be a whole grouped number, which a cut would turn into a list.
             b' ' | b',' if b"\"'[".contains(&after[0]) => true,
-            b' ' => digits == 3,
+            b' ' => matches!(digits, 3 | 5 | 6),
             b',' => digits == 3 || digits == 2 || after[0] == b'0',
             _ => false,
         };
@@ -52,7 +57,7 @@ fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
         let awaits_more =
             |last: &u8| !last.is_ascii() || b"+-*/%^<(=".contains(last) || (has_latex && last.is_ascii_alphabetic());
         let ends_number = || !before.trim_ascii_end().last().is_some_and(awaits_more);
-        starts_number && (digits == 4 || digits < after.len()) && !(is_single && may_group) && ends_number()
+        starts_number && (digits > LONGEST_GROUP || digits < after.len()) && !(is_single && may_group) && ends_number()
     };
     let near = 1..line.len().min(STRETCH);
     let mut cuts = near.clone().rev().filter(follows_separator);

@@ -6,8 +6,9 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
 
 /// The signatures of files that people mistake for text, each with a suggested fix.
-const NOT_TEXT: [(&[u8], &str); 8] = [
-    (b"\x1f\x8b", "it is compressed with gzip: pipe it through zcat"),
+const NOT_TEXT: [(&[u8], &str); 9] = [
+    (b"\x1f\x8b", "it is compressed with gzip twice: pipe it through zcat"),
+    (b"BZh91AY&SY", "it is compressed with bzip2: pipe it through bzcat"),
     (b"\xfd7zXZ", "it is compressed with xz: pipe it through xzcat"),
     (b"\x28\xb5\x2f\xfd", "it is compressed with zstd: pipe it through zstdcat"),
     (b"PK\x03\x04", "it is a zip archive or a spreadsheet: unpack it, or save it as CSV"),

@@ -6,14 +6,16 @@ use std::io::{self, Cursor, Read};
 use anstyle_parse::{Params, Parser, Perform};
 
 use super::decode::DecodedText;
+use super::gzip::Decompressed;
 
 const ESCAPE: u8 = 0x1b;
 const LONGEST_SEQUENCE: usize = 64;
 
-/// Returns a reader of the source's text without colour codes. UTF-16 is converted to UTF-8, and a legacy code page is
+/// Returns a reader of the source's text without colour codes. Gzip is undone, UTF-16 is converted to UTF-8, and a legacy code page is
 /// left as it is.
 pub fn decoded<R: Read>(source: R) -> impl Read {
-    WithoutColours { source: DecodedText::new(source), ready: Cursor::default(), stripper: ColourStripper::default() }
+    let source = DecodedText::new(Decompressed::new(source));
+    WithoutColours { source, ready: Cursor::default(), stripper: ColourStripper::default() }
 }
 
 /// Returns a complete text without its colour codes.

@@ -27,6 +27,8 @@ pub struct Lines {
     start: usize,
     end: usize,
     scanned: usize,
+    /// How many bytes have been put into the buffer in all.
+    filled: u64,
     /// Whether the source has ended. The buffer may still hold unread text.
     pub is_drained: bool,
     /// Whether the last byte consumed was a CR, so that an LF after it belongs to the same line ending.
@@ -52,6 +54,7 @@ impl Lines {
             start: 0,
             end: 0,
             scanned: 0,
+            filled: 0,
             is_drained: false,
             after_return: false,
             skipping_to: None,
@@ -68,20 +71,33 @@ impl Lines {
     /// Returns the lines of a text that is already in memory. No read buffer is allocated, since zeroing one takes a
     /// tenth of the time of a short run.
     pub fn of_text(text: Vec<u8>, longest: usize) -> Self {
-        Self { end: text.len(), buffer: text, is_drained: true, ..Self::new(io::empty(), longest) }
+        Self {
+            end: text.len(),
+            filled: text.len() as u64,
+            buffer: text,
+            is_drained: true,
+            ..Self::new(io::empty(), longest)
+        }
     }
 
     /// Reads once from the source into the buffer, which may wait.
     pub fn fill(&mut self) -> io::Result<()> {
-        self.buffer.copy_within(self.start..self.end, 0);
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+        }
         (self.start, self.end) = (0, self.end - self.start);
         self.buffer.resize(self.buffer.len().max(self.end + CHUNK), 0);
         match self.source.read(&mut self.buffer[self.end..self.end + CHUNK]) {
-            Ok(len) => (self.end, self.is_drained) = (self.end + len, len == 0),
+            Ok(len) => (self.end, self.filled, self.is_drained) = (self.end + len, self.filled + len as u64, len == 0),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }
         Ok(())
+    }
+
+    /// Returns the share of the text read so far that has been consumed.
+    pub fn share_consumed(&self) -> f64 {
+        1.0 - (self.end - self.start) as f64 / self.filled.max(1) as f64
     }
 
     /// Returns whether [`Self::fill`] is known not to wait. A source that delivers little at a time is not asked:

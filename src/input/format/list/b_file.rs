@@ -48,7 +48,7 @@ impl BFileDetector {
     /// Stops watching, and adds the note if the rows so far look like a b-file.
     pub fn finish(&mut self, writer: &mut BatchWriter) {
         if !std::mem::replace(&mut self.is_decided, true) && self.rows > 1 && writer.batch.file.is_some() {
-            writer.report(None, false, "this looks like a b-file, and its indexes are tested too: give --column 2");
+            writer.of_source().note("this looks like a b-file, and its indexes are tested too: give --column 2");
         }
     }
 }

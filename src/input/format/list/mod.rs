@@ -14,11 +14,15 @@ use separator_history::SeparatorHistory;
 
 use super::interface::{InputFormat, LinePreview, ReadStep, reject_as_too_long};
 use super::title::{as_pair, is_closing};
+use super::{sieve, slashes};
 use crate::input::settings::InputSettings;
 use crate::input::text::characters::{as_text, quoted, split_while, trimmed, uncommented};
 use crate::input::text::lines::{Lines, NextText};
 use crate::input::text::tokens::{self, Gap, Piece};
 use crate::input::writer::BatchWriter;
+
+const MAY_BE_GROUP: &str =
+    "is taken for a number of a list, but could start one in groups: --delimiter ' ' settles it, or --join";
 
 /// What a source has shown so far, and the state that carries over from one line to the next.
 #[derive(Default)]
@@ -34,6 +38,8 @@ pub struct List {
     continued: Option<(u64, Option<String>)>,
     /// An `end.` and its line. It is held back, because it is an error if anything follows it.
     closing: Option<(u64, String)>,
+    /// Whether the rest of the source is skipped, because a sieve's header has appeared.
+    is_stopped: bool,
 }
 
 /// Returns whether an incomplete line is already known to be a list. The line may never end, so the detector cannot
@@ -41,9 +47,8 @@ pub struct List {
 pub fn begins_unfinished(preview: &LinePreview, follows_title: bool) -> bool {
     const MANY: usize = 1000;
     const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
-    // A first number of 14 digits may be the time in an entry of a moduli file.
     let first = preview.text.trim_start_matches([' ', '[']).split_once(SEPARATORS);
-    let is_plain = first.is_some_and(|(word, _)| word.len() != 14 && word.parse::<u64>().is_ok());
+    let is_plain = first.is_some_and(|(word, _)| word.parse::<u64>().is_ok());
     let is_separator = |c: char| SEPARATORS.contains(&c) || Some(c) == preview.settings.delimiter;
     (is_plain && !follows_title) || preview.text.matches(is_separator).count() > MANY
 }
@@ -60,7 +65,7 @@ pub fn only_token<'t>(text: &'t str, settings: &InputSettings) -> Result<(&'t st
 
 /// Adds the one number that a text should hold to the batch, or reports an error.
 pub fn read_one(text: &str, writer: &mut BatchWriter) {
-    match only_token(text, writer.settings) {
+    match only_token(slashes::before_comment(text, writer.settings), writer.settings) {
         Ok((label, spelling)) => _ = writer.token(label, &spelling),
         Err(message) => writer.error(&message),
     }
@@ -80,6 +85,9 @@ fn after_history(line: &str) -> Option<&str> {
 impl InputFormat for List {
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let settings = writer.settings;
+        if self.is_stopped {
+            return ReadStep::Ended;
+        }
         let is_at_rest = self.continued.is_none() && self.closing.is_none() && self.cut_gap.is_none();
         if is_at_rest {
             writer.line = lines.number;
@@ -119,7 +127,16 @@ impl List {
     /// Reads a line, or if `is_cut` a stretch with more of its line to come. A line that ends in a backslash is joined
     /// to the next.
     pub fn line(&mut self, line: &str, is_cut: bool, writer: &mut BatchWriter) {
-        let text = uncommented(line);
+        let mut text = uncommented(line);
+        if writer.batch.file.is_some() {
+            if self.is_stopped {
+                return;
+            } else if self.cut_gap.is_none() && sieve::is_header(trimmed(text), writer.settings) {
+                self.is_stopped = true;
+                return writer.reject_with_rest(trimmed(text), "is a sieve's header amid a list", "the lines under it");
+            }
+            text = slashes::before_comment(text, writer.settings);
+        }
         let body = text
             .trim_end()
             .strip_suffix('\\')
@@ -174,7 +191,7 @@ impl List {
         {
             writer.at(line).reject(&text, "is not a number, and more follows it");
         }
-        if is_closing(line) && writer.batch.file.is_some() {
+        if is_closing(line) && writer.batch.file.is_some() && !writer.answers_each_line() {
             return self.closing = Some((writer.line, trimmed(line).into()));
         }
         if let Some((key, value)) = as_pair(line).filter(|_| starts_line && !is_cut)
@@ -188,6 +205,7 @@ impl List {
             self.b_file.see(label, piece.gap_before);
             match piece.ambiguity {
                 Some(ambiguity) => writer.reject(label, ambiguity),
+                None if piece.may_be_group && !writer.accepts_doubtful(label, MAY_BE_GROUP) => false,
                 None => label.is_empty() || writer.token(label, &spelling(label, &piece)),
             };
         }

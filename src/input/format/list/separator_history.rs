@@ -1,8 +1,7 @@
 //! Decides whether a comma or a space in a [list](super) separates two numbers or groups the digits of one. The
 //! decision uses the digits themselves, the flags, and how the source has used that character before.
 
-use crate::expr::literal::are_groups;
-use crate::input::number::grouping::{Grouping, comma_grouping};
+use crate::input::number::grouping::{Grouping, comma_grouping, may_lead_groups};
 use crate::input::settings::InputSettings;
 use crate::input::text::characters::is_quote;
 use crate::input::text::tokens::{self, Gap, Piece};
@@ -39,6 +38,8 @@ impl SeparatorHistory {
     ) -> Vec<Piece> {
         if !settings.hex {
             pieces = self.group_by_commas(pieces, line, is_cut, settings);
+        }
+        if !settings.hex && (settings.spaces_group || settings.thousands) && settings.delimiter != Some(' ') {
             pieces = self.group_by_spaces(pieces, line, is_cut, settings);
         }
         tokens::join_operators(&mut pieces, line, settings.hex);
@@ -89,8 +90,7 @@ impl SeparatorHistory {
         decided
     }
 
-    /// Decides the meaning of each run of three-digit pieces that follow a piece of one to three digits, with single
-    /// spaces between them.
+    /// Decides the meaning of each run of pieces that could be groups of digits with single spaces between them.
     fn group_by_spaces(
         &mut self,
         pieces: Vec<Piece>,
@@ -99,30 +99,38 @@ impl SeparatorHistory {
         settings: &InputSettings,
     ) -> Vec<Piece> {
         let text = |piece: &Piece| &line[piece.span.clone()];
-        let is_group = |piece: &Piece| {
+        let width_of = |piece: &Piece| {
             let whole = text(piece).split_once('.').map_or(text(piece), |(whole, _)| whole);
-            piece.gap_before == Gap::Space && whole.len() == 3 && whole.bytes().all(|byte| byte.is_ascii_digit())
+            (piece.gap_before == Gap::Space && whole.bytes().all(|byte| byte.is_ascii_digit())).then_some(whole.len())
         };
         let mut decided = Vec::with_capacity(pieces.len());
         let mut rest = &pieces[..];
         while let [first, following @ ..] = rest {
-            let may_lead = settings.delimiter != Some(' ')
-                && following.first().is_some_and(is_group)
-                && are_groups(&[text(first).trim_start_matches(['+', '-', '\u{2212}'])]);
+            let (digits, width) =
+                (text(first).trim_start_matches(['+', '-', '\u{2212}']), following.first().and_then(width_of));
+            let groups = || &following[..following.iter().take_while(|piece| width_of(piece) == width).count()];
+            let may_lead = width.is_some_and(|width| may_lead_groups(digits, width));
+            // A list that is padded with zeros looks just like a number whose first group is full.
+            let may_be_group = matches!(width, Some(5 | 6))
+                && width == Some(digits.len())
+                && first.gap_before != Gap::Space
+                && !digits.starts_with('0')
+                && groups().iter().any(|group| text(group).starts_with('0'));
             let run;
-            (run, rest) = rest
-                .split_at(1 + if may_lead { following.iter().take_while(|piece| is_group(piece)).count() } else { 0 });
+            (run, rest) = rest.split_at(1 + if may_lead { groups().len() } else { 0 });
             let is_apart =
                 first.gap_before != Gap::Space && rest.first().map_or(!is_cut, |next| next.gap_before != Gap::Space);
             let meaning = match run {
                 [_] => RunMeaning::Separate,
                 _ if run[1..].iter().any(|group| text(group).starts_with('0')) => RunMeaning::One,
+                _ if width != Some(3) && !self.space_grouped => RunMeaning::Separate,
                 _ if is_apart && settings.thousands => RunMeaning::One,
                 _ if is_apart && self.space_grouped => RunMeaning::Ambiguous(AMBIGUOUS_SPACES),
                 _ => RunMeaning::Separate,
             };
             self.space_grouped |= meaning == RunMeaning::One;
             meaning.apply(run, &mut decided);
+            decided.last_mut().into_iter().for_each(|piece| piece.may_be_group = may_be_group);
         }
         decided
     }

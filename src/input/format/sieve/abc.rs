@@ -1,9 +1,10 @@
 //! The header `ABC expression`, under which each row has the values of the variables for one candidate.
+//! PFGW defines it, and ABCD and ABC2 too.
 
 use super::template::{RowReader, Template, counted, split_comment};
 use crate::input::writer::BatchWriter;
 
-struct Abc(Template);
+pub struct Abc(pub Template);
 
 /// Parses what follows `ABC`.
 pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {

@@ -25,6 +25,9 @@ struct Abc2 {
     /// For each variable, its remaining values and its current one. It is empty unless candidates are being generated.
     cursors: Vec<(VariableValues, String)>,
     has_rejected: bool,
+    /// How many combinations have been generated, and about how many there are.
+    produced: u64,
+    total: f64,
 }
 
 type VariableValues = Box<dyn Iterator<Item = String> + Send>;
@@ -41,7 +44,15 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
     let (formula, comment) = split_comment(header);
     let template = Template::new(formula, comment)?;
     let ranges = (0..template.variables).map(|_| None).collect();
-    Ok(Box::new(Abc2 { template, header_line: 0, ranges, cursors: Vec::new(), has_rejected: false }))
+    Ok(Box::new(Abc2 {
+        template,
+        header_line: 0,
+        ranges,
+        cursors: Vec::new(),
+        has_rejected: false,
+        produced: 0,
+        total: 1.0,
+    }))
 }
 
 impl VariableRange {
@@ -143,7 +154,9 @@ impl Abc2 {
         let Some(ranges) = self.ranges.iter().map(Option::as_ref).collect::<Option<Vec<_>>>() else { return Ok(()) };
 
         let most = BigInt::ONE << MAX_COMBINATIONS_BITS;
-        if ranges.iter().map(|range| range.len().min(&most + 1)).product::<BigInt>() > most {
+        let total: BigInt = ranges.iter().map(|range| range.len().min(&most + 1)).product();
+        self.total = total.to_f64().unwrap_or(f64::MAX);
+        if total > most {
             return Err(format!("makes more candidates than the limit of 2^{MAX_COMBINATIONS_BITS}"));
         }
         // For the usual expressions the largest candidate is at one end, so a range that passes a limit is rejected at
@@ -174,7 +187,11 @@ impl RowReader for Abc2 {
     }
 
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
-        self.define(row, writer).inspect_err(|_| self.has_rejected = true)
+        if let Err(reason) = self.define(row, writer) {
+            self.has_rejected = true;
+            writer.reject_with_rest(row, &reason, "its candidates");
+        }
+        Ok(())
     }
 
     fn produce(&mut self, writer: &mut BatchWriter) -> bool {
@@ -183,6 +200,8 @@ impl RowReader for Abc2 {
         }
         let values: Vec<&String> = self.cursors.iter().map(|(_, value)| value).collect();
         let mut writer = writer.at(self.header_line);
+        self.produced += 1;
+        writer.state.share_of_range = Some((self.produced as f64 / self.total).min(1.0));
         // Once errors are counted and no longer shown, a long range of them would run on with no output.
         if !self.template.emit(&values, &mut writer) && writer.state.errors.rest().is_some() {
             writer.note("after so many errors, the rest of this range is not read");
@@ -197,13 +216,14 @@ impl RowReader for Abc2 {
             *current = cursor(range).expect("a range has values");
         }
         self.cursors.clear();
+        writer.state.share_of_range = None;
         true
     }
 
     fn finish(&self, writer: &mut BatchWriter) {
         if let Some(variable) = self.ranges.iter().position(Option::is_none).filter(|_| !self.has_rejected) {
             let name = letter(variable);
-            writer.at(self.header_line).error(&format!("this header needs a line such as `{name}: from 1 to 9`"));
+            writer.at(self.header_line).fail(&format!("this header needs a line such as `{name}: from 1 to 9`"));
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The header `ABCD expression [first values]`, under which each row has the differences from the previous values.
 
-use super::template::{RowReader, RunningValue, Template, counted, integer, split_comment};
+use super::template::{
+    ROWS_UNDER_HEADER, ROWS_UP_TO_HEADER, RowReader, RunningValue, Template, counted, integer, split_comment,
+};
 use crate::input::writer::BatchWriter;
 
 /// Keeps the running values of the variables under one header.
@@ -26,6 +28,19 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
 }
 
 impl Abcd {
+    /// Adds the differences of a row to the values.
+    fn advance(&mut self, row: &str, writer: &BatchWriter) -> Result<(), String> {
+        let differences: Vec<&str> = row.split_whitespace().collect();
+        if differences.len() != self.counters.len() {
+            let found = counted(differences.len(), "difference");
+            return Err(format!("has {found}, but its header needs {}", self.counters.len()));
+        }
+        for (counter, difference) in self.counters.iter_mut().zip(differences) {
+            counter.value += integer(difference, writer)?;
+        }
+        Ok(())
+    }
+
     fn emit(&self, writer: &mut BatchWriter) {
         self.template.emit(&Vec::from_iter(self.counters.iter().map(RunningValue::text)), writer);
     }
@@ -42,26 +57,21 @@ impl RowReader for Abcd {
                 self.counters = counters;
                 self.emit(writer);
             }
-            Err(reason) => writer.error(&format!("this header {reason}, so the rows under it are not read")),
+            Err(reason) => writer.fail(&format!("this header {reason}, so {ROWS_UNDER_HEADER} are not read")),
         }
     }
 
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
-        let mut counters = std::mem::take(&mut self.counters);
-        if counters.is_empty() {
+        if self.counters.is_empty() {
             return Ok(());
         }
-        let lost = |reason: String| reason + ", so the rows up to the next header are not read";
-        let differences: Vec<&str> = row.split_whitespace().collect();
-        if differences.len() != counters.len() {
-            let found = counted(differences.len(), "difference");
-            return Err(lost(format!("has {found}, but its header needs {}", counters.len())));
+        match self.advance(row, writer) {
+            Ok(()) => self.emit(writer),
+            Err(reason) => {
+                self.counters.clear();
+                writer.reject_with_rest(row, &reason, ROWS_UP_TO_HEADER);
+            }
         }
-        for (counter, difference) in counters.iter_mut().zip(differences) {
-            counter.value += integer(difference, writer).map_err(lost)?;
-        }
-        self.counters = counters;
-        self.emit(writer);
         Ok(())
     }
 }

@@ -6,6 +6,7 @@
 
 use num_bigint::BigInt;
 
+use super::pasting;
 use crate::input::conditions::{ConditionalRow, PassCounts, Quota, QuotaRow};
 use crate::input::number::{TokenValue, evaluate, read_token};
 use crate::input::text::characters::{after_word, quoted, split_while};
@@ -29,7 +30,11 @@ pub trait RowReader: Send {
 }
 
 /// The most expressions in a header. All the numbers of one row are held at once.
-const MAX_EXPRESSIONS: usize = 64;
+pub const MAX_EXPRESSIONS: usize = 64;
+
+/// What is lost with a faulty header, and with a faulty row on which later rows depend.
+pub const ROWS_UNDER_HEADER: &str = "the rows under it";
+pub const ROWS_UP_TO_HEADER: &str = "the rows up to the next header";
 
 /// The expressions of a header, which `&` or `|` separate, and its quota.
 pub struct Template {
@@ -120,19 +125,32 @@ impl ExpressionPattern {
         if text.is_empty() {
             return Err("has an expression missing".into());
         }
+        pasting::check_towers(&text)?;
         Ok(Self { parts, tail: tail.into(), is_conditional })
     }
 
-    /// Returns the text with the values substituted, or `None` if it would be longer than `longest` bytes.
-    fn filled(&self, values: &[impl AsRef<str>], longest: usize) -> Option<String> {
-        let mut text = String::new();
-        for (before, variable) in &self.parts {
-            text.extend([before, values[*variable].as_ref()]);
+    /// Returns the text with the values substituted, and the first [trap](pasting) that it has fallen into. Returns
+    /// `None` if the text would be longer than `longest` bytes.
+    fn filled(&self, values: &[impl AsRef<str>], longest: usize) -> Option<(String, pasting::Safety)> {
+        let (mut text, mut safety, mut has_power) = (String::new(), Ok(()), false);
+        for (index, (before, variable)) in self.parts.iter().enumerate() {
+            let value = values[*variable].as_ref();
+            let after = self.parts.get(index + 1).map(|(between, _)| between.as_str());
+            text += before;
+            let is_opening_digits = index == 0 && before.bytes().all(|byte| byte.is_ascii_digit());
+            if !is_opening_digits {
+                safety = safety.and(pasting::check_glue(&text, value, after.is_none() && self.tail.is_empty()));
+            }
+            safety = safety.and(pasting::check_base(&text, value, after.unwrap_or(&self.tail)));
+            text += value;
+            has_power |= value.contains(['^', '*']);
             if text.len() > longest {
                 return None;
             }
         }
-        Some(text + &self.tail)
+        text += &self.tail;
+        let safety = safety.and_then(|()| if has_power { pasting::check_towers(&text) } else { Ok(()) });
+        Some((text, safety))
     }
 }
 
@@ -165,8 +183,7 @@ impl Template {
     /// operator.
     pub fn takes_sign(&self, variable: usize) -> bool {
         let follows_operand = |(index, (before, found)): (usize, &(String, usize))| {
-            let last = before.chars().next_back();
-            *found == variable && last.map_or(index > 0, |c| c.is_ascii_digit() || ")!#".contains(c))
+            *found == variable && (pasting::ends_operand(before) || (before.is_empty() && index > 0))
         };
         self.expressions.iter().any(|expression| expression.parts.iter().enumerate().any(follows_operand))
     }
@@ -179,10 +196,11 @@ impl Template {
     ) -> Vec<(String, Result<TokenValue, String>)> {
         let settings = writer.settings.decimal();
         let candidate = |expression: &ExpressionPattern| match expression.filled(values, settings.longest_token()) {
-            Some(label) => {
+            Some((label, Ok(()))) => {
                 let value = read_token(&label, &settings);
                 (label, value)
             }
+            Some((label, Err(trap))) => (label, Err(trap.into())),
             None => (values[0].as_ref().into(), Err(settings.too_large())),
         };
         self.expressions.iter().map(candidate).collect()
@@ -232,10 +250,14 @@ impl RunningValue {
     }
 }
 
+/// Returns whether a word is decimal digits and nothing else.
+pub fn is_unsigned(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Parses a decimal integer, which may have a sign.
 pub fn integer(word: &str, writer: &BatchWriter) -> Result<BigInt, String> {
-    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if !is_unsigned(word.strip_prefix(['+', '-']).unwrap_or(word)) {
         return Err(format!("has {} where an integer should be", quoted(word)));
     }
     evaluate(word, &writer.settings.decimal())

@@ -1,9 +1,9 @@
 //! Finds the delimiter and the header that best fit a table's first lines. Each delimiter is tried, and the
 //! [shape](super::shape) with the most numbers in the wanted column, less its misfitting rows, wins.
 
-use super::shape::{TableShape, holds_number};
+use super::shape::{TableShape, holds_number, is_rule, split_row};
 use crate::input::format::key_value::is_section;
-use crate::input::format::title::{as_pair, is_missing_value, is_title};
+use crate::input::format::title::{as_pair, is_missing_value, is_title, is_words};
 use crate::input::settings::{ColumnChoice, InputSettings};
 use crate::input::text::cells::{self, Cell, DELIMITERS};
 use crate::input::text::characters::{listed, quoted, trimmed};
@@ -19,9 +19,11 @@ pub fn is_setting(line: &str) -> bool {
 
 /// Returns the shape that fits the lines best, or a message that says why none does.
 pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings) -> Result<TableShape, String> {
-    let delimiters = settings.delimiter.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
+    let is_framed = is_framed(lines) && settings.delimiter.is_none_or(|delimiter| delimiter == '|');
+    let delimiters =
+        settings.delimiter.or(is_framed.then_some('|')).map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
     let samples: Vec<TableSample> =
-        delimiters.into_iter().map(|delimiter| TableSample::new(lines, delimiter, settings)).collect();
+        delimiters.into_iter().map(|delimiter| TableSample::new(lines, delimiter, is_framed, settings)).collect();
     let shapes = samples.iter().flat_map(|sample| match column {
         ColumnChoice::Name(_) => sample.by_name(),
         ColumnChoice::Index(index) => sample.by_index(*index).into_iter().collect(),
@@ -44,7 +46,8 @@ pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings)
     };
     match (best, column) {
         (Some(shape @ TableShape { header: Some(header), .. }), ColumnChoice::Name(name)) => {
-            let is_repeated = columns_named(&lines[header], shape.delimiter, settings).len() > 1;
+            let is_repeated =
+                columns_named(&header_cells(&lines[header], shape.delimiter, is_framed), settings).len() > 1;
             if is_repeated {
                 Err(format!("several columns are named {}: give --column a number", quoted(name)))
             } else {
@@ -61,18 +64,25 @@ pub fn detect(lines: &[String], column: &ColumnChoice, settings: &InputSettings)
     }
 }
 
+/// Returns whether the lines are a table with a `|` at each end of its rows. Without a rule, every row must have both,
+/// since a table may also have an empty first column.
+fn is_framed(lines: &[String]) -> bool {
+    let mut rows = lines.iter().map(|line| trimmed(line)).filter(|line| line.contains('|') && !is_comment(line));
+    let has_rule = rows.clone().any(|row| row.starts_with('|') && is_rule(row));
+    has_rule || (rows.clone().next().is_some() && rows.all(|row| row.starts_with('|') && row.ends_with('|')))
+}
+
 fn is_word(text: &str) -> bool {
     text.len() > 1 && text.chars().all(char::is_alphabetic)
 }
 
 /// Splits a header into its cells. It may be written as a comment.
-fn header_cells(line: &str, delimiter: char) -> Vec<Cell<'_>> {
-    cells::split(trimmed(line).strip_prefix('#').unwrap_or(line), delimiter).unwrap_or_default()
+pub fn header_cells(line: &str, delimiter: char, is_framed: bool) -> Vec<Cell<'_>> {
+    split_row(trimmed(line).strip_prefix('#').unwrap_or(line), delimiter, is_framed).unwrap_or_default()
 }
 
 /// Returns the indexes of the cells of a header that have the name that `--column` gives.
-fn columns_named(header: &str, delimiter: char, settings: &InputSettings) -> Vec<usize> {
-    let names = header_cells(header, delimiter);
+fn columns_named(names: &[Cell], settings: &InputSettings) -> Vec<usize> {
     (0..names.len()).filter(|&index| settings.is_column(&names[index].text)).collect()
 }
 
@@ -81,14 +91,15 @@ struct TableSample<'a> {
     lines: &'a [String],
     rows: Vec<Vec<Cell<'a>>>,
     delimiter: char,
+    is_framed: bool,
     settings: &'a InputSettings,
 }
 
 impl<'a> TableSample<'a> {
-    fn new(lines: &'a [String], delimiter: char, settings: &'a InputSettings) -> Self {
+    fn new(lines: &'a [String], delimiter: char, is_framed: bool, settings: &'a InputSettings) -> Self {
         let cells_of =
-            |line: &'a String| cells::split(line, delimiter).filter(|_| !is_comment(line)).unwrap_or_default();
-        Self { lines, rows: lines.iter().map(cells_of).collect(), delimiter, settings }
+            |line: &'a String| split_row(line, delimiter, is_framed).filter(|_| !is_comment(line)).unwrap_or_default();
+        Self { lines, rows: lines.iter().map(cells_of).collect(), delimiter, is_framed, settings }
     }
 
     fn has_number(&self, line_index: usize, index: usize) -> bool {
@@ -107,6 +118,7 @@ impl<'a> TableSample<'a> {
         let misfits = self.rows[first_row..].iter().filter(is_misfit).count();
         TableShape {
             delimiter: self.delimiter,
+            is_framed: self.is_framed,
             index,
             first_row,
             header,
@@ -122,8 +134,9 @@ impl<'a> TableSample<'a> {
     /// to the first.
     fn by_name(&self) -> Vec<TableShape> {
         let shape_at = |(line_index, line): (usize, &String)| {
-            let index = *columns_named(line, self.delimiter, self.settings).first().filter(|_| !is_setting(line))?;
-            Some(self.shape(index, line_index + 1, Some(line_index), &header_cells(line, self.delimiter)))
+            let names = header_cells(line, self.delimiter, self.is_framed);
+            let index = *columns_named(&names, self.settings).first().filter(|_| !is_setting(line))?;
+            Some(self.shape(index, line_index + 1, Some(line_index), &names))
         };
         self.lines.iter().enumerate().rev().filter_map(shape_at).collect()
     }
@@ -133,31 +146,37 @@ impl<'a> TableSample<'a> {
     /// The table extends upward from the first number for as long as the lines have as many cells as that row. Only the
     /// top one can be a header, so that a row with a faulty cell is not skipped as a title.
     fn by_index(&self, index: usize) -> Option<TableShape> {
-        let is_words = |line_index: usize| is_title(&self.lines[line_index], self.settings);
+        let is_title = |line_index: usize| is_title(trimmed(&self.lines[line_index]), self.settings);
         // `Report 2026` and `Report, 2026` are titles and not rows, unless most lines are written like that.
         let is_spaced = |line_index: usize| match self.delimiter {
             ',' => self.lines[line_index].split_once(',').is_some_and(|(_, after)| after.starts_with(' ')),
             delimiter => delimiter == ' ',
         };
-        let is_prose = |line_index: usize| is_words(line_index) && is_spaced(line_index);
+        let is_prose = |line_index: usize| is_title(line_index) && is_spaced(line_index);
         let has_titles = 2 * (0..self.rows.len()).filter(|&line_index| is_prose(line_index)).count() <= self.rows.len();
         let first = (0..self.rows.len())
             .find(|&line_index| self.has_number(line_index, index) && !(has_titles && is_prose(line_index)))?;
 
         let is_alike = |&line_index: &usize| {
-            let is_cut_alike =
-                cells::width(&self.rows[line_index]) > 1 && self.rows[line_index].len() == self.rows[first].len();
+            let is_cut_alike = cells::width(&self.rows[line_index]) > usize::from(!self.is_framed)
+                && self.rows[line_index].len() == self.rows[first].len();
             is_cut_alike && self.delimiter != ' ' && (is_spaced(first) || !is_spaced(line_index))
         };
         let top = (0..first).rev().take_while(is_alike).last().unwrap_or(first);
         let is_name = |cell: &Cell| cell.text.starts_with(char::is_alphabetic) && !is_missing_value(&cell.text);
-        let header = (top < first && self.rows[top].get(index).is_some_and(is_name) && is_words(top)).then_some(top);
+        let header = (top < first && self.rows[top].get(index).is_some_and(is_name)).then_some(top);
+        let header = header.filter(|&top| is_words(&self.lines[top], self.settings));
         let is_faulty = |&line_index: &usize| {
             !self.rows[line_index].is_empty()
                 && self.lines[line_index].contains(char::is_alphanumeric)
-                && !is_words(line_index)
+                && !is_title(line_index)
         };
         let first_row = (0..top).find(is_faulty).unwrap_or(top + usize::from(header.is_some()));
+        // A table of one column shows no likeness between its lines, but the word above its numbers is still its header.
+        let is_lone_name =
+            |&above: &usize| matches!(&self.rows[above][..], [cell] if is_name(cell) && !cell.text.contains(' '));
+        let above = first_row.checked_sub(1).filter(|_| first_row == first && self.rows[first].len() == 1);
+        let header = header.or(above.filter(is_lone_name));
         Some(self.shape(index, first_row, header, &self.rows[header.unwrap_or(first)]))
     }
 }

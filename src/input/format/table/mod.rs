@@ -6,13 +6,13 @@ mod shape;
 
 use std::borrow::Cow;
 
-use detect::{detect, is_comment, is_setting};
-use shape::TableShape;
+use detect::{detect, header_cells, is_comment, is_setting};
+use shape::{TableShape, is_rule, split_row};
 
-use super::cell;
 use super::interface::LineFormat;
-use super::title::{is_closing, is_title};
-use crate::input::settings::ColumnChoice;
+use super::title::{is_closing, is_title, is_words};
+use super::{cell, slashes};
+use crate::input::settings::{ColumnChoice, HeaderChoice};
 use crate::input::text::cells;
 use crate::input::text::characters::{as_text, quoted, trimmed};
 use crate::input::writer::BatchWriter;
@@ -65,7 +65,7 @@ impl LineFormat for TableFormat {
     fn finish(&mut self, writer: &mut BatchWriter) {
         self.decide_shape(true, writer);
         if let Some((line, _)) = self.open_row.take() {
-            writer.at(line).error("a quote in this row is never closed");
+            writer.at(line).fail("a quote in this row is never closed");
         }
     }
 }
@@ -107,7 +107,7 @@ impl TableFormat {
         let is_sure = |shape: &TableShape| {
             let is_prose = shape.delimiter == ' '
                 && shape.header.is_none()
-                && lines.iter().all(|line| is_title(line, writer.settings));
+                && lines.iter().all(|line| is_words(line, writer.settings));
             shape.numbers > usize::from(is_prose)
         };
         if !must && !shape.as_ref().is_ok_and(is_sure) {
@@ -116,19 +116,23 @@ impl TableFormat {
         self.shape = Some(shape.as_ref().ok().copied());
         let shape = match shape {
             Ok(shape) => shape,
-            Err(reason) => return writer.report(None, true, &reason),
+            Err(reason) => return writer.of_source().fail(&reason),
         };
-        // A header that was not matched by name is only a guess, so it is noted like any other title.
-        let named = shape.header.filter(|_| matches!(self.column, ColumnChoice::Name(_)));
-        for (line_index, (number, line)) in std::mem::take(&mut self.sample).into_iter().enumerate() {
-            writer.line = number;
+        // A header that was not matched by name is only a guess, so it is noted like any title unless it is printed.
+        let is_header_expected =
+            matches!(self.column, ColumnChoice::Name(_)) || writer.settings.header != HeaderChoice::Dropped;
+        let sample = std::mem::take(&mut self.sample);
+        for (line_index, ((number, line), text)) in sample.iter().zip(&lines).enumerate() {
+            writer.line = *number;
             if line_index >= shape.first_row {
-                self.row(&line, shape, writer);
-            } else if Some(line_index) != named
-                && !is_comment(&lines[line_index])
-                && lines[line_index].contains(char::is_alphanumeric)
-            {
-                writer.title(trimmed(&lines[line_index]));
+                self.row(line, shape, writer);
+            } else if Some(line_index) == shape.header && is_header_expected {
+                let rule = sample.get(line_index + 1).filter(|_| is_rule(&lines[line_index + 1])).map(|(_, rule)| rule);
+                let names = header_cells(text, shape.delimiter, shape.is_framed);
+                let name = names.get(shape.index).map_or("", |name| &name.text);
+                writer.header(&Vec::from_iter([line].into_iter().chain(rule).map(Vec::as_slice)), name);
+            } else if !is_comment(text) && text.contains(char::is_alphanumeric) {
+                writer.title(trimmed(text));
             }
         }
     }
@@ -145,13 +149,14 @@ impl TableFormat {
         if is_comment(&text) && !is_spreadsheet_error(&text) {
             if has_all_cells(&text) && shape.delimiter != ' ' && !text.trim_start().starts_with("# ") {
                 let reason = format!("skipping {} as a comment: if it is a row, quote its first cell", quoted(&text));
-                writer.report(Some(number), writer.settings.strict, &reason);
+                writer.caution(&reason);
             }
             return;
         }
-        let Some(cells) = cells::split(&text, shape.delimiter) else {
+        let content = if shape.delimiter == ' ' { slashes::before_comment(&text, writer.settings) } else { &text };
+        let Some(cells) = split_row(content, shape.delimiter, shape.is_framed) else {
             if row.len() > MAX_OPEN_ROW_BYTES {
-                writer.error("a quote in this row is never closed, so the rest of the table is not read");
+                writer.fail("a quote in this row is never closed, so the rest of the table is not read");
                 return self.shape = Some(None);
             }
             return self.open_row = Some((number, row.to_vec()));
@@ -160,7 +165,7 @@ impl TableFormat {
             _ if cells::width(&cells) == 0 || is_rule(&text) => {}
             _ if is_closing(&text) => writer.title(trimmed(&text)),
             _ if row.len() > line.len() && shape.delimiter != ' ' && text.lines().all(has_all_cells) => {
-                writer.error("a stray quote joins this row to the rows below it");
+                writer.fail("a stray quote joins this row to the rows below it");
             }
             _ if shape.is_split(&cells, writer.settings.hex) => {
                 writer.reject(
@@ -168,7 +173,7 @@ impl TableFormat {
                     "seems to have a cell that is split in two: quote any cell that holds the delimiter",
                 );
             }
-            None => writer.error(&format!("the row {} has nothing in column {}", quoted(&text), shape.index + 1)),
+            None => _ = writer.reject(&text, &format!("has nothing in column {}", shape.index + 1)),
             Some(cell) => {
                 if cell::read(&cell.text, cell.is_quoted, writer) {
                     writer.batch.push_row(&row);
@@ -184,9 +189,4 @@ impl TableFormat {
 /// Returns whether a row starts with an error value such as `#N/A`, which is a cell and not a comment.
 fn is_spreadsheet_error(row: &str) -> bool {
     ["#N/A", "#VALUE!", "#NUM!", "#DIV/0!", "#REF!", "#NAME?", "#NULL!"].iter().any(|mark| row.starts_with(mark))
-}
-
-/// Returns whether a row is a horizontal rule, as in Markdown.
-fn is_rule(row: &str) -> bool {
-    row.bytes().all(|byte| b"-=|+: \t".contains(&byte)) && (row.contains("---") || row.contains("==="))
 }

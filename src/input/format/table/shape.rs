@@ -5,12 +5,14 @@ use crate::expr::literal::are_groups;
 use crate::input::format::cell;
 use crate::input::format::title::is_numeric;
 use crate::input::text::cells::{self, Cell};
-use crate::input::text::characters::is_digit;
+use crate::input::text::characters::{is_digit, trimmed};
 
 /// How a table is laid out, and how well that fits the sample.
 #[derive(Clone, Copy)]
 pub struct TableShape {
     pub delimiter: char,
+    /// Whether the rows have a `|` at each end that makes no column, as in Markdown.
+    pub is_framed: bool,
     /// The index of the wanted column.
     pub index: usize,
     /// The index among the sampled lines of the first row of data.
@@ -27,6 +29,23 @@ pub struct TableShape {
     pub misfits: usize,
     /// The byte range of the column's name in the header's line.
     pub name_span: Option<(usize, usize)>,
+}
+
+/// Splits a row into its cells, as [`cells::split`] does, but without the frame of a table that has one.
+pub fn split_row(row: &str, delimiter: char, is_framed: bool) -> Option<Vec<Cell<'_>>> {
+    let mut cells = cells::split(row, delimiter)?;
+    if is_framed && trimmed(row).starts_with('|') {
+        cells.remove(0);
+    }
+    Some(cells)
+}
+
+/// Returns whether a row is a horizontal rule, as in Markdown, where one dash in each cell is enough.
+pub fn is_rule(row: &str) -> bool {
+    let is_short_rule =
+        || trimmed(row).starts_with("|-") || row.contains("-|") || row.contains(":-") || row.contains("-:");
+    row.bytes().all(|byte| b"-=|+: \t".contains(&byte))
+        && (row.contains("---") || row.contains("===") || is_short_rule())
 }
 
 /// Returns whether a cell seems to be meant as a number.
