@@ -17,7 +17,11 @@ use crate::input::quoted;
 /// Parses the process's arguments, of which the first is the program name. As usual with clap, a request for help or
 /// the version is returned as an error.
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, clap::Error> {
-    let mut words: Vec<OsString> = arguments.skip(1).map(escape_negative_number).collect();
+    let mut words: Vec<OsString> = arguments.skip(1).collect();
+    words
+        .iter_mut()
+        .take_while(|word| *word != "--")
+        .for_each(|word| *word = escape_negative_number(std::mem::take(word)));
     // Fast path: most calls pass only numbers, and building clap's description would dominate their run time.
     if words.iter().all(|word| word.as_encoded_bytes().first().is_some_and(u8::is_ascii_digit)) {
         return Ok(Arguments { command: Command::Check(Check::of(words)), global: GlobalOptions::default() });

@@ -24,18 +24,33 @@ fn prose(block: &str, roff: &mut Roff) {
     } else if let Some(heading) = block.strip_prefix("## ") {
         roff.control("SS", [heading]);
     } else if block.starts_with('|') {
-        let rows = block.lines().map(|row| Vec::from_iter(row.trim_matches('|').split(" | ").map(str::trim)));
-        // The second row is the rule.
-        for (index, cells) in rows.enumerate().filter(|&(index, _)| index != 1) {
-            match index {
-                0 => roff.control("PP", []).text(inline(&(cells.join(" / ") + ":"))),
-                _ => roff.control("TP", []).text(inline(cells[0])).text(inline(&cells[1..].join(". "))),
-            };
-        }
+        table(block, roff);
     } else if let Some(items) = block.strip_prefix("- ") {
         items.split("\n- ").for_each(|item| _ = roff.control("IP", ["\\(bu", "2"]).text(inline(item)));
     } else {
         roff.control("PP", []).text(inline(block));
+    }
+}
+
+/// Appends a table as a list, since a terminal is too narrow for its columns. Each row's first cell stands above the
+/// others, which are named if there are several.
+fn table(block: &str, roff: &mut Roff) {
+    let mut rows = block.lines().map(|row| Vec::from_iter(row.trim_matches('|').split(" | ").map(str::trim)));
+    let names = rows.next().unwrap_or_default();
+    let caption = if let [subject, detail] = names[..] {
+        format!("{subject} ({})", detail.to_lowercase())
+    } else {
+        names[0].into()
+    };
+    roff.control("PP", []).text(inline(&(caption + ":")));
+    // The second row is the rule.
+    for cells in rows.skip(1) {
+        roff.control("PP", []).control("RS", ["2"]).text(inline(cells[0])).control("RS", ["4"]);
+        for (name, cell) in names.iter().zip(&cells).skip(1) {
+            let text = if names.len() > 2 { format!("{name}: {cell}") } else { cell.to_string() };
+            roff.text(inline(&text)).control("br", []);
+        }
+        roff.control("RE", []).control("RE", []);
     }
 }
 

@@ -176,10 +176,10 @@ impl ProgressState {
         }
         let BarContent { mut text, fraction, stage } = self.content();
         if let Some(left) = fraction.and_then(|fraction| self.estimator.time_left(stage, fraction, Instant::now())) {
-            text += &format!(", {} left", HumanDuration(left));
+            text = format!("{} left; {text}", HumanDuration(left));
         }
         let template = if fraction.is_some() {
-            "{elapsed:>4} [{bar:24}] {percent:>3}% {wide_msg}"
+            "{elapsed:>4} [{bar:12}] {percent:>3}% {wide_msg}"
         } else {
             "{elapsed:>4} {spinner} {wide_msg}"
         };

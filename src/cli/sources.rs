@@ -18,7 +18,7 @@ use crate::input::{InputSettings, InputSource, Reader, Stream, quoted, single_nu
 pub fn numbers(input: &InputOptions, settings: InputSettings, console: &Console) -> anyhow::Result<Reader> {
     let (numbers, files) = match input.operands_are_files {
         true => {
-            (Vec::new(), Vec::from_iter(input.files.iter().cloned().chain(input.operands.iter().map(PathBuf::from))))
+            (Vec::new(), Vec::from_iter(input.operands.iter().map(PathBuf::from).chain(input.files.iter().cloned())))
         }
         false => {
             (Vec::from_iter(input.operands.iter().map(|word| word.to_string_lossy().into_owned())), input.files.clone())

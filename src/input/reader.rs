@@ -90,7 +90,7 @@ impl Reader {
             Ok(false) => Some("the input holds no numbers".into()),
         };
         // These two are shown however many errors came before.
-        final_error.iter().for_each(|text| writer.of_source().record(None, text));
+        final_error.iter().for_each(|text| writer.at(open.lines.number).record(None, text));
         open.state
             .errors
             .rest()

@@ -157,7 +157,8 @@ impl BatchWriter<'_> {
         self.failure(Some(label), &format!("{} {reason}, so {rest} are not read", quoted(label)));
     }
 
-    fn failure(&mut self, input: Option<&str>, text: &str) {
+    /// Reports a failure, with the text of the item that caused it if there is one.
+    pub fn failure(&mut self, input: Option<&str>, text: &str) {
         self.record(input, text);
         if self.state.errors.admits() {
             self.batch.report(self.line, MessageKind::Error, text);

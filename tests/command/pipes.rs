@@ -94,12 +94,12 @@ fn every_invalid_item_gets_a_record_in_its_place() {
 fn a_coprocess_gets_an_answer_to_every_line() {
     let run = shell(
         r#"coproc primecheck --json --error-records 2>/dev/null
-        for line in hello 'some words' 97 junk 1/0 end. 9^9^9 91; do
+        for line in hello 'some words' , 2^n-1 97 junk 1/0 end. [] ABC 91; do
             echo "$line" >&${COPROC[1]}; read -r -t 60 answer <&${COPROC[0]} || break; echo "$answer"
         done"#,
     );
     let inputs = Vec::from_iter(run.json().iter().map(|record| record["input"].clone()));
-    assert_eq!(inputs, ["hello", "some words", "97", "junk", "1/0", "end.", "9^9^9", "91"]);
+    assert_eq!(inputs, ["hello", "some words", ",", "2^n-1", "97", "junk", "1/0", "end.", "[]", "ABC", "91"]);
 }
 
 /// 1019 is a safe prime, and 509 and 4073 are not.

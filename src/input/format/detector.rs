@@ -5,7 +5,7 @@ use super::interface::{ColumnSupport, InputFormat, LineFormat, LinePreview, Read
 use super::list::{self, List};
 use super::slashes;
 use super::table::TableFormat;
-use super::title::{as_pair, header_above, is_title, is_unknown_header};
+use super::title::{as_pair, header_above, is_title, is_unknown_header, is_words};
 use crate::input::settings::InputSettings;
 use crate::input::text::characters::{as_text, quoted, trimmed, uncommented};
 use crate::input::text::lines::Lines;
@@ -24,6 +24,8 @@ pub struct FormatDetector {
     table: Option<TableFormat>,
     /// Whether only comments and blank lines have been seen so far.
     is_first: bool,
+    /// Whether the current line has had its error, so that the list which follows must not read it.
+    is_line_answered: bool,
 }
 
 impl FormatDetector {
@@ -33,6 +35,7 @@ impl FormatDetector {
             title: LatestTitle::default(),
             table: settings.column.clone().map(TableFormat::new),
             is_first: true,
+            is_line_answered: false,
         }
     }
 
@@ -63,9 +66,14 @@ impl FormatDetector {
                 None => "if it is only a title, put a `#` before it".into(),
             };
             let reason = format!("looks like the header of a format that is not known ({fix})");
-            writer.at(line).reject_with_rest(text, &reason, "the lines under it");
-            Some(ReadStep::Ended)
+            self.is_line_answered = !list::stop_at_header(text, &reason, &mut writer.at(line));
+            Some(if self.is_line_answered { list() } else { ReadStep::Ended })
         } else {
+            if is_words(text, settings) {
+                let line = writer.line;
+                self.title.finish(writer);
+                writer.at(line).note("this line is not taken for a title: if it is one, put a `#` before it");
+            }
             Some(list())
         }
     }
@@ -93,6 +101,9 @@ impl InputFormat for FormatDetector {
             None => self.unrecognised(&preview, len > settings.longest_token(), writer),
         };
         self.is_first &= !is_whole || text.is_empty();
+        if self.is_line_answered {
+            lines.skip_rest_of_line();
+        }
         match (step, &mut self.table) {
             (Some(step @ ReadStep::SwitchTo(_)), table) => {
                 self.title.finish(writer);
@@ -128,6 +139,9 @@ impl LineFormat for LatestTitle {
         }
         if writer.answers_each_line() {
             self.finish(writer);
+            if is_filler(text) {
+                list::answer_empty(text, writer);
+            }
         }
     }
 

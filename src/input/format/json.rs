@@ -6,7 +6,7 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
 use super::records::{JsonValue, RecordSelector};
-use crate::input::text::characters::as_text;
+use crate::input::text::characters::{as_text, escaped};
 use crate::input::text::lines::{Lines, is_line_end};
 use crate::input::writer::BatchWriter;
 
@@ -95,7 +95,7 @@ impl InputFormat for Json {
                     (Some(Ok(_)), Some(word)) => self.records.value(|| JsonValue::Other(word.into()), writer),
                     (Some(Ok(event)), None) => self.take(event, writer),
                     (Some(Err(error)), _) => {
-                        self.give_up(&format!("the JSON is damaged: {}", error.message().escape_debug()), writer);
+                        self.give_up(&format!("the JSON is damaged: {}", escaped(error.message(), &[])), writer);
                     }
                     (None, _) if taken > 0 => {}
                     (None, _) if len == text.len() => self.give_up("the JSON is cut short", writer),

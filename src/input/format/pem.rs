@@ -63,7 +63,14 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
 fn is_numbers(line: &str) -> bool {
     let is_word = |run: &str| run.chars().nth(2).is_some() && !run.chars().all(|c| c.is_ascii_hexdigit() || c == 'x');
     let is_date = matches!(line.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _]);
-    line.starts_with(is_digit) && !is_date && !line.split(|c: char| !c.is_alphabetic()).any(is_word)
+    line.trim_start_matches(['[', '(', '"', '-']).starts_with(is_digit)
+        && !is_date
+        && !line.split(|c: char| !c.is_alphabetic()).any(is_word)
+}
+
+/// Returns whether a line that is no BEGIN line has a part of one, so that a block may be going unread.
+fn is_damaged_begin(line: &str) -> bool {
+    (line.len() > "-----".len() && BEGIN.starts_with(line)) || (line.contains("BEGIN") && line.contains("PARAMETERS"))
 }
 
 /// Returns the label of a BEGIN or an END line in capitals, or `None` if the line does not start with `mark`.
@@ -95,6 +102,8 @@ impl LineFormat for Pem {
             writer.reject(line, "stands outside the blocks of a PEM file");
         } else if after_word(line, END).is_some() {
             writer.reject(line, "ends a PEM block that has no BEGIN line");
+        } else if is_damaged_begin(uncommented(line)) {
+            writer.reject(line, "looks like the start of a PEM block that is damaged, quoted or cut short");
         } else if !uncommented(line).is_empty() {
             writer.title(line);
         }

@@ -1,7 +1,7 @@
 //! Recognises prose, which is the only thing that may be skipped above the numbers of a file.
 //!
 //! Prose is words. Where it has a number or a formula, that must stand in a sentence or a caption. The rules look at the
-//! shapes of the words, so they serve any language. The two lists of words only let some shorter lines pass as well.
+//! shapes of the words, so they serve any language. The short lists of words settle the lines whose shapes do not tell.
 
 use std::ops::RangeInclusive;
 
@@ -9,7 +9,7 @@ use crate::input::text::characters::{from_superscript, is_digit, is_quote, to_as
 
 /// Words that tie a number into a sentence: prepositions, conjunctions, articles and the like.
 const CONNECTIVES: &str = "\
-    about above after an and are at before below between beyond by first for from in is largest last least near next of \
+    about above after an and are at before below between beyond by first for from in is largest last least mod modulo near next of \
     on or over past smallest than the through to top under until up upto was with within \
     ab bis das der die ersten erste mit ober unter und vom von zwischen \
     à avant de des du entre et inférieurs jusqu'à les sous \
@@ -19,7 +19,10 @@ const CONNECTIVES: &str = "\
 
 /// Words that make a caption when one number follows them.
 const CAPTIONS: &str = "\
-    annex appendix chapter example exercise fig figure list listing page part problem report section sheet table \
+    annex appendix assignment chapter column example exercise fig figure homework lab list listing page part problem \
+    question report sample section series sheet table task top week worksheet \
+    spalte übung colonne colonna coluna columna ejercicio esercizio exercício arkusz blad zadanie задание задача столбец \
+    练习 問題 문제 시트 \
     abbildung abb anhang aufgabe blatt kapitel liste seite tab tabelle teil \
     annexe chapitre exercice feuille partie tableau \
     anexo capítulo cuadro elenco figura foglio hoja lista pagina parte planilha página quadro tabela tabella tabla \
@@ -29,7 +32,15 @@ const CAPTIONS: &str = "\
 /// How the words for primes and numbers begin. A sentence may have a formula only if it has one of these, and so says
 /// that the rows are the numbers themselves. `Candidates for 3*2^n+1` may well head the values of n.
 const SUBJECTS: &str = "\
-    prim premier priem pierwsz prvoč prím alkuluk asal прост πρώτ 素 质 質 소수 number zahl nombre númer numer getal чис 数 數";
+    prim modul premier priem pierwsz prvoč prím alkulu asal прост πρώτ 素 质 質 소수 number zahl nombre númer numer getal чис 数 數";
+
+/// How the words begin which warn that the rows under a formula are the values of its variable.
+const VARIABLES_AS_ROWS: &str = "siev sieb crib candidat kandidat кандидат exponent offset";
+
+/// Words that label one number, which is then meant to be tested.
+const LABELS: &str = "\
+    base candidate composite divisor factor input integer modulus number prime size value \
+    größe primzahl wert zahl nombre premier taille numero número primo tamaño valor число размер tố";
 
 /// A date in words is looked for only this far into a line, which keeps the time linear.
 const MAX_TOKENS_BEFORE_DATE: usize = 50;
@@ -84,10 +95,27 @@ pub fn has_variable(token: &str) -> bool {
             run[1].is_ascii_alphabetic() && !run[0].is_alphabetic() && !run[2].is_alphabetic() && !is_digit(run[2]);
         is_alone && run[2] != '(' && !(run[1] == 'M' && run[2] == '_') && !("eE".contains(run[1]) && is_digit(run[0]))
     };
-    let is_call = token.contains('(') && token.contains(',');
+    let is_call = token.split_once('(').is_some_and(|(name, arguments)| match name.as_bytes() {
+        [] => false,
+        [letter] => letter.is_ascii_uppercase() || arguments.contains(','),
+        _ => arguments.contains(','),
+    });
+    let has_suffix = matches!(token.as_bytes(), [b'a'..=b'z', b'!' | b'#']);
     let is_difference =
         token.len() > 2 && token.contains('-') && token.starts_with(is_digit) && token.ends_with(is_digit);
-    (is_formula(token) || is_call || is_difference) && !token.contains("0x") && characters.windows(3).any(is_variable)
+    (is_formula(token) || is_call || has_suffix || is_difference)
+        && !token.contains("0x")
+        && characters.windows(3).any(is_variable)
+}
+
+/// Returns a line with its full-width punctuation, its `ⁿ` and its `±` in ASCII, so that the other rules see them.
+pub fn in_plain_signs(line: &str) -> String {
+    let narrow = |c: char| match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
+        '±' => '+',
+        _ => c,
+    };
+    line.replace('ⁿ', "^n").chars().map(narrow).collect()
 }
 
 /// Returns whether a text has a place for a value, as `$a`, `${k}`, `%d` and `{n}` are. LaTeX's `$n$` is none.
@@ -130,6 +158,7 @@ fn bare(token: &str) -> &str {
 
 /// Returns the kind of a token that has only digits and the marks of dates and times, or `None` for any other.
 fn kind_of_digits(text: &str, is_bracketed: bool) -> Option<TokenKind> {
+    let text = &text.replace("..", "-");
     let parts = Vec::from_iter(text.split(['-', '\u{2013}', '/', '.', ':']));
     let lengths = Vec::from_iter(parts.iter().map(|part| part.chars().count()));
     let kind = match lengths[..] {
@@ -148,17 +177,25 @@ fn kind_of(token: &str) -> TokenKind {
     let letters = text.chars().filter(|c| c.is_alphabetic()).count();
     let is_setting = text.len() > 2 && text.contains(['=', '<', '>']) && text.contains(char::is_alphanumeric);
     let is_timestamp = matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _, b'T', _, _, b':', ..]);
-    if let Some(kind) = kind_of_digits(text, token.starts_with('(') && token.ends_with(')')) {
+    let is_bracketed = token.starts_with('(') && token.ends_with(')');
+    let is_oeis_name = text.len() == 7 && text.strip_prefix('A').is_some_and(|number| number.chars().all(is_digit));
+    if let Some(kind) = kind_of_digits(text, is_bracketed) {
         kind
+    } else if is_bracketed && is_setting && !is_formula(text) {
+        TokenKind::Measure
     } else if is_timestamp {
         TokenKind::Date
-    } else if text.contains("://") || text.starts_with("www.") || (text.contains('@') && text.contains('.')) {
+    } else if is_oeis_name
+        || text.contains("://")
+        || text.starts_with("www.")
+        || (text.contains('@') && text.contains('.'))
+    {
         TokenKind::Word
     } else if has_variable(token) {
         TokenKind::Formula
     } else if is_setting || (text.contains(':') && text.contains(is_digit)) {
         TokenKind::Code
-    } else if text.chars().filter(|&c| is_unspaced(c)).count() > 2 {
+    } else if text.chars().filter(|&c| is_unspaced(c)).count() > if text.contains(is_digit) { 2 } else { 5 } {
         TokenKind::Phrase
     } else if !text.contains(is_digit) {
         if letters > 1 || (letters == 1 && !text.is_ascii()) { TokenKind::Word } else { TokenKind::Mark }
@@ -198,39 +235,63 @@ pub fn is_prose(line: &str) -> bool {
         _ if values == 0 && (sentence.count(Measure) == 0 || sentence.count(Date) > 0) => true,
         _ if sentence.tokens.windows(2).any(|pair| pair[0].1 == Number && pair[1].1 == Number) => false,
         [(word, _), (_, Number | Measure), ..] if is_listed(word, CAPTIONS) => values <= words,
+        _ if sentence.labels_a_number() => false,
         _ if values == 0 && sentence.names_subject() => true,
-        [(keyword, Word), (_, Number | Measure | Formula), ..] if is_capitals(keyword) && !is_connective(keyword) => {
+        [(keyword, Word), (_, Number | Measure | Formula), ..]
+            if is_capitals(keyword) && !is_connective(keyword) && !sentence.names_subject() =>
+        {
             false
         }
-        _ if sentence.count(Formula) > 0 && !sentence.names_subject() => false,
+        _ if sentence.count(Formula) > 0 && (!sentence.names_subject() || sentence.has_any_of(VARIABLES_AS_ROWS)) => {
+            false
+        }
+        _ if !line.contains(char::is_lowercase) && line.is_ascii() && !sentence.names_subject() => false,
         _ => words > values.max(1) && sentence.reads_as_one(),
     }
 }
 
+/// Marks the numbers of a date whose month is a word, and a recent year after a name, as in `Results 2024`.
+fn mark_dates(tokens: &mut [(&str, TokenKind)], line: &str) {
+    use TokenKind::{Date, Word};
+    let is_in = |text: &str, range: RangeInclusive<u32>| text.parse().is_ok_and(|number| range.contains(&number));
+    for at in 1..tokens.len().min(MAX_TOKENS_BEFORE_DATE) {
+        let (year, is_last) = (tokens[at].0, at + 1 == tokens.len());
+        let day = match tokens[..at] {
+            _ if !is_in(year, 1900..=2099) => continue,
+            [.., (day, _), (_, Word)] if is_in(day, 1..=31) => at - 2,
+            [.., (_, Word), (day, _)] if is_in(day, 1..=31) && line.contains(&format!(" {day}, {year}")) => at - 1,
+            [(first, Word), ..] if is_in(year, 2001..=2039) && first.starts_with(char::is_uppercase) => {
+                let (name, kind) = tokens[at - 1];
+                if kind != Word || is_listed(name, LABELS) || (is_last && is_capitals(name)) {
+                    continue;
+                }
+                at
+            }
+            _ => continue,
+        };
+        (tokens[day].1, tokens[at].1) = (Date, Date);
+    }
+}
+
 fn is_connective(token: &str) -> bool {
-    is_listed(token, CONNECTIVES) || ["<", "<=", "≤", "a"].contains(&token)
+    is_listed(token, CONNECTIVES) || ["<", "<=", "≤", "≡", "a"].contains(&token)
 }
 
 impl<'t> Sentence<'t> {
     fn new(line: &'t str) -> Self {
         let mut tokens = Vec::from_iter(tokens(line).into_iter().map(|token| (bare(token), kind_of(token))));
-        // A month in words stands between the day and the year, or before them, with a comma after the day.
-        let is_in = |text: &str, range: RangeInclusive<u32>| text.parse().is_ok_and(|number| range.contains(&number));
-        let day_of = |run: &[(&str, TokenKind)]| match *run {
-            [(day, _), (_, TokenKind::Word), (year, _)] if is_in(year, 1900..=2099) && is_in(day, 1..=31) => Some(0),
-            [(_, TokenKind::Word), (day, _), (year, _)] if is_in(year, 1900..=2099) && is_in(day, 1..=31) => {
-                line.contains(&format!(" {day}, {year}")).then_some(1)
-            }
-            _ => None,
-        };
-        if let Some((at, day)) =
-            tokens.windows(3).take(MAX_TOKENS_BEFORE_DATE).enumerate().find_map(|(at, run)| Some((at, day_of(run)?)))
-        {
-            (tokens[at + day].1, tokens[at + 2].1) = (TokenKind::Date, TokenKind::Date);
-        }
+        mark_dates(&mut tokens, line);
         // The groups of `1 000 000` are one number.
         let is_group = |text: &str| text.len() == 3 && text.starts_with('0');
         tokens.dedup_by(|(text, kind), (_, previous)| [*kind, *previous] == [TokenKind::Number; 2] && is_group(text));
+        // A range such as `1 to 100` is one value.
+        for at in 2..tokens.len() {
+            if let [(_, TokenKind::Number), (link, _), (_, TokenKind::Number)] = tokens[at - 2..=at]
+                && (is_connective(link) || ["-", "\u{2013}"].contains(&link))
+            {
+                (tokens[at - 2].1, tokens[at].1) = (TokenKind::Measure, TokenKind::Measure);
+            }
+        }
         Self { line, tokens }
     }
 
@@ -245,8 +306,23 @@ impl<'t> Sentence<'t> {
     }
 
     fn names_subject(&self) -> bool {
+        self.has_any_of(SUBJECTS)
+    }
+
+    fn has_any_of(&self, stems: &str) -> bool {
         let line = self.line.to_lowercase();
-        SUBJECTS.split(' ').any(|start| line.contains(start))
+        stems.split(' ').any(|stem| line.contains(stem))
+    }
+
+    /// Returns whether the line ends in a number that seems meant for testing: one after a word that labels it, or one
+    /// that nobody would state as a bound, unless a preposition makes it one.
+    fn labels_a_number(&self) -> bool {
+        let [.., (word, _), (number, TokenKind::Number)] = self.tokens[..] else { return false };
+        let is_round = number.ends_with("00")
+            || number.starts_with("10^")
+            || (number.starts_with("2^") && !number.contains(['+', '-']));
+        let is_bound = is_connective(word) && !["is", "are", "was"].contains(&word);
+        is_listed(word, LABELS) || (!is_bound && !is_round && (number.len() > 6 || !number.chars().all(is_digit)))
     }
 
     /// Returns whether the words make a sentence, and are not just labels for the numbers. Programs write those without
@@ -255,7 +331,6 @@ impl<'t> Sentence<'t> {
         let has_both_cases = self.line.contains(char::is_uppercase) && self.line.contains(char::is_lowercase);
         let ends_in_number = self.tokens.last().is_some_and(|(_, kind)| *kind == TokenKind::Number);
         self.tokens.iter().any(|(text, _)| is_connective(text))
-            || !self.line.is_ascii()
-            || (has_both_cases && (self.words() > 2 || !ends_in_number))
+            || ((has_both_cases || !self.line.is_ascii()) && (self.words() > 2 || !ends_in_number))
     }
 }

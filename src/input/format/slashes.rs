@@ -5,7 +5,7 @@
 
 use crate::input::number::is_well_formed;
 use crate::input::settings::InputSettings;
-use crate::input::text::characters::{is_blank, trimmed};
+use crate::input::text::characters::is_blank;
 use crate::input::text::tokens;
 
 /// Returns the part of a line before any such comment.
@@ -14,7 +14,8 @@ pub fn before_comment<'t>(line: &'t str, settings: &InputSettings) -> &'t str {
     let mut marks = line.match_indices("//").map(|(at, _)| at).filter(starts_word).peekable();
     while let Some(at) = marks.next() {
         let text = &line[at + 2..marks.peek().copied().unwrap_or(line.len())];
-        if trimmed(&line[..at]).is_empty() || !are_numbers(text, settings) {
+        let before = line[..at].trim_end_matches(is_blank);
+        if before.is_empty() || before.ends_with([',', ';']) || !are_numbers(text, settings) {
             return &line[..at];
         }
     }

@@ -1,11 +1,11 @@
 //! Judges a line of words above the numbers of a file. It is a title, which is skipped, only if it is [prose](super::prose)
 //! and could not be meant as a number. It may also be a table's header, or the header of a format that is not known.
 
-use super::prose::{self, has_placeholder, has_variable, is_capitals, is_formula, is_unspaced};
+use super::prose::{self, has_placeholder, has_variable, in_plain_signs, is_capitals, is_formula, is_unspaced};
 use crate::input::number::{evaluate, is_well_formed};
 use crate::input::settings::InputSettings;
 use crate::input::text::cells::{self, DELIMITERS};
-use crate::input::text::characters::{is_digit, is_quote, is_sign, listed, trimmed};
+use crate::input::text::characters::{is_blank, is_digit, is_quote, is_sign, listed, trimmed};
 use crate::input::text::tokens;
 
 /// A run of at least this many hexadecimal digits is taken for a number, and not for a word.
@@ -74,13 +74,18 @@ fn has_long_hex_run(line: &str) -> bool {
 
 /// Returns whether a line is a title, and so may be skipped.
 pub fn is_title(line: &str, settings: &InputSettings) -> bool {
-    is_words(line, settings) && prose::is_prose(line) && !UNREAD_FORMATS.contains(&line)
+    let has_control = line.contains(|c: char| c.is_ascii_control() && !is_blank(c));
+    !has_control
+        && is_words(line, settings)
+        && prose::is_prose(&in_plain_signs(line))
+        && !UNREAD_FORMATS.contains(&line)
 }
 
 /// Returns whether a line that is not a title looks like a header, under which the rows may not be the numbers meant. It
 /// has a variable, a setting such as `k=3`, fields between colons, or a keyword in capitals with values after it.
 pub fn is_unknown_header(line: &str, settings: &InputSettings) -> bool {
-    let tokens = prose::tokens(line);
+    let plain = in_plain_signs(line);
+    let (line, tokens) = (plain.as_str(), prose::tokens(&plain));
     let is_unread = |token: &&str| !is_well_formed(token, settings);
     let is_setting = as_pair(line).is_some_and(|(_, value)| !value.starts_with(['[', '{', '(']));
     let has_fields = |token: &&str| {

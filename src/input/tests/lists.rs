@@ -96,6 +96,7 @@ fn tables() {
             ("note,size\n\"two\nlines, \"\"quoted\"\"\",97\nb,=\"101\"\n", "97 101", ""),
             ("# id size\n1 97\n2   101 # small\n", "97 101", ""),
             ("size\n97\n101\n", "97 101", ""),
+            ("91\nsize\n97\n", "97", "above the header"),
             ("a,size\nx,104,729\ny,5\n", "5", "f:2: `x,104,729` seems to have a cell that is split"),
             ("a,size,b\nx,104,729,\n", "", "split"),
             ("a size\nrow 7 91\n", "", "split"),
@@ -169,7 +170,7 @@ fn groups_of_five_or_six_need_a_shorter_one_first_and_a_zero() {
             (padded, "100003 39", ""),
         ],
     );
-    expect(&InputSettings { strict: true, ..plain() }, &[(padded, "39", "could start one in groups")]);
+    expect(&InputSettings { strict: true, ..plain() }, &[(padded, "", "one number in groups")]);
     expect(&named("n"), &[("id,n\n1,12 345678 901234\n", "12345678901234", "")]);
 }
 
@@ -179,6 +180,7 @@ fn two_slashes_start_a_comment_unless_only_numbers_follow() {
         ("// 91\n2^7-1 // found in 1876\n97 //\n5 // 3 digits, 2 bits", "127 97 5", ""),
         ("7\n12 // 2 // the half\n(12 // 2) + 1, 8 // 4\n9 // 2026-12-20", "7 6 7 2 9", ""),
         ("97 // 2", "", "not exact"),
+        ("7, // 1", "7", ""),
     ];
     expect(&plain(), &cases);
     expect(&InputSettings { strict: true, ..plain() }, &[cases[0], ("12 // 2\n12//3", "4", "comment")]);

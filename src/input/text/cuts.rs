@@ -68,7 +68,15 @@ fn cut_within(line: &[u8], separators: &[u8]) -> Option<usize> {
         let starts = || near.clone().filter(follows_separator).map(|at| line[at]);
         starts().count() >= STRETCH / 8 && starts().all(|first| first != b'0' && !b"+-*/%^<".contains(&first))
     };
+    // So are thousands of five or six digits each, since such groups need a shorter one first.
+    let is_padded_list = || {
+        let has_width = |width: usize| {
+            let is_item = |item: &[u8]| item[..width].iter().all(u8::is_ascii_digit) && item[width] == b' ';
+            line[..near.end].chunks_exact(width + 1).all(is_item)
+        };
+        line.len() >= STRETCH && (has_width(5) || has_width(6))
+    };
     cuts.find(is_safe)
-        .or_else(|| last.filter(|_| is_list()))
+        .or_else(|| last.filter(|_| is_list() || is_padded_list()))
         .or_else(|| (near.end.max(1)..line.len()).filter(follows_separator).find(is_safe))
 }

@@ -27,6 +27,8 @@ pub struct Lines {
     start: usize,
     end: usize,
     scanned: usize,
+    /// The length of the current line when it was last searched for a cut in vain, or 0.
+    uncut_len: usize,
     /// How many bytes have been put into the buffer in all.
     filled: u64,
     /// Whether the source has ended. The buffer may still hold unread text.
@@ -54,6 +56,7 @@ impl Lines {
             start: 0,
             end: 0,
             scanned: 0,
+            uncut_len: 0,
             filled: 0,
             is_drained: false,
             after_return: false,
@@ -153,11 +156,10 @@ impl Lines {
         let text = &self.buffer[self.start..self.end];
         let (line, len) = (&text[..line_len], text.len());
 
-        let cut = if separators.is_empty() || (is_whole && line.len() <= STRETCH) {
-            None
-        } else {
-            find_cut(line, separators)
-        };
+        // A long line that has no cut is searched again only once it has doubled, which keeps the time linear.
+        let is_due = is_whole || line.len() <= STRETCH || line.len() >= (2 * self.uncut_len).min(self.longest);
+        let is_searched = !separators.is_empty() && is_due && !(is_whole && line.len() <= STRETCH);
+        let cut = if is_searched { find_cut(line, separators) } else { None };
         let (taken, next) = match cut {
             Some(cut) => (cut, NextText::Stretch(&line[..cut])),
             None if line.len() > self.longest => {
@@ -175,6 +177,9 @@ impl Lines {
                 (len.min(line.len() + 1), NextText::Line(line))
             }
         };
+        if is_searched || taken > 0 {
+            self.uncut_len = if taken > 0 { 0 } else { line_len };
+        }
         (self.start, self.scanned) = (self.start + taken, self.scanned.saturating_sub(taken));
         (number, next)
     }

@@ -34,8 +34,8 @@ pub struct Piece {
     pub is_grouped: bool,
     /// If the piece can be read in two ways, the reason for which it will be rejected.
     pub ambiguity: Option<&'static str>,
-    /// Whether the piece is read as a number of its own, although it could be a group of a longer one.
-    pub may_be_group: bool,
+    /// If the piece is read in the likelier of two ways, the note that says so.
+    pub note: Option<&'static str>,
 }
 
 /// Returns whether `c` separates the items of a list.
@@ -78,7 +78,7 @@ pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
                 Gap::Space | Gap::Comma if pieces.is_empty() => Gap::Other,
                 gap => gap,
             };
-            pieces.push(Piece { span: start..at, gap_before, is_grouped: false, ambiguity: None, may_be_group: false });
+            pieces.push(Piece { span: start..at, gap_before, is_grouped: false, ambiguity: None, note: None });
             gap_start = at;
         }
     }

@@ -13,6 +13,7 @@ use b_file::BFileDetector;
 use separator_history::SeparatorHistory;
 
 use super::interface::{InputFormat, LinePreview, ReadStep, reject_as_too_long};
+use super::prose::has_placeholder;
 use super::title::{as_pair, is_closing};
 use super::{sieve, slashes};
 use crate::input::settings::InputSettings;
@@ -20,9 +21,6 @@ use crate::input::text::characters::{as_text, quoted, split_while, trimmed, unco
 use crate::input::text::lines::{Lines, NextText};
 use crate::input::text::tokens::{self, Gap, Piece};
 use crate::input::writer::BatchWriter;
-
-const MAY_BE_GROUP: &str =
-    "is taken for a number of a list, but could start one in groups: --delimiter ' ' settles it, or --join";
 
 /// What a source has shown so far, and the state that carries over from one line to the next.
 #[derive(Default)]
@@ -68,6 +66,29 @@ pub fn read_one(text: &str, writer: &mut BatchWriter) {
     match only_token(slashes::before_comment(text, writer.settings), writer.settings) {
         Ok((label, spelling)) => _ = writer.token(label, &spelling),
         Err(message) => writer.error(&message),
+    }
+}
+
+/// Returns whether a line amid a list is a sieve's header, or a word with a formula in `$a` after it.
+fn is_header(line: &str, settings: &InputSettings) -> bool {
+    sieve::is_header(line, settings)
+        || (line.starts_with(char::is_alphabetic) && line.contains('$') && has_placeholder(line))
+}
+
+/// Reports a header under which the rows may not be the numbers meant, and returns whether the source stops there. It
+/// goes on only for a coprocess, which needs an answer to each later line.
+pub fn stop_at_header(header: &str, reason: &str, writer: &mut BatchWriter) -> bool {
+    match writer.answers_each_line() {
+        true => writer.failure(Some(header), &format!("{} {reason}", quoted(header))),
+        false => writer.reject_with_rest(header, reason, "the lines under it"),
+    }
+    !writer.answers_each_line()
+}
+
+/// Gives a coprocess a record for a line that has only separators.
+pub fn answer_empty(line: &str, writer: &mut BatchWriter) {
+    if writer.answers_each_line() && !line.is_empty() {
+        writer.record(Some(line), &format!("{} holds no number", quoted(line)));
     }
 }
 
@@ -131,9 +152,9 @@ impl List {
         if writer.batch.file.is_some() {
             if self.is_stopped {
                 return;
-            } else if self.cut_gap.is_none() && sieve::is_header(trimmed(text), writer.settings) {
-                self.is_stopped = true;
-                return writer.reject_with_rest(trimmed(text), "is a sieve's header amid a list", "the lines under it");
+            } else if self.cut_gap.is_none() && is_header(trimmed(text), writer.settings) {
+                self.is_stopped = stop_at_header(trimmed(text), "is a sieve's header amid a list", writer);
+                return;
             }
             text = slashes::before_comment(text, writer.settings);
         }
@@ -180,6 +201,9 @@ impl List {
         {
             first.gap_before = gap;
         }
+        if pieces.is_empty() && starts_line && !is_cut {
+            answer_empty(trimmed(line), writer);
+        }
         let is_indent = starts_line && line.trim_ascii().is_empty();
         self.cut_gap = (is_cut && !is_indent).then(|| match pieces.last() {
             Some(last) => tokens::gap(&line[last.span.end..]),
@@ -203,9 +227,9 @@ impl List {
         for piece in self.separator_history.numbers(pieces, line, is_cut, settings) {
             let label = self.without_tuple_marks(&line[piece.span.clone()], &line[piece.span.end..]);
             self.b_file.see(label, piece.gap_before);
+            piece.note.into_iter().for_each(|note| writer.note(&format!("{} {note}", quoted(label))));
             match piece.ambiguity {
                 Some(ambiguity) => writer.reject(label, ambiguity),
-                None if piece.may_be_group && !writer.accepts_doubtful(label, MAY_BE_GROUP) => false,
                 None => label.is_empty() || writer.token(label, &spelling(label, &piece)),
             };
         }

@@ -10,6 +10,9 @@ const AMBIGUOUS_COMMAS: &str =
     "could be one number or several: --thousands reads the commas as grouping, --delimiter , as separators";
 const AMBIGUOUS_SPACES: &str =
     "could be one number or several: --thousands reads the spaces as grouping, --delimiter ' ' as separators";
+const FULL_FIRST_GROUP: &str =
+    "could start a list or one number in groups: --delimiter ' ' reads a list, --join one number";
+const TWO_GROUPS: &str = "is read as one number in two groups: --delimiter ' ' reads two numbers";
 const STRAY_GROUP: &str = "looks like a group of digits among commas that separate: put a space after those";
 const AMBIGUOUS_DECIMAL_COMMA: &str =
     "could have a decimal comma or be two numbers: use --column 1 for the first, --delimiter , for the second";
@@ -117,11 +120,13 @@ impl SeparatorHistory {
                 && !digits.starts_with('0')
                 && groups().iter().any(|group| text(group).starts_with('0'));
             let run;
-            (run, rest) = rest.split_at(1 + if may_lead { groups().len() } else { 0 });
+            (run, rest) =
+                rest.split_at(1 + if may_lead || (may_be_group && settings.strict) { groups().len() } else { 0 });
             let is_apart =
                 first.gap_before != Gap::Space && rest.first().map_or(!is_cut, |next| next.gap_before != Gap::Space);
             let meaning = match run {
                 [_] => RunMeaning::Separate,
+                _ if may_be_group => RunMeaning::Ambiguous(FULL_FIRST_GROUP),
                 _ if run[1..].iter().any(|group| text(group).starts_with('0')) => RunMeaning::One,
                 _ if width != Some(3) && !self.space_grouped => RunMeaning::Separate,
                 _ if is_apart && settings.thousands => RunMeaning::One,
@@ -129,8 +134,14 @@ impl SeparatorHistory {
                 _ => RunMeaning::Separate,
             };
             self.space_grouped |= meaning == RunMeaning::One;
+            // An index and a padded value look like two groups.
+            let has_two_groups = meaning == RunMeaning::One && run.len() == 2 && width != Some(3);
+            let note = may_be_group
+                .then_some(FULL_FIRST_GROUP)
+                .or(has_two_groups.then_some(TWO_GROUPS))
+                .filter(|_| !(may_be_group && settings.strict));
             meaning.apply(run, &mut decided);
-            decided.last_mut().into_iter().for_each(|piece| piece.may_be_group = may_be_group);
+            decided.last_mut().into_iter().for_each(|piece| piece.note = note);
         }
         decided
     }

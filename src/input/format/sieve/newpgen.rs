@@ -135,9 +135,10 @@ impl NewPgen {
 
 impl RowReader for NewPgen {
     fn begin(&mut self, writer: &mut BatchWriter) {
-        let (count, chain) = (self.members.len(), self.chain);
+        let shifts = (-1..=1).filter(|&shift| self.members.iter().any(|member| member.0 == shift));
+        let (count, chain) = (shifts.count(), self.chain);
         if count > 1 && chain > count {
-            writer.note(&format!("of each chain of {chain}, only the {count} numbers that the mask names are read"));
+            writer.note(&format!("of each chain of {chain}, only the {count} links that the mask names are read"));
         }
         if self.is_contradictory {
             writer.caution("the letter and the mask of this header name different numbers: the mask is followed");

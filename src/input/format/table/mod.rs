@@ -12,6 +12,7 @@ use shape::{TableShape, is_rule, split_row};
 use super::interface::LineFormat;
 use super::title::{is_closing, is_title, is_words};
 use super::{cell, slashes};
+use crate::input::number::is_well_formed;
 use crate::input::settings::{ColumnChoice, HeaderChoice};
 use crate::input::text::cells;
 use crate::input::text::characters::{as_text, quoted, trimmed};
@@ -131,6 +132,8 @@ impl TableFormat {
                 let names = header_cells(text, shape.delimiter, shape.is_framed);
                 let name = names.get(shape.index).map_or("", |name| &name.text);
                 writer.header(&Vec::from_iter([line].into_iter().chain(rule).map(Vec::as_slice)), name);
+            } else if is_well_formed(trimmed(text), writer.settings) && Some(line_index) != shape.header {
+                writer.reject(trimmed(text), "stands above the header of the table");
             } else if !is_comment(text) && text.contains(char::is_alphanumeric) {
                 writer.title(trimmed(text));
             }
