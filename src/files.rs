@@ -155,8 +155,8 @@ impl<'a> Replacement<'a> {
     }
 }
 
-/// Returns a new file in the folder of `target`. It has no name, so it vanishes however the process ends. The system's
-/// folder for temporary files would not do, since it is often held in memory.
+/// Returns a new file in the folder of `target`. It has no name, so it vanishes however the process ends. The
+/// system's folder for temporary files would not do, since it is often held in memory.
 pub(crate) fn scratch_beside(target: &Path) -> io::Result<File> {
     Temporary::create(target, true).map(|(_name, file)| file)
 }

@@ -92,7 +92,7 @@ impl ProgressDisplay {
         })
     }
 
-    /// Records that work on a batch begins. Batches must be passed in the order of the input, each as soon as it is read.
+    /// Records that work on a batch begins. Each must be passed as soon as it is read, in the order of the input.
     pub fn begin_batch(&self, ticket: u64, batch: &InputBatch) {
         if let Some(meter) = &self.0 {
             meter.state().input.begin_batch(ticket, name_of(batch), batch.len(), batch.share_of_bytes_read);

@@ -2,8 +2,8 @@
 //!
 //! [`Expression`] is the public face of this module. [`parse`] and [`literal`] turn text into the [`tree`], and
 //! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
-//! [`number_theory`], under the limits of [`budget`].
-//! [`modulo`] computes that value's residue with [`residues`], usually without computing the value.
+//! [`number_theory`], under the limits of [`budget`]. [`modulo`] computes that value's residue with [`residues`],
+//! usually without computing the value.
 
 pub(crate) mod budget;
 mod concatenation;

@@ -89,14 +89,11 @@ impl Reader {
             Ok(false) if open.has_numbers || writer.state.has_errors() || !settings.needs_numbers => None,
             Ok(false) => Some("the input holds no numbers".into()),
         };
-        // These two are shown however many errors came before.
         final_error.iter().for_each(|text| writer.at(open.lines.number).record(None, text));
-        open.state
-            .errors
-            .rest()
-            .into_iter()
-            .chain(final_error)
-            .for_each(|text| batch.report(0, MessageKind::Error, &text));
+        // These two are shown however many errors came before.
+        for text in open.state.errors.rest().into_iter().chain(final_error) {
+            batch.report(0, MessageKind::Error, &text);
+        }
         self.open = None;
     }
 

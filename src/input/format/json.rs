@@ -68,7 +68,9 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
 impl InputFormat for Json {
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         let is_ending = lines.is_drained;
-        let Some(parser) = &mut self.parser else { return self.find_document(lines, writer) };
+        if self.parser.is_none() {
+            return self.find_document(lines, writer);
+        }
         // White space is skipped here, so that the line number is that of the next token and the buffer does not fill
         // with blanks.
         let blanks = lines.unread().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
@@ -82,32 +84,7 @@ impl InputFormat for Json {
                 self.give_up(&format!("a value is too long: it {}", writer.settings.too_large()), writer);
                 text.len()
             }
-            Some(len) => {
-                let non_finite = NON_FINITE.into_iter().find(|word| word.as_bytes() == &text[..len]);
-                // The parser sees one token at a time. It ends a number only at the byte after it.
-                let is_bare = !text.is_empty() && !b"\"[]{},:".contains(&text[0]);
-                let shown =
-                    if non_finite.is_some() { b"null " } else { &text[..text.len().min(len + usize::from(is_bare))] };
-                let result = parser.parse_next(shown, is_ending && len == text.len() && (is_bare || len == 0));
-                let taken = if non_finite.is_some() { len } else { result.consumed_bytes.min(len) };
-                extend_row(&mut self.row, &text[..taken]);
-                match (result.event, non_finite) {
-                    (Some(Ok(_)), Some(word)) => self.records.value(|| JsonValue::Other(word.into()), writer),
-                    (Some(Ok(event)), None) => self.take(event, writer),
-                    (Some(Err(error)), _) => {
-                        self.give_up(&format!("the JSON is damaged: {}", escaped(error.message(), &[])), writer);
-                    }
-                    (None, _) if taken > 0 => {}
-                    (None, _) if len == text.len() => self.give_up("the JSON is cut short", writer),
-                    (None, _) => self.give_up("the JSON is damaged: a value is not complete", writer),
-                }
-                match self.is_resynchronising {
-                    // A truncated record is detected at the `{` of the next one, which must be left for the next parser.
-                    true if text.starts_with(b"{") => 0,
-                    true => len,
-                    false => taken,
-                }
-            }
+            Some(len) => self.parse_token(text, len, is_ending, writer),
         };
         self.scanned = 0;
         lines.pass(len);
@@ -177,6 +154,34 @@ impl Json {
             }
         }
         ReadStep::Continue
+    }
+
+    /// Gives the parser the token in the first `len` bytes of the text, and returns how many bytes to consume.
+    fn parse_token(&mut self, text: &[u8], len: usize, is_ending: bool, writer: &mut BatchWriter) -> usize {
+        let parser = self.parser.as_mut().expect("a document is open");
+        let non_finite = NON_FINITE.into_iter().find(|word| word.as_bytes() == &text[..len]);
+        // The parser ends a number or a word only at the byte after it.
+        let is_bare = !text.is_empty() && !b"\"[]{},:".contains(&text[0]);
+        let shown = if non_finite.is_some() { b"null " } else { &text[..text.len().min(len + usize::from(is_bare))] };
+        let result = parser.parse_next(shown, is_ending && len == text.len() && (is_bare || len == 0));
+        let taken = if non_finite.is_some() { len } else { result.consumed_bytes.min(len) };
+        extend_row(&mut self.row, &text[..taken]);
+        match (result.event, non_finite) {
+            (Some(Ok(_)), Some(word)) => self.records.value(|| JsonValue::Other(word.into()), writer),
+            (Some(Ok(event)), None) => self.take(event, writer),
+            (Some(Err(error)), _) => {
+                self.give_up(&format!("the JSON is damaged: {}", escaped(error.message(), &[])), writer);
+            }
+            (None, _) if taken > 0 => {}
+            (None, _) if len == text.len() => self.give_up("the JSON is cut short", writer),
+            (None, _) => self.give_up("the JSON is damaged: a value is not complete", writer),
+        }
+        match self.is_resynchronising {
+            // A truncated record is detected at the `{` of the next one, which must be left for the next parser.
+            true if text.starts_with(b"{") => 0,
+            true => len,
+            false => taken,
+        }
     }
 
     /// Passes one event of the parser on to the selector.

@@ -1,7 +1,9 @@
-//! Judges a line of words above the numbers of a file. It is a title, which is skipped, only if it is [prose](super::prose)
-//! and could not be meant as a number. It may also be a table's header, or the header of a format that is not known.
+//! Judges a line of words above the numbers of a file. It is a title, which is skipped, only if it is [prose] and could
+//! not be meant as a number. It may also be a table's header, or the header of a format that is not known.
 
-use super::prose::{self, has_placeholder, has_variable, in_plain_signs, is_capitals, is_formula, is_unspaced};
+use super::prose;
+use super::prose::tokens::{has_placeholder, has_variable, in_plain_signs, is_capitals, is_formula, is_unspaced};
+use super::prose::words::{LABELS, is_listed};
 use crate::input::number::{evaluate, is_well_formed};
 use crate::input::settings::InputSettings;
 use crate::input::text::cells::{self, DELIMITERS};
@@ -81,11 +83,11 @@ pub fn is_title(line: &str, settings: &InputSettings) -> bool {
         && !UNREAD_FORMATS.contains(&line)
 }
 
-/// Returns whether a line that is not a title looks like a header, under which the rows may not be the numbers meant. It
-/// has a variable, a setting such as `k=3`, fields between colons, or a keyword in capitals with values after it.
+/// Returns whether a line that is not a title looks like a header, under which the rows may not be the numbers meant.
+/// It has a variable, a setting such as `k=3`, fields between colons, or a keyword in capitals with values after it.
 pub fn is_unknown_header(line: &str, settings: &InputSettings) -> bool {
     let plain = in_plain_signs(line);
-    let (line, tokens) = (plain.as_str(), prose::tokens(&plain));
+    let (line, tokens) = (plain.as_str(), prose::tokens::split(&plain));
     let is_unread = |token: &&str| !is_well_formed(token, settings);
     let is_setting = as_pair(line).is_some_and(|(_, value)| !value.starts_with(['[', '{', '(']));
     let has_fields = |token: &&str| {
@@ -93,13 +95,15 @@ pub fn is_unknown_header(line: &str, settings: &InputSettings) -> bool {
             && token.contains(is_digit)
             && token.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit())
     };
-    let has_keyword = matches!(tokens[..], [keyword, _, ..] if is_capitals(keyword) && is_unread(&keyword) && !is_short_hex(keyword) && !is_missing_value(keyword));
+    let is_keyword =
+        |word: &str| is_capitals(word) && is_unread(&word) && !is_short_hex(word) && !is_missing_value(word);
+    let has_keyword = tokens.len() > 1 && is_keyword(tokens[0]);
     UNREAD_FORMATS.contains(&line)
         || has_placeholder(line)
         || is_setting
         || (has_keyword && line.contains(is_digit))
         || tokens.iter().any(|token| {
-            is_unread(token) && (has_variable(token) || has_fields(token) || token.contains('=') && token.len() > 2)
+            is_unread(token) && (has_variable(token) || has_fields(token) || (token.contains('=') && token.len() > 2))
         })
 }
 
@@ -145,13 +149,11 @@ fn has_labelled_number(line: &str, settings: &InputSettings) -> bool {
 /// Returns whether a line ends with a number that seems meant for testing, as in `candidate 91`, or with a number of
 /// many digits that is not round. `Table 1` and `Primes to 1000` do not count.
 fn ends_with_its_subject(words: &[&str], settings: &InputSettings) -> bool {
-    const NAMES: [&str; 10] =
-        ["candidate", "composite", "divisor", "factor", "input", "integer", "modulus", "number", "prime", "value"];
     /// One more than the fourteen digits of a date with its time.
     const MANY_DIGITS: usize = 15;
     let [.., name, last] = words else { return false };
     let is_long = last.len() >= MANY_DIGITS && !last.ends_with("000");
-    (is_long || (words.len() == 2 && NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))))
+    (is_long || (words.len() == 2 && is_listed(name, LABELS)))
         && is_numeric(last, false)
         && evaluate(last, settings).is_ok()
 }

@@ -63,7 +63,7 @@ fn any_other_line_is_read_or_is_an_error() {
     let labelled = "\
         size 91|Size 91|candidate 91|Modulus 0x5b|Found one 1000000000000000000000000000059|sieve limit 91|Max size 91|\
         base 2 exponent 91|Größe 91|размер 91|大小 91|taille 91|Found probable prime 1000000008|Found new prime 2^67-1|The modulus is 0x5B|Número primo 91|Простое число 91|\
-        Size 2003|จำนวน 91|Riesel sieve base 2|Range 10 91|range 10 2003|primes 1901 1907|Prime number 1999|prime: 91";
+        Size 2003|Primes 91, 97 and 101|จำนวน 91|Riesel sieve base 2|Range 10 91|range 10 2003|primes 1901 1907|Prime number 1999|prime: 91";
     let is_misjudged = |line: &&str| matches!(under(line), (numbers, errors) if numbers.len() < 3 || errors == 0);
     assert_eq!(Vec::from_iter(labelled.split('|').filter(is_misjudged)), [""; 0]);
     expect(&InputSettings { hex: true, ..plain() }, &[("abc\n5", "2748 5", ""), ("ABCD\n5", "43981 5", "")]);

@@ -11,8 +11,8 @@ use super::gzip::Decompressed;
 const ESCAPE: u8 = 0x1b;
 const LONGEST_SEQUENCE: usize = 64;
 
-/// Returns a reader of the source's text without colour codes. Gzip is undone, UTF-16 is converted to UTF-8, and a legacy code page is
-/// left as it is.
+/// Returns a reader of the source's text without colour codes. Gzip is undone, UTF-16 is converted to UTF-8, and a
+/// legacy code page is left as it is.
 pub fn decoded<R: Read>(source: R) -> impl Read {
     let source = DecodedText::new(Decompressed::new(source));
     WithoutColours { source, ready: Cursor::default(), stripper: ColourStripper::default() }

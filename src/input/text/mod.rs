@@ -1,7 +1,7 @@
 //! Turns bytes into text, and text into lines, tokens and cells. Nothing here evaluates a token.
 //!
-//! A source passes through [`gzip`], [`decode`], [`escapes`] and [`lines`], in that order. A line of a list is then split by
-//! [`tokens`], and a row of a table by [`cells`].
+//! A source passes through [`gzip`], [`decode`], [`escapes`] and [`lines`], in that order. A line of a list is then
+//! split by [`tokens`], and a row of a table by [`cells`].
 
 pub mod cells;
 pub mod characters;

@@ -13,7 +13,7 @@ use b_file::BFileDetector;
 use separator_history::SeparatorHistory;
 
 use super::interface::{InputFormat, LinePreview, ReadStep, reject_as_too_long};
-use super::prose::has_placeholder;
+use super::prose::tokens::has_placeholder;
 use super::title::{as_pair, is_closing};
 use super::{sieve, slashes};
 use crate::input::settings::InputSettings;

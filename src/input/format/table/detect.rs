@@ -172,7 +172,7 @@ impl<'a> TableSample<'a> {
                 && !is_title(line_index)
         };
         let first_row = (0..top).find(is_faulty).unwrap_or(top + usize::from(header.is_some()));
-        // A table of one column shows no likeness between its lines, but the word above its numbers is still its header.
+        // In a table of one column no lines are alike, but the word above its numbers is still its header.
         let is_lone_name =
             |&above: &usize| matches!(&self.rows[above][..], [cell] if is_name(cell) && !cell.text.contains(' '));
         let above = first_row.checked_sub(1).filter(|_| first_row == first && self.rows[first].len() == 1);
