@@ -42,8 +42,8 @@ use tree::SyntaxTree;
 /// `lucas(n)` or `L(n)`, `Phi(n,x)` (a cyclotomic polynomial), `binomial(n,k)` or `C(n,k)`, `p(n)` (the n-th prime),
 /// `factorial(n)`, `primorial(n)`, `pow(a,n)`, `pow(a,n,m)` (a modular power), `gcd(a,b)`, `nextprime(n)` and
 /// `prevprime(n)` (both strict), `lucasU(p,q,n)`, `lucasV(p,q,n)`, and three that write numbers in a row: `R(n,x)`
-/// (x, n times), `Sm(n)` (1 to n) and `SmW(n)` (the primes up to n). `p4#` is `4##`.
-/// Integers may be written as `97`, `0x61`, `0o141`, `0b11` or `2.5e9`.
+/// (x, n times), `Sm(n)` (1 to n) and `SmW(n)` (the primes up to n). `p4#` is `4##`. Integers may be written as
+/// `97`, `0x61`, `0o141`, `0b11` or `2.5e9`.
 ///
 /// Two expressions are equal if they have the same tree and the same list of variables, so `1+2` equals `(1) + 2` but
 /// not `2+1`. Parsing a printed expression with the same variables returns an equal one.
@@ -108,8 +108,8 @@ impl Expression {
     ///
     /// The value itself may be far larger than `max_bits` allows. That limit applies to the parts that are computed
     /// exactly: exponents, shift counts, the arguments of functions, the values of `p`, `Sm`, `SmW`, `nextprime`,
-    /// `prevprime` and all functions of several arguments but `pow(a,n)`, the right side of `%`,
-    /// and divisors that have a factor in common with the modulus.
+    /// `prevprime` and all functions of several arguments but `pow(a,n)`, the right side of `%`, and divisors that have
+    /// a factor in common with the modulus.
     ///
     /// # Errors
     /// If the value is undefined, if a part that is computed exactly passes the limits of [`Self::evaluate`], or if a

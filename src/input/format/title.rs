@@ -103,7 +103,8 @@ pub fn is_unknown_header(line: &str, settings: &InputSettings) -> bool {
         || is_setting
         || (has_keyword && line.contains(is_digit))
         || tokens.iter().any(|token| {
-            is_unread(token) && (has_variable(token) || has_fields(token) || (token.contains('=') && token.len() > 2))
+            // Parsing comes last, since it takes seconds for the longest numbers.
+            (has_variable(token) || has_fields(token) || (token.contains('=') && token.len() > 2)) && is_unread(token)
         })
 }
 

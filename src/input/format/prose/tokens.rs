@@ -42,6 +42,9 @@ pub fn is_formula(token: &str) -> bool {
 /// Returns whether a token has a lone letter that can only be a variable, as `2^n-1`, `2n+1` and `Phi(n,2)` do, and as
 /// `1e9+7`, `0x1f*3` and `R(7)` do not.
 pub fn has_variable(token: &str) -> bool {
+    if !token.contains(|c: char| c.is_ascii_alphabetic()) {
+        return false;
+    }
     let characters = Vec::from_iter([' '].into_iter().chain(token.chars().map(to_ascii)).chain([' ']));
     let is_variable = |run: &[char]| {
         let is_alone =
