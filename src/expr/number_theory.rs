@@ -62,10 +62,12 @@ pub fn modular_power(a: &BigInt, n: &BigInt, m: &BigInt, budget: &mut SizeBudget
 }
 
 /// Returns U_n(P, Q) and V_n(P, Q), which start from 0, 1 and from 2, P, and follow x_(k+1) = P x_k - Q x_(k-1).
-pub fn lucas_terms(p: &BigInt, q: &BigInt, n: &BigInt, budget: &SizeBudget) -> ExpressionResult<[BigInt; 2]> {
+pub fn lucas_terms(p: &BigInt, q: &BigInt, n: &BigInt, budget: &mut SizeBudget) -> ExpressionResult<[BigInt; 2]> {
     let n = small_argument(n, budget)?;
     // The terms grow as the powers of the larger root of x^2 - P x + Q. The slack is for terms that partly cancel.
-    budget.check_size(0.99 * log_of_larger_root(p, q) * (f64::from(n) - 2.0) - 64.0)?;
+    let least_bits = 0.99 * log_of_larger_root(p, q) * (f64::from(n) - 2.0) - 64.0;
+    budget.check_size(least_bits)?;
+    budget.spend(least_bits as u64)?;
     let product = signed_product;
     let (mut u, mut next) = (BigInt::ZERO, BigInt::ONE);
     for bit in (0..u32::BITS - n.leading_zeros()).rev() {

@@ -72,7 +72,16 @@ fn invalid_items_can_be_skipped_but_not_unread_parts() {
     for text in ["XYZ $a*2+1\n3\n", "ABCD $a [3]\n2\nx\n2\n", "ABC $a\n5\nABC2 $a\na: from 1\n"] {
         run_with("filter --skip-invalid", text).complaint(2, "not read");
     }
-    run_with("--skip-invalid --column n", "[{\"n\":5},{\"n\":?},{\"n\":9}]").complaint(2, "damaged");
+    for text in [
+        r#"[{"n":5},{"n":?},{"n":9}]"#,
+        r#"{"n":[5,7,?,9]}"#,
+        r#"{"n":5} {"n":?} {"n":9}"#,
+        "{\"n\":5}\n{\"n\":?}\n {\"n\":9}",
+    ] {
+        run_with("--skip-invalid --column n", text).complaint(2, "damaged");
+    }
+    run_with("--skip-invalid", b"\x30\x06\x02\x01\x17\x02\x01\x05\xff\xff").complaint(2, "the rest is not read");
+    run_with("filter --skip-invalid", "ABC2 1/$a\na: from 2 to 10^11\n").complaint(2, "the rest of this range");
     run_with("--skip-invalid --column n", "{\"n\":5}\n{\"n\":?}\n{\"n\":7}\n").complaint(0, "skipped 1");
     crate::run("--skip-invalid 5 -f absent").complaint(2, "cannot be opened");
 }
@@ -109,6 +118,18 @@ fn safe_applies_to_p_and_not_to_q() {
         |p: u16, q: u16| [&[0x30, 11, 2, 2][..], &p.to_be_bytes(), &[2, 2], &q.to_be_bytes(), &[2, 1, 4]].concat();
     assert_eq!(run_with("--safe", dsa(1019, 509)).output(0), "1019: prime\n509: prime\n");
     assert_eq!(run_with("--safe", dsa(4073, 509)).output(1), "4073: not-safe\n509: prime\n");
+}
+
+/// 2^1279 - 1 is prime and not safe. Here it is both the p and the q of parameters, with the same position in a list.
+#[cfg(unix)]
+#[test]
+fn a_checkpoint_keeps_the_outcome_of_a_q_apart_from_that_of_a_safe_test() {
+    let run = shell(
+        r"m='\x02\x81\xa0\x7f'$(printf '\\xff%.0s' $(seq 159)); printf '\x30\x82\x01\x49'$m$m'\x02\x01\x04' | base64 >body
+        (echo '-----BEGIN DSA PARAMETERS-----'; cat body; echo '-----END DSA PARAMETERS-----') >dsa; printf 'M1279\nM1279\n' >list
+        for file in dsa list dsa; do primecheck --safe --checkpoint state -f $file | cut -d' ' -f2; done",
+    );
+    assert_eq!(run.output(0), lines(["not-safe", "prime", "not-safe", "not-safe", "not-safe", "prime"]));
 }
 
 #[test]

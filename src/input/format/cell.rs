@@ -51,5 +51,6 @@ fn are_spaced_groups(text: &str) -> bool {
     let Some((first, later)) = text.split_once(' ') else { return false };
     let width = later.find(' ').unwrap_or(later.len());
     let is_group = |group: &str| group.len() == width && group.bytes().all(|byte| byte.is_ascii_digit());
-    may_lead_groups(first, width) && later.split(' ').all(is_group)
+    let has_zero = || later.split(' ').any(|group| group.starts_with('0'));
+    may_lead_groups(first, width) && later.split(' ').all(is_group) && (width == 3 || has_zero())
 }

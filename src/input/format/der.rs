@@ -4,7 +4,8 @@ use der::asn1::AnyRef;
 use der::{Decode, Reader, SliceReader};
 
 use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
-use super::parameters::{self, ParameterBundle, ParameterError};
+use super::parameters::{self, ParameterBundle};
+use crate::input::text::characters::quoted;
 use crate::input::text::decode::is_der;
 use crate::input::text::lines::Lines;
 use crate::input::writer::BatchWriter;
@@ -33,8 +34,14 @@ impl InputFormat for Der {
         }
         let mut bundle = ParameterBundle::default();
         while !rest.trim_ascii().is_empty() {
-            let found = first_object(&mut rest).and_then(|object| parameters::primes(object, None));
-            bundle.add(SUBJECT, 0, found, writer);
+            match first_object(&mut rest) {
+                Ok(object) => bundle.add(SUBJECT, 0, parameters::primes(object, None), writer),
+                Err(error) => {
+                    let reason = quoted(&error.to_string());
+                    writer.of_source().fail(&format!("{SUBJECT} is damaged, so the rest is not read: {reason}"));
+                    return ReadStep::Ended;
+                }
+            }
         }
         bundle.finish(writer);
         ReadStep::Ended
@@ -42,7 +49,7 @@ impl InputFormat for Der {
 }
 
 /// Removes the first object from `rest` and returns it. If there is no valid object, `rest` is left empty.
-fn first_object<'b>(rest: &mut &'b [u8]) -> Result<AnyRef<'b>, ParameterError> {
+fn first_object<'b>(rest: &mut &'b [u8]) -> der::Result<AnyRef<'b>> {
     let bytes = std::mem::take(rest);
     let mut reader = SliceReader::new(bytes)?;
     let object = AnyRef::decode(&mut reader)?;

@@ -25,6 +25,10 @@ struct Json {
     row: Option<Vec<u8>>,
     /// Whether input is being skipped after an error, up to a line that starts a record.
     is_resynchronising: bool,
+    /// Whether the rest of the current line is being skipped for that reason.
+    is_skipping_line: bool,
+    /// Whether such skipping has been reported as a failure.
+    has_lost_records: bool,
     /// How many bytes of the next token are known not to end it.
     scanned: usize,
 }
@@ -137,12 +141,26 @@ impl Json {
                 return ReadStep::Ended;
             }
             [] => return ReadStep::NeedsInput,
+            _ if self.is_skipping_line => {
+                let skipped = text.split(is_line_end).next().unwrap_or_default();
+                // Without `--skip-invalid`, the damage itself was an error.
+                if skipped.contains(&b'{')
+                    && writer.settings.skips_invalid
+                    && !std::mem::replace(&mut self.has_lost_records, true)
+                {
+                    writer.fail("records are lost here with the damaged JSON before them");
+                }
+                let len = skipped.len();
+                self.is_skipping_line = len == text.len();
+                lines.pass(len);
+            }
             [b'{', ..] | [b'[', ..] if text[0] == b'{' || !self.is_resynchronising => {
                 self.parser = Some(LowLevelJsonParser::new().with_max_stack_size(MAX_NESTING));
                 (self.row, self.is_resynchronising) = (Some(Vec::new()), false);
             }
             [first, ..] if is_line_end(first) => lines.pass(1),
-            _ if self.is_resynchronising || text[0] == b'#' => lines.skip_rest_of_line(),
+            _ if self.is_resynchronising => self.is_skipping_line = true,
+            [b'#', ..] => lines.skip_rest_of_line(),
             _ if blanks > 0 => lines.pass(blanks),
             _ if !is_ending && text.len() < SHOWN_OF_STRAY_LINE && !text.iter().any(is_line_end) => {
                 return ReadStep::NeedsInput;

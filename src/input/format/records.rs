@@ -195,9 +195,10 @@ impl RecordSelector {
         is_document
     }
 
-    /// Returns whether the open document is one record, so that losing it loses no others.
+    /// Returns whether the open document is one record, so that losing it loses no other record or list.
     pub fn is_in_one_record(&self) -> bool {
-        self.frames.first().is_none_or(|document| document.is_object && !document.has_key_inside)
+        let is_in_list = self.frames.iter().any(|frame| frame.is_wanted && !frame.is_object);
+        !is_in_list && self.frames.first().is_none_or(|document| document.is_object && !document.has_key_inside)
     }
 
     /// Forgets a damaged document, including any held value, which might have been truncated.

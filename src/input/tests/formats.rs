@@ -108,6 +108,7 @@ fn files_of_candidates() {
             ("ABC\n3\n", "", "expression missing"),
             ("ABC $a $b\n3 1\n", "", "no operator"),
             ("ABC $a // {number_primes,$b,1}\n3\n", "", "number_primes"),
+            ("ABC $a/2 | $a & $a+2\n7\n", "7 9", "not exact"),
             ("ABC 1/$a & $a\n0\n", "", "`1/0` divides by zero"),
             ("ABCD $a [3]\n2\nx\n2\nABCD $a [11]\n", "3 5 11", "f:3: `x` has `x` where an integer should be"),
             ("ABCD $a\n2\n", "", "first values"),

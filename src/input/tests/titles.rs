@@ -49,6 +49,8 @@ fn an_unknown_header_stops_its_file() {
             ("My sieve\nXYZ $a*2+1\n3\n", "", "f:2: `XYZ $a*2+1` looks like the header"),
             ("97\nABC $a*2+1\n3\n", "97", "f:2: `ABC $a*2+1` is a sieve's header amid a list"),
             ("97\nXYZ 2,$a*2+1\n3\n", "97", "amid a list"),
+            ("1:P:1:2:1\n3 1\n1:M:1\n5 1\n", "7", "no known kind"),
+            ("ABC $a+2\n3\n5*2^n-1\n5\n", "5", "no known kind"),
             ("ABC $a+2\n3\nXYZ $a*2+1\n3\nABC $a+4\n3\n", "5 7", "f:3: `XYZ $a*2+1` is a header of no known kind"),
         ],
     );

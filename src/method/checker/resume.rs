@@ -60,6 +60,11 @@ impl Checker {
         let Some(checkpoint) = &self.checkpoint else { return vec![None; numbers.len()] };
         let restored = |(index, saved): (usize, Option<Outcome>)| {
             let (n, mut outcome) = (numbers.limbs(index), saved?);
+            // The command exempts some numbers from `safe`, so one file can hold outcomes of both kinds.
+            let lacks_half = outcome.half.is_none() && outcome.verdict.counts_as_prime();
+            if (self.safe && lacks_half) || (!self.safe && outcome.half.is_some()) {
+                return None;
+            }
             self.restore(n, positions[index] << 1, &mut outcome)?;
             if let Some(half) = &mut outcome.half {
                 self.restore(&(n.to_big() >> 1u32).to_u64_digits(), (positions[index] << 1) + 1, half)?;

@@ -12,6 +12,7 @@ const AMBIGUOUS_SPACES: &str =
     "could be one number or several: --thousands reads the spaces as grouping, --delimiter ' ' as separators";
 const FULL_FIRST_GROUP: &str =
     "could start a list or one number in groups: --delimiter ' ' reads a list, --join one number";
+const AMBIGUOUS_WIDE_GROUPS: &str = "could be one number or several: remove its spaces, or give --delimiter ' '";
 const TWO_GROUPS: &str = "is read as one number in two groups: --delimiter ' ' reads two numbers";
 const STRAY_GROUP: &str = "looks like a group of digits among commas that separate: put a space after those";
 const AMBIGUOUS_DECIMAL_COMMA: &str =
@@ -26,8 +27,10 @@ pub struct SeparatorHistory {
     comma_separated: bool,
     /// A comma has grouped digits.
     comma_grouped: bool,
-    /// A space has grouped digits.
+    /// A space has grouped digits in threes.
     space_grouped: bool,
+    /// A space has grouped digits in fives or sixes.
+    space_grouped_widely: bool,
 }
 
 impl SeparatorHistory {
@@ -124,18 +127,21 @@ impl SeparatorHistory {
                 rest.split_at(1 + if may_lead || (may_be_group && settings.strict) { groups().len() } else { 0 });
             let is_apart =
                 first.gap_before != Gap::Space && rest.first().map_or(!is_cut, |next| next.gap_before != Gap::Space);
+            let is_wide = width != Some(3);
             let meaning = match run {
                 [_] => RunMeaning::Separate,
                 _ if may_be_group => RunMeaning::Ambiguous(FULL_FIRST_GROUP),
                 _ if run[1..].iter().any(|group| text(group).starts_with('0')) => RunMeaning::One,
-                _ if width != Some(3) && !self.space_grouped => RunMeaning::Separate,
+                _ if is_wide && is_apart && self.space_grouped_widely => RunMeaning::Ambiguous(AMBIGUOUS_WIDE_GROUPS),
+                _ if is_wide => RunMeaning::Separate,
                 _ if is_apart && settings.thousands => RunMeaning::One,
                 _ if is_apart && self.space_grouped => RunMeaning::Ambiguous(AMBIGUOUS_SPACES),
                 _ => RunMeaning::Separate,
             };
-            self.space_grouped |= meaning == RunMeaning::One;
+            self.space_grouped |= meaning == RunMeaning::One && !is_wide;
+            self.space_grouped_widely |= meaning == RunMeaning::One && is_wide;
             // An index and a padded value look like two groups.
-            let has_two_groups = meaning == RunMeaning::One && run.len() == 2 && width != Some(3);
+            let has_two_groups = meaning == RunMeaning::One && run.len() == 2 && is_wide;
             let note = may_be_group
                 .then_some(FULL_FIRST_GROUP)
                 .or(has_two_groups.then_some(TWO_GROUPS))

@@ -13,6 +13,9 @@ use crate::search::Primes;
 /// log2 of the most combinations allowed. That many would take weeks, even if all were 64-bit numbers.
 const MAX_COMBINATIONS_BITS: u32 = 40;
 
+/// `--skip-invalid` gives up on a range after this many invalid combinations in a row.
+const LONGEST_REJECTED_RUN: u32 = 100_000;
+
 const FORMS: &str =
     "is not like `a: from 1 to 9 step 2`, `a: from 9 downto 1`, `a: primes from 1 to 9` or `a: in { 1 9 }`";
 
@@ -28,6 +31,8 @@ struct Abc2 {
     /// How many combinations have been generated, and about how many there are.
     produced: u64,
     total: f64,
+    /// How many of the latest combinations in a row were rejected.
+    rejected_run: u32,
 }
 
 type VariableValues = Box<dyn Iterator<Item = String> + Send>;
@@ -52,6 +57,7 @@ pub fn header(header: &str) -> Result<Box<dyn RowReader>, String> {
         has_rejected: false,
         produced: 0,
         total: 1.0,
+        rejected_run: 0,
     }))
 }
 
@@ -182,6 +188,10 @@ fn cursor(range: &VariableRange) -> Option<(VariableValues, String)> {
 }
 
 impl RowReader for Abc2 {
+    fn has_definitions(&self) -> bool {
+        true
+    }
+
     fn begin(&mut self, writer: &mut BatchWriter) {
         self.header_line = writer.line;
     }
@@ -202,9 +212,16 @@ impl RowReader for Abc2 {
         let mut writer = writer.at(self.header_line);
         self.produced += 1;
         writer.state.share_of_range = Some((self.produced as f64 / self.total).min(1.0));
-        // Once errors are counted and no longer shown, a long range of them would run on with no output.
-        if !self.template.emit(&values, &mut writer) && writer.state.errors.rest().is_some() {
-            writer.note("after so many errors, the rest of this range is not read");
+        self.rejected_run = if self.template.emit(&values, &mut writer) { 0 } else { self.rejected_run + 1 };
+        // Where errors are counted and not shown, a long range of them would run on with no output.
+        let is_silent = writer.state.errors.rest().is_some();
+        if self.rejected_run > if is_silent { 0 } else { LONGEST_REJECTED_RUN } {
+            let text = "after so many errors, the rest of this range is not read";
+            if is_silent {
+                writer.note(text)
+            } else {
+                writer.fail(text)
+            }
             self.cursors.clear();
             return true;
         }

@@ -78,7 +78,9 @@ impl LineFormat for SieveFormat {
             return;
         }
         let row = trimmed(uncommented(line).split("//").next().unwrap_or_default());
-        if row.starts_with(char::is_alphabetic) && is_unknown_header(row, writer.settings) && !row.contains(':') {
+        let is_header_like =
+            || row.contains(':') || (row.contains(char::is_alphabetic) && is_unknown_header(row, writer.settings));
+        if self.rows.as_ref().is_some_and(|rows| !rows.has_definitions()) && is_header_like() {
             self.finish(writer);
             writer.reject_with_rest(row, "is a header of no known kind", ROWS_UNDER_HEADER);
         } else if let Some(rows) = self.rows.as_mut().filter(|_| !row.is_empty())

@@ -31,6 +31,10 @@ fn sequence(line: &str) -> Option<Template> {
 }
 
 impl RowReader for Srsieve {
+    fn has_definitions(&self) -> bool {
+        true
+    }
+
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String> {
         let reason = match (is_unsigned(row), &*self) {
             (true, Self::Sequence(template)) => {

@@ -20,6 +20,12 @@ pub trait RowReader: Send {
     /// Reads one row. An error is the rest of a sentence about the row.
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String>;
 
+    /// Returns whether some rows are definitions, which look like headers. Such a reader must itself reject any row
+    /// that it does not know, together with what depends on it.
+    fn has_definitions(&self) -> bool {
+        false
+    }
+
     /// Adds the next candidate that needs no row of its own. Returns `false` if there is none.
     fn produce(&mut self, _: &mut BatchWriter) -> bool {
         false
@@ -225,11 +231,18 @@ impl Template {
     fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, writer: &mut BatchWriter) -> bool {
         let (mut row, mut is_valid) =
             (ConditionalRow { first: writer.batch.len(), are_conditional: Vec::new(), quota }, true);
+        // Whether each group of alternatives before the latest `&` had a valid number, and whether the one after it has.
+        let (mut earlier_are_read, mut latest_is_read) = (true, false);
         for ((label, value), expression) in self.candidates(values, writer).into_iter().zip(&self.expressions) {
-            if is_valid || !expression.is_conditional {
+            if expression.is_conditional {
+                earlier_are_read &= std::mem::take(&mut latest_is_read);
+            }
+            if earlier_are_read || !expression.is_conditional {
                 let is_taken = writer.outcome(&label, value);
                 row.are_conditional.extend(is_taken.then_some(expression.is_conditional));
-                is_valid &= is_taken;
+                (is_valid, latest_is_read) = (is_valid && is_taken, latest_is_read || is_taken);
+                // A `&` is lost with its rejected number, so the conditions of later ones cannot be kept.
+                earlier_are_read &= is_taken || !expression.is_conditional;
             }
         }
         writer.batch.conditions.push(row);
