@@ -10,6 +10,7 @@
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
+//! | Check the primes of keys and parameters | [`audit`] |
 //! | Parse `k*2^n+1`, and evaluate it exactly or modulo a number | [`Expression`] |
 //! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
 //! | Limit the time, cancel, or show progress | [`Watch`] |
@@ -37,6 +38,7 @@
 #![cfg_attr(not(target_arch = "x86_64"), allow(unused, reason = "only x86-64 has vectors of integers"))]
 
 mod arith;
+pub mod audit;
 mod certificate;
 mod checkpoint;
 #[cfg(feature = "mpi")]

@@ -117,6 +117,11 @@ impl Watch {
         self
     }
 
+    /// Returns this watch without its observer.
+    pub(crate) fn unobserved(self) -> Self {
+        Self { observer: None, ..self }
+    }
+
     pub(crate) fn has_timeout(&self) -> bool {
         self.timeout.is_some()
     }

@@ -9,6 +9,7 @@
 //! cargo bench -- --differential        a long comparison of verdicts with GMP
 //! ```
 
+mod audit;
 mod contender;
 mod differential;
 mod everyday;

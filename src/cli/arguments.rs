@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::commands::{check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
+use super::commands::{audit, check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
 use super::console::Console;
 use super::options::GlobalOptions;
 
@@ -24,6 +24,7 @@ Examples:
   primecheck 97 2^127-1           A verdict for each number
   seq 100 | primecheck filter     Only the primes
   primecheck prove 10^100+267     A certificate that anyone can verify
+  primecheck audit deploy/        Check the primes in keys and parameters
   primecheck help check           The options of a command
 
 Exit status: 0 yes, 1 no, 2 an error, 3 undecided.
@@ -44,6 +45,7 @@ pub enum Command {
     Filter(filter::Filter),
     Prove(prove::Prove),
     Verify(verify::Verify),
+    Audit(audit::Audit),
     Factor(factor::FactorCommand),
     Next(search::Next),
     Prev(search::Prev),
@@ -79,6 +81,7 @@ impl Command {
             Self::Filter(command) => command.run(global, console),
             Self::Prove(command) => command.run(global, console),
             Self::Verify(command) => command.run(global, console),
+            Self::Audit(command) => command.run(global, console),
             Self::Factor(command) => command.run(global, console),
             Self::Next(command) => command.run(global, console),
             Self::Prev(command) => command.run(global, console),

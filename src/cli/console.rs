@@ -11,8 +11,10 @@ use anstream::AutoStream;
 use clap::ColorChoice;
 use primecheck::Checkpoint;
 
+use super::ci_report::{CaseResult, CiReport, ReportCase, ReportFormat};
 use super::progress::ProgressDisplay;
 use super::status::Status;
+use crate::input::Origin;
 
 /// How long running tests get to reach a state that can be saved, when the process has to exit early.
 pub const WAIT_FOR_LOOPS: Duration = Duration::from_millis(2500);
@@ -26,10 +28,20 @@ pub static ON_LOST_OUTPUT: OnceLock<Box<dyn Fn(Status) + Send + Sync>> = OnceLoc
 pub struct Report {
     /// Whole lines for standard output.
     pub text: Vec<u8>,
-    /// Lines for standard error, each with the offset in `text` at which it belongs.
-    messages: Vec<(usize, String)>,
+    messages: Vec<ReportMessage>,
     /// The most severe status raised so far.
     pub status: Status,
+}
+
+/// A line for standard error.
+struct ReportMessage {
+    /// The offset in the report's text at which it belongs.
+    offset: usize,
+    text: String,
+    is_error: bool,
+    /// The file and the line that an error is about, for `--report`.
+    file: Option<String>,
+    line: Option<u64>,
 }
 
 impl Report {
@@ -46,15 +58,22 @@ impl Report {
 
     /// Removes and returns the text for standard output. The messages stay in the report.
     pub fn take_text(&mut self) -> Vec<u8> {
-        self.messages.iter_mut().for_each(|(offset, _)| *offset = 0);
+        self.messages.iter_mut().for_each(|message| message.offset = 0);
         std::mem::take(&mut self.text)
     }
 
     /// Appends a line for standard error and raises `status`. An error gets the prefix `error: `.
     pub fn message(&mut self, status: Status, text: impl Into<String>) {
         self.raise(status);
-        let text = text.into();
-        self.messages.push((self.text.len(), if status == Status::Error { format!("error: {text}") } else { text }));
+        let (offset, is_error) = (self.text.len(), status == Status::Error);
+        self.messages.push(ReportMessage { offset, text: text.into(), is_error, file: None, line: None });
+    }
+
+    /// Appends an error about the place `origin`, which its text must name too.
+    pub fn error_at(&mut self, origin: Origin, text: impl Into<String>) {
+        self.raise(Status::Error);
+        let (offset, file, line) = (self.text.len(), origin.file.map(String::from), origin.line);
+        self.messages.push(ReportMessage { offset, text: text.into(), is_error: true, file, line });
     }
 }
 
@@ -69,6 +88,7 @@ pub struct Console {
     status: Mutex<Status>,
     /// The checkpoint to save before exiting, if standard output fails.
     checkpoint: OnceLock<Checkpoint>,
+    ci_report: OnceLock<CiReport>,
 }
 
 impl Console {
@@ -90,12 +110,18 @@ impl Console {
             progress: ProgressDisplay::new(!is_quiet && io::stderr().is_terminal()),
             status: Mutex::default(),
             checkpoint: OnceLock::new(),
+            ci_report: OnceLock::new(),
         }
     }
 
     /// Arranges to save `checkpoint` if standard output fails, as when a terminal hangs up or a pipe is closed.
     pub fn save_on_lost_output(&self, checkpoint: &Checkpoint) {
         self.checkpoint.get_or_init(|| checkpoint.clone());
+    }
+
+    /// Makes standard output a report for a CI system, which also gets every error from now on. `command` names it.
+    pub fn begin_ci_report(&self, format: ReportFormat, command: &'static str) {
+        self.ci_report.get_or_init(|| CiReport::new(format, command));
     }
 
     /// Records `status`, and returns the most severe status so far.
@@ -111,18 +137,16 @@ impl Console {
         self.raise(std::mem::take(&mut report.status));
         let written = self.progress.suspend(|| {
             let mut start = 0;
-            for (end, message) in &report.messages {
-                self.write(&report.text[std::mem::replace(&mut start, *end)..*end])?;
-                if !self.is_quiet || message.starts_with("error: ") {
-                    // A failure to write to standard error cannot be reported. The exit status still tells.
-                    let _ = io::stderr().write_all(format!("primecheck: {message}\n").as_bytes());
-                }
+            for message in &report.messages {
+                self.write(&report.text[std::mem::replace(&mut start, message.offset)..message.offset])?;
+                self.write_message(message)?;
             }
             self.write(&report.text[start..])
         });
         report.text.clear();
         report.messages.clear();
         if let Err(error) = written {
+            self.ci_report.get().into_iter().for_each(CiReport::abandon);
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.error(&format!("cannot write the output: {error}"));
             }
@@ -139,11 +163,25 @@ impl Console {
     }
 
     fn write(&self, text: &[u8]) -> io::Result<()> {
-        if self.is_quiet || text.is_empty() {
+        if self.is_quiet || text.is_empty() || self.ci_report.get().map_or(Ok(false), |report| report.hold(text))? {
             return Ok(());
         }
         let mut stdout = io::stdout().lock();
         stdout.write_all(text).and_then(|()| stdout.flush())
+    }
+
+    fn write_message(&self, ReportMessage { text, is_error, file, line, .. }: &ReportMessage) -> io::Result<()> {
+        let ci_report = self.ci_report.get();
+        if *is_error || !self.is_quiet {
+            let text = ci_report.map_or(text.into(), |report| report.format.for_log(text));
+            let prefix = if *is_error { "error: " } else { "" };
+            // A failure to write to standard error cannot be reported. The exit status still tells.
+            let _ = io::stderr().write_all(format!("primecheck: {prefix}{text}\n").as_bytes());
+        }
+        let Some(report) = ci_report.filter(|report| *is_error && report.is_open()) else { return Ok(()) };
+        let (origin, mut case) = (Origin { file: file.as_deref(), line: *line, field: None }, Vec::new());
+        report.format.write(&mut case, &ReportCase { origin, subject: "input", result: CaseResult::Error(text) });
+        self.write(&case)
     }
 
     /// Writes `text` to standard output at once.
@@ -167,9 +205,15 @@ impl Console {
         self.message(Status::Yes, text);
     }
 
-    /// Removes the progress bar and returns the final status.
+    /// Removes the progress bar, completes any report for CI, and returns the final status.
     pub fn finish(&self) -> Status {
         self.progress.finish();
+        if let Some(report) = self.ci_report.get().filter(|_| !self.is_quiet)
+            && let Err(error) = report.finish(&mut io::stdout().lock())
+            && error.kind() != io::ErrorKind::BrokenPipe
+        {
+            self.error(&format!("cannot write the output: {error}"));
+        }
         self.raise(Status::Yes)
     }
 }

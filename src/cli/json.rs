@@ -84,6 +84,23 @@ impl<'t> JsonObject<'t> {
         write_u64(self.text, count);
     }
 
+    pub fn boolean(&mut self, key: &str, value: bool) {
+        self.key(key);
+        self.text.extend(if value { &b"true"[..] } else { b"false" });
+    }
+
+    /// Adds an array with one object for each item, to which `fill` must add at least one field.
+    pub fn objects<T>(&mut self, key: &str, items: impl IntoIterator<Item = T>, fill: impl Fn(&mut JsonObject, T)) {
+        self.key(key);
+        self.text.push(b'[');
+        for (index, item) in items.into_iter().enumerate() {
+            self.text.extend((index > 0).then_some(b','));
+            fill(&mut JsonObject::new(self.text), item);
+            self.text.push(b'}');
+        }
+        self.text.push(b']');
+    }
+
     /// Adds an array with one string for each item. `write` appends the item's digits.
     #[inline(always)]
     pub fn numbers<T>(&mut self, key: &str, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Vec<u8>, T)) {
@@ -99,7 +116,7 @@ impl<'t> JsonObject<'t> {
 
     /// Adds a nested object, to which `fill` must add at least one field.
     #[inline(always)]
-    fn object(&mut self, key: &str, fill: impl FnOnce(&mut JsonObject)) {
+    pub fn object(&mut self, key: &str, fill: impl FnOnce(&mut JsonObject)) {
         self.key(key);
         fill(&mut JsonObject::new(self.text));
         self.text.push(b'}');

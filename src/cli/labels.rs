@@ -35,6 +35,13 @@ impl LabelOptions {
         self.print.is_some()
     }
 
+    /// Returns the label of the number at `index`, or its value if `--print` asks for that.
+    pub fn subject(self, batch: &InputBatch, index: usize) -> String {
+        let mut text = Vec::new();
+        Self { with_filename: false, ..self }.write(&mut text, batch, index, batch.label(index));
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
     /// Appends `FILE:LINE: `, if `-H` asks for it.
     pub fn write_origin(self, text: &mut Vec<u8>, origin: Origin) {
         if self.with_filename {

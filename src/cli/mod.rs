@@ -6,6 +6,7 @@
 
 mod arguments;
 mod autosave;
+mod ci_report;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
@@ -13,6 +14,7 @@ mod console;
 mod input_progress;
 mod invocation;
 mod json;
+mod key_files;
 mod labels;
 mod markdown;
 mod options;

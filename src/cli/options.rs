@@ -9,6 +9,7 @@ use anyhow::{Context, anyhow, ensure};
 use clap::{Args, ColorChoice, value_parser};
 use primecheck::{BigInt, DEFAULT_MAX_BITS, Progress, Watch};
 
+use super::ci_report::ReportFormat;
 use super::console::Console;
 use crate::input::{self, ColumnChoice, InputSettings};
 
@@ -96,6 +97,28 @@ impl GlobalOptions {
 
     fn with_timeout(&self, watch: Watch) -> Watch {
         self.timeout.into_iter().fold(watch, Watch::timeout)
+    }
+}
+
+/// The option that turns the output into a report for a CI system.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct ReportOptions {
+    /// Write a report for a CI system in place of the usual lines
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    report: Option<ReportFormat>,
+}
+
+impl ReportOptions {
+    /// Begins the report of `command` and returns its format, if one was asked for.
+    pub fn begin(
+        &self,
+        command: &'static str,
+        global: &GlobalOptions,
+        console: &Console,
+    ) -> anyhow::Result<Option<ReportFormat>> {
+        ensure!(!global.json || self.report.is_none(), "--report and --json cannot be used together");
+        Ok(self.report.inspect(|&format| console.begin_ci_report(format, command)))
     }
 }
 

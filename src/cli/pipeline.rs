@@ -65,16 +65,16 @@ impl BatchWork<'_> {
     #[inline]
     pub fn report_at(&mut self, index: usize) -> &mut Report {
         while let Some((message, rest)) = self.messages.split_first().filter(|(message, _)| message.after <= index) {
-            self.add_message(&message.kind);
+            self.add_message(&message.kind, message.line);
             self.messages = rest;
         }
         self.report
     }
 
     #[cold]
-    fn add_message(&mut self, message: &MessageKind) {
+    fn add_message(&mut self, message: &MessageKind, line: Option<u64>) {
         match message {
-            MessageKind::Error(text) => self.report.message(Status::Error, text),
+            MessageKind::Error(text) => self.report.error_at(self.batch.origin_of_line(line), text),
             MessageKind::Note(text) => self.report.message(Status::Yes, format!("note: {text}")),
             MessageKind::Record(record) => json::error_line(&mut self.report.text, self.batch, record),
             MessageKind::Header { line, text } => {
@@ -87,10 +87,14 @@ impl BatchWork<'_> {
     /// Reports that the number at `index` needs more memory than the process may use.
     pub fn report_out_of_memory(&mut self, index: usize) {
         let (batch, reason) = (self.batch, render::out_of_memory_message());
-        self.report_at(index).message(Status::Error, batch.complaint(index, &reason));
+        self.report_at(index).error_at(batch.origin(index), batch.complaint(index, &reason));
         if self.has_error_records {
             let (label, line) = (String::from_utf8_lossy(batch.label(index)), batch.origin(index).line.unwrap_or(0));
-            self.add_message(&MessageKind::Record(ErrorRecord::new(Some(&label), &format!("it {reason}"), line)));
+            json::error_line(
+                &mut self.report.text,
+                batch,
+                &ErrorRecord::new(Some(&label), &format!("it {reason}"), line),
+            );
         }
     }
 }

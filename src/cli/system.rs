@@ -4,10 +4,13 @@
 #![allow(unsafe_code, reason = "these few calls have no safe wrapper")]
 
 #[cfg(unix)]
-pub use unix::{is_ignored, prepare};
+pub use unix::{forbid_core_dumps, is_ignored, prepare};
 
 #[cfg(not(unix))]
 pub fn prepare() {}
+
+#[cfg(not(unix))]
+pub fn forbid_core_dumps() {}
 
 #[cfg(not(unix))]
 pub fn is_ignored(_signal: i32) -> bool {
@@ -41,6 +44,12 @@ mod unix {
                 }
             }
         }
+    }
+
+    /// Keeps a crash or SIGQUIT from writing the process's memory, with any secrets in it, to a file.
+    pub fn forbid_core_dumps() {
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 }) };
     }
 
     /// Returns whether `signal` is ignored, as it is when inherited from `nohup` or a shell's `&`.

@@ -198,11 +198,12 @@ impl InputBatch {
 
     /// Adds an error or a note about a line, after the numbers so far.
     pub(super) fn report(&mut self, line: u64, kind: fn(String) -> MessageKind, text: &str) {
-        self.push_message(kind(self.located(line, text)));
+        let kind = kind(self.located(line, text));
+        self.messages.push(InputMessage { after: self.len(), line: Some(line).filter(|&line| line > 0), kind });
     }
 
     pub(super) fn push_message(&mut self, kind: MessageKind) {
-        self.messages.push(InputMessage { after: self.len(), kind });
+        self.messages.push(InputMessage { after: self.len(), line: None, kind });
     }
 
     /// Adds a number of any size or sign, with its expression and its line. The white space of an expression may be

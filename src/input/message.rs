@@ -7,6 +7,8 @@ const MAX_RECORDED_CHARS: usize = 4096;
 pub struct InputMessage {
     /// How many of the batch's numbers come before the message.
     pub after: usize,
+    /// The line that a note or an error is about, if it is about one.
+    pub line: Option<u64>,
     /// What it is.
     pub kind: MessageKind,
 }

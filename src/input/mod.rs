@@ -3,12 +3,13 @@
 //!
 //! `text` turns bytes into lines and tokens, `number` finds the value of a token, and `format` has a file for each kind
 //! of input. The [`Reader`] runs one format over each source, and the format adds what it finds to an [`InputBatch`]
-//! through a `BatchWriter`.
+//! through a `BatchWriter`. Apart from those, [`keys`] reads the keys and parameters that `audit` checks.
 
 mod arguments;
 mod batch;
 mod conditions;
 mod format;
+pub mod keys;
 mod message;
 mod number;
 mod origin;

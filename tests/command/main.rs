@@ -1,6 +1,7 @@
 //! The command, run as users run it. Tests that are slow, or need other programs or the public corpus, are ignored by
 //! default; `.ci/run` runs them.
 
+mod audit;
 mod certificates;
 mod check;
 #[cfg(target_os = "linux")]

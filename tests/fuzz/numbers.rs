@@ -27,7 +27,7 @@ impl Read for Trickle {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let plain = InputSettings::with_max_bits(MAX_BITS);
     let settings = match FORMAT.as_str() {
-        "json" | "keys" => InputSettings { column: Some(ColumnChoice::Name("p".into())), ..plain.clone() },
+        "json" | "key-value" => InputSettings { column: Some(ColumnChoice::Name("p".into())), ..plain.clone() },
         "table" if bytes.len() % 2 == 0 => {
             InputSettings { column: Some(ColumnChoice::Name("description".into())), ..plain.clone() }
         }

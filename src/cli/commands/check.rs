@@ -3,16 +3,17 @@
 use std::ffi::OsString;
 
 use clap::Args;
-use primecheck::Verdict;
+use primecheck::{Outcome, Verdict};
 
+use crate::cli::ci_report::{CaseResult, ReportCase, ReportFormat};
 use crate::cli::console::Console;
 use crate::cli::labels::LabelOptions;
-use crate::cli::options::{GlobalOptions, InputOptions};
+use crate::cli::options::{GlobalOptions, InputOptions, ReportOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
 use crate::cli::tester::TestOptions;
 use crate::cli::{json, render};
-use crate::input::quoted;
+use crate::input::{Origin, quoted};
 
 /// A test of a number above this size takes minutes, so a timeout reports how far it got even without `--explain`.
 const REPORT_PROGRESS_ABOVE_BITS: u64 = 1 << 20;
@@ -48,6 +49,9 @@ pub struct Check {
 
     #[command(flatten)]
     labels: LabelOptions,
+
+    #[command(flatten)]
+    report: ReportOptions,
 }
 
 impl Check {
@@ -58,7 +62,8 @@ impl Check {
 
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
         let explain = self.explain || console.is_terminal;
-        let tester = self.test.tester((explain || global.json) && !global.quiet, global)?;
+        let format = self.report.begin("check", global, console)?;
+        let tester = self.test.tester((explain || global.json || format.is_some()) && !global.quiet, global)?;
         let (labels, is_shown) = (self.labels, |is_prime: bool| !(global.quiet || (is_prime && self.failures)));
         // The ends of the fast path's lines, for a number below 2, a composite and a prime.
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
@@ -81,6 +86,10 @@ impl Check {
                 report.raise(outcome.verdict.into());
                 match (is_shown(outcome.verdict.counts_as_prime()), global.json) {
                     (false, _) => {}
+                    _ if let Some(format) = format => {
+                        let subject = labels.subject(batch, index);
+                        write_case(format, &mut report.text, batch.origin(index), &subject, outcome, console)
+                    }
                     (_, true) => json::verdict_line(&mut report.text, batch, index, outcome, labels.with_filename),
                     _ => {
                         labels.write_shortened(&mut report.text, batch, index, batch.label(index), console);
@@ -95,4 +104,22 @@ impl Check {
             })
         })
     }
+}
+
+/// Appends the outcome of one number to a report for CI.
+fn write_case(
+    format: ReportFormat,
+    text: &mut Vec<u8>,
+    origin: Origin,
+    subject: &str,
+    outcome: &Outcome,
+    console: &Console,
+) {
+    let reason = || render::reason(outcome, console);
+    let result = match outcome.verdict.into() {
+        Status::Yes => CaseResult::Passed,
+        Status::No => CaseResult::Failed(&[(outcome.verdict.name(), reason())]),
+        _ => CaseResult::Undecided(&reason()),
+    };
+    format.write(text, &ReportCase { origin, subject, result });
 }

@@ -1,5 +1,6 @@
 //! The subcommands. Each has a clap struct, whose doc comments are its help text, and a `run` method.
 
+pub mod audit;
 pub mod check;
 pub mod factor;
 pub mod filter;

@@ -1,11 +1,9 @@
 //! Cryptographic parameters as bare DER: one object, or several in a row. [`parameters`] finds the primes in each.
 
-use der::asn1::AnyRef;
-use der::{Decode, Reader, SliceReader};
-
 use super::interface::{InputFormat, LinePreview, ReadStep, Recognition};
 use super::parameters::{self, ParameterBundle};
-use crate::input::text::characters::quoted;
+use crate::input::keys::KeyError;
+use crate::input::keys::asn1::first_object;
 use crate::input::text::decode::is_der;
 use crate::input::text::lines::Lines;
 use crate::input::writer::BatchWriter;
@@ -37,8 +35,7 @@ impl InputFormat for Der {
             match first_object(&mut rest) {
                 Ok(object) => bundle.add(SUBJECT, 0, parameters::primes(object, None), writer),
                 Err(error) => {
-                    let reason = quoted(&error.to_string());
-                    writer.of_source().fail(&format!("{SUBJECT} is damaged, so the rest is not read: {reason}"));
+                    writer.of_source().fail(&format!("{SUBJECT} {}, so the rest is not read", KeyError::from(error)));
                     return ReadStep::Ended;
                 }
             }
@@ -46,13 +43,4 @@ impl InputFormat for Der {
         bundle.finish(writer);
         ReadStep::Ended
     }
-}
-
-/// Removes the first object from `rest` and returns it. If there is no valid object, `rest` is left empty.
-fn first_object<'b>(rest: &mut &'b [u8]) -> der::Result<AnyRef<'b>> {
-    let bytes = std::mem::take(rest);
-    let mut reader = SliceReader::new(bytes)?;
-    let object = AnyRef::decode(&mut reader)?;
-    *rest = &bytes[usize::try_from(reader.position())?..];
-    Ok(object)
 }

@@ -1,32 +1,18 @@
-//! Finds the primes in the DER of the parameters of Diffie-Hellman (PKCS #3 and X9.42), DSA (RFC 3279) and elliptic
-//! curves (SEC 1). The [PEM](super::pem) and [DER](super::der) formats share this.
+//! Finds the primes in the DER of [parameters](crate::input::keys::parameters). The [PEM](super::pem) and
+//! [DER](super::der) formats share this.
 
-use der::asn1::{AnyRef, UintRef};
-use der::{Decode, Reader, SliceReader, Tag, Tagged};
+use der::asn1::AnyRef;
+use der::{Tag, Tagged};
 use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
 
-use crate::input::text::characters::quoted;
+use crate::input::keys::KeyError;
+use crate::input::keys::asn1::{integer, members};
+use crate::input::keys::parameters::{ParameterKind, curve_primes, group};
 use crate::input::writer::BatchWriter;
-
-/// The object identifier of a prime field, 1.2.840.10045.1.1.
-const PRIME_FIELD: [u8; 7] = [0x2a, 0x86, 0x48, 0xce, 0x3d, 0x01, 0x01];
 
 /// The name of a field of the parameters, and the number in it that should be prime.
 pub type NamedPrime = (&'static str, BigUint);
-
-/// The kinds of parameters, each with the members of its SEQUENCE.
-#[derive(Clone, Copy)]
-pub enum ParameterKind {
-    /// p, g, and perhaps the length of private keys.
-    Pkcs3,
-    /// p, g, q, and perhaps a cofactor and a seed.
-    X942,
-    /// p, q, g.
-    Dsa,
-    /// A version, the field, the curve, the base point, its order, and perhaps a cofactor and a hash.
-    Curve,
-}
 
 /// Why a DER object yields no primes. The text is the rest of a sentence about the object.
 pub enum ParameterError {
@@ -35,28 +21,16 @@ pub enum ParameterError {
     NoPrimes(String),
 }
 
+impl From<KeyError> for ParameterError {
+    fn from(error: KeyError) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}
+
 impl From<der::Error> for ParameterError {
     fn from(error: der::Error) -> Self {
-        Self::Damaged(format!("is damaged: {}", quoted(&error.to_string())))
+        KeyError::from(error).into()
     }
-}
-
-fn damaged<T>(how: &str) -> Result<T, ParameterError> {
-    Err(ParameterError::Damaged(format!("is damaged: {how}")))
-}
-
-/// Returns the members of a SEQUENCE.
-fn members(sequence: AnyRef<'_>) -> der::Result<Vec<AnyRef<'_>>> {
-    sequence.tag().assert_eq(Tag::Sequence)?;
-    let (mut reader, mut members) = (SliceReader::new(sequence.value())?, Vec::new());
-    while !reader.is_finished() {
-        members.push(AnyRef::decode(&mut reader)?);
-    }
-    Ok(members)
-}
-
-fn integer(member: AnyRef) -> der::Result<BigUint> {
-    Ok(BigUint::from_bytes_be(member.decode_as::<UintRef>()?.as_bytes()))
 }
 
 /// Infers the kind of parameters from their members, since bare DER has no label.
@@ -66,26 +40,14 @@ fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
     match &integers[..] {
         [] => foreign("a certificate or a key"),
         [version, ..] if version.is_zero() => foreign("a private key"),
-        [version] if version.bits() <= 2 && members.get(1).is_some_and(|next| next.tag() == Tag::OctetString) => {
+        // Version 1 is that of a curve's key, of a key of PKCS #8 with its public part, and of an RSA key of many primes.
+        [version] if version.bits() <= 2 && members[1..].iter().take(2).any(|next| next.tag() == Tag::OctetString) => {
             foreign("a private key")
         }
+        [version, _, _, _, _, ..] if version.bits() == 1 => foreign("a private key"),
         [version] if version.bits() <= 2 => Ok(ParameterKind::Curve),
         [_, exponent] if *exponent == 65537u32.into() => foreign("a public key of RSA"),
-        [p, second, third] if members.len() == 3 => {
-            let could_be_q = |q: &BigUint| q.bits() > 2 && ((p - 1u32) % q).is_zero();
-            Ok(match (could_be_q(second), *third <= p.bits().into()) {
-                (false, true) => ParameterKind::Pkcs3,
-                (true, true) if second.bits() <= 8 => ParameterKind::Pkcs3,
-                _ if could_be_q(third) && third.bits() > 8 => ParameterKind::X942,
-                (true, _) => ParameterKind::Dsa,
-                // Neither divides p - 1. Take q to be the smaller of the two, unless that is tiny and so likelier to be
-                // the generator.
-                _ if second.bits() > 8 && second < third => ParameterKind::Dsa,
-                _ => ParameterKind::X942,
-            })
-        }
-        [_, _, _, ..] => Ok(ParameterKind::X942),
-        _ => Ok(ParameterKind::Pkcs3),
+        _ => Ok(ParameterKind::of_group(members)),
     }
 }
 
@@ -99,47 +61,15 @@ pub fn primes(object: AnyRef, kind: Option<ParameterKind>) -> Result<Vec<NamedPr
     }
     let members = members(object)?;
     let kind = kind.map_or_else(|| kind_of(&members), Ok)?;
-    let (primes, generator, rest) = match (kind, &members[..]) {
-        (ParameterKind::Curve, _) => return curve_primes(&members),
-        (ParameterKind::Pkcs3, [p, g, rest @ ..]) => (vec![p], g, rest),
-        (ParameterKind::X942, [p, g, q, rest @ ..]) => (vec![p, q], g, rest),
-        (ParameterKind::Dsa, [p, q, g, rest @ ..]) => (vec![p, q], g, rest),
-        (ParameterKind::X942, [_, _]) => return damaged("it has no subgroup order"),
-        _ => return damaged("it has no generator"),
-    };
-    let primes: Vec<BigUint> = primes.into_iter().map(|&prime| integer(prime)).collect::<Result<_, _>>()?;
-    let primes: Vec<NamedPrime> = ["p", "q"].into_iter().zip(primes).collect();
-    let generator = integer(*generator)?;
-    match (kind, rest) {
-        _ if generator.bits() < 2 || generator + 1u32 >= primes[0].1 => damaged("its generator is not from 2 to p-2"),
-        (_, []) => Ok(primes),
-        (ParameterKind::Pkcs3 | ParameterKind::X942, [length]) if integer(*length).is_ok() => Ok(primes),
-        (ParameterKind::X942, [cofactor @ .., seed])
-            if cofactor.len() <= 1 && cofactor.iter().all(|&j| integer(j).is_ok()) && seed.tag() == Tag::Sequence =>
-        {
-            Ok(primes)
-        }
-        _ => damaged("something stray follows its parameters"),
+    if kind == ParameterKind::Curve {
+        let (p, order) = curve_primes(&members)?;
+        return Ok(p.map(|p| ("p", p)).into_iter().chain([("order", order)]).collect());
     }
-}
-
-/// Returns the prime of a curve's field, unless the field is binary, and the order of its base point.
-fn curve_primes(parts: &[AnyRef]) -> Result<Vec<NamedPrime>, ParameterError> {
-    use Tag::{Integer, OctetString, Sequence};
-    let tags: Vec<Tag> = parts.iter().map(Tagged::tag).collect();
-    let [Integer, Sequence, Sequence, OctetString, Integer, ref optional @ ..] = tags[..] else {
-        return damaged("it lacks the field, the curve, the base point or its order");
-    };
-    if !matches!(optional, [] | [Integer] | [Sequence] | [Integer, Sequence]) {
-        return damaged("something stray follows its parameters");
+    let group = group(&members, kind)?;
+    if !group.is_nontrivial(&group.g) {
+        return Err(KeyError::Damaged("its generator is not from 2 to p-2").into());
     }
-    let order = ("order", integer(parts[4])?);
-    match members(parts[1])?[..] {
-        [name, _] if name.tag() != Tag::ObjectIdentifier => damaged("its field has no type"),
-        [name, p] if name.value() == PRIME_FIELD => Ok(vec![("p", integer(p)?), order]),
-        [_, basis] if basis.tag() == Sequence => Ok(vec![order]),
-        _ => damaged("its field is of no known kind"),
-    }
+    Ok([("p", group.p)].into_iter().chain(group.q.map(|q| ("q", q))).collect())
 }
 
 /// The objects of one file. Those that are not parameters are skipped with a note, or with an error if the file has no
@@ -184,7 +114,10 @@ impl ParameterBundle {
     /// Reports the first object that was skipped, if any.
     pub fn finish(&mut self, writer: &mut BatchWriter) {
         if let Some((line, text)) = self.foreign.take() {
-            let text = format!("{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read");
+            let text = format!(
+                "{text}, and only DH PARAMETERS, DSA PARAMETERS and explicit EC PARAMETERS are read: for keys and \
+                 certificates, use `primecheck audit`"
+            );
             if self.has_parameters { writer.at(line).note(&text) } else { writer.at(line).error(&text) }
         }
     }

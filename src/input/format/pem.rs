@@ -5,7 +5,8 @@ use der::Decode;
 use der::asn1::AnyRef;
 
 use super::interface::{LineFormat, LinePreview, Recognition};
-use super::parameters::{self, NamedPrime, ParameterBundle, ParameterError, ParameterKind};
+use super::parameters::{self, NamedPrime, ParameterBundle, ParameterError};
+use crate::input::keys::parameters::ParameterKind;
 use crate::input::text::characters::{after_word, is_digit, quoted, trimmed, uncommented};
 use crate::input::text::lines::is_line_end;
 use crate::input::writer::BatchWriter;
@@ -135,14 +136,11 @@ impl PemBlock {
     /// Decodes the block, whose END line has `end_label`, and returns the primes of its parameters.
     fn primes(&self, end_label: &str) -> Result<Vec<NamedPrime>, ParameterError> {
         let Self { label, body, .. } = self;
-        let kind = match label.as_str() {
+        let kind = match ParameterKind::of_label(label) {
             _ if label != end_label => {
                 return Err(ParameterError::Damaged("is damaged: its END line is another's".into()));
             }
-            "DH PARAMETERS" => ParameterKind::Pkcs3,
-            "X9.42 DH PARAMETERS" => ParameterKind::X942,
-            "DSA PARAMETERS" => ParameterKind::Dsa,
-            "EC PARAMETERS" | "SM2 PARAMETERS" => ParameterKind::Curve,
+            Some(kind) => kind,
             // Parameters of another kind may hold primes, which would go untested.
             _ if !label.contains("PARAM") => {
                 return Err(ParameterError::NoPrimes(format!("holds {}", quoted(label))));

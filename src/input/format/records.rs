@@ -48,6 +48,8 @@ struct JsonContainer {
     line: u64,
     /// Whether the next value is to be read, because it follows the wanted key or is in an array that does.
     is_wanted: bool,
+    /// Whether this is a JSON Web Key or a part of one, as far as its members so far show.
+    is_web_key: bool,
     /// The wanted key as this object spells it, if it has that key.
     key: Option<String>,
     /// Whether anything nested in this container has the wanted key.
@@ -86,6 +88,11 @@ impl Siblings {
     }
 }
 
+/// Returns whether a member of a JSON Web Key holds a secret, which no message may quote.
+fn is_private_member(name: &str) -> bool {
+    ["d", "p", "q", "dp", "dq", "qi", "r", "t", "k"].contains(&name)
+}
+
 impl JsonContainer {
     /// Reads the value that was held back, if any. Returns whether a number was added to the batch.
     fn release(&mut self, writer: &mut BatchWriter) -> bool {
@@ -94,6 +101,10 @@ impl JsonContainer {
         match value {
             // A bare JSON number is decimal, even with `--hex`.
             JsonValue::Number(text) => writer.outcome(&text, read_token(&text, &writer.settings.decimal())),
+            JsonValue::String(_) if self.is_web_key && self.key.as_deref().is_some_and(is_private_member) => {
+                writer.error("this value is a private part of a key: use `primecheck audit`");
+                false
+            }
             JsonValue::String(text) => cell::read(&text, true, &mut writer),
             JsonValue::Other(text) => writer.reject(&text, "is not a number"),
         }
@@ -119,6 +130,7 @@ impl RecordSelector {
             is_object,
             line: writer.line,
             is_wanted: is_wanted && !is_object,
+            is_web_key: self.frames.last().is_some_and(|parent| parent.is_web_key),
             ..JsonContainer::default()
         });
     }
@@ -130,6 +142,7 @@ impl RecordSelector {
         }
         let depth = self.frames.len();
         let Some((frame, outer)) = self.frames.split_last_mut() else { return };
+        frame.is_web_key |= matches!(key, "kty" | "oth");
         frame.is_wanted = writer.settings.is_column(key);
         if !frame.is_wanted {
             return;
@@ -211,6 +224,9 @@ impl RecordSelector {
     pub fn finish(&self, writer: &mut BatchWriter) {
         let keys = listed(&self.keys);
         let text = match writer.settings.column_name() {
+            None if self.keys.iter().any(|key| key == "kty" || key == "qi") => {
+                "this looks like a JSON Web Key: use `primecheck audit`".into()
+            }
             None => format!("this looks like JSON records with the keys {keys}: choose one by name with --column"),
             Some(name) if self.depth.is_none() => {
                 format!("no record has the key {}; the keys are {keys}", quoted(name))

@@ -64,6 +64,21 @@ pub fn remainders(
     tree.leaves(&divisor.estimate(&(reduced_product << precision), products), products, context)
 }
 
+/// Returns, for each of the `moduli`, the product of all the others modulo it. None may be 0.
+///
+/// Let M be the product of all, and x the sum of M / m over the moduli m. Every term but its own is a multiple of m, so
+/// x modulo m is the wanted remainder. That needs numbers of half the size of M modulo m^2.
+pub fn cofactor_remainders(moduli: &[&BigUint], products: &Products, context: Context) -> Timed<Vec<BigUint>> {
+    if moduli.is_empty() {
+        return Ok(Vec::new());
+    }
+    let tree = Tree::new(moduli, products, context)?;
+    let scaled = tree.sum_of_cofactors(products, context)? << tree.precision();
+    let fraction = Divisor::new(&tree.product, scaled.bits(), products).estimate(&scaled, products);
+    drop(scaled);
+    tree.leaves(&fraction, products, context)
+}
+
 /// A node of the product tree. A leaf holds one modulus and has no children.
 struct Tree {
     product: BigUint,
@@ -84,6 +99,16 @@ impl Tree {
     /// Returns the number of bits after the binary point in this node's fraction.
     fn precision(&self) -> u64 {
         self.product.bits() + GUARD_BITS
+    }
+
+    /// Returns the sum of `self.product` / m over the moduli m under this node.
+    fn sum_of_cofactors(&self, products: &Products, context: Context) -> Timed<BigUint> {
+        let Some([low, high]) = self.children.as_deref() else { return Ok(BigUint::ONE) };
+        let [low, high] = map_pair(self.precision(), [(low, high), (high, low)], |(half, other)| {
+            let sum = half.sum_of_cofactors(products, context)?;
+            context.check().map(|()| products.of(&sum, &other.product))
+        })?;
+        Ok(low + high)
     }
 
     /// Returns x modulo each modulus under this node. `fraction` approximates the fractional part of
@@ -118,6 +143,16 @@ mod tests {
     use super::*;
     use crate::modular::on_every_backend;
     use crate::modular::rings::suite::carry_stressing_number;
+
+    #[test]
+    fn cofactor_remainders_agree_with_num_bigint() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(2);
+        for (count, bits) in [(0, 1), (1, 70), (2, 1), (9, 300), (41, 2000)] {
+            let moduli = Vec::from_iter((0..count).map(|index| carry_stressing_number(rng, bits + index)));
+            let expected = moduli.iter().map(|n| moduli.iter().product::<BigUint>() / n % n).collect();
+            assert!(cofactor_remainders(&Vec::from_iter(&moduli), &Products::lasting(), Context::NONE) == Ok(expected));
+        }
+    }
 
     #[test]
     fn remainders_agree_with_num_bigint() {
