@@ -9,6 +9,7 @@
 //! | Share a proof among machines | `Cluster`, with the feature `mpi` |
 //! | Check a proof | [`Certificate`], and [`Certificates`] for a stream of them |
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
+//! | Search a family, such as `k*2^n+1` | [`family`] |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
 //! | Check the primes of keys and parameters | [`audit`] |
 //! | Parse `k*2^n+1`, and evaluate it exactly or modulo a number | [`Expression`] |
@@ -76,7 +77,7 @@ pub use names::ParseNameError;
 pub use num_bigint::{BigInt, BigUint};
 pub use outcome::{Evidence, Limit, Outcome, Test, Verdict};
 pub use prove::{Proof, ProveError, Prover};
-pub use search::{Generator, Primes, PrimesU64, primes_u64};
+pub use search::{Generator, Primes, PrimesU64, family, primes_u64};
 pub use watch::{Progress, Stage, TimedOut, Watch};
 
 /// What the command shares with the library. It is not part of the stable interface, and may change in any release.
@@ -85,6 +86,7 @@ pub mod unstable {
     pub use crate::files::Destination;
     pub use crate::memory::{Reservation, budget as memory_budget};
     pub use crate::method::lacks_memory;
+    pub use crate::tuning::TIMED_ALONE_FROM_BITS;
 
     /// The command's reader of numbers.
     #[cfg(feature = "cli")]

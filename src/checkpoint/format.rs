@@ -16,6 +16,7 @@ use super::error::Cause;
 use super::input::{InputMarks, is_marked_count};
 use super::outcome_text;
 use super::results::Results;
+use super::saved_search::SavedSearch;
 use super::segments::{Entry, Phase};
 use super::states::{PositionedState, State, States};
 use crate::modular::long;
@@ -90,6 +91,10 @@ impl Contents {
                     writeln!(text)?;
                 }
                 State::Divisors { below } => writeln!(text, "divisors {position} {name} {below}")?,
+                State::Search(search) => {
+                    writeln!(text, "search {position} {name}")?;
+                    search.write(text)?;
+                }
                 State::Chain(links) => {
                     writeln!(text, "chain {position} {name}")?;
                     links.iter().try_for_each(|link| write!(text, "{}", link.text()))?;
@@ -111,7 +116,7 @@ pub fn read(
     for (line, number) in lines.zip(3..) {
         parser.line(&line?).ok_or_else(|| wrong(number))?;
     }
-    parser.end_chain();
+    parser.end_section();
     parser.last_mark.into_iter().for_each(|(count, digest)| parser.contents.input.insert(count, digest));
     Ok((parser.contents, parser.states))
 }
@@ -123,6 +128,8 @@ struct LineParser {
     states: States,
     /// The chain being read: its name, its number's position and its links so far.
     chain: Option<(Digest, u64, Vec<SavedLink>)>,
+    /// The search being read, in the same way.
+    search: Option<(Digest, u64, SavedSearch)>,
     /// The latest `input` line, which is kept even if [`Self::mark`] would drop it.
     last_mark: Option<(u64, Digest)>,
 }
@@ -141,14 +148,23 @@ impl LineParser {
             (3, ["job", "proof", number]) => (CheckpointJob::Proof { number: Digest::parse(number)? }, None),
             _ => return None,
         };
-        Some(Self { version, contents: Contents::new(job, path), states: States::default(), chain, last_mark: None })
+        Some(Self {
+            version,
+            contents: Contents::new(job, path),
+            states: States::default(),
+            chain,
+            search: None,
+            last_mark: None,
+        })
     }
 
     fn line(&mut self, line: &str) -> Option<()> {
-        if self.chain.as_mut().is_some_and(|(.., links)| chain::read_line(links, line).is_some()) {
+        if self.chain.as_mut().is_some_and(|(.., links)| chain::read_line(links, line).is_some())
+            || self.search.as_mut().is_some_and(|(.., search)| search.read_line(line).is_some())
+        {
             return Some(());
         }
-        self.end_chain();
+        self.end_section();
         let phase = |word: &str| if word == "proved" { Phase::Proof } else { Phase::Test };
         match (self.version, &Vec::from_iter(line.split(' '))[..]) {
             (2 | 3, ["input", count, digest]) => self.mark(count.parse().ok()?, Digest::parse(digest)?),
@@ -179,6 +195,9 @@ impl LineParser {
                 let state = State::Divisors { below: below.parse().ok()? };
                 self.states.insert(Digest::parse(name)?, position.parse().ok()?, state);
             }
+            (3, ["search", position, name]) => {
+                self.search = Some((Digest::parse(name)?, position.parse().ok()?, SavedSearch::default()))
+            }
             (3, ["chain", position, name]) => {
                 self.chain = Some((Digest::parse(name)?, position.parse().ok()?, Vec::new()))
             }
@@ -187,7 +206,11 @@ impl LineParser {
         Some(())
     }
 
-    fn end_chain(&mut self) {
+    /// Stores the chain or the search that was being read, if any.
+    fn end_section(&mut self) {
+        if let Some((name, position, search)) = self.search.take() {
+            self.states.insert(name, position, State::Search(search.into()));
+        }
         if let Some((name, position, links)) = self.chain.take() {
             self.states.insert(name, position, chain_state(links));
         }

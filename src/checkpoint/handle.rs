@@ -10,6 +10,7 @@ use super::digest::Digest;
 use super::error::{Cause, CheckpointError};
 use super::file::LockedFile;
 use super::format::{self, CheckpointJob, Contents};
+use super::results::Results;
 use super::segments::Phase;
 use super::states::{StateStore, States};
 use crate::modular::Numbers;
@@ -219,6 +220,11 @@ impl Checkpoint {
         self.contents().results.record(phase, numbers, positions, outcomes);
     }
 
+    /// Drops all the saved outcomes, because a state now stands for them.
+    pub(crate) fn forget_outcomes(&self) {
+        self.contents().results = Results::new(self.0.file.path());
+    }
+
     /// Drops the states of the numbers at `positions`, which must be sorted. The end of the test phase keeps proof
     /// chains. The outcome of a quick test is not saved, so that test runs again before each resumption of its proof.
     pub(crate) fn release(&self, phase: Phase, positions: &[u64]) {
@@ -230,7 +236,7 @@ impl Checkpoint {
 fn job_mismatch(of_file: CheckpointJob, requested: CheckpointJob) -> Option<&'static str> {
     match (of_file, requested) {
         (CheckpointJob::Tests { settings: a, .. }, CheckpointJob::Tests { settings: b, .. }) => {
-            (a != b).then_some("another method or other options")
+            (a != b).then_some("another method, another search or other options")
         }
         (CheckpointJob::Proof { number: a }, CheckpointJob::Proof { number: b }) => {
             (a != b).then_some("another number")

@@ -3,7 +3,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | [`handle`] | The public [`Checkpoint`], which ties the rest together |
-//! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] defines the state of a proof |
+//! | [`states`] | Unfinished work: a typed [`State`] for each long loop or search. [`chain`] defines the state of a proof, and [`saved_search`] that of a search |
 //! | [`results`] | Finished work: the outcomes that are worth saving. [`segments`] stores them |
 //! | [`input`] | Digests of the input so far, used to reject a different input |
 //! | [`mod@format`] | The text of every version, which `docs/checkpoints.md` describes. [`outcome_text`] is part of it |
@@ -21,6 +21,7 @@ mod handle;
 mod input;
 mod outcome_text;
 mod results;
+mod saved_search;
 mod segments;
 mod states;
 
@@ -28,6 +29,7 @@ pub use chain::{SavedCurve, SavedGroup, SavedLink, chain_digest};
 pub use digest::Digest;
 pub use error::CheckpointError;
 pub use handle::Checkpoint;
+pub use saved_search::{SavedBlock, SavedHits, SavedSearch};
 pub use segments::Phase;
 #[cfg(test)]
 pub use states::States;

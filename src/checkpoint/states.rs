@@ -12,6 +12,7 @@ use num_bigint::BigInt;
 
 use super::chain::SavedLink;
 use super::digest::Digest;
+use super::saved_search::SavedSearch;
 
 /// The progress of one loop, search or proof.
 #[derive(Debug)]
@@ -22,6 +23,8 @@ pub enum State {
     Divisors { below: u64 },
     /// The links of an elliptic curve proof that have been found.
     Chain(Vec<Arc<SavedLink>>),
+    /// A search of a family.
+    Search(Arc<SavedSearch>),
 }
 
 /// The position of a state that no number has claimed.

@@ -6,7 +6,9 @@ use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use super::commands::{audit, check, factor, filter, generate, jacobi, liars, manual, prove, search, verify};
+use super::commands::{
+    audit, check, consecutive, factor, filter, generate, jacobi, liars, manual, prove, search, verify,
+};
 use super::console::Console;
 use super::options::GlobalOptions;
 
@@ -47,9 +49,10 @@ pub enum Command {
     Verify(verify::Verify),
     Audit(audit::Audit),
     Factor(factor::FactorCommand),
-    Next(search::Next),
-    Prev(search::Prev),
-    Range(search::Range),
+    Next(consecutive::Next),
+    Prev(consecutive::Prev),
+    Range(consecutive::Range),
+    Search(search::SearchCommand),
     Generate(generate::Generate),
     Jacobi(jacobi::Symbol),
     Liars(liars::CountLiars),
@@ -86,6 +89,7 @@ impl Command {
             Self::Next(command) => command.run(global, console),
             Self::Prev(command) => command.run(global, console),
             Self::Range(command) => command.run(global, console),
+            Self::Search(command) => command.run(global, console),
             Self::Generate(command) => command.run(global, console),
             Self::Jacobi(command) => command.run(global, console),
             Self::Liars(command) => command.run(global, console),

@@ -33,16 +33,26 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 /// Runs `work` while other threads save `checkpoint` periodically. `work` must make the final save itself. A stop
 /// signal causes one more save and then ends the process.
 pub fn run<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce() -> T) -> anyhow::Result<T> {
+    run_with_farewell(Some(checkpoint), console, &|| {}, work)
+}
+
+/// Like [`run`], but the checkpoint is optional, and a stop signal calls `farewell` before the process ends.
+pub fn run_with_farewell<T>(
+    checkpoint: Option<&Checkpoint>,
+    console: &Console,
+    farewell: &(dyn Fn() + Sync),
+    work: impl FnOnce() -> T,
+) -> anyhow::Result<T> {
     let (signal, is_over) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
     for number in STOP_SIGNALS.into_iter().filter(|&number| !system::is_ignored(number)) {
         flag::register_usize(number, signal.clone(), number as usize)
             .and_then(|_| flag::register_conditional_default(number, is_over.clone()))
             .context("cannot catch signals")?;
     }
-    console.save_on_lost_output(checkpoint);
+    checkpoint.into_iter().for_each(|checkpoint| console.save_on_lost_output(checkpoint));
     let handle_signal = || match signal.load(SeqCst) {
         0 => {}
-        number => save_and_end(checkpoint, console, number as i32),
+        number => save_and_end(checkpoint, console, farewell, number as i32),
     };
     // A periodic save can block while it waits for running tests, so signals have their own thread. Both threads stop
     // when their channel's sender is dropped, after `work` returns.
@@ -54,7 +64,9 @@ pub fn run<T>(checkpoint: &Checkpoint, console: &Console, work: impl FnOnce() ->
             }
         };
         Builder::new().spawn_scoped(scope, watch)?;
-        Builder::new().spawn_scoped(scope, || save_periodically(checkpoint, console, timer_ended))?;
+        if let Some(checkpoint) = checkpoint {
+            Builder::new().spawn_scoped(scope, || save_periodically(checkpoint, console, timer_ended))?;
+        }
         std::io::Result::Ok(work())
     });
     let result = result.context("cannot start a thread")?;
@@ -81,7 +93,7 @@ fn save_periodically(checkpoint: &Checkpoint, console: &Console, ended: Receiver
 }
 
 /// Saves the checkpoint and ends the process by `signal`. Timer threads end it anyway if a step blocks.
-fn save_and_end(checkpoint: &Checkpoint, console: &Console, signal: i32) {
+fn save_and_end(checkpoint: Option<&Checkpoint>, console: &Console, farewell: &dyn Fn(), signal: i32) {
     let end_after = |wait: Duration| {
         _ = Builder::new().spawn(move || {
             std::thread::sleep(wait);
@@ -89,11 +101,12 @@ fn save_and_end(checkpoint: &Checkpoint, console: &Console, signal: i32) {
         });
     };
     end_after(SHUTDOWN_DEADLINE);
-    let saved = checkpoint.save_within(WAIT_FOR_LOOPS);
+    let saved = checkpoint.map_or(Ok(()), |checkpoint| checkpoint.save_within(WAIT_FOR_LOOPS));
     // Locking standard output below waits for a partly written line. This timer covers a pipe that nobody reads.
     end_after(WAIT_FOR_OUTPUT);
     saved.unwrap_or_else(|error| console.error(&error.to_string()));
     console.finish();
+    farewell();
     let _stdout = std::io::stdout().lock();
     end_by(signal);
 }

@@ -6,7 +6,7 @@
 use std::convert::Infallible;
 use std::sync::{Condvar, Mutex};
 
-use primecheck::unstable::Reservation;
+use primecheck::unstable::{Reservation, TIMED_ALONE_FROM_BITS};
 use primecheck::{Checker, Watch};
 
 use super::console::{Console, Report};
@@ -21,11 +21,6 @@ use crate::input::{
 /// More workers than this gain nothing on 64-bit numbers, where reading is the bottleneck. Larger numbers are processed
 /// on the library's thread pool in any case.
 const MAX_WORKERS: usize = 8;
-
-/// With `--timeout`, a batch with a number of this size runs alone. At this size each multiplication is split across
-/// threads. A thread that waits for the others could steal the whole test of another number, which would use up the
-/// first number's time limit.
-const TIMED_ALONE_FROM_BITS: u64 = 300_000;
 
 /// A batch, and the report that a command fills in for it.
 pub struct BatchWork<'a> {

@@ -45,6 +45,8 @@ struct ProgressState {
     input: InputProgress,
     /// How much of the whole run is done, and the total, for commands that know them.
     count: Option<(u64, u64)>,
+    /// The message and the share that is done, for a command that describes its whole run itself.
+    run: Option<(String, Option<f64>)>,
     estimator: TimeEstimator,
 }
 
@@ -63,6 +65,7 @@ impl ProgressDisplay {
                 reported_at: now,
                 input: InputProgress::new(),
                 count: None,
+                run: None,
                 estimator: TimeEstimator::default(),
             })));
             let drawn = meter.clone();
@@ -107,6 +110,13 @@ impl ProgressDisplay {
     pub fn count(&self, done: u64, total: u64) {
         if let Some(meter) = &self.0 {
             meter.state().count = Some((done, total));
+        }
+    }
+
+    /// Records what a run is doing, and the share of it that is done if that is known.
+    pub fn describe_run(&self, text: impl FnOnce() -> String, share_done: Option<f64>) {
+        if let Some(meter) = &self.0 {
+            meter.state().run = Some((text(), share_done));
         }
     }
 
@@ -203,6 +213,10 @@ impl ProgressState {
         let in_hand =
             named.map(|(name, report)| report.map_or(name.clone(), |report| format!("{name}: {}", describe(report))));
         let of_run = |text, fraction| BarContent { text, fraction, stage: None };
+        if let Some((text, share)) = &self.run {
+            let text = self.report.map_or(text.clone(), |report| format!("{text}: {}", describe(report)));
+            return of_run(text, share.map(|share| ((share * STEPS_OF_INPUT as f64) as u64, STEPS_OF_INPUT)));
+        }
         if let Some((done, total)) = whole.filter(|_| self.input.oldest().is_some()) {
             let text = in_hand.unwrap_or_else(|| format!("{} of {}", HumanBytes(done as u64), HumanBytes(total)));
             return of_run(text, Some(((done / total as f64 * STEPS_OF_INPUT as f64) as u64, STEPS_OF_INPUT)));

@@ -109,7 +109,7 @@ impl ExpressionError {
     }
 
     /// Returns whether the error comes from the limit on size or on work, so that a larger limit might avoid it.
-    pub(super) fn is_over_budget(&self) -> bool {
+    pub(crate) fn is_over_limit(&self) -> bool {
         matches!(self, Self::TooLarge { .. } | Self::TooMuchWork)
     }
 }

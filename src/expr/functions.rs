@@ -128,7 +128,7 @@ pub fn first_n_primes(n: &BigUint, budget: &SizeBudget) -> ExpressionResult<impl
 
 /// Returns a lower bound on log2 x#. Up to 10^19, ln x# is above x - 2.05 √x (Büthe, 2018). The further 2 is for the
 /// smallest x.
-fn least_bits_of_primorial(x: f64) -> f64 {
+pub fn least_bits_of_primorial(x: f64) -> f64 {
     (x - 2.05 * x.sqrt() - 2.0) * LOG2_E
 }
 

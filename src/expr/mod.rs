@@ -3,14 +3,17 @@
 //! [`Expression`] is the public face of this module. [`parse`] and [`literal`] turn text into the [`tree`], and
 //! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
 //! [`number_theory`], under the limits of [`budget`]. [`modulo`] computes that value's residue with [`residues`],
-//! usually without computing the value.
+//! usually without computing the value. For a search, [`bounds`] bounds the value over ranges of the variables, and
+//! [`lowering`] rewrites the tree as steps that a sieve can run.
 
+pub(crate) mod bounds;
 pub(crate) mod budget;
 mod concatenation;
 mod error;
 mod exact;
 pub(crate) mod functions;
 pub(crate) mod literal;
+pub(crate) mod lowering;
 mod modulo;
 mod number_theory;
 mod parse;
@@ -25,11 +28,13 @@ use std::fmt;
 use std::num::NonZeroU64;
 use std::str::FromStr;
 
+use bounds::ValueBounds;
 use budget::SizeBudget;
 pub use error::ExpressionError;
 use literal::LiteralRules;
+use lowering::{ExactPart, ModularStep};
 use num_bigint::BigInt;
-use tree::SyntaxTree;
+use tree::{Node, Operator, SyntaxTree};
 
 /// An expression in exact integers, which may have variables.
 ///
@@ -135,10 +140,44 @@ impl Expression {
         modulo::evaluate(&self.0, values, modulus, max_bits)
     }
 
+    /// See [`bounds::evaluate`].
+    pub(crate) fn bounds(&self, variables: &[ValueBounds], max_bits: u64) -> Option<ValueBounds> {
+        bounds::evaluate(&self.0, variables, max_bits)
+    }
+
+    /// Returns whether the expression has a `/`, which may leave a remainder.
+    pub(crate) fn has_division(&self) -> bool {
+        self.0.nodes.contains(&Node::Binary(Operator::Divide))
+    }
+
+    /// Returns the steps that compute the value modulo a prime.
+    pub(crate) fn modular_steps(&self) -> Vec<ModularStep> {
+        lowering::steps(&self.0)
+    }
+
+    /// Returns the exact value of a part of one of those steps.
+    pub(crate) fn evaluate_part(
+        &self,
+        part: &ExactPart,
+        values: &[BigInt],
+        max_bits: u64,
+    ) -> Result<BigInt, ExpressionError> {
+        part.evaluate(&self.0, values, max_bits)
+    }
+
+    /// See [`ExactPart::degree`].
+    pub(crate) fn degree_of(&self, part: &ExactPart, variable: usize) -> u8 {
+        part.degree(&self.0, variable)
+    }
+
+    /// Returns whether a part is nothing but a variable.
+    pub(crate) fn is_variable(&self, part: &ExactPart) -> bool {
+        matches!(part.nodes(&self.0), [Node::Variable(_)])
+    }
+
     /// Returns whether the expression is only an integer written out in full, perhaps with a minus sign.
     #[cfg(feature = "cli")]
     pub(crate) fn is_plain_integer(&self) -> bool {
-        use tree::Node;
         matches!(
             self.0.nodes[..],
             [Node::Small(_) | Node::Literal(_)] | [Node::Small(_) | Node::Literal(_), Node::Negate]

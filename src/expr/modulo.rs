@@ -142,7 +142,7 @@ impl ModularEvaluator<'_> {
         let divisor = &self.tree.nodes[self.starts[root - 1]..root];
         match exact::evaluate(self.tree, divisor, self.values, &mut SizeBudget::new(room)) {
             Ok(divisor) => self.visit_dividend(root, divisor),
-            Err(error) if !error.is_over_budget() => Err(error),
+            Err(error) if !error.is_over_limit() => Err(error),
             Err(_) if operator == Operator::Divide => self.visit_then(root - 1, PendingWork::TryInverse(root)),
             Err(_) => self.divide_by_large(root),
         }

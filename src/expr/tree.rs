@@ -167,7 +167,7 @@ impl Function {
 }
 
 impl Node {
-    fn operand_count(self) -> usize {
+    pub fn operand_count(self) -> usize {
         match self {
             Self::Small(_) | Self::Literal(_) | Self::Variable(_) => 0,
             Self::Negate | Self::Multifactorial(_) => 1,

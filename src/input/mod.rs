@@ -24,6 +24,7 @@ mod tests;
 pub use arguments::single_number;
 pub use batch::{BatchLimits, InputBatch};
 pub use message::{ErrorRecord, InputMessage, MessageKind};
+pub use number::in_ascii;
 pub use origin::Origin;
 pub use reader::{InputSource, Reader, Stream};
 pub use settings::{ColumnChoice, HeaderChoice, InputSettings};

@@ -24,6 +24,9 @@ pub use backends::detection::{BackendError, backend, check_backend};
 #[cfg(test)]
 pub(crate) use backends::detection::{on_each_native_fft_backend, on_every_backend};
 pub(crate) use backends::fft::{LASTING_PRODUCTS, Products};
+pub(crate) use backends::prime_lanes::{
+    LaneResidues, LaneSet, LaneValues, MAX_LANE_VALUE, PRIME_LANES, PrimeLanes, lanes_in,
+};
 pub(crate) use integer::euclid;
 pub(crate) use integer::form::Form;
 pub(crate) use integer::karatsuba::Multiplier;

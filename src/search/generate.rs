@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::primes::Primes;
+use super::residue_class::ResidueClass;
 use crate::method::{Bases, Checker, Method, Verdict, is_prime};
 use crate::modular::Natural;
 use crate::random::Random;
@@ -30,19 +31,41 @@ pub struct Generator {
     seed: Option<u64>,
     error_bits: Option<u32>,
     watch: Watch,
+    class: Option<ResidueClass>,
 }
 
 impl Generator {
     /// Creates a generator of primes of `bits` bits. Returns `None` if `bits` is below 2, since no such prime
     /// exists.
     pub fn new(bits: u64) -> Option<Self> {
-        (bits >= 2).then_some(Self { bits, safe: false, seed: None, error_bits: None, watch: Watch::default() })
+        (bits >= 2).then_some(Self {
+            bits,
+            safe: false,
+            seed: None,
+            error_bits: None,
+            watch: Watch::default(),
+            class: None,
+        })
     }
 
     /// Creates a generator of safe primes: primes N for which (N-1)/2 is also prime. Returns `None` if `bits` is
     /// below 3, since no such prime exists.
     pub fn safe(bits: u64) -> Option<Self> {
         Self::new(bits).filter(|_| bits >= 3).map(|generator| Self { safe: true, ..generator })
+    }
+
+    /// Generates only primes that are `remainder` modulo `modulus`. Returns `None` if the modulus is 0, or if that class
+    /// holds no such prime. A class with few members of this size is searched in order to find that out.
+    ///
+    /// ```
+    /// use primecheck::Generator;
+    ///
+    /// let blum = Generator::new(256).and_then(|generator| generator.congruent(&3u32.into(), &4u32.into())).unwrap();
+    /// assert_eq!(blum.generate(0)? % 4u32, 3u32.into());
+    /// # Ok::<(), primecheck::TimedOut>(())
+    /// ```
+    pub fn congruent(self, remainder: &BigUint, modulus: &BigUint) -> Option<Self> {
+        Some(Self { class: Some(ResidueClass::new(remainder, modulus, self.bits, self.safe, &self.watch)?), ..self })
     }
 
     /// Makes each prime depend only on this seed and its index. Anyone who knows the seed knows the
@@ -74,7 +97,10 @@ impl Generator {
         let (mut random, context) = (Random::new(self.seed, index), self.watch.start());
         let least = BigUint::ONE << (self.bits - 1);
         loop {
-            let start = random.bits(self.bits - 1) + &least;
+            let start = match &self.class {
+                Some(class) => class.random_member(&mut random),
+                None => random.bits(self.bits - 1) + &least,
+            };
             if self.bits <= 64 {
                 let n = start.limb(0);
                 if is_prime(n) && (!self.safe || is_prime(n / 2)) {
@@ -82,8 +108,13 @@ impl Generator {
                 }
                 continue;
             }
-            let primes = Primes::between(&start, &(&least * 2u32 - 1u32));
-            let prime = if self.safe { primes.safe() } else { primes }.next_by(context)?;
+            let prime = match &self.class {
+                Some(class) => class.first_prime_from(&start, &self.watch, context)?,
+                None => {
+                    let primes = Primes::between(&start, &(&least * 2u32 - 1u32));
+                    if self.safe { primes.safe() } else { primes }.next_by(context)?
+                }
+            };
             if let Some(prime) = prime
                 && self.passes_rounds(&prime, random.bits(64).limb(0), context)?
             {

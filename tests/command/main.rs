@@ -6,6 +6,7 @@ mod certificates;
 mod check;
 #[cfg(target_os = "linux")]
 mod checkpoints;
+mod consecutive;
 mod corpus;
 #[cfg(target_os = "linux")]
 mod files;
@@ -17,7 +18,6 @@ mod memory;
 mod peers;
 mod pipes;
 mod released;
-mod search;
 mod source;
 #[cfg(target_os = "linux")]
 mod streams;

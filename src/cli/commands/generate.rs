@@ -5,9 +5,9 @@ use clap::{Args, value_parser};
 use primecheck::{BigUint, Checker, Generator, Prover, Verdict};
 use rayon::prelude::*;
 
-use super::search::prime_line;
+use super::consecutive::prime_line;
 use crate::cli::console::{Console, Report};
-use crate::cli::options::GlobalOptions;
+use crate::cli::options::{GlobalOptions, NotationOptions};
 use crate::cli::status::Status;
 use crate::cli::tester::round_count_parser;
 
@@ -24,6 +24,7 @@ moduli, are not affected.
 Examples:
   primecheck generate --bits 2048 --error-bits 128
   primecheck generate --bits 1024 --safe --hex
+  primecheck generate --bits 62 --mod 2^32 --rem 1
   primecheck generate --bits 64 -n 10 --seed 1
 
 Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
@@ -39,6 +40,14 @@ pub struct Generate {
     /// Make (N-1)/2 prime too
     #[arg(long)]
     safe: bool,
+
+    /// Print only primes that are R modulo M
+    #[arg(long = "mod", value_name = "M", requires = "remainder")]
+    modulus: Option<String>,
+
+    /// The remainder R for --mod, which may be negative
+    #[arg(long = "rem", value_name = "R", requires = "modulus")]
+    remainder: Option<String>,
 
     /// Print in hexadecimal, with 0x
     #[arg(long)]
@@ -66,6 +75,10 @@ impl Generate {
         };
         let generator = self.error_bits.into_iter().fold(generator.watch(global.watch(console)), Generator::error_bits);
         let generator = global.seed.into_iter().fold(generator, Generator::seed);
+        let generator = match self.modulus.as_ref().zip(self.remainder.as_ref()) {
+            Some((modulus, remainder)) => self.in_class(generator, modulus, remainder, global)?,
+            None => generator,
+        };
         let checker = Checker::new().safe(self.safe).watch(global.watch(console));
 
         // Small primes are generated in parallel batches. A large prime is a batch of one and gets all the threads.
@@ -100,5 +113,22 @@ impl Generate {
             console.deliver(&mut report);
         }
         Ok(())
+    }
+
+    fn in_class(
+        &self,
+        generator: Generator,
+        modulus: &str,
+        remainder: &str,
+        global: &GlobalOptions,
+    ) -> anyhow::Result<Generator> {
+        let number = |text| NotationOptions::default().number(text, global);
+        let (modulus, remainder) = (number(modulus).context("--mod")?, number(remainder).context("--rem")?);
+        ensure!(modulus > 0.into(), "--mod: the modulus must be above 0");
+        let remainder = (remainder % &modulus + &modulus) % &modulus;
+        generator.congruent(remainder.magnitude(), modulus.magnitude()).with_context(|| {
+            let kind = if self.safe { "safe prime" } else { "prime" };
+            format!("no {kind} of {} bits is in the class that --mod and --rem give", self.bits)
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod audit;
 pub mod check;
+pub mod consecutive;
 pub mod factor;
 pub mod filter;
 pub mod generate;

@@ -8,4 +8,5 @@ pub mod grouping;
 mod notation;
 mod token;
 
+pub use notation::in_ascii;
 pub use token::{TokenValue, evaluate, explain, is_well_formed, read_token};

@@ -21,6 +21,15 @@ impl Checker {
     /// # Errors
     /// If the file is damaged, is for other settings, is not a regular file, or is in use by another process.
     pub fn checkpoint(self, path: impl AsRef<Path>) -> Result<(Self, Checkpoint), CheckpointError> {
+        self.checkpoint_for(path.as_ref(), None)
+    }
+
+    /// Like [`Self::checkpoint`], but also ties the file to the digest of a `job` that the tests are part of.
+    pub(crate) fn checkpoint_for(
+        self,
+        path: &Path,
+        job: Option<Digest>,
+    ) -> Result<(Self, Checkpoint), CheckpointError> {
         // This digest is stored in checkpoint files. Any change to it makes existing files unusable.
         let (kind, counts) = match &self.bases {
             None => ("default", Vec::new()),
@@ -31,7 +40,8 @@ impl Checker {
         let settings =
             Digest::of(&format!("{} {kind}", self.method)).and(&[self.safe.into()]).and(self.seed.as_slice());
         let settings = counts.iter().fold(settings, |digest, count| digest.and(count));
-        let checkpoint = Checkpoint::for_checker(path.as_ref(), settings, Random::new(None, 0).bits(64).limb(0))?;
+        let settings = job.into_iter().fold(settings, |digest, job| digest.and(&[job.0]));
+        let checkpoint = Checkpoint::for_checker(path, settings, Random::new(None, 0).bits(64).limb(0))?;
         Ok((self.with_checkpoint(Some(&checkpoint)), checkpoint))
     }
 

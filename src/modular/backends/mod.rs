@@ -6,7 +6,8 @@
 //! - `fft` multiplies large numbers by a floating-point FFT, on those vectors of doubles.
 //!
 //! A *backend* is the set of instructions that the rings run on, and `detection` chooses it. `buffer`, `kernels` and
-//! `pair` hold the storage and macros that the folders share.
+//! `pair` hold the storage and macros that the folders share. `prime_lanes` is not a ring: it is the sieve's arithmetic
+//! modulo many small primes.
 //!
 //! # Adding a backend
 //!
@@ -42,3 +43,4 @@ pub(super) mod integer_vectors;
 pub(super) mod kernels;
 pub(super) mod pair;
 pub(super) mod portable;
+pub(super) mod prime_lanes;

@@ -1,0 +1,284 @@
+//! [`BlockSieve`]: chooses the axis, the methods and the depth for one block, and runs its stages.
+//!
+//! Every choice comes from a cost model and from counts, and none from the clock or the CPU. So the survivors are the same
+//! on every machine.
+
+use std::sync::Mutex;
+
+use super::axis::SieveAxis;
+use super::classify::classify;
+use super::direct;
+use super::line::{LineMember, SieveLine};
+use super::method::{SieveLoad, SieveMethod, SieveStage, for_each_line, map_parts};
+use super::primes::PrimeSource;
+use super::program::MemberProgram;
+use crate::checkpoint::SavedBlock;
+use crate::modular::{MAX_LANE_VALUE, PRIME_LANES};
+use crate::search::family::bitmap::Bitmap;
+use crate::search::family::error::SearchError;
+use crate::search::family::plan::SearchPlan;
+use crate::search::family::walk::SearchBlock;
+use crate::tuning;
+
+/// The first stage has the primes below this, which fit in the lanes. No later one passes a power of 2.
+const FIRST_STAGE_END: u64 = 256;
+/// The most primes of a stage, times the members. It bounds the memory for their strikes.
+const MOST_PRIMES_PER_STAGE: f64 = (1 << 21) as f64;
+
+pub struct BlockSieve<'a> {
+    plan: &'a SearchPlan,
+    block: &'a SearchBlock,
+    methods: &'a [SieveMethod],
+    axis: SieveAxis,
+    programs: Vec<MemberProgram<'a>>,
+    lines: Vec<SieveLine>,
+    /// The candidates that came in, unless each has a place of its own.
+    wanted: Option<Bitmap>,
+    primes: PrimeSource,
+    /// The greatest prime that may be used.
+    limit: u64,
+    sieved_below: u64,
+    is_finished: bool,
+    /// A bound on the size of the members that are sieved.
+    bits: u64,
+    live: u64,
+    pub undefined: u64,
+    pub first_undefined: Option<SearchError>,
+    /// Whether a survivor may have a member over the size limit.
+    pub has_oversized: bool,
+}
+
+/// Returns the index of the cheapest method that suits a member, and its cost.
+fn cheapest(methods: &[SieveMethod], program: &MemberProgram, axis: &SieveAxis, load: &SieveLoad) -> (usize, f64) {
+    let suits = |method: &SieveMethod| (axis.is_progression() || !method.needs_progression) && (method.suits)(program);
+    let costs = methods
+        .iter()
+        .enumerate()
+        .filter(|(_, method)| suits(method))
+        .map(|(at, method)| (at, (method.cost)(program, load)));
+    costs.min_by(|a, b| a.1.total_cmp(&b.1)).expect("the general method suits every member")
+}
+
+/// Returns a bound on the prime divisors that matter for numbers of up to `bits` bits.
+fn square_root_bound(bits: f64) -> u64 {
+    (bits / 2.0).exp2().ceil().min(MAX_LANE_VALUE as f64) as u64
+}
+
+impl<'a> BlockSieve<'a> {
+    /// Prepares to sieve some `candidates` of a block, given by their offsets.
+    pub fn new(plan: &'a SearchPlan, block: &'a SearchBlock, candidates: Bitmap, methods: &'a [SieveMethod]) -> Self {
+        let most_bits = plan.most_bits(&block.0);
+        let (axis, programs) = Self::choose_axis(plan, block, methods, most_bits.unwrap_or(1000.0));
+        let limit = plan.depth.unwrap_or(MAX_LANE_VALUE).min(most_bits.map_or(u64::MAX, square_root_bound));
+        let (mut lines, wanted) = cut_into_lines(plan, block, &axis, candidates);
+
+        let classifications = Mutex::new(Vec::new());
+        for_each_line(&mut lines, &|line| {
+            let found = classify(plan, &axis, line, limit);
+            found.undefined.iter().flat_map(Bitmap::iter).for_each(|place| line.live.remove(place));
+            for (member, program) in line.members.iter_mut().zip(&programs).filter(|_| found.bits > 0.0) {
+                member.constants = program.constants(&line.values, plan.max_bits);
+            }
+            classifications.lock().expect("no thread has panicked").push((line.offset, found));
+        });
+        let mut classifications = classifications.into_inner().expect("no thread has panicked");
+        classifications.sort_by_key(|(offset, _)| *offset);
+
+        let mut sieve = Self {
+            primes: PrimeSource::new(&programs, &lines),
+            bits: classifications.iter().map(|(_, found)| found.bits.ceil() as u64).max().unwrap_or(0),
+            has_oversized: classifications.iter().any(|(_, found)| found.has_oversized),
+            undefined: classifications
+                .iter()
+                .filter_map(|(_, found)| found.undefined.as_ref())
+                .map(Bitmap::count)
+                .sum(),
+            first_undefined: classifications.into_iter().find_map(|(_, found)| found.first_undefined),
+            sieved_below: 2,
+            is_finished: false,
+            live: 0,
+            plan,
+            block,
+            methods,
+            axis,
+            programs,
+            lines,
+            wanted,
+            limit,
+        };
+        sieve.end_stage();
+        sieve
+    }
+
+    /// Returns the axis along which a prime of middling size costs least, and the members' programs for it.
+    fn choose_axis(
+        plan: &'a SearchPlan,
+        block: &SearchBlock,
+        methods: &[SieveMethod],
+        bits: f64,
+    ) -> (SieveAxis, Vec<MemberProgram<'a>>) {
+        let choice = |variable: usize| {
+            let axis = SieveAxis::new(plan, block, variable);
+            let programs = Vec::from_iter(
+                plan.formula.members.iter().map(|member| MemberProgram::new(&member.expression, variable)),
+            );
+            let (lines, live) = ((block.len() / block.extent(variable)) as f64, block.len() as f64 / 10.0);
+            let load = SieveLoad { lines, len: axis.len as f64, live, bits, prime: 1e6 };
+            // Each line also has its own memory and its own classification.
+            (
+                programs.iter().map(|program| cheapest(methods, program, &axis, &load).1).sum::<f64>() + lines,
+                (axis, programs),
+            )
+        };
+        (0..block.0.len()).rev().map(choice).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a variable").1
+    }
+
+    /// Goes on from where a checkpoint's sieve stood. The candidates must be those that it saved.
+    pub fn resume(&mut self, saved: &SavedBlock) {
+        (self.sieved_below, self.bits) = (saved.sieved_below.clamp(2, MAX_LANE_VALUE + 1), saved.bits);
+        self.is_finished = saved.is_sieved || self.lines.is_empty() || self.sieved_below > self.last_prime();
+    }
+
+    /// Returns the state for a checkpoint, in which these candidates are still in doubt.
+    pub fn saved(&self, offsets: impl Iterator<Item = usize>) -> SavedBlock {
+        let offsets = offsets.take(SavedBlock::MAX_OFFSETS + 1).map(|offset| offset as u32).collect();
+        SavedBlock { sieved_below: self.sieved_below, is_sieved: self.is_finished, bits: self.bits, offsets }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    pub fn sieved_below(&self) -> u64 {
+        self.sieved_below
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.bits
+    }
+
+    fn last_prime(&self) -> u64 {
+        self.limit.min(square_root_bound(self.bits as f64))
+    }
+
+    /// Returns the method for each member at the current depth, and the nanoseconds that one prime costs in all.
+    fn choose_methods(&self) -> (Vec<usize>, f64) {
+        let (lines, len, prime) =
+            (self.lines.len() as f64, self.axis.len as f64, self.sieved_below.max(FIRST_STAGE_END / 4) as f64);
+        let load = SieveLoad { lines, len, live: self.live as f64, bits: self.bits.max(2) as f64, prime };
+        let (chosen, costs): (Vec<usize>, Vec<f64>) =
+            self.programs.iter().map(|program| cheapest(self.methods, program, &self.axis, &load)).unzip();
+        (chosen, costs.iter().sum::<f64>() + tuning::listing_nanoseconds(self.primes.spacing))
+    }
+
+    /// Sieves with the next primes, for about a tenth of a second.
+    pub fn run_stage(&mut self) {
+        let ((chosen, cost), start, threads) =
+            (self.choose_methods(), self.sieved_below, rayon::current_num_threads() as f64);
+        let count = (tuning::SIEVE_STAGE_NANOSECONDS / cost).max(PRIME_LANES as f64) * threads;
+        let gap = (start as f64).ln() * (self.primes.spacing / 2) as f64;
+        let span = (count.min(MOST_PRIMES_PER_STAGE / self.programs.len() as f64) * gap) as u64;
+        let end = if start < FIRST_STAGE_END {
+            FIRST_STAGE_END
+        } else {
+            (start + 1).next_power_of_two().min(start.saturating_add(span))
+        };
+        self.sieved_below = end.min(self.last_prime() + 1);
+        let primes = self.primes.within(start..self.sieved_below);
+
+        // The shortcuts come last in the table and first here, since they leave less for the others to evaluate.
+        let Self { axis, programs, lines, plan, .. } = self;
+        for (index, method) in self.methods.iter().enumerate().rev() {
+            let members = Vec::from_iter((0..chosen.len()).filter(|&member| chosen[member] == index));
+            if !members.is_empty() && !primes.is_empty() {
+                (method.run)(
+                    &SieveStage { axis, programs, members: &members, primes: &primes, max_bits: plan.max_bits },
+                    lines,
+                );
+            }
+        }
+        for line in lines.iter_mut() {
+            while let Some((member, prime)) = line.deferred.pop() {
+                let struck = map_parts(&Vec::from_iter(line.exposed(member)), 64, |places| {
+                    let mut values = line.values.clone();
+                    Vec::from_iter(places.iter().copied().filter(|&place| {
+                        axis.set(&mut values, place);
+                        direct::divides(prime, &programs[member], &values, plan.max_bits)
+                    }))
+                });
+                struck.into_iter().flatten().for_each(|place| line.live.remove(place));
+            }
+        }
+        self.end_stage();
+    }
+
+    /// Drops the lines that are empty, and decides whether to go on.
+    fn end_stage(&mut self) {
+        self.live = 0;
+        self.lines.retain(|line| {
+            let count = line.live.count();
+            self.live += count;
+            count > 0
+        });
+        // A stage's length depends on the threads, so the model is asked only at the powers of 2.
+        let is_asked =
+            self.plan.depth.is_none() && self.sieved_below >= FIRST_STAGE_END && self.sieved_below.is_power_of_two();
+        let pays = || {
+            let struck_per_prime = (self.live * self.programs.len() as u64) as f64 * (self.primes.spacing / 2) as f64
+                / (1.5 * self.sieved_below as f64);
+            struck_per_prime * tuning::test_nanoseconds(self.bits) > self.choose_methods().1
+        };
+        self.is_finished = self.live == 0 || self.sieved_below > self.last_prime() || (is_asked && !pays());
+    }
+
+    /// Returns the offsets of the candidates that have not been dropped.
+    pub fn survivors(&self) -> Bitmap {
+        let (mut survivors, stride) = (Bitmap::empty(self.block.len()), self.block.stride(self.axis.variable));
+        for line in &self.lines {
+            match &self.wanted {
+                None => survivors.insert_all(line.offset, &line.live),
+                Some(wanted) => {
+                    let offsets =
+                        (0..self.block.extent(self.axis.variable)).map(|nth| (nth, line.offset + nth * stride));
+                    let kept = offsets
+                        .filter(|&(nth, offset)| line.live.contains(self.axis.place(nth)) && wanted.contains(offset));
+                    kept.for_each(|(_, offset)| survivors.insert(offset));
+                }
+            }
+        }
+        survivors
+    }
+
+    /// Frees the lines, once the survivors have been taken.
+    pub fn release(&mut self) {
+        (self.lines, self.wanted) = (Vec::new(), None);
+    }
+}
+
+/// Returns the lines that hold a candidate. Gives the candidates back too, unless each line is simply a slice of them.
+fn cut_into_lines(
+    plan: &SearchPlan,
+    block: &SearchBlock,
+    axis: &SieveAxis,
+    candidates: Bitmap,
+) -> (Vec<SieveLine>, Option<Bitmap>) {
+    let (stride, extent) = (block.stride(axis.variable), block.extent(axis.variable));
+    let is_sliced = stride == 1 && axis.is_in_order();
+    let line = |offset: usize| {
+        let mut live = if is_sliced { candidates.slice(offset, extent) } else { Bitmap::empty(axis.len) };
+        let wanted = (0..if is_sliced { 0 } else { extent }).filter(|nth| candidates.contains(offset + nth * stride));
+        wanted.for_each(|nth| live.insert(axis.place(nth)));
+        live.iter().next()?;
+        let members = plan.formula.members.iter().map(|_| LineMember::default()).collect();
+        Some(SieveLine {
+            offset,
+            values: plan.values(&block.indexes(offset)),
+            live,
+            members,
+            wheel: None,
+            deferred: Vec::new(),
+        })
+    };
+    let offsets = (0..block.len()).step_by(stride * extent).flat_map(|start| start..start + stride);
+    (offsets.filter_map(line).collect(), (!is_sliced).then_some(candidates))
+}

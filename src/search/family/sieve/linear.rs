@@ -1,0 +1,90 @@
+//! The shortcut for a member a x + b, in which the variable x is a multiplier or an offset. Each prime p has one root, and
+//! strikes every p-th place from there.
+
+use super::evaluator::{LaneEvaluator, reduce};
+use super::line::SieveLine;
+use super::method::{SieveLoad, SieveMethod, SieveStage, for_each_line, map_parts};
+use super::program::{MemberProgram, StepOperand};
+use super::strikes::Strike;
+use crate::expr::lowering::ModularStep;
+use crate::modular::{LaneResidues, LaneSet, PRIME_LANES, PrimeLanes, lanes_in};
+use crate::tuning::LANE_PRODUCT_NANOSECONDS;
+
+pub const METHOD: SieveMethod = SieveMethod { needs_progression: true, suits, cost, run };
+
+fn suits(program: &MemberProgram) -> bool {
+    program.is_linear_in(
+        |index| matches!(&program.steps[index], ModularStep::Exact(part) if program.expression.is_variable(part)),
+    )
+}
+
+fn cost(_: &MemberProgram, load: &SieveLoad) -> f64 {
+    /// The nanoseconds to strike one place, and to look at one root.
+    const STRIKE_NANOSECONDS: f64 = 2.0;
+    let products = 2.0 * load.prime.log2() + 1.5 * load.bits.log2() + 10.0;
+    // Under a wheel, the places that are visited are a small multiple of those that are alive.
+    let visited = (load.len * load.lines).min(30.0 * load.live) / load.prime;
+    load.lines * products * LANE_PRODUCT_NANOSECONDS + (load.lines + visited) * STRIKE_NANOSECONDS
+}
+
+fn run(stage: &SieveStage, lines: &mut [SieveLine]) {
+    let [first, second] = [0, 1].map(|place| stage.axis.layout.value(place));
+    let progression = [StepOperand::of_value(&first), StepOperand::of_value(&(second - first))];
+    for_each_line(lines, &|line| {
+        let (mut strikes, shared) = (Vec::new(), &*line);
+        for (found, deferred) in
+            map_parts(stage.primes, PRIME_LANES, |primes| roots(stage, shared, &progression, primes))
+        {
+            strikes.extend(found);
+            line.deferred.extend(deferred);
+        }
+        line.strike(strikes);
+    });
+}
+
+/// Returns the strikes of some primes on a line, and the members and primes that are deferred.
+fn roots(
+    stage: &SieveStage,
+    line: &SieveLine,
+    progression: &[StepOperand; 2],
+    primes: &[u64],
+) -> (Vec<Strike>, Vec<(usize, u64)>) {
+    let sieved = stage.members.iter().filter_map(|&member| Some((member, line.members[member].constants.as_ref()?)));
+    let mut members = Vec::from_iter(
+        sieved.map(|(member, constants)| (member, constants, LaneEvaluator::new(&stage.programs[member]))),
+    );
+    let (len, mut strikes, mut deferred) = (line.live.len() as u64, Vec::new(), Vec::new());
+    let [mut first, mut step] = [LaneResidues::ZERO; 2];
+    for primes in primes.chunks(PRIME_LANES) {
+        let lanes = &PrimeLanes::new(primes.iter().copied());
+        reduce(lanes, &mut first, &progression[0]);
+        reduce(lanes, &mut step, &progression[1]);
+        // The members of a tuple often have the same slope, and then share its inverse.
+        let mut known: Option<[LaneResidues; 2]> = None;
+        for (member, constants, evaluator) in &mut members {
+            evaluator.begin(lanes, constants);
+            let start = evaluator.value_at(lanes, &first);
+            let fall = lanes.subtract(&start, &evaluator.value_at(lanes, &lanes.add(&first, &step)));
+            known.take_if(|[known, _]| lanes.zeros(&lanes.subtract(known, &fall)) != lanes.used());
+            let root = lanes.multiply(&start, &known.get_or_insert_with(|| [fall, lanes.inverse(&fall)])[1]);
+
+            let (singular, level, places) = (evaluator.singular, lanes.zeros(&fall), lanes.values(&root).0);
+            deferred.extend(lanes_in(singular).map(|lane| (*member, primes[lane])));
+            if level & !singular != 0 && lanes.zeros(&start) & level & !singular != 0 {
+                strikes.push(Strike::new(*member, 0, 1));
+            }
+            let matters = |&lane: &usize| {
+                places[lane] < len && (places[lane] + primes[lane] < len || line.live.contains(places[lane] as usize))
+            };
+            let found =
+                (0..primes.len()).filter(matters).fold(0, |set: LaneSet, lane| set | 1 << lane) & !level & !singular;
+            if found != 0 {
+                let at_root = evaluator.value_at(lanes, &lanes.add(&first, &lanes.multiply(&step, &root)));
+                let confirmed = lanes.zeros(&at_root) & found;
+                debug_assert_eq!(confirmed, found, "a root is wrong");
+                strikes.extend(lanes_in(confirmed).map(|lane| Strike::new(*member, places[lane], primes[lane])));
+            }
+        }
+    }
+    (strikes, deferred)
+}
