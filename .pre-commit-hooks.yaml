@@ -4,6 +4,8 @@
   name: primecheck audit
   description: Checks the primes in keys and parameters. pre-commit builds the command, with Rust.
   entry: primecheck audit --failures
+  # A file whose name starts with a dash must not become an option.
+  args: ["--"]
   language: rust
   require_serial: true
   files: '\.(pem|der|key|crt|cer|csr|pub|jwk|jwks)$|(^|/)(moduli|authorized_keys|jwks\.json|id_[rd]sa)$'

@@ -21,6 +21,7 @@ mod plot;
 mod proofs;
 mod row;
 mod rows;
+mod search;
 
 use contender::race;
 use peers::Peers;

@@ -127,6 +127,22 @@ static void squarings(const char *path) {
     printf("%.9f squarings\n", (time_squarings(n, count + 1) - time_squarings(n, 1)) / count);
 }
 
+/* Prints the seconds for `units` powers with a modulus and an exponent of 2048 bits, from the best of a few. */
+static void powers(double units) {
+    mpz_t n, base, power;
+    mpz_inits(n, base, power, NULL);
+    mpz_ui_pow_ui(n, 3, 1292);
+    mpz_ui_pow_ui(base, 5, 880);
+    double best = 1e9;
+    for (int round = 0; round < 50; round++) {
+        double start = now();
+        mpz_powm(power, base, n, n);
+        double seconds = now() - start;
+        if (seconds < best) best = seconds;
+    }
+    printf("%.9f units\n", best * units);
+}
+
 /* Prints the lines of a file that GMP finds prime. */
 static void filter(const char *path) {
     FILE *file = required(fopen(path, "r"), path);
@@ -164,6 +180,7 @@ int main(int count, char **arguments) {
     if (!strcmp(task, "version")) printf("GMP %s, FLINT %s\n", gmp_version, (char *)flint_symbol(arguments[2], "flint_version"));
     else if (!strcmp(task, "lucas-lehmer")) lucas_lehmer(strtoul(arguments[2], NULL, 10));
     else if (!strcmp(task, "squarings")) squarings(arguments[2]);
+    else if (!strcmp(task, "powers")) powers(strtod(arguments[2], NULL));
     else if (!strcmp(task, "filter")) filter(arguments[2]);
     else if (!strcmp(task, "peak")) multiplier_peak(arguments[2]);
     else count_primes(task, arguments[2], arguments[3]);

@@ -4,7 +4,7 @@ use crate::contender::{Contender, words};
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
-use crate::{audit, everyday, long, proofs};
+use crate::{audit, everyday, long, proofs, search};
 
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
     [
@@ -14,6 +14,7 @@ pub fn all(peers: &Peers) -> Vec<Row<'_>> {
         long::rows(peers),
         generation_rows(),
         proofs::rows(),
+        search::rows(peers),
         audit::rows(),
         other_rows(),
     ]

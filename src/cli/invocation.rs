@@ -12,7 +12,7 @@ use clap::error::ErrorKind;
 use super::arguments::{Arguments, Command, command};
 use super::commands::check::Check;
 use super::options::GlobalOptions;
-use crate::input::quoted;
+use crate::input::{has_private_key, quoted};
 
 /// Parses the process's arguments, of which the first is the program name. As usual with clap, a request for help or
 /// the version is returned as an error.
@@ -27,6 +27,11 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, cla
         return Ok(Arguments { command: Command::Check(Check::of(words)), global: GlobalOptions::default() });
     }
     let mut command = command();
+    // Every later error would quote the argument.
+    if words.iter().any(|word| has_private_key(word.as_encoded_bytes())) {
+        let message = "an argument holds a key itself: give the path of its file, or pipe it to `primecheck audit -`";
+        return Err(command.error(ErrorKind::InvalidValue, message));
+    }
     let roles = roles(&words, &command);
     let with_role = |role| (0..roles.len()).filter(|&index| roles[index] == role).collect::<Vec<_>>();
     let (flags, operands) = (with_role(Role::Flag), with_role(Role::Operand));

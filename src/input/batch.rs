@@ -10,6 +10,7 @@ use super::message::{InputMessage, MessageKind};
 use super::number::TokenValue;
 use super::origin::{LineRuns, Origin};
 use super::text::characters::{escaped, quoted};
+use super::text::secrets::redacted;
 use crate::expr::Expression;
 use crate::modular::{Natural, Numbers, long};
 
@@ -32,6 +33,8 @@ pub struct BatchLimits {
 /// of 64-bit numbers.
 #[derive(Default)]
 pub struct InputBatch {
+    /// Whether the source holds a private key, so that messages must not quote it.
+    pub(super) hides_input: bool,
     /// The value of each number, or 0 for one that is negative.
     pub numbers: Numbers,
     /// The range of `text` that holds each number as it was typed.
@@ -193,7 +196,12 @@ impl InputBatch {
 
     /// Returns a message with the file and the line before it. Line 0 stands for the whole source.
     pub(super) fn located(&self, line: u64, text: &str) -> String {
-        self.origin_of_line(Some(line).filter(|&line| line > 0)).message(text)
+        self.origin_of_line(Some(line).filter(|&line| line > 0)).message(&self.shown(text))
+    }
+
+    /// Returns a message as it may be shown.
+    pub(super) fn shown(&self, text: &str) -> String {
+        if self.hides_input { redacted(text) } else { text.into() }
     }
 
     /// Adds an error or a note about a line, after the numbers so far.

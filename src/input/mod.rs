@@ -30,6 +30,7 @@ pub use reader::{InputSource, Reader, Stream};
 pub use settings::{ColumnChoice, HeaderChoice, InputSettings};
 pub use text::characters::{escaped, quoted};
 pub use text::escapes::decoded;
+pub use text::secrets::has_private_key;
 pub use writer::ErrorCount;
 
 /// Returns the decimal digits of a number of any size, after a minus sign if it is negative.

@@ -100,6 +100,7 @@ impl Reader {
     /// Opens the next source, or reports in the batch why it cannot be opened.
     fn open_next(&mut self, batch: &mut InputBatch, limits: BatchLimits) {
         let Some(source) = self.sources.pop_front() else { return };
+        batch.hides_input = false;
         let (settings, mut state, longest) = (&self.settings, SourceState::default(), self.settings.longest_token());
         state.is_pipe = matches!(source, InputSource::Stream(_));
         let mut writer = BatchWriter { batch, limits, settings, state: &mut state, run: &mut self.run, line: 0 };
@@ -129,6 +130,7 @@ impl Reader {
 /// Runs a format until the batch is full or the input pauses. Returns `false` once the source has ended.
 fn fill(format: &mut Box<dyn InputFormat>, lines: &mut Lines, writer: &mut BatchWriter) -> io::Result<bool> {
     while !writer.batch.is_full(writer.limits) {
+        writer.batch.hides_input = lines.has_private_key;
         match format.step(lines, writer) {
             ReadStep::Continue => {}
             ReadStep::SwitchTo(next) => *format = next,

@@ -168,7 +168,9 @@ impl BatchWriter<'_> {
     /// Adds the record that `--error-records` asks for. There is no limit on these.
     pub fn record(&mut self, input: Option<&str>, text: &str) {
         if self.settings.has_error_records {
-            self.batch.push_message(MessageKind::Record(ErrorRecord::new(input, text, self.line)));
+            let record =
+                ErrorRecord::new(input.filter(|_| !self.batch.hides_input), &self.batch.shown(text), self.line);
+            self.batch.push_message(MessageKind::Record(record));
         }
     }
 

@@ -18,6 +18,7 @@ mod memory;
 mod peers;
 mod pipes;
 mod released;
+mod search;
 mod source;
 #[cfg(target_os = "linux")]
 mod streams;

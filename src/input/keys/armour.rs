@@ -1,7 +1,7 @@
 //! Finds the blocks of base64 in a text: PEM (RFC 7468), and the similar form of SSH public keys (RFC 4716).
 //!
 //! A block is *quoted* if other text precedes it on its line, as in a JSON string or a program. It is read if it can be,
-//! but may be only a mention, so damage to it is no error.
+//! but may be only a mention, so damage to it is no error unless a full line of base64 follows.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -10,6 +10,7 @@ use der::asn1::AnyRef;
 
 use super::asn1::first_object;
 use super::found::{Content, FoundItem, KeyError};
+use super::lists::ListReader;
 use super::parameters::ParameterKind;
 use super::{der_keys, openssh};
 use crate::input::text::characters::{after_word, is_blank, split_while};
@@ -25,11 +26,12 @@ struct BlockMark {
     label: Option<String>,
 }
 
-/// Returns the blocks of the text. Calls `on_other` with each stretch outside them, and the number of its first line.
-pub fn read(text: &str, mut on_other: impl FnMut(&str, u64)) -> Vec<FoundItem> {
+/// Returns the blocks of the text. Passes the rest to `lists`, with the inside of any block that is not read, since a
+/// banner around some lines may look like one.
+pub fn read(text: &str, lists: &mut ListReader) -> Vec<FoundItem> {
     let (mut items, mut marks, mut done, mut line) = (Vec::new(), marks(text).peekable(), 0, 1);
     while let Some(mark) = marks.next() {
-        on_other(&text[done..mark.span.start], line);
+        lists.read(&text[done..mark.span.start], line);
         let end = marks.next_if(|next| mark.is_begin && !next.is_begin);
         let is_other = |mark: &BlockMark| mark.label.as_deref().is_some_and(|label| reader_of(label).is_none());
         let content = match &end {
@@ -42,15 +44,27 @@ pub fn read(text: &str, mut on_other: impl FnMut(&str, u64)) -> Vec<FoundItem> {
             None => Err(KeyError::Damaged("it has an END line, but no BEGIN line")),
         };
         let content = match content {
-            Err(KeyError::Damaged(_)) if mark.is_quoted => Err(KeyError::OtherKind),
+            Err(KeyError::Damaged(_)) if mark.is_quoted && !starts_with_full_line(&text[mark.span.end..]) => {
+                Err(KeyError::OtherKind)
+            }
             content => content,
         };
+        if let (Err(KeyError::OtherKind), Some(end)) = (&content, &end) {
+            lists.read_without_strays(&text[mark.span.end..end.span.start], mark.line);
+        }
         items.push(FoundItem { line: mark.line, content });
         let last = end.unwrap_or(mark);
         (done, line) = (last.span.end, last.line);
     }
-    on_other(&text[done..], line);
+    lists.read(&text[done..], line);
     items
+}
+
+/// Returns whether a full line of base64 follows a mark, so that the mark is more than a mention.
+fn starts_with_full_line(after_mark: &str) -> bool {
+    const FULL_LINE: usize = 64;
+    let start = after_mark.as_bytes().trim_ascii_start();
+    start.len() < after_mark.len() && start.get(..FULL_LINE).is_some_and(|line| STANDARD.decode(line).is_ok())
 }
 
 fn marks(text: &str) -> impl Iterator<Item = BlockMark> {
@@ -84,7 +98,18 @@ fn marks(text: &str) -> impl Iterator<Item = BlockMark> {
 
 /// Returns the bytes of a block, without its headers.
 fn decode(body: &str) -> Result<Vec<u8>, KeyError> {
-    let body = body.replace("\\r", "").replace("\\n", "\n").replace("\\/", "/");
+    /// How writers of JSON may spell the characters of a block.
+    const ESCAPES: [(&str, &str); 7] = [
+        ("\\r", ""),
+        ("\\n", "\n"),
+        ("\\/", "/"),
+        ("\\u002B", "+"),
+        ("\\u002b", "+"),
+        ("\\u003D", "="),
+        ("\\u003d", "="),
+    ];
+    let escapes = ESCAPES.iter().filter(|_| body.contains('\\'));
+    let body = escapes.fold(body.to_owned(), |body, (escape, plain)| body.replace(escape, plain));
     let (mut digits, mut is_in_header) = (String::new(), false);
     for line in body.lines().map(str::trim) {
         if line.starts_with("Proc-Type:") && line.ends_with("ENCRYPTED") {

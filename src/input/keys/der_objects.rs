@@ -68,11 +68,15 @@ enum PairMeaning {
 fn meaning_of_pair(first: &BigUint, second: &BigUint) -> PairMeaning {
     /// The sizes of the two halves of a signature of DSA or ECDSA.
     const SIGNATURE_BITS: std::ops::RangeInclusive<u64> = 96..=571;
+    /// Reading has no time limit, and the test of a larger number would be slow.
+    const LARGEST_TESTED_BITS: u64 = 8192;
     match u64::try_from(second) {
         Err(_) if [first, second].iter().all(|half| SIGNATURE_BITS.contains(&half.bits())) => PairMeaning::Signature,
-        Ok(65537) => PairMeaning::RsaKey,
-        // 2 and 5 are OpenSSL's usual generators. Another small odd number may be either, so the modulus decides.
-        Ok(3 | 7..) if second.is_odd() && !Checker::new().check(first).verdict.counts_as_prime() => PairMeaning::RsaKey,
+        Ok(17 | 35 | 37 | 65537..) if second.is_odd() => PairMeaning::RsaKey,
+        // OpenSSL offers 3 both as a generator and as an exponent, so the modulus decides.
+        Ok(3) if first.bits() <= LARGEST_TESTED_BITS && !Checker::new().check(first).verdict.counts_as_prime() => {
+            PairMeaning::RsaKey
+        }
         _ => PairMeaning::Group,
     }
 }

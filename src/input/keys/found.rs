@@ -70,7 +70,7 @@ impl ItemKind {
             Self::RsaPrivateKey => ("rsa-private-key", "RSA private key"),
             Self::NamedCurve => ("named-curve", "named curve"),
             Self::KeyWithoutPrimes => ("key-without-primes", "key that holds no primes"),
-            Self::Other => ("other", "data of another kind"),
+            Self::Other => ("other", "data that is not read"),
         }
     }
 }

@@ -38,20 +38,26 @@ pub fn read(text: &str) -> Vec<FoundItem> {
     let new_parser = || LowLevelJsonParser::new().with_max_stack_size(MAX_NESTING);
     let (mut parser, mut rest, mut line) = (new_parser(), text.as_bytes(), 1);
     let (mut open, mut depth, mut follows_name) = (Vec::<JwkObject>::new(), 0, false);
+    // Other text may start with a bracket too.
+    let mut is_about_keys = false;
     while depth > 0 || !rest.trim_ascii_start().is_empty() {
         let step = parser.parse_next(rest, true);
         let consumed = rest.split_off(..step.consumed_bytes).unwrap_or_default();
         line += consumed.iter().filter(|&&byte| byte == b'\n').count() as u64;
         // The parser's own message may quote the text.
         let Some(Ok(event)) = step.event else {
-            items.push(FoundItem { line, content: Err(KeyError::Damaged("its JSON is invalid or cut short")) });
+            let error = KeyError::Damaged("its JSON is invalid or cut short");
+            items.extend(is_about_keys.then_some(FoundItem { line, content: Err(error) }));
             break;
         };
         depth += usize::from(matches!(event, JsonEvent::StartObject | JsonEvent::StartArray));
         depth -= usize::from(matches!(event, JsonEvent::EndObject | JsonEvent::EndArray));
         let is_value_of_member = std::mem::take(&mut follows_name);
         match (event, open.last_mut()) {
-            (JsonEvent::ObjectKey(name), Some(object)) => follows_name = object.begin_member(&name),
+            (JsonEvent::ObjectKey(name), Some(object)) => {
+                follows_name = object.begin_member(&name);
+                is_about_keys |= follows_name || name == "keys";
+            }
             (JsonEvent::String(value), Some(object)) if is_value_of_member => {
                 object.members.last_mut().expect("the member has begun").1 = Some(value)
             }
@@ -115,8 +121,13 @@ impl JwkObject<'_> {
 
     /// Returns `None` if the object is not a key.
     fn content(&self) -> Option<Result<Content, KeyError>> {
+        if self.string("kty").is_none() && self.string("n").and(self.string("e")).is_some() {
+            return Some(Err(KeyError::Damaged("it has no `kty`")));
+        }
         Some(match self.string("kty")? {
             _ if self.has_repeat => Err(KeyError::Damaged("it has a member twice")),
+            // A template for making a key has none of its numbers.
+            "RSA" | "RSA-HSM" if self.members.len() == 1 => Err(KeyError::OtherKind),
             "RSA" | "RSA-HSM" => self.rsa_key(),
             "EC" | "EC-HSM" => Ok(Content::skipped(ItemKind::NamedCurve)),
             "OKP" | "oct" | "AKP" => Ok(Content::skipped(ItemKind::KeyWithoutPrimes)),

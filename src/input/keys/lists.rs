@@ -37,6 +37,10 @@ impl ListReader {
             let entry = || ModuliEntry::parse(uncommented(text)).filter(|entry| entry.is_recognisable(true));
             if let Some(content) = key_of_line(text).or_else(|| entry().map(ModuliEntry::content)) {
                 self.starts_with_item |= self.stray_count == 0;
+                // If a file lacked its last line feed, the next one's key follows in the comment.
+                let own = text.find(KEY_START).map_or(text.len(), |start| start + KEY_START.len());
+                let later = quoted_keys(&text[own..]);
+                self.quoted.extend(later.map(|content| FoundItem { line, content: Ok(content) }));
                 self.items.push(FoundItem { line, content });
                 continue;
             }
@@ -47,6 +51,14 @@ impl ListReader {
                 self.strays.push(line);
             }
         }
+    }
+
+    /// Reads a stretch whose other lines say nothing about whether the file is a list.
+    pub fn read_without_strays(&mut self, text: &str, first_line: u64) {
+        let (kept, count) = (self.strays.len(), self.stray_count);
+        self.read(text, first_line);
+        self.strays.truncate(kept);
+        self.stray_count = count;
     }
 
     pub fn finish(mut self) -> Vec<FoundItem> {
@@ -73,6 +85,8 @@ fn key_of_line(line: &str) -> Option<Result<Content, KeyError>> {
     let is_key = |word: &str| word.starts_with(KEY_START) || (word.len() >= LONG_WORD && word.chars().all(is_base64));
     let fields = Vec::from_iter(fields(line).take(4));
     match fields[..] {
+        // In YAML, the key is a value among other text.
+        [first, ..] if first == "-" || (first.ends_with(':') && !first.ends_with("::")) => None,
         ["ssh-rsa" | "ssh-dss"] | ["ssh-rsa" | "ssh-dss", "A" | "AA" | "AAA"] => Some(Err(KeyError::CUT_SHORT)),
         _ => fields.windows(2).find(|pair| is_algorithm(pair[0]) && is_key(pair[1])).map(|pair| key(pair[0], pair[1])),
     }

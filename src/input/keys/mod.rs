@@ -81,7 +81,7 @@ fn read_text(text: &str) -> Vec<FoundItem> {
     // The readers count lines by their line feeds, which the files of the old Mac OS lack.
     let text = if text.contains('\n') { text.into() } else { std::borrow::Cow::from(text.replace('\r', "\n")) };
     let mut lists = lists::ListReader::default();
-    let mut items = armour::read(&text, |between, line| lists.read(between, line));
+    let mut items = armour::read(&text, &mut lists);
     items.extend(lists.finish());
     items.extend(jwk::read(&text));
     items.sort_by_key(|item| item.line);

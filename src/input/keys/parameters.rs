@@ -16,6 +16,9 @@ const BINARY_FIELD: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.100
 const TRINOMIAL_BASIS: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.1.2.3.2");
 const PENTANOMIAL_BASIS: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.1.2.3.3");
 
+/// The arithmetic in a binary field is cubic in its size, and no standard has one of over 571 bits.
+const MAX_BINARY_FIELD_BITS: u64 = 2048;
+
 const STRAY_MEMBER: KeyError = KeyError::Damaged("something stray follows its parameters");
 
 /// The kinds of parameters, each with the members of its SEQUENCE.
@@ -139,7 +142,9 @@ fn field_polynomial(field: &[AnyRef]) -> Result<BigUint, KeyError> {
     let (mut polynomial, mut previous) = (BigUint::ONE, 0);
     for exponent in middle.into_iter().chain([degree]) {
         let exponent: u16 = exponent.decode_as()?;
-        if exponent <= std::mem::replace(&mut previous, exponent) {
+        if u64::from(exponent) > MAX_BINARY_FIELD_BITS {
+            return Err(KeyError::TooLarge { max_bits: MAX_BINARY_FIELD_BITS });
+        } else if exponent <= std::mem::replace(&mut previous, exponent) {
             return Err(KeyError::Damaged("the exponents of its polynomial are not in order"));
         }
         polynomial.set_bit(exponent.into(), true);

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use super::cuts::{STRETCH, find_cut};
 use super::read_ahead::{CHUNK, ReadAhead};
+use super::secrets;
 
 /// The result of [`Lines::next`].
 pub enum NextText<'a> {
@@ -33,6 +34,8 @@ pub struct Lines {
     filled: u64,
     /// Whether the source has ended. The buffer may still hold unread text.
     pub is_drained: bool,
+    /// Whether the text that has been read, consumed or not, shows the start of a private key.
+    pub has_private_key: bool,
     /// Whether the last byte consumed was a CR, so that an LF after it belongs to the same line ending.
     after_return: bool,
     /// If set, bytes are being skipped up to one of these or a line ending.
@@ -59,6 +62,7 @@ impl Lines {
             uncut_len: 0,
             filled: 0,
             is_drained: false,
+            has_private_key: false,
             after_return: false,
             skipping_to: None,
             longest,
@@ -90,11 +94,14 @@ impl Lines {
         }
         (self.start, self.end) = (0, self.end - self.start);
         self.buffer.resize(self.buffer.len().max(self.end + CHUNK), 0);
+        let earlier = self.end;
         match self.source.read(&mut self.buffer[self.end..self.end + CHUNK]) {
             Ok(len) => (self.end, self.filled, self.is_drained) = (self.end + len, self.filled + len as u64, len == 0),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }
+        self.has_private_key |=
+            secrets::has_private_key(&self.buffer[earlier.saturating_sub(secrets::LONGEST_MARK)..self.end]);
         Ok(())
     }
 

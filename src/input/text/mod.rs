@@ -12,4 +12,5 @@ pub mod escapes;
 mod gzip;
 pub mod lines;
 mod read_ahead;
+pub mod secrets;
 pub mod tokens;

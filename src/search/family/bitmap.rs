@@ -73,15 +73,25 @@ impl Bitmap {
         self.within(0..self.len)
     }
 
+    /// Returns the 64 bits from `start`.
+    pub fn word_at(&self, start: usize) -> u64 {
+        let word = |at: usize| u128::from(self.words.get(at).copied().unwrap_or(0));
+        ((word(start / 64 + 1) << 64 | word(start / 64)) >> (start % 64)) as u64
+    }
+
     /// Returns the `len` bits from `start`.
     pub fn slice(&self, start: usize, len: usize) -> Self {
-        let word = |at: usize| u128::from(self.words.get(start / 64 + at).copied().unwrap_or(0));
-        let words = (0..len.div_ceil(64)).map(|at| ((word(at + 1) << 64 | word(at)) >> (start % 64)) as u64);
-        Self::from_words(words.collect(), len)
+        if len == self.len {
+            return self.clone();
+        }
+        Self::from_words((start..start + len).step_by(64).map(|at| self.word_at(at)).collect(), len)
     }
 
     /// Inserts the members of `other`, each moved up by `start`.
     pub fn insert_all(&mut self, start: usize, other: &Self) {
+        if start == 0 {
+            return self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word |= other);
+        }
         for (at, &word) in (start / 64..).zip(&other.words).filter(|&(_, &word)| word != 0) {
             let wide = u128::from(word) << (start % 64);
             self.words[at] |= wide as u64;

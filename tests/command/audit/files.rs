@@ -18,6 +18,8 @@ fn a_folder_is_walked_in_order_past_files_of_other_kinds() {
         ("d/B", key),
         ("d/.git/key", weak.clone()),
         ("d/empty", vec![]),
+        ("d/readme", b"[![badge](url)] Each key has a \"kty\".".into()),
+        ("d/template", br#"{"kty":"RSA","key_size":2048}"#.into()),
         ("d/signature", signature),
         ("d/archive", b"PK\x03\x04".into()),
         ("d/program", [b"\x7fELF\x02\0\n", &weak[..]].concat()),
@@ -29,7 +31,7 @@ fn a_folder_is_walked_in_order_past_files_of_other_kinds() {
     ]);
     let run = audit_in(&folder, "--json d");
     assert_eq!(places(&run), ["d/B:1", "d/a/z:1", "d/b:1", "d/c/a:1"]);
-    run.complaint(0, "4 items: 3 sound, 0 with findings, 1 skipped; 6 other files passed over");
+    run.complaint(0, "4 items: 3 sound, 0 with findings, 1 skipped; 8 other files passed over");
     assert_eq!(
         audit_in(&folder, "d/c").complaint(0, "1 skipped").replace('\\', "/"),
         "d/c/a:1: key that holds no primes: skipped\n"
@@ -66,6 +68,10 @@ fn items_are_found_within_other_text_and_on_their_lines() {
     let (len, crl) = (block.lines().count(), text(pem("X509 CRL", b"any")));
     for (file, lines) in [
         (format!("Bag Attributes\n{block}\n{crl}{}{block}", block.trim_end()), vec![2, len + 3, len + 6, 2 * len + 5]),
+        (format!("{line}# ---- BEGIN managed ----\n{line}# ---- END managed ----\n"), vec![1, 2, 3]),
+        (format!("{}{line}", line.trim_end()), vec![1, 1]),
+        (format!("keys:\n  - {line}  - {line}"), vec![2, 3]),
+        (serde_json::json!([block]).to_string().replace('+', "\\u002B"), vec![1]),
         (format!("a\r{}", block.replace('\n', "\r")), vec![2]),
         (format!("\u{feff}\r\n{}", block.replace('\n', "\r\n")), vec![2]),
         (format!("key: |\n  {}", block.replace('\n', "\n  ")), vec![2]),
@@ -105,6 +111,8 @@ fn a_bad_item_is_an_error_with_its_place_and_cause_and_the_rest_go_on() {
         (pem("OPENSSH PRIVATE KEY", &locked), "encrypted"),
         (foreign, "an algorithm that is not known"),
         (block[..300].into(), "no END line"),
+        (format!("{block}x{}", &block[..300]).into(), "no END line"),
+        (format!("[{jwk},{}]", jwk.replace("kty", "use")).into(), "no `kty`"),
         (block[..20].into(), "no END line"),
         (crashed, "no END line"),
         (format!("{block}{}", &block[40..]).into(), "no BEGIN line"),

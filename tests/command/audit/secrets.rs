@@ -105,3 +105,28 @@ fn check_refuses_a_private_key_and_points_to_audit() {
         }
     }
 }
+
+#[test]
+fn a_key_that_is_misread_as_numbers_or_given_as_an_argument_is_not_quoted() {
+    let (key, text) = (Rsa::new(0), |bytes: Vec<u8>| String::from_utf8(bytes).unwrap());
+    let (block, parts) = (text(pem("PRIVATE KEY", &key.pkcs8())), parts(&key.0[2..]));
+    let rows = key.0[3]
+        .to_bytes_be()
+        .chunks(15)
+        .map(|row| String::from_iter(row.iter().map(|byte| format!("{byte:02x}:"))))
+        .collect::<Vec<_>>();
+    let listing = format!("Private-Key: (768 bit, 2 primes)\nprime1:\n{}", lines(rows));
+    for file in [block.clone(), format!("97\n{block}"), listing.clone(), listing + &block] {
+        for flags in
+            ["", "--column 1", "--join", "--strict", "--json --error-records", "--report github", "--skip-invalid"]
+        {
+            assert!(!leaks(&run_with(&format!("check {flags}"), &file), &parts), "{flags}");
+        }
+    }
+    for (name, argument) in [("audit", &block), ("audit --", &block), ("audit", &key.jwk(8).to_string()), ("", &block)]
+    {
+        let run = Run::of(command(name).arg(argument), "");
+        assert!(!leaks(&run, &parts));
+        run.complaint(2, "holds a key itself");
+    }
+}

@@ -36,11 +36,13 @@ pub struct LogarithmSolver {
     babies: Vec<LaneValues>,
     giants: Vec<LaneValues>,
     /// Each slot has the stamp of the latest baby step that fell in it. Step j has the stamp `floor + j`, so a stamp of up
-    /// to `floor` is of an earlier prime and the table need never be cleared.
-    slots: Vec<u32>,
-    floor: u32,
+    /// to `floor` is of an earlier prime and the table is seldom cleared.
+    slots: Vec<u16>,
+    floor: u16,
+    /// The greatest stamp so far.
+    ceiling: u16,
     /// For each baby step, the stamp that it displaced.
-    displaced: Vec<u32>,
+    displaced: Vec<u16>,
 }
 
 impl LogarithmSolver {
@@ -56,7 +58,8 @@ impl LogarithmSolver {
         for (first, group) in (0..).step_by(PRIME_LANES).zip(bases.chunks(PRIME_LANES)) {
             let count = equations.partition_point(|equation| (equation.base as usize) < first + group.len());
             let (own, span) = (equations.split_off(..count).unwrap_or_default(), len.div_ceil(modulus) as usize);
-            let steps = (span * own.len() / group.len()).isqrt().clamp(1, span.min(MOST_BABY_STEPS));
+            // A baby step writes to the table, and costs more than a giant step.
+            let steps = (span * own.len() / group.len() * 2 / 3).isqrt().clamp(1, span.min(MOST_BABY_STEPS));
             self.resize(steps, span.div_ceil(steps));
             let lanes = PrimeLanes::new(group.iter().map(|base| base.prime));
             let h = lanes.power(&lanes.residues(&LaneValues::padded(group.iter().map(|base| base.g))), modulus);
@@ -90,7 +93,7 @@ impl LogarithmSolver {
         self.babies.resize(self.babies.len().max(babies), LaneValues::ZERO);
         self.giants.resize(self.giants.len().max(giants), LaneValues::ZERO);
         self.displaced.resize(self.babies.len(), 0);
-        self.slots.resize(self.slots.len().max(Self::slot_count(babies)), 0);
+        self.slots.resize(Self::slot_count(babies), 0);
     }
 
     fn slot_count(steps: usize) -> usize {
@@ -98,11 +101,11 @@ impl LogarithmSolver {
     }
 
     fn fill_table(&mut self, steps: usize, lane: usize) {
-        self.floor += self.displaced.len() as u32;
-        if self.floor > u32::MAX / 2 {
+        if usize::from(self.ceiling) + steps >= usize::from(u16::MAX) {
             self.slots.fill(0);
-            self.floor = 0;
+            self.ceiling = 0;
         }
+        (self.floor, self.ceiling) = (self.ceiling, self.ceiling + steps as u16);
         let mask = Self::slot_count(steps) - 1;
         let slots = &mut self.slots[..=mask];
         for ((baby, displaced), stamp) in self.babies[..steps].iter().zip(&mut self.displaced).zip(self.floor + 1..) {

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::axis::SieveAxis;
 use super::classify::classify;
 use super::direct;
-use super::line::{LineMember, SieveLine};
+use super::line::SieveLine;
 use super::method::{SieveLoad, SieveMethod, SieveStage, for_each_line, map_parts};
 use super::primes::PrimeSource;
 use super::program::MemberProgram;
@@ -269,15 +269,7 @@ fn cut_into_lines(
         let wanted = (0..if is_sliced { 0 } else { extent }).filter(|nth| candidates.contains(offset + nth * stride));
         wanted.for_each(|nth| live.insert(axis.place(nth)));
         live.iter().next()?;
-        let members = plan.formula.members.iter().map(|_| LineMember::default()).collect();
-        Some(SieveLine {
-            offset,
-            values: plan.values(&block.indexes(offset)),
-            live,
-            members,
-            wheel: None,
-            deferred: Vec::new(),
-        })
+        Some(SieveLine::new(offset, plan.values(&block.indexes(offset)), live, plan.formula.members.len()))
     };
     let offsets = (0..block.len()).step_by(stride * extent).flat_map(|start| start..start + stride);
     (offsets.filter_map(line).collect(), (!is_sliced).then_some(candidates))

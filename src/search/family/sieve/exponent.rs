@@ -87,8 +87,7 @@ struct FoundLogarithm {
 fn run(stage: &SieveStage, lines: &mut [SieveLine]) {
     let mut groups = BTreeMap::<(BigInt, u64), Vec<PowerSequence>>::new();
     for (at, line) in lines.iter_mut().enumerate() {
-        let mut classes = Bitmap::empty(PERIOD);
-        line.live.iter().for_each(|place| classes.insert(place % PERIOD));
+        let classes = line.live_classes::<PERIOD>().clone();
         for &member in stage.members {
             match exponents(stage, line, member) {
                 _ if line.members[member].constants.is_none() => {}

@@ -14,7 +14,9 @@ pub struct SieveLine {
     /// The places that have not been struck.
     pub live: Bitmap,
     pub members: Vec<LineMember>,
-    pub wheel: Option<SieveWheel>,
+    wheel: Option<SieveWheel>,
+    /// The residue classes that had a live place when there were this many of those.
+    classes: Option<(u64, Bitmap)>,
     /// Each member and prime that the lanes could not decide, because the prime divides a divisor in the member.
     pub deferred: Vec<(usize, u64)>,
 }
@@ -28,6 +30,24 @@ pub struct LineMember {
 }
 
 impl SieveLine {
+    pub fn new(offset: usize, values: Vec<BigInt>, live: Bitmap, members: usize) -> Self {
+        let members = (0..members).map(|_| LineMember::default()).collect();
+        Self { offset, values, live, members, wheel: None, classes: None, deferred: Vec::new() }
+    }
+
+    /// Returns a set of classes modulo `PERIOD`, which must be the same in every call, that holds all the live places. It is
+    /// found afresh only after many of those have been struck.
+    pub fn live_classes<const PERIOD: usize>(&mut self) -> &Bitmap {
+        let count = self.live.count();
+        self.classes.take_if(|(earlier, _)| count < *earlier - *earlier / 8);
+        let find = || {
+            let mut classes = Bitmap::empty(PERIOD);
+            self.live.iter().for_each(|place| classes.insert(place % PERIOD));
+            (count, classes)
+        };
+        &self.classes.get_or_insert_with(find).1
+    }
+
     /// Returns whether a divisor of the member would strike this place.
     pub fn is_exposed(&self, member: usize, place: usize) -> bool {
         self.live.contains(place) && !self.members[member].exempt.as_ref().is_some_and(|exempt| exempt.contains(place))

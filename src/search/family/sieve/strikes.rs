@@ -64,15 +64,16 @@ fn apply_shortest(live: &mut Bitmap, strikes: &mut Vec<Strike>) -> SieveWheel {
         .into_iter()
         .for_each(|period| modulus = Some(modulus.lcm(&period)).filter(|&lcm| lcm <= longest).unwrap_or(modulus));
 
-    // The pattern repeats after as many words as the wheel has classes.
-    let mut pattern = Bitmap::full(64 * modulus);
+    let mut pattern = Bitmap::full(modulus + 64);
     for strike in
         strikes.extract_if(.., |strike| is_whole_class(strike) && modulus.is_multiple_of(strike.period as usize))
     {
         (strike.first as usize..pattern.len()).step_by(strike.period as usize).for_each(|place| pattern.remove(place));
     }
+    // The words repeat after as many of them as the wheel has classes.
+    let masks = Vec::from_iter((0..modulus).map(|at| pattern.word_at(64 * at % modulus)));
     for words in live.words.chunks_mut(modulus) {
-        words.iter_mut().zip(&pattern.words).for_each(|(word, kept)| *word &= kept);
+        words.iter_mut().zip(&masks).for_each(|(word, kept)| *word &= kept);
     }
     SieveWheel { modulus, classes: pattern.within(0..modulus).collect() }
 }
