@@ -488,13 +488,16 @@ pub const LARGEST_DIRECT_BLOCK: u64 = 1 << 20;
 /// Returns the most candidates for a block that is sieved to about this depth. A shallow sieve spends its time on the
 /// bitmap, which should then fit in the cache. A deep one spends it on the primes, which a larger block uses better.
 pub fn search_block_for_depth(depth: u64) -> u64 {
-    if depth <= 1 << 20 { 1 << 23 } else { LARGEST_SEARCH_BLOCK }
+    if depth <= 1 << 20 { 1 << 24 } else { LARGEST_SEARCH_BLOCK }
 }
 
 /// The time of one operation of `PrimeLanes`, for each prime.
 pub const LANE_PRODUCT_NANOSECONDS: f64 = 0.3;
 /// The work of one thread in one stage of a sieve. Signals and checkpoints wait for the end of a stage.
 pub const SIEVE_STAGE_NANOSECONDS: f64 = 1e8;
+
+/// Less work than this, of a sieve or of tests, is not worth waking the threads.
+pub const SEARCH_THREADS_FROM_NANOSECONDS: f64 = 2e6;
 
 /// Returns the time to list one prime, if only those that are 1 modulo `spacing` are wanted.
 pub fn listing_nanoseconds(spacing: u64) -> f64 {

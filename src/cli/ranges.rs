@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, anyhow, bail, ensure};
 use primecheck::BigInt;
 use primecheck::family::Values;
 
@@ -33,11 +33,14 @@ fn values(text: &str, settings: InputSettings, console: &Console) -> anyhow::Res
     let number = |text: &str| input::single_number(text, &settings).map_err(|reason| anyhow!(reason));
     let of_primes = text.strip_prefix("primes:");
     let Some((first, rest)) = of_primes.unwrap_or(text).split_once("..") else {
-        anyhow::ensure!(of_primes.is_none(), "`primes:` needs a range, such as primes:2..100");
+        ensure!(of_primes.is_none(), "`primes:` needs a range, such as primes:2..100");
+        let may_be_group = |item: &str| matches!(item.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        ensure!(!items(text).skip(1).any(may_be_group), "a value starts with 0: do not group digits with commas");
         return Ok(Values::list(items(text).map(number).collect::<Result<_, _>>()?)?);
     };
-    anyhow::ensure!(!first.trim().is_empty(), "the range has no start");
-    anyhow::ensure!(!rest.starts_with('.'), "a range has two dots");
+    ensure!(items(text).count() == 1, "a range has no commas, and cannot be a part of a list");
+    ensure!(!first.trim().is_empty(), "the range has no start");
+    ensure!(!rest.starts_with('.'), "a range has two dots");
     let (last, step) = rest.split_once(':').map_or((rest, None), |(last, step)| (last, Some(step)));
     let (first, last) = (number(first)?, (!last.trim().is_empty()).then(|| number(last)).transpose()?);
     Ok(match (of_primes, step) {

@@ -103,7 +103,11 @@ impl ExactPart {
 pub fn steps(tree: &SyntaxTree) -> Vec<ModularStep> {
     use Operator::{Add, Divide, Multiply, Power, Shift, Subtract};
     let starts = tree.subtree_starts();
-    let (left, part) = (|root: usize| starts[root - 1] - 1, |root: usize| ExactPart::Subtree(starts[root]..root + 1));
+    let left = |root: usize| starts[root - 1] - 1;
+    let part = |root: usize| match tree.nodes[root] {
+        Node::Small(value) => ExactPart::Small(value),
+        _ => ExactPart::Subtree(starts[root]..root + 1),
+    };
     // From the root down, mark the nodes whose residues are needed.
     let mut is_needed = vec![false; tree.nodes.len()];
     is_needed[tree.nodes.len() - 1] = true;
@@ -146,7 +150,6 @@ pub fn steps(tree: &SyntaxTree) -> Vec<ModularStep> {
             Node::Call(Function::FirstPrimes) => term(Recurrence::FirstPrimes),
             Node::Call(Function::Fibonacci) => term(Recurrence::Fibonacci),
             Node::Call(Function::Lucas) => term(Recurrence::Lucas),
-            Node::Small(value) => ModularStep::Exact(ExactPart::Small(value)),
             _ => ModularStep::Exact(part(root)),
         };
         step_of[root] = list.push(step);

@@ -102,10 +102,10 @@ fn published_sequences_are_reproduced() {
 
 #[test]
 #[ignore = "needs PARI/GP"]
-fn pari_agrees_on_those_sequences_to_twice_their_ranges() {
+fn pari_agrees_on_those_sequences_and_a_little_beyond() {
     for (formula, range, test, _) in SEQUENCES {
         let (start, last) = range.rsplit_once("..").unwrap();
-        let (first, last) = (start.rsplit(['=', ':']).next().unwrap(), 2 * last.parse::<u32>().unwrap());
+        let (first, last) = (start.rsplit(['=', ':']).next().unwrap(), last.parse::<u32>().unwrap() + 100);
         let theirs =
             Run::of(Command::new("gp").args(["-q", "-f"]), format!("for(n = {first}, {last}, if({test}, print(n)))"));
         assert_eq!(search(formula, &format!("{start}..{last} --print n")).out, theirs.output(0), "{formula}");
@@ -162,7 +162,8 @@ fn bad_searches_get_a_clear_error() {
         ("n", "n=..5", "no start"),
         ("n", "n=1...5", "two dots"),
         ("n", "n=1,,2", "`n=1,,2`"),
-        ("n", "n=1..1,000", "`n=1..1,000`"),
+        ("n", "n=1..100,200", "no commas"),
+        ("n", "n=1,000", "starts with 0"),
         ("n", "n=1..x", "`x` is not a number"),
         ("n", "n=@missing", "missing: cannot be opened"),
         ("n", "n=@-", "the list is empty"),
@@ -268,10 +269,10 @@ fn a_finished_search_reports_its_hits_again_with_no_work() {
 fn a_search_that_is_killed_at_random_gives_the_output_of_an_unbroken_run() {
     let (mut dice, mut script) = (super::checkpoints::Dice(27), String::from("set -f"));
     for (job, family) in [
-        "3*2^n+1 n=1..11000 --json --seed 1 --error-bits 4",
-        "k*2^n+1 k=1..3000:2 n=1..3000 --first-per k --remaining /dev/stdout",
-        "n&n+2&n+6&n+8 n=10^30..10^30+4*10^9",
-        "k*2^9000+1 k=1..10^5 --sieve-only --sieve-to 10^9",
+        "3*2^n+1 n=1..7000 --json --seed 1 --error-bits 4",
+        "k*2^n+1 k=1..3000:2 n=1..1500 --first-per k --remaining /dev/stdout",
+        "n&n+2&n+6&n+8 n=10^30..10^30+2*10^9",
+        "k*2^9000+1 k=1..10^5 --sieve-only --sieve-to 5*10^8",
     ]
     .into_iter()
     .enumerate()

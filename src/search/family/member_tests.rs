@@ -47,7 +47,8 @@ pub fn batch_len(plan: &SearchPlan, bits: u64) -> usize {
 pub fn test(plan: &SearchPlan, batch: &[QueuedCandidate], bits: u64) -> Vec<CandidateResult> {
     // Short numbers cost as much to evaluate as to test, so that work is shared too.
     let parts = if bits <= tuning::SHARED_EVALUATION_UP_TO_BITS { 2 * rayon::current_num_threads() } else { 1 };
-    let part_len = batch.len().div_ceil(parts).max(64);
+    let least_len = (tuning::SEARCH_THREADS_FROM_NANOSECONDS / 2.0 / tuning::test_nanoseconds(bits)) as usize;
+    let part_len = batch.len().div_ceil(parts).max(least_len).max(64);
     if part_len >= batch.len() {
         return test_together(plan, batch);
     }

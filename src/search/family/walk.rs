@@ -130,10 +130,13 @@ pub fn wanted_values(
         return present;
     }
     let mut wanted = present.unwrap_or_else(|| Bitmap::full((indexes.end - indexes.start) as usize));
-    settled
-        .iter()
-        .filter(|index| indexes.contains(index))
-        .for_each(|index| wanted.remove((index - indexes.start) as usize));
+    let is_shorter = wanted.len() < settled.len();
+    let remove = |index: u64| wanted.remove((index - indexes.start) as usize);
+    if is_shorter {
+        indexes.clone().filter(|index| settled.contains(index)).for_each(remove);
+    } else {
+        settled.iter().copied().filter(|index| indexes.contains(index)).for_each(remove);
+    }
     // All the candidates with one value of this variable must go to the same shard.
     plan.shard.into_iter().for_each(|shard| remove_other_shards(&mut wanted, 0, indexes.clone(), &[], shard));
     Some(wanted)

@@ -33,7 +33,8 @@ fn what_openssl_and_ssh_keygen_write_passes_in_every_encoding() {
 #[ignore = "needs ssh-keygen"]
 fn the_moduli_that_ssh_keygen_screens_pass() {
     let safe = primecheck::Generator::safe(1024).unwrap().seed(1);
-    let candidates = lines((0..4).map(|index| format!("0 4 2 9 1022 0 {:X}", safe.generate(index).unwrap() >> 1u32)));
+    let candidates =
+        lines((0..4).map(|index| format!("20260101000000 4 2 9 1022 0 {:X}", safe.generate(index).unwrap() >> 1u32)));
     let folder = folder_of([("candidates", candidates)]);
     Run::of(Command::new("ssh-keygen").args(["-M", "screen", "-f", "candidates", "moduli"]).current_dir(&folder), "");
     assert!(audit_in(&folder, "moduli").complaint(0, "0 with findings").contains("moduli entry, 1024 bits: ok"));

@@ -3,13 +3,13 @@
 //! Every choice comes from a cost model and from counts, and none from the clock or the CPU. So the survivors are the same
 //! on every machine.
 
-use std::sync::Mutex;
+use rayon::prelude::*;
 
 use super::axis::SieveAxis;
 use super::classify::classify;
 use super::direct;
 use super::line::SieveLine;
-use super::method::{SieveLoad, SieveMethod, SieveStage, for_each_line, map_parts};
+use super::method::{SieveLoad, SieveMethod, SieveStage};
 use super::primes::PrimeSource;
 use super::program::MemberProgram;
 use crate::checkpoint::SavedBlock;
@@ -72,28 +72,25 @@ impl<'a> BlockSieve<'a> {
         let limit = plan.depth.unwrap_or(MAX_LANE_VALUE).min(most_bits.map_or(u64::MAX, square_root_bound));
         let (mut lines, wanted) = cut_into_lines(plan, block, &axis, candidates);
 
-        let classifications = Mutex::new(Vec::new());
-        for_each_line(&mut lines, &|line| {
+        let prepare = |line: &mut SieveLine| {
             let found = classify(plan, &axis, line, limit);
             found.undefined.iter().flat_map(Bitmap::iter).for_each(|place| line.live.remove(place));
             for (member, program) in line.members.iter_mut().zip(&programs).filter(|_| found.bits > 0.0) {
                 member.constants = program.constants(&line.values, plan.max_bits);
             }
-            classifications.lock().expect("no thread has panicked").push((line.offset, found));
-        });
-        let mut classifications = classifications.into_inner().expect("no thread has panicked");
-        classifications.sort_by_key(|(offset, _)| *offset);
+            found
+        };
+        let classifications: Vec<_> = match &mut lines[..] {
+            [only] => vec![prepare(only)],
+            lines => lines.par_iter_mut().map(prepare).collect(),
+        };
 
         let mut sieve = Self {
             primes: PrimeSource::new(&programs, &lines),
-            bits: classifications.iter().map(|(_, found)| found.bits.ceil() as u64).max().unwrap_or(0),
-            has_oversized: classifications.iter().any(|(_, found)| found.has_oversized),
-            undefined: classifications
-                .iter()
-                .filter_map(|(_, found)| found.undefined.as_ref())
-                .map(Bitmap::count)
-                .sum(),
-            first_undefined: classifications.into_iter().find_map(|(_, found)| found.first_undefined),
+            bits: classifications.iter().map(|found| found.bits.ceil() as u64).max().unwrap_or(0),
+            has_oversized: classifications.iter().any(|found| found.has_oversized),
+            undefined: classifications.iter().filter_map(|found| found.undefined.as_ref()).map(Bitmap::count).sum(),
+            first_undefined: classifications.into_iter().find_map(|found| found.first_undefined),
             sieved_below: 2,
             is_finished: false,
             live: 0,
@@ -188,18 +185,18 @@ impl<'a> BlockSieve<'a> {
 
         // The shortcuts come last in the table and first here, since they leave less for the others to evaluate.
         let Self { axis, programs, lines, plan, .. } = self;
+        let is_shared = primes.len() as f64 * cost >= tuning::SEARCH_THREADS_FROM_NANOSECONDS;
+        let stage = SieveStage { axis, programs, members: &[], primes: &primes, max_bits: plan.max_bits, is_shared };
         for (index, method) in self.methods.iter().enumerate().rev() {
             let members = Vec::from_iter((0..chosen.len()).filter(|&member| chosen[member] == index));
             if !members.is_empty() && !primes.is_empty() {
-                (method.run)(
-                    &SieveStage { axis, programs, members: &members, primes: &primes, max_bits: plan.max_bits },
-                    lines,
-                );
+                (method.run)(&SieveStage { members: &members, ..stage }, lines);
             }
         }
+        let stage = SieveStage { is_shared: true, ..stage };
         for line in lines.iter_mut() {
             while let Some((member, prime)) = line.deferred.pop() {
-                let struck = map_parts(&Vec::from_iter(line.exposed(member)), 64, |places| {
+                let struck = stage.map_parts(&Vec::from_iter(line.exposed(member)), 64, |places| {
                     let mut values = line.values.clone();
                     Vec::from_iter(places.iter().copied().filter(|&place| {
                         axis.set(&mut values, place);

@@ -11,7 +11,7 @@ use num_traits::Zero;
 
 use super::evaluator::LaneEvaluator;
 use super::line::SieveLine;
-use super::method::{SieveLoad, SieveMethod, SieveStage, for_each_line, map_parts};
+use super::method::{SieveLoad, SieveMethod, SieveStage};
 use super::program::{MemberProgram, StepOperand};
 use super::running::RunningTerm;
 use crate::expr::lowering::{ModularStep, Recurrence};
@@ -61,7 +61,9 @@ fn cost(program: &MemberProgram, load: &SieveLoad, is_running: bool) -> f64 {
 }
 
 fn run(stage: &SieveStage, lines: &mut [SieveLine], is_running: bool) {
-    for_each_line(lines, &|line| stage.members.iter().for_each(|&member| sieve_line(stage, line, member, is_running)));
+    stage.for_each_line(lines, &|line| {
+        stage.members.iter().for_each(|&member| sieve_line(stage, line, member, is_running))
+    });
 }
 
 pub fn sieve_line(stage: &SieveStage, line: &mut SieveLine, member: usize, is_running: bool) {
@@ -86,7 +88,7 @@ pub fn sieve_line(stage: &SieveStage, line: &mut SieveLine, member: usize, is_ru
         let Some(last) = places.last() else { return };
         start = last + 1;
         let candidates = LineCandidates { stage, program, line, constants, places: &places, operands: &operands };
-        let struck = map_parts(stage.primes, PRIME_LANES, |primes| candidates.divisible(primes, is_running));
+        let struck = stage.map_parts(stage.primes, PRIME_LANES, |primes| candidates.divisible(primes, is_running));
         struck.into_iter().flatten().for_each(|place| line.live.remove(place));
     }
 }

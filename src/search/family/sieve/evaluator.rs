@@ -74,13 +74,13 @@ impl<'p> LaneEvaluator<'p> {
     }
 
     /// Returns the value of a member that is linear in its varying steps with an operand, if each of those has the value y.
-    pub fn value_at(&mut self, lanes: &PrimeLanes, y: &LaneResidues) -> LaneResidues {
+    pub fn value_at(&mut self, lanes: &PrimeLanes, y: &LaneResidues) -> &LaneResidues {
         for &index in &self.program.varying {
             match self.program.steps[index].exact_part() {
                 Some(_) => self.results[index] = *y,
                 None => self.run(lanes, index, &StepOperand::None),
             }
         }
-        *self.value()
+        self.value()
     }
 }

@@ -16,7 +16,7 @@ use super::baby_steps::{LogarithmBase, LogarithmEquation, LogarithmSolver};
 use super::direct;
 use super::evaluator::{LaneEvaluator, reduce};
 use super::line::SieveLine;
-use super::method::{SieveLoad, SieveMethod, SieveStage, map_parts};
+use super::method::{SieveLoad, SieveMethod, SieveStage};
 use super::program::{MemberProgram, StepOperand};
 use super::strikes::Strike;
 use crate::expr::lowering::{ExactPart, ModularStep};
@@ -112,7 +112,7 @@ fn run(stage: &SieveStage, lines: &mut [SieveLine]) {
     for ((base, step), sequences) in groups {
         let group = SequenceGroup { stage, lines, base: StepOperand::of_value(&base), step, sequences };
         let live_classes = group.live_classes();
-        let findings = map_parts(&batches, 1, |batches| {
+        let findings = stage.map_parts(&batches, 1, |batches| {
             let (mut solver, mut findings) = (LogarithmSolver::default(), GroupFindings::default());
             batches.iter().for_each(|&(r, primes)| {
                 group.sieve(r, group.modulus(r, &live_classes), primes, &mut solver, &mut findings)
@@ -254,8 +254,8 @@ impl SequenceGroup<'_> {
     ) -> (LaneResidues, LaneSet) {
         let sequence = &self.sequences[index];
         evaluator.begin(lanes, self.constants(sequence));
-        let c = evaluator.value_at(lanes, &LaneResidues::ZERO);
-        let at_start = evaluator.value_at(lanes, &lanes.power(base, sequence.first_exponent));
+        let c = *evaluator.value_at(lanes, &LaneResidues::ZERO);
+        let at_start = *evaluator.value_at(lanes, &lanes.power(base, sequence.first_exponent));
         let minus_a = lanes.subtract(&c, &at_start);
         let (singular, without_power, without_c) =
             (evaluator.singular, lanes.zeros(&minus_a) | lanes.zeros(g), lanes.zeros(&c));
@@ -283,7 +283,7 @@ impl SequenceGroup<'_> {
             let mut zeros_at = |place: fn(&FoundLogarithm) -> u64| {
                 let exponents =
                     LaneValues::padded(batch.iter().map(|each| sequence.first_exponent + self.step * place(each)));
-                lanes.zeros(&evaluator.value_at(lanes, &lanes.powers(&base, &exponents)))
+                lanes.zeros(evaluator.value_at(lanes, &lanes.powers(&base, &exponents)))
             };
             let confirmed = zeros_at(|each| each.least) & zeros_at(|each| each.next.unwrap_or(each.least));
             debug_assert_eq!(confirmed, lanes.used(), "a logarithm is wrong");

@@ -40,20 +40,26 @@ pub struct SieveStage<'a> {
     pub members: &'a [usize],
     pub primes: &'a [u64],
     pub max_bits: u64,
+    /// Whether there is enough work to be worth waking the threads.
+    pub is_shared: bool,
 }
 
-/// Calls `work` on each line, on all the threads.
-pub fn for_each_line(lines: &mut [SieveLine], work: &(dyn Fn(&mut SieveLine) + Sync)) {
-    match lines {
-        [only] => work(only),
-        _ => lines.par_iter_mut().for_each(work),
+impl SieveStage<'_> {
+    /// Calls `work` on each line, on all the threads if the stage is worth them.
+    pub fn for_each_line(&self, lines: &mut [SieveLine], work: &(dyn Fn(&mut SieveLine) + Sync)) {
+        if self.is_shared && lines.len() > 1 {
+            lines.par_iter_mut().for_each(work)
+        } else {
+            lines.iter_mut().for_each(work)
+        }
     }
-}
 
-/// Returns the result of `work` on each of a few parts of `items`, on all the threads. Each part but the last has a
-/// multiple of `unit` items.
-pub fn map_parts<T: Sync, R: Send>(items: &[T], unit: usize, work: impl Fn(&[T]) -> R + Sync) -> Vec<R> {
-    let threads = rayon::current_num_threads();
-    let part_len = items.len().div_ceil(if threads == 1 { 1 } else { 4 * threads }).next_multiple_of(unit).max(unit);
-    crate::memory::map(&Vec::from_iter(items.chunks(part_len)), 0, |part| work(part))
+    /// Returns the result of `work` on each of a few parts of `items`, in the same way. Each part but the last has a multiple
+    /// of `unit` items.
+    pub fn map_parts<T: Sync, R: Send>(&self, items: &[T], unit: usize, work: impl Fn(&[T]) -> R + Sync) -> Vec<R> {
+        let threads = if self.is_shared { rayon::current_num_threads() } else { 1 };
+        let part_len =
+            items.len().div_ceil(if threads == 1 { 1 } else { 8 * threads }).next_multiple_of(unit).max(unit);
+        crate::memory::map(&Vec::from_iter(items.chunks(part_len)), 0, |part| work(part))
+    }
 }

@@ -13,7 +13,7 @@ const LONGEST_WHEEL: usize = 30030;
 /// A bitmap has at least this many turns of its wheel.
 const LEAST_TURNS: usize = 1024;
 /// A shorter part of a bitmap is not worth a thread.
-const LEAST_WORDS_PER_THREAD: usize = 1 << 14;
+const LEAST_WORDS_PER_THREAD: usize = 1 << 18;
 
 /// The places `first`, `first + period` and so on, at which a prime divides a member.
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ fn apply_to_part(words: &mut [u64], start: usize, len: usize, strike: Strike, wh
             place += step;
         }
     };
-    if let Some(SieveWheel { modulus, classes }) = wheel.filter(|wheel| 4 * wheel.classes.len() * period < len)
+    if let Some(SieveWheel { modulus, classes }) = wheel.filter(|wheel| 12 * wheel.classes.len() * period < len)
         && let inverse = (period as i64).extended_gcd(&(*modulus as i64))
         && inverse.gcd == 1
     {
