@@ -71,6 +71,8 @@ pub const MIN_BITS_PER_FFT_WORD: f64 = 5.0;
 pub const FFT_PRODUCT_FROM_BITS: u64 = 1 << 16;
 /// The size at which the FFT tables for a plain product would take 400 MB.
 pub const FFT_PRODUCT_UP_TO_BITS: u64 = 72_000_000;
+/// The largest FFT product of a batch gcd, in which each thread has buffers for one.
+pub const FRUGAL_FFT_PRODUCT_UP_TO_BITS: u64 = 28_000_000;
 
 /// Returns the size from which an FFT product beats Karatsuba's if the tables already exist. Not swept.
 pub fn lasting_fft_product_from_bits(has_ifma: bool) -> u64 {

@@ -75,7 +75,9 @@ fn bisect(
 
 /// Returns the gcd of each number with the product of all the others.
 fn gcds_with_others(numbers: &[&BigUint], context: Context) -> Timed<Vec<BigUint>> {
-    let products = if numbers.len() >= 256 { Products::lasting() } else { Products::default() };
+    /// Fewer numbers do not repay the tables of short FFTs.
+    const MANY: usize = 256;
+    let products = if numbers.len() >= MANY { Products::frugal() } else { Products::default() };
     gcds(&cofactor_remainders(numbers, &products, context)?, numbers, context)
 }
 

@@ -25,6 +25,8 @@ pub struct Products {
     tables: Mutex<Vec<Arc<ProductTable>>>,
     /// Whether it will compute so many products that the cost of building tables is negligible.
     is_lasting: bool,
+    /// Whether it splits a product sooner, to save memory.
+    is_frugal: bool,
 }
 
 /// The shared multiplier for proofs, which compute products of the same few sizes for hours.
@@ -32,21 +34,40 @@ pub static LASTING_PRODUCTS: Products = Products::lasting();
 
 impl Products {
     pub const fn lasting() -> Self {
-        Self { tables: Mutex::new(Vec::new()), is_lasting: true }
+        Self { tables: Mutex::new(Vec::new()), is_lasting: true, is_frugal: false }
+    }
+
+    /// Like [`Self::lasting`], for a tree whose several threads all multiply very large numbers.
+    pub const fn frugal() -> Self {
+        Self { tables: Mutex::new(Vec::new()), is_lasting: true, is_frugal: true }
     }
 
     /// Returns a b. Very large or very unequal factors are split first. Passing one reference twice selects a squaring.
     pub fn of(&self, a: &BigUint, b: &BigUint) -> BigUint {
         let (long, short) = if a.bits() >= b.bits() { (a, b) } else { (b, a) };
         let Some(lanes) = self.lanes_for(short.bits()) else { return on_limbs(long, short) };
-        if long.bits() > 4 * short.bits() || long.bits() + short.bits() > tuning::FFT_PRODUCT_UP_TO_BITS {
-            let half = long.bits() / 2;
-            let high = long >> half;
-            return self.of(&(long - (&high << half)), short) + (self.of(&high, short) << half);
+        let largest =
+            if self.is_frugal { tuning::FRUGAL_FFT_PRODUCT_UP_TO_BITS } else { tuning::FFT_PRODUCT_UP_TO_BITS };
+        if long.bits() > 4 * short.bits() || long.bits() + short.bits() > largest {
+            return self.of_halves(long, short);
         }
         let table = self.with_room(long.bits() + short.bits(), lanes);
         let other = (!std::ptr::eq(a, b)).then(|| table.spectrum(b));
         table.value(&table.product(table.columns(a), other.as_ref(), None)).into_parts().1
+    }
+
+    /// Multiplies by halving the longer factor, or with Karatsuba's three products if the other is nearly as long.
+    fn of_halves(&self, long: &BigUint, short: &BigUint) -> BigUint {
+        let half = long.bits() / 2;
+        let split = |x: &BigUint| (x & ((BigUint::ONE << half) - 1u32), x >> half);
+        let (low, high) = split(long);
+        if 4 * short.bits() < 3 * long.bits() {
+            return self.of(&low, short) + (self.of(&high, short) << half);
+        }
+        let (other_low, other_high) = split(short);
+        let (lows, highs) = (self.of(&low, &other_low), self.of(&high, &other_high));
+        let middle = self.of(&(low + high), &(other_low + other_high)) - &lows - &highs;
+        (((highs << half) + middle) << half) + lows
     }
 
     pub fn signed(&self, a: &BigInt, b: &BigInt) -> BigInt {
@@ -183,5 +204,23 @@ impl ProductTable {
         self.convolution.multiply(&mut a, Product { factors: [None, b], less: None });
         self.convolution.inverse(&mut a, &UNSCALED, addend, None);
         a.data
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand::rngs::ChaCha8Rng;
+
+    use super::*;
+    use crate::modular::rings::suite::carry_stressing_number;
+
+    #[test]
+    fn a_product_of_halves_agrees_with_num_bigint() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        for bits in [[1001, 1001], [1000, 750], [1000, 749], [150_000, 140_000], [150_000, 9]] {
+            let [long, short] = bits.map(|bits| carry_stressing_number(rng, bits));
+            assert!(Products::frugal().of_halves(&long, &short) == long * short, "{bits:?}");
+        }
     }
 }
