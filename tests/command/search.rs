@@ -174,7 +174,7 @@ fn bad_searches_get_a_clear_error() {
         ("n", "n=1..5 n=1..5", "two ranges"),
         ("k*n", "k=1..5 n=1..", "only the first range"),
         ("97", "", "no variable"),
-        ("2n+n", "n=1..5", "each product needs a `*`"),
+        ("2n+n", "n=1..5", "right after a number"),
         ("n &", "n=1..5", "is not a formula"),
         ("(2*n+1)/2", "n=1..500", "undefined for every value tried: `(2*1+1)/2` has a division that is not exact"),
         ("n", "n=1..5 --shard 0/2", "from 1 to N"),
@@ -185,6 +185,7 @@ fn bad_searches_get_a_clear_error() {
         ("n", "n=1..5 --sieve-to 2^51", "beyond 2^50"),
         ("n", "n=1.. -c", "ranges that end"),
         ("n", "n=1..5 --first-per n --remaining missing/file", "cannot write missing/file"),
+        ("n & (4*10^9)#+n", "n=10^9..10^9+999", "is larger than the limit"),
         ("2^n-1", "n=10^9..10^9+9 --sieve-only -c", "`2^1000000000-1` is larger than the limit"),
     ] {
         assert_eq!(search(formula, rest).complaint(2, message), "", "{formula} {rest}");

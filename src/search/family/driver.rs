@@ -160,7 +160,6 @@ impl SearchDriver<'_, '_> {
         self.ledger.status.undefined += sieve.undefined;
         count -= sieve.undefined;
 
-        // Duplicates in a list share one place in the sieve, so the counts come from the block's own candidates.
         while !sieve.is_finished() {
             self.report_progress(SearchActivity::Sieving(sieve.sieved_below()))?;
             sieve.run_stage();

@@ -74,8 +74,12 @@ fn test_together(plan: &SearchPlan, batch: &[QueuedCandidate]) -> Vec<CandidateR
             Ok(outcomes) => {
                 due.into_iter().zip(outcomes).for_each(|(at, outcome)| record(&mut results[at], member, outcome))
             }
-            // The search ends at the first error, so the other results do not matter.
-            Err(error) => results[due[0]] = Err(error),
+            Err(error) => {
+                // None of them has been confirmed, and the search ends at the first that still matters.
+                due.iter()
+                    .for_each(|&at| results[at] = Err(SearchError::Invalid("a proof failed its own verification")));
+                results[due[0]] = Err(error);
+            }
         }
     }
     results

@@ -75,8 +75,11 @@ impl<'a> BlockSieve<'a> {
         let prepare = |line: &mut SieveLine| {
             let found = classify(plan, &axis, line, limit);
             found.undefined.iter().flat_map(Bitmap::iter).for_each(|place| line.live.remove(place));
-            for (member, program) in line.members.iter_mut().zip(&programs).filter(|_| found.bits > 0.0) {
-                member.constants = program.constants(&line.values, plan.max_bits);
+            // A member that is exposed nowhere may be far too large even to be taken modulo a prime.
+            for (member, program) in programs.iter().enumerate() {
+                let is_exposed = line.exposed(member).next().is_some();
+                line.members[member].constants =
+                    is_exposed.then(|| program.constants(&line.values, plan.max_bits)).flatten();
             }
             found
         };
