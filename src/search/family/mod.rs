@@ -17,7 +17,7 @@
 //!     }
 //!     ControlFlow::Continue(())
 //! })?;
-//! assert_eq!(hits, ["1107*2^100-1 1107*2^100+1"]);
+//! assert_eq!(hits, ["4107*2^100-1 4107*2^100+1"]);
 //! # Ok::<(), primecheck::family::SearchError>(())
 //! ```
 
