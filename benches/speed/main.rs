@@ -11,6 +11,7 @@
 
 mod audit;
 mod contender;
+mod counting;
 mod differential;
 mod everyday;
 mod inputs;

@@ -73,7 +73,7 @@ impl Peers {
         let perl =
             "print qq(Math::Prime::Util $Math::Prime::Util::VERSION, its GMP backend $Math::Prime::Util::GMP::VERSION)";
         format!(
-            "CPU: {} (family {}, model {}), {} threads.\nPeers: {}, PARI {}, {}, {}, machine-prime {}, {}, {}.",
+            "CPU: {} (family {}, model {}), {} threads.\nPeers: {}, PARI {}, {}, {}, machine-prime {}, {}, {}, {}.",
             field("model name"),
             field("cpu family"),
             field("model"),
@@ -84,6 +84,7 @@ impl Peers {
             start_of(&["perl", "-MMath::Prime::Util", "-MMath::Prime::Util::GMP", "-e", perl], 9),
             lock.and_then(|(_, rest)| rest.split('"').next()).unwrap_or("?"),
             start_of(&["primesieve", "--version"], 2).trim_end_matches(','),
+            start_of(&["primecount", "--version"], 2).trim_end_matches(','),
             start_of(&["factor", "--version"], 4),
         )
     }

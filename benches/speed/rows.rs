@@ -4,7 +4,7 @@ use crate::contender::{Contender, words};
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
-use crate::{audit, everyday, long, proofs, search};
+use crate::{audit, counting, everyday, long, proofs, search};
 
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
     [
@@ -14,6 +14,7 @@ pub fn all(peers: &Peers) -> Vec<Row<'_>> {
         long::rows(peers),
         generation_rows(),
         proofs::rows(),
+        counting::rows(),
         search::rows(peers),
         audit::rows(),
         other_rows(),
@@ -58,9 +59,9 @@ fn prime_rows(peers: &Peers) -> Vec<Row<'_>> {
         (512, 1024, [8.0, 2.8]),
         (1024, 256, [8.0, 1.0]),
         (2048, 64, [4.0, 1.0]),
-        (4096, 16, [4.0; 2]),
+        (4096, 16, [5.5, 4.0]),
         (8192, 8, [5.0; 2]),
-        (4096, 1, [2.0; 2]),
+        (4096, 1, [4.0, 2.0]),
         (8192, 1, [4.0, 3.5]),
     ];
     let of_size = |(bits, count, aims): (u64, usize, [f64; 2])| {
@@ -96,7 +97,7 @@ fn prime_rows(peers: &Peers) -> Vec<Row<'_>> {
         ),
         row(
             "`--error-bits 128` on a 2048-bit prime",
-            [4.0, 1.0],
+            [4.0, 2.0],
             [1, 15],
             move |backend| alone(backend, &["--error-bits", "128", &prime()]).answering(passes),
             move || vec![Contender::process("OpenSSL", &["openssl", "prime", &prime()]).answering(passes)],
@@ -162,13 +163,6 @@ fn other_rows() -> Vec<Row<'static>> {
             move || {
                 vec![Contender::process("Math::Prime::Util::GMP", &["perl", "-MMath::Prime::Util::GMP", "-e", aks])]
             },
-        ),
-        row(
-            "`range -c 0 10^9`",
-            [0.33, 0.33],
-            [1, 7],
-            |backend| alone(backend, &["range", "-c", "0", "10^9"]),
-            || vec![Contender::process("primesieve", &["primesieve", "1e9", "--quiet", "--threads=1"])],
         ),
         row(
             "Starting up: `primecheck 97`",

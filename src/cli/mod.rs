@@ -29,6 +29,7 @@ mod status;
 mod system;
 mod tester;
 mod time_estimate;
+mod word_lines;
 
 use std::process::ExitCode;
 

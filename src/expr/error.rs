@@ -8,8 +8,8 @@ pub const MAX_NESTING: usize = 1000;
 /// All the values inside one expression may together have as many bits as this many values of the largest size.
 pub const MAX_VALUES: u64 = 64;
 
-/// The largest n in `p(n)`. Sieving that far takes under a second.
-pub const MAX_PRIME_INDEX: u32 = 100_000_000;
+/// The largest n in `p(n)`. Counting that far takes about a second.
+pub const MAX_PRIME_INDEX: u64 = 10_000_000_000_000;
 
 pub type ExpressionResult<T> = Result<T, ExpressionError>;
 
@@ -55,7 +55,7 @@ pub enum ExpressionError {
     },
     /// No single value is too large, but the work on all of them together is past the limit.
     TooMuchWork,
-    /// The n of `p(n)` is not from 1 to 10^8.
+    /// The n of `p(n)` is not from 1 to 10^13.
     PrimeIndexOutOfRange,
     /// The right side of `/` or `%` is 0.
     DivisionByZero,

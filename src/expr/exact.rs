@@ -90,7 +90,7 @@ fn call(function: Function, stack: &mut Vec<BigInt>, budget: &mut SizeBudget) ->
     match function {
         Function::Repunit => functions::repunit(last, budget),
         Function::Mersenne => functions::mersenne(last, budget),
-        Function::NthPrime => functions::nth_prime(last, budget),
+        Function::NthPrime => number_theory::nth_prime(last, budget),
         Function::Fibonacci => functions::fibonacci_and_lucas(last, budget).map(|[fibonacci, _]| fibonacci),
         Function::Lucas => functions::fibonacci_and_lucas(last, budget).map(|[_, lucas]| lucas),
         Function::Fermat => functions::fermat(last, budget),

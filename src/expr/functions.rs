@@ -10,7 +10,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::budget::SizeBudget;
-use super::error::{ExpressionError, ExpressionResult, MAX_PRIME_INDEX};
+use super::error::{ExpressionError, ExpressionResult};
 use crate::arith::sieve;
 use crate::modular::long;
 use crate::modular::long::{signed_div_mod, signed_power};
@@ -136,15 +136,6 @@ pub fn least_bits_of_primorial(x: f64) -> f64 {
 fn below_nth_prime(n: u32) -> f64 {
     let n = f64::from(n.max(2));
     (n * (n.ln() + n.ln().ln() - 1.0) - 1.0).max(0.0)
-}
-
-/// Returns the n-th prime. It counts the primes up to a lower bound, and lists only those after it.
-pub fn nth_prime(n: &BigInt, budget: &mut SizeBudget) -> ExpressionResult<BigInt> {
-    let n = n.to_u32().filter(|n| (1..=MAX_PRIME_INDEX).contains(n)).ok_or(ExpressionError::PrimeIndexOutOfRange)?;
-    budget.spend(u64::from(n) / 2)?;
-    let below = below_nth_prime(n) as u32;
-    let left = n as usize - sieve::count_primes_up_to(below);
-    Ok(sieve::primes_from(below + 1).nth(left - 1).ok_or(ExpressionError::PrimeIndexOutOfRange)?.into())
 }
 
 /// Returns n choose k.

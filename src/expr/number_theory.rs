@@ -1,22 +1,30 @@
-//! The functions whose cost does not follow from the size of their value: neighbouring primes, gcds, modular powers and
+//! The functions whose cost does not follow from the size of their value: the n-th prime, neighbouring primes, gcds, modular powers and
 //! general Lucas sequences. Evaluation has no time limit, so each charges its work to the budget before it starts.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, Zero};
 
 use super::budget::SizeBudget;
-use super::error::{ExpressionError, ExpressionResult};
+use super::error::{ExpressionError, ExpressionResult, MAX_PRIME_INDEX};
 use super::functions::{logarithm, small_argument};
 use super::residues::IntegersModulo;
 use crate::arith::euclid;
 use crate::modular::long::{signed_div_mod, signed_product};
-use crate::search::Primes;
+use crate::search::{self, Primes};
 
 /// Finding a prime of this size takes some seconds, and each doubling makes that ten times as long.
 const MAX_SEARCHED_BITS: u64 = 8192;
 
 /// Euclid's algorithm on numbers of b bits is charged as a value of b^2 / this many bits.
 const EUCLID_BITS_SQUARED_PER_BIT: u64 = 1 << 14;
+
+/// Returns the n-th prime. Its time grows about as n^(2/3), and so does its charge.
+pub fn nth_prime(n: &BigInt, budget: &mut SizeBudget) -> ExpressionResult<BigInt> {
+    let n = u64::try_from(n).ok().filter(|n| (1..=MAX_PRIME_INDEX).contains(n));
+    let n = n.ok_or(ExpressionError::PrimeIndexOutOfRange)?;
+    budget.spend((n / 2).min((n as f64).powf(2.0 / 3.0) as u64))?;
+    Ok(search::nth_prime(n).into())
+}
 
 /// Returns the least prime above n. Above 2^64 it has only passed Baillie-PSW.
 pub fn next_prime(n: &BigInt, budget: &mut SizeBudget) -> ExpressionResult<BigInt> {

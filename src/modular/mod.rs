@@ -19,10 +19,10 @@ mod selection;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use backends::detection::vectorised;
 pub use backends::detection::{BackendError, backend, check_backend};
 #[cfg(test)]
 pub(crate) use backends::detection::{on_each_native_fft_backend, on_every_backend};
+pub(crate) use backends::detection::{vectorised, with_cpu_features};
 pub(crate) use backends::fft::{LASTING_PRODUCTS, Products};
 pub(crate) use backends::prime_lanes::{
     LaneResidues, LaneSet, LaneValues, MAX_LANE_VALUE, PRIME_LANES, PrimeLanes, lanes_in,

@@ -1,18 +1,19 @@
 //! Iterates over the primes of a range, upward or downward, in memory that does not grow with the number of primes.
 //!
-//! The range is consumed one [`SearchWindow`] at a time. Below 2^64, windows are sieved in parallel and yield
-//! primes directly. Above 2^64, a window yields candidates, which are tested in batches as primes are asked for.
+//! The range is consumed one [`SearchWindow`] at a time. Below 2^64, windows are sieved in parallel, and
+//! their primes are listed a piece at a time. Above 2^64, a window yields candidates, which are tested in batches as primes are asked for.
 
 use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
-use std::ops::{Bound, RangeBounds};
+use std::ops::{Bound, Range, RangeBounds};
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
+use super::count::count_primes;
 use super::window::{SearchWindow, SievingPrimes};
+use super::words::WordWindow;
 use crate::method::pass_bpsw;
 use crate::watch::{Context, Stage, Timed, TimedOut, Watch};
 use crate::workers::Workers;
@@ -20,8 +21,8 @@ use crate::{modular, tuning};
 
 /// The least length of the first window. It is short, because the caller may want only one prime.
 pub(super) const MIN_FIRST_WINDOW_LEN: u64 = 256;
-/// The windows that a count hands out at once for each thread, so that threads seldom wait for each other.
-const COUNTED_WINDOWS_PER_THREAD: usize = 16;
+/// The bytes of a bitmap whose primes one thread lists at once.
+const LISTED_BYTES: usize = 1 << 13;
 /// The batches to test at once for a safe prime. Safe primes are rare, so little of this work is wasted.
 const SAFE_PRIME_BATCHES: usize = 4;
 /// The batches to test at once for each prime found so far. A caller that has taken many is likely to take more.
@@ -47,9 +48,11 @@ pub struct Primes {
     is_descending: bool,
     /// Whether to yield only safe primes.
     safe: bool,
-    /// The length of the next window. It doubles after each window, up to `tuning::SIEVE_WINDOW`.
+    /// The length of the next window. It doubles after each window, up to a limit.
     window_len: u64,
     sieving_primes: SievingPrimes,
+    /// The sieved windows below 2^64, each with its bytes that have not been listed yet.
+    unlisted: VecDeque<(WordWindow, Range<usize>)>,
     /// The number to which the offsets in `ready` and `untested` are added. It is 0 below 2^64.
     origin: BigUint,
     /// The offsets of the primes that have been found but not yet returned, in the order of iteration.
@@ -70,6 +73,7 @@ impl Primes {
             safe: false,
             window_len: (2 * bits).max(MIN_FIRST_WINDOW_LEN),
             sieving_primes: SievingPrimes::default(),
+            unlisted: VecDeque::new(),
             origin: BigUint::ZERO,
             ready: VecDeque::new(),
             untested: VecDeque::new(),
@@ -111,6 +115,17 @@ impl Primes {
         !self.ready.is_empty()
     }
 
+    /// Removes and returns up to `most` of the next primes, as far as they have been found and are below 2^64. This is for
+    /// the command, and is not part of the stable interface.
+    #[doc(hidden)]
+    pub fn take_ready_words(&mut self, most: usize) -> Vec<u64> {
+        match self.origin == BigUint::ZERO {
+            true if most >= self.ready.len() => std::mem::take(&mut self.ready).into(),
+            true => self.ready.drain(..most).collect(),
+            false => Vec::new(),
+        }
+    }
+
     /// Counts the remaining primes as [`Iterator::count`] does, but with progress reports and one time limit for
     /// the whole count.
     ///
@@ -120,23 +135,29 @@ impl Primes {
         self.count_by(watch.start())
     }
 
-    /// Counts the remaining primes under a context. Fully sieved windows are counted without listing their primes.
+    /// Counts the remaining primes under a context. Those below 2^64 are not listed, unless they have been sieved already.
     fn count_by(mut self, context: Context) -> Timed<u64> {
+        let mut count = 0;
+        if let Some(first) = self.low.to_u64() {
+            let end = self.high.as_ref().and_then(BigUint::to_u64);
+            if end.is_none_or(|end| end > first) {
+                count = count_primes(first..=end.map_or(u64::MAX, |end| end - 1), context)?;
+            }
+            self.low = BigUint::ONE << 64u32;
+        }
         let remaining = |primes: &Self| {
             let high = primes.high.as_ref().filter(|&high| *high >= primes.low);
             high.map_or(0, |high| (high - &primes.low).to_u64().unwrap_or(u64::MAX))
         };
-        let (mut count, total) = (0, remaining(&self));
+        let total = remaining(&self);
         loop {
             count += self.ready.drain(..).count() as u64;
-            context.report(Stage::Search, total - remaining(&self), total)?;
+            if total > 0 {
+                context.report(Stage::Search, total - remaining(&self), total)?;
+            }
             if !self.untested.is_empty() {
                 self.test_next_batch(context.without_reports())?;
-                continue;
-            }
-            let windows = self.take_u64_windows(COUNTED_WINDOWS_PER_THREAD * rayon::current_num_threads());
-            count += windows.par_iter().map(|window| window.count_primes(&self.sieving_primes)).sum::<u64>();
-            if windows.is_empty() && !self.sieve_more(context)? {
+            } else if !self.sieve_more(context)? {
                 return Ok(count);
             }
         }
@@ -182,50 +203,76 @@ impl Primes {
         } else {
             self.low += window.len;
         }
-        self.window_len = (2 * self.window_len).min(tuning::SIEVE_WINDOW);
-    }
-
-    /// Removes and returns up to `count` windows, stopping at the first that lies above 2^64. Extends the sieving
-    /// primes to suit them.
-    fn take_u64_windows(&mut self, count: usize) -> Vec<SearchWindow> {
-        let next = |_| {
-            let window = self.peek_window().filter(|window| window.last_u64().is_some())?;
-            self.sieving_primes.extend_to(window.depth(false));
-            self.advance_past(&window);
-            Some(window)
-        };
-        (0..count).map_while(next).collect()
-    }
-
-    /// Sieves the next window or windows into `ready` or `untested`, which must both be empty. Returns `false` at
-    /// the end of the range.
-    fn sieve_more(&mut self, context: Context) -> Timed<bool> {
-        let Some(window) = self.peek_window() else { return Ok(false) };
-        let in_order = |mut offsets: Vec<u64>, is_descending: bool| {
-            if is_descending {
-                offsets.reverse();
+        let bytes = || tuning::LISTING_SIEVE_BYTES / rayon::current_num_threads() as u64;
+        self.window_len = match window.as_words() {
+            Some(words) if self.window_len >= tuning::SIEVE_WINDOW => {
+                (2 * self.window_len).min(tuning::sieve_chunk(words.end().isqrt(), bytes()))
             }
-            offsets
+            _ => (2 * self.window_len).min(tuning::SIEVE_WINDOW),
         };
-        if window.last_u64().is_none() {
-            self.sieving_primes.extend_to(window.depth(self.safe));
-            self.untested =
-                in_order(window.candidates(&self.sieving_primes, self.safe, context)?, self.is_descending).into();
-            self.advance_past(&window);
-            self.origin = window.start;
-            return Ok(true);
+    }
+
+    /// Puts more numbers into `ready` or `untested`, which must both be empty. Returns `false` at the end of the range.
+    fn sieve_more(&mut self, context: Context) -> Timed<bool> {
+        if self.unlisted.is_empty() {
+            let Some(window) = self.peek_window() else { return Ok(false) };
+            if window.as_words().is_none() {
+                let offsets = window.candidates(&mut self.sieving_primes, self.safe, context)?;
+                self.untested = self.in_order(offsets).into();
+                self.advance_past(&window);
+                self.origin = window.start;
+                return Ok(true);
+            }
+            self.sieve_words(
+                if window.len < tuning::SIEVE_WINDOW { 1 } else { rayon::current_num_threads() },
+                context,
+            )?;
         }
-        let windows =
-            self.take_u64_windows(if window.len < tuning::SIEVE_WINDOW { 1 } else { rayon::current_num_threads() });
-        let primes_of = |window: &SearchWindow| {
-            let (mut primes, start) = (window.prime_offsets(&self.sieving_primes), window.start.to_u64().unwrap_or(0));
-            primes.iter_mut().for_each(|offset| *offset += start);
-            in_order(primes, self.is_descending)
-        };
-        let primes = Workers::ALL.map(&windows, |window| Ok(primes_of(window)))?;
-        self.ready.extend(primes.into_iter().flatten());
-        self.origin = BigUint::ZERO;
+        self.list_words();
         Ok(true)
+    }
+
+    fn in_order(&self, mut numbers: Vec<u64>) -> Vec<u64> {
+        if self.is_descending {
+            numbers.reverse();
+        }
+        numbers
+    }
+
+    /// Moves up to `count` windows below 2^64 from the range to `unlisted`. If time runs out, the range is unchanged.
+    fn sieve_words(&mut self, count: usize, context: Context) -> Timed<()> {
+        let before = (self.low.clone(), self.high.clone());
+        let next = |_| {
+            let window = self.peek_window()?;
+            window.as_words().inspect(|_| self.advance_past(&window))
+        };
+        let ranges = Vec::from_iter((0..count).map_while(next));
+        let windows = Workers::ALL.map(&ranges, |range| WordWindow::new(range.clone(), context));
+        for window in windows.inspect_err(|_| (self.low, self.high) = before)? {
+            let bytes = window.bytes();
+            self.unlisted.push_back((window, bytes));
+        }
+        Ok(())
+    }
+
+    /// Moves the next primes of the first window of `unlisted` to `ready`. Survivors that need tests are shared among threads.
+    fn list_words(&mut self) {
+        let Some((window, mut bytes)) = self.unlisted.pop_front() else { return };
+        let workers = Workers::when(!window.is_complete && bytes.len() > LISTED_BYTES);
+        let next = |_| {
+            let len = Some(bytes.len().min(LISTED_BYTES)).filter(|&len| len > 0)?;
+            let start = if self.is_descending { bytes.end - len } else { bytes.start };
+            bytes = if self.is_descending { bytes.start..start } else { start + len..bytes.end };
+            Some(start..start + len)
+        };
+        let pieces = Vec::from_iter((0..workers.threads()).map_while(next));
+        let primes =
+            Context::untimed(|_| workers.map(&pieces, |bytes| Ok(self.in_order(window.primes(bytes.clone())))));
+        self.ready = primes.into_iter().reduce(|all, more| [all, more].concat()).unwrap_or_default().into();
+        self.origin = BigUint::ZERO;
+        if !bytes.is_empty() {
+            self.unlisted.push_front((window, bytes));
+        }
     }
 
     /// Tests the next candidates of `untested`, and moves the primes to `ready`. Returns the number tested.
@@ -261,7 +308,7 @@ impl Iterator for Primes {
         }
     }
 
-    /// Counts the remaining primes. Small primes are counted in the sieve, without being listed.
+    /// Counts the remaining primes. Those below 2^64 are counted without being listed, in about x^(2/3) steps up to x.
     fn count(self) -> usize {
         Context::untimed(|context| self.count_by(context)) as usize
     }
@@ -323,7 +370,7 @@ impl Iterator for PrimesU64 {
         self.0.ready.pop_front()
     }
 
-    /// Counts the remaining primes. Small primes are counted in the sieve, without being listed.
+    /// Counts the remaining primes. Those below 2^64 are counted without being listed, in about x^(2/3) steps up to x.
     fn count(self) -> usize {
         self.0.count()
     }

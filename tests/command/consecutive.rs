@@ -12,6 +12,13 @@ fn neighbours_and_ranges() {
     assert_eq!(run("range 89 101").output(0), "89\n97\n101\n");
     assert_eq!(run("range 24 28").output(0) + &run("range -c 9 1").output(0), "0\n");
     assert_eq!(run("range -c 0 10^9").output(0), "50847534\n");
+    // OEIS A006880 and A006988, and primesieve.
+    assert_eq!(run("range -c 10^11 10^12").output(0), format!("{}\n", 37_607_912_018u64 - 4_118_054_813));
+    assert_eq!(run("--print decimal p(10^11)").output(0), "2760727302517: prime\n");
+    assert_eq!(run("range -c 2^64-100 2^64+100").output(0), "8\n");
+    for range in ["0 10^19", "10^18 10^18+10^11"] {
+        run(&format!("range -c --timeout 50ms {range}")).complaint(3, "time ran out");
+    }
     run("next 7 11").complaint(2, "unexpected argument");
     run("next --timeout 50ms 10^50000").complaint(3, "time ran out");
 }

@@ -126,3 +126,37 @@ fn a_verifier_written_from_the_manual_accepts_our_steps_from_neighbours_and_refu
         }
     }
 }
+
+/// The ranges are of every length and height, on both sides of the choice between sieving and counting from zero.
+#[test]
+#[ignore = "needs primecount and primesieve"]
+fn counts_agree_with_primecount_and_primesieve() {
+    use rand::{RngExt, SeedableRng};
+    let rng = &mut rand::rngs::ChaCha8Rng::seed_from_u64(1);
+    let theirs = |program: &str, arguments: &[String]| -> u64 {
+        Run::of(Command::new(program).args(arguments), "").output(0).trim().parse().unwrap()
+    };
+    let ours =
+        |first: u64, last: u64| run(&format!("range -c {first} {last}")).output(0).trim().parse::<u64>().unwrap();
+    for bits in (20..=44).step_by(2) {
+        let last = rng.random_range(1 << (bits - 1)..1 << bits);
+        let first = rng.random_range(1..last);
+        let [below, up_to] = [first - 1, last].map(|x| theirs("primecount", &[x.to_string()]));
+        assert_eq!(ours(first, last), up_to - below, "{first} {last}");
+    }
+    let mut range_of = |bits: u32, len_bits: u32| {
+        let last = rng.random_range(1 << (bits - 1)..1 << bits);
+        (last - rng.random_range(0..1 << len_bits), last)
+    };
+    let random =
+        [(30, 24), (36, 12), (42, 27), (48, 20), (52, 29), (56, 22), (60, 28)].map(|(bits, len)| range_of(bits, len));
+    for (first, last) in
+        random.into_iter().chain([(u64::MAX - 1_000_000, u64::MAX), (u64::MAX - 600_000_000, u64::MAX)])
+    {
+        assert_eq!(
+            ours(first, last),
+            theirs("primesieve", &[first.to_string(), last.to_string(), "--quiet".into()]),
+            "{first} {last}"
+        );
+    }
+}

@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::cli::console::{Console, Report};
 use crate::cli::options::{GlobalOptions, NotationOptions};
 use crate::cli::status::Status;
+use crate::cli::word_lines;
 
 /// Output is buffered up to this size while primes come without delay, to save system calls.
 const FLUSH_BYTES: usize = 1 << 16;
@@ -150,7 +151,13 @@ fn print(
         };
         let Some(prime) = next else { break };
         prime_line(&mut report, &prime, global);
-        found += 1;
+        let words = primes.take_ready_words(if global.json {
+            0
+        } else {
+            usize::try_from(limit - found - 1).unwrap_or(usize::MAX)
+        });
+        word_lines::write(&mut report.text, &words);
+        found += 1 + words.len() as u64;
         if found == limit || !primes.is_ready() || report.text.len() >= FLUSH_BYTES {
             let (done, total) = progress(found, &prime);
             console.progress.count(done, total);

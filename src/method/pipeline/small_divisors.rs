@@ -164,7 +164,7 @@ impl DivisorCandidates {
             Self::Primes(sieving) => {
                 let mut block = Block::sieve(&(start / WHEEL), BLOCK_LEN as usize, sieving, false);
                 block.restore(start, sieving);
-                block.survivors().into_iter().map(|offset| start + offset).collect()
+                block.survivors(0..block.len(), start)
             }
             Self::OfMersenne { p, excluded } => {
                 let (first, mut survives) = (start / (2 * p) + 1, vec![true; BLOCK_LEN as usize]);

@@ -156,6 +156,12 @@ pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
     with_fft_vectors!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
 }
 
+/// Like [`vectorised`], for loops that are worth running on any backend. It also enables the instruction that counts bits.
+#[inline(always)]
+pub fn with_cpu_features<T>(loops: impl FnOnce() -> T) -> T {
+    with_fft_vectors!(Backend::current(), |floats| floats.enable(loops), else loops())
+}
+
 impl Backend {
     /// Returns the backend of this process or, in a test, the one that is under test on this thread.
     #[inline]

@@ -13,7 +13,8 @@ pub struct Avx2(());
 impl Avx2 {
     /// Returns the token, or `None` if the CPU lacks any of the features.
     pub fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("popcnt"))
+            .then_some(Self(()))
     }
 }
 
@@ -46,7 +47,7 @@ impl FloatVectors for Avx2 {
     #[inline(always)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
         #[inline]
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,fma,popcnt")]
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
         }
@@ -148,7 +149,7 @@ impl FloatVectors for Avx512 {
     #[inline(always)]
     fn enable<T>(self, kernel: impl FnOnce() -> T) -> T {
         #[inline]
-        #[target_feature(enable = "avx512f")]
+        #[target_feature(enable = "avx512f,popcnt")]
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
         }

@@ -6,7 +6,8 @@ use super::line::SieveLine;
 use super::program::{MemberProgram, StepOperand};
 use crate::expr::lowering::{ExactPart, ModularStep};
 use crate::method::are_prime;
-use crate::search::window::{SearchWindow, SievingPrimes};
+use crate::search::words::WordWindow;
+use crate::watch::Context;
 use crate::{memory, tuning};
 
 /// From this spacing, it is quicker to test each number of a class than to sieve them all.
@@ -15,7 +16,6 @@ const TESTED_FROM_SPACING: u64 = 128;
 /// Lists the primes that can divide a member: 2, and those that are 1 modulo a spacing.
 pub struct PrimeSource {
     pub spacing: u64,
-    sieving_primes: SievingPrimes,
 }
 
 impl PrimeSource {
@@ -37,14 +37,11 @@ impl PrimeSource {
                 .zip(&line.members)
                 .map(move |(program, member)| spacing(program, member.constants.as_ref(), line))
         });
-        Self {
-            spacing: each.map(|spacing| spacing.unwrap_or(2)).min().unwrap_or(2),
-            sieving_primes: SievingPrimes::default(),
-        }
+        Self { spacing: each.map(|spacing| spacing.unwrap_or(2)).min().unwrap_or(2) }
     }
 
     /// Returns the primes in a range that is not empty, in order.
-    pub fn within(&mut self, range: Range<u64>) -> Vec<u64> {
+    pub fn within(&self, range: Range<u64>) -> Vec<u64> {
         let mut primes = Vec::from_iter(range.contains(&2).then_some(2));
         if self.spacing >= TESTED_FROM_SPACING {
             let first = (range.start - 1).next_multiple_of(self.spacing) + 1;
@@ -55,12 +52,10 @@ impl PrimeSource {
         let len = (range.end - range.start)
             .div_ceil(rayon::current_num_threads() as u64)
             .clamp(1 << 18, tuning::SIEVE_WINDOW);
-        let window = |start: u64| (start, SearchWindow { start: start.into(), len: len.min(range.end - start) });
-        let windows = Vec::from_iter(range.clone().step_by(len as usize).map(window));
-        windows.iter().for_each(|(_, window)| self.sieving_primes.extend_to(window.depth(false)));
-        let listed = memory::map(&windows, 0, |(start, window)| {
-            let mut primes = window.prime_offsets(&self.sieving_primes);
-            primes.iter_mut().for_each(|offset| *offset += start);
+        let starts = Vec::from_iter(range.clone().step_by(len as usize));
+        let listed = memory::map(&starts, 0, |start| {
+            let window = Context::untimed(|context| WordWindow::new(*start..=range.end.min(start + len) - 1, context));
+            let mut primes = window.primes(window.bytes());
             if self.spacing > 2 || *start <= 2 {
                 primes.retain(|prime| prime & (self.spacing - 1) == 1);
             }

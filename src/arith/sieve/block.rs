@@ -1,23 +1,21 @@
-//! A segmented sieve of Eratosthenes, whose blocks can start anywhere among the integers, and lists of the primes below
-//! 2^32.
+//! The bitmap of the sieve of Eratosthenes, which can start anywhere among the integers.
 //!
 //! It uses a wheel modulo 30: a byte stands for thirty consecutive numbers, and its bits for the eight of them that are
 //! coprime to 30. The multiples of a prime p then form a pattern of eight bits that repeats every p bytes.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use crate::modular::Natural;
-use crate::tuning;
+use crate::modular::{Natural, with_cpu_features};
 
 /// How many consecutive numbers one byte spans.
 pub const WHEEL: u64 = 30;
 /// The prime factors of `WHEEL`, which have no bit in a block.
 pub const WHEEL_PRIMES: [u32; 3] = [2, 3, 5];
 /// The residues coprime to 30. Bit i of a byte stands for the i-th of them.
-const WHEEL_RESIDUES: [u8; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
+pub(super) const WHEEL_RESIDUES: [u8; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
 
 /// For each residue of p modulo 30 and each bit, the m below 30 for which p m falls on that bit.
-const COFACTORS: [[u8; 8]; 30] = {
+pub(super) const COFACTORS: [[u8; 8]; 30] = {
     let mut table = [[0; 8]; 30];
     let mut index = 0;
     while index < 30 * 8 * 8 {
@@ -35,7 +33,7 @@ const COFACTORS: [[u8; 8]; 30] = {
 pub struct Block {
     /// The bitmap, and one spare byte at the end. Writes that fall outside the block go to that byte, which avoids a
     /// branch.
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
 }
 
 impl Block {
@@ -69,9 +67,9 @@ impl Block {
 
     /// Crosses out the p-byte pattern of the multiples of p. The block starts at byte `phase` of the pattern.
     #[inline(always)]
-    fn cross_out(&mut self, p: u64, phase: u64) {
+    pub(super) fn cross_out(&mut self, p: u64, phase: u64) {
         let offsets = COFACTORS[(p % WHEEL) as usize].map(|m| (p * u64::from(m) / WHEEL) as usize);
-        let (p, len) = (p as usize, self.bytes.len() - 1);
+        let (p, len) = (p as usize, self.len());
         let partial_period = |bytes: &mut [u8], start: usize| {
             for (bit, offset) in offsets.into_iter().enumerate() {
                 bytes[start.wrapping_add(offset).min(len)] &= !(1 << bit);
@@ -91,6 +89,11 @@ impl Block {
         }
     }
 
+    /// Returns the length in bytes.
+    pub fn len(&self) -> usize {
+        self.bytes.len() - 1
+    }
+
     /// Returns the byte and the bit of the first number coprime to 30 at or after `offset`.
     fn locate(offset: u64) -> (usize, u8) {
         let below = WHEEL_RESIDUES.iter().filter(|&&residue| u64::from(residue) < offset % WHEEL).count();
@@ -100,7 +103,7 @@ impl Block {
     /// Corrects a block that starts at the number `start`. Restores the sieving `primes`, which crossed themselves out
     /// and must be in increasing order, and crosses out 1.
     pub fn restore(&mut self, start: u64, primes: &[u32]) {
-        let len = self.bytes.len() - 1;
+        let len = self.len();
         let from_start = &primes[primes.partition_point(|&p| u64::from(p) < start)..];
         let locations = from_start.iter().map(|&p| Self::locate(u64::from(p) - start));
         for (byte, bit) in locations.take_while(|&(byte, _)| byte < len) {
@@ -113,7 +116,7 @@ impl Block {
 
     /// Crosses out every number whose offset is outside `from..to`.
     pub fn keep(&mut self, from: u64, to: u64) {
-        let len = self.bytes.len() - 1;
+        let len = self.len();
         let [(first, low), (last, high)] = [from, to].map(|offset| Self::locate(offset.min(WHEEL * len as u64)));
         self.bytes[..first].fill(0);
         self.bytes[first] &= !((1u16 << low) - 1) as u8;
@@ -121,95 +124,66 @@ impl Block {
         self.bytes[last + 1..].fill(0);
     }
 
-    /// Iterates over the bitmap 64 bits at a time, without the spare byte.
-    fn words(&self) -> impl Iterator<Item = u64> {
-        let (whole, rest) = self.bytes[..self.bytes.len() - 1].as_chunks();
-        let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        whole.iter().map(|&bytes| u64::from_le_bytes(bytes)).chain([last])
-    }
-
     /// Returns how many numbers have not been crossed out.
     pub fn count(&self) -> u64 {
-        self.words().map(|word| u64::from(word.count_ones())).sum()
+        count_ones(&self.bytes[..self.len()])
     }
 
-    /// Returns the offsets of the numbers that have not been crossed out, in increasing order.
-    pub fn survivors(&self) -> Vec<u64> {
-        let mut offsets = Vec::with_capacity(self.count() as usize);
-        for (index, mut word) in self.words().enumerate() {
-            while word != 0 {
-                let bit = word.trailing_zeros() as usize;
-                offsets.push(WHEEL * (8 * index + bit / 8) as u64 + u64::from(WHEEL_RESIDUES[bit % 8]));
-                word &= word - 1;
+    /// Returns `start` plus the offset of each number in some bytes that has not been crossed out, in increasing order.
+    pub fn survivors(&self, bytes: Range<usize>, start: u64) -> Vec<u64> {
+        /// The offset of each bit of eight bytes.
+        static OFFSETS: [u8; 64] = {
+            let (mut offsets, mut bit) = ([0; 64], 0);
+            while bit < 64 {
+                offsets[bit] = (bit / 8 * WHEEL as usize) as u8 + WHEEL_RESIDUES[bit % 8];
+                bit += 1;
             }
-        }
-        offsets
+            offsets
+        };
+        /// So many numbers are written at once, wanted or not, since a branch on each would be mispredicted.
+        const AT_ONCE: usize = 8;
+        let (mut first, bytes) = (start + WHEEL * bytes.start as u64, &self.bytes[bytes]);
+        let (mut numbers, mut len) = (vec![0; count_ones(bytes) as usize + AT_ONCE], 0);
+        with_cpu_features(
+            #[inline(always)]
+            || {
+                for mut word in words(bytes) {
+                    let end = len + word.count_ones() as usize;
+                    while len < end {
+                        for number in &mut numbers[len..len + AT_ONCE] {
+                            *number = first.wrapping_add(OFFSETS[word.trailing_zeros() as usize % 64].into());
+                            word &= word.wrapping_sub(1);
+                        }
+                        len += AT_ONCE;
+                    }
+                    (len, first) = (end, first.wrapping_add(8 * WHEEL));
+                }
+            },
+        );
+        numbers.truncate(len);
+        numbers
     }
 }
 
-/// Returns the primes above 5 and up to `limit`, which are the ones that a [`Block`] is sieved with.
-pub fn sieving_primes(limit: u32) -> Vec<u32> {
-    primes_above_five(0, limit)
+/// Iterates over a bitmap 64 bits at a time. The last word is filled up with zeros, and may be all zeros.
+#[inline(always)]
+pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
+    let (whole, rest) = bytes.as_chunks();
+    let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    whole.iter().map(|&bytes| u64::from_le_bytes(bytes)).chain([last])
 }
 
-/// Returns the primes above 5 in `first..=last`.
-fn primes_above_five(first: u32, last: u32) -> Vec<u32> {
-    /// 32 KiB, so that a block fits in a typical level 1 data cache.
-    const BLOCK_BYTES: u64 = 1 << 15;
-    let mut primes = Vec::new();
-    if last < 7 {
-        return primes;
-    }
-    let (base_primes, end) = (sieving_primes(last.isqrt()), u64::from(last) / WHEEL + 1);
-    for byte in (u64::from(first) / WHEEL..end).step_by(BLOCK_BYTES as usize) {
-        let (mut block, start) =
-            (Block::sieve(&byte, BLOCK_BYTES.min(end - byte) as usize, &base_primes, false), WHEEL * byte);
-        block.restore(start, &base_primes);
-        block.keep(u64::from(first).saturating_sub(start), u64::from(last) + 1 - start);
-        primes.extend(block.survivors().into_iter().map(|offset| (start + offset) as u32));
-    }
-    primes
-}
-
-/// Returns the primes up to and including `limit`, in order.
-pub fn primes_up_to(limit: u32) -> Vec<u32> {
-    WHEEL_PRIMES.into_iter().filter(|&p| p <= limit).chain(sieving_primes(limit)).collect()
-}
-
-/// Returns the primes in `range`, in order.
-pub fn primes_in(range: std::ops::Range<u32>) -> Vec<u32> {
-    WHEEL_PRIMES
-        .into_iter()
-        .filter(|p| range.contains(p))
-        .chain(primes_above_five(range.start, range.end.saturating_sub(1)))
-        .collect()
-}
-
-/// Returns the primes from `first` up to 2^32, in order. They are sieved in stretches of growing length, since only a
-/// few may be wanted.
-pub fn primes_from(first: u32) -> impl Iterator<Item = u32> {
-    const LONGEST_STRETCH: u32 = 1 << 20;
-    let next = |&(start, len): &(u32, u32)| Some((start.checked_add(len)?, LONGEST_STRETCH.min(2 * len)));
-    // 2^32 - 1 is composite, so a range that stops before it loses nothing.
-    std::iter::successors(Some((first, 256)), next).flat_map(|(start, len)| primes_in(start..start.saturating_add(len)))
-}
-
-/// Counts the primes up to `limit` without listing them. Several blocks are shared among the threads of the pool.
-pub fn count_primes_up_to(limit: u32) -> usize {
-    const BLOCK_BYTES: u64 = tuning::SIEVE_WINDOW / WHEEL;
-    let (base_primes, end) = (sieving_primes(limit.isqrt()), u64::from(limit) / WHEEL + 1);
-    let count_block = |index: u64| {
-        let (byte, start) = (index * BLOCK_BYTES, index * BLOCK_BYTES * WHEEL);
-        let mut block = Block::sieve(&byte, BLOCK_BYTES.min(end - byte) as usize, &base_primes, false);
-        block.restore(start, &base_primes);
-        block.keep(0, u64::from(limit) + 1 - start);
-        block.count() as usize
-    };
-    let above_five = match end.div_ceil(BLOCK_BYTES) {
-        1 => count_block(0),
-        blocks => (0..blocks).into_par_iter().map(count_block).sum(),
-    };
-    above_five + WHEEL_PRIMES.iter().filter(|&&p| p <= limit).count()
+fn count_ones(bytes: &[u8]) -> u64 {
+    with_cpu_features(
+        #[inline(always)]
+        || {
+            let ((whole, rest), mut count) = (bytes.as_chunks(), 0);
+            for &word in whole {
+                count += u64::from(u64::from_le_bytes(word).count_ones());
+            }
+            count + rest.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>()
+        },
+    )
 }
 
 #[cfg(test)]
@@ -218,19 +192,7 @@ mod tests {
     use num_traits::Zero;
 
     use super::*;
-
-    #[test]
-    fn small_primes_are_those_of_trial_division() {
-        for limit in 0..1000 {
-            let expected: Vec<u32> = (2..=limit).filter(|&n| (2..n).all(|d| n % d != 0)).collect();
-            assert_eq!(primes_up_to(limit), expected);
-            assert_eq!(count_primes_up_to(limit), expected.len());
-            assert!(primes_from(0).take(expected.len()).eq(expected));
-        }
-        assert_eq!(count_primes_up_to(10_000_000), 664_579);
-        assert_eq!(Vec::from_iter(primes_from(u32::MAX - 20)), [u32::MAX - 16, u32::MAX - 4]);
-        assert_eq!(primes_up_to(10_000_000).len(), 664_579);
-    }
+    use crate::arith::sieve::sieving_primes;
 
     #[test]
     fn a_distant_block_keeps_exactly_the_numbers_with_no_small_factor() {
@@ -244,7 +206,7 @@ mod tests {
                     && (!safe || is_free(n >> 1u32))
             };
             let expected: Vec<u64> = (0..WHEEL * 203).filter(survives).collect();
-            assert_eq!(Block::sieve(&first, 203, &primes, safe).survivors(), expected);
+            assert_eq!(Block::sieve(&first, 203, &primes, safe).survivors(0..203, 0), expected);
         }
     }
 }
