@@ -64,8 +64,19 @@ pub fn any_fft_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     }
 }
 
-/// With fewer bits per FFT word than this, a weighted FFT is slower than the seven FFTs that any modulus takes.
-pub const MIN_BITS_PER_FFT_WORD: f64 = 5.0;
+/// With fewer bits of the modulus per FFT word than this, a special form is slower than the seven FFTs that any modulus
+/// takes: under the proved bound, and under the Gerbicz-Li check.
+pub const MIN_BITS_PER_FFT_WORD: u64 = 5;
+pub const MIN_BITS_PER_CHECKED_FFT_WORD: u64 = 6;
+
+/// The time of an FFT word with zero padding, as a multiple of that in a weighted FFT.
+pub const ZERO_PADDING_COST: f64 = 1.15;
+
+/// Returns whether a form with a large k, b or c is faster alone than in a lane. Not swept: a base above 2^21 fits no FFT
+/// word, and the other forms gain most once their powers are checked.
+pub fn large_form_beats_lanes(bits: u64, base: u32) -> bool {
+    bits >= CHECKED_FROM_BITS && base < 1 << 21
+}
 
 /// The size from which a plain (non-modular) product pays for building the tables of an FFT.
 pub const FFT_PRODUCT_FROM_BITS: u64 = 1 << 16;
@@ -107,8 +118,8 @@ pub const CHAIN_HALVES_LARGER_FROM: u64 = 3;
 pub const CHAIN_HALVES_SMALLER_FROM: u64 = 8;
 
 /// Returns the relative time for one FFT word in vectors of `lanes` lanes, where four lanes cost 10.
-pub fn cost_of_fft_word(lanes: usize) -> usize {
-    if lanes > 4 { 8 } else { 10 }
+pub fn cost_of_fft_word(lanes: usize) -> f64 {
+    if lanes > 4 { 8.0 } else { 10.0 }
 }
 
 /// The size from which the power of a single number is error-checked. So is its Lucas ladder, which is then as fast as

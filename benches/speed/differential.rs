@@ -81,7 +81,54 @@ pub fn run(peers: &Peers) {
         text.lines().count(),
         compare(text.clone())
     );
+    compare_large_forms(&backends, &compare);
     compare_named_methods(&backends);
+}
+
+/// Forms with a large k, b, c or d, at sizes on both sides of the checked powers. Each family is tried until it has given a
+/// prime, and its members go to us as expressions too, since some forms are known only from those.
+fn compare_large_forms(backends: &[&str], compare: &dyn Fn(String) -> usize) {
+    let families = [
+        ("k*2^3300+1", "k=55459..:2"),
+        ("k*2^8200-1", "k=1000001..:2"),
+        ("k*2^5700-1", "k=2996863034895..:2"),
+        ("k*2^8200+1", "k=2^63-1..:-2"),
+        ("2^8200+c", "c=2^31-1..:-2"),
+        ("k*10^2500-999999999", "k=2^40.."),
+        ("k*100003^500+1", "k=2..:2"),
+        ("b^512+1", "b=1372930..:2"),
+        ("b^256+1", "b=2^32-2..:-2"),
+    ];
+    let ours = |backend: &str, arguments: &[&str]| output(&Contender::ours(backend, arguments).command);
+    let mut expressions = String::from(
+        "(2^7331-1)/458072843161\n(2^9697-1)/(724126946527*19092282046942032847)\n(2^41521-1)/41602235382028197528613357724450752065089\n",
+    );
+    for (formula, range) in families {
+        let prime = ours(backends[0], &["search", formula, range, "--first", "1"]);
+        let (variable, start) = range.split_once('=').expect("a range names its variable");
+        let start = start.split("..").next().unwrap_or_default();
+        expressions.extend((0..40).map(|step| {
+            formula.replace(variable, &format!("({start}-{})", 2 * step - 80 * i32::from(!range.contains(":-")))) + "\n"
+        }));
+        expressions += &prime;
+    }
+    let path = inputs::path("forms");
+    std::fs::write(&path, &expressions).expect("the folder can be written");
+    let verdicts = ours(backends[0], &["check", "--print", "decimal", "-f", &path]);
+    let decimal =
+        String::from_iter(verdicts.lines().map(|line| format!("{}\n", line.split(':').next().unwrap_or_default())));
+    let primes = compare(decimal);
+    assert!(primes >= families.len() && primes == verdicts.lines().filter(|line| !line.ends_with("composite")).count());
+    for backend in backends {
+        assert!(
+            ours(backend, &["check", "--print", "decimal", "-f", &path]) == verdicts,
+            "{backend} disagrees on {path}"
+        );
+    }
+    println!(
+        "{} numbers of forms with large parameters, {primes} of them prime: no disagreement",
+        verdicts.lines().count()
+    );
 }
 
 /// Products p (2p - 1) and Mersenne numbers fool many bases, so the tests must also agree on liars.

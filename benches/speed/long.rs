@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use primecheck::{Bases, BigUint, Checker, Method, Progress, Watch, long};
+use primecheck::{Bases, BigUint, Checker, Expression, Method, Progress, Watch, long};
 
 use crate::contender::Contender;
 use crate::inputs::{self, first_line};
@@ -12,6 +12,16 @@ use crate::row::{Row, against_ourselves, row};
 
 /// Its name, the aim, and its value.
 type Modulus = (&'static str, f64, fn() -> BigUint);
+
+/// A modulus, the one that it is compared with, the name of that time, and how many times that time is the aim.
+const FORMS: [(&str, &str, &str, f64); 6] = [
+    ("55459*2^300000+1", "3*2^303093+1", "our time on 3*2^303093+1", 1.6),
+    ("1234567891*2^300000-1", "3*2^303093+1", "our time on 3*2^303093+1", 2.1),
+    ("2996863034895*2^300000-1", "3*2^303093+1", "our time on 3*2^303093+1", 2.2),
+    ("1372930^16384+1", "3*2^303093+1", "our time on 3*2^303093+1", 1.15),
+    ("(2^41521-1)/41602235382028197528613357724450752065089", "2^41521-1", "our time on 2^41521-1", 1.1),
+    ("2^32582657-1", "2^6972593-1", "our time on 2^6972593-1", 5.4),
+];
 
 fn input(name: &str, number: impl FnOnce() -> BigUint) -> String {
     inputs::cached(&format!("long-{}", name.replace(['/', ' '], "_")), || vec![number()])
@@ -23,14 +33,14 @@ fn mersenne(p: u32) -> BigUint {
 
 pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
     let numbers: [Modulus; 9] = [
-        ("2^44497-1", 6.0, || mersenne(44_497)),
+        ("2^44497-1", 8.5, || mersenne(44_497)),
         ("2^216091-1", 9.0, || mersenne(216_091)),
         ("3*2^303093+1", 9.0, || (BigUint::from(3u32) << 303_093) + 1u32),
         ("2^1257787-1", 12.0, || mersenne(1_257_787)),
         ("2^6972593-1", 12.0, || mersenne(6_972_593)),
         ("(10^49081-1)/9", 20.0, || (BigUint::from(10u32).pow(49_081) - 1u32) / 9u32),
         ("33,000 bits of no form", 4.5, || inputs::rough_composite(33_000)),
-        ("100,000 bits of no form", 7.0, || inputs::rough_composite(100_000)),
+        ("100,000 bits of no form", 11.0, || inputs::rough_composite(100_000)),
         ("330,000 bits of no form", 8.0, || inputs::rough_composite(330_000)),
     ];
     let ours = |backend: &str, path: &str, threads: &str| {
@@ -51,7 +61,17 @@ pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
         let row = against_ourselves(["", "our one thread"], 1.6, [1, 5], [with("2"), with("1")]);
         Row { name: format!("Two threads on a squaring modulo {name}"), ..row }
     };
-    numbers.map(against_gmp).into_iter().chain([numbers[3], numbers[4]].map(on_threads)).collect()
+    let against_own = |(expression, other, other_name, times): (&'static str, &'static str, &'static str, f64)| {
+        let value = |text: &str| {
+            text.parse::<Expression>().and_then(|tree| tree.evaluate(&[], 1 << 25)).expect("it is a number")
+        };
+        let of =
+            |text: &'static str| move |backend: &str| ours(backend, &input(text, || value(text).into_parts().1), "1");
+        let row = against_ourselves(["", other_name], 1.0 / times, [1, 5], [of(expression), of(other)]);
+        Row { name: format!("A squaring modulo {expression}"), needs_vectors: true, ..row }
+    };
+    let rows = numbers.map(against_gmp).into_iter().chain(FORMS.map(against_own));
+    rows.chain([numbers[3], numbers[4]].map(on_threads)).collect()
 }
 
 /// Prints the seconds for one squaring, over a count that is fixed by the size, and ends the process.
@@ -70,7 +90,8 @@ pub fn time_squarings(path: &str, threads: &str) {
             }
         }
     };
-    let checker = Checker::new().method(Method::Fermat).bases(Bases::Fixed(vec![3u32.into()]));
+    // With evidence, the power is computed even if 3 divides the number.
+    let checker = Checker::new().method(Method::Fermat).evidence(true).bases(Bases::Fixed(vec![3u32.into()]));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse().expect("it is a count")).build();
     pool.expect("threads can be started").install(|| checker.watch(Watch::default().observer(observer)).check(&n));
 }

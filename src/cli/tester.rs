@@ -202,8 +202,7 @@ impl Tester {
         }
         let (positions, mut outcomes) = (batch.conditions.positions(batch.len(), position), Vec::new());
         let mut test_some = |indexes: &[usize], checker: Checker| {
-            let (done, mut due) = (outcomes.len(), Numbers::default());
-            indexes.iter().for_each(|&index| due.push_limbs(batch.numbers.limbs(index)));
+            let (done, due) = (outcomes.len(), batch.numbers.select(indexes));
             let checker = checker.positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
             outcomes.extend(indexes.iter().copied().zip(self.test(&due, &checker)?));
             anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())

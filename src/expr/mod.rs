@@ -4,13 +4,14 @@
 //! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
 //! [`number_theory`], under the limits of [`budget`]. [`modulo`] computes that value's residue with [`residues`],
 //! usually without computing the value. For a search, [`bounds`] bounds the value over ranges of the variables, and
-//! [`lowering`] rewrites the tree as steps that a sieve can run.
+//! [`lowering`] rewrites the tree as steps that a sieve can run. [`form`] reads a special form off the tree.
 
 pub(crate) mod bounds;
 pub(crate) mod budget;
 mod concatenation;
 mod error;
 mod exact;
+mod form;
 pub(crate) mod functions;
 pub(crate) mod literal;
 pub(crate) mod lowering;
@@ -35,6 +36,9 @@ use literal::LiteralRules;
 use lowering::{ExactPart, ModularStep};
 use num_bigint::BigInt;
 use tree::{Node, Operator, SyntaxTree};
+
+use crate::modular::Form;
+use crate::tuning;
 
 /// An expression in exact integers, which may have variables.
 ///
@@ -138,6 +142,12 @@ impl Expression {
         max_bits: u64,
     ) -> Result<u64, ExpressionError> {
         modulo::evaluate(&self.0, values, modulus, max_bits)
+    }
+
+    /// Returns the special form that the expression shows, if its `value` is large enough for that to matter. The form has
+    /// not been checked against the value.
+    pub(crate) fn suggested_form(&self, values: &[BigInt], value: &BigInt) -> Option<Form> {
+        (value.bits() >= tuning::WEIGHTED_FFT_FROM_BITS).then(|| form::suggested(&self.0, values))?
     }
 
     /// See [`bounds::evaluate`].

@@ -70,7 +70,10 @@ pub fn lacks_memory(n: &[u64]) -> bool {
         let bytes = tuning::least_bytes_for_number(n.bit_length(), has_form);
         bytes >= tuning::RESERVED_FROM_BYTES && bytes > memory::budget()
     };
-    exceeds(false) && (exceeds(true) || Context::untimed(|context| Form::of_multiple(n, context)).is_none())
+    exceeds(false)
+        && (exceeds(true)
+            || Context::untimed(|context| Form::of_multiple(n, context))
+                .is_none_or(|form| !form.has_small_parameters()))
 }
 
 /// Tests numbers, one at a time or in batches. Long work runs on rayon's threads.
@@ -197,15 +200,13 @@ impl Checker {
             self.is_quick(bits(index)) && !is_slow(index) && !has_begun
         });
 
-        let mut together = Numbers::default();
-        shared.iter().for_each(|&index| together.push_limbs(numbers.limbs(index)));
-        let found = self.decide_together(&together, &|nth| positions[shared[nth]], evidence_level);
+        let found = self.decide_together(&numbers.select(&shared), &|nth| positions[shared[nth]], evidence_level);
         shared.iter().zip(found).for_each(|(&index, outcome)| outcomes[index] = Some(outcome));
 
         // A slow number's outcome is saved as soon as it is known. The other outcomes are saved together at the end.
         let bytes = tuning::most_bytes_for_number(alone.iter().map(|&index| bits(index)).max().unwrap_or(0));
         let found = memory::map(&alone, bytes, |&index| {
-            let outcome = self.complete(&numbers.value(index), index, outcomes[index].clone(), self.watch.start());
+            let outcome = self.complete(&numbers.select(&[index]), index, outcomes[index].clone(), self.watch.start());
             self.record(Phase::Test, (numbers, &positions), is_slow(index).then_some((index, &outcome)).into_iter());
             outcome
         });
@@ -252,22 +253,20 @@ impl Checker {
         self.without_unwanted_residue(match self.recall(Phase::Test, numbers, positions).swap_remove(0) {
             Some(saved) if !self.lacks_evidence(&saved) => saved,
             saved => {
-                let outcome = self.complete(n, index, saved, context);
+                let outcome = self.complete(numbers, index, saved, context);
                 self.record(Phase::Test, (numbers, positions), [(0, &outcome)].into_iter());
                 outcome
             }
         })
     }
 
-    /// Tests one number under the deadline of `context` or, if it has a `saved` outcome, finds the evidence which that
+    /// Tests a list of one number under the deadline of `context` or, if it has a `saved` outcome, finds the evidence which that
     /// lacks.
-    fn complete(&self, n: &BigUint, index: usize, saved: Option<Outcome>, context: Context) -> Outcome {
+    fn complete(&self, number: &Numbers, index: usize, saved: Option<Outcome>, context: Context) -> Outcome {
         let position = self.position_of(index);
         let work = |context: Context| match saved {
-            Some(saved) => self.add_evidence(n, saved, context),
-            None => {
-                Ok(self.decide(&Numbers::from_iter([n]), &|_| position, EvidenceLevel::Free, context)?.swap_remove(0))
-            }
+            Some(saved) => self.add_evidence(&number.value(0), saved, context),
+            None => Ok(self.decide(number, &|_| position, EvidenceLevel::Free, context)?.swap_remove(0)),
         };
         let result = self.resumable(position, context, |context| context.with_last_progress(work));
         result.unwrap_or_else(|progress| Outcome::out_of_time(self.method.test(), progress))

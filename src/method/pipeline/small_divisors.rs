@@ -180,7 +180,7 @@ impl DivisorCandidates {
     }
 }
 
-/// Returns the first of the odd `candidates` that divides n, where a small multiple of n is k b^exponent + c. A
+/// Returns the first of the odd `candidates` that divides n, where a multiple of n is k b^exponent + c. A
 /// candidate costs one 64-bit modular power, and n itself is divided only to confirm a hit.
 fn first_by_form(n: &[u64], Form { k, b, n: exponent, c }: Form, candidates: &[u64]) -> Option<u64> {
     let exponents = Exponents::new(&[&BigUint::from(exponent); WORD_LANES]);
@@ -188,7 +188,7 @@ fn first_by_form(n: &[u64], Form { k, b, n: exponent, c }: Form, candidates: &[u
         let moduli = std::array::from_fn(|lane| std::slice::from_ref(group.get(lane).unwrap_or(&group[0])));
         let ring = ring_of_words(&moduli);
         let power = Context::untimed(|context| power(&ring, &[&[u64::from(b)][..]; WORD_LANES], &exponents, context));
-        let [k, abs_c] = [k, c.unsigned_abs()].map(|x| ring.small(&[x.into(); WORD_LANES]));
+        let [k, abs_c] = [k, c.unsigned_abs().into()].map(|x| ring.residue_of(&[&[x][..]; WORD_LANES]));
         let lanes = ring.equal(&ring.mul(&k, &power), &if c < 0 { abs_c } else { ring.negate(&abs_c) });
         lanes.filter(|lane| n.remainder(moduli[lane][0]) == 0).first().map(|lane| moduli[lane][0])
     })

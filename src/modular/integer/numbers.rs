@@ -30,12 +30,20 @@ pub struct Numbers {
     forms: FormCache,
 }
 
-/// The result of each search for a special form so far, by the index of the number. Comparisons of lists ignore it.
+/// What is known of the special form of a number.
+#[derive(Clone, Copy, Debug)]
+enum FormStatus {
+    /// Its expression suggests this form, which has not been checked against its value.
+    Suggested(Form),
+    Settled(Option<Form>),
+}
+
+/// The status of each number that has one, by its index. Comparisons of lists ignore it.
 #[derive(Debug, Default)]
-struct FormCache(Mutex<BTreeMap<usize, Option<Form>>>);
+struct FormCache(Mutex<BTreeMap<usize, FormStatus>>);
 
 impl FormCache {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, Option<Form>>> {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, FormStatus>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -131,13 +139,39 @@ impl Numbers {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
-    /// Returns the special form of a small multiple of the odd number at `index`, if there is one. The result is
-    /// cached, since several stages ask for it.
+    /// Returns the special form of a multiple of the odd number at `index`, if there is one. The value is asked first, since
+    /// it yields the least base. The result is cached, since several stages ask for it.
     pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
-        let known = self.forms.lock().get(&index).copied();
-        let form = known.map_or_else(|| Form::of_multiple(self.limbs(index), context), Ok)?;
-        self.forms.lock().insert(index, form);
+        let status = self.forms.lock().get(&index).copied();
+        if let Some(FormStatus::Settled(form)) = status {
+            return Ok(form);
+        }
+        let form = match (Form::of_multiple(self.limbs(index), context)?, status) {
+            (None, Some(FormStatus::Suggested(form))) => {
+                form.is_multiple_of(&self.value(index), context)?.then_some(form)
+            }
+            (form, _) => form,
+        };
+        self.forms.lock().insert(index, FormStatus::Settled(form));
         Ok(form)
+    }
+
+    /// Notes that the latest number may divide this form.
+    pub(crate) fn suggest_form(&mut self, form: Form) {
+        self.forms.lock().insert(self.len() - 1, FormStatus::Suggested(form));
+    }
+
+    /// Returns the list of the numbers at these indexes. Unlike a list that is built from their values, it keeps what is
+    /// known of their special forms.
+    ///
+    /// # Panics
+    /// If an index is out of range.
+    #[must_use]
+    pub fn select(&self, indexes: &[usize]) -> Self {
+        let (mut selected, forms) = (Self::default(), self.forms.lock());
+        indexes.iter().for_each(|&index| selected.push_limbs(self.limbs(index)));
+        selected.forms.lock().extend(indexes.iter().enumerate().filter_map(|(new, old)| Some((new, *forms.get(old)?))));
+        selected
     }
 
     /// Returns the list of these 64-bit numbers, without copying them.
@@ -178,5 +212,22 @@ mod tests {
         numbers.clear();
         numbers.push(&(BigUint::from(3u32).pow(2000) + (BigUint::ONE << 2000u32)));
         assert_eq!(numbers.form(0, Context::NONE), Ok(None));
+    }
+
+    #[test]
+    fn a_suggested_form_is_used_only_if_the_number_divides_it() {
+        let right = Form { k: 6, b: 100_003, n: 200, c: -5 };
+        let (value, mut numbers) = (BigUint::from(right.b).pow(200) * 6u32 - 5u32, Numbers::default());
+        let wrong =
+            [Form { k: 8, ..right }, Form { n: 201, ..right }, Form { c: 5, ..right }, Form { k: 12, c: -10, ..right }];
+        for form in wrong.into_iter().chain([right]) {
+            numbers.push(&value);
+            numbers.suggest_form(form);
+        }
+        let selected = numbers.select(&[4, 3, 2, 1, 0]);
+        assert_eq!(
+            [0, 1, 2, 3, 4].map(|index| selected.form(index, Context::NONE).unwrap()),
+            [Some(right), None, None, None, None]
+        );
     }
 }

@@ -9,7 +9,7 @@ use crate::modular::backends::float_vectors::FloatVectors;
 use crate::modular::backends::integer_vectors::IntegerVectors;
 use crate::modular::backends::portable::sparse_limbs;
 use crate::modular::backends::{fft, float_vectors, integer_vectors};
-use crate::modular::{Natural, Numbers};
+use crate::modular::{Form, Natural, Numbers};
 use crate::tuning;
 use crate::tuning::WORD_LANES;
 use crate::watch::Context;
@@ -62,7 +62,9 @@ pub(in crate::modular) fn choices(
     traits: TaskTraits,
 ) -> [Choice; 3] {
     let n = numbers.limbs(index);
-    let has_form = || sparse_limbs(n).is_some() || Context::untimed(|context| numbers.form(index, context)).is_some();
+    let is_fast = |form: Form| form.has_small_parameters() || tuning::large_form_beats_lanes(n.bit_length(), form.b);
+    let has_form =
+        || sparse_limbs(n).is_some() || Context::untimed(|context| numbers.form(index, context)).is_some_and(is_fast);
     choices_by_size(backend, n.bit_length(), &has_form, traits)
 }
 

@@ -103,6 +103,11 @@ fn evaluate(
             Ok(value) if value > BigInt::ONE => {
                 due.push(at);
                 numbers.push(value.magnitude());
+                member
+                    .expression
+                    .suggested_form(&values[at], &value)
+                    .into_iter()
+                    .for_each(|form| numbers.suggest_form(form));
             }
             Err(error) if error.is_over_limit() => *result = Err(member.error_at(&values[at], error)),
             _ => *result = Ok(None),

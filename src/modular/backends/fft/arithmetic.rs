@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
+use num_traits::Zero;
 
 use super::convolution;
 use super::convolution::{Columns, Convolution, FftWords, Product, Scales, Spectrum, UNSCALED};
@@ -15,7 +16,7 @@ use super::plan::{FftPlan, FftReduction, SPARE_BITS};
 use super::roots::Wrap;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::backends::float_vectors::MAX_FFT_LANES;
-use crate::modular::integer::form;
+use crate::modular::integer::long;
 use crate::modular::{Mask, Natural, SharedFactor, word_inverse};
 use crate::watch::Timed;
 
@@ -43,7 +44,7 @@ pub struct Arithmetic {
 
 impl Arithmetic {
     pub fn new(plan: Arc<FftPlan>, layout: Layout) -> Self {
-        let wrap = if plan.form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic };
+        let wrap = if layout.form.c < 0 { Wrap::Cyclic } else { Wrap::Negacyclic };
         let convolution = convolution::new(plan.backend, &layout);
         let bare = Self { plan, layout, convolution, wrap, montgomery: None, one: OnceLock::new() };
         let FftReduction::Montgomery { inverses } = &bare.plan.reduction else { return bare };
@@ -64,7 +65,7 @@ impl Arithmetic {
         let (layout, bits) = (&self.layout, self.plan.moduli[lane].bits());
         let word_at_bit = |bit: u64| (bit * layout.len() as u64 / layout.form.n) as usize;
         let words = word_at_bit(bits.saturating_sub(40))..layout.len().min(word_at_bit(bits + SPARE_BITS) + 1);
-        let weighted = |j| (layout.offset(layout.coordinates(j)) + lane, (layout.start(j) as f64 - bits as f64).exp2());
+        let weighted = |j| (layout.offset_of(j) + lane, (layout.start(j) as f64 - bits as f64).exp2());
         let size: f64 = words.clone().map(weighted).map(|(offset, weight)| modulus[offset] * weight).sum();
         words.map(weighted).map(|(offset, weight)| (offset, weight / size)).collect()
     }
@@ -116,8 +117,7 @@ impl Arithmetic {
         for lane in 0..self.lanes() {
             let (integer, powers) = stored(lane);
             layout.cut(&integer, &mut words[lane..]);
-            words[layout.offset(layout.coordinates(layout.len() - 1)) + lane] +=
-                layout.last_base() / f64::from(layout.form.k) * powers as f64;
+            layout.add_multiple_of_power(powers, self.plan.form.n, &mut words[lane..]);
         }
         self.convolution.carry(&mut words, wrap);
         words
@@ -164,14 +164,17 @@ impl Arithmetic {
         self.uncarried_sum((-1.0, c), (0.0, c))
     }
 
-    /// Returns the lanes in which x is 0 modulo N. Such an x is a small multiple of N, which its low 64 bits nearly
-    /// always rule out without a full conversion.
+    /// Returns the lanes in which x is 0 modulo N. Unless N is a cofactor with a large divisor, such an x is a small multiple
+    /// of N, which its low 64 bits nearly always rule out without a full conversion.
     pub fn zeros(&self, x: &FftWords) -> Mask {
+        let excess_bits = self.plan.excess_bits();
         Mask::of(self.lanes(), |lane| {
             let (n, x) = (&self.plan.moduli[lane], &x[lane..]);
+            if excess_bits >= 63 {
+                return long::div_rem(self.layout.value(x).magnitude(), n).1.is_zero();
+            }
             let multiple = self.layout.low_word(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
-            multiple.unsigned_abs() <= 4 * form::PARAMETER_LIMIT
-                && self.layout.value(x) == BigInt::from(n.clone()) * multiple
+            multiple.unsigned_abs() >> excess_bits == 0 && self.layout.value(x) == BigInt::from(n.clone()) * multiple
         })
     }
 

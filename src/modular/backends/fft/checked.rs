@@ -49,7 +49,7 @@ impl<'a> CheckedPower<'a> {
         switch_order(&mut power, self.exponent, done);
         if self.exponent.bits() - done >= 2 * TAIL_BITS {
             let prefix = self.checked_part(runs(), Prefix::new(self.proved, &power, done))?;
-            (power, done) = (prefix.words(self.proved), prefix.bits());
+            (power, done) = (prefix.words(self.proved, self.proved), prefix.bits());
         }
         if done < self.exponent.bits() {
             power = self.tail::<P, K>(&power, done)?;
@@ -70,7 +70,7 @@ impl<'a> CheckedPower<'a> {
         let (plan, bits, first_bit, mut failures) = (&self.proved.plan, self.exponent.bits(), prefix.bits(), 0);
         while bits - prefix.bits() >= 2 * TAIL_BITS {
             let done = prefix.bits();
-            let mut most_squarings = (bits - done - TAIL_BITS).min(tuning::checked_run(done, bits, plan.has_form()));
+            let mut most_squarings = (bits - done - TAIL_BITS).min(tuning::checked_run(done, bits, runs.has_form()));
             if self.slot.is_some() {
                 // Runs start short and double, so that a kill costs at most half the work of this process.
                 most_squarings = most_squarings.min((done - first_bit).max(tuning::FIRST_SAVED_RUN));

@@ -14,7 +14,9 @@ use super::lane_mode::{AllLanes, ComplexVector, LaneMode, OneLane, Vector};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
+use super::top_words::TopWords;
 use super::weights::{Weights, WordBases};
+use super::zero_padded::PaddedReduction;
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{Buffer, Store};
 use crate::modular::backends::detection::{Backend, with_fft_vectors};
@@ -59,7 +61,8 @@ pub type Scales = [f64; MAX_FFT_LANES];
 pub const UNSCALED: Scales = [1.0; MAX_FFT_LANES];
 
 /// The FFT kernels for one layout. Either [`Wrap`] may be used: the modulus is k b^n - |c| for a cyclic convolution,
-/// and k b^n + |c| for a negacyclic one.
+/// and k b^n + |c| for a negacyclic one. With zero padding the convolution must be cyclic, and results are reduced by the
+/// form of the padding.
 pub trait Convolution: Send + Sync {
     /// Returns the sum of three numbers times their scales, without propagating carries.
     fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64>;
@@ -120,6 +123,8 @@ struct Kernels<S> {
     mode: S,
     layout: Layout,
     bases: WordBases,
+    top_words: Option<TopWords>,
+    padded_reduction: Option<PaddedReduction>,
     /// The weights and roots are several times the size of a number, so they are built on first use.
     weights: OnceLock<Weights>,
     roots: [OnceLock<Roots>; 2],
@@ -131,7 +136,8 @@ struct Kernels<S> {
 impl<S: LaneMode> Kernels<S> {
     fn boxed(mode: S, layout: &Layout) -> Box<dyn Convolution> {
         assert_eq!((layout.length.lanes, layout.length.lanes_per_number), (S::FloatVectors::LANES, S::LANES));
-        let worthwhile = (layout.len() / tuning::FFT_WORDS_PER_THREAD).min(layout.length.columns / layout.head);
+        let worthwhile =
+            (layout.len() / tuning::FFT_WORDS_PER_THREAD).min(layout.length.columns / (layout.head + layout.tail));
         let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
         let (length, (weights, roots)) = (&layout.length, Default::default());
         let fitting = tuning::FFT_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
@@ -140,6 +146,8 @@ impl<S: LaneMode> Kernels<S> {
             mode,
             layout: layout.clone(),
             bases: WordBases::new(layout),
+            top_words: TopWords::of(layout),
+            padded_reduction: PaddedReduction::of(layout),
             weights,
             roots,
             parts,
@@ -179,12 +187,17 @@ impl<S: LaneMode> Kernels<S> {
 
     /// Propagates carries in two phases. `first` runs on all the columns and leaves a carry at the end of each chain.
     /// Each carry then moves to the next chain, whose head ([`Layout::head`]) absorbs it, and `second` runs on the
-    /// heads.
+    /// heads, and on the tail ([`Layout::tail`]) once that is reduced.
     #[inline(always)]
     fn carrying(&self, data: &mut Buffer<f64>, wrap: Wrap, first: &impl ColumnWork<S>, second: &impl ColumnWork<S>) {
         let quarter = self.layout.length.rows / OUTER_RADIX;
         let mut carries = Buffer::zeros(self.parts * quarter);
         self.in_parts(data, &mut carries, first);
+        if let Some(top_words) = &self.top_words {
+            top_words.reduce(data, carries.view_mut().last_mut().expect("each chain has a carry"));
+            let (length, start) = (&self.layout.length, self.layout.length.columns - self.layout.tail);
+            second(start..length.columns, &mut data.view_mut()[start * length.stride()..], &mut []);
+        }
         if self.parts > 1 {
             carries.rotate_right(quarter);
         }
@@ -195,6 +208,31 @@ impl<S: LaneMode> Kernels<S> {
             self.propagator().carry(head.clone(), rows, carries, true);
             second(head, rows, carries);
         });
+    }
+
+    /// Does what [`Convolution::inverse`] does, modulo the form of the convolution itself.
+    fn fused_inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>) {
+        let (column_kernel, to, layout) = (self.column_kernel(), onward.map(|wrap| self.roots(wrap)), &self.layout);
+        let from = Some(InverseFftInputs { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
+        self.carrying(
+            &mut columns.data,
+            columns.wrap,
+            &|columns, mut rows, carries| {
+                // The head cannot start its forward FFT until it has absorbed the previous chain's carry, nor the tail until
+                // it is reduced.
+                let (head_end, tail_start) =
+                    (columns.start + layout.head, columns.end.min(layout.length.columns - layout.tail));
+                for (columns, to) in
+                    [(columns.start..head_end, None), (head_end..tail_start, to), (tail_start..columns.end, None)]
+                {
+                    let own =
+                        rows.split_off_mut(..columns.len() * layout.length.stride()).expect("the columns are there");
+                    column_kernel.run(columns, own, (from, carries), (None, to));
+                }
+            },
+            &|waiting, rows, carries| column_kernel.run(waiting, rows, (None, carries), (None, to)),
+        );
+        columns.wrap = onward.unwrap_or(columns.wrap);
     }
 
     /// Calls `work` with each group of rows and the range that the group occupies in a [`Spectrum`].
@@ -256,6 +294,7 @@ impl<S: LaneMode> Convolution for Kernels<S> {
             &|columns, rows, carries| self.propagator().carry(columns, rows, carries, false),
             &|_, _, _| (),
         );
+        self.padded_reduction.iter().for_each(|reduction| reduction.reduce_top(words));
     }
 
     fn forward(&self, words: &FftWords, wrap: Wrap) -> Columns {
@@ -291,20 +330,14 @@ impl<S: LaneMode> Convolution for Kernels<S> {
     }
 
     fn inverse(&self, columns: &mut Columns, scales: &Scales, addend: Option<&FftWords>, onward: Option<Wrap>) {
-        let (column_kernel, to, head) = (self.column_kernel(), onward.map(|wrap| self.roots(wrap)), self.layout.head);
-        let from = Some(InverseFftInputs { roots: self.roots(columns.wrap), scales, addend: addend.map(Buffer::view) });
-        self.carrying(
-            &mut columns.data,
-            columns.wrap,
-            &|columns, rows, carries| {
-                // The head cannot start its forward FFT until it has absorbed the previous chain's carry.
-                let (waiting, rest) = rows.split_at_mut(head * self.layout.length.stride());
-                column_kernel.run(columns.start..columns.start + head, waiting, (from, carries), (None, None));
-                column_kernel.run(columns.start + head..columns.end, rest, (from, carries), (None, to));
-            },
-            &|head, rows, carries| column_kernel.run(head, rows, (None, carries), (None, to)),
-        );
-        columns.wrap = onward.unwrap_or(columns.wrap);
+        let Some(reduction) = &self.padded_reduction else {
+            return self.fused_inverse(columns, scales, addend, onward);
+        };
+        self.fused_inverse(columns, scales, None, None);
+        columns.data = reduction.reduce(self.mode.floats(), &columns.data, addend);
+        if let Some(wrap) = onward {
+            *columns = self.forward(&columns.data, wrap);
+        }
     }
 
     #[cfg(test)]

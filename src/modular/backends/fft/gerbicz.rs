@@ -11,21 +11,25 @@
 //! | Operation | If it errs |
 //! |---|---|
 //! | Cutting integers into words, and adding words up again | It cannot: no FFT is involved |
+//! | Converting between a Montgomery representation and that of a special form | It cannot: it uses the proved FFT |
 //! | The spectra of N and 1/N, and the constants of [`CheckedElement::new`] | Every later product is wrong, so the check fails |
 //! | The squarings of a run | The two sides of the check differ |
 //! | The product of the block starts, and the products of the check itself | The two sides of the check differ |
 //! | The comparison of the two sides | It cannot: it is a subtraction of words that are known to be integers |
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 
 use super::arithmetic::Arithmetic;
 use super::convolution::FftWords;
 use super::layout::Layout;
+use super::plan::FftPlan;
 use super::powers::CheckedElement;
 use super::proved::Proved;
 use crate::modular::{Exponents, Mask};
+use crate::tuning;
 use crate::watch::{Context, Timed};
 
 /// The fewest blocks in a checked run. With only one, both sides of the check would make the same errors.
@@ -53,11 +57,27 @@ impl<const K: usize> Prefix<K> {
         &self.integers
     }
 
-    /// Cuts the power into FFT words for the layout of `arithmetic`.
-    pub fn words(&self, arithmetic: &Arithmetic) -> [FftWords; K] {
-        from_fn(|index| arithmetic.words_of(|lane| (self.integers[index][lane].clone(), 0)))
+    /// Cuts the power into FFT words for `arithmetic`, whose plan is that of `proved` or its [`FftPlan::checked_by_form`].
+    pub fn words(&self, proved: &Proved, arithmetic: &Arithmetic) -> [FftWords; K] {
+        self.integers.each_ref().map(|lanes| match Arc::ptr_eq(&proved.plan, &arithmetic.plan) {
+            true => arithmetic.words_of(|lane| (lanes[lane].clone(), 0)),
+            false => arithmetic.words_of(|_| arithmetic.plan.stored(&proved.value(&lanes[0]).to_u64_digits(), 0)),
+        })
+    }
+
+    /// The inverse of [`Self::words`], for a power that has passed its check.
+    fn of_checked(proved: &Proved, arithmetic: &Arithmetic, power: &[FftWords; K], bits: u64) -> Self {
+        let convert = |stored: BigInt| match Arc::ptr_eq(&proved.plan, &arithmetic.plan) {
+            true => stored,
+            // The proved plan is Montgomery's, whose representation is the first part alone.
+            false => proved.plan.stored(&arithmetic.plan.value_by_form(&stored).to_u64_digits(), 0).0,
+        };
+        Self { integers: from_fn(|index| arithmetic.integers(&power[index]).into_iter().map(convert).collect()), bits }
     }
 }
+
+/// A layout that is too short for the proved bound, and the plan that it belongs to.
+pub type UnprovedLayout = (Arc<FftPlan>, Layout);
 
 /// The starting point and limits of one run.
 pub struct RunRequest<'a, const K: usize> {
@@ -100,12 +120,17 @@ pub struct GerbiczLi<'a, P, const K: usize> {
 impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
     /// Starts at the shortest FFT length that is expected to round correctly, or at the proved one if none is shorter.
     pub fn new(proved: &'a Proved, bases: &'a [u64], exponent: &'a Exponents) -> Self {
-        Self::on(proved, Self::shortest_unproved(proved, bases, 0), bases, exponent)
+        Self::on(proved, Self::shortest_unproved(proved, bases, None), bases, exponent)
     }
 
     /// Starts with the given unproved layout, or at the proved length if it is `None`.
-    pub(super) fn on(proved: &'a Proved, layout: Option<Layout>, bases: &'a [u64], exponent: &'a Exponents) -> Self {
-        let unproved = |layout| RunArithmetic::Unproved(Box::new(Arithmetic::new(proved.plan.clone(), layout)));
+    pub(super) fn on(
+        proved: &'a Proved,
+        layout: Option<UnprovedLayout>,
+        bases: &'a [u64],
+        exponent: &'a Exponents,
+    ) -> Self {
+        let unproved = |(plan, layout)| RunArithmetic::Unproved(Box::new(Arithmetic::new(plan, layout)));
         Self {
             proved,
             transform: layout.map_or(RunArithmetic::Proved(proved), unproved),
@@ -115,10 +140,24 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
         }
     }
 
-    /// Returns the shortest layout that is expected to round correctly, among those with an FFT length above `above`
-    /// and below the proved one.
-    pub fn shortest_unproved(proved: &Proved, bases: &[u64], above: usize) -> Option<Layout> {
-        proved.plan.statistical_layout(P::scale(bases), [above + 1, proved.layout.len() - 1])
+    /// Returns the fastest layout that is expected to round correctly, among those that are faster than the proved one and
+    /// safer than the one that has `failed`.
+    pub fn shortest_unproved(proved: &Proved, bases: &[u64], failed: Option<&Arithmetic>) -> Option<UnprovedLayout> {
+        let longest_by_form = (proved.plan.moduli[0].bits() / tuning::MIN_BITS_PER_CHECKED_FFT_WORD) as usize;
+        let plans = proved.plan.checked_by_form.iter().map(|plan| (plan, longest_by_form));
+        let has_failed = |plan| failed.filter(|failed| Arc::ptr_eq(&failed.plan, plan));
+        let mut plans = plans
+            .chain([(&proved.plan, proved.layout.len() - 1)])
+            .skip_while(|(plan, _)| failed.is_some() && has_failed(plan).is_none());
+        plans.find_map(|(plan, longest)| {
+            let shortest = has_failed(plan).map_or(0, |failed| failed.layout.next_safer_len());
+            Some((plan.clone(), plan.statistical_layout(P::scale(bases), [shortest, longest])?))
+        })
+    }
+
+    /// Returns whether the runs reduce by a special form.
+    pub fn has_form(&self) -> bool {
+        self.transform.arithmetic().plan.has_form()
     }
 
     pub fn is_proved(&self) -> bool {
@@ -127,7 +166,7 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
 
     /// Moves to the next longer FFT.
     pub fn lengthen(&mut self) {
-        let layout = Self::shortest_unproved(self.proved, self.bases, self.transform.arithmetic().layout.len());
+        let layout = Self::shortest_unproved(self.proved, self.bases, Some(self.transform.arithmetic()));
         // The old tables are freed before the new ones are built.
         self.transform = RunArithmetic::Proved(self.proved);
         *self = Self::on(self.proved, layout, self.bases, self.exponent);
@@ -140,7 +179,8 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
         let arithmetic = self.transform.arithmetic();
         let powers = self.powers.get_or_insert_with(|| P::new(arithmetic, self.bases));
         let count = (request.most_squarings / P::PRODUCT_COST).isqrt().max(LEAST_BLOCKS);
-        let mut run = Run::new(arithmetic, powers, request.start.words(arithmetic), request.most_squarings / count);
+        let mut run =
+            Run::new(arithmetic, powers, request.start.words(self.proved, arithmetic), request.most_squarings / count);
 
         let top = self.exponent.bits() - request.start.bits;
         let mut timed = Ok(());
@@ -152,8 +192,8 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
         }
         match run.passes(may_be_zero, if request.checks_late { Context::NONE } else { request.context }) {
             Ok(true) => {
-                let integers = from_fn(|index| arithmetic.integers(&run.power[index]));
-                (RunResult::Passed(Prefix { integers, bits: request.start.bits + run.blocks * run.width }), timed)
+                let bits = request.start.bits + run.blocks * run.width;
+                (RunResult::Passed(Prefix::of_checked(self.proved, arithmetic, &run.power, bits)), timed)
             }
             Ok(false) => {
                 self.powers = None;

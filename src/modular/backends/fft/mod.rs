@@ -2,8 +2,8 @@
 //!
 //! The method is the irrational-base discrete weighted transform (IBDWT) of Crandall and Fagin (1994), as extended by
 //! Percival (2003). A number is cut into L signed *FFT words*, each held in a double, and L is the *FFT length*. With
-//! the right weights, a cyclic or negacyclic convolution of the words is a product modulo k b^n + c. Any other modulus
-//! uses Montgomery reduction, built from both kinds of convolution.
+//! the right weights, a cyclic or negacyclic convolution of the words is a product modulo k b^n + c. If k or c is too
+//! large for that, the convolution is zero-padded and its result is folded. Any other modulus uses Montgomery reduction, built from both kinds of convolution.
 //!
 //! Fewer bits per word mean a longer FFT and less round-off error. Every product is exact, as [`bound`] proves, except
 //! inside [`gerbicz`], which uses more bits per word and detects a wrong product by the Gerbicz-Li check.
@@ -15,7 +15,8 @@
 //! | Entry points | [`ring`] (modular arithmetic), [`products`] (integer products), [`fold`] (remainders) |
 //! | Checked exponentiation | [`checked`] (retries, checkpoints), [`gerbicz`] (the check), [`powers`] (what is raised) |
 //! | Residues | [`plan`] (method of reduction), [`arithmetic`] (sums, products), [`proved`] (at a safe length) |
-//! | Sizes | [`layout`] (bits per word), [`length`] (rows, columns, radices), [`bound`] (round-off error) |
+//! | Sizes | [`layout`] (bits per word), [`length`] (rows, columns, radices), [`padding`], [`bound`] (round-off error) |
+//! | Forms with a large k | [`top_words`] (weighted), [`zero_padded`] |
 //! | Integers to words and back | [`words`] (base 2), [`radix`] (any base) |
 //! | Kernels | [`convolution`] (driver), [`columns`], [`groups`] (rows), [`butterflies`], [`lane_mode`] |
 //! | Tables | [`roots`] (twiddle factors), [`weights`] (IBDWT weights, word bases), [`double_double`] |
@@ -46,6 +47,7 @@ mod groups;
 mod lane_mode;
 mod layout;
 mod length;
+mod padding;
 mod plan;
 mod powers;
 mod products;
@@ -53,8 +55,10 @@ mod proved;
 mod radix;
 mod ring;
 mod roots;
+mod top_words;
 mod weights;
 mod words;
+mod zero_padded;
 
 #[cfg(test)]
 mod tests;

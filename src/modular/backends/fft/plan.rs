@@ -2,6 +2,8 @@
 //!
 //! A plan does not depend on the FFT length, so an internal representation stays valid when the length changes.
 
+use std::sync::Arc;
+
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
@@ -19,7 +21,7 @@ pub const SPARE_BITS: u64 = 18;
 
 /// How products are reduced modulo N.
 pub enum FftReduction {
-    /// A small multiple of N has the special form k b^n + c, and the IBDWT reduces modulo that multiple. The internal
+    /// A multiple of N has the special form k b^n + c, and products are reduced by that multiple. The internal
     /// representation of x is x / k.
     ByForm,
     /// Montgomery reduction, for any odd N. The form is 2^m + 1, the radix is R = 2^m - 1, and x is represented as X =
@@ -41,12 +43,14 @@ pub struct FftPlan {
     pub moduli: Vec<BigUint>,
     pub form: Form,
     pub reduction: FftReduction,
+    /// Beside a Montgomery plan, the plan by a special form that has no layout under the proved bound. Checked runs may use it.
+    pub checked_by_form: Option<Arc<FftPlan>>,
 }
 
 impl FftPlan {
     /// Returns the plan for a divisor n of the special form.
     pub fn by_form(backend: Backend, n: &[u64], form: Form) -> Self {
-        Self { backend, moduli: vec![n.to_big()], form, reduction: FftReduction::ByForm }
+        Self { backend, moduli: vec![n.to_big()], form, reduction: FftReduction::ByForm, checked_by_form: None }
     }
 
     /// Returns a Montgomery plan, with the first sufficient odd m for which R is coprime to every modulus.
@@ -59,7 +63,13 @@ impl FftPlan {
             let inverses = moduli.iter().map(|n| euclid::inverse_by(n, &r, context));
             if let Some(inverses) = inverses.collect::<Timed<_>>()? {
                 let form = Form { k: 1, b: 2, n: m, c: 1 };
-                return Ok(Self { backend, moduli, form, reduction: FftReduction::Montgomery { inverses } });
+                return Ok(Self {
+                    backend,
+                    moduli,
+                    form,
+                    reduction: FftReduction::Montgomery { inverses },
+                    checked_by_form: None,
+                });
             }
             m += 2;
         }
@@ -73,9 +83,8 @@ impl FftPlan {
     /// few bits per word to be worth using.
     pub fn proved_layout(&self) -> Option<Layout> {
         match self.reduction {
-            FftReduction::ByForm => {
-                self.layout(Capacity::Proved(1.0), [0, (self.form.bits() / tuning::MIN_BITS_PER_FFT_WORD) as usize])
-            }
+            FftReduction::ByForm => self
+                .layout(Capacity::Proved(1.0), [0, (self.moduli[0].bits() / tuning::MIN_BITS_PER_FFT_WORD) as usize]),
             FftReduction::Montgomery { .. } => self.layout(Capacity::Proved(2.0), [0, usize::MAX]),
         }
     }
@@ -88,19 +97,44 @@ impl FftPlan {
         self.layout(Capacity::Statistical(times), words)
     }
 
-    /// Returns the cheapest layout over the backend's vector widths.
-    fn layout(&self, capacity: Capacity, words: [usize; 2]) -> Option<Layout> {
+    /// Returns the cheapest layout, weighted or zero-padded, over the backend's vector widths.
+    fn layout(&self, capacity: Capacity, [least, most]: [usize; 2]) -> Option<Layout> {
         let is_alone = self.moduli.len() == 1;
+        let may_pad = self.has_form()
+            && self.moduli[0].bits() >= tuning::any_fft_from_bits(self.backend.has_integer_vectors(), true);
         let vector_widths =
             vector_widths(self.backend).into_iter().filter(|&lanes| is_alone || lanes == self.moduli.len());
         let layouts = vector_widths.filter_map(|lanes| {
-            Layout::shortest(self.form, [lanes, if is_alone { lanes } else { 1 }], capacity, words)
+            let widths = [lanes, if is_alone { lanes } else { 1 }];
+            let weighted = Layout::shortest(self.form, widths, capacity, [least, most]);
+            let most =
+                weighted.as_ref().map_or(most, |layout| (layout.len() as f64 / tuning::ZERO_PADDING_COST) as usize);
+            may_pad.then(|| Layout::shortest_padded(self.form, widths, capacity, [least, most])).flatten().or(weighted)
         });
-        layouts.min_by_key(|layout| layout.len() * tuning::cost_of_fft_word(layout.length.lanes))
+        let cost = |layout: &Layout| {
+            let padding = if layout.padding.is_some() { tuning::ZERO_PADDING_COST } else { 1.0 };
+            layout.len() as f64 * tuning::cost_of_fft_word(layout.length.lanes) * padding
+        };
+        layouts.min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    }
+
+    /// Returns a bound on log2 |X| / N, for the internal representation X of any residue.
+    pub fn excess_bits(&self) -> u64 {
+        /// With zero padding, X may be as many times larger than the form as a word has values.
+        const BEYOND_THE_FORM: u64 = 28;
+        let cofactor =
+            if self.has_form() { (self.form.bits() as u64).saturating_sub(self.moduli[0].bits()) } else { 0 };
+        cofactor + BEYOND_THE_FORM
+    }
+
+    /// Returns the least non-negative residue with this internal representation, under a plan by form.
+    pub fn value_by_form(&self, stored: &BigInt) -> BigUint {
+        assert!(self.has_form());
+        long::signed_div_mod(&(stored * self.form.k), &self.moduli[0].clone().into()).1.into_parts().1
     }
 
     /// Returns the internal representation of x in a lane, as (i, t) for i + t b^n. The term t b^n, with t below k,
-    /// comes from dividing by k and is added directly to the top word.
+    /// comes from dividing by k and is added directly to the top words.
     pub fn stored(&self, x: &[u64], lane: usize) -> (BigInt, u64) {
         let (n, Form { k, c, n: m, .. }) = (&self.moduli[lane], self.form);
         let x = long::div_rem(&x.to_big(), n).1;
@@ -108,7 +142,7 @@ impl FftPlan {
             let twice = long::div_rem(&((&x << m) - x), n).1;
             return (((if twice.is_odd() { twice + n } else { twice }) >> 1u32).into(), 0);
         }
-        let (k, c, rest) = (i64::from(k), i64::from(c), x.remainder(k.into()) as i64);
+        let (k, c, rest) = (i128::from(k), i128::from(c), i128::from(x.remainder(k)));
         let times = (-rest * c.extended_gcd(&k).x).rem_euclid(k);
         ((BigInt::from(x) + times * c) / k, times as u64)
     }

@@ -24,13 +24,11 @@ impl Proved {
 
     /// Returns the least non-negative residue with this internal representation. There must be only one modulus.
     pub fn value(&self, stored: &BigInt) -> BigUint {
-        let plain = if self.plan.has_form() {
-            stored * self.plan.form.k
-        } else {
-            let [x, one] = [stored, &BigInt::ONE].map(|integer| self.words_of(|_| (integer.clone(), 0)));
-            self.layout.value(&self.times(&x, &one))
-        };
-        plain.mod_floor(&self.plan.moduli[0].clone().into()).into_parts().1
+        if self.plan.has_form() {
+            return self.plan.value_by_form(stored);
+        }
+        let [x, one] = [stored, &BigInt::ONE].map(|integer| self.words_of(|_| (integer.clone(), 0)));
+        self.layout.value(&self.times(&x, &one)).mod_floor(&self.plan.moduli[0].clone().into()).into_parts().1
     }
 }
 

@@ -31,6 +31,18 @@ impl Layout {
         }
     }
 
+    /// Adds `multiple` b^`exponent` to the words, which then need carry propagation. The sum must be about as small as
+    /// [`Self::cut`] requires.
+    pub fn add_multiple_of_power(&self, multiple: u64, exponent: u64, words: &mut [f64]) {
+        let mut j = self.word_with(exponent);
+        let mut rest = u128::from(multiple) * u128::from(self.form.b).pow((exponent - self.start(j)) as u32);
+        while rest > 0 {
+            let base = if j + 1 < self.len() { self.base(j).into() } else { u128::MAX };
+            words[self.offset_of(j)] += (rest % base) as f64;
+            (j, rest) = (j + 1, rest / base);
+        }
+    }
+
     /// Returns the integer that the words represent.
     pub fn value(&self, words: &[f64]) -> BigInt {
         if self.form.b == 2 { self.value_of_bits(words) } else { self.radix_converter().value([0, self.len()], words) }
@@ -64,7 +76,7 @@ impl RadixConverter<'_> {
     fn cut(&mut self, x: BigUint, sign: f64, [low, high]: [usize; 2], words: &mut [f64]) {
         let (layout, middle) = (self.layout, low.midpoint(high));
         if high - low == 1 || x.is_zero() {
-            words[layout.offset(layout.coordinates(low))] = sign * x.to_f64().expect("any number has a nearest double");
+            words[layout.offset_of(low)] = sign * x.to_f64().expect("any number has a nearest double");
         } else if x.bits() <= layout.start(middle) - layout.start(low) {
             self.cut(x, sign, [low, middle], words);
         } else {
@@ -77,7 +89,7 @@ impl RadixConverter<'_> {
 
     fn value(&mut self, [low, high]: [usize; 2], words: &[f64]) -> BigInt {
         if high - low == 1 {
-            return integer(words[self.layout.offset(self.layout.coordinates(low))]).into();
+            return integer(words[self.layout.offset_of(low)]).into();
         }
         let middle = low.midpoint(high);
         let (above, below) = (self.value([middle, high], words), self.value([low, middle], words));

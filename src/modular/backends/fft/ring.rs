@@ -3,6 +3,8 @@
 //! Single operations use the proved FFT length. Long exponentiations go to [`super::checked`], which may use a shorter
 //! one under the Gerbicz-Li check.
 
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -43,9 +45,12 @@ impl<'m> FftRing<'m, 1> {
         if bits < tuning::WEIGHTED_FFT_FROM_BITS || vector_widths(backend).is_empty() {
             return Ok(None);
         }
-        match form()?.and_then(|form| Self::new(moduli, FftPlan::by_form(backend, moduli[0], form))) {
+        let form = form()?;
+        let by_form = || form.map(|form| FftPlan::by_form(backend, moduli[0], form));
+        match by_form().and_then(|plan| Self::new(moduli, plan)) {
             None if bits >= tuning::any_fft_from_bits(backend.has_integer_vectors(), is_checked) => {
-                Self::for_any(backend, moduli, context).map(Some)
+                let plan = FftPlan::for_any(backend, moduli, context)?;
+                Ok(Self::new(moduli, FftPlan { checked_by_form: by_form().map(Arc::new), ..plan }))
             }
             ring => Ok(ring),
         }
@@ -82,7 +87,7 @@ impl<'m, const LANES: usize> FftRing<'m, LANES> {
         }
         // One large number is checked even where that does not shorten the FFT, to catch faulty hardware.
         if LANES > 1 || bits < tuning::CHECKED_FROM_BITS {
-            GerbiczLi::<P, K>::shortest_unproved(proved, bases, 0)?;
+            GerbiczLi::<P, K>::shortest_unproved(proved, bases, None)?;
         }
         let (mut state, mut done, mut slot) = (start(), 0, None);
         if const { Self::IS_RESUMABLE } {

@@ -54,7 +54,7 @@ impl WordBases {
                 *base = if big_lanes >> lane & 1 == 1 { little * f64::from(layout.form.b) } else { little };
             }
         }
-        vectors[(2 << lanes_per_number) * lanes_per_number + lanes_per_number - 1] = layout.last_base();
+        vectors[(2 << lanes_per_number) * lanes_per_number + lanes_per_number - 1] = layout.last_carry_base();
         for pair in vectors.chunks_exact_mut(2 * lanes_per_number) {
             (0..lanes_per_number).for_each(|lane| pair[lanes_per_number + lane] = pair[lane].recip());
         }
@@ -90,7 +90,7 @@ impl Weights {
         let (len, lanes_per_number, little) = (layout.len(), layout.length.lanes_per_number, layout.little_base());
         let mut table = Buffer::with_len(2 * len);
         let steps = steps(layout, [little, little * f64::from(layout.form.b)]);
-        let scale = DoubleDouble::from(f64::from(layout.form.k)) * DoubleDouble::from((len / 2) as f64).reciprocal();
+        let scale = DoubleDouble::from(layout.form.k as f64) * DoubleDouble::from((len / 2) as f64).reciprocal();
         let Form { k, n, c, .. } = layout.form;
         // If the length divides n in b^n ± 1, every forward weight is exactly 1, and stepping would only add error.
         let are_all_one = k == 1 && c.abs() == 1 && n.is_multiple_of(len as u64);

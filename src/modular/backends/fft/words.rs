@@ -15,7 +15,7 @@ pub fn faulty_machine(symptom: &str) -> ! {
 
 /// Returns whether a double is an integer below 2^51 in magnitude. NaN and the infinities are not.
 #[inline(always)]
-fn is_integer(word: f64) -> bool {
+pub fn is_integer(word: f64) -> bool {
     // Adding this rounds any double below 2^51 to an integer.
     const ROUNDER: f64 = (3u64 << 51) as f64;
     (word.abs() < (1u64 << 51) as f64) & ((word + ROUNDER) - ROUNDER == word)
@@ -33,6 +33,16 @@ pub fn integer(word: f64) -> i64 {
     }
     // SAFETY: the word is finite, and far inside the range of an i64.
     unsafe { word.to_int_unchecked() }
+}
+
+/// Writes x to the words at `offsets` as balanced digits in the given bases. The last word takes all that is left.
+pub fn write_balanced(mut x: i64, offsets: &[usize], bases: impl Iterator<Item = i64>, words: &mut [f64]) {
+    let Some((&last, lower)) = offsets.split_last() else { return };
+    for (&offset, base) in lower.iter().zip(bases) {
+        let carry = x.wrapping_add(base / 2).div_euclid(base);
+        (words[offset], x) = (x.wrapping_sub(carry.wrapping_mul(base)) as f64, carry);
+    }
+    words[last] = x as f64;
 }
 
 impl Layout {

@@ -50,7 +50,7 @@ fn survives_faults<P: CheckedElement<K>, const K: usize>(expected: fn(u64, &BigU
             // Only the shorter FFTs are made under the fault, so only their operations are counted.
             let operations = |layout: &Layout, fault: Fault| {
                 let power = CheckedPower { proved, bases, exponent, context: Context::NONE, slot: None };
-                let runs = || GerbiczLi::<P, K>::on(proved, Some(layout.clone()), bases, exponent);
+                let runs = || GerbiczLi::<P, K>::on(proved, Some((plan.clone(), layout.clone())), bases, exponent);
                 let (found, count) = fault.inject(|| power.run(runs, P::new(proved, bases).one(proved), 0).unwrap());
                 assert!((0..K).all(|part| proved.equal(&found[part], &stored(part)) == Mask::all(moduli.len())));
                 count

@@ -2,6 +2,7 @@
 
 mod checked;
 pub(super) mod faults;
+mod large_forms;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -91,13 +92,14 @@ pub(super) fn max_round_off_error(layout: &Layout, data: &[f64], roots: &Roots, 
 
 const MERSENNE: Form = Form { k: 1, b: 2, n: 0, c: -1 };
 const FERMAT: Form = Form { c: 1, ..MERSENNE };
-const FORMS: [Form; 6] = [
+const FORMS: [Form; 7] = [
     MERSENNE,
     FERMAT,
     Form { k: 3, b: 2, n: 0, c: 1 },
     Form { k: 55_459, b: 2, n: 0, c: -1 },
     Form { k: 1, b: 10, n: 0, c: -1 },
     Form { k: 7, b: 3, n: 0, c: -2 },
+    Form { k: 30_028, b: 5, n: 0, c: 1 },
 ];
 
 /// Returns test words. Patterns 0 to 2 have the largest magnitude, with equal, alternating and random signs. Pattern 3
@@ -170,7 +172,7 @@ fn extreme_words_multiply_exactly_and_stay_under_the_proved_bound() {
 #[test]
 fn the_weights_drift_no_further_than_the_bound_allows() {
     let mut worst = 0f64;
-    for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 30_011, 1_000_003, 50_021]) {
+    for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 30_011, 1_000_003, 50_021, 70_001]) {
         let form = Form { n: (f64::from(bits) / f64::from(form.b).log2()) as u64, ..form };
         let layout = Layout::shortest(form, [4; 2], Capacity::Statistical(1.0), [0, usize::MAX]).unwrap();
         let bases = [layout.little_base(), layout.little_base() * f64::from(form.b), layout.last_base()];
