@@ -25,9 +25,10 @@ fn candidate_rows() -> Vec<Row<'static>> {
     let sizes = [
         (80, 80, 400_000, [4.0, 2.5]),
         (128, 128, 300_000, [4.0, 2.5]),
-        (256, 256, 100_000, [5.0, 3.0]),
-        (512, 512, 40_000, [5.5, 3.0]),
-        (1024, 1024, 10_000, [6.0, 3.0]),
+        (256, 256, 100_000, [7.0, 3.5]),
+        (512, 512, 40_000, [7.0, 3.5]),
+        (1024, 1024, 10_000, [7.0, 3.5]),
+        (2048, 2048, 3000, [7.0, 3.5]),
         (32, 1024, 30_000, [4.0, 2.5]),
     ];
     sizes.map(of_sizes).into()
@@ -82,7 +83,22 @@ fn flag_rows() -> Vec<Row<'static>> {
         }
     };
     let (odd_words, file, one) = (|| random_odd(64..=64, 1_000_000), || primes(2048, 64), || primes(8192, 1));
+    let column = |name: &'static str, threads: &'static str| {
+        let of = |is_table: bool| {
+            move |backend: &str| {
+                let (input, flags) = if is_table {
+                    (inputs::table_of_words(2_000_000), &["--column", "n"][..])
+                } else {
+                    (inputs::random_words(2_000_000), &[][..])
+                };
+                Contender::ours(backend, &[&["filter", "-c", threads, "-f", &input], flags].concat())
+            }
+        };
+        against_ourselves([name, "our time on the plain list"], 0.5, [2_000_000, 9], [of(true), of(false)])
+    };
     vec![
+        column("`filter -c --column n` on a CSV file of words", "-j1"),
+        column("`filter -c --column n` on a CSV file of words, two threads each", "-j2"),
         against_ourselves(
             ["`--json` on random odd words", "our plain output"],
             1.0 / 3.0,

@@ -34,6 +34,13 @@ pub fn random_words(count: usize) -> String {
     cached(&format!("words-{count}"), || (0..count).map(|_| random.next_u64()).collect())
 }
 
+/// The numbers of [`random_words`], as the second column of a CSV file.
+pub fn table_of_words(count: usize) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let rows = (0..count).map(|id| format!("{id},{}", random.next_u64()));
+    cached(&format!("table-{count}"), || ["id,n".into()].into_iter().chain(rows).collect())
+}
+
 pub fn random_below(bits: u32, count: usize) -> String {
     let mut random = ChaCha8Rng::seed_from_u64(bits.into());
     cached(&format!("below-{bits}-{count}"), || (0..count).map(|_| random.next_u64() >> (64 - bits)).collect())

@@ -269,7 +269,13 @@ impl InputBatch {
     /// after the writer has accepted a number from a line that holds other fields too.
     pub(super) fn push_row(&mut self, row: &[u8]) {
         let span = self.store(row);
-        self.rows.push((self.len() - 1, span));
+        self.push_stored_row(span);
+    }
+
+    /// Like [`Self::push_row`], for a row that is, or will be, at this range of the batch's text.
+    #[inline(always)]
+    pub(super) fn push_stored_row(&mut self, row: Range<usize>) {
+        self.rows.push((self.len() - 1, row));
     }
 
     /// Appends bytes to the batch's text, and returns their range there.

@@ -29,6 +29,12 @@ pub trait LineFormat: Send {
     /// Reads one line. `text` is the decoded line, and `bytes` is the line as it stood in the source.
     fn line(&mut self, text: &str, bytes: &[u8], writer: &mut BatchWriter);
 
+    /// Reads as many whole lines from the start of `text` as a fast path can, the first being the writer's current line.
+    /// Returns how many bytes and how many lines were read.
+    fn take_lines(&mut self, _text: &[u8], _: &mut BatchWriter) -> (usize, u64) {
+        (0, 0)
+    }
+
     /// Is called when a line was too long to hold. The error has already been reported.
     fn on_lost_line(&mut self, _: &mut BatchWriter) {}
 
@@ -48,6 +54,11 @@ pub trait LineFormat: Send {
 impl<T: LineFormat> InputFormat for T {
     fn step(&mut self, lines: &mut Lines, writer: &mut BatchWriter) -> ReadStep {
         if self.produce(writer) {
+            return ReadStep::Continue;
+        }
+        writer.line = lines.number;
+        if let (bytes, count @ 1..) = self.take_lines(lines.unread(), writer) {
+            lines.consume(bytes, count);
             return ReadStep::Continue;
         }
         let next;

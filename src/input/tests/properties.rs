@@ -94,3 +94,32 @@ proptest! {
         prop_assert!(errors.iter().all(|error| error.starts_with("f:") && !error.contains(char::is_control)));
     }
 }
+
+/// The fast path of a table takes no row that ends in a lone CR, so the same rows can be read with it and without.
+#[test]
+fn the_fast_path_of_a_table_agrees_with_the_general_code() {
+    use rand::seq::IndexedRandom;
+    use rand::{RngExt, SeedableRng};
+    let plain = ["7", "104729", "007", "0x1F", "18446744073709551629", "123"];
+    let odd = [
+        "", " 5", "Ann Lee", "\"a,b\"", "\"5\"", "\"\"\"", "f(1", "2)", "Total", "#", "é", "1e3", "2^5", "-", "=\"3\"",
+        "9\t",
+    ];
+    let rng = &mut rand::rngs::ChaCha8Rng::seed_from_u64(1);
+    for case in 0..400 {
+        let (delimiter, width) = ([",", ";", "\t", " ", "|"][case % 5], 1 + case / 5 % 3);
+        let mut rows = Vec::from_iter((case % 2 == 0).then(|| ["a", "b", "c"][..width].join(delimiter)));
+        rows.extend(std::iter::repeat_n(["11", "13", "17"][..width].join(delimiter), 100));
+        for _ in 0..30 {
+            let len = if rng.random_ratio(1, 8) { rng.random_range(1..5) } else { width };
+            let cells =
+                (0..len).map(|_| *if rng.random_ratio(1, 3) { odd.choose(rng) } else { plain.choose(rng) }.unwrap());
+            rows.push(Vec::from_iter(cells).join(delimiter));
+        }
+        let column = Some(ColumnChoice::Index(rng.random_range(0..width)));
+        let settings = InputSettings { column, hex: case % 7 == 0, ..super::plain() };
+        let [fast, general] = ["\n", "\r"]
+            .map(|ending| read_in_pieces((rows.join(ending) + ending).as_bytes(), settings.clone(), usize::MAX));
+        assert!(fast == general && fast.0.len() >= 100, "{:?}: {:?}, {:?}", &rows[100..], fast.1, general.1);
+    }
+}

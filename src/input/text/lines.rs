@@ -50,6 +50,16 @@ pub fn is_line_end(byte: &u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
+/// Returns the length of the LF or CRLF that `rest` starts with, or `None` if it starts with neither.
+#[inline(always)]
+pub fn line_end(rest: &[u8]) -> Option<usize> {
+    match rest {
+        [b'\n', ..] => Some(1),
+        [b'\r', b'\n', ..] => Some(2),
+        _ => None,
+    }
+}
+
 impl Lines {
     /// Returns the lines of a source whose reads may wait, such as a pipe.
     pub fn new(source: impl Read + Send + 'static, longest: usize) -> Self {

@@ -2,16 +2,8 @@
 
 use crate::input::batch::InputBatch;
 use crate::input::number::digits::word_at;
+use crate::input::text::lines::line_end;
 use crate::input::writer::BatchWriter;
-
-/// Returns the length of the LF or CRLF that `rest` starts with, or `None` if it starts with neither.
-fn line_end(rest: &[u8]) -> Option<usize> {
-    match rest {
-        [b'\n', ..] => Some(1),
-        [b'\r', b'\n', ..] => Some(2),
-        _ => None,
-    }
-}
 
 /// Reads such lines from the start of the text, for as long as the batch has room. The first of them is the writer's
 /// current line. Returns how many bytes and how many lines were read.

@@ -1,7 +1,8 @@
 //! Reads the column of a table that `--column` selects. The first lines are held back as a sample, from which
-//! [`mod@detect`] finds the table's [`shape`]. After that the table is read a row at a time.
+//! [`mod@detect`] finds the table's [`shape`]. After that the table is read a row at a time, or by [`plain`] many at once.
 
 mod detect;
+mod plain;
 mod shape;
 
 use std::borrow::Cow;
@@ -56,6 +57,13 @@ impl LineFormat for TableFormat {
                     self.decide_shape(true, writer);
                 }
             }
+        }
+    }
+
+    fn take_lines(&mut self, text: &[u8], writer: &mut BatchWriter) -> (usize, u64) {
+        match (&self.shape, &self.open_row) {
+            (Some(Some(shape)), None) => plain::take_rows(text, shape, writer),
+            _ => (0, 0),
         }
     }
 
