@@ -187,6 +187,36 @@ pub fn trial_division_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
+/// Returns the class of the numbers that share a [`batch_screen`]. It is log2 of their size, to the nearest.
+pub fn size_class(bits: u64) -> u32 {
+    (bits + bits / 2).ilog2()
+}
+
+/// A search for the divisors of many numbers of one [`size_class`]. The bounds are sizes of primes.
+pub enum BatchScreen {
+    None,
+    /// Each number is divided by tables of primes, which cost too much to build for a few numbers.
+    Tables {
+        from_bits: u32,
+        to_bits: u32,
+    },
+    /// The product of the primes is reduced modulo all the numbers by a remainder tree.
+    Tree {
+        to_bits: u32,
+    },
+}
+
+/// Returns the fastest screen for `count` numbers of one class that have passed [`trial_division_bits`].
+pub fn batch_screen(class: u32, count: usize) -> BatchScreen {
+    match class {
+        8..=10 if count >= 32 => {
+            BatchScreen::Tables { from_bits: trial_division_bits(1 << class) + 1, to_bits: 2 * class - 5 }
+        }
+        11..=15 if count >= 16 => BatchScreen::Tree { to_bits: (class + 9).min(24) },
+        _ => BatchScreen::None,
+    }
+}
+
 /// Trial division up to 2 to this power takes microseconds, and does not check the deadline.
 pub const UNTIMED_TRIAL_DIVISION_BITS: u32 = 15;
 

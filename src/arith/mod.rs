@@ -7,6 +7,7 @@ pub mod divisors;
 pub mod jacobi;
 pub mod lucas;
 pub mod order;
+pub mod primorial;
 pub mod roots;
 pub mod sieve;
 pub mod vector_divisors;
