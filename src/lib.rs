@@ -11,6 +11,7 @@
 //! | Find primes | [`Primes`] in order, [`Generator`] at random |
 //! | Search a family, such as `k*2^n+1` | [`family`] |
 //! | Factor | [`factor()`], and [`factor_words`] for many words |
+//! | Speed up a proof or a factorization with what is known | [`KnownFactors`] |
 //! | Check the primes of keys and parameters | [`audit`] |
 //! | Parse `k*2^n+1`, and evaluate it exactly or modulo a number | [`Expression`] |
 //! | Multiply, divide, read and write numbers of millions of bits | [`long`] |
@@ -70,7 +71,7 @@ pub use checkpoint::{Checkpoint, CheckpointError};
 #[cfg(feature = "mpi")]
 pub use cluster::{Cluster, ClusterError};
 pub use expr::{Expression, ExpressionError};
-pub use factor::{Factorization, Liars, factor, factor_words};
+pub use factor::{FactoredShares, Factorization, KnownFactors, Liars, factor, factor_with, factor_words};
 pub use method::{Bases, Checker, Method, amplification, are_prime, check, is_prime, is_prime_u128};
 pub use modular::{BackendError, Numbers, backend, check_backend, long};
 pub use names::ParseNameError;

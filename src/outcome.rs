@@ -221,7 +221,8 @@ pub struct Outcome {
     /// A k such that, whatever the number, the random bases lead to a wrong verdict with probability at most 2^-k.
     pub error_bits: Option<u32>,
     /// For a composite of Fermat's test, if evidence was asked for: the low 64 bits of a^(N-1) modulo
-    /// N, for the base a that failed. Other programs call it RES64.
+    /// N, for the base a that failed. Other programs call it RES64. For a composite of Proth's test, it is
+    /// the low 64 bits of a^((N-1)/2) + 1.
     pub res64: Option<u64>,
     /// Whether the verdict is unknown because time ran out.
     pub timed_out: bool,

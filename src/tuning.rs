@@ -187,34 +187,11 @@ pub fn trial_division_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
-/// Returns the class of the numbers that share a [`batch_screen`]. It is log2 of their size, to the nearest.
-pub fn size_class(bits: u64) -> u32 {
-    (bits + bits / 2).ilog2()
-}
-
-/// A search for the divisors of many numbers of one [`size_class`]. The bounds are sizes of primes.
-pub enum BatchScreen {
-    None,
-    /// Each number is divided by tables of primes, which cost too much to build for a few numbers.
-    Tables {
-        from_bits: u32,
-        to_bits: u32,
-    },
-    /// The product of the primes is reduced modulo all the numbers by a remainder tree.
-    Tree {
-        to_bits: u32,
-    },
-}
-
-/// Returns the fastest screen for `count` numbers of one class that have passed [`trial_division_bits`].
-pub fn batch_screen(class: u32, count: usize) -> BatchScreen {
-    match class {
-        8..=10 if count >= 32 => {
-            BatchScreen::Tables { from_bits: trial_division_bits(1 << class) + 1, to_bits: 2 * class - 5 }
-        }
-        11..=15 if count >= 16 => BatchScreen::Tree { to_bits: (class + 9).min(24) },
-        _ => BatchScreen::None,
-    }
+/// Returns how many bits further than [`trial_division_bits`] to go in a batch of `len` numbers, of which `survivors` have no
+/// factor below 2^8. Many numbers repay larger tables, but not if they have been sieved before, as most surviving shows. A
+/// remainder tree over the batch is slower than the tables up to 1024 bits, and no faster at 4096.
+pub fn deeper_trial_division_bits(len: usize, survivors: usize) -> u32 {
+    if survivors >= 32 && 2 * survivors <= len { 3 } else { 0 }
 }
 
 /// Trial division up to 2 to this power takes microseconds, and does not check the deadline.
@@ -369,6 +346,33 @@ pub const WORD_CURVE_BOUND: u32 = 105;
 /// The curves to try before returning to rho. A few 64-bit numbers defeat any number of curves.
 pub const WORD_CURVES: usize = 32;
 
+/// The sizes of the numbers whose algebraic factors are looked for. A smaller one is factored in milliseconds without them, and
+/// a larger one would take seconds to evaluate again.
+pub const ALGEBRAIC_FACTORS_BITS: Range<u64> = 96..1 << 22;
+
+/// The rounds of Fermat's method before the other ways of factoring. They cost less than the test that comes before them.
+pub const FERMAT_ROUNDS: u32 = 32;
+
+/// How hard to try to split a number.
+#[derive(Clone, Copy)]
+pub struct FactoringEffort {
+    /// The size of the factors that ECM looks for.
+    pub factor_bits: u64,
+    /// The size up to which a number is factored completely.
+    pub sieved_bits: u64,
+}
+
+impl FactoringEffort {
+    pub const UNLIMITED: Self = Self { factor_bits: u64::MAX, sieved_bits: u64::MAX };
+
+    /// Returns the effort for each algebraic factor of N ± 1, where N has `bits` bits, or `None` if a proof by curves is quick
+    /// anyway. Not swept: it keeps the time under about a tenth of that proof's.
+    pub fn before_curves(bits: u64) -> Option<Self> {
+        let doublings = u64::from(bits.pow(2).ilog2()).checked_sub(20)?;
+        Some(Self { factor_bits: 32 + 5 * doublings, sieved_bits: 100 + 12 * doublings })
+    }
+}
+
 /// The size up to which only rho is used. It finishes in about the time that the quadratic sieve takes to start.
 pub const RHO_ALONE_UP_TO_BITS: u64 = 64;
 
@@ -432,6 +436,9 @@ pub const CURVES_PER_WORKER: usize = 16;
 pub fn n_plus_minus_one_trial_bits(bits: u64) -> u32 {
     (bits.ilog2() + 4).clamp(8, 20)
 }
+
+/// The size from which a proof looks for factors that nobody has named. Below it, curves take some milliseconds.
+pub const ALGEBRAIC_PROOFS_FROM_BITS: u64 = 300;
 
 /// The number of prime factors that a base is tried on, beyond those that the proof needs.
 pub const SPARE_PRIMES: usize = 8;

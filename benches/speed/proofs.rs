@@ -9,7 +9,7 @@ use crate::shown;
 const THOUSAND_DIGITS: u64 = 3321;
 
 pub fn rows() -> Vec<Row<'static>> {
-    [against_pari(), against_a_thousand_digits(), form_rows()].into_iter().flatten().collect()
+    [against_pari(), against_a_thousand_digits(), form_rows(), known_factor_rows()].into_iter().flatten().collect()
 }
 
 fn against_pari() -> Vec<Row<'static>> {
@@ -98,6 +98,35 @@ fn form_rows() -> Vec<Row<'static>> {
     let commands: [(&[&str], f64); 2] = [(&["--prove"], 8.0), (&["prove", "--format", "primecheck"], 12.0)];
     let forms = ["974!-1", "1477!+1", "4547#+1", "4093#-1", "2*3^3751-1", "2^9941-1"];
     forms.into_iter().flat_map(|n| commands.map(|command| (n, command))).map(against_test).collect()
+}
+
+/// A proof from known primes may take 12 times as long as a test beside the proofs of those primes, which are counted
+/// against us here. `factor` may take 1.2 times as long as on the algebraic pieces.
+fn known_factor_rows() -> Vec<Row<'static>> {
+    let run = |arguments: Vec<&'static str>| {
+        move |backend: &str| alone(backend, &arguments).answering(|output| output.is_empty().to_string())
+    };
+    let proof = |n: &'static str| {
+        let pair = [run(vec!["prove", "--format", "primecheck", n]), run(vec!["-m", "bpsw", n])];
+        Row {
+            name: format!("`prove --format primecheck` on {n}"),
+            ..against_ourselves(["", "our `-m bpsw`"], 1.0 / 12.0, [1, 5], pair)
+        }
+    };
+    let factorization = |n: &'static str, pieces: &[&'static str]| {
+        let pair = [run(vec!["factor", n]), run([&["factor"], pieces].concat())];
+        Row {
+            name: format!("`factor` on {n}"),
+            ..against_ourselves(["", "our time on its algebraic pieces"], 1.0 / 1.2, [1, 5], pair)
+        }
+    };
+    vec![
+        proof("2488*(2^1279-1)*(2^2203-1)+1"),
+        proof("2222*(2^2203-1)*(2^2281-1)-1"),
+        factorization("2^398-1", &["2^199-1", "2^199+1"]),
+        factorization("2^422+1", &["2^211-2^106+1", "2^211+2^106+1"]),
+        factorization("fibonacci(502)", &["fibonacci(251)", "lucas(251)"]),
+    ]
 }
 
 pub fn print_times() {

@@ -1,13 +1,13 @@
 //! Number theory shared by the primality tests, factoring and proofs. Each submodule has one topic, and this file
 //! has a few helpers for residues and signs.
 
+pub mod algebraic;
 mod chain;
 pub mod curve;
 pub mod divisors;
 pub mod jacobi;
 pub mod lucas;
 pub mod order;
-pub mod primorial;
 pub mod roots;
 pub mod sieve;
 pub mod vector_divisors;

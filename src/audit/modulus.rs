@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use super::common_factors;
 use super::finding::FindingCode::{ClosePrimes, SmallFactor};
 use super::review::Review;
+use crate::arith::algebraic::difference_of_squares;
 use crate::arith::roots::perfect_power;
 use crate::arith::sieve::primes_up_to;
 use crate::method::{Checker, Method};
@@ -63,23 +64,9 @@ impl Screening {
             review.fail(SmallFactor, "the modulus is itself prime");
         } else if perfect_power(n, SMALL_FACTOR_BITS, context)?.is_some() {
             review.fail(SmallFactor, "the modulus is a perfect power");
-        } else if is_split_by_fermat(n, context)? {
+        } else if difference_of_squares(n, FERMAT_ROUNDS, context)?.is_some() {
             review.fail(ClosePrimes, "Fermat's method factors the modulus");
         }
         Ok(())
     }
-}
-
-/// Returns whether a^2 - n is a square for one of the first integers a above the square root of n, which is no square.
-fn is_split_by_fermat(n: &BigUint, context: Context) -> Timed<bool> {
-    let a = long::nth_root(n, 2, context)? + 1u32;
-    let (mut difference, mut step) = (&a * &a - n, 2u32 * a + 1u32);
-    for _ in 0..FERMAT_ROUNDS {
-        if long::is_square_by(&difference, context)? {
-            return Ok(true);
-        }
-        difference += &step;
-        step += 2u32;
-    }
-    Ok(false)
 }

@@ -23,7 +23,7 @@ macro_rules! conditions {
         }
 
         impl Condition {
-            fn text(self) -> &'static str {
+            pub(super) fn text(self) -> &'static str {
                 match self {
                     $(Self::$name => $text,)*
                 }

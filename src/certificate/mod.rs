@@ -2,12 +2,14 @@
 //!
 //! A [`Certificate`] is a number and a list of steps (`step.rs`). Each step claims that a number N is prime
 //! provided that some smaller numbers, its children, are prime. `format/` converts between certificates and text,
-//! `verify/` checks them, and `condition.rs` names every condition that a certificate can fail.
+//! `verify/` checks them, and `condition.rs` names every condition that a certificate can fail. `explanation.rs`
+//! describes steps and flaws to people.
 //!
 //! Only the verifier needs to be trusted. A reader that misunderstands a file can at worst produce steps that fail
 //! verification. Nothing here depends on how proofs are found, which is the job of `prove/`.
 
 mod condition;
+mod explanation;
 mod format;
 mod step;
 mod verify;
@@ -45,6 +47,10 @@ pub struct Certificate {
 impl Certificate {
     pub(crate) fn new(number: BigInt, steps: Vec<Step>) -> Self {
         Self { number, steps, defect: None }
+    }
+
+    pub(crate) fn into_steps(self) -> Vec<Step> {
+        self.steps
     }
 
     /// Returns the number that is claimed to be prime. A caller that wants a proof of a particular number must

@@ -6,6 +6,7 @@
 
 mod arguments;
 mod autosave;
+mod base_list;
 mod ci_report;
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -16,16 +17,19 @@ mod input_progress;
 mod invocation;
 mod json;
 mod key_files;
+mod known_factors;
 mod labels;
 mod markdown;
 mod options;
 mod output_file;
 mod pipeline;
 mod progress;
+mod proof_tree;
 mod ranges;
 mod render;
 mod sources;
 mod status;
+mod steps;
 mod system;
 mod tester;
 mod time_estimate;

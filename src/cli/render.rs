@@ -3,18 +3,23 @@
 use std::borrow::Cow;
 
 use clap::builder::styling::{AnsiColor, Style};
-use primecheck::{Evidence, Limit, Outcome, Progress, Stage, Test, Verdict};
+use num_integer::Integer;
+use primecheck::{BigUint, Evidence, Limit, Outcome, Progress, Stage, Test, Verdict};
 
 use super::console::{Console, Report};
 use super::status::Status;
 use crate::input::Origin;
 
-/// Abbreviates a number of more than 48 digits to its two ends and its length, if the output is a terminal. Anything
-/// else is returned unchanged.
+/// Returns [`abbreviated`] if the output is a terminal, and otherwise the whole number.
 pub fn shortened<'t>(number: &'t str, console: &Console) -> Cow<'t, str> {
+    if console.is_terminal { abbreviated(number) } else { number.into() }
+}
+
+/// Abbreviates a number of more than 48 digits to its two ends and its length. Anything else is returned unchanged.
+pub fn abbreviated(number: &str) -> Cow<'_, str> {
     const END_DIGITS: usize = 16;
     let digits = number.strip_prefix("0x").unwrap_or(number);
-    if !console.is_terminal || digits.len() <= 3 * END_DIGITS || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+    if digits.len() <= 3 * END_DIGITS || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return number.into();
     }
     let unit = if number.bytes().all(|byte| byte.is_ascii_digit()) { "digits" } else { "hex digits" };
@@ -39,22 +44,34 @@ pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'s
     format!("{style}{word}{style:#}").into()
 }
 
-/// Ends the line about a number with `: verdict`, and the reason in parentheses if `explain` is set.
-pub fn end_with_verdict(report: &mut Report, bits: u64, outcome: &Outcome, explain: bool, console: &Console) {
+/// Ends the line about the number with the limbs `n` with `: verdict`, and the reason in parentheses if `explain` is set.
+pub fn end_with_verdict(report: &mut Report, n: &[u64], outcome: &Outcome, explain: bool, console: &Console) {
     let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
     report.text.extend(b": ");
     report.text.extend(word.as_bytes());
     if explain {
         report.text.extend(b" (");
         report.text.extend(reason(outcome, console).as_bytes());
+        report.text.extend(shared_factor(n, outcome, console).unwrap_or_default().as_bytes());
         // RES64 is for comparing large tests between programs, so it is omitted for 64-bit numbers.
-        let is_multi_limb = |_: &u64| bits > 64;
+        let is_multi_limb = |_: &u64| n.len() > 1;
         report.text.extend(
             outcome.res64.filter(is_multi_limb).iter().flat_map(|res64| format!(", RES64 {res64:016X}").into_bytes()),
         );
         report.text.push(b')');
     }
     report.text.push(b'\n');
+}
+
+/// Returns a remark if the evidence is a Fermat witness that is not coprime to n. A Carmichael number has no other kind, so
+/// without the remark it would look as if it had not fooled the test.
+fn shared_factor(n: &[u64], outcome: &Outcome, console: &Console) -> Option<String> {
+    /// The gcd with a longer base takes a noticeable time, and a random one is all but sure to be coprime.
+    const MAX_BASE_BITS: u64 = 1 << 14;
+    let Some(Evidence::FermatWitness(base)) = &outcome.evidence else { return None };
+    let n = BigUint::new(n.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect());
+    let gcd = (base.bits() <= MAX_BASE_BITS).then(|| base.gcd(&(n % base))).filter(|gcd| gcd.bits() > 1)?;
+    Some(format!(", but only because it shares the factor {}", shortened(&gcd.to_string(), console)))
 }
 
 /// Returns the name of a test as it appears in a sentence.

@@ -1,18 +1,20 @@
 //! The options that choose a primality test, and the [`Tester`] that runs it on batches. `check` and `filter` share
 //! both.
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use anyhow::{anyhow, bail, ensure};
+use anyhow::ensure;
 use clap::{Args, ValueEnum, value_parser};
-use primecheck::{Bases, BigUint, Checker, Checkpoint, CheckpointError, Limit, Method, Numbers, Outcome, Prover};
+use primecheck::{Bases, Checker, Checkpoint, CheckpointError, Limit, Method, Outcome, Prover};
 
-use super::autosave;
 use super::console::{Console, Report};
+use super::known_factors::{DIVIDES_NO_NEIGHBOUR, FactorOptions, NEIGHBOURS, NamedFactors, note_shortfall};
 use super::options::{GlobalOptions, InputOptions};
 use super::pipeline::{BatchWork, InputNeeds, Pipeline};
-use crate::input::{self, BatchLimits, InputBatch, InputSettings};
+use super::{autosave, base_list};
+use crate::input::{BatchLimits, InputBatch};
 
 /// The values of `--method`. This mirrors [`Method`] so that each value can have help text.
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -46,7 +48,7 @@ pub struct TestOptions {
     #[arg(short, long, value_enum, default_value_t)]
     method: MethodName,
 
-    /// Use these bases; with auto, they are extra Miller-Rabin rounds
+    /// Use these bases, such as 2,3 or 2..20; with auto, they are extra Miller-Rabin rounds
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', group = "choice_of_bases")]
     bases: Vec<String>,
 
@@ -70,6 +72,9 @@ pub struct TestOptions {
     /// Save progress in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
+
+    #[command(flatten)]
+    factors: FactorOptions,
 }
 
 /// Returns the parser for `--rounds` and `--error-bits`.
@@ -80,7 +85,9 @@ pub fn round_count_parser() -> clap::builder::RangedI64ValueParser<u32> {
 /// The test that the options ask for, ready to run on batches.
 pub struct Tester {
     checker: Checker,
+    pub method: Method,
     prove: bool,
+    factors: NamedFactors,
     safe: bool,
     /// Whether 64-bit numbers need only a yes or no from the default method. See [`Self::fast_path_answers`].
     has_fast_path: bool,
@@ -108,6 +115,8 @@ impl TestOptions {
             bases.is_none() || method.takes_bases(),
             "--bases, --rounds and --error-bits do not apply to this --method, which has no bases to choose"
         );
+        ensure!(self.prove || self.factors.is_empty(), "--factor and --factors serve a proof: add --prove");
+        let factors = self.factors.read(global)?;
         // Slower methods get smaller batches, so that results appear promptly and work spreads across threads.
         let limits = match method {
             Method::Trial | Method::Aks => BatchLimits { numbers: 16, bits: 1 },
@@ -125,6 +134,8 @@ impl TestOptions {
         };
         Ok(Tester {
             checker,
+            method,
+            factors,
             checkpoint,
             prove: self.prove,
             safe: self.safe,
@@ -135,19 +146,28 @@ impl TestOptions {
 
     /// Returns the choice made by `--bases`, `--rounds` or `--error-bits`, or `None` if none was given.
     fn bases(&self, global: &GlobalOptions) -> anyhow::Result<Option<Bases>> {
-        let base = |text: &String| match input::single_number(text, &InputSettings::with_max_bits(global.max_bits())) {
-            Ok(base) => {
-                BigUint::try_from(base).map_err(|_| anyhow!("--bases: {} is negative", input::quoted(text.trim())))
-            }
-            Err(reason) => bail!("--bases: {reason}"),
-        };
-        let fixed: Vec<BigUint> = self.bases.iter().map(base).collect::<Result<_, _>>()?;
+        let fixed = base_list::read(&self.bases, global)?;
         let fixed = (!fixed.is_empty()).then_some(Bases::Fixed(fixed));
         Ok(fixed.or(self.rounds.map(Bases::Rounds)).or(self.error_bits.map(Bases::ErrorBits)))
     }
 }
 
 impl Tester {
+    /// Returns this tester with a seed, so that its random bases can be drawn again.
+    pub fn seeded(self, global: &GlobalOptions) -> Self {
+        let seed = global.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
+        Self { checker: self.checker.seed(seed), ..self }
+    }
+
+    /// Returns the checker for the number at `index` alone.
+    pub fn checker_of(&self, work: &BatchWork, index: usize) -> Checker {
+        let position = match work.batch.conditions.is_empty() {
+            true => work.position + index as u64,
+            false => work.batch.conditions.positions(work.batch.len(), work.position)[index],
+        };
+        self.checker.clone().watch(work.watch.clone()).position(position)
+    }
+
     /// Calls `answer` on each batch of the input. With a checkpoint, this also checks that the input matches it, and
     /// saves during the work and at the end.
     pub fn run(
@@ -161,6 +181,7 @@ impl Tester {
         let pipeline = Pipeline::new(input, needs, self.limits, global, console)?;
         let Some(checkpoint) = &self.checkpoint else {
             pipeline.run(answer);
+            self.factors.report_unused(DIVIDES_NO_NEIGHBOUR, global, console);
             return Ok(());
         };
         let rejection = OnceLock::new();
@@ -171,6 +192,7 @@ impl Tester {
             pipeline.stop_unless(&accepts).run(answer);
             if rejection.get().is_some() { Ok(()) } else { checkpoint.finish() }
         })?;
+        self.factors.report_unused(DIVIDES_NO_NEIGHBOUR, global, console);
         Ok(rejection.into_inner().map_or(finished, Err)?)
     }
 
@@ -187,6 +209,8 @@ impl Tester {
     pub fn for_each(
         &self,
         work: &mut BatchWork,
+        global: &GlobalOptions,
+        console: &Console,
         mut take: impl FnMut(&mut Report, usize, &Outcome),
     ) -> anyhow::Result<()> {
         let (batch, position, checker) = (work.batch, work.position, self.checker.clone().watch(work.watch.clone()));
@@ -194,17 +218,26 @@ impl Tester {
             Some(Limit::Memory) => work.report_out_of_memory(index),
             _ => take(work.report_at(index), index, outcome),
         };
+        let test = |indexes: &[usize], checker: &Checker| match self.prove {
+            true => self.prove(batch, indexes, checker, global, console),
+            false => Ok(checker.check_list(&batch.numbers.select(indexes))),
+        };
         let has_exempt = self.safe && batch.has_subgroup_orders();
         if batch.conditions.is_empty() && !has_exempt {
-            let outcomes = self.test(&batch.numbers, &checker.position(position))?;
+            let checker = checker.position(position);
+            let outcomes = if self.prove {
+                test(&Vec::from_iter(0..batch.len()), &checker)?
+            } else {
+                checker.check_list(&batch.numbers)
+            };
             outcomes.iter().enumerate().for_each(|(index, outcome)| take(index, outcome));
             return Ok(());
         }
         let (positions, mut outcomes) = (batch.conditions.positions(batch.len(), position), Vec::new());
         let mut test_some = |indexes: &[usize], checker: Checker| {
-            let (done, due) = (outcomes.len(), batch.numbers.select(indexes));
+            let done = outcomes.len();
             let checker = checker.positions(Vec::from_iter(indexes.iter().map(|&index| positions[index])));
-            outcomes.extend(indexes.iter().copied().zip(self.test(&due, &checker)?));
+            outcomes.extend(indexes.iter().copied().zip(test(indexes, &checker)?));
             anyhow::Ok(outcomes[done..].iter().map(|(_, outcome)| outcome.verdict.counts_as_prime()).collect())
         };
         if has_exempt {
@@ -221,12 +254,25 @@ impl Tester {
         Ok(())
     }
 
-    /// Tests `numbers`, and with `--prove` also proves the probable primes.
-    fn test(&self, numbers: &Numbers, checker: &Checker) -> anyhow::Result<Vec<Outcome>> {
-        if !self.prove {
-            return Ok(checker.check_list(numbers));
-        }
-        Ok(Prover::check_all(checker, &Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index))))?)
+    /// Tests the numbers at `indexes`, and proves the probable primes with what is known of their neighbours.
+    fn prove(
+        &self,
+        batch: &InputBatch,
+        indexes: &[usize],
+        checker: &Checker,
+        global: &GlobalOptions,
+        console: &Console,
+    ) -> anyhow::Result<Vec<Outcome>> {
+        indexes.iter().for_each(|&index| self.factors.note_uses(batch, index, &NEIGHBOURS));
+        let observers = Vec::from_iter(
+            indexes.iter().map(|&index| move |shares| note_shortfall(batch, index, shares, global, console)),
+        );
+        let known = indexes
+            .iter()
+            .zip(&observers)
+            .map(|(&index, observer)| self.factors.for_number(batch, index).on_shortfall(observer));
+        let numbers = Vec::from_iter(indexes.iter().map(|&index| batch.numbers.value(index)));
+        Ok(Prover::check_all_with(checker, &numbers, &Vec::from_iter(known))?)
     }
 }
 

@@ -11,6 +11,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::budget::SizeBudget;
 use super::error::{ExpressionError, ExpressionResult};
+use crate::arith::algebraic::prime_divisors;
 use crate::arith::sieve;
 use crate::modular::long;
 use crate::modular::long::{signed_div_mod, signed_power};
@@ -174,14 +175,7 @@ pub fn cyclotomic(n: &BigInt, x: &BigInt, budget: &SizeBudget) -> ExpressionResu
         return Err(ExpressionError::OutOfDomain { reason: "is not a number: Phi(n,x) needs n above 0" });
     }
     let n = small_argument(n, budget)?;
-    let (mut primes, mut rest) = (Vec::new(), n);
-    while rest > 1 {
-        let p = (primes.last().map_or(2, |p| p + 1)..=rest.isqrt()).find(|p| rest % p == 0).unwrap_or(rest);
-        primes.push(p);
-        while rest % p == 0 {
-            rest /= p;
-        }
-    }
+    let primes = Vec::from_iter(prime_divisors(n.into()).into_iter().map(|p| p as u32));
     let at_one = |primes: &[u32]| if let [p] = primes { *p } else { 1 };
     Ok(match x.to_i8() {
         Some(x @ -1..=1) if n <= 2 => (if n == 1 { x - 1 } else { x + 1 }).into(),

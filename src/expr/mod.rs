@@ -4,8 +4,9 @@
 //! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
 //! [`number_theory`], under the limits of [`budget`]. [`modulo`] computes that value's residue with [`residues`],
 //! usually without computing the value. For a search, [`bounds`] bounds the value over ranges of the variables, and
-//! [`lowering`] rewrites the tree as steps that a sieve can run. [`form`] reads a special form off the tree.
+//! [`lowering`] rewrites the tree as steps that a sieve can run. [`form`] reads a special form off the tree, and [`algebraic`] reads factors.
 
+mod algebraic;
 pub(crate) mod bounds;
 pub(crate) mod budget;
 mod concatenation;
@@ -29,6 +30,7 @@ use std::fmt;
 use std::num::NonZeroU64;
 use std::str::FromStr;
 
+use algebraic::Subtrees;
 use bounds::ValueBounds;
 use budget::SizeBudget;
 pub use error::ExpressionError;
@@ -37,7 +39,7 @@ use lowering::{ExactPart, ModularStep};
 use num_bigint::BigInt;
 use tree::{Node, Operator, SyntaxTree};
 
-use crate::modular::Form;
+use crate::modular::Suggestions;
 use crate::tuning;
 
 /// An expression in exact integers, which may have variables.
@@ -144,10 +146,17 @@ impl Expression {
         modulo::evaluate(&self.0, values, modulus, max_bits)
     }
 
-    /// Returns the special form that the expression shows, if its `value` is large enough for that to matter. The form has
-    /// not been checked against the value.
-    pub(crate) fn suggested_form(&self, values: &[BigInt], value: &BigInt) -> Option<Form> {
-        (value.bits() >= tuning::WEIGHTED_FFT_FROM_BITS).then(|| form::suggested(&self.0, values))?
+    /// Returns what the expression shows of its `value`, if that is large enough for it to matter.
+    pub(crate) fn suggestions(&self, values: &[BigInt], value: &BigInt) -> Option<Suggestions> {
+        (value.bits() >= tuning::WEIGHTED_FFT_FROM_BITS).then(|| Suggestions {
+            form: form::suggested(&self.0, values),
+            divisor: self.subtrees(values, value.bits()).evident_factor(),
+        })
+    }
+
+    /// Returns the parts of the expression, from which factors can be read. `bits` is the size of its value.
+    pub(crate) fn subtrees<'a>(&'a self, values: &'a [BigInt], bits: u64) -> Subtrees<'a> {
+        Subtrees::new(&self.0, values, bits)
     }
 
     /// See [`bounds::evaluate`].

@@ -5,6 +5,7 @@ use num_bigint::BigUint;
 
 use super::factorization::prime_factors;
 use crate::arith::euclid::gcd_by;
+use crate::method::{BaseResult, Method, results_for};
 use crate::modular::{Natural, long};
 use crate::watch::{Timed, TimedOut, Watch};
 
@@ -25,6 +26,19 @@ pub struct Liars {
 }
 
 impl Liars {
+    /// Returns those of `bases` to which an odd n > 3 passes the test of `method`, in order. Each must be from 1 to n - 1. This is
+    /// for the command, and is not part of the stable interface.
+    #[doc(hidden)]
+    pub fn among(n: &BigUint, method: Method, bases: Vec<BigUint>, watch: &Watch) -> Result<Vec<BigUint>, TimedOut> {
+        let results = results_for(n, method.test(), &bases, watch.start())?;
+        Ok(bases
+            .into_iter()
+            .zip(results)
+            .filter(|(_, result)| !matches!(result, BaseResult::Failed(_)))
+            .map(|(base, _)| base)
+            .collect())
+    }
+
     /// Factors n and returns its counts, or `None` if n is not an odd composite.
     ///
     /// ```

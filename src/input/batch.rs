@@ -219,7 +219,7 @@ impl InputBatch {
     pub(super) fn push(&mut self, label: &str, TokenValue { value, expression }: TokenValue, line: u64) {
         let (index, span) = (self.len(), self.store(escaped(label, &['\t']).as_bytes()));
         self.lines.push(index, line);
-        let form = expression.as_ref().and_then(|expression| expression.suggested_form(&[], &value));
+        let suggestions = expression.as_ref().and_then(|expression| expression.suggestions(&[], &value));
         // A tree is about ten times the size of its text, and every thread holds a batch.
         let expression = expression.filter(|_| label.len() <= MAX_KEPT_EXPRESSION_BYTES);
         self.expressions.extend(expression.map(|expression| (index, expression)));
@@ -229,7 +229,7 @@ impl InputBatch {
             self.negatives.push((index, value));
         } else {
             self.push_limbs(span, &value.magnitude().to_u64_digits(), false);
-            form.into_iter().for_each(|form| self.numbers.suggest_form(form));
+            suggestions.into_iter().for_each(|suggestions| self.numbers.suggest(suggestions));
         }
     }
 

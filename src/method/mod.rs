@@ -34,7 +34,7 @@ mod textbook;
 mod tests;
 
 pub use checker::{Checker, Method, check, is_prime_u128, lacks_memory};
-pub(crate) use pipeline::base_tests::find_evidence;
+pub(crate) use pipeline::base_tests::{BaseResult, find_evidence, results_for};
 pub use pipeline::rounds::Bases;
 pub(crate) use pipeline::stages::{pass_base_two, pass_bpsw};
 pub(crate) use pipeline::words::prime_indexes;

@@ -33,6 +33,7 @@ pub(crate) use integer::karatsuba::Multiplier;
 pub use integer::long;
 pub(crate) use integer::natural::{Natural, from_limbs, negated_inverse, trimmed, word_inverse};
 pub use integer::numbers::Numbers;
+pub(crate) use integer::numbers::Suggestions;
 pub(crate) use integer::remainder_tree::{cofactor_remainders, remainders};
 pub(crate) use integer::short_remainder::shifted_remainder;
 pub(crate) use rings::exponents::Exponents;

@@ -7,6 +7,7 @@ use super::ecpp::PartialProof;
 use super::{ProveError, Prover, classical};
 use crate::certificate::Format;
 use crate::checkpoint::Phase;
+use crate::factor::KnownFactors;
 use crate::method::{Checker, Outcome, Test, Verdict};
 use crate::modular::Numbers;
 use crate::tuning;
@@ -20,16 +21,30 @@ impl Prover {
     /// # Errors
     /// The only error is [`ProveError::Unverified`]. If time runs out, the verdict is [`Verdict::Unknown`].
     pub fn check_all(checker: &Checker, numbers: &[BigUint]) -> Result<Vec<Outcome>, ProveError> {
+        Self::check_all_with(checker, numbers, &[])
+    }
+
+    /// Like [`Self::check_all`], with the hints for each number. A number beyond the end of `known` has none.
+    ///
+    /// # Errors
+    /// As for [`Self::check_all`].
+    pub fn check_all_with(
+        checker: &Checker,
+        numbers: &[BigUint],
+        known: &[KnownFactors],
+    ) -> Result<Vec<Outcome>, ProveError> {
         // Numbers that are too small to need a deadline are tested together, as one batch.
         let batch_outcomes = numbers.iter().all(|n| checker.is_quick(n.bits())).then(|| checker.check_all(numbers));
         let decide_one = |(index, n): (usize, &BigUint)| {
-            let context = checker.watch.start();
+            let (context, known) = (checker.watch.start(), known.get(index).copied().unwrap_or_default());
             let tested = batch_outcomes
                 .as_ref()
                 .map_or_else(|| checker.check_alone(n, index, context), |all| all[index].clone());
             let prove = |context: Context| {
-                let Some(half) = tested.half.clone() else { return Self::decide(checker, n, tested.clone(), context) };
-                Self::decide_safe_prime(checker, n, tested.test, *half, context)
+                let Some(half) = tested.half.clone() else {
+                    return Self::decide(checker, n, known, tested.clone(), context);
+                };
+                Self::decide_safe_prime(checker, n, known, tested.test, *half, context)
             };
             if tested.half.is_none() && !needs_proof(&tested) {
                 return Ok(tested);
@@ -60,11 +75,12 @@ impl Prover {
     fn decide_safe_prime(
         checker: &Checker,
         n: &BigUint,
+        known: KnownFactors,
         test: Test,
         half: Outcome,
         context: Context,
     ) -> Result<Outcome, ProveError> {
-        let half = Self::decide(checker, &(n >> 1u32), half, context)?;
+        let half = Self::decide(checker, &(n >> 1u32), known.for_another_number(), half, context)?;
         // Once (n - 1) / 2 is proved prime, one Pocklington step proves n.
         let is_proved = half.verdict == Verdict::Prime
             && n.bits() > 64
@@ -73,13 +89,19 @@ impl Prover {
         let own = if is_proved {
             Outcome::new(Verdict::Prime, Test::Certificate)
         } else {
-            Self::decide(checker, n, Outcome::new(Verdict::ProbablePrime, test), context)?
+            Self::decide(checker, n, known, Outcome::new(Verdict::ProbablePrime, test), context)?
         };
         Ok(if own.verdict == Verdict::Prime { own.with_half(half) } else { own })
     }
 
     /// Returns `tested` if it needs no proof, and otherwise the outcome of trying to prove n.
-    fn decide(checker: &Checker, n: &BigUint, tested: Outcome, context: Context) -> Result<Outcome, ProveError> {
+    fn decide(
+        checker: &Checker,
+        n: &BigUint,
+        known: KnownFactors,
+        tested: Outcome,
+        context: Context,
+    ) -> Result<Outcome, ProveError> {
         if !needs_proof(&tested) {
             return Ok(tested);
         }
@@ -93,7 +115,7 @@ impl Prover {
         }
         let prover = Self::new().format(Format::Primecheck);
         let prove = |context: Context| {
-            prover.prove_probable(n, &mut PartialProof::resume(n, context.state_store(), None)?, context)
+            prover.prove_probable(n, known, &mut PartialProof::resume(n, context.state_store(), None)?, context)
         };
         let attempt = |context: Context| match prove(context) {
             Err(ProveError::TimedOut) => Err(TimedOut),

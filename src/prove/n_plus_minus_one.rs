@@ -1,5 +1,5 @@
-//! Proves N prime in a single step, when powers of small primes make up a third of the bits of N - 1 or of N + 1. This
-//! covers k b^n ± 1, n! ± 1 and n# ± 1. `Prover` tries it before elliptic curves, which are far slower.
+//! Proves N prime in a single step, when powers of known primes make up a third of the bits of N - 1 or of N + 1. Trial
+//! division finds enough of them in k b^n ± 1, n! ± 1 and n# ± 1, and [`KnownFactors`] may add large ones. `Prover` tries it before elliptic curves, which are far slower.
 //!
 //! Below, "N ± 1" is whichever of the two the `Side` selects. The step needs a base: an element of the group of order N
 //! ± 1 (see `arith::order`). A base is a *witness* for a prime q if its power by N ± 1 is the identity and its power by
@@ -12,47 +12,99 @@ use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
 use crate::arith::{divisors, remove_factor_by, roots, signed};
 use crate::certificate::{Format, Step, StepKind, cheap_failure};
-use crate::factor::prime_factors;
+use crate::factor::{KnownFactors, factor_within, prime_factors, split};
+use crate::method::Checker;
 use crate::modular::long;
-use crate::tuning;
+use crate::tuning::{self, FactoringEffort};
 use crate::watch::{Context, Timed};
 
-/// The small prime factors that were found in N ± 1.
+/// The prime factors that were found in N ± 1.
 pub struct PartialFactorization<'a> {
     n: &'a BigUint,
-    side: Side,
+    pub side: Side,
     /// Each prime, with the approximate size in bits of its power in N ± 1. The prime 2 is first, and the others follow
     /// in order of decreasing power.
     powers: Vec<(BigUint, u64)>,
+    /// What is left of N ± 1.
+    rest: BigUint,
+    /// The composite parts into which hints have cut `rest`, in increasing order.
+    composite_parts: Vec<BigUint>,
 }
 
 impl<'a> PartialFactorization<'a> {
-    /// Finds the small prime factors of n ± 1, for an odd n above 2^64. Returns `None` if they are too few for a proof.
-    pub fn new(n: &'a BigUint, side: Side, format: Format, context: Context) -> Timed<Option<Self>> {
-        let (mut rest, mut powers, trial_bits) =
-            (side.neighbour(n), Vec::new(), tuning::n_plus_minus_one_trial_bits(n.bits()));
-        let mut take = |rest: &mut BigUint, prime: BigUint| {
-            let before = rest.bits();
-            remove_factor_by(rest, &prime, context).map(|_| powers.push((prime, before - rest.bits())))
-        };
-        divisors::of(&rest.clone(), trial_bits, context).try_for_each(|prime| take(&mut rest, prime.into()))?;
-        context.check()?;
+    /// Finds the small prime factors of n ± 1, for an odd n above 2^64.
+    pub fn new(n: &'a BigUint, side: Side, format: Format, context: Context) -> Timed<Self> {
+        let (neighbour, trial_bits) = (side.neighbour(n), tuning::n_plus_minus_one_trial_bits(n.bits()));
+        let mut factored = Self { n, side, powers: Vec::new(), rest: neighbour.clone(), composite_parts: Vec::new() };
+        factored.take(divisors::of(&neighbour, trial_bits, context).map(BigUint::from), context)?;
         // In k b^n ± 1, b may have prime factors beyond the bound of trial division. The unfactored part is then a
         // perfect power, whose root is factored if it fits in 64 bits.
         if format == Format::Primecheck && n.bits() >= tuning::FAR_QUICKER_FROM_BITS {
-            let mut root = rest.clone();
+            let mut root = factored.rest.clone();
             while let Some((smaller, _)) = roots::perfect_power(&root, trial_bits, context)? {
                 root = smaller;
             }
             if root.bits() <= 64 {
-                prime_factors(&root, context.without_reports().with_state_store(None))?
-                    .into_iter()
-                    .try_for_each(|(prime, _)| take(&mut rest, prime))?;
+                let primes = prime_factors(&root, context.without_reports().with_state_store(None))?;
+                factored.take(primes.into_iter().map(|(prime, _)| prime), context)?;
             }
         }
-        powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
-        let factored = Self { n, side, powers };
-        Ok(factored.sufficient_prefix(factored.powers.iter(), 0, context)?.is_some().then_some(factored))
+        Ok(factored)
+    }
+
+    /// Moves the powers of some primes from `rest` to `powers`. The first call must begin with 2.
+    fn take(&mut self, primes: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<()> {
+        for prime in primes {
+            let before = self.rest.bits();
+            if remove_factor_by(&mut self.rest, &prime, context)? > 0 {
+                self.powers.push((prime, before - self.rest.bits()));
+            }
+        }
+        // A list of divisors is incomplete if time ran out.
+        context.check()?;
+        self.powers[1..].sort_by_key(|&(_, bits)| std::cmp::Reverse(bits));
+        Ok(())
+    }
+
+    /// Returns whether the primes so far are enough for a proof.
+    pub fn is_sufficient(&self) -> bool {
+        is_a_third_factored(self.n, &self.rest)
+    }
+
+    /// Returns the share of the bits of N ± 1 that the primes so far make up.
+    pub fn share(&self) -> f64 {
+        self.n.bits().saturating_sub(self.rest.bits() - 1) as f64 / self.n.bits() as f64
+    }
+
+    /// Cuts what is left by the known factors, and takes the parts that are probable primes. The smallest come first and it
+    /// stops when there are enough, since each needs a proof of its own. Returns whether the hints were of any use.
+    pub fn add_known(&mut self, known: KnownFactors, context: Context) -> Timed<bool> {
+        let hints = known.hints(self.n, if self.side == Side::Below { -1 } else { 1 }, context)?;
+        let parts = if hints.is_empty() { Default::default() } else { split(&self.rest, &hints, context)? };
+        let is_split = parts.len() > 1;
+        for part in parts.into_keys() {
+            if self.is_sufficient() {
+                break;
+            } else if part.bits() <= 64 {
+                self.take(prime_factors(&part, context)?.into_iter().map(|(prime, _)| prime), context)?;
+            } else {
+                let is_prime = Checker::new().check_alone(&part, 0, context).verdict.counts_as_prime();
+                self.composite_parts.extend((is_split && !is_prime).then(|| part.clone()));
+                self.take(is_prime.then_some(part), context)?;
+            }
+        }
+        Ok(is_split || self.is_sufficient())
+    }
+
+    /// Looks for factors of the composite parts, until there are enough. A part of over half the size of N is left alone.
+    pub fn split_parts(&mut self, effort: FactoringEffort, context: Context) -> Timed<()> {
+        for part in std::mem::take(&mut self.composite_parts) {
+            if !self.is_sufficient() && 2 * part.bits() <= self.n.bits() {
+                let primes = factor_within(&part, KnownFactors::new(), effort, context).primes;
+                self.take(primes.into_iter().map(|(prime, _)| prime), context)?;
+            }
+        }
+        Ok(())
     }
 
     /// Returns the shortest prefix of `powers` that makes up a third of the bits of N ± 1, followed by up to `spare`
@@ -66,7 +118,7 @@ impl<'a> PartialFactorization<'a> {
         let (mut powers, mut rest) = (Vec::from_iter(powers), self.side.neighbour(self.n));
         for count in 1..=powers.len() {
             remove_factor_by(&mut rest, &powers[count - 1].0, context)?;
-            if 3 * (self.n.bits().saturating_sub(rest.bits())) > self.n.bits() + 6 {
+            if is_a_third_factored(self.n, &rest) {
                 powers.truncate(count + spare);
                 return Ok(Some(powers));
             }
@@ -180,6 +232,11 @@ impl<'a> PartialFactorization<'a> {
     }
 }
 
+/// Returns whether more than a third of the bits of n ± 1 are factored, if `rest` is what is left of it.
+fn is_a_third_factored(n: &BigUint, rest: &BigUint) -> bool {
+    3 * n.bits().saturating_sub(rest.bits()) > n.bits() + 6
+}
+
 /// Returns the sides (N - 1, N + 1) for which `format` has such a step, with the faster side first.
 pub fn sides(format: Format) -> &'static [Side] {
     match format {
@@ -197,8 +254,7 @@ mod tests {
     #[test]
     fn choosing_primes_and_bases_can_be_cancelled() {
         let (n, stop) = (BigUint::from(3u32).pow(50_000) * 2u32 + 1u32, true.into());
-        let factored =
-            PartialFactorization { n: &n, side: Side::Below, powers: vec![(2u32.into(), 1), (3u32.into(), 79_248)] };
+        let factored = PartialFactorization::new(&n, Side::Below, Format::Mpu, Context::NONE).unwrap();
         let stopped = Context::NONE.until(&stop);
         assert_eq!(factored.needed_primes(Context::NONE).map(|primes| primes.len()), Ok(2));
         assert_eq!(factored.needed_primes(stopped), Err(TimedOut));

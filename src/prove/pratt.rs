@@ -8,18 +8,20 @@ use num_traits::One;
 
 use crate::arith::{jacobi, signed};
 use crate::certificate::{Step, StepKind};
-use crate::factor::prime_factors;
+use crate::factor::{KnownFactors, prime_factors_with};
 use crate::modular;
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
 /// Returns a step for n and for every odd prime that its proof depends on, the largest first. Returns `None` if n turns
 /// out to be composite.
-pub fn steps(n: &BigUint, context: Context) -> Timed<Option<Vec<Step>>> {
+pub fn steps(n: &BigUint, known: KnownFactors, context: Context) -> Timed<Option<Vec<Step>>> {
     let (mut steps, mut unproved) = (BTreeMap::new(), BTreeSet::from([n.clone()]));
     // The largest prime goes first, so that a prime on which several others depend is proved only once.
     while let Some(p) = unproved.pop_last().filter(|p| p.bit(0)) {
-        let factors: Vec<BigUint> = prime_factors(&(&p - 1u32), context)?.into_iter().map(|(q, _)| q).collect();
+        let hints = if p == *n { known } else { known.for_another_number() }.hints(&p, -1, context)?;
+        let factors = prime_factors_with(&(&p - 1u32), KnownFactors::new().factors(&hints), context)?;
+        let factors = Vec::from_iter(factors.into_iter().map(|(q, _)| q));
         let Some(base) = primitive_root(&p, &factors, context)? else {
             assert!(p == *n, "{p} is the first composite known to pass Baillie-PSW");
             return Ok(None);

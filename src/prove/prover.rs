@@ -1,6 +1,8 @@
 //! The public `Prover`. It tests the number, chooses a method of proof, writes the certificate, reads that text back
 //! and verifies it. So what the caller receives is exactly what the verifier accepted.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -10,11 +12,13 @@ use num_bigint::BigUint;
 use super::ecpp::{self, PartialProof};
 use super::n_plus_minus_one::{PartialFactorization, sides};
 use super::{ProveError, pratt};
+use crate::arith::order::Side;
 use crate::arith::signed;
 use crate::certificate::{Certificate, Certificates, Format, Step};
 use crate::checkpoint::Checkpoint;
+use crate::factor::{FactoredShares, KnownFactors};
 use crate::method::{Checker, Outcome, Test, Verdict, find_evidence};
-use crate::tuning;
+use crate::tuning::{self, FactoringEffort};
 use crate::watch::{Context, Watch};
 
 /// A certificate that has passed the verifier.
@@ -92,14 +96,29 @@ impl Prover {
     /// # Errors
     /// Fails if n is not prime, time or memory runs out, or the checkpoint is unusable.
     pub fn prove(&self, n: &BigUint) -> Result<Proof, ProveError> {
-        let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint::for_proof(path, n)).transpose()?;
-        self.prove_under(n, checkpoint.as_ref())
+        self.prove_with(n, KnownFactors::new())
     }
 
-    /// Works like [`Self::prove`], but with a checkpoint from `Checkpoint::for_proof`, which another thread may also
+    /// Like [`Self::prove`], with hints about the factors of N - 1 and N + 1. If their primes make up a third of either, the
+    /// proof is one step and the proofs of those primes. [`Format::Primecheck`] can hold any such proof, and [`Format::Mpu`] one
+    /// from N - 1.
+    ///
+    /// # Errors
+    /// As for [`Self::prove`].
+    pub fn prove_with(&self, n: &BigUint, known: KnownFactors) -> Result<Proof, ProveError> {
+        let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint::for_proof(path, n)).transpose()?;
+        self.prove_under(n, known, checkpoint.as_ref())
+    }
+
+    /// Works like [`Self::prove_with`], but with a checkpoint from `Checkpoint::for_proof`, which another thread may also
     /// save. This method is not part of the stable interface.
     #[doc(hidden)]
-    pub fn prove_under(&self, n: &BigUint, checkpoint: Option<&Checkpoint>) -> Result<Proof, ProveError> {
+    pub fn prove_under(
+        &self,
+        n: &BigUint,
+        known: KnownFactors,
+        checkpoint: Option<&Checkpoint>,
+    ) -> Result<Proof, ProveError> {
         let (context, state_store) = (self.watch.start(), checkpoint.map(|checkpoint| checkpoint.state_store(0)));
         let mut partial = PartialProof::resume(n, state_store.as_ref(), checkpoint)?;
         let outcome = Checker::new().evidence(true).with_checkpoint(checkpoint).check_alone(n, 0, context);
@@ -107,7 +126,7 @@ impl Prover {
             Verdict::Prime | Verdict::ProbablePrime => {
                 // Saving now reveals an unwritable checkpoint file before the long computation starts.
                 partial.save()?;
-                self.prove_probable(n, &mut partial, context.with_state_store(state_store.as_ref()))
+                self.prove_probable(n, known, &mut partial, context.with_state_store(state_store.as_ref()))
             }
             Verdict::Unknown if outcome.timed_out => Err(ProveError::TimedOut),
             Verdict::Unknown => Err(ProveError::OutOfMemory),
@@ -133,9 +152,9 @@ impl Prover {
         let watch = if is_cut_short { self.watch.clone().timeout(BRIEF) } else { self.watch.clone() };
         let context = if n.bits() < tuning::DEEP_DIVISOR_SEARCH_FROM_BITS { Context::NONE } else { watch.start() };
         let has_step = |format: Format| {
-            sides(format)
-                .iter()
-                .any(|&side| PartialFactorization::new(n, side, format, context).is_ok_and(|found| found.is_some()))
+            sides(format).iter().any(|&side| {
+                PartialFactorization::new(n, side, format, context).is_ok_and(|found| found.is_sufficient())
+            })
         };
         let may_be = self.format != Format::Primecheck && n.bit(0) && n.bits() >= tuning::FAR_QUICKER_FROM_BITS;
         may_be && has_step(Format::Primecheck) && !has_step(self.format) && context.check().is_ok()
@@ -145,13 +164,14 @@ impl Prover {
     pub(super) fn prove_probable(
         &self,
         n: &BigUint,
+        known: KnownFactors,
         partial: &mut PartialProof,
         context: Context,
     ) -> Result<Proof, ProveError> {
         let steps = match self.format {
-            Format::Pratt => pratt::steps(n, context)?,
+            Format::Pratt => pratt::steps(n, known, context)?,
             _ if n.bits() <= 64 => Some(Vec::new()),
-            _ if let Some(proof) = self.by_n_plus_minus_one(n, context)? => return Ok(proof),
+            _ if let Some(proof) = self.by_n_plus_minus_one(n, known, partial, context)? => return Ok(proof),
             // Only the chain is saved to the checkpoint, and not the states of the many short loops that find it.
             _ => ecpp::steps(n, self.format, partial, context.with_state_store(None))?,
         };
@@ -165,21 +185,88 @@ impl Prover {
         proof
     }
 
-    /// Returns a proof of one step, or `None` if no such step was found from the small factors of N - 1 or N + 1.
-    fn by_n_plus_minus_one(&self, n: &BigUint, context: Context) -> Result<Option<Proof>, ProveError> {
-        for &side in sides(self.format) {
-            let Some(factored) = PartialFactorization::new(n, side, self.format, context)? else { continue };
-            // Trying a base costs as much as verifying it, so a base that is likely to work goes straight to the
-            // verifier.
-            match factored.likely_step(self.format, context)?.map(|step| self.verified(n, vec![step], context)) {
-                None | Some(Err(ProveError::Unverified(_))) => {}
-                Some(proof) => return proof.map(Some),
+    /// Returns a proof from the factors of N - 1 or N + 1, or `None` if too few are found. The cheapest sources of factors come
+    /// first: trial division, then the hints, and then a little factoring of the parts that the hints have made.
+    fn by_n_plus_minus_one(
+        &self,
+        n: &BigUint,
+        known: KnownFactors,
+        partial: &PartialProof,
+        context: Context,
+    ) -> Result<Option<Proof>, ProveError> {
+        let has_hints = known.has_named_factors() || n.bits() >= tuning::ALGEBRAIC_PROOFS_FROM_BITS;
+        let quiet = context.without_reports().with_state_store(None);
+        let proof_from = |factored: &PartialFactorization| match factored.is_sufficient() {
+            true if sides(self.format).contains(&factored.side) => {
+                self.by_factored_part(n, factored, known, partial, context)
             }
-            if let Some(step) = factored.step(self.format, context)? {
-                return self.verified(n, vec![step], context).map(Some);
+            _ => Ok(None),
+        };
+        // A side that the format cannot use is factored only to tell the user its share.
+        let (mut both, mut are_hints_useful) = (Vec::new(), false);
+        for side in [Side::Below, Side::Above].into_iter().filter(|side| has_hints || sides(self.format).contains(side))
+        {
+            if let Some(proof) = proof_from(both.push_mut(PartialFactorization::new(n, side, self.format, context)?))? {
+                return Ok(Some(proof));
             }
         }
+        for factored in both.iter_mut().filter(|factored| has_hints && !factored.is_sufficient()) {
+            are_hints_useful |= factored.add_known(known, quiet)?;
+            if let Some(proof) = proof_from(factored)? {
+                return Ok(Some(proof));
+            }
+        }
+        for factored in
+            both.iter_mut().filter(|factored| sides(self.format).contains(&factored.side) && !factored.is_sufficient())
+        {
+            FactoringEffort::before_curves(n.bits()).map_or(Ok(()), |effort| factored.split_parts(effort, quiet))?;
+            if let Some(proof) = proof_from(factored)? {
+                return Ok(Some(proof));
+            }
+        }
+        if known.has_named_factors() || (are_hints_useful && n.bits() >= tuning::FAR_QUICKER_FROM_BITS) {
+            known.report_shortfall(FactoredShares { below: both[0].share(), above: both[1].share() });
+        }
         Ok(None)
+    }
+
+    /// Returns a proof by one step from a factored part that is large enough, followed by the proofs of its primes above 2^64.
+    /// Returns `None` if the format cannot hold those, or if no such proof is found.
+    fn by_factored_part(
+        &self,
+        n: &BigUint,
+        factored: &PartialFactorization,
+        known: KnownFactors,
+        partial: &PartialProof,
+        context: Context,
+    ) -> Result<Option<Proof>, ProveError> {
+        let mut proofs = BTreeMap::<BigUint, Vec<Step>>::new();
+        let mut completed = |step: Step| {
+            let mut steps = Vec::new();
+            for child in step.children().into_iter().map(|child| child.magnitude()).filter(|child| child.bits() > 64) {
+                if self.format == Format::Pari {
+                    return Ok(None);
+                } else if let Entry::Vacant(entry) = proofs.entry(child.clone()) {
+                    match self.prove_probable(
+                        child,
+                        known.for_another_number(),
+                        &mut partial.for_child(child)?,
+                        context,
+                    ) {
+                        Err(ProveError::NotPrime(_)) => return Ok(None),
+                        proof => entry.insert(proof?.certificate.into_steps()),
+                    };
+                }
+                steps.extend_from_slice(&proofs[child]);
+            }
+            self.verified(n, [step].into_iter().chain(steps).collect(), context).map(Some)
+        };
+        // Trying a base costs as much as verifying it, so a base that is likely to work goes straight to the verifier.
+        match factored.likely_step(self.format, context)?.map(&mut completed) {
+            None | Some(Err(ProveError::Unverified(_))) => {}
+            Some(proof) => return proof,
+        }
+        factored.step(self.format, context)?.map_or(Ok(None), completed)
     }
 
     /// Writes the steps as a certificate for n, reads the text back, and verifies what was read.

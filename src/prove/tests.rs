@@ -84,12 +84,14 @@ fn a_composite_that_reaches_a_prover_is_detected() {
                 let factored =
                     Context::untimed(|context| n_plus_minus_one::PartialFactorization::new(&n, side, format, context));
                 assert_eq!(
-                    factored.and_then(|factored| Context::untimed(|context| factored.step(format, context))),
+                    Some(factored)
+                        .filter(|factored| factored.is_sufficient())
+                        .and_then(|factored| Context::untimed(|context| factored.step(format, context))),
                     None
                 );
             }
         }
-        assert_eq!(Context::untimed(|context| pratt::steps(&n, context)), None);
+        assert_eq!(Context::untimed(|context| pratt::steps(&n, crate::KnownFactors::new(), context)), None);
     }
 }
 

@@ -12,6 +12,8 @@ mod corpus;
 mod files;
 mod input;
 #[cfg(unix)]
+mod known_factors;
+#[cfg(unix)]
 mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
@@ -20,6 +22,7 @@ mod pipes;
 mod released;
 mod search;
 mod source;
+mod steps;
 #[cfg(target_os = "linux")]
 mod streams;
 mod time_limits;

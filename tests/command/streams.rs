@@ -63,7 +63,7 @@ fn an_absurd_function_or_range_is_refused_in_little_memory() {
         "Phi(7,10^#)",
         "C(2*#,#)",
         "C(10^99,#)",
-        "p(#)",
+        "p(#*10^5)",
         "I(#)",
         "L(#)",
         "#!2",

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 
+use anyhow::ensure;
 use clap::Args;
 use primecheck::{Outcome, Verdict};
 
@@ -11,8 +12,8 @@ use crate::cli::labels::LabelOptions;
 use crate::cli::options::{GlobalOptions, InputOptions, ReportOptions};
 use crate::cli::pipeline::InputNeeds;
 use crate::cli::status::Status;
-use crate::cli::tester::TestOptions;
-use crate::cli::{json, render};
+use crate::cli::tester::{TestOptions, Tester};
+use crate::cli::{json, render, steps};
 use crate::input::{Origin, quoted};
 
 /// A test of a number above this size takes minutes, so a timeout reports how far it got even without `--explain`.
@@ -30,12 +31,17 @@ Examples:
   primecheck --safe --failures -H --files *.pem
   primecheck --column size -f table.csv --json
   primecheck -m miller-rabin --bases 2,3 --explain 1373653
+  primecheck -m miller-rabin --bases 174,137 --steps 221
 
 Exit status: 0 if all are prime, 1 if one is not, 2 on an error, 3 if one is unknown.")]
 pub struct Check {
     /// Add the reason for each verdict [default on a terminal]
     #[arg(long)]
     explain: bool,
+
+    /// Show the work that decides each verdict, for numbers of up to 4096 bits
+    #[arg(long, conflicts_with_all = ["prove", "safe", "checkpoint", "report"])]
+    steps: bool,
 
     /// Print only the numbers that do not count as prime
     #[arg(long)]
@@ -61,9 +67,13 @@ impl Check {
     }
 
     pub fn run(self, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
-        let explain = self.explain || console.is_terminal;
+        ensure!(!(self.steps && global.json), "--steps and --json cannot be used together");
+        let explain = self.explain || self.steps || console.is_terminal;
         let format = self.report.begin("check", global, console)?;
         let tester = self.test.tester((explain || global.json || format.is_some()) && !global.quiet, global)?;
+        if self.steps {
+            return self.run_with_steps(&tester.seeded(global), global, console);
+        }
         let (labels, is_shown) = (self.labels, |is_prime: bool| !(global.quiet || (is_prime && self.failures)));
         // The ends of the fast path's lines, for a number below 2, a composite and a prime.
         let endings = [Verdict::NotPrime, Verdict::Composite, Verdict::Prime]
@@ -82,7 +92,7 @@ impl Check {
                 work.report_at(0).raise(if answers.contains(&false) { Status::No } else { Status::Yes });
                 return Ok(());
             }
-            tester.for_each(work, |report, index, outcome| {
+            tester.for_each(work, global, console, |report, index, outcome| {
                 report.raise(outcome.verdict.into());
                 match (is_shown(outcome.verdict.counts_as_prime()), global.json) {
                     (false, _) => {}
@@ -93,7 +103,7 @@ impl Check {
                     (_, true) => json::verdict_line(&mut report.text, batch, index, outcome, labels.with_filename),
                     _ => {
                         labels.write_shortened(&mut report.text, batch, index, batch.label(index), console);
-                        render::end_with_verdict(report, batch.bits(index), outcome, explain, console);
+                        render::end_with_verdict(report, batch.numbers.limbs(index), outcome, explain, console);
                         let reports_progress = explain || batch.bits(index) > REPORT_PROGRESS_ABOVE_BITS;
                         if let Some(how_far) = render::how_far(outcome).filter(|_| reports_progress) {
                             let label = quoted(&String::from_utf8_lossy(batch.label(index)));
@@ -102,6 +112,31 @@ impl Check {
                     }
                 }
             })
+        })
+    }
+
+    /// Tests the numbers one at a time, and follows each verdict with its steps.
+    fn run_with_steps(&self, tester: &Tester, global: &GlobalOptions, console: &Console) -> anyhow::Result<()> {
+        tester.run(&self.input, InputNeeds::some_numbers(), global, console, |work| {
+            for index in work.selected_indexes() {
+                let (batch, checker, n) = (work.batch, tester.checker_of(work, index), work.batch.numbers.value(index));
+                let report = work.report_at(index);
+                if n.bits() > steps::MAX_BITS {
+                    let reason = format!("is past the limit of {} bits for --steps", steps::MAX_BITS);
+                    report.error_at(batch.origin(index), batch.complaint(index, &reason));
+                    continue;
+                }
+                let outcome = checker.check_list(&batch.numbers.select(&[index])).swap_remove(0);
+                report.raise(outcome.verdict.into());
+                if !(global.quiet || (self.failures && outcome.verdict.counts_as_prime())) {
+                    self.labels.write_shortened(&mut report.text, batch, index, batch.label(index), console);
+                    render::end_with_verdict(report, batch.numbers.limbs(index), &outcome, true, console);
+                    steps::lines(&n, &outcome, tester.method, &checker)?
+                        .iter()
+                        .for_each(|line| report.line(format!("  {line}")));
+                }
+            }
+            Ok(())
         })
     }
 }

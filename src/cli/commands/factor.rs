@@ -6,6 +6,7 @@ use primecheck::{BigUint, Factorization, long};
 
 use crate::cli::console::Console;
 use crate::cli::json::{JsonObject, write_u64};
+use crate::cli::known_factors::FactorOptions;
 use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::pipeline::{InputNeeds, Pipeline};
 use crate::cli::status::Status;
@@ -19,6 +20,7 @@ use crate::input::{BatchLimits, InputBatch};
 #[command(after_help = "\
 Examples:
   primecheck factor 12 2^128+1
+  primecheck factor --factor 1238926361552897 2^256+1
   primecheck factor --timeout 10s 2^1277-1
 
 Exit status: 0 when done, 2 on an error, 3 if time ran out.")]
@@ -29,6 +31,9 @@ pub struct FactorCommand {
 
     #[command(flatten)]
     input: InputOptions,
+
+    #[command(flatten)]
+    factors: FactorOptions,
 }
 
 /// Returns each factor in decimal, repeated according to its multiplicity.
@@ -43,8 +48,12 @@ impl FactorCommand {
             spaces_separate: true,
             ..InputNeeds::default()
         };
+        let known = self.factors.read(global)?;
         Pipeline::new(&self.input, needs, BatchLimits { numbers: 4096, bits: 1 }, global, console)?.run(|work| {
             let (batch, indexes, watch) = (work.batch, work.selected_indexes(), work.watch.clone());
+            if !self.factors.is_empty() {
+                indexes.iter().for_each(|&index| known.note_uses(batch, index, &[0]));
+            }
             // The 64-bit numbers are factored together. A larger one is passed as 0 and factored in the callback.
             let word = |&index: &usize| if let &[word] = batch.numbers.limbs(index) { word } else { 0 };
             primecheck::factor_words(&Vec::from_iter(indexes.iter().map(word)), |nth, primes| {
@@ -55,7 +64,8 @@ impl FactorCommand {
                 if lacks_memory(batch.numbers.limbs(index)) {
                     return work.report_out_of_memory(index);
                 }
-                let factors = primecheck::factor(&batch.numbers.value(index), &watch);
+                let factors =
+                    primecheck::factor_with(&batch.numbers.value(index), known.for_number(batch, index), &watch);
                 self.write_multi_limb_line(&mut report.text, batch, index, &factors, global);
                 if !factors.unsplit.is_empty() {
                     report.message(Status::Undecided, batch.complaint(index, "is not fully factored: time ran out"));
@@ -63,6 +73,7 @@ impl FactorCommand {
             });
             Ok(())
         });
+        known.report_unused("does not divide N", global, console);
         Ok(())
     }
 

@@ -81,7 +81,7 @@ impl Filter {
                 return Ok(());
             }
             let mut count = 0;
-            tester.for_each(work, |report, index, outcome| {
+            tester.for_each(work, global, console, |report, index, outcome| {
                 if outcome.verdict == Verdict::Unknown {
                     let (label, reason) =
                         (quoted(&String::from_utf8_lossy(batch.label(index))), render::reason(outcome, console));
@@ -95,7 +95,7 @@ impl Filter {
                         }
                         (.., true) => {
                             labels.write_shortened(&mut report.text, batch, index, batch.row(index), console);
-                            render::end_with_verdict(report, batch.bits(index), outcome, true, console)
+                            render::end_with_verdict(report, batch.numbers.limbs(index), outcome, true, console)
                         }
                         _ => write_row(report, batch, index),
                     }

@@ -11,6 +11,7 @@ use primecheck::{Checkpoint, Format, ProveError, Prover, Verdict};
 
 use crate::cli::console::{Console, Report};
 use crate::cli::json::JsonObject;
+use crate::cli::known_factors::{DIVIDES_NO_NEIGHBOUR, FactorOptions, NEIGHBOURS, NamedFactors, note_shortfall};
 use crate::cli::options::{GlobalOptions, InputOptions};
 use crate::cli::output_file::OutputFile;
 use crate::cli::pipeline::{BatchWork, InputNeeds, Pipeline};
@@ -42,6 +43,7 @@ enum FormatName {
 Examples:
   primecheck prove 2^255-19 | primecheck verify
   primecheck prove --format pratt 31
+  primecheck prove --format primecheck '2488*(2^1279-1)*(2^2203-1)+1'
   primecheck prove --format primo -o p.out --checkpoint p.state 10^999+7
   mpirun -n 4 primecheck prove -o p.out 10^1999+7321   # if built with the feature `mpi`
 
@@ -61,6 +63,9 @@ pub struct Prove {
 
     #[command(flatten)]
     input: InputOptions,
+
+    #[command(flatten)]
+    factors: FactorOptions,
 }
 
 impl Prove {
@@ -78,6 +83,7 @@ impl Prove {
         if !cfg!(feature = "mpi") && std::env::var("OMPI_COMM_WORLD_RANK").is_ok_and(|rank| rank == "1") {
             console.note("note: this build lacks the feature `mpi`, so each rank works alone");
         }
+        let factors = self.factors.read(global)?;
         let answer = |work: &mut BatchWork| {
             let prover = Prover::new().format(format).watch(work.watch.clone());
             work.selected_indexes().into_iter().try_for_each(|index| {
@@ -85,7 +91,7 @@ impl Prove {
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
                 );
-                self.prove_one(&prover, work, index, global, console)
+                self.prove_one((&prover, &factors), work, index, global, console)
             })
         };
         let seen = AtomicUsize::new(0);
@@ -102,6 +108,7 @@ impl Prove {
 
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
             pipeline.run(answer);
+            factors.report_unused(DIVIDES_NO_NEIGHBOUR, global, console);
             return Ok(());
         };
         let unwritable = || format!("{}: cannot be written", path.display());
@@ -110,6 +117,7 @@ impl Prove {
             file.lock().unwrap_or_else(PoisonError::into_inner).write(&report.take_text());
             console.deliver(report);
         });
+        factors.report_unused(DIVIDES_NO_NEIGHBOUR, global, console);
         if console.raise(Status::Yes) == Status::Yes {
             file.into_inner().unwrap_or_else(PoisonError::into_inner).commit().with_context(unwritable)?;
         } else {
@@ -121,7 +129,7 @@ impl Prove {
     /// Proves the number at `index`, and adds its certificate, or the reason that it has none, to the report.
     fn prove_one(
         &self,
-        prover: &Prover,
+        (prover, factors): (&Prover, &NamedFactors),
         work: &mut BatchWork,
         index: usize,
         global: &GlobalOptions,
@@ -135,12 +143,15 @@ impl Prove {
             console
                 .note(&format!("note: {} would be proved far more quickly with --format primecheck", quoted(&label)));
         }
+        factors.note_uses(batch, index, &NEIGHBOURS);
+        let on_shortfall = |shares| note_shortfall(batch, index, shares, global, console);
+        let known = factors.for_number(batch, index).on_shortfall(&on_shortfall);
         let result = match &self.checkpoint {
             Some(path) => {
                 let checkpoint = Checkpoint::for_proof(path, &n)?;
-                autosave::run(&checkpoint, console, || prover.prove_under(&n, Some(&checkpoint)))?
+                autosave::run(&checkpoint, console, || prover.prove_under(&n, known, Some(&checkpoint)))?
             }
-            None => prover.prove(&n),
+            None => prover.prove_with(&n, known),
         };
         match &result {
             Ok(_) if global.json => {}

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use anyhow::anyhow;
 use clap::Args;
-use primecheck::{BigInt, Certificate, Certificates, Stage};
+use primecheck::{BigInt, Certificate, Certificates, Flaw, Stage};
 
 use crate::cli::console::{Console, Report};
 use crate::cli::json::JsonObject;
 use crate::cli::options::GlobalOptions;
 use crate::cli::status::Status;
-use crate::cli::{render, sources};
+use crate::cli::{proof_tree, render, sources};
 use crate::input::{ErrorCount, InputSettings, decoded, escaped, in_decimal, single_number};
 
 /// The least time that `--timeout` allows for reading a certificate, so that under a short limit the verdict `unknown`
@@ -28,6 +28,7 @@ const LEAST_READING_TIME: Duration = Duration::from_secs(1);
 #[command(after_help = "\
 Examples:
   primecheck verify proof.txt primo.out
+  primecheck prove --format pratt 31 | primecheck verify --explain
   primecheck verify --number 2^255-19 proof.txt
   echo 'primecert(10^50+151)' | gp -q | primecheck verify
 
@@ -44,6 +45,10 @@ pub struct Verify {
     /// Accept only certificates for this number
     #[arg(long, value_name = "N")]
     number: Option<String>,
+
+    /// Print each proof as a tree of its steps, and the values of a condition that fails
+    #[arg(long)]
+    explain: bool,
 }
 
 impl Verify {
@@ -68,7 +73,14 @@ impl Verify {
                 match certificate {
                     Ok(certificate) => {
                         let line = certificates.line();
-                        console.deliver(&mut verify_one(&certificate, wanted.as_ref(), &name, line, global, console));
+                        console.deliver(&mut verify_one(
+                            &certificate,
+                            wanted.as_ref(),
+                            self.explain,
+                            (&name, line),
+                            global,
+                            console,
+                        ));
                     }
                     Err(error) if error.is_timed_out() => {
                         let mut report = Report::default();
@@ -95,8 +107,8 @@ impl Verify {
 fn verify_one(
     certificate: &Certificate,
     wanted: Option<&BigInt>,
-    file: &str,
-    line: u64,
+    explain: bool,
+    (file, line): (&str, u64),
     global: &GlobalOptions,
     console: &Console,
 ) -> Report {
@@ -108,7 +120,7 @@ fn verify_one(
             counter.store(progress.done, Relaxed);
         }
     });
-    let (word, status, reason, step) = if n != certificate.number() {
+    let (word, status, reason, flaw) = if n != certificate.number() {
         let other = in_decimal(certificate.number());
         (
             "unproven",
@@ -119,7 +131,7 @@ fn verify_one(
     } else {
         match certificate.verify_watched(watch) {
             Ok(Ok(())) => ("prime", Status::Yes, None, None),
-            Ok(Err(flaw)) => ("unproven", Status::No, Some(flaw.to_string()), flaw.step()),
+            Ok(Err(flaw)) => ("unproven", Status::No, Some(flaw.to_string()), Some(flaw)),
             Err(timed_out) => ("unknown", Status::Undecided, Some(timed_out.to_string()), None),
         }
     };
@@ -132,7 +144,7 @@ fn verify_one(
         object.plain_string("n", &digits);
         object.count("bits", n.bits());
         object.plain_string("verdict", word);
-        step.into_iter().for_each(|step| object.count("step", step as u64));
+        flaw.iter().filter_map(Flaw::step).for_each(|step| object.count("step", step as u64));
         reason.iter().for_each(|reason| object.string("reason", reason));
         if let Some((done, total)) = progress {
             object.progress(Stage::Verification, done, total as u64);
@@ -140,6 +152,9 @@ fn verify_one(
         object.end_line();
     } else {
         report.line(format!("{}: {}", render::shortened(&digits, console), render::coloured(word, status, console)));
+        if explain && !global.quiet && n == certificate.number() {
+            proof_tree::write(&mut report, certificate, flaw.as_ref(), watch, console);
+        }
     }
     let how_far = progress.map(|(done, total)| format!(", with {done} of {total} steps checked")).unwrap_or_default();
     reason.into_iter().for_each(|reason| report.message(status, format!("{file}:{line}: {reason}{how_far}")));

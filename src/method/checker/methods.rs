@@ -49,7 +49,7 @@ impl Method {
     }
 
     /// Returns the test that this method's outcomes name, unless an earlier stage decides the number.
-    pub(super) fn test(self) -> Test {
+    pub(crate) fn test(self) -> Test {
         match self {
             Self::Trial => Test::Trial,
             Self::Fermat => Test::Fermat,

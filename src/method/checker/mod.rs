@@ -10,6 +10,7 @@
 //! An *index* is relative to one batch. A *position* is relative to the whole input, and identifies a number's random
 //! stream and its entry in a checkpoint.
 
+mod bases_tried;
 mod methods;
 mod resume;
 #[cfg(test)]

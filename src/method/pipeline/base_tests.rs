@@ -23,7 +23,8 @@ pub enum BaseResult {
     Passed,
     /// The power in Lehmann's test was 1.
     Inconclusive,
-    /// The base is a witness. The value is RES64, the low 64 bits of Fermat's power, if that was asked for.
+    /// The base is a witness. The value is RES64, if that was asked for: the low 64 bits of Fermat's power, or
+    /// for Proth's test those of a^((n-1)/2) + 1.
     Failed(Option<u64>),
 }
 
@@ -33,7 +34,7 @@ pub struct BaseTests<'a> {
     numbers: &'a Numbers,
     /// The odd part of each number, if any number is even. The powers are then taken modulo these: see [`even`].
     odd_parts: Option<Numbers>,
-    /// Whether Fermat's residue is returned where the power is computed anyway.
+    /// Whether RES64 is returned where the power is computed anyway.
     returns_residues: bool,
     /// Whether the power must be computed for its residue even where a shortcut shows that the pair fails.
     needs_residues: bool,
@@ -50,8 +51,8 @@ impl<'a> BaseTests<'a> {
     pub fn new(test: Test, numbers: &'a Numbers, evidence_level: EvidenceLevel) -> Self {
         let has_even = test == Test::Fermat && numbers.iter().any(|n| n[0] % 2 == 0);
         let odd_parts = has_even.then(|| even::odd_parts(numbers));
-        let returns_residues =
-            test == Test::Fermat && matches!(evidence_level, EvidenceLevel::ForCheckpoint | EvidenceLevel::All);
+        let returns_residues = matches!(test, Test::Fermat | Test::Proth)
+            && matches!(evidence_level, EvidenceLevel::ForCheckpoint | EvidenceLevel::All);
         let needs_residues = returns_residues && evidence_level == EvidenceLevel::All;
         let (indexes, bases) = Default::default();
         Self { test, numbers, odd_parts, returns_residues, needs_residues, indexes, bases, workload: Workload::Checked }
@@ -85,7 +86,10 @@ impl<'a> BaseTests<'a> {
         let (mut results, mut to_compute) = (vec![BaseResult::Passed; self.len()], Vec::from_iter(0..self.len()));
         let failure = |pair: usize, residue: Option<BigUint>| {
             let (n, a) = self.number_and_base(pair);
-            BaseResult::Failed(residue.map(|residue| even::whole_residue(n, a, residue).limb(0)))
+            BaseResult::Failed(residue.map(|residue| match self.test {
+                Test::Proth => ((residue + 1u32) % n.to_big()).limb(0),
+                _ => even::whole_residue(n, a, residue).limb(0),
+            }))
         };
         if !self.needs_residues {
             // A base that divides n is a witness under every test, and a small one often does.
@@ -154,7 +158,7 @@ impl RingTask for BaseTests<'_> {
         let (n, a) = (&n[..ring.lanes()], &a[..ring.lanes()]);
         let Round { passed, inconclusive, residue } = match self.test {
             Test::Fermat => fermat::round(ring, n, a, context),
-            Test::SolovayStrassen => solovay_strassen::round(ring, n, a, context),
+            Test::SolovayStrassen | Test::Proth => solovay_strassen::round(ring, n, a, context),
             Test::Lehmann => lehmann::round(ring, n, a, context),
             Test::MillerRabin => miller_rabin::round(ring, n, a, context),
             other => unreachable!("{other} takes no bases"),
@@ -162,6 +166,14 @@ impl RingTask for BaseTests<'_> {
         let residues = residue.filter(|_| self.returns_residues).map(|residue| ring.values(&residue));
         Ok(([passed, inconclusive], residues.unwrap_or_default()))
     }
+}
+
+/// Returns the result of each base on one number. The conditions of [`BaseTests::new`] and [`BaseTests::push`] apply.
+pub fn results_for(n: &BigUint, test: Test, bases: &[BigUint], context: Context) -> Timed<Vec<BaseResult>> {
+    let numbers = Numbers::from_iter([n]);
+    let mut tests = BaseTests::new(test, &numbers, EvidenceLevel::None);
+    bases.iter().for_each(|base| tests.push(0, &base.to_u64_digits()));
+    tests.results(context)
 }
 
 /// Returns evidence for an odd n that another test has proved composite: a prime factor up to 251 if n is below 2^64

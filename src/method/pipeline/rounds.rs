@@ -143,12 +143,20 @@ impl Rounds<'_> {
         Ok(())
     }
 
+    /// Draws the random bases of n, the first number of its batch, once more. There must be a seed.
+    pub fn random_bases<'n>(&self, n: &'n [u64]) -> impl Iterator<Item = BigUint> + use<'n> {
+        let (mut random, mut base) = (Random::new(self.seed, (self.stream)(0)), vec![0; n.len()]);
+        std::iter::repeat_with(move || {
+            random.nonzero_residue(&mut base, n);
+            modular::from_limbs(&base)
+        })
+    }
+
     /// Rebuilds the evidence of a number that failed in `round`, counted from 1, by drawing its bases again. There must
     /// be a seed.
     pub fn evidence_of_round(&self, n: &[u64], round: u32) -> Evidence {
-        let (mut random, mut base, mut numbers) =
-            (Random::new(self.seed, (self.stream)(0)), vec![0; n.len()], Numbers::default());
-        (0..round).for_each(|_| random.nonzero_residue(&mut base, n));
+        let base = self.random_bases(n).nth(round as usize - 1).expect("they have no end").to_u64_digits();
+        let mut numbers = Numbers::default();
         numbers.push_limbs(n);
         let mut tests = BaseTests::new(self.test, &numbers, EvidenceLevel::Free);
         tests.push(0, &base);

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use rayon::prelude::*;
 
-use super::batch::{Batch, retain_branchless};
+use super::batch::{Batch, EvidenceLevel, retain_branchless};
 use super::special_forms;
 use super::words::retain_without_small_divisor;
 use crate::arith::divisors::{PrimeBlock, is_coprime_to_lookup_primes};
@@ -55,9 +55,18 @@ pub fn below_256(batch: &mut Batch) {
 pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
     let (numbers, needs_deep_search) =
         (batch.numbers, |n: &[u64]| n.bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS);
+    // No output may depend on how the input was cut into batches, so the depth does only if no evidence is wanted.
+    let deeper = match batch.evidence_level {
+        EvidenceLevel::None => tuning::deeper_trial_division_bits(numbers.len(), batch.undecided().len()),
+        _ => 0,
+    };
     // The whole batch is divided by one block of primes at a time, so that the block's tables stay in the cache.
     let divisor_bits = |n: &[u64]| {
-        if needs_deep_search(n) { 0 } else { tuning::trial_division_bits(n.bit_length()).min(divisors::MAX_BOUND_BITS) }
+        if needs_deep_search(n) {
+            0
+        } else {
+            (tuning::trial_division_bits(n.bit_length()) + deeper).min(divisors::MAX_BOUND_BITS)
+        }
     };
     let max_divisor_bits = batch.undecided().iter().map(|&index| divisor_bits(numbers.limbs(index))).max().unwrap_or(0);
     for (bits, primes) in
@@ -197,6 +206,24 @@ fn first_by_form(n: &[u64], Form { k, b, n: exponent, c }: Form, candidates: &[u
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_large_batch_of_unsieved_numbers_is_divided_further_unless_evidence_is_wanted() {
+        let prime = (BigUint::ONE << 521u32) - 1u32;
+        let (multiple, even) = (&prime * 4099u32, &prime * 2u32);
+        let undecided = |unit: &[&BigUint], times: usize, evidence_level| {
+            let numbers = Numbers::from_iter(unit.repeat(times));
+            let mut batch = Batch::new(&numbers, Test::Bpsw, evidence_level);
+            batch.decide_by_trial_division(|n| 2 * u64::from(n[0] % 2 == 0));
+            decide(&mut batch, Context::NONE).unwrap();
+            batch.undecided().len() / times
+        };
+        let unsieved = [&prime, &multiple, &even, &even];
+        assert_eq!(undecided(&unsieved, 50, EvidenceLevel::None), 1);
+        assert_eq!(undecided(&unsieved, 50, EvidenceLevel::Free), 2);
+        assert_eq!(undecided(&unsieved, 2, EvidenceLevel::None), 2);
+        assert_eq!(undecided(&unsieved[..2], 50, EvidenceLevel::None), 2);
+    }
 
     #[test]
     fn the_deep_search_finds_the_least_divisor_with_or_without_a_special_form() {

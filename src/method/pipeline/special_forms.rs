@@ -27,7 +27,7 @@ pub fn is_riesel(n: &[u64]) -> bool {
 /// of 3.
 pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
     let (numbers, evidence_level) = (batch.numbers, batch.evidence_level);
-    batch.decide_where(|n| n.len() > 1 && is_proth(n), |indexes| proth(numbers, indexes, context))?;
+    batch.decide_where(|n| n.len() > 1 && is_proth(n), |indexes| proth(numbers, indexes, evidence_level, context))?;
     // Riesel's test has no Gerbicz-Li check, so it needs a longer FFT than Fermat's test does. A large number therefore
     // gets Fermat's test first, which few pass.
     let is_large_riesel = |n: &[u64]| n.bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS && is_riesel(n);
@@ -54,8 +54,13 @@ fn fermat(
 
 /// Applies Proth's theorem: if (a/n) = -1, then n is prime exactly when a^((n-1)/2) = -1. That is the Solovay-Strassen
 /// test to base a. A square has no such base, and may get `None`.
-fn proth(numbers: &Numbers, indexes: &[usize], context: Context) -> Timed<Vec<Option<Outcome>>> {
-    let mut tests = BaseTests::new(Test::SolovayStrassen, numbers, EvidenceLevel::Free);
+fn proth(
+    numbers: &Numbers,
+    indexes: &[usize],
+    evidence_level: EvidenceLevel,
+    context: Context,
+) -> Timed<Vec<Option<Outcome>>> {
+    let mut tests = BaseTests::new(Test::Proth, numbers, evidence_level);
     let mut pair_of = |index: usize| {
         let base = jacobi::first_not_residue(numbers.limbs(index), 3, |a| a, context)?;
         base.iter().for_each(|base| tests.push(index, &[base.unsigned_abs()]));
@@ -64,8 +69,8 @@ fn proth(numbers: &Numbers, indexes: &[usize], context: Context) -> Timed<Vec<Op
     let pairs = indexes.iter().map(|&index| pair_of(index)).collect::<Timed<Vec<_>>>()?;
     let results = tests.results(context)?;
     let outcome = |pair: usize| match results[pair] {
-        BaseResult::Passed => Outcome::new(Verdict::Prime, Test::Proth),
-        _ => Outcome::composite(Test::Proth, tests.evidence(pair)),
+        BaseResult::Failed(res64) => Outcome { res64, ..Outcome::composite(Test::Proth, tests.evidence(pair)) },
+        _ => Outcome::new(Verdict::Prime, Test::Proth),
     };
     Ok(pairs.into_iter().map(|pair| pair.map(outcome)).collect())
 }

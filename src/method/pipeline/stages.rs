@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 
 use super::batch::{Batch, EvidenceLevel};
 use super::fixed_tests::FixedTest;
-use super::{batch_divisors, small_divisors, special_forms};
+use super::{algebraic_divisors, small_divisors, special_forms};
 use crate::modular::{Natural, Threads};
 use crate::outcome::{Evidence, Outcome, Test, Verdict};
 use crate::tuning;
@@ -20,10 +20,10 @@ use crate::watch::{Context, Timed};
 pub enum TestStage {
     /// Trial division by the primes below 2^8, which also proves the primes below 257^2.
     DivisorsBelow256,
+    /// Divisors that follow from the form or the expression of a large number.
+    AlgebraicDivisors,
     /// Trial division of the numbers above 2^64, as far as the cost of their tests makes worthwhile.
     LargerDivisors,
-    /// A deeper search for divisors, which many numbers share.
-    BatchDivisors,
     /// The proofs for k 2^m ± 1, which cost no more than a test.
     SpecialForms,
     StrongTestToBaseTwo,
@@ -33,8 +33,8 @@ pub enum TestStage {
 /// The default method.
 pub const DEFAULT: [TestStage; 6] = [
     TestStage::DivisorsBelow256,
+    TestStage::AlgebraicDivisors,
     TestStage::LargerDivisors,
-    TestStage::BatchDivisors,
     TestStage::SpecialForms,
     TestStage::StrongTestToBaseTwo,
     TestStage::ExtraStrongLucasTest,
@@ -66,9 +66,9 @@ impl TestStage {
         let numbers = batch.numbers;
         match self {
             Self::DivisorsBelow256 => small_divisors::below_256(batch),
-            Self::LargerDivisors | Self::BatchDivisors | Self::SpecialForms if numbers.as_words().is_some() => {}
+            Self::AlgebraicDivisors | Self::LargerDivisors | Self::SpecialForms if numbers.as_words().is_some() => {}
+            Self::AlgebraicDivisors => algebraic_divisors::decide(batch, context)?,
             Self::LargerDivisors => small_divisors::decide(batch, context)?,
-            Self::BatchDivisors => batch_divisors::decide(batch, context)?,
             Self::SpecialForms => special_forms::decide(batch, context)?,
             Self::StrongTestToBaseTwo => {
                 let passed =

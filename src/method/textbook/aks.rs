@@ -87,9 +87,9 @@ fn failure_of(n: &BigUint, r: usize, b: u64, context: Context) -> Timed<Option<O
 
 /// Values that meet condition 3, with d = (r - 1) / 2 and j = i.
 #[derive(Clone, Copy)]
-struct Parameters {
-    r: u64,
-    s: u64,
+pub struct Parameters {
+    pub r: u64,
+    pub s: u64,
     #[cfg_attr(not(test), expect(dead_code, reason = "the tests check the condition in exact integers"))]
     i: u64,
 }
@@ -99,7 +99,7 @@ struct Parameters {
 /// proving.
 ///
 /// Returns `None` if a polynomial would have 2^31 bits or more, in which case the test would never finish.
-fn parameters(n: &BigUint, context: Context) -> Timed<Option<Parameters>> {
+pub fn parameters(n: &BigUint, context: Context) -> Timed<Option<Parameters>> {
     const MAX_POLYNOMIAL_BITS: u64 = 1 << 31;
     let bits = n.bits();
     let max_s = if bits > 6 * 64 { u64::MAX } else { n.nth_root(6).to_u64().unwrap_or(u64::MAX) } - 1;

@@ -8,7 +8,7 @@ pub struct Round<R: Ring> {
     pub passed: Mask,
     /// The lanes whose base is no witness, but does not count as a pass either. Only Lehmann's test has any.
     pub inconclusive: Mask,
-    /// The power a^(n-1), from which RES64 is taken. Only Fermat's test returns it.
+    /// The power from which RES64 is taken. Only the tests of Fermat and of Solovay and Strassen return it.
     pub residue: Option<R::Residue>,
 }
 

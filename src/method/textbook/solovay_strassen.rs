@@ -17,5 +17,5 @@ pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], context: Context) ->
     let both_minus_one = ring.equal(&power, &ring.minus_one()).filter(|lane| has_symbol(lane, -1));
     // `has_symbol` is also false if time ran out. That must be reported as a timeout, not as a failed test.
     context.check()?;
-    Ok(Round::passing(both_one | both_minus_one))
+    Ok(Round { residue: Some(power), ..Round::passing(both_one | both_minus_one) })
 }

@@ -27,40 +27,49 @@ pub struct Numbers {
     limbs: Vec<u64>,
     /// The index in `limbs` at which each number ends. This stays empty while every number has one limb.
     ends: Vec<usize>,
-    forms: FormCache,
+    annotations: Annotations,
 }
 
-/// What is known of the special form of a number.
-#[derive(Clone, Copy, Debug)]
-enum FormStatus {
-    /// Its expression suggests this form, which has not been checked against its value.
-    Suggested(Form),
-    Settled(Option<Form>),
+/// What the expression of a number shows. None of it has been checked against the value.
+#[derive(Clone, Debug, Default)]
+pub struct Suggestions {
+    /// The special form of a multiple of the number.
+    pub form: Option<Form>,
+    /// A number that is likely to share a factor with it.
+    pub divisor: Option<BigUint>,
 }
 
-/// The status of each number that has one, by its index. Comparisons of lists ignore it.
+/// What is known of one number beside its value.
+#[derive(Clone, Debug, Default)]
+struct Annotation {
+    suggestions: Suggestions,
+    /// The result of the search for a special form, once that has been made.
+    form: Option<Option<Form>>,
+}
+
+/// The annotation of each number that has one, by its index. Comparisons of lists ignore them.
 #[derive(Debug, Default)]
-struct FormCache(Mutex<BTreeMap<usize, FormStatus>>);
+struct Annotations(Mutex<BTreeMap<usize, Annotation>>);
 
-impl FormCache {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, FormStatus>> {
+impl Annotations {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<usize, Annotation>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Clone for FormCache {
+impl Clone for Annotations {
     fn clone(&self) -> Self {
         Self(self.lock().clone().into())
     }
 }
 
-impl PartialEq for FormCache {
+impl PartialEq for Annotations {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Eq for FormCache {}
+impl Eq for Annotations {}
 
 impl Numbers {
     /// Returns how many numbers the list holds.
@@ -78,7 +87,7 @@ impl Numbers {
     pub fn clear(&mut self) {
         self.limbs.clear();
         self.ends.clear();
-        self.forms = FormCache::default();
+        self.annotations = Annotations::default();
     }
 
     /// Appends a number.
@@ -142,35 +151,43 @@ impl Numbers {
     /// Returns the special form of a multiple of the odd number at `index`, if there is one. The value is asked first, since
     /// it yields the least base. The result is cached, since several stages ask for it.
     pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
-        let status = self.forms.lock().get(&index).copied();
-        if let Some(FormStatus::Settled(form)) = status {
-            return Ok(form);
-        }
-        let form = match (Form::of_multiple(self.limbs(index), context)?, status) {
-            (None, Some(FormStatus::Suggested(form))) => {
-                form.is_multiple_of(&self.value(index), context)?.then_some(form)
-            }
+        let known =
+            self.annotations.lock().get(&index).map(|annotation| (annotation.form, annotation.suggestions.form));
+        let suggested = match known.unwrap_or_default() {
+            (Some(form), _) => return Ok(form),
+            (None, suggested) => suggested,
+        };
+        let form = match (Form::of_multiple(self.limbs(index), context)?, suggested) {
+            (None, Some(form)) => form.is_multiple_of(&self.value(index), context)?.then_some(form),
             (form, _) => form,
         };
-        self.forms.lock().insert(index, FormStatus::Settled(form));
+        self.annotations.lock().entry(index).or_default().form = Some(form);
         Ok(form)
     }
 
-    /// Notes that the latest number may divide this form.
-    pub(crate) fn suggest_form(&mut self, form: Form) {
-        self.forms.lock().insert(self.len() - 1, FormStatus::Suggested(form));
+    /// Returns the divisor that the expression of the number at `index` suggests, which may be none of the number's.
+    pub(crate) fn suggested_divisor(&self, index: usize) -> Option<BigUint> {
+        self.annotations.lock().get(&index)?.suggestions.divisor.clone()
+    }
+
+    /// Notes what the expression of the latest number shows.
+    pub(crate) fn suggest(&mut self, suggestions: Suggestions) {
+        self.annotations.lock().insert(self.len() - 1, Annotation { suggestions, form: None });
     }
 
     /// Returns the list of the numbers at these indexes. Unlike a list that is built from their values, it keeps what is
-    /// known of their special forms.
+    /// known of their special forms and divisors.
     ///
     /// # Panics
     /// If an index is out of range.
     #[must_use]
     pub fn select(&self, indexes: &[usize]) -> Self {
-        let (mut selected, forms) = (Self::default(), self.forms.lock());
+        let (mut selected, annotations) = (Self::default(), self.annotations.lock());
         indexes.iter().for_each(|&index| selected.push_limbs(self.limbs(index)));
-        selected.forms.lock().extend(indexes.iter().enumerate().filter_map(|(new, old)| Some((new, *forms.get(old)?))));
+        selected
+            .annotations
+            .lock()
+            .extend(indexes.iter().enumerate().filter_map(|(new, old)| Some((new, annotations.get(old)?.clone()))));
         selected
     }
 
@@ -222,7 +239,7 @@ mod tests {
             [Form { k: 8, ..right }, Form { n: 201, ..right }, Form { c: 5, ..right }, Form { k: 12, c: -10, ..right }];
         for form in wrong.into_iter().chain([right]) {
             numbers.push(&value);
-            numbers.suggest_form(form);
+            numbers.suggest(Suggestions { form: Some(form), divisor: None });
         }
         let selected = numbers.select(&[4, 3, 2, 1, 0]);
         assert_eq!(

@@ -50,6 +50,11 @@ impl<'a> PartialProof<'a> {
         Ok(Self { chain, name, state_store, file, saved })
     }
 
+    /// Returns the chain of another number that the same proof relies on, which is saved in the same place.
+    pub fn for_child(&self, child: &BigUint) -> Result<Self, CheckpointError> {
+        Self::resume(child, self.state_store, self.file)
+    }
+
     /// Passes the chain to the state store. Unchanged links keep their `Arc`, so their text is not formatted again.
     fn publish(&mut self) {
         let Some(state_store) = self.state_store else { return };

@@ -3,14 +3,16 @@
 //! The product of all the primes below a bound is reduced modulo each order by a remainder tree. The gcd of the
 //! remainder and the order is then the product of the order's distinct small primes.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use crate::arith::euclid::gcd_by;
-use crate::arith::primorial;
-use crate::modular::{LASTING_PRODUCTS as PRODUCTS, Products, long};
+use crate::arith::sieve;
+use crate::modular::{LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
 use crate::watch::{Context, Timed};
 use crate::workers::{RemoteJob, Workers};
 use crate::{modular, tuning};
@@ -56,7 +58,7 @@ impl RemoteJob for SmoothPartsJob {
         let bytes = self.ranges.first().map_or(0, |range| tuning::bytes_for_product(range.len() as u64 * 3 / 2));
         let factors = workers
             .with_bytes_per_job(bytes)
-            .map(&self.ranges, |range| primorial::of(range.clone(), &products, context))?;
+            .map(&self.ranges, |range| primorial(range.clone(), &products, context))?;
         drop(products);
         let (factors, orders) = (Vec::from_iter(factors.iter().map(|limbs| &limbs[..])), Vec::from_iter(&self.orders));
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, context)?;
@@ -78,10 +80,31 @@ impl RemoteJob for SmoothPartsJob {
     }
 }
 
+/// Returns the limbs of the product of the primes in a range.
+///
+/// The result is cached for later links. The bound falls as the chain descends, so ranges near 0 are computed by
+/// halves, which caches the shorter ranges that those links will need.
+fn primorial(Range { start, end }: Range<u32>, products: &Products, context: Context) -> Timed<Arc<[u64]>> {
+    const LEAF_LEN: u32 = 1 << 16;
+    static CACHE: Mutex<BTreeMap<[u32; 2], Arc<[u64]>>> = Mutex::new(BTreeMap::new());
+    let (cache, len) = (|| CACHE.lock().expect("no thread has panicked"), end - start);
+    if let Some(limbs) = cache().get(&[start, end]) {
+        return Ok(limbs.clone());
+    }
+    let factors = if len > LEAF_LEN && start < 2 * len {
+        let half = |range| primorial(range, products, context).map(|limbs| from_limbs(&limbs));
+        vec![half(start..start + len / 2)?, half(start + len / 2..end)?]
+    } else {
+        Vec::from_iter(sieve::primes_in(start..end).chunks(32).map(|primes| primes.iter().copied().product()))
+    };
+    let limbs = Arc::<[u64]>::from(long::product_tree(&factors, products, context)?.to_u64_digits());
+    cache().insert([start, end], limbs.clone());
+    Ok(limbs)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::sieve;
     use crate::random::Random;
 
     #[test]

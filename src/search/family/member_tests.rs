@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::error::SearchError;
 use super::plan::{CandidateIndexes, SearchPlan};
+use crate::factor::KnownFactors;
 use crate::method::{Bases, Checker};
 use crate::modular::Numbers;
 use crate::outcome::{Outcome, Verdict};
@@ -70,7 +71,20 @@ fn test_together(plan: &SearchPlan, batch: &[QueuedCandidate]) -> Vec<CandidateR
         }
         let positions = Vec::from_iter(due.iter().map(|&at| batch[at].position + ((test as u64) << OFFSET_BITS)));
         let checker = plan.checker.clone().positions(positions);
-        match if is_confirming { confirm(plan, checker, &numbers) } else { Ok(checker.check_list(&numbers)) } {
+        match if is_confirming {
+            confirm(
+                plan,
+                checker,
+                &numbers,
+                &Vec::from_iter(
+                    due.iter().map(|&at| {
+                        KnownFactors::new().expression(&plan.formula.members[member].expression, &values[at])
+                    }),
+                ),
+            )
+        } else {
+            Ok(checker.check_list(&numbers))
+        } {
             Ok(outcomes) => {
                 due.into_iter().zip(outcomes).for_each(|(at, outcome)| record(&mut results[at], member, outcome))
             }
@@ -103,11 +117,7 @@ fn evaluate(
             Ok(value) if value > BigInt::ONE => {
                 due.push(at);
                 numbers.push(value.magnitude());
-                member
-                    .expression
-                    .suggested_form(&values[at], &value)
-                    .into_iter()
-                    .for_each(|form| numbers.suggest_form(form));
+                member.expression.suggestions(&values[at], &value).into_iter().for_each(|found| numbers.suggest(found));
             }
             Err(error) if error.is_over_limit() => *result = Err(member.error_at(&values[at], error)),
             _ => *result = Ok(None),
@@ -116,13 +126,18 @@ fn evaluate(
     (due, numbers)
 }
 
-fn confirm(plan: &SearchPlan, checker: Checker, numbers: &Numbers) -> Result<Vec<Outcome>, SearchError> {
+fn confirm(
+    plan: &SearchPlan,
+    checker: Checker,
+    numbers: &Numbers,
+    known: &[KnownFactors],
+) -> Result<Vec<Outcome>, SearchError> {
     let checker = plan.error_bits.map(Bases::ErrorBits).into_iter().fold(checker, Checker::bases);
     if !plan.proves {
         return Ok(checker.check_list(numbers));
     }
     let numbers = Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index)));
-    Prover::check_all(&checker, &numbers).map_err(|error| SearchError::Proof(error.into()))
+    Prover::check_all_with(&checker, &numbers, known).map_err(|error| SearchError::Proof(error.into()))
 }
 
 fn record(result: &mut CandidateResult, member: usize, outcome: Outcome) {

@@ -194,7 +194,11 @@ impl<S: LaneMode> Kernels<S> {
         let mut carries = Buffer::zeros(self.parts * quarter);
         self.in_parts(data, &mut carries, first);
         if let Some(top_words) = &self.top_words {
-            top_words.reduce(data, carries.view_mut().last_mut().expect("each chain has a carry"));
+            // The last vector of carries ends with that of the last word of each number.
+            let numbers = S::FloatVectors::LANES / S::LANES;
+            for (lane, carry) in (0..numbers).rev().zip(carries.view_mut().iter_mut().rev()) {
+                top_words.reduce(&mut data[lane..], carry);
+            }
             let (length, start) = (&self.layout.length, self.layout.length.columns - self.layout.tail);
             second(start..length.columns, &mut data.view_mut()[start * length.stride()..], &mut []);
         }

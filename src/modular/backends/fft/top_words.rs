@@ -28,7 +28,8 @@ impl TopWords {
         })
     }
 
-    /// Replaces `carry`, which left the last word, by the multiple of K that is removed from the number.
+    /// Replaces `carry`, which left the last word, by the multiple of K that is removed from the number. The words must start at
+    /// the lane of that number.
     ///
     /// The remainder is at most half the divisor, and balanced lower words add up to less than one unit of the last. So the
     /// last word ends within half of its base plus 1. If a word is no integer, nothing is changed, and the fault stays in view.

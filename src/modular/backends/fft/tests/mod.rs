@@ -175,10 +175,17 @@ fn the_weights_drift_no_further_than_the_bound_allows() {
     for (form, bits) in FORMS.into_iter().zip([33_554_393, 20_000_003, 5_000_011, 30_011, 1_000_003, 50_021, 70_001]) {
         let form = Form { n: (f64::from(bits) / f64::from(form.b).log2()) as u64, ..form };
         let layout = Layout::shortest(form, [4; 2], Capacity::Statistical(1.0), [0, usize::MAX]).unwrap();
-        let bases = [layout.little_base(), layout.little_base() * f64::from(form.b), layout.last_base()];
+        // With a tail the last base is a fraction, which a double does not hold exactly. Its numerator is k.
+        let denominator = f64::from(form.b).powi(layout.start(layout.len() - 1).saturating_sub(form.n) as i32);
+        let last_numerator = (layout.last_base() * denominator).round();
+        let bases = [layout.little_base(), layout.little_base() * f64::from(form.b), last_numerator];
         let steps = weights::steps(&layout, bases);
         let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][0];
-        let last = layout.bases().fold(DoubleDouble::from(1.0), |weight, base| weight * step(base));
+        let last = layout
+            .bases()
+            .take(layout.len() - 1)
+            .chain([last_numerator])
+            .fold(DoubleDouble::from(denominator).reciprocal(), |weight, base| weight * step(base));
         let c = f64::from(form.c.unsigned_abs());
         worst = worst.max(((last + DoubleDouble::from(-c)).0 / c).abs() / bound::weight_drift(layout.len()));
     }
