@@ -205,15 +205,38 @@ impl PrimeLanes {
 
     /// Returns the lanes in which x is 0.
     pub fn zeros(&self, x: &LaneResidues) -> LaneSet {
-        kernel!(|_FUSED| {
-            if x.0.iter().fold(false, |found, &x| found | (x == 0.0)) {
-                let half =
-                    |lanes: &[f64]| lanes.iter().zip(0..).fold(0, |set, (&x, at)| set | u64::from(x == 0.0) << at);
-                (LaneSet::from(half(&x.0[64..])) << 64 | LaneSet::from(half(&x.0[..64]))) & self.used
-            } else {
-                0
-            }
-        })
+        kernel!(|_FUSED| self.lanes_where(
+            #[inline(always)]
+            |lane| x.0[lane] == 0.0
+        ))
+    }
+
+    /// Returns the lanes in which a and b are equal.
+    pub fn matches(&self, a: &LaneValues, b: &LaneValues) -> LaneSet {
+        kernel!(|_FUSED| self.lanes_where(
+            #[inline(always)]
+            |lane| a.0[lane] == b.0[lane]
+        ))
+    }
+
+    /// This is quickest when no lane has the property, which is the usual case.
+    #[inline(always)]
+    fn lanes_where(&self, holds: impl Fn(usize) -> bool) -> LaneSet {
+        let mut is_found = false;
+        for lane in 0..PRIME_LANES {
+            is_found |= holds(lane);
+        }
+        if !is_found {
+            return 0;
+        }
+        let (mut low, mut high) = (0, 0);
+        for lane in 0..64 {
+            low |= u64::from(holds(lane)) << lane;
+        }
+        for lane in 64..PRIME_LANES {
+            high |= u64::from(holds(lane)) << (lane - 64);
+        }
+        (LaneSet::from(high) << 64 | LaneSet::from(low)) & self.used
     }
 
     /// Returns `base` to the same power in every lane, where 0^0 is 1.
@@ -321,6 +344,7 @@ mod tests {
                     assert_eq!(BigUint::from(terms[1].0[lane]), &a * &b * &b % p);
                 }
                 assert!(lanes_in(lanes.zeros(&x)).eq((0..70).filter(|&lane| a.0[lane] == 0)));
+                assert!(lanes_in(lanes.matches(&a, &b)).eq((0..70).filter(|&lane| a.0[lane] == b.0[lane])));
                 chained = (next, results[4]);
             }
         });

@@ -60,6 +60,16 @@ struct PowerSequence {
     classes: Bitmap,
 }
 
+impl PowerSequence {
+    /// Returns each residue modulo r that has a live place, with its live classes modulo a multiple of r.
+    fn live_classes(&self, r: usize, modulus: usize) -> Vec<(usize, Vec<u32>)> {
+        let live = folded(&self.classes, modulus);
+        let classes_of = |residue| (residue..modulus).step_by(r).filter(|&class| live.contains(class));
+        let listed = (0..r).map(|residue| (residue, Vec::from_iter(classes_of(residue).map(|class| class as u32))));
+        listed.filter(|(_, classes)| !classes.is_empty()).collect()
+    }
+}
+
 /// The sequences with the same base, whose exponents grow by the same step.
 struct SequenceGroup<'a> {
     stage: &'a SieveStage<'a>,
@@ -189,7 +199,8 @@ impl SequenceGroup<'_> {
         solver: &mut LogarithmSolver,
         findings: &mut GroupFindings,
     ) {
-        let classes = Vec::from_iter(self.sequences.iter().map(|sequence| folded(&sequence.classes, modulus)));
+        let classes = Vec::from_iter(self.sequences.iter().map(|sequence| sequence.live_classes(r, modulus)));
+        let mut characters_of_powers = vec![LaneValues::ZERO; r];
         let mut evaluators = Vec::from_iter(self.stage.programs.iter().map(LaneEvaluator::new));
         let (mut bases, mut equations, mut found) = (Vec::new(), Vec::new(), Vec::new());
         let (mut by_lane, mut batches) = (vec![Vec::new(); PRIME_LANES], primes.chunks(PRIME_LANES).peekable());
@@ -197,24 +208,27 @@ impl SequenceGroup<'_> {
             let lanes = &PrimeLanes::new(primes.iter().copied());
             let (base, cofactors) = (self.base(lanes), LaneValues(lanes.primes.0.map(|prime| (prime - 1) / r as u64)));
             let g = lanes.power(&base, self.step);
-            let character_of_g = lanes.powers(&g, &cofactors);
+            lanes.geometric_terms(LaneResidues::ONE, &lanes.powers(&g, &cofactors), &mut characters_of_powers);
+            let (mut first_exponent, mut first_power) = (0, LaneResidues::ONE);
             for (index, (sequence, classes)) in self.sequences.iter().zip(&classes).enumerate() {
-                let (y, regular) = self.target(lanes, [&base, &g], index, &mut evaluators[sequence.member], findings);
-                let (mut character, y) = (lanes.powers(&y, &cofactors), lanes.values(&y));
-                for residue in 0..r.min(self.stage.axis.len) {
-                    let live = (residue..modulus).step_by(r).filter(|&class| classes.contains(class));
-                    if live.clone().next().is_some() {
-                        for lane in lanes_in(lanes.zeros(&lanes.subtract(&character, &LaneResidues::ONE)) & regular) {
-                            let equation = |class| LogarithmEquation {
-                                base: 0,
-                                class: class as u32,
-                                y: y.0[lane],
-                                label: index as u32,
-                            };
-                            by_lane[lane].extend(live.clone().map(equation));
-                        }
+                if sequence.first_exponent != first_exponent {
+                    first_exponent = sequence.first_exponent;
+                    first_power = lanes.power(&base, first_exponent);
+                }
+                let evaluator = &mut evaluators[sequence.member];
+                let (y, regular) = self.target(lanes, [&first_power, &g], index, evaluator, findings);
+                let (character, y) = (lanes.values(&lanes.powers(&y, &cofactors)), lanes.values(&y));
+                for (residue, classes) in classes {
+                    // The character of y g^t is 1 where that of y equals that of g^(r - t).
+                    for lane in lanes_in(lanes.matches(&character, &characters_of_powers[r - residue - 1]) & regular) {
+                        let (y, label) = (y.0[lane], index as u32);
+                        by_lane[lane].extend(classes.iter().map(|&class| LogarithmEquation {
+                            base: 0,
+                            class,
+                            y,
+                            label,
+                        }));
                     }
-                    lanes.multiply_by(&mut character, &character_of_g);
                 }
             }
             let g = lanes.values(&g);
@@ -243,11 +257,11 @@ impl SequenceGroup<'_> {
     }
 
     /// Returns the y of a sequence, and the lanes in which it needs a logarithm. In the others, the prime divides a', g, c
-    /// or a divisor, and is dealt with here.
+    /// or a divisor, and is dealt with here. `first_power` is the power at place 0.
     fn target(
         &self,
         lanes: &PrimeLanes,
-        [base, g]: [&LaneResidues; 2],
+        [first_power, g]: [&LaneResidues; 2],
         index: usize,
         evaluator: &mut LaneEvaluator,
         findings: &mut GroupFindings,
@@ -255,7 +269,7 @@ impl SequenceGroup<'_> {
         let sequence = &self.sequences[index];
         evaluator.begin(lanes, self.constants(sequence));
         let c = *evaluator.value_at(lanes, &LaneResidues::ZERO);
-        let at_start = *evaluator.value_at(lanes, &lanes.power(base, sequence.first_exponent));
+        let at_start = *evaluator.value_at(lanes, first_power);
         let minus_a = lanes.subtract(&c, &at_start);
         let (singular, without_power, without_c) =
             (evaluator.singular, lanes.zeros(&minus_a) | lanes.zeros(g), lanes.zeros(&c));
