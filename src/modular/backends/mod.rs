@@ -24,7 +24,7 @@
 //!    `Backend::named`. Add an arm to `with_float_vectors!` or, for a backend with integer vectors, to both
 //!    `with_integer_vectors!` and `with_fft_vectors!`.
 //! 4. Run the tests on a CPU that has the instructions. `on_every_backend` covers every name in `NAMES`.
-//! 5. Measure the thresholds in `src/tuning.rs`, which distinguish only backends with and without integer vectors.
+//! 5. Measure the thresholds in `src/tuning/arithmetic.rs`, which distinguish only backends with and without integer vectors.
 //! 6. Add the name to the documentation of `backend` in `detection.rs`, to `docs/platforms.md`, to
 //!    `src/cli/commands/manual.rs`, and to the lists of backends in `tests/command` and `benches/speed`.
 //!
