@@ -85,8 +85,8 @@ pub fn run(peers: &Peers) {
     compare_named_methods(&backends);
 }
 
-/// Forms with a large k, b, c or d, at sizes on both sides of the checked powers. Each family is tried until it has given a
-/// prime, and its members go to us as expressions too, since some forms are known only from those.
+/// Forms with a large k, b, c or d, at sizes on both sides of the checked powers. Each family is tried until it has
+/// given a prime, and its members go to us as expressions too, since some forms are known only from those.
 fn compare_large_forms(backends: &[&str], compare: &dyn Fn(String) -> usize) {
     let families = [
         ("k*2^3300+1", "k=55459..:2"),

@@ -1,9 +1,10 @@
 //! The algebraic factors of a^n ± b^n and of the Fibonacci and Lucas numbers.
 //!
-//! Each of these sequences is the product of one *primitive part* for each of some divisors of n. For a^n - b^n the parts are
-//! the values of cyclotomic polynomials. Aurifeuille's identities split some of the parts again.
+//! Each of these sequences is the product of one *primitive part* for each of some divisors of n. For a^n - b^n the
+//! parts are the values of cyclotomic polynomials. Aurifeuille's identities split some of the parts again.
 //!
-//! The results are only hints for a factorization, which takes gcds with them. So a wrong one can cost time but nothing else.
+//! The results are only hints for a factorization, which takes gcds with them. So a wrong one can cost time but nothing
+//! else.
 
 use std::collections::BTreeMap;
 
@@ -15,8 +16,8 @@ use super::{difference, divisors, euclid, jacobi, remove_factor_by, roots};
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
-/// A larger number is not tested for being a power unless it has a small prime factor, and a larger part is not split by
-/// Aurifeuille's identities. Either could take many seconds.
+/// A larger number is not tested for being a power unless it has a small prime factor, and a larger part is not split
+/// by Aurifeuille's identities. Either could take many seconds.
 const SLOW_ABOVE_BITS: u64 = 1 << 15;
 
 /// Returns the distinct prime factors of n, in increasing order.
@@ -72,8 +73,8 @@ pub fn of_fibonacci_or_lucas(n: u32, is_lucas: bool, context: Context) -> Timed<
     Ok(factors)
 }
 
-/// Returns the primitive part of `term(d)` for each divisor d of n. For a sum, such as a^d + b^d or L_d, a term divides another
-/// only if the quotient of their indexes is odd, so only those d count.
+/// Returns the primitive part of `term(d)` for each divisor d of n. For a sum, such as a^d + b^d or L_d, a term divides
+/// another only if the quotient of their indexes is odd, so only those d count.
 fn primitive_parts(
     n: u32,
     is_sum: bool,
@@ -120,11 +121,13 @@ fn as_power(x: &BigUint, context: Context) -> Timed<(BigUint, u32)> {
     Ok((root, exponent))
 }
 
-/// Returns one of the two Aurifeuillian factors of `part`, the cyclotomic value of this `order` at x / y, if it has them.
+/// Returns one of the two Aurifeuillian factors of `part`, the cyclotomic value of this `order` at x / y, if it has
+/// them.
 ///
-/// Write x y = s t^2 with s squarefree. The factors exist if the order is an odd multiple of s for s = 1 modulo 4, and otherwise
-/// an odd multiple of 2s. Modulo the part, z = x / y is a root of unity of that order. Then z, up to a fourth root of unity, has
-/// two square roots: a power of z, and t √s / y, where √s is a Gauss sum in z. They agree modulo just one of the two factors.
+/// Write x y = s t^2 with s squarefree. The factors exist if the order is an odd multiple of s for s = 1 modulo 4, and
+/// otherwise an odd multiple of 2s. Modulo the part, z = x / y is a root of unity of that order. Then z, up to a fourth
+/// root of unity, has two square roots: a power of z, and t √s / y, where √s is a Gauss sum in z. They agree modulo
+/// just one of the two factors.
 fn aurifeuillian_factor(part: &BigUint, [x, y]: [&BigUint; 2], order: u64, context: Context) -> Timed<Option<BigUint>> {
     if part.bits() > SLOW_ABOVE_BITS || part.is_one() {
         return Ok(None);
@@ -152,8 +155,8 @@ fn aurifeuillian_factor(part: &BigUint, [x, y]: [&BigUint; 2], order: u64, conte
     euclid::gcd_by(&difference(&power(odd_order.div_ceil(2)), &root, part), part, context).map(Some)
 }
 
-/// Returns the divisor of an odd n that Fermat's method finds in so many rounds: a - b, where a^2 - n = b^2 for one of the first
-/// a from the square root of n on. It may be 1.
+/// Returns the divisor of an odd n that Fermat's method finds in so many rounds: a - b, where a^2 - n = b^2 for one of
+/// the first a from the square root of n on. It may be 1.
 pub fn difference_of_squares(n: &BigUint, rounds: u32, context: Context) -> Timed<Option<BigUint>> {
     let first = long::nth_root(&(n - 1u32), 2, context)? + 1u32;
     let mut excess = long::product_by(&first, &first, context)? - n;

@@ -1,4 +1,5 @@
-//! The values of a step by name, and those that make a condition fail. They are for people, and no verdict depends on them.
+//! The values of a step by name, and those that make a condition fail. They are for people, and no verdict depends on
+//! them.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, Zero};
@@ -7,15 +8,15 @@ use super::step::{Curve, Step, StepKind, StepView};
 use super::{Certificate, Condition};
 use crate::arith::euclid::gcd_by;
 use crate::arith::lucas::{self, Term};
-use crate::arith::order::Side;
+use crate::arith::order::{self, Element, Side};
 use crate::arith::{difference, remove_factor_by, residue_by, signed};
 use crate::certificate::Flaw;
 use crate::modular::{self, long};
 use crate::watch::{Context, Timed, TimedOut, Watch};
 
 impl<'a> StepView<'a> {
-    /// Returns the values of the step other than its children, each with the name that the conditions use for it. A base `A`
-    /// that belongs to one child has that child beside it.
+    /// Returns the values of the step other than its children, each with the name that the conditions use for it. A
+    /// base `A` that belongs to one child has that child beside it.
     pub fn values(&self) -> Vec<(&'static str, &'a BigInt, Option<&'a BigInt>)> {
         let named = |values: &[(&'static str, &'a BigInt)]| {
             Vec::from_iter(values.iter().map(|&(name, value)| (name, value, None)))
@@ -49,7 +50,7 @@ impl Flaw {
         self.condition.text()
     }
 
-    /// Computes the quantities that the failed condition speaks of, for the first child that fails it. The list is empty if the
+    /// Computes the quantities that the failed condition speaks of, for a child that fails it. The list is empty if the
     /// step's own values say all. `certificate` must be the one that has this flaw.
     ///
     /// # Errors
@@ -139,12 +140,34 @@ fn quantities(step: &Step, condition: Condition, context: Context) -> Timed<Quan
     })
 }
 
-/// Returns the quantities of a condition on a power or on a term of V(P, 1). `neighbour` is N - 1 or N + 1, and N is odd.
+/// If many children share one base, returns the index of the first for which its power is the identity. That takes a
+/// few exponentiations, and not one for each child.
+fn first_identity(n: &BigUint, side: Side, bases: &[(&BigInt, &BigInt)], context: Context) -> Timed<Option<usize>> {
+    if bases.len() < 2 || bases.iter().any(|(_, base)| *base != bases[0].1) {
+        return Ok(None);
+    }
+    let primes = Vec::from_iter(bases.iter().map(|(q, _)| q.magnitude()));
+    let product = long::product_of_all_by(primes.iter().map(|&q| q.clone()), context)?;
+    if !long::div_rem_by(&side.neighbour(n), &product, context)?.1.is_zero() {
+        return Ok(None);
+    }
+    let element = Element { n, side, base: residue_by(bases[0].1, n, context)?, primes };
+    Ok(order::powers(&element, context)?.are_identity.iter().position(|&is_identity| is_identity))
+}
+
+/// Returns the quantities of a condition on a power or on a term of V(P, 1). `neighbour` is N - 1 or N + 1, and N is
+/// odd.
 fn failed_power(step: &Step, neighbour: &BigUint, condition: Condition, context: Context) -> Timed<Quantities> {
     use Condition::*;
     let (n, is_term) = (step.n.magnitude(), matches!(condition, WholeTerm | TermCoprime));
     let identity = BigUint::from(1 + u8::from(is_term));
-    for (q, base) in bases(step).into_iter().filter(|(q, _)| q.is_positive()) {
+    let mut bases = Vec::from_iter(bases(step).into_iter().filter(|(q, _)| q.is_positive()));
+    if !matches!(condition, FermatPower | WholeTerm | HalfPower) {
+        let side = if is_term { Side::Above } else { Side::Below };
+        let suspect = first_identity(n, side, &bases, context)?;
+        bases.rotate_left(suspect.unwrap_or(0));
+    }
+    for (q, base) in bases {
         let (name, divisor) = match condition {
             FermatPower => ("A^(N-1)", BigUint::ONE),
             WholeTerm => ("V(N+1)", BigUint::ONE),

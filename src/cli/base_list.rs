@@ -16,10 +16,12 @@ pub fn read(items: &[String], global: &GlobalOptions) -> anyhow::Result<Vec<BigU
         BigUint::try_from(base.map_err(|reason| anyhow!("--bases: {reason}"))?)
             .map_err(|_| anyhow!("--bases: {} is negative", quoted(text.trim())))
     };
-    let mut bases = Vec::new();
+    // A long base counts once for each kilobyte, so that ranges cannot exhaust the memory.
+    let (mut bases, mut room) = (Vec::new(), MAX_BASES);
     for item in items {
         let Some((first, last)) = item.split_once("..") else {
             bases.push(base(item)?);
+            room = room.saturating_sub(1);
             continue;
         };
         ensure!(
@@ -29,13 +31,10 @@ pub fn read(items: &[String], global: &GlobalOptions) -> anyhow::Result<Vec<BigU
         );
         let (first, last) = (base(first)?, base(last)?);
         ensure!(first <= last, "--bases: the range {} runs backward", quoted(item));
-        // A long base counts once for each kilobyte, so that a range cannot exhaust the memory.
-        let count = usize::try_from((&last - &first) * last.bits().div_ceil(1 << 13).max(1)).ok();
-        ensure!(
-            count.is_some_and(|count| count < MAX_BASES.saturating_sub(bases.len())),
-            "--bases: the range {} is past the limit of {MAX_BASES} bases",
-            quoted(item)
-        );
+        let weight = usize::try_from((&last - &first + 1u32) * last.bits().div_ceil(1 << 13).max(1)).ok();
+        room = weight
+            .and_then(|weight| room.checked_sub(weight))
+            .ok_or_else(|| anyhow!("--bases: the range {} is past the limit of {MAX_BASES} bases", quoted(item)))?;
         bases.extend(std::iter::successors(Some(first), |base| (*base < last).then(|| base + 1u32)));
     }
     Ok(bases)

@@ -19,7 +19,7 @@ use crate::input::{
 #[derive(Args, Default)]
 #[command(next_help_heading = "Known factors")]
 pub struct FactorOptions {
-    /// A known factor of N, or for a proof of N-1 or N+1; may be repeated. It is checked, and need not be prime
+    /// A known factor: of N for `factor`, and of N-1 or N+1 for a proof. May be repeated. It is checked, and need not be prime
     #[arg(long = "factor", value_name = "F")]
     factors: Vec<String>,
 
@@ -118,7 +118,8 @@ impl NamedFactors {
 pub const NEIGHBOURS: [i8; 2] = [-1, 1];
 pub const DIVIDES_NO_NEIGHBOUR: &str = "divides neither N-1 nor N+1";
 
-/// Tells the user that the known factors of the number at `index` are too few, or are of no use to the format of certificate.
+/// Tells the user that the known factors of the number at `index` are too few, or are of no use to the format of
+/// certificate.
 pub fn note_shortfall(
     batch: &InputBatch,
     index: usize,
@@ -128,7 +129,7 @@ pub fn note_shortfall(
 ) {
     let [below, above] = [shares.below, shares.above].map(|share| (1000.0 * share).floor() / 10.0);
     let advice = match below.max(above) > 33.5 {
-        true => "which only --format primecheck can use",
+        true => "which this format cannot use, though --format primecheck can",
         false => "and a third of either is needed",
     };
     if !global.quiet {

@@ -157,7 +157,7 @@ pub struct InputOptions {
     #[arg(short, long = "file", value_name = "FILE", help_heading = "Input")]
     pub files: Vec<PathBuf>,
 
-    /// Take the arguments for files, and not for numbers, as in --files *.pem
+    /// Treat the arguments as files, and not as numbers, as in --files *.pem
     #[arg(long = "files", help_heading = "Input")]
     pub operands_are_files: bool,
 

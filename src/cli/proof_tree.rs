@@ -11,8 +11,8 @@ use crate::input::in_decimal;
 /// Deeper levels are not indented further, since a proof by curves is a chain of hundreds of steps.
 const MAX_DEPTH: usize = 16;
 
-/// Appends the tree, with the flaw at its step if there is one. Steps that the proof does not rely on come last, since they are
-/// checked too.
+/// Appends the tree, with the flaw at its step if there is one. Steps that the proof does not rely on come last, since
+/// they are checked too.
 pub fn write(report: &mut Report, certificate: &Certificate, flaw: Option<&Flaw>, watch: &Watch, console: &Console) {
     let steps = Vec::from_iter(certificate.steps());
     let failed = flaw.and_then(Flaw::step).map(|number| number - 1);

@@ -44,7 +44,8 @@ pub fn coloured(word: &'static str, status: Status, console: &Console) -> Cow<'s
     format!("{style}{word}{style:#}").into()
 }
 
-/// Ends the line about the number with the limbs `n` with `: verdict`, and the reason in parentheses if `explain` is set.
+/// Ends the line about the number with the limbs `n` with `: verdict`, and the reason in parentheses if `explain` is
+/// set.
 pub fn end_with_verdict(report: &mut Report, n: &[u64], outcome: &Outcome, explain: bool, console: &Console) {
     let word = coloured(outcome.verdict.name(), outcome.verdict.into(), console);
     report.text.extend(b": ");
@@ -63,8 +64,8 @@ pub fn end_with_verdict(report: &mut Report, n: &[u64], outcome: &Outcome, expla
     report.text.push(b'\n');
 }
 
-/// Returns a remark if the evidence is a Fermat witness that is not coprime to n. A Carmichael number has no other kind, so
-/// without the remark it would look as if it had not fooled the test.
+/// Returns a remark if the evidence is a Fermat witness that is not coprime to n. A Carmichael number has no other
+/// kind, so without the remark it would look as if it had not fooled the test.
 fn shared_factor(n: &[u64], outcome: &Outcome, console: &Console) -> Option<String> {
     /// The gcd with a longer base takes a noticeable time, and a random one is all but sure to be coprime.
     const MAX_BASE_BITS: u64 = 1 << 14;

@@ -30,9 +30,12 @@ enum Structure {
 }
 
 impl<'a> Subtrees<'a> {
-    /// `bits` is the size of the whole value. A far larger part would cost more than its factors can save.
+    /// `bits` is the size of the whole value. A far larger part would cost more than its factors can save. An
+    /// evaluation heeds no deadline, so the budget also leaves out the slow calls, such as `nextprime` above 2048 bits
+    /// beside a small value.
     pub fn new(tree: &'a SyntaxTree, values: &'a [BigInt], bits: u64) -> Self {
-        Self { tree, values, starts: tree.subtree_starts(), budget: SizeBudget::new(8 * bits + 1024) }
+        let budget = SizeBudget::with_total(8 * bits + 1024, 64 * bits + (1 << 22));
+        Self { tree, values, starts: tree.subtree_starts(), budget }
     }
 
     /// Returns numbers that are likely to share factors with the whole value plus `offset`.
@@ -54,15 +57,19 @@ impl<'a> Subtrees<'a> {
         Ok(factors)
     }
 
-    /// Returns one factor that the whole value shows without a search: a term of a product, the base of a power, or an earlier
-    /// Fibonacci or Lucas number.
+    /// Returns one factor that the whole value shows without a search: a term of a product, the base of a power, or an
+    /// earlier Fibonacci or Lucas number.
     pub fn evident_factor(mut self) -> Option<BigUint> {
         let mut root = self.starts.len() - 1;
         while self.tree.nodes[root] == Node::Binary(Operator::Divide) {
             root = self.left_of(root);
         }
         let factor = match self.tree.nodes[root] {
-            Node::Binary(Operator::Multiply) => self.value(root - 1)?,
+            Node::Binary(Operator::Multiply) => {
+                // The shorter term is likely to be the quicker to evaluate.
+                let terms = [root - 1, self.left_of(root)];
+                self.value(terms.into_iter().min_by_key(|&term| term - self.starts[term])?)?
+            }
             Node::Binary(Operator::Power) => self.value(self.left_of(root))?,
             Node::Call(function @ (Function::Fibonacci | Function::Lucas)) => {
                 let (n, is_lucas) = (self.value(root - 1)?.to_u64()?, function == Function::Lucas);
@@ -121,6 +128,7 @@ impl<'a> Subtrees<'a> {
             }
             Node::Call(function @ (Function::Fibonacci | Function::Lucas)) if c.bits() <= 1 => {
                 let n = self.value(root - 1)?.to_u32().filter(|&n| n > 2)?;
+                self.budget.check_size(0.69 * f64::from(n)).ok()?;
                 Some(Structure::FibonacciTerms(fibonacci_terms(n, function == Function::Lucas, c.is_zero())))
             }
             _ => Some(Structure::Binomial(self.value(root)?, c)),
@@ -130,8 +138,8 @@ impl<'a> Subtrees<'a> {
 
 /// Returns the terms whose factors are those of F_n or L_n itself, or else include those of both its neighbours.
 ///
-/// F_n ± 1 is F_i L_j, where i + j = n and |i - j| is 1 or 2. For odd n, L_n ± 1 is L_i L_j or 5 F_i F_j. For n = 2m, it is
-/// F_3m / F_m or L_3m / L_m.
+/// F_n ± 1 is F_i L_j, where i + j = n and |i - j| is 1 or 2. For odd n, L_n ± 1 is L_i L_j or 5 F_i F_j. For n = 2m,
+/// it is F_3m / F_m or L_3m / L_m.
 fn fibonacci_terms(n: u32, is_lucas: bool, is_itself: bool) -> Vec<(u32, bool)> {
     let indexes = match () {
         () if is_itself => return vec![(n, is_lucas)],

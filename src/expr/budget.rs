@@ -17,6 +17,11 @@ impl SizeBudget {
         Self { max_bits, bits_left: MAX_VALUES.saturating_mul(max_bits.max(1 << 20)) }
     }
 
+    /// Returns a budget with the given total.
+    pub fn with_total(max_bits: u64, total_bits: u64) -> Self {
+        Self { max_bits, bits_left: total_bits }
+    }
+
     pub fn too_large(&self) -> ExpressionError {
         ExpressionError::TooLarge { max_bits: self.max_bits }
     }

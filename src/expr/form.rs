@@ -1,7 +1,7 @@
 //! Reads the special form (k b^n + c) / d off an expression.
 //!
-//! The value alone does not reveal every form: b may have a large prime factor, and d may be of any size. What is found here is
-//! only a suggestion, which [`Form::is_multiple_of`] checks before anything depends on it.
+//! The value alone does not reveal every form: b may have a large prime factor, and d may be of any size. What is found
+//! here is only a suggestion, which [`Form::is_multiple_of`] checks before anything depends on it.
 
 use num_bigint::BigInt;
 

@@ -4,7 +4,8 @@
 //! [`mod@print`] turns it back. [`exact`] computes its value with [`functions`], [`concatenation`] and
 //! [`number_theory`], under the limits of [`budget`]. [`modulo`] computes that value's residue with [`residues`],
 //! usually without computing the value. For a search, [`bounds`] bounds the value over ranges of the variables, and
-//! [`lowering`] rewrites the tree as steps that a sieve can run. [`form`] reads a special form off the tree, and [`algebraic`] reads factors.
+//! [`lowering`] rewrites the tree as steps that a sieve can run. [`form`] reads a special form off the tree, and
+//! [`algebraic`] reads factors.
 
 mod algebraic;
 pub(crate) mod bounds;

@@ -1,5 +1,6 @@
-//! The functions whose cost does not follow from the size of their value: the n-th prime, neighbouring primes, gcds, modular powers and
-//! general Lucas sequences. Evaluation has no time limit, so each charges its work to the budget before it starts.
+//! The functions whose cost does not follow from the size of their value: the n-th prime, neighbouring primes, gcds,
+//! modular powers and general Lucas sequences. Evaluation has no time limit, so each charges its work to the budget
+//! before it starts.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, Zero};

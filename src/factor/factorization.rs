@@ -1,9 +1,9 @@
 //! Factors one number of any size.
 //!
 //! Trial division removes the small primes. Known and algebraic factors cut up what is left. Each part is tested for
-//! primality and, if composite, split in two by the cheapest method that succeeds: a perfect-power check, Fermat's method, Pollard's rho, p - 1 and elliptic curves with
-//! rising bounds, and finally the quadratic sieve. This repeats until every part is prime or the time limit is
-//! reached.
+//! primality and, if composite, split in two by the cheapest method that succeeds: a perfect-power check, Fermat's
+//! method, Pollard's rho, p - 1 and elliptic curves with rising bounds, and finally the quadratic sieve. This repeats
+//! until every part is prime or the time limit is reached.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -92,8 +92,8 @@ pub(crate) fn prime_factors_with(n: &BigUint, known: KnownFactors, context: Cont
     if unsplit.is_empty() { Ok(primes) } else { Err(TimedOut) }
 }
 
-/// Implements [`factor_with`] under a context that has already been started. A part that needs more than `effort` is left
-/// unsplit, as if time had run out.
+/// Implements [`factor_with`] under a context that has already been started. A part that needs more than `effort` is
+/// left unsplit, as if time had run out.
 pub(crate) fn factor_within(
     n: &BigUint,
     known: KnownFactors,

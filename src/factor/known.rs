@@ -57,14 +57,15 @@ impl<'a> KnownFactors<'a> {
         Self { factors, ..self }
     }
 
-    /// Names the expression that N was computed from, and the values of its variables. The terms of its products are then
-    /// known, and so are its cyclotomic, Aurifeuillian, Fibonacci and Lucas factors.
+    /// Names the expression that N was computed from, and the values of its variables. The terms of its products are
+    /// then known, and so are its cyclotomic, Aurifeuillian, Fibonacci and Lucas factors.
     #[must_use]
     pub fn expression(self, expression: &'a Expression, values: &'a [BigInt]) -> Self {
         Self { expression: Some((expression, values)), ..self }
     }
 
-    /// Calls `observer` if the hints gave some factors for a proof but not enough, before the slow proof by curves begins.
+    /// Calls `observer` if the hints gave some factors for a proof but not enough, before the slow proof by curves
+    /// begins.
     #[must_use]
     pub fn on_shortfall(self, observer: &'a (dyn Fn(FactoredShares) + Sync)) -> Self {
         Self { on_shortfall: Some(observer), ..self }
@@ -112,7 +113,8 @@ fn of_value(n: &BigUint, offset: i8, context: Context) -> Timed<Vec<BigUint>> {
     of_binomial(&power, &(signed(&d) * offset + c), context)
 }
 
-/// Cuts n > 0 into parts, each with its exponent, by gcds with the hints. The product of the parts is n whatever the hints are.
+/// Cuts n > 0 into parts, each with its exponent, by gcds with the hints. The product of the parts is n whatever the
+/// hints are.
 pub(crate) fn split(n: &BigUint, hints: &[BigUint], context: Context) -> Timed<BTreeMap<BigUint, u64>> {
     let mut parts = BTreeMap::from_iter((!n.is_one()).then(|| (n.clone(), 1)));
     for hint in hints.iter().filter(|hint| !hint.is_zero() && !hint.is_one()) {

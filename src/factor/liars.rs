@@ -26,8 +26,8 @@ pub struct Liars {
 }
 
 impl Liars {
-    /// Returns those of `bases` to which an odd n > 3 passes the test of `method`, in order. Each must be from 1 to n - 1. This is
-    /// for the command, and is not part of the stable interface.
+    /// Returns those of `bases` to which an odd n > 3 passes the test of `method`, in order. Each must be from 1 to
+    /// n - 1. This is for the command, and is not part of the stable interface.
     #[doc(hidden)]
     pub fn among(n: &BigUint, method: Method, bases: Vec<BigUint>, watch: &Watch) -> Result<Vec<BigUint>, TimedOut> {
         let results = results_for(n, method.test(), &bases, watch.start())?;

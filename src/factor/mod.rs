@@ -1,9 +1,9 @@
 //! Integer factorization.
 //!
-//! `factorization` factors one number of any size, and chooses among the methods: `rho`, `p_minus_one`, `ecm`
-//! (elliptic curves) and `siqs` (the quadratic sieve). `known` turns hints into factors. `smooth` holds code that these methods share. `words` is a
-//! separate, faster path for batches of 64-bit numbers. `liars` uses a factorization to count the bases that fool
-//! each primality test.
+//! `factorization` factors one number of any size, and chooses among the methods: `rho`, `p_minus_one`, `ecm` (elliptic
+//! curves) and `siqs` (the quadratic sieve). `known` turns hints into factors. `smooth` holds code that these methods
+//! share. `words` is a separate, faster path for batches of 64-bit numbers. `liars` uses a factorization to count the
+//! bases that fool each primality test.
 
 mod ecm;
 mod factorization;

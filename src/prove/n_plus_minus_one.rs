@@ -1,5 +1,6 @@
 //! Proves N prime in a single step, when powers of known primes make up a third of the bits of N - 1 or of N + 1. Trial
-//! division finds enough of them in k b^n ± 1, n! ± 1 and n# ± 1, and [`KnownFactors`] may add large ones. `Prover` tries it before elliptic curves, which are far slower.
+//! division finds enough of them in k b^n ± 1, n! ± 1 and n# ± 1, and [`KnownFactors`] may add large ones. `Prover`
+//! tries it before elliptic curves, which are far slower.
 //!
 //! Below, "N ± 1" is whichever of the two the `Side` selects. The step needs a base: an element of the group of order N
 //! ± 1 (see `arith::order`). A base is a *witness* for a prime q if its power by N ± 1 is the identity and its power by
@@ -76,8 +77,9 @@ impl<'a> PartialFactorization<'a> {
         self.n.bits().saturating_sub(self.rest.bits() - 1) as f64 / self.n.bits() as f64
     }
 
-    /// Cuts what is left by the known factors, and takes the parts that are probable primes. The smallest come first and it
-    /// stops when there are enough, since each needs a proof of its own. Returns whether the hints were of any use.
+    /// Cuts what is left by the known factors, and takes the parts that are probable primes. The smallest come first
+    /// and it stops when there are enough, since each needs a proof of its own. Returns whether the hints were of any
+    /// use.
     pub fn add_known(&mut self, known: KnownFactors, context: Context) -> Timed<bool> {
         let hints = known.hints(self.n, if self.side == Side::Below { -1 } else { 1 }, context)?;
         let parts = if hints.is_empty() { Default::default() } else { split(&self.rest, &hints, context)? };
@@ -96,7 +98,8 @@ impl<'a> PartialFactorization<'a> {
         Ok(is_split || self.is_sufficient())
     }
 
-    /// Looks for factors of the composite parts, until there are enough. A part of over half the size of N is left alone.
+    /// Looks for factors of the composite parts, until there are enough. A part of over half the size of N is left
+    /// alone.
     pub fn split_parts(&mut self, effort: FactoringEffort, context: Context) -> Timed<()> {
         for part in std::mem::take(&mut self.composite_parts) {
             if !self.is_sufficient() && 2 * part.bits() <= self.n.bits() {

@@ -99,9 +99,9 @@ impl Prover {
         self.prove_with(n, KnownFactors::new())
     }
 
-    /// Like [`Self::prove`], with hints about the factors of N - 1 and N + 1. If their primes make up a third of either, the
-    /// proof is one step and the proofs of those primes. [`Format::Primecheck`] can hold any such proof, and [`Format::Mpu`] one
-    /// from N - 1.
+    /// Like [`Self::prove`], with hints about the factors of N - 1 and N + 1. If their primes make up a third of
+    /// either, the proof is one step and the proofs of those primes. [`Format::Primecheck`] can hold any such proof,
+    /// and [`Format::Mpu`] one from N - 1.
     ///
     /// # Errors
     /// As for [`Self::prove`].
@@ -110,8 +110,8 @@ impl Prover {
         self.prove_under(n, known, checkpoint.as_ref())
     }
 
-    /// Works like [`Self::prove_with`], but with a checkpoint from `Checkpoint::for_proof`, which another thread may also
-    /// save. This method is not part of the stable interface.
+    /// Works like [`Self::prove_with`], but with a checkpoint from `Checkpoint::for_proof`, which another thread may
+    /// also save. This method is not part of the stable interface.
     #[doc(hidden)]
     pub fn prove_under(
         &self,
@@ -185,8 +185,9 @@ impl Prover {
         proof
     }
 
-    /// Returns a proof from the factors of N - 1 or N + 1, or `None` if too few are found. The cheapest sources of factors come
-    /// first: trial division, then the hints, and then a little factoring of the parts that the hints have made.
+    /// Returns a proof from the factors of N - 1 or N + 1, or `None` if too few are found. The cheapest sources of
+    /// factors come first: trial division, then the hints, and then a little factoring of the parts that the hints have
+    /// made.
     fn by_n_plus_minus_one(
         &self,
         n: &BigUint,
@@ -230,8 +231,8 @@ impl Prover {
         Ok(None)
     }
 
-    /// Returns a proof by one step from a factored part that is large enough, followed by the proofs of its primes above 2^64.
-    /// Returns `None` if the format cannot hold those, or if no such proof is found.
+    /// Returns a proof by one step from a factored part that is large enough, followed by the proofs of its primes
+    /// above 2^64. Returns `None` if the format cannot hold those, or if no such proof is found.
     fn by_factored_part(
         &self,
         n: &BigUint,

@@ -1,7 +1,8 @@
 //! Iterates over the primes of a range, upward or downward, in memory that does not grow with the number of primes.
 //!
-//! The range is consumed one [`SearchWindow`] at a time. Below 2^64, windows are sieved in parallel, and
-//! their primes are listed a piece at a time. Above 2^64, a window yields candidates, which are tested in batches as primes are asked for.
+//! The range is consumed one [`SearchWindow`] at a time. Below 2^64, windows are sieved in parallel, and their primes
+//! are listed a piece at a time. Above 2^64, a window yields candidates, which are tested in batches as primes are
+//! asked for.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -115,8 +116,8 @@ impl Primes {
         !self.ready.is_empty()
     }
 
-    /// Removes and returns up to `most` of the next primes, as far as they have been found and are below 2^64. This is for
-    /// the command, and is not part of the stable interface.
+    /// Removes and returns up to `most` of the next primes, as far as they have been found and are below 2^64. This is
+    /// for the command, and is not part of the stable interface.
     #[doc(hidden)]
     pub fn take_ready_words(&mut self, most: usize) -> Vec<u64> {
         match self.origin == BigUint::ZERO {
@@ -135,7 +136,8 @@ impl Primes {
         self.count_by(watch.start())
     }
 
-    /// Counts the remaining primes under a context. Those below 2^64 are not listed, unless they have been sieved already.
+    /// Counts the remaining primes under a context. Those below 2^64 are not listed, unless they have been sieved
+    /// already.
     fn count_by(mut self, context: Context) -> Timed<u64> {
         let mut count = 0;
         if let Some(first) = self.low.to_u64() {
@@ -205,7 +207,7 @@ impl Primes {
         }
         let bytes = || tuning::LISTING_SIEVE_BYTES / rayon::current_num_threads() as u64;
         self.window_len = match window.as_words() {
-            Some(words) if self.window_len >= tuning::SIEVE_WINDOW => {
+            Some(words) if self.window_len >= tuning::SIEVE_WINDOW && *words.end() < u64::MAX => {
                 (2 * self.window_len).min(tuning::sieve_chunk(words.end().isqrt(), bytes()))
             }
             _ => (2 * self.window_len).min(tuning::SIEVE_WINDOW),
@@ -255,7 +257,8 @@ impl Primes {
         Ok(())
     }
 
-    /// Moves the next primes of the first window of `unlisted` to `ready`. Survivors that need tests are shared among threads.
+    /// Moves the next primes of the first window of `unlisted` to `ready`. Survivors that need tests are shared among
+    /// threads.
     fn list_words(&mut self) {
         let Some((window, mut bytes)) = self.unlisted.pop_front() else { return };
         let workers = Workers::when(!window.is_complete && bytes.len() > LISTED_BYTES);

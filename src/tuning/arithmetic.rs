@@ -67,8 +67,8 @@ pub const MIN_BITS_PER_CHECKED_FFT_WORD: u64 = 6;
 /// The time of an FFT word with zero padding, as a multiple of that in a weighted FFT.
 pub const ZERO_PADDING_COST: f64 = 1.15;
 
-/// Returns whether a form with a large k, b or c is faster alone than in a lane. Not swept: a base above 2^21 fits no FFT
-/// word, and the other forms gain most once their powers are checked.
+/// Returns whether a form with a large k, b or c is faster alone than in a lane. Not swept: a base above 2^21 fits no
+/// FFT word, and the other forms gain most once their powers are checked.
 pub fn large_form_beats_lanes(bits: u64, base: u32) -> bool {
     bits >= CHECKED_FROM_BITS && base < 1 << 21
 }

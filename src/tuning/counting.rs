@@ -18,8 +18,8 @@ pub fn word_sieve_depth(root: u64, len: u64) -> u32 {
 pub const COUNTING_SIEVE_BYTES: u64 = 120 << 20;
 pub const LISTING_SIEVE_BYTES: u64 = 12 << 20;
 
-/// Returns how many numbers to sieve at once with the primes up to `root`, in at most about `bytes`. Each chunk lists those
-/// primes anew, so it should be far longer than `root`.
+/// Returns how many numbers to sieve at once with the primes up to `root`, in at most about `bytes`. Each chunk lists
+/// those primes anew, so it should be far longer than `root`.
 pub fn sieve_chunk(root: u64, bytes: u64) -> u64 {
     (256 * root).min(30 * bytes).max(SIEVE_WINDOW)
 }

@@ -23,11 +23,12 @@ pub const WORD_CURVE_BOUND: u32 = 105;
 /// The curves to try before returning to rho. A few 64-bit numbers defeat any number of curves.
 pub const WORD_CURVES: usize = 32;
 
-/// The sizes of the numbers whose algebraic factors are looked for. A smaller one is factored in milliseconds without them, and
-/// a larger one would take seconds to evaluate again.
+/// The sizes of the numbers whose algebraic factors are looked for. A smaller one is factored in milliseconds without
+/// them, and a larger one would take seconds to evaluate again.
 pub const ALGEBRAIC_FACTORS_BITS: Range<u64> = 96..1 << 22;
 
-/// The rounds of Fermat's method before the other ways of factoring. They cost less than the test that comes before them.
+/// The rounds of Fermat's method before the other ways of factoring. They cost less than the test that comes before
+/// them.
 pub const FERMAT_ROUNDS: u32 = 32;
 
 /// How hard to try to split a number.
@@ -42,8 +43,8 @@ pub struct FactoringEffort {
 impl FactoringEffort {
     pub const UNLIMITED: Self = Self { factor_bits: u64::MAX, sieved_bits: u64::MAX };
 
-    /// Returns the effort for each algebraic factor of N ± 1, where N has `bits` bits, or `None` if a proof by curves is quick
-    /// anyway. Not swept: it keeps the time under about a tenth of that proof's.
+    /// Returns the effort for each algebraic factor of N ± 1, where N has `bits` bits, or `None` if a proof by curves
+    /// is quick anyway. Not swept: it keeps the time under about a tenth of that proof's.
     pub fn before_curves(bits: u64) -> Option<Self> {
         let doublings = u64::from(bits.pow(2).ilog2()).checked_sub(20)?;
         Some(Self { factor_bits: 32 + 5 * doublings, sieved_bits: 100 + 12 * doublings })

@@ -1,6 +1,6 @@
-//! Thresholds for proofs. They also decide which certificate is found, so they must depend on nothing but the size of the
-//! number. The descent's values are swept on a simulation of 600 links of 3,321 bits, and checked on real proofs. The
-//! optimum is flat: a third more or less of any one costs a few percent.
+//! Thresholds for proofs. They also decide which certificate is found, so they must depend on nothing but the size of
+//! the number. The descent's values are swept on a simulation of 600 links of 3,321 bits, and checked on real proofs.
+//! The optimum is flat: a third more or less of any one costs a few percent.
 
 /// Up to this size, several proofs run in parallel. Larger ones run one after another, each on all the threads.
 pub const PROOFS_SIDE_BY_SIDE_UP_TO_BITS: u64 = 768;
@@ -135,7 +135,7 @@ impl ProofCosts {
     }
 }
 
-/// With a time limit, a number of this size is tested alone. At this size each multiplication is split across threads. A
-/// thread that waits for the others could steal the whole test of another number, which would use up the first number's
-/// time limit.
+/// With a time limit, a number of this size is tested alone. At this size each multiplication is split across threads.
+/// A thread that waits for the others could steal the whole test of another number, which would use up the first
+/// number's time limit.
 pub const TIMED_ALONE_FROM_BITS: u64 = 300_000;

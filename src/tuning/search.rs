@@ -1,5 +1,6 @@
-//! Thresholds for searching a family. The times are those of AVX2 on a Zen 3 to within a factor of two, and are the same on
-//! every CPU, so that a search makes the same choices everywhere. A checkpoint depends on the sizes of the blocks.
+//! Thresholds for searching a family. The times are those of AVX2 on a Zen 3 to within a factor of two, and are the
+//! same on every CPU, so that a search makes the same choices everywhere. A checkpoint depends on the sizes of the
+//! blocks.
 
 /// The candidates in the first block of a search, and the factor by which blocks grow.
 pub const FIRST_SEARCH_BLOCK: u64 = 256;
@@ -38,8 +39,8 @@ pub fn test_nanoseconds(bits: u64) -> f64 {
 /// The most candidates that a thread tests in one batch.
 pub const MOST_TESTS_PER_THREAD: usize = 4096;
 
-/// Returns how many candidates of `bits` bits a thread tests in one batch: enough to fill its lanes and to make the wait
-/// for the other threads cheap, but few enough that a search stops soon after its last hit.
+/// Returns how many candidates of `bits` bits a thread tests in one batch: enough to fill its lanes and to make the
+/// wait for the other threads cheap, but few enough that a search stops soon after its last hit.
 pub fn tests_per_thread(bits: u64) -> usize {
     let least = if bits <= 16_384 { 16 } else { 1 };
     ((3e7 / test_nanoseconds(bits)) as usize).clamp(least, MOST_TESTS_PER_THREAD).next_multiple_of(least)

@@ -10,9 +10,9 @@ pub fn trial_division_bits(bits: u64) -> u32 {
     (2 * bits.ilog2()).saturating_sub(7)
 }
 
-/// Returns how many bits further than [`trial_division_bits`] to go in a batch of `len` numbers, of which `survivors` have no
-/// factor below 2^8. Many numbers repay larger tables, but not if they have been sieved before, as most surviving shows. A
-/// remainder tree over the batch is slower than the tables up to 1024 bits, and no faster at 4096.
+/// Returns how many bits further than [`trial_division_bits`] to go in a batch of `len` numbers, of which `survivors`
+/// have no factor below 2^8. Many numbers repay larger tables, but not if they have been sieved before, as most
+/// surviving shows. A remainder tree over the batch is slower than the tables up to 1024 bits, and no faster at 4096.
 pub fn deeper_trial_division_bits(len: usize, survivors: usize) -> u32 {
     if survivors >= 32 && 2 * survivors <= len { 3 } else { 0 }
 }

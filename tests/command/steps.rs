@@ -147,6 +147,7 @@ fn the_liars_that_are_listed_are_those_of_the_definitions() {
         }
     }
     assert_eq!(run("liars --list miller-rabin --bases 9..12,0..2,2 3215031751").output(0), "1\n2\n9\n10\n12\n");
+    run("liars --list fermat --bases 562 561").complaint(0, "only the bases below N");
     run("liars --list fermat 3215031751").complaint(2, "limit of 10000000 bases");
     run("liars --list fermat --bases 2 3^9000").complaint(2, "limit of 4096 bits");
     run("liars --list fermat 97").complaint(2, "must be odd and composite");
@@ -167,6 +168,7 @@ fn a_range_of_bases_is_inclusive_and_bounded() {
         ("5..2", "backward"),
         ("2..", "both its ends"),
         ("2..10^9", "limit"),
+        ("2^80000..2^80000+6000,2^80000..2^80000+6000", "limit"),
         ("2..x", "--bases"),
         ("1..-3", "negative"),
     ] {
@@ -194,6 +196,10 @@ fn a_failed_condition_is_shown_with_its_values() {
         out.contains("    fails the condition: A^((N-1)/Q) != 1\n      Q = 2\n      A = 2\n      A^((N-1)/Q) = 1\n"),
         "{out}"
     );
+    // 6 has the order 6 modulo 31, so only the last prime shows it.
+    let out = run_with("verify --explain", "(6, (2, 1, ()), (3, 1, (2, (2, 1, ()))), (5, 1, (2, (2, 2, ()))))")
+        .complaint(1, "step 1");
+    assert!(out.contains("      Q = 5\n      A = 6\n      A^((N-1)/Q) = 1\n"), "{out}");
     for entry in std::fs::read_dir(format!("{CASES}/false-certificates")).unwrap() {
         let out = Run::of(command("verify --explain").arg(entry.unwrap().path()), "").complaint(1, "");
         assert!(out.contains("fails the condition") || out.contains("no step proves it"), "{out}");

@@ -1,8 +1,8 @@
 //! Crosses out the multiples of large primes, which are too far apart for any cache.
 //!
-//! Each multiple is appended to the *bucket* of its region of the bitmap, and a full bucket is applied while that region is
-//! in the cache. The idea is Oliveira e Silva's (2001). Here a bucket holds multiples and not primes, so a prime is
-//! forgotten as soon as it has crossed the bitmap, and memory does not grow with the number of sieving primes.
+//! Each multiple is appended to the *bucket* of its region of the bitmap, and a full bucket is applied while that
+//! region is in the cache. The idea is Oliveira e Silva's (2001). Here a bucket holds multiples and not primes, so a
+//! prime is forgotten as soon as it has crossed the bitmap, and memory does not grow with the number of sieving primes.
 
 use super::block::WHEEL;
 
@@ -70,8 +70,8 @@ impl<'a> Buckets<'a> {
 
     /// Crosses out the multiples of each prime from its square on. The primes must be from [`LEAST_PRIME`] to 2^32.
     ///
-    /// Whether a prime has another multiple in the bitmap is unpredictable. So all the primes take a step in turn, and those
-    /// that have left the bitmap are dropped from the list without a branch.
+    /// Whether a prime has another multiple in the bitmap is unpredictable. So all the primes take a step in turn, and
+    /// those that have left the bitmap are dropped from the list without a branch.
     pub fn cross_out(&mut self, primes: &[u64]) {
         /// Adding this to a double below 2^52 leaves the nearest integer in the low bits.
         const ROUNDER: f64 = (1u64 << 52) as f64;

@@ -1,8 +1,8 @@
 //! Crosses out the multiples of middling primes, a whole period of p bytes at a time.
 //!
-//! The bitmap is swept in pieces that fit a cache, and the smaller a prime is, the smaller the cache that it works in. A
-//! period that starts in a piece is finished even if it runs into the next, so no prime has to stop part of the way round
-//! its wheel. For that, the bitmap needs as many spare bytes at its end as the largest prime.
+//! The bitmap is swept in pieces that fit a cache, and the smaller a prime is, the smaller the cache that it works in.
+//! A period that starts in a piece is finished even if it runs into the next, so no prime has to stop part of the way
+//! round its wheel. For that, the bitmap needs as many spare bytes at its end as the largest prime.
 
 use std::ops::Range;
 
@@ -24,8 +24,8 @@ struct PeriodicPrime {
 pub struct PeriodicPrimes([[Vec<PeriodicPrime>; WHEEL_RESIDUES.len()]; SIEVE_CACHE_BYTES.len()]);
 
 impl PeriodicPrimes {
-    /// Takes the primes in a range above 30, and crosses out the periods that begin before the bitmap, which starts at the
-    /// number 30 `first_byte`. No prime crosses out itself.
+    /// Takes the primes in a range above 30, and crosses out the periods that begin before the bitmap, which starts at
+    /// the number 30 `first_byte`. No prime crosses out itself.
     pub fn new(bytes: &mut [u8], first_byte: u64, primes: Range<u32>) -> Self {
         let mut lists = Self(Default::default());
         for prime in super::primes_in(primes) {

@@ -23,7 +23,8 @@ const PATTERNS_PER_PASS: usize = 4;
 static PATTERNS: LazyLock<[Block; PRIMES.len()]> =
     LazyLock::new(|| PRIMES.map(|pair @ [p, q]| Block::sieve(&0, (p * q) as usize + STEP_BYTES, &pair, false)));
 
-/// Crosses out the multiples of [`PRIMES`], themselves included, in the bitmap that starts at the number 30 `first_byte`.
+/// Crosses out the multiples of [`PRIMES`], themselves included, in the bitmap that starts at the number 30
+/// `first_byte`.
 pub fn apply(bytes: &mut [u8], first_byte: u64) {
     let patterns = &*PATTERNS;
     with_cpu_features(

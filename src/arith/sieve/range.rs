@@ -9,7 +9,7 @@ use super::presieve;
 use crate::tuning;
 use crate::watch::{Context, Timed};
 
-/// Up to this many bytes, and this depth, a plain [`Block::sieve`] is done before the tables for a faster one are.
+/// Up to this many bytes, and this depth, a plain [`Block::sieve`] takes less time than setting up the faster sieve.
 const PLAIN_UP_TO_BYTES: usize = 1 << 13;
 const PLAIN_UP_TO_DEPTH: u32 = 1 << 14;
 
@@ -79,7 +79,8 @@ impl SievedRange {
     }
 }
 
-/// Returns the block of `len` bytes from the number 30 `first_byte`, sieved to `depth` by the method that suits each prime.
+/// Returns the block of `len` bytes from the number 30 `first_byte`, sieved to `depth` by the method that suits each
+/// prime.
 fn sieve_by_size(first_byte: u64, len: usize, depth: u32, context: Context) -> Timed<Block> {
     let periodic_limit = ((len / 2) as u32).clamp(buckets::LEAST_PRIME, tuning::PERIODIC_PRIMES_UP_TO).min(depth);
     let mut bytes = vec![u8::MAX; len + 1 + periodic_limit as usize];

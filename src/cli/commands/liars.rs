@@ -104,6 +104,9 @@ impl CountLiars {
                 "N is past the limit of {MAX_LISTED_BASES} bases for --list: choose some with --bases, such as 2..1000"
             ),
         };
+        if named.iter().any(|base| base >= n) && !global.quiet {
+            console.note("note: only the bases below N are listed");
+        }
         named.retain(|base| base.bits() > 0 && base < n);
         named.sort();
         named.dedup();

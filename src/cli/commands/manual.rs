@@ -71,7 +71,10 @@ impl Man {
         roff.text([roman("Forces a backend: ifma, avx2, neon, portable or generic. --version names the one in use.")]);
         roff.control("TP", []).text([roman("NO_COLOR")]).text([roman("Turns colour off, unless --color asks for it.")]);
         roff.control("SH", ["EXIT STATUS"]);
-        roff.text([roman("0 for yes, 1 for no, 2 for an error and 3 for undecided. 2 wins over 1, and 1 over 3.")]);
+        roff.text([
+            roman("0 for yes, 1 for no, 2 for an error and 3 for undecided. 2 wins over 1, and 1 over 3, "),
+            roman("except that a search with no hit and an unknown candidate gives 3."),
+        ]);
         roff.to_writer(&mut page)?;
         console.print(page);
         Ok(())

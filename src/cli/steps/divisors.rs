@@ -1,4 +1,5 @@
-//! The steps of trial division, and of the AKS test, which begins with it. Each function returns whether the number passes.
+//! The steps of trial division, and of the AKS test, which begins with it. Each function returns whether the number
+//! passes.
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
@@ -25,7 +26,7 @@ pub fn trial_division(sheet: &mut Worksheet, divisor: Option<&BigUint>) -> bool 
     });
     match divisor {
         Some(divisor) => product(sheet, divisor),
-        None => sheet.passes("no divisor up to the square root leaves 0"),
+        None => sheet.passes("every remainder up to the square root is nonzero"),
     }
 }
 
@@ -35,8 +36,8 @@ pub fn product(sheet: &mut Worksheet, divisor: &BigUint) -> bool {
     !(sheet.n % divisor).is_zero()
 }
 
-/// Shows the AKS test with the parameters r and s, on a number in which it found no divisor. The congruences themselves are far
-/// too long to show or to do again, so their result is taken from the outcome.
+/// Shows the AKS test with the parameters r and s, on a number in which it found no divisor. The congruences themselves
+/// are far too long to show or to do again, so their result is taken from the outcome.
 pub fn aks(sheet: &mut Worksheet, [r, s]: [u64; 2], outcome: &Outcome) -> bool {
     let (n, name, limit) = (sheet.n, sheet.name(), BigUint::from(s + 1).pow(2));
     sheet.line(format!("{name} is no perfect power"));

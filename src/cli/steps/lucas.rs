@@ -23,8 +23,8 @@ fn terms([p, q]: [i64; 2], k: &BigUint, n: &BigUint) -> [BigUint; 3] {
     [reduced(u.clone(), n), reduced(next * 2 - u * p, n), reduced(q.into(), n).modpow(k, n)]
 }
 
-/// Searches the `candidates`, each a P and a Q, for the first whose discriminant has the Jacobi symbol -1. Returns `None` if
-/// the search shows that the number is composite.
+/// Searches the `candidates`, each a P and a Q, for the first whose discriminant has the Jacobi symbol -1. Returns
+/// `None` if the search shows that the number is composite.
 fn parameters(sheet: &mut Worksheet, candidates: impl Iterator<Item = [i64; 2]>) -> Option<[i64; 2]> {
     let (n, root) = (sheet.n, sheet.n.sqrt());
     if &root * &root == *n {

@@ -1,7 +1,7 @@
 //! Shows the work of a test for `check --steps`, so that a reader can follow it by hand.
 //!
-//! The library's tests keep no intermediate values. So each is done again here in plain integers, with the bases that the
-//! library used, and must come to the library's verdict.
+//! The library's tests keep no intermediate values. So each is done again here in plain integers, with the bases that
+//! the library used, and must come to the library's verdict.
 
 mod bases;
 mod divisors;

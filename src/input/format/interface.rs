@@ -29,8 +29,8 @@ pub trait LineFormat: Send {
     /// Reads one line. `text` is the decoded line, and `bytes` is the line as it stood in the source.
     fn line(&mut self, text: &str, bytes: &[u8], writer: &mut BatchWriter);
 
-    /// Reads as many whole lines from the start of `text` as a fast path can, the first being the writer's current line.
-    /// Returns how many bytes and how many lines were read.
+    /// Reads as many whole lines from the start of `text` as a fast path can, the first being the writer's current
+    /// line. Returns how many bytes and how many lines were read.
     fn take_lines(&mut self, _text: &[u8], _: &mut BatchWriter) -> (usize, u64) {
         (0, 0)
     }

@@ -10,9 +10,9 @@ use crate::method::{Bases, Outcome, Test, Verdict};
 use crate::watch::TimedOut;
 
 impl Checker {
-    /// Returns the bases, reduced modulo n, that this checker tried before it reached `outcome` for n, and the index of the one
-    /// that decided: the witness, or else the first that passed. Random bases need a seed. This is not part of the stable
-    /// interface.
+    /// Returns the bases, reduced modulo n, that this checker tried before it reached `outcome` for n, and the index of
+    /// the one that decided: the witness, or else the first that passed. Random bases need a seed. This is not part of
+    /// the stable interface.
     #[doc(hidden)]
     pub fn bases_tried(&self, n: &BigUint, outcome: &Outcome) -> Result<(Vec<BigUint>, usize), TimedOut> {
         let test = if self.method == Method::Auto { Test::MillerRabin } else { self.method.test() };

@@ -261,8 +261,8 @@ impl Checker {
         })
     }
 
-    /// Tests a list of one number under the deadline of `context` or, if it has a `saved` outcome, finds the evidence which that
-    /// lacks.
+    /// Tests a list of one number under the deadline of `context` or, if it has a `saved` outcome, finds the evidence
+    /// which that lacks.
     fn complete(&self, number: &Numbers, index: usize, saved: Option<Outcome>, context: Context) -> Outcome {
         let position = self.position_of(index);
         let work = |context: Context| match saved {

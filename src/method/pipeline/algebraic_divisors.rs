@@ -22,8 +22,8 @@ pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
     )
 }
 
-/// Returns a proper divisor of the number at `index`. The number may be only a cofactor of its form, and a suggestion may be
-/// wrong, so each candidate counts only through its gcd with the number.
+/// Returns a proper divisor of the number at `index`. The number may be only a cofactor of its form, and a suggestion
+/// may be wrong, so each candidate counts only through its gcd with the number.
 fn divisor(numbers: &Numbers, index: usize, context: Context) -> Timed<Option<BigUint>> {
     let of_form = numbers.form(index, context)?.into_iter().flat_map(|form| factors_of_form(form, context));
     for candidate in numbers.suggested_divisor(index).map(Ok).into_iter().chain(of_form) {
@@ -36,8 +36,8 @@ fn divisor(numbers: &Numbers, index: usize, context: Context) -> Timed<Option<Bi
     Ok(None)
 }
 
-/// Yields algebraic factors of k b^n + c, the least first: x ± y if it is x^e ± y^e for a prime e, and x^2 + 2xy + 2y^2 if it is
-/// x^4 + 4y^4 (Sophie Germain's identity).
+/// Yields algebraic factors of k b^n + c, the least first: x ± y if it is x^e ± y^e for a prime e, and x^2 + 2xy + 2y^2
+/// if it is x^4 + 4y^4 (Sophie Germain's identity).
 fn factors_of_form(Form { k, b, n, c }: Form, context: Context) -> impl Iterator<Item = Timed<BigUint>> {
     let root = |x: u64, e: u64| {
         let root = (x as f64).powf((e as f64).recip()).round() as u64;

@@ -156,7 +156,8 @@ pub fn vectorised<T>(loops: impl FnOnce() -> T) -> Option<T> {
     with_fft_vectors!(Backend::current(), |floats| Some(floats.enable(loops)), else None)
 }
 
-/// Like [`vectorised`], for loops that are worth running on any backend. It also enables the instruction that counts bits.
+/// Like [`vectorised`], for loops that are worth running on any backend. It also enables the instruction that counts
+/// bits.
 #[inline(always)]
 pub fn with_cpu_features<T>(loops: impl FnOnce() -> T) -> T {
     with_fft_vectors!(Backend::current(), |floats| floats.enable(loops), else loops())

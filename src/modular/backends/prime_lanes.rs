@@ -1,12 +1,13 @@
 //! Arithmetic modulo many primes below 2^50 at once, for sieving. Each prime has a lane of an array of doubles.
 //!
-//! Unlike a [`Ring`](crate::modular::Ring), this needs no set-up but one division and has no Montgomery form, so it suits
-//! a prime that is used for only a few products, and the prime 2. The arrays are so long that one call for each operation
-//! costs little, and so its callers are compiled only once. The loops are plain, and the compiler vectorises them.
+//! Unlike a [`Ring`](crate::modular::Ring), this needs no set-up but one division and has no Montgomery form, so it
+//! suits a prime that is used for only a few products, and the prime 2. The arrays are so long that one call for each
+//! operation costs little, and so its callers are compiled only once. The loops are plain, and the compiler vectorises
+//! them.
 //!
-//! A residue is an integer r with |r| <= 0.8 p, so only 0 stands for 0. A product a b is reduced by subtracting q p, where
-//! q is the integer nearest to an estimate of a b / p. With |a| <= 0.8 p and |b| <= 2^50, that quotient is at most
-//! 0.8 2^50, and its three roundings move it by at most 0.3. So |a b - q p| <= 0.8 p again.
+//! A residue is an integer r with |r| <= 0.8 p, so only 0 stands for 0. A product a b is reduced by subtracting q p,
+//! where q is the integer nearest to an estimate of a b / p. With |a| <= 0.8 p and |b| <= 2^50, that quotient is at
+//! most 0.8 2^50, and its three roundings move it by at most 0.3. So |a b - q p| <= 0.8 p again.
 
 use super::detection::vectorised;
 use super::float_vectors::{ROUNDER, power_of_two};

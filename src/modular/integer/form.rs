@@ -9,8 +9,8 @@ use num_traits::Zero;
 use super::long;
 use crate::watch::{Context, Timed};
 
-/// The number k b^n + c, where k is below 2^63 and coprime to c. A modulus (k b^n + c) / d is described by the `Form` of its
-/// multiple, without d.
+/// The number k b^n + c, where k is below 2^63 and coprime to c. A modulus (k b^n + c) / d is described by the `Form`
+/// of its multiple, without d.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Form {
     pub k: u64,

@@ -145,7 +145,8 @@ impl ScaledPower {
             .collect()
     }
 
-    /// Yields each (k, b, n) that agrees with the number in its size, its factors of 2 and its residue, the least k first.
+    /// Yields each (k, b, n) that agrees with the number in its size, its factors of 2 and its residue, the least k
+    /// first.
     fn candidates(&self, b: u64) -> impl Iterator<Item = (u64, u32, u64)> {
         let log2_of_k = move |n: u64| self.log2 - n as f64 * (b as f64).log2();
         let exponents =

@@ -148,8 +148,8 @@ impl Numbers {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
-    /// Returns the special form of a multiple of the odd number at `index`, if there is one. The value is asked first, since
-    /// it yields the least base. The result is cached, since several stages ask for it.
+    /// Returns the special form of a multiple of the odd number at `index`, if there is one. The value is asked first,
+    /// since it yields the least base. The result is cached, since several stages ask for it.
     pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
         let known =
             self.annotations.lock().get(&index).map(|annotation| (annotation.form, annotation.suggestions.form));
@@ -175,8 +175,8 @@ impl Numbers {
         self.annotations.lock().insert(self.len() - 1, Annotation { suggestions, form: None });
     }
 
-    /// Returns the list of the numbers at these indexes. Unlike a list that is built from their values, it keeps what is
-    /// known of their special forms and divisors.
+    /// Returns the list of the numbers at these indexes. Unlike a list that is built from their values, it keeps what
+    /// is known of their special forms and divisors.
     ///
     /// # Panics
     /// If an index is out of range.

@@ -1,9 +1,9 @@
-//! The terms of [`sublinear`](super::sublinear) that need only values of π: the easy leaves, for which u < √x, and P2, which
-//! needs π from √x to x / y. One sweep of the sieve over the primes serves both.
+//! The terms of [`sublinear`](super::sublinear) that need only values of π: the easy leaves, for which u < √x, and P2,
+//! which needs π from √x to x / y. One sweep of the sieve over the primes serves both.
 //!
-//! For a prime p, let N = x / p. Its easy leaves need the sum of π(N/q) over the primes q above both p and x / p^3, and up
-//! to h = min(y, N/p). That sum counts the pairs of primes with q r <= N, which are symmetric about s = √N. So if h > s, the
-//! terms with q > s add up to
+//! For a prime p, let N = x / p. Its easy leaves need the sum of π(N/q) over the primes q above both p and x / p^3, and
+//! up to h = min(y, N/p). That sum counts the pairs of primes with q r <= N, which are symmetric about s = √N. So if
+//! h > s, the terms with q > s add up to
 //!
 //! π(N/h) (π(h) - π(s)) + the sum of π(N/r) - π(s) over the primes N/h < r <= s.
 //!

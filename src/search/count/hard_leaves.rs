@@ -86,7 +86,8 @@ fn sweep(plan: &CountPlan, interval: &Range<u64>, tally: &Tally) -> Timed<Vec<Pa
 }
 
 impl HardLeaves<'_> {
-    /// Removes and adds up the leaves with m above `bound`, which lie in the segment from `start` that `counts` describes.
+    /// Removes and adds up the leaves with m above `bound`, which lie in the segment from `start` that `counts`
+    /// describes.
     fn take_above(&mut self, bound: u64, start: u64, counts: &SurvivorCounts) -> PartialSum {
         let (p, n, mut rest) = (self.p, self.n, self.rest);
         let mut partial = PartialSum { survivors: Wrapping(counts.total()), ..PartialSum::default() };

@@ -30,8 +30,8 @@ impl PartialSum {
     }
 }
 
-/// Cuts `0..=last` into intervals that start at multiples of 30, and have at most about `longest` numbers. Most terms have
-/// a small u, so the first intervals are short.
+/// Cuts `0..=last` into intervals that start at multiples of 30, and have at most about `longest` numbers. Most terms
+/// have a small u, so the first intervals are short.
 pub fn intervals(last: u64, longest: u64) -> Vec<Range<u64>> {
     const SHORTEST: u64 = 1 << 16;
     let from = |start: u64| {

@@ -11,7 +11,7 @@ pub const C: usize = sieve::WHEEL_PRIMES.len() + TINY_PRIMES.len();
 #[derive(Clone, Copy)]
 pub struct Squarefree {
     pub value: u32,
-    /// The least prime factor, or `u16::MAX` if that is smaller or m is 1.
+    /// The least prime factor, capped at `u16::MAX`, which also stands for m = 1.
     pub least_prime: u16,
     /// μ(m).
     pub sign: i16,
@@ -23,7 +23,7 @@ pub struct CountPlan {
     pub y: u64,
     /// The primes up to y. The prime at index i has i primes below it.
     pub primes: Vec<u32>,
-    /// Those up to y, in increasing order.
+    /// The squarefree numbers up to y, in increasing order.
     pub squarefree: Vec<Squarefree>,
     prime_counts: SurvivorCounts,
 }
@@ -67,7 +67,8 @@ fn squarefree(y: usize, primes: &[u32], context: Context) -> Timed<Vec<Squarefre
 pub struct Dividend(pub u64);
 
 impl Dividend {
-    /// Returns the quotient, rounded down. Below 2^53, no quotient is so close to the next integer that it rounds to it.
+    /// Returns the quotient, rounded down. Below 2^53, no quotient is so close to the next integer that it rounds to
+    /// it.
     #[inline(always)]
     pub fn over(self, divisor: u32) -> u64 {
         match self.0 {

@@ -1,8 +1,8 @@
 //! π(x) by the combinatorial method of Lagarias, Miller and Odlyzko (1985), with the classes of leaves of Deléglise and
 //! Rivat (1996), and Gourdon's (2001) treatment of the easy ones.
 //!
-//! Let φ(u, b) count the numbers up to u with none of the first b primes as a factor. Choose y from x^(1/3) to x^(1/2), and
-//! let a = π(y). A number up to x with no prime factor up to y is 1, a prime or a product of two, so
+//! Let φ(u, b) count the numbers up to u with none of the first b primes as a factor. Choose y from x^(1/3) to x^(1/2),
+//! and let a = π(y). A number up to x with no prime factor up to y is 1, a prime or a product of two, so
 //!
 //! π(x) = φ(x, a) + a - 1 - P2, where P2 is the sum of π(x/p) - π(p) + 1 over the primes y < p <= √x.
 //!
@@ -13,8 +13,8 @@
 //! - *Special* leaves, -μ(m) φ(u, b-1) with u = x / (p m), where p = p_b, c < b <= a, p m > y, and every prime of m is
 //!   above p.
 //!
-//! If p > √y, then m is a prime. Such a leaf is *trivial* if u < p, since φ is then 1. It is *easy* if u < p^2, since φ is
-//! then π(u) - b + 2. All other special leaves are *hard*.
+//! If p > √y, then m is a prime. Such a leaf is *trivial* if u < p, since φ is then 1. It is *easy* if u < p^2, since φ
+//! is then π(u) - b + 2. All other special leaves are *hard*.
 
 use std::num::Wrapping;
 

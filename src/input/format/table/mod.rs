@@ -1,5 +1,6 @@
 //! Reads the column of a table that `--column` selects. The first lines are held back as a sample, from which
-//! [`mod@detect`] finds the table's [`shape`]. After that the table is read a row at a time, or by [`plain`] many at once.
+//! [`mod@detect`] finds the table's [`shape`]. After that the table is read a row at a time, or by [`plain`] many at
+//! once.
 
 mod detect;
 mod plain;

@@ -1,7 +1,7 @@
 //! The fast path of a [table](super), for rows on which none of its rules has anything to say.
 //!
-//! Such a row has as many cells as the header, and the wanted one is only digits. The others are text with no brackets, and have
-//! quotes only around the whole cell. Any other row is left to the general code.
+//! Such a row has as many cells as the header, and the wanted one is only digits. The others are text with no brackets,
+//! and have quotes only around the whole cell. Any other row is left to the general code.
 
 use std::ops::Range;
 
@@ -26,8 +26,8 @@ static IS_ORDINARY: [bool; 256] = {
     table
 };
 
-/// Reads such rows from the start of the text, for as long as the batch has room. The first of them is the writer's current
-/// line. Returns how many bytes and how many lines were read.
+/// Reads such rows from the start of the text, for as long as the batch has room. The first of them is the writer's
+/// current line. Returns how many bytes and how many lines were read.
 pub fn take_rows(text: &[u8], shape: &TableShape, writer: &mut BatchWriter) -> (usize, u64) {
     let (batch, settings) = (&mut *writer.batch, writer.settings);
     let is_regular = !shape.is_framed && shape.len == shape.width && shape.index < shape.len;
@@ -99,8 +99,8 @@ fn end_of_row(row: &[u8], mut end: usize, shape: &TableShape, delimiter: u8) -> 
     Some(end)
 }
 
-/// Returns the index of the first byte after the cell that begins at `start`, or `None` if the text ends first. Between spaces,
-/// a cell must be digits, since anything else may continue an expression.
+/// Returns the index of the first byte after the cell that begins at `start`, or `None` if the text ends first. Between
+/// spaces, a cell must be digits, since anything else may continue an expression.
 #[inline(always)]
 fn end_of_cell(row: &[u8], start: usize, delimiter: u8) -> Option<usize> {
     let rest = row.get(start..)?;

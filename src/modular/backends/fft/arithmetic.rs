@@ -164,8 +164,8 @@ impl Arithmetic {
         self.uncarried_sum((-1.0, c), (0.0, c))
     }
 
-    /// Returns the lanes in which x is 0 modulo N. Unless N is a cofactor with a large divisor, such an x is a small multiple
-    /// of N, which its low 64 bits nearly always rule out without a full conversion.
+    /// Returns the lanes in which x is 0 modulo N. Unless N is a cofactor with a large divisor, such an x is a small
+    /// multiple of N, which its low 64 bits nearly always rule out without a full conversion.
     pub fn zeros(&self, x: &FftWords) -> Mask {
         let excess_bits = self.plan.excess_bits();
         Mask::of(self.lanes(), |lane| {

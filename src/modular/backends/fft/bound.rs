@@ -38,8 +38,8 @@
 //!
 //! So e = ((2 + √2) D + 32 + 3 W) u, and one part in a thousand more covers the products of errors.
 //!
-//! **The layouts.** Nothing above depends on where the words start, so e holds for every layout, and only |x| |y| differs.
-//! [`Layout::greatest_product`](super::layout::Layout::greatest_product) adds it up word by word.
+//! **The layouts.** Nothing above depends on where the words start, so e holds for every layout, and only |x| |y|
+//! differs. [`Layout::greatest_product`](super::layout::Layout::greatest_product) adds it up word by word.
 //!
 //! - If k is spread over several words, the last has the base K over its place value. Carry propagation keeps it within half
 //!   of that plus 1, like any other word: see [`super::top_words`].

@@ -61,8 +61,8 @@ pub type Scales = [f64; MAX_FFT_LANES];
 pub const UNSCALED: Scales = [1.0; MAX_FFT_LANES];
 
 /// The FFT kernels for one layout. Either [`Wrap`] may be used: the modulus is k b^n - |c| for a cyclic convolution,
-/// and k b^n + |c| for a negacyclic one. With zero padding the convolution must be cyclic, and results are reduced by the
-/// form of the padding.
+/// and k b^n + |c| for a negacyclic one. With zero padding the convolution must be cyclic, and results are reduced by
+/// the form of the padding.
 pub trait Convolution: Send + Sync {
     /// Returns the sum of three numbers times their scales, without propagating carries.
     fn sum(&self, terms: [(&Scales, &FftWords); 3]) -> Buffer<f64>;
@@ -102,8 +102,8 @@ pub fn vector_widths(backend: Backend) -> Vec<usize> {
     with_fft_vectors!(backend, |floats| of(floats), else Vec::new())
 }
 
-/// Returns the kernels for a layout. Its lane count must be one of the backend's [`vector_widths`], and the first of them if
-/// each lane has its own number.
+/// Returns the kernels for a layout. Its lane count must be one of the backend's [`vector_widths`], and the first of
+/// them if each lane has its own number.
 pub fn new(backend: Backend, layout: &Layout) -> Box<dyn Convolution> {
     fn on<F: FftVectors>(floats: F, layout: &Layout) -> Box<dyn Convolution> {
         match layout.length.lanes_per_number {
@@ -222,8 +222,8 @@ impl<S: LaneMode> Kernels<S> {
             &mut columns.data,
             columns.wrap,
             &|columns, mut rows, carries| {
-                // The head cannot start its forward FFT until it has absorbed the previous chain's carry, nor the tail until
-                // it is reduced.
+                // The head cannot start its forward FFT until it has absorbed the previous chain's carry, nor the tail
+                // until it is reduced.
                 let (head_end, tail_start) =
                     (columns.start + layout.head, columns.end.min(layout.length.columns - layout.tail));
                 for (columns, to) in

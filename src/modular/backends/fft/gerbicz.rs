@@ -57,7 +57,8 @@ impl<const K: usize> Prefix<K> {
         &self.integers
     }
 
-    /// Cuts the power into FFT words for `arithmetic`, whose plan is that of `proved` or its [`FftPlan::checked_by_form`].
+    /// Cuts the power into FFT words for `arithmetic`, whose plan is that of `proved` or its
+    /// [`FftPlan::checked_by_form`].
     pub fn words(&self, proved: &Proved, arithmetic: &Arithmetic) -> [FftWords; K] {
         self.integers.each_ref().map(|lanes| match Arc::ptr_eq(&proved.plan, &arithmetic.plan) {
             true => arithmetic.words_of(|lane| (lanes[lane].clone(), 0)),
@@ -140,8 +141,8 @@ impl<'a, P: CheckedElement<K>, const K: usize> GerbiczLi<'a, P, K> {
         }
     }
 
-    /// Returns the fastest layout that is expected to round correctly, among those that are faster than the proved one and
-    /// safer than the one that has `failed`.
+    /// Returns the fastest layout that is expected to round correctly, among those that are faster than the proved one
+    /// and safer than the one that has `failed`.
     pub fn shortest_unproved(proved: &Proved, bases: &[u64], failed: Option<&Arithmetic>) -> Option<UnprovedLayout> {
         let longest_by_form = (proved.plan.moduli[0].bits() / tuning::MIN_BITS_PER_CHECKED_FFT_WORD) as usize;
         let plans = proved.plan.checked_by_form.iter().map(|plan| (plan, longest_by_form));

@@ -5,9 +5,9 @@
 //! With the IBDWT weights b^s(j) (|c| / K)^(j/L), k times the convolution of x and y is a vector of integers that
 //! represents k x y. If k is larger than a word, the last few words start above b^n: see [`super::top_words`].
 //!
-//! The factor k costs each word half of its bits, and c more. Where that is too much, the layout is *zero-padded*: it is one
-//! for a plain product, which [`super::zero_padded`] then reduces. That also yields k x y, so a residue has the same integer
-//! in every layout.
+//! Each word loses about log2(k) / 2 bits to the factor k, and some more to c. Where that is too much, the layout is
+//! *zero-padded*: it is one for a plain product, which [`super::zero_padded`] then reduces. That also yields k x y, so
+//! a residue has the same integer in every layout.
 
 use std::ops::Range;
 

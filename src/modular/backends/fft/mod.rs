@@ -3,7 +3,8 @@
 //! The method is the irrational-base discrete weighted transform (IBDWT) of Crandall and Fagin (1994), as extended by
 //! Percival (2003). A number is cut into L signed *FFT words*, each held in a double, and L is the *FFT length*. With
 //! the right weights, a cyclic or negacyclic convolution of the words is a product modulo k b^n + c. If k or c is too
-//! large for that, the convolution is zero-padded and its result is folded. Any other modulus uses Montgomery reduction, built from both kinds of convolution.
+//! large for that, the convolution is zero-padded and its result is folded. Any other modulus uses Montgomery
+//! reduction, built from both kinds of convolution.
 //!
 //! Fewer bits per word mean a longer FFT and less round-off error. Every product is exact, as [`bound`] proves, except
 //! inside [`gerbicz`], which uses more bits per word and detects a wrong product by the Gerbicz-Li check.

@@ -1,11 +1,12 @@
 //! The sizes and constants of a zero-padded product modulo k b^n + c, which [`super::zero_padded`] reduces.
 //!
-//! Every word has the same base B, a power of b. Let B^m be the first power of B that is at least b^n, and C = c B^m / b^n. Then
-//! M = k B^m + C is a multiple of the form. A residue is at most about M / 2, and so fills m words and a few more. The FFT is
-//! twice as long as that, so its convolution is the plain product. Write that product as H B^m + Lo. Since k B^m = -C modulo M,
-//! k times the product is k Lo - C H.
+//! Every word has the same base B, a power of b. Let B^m be the first power of B that is at least b^n, and C = c B^m /
+//! b^n. Then M = k B^m + C is a multiple of the form. A residue is at most about (k + 1) B^m / 2, and so fills m words
+//! and a few more. The FFT is twice as long as that, so its convolution is the plain product. Write that product as H
+//! B^m + Lo. Since k B^m = -C modulo M, k times the product is k Lo - C H.
 //!
-//! k and C are each cut into [`TAPS`] digits. A word of that sum is then an integer below 2^51, which a double holds exactly.
+//! k and C are each cut into [`TAPS`] digits. A word of that sum is then an integer below 2^51, which a double holds
+//! exactly.
 
 use crate::modular::integer::form::Form;
 
@@ -58,7 +59,9 @@ impl Padding {
         // No factor of a tap is above B + 2, and a carry adds less than the same again.
         let is_exact =
             taps.as_flattened().iter().map(|tap| tap.abs()).sum::<f64>() * (padding.base + 2.0) < (1u64 << 50) as f64;
-        (is_exact && padding.split > 2 * (padding.sum_words() - padding.split)).then_some(padding)
+        // Reducing the words from m on adds a multiple of C of about their length, which must end well below word m.
+        let is_long_enough = padding.split > 2 * (padding.sum_words() - padding.split);
+        (is_exact && is_long_enough).then_some(padding)
     }
 
     /// Returns how many words of a residue may be nonzero.

@@ -43,7 +43,8 @@ pub struct FftPlan {
     pub moduli: Vec<BigUint>,
     pub form: Form,
     pub reduction: FftReduction,
-    /// Beside a Montgomery plan, the plan by a special form that has no layout under the proved bound. Checked runs may use it.
+    /// Beside a Montgomery plan, the plan by a special form that has no layout under the proved bound. Checked runs may
+    /// use it.
     pub checked_by_form: Option<Arc<FftPlan>>,
 }
 

@@ -11,8 +11,9 @@ use num_integer::Integer;
 use super::arithmetic::Arithmetic;
 use super::plan::FftPlan;
 
-/// An [`Arithmetic`] under the proved error bound. Only this type can convert a residue out of its internal
-/// representation, because that may need a product which no check covers.
+/// An [`Arithmetic`] under the proved error bound. Converting a residue out of its internal representation may need a
+/// product which no check covers, so no other arithmetic can do that. [`FftPlan::value_by_form`] uses only exact
+/// integers.
 pub struct Proved(Arithmetic);
 
 impl Proved {

@@ -1,8 +1,8 @@
 //! Reduces the top of a number modulo k b^n + c, when k is too large for one FFT word.
 //!
-//! The last few words then start above b^n, and the place value after them is no multiple of K = k b^n. So their carry cannot
-//! simply wrap round. Instead those words and their carry are read as one integer, which is divided by K. The remainder goes
-//! back into the words, and the quotient is the carry that wraps round.
+//! The last few words then start above b^n, and the place value after them is no multiple of K = k b^n. So their carry
+//! cannot simply wrap round. Instead those words and their carry are read as one integer, which is divided by K. The
+//! remainder goes back into the words, and the quotient is the carry that wraps round.
 
 use super::layout::Layout;
 use super::words::{integer, is_integer, write_balanced};
@@ -28,11 +28,12 @@ impl TopWords {
         })
     }
 
-    /// Replaces `carry`, which left the last word, by the multiple of K that is removed from the number. The words must start at
-    /// the lane of that number.
+    /// Replaces `carry`, which left the last word, by the multiple of K that is removed from the number. The words must
+    /// start at the lane of that number.
     ///
-    /// The remainder is at most half the divisor, and balanced lower words add up to less than one unit of the last. So the
-    /// last word ends within half of its base plus 1. If a word is no integer, nothing is changed, and the fault stays in view.
+    /// The remainder is at most half the divisor, and balanced lower words add up to less than one unit of the last. So
+    /// the last word ends within half of its base plus 1. If a word is no integer, nothing is changed, and the fault
+    /// stays in view.
     pub fn reduce(&self, words: &mut [f64], carry: &mut f64) {
         if !is_integer(*carry) || !self.offsets.iter().all(|&offset| is_integer(words[offset])) {
             return;

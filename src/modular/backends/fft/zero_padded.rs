@@ -1,7 +1,7 @@
 //! Reduces a zero-padded product modulo k b^n + c, in the notation of [`super::padding`].
 //!
-//! One pass over all the carry chains at once forms k Lo - C H. That is still some words longer than a residue, so its top is then
-//! divided by k, word by word, and -C times the quotient is added at the bottom.
+//! One pass over all the carry chains at once forms k Lo - C H. That is still some words longer than a residue, so its
+//! top is then divided by k, word by word, and -C times the quotient is added at the bottom.
 
 use super::layout::Layout;
 use super::padding::{Padding, TAPS};
@@ -53,7 +53,8 @@ impl PaddedReduction {
                     *high = source.get(row).map_or(zero, |parts| parts[high_word % 2]);
                 }
                 let high = high.view::<f64>()[high_chain % F::LANES..].chunks_exact(F::LANES);
-                let (column, part, low_chains) = (word / 2 * stride, word % 2, (split - word).div_ceil(chain_len));
+                let (column, part, low_chains) =
+                    (word / 2 * stride, word % 2, split.saturating_sub(word).div_ceil(chain_len));
                 let addend = addend.map(|addend| &addend.view::<[F::Vector; 2]>()[column..][..rows]);
                 let operands = product[column..][..rows].iter().zip(high).zip(carries.iter_mut());
                 for (row, (sum, ((low, high), carries))) in sums[column..][..rows].iter_mut().zip(operands).enumerate()
@@ -97,8 +98,8 @@ impl PaddedReduction {
         result
     }
 
-    /// Subtracts the nearest multiple of M from a number of balanced words that is no longer than k Lo - C H. If one of its top
-    /// words is no integer, nothing is changed, and the fault stays in view.
+    /// Subtracts the nearest multiple of M from a number of balanced words that is no longer than k Lo - C H. If one of
+    /// its top words is no integer, nothing is changed, and the fault stays in view.
     pub fn reduce_top(&self, words: &mut [f64]) {
         let Padding { k, base, taps: [_, taps], words_of_k, .. } = self.padding;
         if !self.top.iter().all(|&offset| is_integer(words[offset])) {

@@ -1,10 +1,10 @@
-//! The shortcut for a member a b^n + c, in which the variable is in the exponent n. At place t the member is a' g^t + c, so
-//! a prime divides it where y g^t = 1, with y = -a' / c. That is a discrete logarithm, and all the lines and members with
-//! the same g share their [baby steps](super::baby_steps).
+//! The shortcut for a member a b^n + c, in which the variable is in the exponent n. At place t the member is a' g^t +
+//! c, so a prime divides it where y g^t = 1, with y = -a' / c. That is a discrete logarithm, and all the lines and
+//! members with the same g share their [baby steps](super::baby_steps).
 //!
-//! Two things shorten the search. Only the residue classes of t in which a candidate is still alive are searched. And if r
-//! divides p - 1, then (y g^t)^((p-1)/r) must be 1, which depends only on t modulo r. For r = 2 that is the test of the
-//! Legendre symbol. So the primes are sorted by r = gcd(p - 1, 720), and most keep only one class in r, or none.
+//! Two things shorten the search. Only the residue classes of t in which a candidate is still alive are searched. And
+//! if r divides p - 1, then (y g^t)^((p-1)/r) must be 1, which depends only on t modulo r. For r = 2 that is the test
+//! of the Legendre symbol. So the primes are sorted by r = gcd(p - 1, 720), and most keep only one class in r, or none.
 
 use std::collections::BTreeMap;
 
@@ -256,8 +256,8 @@ impl SequenceGroup<'_> {
         self.confirm(found, &mut evaluators, findings);
     }
 
-    /// Returns the y of a sequence, and the lanes in which it needs a logarithm. In the others, the prime divides a', g, c
-    /// or a divisor, and is dealt with here. `first_power` is the power at place 0.
+    /// Returns the y of a sequence, and the lanes in which it needs a logarithm. In the others, the prime divides a',
+    /// g, c or a divisor, and is dealt with here. `first_power` is the power at place 0.
     fn target(
         &self,
         lanes: &PrimeLanes,
@@ -285,8 +285,8 @@ impl SequenceGroup<'_> {
         (lanes.multiply(&minus_a, &lanes.inverse(&c)), lanes.used() & !irregular & !singular)
     }
 
-    /// Evaluates the member at each solution, and turns those at which it is 0 into strikes. Two solutions imply all those
-    /// that follow at the same distance.
+    /// Evaluates the member at each solution, and turns those at which it is 0 into strikes. Two solutions imply all
+    /// those that follow at the same distance.
     fn confirm(&self, mut found: Vec<FoundLogarithm>, evaluators: &mut [LaneEvaluator], findings: &mut GroupFindings) {
         found.sort_by_key(|logarithm| logarithm.sequence);
         for batch in found.chunk_by(|a, b| a.sequence == b.sequence).flat_map(|own| own.chunks(PRIME_LANES)) {

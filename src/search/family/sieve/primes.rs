@@ -19,8 +19,8 @@ pub struct PrimeSource {
 }
 
 impl PrimeSource {
-    /// An odd prime that divides x^e + 1 is 1 modulo twice the greatest power of 2 in e. So for generalised Fermat numbers
-    /// most primes can be left out.
+    /// An odd prime that divides x^e + 1 is 1 modulo twice the greatest power of 2 in e. So for generalised Fermat
+    /// numbers most primes can be left out.
     pub fn new(programs: &[MemberProgram], lines: &[SieveLine]) -> Self {
         let spacing = |program: &MemberProgram, constants: Option<&Vec<StepOperand>>, line: &SieveLine| {
             let Some(&ModularStep::Add(a, b)) = program.steps.last() else { return None };

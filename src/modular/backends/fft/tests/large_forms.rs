@@ -1,4 +1,5 @@
-//! Tests of the forms with a large k, b, c or d: zero padding, k in several words, words that are digits, and cofactors.
+//! Tests of the forms with a large k, b, c or d: zero padding, k in several words, words that are digits, and
+//! cofactors.
 
 use std::sync::Arc;
 
