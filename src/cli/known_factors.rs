@@ -19,7 +19,8 @@ use crate::input::{
 #[derive(Args, Default)]
 #[command(next_help_heading = "Known factors")]
 pub struct FactorOptions {
-    /// A known factor: of N for `factor`, and of N-1 or N+1 for a proof. May be repeated. It is checked, and need not be prime
+    /// A known factor: of N for `factor`, and of N-1 or N+1 for a proof. May be repeated. It is checked, and need not
+    /// be prime
     #[arg(long = "factor", value_name = "F")]
     factors: Vec<String>,
 

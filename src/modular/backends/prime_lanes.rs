@@ -220,6 +220,14 @@ impl PrimeLanes {
         ))
     }
 
+    /// Returns the lanes in which x is below a bound that is below 2^63.
+    pub fn below(&self, x: &LaneValues, bound: u64) -> LaneSet {
+        kernel!(|_FUSED| self.lanes_where(
+            #[inline(always)]
+            |lane| (x.0[lane] as i64) < bound as i64
+        ))
+    }
+
     /// This is quickest when no lane has the property, which is the usual case.
     #[inline(always)]
     fn lanes_where(&self, holds: impl Fn(usize) -> bool) -> LaneSet {
@@ -251,6 +259,19 @@ impl PrimeLanes {
             }
         }
         power
+    }
+
+    /// Sets `out` to 2 to the same power in every lane. The top bits of the exponent need no product.
+    pub fn set_power_of_two(&self, out: &mut LaneResidues, exponent: u64) {
+        let is_short = |bits: &u32| exponent >> bits <= u64::from(MAX_LANE_VALUE.ilog2());
+        let low_bits = (0..).find(is_short).expect("five bits are short");
+        self.set(out, 1 << (exponent >> low_bits));
+        for bit in (0..low_bits).rev() {
+            self.square(out);
+            if exponent >> bit & 1 == 1 {
+                self.scale(out, 2);
+            }
+        }
     }
 
     /// Returns `base` to a different power in each lane.
@@ -320,6 +341,8 @@ mod tests {
                 let (a, b) = (random(), random());
                 let (x, y, mut scaled, mut terms) =
                     (lanes.residues(&a), lanes.residues(&b), chained.0, [LaneValues::ZERO; 2]);
+                let (mut power_of_two, exponent) = (LaneResidues::ZERO, a.0[8] >> (b.0[8] % 50));
+                lanes.set_power_of_two(&mut power_of_two, exponent);
                 lanes.scale(&mut scaled, MAX_LANE_VALUE);
                 lanes.geometric_terms(x, &y, &mut terms);
                 let next = lanes.add(&lanes.multiply(&scaled, &scaled), &x);
@@ -329,6 +352,7 @@ mod tests {
                     lanes.power(&x, 1000),
                     lanes.multiply(&lanes.inverse(&x), &x),
                     next,
+                    power_of_two,
                 ];
                 let results = results.map(|result| lanes.values(&result));
                 for lane in 0..PRIME_LANES {
@@ -340,12 +364,14 @@ mod tests {
                         a.pow(1000),
                         (a.bits() > 0).into(),
                         (previous * MAX_LANE_VALUE).pow(2) + &a,
+                        BigUint::from(2u32).modpow(&exponent.into(), &p),
                     ];
                     assert_eq!(results.map(|values| BigUint::from(values.0[lane])), expected.map(|value| value % &p));
                     assert_eq!(BigUint::from(terms[1].0[lane]), &a * &b * &b % p);
                 }
                 assert!(lanes_in(lanes.zeros(&x)).eq((0..70).filter(|&lane| a.0[lane] == 0)));
                 assert!(lanes_in(lanes.matches(&a, &b)).eq((0..70).filter(|&lane| a.0[lane] == b.0[lane])));
+                assert!(lanes_in(lanes.below(&a, 65537)).eq((0..70).filter(|&lane| a.0[lane] < 65537)));
                 chained = (next, results[4]);
             }
         });

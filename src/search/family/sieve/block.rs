@@ -1,7 +1,7 @@
 //! [`BlockSieve`]: chooses the axis, the methods and the depth for one block, and runs its stages.
 //!
-//! Every choice comes from a cost model and from counts, and none from the clock or the CPU. So the survivors are the same
-//! on every machine.
+//! Every choice comes from a cost model and from counts, and none from the clock or the CPU. So the survivors are the
+//! same on every machine.
 
 use rayon::prelude::*;
 
@@ -22,8 +22,11 @@ use crate::tuning;
 
 /// The first stage has the primes below this, which fit in the lanes. No later one passes a power of 2.
 const FIRST_STAGE_END: u64 = 256;
-/// The most primes of a stage, times the members. It bounds the memory for their strikes.
-const MOST_PRIMES_PER_STAGE: f64 = (1 << 21) as f64;
+/// For each thread, a stage may have this many primes times members, which stay in the cache. It also makes a pass over
+/// the block, so it may have as many as the block has words.
+const CACHED_PRIMES: usize = 1 << 17;
+/// This limit on them bounds the memory for their strikes.
+const MOST_PRIMES: usize = 1 << 21;
 
 pub struct BlockSieve<'a> {
     plan: &'a SearchPlan,
@@ -177,7 +180,8 @@ impl<'a> BlockSieve<'a> {
             (self.choose_methods(), self.sieved_below, rayon::current_num_threads() as f64);
         let count = (tuning::SIEVE_STAGE_NANOSECONDS / cost).max(PRIME_LANES as f64) * threads;
         let gap = (start as f64).ln() * (self.primes.spacing / 2) as f64;
-        let span = (count.min(MOST_PRIMES_PER_STAGE / self.programs.len() as f64) * gap) as u64;
+        let most = (CACHED_PRIMES * threads as usize).max(self.block.len() / 64).min(MOST_PRIMES);
+        let span = (count.min(most as f64 / self.programs.len() as f64) * gap) as u64;
         let end = if start < FIRST_STAGE_END {
             FIRST_STAGE_END
         } else {

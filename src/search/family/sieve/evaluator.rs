@@ -2,7 +2,7 @@
 
 use super::program::{DIGIT_BITS, MemberProgram, StepOperand};
 use super::running::RunningTerm;
-use crate::expr::lowering::ModularStep;
+use crate::expr::lowering::{ExactPart, ModularStep};
 use crate::modular::{LaneResidues, LaneSet, PrimeLanes};
 
 pub struct LaneEvaluator<'p> {
@@ -55,6 +55,7 @@ impl<'p> LaneEvaluator<'p> {
                 self.singular |= lanes.zeros(&earlier[a]);
                 *out = lanes.inverse(&earlier[a]);
             }
+            ModularStep::Power { exact_base: ExactPart::Small(2), .. } => lanes.set_power_of_two(out, operand.count()),
             ModularStep::Power { base, .. } => *out = lanes.power(&earlier[base], operand.count()),
             ModularStep::Term(recurrence, _) => RunningTerm::of(recurrence).advance(lanes, out, operand.count()),
         }
@@ -73,7 +74,8 @@ impl<'p> LaneEvaluator<'p> {
         &self.results[self.results.len() - 1]
     }
 
-    /// Returns the value of a member that is linear in its varying steps with an operand, if each of those has the value y.
+    /// Returns the value of a member that is linear in its varying steps with an operand, if each of those has the
+    /// value y.
     pub fn value_at(&mut self, lanes: &PrimeLanes, y: &LaneResidues) -> &LaneResidues {
         for &index in &self.program.varying {
             match self.program.steps[index].exact_part() {

@@ -1,5 +1,5 @@
-//! The shortcut for a member a x + b, in which the variable x is a multiplier or an offset. Each prime p has one root, and
-//! strikes every p-th place from there.
+//! The shortcut for a member a x + b, in which the variable x is a multiplier or an offset. Each prime p has one root,
+//! and strikes every p-th place from there.
 
 use super::evaluator::{LaneEvaluator, reduce};
 use super::line::SieveLine;
@@ -60,44 +60,42 @@ fn roots(
     let mut twos = members
         .first()
         .and_then(|(member, constants, _)| twos_of_slope(&stage.programs[*member], constants, &progression[1]));
-    let [mut first, mut step, mut inverted, mut inverse] = [LaneResidues::ZERO; 4];
+    let [mut first, mut step, mut second, mut fall, mut root, mut inverted, mut inverse] = [LaneResidues::ZERO; 7];
     for primes in primes.chunks(PRIME_LANES) {
         let lanes = &PrimeLanes::new(primes.iter().copied());
         reduce(lanes, &mut first, &progression[0]);
         reduce(lanes, &mut step, &progression[1]);
-        let second = lanes.add(&first, &step);
+        lanes.add_into(&mut second, &first, 1.0, &step);
         for (nth, (member, constants, evaluator)) in members.iter_mut().enumerate() {
             evaluator.begin(lanes, constants);
             let start = *evaluator.value_at(lanes, &first);
-            let fall = lanes.subtract(&start, evaluator.value_at(lanes, &second));
+            lanes.add_into(&mut fall, &start, -1.0, evaluator.value_at(lanes, &second));
             // The members of a tuple often have the same slope, and then share its inverse.
-            if nth == 0 || lanes.zeros(&lanes.subtract(&inverted, &fall)) != lanes.used() {
-                let guessed = twos.and_then(|twos| inverse_of_power_of_two(lanes, &fall, twos));
-                // A wrong guess is not tried again, unless the prime 2 spoilt it.
-                twos.take_if(|_| guessed.is_none() && primes[0] > 2);
-                (inverted, inverse) = (fall, guessed.unwrap_or_else(|| lanes.inverse(&fall)));
+            if nth == 0 || (inverted != fall && lanes.zeros(&lanes.subtract(&inverted, &fall)) != lanes.used()) {
+                inverted = fall;
+                if !twos.is_some_and(|twos| invert_power_of_two(lanes, &mut inverse, &fall, twos)) {
+                    // A wrong guess is not tried again, unless the prime 2 spoilt it.
+                    twos.take_if(|_| primes[0] > 2);
+                    inverse = lanes.inverse(&fall);
+                }
             }
-            let root = lanes.multiply(&start, &inverse);
+            lanes.multiply_into(&mut root, &start, &inverse);
 
-            let (singular, level, places) = (evaluator.singular, lanes.zeros(&fall), &lanes.values(&root).0);
+            let (singular, level, places) = (evaluator.singular, lanes.zeros(&fall), &lanes.values(&root));
             deferred.extend(lanes_in(singular).map(|lane| (*member, primes[lane])));
             if level & !singular != 0 && lanes.zeros(&start) & level & !singular != 0 {
                 strikes.push(Strike::new(*member, 0, 1));
             }
             // Once the primes are far longer than the line, few roots fall on it.
-            if !places.iter().fold(false, |found, &place| found | (place < len)) {
-                continue;
-            }
-            let matters = |&lane: &usize| {
-                places[lane] < len && (places[lane] + primes[lane] < len || line.live.contains(places[lane] as usize))
-            };
-            let found =
-                (0..primes.len()).filter(matters).fold(0, |set: LaneSet, lane| set | 1 << lane) & !level & !singular;
+            let matters =
+                |&lane: &usize| places.0[lane] + primes[lane] < len || line.live.contains(places.0[lane] as usize);
+            let on_line = lanes.below(places, len) & !level & !singular;
+            let found = lanes_in(on_line).filter(matters).fold(0, |set: LaneSet, lane| set | 1 << lane);
             if found != 0 {
                 let at_root = evaluator.value_at(lanes, &lanes.add(&first, &lanes.multiply(&step, &root)));
                 let confirmed = lanes.zeros(at_root) & found;
                 debug_assert_eq!(confirmed, found, "a root is wrong");
-                strikes.extend(lanes_in(confirmed).map(|lane| Strike::new(*member, places[lane], primes[lane])));
+                strikes.extend(lanes_in(confirmed).map(|lane| Strike::new(*member, places.0[lane], primes[lane])));
             }
         }
     }
@@ -114,10 +112,10 @@ fn twos_of_slope(program: &MemberProgram, constants: &[StepOperand], step: &Step
     Some(exponent.unwrap_or(0) + u64::from(step.trailing_zeros()))
 }
 
-/// Returns 1 / x if x is -2^`twos` in every lane. The inverse of 2 is (p + 1) / 2, so this takes a third of the products of
-/// a general inverse.
-fn inverse_of_power_of_two(lanes: &PrimeLanes, x: &LaneResidues, twos: u64) -> Option<LaneResidues> {
+/// Sets `out` to -1 / 2^`twos`, and returns whether that is 1 / x in every lane. The inverse of 2 is (p + 1) / 2, so
+/// this takes a third of the products of a general inverse.
+fn invert_power_of_two(lanes: &PrimeLanes, out: &mut LaneResidues, x: &LaneResidues, twos: u64) -> bool {
     let half = lanes.residues(&LaneValues(lanes.primes.0.map(|p| p.div_ceil(2))));
-    let inverse = lanes.subtract(&LaneResidues::ZERO, &lanes.power(&half, twos));
-    (lanes.multiply(x, &inverse) == LaneResidues::ONE).then_some(inverse)
+    lanes.add_into(out, &LaneResidues::ZERO, -1.0, &lanes.power(&half, twos));
+    lanes.multiply(x, out) == LaneResidues::ONE
 }

@@ -53,7 +53,7 @@ impl PrimeSource {
             .div_ceil(rayon::current_num_threads() as u64)
             .clamp(1 << 18, tuning::SIEVE_WINDOW);
         let starts = Vec::from_iter(range.clone().step_by(len as usize));
-        let listed = memory::map(&starts, 0, |start| {
+        let mut listed = memory::map(&starts, 0, |start| {
             let window = Context::untimed(|context| WordWindow::new(*start..=range.end.min(start + len) - 1, context));
             let mut primes = window.primes(window.bytes());
             if self.spacing > 2 || *start <= 2 {
@@ -61,6 +61,9 @@ impl PrimeSource {
             }
             primes
         });
+        if primes.is_empty() && listed.len() == 1 {
+            return listed.swap_remove(0);
+        }
         primes.reserve(listed.iter().map(Vec::len).sum());
         listed.iter().for_each(|listed| primes.extend(listed));
         primes
