@@ -46,7 +46,7 @@ fn named_factors_prove_a_number_in_decimal() {
     );
     // No format but ours has a step for N + 1, and PARI's is written with small primes only.
     for (format, n) in [("mpu", &above), ("pari", &below)] {
-        let text = run(&format!("prove --format {format} --factor {Q} {n}")).complaint(0, "only --format primecheck");
+        let text = run(&format!("prove --format {format} --factor {Q} {n}")).complaint(0, "this format cannot use");
         assert_ne!(first_step(&text), "n+1");
     }
 }

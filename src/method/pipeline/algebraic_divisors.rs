@@ -14,8 +14,12 @@ use crate::watch::{Context, Timed};
 /// Decides the undecided numbers in which it finds a divisor.
 pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
     let numbers = batch.numbers;
-    let outcome =
-        |&index: &usize| Ok(divisor(numbers, index, context)?.map(|divisor| Outcome::divisible(Test::Trial, divisor)));
+    let outcome = |&index: &usize| {
+        // On a shorter number this is quick, and a deadline must not keep it from the trial division that follows.
+        let is_timed = numbers.limbs(index).bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS;
+        let found = divisor(numbers, index, if is_timed { context } else { Context::NONE })?;
+        Ok(found.map(|divisor| Outcome::divisible(Test::Trial, divisor)))
+    };
     batch.decide_where(
         |n| n.bit_length() >= tuning::WEIGHTED_FFT_FROM_BITS,
         |indexes| indexes.iter().map(outcome).collect(),
