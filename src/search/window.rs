@@ -44,8 +44,8 @@ impl SearchWindow {
         u64::try_from(&self.start).ok().map(|start| start..=start + (self.len - 1))
     }
 
-    /// Returns the offsets from `start` of the numbers that survive the sieve. With `safe`, n survives only if (n - 1)
-    /// / 2 would survive too.
+    /// Returns the offsets from `start` of the numbers that survive the sieve. With `safe`, n survives only if
+    /// (n - 1) / 2 would survive too.
     pub fn candidates(&self, primes: &mut SievingPrimes, safe: bool, context: Context) -> Timed<Vec<u64>> {
         let (first_byte, skipped) = (&self.start / WHEEL, self.start.remainder(WHEEL));
         let mut block = Block::sieve(&0, (skipped + self.len).div_ceil(WHEEL) as usize, &[], safe);

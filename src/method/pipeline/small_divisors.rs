@@ -55,7 +55,8 @@ pub fn below_256(batch: &mut Batch) {
 pub fn decide(batch: &mut Batch, context: Context) -> Timed<()> {
     let (numbers, needs_deep_search) =
         (batch.numbers, |n: &[u64]| n.bit_length() >= tuning::DEEP_DIVISOR_SEARCH_FROM_BITS);
-    // No output may depend on how the input was cut into batches, so the depth does only if no evidence is wanted.
+    // A deeper search changes the evidence for some composites. No output may depend on how the input was cut into
+    // batches, so a large batch is searched more deeply only if no evidence is wanted.
     let deeper = match batch.evidence_level {
         EvidenceLevel::None => tuning::deeper_trial_division_bits(numbers.len(), batch.undecided().len()),
         _ => 0,

@@ -3,8 +3,9 @@
 use crate::arith::sieve::{self, SievedRange, SurvivorCounts};
 use crate::watch::{Context, Timed};
 
-/// The primes of the first c that the wheel of the sieve does not cover. Here c = 6, and p_c = 13.
+/// The expansion of φ stops at the first c = 6 primes. These are the ones that the wheel of the sieve does not cover.
 pub const TINY_PRIMES: [u32; 3] = [7, 11, 13];
+/// The constant c of [`sublinear`](super::sublinear).
 pub const C: usize = sieve::WHEEL_PRIMES.len() + TINY_PRIMES.len();
 
 /// A squarefree number m with no prime factor up to p_c.

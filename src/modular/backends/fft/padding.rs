@@ -1,16 +1,17 @@
 //! The sizes and constants of a zero-padded product modulo k b^n + c, which [`super::zero_padded`] reduces.
 //!
-//! Every word has the same base B, a power of b. Let B^m be the first power of B that is at least b^n, and C = c B^m /
-//! b^n. Then M = k B^m + C is a multiple of the form. A residue is at most about (k + 1) B^m / 2, and so fills m words
-//! and a few more. The FFT is twice as long as that, so its convolution is the plain product. Write that product as H
-//! B^m + Lo. Since k B^m = -C modulo M, k times the product is k Lo - C H.
+//! Every word has the same base B, a power of b. Let B^m be the first power of B that is at least b^n, and let
+//! C = c B^m / b^n. Then M = k B^m + C is a multiple of the form. A residue is at most about (k + 1) B^m / 2, and so
+//! fills m words and a few more. The FFT is twice as long as that, so its convolution is the plain product. Write that
+//! product as H B^m + Lo. Since k B^m = -C modulo M, k times the product is k Lo - C H.
 //!
 //! k and C are each cut into [`TAPS`] digits. A word of that sum is then an integer below 2^51, which a double holds
 //! exactly.
 
 use crate::modular::integer::form::Form;
 
-/// The digits of k and of C. The last takes all that is left, and so may be far larger than B.
+/// The number of digits of k and of C. They are called *taps*, because multiplying by them is a short FIR filter over
+/// the words. The last takes all that is left, and so may be far larger than B.
 pub const TAPS: usize = 3;
 
 /// The range of B. Below it the taps could not hold k and C, and above it no FFT rounds correctly.
@@ -25,9 +26,9 @@ pub struct Padding {
     pub k: u64,
     /// The digits in base b of one word.
     pub digits: u64,
-    /// B.
+    /// B, the base of every word.
     pub base: f64,
-    /// m.
+    /// m, the word at which a product is split into Lo and H.
     pub split: usize,
     /// The digits of k and those of -C, from the lowest.
     pub taps: [[f64; TAPS]; 2],

@@ -22,10 +22,11 @@ use crate::tuning;
 
 /// The first stage has the primes below this, which fit in the lanes. No later one passes a power of 2.
 const FIRST_STAGE_END: u64 = 256;
-/// For each thread, a stage may have this many primes times members, which stay in the cache. It also makes a pass over
-/// the block, so it may have as many as the block has words.
+/// The size of a stage is its number of primes times the number of members. Up to this size for each thread, its lists
+/// stay in the cache. Each stage also makes one pass over the block's bitmap, so to repay that, it may instead be as
+/// large as the bitmap has 64-bit words.
 const CACHED_PRIMES: usize = 1 << 17;
-/// This limit on them bounds the memory for their strikes.
+/// The greatest size of a stage, which bounds the memory for its strikes.
 const MOST_PRIMES: usize = 1 << 21;
 
 pub struct BlockSieve<'a> {

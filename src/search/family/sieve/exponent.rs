@@ -1,6 +1,6 @@
-//! The shortcut for a member a b^n + c, in which the variable is in the exponent n. At place t the member is a' g^t +
-//! c, so a prime divides it where y g^t = 1, with y = -a' / c. That is a discrete logarithm, and all the lines and
-//! members with the same g share their [baby steps](super::baby_steps).
+//! The shortcut for a member a b^n + c, in which the variable is in the exponent n. At place t the member is
+//! a' g^t + c, so a prime divides it where y g^t = 1, with y = -a' / c. That is a discrete logarithm, and all the lines
+//! and members with the same g share their [baby steps](super::baby_steps).
 //!
 //! Two things shorten the search. Only the residue classes of t in which a candidate is still alive are searched. And
 //! if r divides p - 1, then (y g^t)^((p-1)/r) must be 1, which depends only on t modulo r. For r = 2 that is the test
@@ -219,7 +219,7 @@ impl SequenceGroup<'_> {
                 let (y, regular) = self.target(lanes, [&first_power, &g], index, evaluator, findings);
                 let (character, y) = (lanes.values(&lanes.powers(&y, &cofactors)), lanes.values(&y));
                 for (residue, classes) in classes {
-                    // The character of y g^t is 1 where that of y equals that of g^(r - t).
+                    // The character of x is x^((p-1)/r). That of y g^t is 1 where that of y equals that of g^(r - t).
                     for lane in lanes_in(lanes.matches(&character, &characters_of_powers[r - residue - 1]) & regular) {
                         let (y, label) = (y.0[lane], index as u32);
                         by_lane[lane].extend(classes.iter().map(|&class| LogarithmEquation {
