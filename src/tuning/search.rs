@@ -2,6 +2,8 @@
 //! same on every CPU, so that a search makes the same choices everywhere. A checkpoint depends on the sizes of the
 //! blocks.
 
+use std::time::Duration;
+
 /// The candidates in the first block of a search, and the factor by which blocks grow.
 pub const FIRST_SEARCH_BLOCK: u64 = 256;
 pub const SEARCH_BLOCK_GROWTH: u64 = 4;
@@ -20,6 +22,10 @@ pub fn search_block_for_depth(depth: u64) -> u64 {
 pub const LANE_PRODUCT_NANOSECONDS: f64 = 0.3;
 /// The work of one thread in one stage of a sieve. Signals and checkpoints wait for the end of a stage.
 pub const SIEVE_STAGE_NANOSECONDS: f64 = 1e8;
+
+/// Blocks whose sieves take less than this are started side by side. Each is then sieved for no longer than this,
+/// and tested for about as long at most.
+pub const QUICK_BLOCK: Duration = Duration::from_millis(100);
 
 /// Less work than this, of a sieve or of tests, is not worth waking the threads.
 pub const SEARCH_THREADS_FROM_NANOSECONDS: f64 = 2e6;

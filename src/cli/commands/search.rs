@@ -26,6 +26,7 @@ const FLUSH_BYTES: usize = 1 << 16;
 /// Sieves the whole family, tests what is left, and prints each hit in order. The formula is an expression with single
 /// letters as variables. Members that are joined by & must all be prime.
 #[derive(Args)]
+#[command(override_usage = "primecheck search [OPTIONS] <FORMULA> <RANGE>...")]
 #[command(after_help = "\
 Ranges nest like loops. The first varies slowest, and only it may lack an end:
   n=1..100   n=100..1:-3   n=1..   k=3..:6   p=primes:2..1000   k=3,5,7   k=@FILE
@@ -141,7 +142,8 @@ impl SearchCommand {
             ControlFlow::Continue(())
         };
         let (result, saved) = autosave::run_with_farewell(checkpoint.as_ref(), console, &summarise, || {
-            (search.run(on_event), checkpoint.iter().try_for_each(Checkpoint::save))
+            // The search runs on a thread of the pool, which then takes its share of each parallel step.
+            (rayon::scope(|_| search.run(on_event)), checkpoint.iter().try_for_each(Checkpoint::save))
         })?;
 
         saved.unwrap_or_else(|error| console.error(&error.to_string()));

@@ -15,7 +15,14 @@ impl Bitmap {
     }
 
     pub fn full(len: usize) -> Self {
-        Self::from_words(vec![u64::MAX; len.div_ceil(64)], len)
+        Self::empty(0).into_full(len)
+    }
+
+    /// Does what [`Self::full`] does, in this bitmap's memory.
+    pub fn into_full(mut self, len: usize) -> Self {
+        self.words.clear();
+        self.words.resize(len.div_ceil(64), u64::MAX);
+        Self::from_words(self.words, len)
     }
 
     fn from_words(mut words: Vec<u64>, len: usize) -> Self {
@@ -81,9 +88,6 @@ impl Bitmap {
 
     /// Returns the `len` bits from `start`.
     pub fn slice(&self, start: usize, len: usize) -> Self {
-        if len == self.len {
-            return self.clone();
-        }
         Self::from_words((start..start + len).step_by(64).map(|at| self.word_at(at)).collect(), len)
     }
 

@@ -11,6 +11,7 @@ use super::bitmap::Bitmap;
 use super::error::SearchError;
 use super::events::{SearchActivity, SearchStatus};
 use super::ledger::{EventHandler, HitLedger};
+use super::lookahead::{Lookahead, StartedBlock, Survivors};
 use super::member_tests::{self, QueuedCandidate};
 use super::plan::SearchPlan;
 use super::share_done::ShareDone;
@@ -35,6 +36,7 @@ struct SearchDriver<'a, 'h> {
     plan: &'a SearchPlan,
     ledger: HitLedger<'a, 'h>,
     walk: BlockWalk,
+    lookahead: Lookahead<'a>,
     /// The most candidates that a block may have.
     largest_block: u64,
     share_done: ShareDone,
@@ -51,6 +53,7 @@ pub fn run(plan: &SearchPlan, on_event: EventHandler) -> Result<SearchStatus, Se
         plan,
         ledger: HitLedger::new(plan, on_event),
         walk: BlockWalk::new(plan, largest_block),
+        lookahead: Lookahead::new(plan),
         largest_block,
         share_done: ShareDone::new(plan),
         next_handover: Instant::now(),
@@ -141,24 +144,24 @@ impl SearchDriver<'_, '_> {
 
     /// Sieves and tests a block, or the rest of a saved one. Returns the depth of its sieve.
     fn run_block(&mut self, block: &SearchBlock, saved: Option<SavedBlock>) -> ControlFlow<Option<SearchError>, u64> {
-        let candidates = match &saved {
-            None => walk::wanted_candidates(self.plan, block, &self.ledger.settled),
+        let start = Instant::now();
+        let started = match &saved {
+            None => self.lookahead.start(block, &self.walk, &self.ledger.settled),
             Some(saved) => {
                 let mut candidates = Bitmap::empty(block.len());
                 saved.offsets.iter().for_each(|&offset| candidates.insert(offset as usize));
-                candidates
+                let sieve = BlockSieve::new(self.plan, block, candidates, sieve::METHODS);
+                sieve.map(|sieve| StartedBlock { sieve, tested: None })
             }
         };
-        let mut count = candidates.count();
-        if count == 0 {
+        let Some(StartedBlock { mut sieve, tested }) = started else {
             self.report_progress(SearchActivity::Idle)?;
             return ControlFlow::Continue(saved.map_or(0, |saved| saved.sieved_below));
-        }
-        let mut sieve = BlockSieve::new(self.plan, block, candidates, sieve::METHODS);
+        };
         saved.iter().for_each(|saved| sieve.resume(saved));
         self.first_undefined = self.first_undefined.take().or(sieve.first_undefined.take());
         self.ledger.status.undefined += sieve.undefined;
-        count -= sieve.undefined;
+        let mut count = sieve.candidates - sieve.undefined;
 
         while !sieve.is_finished() {
             self.report_progress(SearchActivity::Sieving(sieve.sieved_below()))?;
@@ -169,42 +172,36 @@ impl SearchDriver<'_, '_> {
                 self.hand_over(true, || Some(sieve.saved(survivors.iter())));
             }
         }
-        let survivors = sieve.survivors();
+        self.lookahead.note_wait(&self.walk, start.elapsed());
+        let mut survivors = tested.unwrap_or_else(|| Survivors::Untested(sieve.take_survivors()));
         self.ledger.status.sieved_out += count - survivors.count();
-        sieve.release();
-        self.test_survivors(block, &survivors, &sieve)?;
+        self.test_survivors(block, &mut survivors, &sieve)?;
+        if let Survivors::Untested(bitmap) = survivors {
+            self.lookahead.recycle(bitmap);
+        }
         ControlFlow::Continue(sieve.sieved_below())
     }
 
-    fn test_survivors(&mut self, block: &SearchBlock, survivors: &Bitmap, sieve: &BlockSieve) -> SearchFlow {
+    fn test_survivors(&mut self, block: &SearchBlock, survivors: &mut Survivors, sieve: &BlockSieve) -> SearchFlow {
         let (plan, mut start) = (self.plan, 0);
         loop {
-            let serial = self.walk.serial;
-            let queued = |offset| {
-                (
-                    offset,
-                    QueuedCandidate {
-                        indexes: block.indexes(offset),
-                        position: member_tests::position(serial, offset),
-                    },
-                )
-            };
-            let due = survivors
-                .within(start..block.len())
-                .map(queued)
-                .filter(|(_, next)| !self.ledger.is_settled(&next.indexes));
+            let queued = |offset| (offset, QueuedCandidate::new(block, self.walk.serial, offset));
+            let due =
+                survivors.offsets_from(start).map(queued).filter(|(_, next)| !self.ledger.is_settled(&next.indexes));
             let (offsets, batch): (Vec<_>, Vec<_>) = due.take(member_tests::batch_len(plan, sieve.bits())).unzip();
             let (Some(first), Some(last)) = (batch.first(), offsets.last()) else { return ControlFlow::Continue(()) };
-            let remaining = || Some(sieve.saved(survivors.within(start..block.len())));
+            let remaining = || Some(sieve.saved(survivors.offsets_from(start)));
             let flow = self.report_before(&first.indexes);
             self.hand_over(flow.is_break(), remaining);
             flow?;
             self.report_progress(SearchActivity::Testing(plan.values(&first.indexes)))?;
 
-            let results = match plan.is_sieve_only && !sieve.has_oversized {
-                true => batch.iter().map(|_| Ok(Some(Vec::new()))).collect(),
-                false => member_tests::test(plan, &batch, sieve.bits()),
+            let results = match survivors {
+                Survivors::Tested(_, results) => std::mem::take(results),
+                _ if plan.is_sieve_only && !sieve.has_oversized => batch.iter().map(|_| Ok(Some(Vec::new()))).collect(),
+                _ => member_tests::test(plan, &batch, sieve.bits()),
             };
+            assert_eq!(results.len(), batch.len(), "each candidate has a result");
             self.stop_if_cancelled()?;
             for (candidate, result) in batch.into_iter().zip(results) {
                 match result {

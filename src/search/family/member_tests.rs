@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::error::SearchError;
 use super::plan::{CandidateIndexes, SearchPlan};
+use super::walk::SearchBlock;
 use crate::factor::KnownFactors;
 use crate::method::{Bases, Checker};
 use crate::modular::Numbers;
@@ -26,9 +27,14 @@ const OFFSET_BITS: u32 = tuning::LARGEST_SEARCH_BLOCK.ilog2();
 /// Each member has two tests: the default one, and the rounds or the proof.
 const TEST_BITS: u32 = super::formula::MAX_MEMBERS.ilog2() + 1;
 
-/// Returns the position of the candidate at an offset in the block with this serial number. It stays below 2^63.
-pub fn position(serial: u64, offset: usize) -> u64 {
-    (serial << (OFFSET_BITS + TEST_BITS + 1)) >> 1 | offset as u64
+impl QueuedCandidate {
+    /// Returns the candidate at an offset in the block with this serial number. Its position stays below 2^63.
+    pub fn new(block: &SearchBlock, serial: u64, offset: usize) -> Self {
+        Self {
+            indexes: block.indexes(offset),
+            position: (serial << (OFFSET_BITS + TEST_BITS + 1)) >> 1 | offset as u64,
+        }
+    }
 }
 
 /// The outcome of each member so far, or `None` if the candidate has been ruled out.
@@ -71,20 +77,12 @@ fn test_together(plan: &SearchPlan, batch: &[QueuedCandidate]) -> Vec<CandidateR
         }
         let positions = Vec::from_iter(due.iter().map(|&at| batch[at].position + ((test as u64) << OFFSET_BITS)));
         let checker = plan.checker.clone().positions(positions);
-        match if is_confirming {
-            confirm(
-                plan,
-                checker,
-                &numbers,
-                &Vec::from_iter(
-                    due.iter().map(|&at| {
-                        KnownFactors::new().expression(&plan.formula.members[member].expression, &values[at])
-                    }),
-                ),
-            )
-        } else {
-            Ok(checker.check_list(&numbers))
-        } {
+        let known = |&at: &usize| KnownFactors::new().expression(&plan.formula.members[member].expression, &values[at]);
+        let outcomes = match is_confirming {
+            true => confirm(plan, checker, &numbers, due.iter().map(known)),
+            false => Ok(checker.check_list(&numbers)),
+        };
+        match outcomes {
             Ok(outcomes) => {
                 due.into_iter().zip(outcomes).for_each(|(at, outcome)| record(&mut results[at], member, outcome))
             }
@@ -126,18 +124,19 @@ fn evaluate(
     (due, numbers)
 }
 
-fn confirm(
+/// Gives the numbers their extra rounds or their proofs. `known` is read only for proofs.
+fn confirm<'a>(
     plan: &SearchPlan,
     checker: Checker,
     numbers: &Numbers,
-    known: &[KnownFactors],
+    known: impl Iterator<Item = KnownFactors<'a>>,
 ) -> Result<Vec<Outcome>, SearchError> {
     let checker = plan.error_bits.map(Bases::ErrorBits).into_iter().fold(checker, Checker::bases);
     if !plan.proves {
         return Ok(checker.check_list(numbers));
     }
     let numbers = Vec::from_iter((0..numbers.len()).map(|index| numbers.value(index)));
-    Prover::check_all_with(&checker, &numbers, known).map_err(|error| SearchError::Proof(error.into()))
+    Prover::check_all_with(&checker, &numbers, &Vec::from_iter(known)).map_err(|error| SearchError::Proof(error.into()))
 }
 
 fn record(result: &mut CandidateResult, member: usize, outcome: Outcome) {

@@ -23,12 +23,14 @@
 
 // `walk` cuts the ranges into blocks. `driver` passes each block to `sieve`, the survivors to `member_tests`, and the
 // hits to `ledger`, which reports them in order.
+// `lookahead` starts the blocks, several at once if they are quick.
 mod bitmap;
 mod driver;
 mod error;
 mod events;
 mod formula;
 mod ledger;
+mod lookahead;
 mod member_tests;
 mod plan;
 mod settings;

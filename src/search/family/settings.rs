@@ -176,6 +176,7 @@ impl Search {
     }
 
     /// Runs the search, and returns how far it came. It calls `on_event` on this thread, and stops if that breaks.
+    /// The threads wait less for one another if this one belongs to rayon's pool.
     ///
     /// # Errors
     /// If a member is over the size limit, or if the formula is undefined for every value tried. The hits that were

@@ -178,7 +178,9 @@ fn each_method_drops_exactly_the_candidates_with_a_small_divisor() {
         {
             let (plan, methods) = (search.plan(), methods_preferring(method));
             let block = SearchBlock(plan.ranges.iter().map(|range| 0..range.len).collect());
-            let mut sieve = BlockSieve::new(plan, &block, wanted_candidates(plan, &block, &HashSet::new()), &methods);
+            let mut sieve =
+                BlockSieve::new(plan, &block, wanted_candidates(plan, &block, &HashSet::new(), None), &methods)
+                    .unwrap();
             while !sieve.is_finished() {
                 sieve.run_stage();
             }
@@ -203,7 +205,9 @@ fn the_shortcuts_agree_with_running_terms_on_long_lines() {
         let (plan, block) = (search.plan(), SearchBlock(vec![0..(last - first + 1) as u64; 1]));
         let [by_shortcut, by_terms] = [if formula.starts_with('n') { 2 } else { 3 }, 1].map(|method| {
             let methods = methods_preferring(method);
-            let mut sieve = BlockSieve::new(plan, &block, wanted_candidates(plan, &block, &HashSet::new()), &methods);
+            let mut sieve =
+                BlockSieve::new(plan, &block, wanted_candidates(plan, &block, &HashSet::new(), None), &methods)
+                    .unwrap();
             while !sieve.is_finished() {
                 sieve.run_stage();
             }

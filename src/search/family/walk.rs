@@ -19,6 +19,7 @@ const BAND_LEN: u64 = 1024;
 const FIRST_BAND_WIDTH: u64 = 16;
 
 /// A range of indexes for each variable. The *offset* of a candidate counts from 0 in the order of the output.
+#[derive(Clone, PartialEq)]
 pub struct SearchBlock(pub Vec<Range<u64>>);
 
 impl SearchBlock {
@@ -148,9 +149,14 @@ pub fn first_wanted(plan: &SearchPlan, variable: usize, indexes: Range<u64>, set
 }
 
 /// Returns the offsets of the candidates of a block that belong to the search, to its shard, and to no value that has
-/// had its one hit.
-pub fn wanted_candidates(plan: &SearchPlan, block: &SearchBlock, settled: &HashSet<u64>) -> Bitmap {
-    let mut candidates = Bitmap::full(block.len());
+/// had its one hit. They take the memory of `spare`, if there is one.
+pub fn wanted_candidates(
+    plan: &SearchPlan,
+    block: &SearchBlock,
+    settled: &HashSet<u64>,
+    spare: Option<Bitmap>,
+) -> Bitmap {
+    let mut candidates = spare.unwrap_or_else(|| Bitmap::empty(0)).into_full(block.len());
     for (variable, indexes) in block.0.iter().enumerate() {
         let Some(wanted) = wanted_values(plan, variable, indexes.clone(), settled) else { continue };
         let stride = block.stride(variable);

@@ -5,12 +5,16 @@
 //! prime share. The giant steps are y g^c h^(m i) for i from 1, and one that equals h^j gives u = m i - j. No step needs an
 //! inverse. The steps are taken in lanes, and only the table is used one prime at a time.
 
-use crate::modular::{LaneResidues, LaneValues, PRIME_LANES, PrimeLanes};
+use std::ops::Range;
+
+use crate::modular::{LaneResidues, LaneSet, LaneValues, PRIME_LANES, PrimeLanes, lanes_in};
 
 /// The most baby steps, for which the steps of all the lanes take 5 MB.
 const MOST_BABY_STEPS: usize = 8192;
 /// With this many slots for each baby step, a giant step seldom meets one that is taken.
-const SLOTS_PER_STEP: usize = 32;
+const SLOTS_PER_STEP: usize = 16;
+/// A giant step is below 2^50, so its lane can be kept with it, from this bit on.
+const LANE_SHIFT: u32 = 56;
 
 /// A prime, with a g that it does not divide.
 #[derive(Clone, Copy)]
@@ -35,14 +39,20 @@ pub struct LogarithmEquation {
 pub struct LogarithmSolver {
     babies: Vec<LaneValues>,
     giants: Vec<LaneValues>,
+    table: BabyTable,
+    /// Room for each giant step, with its lane.
+    suspects: Vec<u64>,
+}
+
+/// A hash table of the baby steps of one prime.
+#[derive(Default)]
+struct BabyTable {
     /// Each slot has the stamp of the latest baby step that fell in it. Step j has the stamp `floor + j`, so a stamp of up
-    /// to `floor` is of an earlier prime and the table is seldom cleared.
+    /// to `floor` is of an earlier prime and the slots are seldom cleared.
     slots: Vec<u16>,
     floor: u16,
-    /// The greatest stamp so far.
-    ceiling: u16,
-    /// For each baby step, the stamp that it displaced.
-    displaced: Vec<u16>,
+    /// Each baby step, and the stamp that it displaced.
+    steps: Vec<(u64, u16)>,
 }
 
 impl LogarithmSolver {
@@ -55,83 +65,120 @@ impl LogarithmSolver {
         (modulus, len): (u64, u64),
         mut on_solutions: impl FnMut(&LogarithmEquation, u64, Option<u64>),
     ) {
+        if bases.is_empty() {
+            return;
+        }
+        let span = len.div_ceil(modulus) as usize;
+        let steps = (span * equations.len() / bases.len()).isqrt().clamp(1, span.min(MOST_BABY_STEPS));
+        self.babies.resize(steps, LaneValues::ZERO);
+        self.giants.resize(span.div_ceil(steps), LaneValues::ZERO);
+        self.suspects.resize(self.giants.len() * PRIME_LANES, 0);
+        self.table.reset(steps);
+
         for (first, group) in (0..).step_by(PRIME_LANES).zip(bases.chunks(PRIME_LANES)) {
             let count = equations.partition_point(|equation| (equation.base as usize) < first + group.len());
-            let (own, span) = (equations.split_off(..count).unwrap_or_default(), len.div_ceil(modulus) as usize);
-            // A baby step writes to the table, and costs more than a giant step.
-            let steps = (span * own.len() / group.len() * 2 / 3).isqrt().clamp(1, span.min(MOST_BABY_STEPS));
-            self.resize(steps, span.div_ceil(steps));
+            let (own, mut tabled) = (equations.split_off(..count).unwrap_or_default(), None);
             let lanes = PrimeLanes::new(group.iter().map(|base| base.prime));
             let h = lanes.power(&lanes.residues(&LaneValues::padded(group.iter().map(|base| base.g))), modulus);
-            lanes.geometric_terms(LaneResidues::ONE, &h, &mut self.babies[..steps]);
-
-            let (giant_count, mut tabled) = (span.div_ceil(steps), None);
+            lanes.geometric_terms(LaneResidues::ONE, &h, &mut self.babies);
             for batch in own.chunks(PRIME_LANES) {
-                let lane_of = |equation: &LogarithmEquation| equation.base as usize - first;
-                let lanes = PrimeLanes::new(batch.iter().map(|equation| group[lane_of(equation)].prime));
-                let gather = |value: &dyn Fn(&LogarithmEquation) -> u64| LaneValues::padded(batch.iter().map(value));
-                let g = lanes.residues(&gather(&|equation| group[lane_of(equation)].g));
-                let mut start = lanes.powers(&g, &gather(&|equation| equation.class.into()));
-                lanes.multiply_by(&mut start, &lanes.residues(&gather(&|equation| equation.y)));
-                let ratio = lanes.residues(&gather(&|equation| self.babies[steps - 1].0[lane_of(equation)]));
-                lanes.geometric_terms(start, &ratio, &mut self.giants[..giant_count]);
-
-                for (lane, equation) in batch.iter().enumerate() {
-                    if tabled.replace(equation.base) != Some(equation.base) {
-                        self.fill_table(steps, lane_of(equation));
+                self.take_giant_steps(batch, group, first);
+                let mut lanes = 0..0;
+                for equations in batch.chunk_by(|a, b| a.base == b.base) {
+                    let baby_lane = equations[0].base as usize - first;
+                    if tabled.replace(baby_lane) != Some(baby_lane) {
+                        self.table.fill(&self.babies, baby_lane);
                     }
-                    let found = self.first_two(steps, lane_of(equation), giant_count, lane);
-                    let [least, next] =
-                        found.map(|u| Some(u64::from(equation.class) + modulus * u?).filter(|&t| t < len));
-                    least.into_iter().for_each(|least| on_solutions(equation, least, next));
+                    lanes = lanes.end..lanes.end + equations.len();
+                    for lane in lanes_in(self.solvable(lanes.clone())) {
+                        let place =
+                            |u: Option<u64>| Some(u64::from(batch[lane].class) + modulus * u?).filter(|&t| t < len);
+                        let [least, next] = self.first_two(lane).map(place);
+                        least.into_iter().for_each(|least| on_solutions(&batch[lane], least, next));
+                    }
                 }
             }
         }
     }
 
-    fn resize(&mut self, babies: usize, giants: usize) {
-        self.babies.resize(self.babies.len().max(babies), LaneValues::ZERO);
-        self.giants.resize(self.giants.len().max(giants), LaneValues::ZERO);
-        self.displaced.resize(self.babies.len(), 0);
-        self.slots.resize(Self::slot_count(babies), 0);
-    }
-
-    fn slot_count(steps: usize) -> usize {
-        (SLOTS_PER_STEP * steps).next_power_of_two()
-    }
-
-    fn fill_table(&mut self, steps: usize, lane: usize) {
-        if usize::from(self.ceiling) + steps >= usize::from(u16::MAX) {
-            self.slots.fill(0);
-            self.ceiling = 0;
+    /// Fills a lane with the giant steps of each equation. Their bases are in `group`, which starts at the index `first`.
+    fn take_giant_steps(&mut self, batch: &[LogarithmEquation], group: &[LogarithmBase], first: usize) {
+        let [mut primes, mut g, mut classes, mut y, mut ratio] = [LaneValues::ZERO; 5];
+        let last_babies = &self.babies[self.babies.len() - 1].0;
+        for (lane, equation) in batch.iter().enumerate() {
+            let baby_lane = equation.base as usize - first;
+            LogarithmBase { prime: primes.0[lane], g: g.0[lane] } = group[baby_lane];
+            (classes.0[lane], y.0[lane]) = (equation.class.into(), equation.y);
+            ratio.0[lane] = last_babies[baby_lane];
         }
-        (self.floor, self.ceiling) = (self.ceiling, self.ceiling + steps as u16);
-        let mask = Self::slot_count(steps) - 1;
-        let slots = &mut self.slots[..=mask];
-        for ((baby, displaced), stamp) in self.babies[..steps].iter().zip(&mut self.displaced).zip(self.floor + 1..) {
-            *displaced = std::mem::replace(&mut slots[baby.0[lane] as usize & mask], stamp);
-        }
+        let lanes = PrimeLanes::new(primes.0[..batch.len()].iter().copied());
+        let mut start = lanes.powers(&lanes.residues(&g), &classes);
+        lanes.multiply_by(&mut start, &lanes.residues(&y));
+        lanes.geometric_terms(start, &lanes.residues(&ratio), &mut self.giants);
     }
 
-    /// Returns the two least u for the giant steps in `lane`, with the table of the baby steps in `baby_lane`.
-    fn first_two(&self, steps: usize, baby_lane: usize, giant_count: usize, lane: usize) -> [Option<u64>; 2] {
-        let (mask, floor, mut least) = (Self::slot_count(steps) - 1, self.floor, None);
-        let slots = &self.slots[..=mask];
-        for (earlier, giant) in self.giants[..giant_count].iter().enumerate() {
-            // A slot's chain goes from the last baby step to the first, and so from the least u to the greatest.
-            let mut stamp = slots[giant.0[lane] as usize & mask];
-            while stamp > floor {
-                let j = (stamp - floor) as usize;
-                if self.babies[j - 1].0[baby_lane] == giant.0[lane] {
-                    let u = Some((steps * (earlier + 1) - j) as u64);
-                    if least.is_some() {
-                        return [least, u];
-                    }
-                    least = u;
+    /// Returns those of `lanes` in which a giant step is in the table. The steps whose slots are taken are first collected
+    /// without a branch, since no such branch could be predicted.
+    #[inline(never)]
+    fn solvable(&mut self, lanes: Range<usize>) -> LaneSet {
+        let (slots, floor, suspects) = (&self.table.slots[..], self.table.floor, &mut self.suspects[..]);
+        let (mask, mut count) = (slots.len().checked_sub(1).expect("there are slots"), 0);
+        for lane in lanes.start..lanes.end.min(PRIME_LANES) {
+            for giants in &self.giants {
+                suspects[count] = giants.0[lane] | (lane as u64) << LANE_SHIFT;
+                count += usize::from(slots[giants.0[lane] as usize & mask] > floor);
+            }
+        }
+        let is_found = |suspect: &&u64| self.table.steps_equal_to(**suspect % (1 << LANE_SHIFT)).next().is_some();
+        self.suspects[..count].iter().filter(is_found).fold(0, |set, suspect| set | 1 << (suspect >> LANE_SHIFT))
+    }
+
+    /// Returns the two least u that the giant steps in `lane` find.
+    fn first_two(&self, lane: usize) -> [Option<u64>; 2] {
+        let mut least = None;
+        for (i, giants) in (1..).zip(&self.giants) {
+            for j in self.table.steps_equal_to(giants.0[lane]) {
+                let u = Some((self.babies.len() * i - j) as u64);
+                if least.is_some() {
+                    return [least, u];
                 }
-                stamp = self.displaced[j - 1];
+                least = u;
             }
         }
         [least, None]
+    }
+}
+
+impl BabyTable {
+    /// Empties the table, and gives it room for this many steps.
+    fn reset(&mut self, steps: usize) {
+        self.floor = 0;
+        self.steps.resize(steps, (0, 0));
+        self.slots.clear();
+        self.slots.resize((SLOTS_PER_STEP * steps).next_power_of_two(), 0);
+    }
+
+    /// Replaces the steps by those in one lane of `babies`.
+    #[inline(never)]
+    fn fill(&mut self, babies: &[LaneValues], lane: usize) {
+        if usize::from(self.floor) + 2 * self.steps.len() < usize::from(u16::MAX) {
+            self.floor += self.steps.len() as u16;
+        } else {
+            self.slots.fill(0);
+            self.floor = 0;
+        }
+        let (mask, slots) = (self.slots.len().checked_sub(1).expect("there are slots"), &mut self.slots[..]);
+        for ((babies, step), stamp) in babies.iter().zip(&mut self.steps).zip(self.floor + 1..) {
+            *step = (babies.0[lane], std::mem::replace(&mut slots[babies.0[lane] as usize & mask], stamp));
+        }
+    }
+
+    /// Yields each j for which the baby step h^j has this value, from the greatest.
+    #[inline(always)]
+    fn steps_equal_to(&self, value: u64) -> impl Iterator<Item = usize> {
+        let step_of = |stamp: u16| (stamp > self.floor).then(|| usize::from(stamp - self.floor));
+        let latest = step_of(self.slots[value as usize & (self.slots.len() - 1)]);
+        std::iter::successors(latest, move |j| step_of(self.steps[j - 1].1))
+            .filter(move |j| self.steps[j - 1].0 == value)
     }
 }

@@ -31,7 +31,7 @@ const MOST_PRIMES: usize = 1 << 21;
 
 pub struct BlockSieve<'a> {
     plan: &'a SearchPlan,
-    block: &'a SearchBlock,
+    block: SearchBlock,
     methods: &'a [SieveMethod],
     axis: SieveAxis,
     programs: Vec<MemberProgram<'a>>,
@@ -46,6 +46,8 @@ pub struct BlockSieve<'a> {
     /// A bound on the size of the members that are sieved.
     bits: u64,
     live: u64,
+    /// How many candidates came in, and how many of them are undefined.
+    pub candidates: u64,
     pub undefined: u64,
     pub first_undefined: Option<SearchError>,
     /// Whether a survivor may have a member over the size limit.
@@ -69,8 +71,14 @@ fn square_root_bound(bits: f64) -> u64 {
 }
 
 impl<'a> BlockSieve<'a> {
-    /// Prepares to sieve some `candidates` of a block, given by their offsets.
-    pub fn new(plan: &'a SearchPlan, block: &'a SearchBlock, candidates: Bitmap, methods: &'a [SieveMethod]) -> Self {
+    /// Prepares to sieve some `candidates` of a block, given by their offsets. Returns `None` if there are none.
+    pub fn new(
+        plan: &'a SearchPlan,
+        block: &SearchBlock,
+        candidates: Bitmap,
+        methods: &'a [SieveMethod],
+    ) -> Option<Self> {
+        let count = Some(candidates.count()).filter(|&count| count > 0)?;
         let most_bits = plan.most_bits(&block.0);
         let (axis, programs) = Self::choose_axis(plan, block, methods, most_bits.unwrap_or(1000.0));
         let limit = plan.depth.unwrap_or(MAX_LANE_VALUE).min(most_bits.map_or(u64::MAX, square_root_bound));
@@ -101,8 +109,9 @@ impl<'a> BlockSieve<'a> {
             sieved_below: 2,
             is_finished: false,
             live: 0,
+            candidates: count,
+            block: block.clone(),
             plan,
-            block,
             methods,
             axis,
             programs,
@@ -111,7 +120,7 @@ impl<'a> BlockSieve<'a> {
             limit,
         };
         sieve.end_stage();
-        sieve
+        Some(sieve)
     }
 
     /// Returns the axis along which a prime of middling size costs least, and the members' programs for it.
@@ -254,9 +263,18 @@ impl<'a> BlockSieve<'a> {
         survivors
     }
 
-    /// Frees the lines, once the survivors have been taken.
-    pub fn release(&mut self) {
+    /// Borrows what [`Self::survivors`] would return, if one line is the whole block.
+    pub fn whole_line(&self) -> Option<&Bitmap> {
+        let live = &self.lines.first()?.live;
+        (self.wanted.is_none() && live.len() == self.block.len()).then_some(live)
+    }
+
+    /// Returns what [`Self::survivors`] does, and frees the lines.
+    pub fn take_survivors(&mut self) -> Bitmap {
+        let whole = if self.whole_line().is_some() { self.lines.pop() } else { None };
+        let survivors = whole.map_or_else(|| self.survivors(), |line| line.live);
         (self.lines, self.wanted) = (Vec::new(), None);
+        survivors
     }
 }
 
@@ -269,12 +287,17 @@ fn cut_into_lines(
 ) -> (Vec<SieveLine>, Option<Bitmap>) {
     let (stride, extent) = (block.stride(axis.variable), block.extent(axis.variable));
     let is_sliced = stride == 1 && axis.is_in_order();
+    let line_at =
+        |offset, live| SieveLine::new(offset, plan.values(&block.indexes(offset)), live, plan.formula.members.len());
+    if is_sliced && extent == block.len() {
+        return (vec![line_at(0, candidates)], None);
+    }
     let line = |offset: usize| {
         let mut live = if is_sliced { candidates.slice(offset, extent) } else { Bitmap::empty(axis.len) };
         let wanted = (0..if is_sliced { 0 } else { extent }).filter(|nth| candidates.contains(offset + nth * stride));
         wanted.for_each(|nth| live.insert(axis.place(nth)));
         live.iter().next()?;
-        Some(SieveLine::new(offset, plan.values(&block.indexes(offset)), live, plan.formula.members.len()))
+        Some(line_at(offset, live))
     };
     let offsets = (0..block.len()).step_by(stride * extent).flat_map(|start| start..start + stride);
     (offsets.filter_map(line).collect(), (!is_sliced).then_some(candidates))

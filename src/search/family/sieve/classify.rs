@@ -38,6 +38,8 @@ struct LineClassifier<'a> {
     /// The places that were live at the start. Each is classified for every member, so that the count of undefined
     /// candidates does not depend on the order of the members.
     wanted: Bitmap,
+    /// The places at which a member is up to the limit and is not prime, if there are any.
+    ruled_out: Option<Bitmap>,
     values: Vec<BigInt>,
     bounds: Vec<ValueBounds>,
     oversized: Vec<usize>,
@@ -49,9 +51,12 @@ struct LineClassifier<'a> {
 pub fn classify(plan: &SearchPlan, axis: &SieveAxis, line: &mut SieveLine, limit: u64) -> Classification {
     let bounds = line.values.iter().map(|value| ValueBounds::between(value, value)).collect();
     let found = Classification { undefined: None, first_undefined: None, has_oversized: false, bits: 0.0 };
-    let (wanted, values) = (line.live.clone(), line.values.clone());
-    let mut classifier = LineClassifier { plan, axis, limit, wanted, values, bounds, oversized: Vec::new(), found };
+    let (wanted, values) = (std::mem::replace(&mut line.live, Bitmap::empty(0)), line.values.clone());
+    let mut classifier =
+        LineClassifier { plan, axis, limit, wanted, ruled_out: None, values, bounds, oversized: Vec::new(), found };
     (0..plan.formula.members.len()).for_each(|member| classifier.stretch(line, member, 0..axis.len));
+    line.live = classifier.wanted;
+    classifier.ruled_out.iter().flat_map(Bitmap::iter).for_each(|place| line.live.remove(place));
     // An oversized candidate is left for the tests, which report it when its turn comes.
     for &place in &classifier.oversized {
         line.members
@@ -109,7 +114,7 @@ impl LineClassifier<'_> {
             Ok(value) if value.to_u64().is_some_and(is_prime) => {
                 line.members[index].exempt.get_or_insert_with(|| Bitmap::empty(self.axis.len)).insert(place)
             }
-            Ok(_) => line.live.remove(place),
+            Ok(_) => self.ruled_out.get_or_insert_with(|| Bitmap::empty(self.axis.len)).insert(place),
             Err(error) if error.is_over_limit() => self.oversized.push(place),
             Err(error) => self.note_undefined(member, place, error),
         }

@@ -61,12 +61,14 @@ struct PowerSequence {
 }
 
 impl PowerSequence {
-    /// Returns each residue modulo r that has a live place, with its live classes modulo a multiple of r.
-    fn live_classes(&self, r: usize, modulus: usize) -> Vec<(usize, Vec<u32>)> {
-        let live = folded(&self.classes, modulus);
-        let classes_of = |residue| (residue..modulus).step_by(r).filter(|&class| live.contains(class));
-        let listed = (0..r).map(|residue| (residue, Vec::from_iter(classes_of(residue).map(|class| class as u32))));
-        listed.filter(|(_, classes)| !classes.is_empty()).collect()
+    /// Returns the live classes modulo a multiple of r, in the order of their residues modulo r, each after its residue.
+    fn live_classes(&self, r: usize, modulus: usize) -> Vec<(u32, u32)> {
+        let (live, mut listed) = (folded(&self.classes, modulus), Vec::new());
+        for residue in 0..r {
+            let classes = (residue..modulus).step_by(r).filter(|&class| live.contains(class));
+            listed.extend(classes.map(|class| (residue as u32, class as u32)));
+        }
+        listed
     }
 }
 
@@ -155,7 +157,10 @@ fn exponents(stage: &SieveStage, line: &SieveLine, member: usize) -> Option<(Big
 /// Returns the live classes modulo a divisor of `PERIOD`.
 fn folded(classes: &Bitmap, modulus: usize) -> Bitmap {
     let mut folded = Bitmap::empty(modulus);
-    (0..PERIOD).step_by(modulus).for_each(|start| folded.insert_all(0, &classes.slice(start, modulus)));
+    for (at, word) in folded.words.iter_mut().enumerate() {
+        let all = (64 * at..PERIOD).step_by(modulus).fold(0, |all, start| all | classes.word_at(start));
+        *word = all & u64::MAX >> (64 * (at + 1)).saturating_sub(modulus);
+    }
     folded
 }
 
@@ -218,11 +223,12 @@ impl SequenceGroup<'_> {
                 let evaluator = &mut evaluators[sequence.member];
                 let (y, regular) = self.target(lanes, [&first_power, &g], index, evaluator, findings);
                 let (character, y) = (lanes.values(&lanes.powers(&y, &cofactors)), lanes.values(&y));
-                for (residue, classes) in classes {
+                for classes in classes.chunk_by(|a, b| a.0 == b.0) {
+                    let residue = classes[0].0 as usize;
                     // The character of x is x^((p-1)/r). That of y g^t is 1 where that of y equals that of g^(r - t).
                     for lane in lanes_in(lanes.matches(&character, &characters_of_powers[r - residue - 1]) & regular) {
                         let (y, label) = (y.0[lane], index as u32);
-                        by_lane[lane].extend(classes.iter().map(|&class| LogarithmEquation {
+                        by_lane[lane].extend(classes.iter().map(|&(_, class)| LogarithmEquation {
                             base: 0,
                             class,
                             y,
