@@ -144,6 +144,10 @@ pub const FFT_WORDS_PER_THREAD: usize = 12_000;
 /// The number of rows from which FFT columns are padded, because a power-of-two stride would crowd a few cache sets.
 pub const PADDED_COLUMNS_FROM_ROWS: usize = 64;
 
+/// The FFT length from which the weights and the twiddle factors are stored as products of shorter tables. That costs
+/// about a tenth more arithmetic, and leaves the last-level cache to the number.
+pub const FACTORED_TABLES_FROM_WORDS: usize = 1 << 19;
+
 /// A block of this size stays in the first-level cache, with its roots. Not swept.
 pub const FFT_BLOCK_BYTES: usize = 1 << 14;
 

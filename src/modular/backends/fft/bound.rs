@@ -38,6 +38,12 @@
 //!
 //! So e = ((2 + √2) D + 32 + 3 W) u, and one part in a thousand more covers the products of errors.
 //!
+//! **Factored tables** ([`FftLength::has_factored_tables`]). A weight is then the rounded product of two rounded
+//! factors, which adds 2 to each of the three weights. The twiddle factors between columns and rows are such products too,
+//! and err by 2 + 2 (0.71) in place of 0.71, which adds under 2.75 to D. So is the root in t, which then errs by under
+//! (3.5 / 4 + 1 / 2) u, and costs 6 in place of 2. That makes 10 more in e, beside D. The drift of a weight stays below
+//! W u, since its two factors together take no more steps than the running product would.
+//!
 //! **The layouts.** Nothing above depends on where the words start, so e holds for every layout, and only |x| |y|
 //! differs. [`Layout::greatest_product`](super::layout::Layout::greatest_product) adds it up word by word.
 //!
@@ -68,7 +74,8 @@ pub fn proved(length: &FftLength, is_twisted: bool) -> f64 {
     let radices = length.column_radices().into_iter().chain(length.row_radices());
     let steps = radices.map(|radix| butterfly(radix) + TWIDDLE_ERROR).sum::<f64>()
         - if is_twisted { 0.0 } else { TWIDDLE_ERROR };
-    ((2.0 + std::f64::consts::SQRT_2) * steps + 32.0) * 1.001 * UNIT_ROUND_OFF + 3.003 * weight_drift(length.words())
+    let (steps, rest) = if length.has_factored_tables { (steps + TWIDDLE_ERROR, 42.0) } else { (steps, 32.0) };
+    ((2.0 + std::f64::consts::SQRT_2) * steps + rest) * 1.001 * UNIT_ROUND_OFF + 3.003 * weight_drift(length.words())
 }
 
 /// Returns the W u of the module's argument: the relative error of a weight before it is rounded to a double.

@@ -11,7 +11,7 @@ use super::lane_mode::{ComplexVector, LaneMode, Vector};
 use super::layout::Layout;
 use super::length::OUTER_RADIX;
 use super::roots::{Roots, Wrap};
-use super::weights::{Weights, WordBases};
+use super::weights::{FORWARD, INVERSE, Weights, WordBases};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 use crate::modular::backends::float_vectors::{FftVectors, FloatVectors, MAX_FFT_LANES};
@@ -117,7 +117,8 @@ impl<S: LaneMode> CarryPropagator<'_, S> {
 pub struct ColumnKernel<'a, S: LaneMode> {
     pub propagator: CarryPropagator<'a, S>,
     pub weights: &'a Weights,
-    /// How many columns are processed as one cache-sized block. It is 1 if the columns are padded.
+    /// How many columns are processed as one cache-sized block. It is 1 if the columns are padded, or their
+    /// weights are factored.
     pub columns_at_once: usize,
 }
 
@@ -157,9 +158,8 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         }
     }
 
-    /// The fused loop, on columns with no padding between them. `FROM` enables the inverse half and the carries, and
-    /// `TO` the forward half. Without `FROM`, `from.addend`, if given, is the input in place of `rows`.
-    #[inline(never)]
+    /// Runs [`Self::fused`] with the weights of `columns`.
+    #[inline(always)]
     fn outer<const FROM: bool, const TO: bool>(
         self,
         columns: Range<usize>,
@@ -168,11 +168,70 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         carries: &mut [Carries<S>],
         to: &Roots,
     ) {
-        let (mode, f, length) = (self.propagator.mode, self.propagator.mode.floats(), &self.propagator.layout.length);
+        let (mode, f, quarter) = (self.propagator.mode, self.propagator.mode.floats(), to.outer.len());
+        let butterflies = columns.start * quarter..columns.end * quarter;
+        match self.weights {
+            Weights::Whole(table) => {
+                let table = table.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>()[butterflies].iter();
+                self.fused::<FROM, TO, _>(
+                    columns,
+                    rows,
+                    from,
+                    carries,
+                    to,
+                    table,
+                    #[inline(always)]
+                    move |weights, direction, k| mode.row(weights[direction][k]),
+                );
+            }
+            Weights::Factored(factored) if const { S::LANES > 1 } => {
+                let first_column = factored.first_column.view::<[[S::Entry; OUTER_RADIX]; 2]>();
+                let lowered = &factored.lowered_lanes.as_chunks::<OUTER_RADIX>().0[butterflies];
+                let factors = factored.factors.as_chunks::<2>().0[columns.start];
+                // This loop reads little from memory, so it also fetches the next column.
+                let next_column = rows.as_ptr().wrapping_add(self.propagator.layout.length.stride());
+                let table = first_column.iter().zip(lowered).enumerate();
+                self.fused::<FROM, TO, _>(
+                    columns,
+                    rows,
+                    from,
+                    carries,
+                    to,
+                    table,
+                    #[inline(always)]
+                    move |(butterfly, (first, lowered)), direction, k| {
+                        if direction == INVERSE {
+                            f.prefetch(next_column.wrapping_add(OUTER_RADIX * butterfly + k));
+                        }
+                        let (first, [re, im]) = (mode.vector(first[direction][k]), lowered[k]);
+                        [
+                            times_factor(f, first, factors[0][direction], re),
+                            times_factor(f, first, factors[1][direction], im),
+                        ]
+                    },
+                );
+            }
+            Weights::Factored(_) => unreachable!("only a number that fills the lanes has factored tables"),
+        }
+    }
+
+    /// The fused loop, on columns with no padding between them. `FROM` enables the inverse half and the carries, and
+    /// `TO` the forward half. Without `FROM`, `from.addend`, if given, is the input in place of `rows`. `table` has an item
+    /// for each butterfly, from which `weights_of` gets the weights of its row k in one direction.
+    #[inline(never)]
+    fn fused<const FROM: bool, const TO: bool, W: Copy>(
+        self,
+        columns: Range<usize>,
+        rows: &mut [ComplexVector<S>],
+        from: InverseFftInputs<S>,
+        carries: &mut [Carries<S>],
+        to: &Roots,
+        table: impl Iterator<Item = W>,
+        weights_of: impl Fn(W, usize, usize) -> ComplexVector<S>,
+    ) {
+        let (f, length) = (self.propagator.mode.floats(), &self.propagator.layout.length);
         let (roots, quarter) = (&to.outer[..], to.outer.len());
-        let weights = self.weights.0.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>();
-        let butterflies =
-            weights[columns.start * quarter..columns.end * quarter].iter().zip(self.propagator.base_offsets(&columns));
+        let butterflies = table.zip(self.propagator.base_offsets(&columns));
         let addend = from.addend.map(|addend| addend[columns.start * length.stride()..][..rows.len()].as_ptr());
         assert!(rows.len() == columns.len() * OUTER_RADIX * quarter && (!FROM || carries.len() == quarter));
         let [untwists, twists] = [from.roots, to].map(|roots| roots.wrap == Wrap::Negacyclic);
@@ -182,7 +241,7 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         // lengths of `rows`, of the addend and of the carries were checked above.
         enabled!(f, move unsafe {
             let (carry_step, scales, mut first, mut at) = (self.propagator.carry_step(), f.load(from.scales), 0, 0);
-            for ([inverse, forward], base_offsets) in butterflies {
+            for (weights, base_offsets) in butterflies {
                 let (roots, mut x): (_, [ComplexVector<S>; OUTER_RADIX]) = (roots.get_unchecked(first), AnyBits::zeroed());
                 for (k, x) in x.iter_mut().enumerate() {
                     *x = swap_parts_if(FROM, *source.add(at + k * quarter));
@@ -198,7 +257,7 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
                     let stored = carries.get_unchecked_mut(first);
                     let mut carries = *stored;
                     for k in 0..OUTER_RADIX {
-                        let weights = mode.row(inverse[k]);
+                        let weights = weights_of(weights, INVERSE, k);
                         x[k] = [f.round_product(x[k][1], weights[0]), f.round_product(x[k][0], weights[1])];
                     }
                     // Each step is taken in all four chains, so that none waits for its own last result.
@@ -218,8 +277,9 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
                     *stored = carries;
                 }
                 if TO {
-                    for (x, &weights) in x.iter_mut().zip(forward) {
-                        *x = [f.mul(x[0], mode.vector(weights[0])), f.mul(x[1], mode.vector(weights[1]))];
+                    for (k, x) in x.iter_mut().enumerate() {
+                        let weights = weights_of(weights, FORWARD, k);
+                        *x = [f.mul(x[0], weights[0]), f.mul(x[1], weights[1])];
                     }
                     if twists {
                         twist(f, &mut x, &roots.twists);
@@ -236,6 +296,12 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
             }
         });
     }
+}
+
+/// Multiplies x by a usual factor, or by its lowered form in the given lanes.
+#[inline(always)]
+fn times_factor<F: FloatVectors>(f: F, x: F::Vector, [usual, lowered]: [f64; 2], lowered_lanes: u8) -> F::Vector {
+    f.mul(x, f.select(Mask(lowered_lanes.into()), f.splat(lowered), f.splat(usual)))
 }
 
 /// Multiplies each row by the root of unity that turns a negacyclic convolution into a cyclic one.

@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use super::butterflies::{Complex, butterfly, mul, swap_parts_if, transform, twiddle};
 use super::lane_mode::{ComplexVector, LaneMode};
 use super::length::{FftLength, first_row_radix};
+use super::root_table::RootSections;
 use super::roots::Roots;
 use crate::modular::Mask;
 use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
@@ -48,6 +49,8 @@ pub struct RowGroup<'a, S: LaneMode> {
     mode: S,
     length: &'a FftLength,
     roots: &'a Roots,
+    /// The group's two sections of [`Roots::twiddles`].
+    twiddles: RootSections<'a, S>,
     index: usize,
     columns: DisjointSlice<'a, ComplexVector<S>>,
 }
@@ -73,7 +76,14 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
         columns: DisjointSlice<'a, ComplexVector<S>>,
     ) -> Self {
         assert_eq!(columns.len, length.columns * length.stride());
-        Self { mode, length, roots, index, columns }
+        Self {
+            mode,
+            length,
+            roots,
+            twiddles: roots.twiddles.sections(mode, 2 * index, 2, length.width()),
+            index,
+            columns,
+        }
     }
 
     /// Gathers the group's rows into `values` and transforms them.
@@ -94,17 +104,18 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
     fn exchange<const IS_INVERSE: bool>(&self, values: &mut [ComplexVector<S>]) {
         let (mode, f, radix) = (self.mode, self.mode.floats(), const { first_row_radix(S::LANES) });
         let (width, stride) = (self.length.width(), self.length.stride());
-        let start = self.columns.start;
+        let (start, twiddles) = (self.columns.start, &*self.twiddles);
+        // In a long FFT, the rows have left the second-level cache by the time that they are written back.
+        let prefetches_stores = self.length.has_factored_tables;
         let (steps, roots) = (width / radix, &self.roots.row_passes[0].twiddles[..width - width / radix]);
         enabled!(f, move {
             let radix = const { first_row_radix(S::LANES) };
             for half in 0..2 {
-                let (values, half) = (&mut values[half * width..][..width], 2 * self.index + half);
-                let (members, mut offsets) = (&self.roots.members[half * S::LANES..][..S::LANES], [0; MAX_FFT_LANES]);
+                let (values, twiddles) = (&mut values[half * width..][..width], twiddles[half * width..][..width].chunks_exact(radix));
+                let (members, mut offsets) = (&self.roots.members[(2 * self.index + half) * S::LANES..][..S::LANES], [0; MAX_FFT_LANES]);
                 for k in 0..radix {
                     offsets[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
                 }
-                let twiddles = self.roots.twiddles.view::<[S::Entry; 2]>()[half * width..][..width].chunks_exact(radix);
                 for (step, (twiddles, roots)) in twiddles.zip(roots.chunks_exact(radix - 1)).enumerate() {
                     let (column, mut x): (_, [ComplexVector<S>; MAX_FFT_LANES]) = (start.wrapping_add(step * stride), AnyBits::zeroed());
                     let x = &mut x[..radix];
@@ -119,6 +130,9 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
                             butterfly(f, x);
                             transpose::<S>(f, x);
                             for k in 0..radix {
+                                if S::LANES > 1 && prefetches_stores {
+                                    f.prefetch(column.wrapping_add(offsets[k] + COLUMNS_AHEAD * stride));
+                                }
                                 *column.add(offsets[k]) = swap_parts_if(true, mul(f, x[k], mode.row(twiddles[k])));
                             }
                         } else {
@@ -158,8 +172,8 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
     }
 
     /// Returns one half group's entries of [`Roots::points`].
-    fn points(&self, half: usize, width: usize) -> &[[S::Entry; 2]] {
-        &self.roots.points.view()[half * width..][..width]
+    fn points(&self, half: usize, width: usize) -> RootSections<'a, S> {
+        self.roots.points.sections(self.mode, half, 1, width)
     }
 
     /// Multiplies values two at a time, from opposite ends of the block, since their corrections are conjugates.
@@ -173,8 +187,9 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
         let given = |values: Option<&'_ [ComplexVector<S>]>| values.is_some_and(|values| values.len() == len);
         let (b, [c, d]) = (factors.b.unwrap_or_default(), factors.less.unwrap_or_default());
         assert!((IS_SQUARE || given(Some(b))) && (!HAS_LESS || (given(Some(c)) && given(Some(d)))));
+        let points = &*self.points(self.index, len / 2);
         enabled!(f, move {
-            for (low, &point) in self.points(self.index, len / 2).iter().enumerate() {
+            for (low, &point) in points.iter().enumerate() {
                 // SAFETY: `low` is below half the length, and only the factors that were checked are read.
                 let pair = |x: &[ComplexVector<S>]| unsafe { [*x.get_unchecked(low), *x.get_unchecked(len - 1 - low)] };
                 let (a_pair, b_pair) = (pair(a), pair(if IS_SQUARE { a } else { b }));
@@ -199,6 +214,7 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
         let (f, len) = (self.mode.floats(), a.len());
         let mut correction = Buffer::<ComplexVector<S>>::with_len(len);
         let halves = [0, self.length.rows / (2 * S::LANES)].map(|half| self.points(half, len / 2));
+        let halves = [&*halves[0], &*halves[1]];
         enabled!(f, move {
             for (half, (points, correction)) in halves.into_iter().zip(correction.chunks_exact_mut(len / 2)).enumerate() {
                 let offsets = (half * len / 2..).zip(&self.roots.conjugate_indices[half * len / 2..]);

@@ -66,7 +66,7 @@ impl Layout {
         capacity: Capacity,
         [least, most]: [usize; 2],
     ) -> Option<Self> {
-        // No word can hold more than 25 bits, less what k and c cost, so shorter lengths need not be tried.
+        // k and c cost each word some of its bits, so shorter lengths need not be tried.
         let most_bits =
             (MOST_BITS_PER_WORD - (form.k as f64).log2() / 2.0 - f64::from(form.c).abs().log2() / 2.0).max(1.0);
         let lengths =

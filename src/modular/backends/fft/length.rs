@@ -18,6 +18,8 @@ pub struct FftLength {
     pub lanes_per_number: usize,
     pub rows: usize,
     pub columns: usize,
+    /// Whether the weights and the largest tables of roots are stored as factors. It needs several lanes per number.
+    pub has_factored_tables: bool,
 }
 
 /// The odd parts of the supported lengths. With these, consecutive large lengths differ by at most a ninth.
@@ -43,10 +45,11 @@ impl FftLength {
     /// Returns the cheapest shape with at least `least_columns` columns for one of the [`fft_lengths`], if any.
     pub fn cheapest(words: usize, [lanes, lanes_per_number]: [usize; 2], least_columns: usize) -> Option<Self> {
         let vectors = words / (2 * lanes_per_number);
+        let has_factored_tables = lanes_per_number > 1 && words >= tuning::FACTORED_TABLES_FROM_WORDS;
         let all_rows = ODD_PARTS.iter().flat_map(|odd| (0..vectors.ilog2()).map(move |twos| odd << twos));
         let shapes = all_rows
             .filter(|&rows| rows.is_multiple_of(least_rows(lanes_per_number)) && vectors.is_multiple_of(rows))
-            .map(|rows| Self { lanes, lanes_per_number, rows, columns: vectors / rows })
+            .map(|rows| Self { lanes, lanes_per_number, rows, columns: vectors / rows, has_factored_tables })
             .filter(|shape| {
                 shape.columns >= least_columns && shape.width().is_multiple_of(first_row_radix(lanes_per_number))
             });

@@ -20,7 +20,7 @@
 //! | Forms with a large k | [`top_words`] (weighted), [`zero_padded`] |
 //! | Integers to words and back | [`words`] (base 2), [`radix`] (any base) |
 //! | Kernels | [`convolution`] (driver), [`columns`], [`groups`] (rows), [`butterflies`], [`lane_mode`] |
-//! | Tables | [`roots`] (twiddle factors), [`weights`] (IBDWT weights, word bases), [`double_double`] |
+//! | Tables | [`roots`] and [`root_table`] (twiddle factors), [`weights`] (IBDWT weights, word bases), [`double_double`] |
 //!
 //! # One squaring modulo k b^n + c
 //!
@@ -55,6 +55,7 @@ mod products;
 mod proved;
 mod radix;
 mod ring;
+mod root_table;
 mod roots;
 mod top_words;
 mod weights;

@@ -11,7 +11,7 @@ use std::array::from_fn;
 use super::butterflies::ButterflyPass;
 use super::double_double::RootsOfUnity;
 use super::length::{FftLength, OUTER_RADIX, first_row_radix};
-use crate::modular::backends::buffer::{Buffer, Store};
+use super::root_table::{RootTable, vectors};
 
 /// The kind of convolution: y^H is 1 in a cyclic one, and -1 in a negacyclic one.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,11 +37,11 @@ pub struct Roots {
     /// The indices of the rows in each group, one group after another.
     pub members: Vec<u32>,
     /// The twiddle factors between the column and row FFTs, for each half group, in the order of the first row pass.
-    pub twiddles: Buffer<f64>,
+    pub twiddles: RootTable,
     pub row_passes: Vec<ButterflyPass>,
     /// (1 + y) / 4, for the y of each value in the first half of each group, and then in the second half
     /// of the first group.
-    pub points: Buffer<f64>,
+    pub points: RootTable,
     /// The first lane of the first group of a cyclic FFT has r = 1 and r = -1, which are their own conjugates, so its
     /// values are not mirrored. This holds the index of each one's conjugate point. It is empty if negacyclic.
     pub conjugate_indices: Vec<u32>,
@@ -66,15 +66,6 @@ fn indices_of(frequencies: &[usize]) -> Vec<usize> {
     let mut offsets = vec![0; frequencies.len()];
     frequencies.iter().enumerate().for_each(|(offset, &frequency)| offsets[frequency] = offset);
     offsets
-}
-
-/// Builds a table of `len` complex vectors from `entry(index, lane)`.
-fn table(len: usize, lanes_per_number: usize, entry: impl Fn(usize, usize) -> [f64; 2]) -> Buffer<f64> {
-    let mut table = Buffer::with_len(2 * len * lanes_per_number);
-    for (index, vectors) in table.chunks_exact_mut(2 * lanes_per_number).enumerate() {
-        (0..lanes_per_number).for_each(|lane| [vectors[lane], vectors[lanes_per_number + lane]] = entry(index, lane));
-    }
-    table
 }
 
 impl Roots {
@@ -102,21 +93,36 @@ impl Roots {
             twists: from_fn(|k| unity.root((first + k * quarter) * width)),
             twiddles: from_fn(|k| column_passes[0].twiddles[first * (OUTER_RADIX - 1) + k]),
         };
-        let twiddles = table(rows * columns, lanes_per_number, |index, lane| {
-            let (half, step, k) = (
-                index / width,
-                index % width / first_row_radix(lanes_per_number),
-                index % first_row_radix(lanes_per_number),
-            );
+        let (radix, groups) = (first_row_radix(lanes_per_number), rows / (2 * lanes_per_number));
+        let twiddle = |half: usize, step: usize, k: usize, lane: usize| {
             let (member, run) = if lanes_per_number == 1 { (0, k) } else { (k, lane) };
-            unity.root(exponent(half, member) * (run * width / first_row_radix(lanes_per_number) + step))
-        });
-        let groups = rows / (2 * lanes_per_number);
-        let points = table((groups + 1) * width, lanes_per_number, |index, lane| {
-            let half = if index / width < groups { index / width * 2 } else { 1 };
-            let [re, im] = unity.root(exponent(half, lane) + 2 * rows * of_value[index % width]);
-            [(1.0 + re) / 4.0, im / 4.0]
-        });
+            unity.root(exponent(half, member) * (run * width / radix + step))
+        };
+        let twiddle_at = |index: usize, lane| twiddle(index / width, index % width / radix, index % radix, lane);
+        // The exponent of a point is the sum of these two.
+        let of_section = |section: usize, lane: usize| exponent(if section < groups { 2 * section } else { 1 }, lane);
+        let of_index = |index: usize| 2 * rows * of_value[index];
+        let [twiddles, points] = if length.has_factored_tables {
+            let twiddles = RootTable::Factored {
+                vectors: vectors(rows, radix, |row, lane| twiddle(row / radix, 0, row % radix, lane)),
+                period: radix,
+                scalars: (0..rows * columns).map(|index| twiddle_at(index, 0)).collect(),
+                offset: 0.0,
+            };
+            let points = RootTable::Factored {
+                vectors: vectors(groups + 1, radix, |section, lane| unity.root(of_section(section, lane))),
+                period: 1,
+                scalars: (0..width).map(|index| unity.root(of_index(index)).map(|part| part / 4.0)).collect(),
+                offset: 0.25,
+            };
+            [twiddles, points]
+        } else {
+            let points = vectors((groups + 1) * width, lanes_per_number, |index, lane| {
+                let [re, im] = unity.root(of_section(index / width, lane) + of_index(index % width));
+                [(1.0 + re) / 4.0, im / 4.0]
+            });
+            [vectors(rows * columns, lanes_per_number, twiddle_at), points].map(RootTable::Whole)
+        };
         let conjugate_indices =
             of_value.iter().map(|frequency| value_of[(width - frequency) % width]).chain((width..2 * width).rev());
         Self {

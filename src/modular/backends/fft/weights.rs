@@ -64,45 +64,125 @@ impl WordBases {
     }
 }
 
-/// Returns, for each base, the factors that take the forward and inverse weights of a word with that base to those of
-/// the next word. The forward factor is the base divided by (k b^n / |c|)^(1/L), and the other is its reciprocal.
+/// The indices of the two weights of a word. Its inverse weight is k over its forward weight, divided by L / 2 to
+/// normalise the inverse FFT.
+pub const INVERSE: usize = 0;
+pub const FORWARD: usize = 1;
+
+/// Returns, for each base, the factors that take the two weights of a word with that base to those of the next word. The
+/// forward factor is the base divided by (k b^n / |c|)^(1/L), and the other is its reciprocal.
 pub fn steps<const N: usize>(layout: &Layout, bases: [f64; N]) -> [[DoubleDouble; 2]; N] {
     let ratio = layout.ratio();
-    bases.map(|base| [DoubleDouble::from(base) * ratio.reciprocal(), DoubleDouble::from(base).reciprocal() * ratio])
+    bases.map(|base| [DoubleDouble::from(base).reciprocal() * ratio, DoubleDouble::from(base) * ratio.reciprocal()])
 }
 
-/// For each butterfly, the inverse weights of its words and then the forward weights. An inverse weight is k over the
-/// forward weight, divided by L / 2 to normalise the inverse FFT.
-pub struct Weights(pub Buffer<f64>);
+/// Returns the [`steps`] of a little word and of a big one, or `None` if every forward weight is exactly 1. That is so if
+/// the length divides n in b^n ± 1, and stepping would then only add error.
+fn usual_steps(layout: &Layout) -> Option<[[DoubleDouble; 2]; 2]> {
+    let (Form { k, b, n, c }, little) = (layout.form, layout.little_base());
+    let are_all_one = k == 1 && c.abs() == 1 && n.is_multiple_of(layout.len() as u64);
+    (!are_all_one).then(|| steps(layout, [little, little * f64::from(b)]))
+}
+
+/// Returns the two weights of word 0.
+fn first_weights(layout: &Layout) -> [DoubleDouble; 2] {
+    let [k, half_len] = [layout.form.k as f64, (layout.len() / 2) as f64].map(DoubleDouble::from);
+    [k * half_len.reciprocal(), 1.0.into()]
+}
+
+fn times([a, b]: [DoubleDouble; 2], [c, d]: [DoubleDouble; 2]) -> [DoubleDouble; 2] {
+    [a * c, b * d]
+}
+
+/// Returns where a vector goes in a table that has, for each butterfly, `OUTER_RADIX` items for each direction.
+fn item_index(visit_index: usize, direction: usize) -> usize {
+    (visit_index / OUTER_RADIX * 2 + direction) * OUTER_RADIX + visit_index % OUTER_RADIX
+}
+
+/// The two weights of every word.
+pub enum Weights {
+    /// Indexed by butterfly, direction, row of the butterfly, part and lane.
+    Whole(Buffer<f64>),
+    Factored(FactoredWeights),
+}
+
+/// The weights as products of two factors.
+///
+/// Each lane of each row is a chain of consecutive words. Since s(j) is a ceiling, the first t words of any chain include
+/// as many big words as those of the lowest chain, or one fewer. So word t of a chain has the forward weight of the
+/// chain's first word times that of word t of the number. In the second case that is *lowered*: divided by b.
+pub struct FactoredWeights {
+    /// The weights of the first word of each chain, indexed by butterfly, direction, row of the butterfly and lane.
+    pub first_column: Buffer<f64>,
+    /// The other factor, indexed by t, by direction, and by whether it is lowered.
+    pub factors: Vec<[[f64; 2]; 2]>,
+    /// For the real and imaginary part of each complex vector, a mask of the lanes that are lowered.
+    pub lowered_lanes: Vec<[u8; 2]>,
+}
 
 impl Weights {
-    /// Returns the table indices of a word's inverse weight and forward weight. A butterfly has `OUTER_RADIX` complex
-    /// vectors, and takes twice that room in the table: first for their inverse weights, then for their forward
-    /// weights.
-    pub fn offsets(lanes_per_number: usize, visit_index: usize, coordinates: WordCoordinates) -> [usize; 2] {
-        let inverse = ((visit_index + visit_index / OUTER_RADIX * OUTER_RADIX) * 2 + coordinates.part)
-            * lanes_per_number
-            + coordinates.lane;
-        [inverse, inverse + 2 * OUTER_RADIX * lanes_per_number]
-    }
-
     pub fn new(layout: &Layout) -> Self {
-        let (len, lanes_per_number, little) = (layout.len(), layout.length.lanes_per_number, layout.little_base());
-        let mut table = Buffer::with_len(2 * len);
-        let steps = steps(layout, [little, little * f64::from(layout.form.b)]);
-        let scale = DoubleDouble::from(layout.form.k as f64) * DoubleDouble::from((len / 2) as f64).reciprocal();
-        let Form { k, n, c, .. } = layout.form;
-        // If the length divides n in b^n ± 1, every forward weight is exactly 1, and stepping would only add error.
-        let are_all_one = k == 1 && c.abs() == 1 && n.is_multiple_of(len as u64);
-        let mut weights = [DoubleDouble::from(1.0), scale];
-        for_each_word(layout, |visit_index, coordinates, base| {
-            let ([inverse, forward], step) =
-                (Self::offsets(lanes_per_number, visit_index, coordinates), steps[usize::from(base != little)]);
-            (table[forward], table[inverse]) = (weights[0].0, weights[1].0);
-            if !are_all_one {
-                weights = [weights[0] * step[0], weights[1] * step[1]];
+        if layout.length.has_factored_tables {
+            return Self::Factored(FactoredWeights::new(layout));
+        }
+        let (lanes, little, steps) = (layout.length.lanes_per_number, layout.little_base(), usual_steps(layout));
+        let (mut table, mut weights) = (Buffer::with_len(2 * layout.len()), first_weights(layout));
+        for_each_word(layout, |visit_index, WordCoordinates { part, lane, .. }, base| {
+            for direction in [INVERSE, FORWARD] {
+                table[(item_index(visit_index, direction) * 2 + part) * lanes + lane] = weights[direction].0;
+            }
+            if let Some(steps) = &steps {
+                weights = times(weights, steps[usize::from(base != little)]);
             }
         });
-        Self(table)
+        Self::Whole(table)
+    }
+
+    /// Returns the inverse weight of a word, as the column kernel computes it.
+    #[cfg(test)]
+    pub fn inverse(&self, length: &FftLength, WordCoordinates { row, lane, column, part }: WordCoordinates) -> f64 {
+        let (in_column, lanes) = (visit_index_of_row(length, row), length.lanes_per_number);
+        let visit_index = column * length.rows + in_column;
+        match self {
+            Self::Whole(table) => table[(item_index(visit_index, INVERSE) * 2 + part) * lanes + lane],
+            Self::Factored(FactoredWeights { first_column, factors, lowered_lanes }) => {
+                let factor =
+                    factors[2 * column + part][INVERSE][usize::from(lowered_lanes[visit_index][part] >> lane & 1)];
+                first_column[item_index(in_column, INVERSE) * lanes + lane] * factor
+            }
+        }
+    }
+}
+
+impl FactoredWeights {
+    fn new(layout: &Layout) -> Self {
+        let FftLength { lanes_per_number: lanes, rows, columns, .. } = layout.length;
+        let (one, b) = (DoubleDouble::from(1.0), DoubleDouble::from(f64::from(layout.form.b)));
+        let steps = usual_steps(layout).unwrap_or([[one; 2]; 2]);
+        // For t up to the length of a chain, the factor of word t, and the number of big words below it.
+        let mut lowest_chain = vec![([one; 2], 0)];
+        for (t, is_big) in layout.are_big().take(2 * columns).map(usize::from).enumerate() {
+            lowest_chain.push((times(lowest_chain[t].0, steps[is_big]), lowest_chain[t].1 + is_big));
+        }
+        let factors = Vec::from_iter(lowest_chain.iter().map(|&(usual, _)| [usual, times(usual, [b, b.reciprocal()])]));
+
+        let (mut first_column, mut lowered_lanes) = (Buffer::with_len(2 * rows * lanes), vec![[0; 2]; rows * columns]);
+        let (mut weights, mut big_words, little) = (first_weights(layout), 0, layout.little_base());
+        for_each_word(layout, |visit_index, WordCoordinates { lane, column, part, .. }, base| {
+            let t = 2 * column + part;
+            if t == 0 {
+                for direction in [INVERSE, FORWARD] {
+                    first_column[item_index(visit_index, direction) * lanes + lane] = weights[direction].0;
+                }
+            }
+            lowered_lanes[visit_index][part] |= u8::from(big_words < lowest_chain[t].1) << lane;
+            big_words += usize::from(base != little);
+            if t + 1 == 2 * columns {
+                let is_lowered = std::mem::take(&mut big_words) < lowest_chain[t + 1].1;
+                weights = times(weights, factors[t + 1][usize::from(is_lowered)]);
+            }
+        });
+        let rounded = |factors: &[[DoubleDouble; 2]; 2]| [INVERSE, FORWARD].map(|at| factors.map(|pair| pair[at].0));
+        Self { first_column, factors: factors.iter().map(rounded).collect(), lowered_lanes }
     }
 }

@@ -79,11 +79,7 @@ pub(super) fn max_round_off_error(layout: &Layout, data: &[f64], roots: &Roots, 
             if roots.wrap == Wrap::Cyclic { [1.0, 0.0] } else { roots.outer[visit_index / 4].twists[visit_index % 4] },
         );
         for (part, x) in [im.mul_add(sine, re * cosine), im.mul_add(cosine, -(re * sine))].into_iter().enumerate() {
-            let weight = weights.0[Weights::offsets(
-                length.lanes_per_number,
-                coordinates.column * length.rows + visit_index,
-                WordCoordinates { part, ..coordinates },
-            )[0]];
+            let weight = weights.inverse(length, WordCoordinates { part, ..coordinates });
             worst = worst.max(x.mul_add(weight, -(x * weight).round()).abs());
         }
     }
@@ -168,6 +164,21 @@ fn extreme_words_multiply_exactly_and_stay_under_the_proved_bound() {
     });
 }
 
+/// Only far longer FFTs choose factored tables, so these are given them, with room for their larger error.
+#[test]
+fn extreme_words_multiply_exactly_with_factored_tables() {
+    on_every_backend(|| {
+        for shape in shapes().into_iter().filter(|shape| shape[1] > 1) {
+            for form in FORMS {
+                for mut layout in fullest(form, shape, Capacity::Proved(1.25), [100 * shape[1], 500 * shape[1]]) {
+                    layout.length.has_factored_tables = true;
+                    squares_exactly(&layout, &[1, 2]);
+                }
+            }
+        }
+    });
+}
+
 /// After all the words, the running product of the weights must have come to |c| exactly.
 #[test]
 fn the_weights_drift_no_further_than_the_bound_allows() {
@@ -180,7 +191,7 @@ fn the_weights_drift_no_further_than_the_bound_allows() {
         let last_numerator = (layout.last_base() * denominator).round();
         let bases = [layout.little_base(), layout.little_base() * f64::from(form.b), last_numerator];
         let steps = weights::steps(&layout, bases);
-        let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][0];
+        let step = |base: f64| steps[bases.iter().position(|&known| known == base).unwrap()][weights::FORWARD];
         let last = layout
             .bases()
             .take(layout.len() - 1)
