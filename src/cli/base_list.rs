@@ -6,8 +6,8 @@ use primecheck::BigUint;
 use super::options::GlobalOptions;
 use crate::input::{self, InputSettings, quoted};
 
-/// The most bases that the ranges may add up to, which is also the limit of `--rounds`.
-const MAX_BASES: usize = 100_000;
+/// The most bases that the ranges may add up to, and the most rounds.
+pub const MAX_BASES: usize = 100_000;
 
 /// Returns the bases, in the order given.
 pub fn read(items: &[String], global: &GlobalOptions) -> anyhow::Result<Vec<BigUint>> {

@@ -79,7 +79,7 @@ pub struct TestOptions {
 
 /// Returns the parser for `--rounds` and `--error-bits`.
 pub fn round_count_parser() -> clap::builder::RangedI64ValueParser<u32> {
-    value_parser!(u32).range(1..=100_000)
+    value_parser!(u32).range(1..=base_list::MAX_BASES as i64)
 }
 
 /// The test that the options ask for, ready to run on batches.

@@ -129,22 +129,20 @@ impl<'a> Subtrees<'a> {
             Node::Call(function @ (Function::Fibonacci | Function::Lucas)) if c.bits() <= 1 => {
                 let n = self.value(root - 1)?.to_u32().filter(|&n| n > 2)?;
                 self.budget.check_size(0.69 * f64::from(n)).ok()?;
-                Some(Structure::FibonacciTerms(fibonacci_terms(n, function == Function::Lucas, c.is_zero())))
+                let is_lucas = function == Function::Lucas;
+                let terms = if c.is_zero() { vec![(n, is_lucas)] } else { terms_of_neighbours(n, is_lucas) };
+                Some(Structure::FibonacciTerms(terms))
             }
             _ => Some(Structure::Binomial(self.value(root)?, c)),
         }
     }
 }
 
-/// Returns the terms whose factors are those of F_n or L_n itself, or else include those of both its neighbours.
+/// Returns terms, each as its index and `is_lucas`, whose factors include those of both neighbours of F_n or L_n.
 ///
 /// F_n ± 1 is F_i L_j, where i + j = n and |i - j| is 1 or 2. For odd n, L_n ± 1 is L_i L_j or 5 F_i F_j. For n = 2m,
 /// it is F_3m / F_m or L_3m / L_m.
-fn fibonacci_terms(n: u32, is_lucas: bool, is_itself: bool) -> Vec<(u32, bool)> {
-    let indexes = match () {
-        () if is_itself => return vec![(n, is_lucas)],
-        () if is_lucas && n.is_even() => vec![(n / 2).saturating_mul(3)],
-        () => vec![(n - 1) / 2, n / 2 + 1],
-    };
+fn terms_of_neighbours(n: u32, is_lucas: bool) -> Vec<(u32, bool)> {
+    let indexes = if is_lucas && n.is_even() { vec![(n / 2).saturating_mul(3)] } else { vec![(n - 1) / 2, n / 2 + 1] };
     indexes.into_iter().flat_map(|index| [(index, false), (index, true)]).collect()
 }

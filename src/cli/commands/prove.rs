@@ -91,7 +91,7 @@ impl Prove {
                     self.checkpoint.is_none() || work.position + index as u64 == 0,
                     "--checkpoint serves one number, so the rest are not proved"
                 );
-                self.prove_one((&prover, &factors), work, index, global, console)
+                self.prove_one(&prover, &factors, work, index, global, console)
             })
         };
         let seen = AtomicUsize::new(0);
@@ -129,7 +129,8 @@ impl Prove {
     /// Proves the number at `index`, and adds its certificate, or the reason that it has none, to the report.
     fn prove_one(
         &self,
-        (prover, factors): (&Prover, &NamedFactors),
+        prover: &Prover,
+        factors: &NamedFactors,
         work: &mut BatchWork,
         index: usize,
         global: &GlobalOptions,

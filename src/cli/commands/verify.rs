@@ -72,15 +72,9 @@ impl Verify {
                 is_empty = false;
                 match certificate {
                     Ok(certificate) => {
-                        let line = certificates.line();
-                        console.deliver(&mut verify_one(
-                            &certificate,
-                            wanted.as_ref(),
-                            self.explain,
-                            (&name, line),
-                            global,
-                            console,
-                        ));
+                        let (line, wanted) = (certificates.line(), wanted.as_ref());
+                        let mut report = verify_one(&certificate, wanted, self.explain, &name, line, global, console);
+                        console.deliver(&mut report);
                     }
                     Err(error) if error.is_timed_out() => {
                         let mut report = Report::default();
@@ -108,7 +102,8 @@ fn verify_one(
     certificate: &Certificate,
     wanted: Option<&BigInt>,
     explain: bool,
-    (file, line): (&str, u64),
+    file: &str,
+    line: u64,
     global: &GlobalOptions,
     console: &Console,
 ) -> Report {

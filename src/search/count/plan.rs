@@ -31,8 +31,9 @@ pub struct CountPlan {
 
 impl CountPlan {
     pub fn new(x: u64, y: u64, context: Context) -> Timed<Self> {
-        let primes = sieve::primes_up_to(y as u32);
-        let prime_counts = SurvivorCounts::of(SievedRange::primes(0..=y, context)?.block());
+        let sieved = SievedRange::primes(0..=y, context)?;
+        let primes = Vec::from_iter(sieved.pieces().flat_map(|bytes| sieved.survivors(bytes)).map(|p| p as u32));
+        let prime_counts = SurvivorCounts::of(sieved.block());
         Ok(Self { x, y, squarefree: squarefree(y as usize, &primes, context)?, primes, prime_counts })
     }
 
