@@ -3,7 +3,8 @@
 //!
 //! Column k of a b comes from the products `a[i] * b[k - i]`. *Row* i is the set of products with the digit `a[i]`.
 //! So row i adds to a vector of columns the digit `a[i]`, broadcast to every lane, times an unaligned vector of
-//! digits of b. The low and high halves of the products are summed separately, and the high halves are moved up by
+//! digits of b. Such a load costs two accesses to the cache, so each serves two vectors of columns, with a digit of a for
+//! each. The low and high halves of the products are summed separately, and the high halves are moved up by
 //! one column at the end.
 
 use std::ops::Range;
@@ -14,10 +15,8 @@ use crate::modular::Mask;
 use crate::modular::backends::buffer::{AnyBits, AnyResidue, Buffer, Erasable, Store};
 use crate::modular::backends::kernels::enabled;
 
-/// The number of vectors of columns that are summed together, so that they share the broadcast of each digit of a.
-const BLOCK_VECTORS: usize = 4;
-/// The zeros at each end of a [`PaddedDigits`]. There must be at least as many as a vector has lanes.
-const PADDING: usize = 8;
+/// The zeros at each end of a [`PaddedDigits`]: as many as two vectors have lanes.
+const PADDING: usize = 16;
 
 /// The digits of a number with zeros before and after them, so that a vector load may overhang either end.
 #[derive(Clone)]
@@ -74,27 +73,60 @@ impl PaddedDigits {
 /// The sums of the low halves and of the high halves of the products, for one vector of columns.
 type Sums<S> = [<S as IntegerVectors>::Vector; 2];
 
-/// Adds the given rows of a b to `K` consecutive vectors of columns, the first of which starts at `column`.
 #[inline(always)]
-fn add_rows<S: IntegerVectors, const K: usize>(
+fn add_product<S: IntegerVectors>(simd: S, [low, high]: &mut Sums<S>, digit: u64, b: S::Vector) {
+    (*low, *high) = (simd.mul_low(*low, simd.splat(digit), b), simd.mul_high(*high, simd.splat(digit), b));
+}
+
+/// Returns the sums of the two vectors of columns from `column`, over the vectors of b that start at the index `first` or
+/// later. That index counts the padding, and must not be below that of the first vector with a digit in it.
+#[inline(always)]
+fn sum_block<S: IntegerVectors>(
     simd: S,
-    sums: &mut [Sums<S>; K],
-    a: &[u64],
+    a: &PaddedDigits,
     b: &PaddedDigits,
     column: usize,
-    rows: Range<usize>,
-) {
-    if rows.is_empty() {
-        return;
-    }
-    let b_digits = &b.0[PADDING + column + 1 - rows.end..][..rows.len() - 1 + K * S::LANES];
-    for (&digit, b) in a[rows].iter().rev().zip(b_digits.windows(K * S::LANES)) {
-        let digit = simd.splat(digit);
-        for (vector, [low, high]) in sums.iter_mut().enumerate() {
-            let b = simd.load(&b[vector * S::LANES..]);
-            (*low, *high) = (simd.mul_low(*low, digit, b), simd.mul_high(*high, digit, b));
+    first: usize,
+) -> [Sums<S>; 2] {
+    let len = a.digits().len();
+    let starts = first.max((PADDING + column + 1).saturating_sub(len))..PADDING + len.min(column + S::LANES + 1);
+    // Even and odd steps have sums of their own, which makes eight chains, enough to hide the multiplier's latency.
+    let mut sums: [[Sums<S>; 2]; 2] = AnyBits::zeroed();
+    let steps = starts.len().next_multiple_of(2);
+    if steps > 0 {
+        let b = &b.0[starts.start..][..steps + S::LANES - 1];
+        let a = &a.0[2 * PADDING + column + 1 - starts.start - steps..][..steps + S::LANES];
+        for pair in 0..steps / 2 {
+            for (step, sums) in (2 * pair..).zip(&mut sums) {
+                // SAFETY: `step` is below `steps`, and the two slices were cut to the lengths that these indices need.
+                let (b, a) = unsafe {
+                    (b.get_unchecked(step..step + S::LANES), a.get_unchecked(steps - 1 - step..steps - step + S::LANES))
+                };
+                let b = simd.load(b);
+                add_product(simd, &mut sums[0], a[0], b);
+                add_product(simd, &mut sums[1], a[S::LANES], b);
+            }
         }
     }
+    let [mut even, odd] = sums;
+    for (even, odd) in even.as_flattened_mut().iter_mut().zip(odd.as_flattened()) {
+        *even = simd.add(*even, *odd);
+    }
+    even
+}
+
+/// Returns the sums of the two vectors of columns of a^2 from `column`.
+#[inline(always)]
+fn square_block<S: IntegerVectors>(simd: S, a: &PaddedDigits, column: usize) -> [Sums<S>; 2] {
+    let (middle, half) = (PADDING + column / 2, S::LANES / 2);
+    let mut sums = sum_block(simd, a, a, column, middle + half + 1);
+    // The first vector meets the diagonal later than the second.
+    for step in 1..=half {
+        add_product(simd, &mut sums[0], a.0[middle - step], simd.load(&a.0[middle + step..]));
+    }
+    finish_square(simd, &mut sums[0], a, column);
+    finish_square(simd, &mut sums[1], a, column + S::LANES);
+    sums
 }
 
 /// Completes the vector of columns of a^2 that starts at `column`, given the sums of its rows below `column / 2`.
@@ -102,17 +134,15 @@ fn add_rows<S: IntegerVectors, const K: usize>(
 /// The remaining rows cross the diagonal within this vector, so their cross products are added only in the lanes
 /// past the diagonal. Then all the cross products are doubled, and the squares of the digits are added.
 #[inline(always)]
-fn finish_square<S: IntegerVectors>(simd: S, [low, high]: &mut Sums<S>, a: &PaddedDigits, column: usize) {
-    let mut on_diagonal = [0; PADDING];
+fn finish_square<S: IntegerVectors>(simd: S, sums: &mut Sums<S>, a: &PaddedDigits, column: usize) {
+    let (middle, mut digits) = (PADDING + column / 2, AnyBits::zeroed());
     for step in 0..S::LANES / 2 {
-        let row = column / 2 + step;
-        let digit = a.0[PADDING + row];
-        on_diagonal[2 * step] = digit;
-        let past_diagonal = Mask(!0 << (2 * step + 1));
-        let b = simd.select(past_diagonal, simd.load(&a.0[PADDING + column - row..]), AnyBits::zeroed());
-        (*low, *high) = (simd.mul_low(*low, simd.splat(digit), b), simd.mul_high(*high, simd.splat(digit), b));
+        let (digit, past_diagonal) = (a.0[middle + step], Mask(!0 << (2 * step + 1)));
+        digits = simd.select(Mask(1 << (2 * step)), simd.splat(digit), digits);
+        let b = simd.select(past_diagonal, simd.load(&a.0[middle - step..]), AnyBits::zeroed());
+        add_product(simd, sums, digit, b);
     }
-    let digits = simd.load(&on_diagonal);
+    let [low, high] = sums;
     *low = simd.mul_low(simd.add(*low, *low), digits, digits);
     *high = simd.mul_high(simd.add(*high, *high), digits, digits);
 }
@@ -129,40 +159,17 @@ pub fn columns<S: IntegerVectors>(
     b: Option<&PaddedDigits>,
     wanted: Range<usize>,
 ) -> Buffer<u64> {
-    let len = a.digits().len();
-    // The rows that contribute to the vector that starts at `column`. For a square, `finish_square` adds the rest.
-    let rows = |column: usize| {
-        let end = if b.is_some() { len.min(column + S::LANES) } else { column / 2 };
-        (column + 1).saturating_sub(len)..end
-    };
-    let (factor, other) = (a.digits(), b.unwrap_or(a));
-    let count = wanted.len().next_multiple_of(S::LANES);
+    let count = wanted.len().next_multiple_of(2 * S::LANES);
     let (mut lower, mut upper) = (Buffer::with_len(count), Buffer::with_len(count));
-
-    for offset in (0..count).step_by(BLOCK_VECTORS * S::LANES) {
-        let (first, vectors) = (wanted.start + offset, BLOCK_VECTORS.min((count - offset) / S::LANES));
-        let mut block: [Sums<S>; BLOCK_VECTORS] = AnyBits::zeroed();
-        // The rows that all the vectors of a block have in common are added to them together.
-        let shared = rows(first + (BLOCK_VECTORS - 1) * S::LANES).start..rows(first).end;
-        let is_multithreaded = vectors == BLOCK_VECTORS && !shared.is_empty();
-        if is_multithreaded {
-            add_rows(simd, &mut block, factor, other, first, shared.clone());
-        }
-        for (vector, &sums) in block[..vectors].iter().enumerate() {
-            let (at, mut sums) = (offset + vector * S::LANES, [sums]);
-            let column = wanted.start + at;
-            let own_rows = rows(column);
-            if is_multithreaded {
-                add_rows(simd, &mut sums, factor, other, column, own_rows.start..shared.start);
-                add_rows(simd, &mut sums, factor, other, column, shared.end..own_rows.end);
-            } else {
-                add_rows(simd, &mut sums, factor, other, column, own_rows);
-            }
-            if b.is_none() {
-                finish_square(simd, &mut sums[0], a, column);
-            }
-            simd.store(sums[0][0], &mut lower[at..]);
-            simd.store(sums[0][1], &mut upper[at..]);
+    for block in 0..count / (2 * S::LANES) {
+        let offset = block * 2 * S::LANES;
+        let sums = match b {
+            Some(b) => sum_block(simd, a, b, wanted.start + offset, PADDING + 1 - S::LANES),
+            None => square_block(simd, a, wanted.start + offset),
+        };
+        for (vector, [low, high]) in sums.into_iter().enumerate() {
+            simd.store(low, &mut lower[offset + vector * S::LANES..]);
+            simd.store(high, &mut upper[offset + vector * S::LANES..]);
         }
     }
     lower[1..].iter_mut().zip(upper.iter()).for_each(|(column, high_halves)| *column += high_halves);
@@ -206,4 +213,31 @@ pub fn limb_product<S: IntegerVectors>(simd: S, out: &mut [u64], a: &[u64], b: O
         carry_columns(&mut digits, &columns(simd, &a, b.as_ref(), 0..2 * len));
         digits::join(out, digits.iter().copied());
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::modular::backends::detection::{Backend, with_integer_vectors};
+    use crate::modular::{from_limbs, on_every_backend, trimmed};
+    use crate::random::Random;
+
+    /// The lengths end at every place of a block of two vectors.
+    #[test]
+    fn products_and_squares_of_every_length_agree_with_num_bigint() {
+        on_every_backend(|| {
+            let mut random = Random::new(Some(1), 0);
+            for len in 1..=45 {
+                let mut limbs = || Vec::from_iter((0..len).map(|_| random.bits(64).iter_u64_digits().sum::<u64>() | 1));
+                let (x, y, ones) = (limbs(), limbs(), vec![u64::MAX; len]);
+                for (a, b) in [(&x, Some(&y)), (&x, None), (&ones, Some(&ones)), (&ones, None)] {
+                    with_integer_vectors!(Backend::current(), |simd| {
+                        let mut product = vec![0; 2 * len];
+                        limb_product(simd, &mut product, a, b.map(|b| &b[..]));
+                        assert_eq!(from_limbs(trimmed(&product)), from_limbs(a) * from_limbs(b.unwrap_or(a)), "{len}");
+                    }, else ());
+                }
+            }
+        });
+    }
 }
