@@ -70,7 +70,7 @@ pub fn run(peers: &Peers) {
         [(3u32, 9011), (5, 3407), (7, 1699), (11, 4801)].map(|(b, n)| (BigUint::from(b).pow(n) - 1u32) / (b - 1));
     let formless =
         [8192, 8192, 8192, 8192, 4800, 5600, 7000].into_iter().zip(0..).map(|(bits, index)| inputs::prime(bits, index));
-    let rough = [4799, 5599, 6499, 7799, 8000, 8400, 9000, 19_999]
+    let rough = [4799, 5599, 6499, 7199, 7999, 8400, 9000, 19_999]
         .into_iter()
         .flat_map(|bits| [bits, bits + 1])
         .map(inputs::rough_composite);

@@ -54,7 +54,7 @@ pub const WEIGHTED_FFT_FROM_BITS: u64 = 2000;
 pub fn any_fft_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     match (has_ifma, is_checked) {
         (true, false) => WIDE_BITS.end,
-        (true, true) => 5600,
+        (true, true) => 7200,
         (false, _) => 2800,
     }
 }
@@ -63,6 +63,14 @@ pub fn any_fft_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
 /// takes: under the proved bound, and under the Gerbicz-Li check.
 pub const MIN_BITS_PER_FFT_WORD: u64 = 5;
 pub const MIN_BITS_PER_CHECKED_FFT_WORD: u64 = 6;
+
+/// The size from which a test is long enough to repay comparing the shortest FFT with the next few. Not swept.
+pub const LONGER_FFTS_FROM_BITS: f64 = 4000.0;
+
+/// Returns the size from which a form with a large k or c is fastest on a zero-padded FFT.
+pub fn zero_padding_from_bits(has_ifma: bool) -> u64 {
+    if has_ifma { 5600 } else { 2800 }
+}
 
 /// The time of an FFT word with zero padding, as a multiple of that in a weighted FFT.
 pub const ZERO_PADDING_COST: f64 = 1.15;
@@ -151,7 +159,7 @@ pub const FACTORED_TABLES_FROM_WORDS: usize = 1 << 19;
 /// A block of this size stays in the first-level cache, with its roots. Not swept.
 pub const FFT_BLOCK_BYTES: usize = 1 << 14;
 
-// IFMA, on an AMD Zen 4
+// IFMA, on an AMD Zen 4 or 5
 
 /// The largest modulus (five digits) for which two vectors are paired, because one would wait for its own results.
 pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
@@ -160,7 +168,7 @@ pub const PAIRED_LANES_UP_TO_BITS: u64 = 256;
 pub const LANES_UP_TO_BITS: u64 = 8400;
 
 /// The sizes at which one modulus spread across all lanes beats the scalar ring.
-pub const WIDE_BITS: Range<u64> = 1300..7800;
+pub const WIDE_BITS: Range<u64> = 1300..8000;
 
 /// Returns how many lanes must be filled for integer vectors to beat handling one modulus at a time.
 pub fn lanes_to_beat_one(bits: u64) -> usize {
@@ -169,7 +177,7 @@ pub fn lanes_to_beat_one(bits: u64) -> usize {
     } else if bits <= PAIRED_LANES_UP_TO_BITS {
         3
     } else {
-        2 + bits as usize / 2000
+        (2 + bits as usize / 1300).min(7)
     }
 }
 

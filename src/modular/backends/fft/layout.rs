@@ -16,6 +16,7 @@ use super::double_double::DoubleDouble;
 use super::length::{FftLength, fft_lengths};
 use super::padding::Padding;
 use crate::modular::integer::form::Form;
+use crate::tuning;
 
 /// No FFT word can hold more bits than this, since a double must hold a sum of their squares.
 const MOST_BITS_PER_WORD: f64 = 25.0;
@@ -72,6 +73,21 @@ impl Layout {
         let lengths =
             Self::lengths([least.max((form.bits() / most_bits) as usize), most.min(form.n as usize)], vector_widths);
         lengths.filter_map(|words| Self::new(form, vector_widths, words)).find(|layout| layout.has_room(capacity))
+    }
+
+    /// Does what [`Self::shortest`] does, unless a slightly longer FFT is faster, because its radices are cheaper.
+    pub fn fastest(
+        form: Form,
+        vector_widths: [usize; 2],
+        capacity: Capacity,
+        [least, most]: [usize; 2],
+    ) -> Option<Self> {
+        let shortest = Self::shortest(form, vector_widths, capacity, [least, most])?;
+        let most = if form.bits() < tuning::LONGER_FFTS_FROM_BITS { 0 } else { most.min(shortest.len() * 8 / 7) };
+        let longer = Self::lengths([shortest.len() + 1, most.min(form.n as usize)], vector_widths);
+        Some(longer.filter_map(|words| Self::new(form, vector_widths, words)).fold(shortest, |best, other| {
+            if other.length.time() < best.length.time() && other.has_room(capacity) { other } else { best }
+        }))
     }
 
     /// Does what [`Self::shortest`] does, among the zero-padded layouts.

@@ -108,11 +108,20 @@ impl FftLength {
         radices
     }
 
-    /// Estimates the instructions per complex vector in a squaring, with a penalty for overflowing the cache.
+    /// Estimates the time of a squaring, in a unit that suits all lengths with the same lanes.
+    pub fn time(&self) -> f64 {
+        /// The instructions per complex vector that every length has: first passes, weights, carries and the square.
+        const COMMON: f64 = 90.0;
+        self.words() as f64 * (self.cost() + COMMON)
+    }
+
+    /// Estimates the other instructions per complex vector in a squaring, with a penalty for overflowing the cache.
     fn cost(&self) -> f64 {
         let passes = |radices: Vec<usize>| -> f64 {
             let with_roots = |radix: usize| 6.0 * (1.0 - 1.0 / radix as f64);
-            let own = |radix: usize| [8.0, 10.0, 9.0, 13.0, 0.0, 18.0, 13.0][radix - 2];
+            // A butterfly of radix 7 does not fit in the 16 registers of four lanes.
+            let seven = if self.lanes == 4 { 30.0 } else { 18.0 };
+            let own = |radix: usize| [8.0, 10.0, 9.0, 13.0, 0.0, seven, 13.0][radix - 2];
             let all: f64 = radices[1..].iter().map(|&radix| own(radix) + with_roots(radix)).sum();
             all + with_roots(radices[0]) - with_roots(radices[radices.len() - 1])
         };

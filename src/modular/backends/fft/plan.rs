@@ -102,12 +102,12 @@ impl FftPlan {
     fn layout(&self, capacity: Capacity, [least, most]: [usize; 2]) -> Option<Layout> {
         let is_alone = self.moduli.len() == 1;
         let may_pad = self.has_form()
-            && self.moduli[0].bits() >= tuning::any_fft_from_bits(self.backend.has_integer_vectors(), true);
+            && self.moduli[0].bits() >= tuning::zero_padding_from_bits(self.backend.has_integer_vectors());
         let vector_widths =
             vector_widths(self.backend).into_iter().filter(|&lanes| is_alone || lanes == self.moduli.len());
         let layouts = vector_widths.filter_map(|lanes| {
             let widths = [lanes, if is_alone { lanes } else { 1 }];
-            let weighted = Layout::shortest(self.form, widths, capacity, [least, most]);
+            let weighted = Layout::fastest(self.form, widths, capacity, [least, most]);
             let most =
                 weighted.as_ref().map_or(most, |layout| (layout.len() as f64 / tuning::ZERO_PADDING_COST) as usize);
             may_pad.then(|| Layout::shortest_padded(self.form, widths, capacity, [least, most])).flatten().or(weighted)
