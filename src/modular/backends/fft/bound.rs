@@ -39,10 +39,10 @@
 //! So e = ((2 + √2) D + 32 + 3 W) u, and one part in a thousand more covers the products of errors.
 //!
 //! **Factored tables** ([`FftLength::has_factored_tables`]). A weight is then the rounded product of two rounded
-//! factors, which adds 2 to each of the three weights. The twiddle factors between columns and rows are such products too,
-//! and err by 2 + 2 (0.71) in place of 0.71, which adds under 2.75 to D. So is the root in t, which then errs by under
-//! (3.5 / 4 + 1 / 2) u, and costs 6 in place of 2. That makes 10 more in e, beside D. The drift of a weight stays below
-//! W u, since its two factors together take no more steps than the running product would.
+//! factors, which adds 2 to each of the three weights. The twiddle factors between columns and rows are such products
+//! too, and err by 2 + 2 (0.71) in place of 0.71, which adds under 2.75 to D. So is the root in t, which then errs by
+//! under (3.5 / 4 + 1 / 2) u, and costs 6 in place of 2. That makes 10 more in e, beside D. The drift of a weight stays
+//! below W u, since its two factors together take no more steps than the running product would.
 //!
 //! **The layouts.** Nothing above depends on where the words start, so e holds for every layout, and only |x| |y|
 //! differs. [`Layout::greatest_product`](super::layout::Layout::greatest_product) adds it up word by word.

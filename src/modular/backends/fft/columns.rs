@@ -171,8 +171,9 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         let (mode, f, quarter) = (self.propagator.mode, self.propagator.mode.floats(), to.outer.len());
         let butterflies = columns.start * quarter..columns.end * quarter;
         match self.weights {
-            Weights::Whole(table) => {
-                let table = table.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>()[butterflies].iter();
+            &Weights::Whole { ref table, step } => {
+                let table = table.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>();
+                let table = butterflies.map(move |butterfly| &table[butterfly * step]);
                 self.fused::<FROM, TO, _>(
                     columns,
                     rows,
@@ -216,9 +217,10 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
     }
 
     /// The fused loop, on columns with no padding between them. `FROM` enables the inverse half and the carries, and
-    /// `TO` the forward half. Without `FROM`, `from.addend`, if given, is the input in place of `rows`. `table` has an item
-    /// for each butterfly, from which `weights_of` gets the weights of its row k in one direction.
+    /// `TO` the forward half. Without `FROM`, `from.addend`, if given, is the input in place of `rows`. `table` has an
+    /// item for each butterfly, from which `weights_of` gets the weights of its row k in one direction.
     #[inline(never)]
+    #[expect(clippy::too_many_arguments, reason = "each is a separate input of the one loop")]
     fn fused<const FROM: bool, const TO: bool, W: Copy>(
         self,
         columns: Range<usize>,
@@ -256,9 +258,9 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
                     }
                     let stored = carries.get_unchecked_mut(first);
                     let mut carries = *stored;
-                    for k in 0..OUTER_RADIX {
+                    for (k, x) in x.iter_mut().enumerate() {
                         let weights = weights_of(weights, INVERSE, k);
-                        x[k] = [f.round_product(x[k][1], weights[0]), f.round_product(x[k][0], weights[1])];
+                        *x = [f.round_product(x[1], weights[0]), f.round_product(x[0], weights[1])];
                     }
                     // Each step is taken in all four chains, so that none waits for its own last result.
                     for part in 0..2 {

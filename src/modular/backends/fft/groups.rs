@@ -111,8 +111,9 @@ impl<'a, S: LaneMode> RowGroup<'a, S> {
         enabled!(f, move {
             let radix = const { first_row_radix(S::LANES) };
             for half in 0..2 {
-                let (values, twiddles) = (&mut values[half * width..][..width], twiddles[half * width..][..width].chunks_exact(radix));
-                let (members, mut offsets) = (&self.roots.members[(2 * self.index + half) * S::LANES..][..S::LANES], [0; MAX_FFT_LANES]);
+                let (values, mut offsets) = (&mut values[half * width..][..width], [0; MAX_FFT_LANES]);
+                let members = &self.roots.members[(2 * self.index + half) * S::LANES..][..S::LANES];
+                let twiddles = twiddles[half * width..][..width].chunks_exact(radix);
                 for k in 0..radix {
                     offsets[k] = if S::LANES == 1 { members[0] as usize + k * steps * stride } else { members[k] as usize };
                 }

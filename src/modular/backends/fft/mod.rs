@@ -20,7 +20,7 @@
 //! | Forms with a large k | [`top_words`] (weighted), [`zero_padded`] |
 //! | Integers to words and back | [`words`] (base 2), [`radix`] (any base) |
 //! | Kernels | [`convolution`] (driver), [`columns`], [`groups`] (rows), [`butterflies`], [`lane_mode`] |
-//! | Tables | [`roots`] and [`root_table`] (twiddle factors), [`weights`] (IBDWT weights, word bases), [`double_double`] |
+//! | Tables | [`roots`], [`root_table`] (twiddle factors), [`weights`] (with the word bases), [`double_double`] |
 //!
 //! # One squaring modulo k b^n + c
 //!

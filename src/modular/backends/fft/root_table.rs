@@ -1,7 +1,8 @@
 //! A table with a complex vector for each value of an FFT, which a long FFT stores as factors.
 //!
-//! Whole, the tables of a squaring take several times the memory of the number, and push it out of the cache. Each entry
-//! is a vector that depends only on its row times a scalar, so a thread can rebuild the part that it is about to use.
+//! Whole, the tables of a squaring take several times the memory of the number, and push it out of the cache. Each
+//! entry is a vector that depends only on its row times a scalar, so a thread can rebuild the part that it is about to
+//! use.
 
 use std::ops::Deref;
 
@@ -18,7 +19,8 @@ pub type ComplexEntry<S> = [<S as LaneMode>::Entry; 2];
 pub enum RootTable {
     Whole(Buffer<f64>),
     /// Entry i of a section is `offset` plus the product of two factors: vector i modulo `period`, among the `period`
-    /// vectors of that section, and scalar i. Each section has scalars of its own, unless there are only `width` in all.
+    /// vectors of that section, and scalar i. Each section has scalars of its own, unless there are only `width` in
+    /// all.
     Factored {
         vectors: Buffer<f64>,
         period: usize,

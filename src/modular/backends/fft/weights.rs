@@ -69,15 +69,15 @@ impl WordBases {
 pub const INVERSE: usize = 0;
 pub const FORWARD: usize = 1;
 
-/// Returns, for each base, the factors that take the two weights of a word with that base to those of the next word. The
-/// forward factor is the base divided by (k b^n / |c|)^(1/L), and the other is its reciprocal.
+/// Returns, for each base, the factors that take the two weights of a word with that base to those of the next word.
+/// The forward factor is the base divided by (k b^n / |c|)^(1/L), and the other is its reciprocal.
 pub fn steps<const N: usize>(layout: &Layout, bases: [f64; N]) -> [[DoubleDouble; 2]; N] {
     let ratio = layout.ratio();
     bases.map(|base| [DoubleDouble::from(base).reciprocal() * ratio, DoubleDouble::from(base) * ratio.reciprocal()])
 }
 
-/// Returns the [`steps`] of a little word and of a big one, or `None` if every forward weight is exactly 1. That is so if
-/// the length divides n in b^n ± 1, and stepping would then only add error.
+/// Returns the [`steps`] of a little word and of a big one, or `None` if every forward weight is exactly 1. That is so
+/// if the length divides n in b^n ± 1, and stepping would then only add error.
 fn usual_steps(layout: &Layout) -> Option<[[DoubleDouble; 2]; 2]> {
     let (Form { k, b, n, c }, little) = (layout.form, layout.little_base());
     let are_all_one = k == 1 && c.abs() == 1 && n.is_multiple_of(layout.len() as u64);
@@ -101,16 +101,20 @@ fn item_index(visit_index: usize, direction: usize) -> usize {
 
 /// The two weights of every word.
 pub enum Weights {
-    /// Indexed by butterfly, direction, row of the butterfly, part and lane.
-    Whole(Buffer<f64>),
+    /// Indexed by butterfly, direction, row of the butterfly, part and lane. Butterfly i is at i times `step`, which is
+    /// 0 if all words have the same weights, and otherwise 1.
+    Whole {
+        table: Buffer<f64>,
+        step: usize,
+    },
     Factored(FactoredWeights),
 }
 
 /// The weights as products of two factors.
 ///
-/// Each lane of each row is a chain of consecutive words. Since s(j) is a ceiling, the first t words of any chain include
-/// as many big words as those of the lowest chain, or one fewer. So word t of a chain has the forward weight of the
-/// chain's first word times that of word t of the number. In the second case that is *lowered*: divided by b.
+/// Each lane of each row is a chain of consecutive words. Since s(j) is a ceiling, the first t words of any chain
+/// include as many big words as those of the lowest chain, or one fewer. So word t of a chain has the forward weight of
+/// the chain's first word times that of word t of the number. In the second case that is *lowered*: divided by b.
 pub struct FactoredWeights {
     /// The weights of the first word of each chain, indexed by butterfly, direction, row of the butterfly and lane.
     pub first_column: Buffer<f64>,
@@ -122,20 +126,26 @@ pub struct FactoredWeights {
 
 impl Weights {
     pub fn new(layout: &Layout) -> Self {
+        let (lanes, little, mut weights) =
+            (layout.length.lanes_per_number, layout.little_base(), first_weights(layout));
+        let Some(steps) = usual_steps(layout) else {
+            let of_direction = OUTER_RADIX * 2 * lanes;
+            return Self::Whole {
+                table: Buffer::from_fn(2 * of_direction, |at| weights[at / of_direction].0),
+                step: 0,
+            };
+        };
         if layout.length.has_factored_tables {
-            return Self::Factored(FactoredWeights::new(layout));
+            return Self::Factored(FactoredWeights::new(layout, steps));
         }
-        let (lanes, little, steps) = (layout.length.lanes_per_number, layout.little_base(), usual_steps(layout));
-        let (mut table, mut weights) = (Buffer::with_len(2 * layout.len()), first_weights(layout));
+        let mut table = Buffer::with_len(2 * layout.len());
         for_each_word(layout, |visit_index, WordCoordinates { part, lane, .. }, base| {
             for direction in [INVERSE, FORWARD] {
                 table[(item_index(visit_index, direction) * 2 + part) * lanes + lane] = weights[direction].0;
             }
-            if let Some(steps) = &steps {
-                weights = times(weights, steps[usize::from(base != little)]);
-            }
+            weights = times(weights, steps[usize::from(base != little)]);
         });
-        Self::Whole(table)
+        Self::Whole { table, step: 1 }
     }
 
     /// Returns the inverse weight of a word, as the column kernel computes it.
@@ -144,7 +154,7 @@ impl Weights {
         let (in_column, lanes) = (visit_index_of_row(length, row), length.lanes_per_number);
         let visit_index = column * length.rows + in_column;
         match self {
-            Self::Whole(table) => table[(item_index(visit_index, INVERSE) * 2 + part) * lanes + lane],
+            Self::Whole { table, step } => table[(item_index(visit_index * step, INVERSE) * 2 + part) * lanes + lane],
             Self::Factored(FactoredWeights { first_column, factors, lowered_lanes }) => {
                 let factor =
                     factors[2 * column + part][INVERSE][usize::from(lowered_lanes[visit_index][part] >> lane & 1)];
@@ -155,10 +165,9 @@ impl Weights {
 }
 
 impl FactoredWeights {
-    fn new(layout: &Layout) -> Self {
+    fn new(layout: &Layout, steps: [[DoubleDouble; 2]; 2]) -> Self {
         let FftLength { lanes_per_number: lanes, rows, columns, .. } = layout.length;
         let (one, b) = (DoubleDouble::from(1.0), DoubleDouble::from(f64::from(layout.form.b)));
-        let steps = usual_steps(layout).unwrap_or([[one; 2]; 2]);
         // For t up to the length of a chain, the factor of word t, and the number of big words below it.
         let mut lowest_chain = vec![([one; 2], 0)];
         for (t, is_big) in layout.are_big().take(2 * columns).map(usize::from).enumerate() {

@@ -3,9 +3,9 @@
 //!
 //! Column k of a b comes from the products `a[i] * b[k - i]`. *Row* i is the set of products with the digit `a[i]`.
 //! So row i adds to a vector of columns the digit `a[i]`, broadcast to every lane, times an unaligned vector of
-//! digits of b. Such a load costs two accesses to the cache, so each serves two vectors of columns, with a digit of a for
-//! each. The low and high halves of the products are summed separately, and the high halves are moved up by
-//! one column at the end.
+//! digits of b. Such a load costs two accesses to the cache, so each serves two vectors of columns, with a digit of a
+//! for each. The low and high halves of the products are summed separately, and the high halves are moved up by one
+//! column at the end.
 
 use std::ops::Range;
 
@@ -78,8 +78,8 @@ fn add_product<S: IntegerVectors>(simd: S, [low, high]: &mut Sums<S>, digit: u64
     (*low, *high) = (simd.mul_low(*low, simd.splat(digit), b), simd.mul_high(*high, simd.splat(digit), b));
 }
 
-/// Returns the sums of the two vectors of columns from `column`, over the vectors of b that start at the index `first` or
-/// later. That index counts the padding, and must not be below that of the first vector with a digit in it.
+/// Returns the sums of the two vectors of columns from `column`, over the vectors of b that start at the index `first`
+/// or later. That index counts the padding, and must not be below that of the first vector with a digit in it.
 #[inline(always)]
 fn sum_block<S: IntegerVectors>(
     simd: S,

@@ -101,7 +101,8 @@ impl LogarithmSolver {
         }
     }
 
-    /// Fills a lane with the giant steps of each equation. Their bases are in `group`, which starts at the index `first`.
+    /// Fills a lane with the giant steps of each equation. Their bases are in `group`, which starts at the index
+    /// `first`.
     fn take_giant_steps(&mut self, batch: &[LogarithmEquation], group: &[LogarithmBase], first: usize) {
         let [mut primes, mut g, mut classes, mut y, mut ratio] = [LaneValues::ZERO; 5];
         let last_babies = &self.babies[self.babies.len() - 1].0;
@@ -117,8 +118,8 @@ impl LogarithmSolver {
         lanes.geometric_terms(start, &lanes.residues(&ratio), &mut self.giants);
     }
 
-    /// Returns those of `lanes` in which a giant step is in the table. The steps whose slots are taken are first collected
-    /// without a branch, since no such branch could be predicted.
+    /// Returns those of `lanes` in which a giant step is in the table. The steps whose slots are taken are first
+    /// collected without a branch, since no such branch could be predicted.
     #[inline(never)]
     fn solvable(&mut self, lanes: Range<usize>) -> LaneSet {
         let (slots, floor, suspects) = (&self.table.slots[..], self.table.floor, &mut self.suspects[..]);

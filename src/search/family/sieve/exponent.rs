@@ -61,7 +61,8 @@ struct PowerSequence {
 }
 
 impl PowerSequence {
-    /// Returns the live classes modulo a multiple of r, in the order of their residues modulo r, each after its residue.
+    /// Returns the live classes modulo a multiple of r, in the order of their residues modulo r, each after its
+    /// residue.
     fn live_classes(&self, r: usize, modulus: usize) -> Vec<(u32, u32)> {
         let (live, mut listed) = (folded(&self.classes, modulus), Vec::new());
         for residue in 0..r {
