@@ -341,7 +341,10 @@ impl<S: LaneMode> Convolution for Kernels<S> {
         self.fused_inverse(columns, scales, None, None);
         columns.data = reduction.reduce(self.mode.floats(), &columns.data, addend);
         if let Some(wrap) = onward {
-            *columns = self.forward(&columns.data, wrap);
+            let (column_kernel, roots) = (self.column_kernel(), self.roots(wrap));
+            self.in_parts(&mut columns.data, &mut [], &|columns, rows, carries| {
+                column_kernel.run(columns, rows, (None, carries), (None, Some(roots)))
+            });
         }
     }
 

@@ -4,10 +4,11 @@
 //! top is then divided by k, word by word, and -C times the quotient is added at the bottom.
 
 use super::layout::Layout;
+use super::length::FftLength;
 use super::padding::{Padding, TAPS};
 use super::words::{is_integer, write_balanced};
 use crate::modular::Mask;
-use crate::modular::backends::buffer::{Buffer, Store};
+use crate::modular::backends::buffer::{AnyBits, Buffer, Store};
 use crate::modular::backends::float_vectors::{FloatVectors, ROUNDER};
 use crate::modular::backends::kernels::enabled;
 
@@ -38,23 +39,28 @@ impl PaddedReduction {
         let rows = self.padding.sum_words().div_ceil(chain_len * F::LANES);
         let mut result = Buffer::<f64>::with_len(product.len());
         // For each chain, what is still to be added to its next word and to the one after that.
-        let (mut carries, mut high) = (Buffer::<[F::Vector; 2]>::zeros(rows), Buffer::<F::Vector>::zeros(rows + 1));
+        let mut carries = Buffer::<[F::Vector; 2]>::zeros(rows);
+        // The words of H are a fixed number of chains further on, which need not be a whole number of rows. So they are
+        // copied and then read unaligned. Each copy is made a turn ahead, since such a load would wait for a recent
+        // store.
+        let [mut high, mut next_high] = [(); 2].map(|()| Buffer::<F::Vector>::zeros(rows + 1));
+        let following =
+            |(chain, word): (usize, usize)| if word + 1 < chain_len { (chain, word + 1) } else { (chain + 1, 0) };
         enabled!(f, {
             let (product, sums) = (product.view::<[F::Vector; 2]>(), result.view_mut::<[F::Vector; 2]>());
             let (zero, base, reciprocal) = (f.splat(0.0), f.splat(base), f.splat(base.recip()));
             let [k0, k1, k2] = [f.splat(taps[0][0]), f.splat(taps[0][1]), f.splat(taps[0][2])];
             let [c0, c1, c2] = [f.splat(taps[1][0]), f.splat(taps[1][1]), f.splat(taps[1][2])];
+            let mut high_start = (split / chain_len, split % chain_len);
+            copy_words(product, length, high_start, &mut next_high);
             // This takes the same word of every chain in turn.
             for word in 0..chain_len {
-                // The words of H are a fixed number of chains further on, which need not be a whole number of rows.
-                let (high_chain, high_word) = ((word + split) / chain_len, (word + split) % chain_len);
-                let source = &product[high_word / 2 * stride..][..length.rows][high_chain / F::LANES..];
-                for (row, high) in high.iter_mut().enumerate() {
-                    *high = source.get(row).map_or(zero, |parts| parts[high_word % 2]);
-                }
-                let high = high.view::<f64>()[high_chain % F::LANES..].chunks_exact(F::LANES);
-                let (column, part, low_chains) =
-                    (word / 2 * stride, word % 2, split.saturating_sub(word).div_ceil(chain_len));
+                std::mem::swap(&mut high, &mut next_high);
+                let high = high.view::<f64>()[high_start.0 % F::LANES..].chunks_exact(F::LANES);
+                high_start = following(high_start);
+                copy_words(product, length, high_start, &mut next_high);
+                let (column, part) = (word / 2 * stride, word % 2);
+                let low_chains = split / chain_len + usize::from(word < split % chain_len);
                 let addend = addend.map(|addend| &addend.view::<[F::Vector; 2]>()[column..][..rows]);
                 let operands = product[column..][..rows].iter().zip(high).zip(carries.iter_mut());
                 for (row, (sum, ((low, high), carries))) in sums[column..][..rows].iter_mut().zip(operands).enumerate()
@@ -126,5 +132,14 @@ impl PaddedReduction {
             carry = round(sum * reciprocal);
             words[offset] = sum - carry * base;
         }
+    }
+}
+
+/// Copies one word of each chain of `product`, from the row that holds `chain`. Zeros follow the last row.
+#[inline(always)]
+fn copy_words<V: AnyBits>(product: &[[V; 2]], length: &FftLength, (chain, word): (usize, usize), out: &mut [V]) {
+    let source = &product[word / 2 * length.stride()..][..length.rows][chain / (size_of::<V>() / 8)..];
+    for (row, out) in out.iter_mut().enumerate() {
+        *out = source.get(row).map_or(V::zeroed(), |parts| parts[word % 2]);
     }
 }
