@@ -14,7 +14,8 @@ use super::sieve::{BlockSieve, METHODS};
 use super::walk::{self, BlockWalk, SearchBlock};
 use crate::{memory, tuning};
 
-/// The most candidates in the blocks that are started together, which bounds their memory.
+/// The most blocks that are started together, and the most candidates in them. These bound their memory.
+const MOST_BLOCKS: usize = 16;
 const MOST_CANDIDATES: u64 = 1 << 28;
 
 /// A block that has candidates.
@@ -98,7 +99,7 @@ impl<'a> Lookahead<'a> {
     /// Starts the current block and the next few, on the guess that they keep its size.
     fn start_several(&mut self, mut walk: BlockWalk, settled: &HashSet<u64>) {
         let (plan, size, deadline) = (self.plan, walk.size, Instant::now() + tuning::QUICK_BLOCK);
-        let count = (4 * rayon::current_num_threads()).min((MOST_CANDIDATES / size) as usize);
+        let count = (4 * rayon::current_num_threads()).min(MOST_BLOCKS).min((MOST_CANDIDATES / size) as usize);
         let next_block = || {
             let (block, serial) = (walk.block(plan, size)?, walk.serial);
             walk.advance(plan, &block, size, settled);

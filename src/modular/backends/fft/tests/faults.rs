@@ -153,7 +153,7 @@ fn a_nan_never_changes_a_verdict() {
         (Checker::new(), power(2, 2208) * 3u32 + 1u32, Verdict::Prime),
         (fixed(Method::Fermat, 3), power(2, 8191) - 1u32, Verdict::Composite),
         (fixed(Method::MillerRabin, 5), (power(2, 10_501) + 1u32) / 3u32, Verdict::ProbablePrime),
-        (fixed(Method::Fermat, 3), (power(2, 3217) - 1u32) * (power(3, 1627) - 1u32) / 2u32, Verdict::Composite),
+        (fixed(Method::Fermat, 3), (power(2, 3217) - 1u32) * (power(7, 1699) - 1u32) / 6u32, Verdict::Composite),
         (fixed(Method::Fermat, 37), (power(10, 2003) - 1u32) / 9u32, Verdict::Composite),
         (Checker::new().method(Method::Bpsw), power(2, 8191) - 1u32, Verdict::Composite),
     ];
