@@ -63,6 +63,12 @@ impl PaddedDigits {
         &self.0[PADDING..self.0.len() - PADDING]
     }
 
+    /// Returns the vector of digits that starts at the index `at`, which may overhang the end.
+    #[inline(always)]
+    pub fn vector_at<S: IntegerVectors>(&self, simd: S, at: usize) -> S::Vector {
+        simd.load(&self.0[PADDING + at..])
+    }
+
     #[inline(always)]
     pub fn digits_mut(&mut self) -> &mut [u64] {
         let end = self.0.len() - PADDING;
@@ -150,8 +156,8 @@ fn finish_square<S: IntegerVectors>(simd: S, sums: &mut Sums<S>, a: &PaddedDigit
 /// Returns a range of the columns of a b, or of a^2 if `b` is `None`, with no carries propagated. Both factors must
 /// have the same length.
 ///
-/// The result starts at column `wanted.start`, which must be even, and has at least `wanted.len()` columns. Its
-/// first column lacks the high halves of the products from the column before.
+/// The result starts at column `wanted.start`, which must be even, and has `wanted.len()` columns and then at least a
+/// vector of unspecified ones. Its first column lacks the high halves of the products from the column before.
 #[inline(always)]
 pub fn columns<S: IntegerVectors>(
     simd: S,
@@ -160,7 +166,8 @@ pub fn columns<S: IntegerVectors>(
     wanted: Range<usize>,
 ) -> Buffer<u64> {
     let count = wanted.len().next_multiple_of(2 * S::LANES);
-    let (mut lower, mut upper) = (Buffer::with_len(count), Buffer::with_len(count));
+    let (mut columns, mut high_below) = (Buffer::with_len(count + S::LANES), AnyBits::zeroed());
+    simd.store(high_below, &mut columns[count..]);
     for block in 0..count / (2 * S::LANES) {
         let offset = block * 2 * S::LANES;
         let sums = match b {
@@ -168,28 +175,32 @@ pub fn columns<S: IntegerVectors>(
             None => square_block(simd, a, wanted.start + offset),
         };
         for (vector, [low, high]) in sums.into_iter().enumerate() {
-            simd.store(low, &mut lower[offset + vector * S::LANES..]);
-            simd.store(high, &mut upper[offset + vector * S::LANES..]);
+            let moved = simd.move_up(std::mem::replace(&mut high_below, high), high);
+            simd.store(simd.add(low, moved), &mut columns[offset + vector * S::LANES..]);
         }
     }
-    lower[1..].iter_mut().zip(upper.iter()).for_each(|(column, high_halves)| *column += high_halves);
-    lower
+    columns
 }
 
-/// Propagates the carries of `columns` and writes the result to `digits`. The carry out of the last digit is
-/// dropped.
+/// Propagates carries, and writes the result to `digits`. `columns_at` returns the vector of columns that starts at an
+/// index. Columns beyond the last digit are ignored, and the carry out of that digit is dropped.
 #[inline(always)]
-pub fn carry_columns(digits: &mut [u64], columns: &[u64]) {
-    // Move every carry up by one digit. The steps are independent, so the loop can be vectorised.
-    let mut all_bits = 0;
-    digits[0] = columns[0] & MASK;
-    for ((digit, this), below) in digits[1..].iter_mut().zip(&columns[1..]).zip(columns) {
-        *digit = (this & MASK) + (below >> BITS);
-        all_bits |= *digit;
+pub fn carry_columns<S: IntegerVectors>(simd: S, digits: &mut PaddedDigits, columns_at: impl Fn(usize) -> S::Vector) {
+    let (len, zero, mask, bits) = (digits.digits().len(), AnyBits::zeroed(), simd.splat(MASK), simd.splat(BITS.into()));
+    let (mut carries_below, mut overflows) = (zero, zero);
+    // Move every carry up by one digit. The steps are independent.
+    for at in (0..len.div_ceil(S::LANES)).map(|vector| vector * S::LANES) {
+        let columns = columns_at(at);
+        let carries = simd.shift_right(columns, bits);
+        let sums =
+            simd.add(simd.and(columns, mask), simd.move_up(std::mem::replace(&mut carries_below, carries), carries));
+        let sums = simd.select(Mask::all((len - at).min(S::LANES)), sums, zero);
+        simd.store(sums, &mut digits.0[PADDING + at..]);
+        overflows = simd.add(overflows, simd.shift_right(sums, bits));
     }
     // Rarely, a carry was added to a digit of nearly all ones and overflowed it again.
-    if all_bits > MASK {
-        ripple_carries(digits);
+    if simd.equal(overflows, zero) != Mask::all(S::LANES) {
+        ripple_carries(digits.digits_mut());
     }
 }
 
@@ -209,9 +220,14 @@ pub fn limb_product<S: IntegerVectors>(simd: S, out: &mut [u64], a: &[u64], b: O
     let len = digits_for(64 * a.len() as u64);
     enabled!(simd, {
         let (a, b) = (PaddedDigits::from_limbs(a, len), b.map(|b| PaddedDigits::from_limbs(b, len)));
-        let mut digits = Buffer::with_len(2 * len);
-        carry_columns(&mut digits, &columns(simd, &a, b.as_ref(), 0..2 * len));
-        digits::join(out, digits.iter().copied());
+        let (mut digits, columns) = (PaddedDigits::with_len(2 * len), columns(simd, &a, b.as_ref(), 0..2 * len));
+        carry_columns(
+            simd,
+            &mut digits,
+            #[inline(always)]
+            |at| simd.load(&columns[at..]),
+        );
+        digits::join(out, digits.digits().iter().copied());
     });
 }
 

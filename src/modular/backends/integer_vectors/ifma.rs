@@ -75,6 +75,12 @@ impl IntegerVectors for Ifma {
     }
 
     #[inline(always)]
+    fn move_up(self, below: __m512i, vector: __m512i) -> __m512i {
+        // SAFETY: `self` proves that the CPU has the instruction.
+        unsafe { _mm512_alignr_epi64::<7>(vector, below) }
+    }
+
+    #[inline(always)]
     fn select(self, lanes: Mask, chosen: __m512i, other: __m512i) -> __m512i {
         // SAFETY: `self` proves that the CPU has the instruction.
         unsafe { _mm512_mask_blend_epi64(lanes.0 as u8, other, chosen) }

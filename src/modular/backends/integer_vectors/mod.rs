@@ -74,6 +74,9 @@ pub trait IntegerVectors: Copy + Send + Sync {
     /// Returns `sum` plus the high 52 bits of the 104-bit product a b. Only the low 52 bits of a and b are read.
     fn mul_high(self, sum: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
+    /// Returns `vector` with each entry moved up by one lane, and the last entry of `below` in lane 0.
+    fn move_up(self, below: Self::Vector, vector: Self::Vector) -> Self::Vector;
+
     /// Returns `chosen` in the given lanes and `other` in the rest.
     fn select(self, lanes: Mask, chosen: Self::Vector, other: Self::Vector) -> Self::Vector;
     /// Returns the lanes in which a equals b.
@@ -90,5 +93,10 @@ impl<S: IntegerVectors> IntegerVectors for Pair<S> {
         shift_right(a, counts);
         mul_low(sum, a, b);
         mul_high(sum, a, b);
+    }
+
+    #[inline(always)]
+    fn move_up(self, below: Self::Vector, [low, high]: Self::Vector) -> Self::Vector {
+        [self.0.move_up(below[1], low), self.0.move_up(low, high)]
     }
 }

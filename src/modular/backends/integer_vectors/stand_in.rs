@@ -50,6 +50,10 @@ impl IntegerVectors for IntegerArray {
         words[..8].copy_from_slice(&vector);
     }
 
+    fn move_up(self, below: [u64; 8], vector: [u64; 8]) -> [u64; 8] {
+        from_fn(|lane| if lane == 0 { below[7] } else { vector[lane - 1] })
+    }
+
     fn select(self, lanes: Mask, chosen: [u64; 8], other: [u64; 8]) -> [u64; 8] {
         from_fn(|lane| if lanes.has(lane) { chosen[lane] } else { other[lane] })
     }

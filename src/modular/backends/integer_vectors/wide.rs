@@ -97,33 +97,46 @@ impl<'m, S: IntegerVectors> WideRing<'m, S> {
         doubled: bool,
         addend: Option<&PaddedDigits>,
     ) -> PaddedDigits {
-        let len = self.len();
-        enabled!(self.simd, {
-            let mut t = self.product_columns(a, b, 0..2 * len);
-            if doubled {
-                t.iter_mut().for_each(|column| *column *= 2);
-            }
-            let top_of_low = [t[len - 2], t[len - 1]];
+        let (simd, len) = (self.simd, self.len());
+        enabled!(simd, {
+            let (t, doublings) = (self.product_columns(a, b, 0..2 * len), simd.splat(doubled.into()));
             let mut digits = PaddedDigits::with_len(len);
-            carry_columns(digits.digits_mut(), &t[..len]);
+            carry_columns(
+                simd,
+                &mut digits,
+                #[inline(always)]
+                |at| simd.shift_left(simd.load(&t[at..]), doublings),
+            );
             let quotient = self.product_columns(&digits, Some(&self.negated_inverse), 0..len);
-            carry_columns(digits.digits_mut(), &quotient);
+            carry_columns(
+                simd,
+                &mut digits,
+                #[inline(always)]
+                |at| simd.load(&quotient[at..]),
+            );
 
             // Only the high half of q n and the two columns below it are needed. The range must start at an even
             // column.
             let start = (len - 2) & !1;
             let q_times_n = self.product_columns(&digits, Some(&self.modulus), start..2 * len);
             let q_times_n = &q_times_n[len - 2 - start..];
-            let high = &mut t[len..2 * len];
-            high.iter_mut().zip(&q_times_n[2..]).for_each(|(column, q_times_n)| *column += q_times_n);
-            if let Some(addend) = addend {
-                high.iter_mut().zip(addend.digits()).for_each(|(column, digit)| *column += digit);
-            }
             // The low half of t + q n is a multiple of R. All but its top two columns come to less
             // than R, so rounding those two up gives that multiple exactly.
-            let top = (u128::from(top_of_low[1] + q_times_n[1]) << BITS) + u128::from(top_of_low[0] + q_times_n[0]);
-            high[0] += ((top + (1 << (2 * BITS)) - 1) >> (2 * BITS)) as u64;
-            carry_columns(digits.digits_mut(), high);
+            let top_of_low = |at: usize| u128::from((t[len - 2 + at] << u8::from(doubled)) + q_times_n[at]);
+            let carry = (((top_of_low(1) << BITS) + top_of_low(0) + (1 << (2 * BITS)) - 1) >> (2 * BITS)) as u64;
+            carry_columns(
+                simd,
+                &mut digits,
+                #[inline(always)]
+                |at| {
+                    let mut sum = simd.shift_left(simd.load(&t[len + at..]), doublings);
+                    sum = simd.add(sum, simd.load(&q_times_n[2 + at..]));
+                    if let Some(addend) = addend {
+                        sum = simd.add(sum, addend.vector_at(simd, at));
+                    }
+                    simd.select(Mask((at == 0).into()), simd.add(sum, simd.splat(carry)), sum)
+                },
+            );
             digits
         })
     }
