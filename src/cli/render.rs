@@ -70,8 +70,8 @@ fn shared_factor(n: &[u64], outcome: &Outcome, console: &Console) -> Option<Stri
     /// The gcd with a longer base takes a noticeable time, and a random one is all but sure to be coprime.
     const MAX_BASE_BITS: u64 = 1 << 14;
     let Some(Evidence::FermatWitness(base)) = &outcome.evidence else { return None };
-    let remainder = || n.iter().rev().fold(BigUint::ZERO, |rest, &limb| ((rest << 64u32) + limb) % base);
-    let gcd = (base.bits() <= MAX_BASE_BITS).then(|| base.gcd(&remainder())).filter(|gcd| gcd.bits() > 1)?;
+    let n = BigUint::new(n.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect());
+    let gcd = (base.bits() <= MAX_BASE_BITS).then(|| base.gcd(&(n % base))).filter(|gcd| gcd.bits() > 1)?;
     Some(format!(", but only because it shares the factor {}", shortened(&gcd.to_string(), console)))
 }
 
