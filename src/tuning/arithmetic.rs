@@ -50,7 +50,8 @@ pub const DOUBLES_UP_TO_BITS: u64 = 3800;
 pub const WEIGHTED_FFT_FROM_BITS: u64 = 2000;
 
 /// Returns the size from which a single modulus with no special form is fastest on FFTs. Checked powers use shorter
-/// FFTs.
+/// FFTs. The sizes for IFMA are not swept: they are below what a Zen 5 would choose, to allow for a Zen 4's slower
+/// IFMA.
 pub fn any_fft_from_bits(has_ifma: bool, is_checked: bool) -> u64 {
     match (has_ifma, is_checked) {
         (true, false) => WIDE_BITS.end,
@@ -67,7 +68,7 @@ pub const MIN_BITS_PER_CHECKED_FFT_WORD: u64 = 6;
 /// The size from which a test is long enough to repay comparing the shortest FFT with the next few. Not swept.
 pub const LONGER_FFTS_FROM_BITS: f64 = 4000.0;
 
-/// Returns the size from which a form with a large k or c is fastest on a zero-padded FFT.
+/// Returns the size from which a form with a large k or c is fastest on a zero-padded FFT. Not swept.
 pub fn zero_padding_from_bits(has_ifma: bool) -> u64 {
     if has_ifma { 5600 } else { 2800 }
 }
@@ -170,7 +171,8 @@ pub const LANES_UP_TO_BITS: u64 = 8400;
 /// The sizes at which one modulus spread across all lanes beats the scalar ring.
 pub const WIDE_BITS: Range<u64> = 1300..8000;
 
-/// Returns how many lanes must be filled for integer vectors to beat handling one modulus at a time.
+/// Returns how many lanes must be filled for integer vectors to beat handling one modulus at a time. Above
+/// [`PAIRED_LANES_UP_TO_BITS`] it is not swept, but estimated from the times of a full vector and of one modulus.
 pub fn lanes_to_beat_one(bits: u64) -> usize {
     if bits <= 128 {
         5

@@ -24,7 +24,7 @@ pub const LANE_PRODUCT_NANOSECONDS: f64 = 0.3;
 pub const SIEVE_STAGE_NANOSECONDS: f64 = 1e8;
 
 /// Blocks whose sieves take less than this are started side by side. Each is then sieved for no longer than this,
-/// and tested for about as long at most.
+/// and tested for about as long at most. This is the only limit on the clock, and it changes no result. Not swept.
 pub const QUICK_BLOCK: Duration = Duration::from_millis(100);
 
 /// Less work than this, of a sieve or of tests, is not worth waking the threads.

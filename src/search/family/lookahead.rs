@@ -116,8 +116,8 @@ impl<'a> Lookahead<'a> {
         self.started.extend(blocks.into_iter().map(|(block, _)| block).zip(started));
     }
 
-    /// Takes the survivors of a finished sieve and tests them, if they make one batch and that is quick. It is not if
-    /// hits need extra rounds or proofs.
+    /// Takes the survivors of a finished sieve and tests them, if they make one batch and that is quick. Otherwise it
+    /// leaves them to the driver. So it does if hits need extra rounds or proofs, whose time is not estimated here.
     fn test_if_quick(&self, block: &SearchBlock, serial: u64, sieve: &mut BlockSieve) -> Option<Survivors> {
         let (plan, bits) = (self.plan, sieve.bits());
         let has_plain_tests = !plan.is_sieve_only && !plan.proves && plan.error_bits.is_none();

@@ -171,9 +171,9 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
         let (mode, f, quarter) = (self.propagator.mode, self.propagator.mode.floats(), to.outer.len());
         let butterflies = columns.start * quarter..columns.end * quarter;
         match self.weights {
-            &Weights::Whole { ref table, step } => {
+            &Weights::Whole { ref table, index_scale } => {
                 let table = table.view::<[[[S::Entry; 2]; OUTER_RADIX]; 2]>();
-                let table = butterflies.map(move |butterfly| &table[butterfly * step]);
+                let table = butterflies.map(move |butterfly| &table[butterfly * index_scale]);
                 self.fused::<FROM, TO, _>(
                     columns,
                     rows,
@@ -300,7 +300,8 @@ impl<S: LaneMode> ColumnKernel<'_, S> {
     }
 }
 
-/// Multiplies x by a usual factor, or by its lowered form in the given lanes.
+/// Multiplies x by one entry of [`FactoredWeights::factors`](super::weights::FactoredWeights::factors): by its second
+/// value, which allows for one big word fewer, in the given lanes, and by its first in the rest.
 #[inline(always)]
 fn times_factor<F: FloatVectors>(f: F, x: F::Vector, [usual, lowered]: [f64; 2], lowered_lanes: u8) -> F::Vector {
     f.mul(x, f.select(Mask(lowered_lanes.into()), f.splat(lowered), f.splat(usual)))

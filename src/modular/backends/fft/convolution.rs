@@ -141,8 +141,8 @@ impl<S: LaneMode> Kernels<S> {
         let parts = if worthwhile > 1 { worthwhile.min(rayon::current_num_threads()) } else { 1 };
         let (length, (weights, roots)) = (&layout.length, Default::default());
         let fitting = tuning::FFT_BLOCK_BYTES / 2 / (length.rows * size_of::<ComplexVector<S>>());
-        let is_contiguous = length.stride() == length.rows && !length.has_factored_tables;
-        let columns_at_once = if is_contiguous { fitting.max(1) } else { 1 };
+        let can_join_columns = length.stride() == length.rows && !length.has_factored_tables;
+        let columns_at_once = if can_join_columns { fitting.max(1) } else { 1 };
         Box::new(Self {
             mode,
             layout: layout.clone(),

@@ -115,11 +115,12 @@ impl FftLength {
         self.words() as f64 * (self.cost() + COMMON)
     }
 
-    /// Estimates the other instructions per complex vector in a squaring, with a penalty for overflowing the cache.
+    /// Estimates those instructions per complex vector in a squaring that depend on the shape, with a penalty for
+    /// overflowing the cache.
     fn cost(&self) -> f64 {
         let passes = |radices: Vec<usize>| -> f64 {
             let with_roots = |radix: usize| 6.0 * (1.0 - 1.0 / radix as f64);
-            // A butterfly of radix 7 does not fit in the 16 registers of four lanes.
+            // AVX2 has four lanes and only 16 registers, in which a butterfly of radix 7 does not fit.
             let seven = if self.lanes == 4 { 30.0 } else { 18.0 };
             let own = |radix: usize| [8.0, 10.0, 9.0, 13.0, 0.0, seven, 13.0][radix - 2];
             let all: f64 = radices[1..].iter().map(|&radix| own(radix) + with_roots(radix)).sum();

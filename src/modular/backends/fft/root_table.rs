@@ -36,7 +36,7 @@ pub enum RootSections<'a, S: LaneMode> {
 }
 
 /// Returns `len` complex vectors, from `entry(index, lane)`.
-pub fn vectors(len: usize, lanes_per_number: usize, entry: impl Fn(usize, usize) -> [f64; 2]) -> Buffer<f64> {
+pub fn complex_vectors(len: usize, lanes_per_number: usize, entry: impl Fn(usize, usize) -> [f64; 2]) -> Buffer<f64> {
     let mut table = Buffer::with_len(2 * len * lanes_per_number);
     for (index, vectors) in table.chunks_exact_mut(2 * lanes_per_number).enumerate() {
         (0..lanes_per_number).for_each(|lane| [vectors[lane], vectors[lanes_per_number + lane]] = entry(index, lane));

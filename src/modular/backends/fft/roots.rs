@@ -11,7 +11,7 @@ use std::array::from_fn;
 use super::butterflies::ButterflyPass;
 use super::double_double::RootsOfUnity;
 use super::length::{FftLength, OUTER_RADIX, first_row_radix};
-use super::root_table::{RootTable, vectors};
+use super::root_table::{RootTable, complex_vectors};
 
 /// The kind of convolution: y^H is 1 in a cyclic one, and -1 in a negacyclic one.
 #[derive(Clone, Copy, PartialEq)]
@@ -99,29 +99,29 @@ impl Roots {
             unity.root(exponent(half, member) * (run * width / radix + step))
         };
         let twiddle_at = |index: usize, lane| twiddle(index / width, index % width / radix, index % radix, lane);
-        // The exponent of a point is the sum of these two.
+        // The y of a point is a root of unity whose exponent has one term for its row and one for its index in the row.
         let of_section = |section: usize, lane: usize| exponent(if section < groups { 2 * section } else { 1 }, lane);
         let of_index = |index: usize| 2 * rows * of_value[index];
         let [twiddles, points] = if length.has_factored_tables {
             let twiddles = RootTable::Factored {
-                vectors: vectors(rows, radix, |row, lane| twiddle(row / radix, 0, row % radix, lane)),
+                vectors: complex_vectors(rows, radix, |row, lane| twiddle(row / radix, 0, row % radix, lane)),
                 period: radix,
                 scalars: (0..rows * columns).map(|index| twiddle_at(index, 0)).collect(),
                 offset: 0.0,
             };
             let points = RootTable::Factored {
-                vectors: vectors(groups + 1, radix, |section, lane| unity.root(of_section(section, lane))),
+                vectors: complex_vectors(groups + 1, radix, |section, lane| unity.root(of_section(section, lane))),
                 period: 1,
                 scalars: (0..width).map(|index| unity.root(of_index(index)).map(|part| part / 4.0)).collect(),
                 offset: 0.25,
             };
             [twiddles, points]
         } else {
-            let points = vectors((groups + 1) * width, lanes_per_number, |index, lane| {
+            let points = complex_vectors((groups + 1) * width, lanes_per_number, |index, lane| {
                 let [re, im] = unity.root(of_section(index / width, lane) + of_index(index % width));
                 [(1.0 + re) / 4.0, im / 4.0]
             });
-            [vectors(rows * columns, lanes_per_number, twiddle_at), points].map(RootTable::Whole)
+            [complex_vectors(rows * columns, lanes_per_number, twiddle_at), points].map(RootTable::Whole)
         };
         let conjugate_indices =
             of_value.iter().map(|frequency| value_of[(width - frequency) % width]).chain((width..2 * width).rev());

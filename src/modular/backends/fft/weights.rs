@@ -90,6 +90,7 @@ fn first_weights(layout: &Layout) -> [DoubleDouble; 2] {
     [k * half_len.reciprocal(), 1.0.into()]
 }
 
+/// Multiplies a pair of inverse and forward weights by a pair of factors.
 fn times([a, b]: [DoubleDouble; 2], [c, d]: [DoubleDouble; 2]) -> [DoubleDouble; 2] {
     [a * c, b * d]
 }
@@ -101,11 +102,11 @@ fn item_index(visit_index: usize, direction: usize) -> usize {
 
 /// The two weights of every word.
 pub enum Weights {
-    /// Indexed by butterfly, direction, row of the butterfly, part and lane. Butterfly i is at i times `step`, which is
-    /// 0 if all words have the same weights, and otherwise 1.
+    /// Indexed by butterfly, direction, row of the butterfly, part and lane. Butterfly i uses the entry at i times
+    /// `index_scale`. That is 1, or else 0 if all words have the same weights and only one butterfly is stored.
     Whole {
         table: Buffer<f64>,
-        step: usize,
+        index_scale: usize,
     },
     Factored(FactoredWeights),
 }
@@ -132,7 +133,7 @@ impl Weights {
             let of_direction = OUTER_RADIX * 2 * lanes;
             return Self::Whole {
                 table: Buffer::from_fn(2 * of_direction, |at| weights[at / of_direction].0),
-                step: 0,
+                index_scale: 0,
             };
         };
         if layout.length.has_factored_tables {
@@ -145,7 +146,7 @@ impl Weights {
             }
             weights = times(weights, steps[usize::from(base != little)]);
         });
-        Self::Whole { table, step: 1 }
+        Self::Whole { table, index_scale: 1 }
     }
 
     /// Returns the inverse weight of a word, as the column kernel computes it.
@@ -154,7 +155,9 @@ impl Weights {
         let (in_column, lanes) = (visit_index_of_row(length, row), length.lanes_per_number);
         let visit_index = column * length.rows + in_column;
         match self {
-            Self::Whole { table, step } => table[(item_index(visit_index * step, INVERSE) * 2 + part) * lanes + lane],
+            Self::Whole { table, index_scale } => {
+                table[(item_index(visit_index * index_scale, INVERSE) * 2 + part) * lanes + lane]
+            }
             Self::Factored(FactoredWeights { first_column, factors, lowered_lanes }) => {
                 let factor =
                     factors[2 * column + part][INVERSE][usize::from(lowered_lanes[visit_index][part] >> lane & 1)];

@@ -41,9 +41,10 @@ impl PaddedReduction {
         // For each chain, what is still to be added to its next word and to the one after that.
         let mut carries = Buffer::<[F::Vector; 2]>::zeros(rows);
         // The words of H are a fixed number of chains further on, which need not be a whole number of rows. So they are
-        // copied and then read unaligned. Each copy is made a turn ahead, since such a load would wait for a recent
-        // store.
+        // copied and then read unaligned. Each copy is made one iteration ahead, because the CPU cannot forward two
+        // recent stores to a load that spans both, and would stall.
         let [mut high, mut next_high] = [(); 2].map(|()| Buffer::<F::Vector>::zeros(rows + 1));
+        // Returns the chain, and the index in it, of the next word.
         let following =
             |(chain, word): (usize, usize)| if word + 1 < chain_len { (chain, word + 1) } else { (chain + 1, 0) };
         enabled!(f, {

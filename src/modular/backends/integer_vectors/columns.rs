@@ -79,13 +79,17 @@ impl PaddedDigits {
 /// The sums of the low halves and of the high halves of the products, for one vector of columns.
 type Sums<S> = [<S as IntegerVectors>::Vector; 2];
 
+/// Adds the low and high halves of `digit` times each lane of b to the two sums.
 #[inline(always)]
 fn add_product<S: IntegerVectors>(simd: S, [low, high]: &mut Sums<S>, digit: u64, b: S::Vector) {
     (*low, *high) = (simd.mul_low(*low, simd.splat(digit), b), simd.mul_high(*high, simd.splat(digit), b));
 }
 
-/// Returns the sums of the two vectors of columns from `column`, over the vectors of b that start at the index `first`
-/// or later. That index counts the padding, and must not be below that of the first vector with a digit in it.
+/// Returns the sums for two consecutive vectors of columns of a b, the first of which starts at `column`. Each step
+/// loads a vector of digits of b, one digit further on, and multiplies it by one digit of a for each vector of columns.
+///
+/// No load starts before the index `first` of b's padded storage. For a whole product, that is the first index at which
+/// a vector reaches a digit. A square starts later, so as to take each cross product only once.
 #[inline(always)]
 fn sum_block<S: IntegerVectors>(
     simd: S,
@@ -126,7 +130,7 @@ fn sum_block<S: IntegerVectors>(
 fn square_block<S: IntegerVectors>(simd: S, a: &PaddedDigits, column: usize) -> [Sums<S>; 2] {
     let (middle, half) = (PADDING + column / 2, S::LANES / 2);
     let mut sums = sum_block(simd, a, a, column, middle + half + 1);
-    // The first vector meets the diagonal later than the second.
+    // These rows still lie wholly off the diagonal for the first vector, but cross it for the second.
     for step in 1..=half {
         add_product(simd, &mut sums[0], a.0[middle - step], simd.load(&a.0[middle + step..]));
     }

@@ -40,8 +40,8 @@ pub struct LogarithmSolver {
     babies: Vec<LaneValues>,
     giants: Vec<LaneValues>,
     table: BabyTable,
-    /// Room for each giant step, with its lane.
-    suspects: Vec<u64>,
+    /// Scratch space for the giant steps whose slots are taken, each with its lane from the bit [`LANE_SHIFT`] on.
+    possible_matches: Vec<u64>,
 }
 
 /// A hash table of the baby steps of one prime.
@@ -72,7 +72,7 @@ impl LogarithmSolver {
         let steps = (span * equations.len() / bases.len()).isqrt().clamp(1, span.min(MOST_BABY_STEPS));
         self.babies.resize(steps, LaneValues::ZERO);
         self.giants.resize(span.div_ceil(steps), LaneValues::ZERO);
-        self.suspects.resize(self.giants.len() * PRIME_LANES, 0);
+        self.possible_matches.resize(self.giants.len() * PRIME_LANES, 0);
         self.table.reset(steps);
 
         for (first, group) in (0..).step_by(PRIME_LANES).zip(bases.chunks(PRIME_LANES)) {
@@ -122,16 +122,18 @@ impl LogarithmSolver {
     /// collected without a branch, since no such branch could be predicted.
     #[inline(never)]
     fn solvable(&mut self, lanes: Range<usize>) -> LaneSet {
-        let (slots, floor, suspects) = (&self.table.slots[..], self.table.floor, &mut self.suspects[..]);
+        let (slots, floor, possible_matches) =
+            (&self.table.slots[..], self.table.floor, &mut self.possible_matches[..]);
         let (mask, mut count) = (slots.len().checked_sub(1).expect("there are slots"), 0);
+        // The bound on the lanes changes nothing, but spares the inner loop a check.
         for lane in lanes.start..lanes.end.min(PRIME_LANES) {
             for giants in &self.giants {
-                suspects[count] = giants.0[lane] | (lane as u64) << LANE_SHIFT;
+                possible_matches[count] = giants.0[lane] | (lane as u64) << LANE_SHIFT;
                 count += usize::from(slots[giants.0[lane] as usize & mask] > floor);
             }
         }
-        let is_found = |suspect: &&u64| self.table.steps_equal_to(**suspect % (1 << LANE_SHIFT)).next().is_some();
-        self.suspects[..count].iter().filter(is_found).fold(0, |set, suspect| set | 1 << (suspect >> LANE_SHIFT))
+        let is_found = |packed: &&u64| self.table.steps_equal_to(**packed % (1 << LANE_SHIFT)).next().is_some();
+        self.possible_matches[..count].iter().filter(is_found).fold(0, |set, packed| set | 1 << (packed >> LANE_SHIFT))
     }
 
     /// Returns the two least u that the giant steps in `lane` find.
