@@ -224,24 +224,11 @@ fn failures(steps: &[Step]) -> Vec<Option<Condition>> {
     Context::untimed(|context| failed_conditions(steps, context))
 }
 
-#[test]
-fn each_condition_is_rejected_when_it_alone_fails() {
-    let mut steps: Vec<Step> = (-1..=92).flat_map(|n| classical_steps(n, &Vec::from_iter(0..=n + 1))).collect();
-    // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can detect.
-    steps.extend(classical_steps(1649, &[2]));
-    // Likewise, the factors of 527 = 17 × 31 are 1 and -1 modulo 16, and those of 629 = 37 × 17 are so modulo 18.
-    steps.extend([527, 629].into_iter().flat_map(|n| classical_steps(n, &[2, 3])));
-    // Only a composite Q can leave F and R with a common factor.
-    steps.extend(classical_steps(109, &[2, 9]));
-    for n in [13, 21, 23, 37] {
-        for (s, q) in (0..5).flat_map(|s| (5..n).filter(|&q| is_small_prime(q)).map(move |q| (s, q))) {
-            let curves = (0..n).flat_map(|a| (0..n / 2).flat_map(move |y| [[a, 1, y, 0], [a, 2, y, 0], [a, 2, y, 1]]));
-            steps.extend(curves.map(|curve| elliptic_step(n, curve, s, q)));
-        }
-    }
-
+/// Compares the verifier with [`naive_failures`] on each of `steps`. Returns the kind of each step that fails just one
+/// condition, with that condition.
+fn conditions_that_fail_alone(steps: &[Step]) -> BTreeSet<(&'static str, Condition)> {
     let mut seen_alone = BTreeSet::new();
-    for (step, found) in steps.iter().zip(failures(&steps)) {
+    for (step, found) in steps.iter().zip(failures(steps)) {
         let expected = naive_failures(step);
         // A point of the wrong order can hit a special case of the formulas already while S P is computed.
         let is_expected = |found| expected.contains(&found) || (found == MultipleFinite && expected == [MultipleOrder]);
@@ -250,6 +237,28 @@ fn each_condition_is_rejected_when_it_alone_fails() {
             seen_alone.insert((step.kind_name(), alone));
         }
     }
+    seen_alone
+}
+
+#[test]
+fn each_condition_is_rejected_when_it_alone_fails() {
+    // The millions of steps are made a list at a time, since together they would take over a gigabyte.
+    let mut seen_alone = BTreeSet::new();
+    let mut compare = |steps: Vec<Step>| seen_alone.extend(conditions_that_fail_alone(&steps));
+    (-1..=92).for_each(|n| compare(classical_steps(n, &Vec::from_iter(0..=n + 1))));
+    // 1649 = 17 × 97 has two factors that are 1 modulo 16, which only the square test can detect.
+    compare(classical_steps(1649, &[2]));
+    // Likewise, the factors of 527 = 17 × 31 are 1 and -1 modulo 16, and those of 629 = 37 × 17 are so modulo 18.
+    compare([527, 629].map(|n| classical_steps(n, &[2, 3])).concat());
+    // Only a composite Q can leave F and R with a common factor.
+    compare(classical_steps(109, &[2, 9]));
+    for n in [13, 21, 23, 37] {
+        for (s, q) in (0..5).flat_map(|s| (5..n).filter(|&q| is_small_prime(q)).map(move |q| (s, q))) {
+            let curves = (0..n).flat_map(|a| (0..n / 2).flat_map(move |y| [[a, 1, y, 0], [a, 2, y, 0], [a, 2, y, 1]]));
+            compare(curves.map(|curve| elliptic_step(n, curve, s, q)).collect());
+        }
+    }
+
     let conditions: [(&str, &[Condition]); 10] = [
         ("small", &[SmallPrime]),
         ("Lucas", &[NumberAboveTwo, ChildInRange, DividesPredecessor, FullyFactored, FermatPower, OrderNotLower]),

@@ -92,7 +92,7 @@ macro_rules! each_lane {
     ($($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
         #[inline(never)]
         fn $name(self, $($argument: Self::Vector),*) -> Self::Vector {
-            let mut result = Self::Vector::default();
+            let mut result = [Default::default(); Self::LANES];
             for lane in 0..Self::LANES {
                 $(let $argument = $argument[lane];)*
                 result[lane] = $value;

@@ -11,6 +11,27 @@ use crate::modular::backends::kernels::each_lane;
 #[derive(Clone, Copy, Debug)]
 pub struct FloatArray;
 
+/// Returns `signs[0] * a * b + signs[1] * c` in each lane, rounded once. Each sign must be 1 or -1.
+///
+/// It enables the FMA instruction on x86-64 if the CPU has it. Otherwise each `f64::mul_add` would be a slow call into
+/// the maths library.
+#[inline(never)]
+fn fused(signs: [f64; 2], a: &[f64; 4], b: &[f64; 4], c: &[f64; 4]) -> [f64; 4] {
+    #[inline(always)]
+    fn in_each_lane(signs: [f64; 2], a: &[f64; 4], b: &[f64; 4], c: &[f64; 4]) -> [f64; 4] {
+        let mut result = [0.0; 4];
+        for lane in 0..4 {
+            result[lane] = (signs[0] * a[lane]).mul_add(b[lane], signs[1] * c[lane]);
+        }
+        result
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = super::Avx2::detect() {
+        return crate::modular::backends::kernels::enabled!(avx2, in_each_lane(signs, a, b, c));
+    }
+    in_each_lane(signs, a, b, c)
+}
+
 impl FloatVectors for FloatArray {
     type Vector = [f64; 4];
     const LANES: usize = 4;
@@ -27,26 +48,16 @@ impl FloatVectors for FloatArray {
         mul(a, b) = a * b;
     }
 
-    /// Enables the FMA instruction on x86-64 if the CPU has it. Otherwise each `f64::mul_add` would be a slow call
-    /// into the maths library.
-    #[inline(never)]
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
-        let each_lane = || from_fn(|lane| a[lane].mul_add(b[lane], c[lane]));
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = crate::modular::backends::float_vectors::Avx2::detect() {
-            return avx2.enable(each_lane);
-        }
-        each_lane()
+        fused([1.0, 1.0], &a, &b, &c)
     }
 
-    #[inline(never)]
     fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
-        self.mul_add(a, b, c.map(|c| -c))
+        fused([1.0, -1.0], &a, &b, &c)
     }
 
-    #[inline(never)]
     fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
-        self.mul_add(a.map(|a| -a), b, c)
+        fused([-1.0, 1.0], &a, &b, &c)
     }
 
     fn splat(self, x: f64) -> Self::Vector {
@@ -54,7 +65,7 @@ impl FloatVectors for FloatArray {
     }
 
     fn load(self, values: &[f64]) -> Self::Vector {
-        from_fn(|lane| values[lane])
+        *values.first_chunk().expect("a vector has four lanes")
     }
 
     fn store(self, vector: Self::Vector, values: &mut [f64]) {

@@ -43,7 +43,7 @@ impl IntegerVectors for IntegerArray {
     }
 
     fn load(self, words: &[u64]) -> [u64; 8] {
-        from_fn(|lane| words[lane])
+        *words.first_chunk().expect("a vector has eight lanes")
     }
 
     fn store(self, vector: [u64; 8], words: &mut [u64]) {
