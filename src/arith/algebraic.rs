@@ -6,8 +6,6 @@
 //! The results are only hints for a factorization, which takes gcds with them. So a wrong one can cost time but nothing
 //! else.
 
-use std::collections::BTreeMap;
-
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
@@ -39,10 +37,9 @@ pub fn of_binomial(a: &BigInt, b: &BigInt, context: Context) -> Timed<Vec<BigUin
         return Ok(vec![(a + b).into_parts().1]);
     }
     let (common, is_sum) = (euclid::gcd_by(a.magnitude(), b.magnitude(), context)?, a.is_negative() == b.is_negative());
-    let mut terms =
-        [long::div_rem_by(a.magnitude(), &common, context)?.0, long::div_rem_by(b.magnitude(), &common, context)?.0];
-    terms.sort();
-    let [(y, y_exponent), (x, x_exponent)] = [as_power(&terms[0], context)?, as_power(&terms[1], context)?];
+    let reduced = |term: &BigUint| as_power(&long::div_rem_by(term, &common, context)?.0, context);
+    let (y, y_exponent) = reduced(a.magnitude().min(b.magnitude()))?;
+    let (x, x_exponent) = reduced(a.magnitude().max(b.magnitude()))?;
     let n = x_exponent.gcd(&y_exponent).max(1);
     let [x, y] = [long::power_by(&x, x_exponent / n, context)?, long::power_by(&y, y_exponent / n, context)?];
     let term = |d| {
@@ -50,7 +47,7 @@ pub fn of_binomial(a: &BigInt, b: &BigInt, context: Context) -> Timed<Vec<BigUin
         Ok(if is_sum { high + low } else { high - low })
     };
     let mut factors = vec![common];
-    for (d, part) in primitive_parts(n, is_sum, term, context)? {
+    for (d, part) in primitive_parts(n, is_sum, &term, context)? {
         factors.extend(aurifeuillian_factor(&part, [&x, &y], u64::from(d) << u8::from(is_sum), context)?);
         factors.push(part);
     }
@@ -61,7 +58,7 @@ pub fn of_binomial(a: &BigInt, b: &BigInt, context: Context) -> Timed<Vec<BigUin
 pub fn of_fibonacci_or_lucas(n: u32, is_lucas: bool, context: Context) -> Timed<Vec<BigUint>> {
     let term = |d: u32| long::fibonacci_and_lucas_by(d.into(), context).map(|[f, l]| if is_lucas { l } else { f });
     let mut factors = Vec::new();
-    for (d, part) in primitive_parts(n, is_lucas, term, context)? {
+    for (d, part) in primitive_parts(n, is_lucas, &term, context)? {
         // For odd k, L_5k = L_k (5 F_k^2 - 5 F_k + 1) (5 F_k^2 + 5 F_k + 1), and F_10k has the primitive part of L_5k.
         let period = if is_lucas { 5 } else { 10 };
         if d % (2 * period) == period {
@@ -73,22 +70,21 @@ pub fn of_fibonacci_or_lucas(n: u32, is_lucas: bool, context: Context) -> Timed<
     Ok(factors)
 }
 
-/// Returns the primitive part of `term(d)` for each divisor d of n. For a sum, such as a^d + b^d or L_d, a term divides
-/// another only if the quotient of their indexes is odd, so only those d count.
+/// Returns each divisor d of n, in increasing order, with the primitive part of `term(d)`. For a sum, such as
+/// a^d + b^d or L_d, a term divides another only if the quotient of their indexes is odd, so only those d count.
 fn primitive_parts(
     n: u32,
     is_sum: bool,
-    term: impl Fn(u32) -> Timed<BigUint>,
+    term: &dyn Fn(u32) -> Timed<BigUint>,
     context: Context,
-) -> Timed<BTreeMap<u32, BigUint>> {
+) -> Timed<Vec<(u32, BigUint)>> {
     let divides = |d: u32, n: u32| n.is_multiple_of(d) && (!is_sum || (n / d) % 2 == 1);
-    let mut parts = BTreeMap::from_iter(
-        (1..=n.isqrt()).flat_map(|d| [d, n / d]).filter(|&d| divides(d, n)).map(|d| (d, BigUint::ONE)),
-    );
-    for d in Vec::from_iter(parts.keys().copied()) {
-        let earlier = parts.range(..d).filter(|&(&e, _)| divides(e, d)).map(|(_, part)| part.clone());
+    let cofactors = (1..=n.isqrt()).rev().map(|d| n / d).filter(|&d| d > n.isqrt());
+    let mut parts: Vec<(u32, BigUint)> = Vec::new();
+    for d in (1..=n.isqrt()).chain(cofactors).filter(|&d| divides(d, n)) {
+        let earlier = parts.iter().filter(|&&(e, _)| divides(e, d)).map(|(_, part)| part.clone());
         let part = long::div_rem_by(&term(d)?, &long::product_of_all_by(earlier, context)?, context)?.0;
-        parts.insert(d, part);
+        parts.push((d, part));
     }
     Ok(parts)
 }

@@ -1,7 +1,7 @@
 //! Builds Pratt certificates: an element of order N - 1 modulo N, and recursively a certificate for each prime factor
 //! of N - 1. `Prover` uses this only for `Format::Pratt`, since N - 1 must be factored completely.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use num_bigint::BigUint;
 use num_traits::One;
@@ -16,7 +16,8 @@ use crate::watch::{Context, Timed};
 /// Returns a step for n and for every odd prime that its proof depends on, the largest first. Returns `None` if n turns
 /// out to be composite.
 pub fn steps(n: &BigUint, known: KnownFactors, context: Context) -> Timed<Option<Vec<Step>>> {
-    let (mut steps, mut unproved) = (BTreeMap::new(), BTreeSet::from([n.clone()]));
+    let (mut steps, mut unproved) = (Vec::new(), BTreeSet::new());
+    unproved.insert(n.clone());
     // The largest prime goes first, so that a prime on which several others depend is proved only once.
     while let Some(p) = unproved.pop_last().filter(|p| p.bit(0)) {
         let hints = if p == *n { known } else { known.for_another_number() }.hints(&p, -1, context)?;
@@ -26,11 +27,11 @@ pub fn steps(n: &BigUint, known: KnownFactors, context: Context) -> Timed<Option
             assert!(p == *n, "{p} is the first composite known to pass Baillie-PSW");
             return Ok(None);
         };
-        steps
-            .insert(signed(&p), StepKind::Lucas { factors: factors.iter().map(signed).collect(), base: signed(&base) });
+        let kind = StepKind::Lucas { factors: factors.iter().map(signed).collect(), base: signed(&base) };
+        steps.push(Step { n: signed(&p), kind });
         unproved.extend(factors);
     }
-    Ok(Some(steps.into_iter().rev().map(|(n, kind)| Step { n, kind }).collect()))
+    Ok(Some(steps))
 }
 
 /// Returns the least primitive root of an odd p, given the prime factors of p - 1 in increasing order. Returns `None`

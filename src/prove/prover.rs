@@ -1,8 +1,8 @@
 //! The public `Prover`. It tests the number, chooses a method of proof, writes the certificate, reads that text back
 //! and verifies it. So what the caller receives is exactly what the verifier accepted.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -241,7 +241,7 @@ impl Prover {
         partial: &PartialProof,
         context: Context,
     ) -> Result<Option<Proof>, ProveError> {
-        let mut proofs = BTreeMap::<BigUint, Vec<Step>>::new();
+        let mut proofs = HashMap::<BigUint, Vec<Step>>::new();
         let mut completed = |step: Step| {
             let mut steps = Vec::new();
             for child in step.children().into_iter().map(|child| child.magnitude()).filter(|child| child.bits() > 64) {

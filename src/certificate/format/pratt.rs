@@ -4,7 +4,7 @@
 //! primitive root. Each tuple becomes one Lucas step. The empty tuple, written `()`, `e` or `ε`, proves 2. A label
 //! `N:` may precede the outermost tuple.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
@@ -90,7 +90,7 @@ pub fn write(certificate: &Certificate, context: Context) -> Timed<Option<String
 
 /// Appends the tuple for `n` to `text`. Returns `false`, leaving the text incomplete, if `n` or a prime that it
 /// relies on is not 2 and has no Lucas step.
-fn write_tuple(text: &mut String, n: &BigInt, steps: &BTreeMap<&BigInt, &StepKind>, context: Context) -> Timed<bool> {
+fn write_tuple(text: &mut String, n: &BigInt, steps: &HashMap<&BigInt, &StepKind>, context: Context) -> Timed<bool> {
     if *n == 2.into() {
         text.push_str("()");
         return Ok(true);

@@ -125,8 +125,8 @@ impl VariableRange {
     fn ends(&self) -> [String; 2] {
         match self {
             Self::Steps { first, step, count, is_signed } => {
-                let mut ends = [first.clone(), first + step * (count - 1)];
-                ends.sort();
+                let last = first + step * (count - 1);
+                let ends = if *first <= last { [first.clone(), last] } else { [last, first.clone()] };
                 ends.map(|value| RunningValue { value, is_signed: *is_signed }.text())
             }
             &Self::Primes { first, last } => [
