@@ -296,9 +296,14 @@ fn assert_all_rejected(steps: &[Step]) {
     assert!(accepted.is_none(), "{accepted:?}");
 }
 
+/// Calls `test` with each composite of `numbers`, on all threads.
+fn for_each_composite(numbers: impl Iterator<Item = i64>, test: &(dyn Fn(i64) + Sync)) {
+    Vec::from_iter(numbers.filter(|&n| !is_small_prime(n))).into_par_iter().for_each(test);
+}
+
 #[test]
 fn no_classical_step_proves_a_small_composite_from_primes() {
-    (4..700).into_par_iter().chain([1105, 1649, 1729, 2047]).filter(|&n| !is_small_prime(n)).for_each(|n| {
+    for_each_composite((4..700).chain([1105, 1649, 1729, 2047]), &|n| {
         let primes: Vec<i64> = (2..=n + 1).filter(|&q| is_small_prime(q)).collect();
         let mut steps = classical_steps(n, &primes);
         // Each prime may have a base of its own: take the first suitable one, or let the verifier search.
@@ -323,7 +328,7 @@ fn no_classical_step_proves_a_small_composite_from_primes() {
 /// Tries every base, with every set of primes that passes the cheap conditions.
 #[test]
 fn no_n_minus_1_or_n_plus_1_step_proves_a_composite_below_1500() {
-    (9i64..1500).into_par_iter().filter(|&n| n % 2 == 1 && !is_small_prime(n)).for_each(|n| {
+    for_each_composite((9..1500).step_by(2), &|n| {
         for (side, neighbour) in [(Side::Below, n - 1), (Side::Above, n + 1)] {
             let factors = Vec::from_iter((2..n).filter(|&q| neighbour % q == 0 && is_small_prime(q)));
             for subset in 1..1 << factors.len() {
@@ -345,7 +350,7 @@ fn no_n_minus_1_or_n_plus_1_step_proves_a_composite_below_1500() {
 /// points.
 #[test]
 fn no_elliptic_step_proves_a_small_composite_from_a_prime() {
-    (25i64..600).into_par_iter().filter(|&n| gcd(n, 6) == 1 && !is_small_prime(n)).for_each(|n| {
+    for_each_composite((25..600).filter(|&n| gcd(n, 6) == 1), &|n| {
         let points: Vec<_> = if n <= 55 {
             (0..n).flat_map(|x| (0..=n / 2).map(move |y| (x, y))).collect()
         } else {

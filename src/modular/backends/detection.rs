@@ -229,12 +229,9 @@ pub fn on_each_native_fft_backend(test: impl Fn() + Sync) {
 
 #[cfg(test)]
 fn backends_to_test() -> Vec<Backend> {
-    static REPORT: std::sync::Once = std::sync::Once::new();
-    REPORT.call_once(|| {
-        for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
-            report_skipped(&format!("this CPU lacks the {name} backend"));
-        }
-    });
+    for name in NAMES.into_iter().filter(|name| Backend::named(name).is_none()) {
+        report_skipped(format!("this CPU lacks the {name} backend"));
+    }
     let all = Backend::available().chain(["integer-array", "float-array"].into_iter().filter_map(Backend::named));
     let only = std::env::var_os(VARIABLE).filter(|name| !name.is_empty()).map(|_| backend().unwrap());
     all.filter(|backend| only.is_none_or(|name| name == backend.name)).collect()
@@ -250,16 +247,22 @@ pub fn fft_lanes_or_skip() -> Option<usize> {
     }
     let (backend, caller) = (Backend::current(), std::panic::Location::caller());
     with_fft_vectors!(backend, |floats| Some(lanes(floats)), else {
-        report_skipped(&format!("the test at {caller} on the {} backend, which has no transforms", backend.name));
+        report_skipped(format!("the test at {caller} on the {} backend, which has no transforms", backend.name));
         None
     })
 }
 
-/// Writes directly to standard error, because the harness would swallow the `eprintln!` of a passing test.
+/// Says once what was skipped. It writes directly to standard error, because the harness would swallow the `eprintln!`
+/// of a passing test.
 #[cfg(test)]
-fn report_skipped(what: &str) {
+fn report_skipped(what: String) {
     use std::io::Write;
-    writeln!(std::io::stderr(), "skipped: {what}").unwrap();
+    static REPORTED: std::sync::Mutex<Vec<String>> = std::sync::Mutex::new(Vec::new());
+    let mut reported = REPORTED.lock().unwrap();
+    if !reported.contains(&what) {
+        writeln!(std::io::stderr(), "skipped: {what}").unwrap();
+        reported.push(what);
+    }
 }
 
 #[cfg(test)]
