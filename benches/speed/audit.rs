@@ -1,4 +1,5 @@
-//! The rows for `audit`.
+//! The rows for `audit`: Diffie-Hellman moduli against `ssh-keygen`, RSA private keys against OpenSSL, and the growth
+//! of our time with the number of RSA public keys.
 
 use std::fs;
 
@@ -6,16 +7,17 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use primecheck::{BigUint, Generator};
 
-use crate::contender::{Contender, output, words};
+use crate::contender::{Contender, output, strings};
 use crate::inputs::{cached, path, prime};
-use crate::row::{Row, against_ourselves, alone, row};
+use crate::row::{Row, against_ourselves, on_one_thread, row};
 
-/// The entries of the public corpus's moduli file are sampled at this interval, since `ssh-keygen` would take hours.
+/// Only one in this many entries of OpenSSH's moduli file is used, because `ssh-keygen` would take hours on them all.
 const MODULI_INTERVAL: usize = 60;
 
+/// Returns all the rows for `audit`. The row for OpenSSH's moduli is included only if `PRIMECHECK_CORPUS` is set.
 pub fn rows() -> Vec<Row<'static>> {
     let mut rows = vec![
-        moduli_row("2048-bit moduli", 8, own_moduli(2048, 8)),
+        moduli_row("2048-bit moduli", 8, generated_moduli(2048, 8)),
         private_key_row(2048, 32),
         private_key_row(4096, 8),
     ];
@@ -30,10 +32,11 @@ pub fn rows() -> Vec<Row<'static>> {
             cached("moduli-openssh", || entries.clone())
         }));
     }
+    // The two files have different numbers of keys, so the answer is whether every key was reported as sound.
     let of_public_keys = |count| {
         move |backend: &str| {
             Contender::ours(backend, &["audit", "-f", &public_keys(count)])
-                .answering(|output| (sound(output) == output.lines().count().to_string()).to_string())
+                .answering(|output| (count_sound(output) == output.lines().count().to_string()).to_string())
         }
     };
     let names = ["`audit` on 100,000 public keys of 2048 bits, two threads", "our time on 10,000"];
@@ -44,13 +47,17 @@ pub fn rows() -> Vec<Row<'static>> {
     rows
 }
 
-/// Counts the items that we or OpenSSL call sound.
-fn sound(output: &str) -> String {
+/// Returns the number of lines, in primecheck's or OpenSSL's output, that report a key or a modulus as sound.
+fn count_sound(output: &str) -> String {
     output.lines().filter(|line| line.ends_with(": ok") || *line == "Key is valid").count().to_string()
 }
 
-/// OpenSSL 3 gives a number of up to 2048 bits at least 64 rounds, and a larger one 128. `ssh-keygen` asks it for 100
-/// rounds unless told otherwise. Both programs are set to 128 rounds, which bound the error by 2^-256.
+/// Returns a row that compares `audit` with `ssh-keygen -M screen`. `input` returns the path of a moduli file with
+/// `count` entries, and the answer is the number of entries that pass.
+///
+/// Both programs are set to 128 Miller-Rabin rounds, which bound the error by 2^-256. A lower number would not give
+/// them equal work: `ssh-keygen` uses OpenSSL 3, which runs at least 64 rounds on a number of up to 2048 bits and at
+/// least 128 on a larger one. By default, `ssh-keygen` asks for 100.
 fn moduli_row(name: &str, count: usize, input: impl Fn() -> String + Clone + 'static) -> Row<'static> {
     let (ours, screened) = (input.clone(), path("screened"));
     let script = move || {
@@ -60,7 +67,7 @@ fn moduli_row(name: &str, count: usize, input: impl Fn() -> String + Clone + 'st
         &format!("`audit` on {name}, 128 rounds"),
         [3.0; 2],
         [count, 1],
-        move |backend| alone(backend, &["audit", "--error-bits", "256", &ours()]).answering(sound),
+        move |backend| on_one_thread(backend, &["audit", "--error-bits", "256", &ours()]).answering(count_sound),
         move || {
             vec![
                 Contender::process("`ssh-keygen`", &["sh", "-c", &script()])
@@ -70,7 +77,8 @@ fn moduli_row(name: &str, count: usize, input: impl Fn() -> String + Clone + 'st
     )
 }
 
-fn own_moduli(bits: u64, count: u64) -> impl Fn() -> String + Clone {
+/// Returns a function that gives the path of a file of `count` safe primes of `bits` bits, in OpenSSH's moduli format.
+fn generated_moduli(bits: u64, count: u64) -> impl Fn() -> String + Clone {
     let entry = move |index| {
         let p = Generator::safe(bits).expect("there are such primes").seed(bits).generate(index);
         format!("20260101000000 2 6 100 {} 2 {:X}", bits - 1, p.expect("there is no time limit"))
@@ -78,13 +86,16 @@ fn own_moduli(bits: u64, count: u64) -> impl Fn() -> String + Clone {
     move || cached(&format!("moduli-{bits}-{count}"), || (0..count).map(entry).collect())
 }
 
-/// OpenSSL takes one key for each process.
+/// Returns a row that compares `audit` with `openssl pkey -check` on a folder of `count` RSA private keys.
+///
+/// OpenSSL generates the keys, without a fixed seed, and they are kept between runs. It checks only one key in each
+/// process, so its time includes starting `count` processes.
 fn private_key_row(bits: u64, count: usize) -> Row<'static> {
     let folder = move || {
         let (folder, size) = (path(&format!("keys-{bits}-{count}")), format!("rsa_keygen_bits:{bits}"));
         fs::create_dir_all(&folder).expect("the folder can be written");
         for key in (0..count).map(|index| format!("{folder}/{index}.pem")).filter(|key| fs::metadata(key).is_err()) {
-            output(&words(&["openssl", "genpkey", "-algorithm", "RSA", "-pkeyopt", &size, "-out", &key]));
+            output(&strings(&["openssl", "genpkey", "-algorithm", "RSA", "-pkeyopt", &size, "-out", &key]));
         }
         folder
     };
@@ -93,13 +104,13 @@ fn private_key_row(bits: u64, count: usize) -> Row<'static> {
         &format!("`audit` on a folder of {bits}-bit private keys"),
         [1.5; 2],
         [count, 3],
-        move |backend| alone(backend, &["audit", &folder()]).answering(sound),
-        move || vec![Contender::process("OpenSSL", &["sh", "-c", &script()]).answering(sound)],
+        move |backend| on_one_thread(backend, &["audit", &folder()]).answering(count_sound),
+        move || vec![Contender::process("OpenSSL", &["sh", "-c", &script()]).answering(count_sound)],
     )
 }
 
-/// Returns a file of OpenSSH's public keys. Each modulus is a product of 16 primes of about 128 bits, which are quick to
-/// find and cost the audit as much as two of 1024 bits.
+/// Returns the path of a file of `count` RSA public keys in OpenSSH's format. Each modulus is a product of 16 primes of
+/// about 128 bits. These are much quicker to find than two primes of 1024 bits, and the audit takes as long.
 fn public_keys(count: u64) -> String {
     let line = |index: u64| {
         let most: BigUint = (0..15).map(|factor| prime(128, 16 * index + factor)).product();

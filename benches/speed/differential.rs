@@ -1,5 +1,14 @@
-//! Every backend that the CPU has against GMP: 10^8 words, and moduli on both sides of each size
-//! at which a limb or a digit is added or another kernel takes over. Then the named methods, on mixed sizes.
+//! Implements `--differential`, which compares the verdicts of every backend that the CPU has with GMP's. It times
+//! nothing, and panics at the first disagreement.
+//!
+//! The inputs are, in order:
+//!
+//! 1. 10^8 random odd 64-bit numbers.
+//! 2. Primes and composites of 2 to 4157 bits, on both sides of each size at which the modulus needs another limb or
+//!    digit, or a different kernel is chosen.
+//! 3. Primes and composites of 4003 to 20,000 bits.
+//! 4. Numbers of special form with large parameters.
+//! 5. Numbers of mixed sizes, for the Fermat, Solovay-Strassen and Miller-Rabin tests to fixed bases.
 
 use std::fmt::Write;
 
@@ -8,16 +17,18 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
-use crate::contender::{Contender, PRIMECHECK, output, words};
+use crate::contender::{Contender, PRIMECHECK, output, strings};
 use crate::inputs;
 use crate::peers::Peers;
 
+/// Runs all the comparisons, and prints a line of counts after each.
 pub fn run(peers: &Peers) {
     let is_there = |name: &&str| {
-        output(&words(&[&format!("PRIMECHECK_BACKEND={name}"), PRIMECHECK, "--version"]))
+        output(&strings(&[&format!("PRIMECHECK_BACKEND={name}"), PRIMECHECK, "--version"]))
             .contains(&format!(": {name})"))
     };
     let backends: Vec<&str> = ["ifma", "avx2", "neon", "portable", "generic"].into_iter().filter(is_there).collect();
+    // This checks that GMP and every backend find the same primes among the lines of `text`, and counts them.
     let compare = |text: String| {
         let path = inputs::path("differential");
         std::fs::write(&path, text).expect("the folder can be written");
@@ -40,13 +51,14 @@ pub fn run(peers: &Peers) {
     let primes: usize = (0..20).map(odd_words).map(compare).sum();
     println!("{}: 100000000 odd 64-bit numbers, {primes} of them prime: no disagreement", backends.join(", "));
 
-    // Up to 1100 bits every size is tried. Above, both sides of each change of kernel or of digit width.
+    // Every size up to 1100 bits is tried. Above that, each of these sizes is tried with the next one, to cover both
+    // sides of a change of kernel or of digit width.
     let edges = [1299, 1536, 1929, 2048, 2799, 2999, 3072, 3099, 3800, 4096, 4156];
     let sizes = (2..=1100).chain(edges.into_iter().flat_map(|bits| [bits, bits + 1]));
     let (mut count, mut primes) = (0, 0);
     for bits in sizes {
         let (least, text) = (BigUint::ONE << (bits - 1), &mut String::new());
-        // The first and last primes of a size have long runs of zeros and of ones.
+        // In binary, the least primes of a size have a long run of zeros, and the greatest a long run of ones.
         let extremes = Primes::after(&least).take(2).chain(Primes::before(&(&least << 1u32)).take(2));
         let random = (0..if bits <= 1100 { 16 } else { 4 }).map(|index| inputs::prime(bits, index));
         for prime in extremes.chain(random) {
@@ -62,19 +74,21 @@ pub fn run(peers: &Peers) {
     }
     println!("{count} numbers of 2 to 4157 bits, {primes} of them prime: no disagreement");
 
-    // Random primes of these sizes take too long to find. OEIS A057732: 2^k + 3 is prime for these k.
+    // Random primes of most of these sizes take too long to find. 2^k + 3 is prime for these k (OEIS A057732).
     let known = [4002, 4060, 4062, 4552, 5547, 8739, 17_187, 17_220].map(|k| (BigUint::ONE << k) + 3u32);
-    // Wagstaff primes and repunits, whose checked powers end in patterned digits.
+    // Modulo Wagstaff primes and repunits, the powers computed under the Gerbicz-Li check end in values whose digits
+    // follow a regular pattern.
     let wagstaff = [5807, 10_501, 10_691, 12_391].map(|p| ((BigUint::ONE << p) + 1u32) / 3u32);
     let repunits =
         [(3u32, 9011), (5, 3407), (7, 1699), (11, 4801)].map(|(b, n)| (BigUint::from(b).pow(n) - 1u32) / (b - 1));
-    let formless =
+    let without_form =
         [8192, 8192, 8192, 8192, 4800, 5600, 7000].into_iter().zip(0..).map(|(bits, index)| inputs::prime(bits, index));
     let rough = [4799, 5599, 6499, 7199, 7999, 8400, 9000, 19_999]
         .into_iter()
         .flat_map(|bits| [bits, bits + 1])
         .map(inputs::rough_composite);
-    let long = known.into_iter().chain(wagstaff).chain(repunits).chain(formless).chain(rough);
+    let long = known.into_iter().chain(wagstaff).chain(repunits).chain(without_form).chain(rough);
+    // Nine copies of each number are enough to fill a vector of eight lanes and leave one over.
     let text: String = long.flat_map(|n| vec![format!("{n}\n"); 9]).collect();
     println!(
         "{} numbers of 4003 to 20000 bits, {} of them prime: no disagreement",
@@ -85,8 +99,12 @@ pub fn run(peers: &Peers) {
     compare_named_methods(&backends);
 }
 
-/// Forms with a large k, b, c or d, at sizes on both sides of the checked powers. Each family is tried until it has
-/// given a prime, and its members go to us as expressions too, since some forms are known only from those.
+/// Compares verdicts on numbers (k b^n + c) / d with a large k, b, c or d, at sizes both below and above those at which
+/// the Gerbicz-Li check is used. `compare` checks decimal numbers against GMP, and returns how many are prime.
+///
+/// Each family contributes 40 numbers from the start of its range, and the first prime that `search` finds in it.
+/// primecheck is given every number both in decimal and as an expression, because it recognises some forms only from
+/// the expression.
 fn compare_large_forms(backends: &[&str], compare: &dyn Fn(String) -> usize) {
     let families = [
         ("k*2^3300+1", "k=55459..:2"),
@@ -131,7 +149,10 @@ fn compare_large_forms(backends: &[&str], compare: &dyn Fn(String) -> usize) {
     );
 }
 
-/// Products p (2p - 1) and Mersenne numbers fool many bases, so the tests must also agree on liars.
+/// Compares the Fermat, Solovay-Strassen and Miller-Rabin tests to fixed bases with the versions in `named.py`.
+///
+/// The input includes products p (2p - 1) and Mersenne numbers, among which pseudoprimes are common. So the programs
+/// must also agree on which composites pass.
 fn compare_named_methods(backends: &[&str]) {
     let mut numbers = Vec::from_iter((1_000_001u32..1_200_000).step_by(2).map(BigUint::from));
     for bits in 12..160 {
@@ -148,7 +169,7 @@ fn compare_named_methods(backends: &[&str]) {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/named.py");
     for method in ["fermat", "solovay-strassen", "miller-rabin"] {
         for base in ["2", "3", "999983"] {
-            let expected = output(&words(&["python3", script, method, base, &path]));
+            let expected = output(&strings(&["python3", script, method, base, &path]));
             for backend in backends {
                 let ours = Contender::ours(backend, &["filter", "-m", method, "--bases", base, "-f", &path]);
                 assert!(output(&ours.command) == expected, "{backend} disagrees on {path}, with {method} to {base}");

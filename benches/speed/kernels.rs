@@ -1,14 +1,17 @@
-//! How near each kernel comes to the rate at which the CPU can multiply.
+//! Implements `--kernels`, which compares the speed of each backend's Montgomery squaring with the peak rate at which
+//! the CPU can multiply.
 //!
-//! Fermat's test to base 2 is one Montgomery squaring a bit. With n digits, that needs n (n + 1) / 2
-//! products for the square and n (n + 1) for the reduction. Starting the process and reading the
-//! numbers count against the kernel.
+//! Fermat's test to base 2 takes one Montgomery squaring for each bit of the number. With n digits, a squaring needs n
+//! (n + 1) / 2 digit products for the square and n (n + 1) for the reduction. The task `peak` of `peers.c` measures the
+//! least time for one product. Our time is that of a whole process, including start-up and reading the numbers, so it
+//! understates the speed of the kernel.
 
 use crate::contender::{Contender, backends, race};
 use crate::peers::Peers;
-use crate::{inputs, shown};
+use crate::{format_time, inputs};
 
-/// The digits of a modulus: those of the vector backends leave a few bits spare.
+/// Returns the number of digits, or of 64-bit limbs on a scalar backend, that `backend` uses for a modulus of `bits`
+/// bits. The vector backends need a few spare bits, and the digits of `avx2` get narrower as their number grows.
 fn digits(backend: &str, bits: u64) -> u64 {
     let holds = |n: &u64| match backend {
         "ifma" => 52 * n >= bits + 4,
@@ -18,6 +21,7 @@ fn digits(backend: &str, bits: u64) -> u64 {
     (1..).find(holds).expect("the range has no end")
 }
 
+/// Prints a table with, for each size and backend, the time of one squaring and its speed as a percentage of the peak.
 pub fn print(peers: &Peers) {
     println!(
         "| Bits |{}",
@@ -31,7 +35,7 @@ pub fn print(peers: &Peers) {
             let test = Contender::ours(&backend, &["-j1", "-m", "fermat", "--bases", "2", "-q", "-f", &input]);
             let times = race(&[&test, &peers.task("peak", "peak", &backend).answering(|_| String::new())], 30);
             let (squaring, n) = (times[0] / (count as u64 * bits) as f64, digits(&backend, bits) as f64);
-            print!(" {} | {:.0}% |", shown(squaring), 100.0 * 1.5 * n * (n + 1.0) * times[1] / squaring);
+            print!(" {} | {:.0}% |", format_time(squaring), 100.0 * 1.5 * n * (n + 1.0) * times[1] / squaring);
         }
         println!();
     }

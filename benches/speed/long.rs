@@ -1,4 +1,7 @@
-//! The rows for long numbers: squarings of Fermat's test, with its check on, against GMP's.
+//! The rows for long numbers, of 33,000 bits and more. They compare the time of one modular squaring.
+//!
+//! A whole test of the largest would take hours, so we time part of the exponentiation in Fermat's test, with the
+//! Gerbicz-Li check on. GMP is timed by the task `squarings` of `peers.c`.
 
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -10,10 +13,12 @@ use crate::inputs::{self, first_line};
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, row};
 
-/// Its name, the aim, and its value.
+/// A modulus to compare with GMP: its name in the table, the aim, and a function that computes it.
 type Modulus = (&'static str, f64, fn() -> BigUint);
 
-/// A modulus, the one that it is compared with, the name of that time, and how many times that time is the aim.
+/// Moduli of special form that are compared with our own time on another modulus. Each entry is the modulus, the
+/// reference modulus, the name of the reference in the table, and how many times as long as the reference a squaring
+/// may take (the reciprocal of the aim).
 const FORMS: [(&str, &str, &str, f64); 6] = [
     ("55459*2^300000+1", "3*2^303093+1", "our time on 3*2^303093+1", 1.6),
     ("1234567891*2^300000-1", "3*2^303093+1", "our time on 3*2^303093+1", 2.1),
@@ -23,14 +28,17 @@ const FORMS: [(&str, &str, &str, f64); 6] = [
     ("2^32582657-1", "2^6972593-1", "our time on 2^6972593-1", 5.4),
 ];
 
+/// Returns the path of a cached file that holds `number()`, and is named after `name`.
 fn input(name: &str, number: impl FnOnce() -> BigUint) -> String {
     inputs::cached(&format!("long-{}", name.replace(['/', ' '], "_")), || vec![number()])
 }
 
+/// Returns 2^p - 1.
 fn mersenne(p: u32) -> BigUint {
     (BigUint::ONE << p) - 1u32
 }
 
+/// Returns the rows against GMP, the rows for [`FORMS`], and the rows that compare two threads with one.
 pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
     let numbers: [Modulus; 9] = [
         ("2^44497-1", 8.5, || mersenne(44_497)),
@@ -44,7 +52,7 @@ pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
         ("330,000 bits of no form", 8.0, || inputs::rough_composite(330_000)),
     ];
     let ours = |backend: &str, path: &str, threads: &str| {
-        Contender::own_task(backend, backend, &["--squarings", path, threads])
+        Contender::this_program(backend, backend, &["--squarings", path, threads])
     };
     let against_gmp = |(name, aim, number): Modulus| {
         let theirs = move || vec![peers.task("GMP", "squarings", &input(name, number))];
@@ -74,12 +82,17 @@ pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
     rows.chain([numbers[3], numbers[4]].map(on_threads)).collect()
 }
 
-/// Prints the seconds for one squaring, over a count that is fixed by the size, and ends the process.
+/// Implements `--squarings`: prints the mean time in seconds of one squaring modulo the number in the file at `path`.
+///
+/// It starts Fermat's test to base 3, and reads the clock from a progress observer. After a number of squarings that
+/// depends on the size of the modulus and on the backend, the observer prints the time and ends the process.
 pub fn time_squarings(path: &str, threads: &str) {
     let n = long::from_decimal(&first_line(path)).expect("the input is a number");
-    // With no vectors a squaring takes a hundred times as long. The first ones make the tables.
+    // The first `first` squarings are not timed, because their time includes building tables. About `count` more are
+    // timed. Both counts are lower on `portable`, where a squaring can take over a hundred times as long.
     let is_slow = primecheck::backend() == Ok("portable");
     let (first, count) = if is_slow { (8, 8 + (1 << 25) / n.bits()) } else { (256, (1 << 31) / n.bits()) };
+    // The exponentiation has about `n.bits()` squarings, and the timing must stop before it ends.
     let (last, start) = ((first + count).min(n.bits() - 80), OnceLock::new());
     let observer = move |Progress { done, .. }| {
         if done >= first {
@@ -90,7 +103,7 @@ pub fn time_squarings(path: &str, threads: &str) {
             }
         }
     };
-    // With evidence, the power is computed even if 3 divides the number.
+    // Asking for evidence makes the test compute the power even if the base, 3, divides the number.
     let checker = Checker::new().method(Method::Fermat).evidence(true).bases(Bases::Fixed(vec![3u32.into()]));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse().expect("it is a count")).build();
     pool.expect("threads can be started").install(|| checker.watch(Watch::default().observer(observer)).check(&n));

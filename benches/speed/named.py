@@ -1,4 +1,11 @@
-"""Prints the numbers of a file that pass a named test, by GMP. Usage: named.py METHOD BASE FILE"""
+"""Prints the numbers in a file that pass one probable-prime test to one base, computed with GMP.
+
+differential.rs compares this output with that of `primecheck filter -m METHOD --bases BASE`.
+
+Usage: named.py METHOD BASE FILE
+
+METHOD is fermat, solovay-strassen or miller-rabin. FILE holds one odd decimal number on each line.
+"""
 
 import sys
 
@@ -6,6 +13,7 @@ from gmpy2 import bit_scan1, jacobi, mpz, powmod
 
 
 def passes(method: str, a: mpz, n: mpz) -> bool:
+    """Returns whether n passes the test to base a."""
     if method == "fermat":
         return powmod(a, n - 1, n) == 1
     if method == "solovay-strassen":

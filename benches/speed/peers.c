@@ -1,8 +1,23 @@
-/* Times GMP and FLINT for the benchmark, which builds and runs this file.
+/* Runs GMP and FLINT for the benchmark. peers.rs compiles this file and starts it as
  *
  *   peers TASK ARGUMENT [LIBFLINT]
  *
- * A timed task prints its seconds and its answer. Reading and converting the input is not timed.
+ * LIBFLINT is the path of FLINT's shared library. It is loaded at run time, so FLINT's headers are not needed.
+ *
+ * These tasks print a time in seconds, a space and an answer. Reading and converting the input are not timed.
+ *
+ *   gmp FILE           counts the primes in FILE with GMP's Baillie-PSW test
+ *   flint FILE         counts them with FLINT's Baillie-PSW test
+ *   flint-words FILE   counts them with FLINT's test for numbers below 2^64
+ *   lucas-lehmer P     tests 2^P - 1 with GMP
+ *   squarings FILE     times one squaring modulo the number in FILE, with GMP
+ *   powers COUNT       estimates the time of COUNT modular powers of 2048 bits, with GMP
+ *   peak BACKEND       times one digit product at the peak rate of the instruction that BACKEND multiplies with
+ *
+ * These tasks are not timed.
+ *
+ *   filter FILE        prints the primes in FILE, according to GMP
+ *   version LIBFLINT   prints the versions of GMP and FLINT
  */
 #include <dlfcn.h>
 #include <gmp.h>
@@ -12,15 +27,17 @@
 #include <string.h>
 #include <time.h>
 
-/* Since GMP 6.2, up to 24 rounds mean Baillie-PSW and nothing more. */
+/* From GMP 6.2 on, mpz_probab_prime_p with at most 24 rounds runs Baillie-PSW and no further Miller-Rabin rounds. */
 enum { BPSW_ONLY = 24 };
 
+/* Returns the time of the monotonic clock in seconds. */
 static double now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec + time.tv_nsec / 1e9;
 }
 
+/* Returns `pointer`. If it is null, reports that `what` is unavailable and exits with status 2. */
 static void *required(void *pointer, const char *what) {
     if (!pointer) {
         fprintf(stderr, "peers: cannot get %s\n", what);
@@ -29,6 +46,7 @@ static void *required(void *pointer, const char *what) {
     return pointer;
 }
 
+/* Returns the lines of a file, which must have no spaces in them, and stores their number in `count`. */
 static char **read_lines(const char *path, size_t *count) {
     FILE *file = required(fopen(path, "r"), path);
     char **lines = NULL, *line;
@@ -38,11 +56,12 @@ static char **read_lines(const char *path, size_t *count) {
     return lines;
 }
 
+/* Returns the address of the symbol `name` in FLINT's shared library, whose path is `library`. */
 static void *flint_symbol(const char *library, const char *name) {
     return required(dlsym(required(dlopen(library, RTLD_NOW), library), name), name);
 }
 
-/* Counts the primes among the lines of a file. */
+/* Counts the primes in a file with the test that `task` names, and prints the time and the count. */
 static void count_primes(const char *task, const char *path, const char *library) {
     size_t count, primes = 0;
     char **lines = read_lines(path, &count);
@@ -69,7 +88,9 @@ static void count_primes(const char *task, const char *path, const char *library
     printf("%.9f %zu\n", now() - start, primes);
 }
 
-/* 2^p is 1 modulo 2^p - 1, so a square is reduced by adding its halves. */
+/* Runs the Lucas-Lehmer test on 2^p - 1, and prints the time and then 1 for a prime or 0 for a composite. Because 2^p
+ * is 1 modulo 2^p - 1, a square is reduced by adding its high and low halves.
+ */
 static void lucas_lehmer(unsigned long p) {
     mpz_t s, high, n;
     mpz_inits(s, high, n, NULL);
@@ -88,7 +109,11 @@ static void lucas_lehmer(unsigned long p) {
     printf("%.9f %d\n", now() - start, mpz_divisible_p(s, n) != 0);
 }
 
-/* The seconds for `count` squarings modulo n. If that is k 2^m + c, a square is folded by shifts. */
+/* Returns the time in seconds of `count` squarings modulo the odd number n.
+ *
+ * If n = k 2^m + c, where c is 1 or -1 and k fits in an unsigned int, each square is reduced with shifts and a division
+ * by k. For any other n, the variable k is set to 0, and mpz_powm raises to the power 2^count.
+ */
 static double time_squarings(const mpz_t n, unsigned long count) {
     mpz_t x, high, exponent;
     mpz_inits(x, high, exponent, NULL);
@@ -118,7 +143,9 @@ static double time_squarings(const mpz_t n, unsigned long count) {
     return now() - start;
 }
 
-/* Prints the seconds for one. The time for a single one is taken off, which is that of setting up. */
+/* Prints the mean time of one squaring modulo the number in a file. The time of a run with a single squaring is
+ * subtracted, to remove the cost of setting up.
+ */
 static void squarings(const char *path) {
     size_t lines;
     mpz_t n;
@@ -127,7 +154,9 @@ static void squarings(const char *path) {
     printf("%.9f squarings\n", (time_squarings(n, count + 1) - time_squarings(n, 1)) / count);
 }
 
-/* Prints the seconds for `units` powers with a modulus and an exponent of 2048 bits, from the best of a few. */
+/* Prints `units` times the time of one mpz_powm with a modulus and an exponent of 2048 bits, which is the unit of
+ * search.rs. That time is the best of 50 measurements.
+ */
 static void powers(double units) {
     mpz_t n, base, power;
     mpz_inits(n, base, power, NULL);
@@ -143,7 +172,7 @@ static void powers(double units) {
     printf("%.9f units\n", best * units);
 }
 
-/* Prints the lines of a file that GMP finds prime. */
+/* Prints the numbers in a file that pass GMP's Baillie-PSW test. */
 static void filter(const char *path) {
     FILE *file = required(fopen(path, "r"), path);
     mpz_t n;
@@ -152,7 +181,10 @@ static void filter(const char *path) {
         if (mpz_probab_prime_p(n, BPSW_ONLY)) gmp_printf("%Zd\n", n);
 }
 
-/* Prints the seconds that one lane takes for one product, with nothing else to do. */
+/* Prints the mean time of one digit product when the CPU runs nothing but independent multiplications, of the kind that
+ * `backend` uses. A vector instruction works on 8 or 4 lanes, but a full product takes two instructions, one for each
+ * half. This task is available only on x86-64.
+ */
 static void multiplier_peak(const char *backend) {
 #ifdef __x86_64__
     const long turns = 2000000, products = 12;

@@ -1,40 +1,48 @@
-//! The other programs: GMP and FLINT through `peers.c`, and PARI through `gp`.
+//! The peers that need more than a command line: GMP and FLINT, which are called from `peers.c`, and PARI, which runs
+//! scripts in `gp`. This file also reports the versions of the peers.
 
 use std::fs;
 
-use crate::contender::{Contender, output, words};
+use crate::contender::{Contender, output, strings};
 use crate::inputs::path;
 
+/// The paths that are needed to run GMP and FLINT.
 pub struct Peers {
+    /// The path of the executable compiled from `peers.c`.
     program: String,
-    /// The FLINT that comes with python-flint, which is far newer than Debian's.
+    /// The path of the FLINT shared library that comes with python-flint, which is much newer than Debian's.
     libflint: String,
 }
 
 impl Peers {
+    /// Compiles `peers.c` and locates FLINT. Panics if either fails.
     pub fn build() -> Self {
         let (source, program) = (concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/peers.c"), path("peers"));
         _ = fs::remove_file(&program);
-        output(&words(&["cc", "-O2", source, "-o", &program, "-lgmp", "-ldl"]));
+        output(&strings(&["cc", "-O2", source, "-o", &program, "-lgmp", "-ldl"]));
         let find =
             "import flint; print(next(line.split()[-1] for line in open('/proc/self/maps') if 'libflint' in line))";
-        let libflint = output(&words(&["python3", "-c", find])).trim().to_owned();
+        let libflint = output(&strings(&["python3", "-c", find])).trim().to_owned();
         assert!(fs::exists(&program).is_ok_and(|exists| exists), "peers.c does not build: it needs GMP's headers");
         assert!(!libflint.is_empty(), "FLINT is missing: pip install python-flint");
         Self { program, libflint }
     }
 
-    /// A task of `peers.c`.
+    /// Returns a contender called `name` that runs one task of `peers.c`. The tasks are listed at the top of that file.
     pub fn task(&self, name: &str, task: &str, argument: &str) -> Contender {
         Contender::self_timed(name, &[&self.program, task, argument, &self.libflint])
     }
 
-    /// Times `work` in GP, with `v` holding the lines of the input and `answer` evaluated after it.
+    /// Returns a contender that times the GP expression `work` on `threads` threads, to the nearest millisecond.
+    ///
+    /// `work` can use `v`, the vector of the values in the file `input`. Its result is stored in `r`. The GP expression
+    /// `answer` is evaluated after the timing, and gives the contender's answer.
     pub fn pari(input: &str, threads: usize, work: &str, answer: &str) -> Contender {
         let script = format!(
             "default(nbthreads, {threads}); v = readvec(\"{input}\"); t = getwalltime(); r = {work}; \
              t = getwalltime() - t; printf(\"%.3f %s\\n\", t / 1000., {answer}); quit"
         );
+        // The file is named after a hash of the script, so that different contenders do not overwrite each other's.
         let file = path(&format!(
             "script-{:x}.gp",
             script.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(131) ^ u64::from(byte))
@@ -43,16 +51,16 @@ impl Peers {
         Contender::self_timed("PARI", &["gp", "-q", "-f", "-s", "1G", "-D", "threadsize=512M", &file])
     }
 
-    /// The Baillie-PSW tests of GMP, FLINT and PARI, each counting the primes in a file.
+    /// Returns contenders for the Baillie-PSW tests of GMP, FLINT and PARI. Each counts the primes in the file `input`.
     pub fn bpsw(&self, input: &str) -> Vec<Contender> {
         let pari = Self::pari(input, 1, "#select(ispseudoprime, v)", "r");
         vec![self.task("GMP", "gmp", input), self.task("FLINT", "flint", input), pari]
     }
 
-    /// The CPU, and the version of every peer.
+    /// Returns the text printed above the main table: the CPU, the number of threads, and the peers' versions.
     pub fn description(&self) -> String {
         let start_of = |command: &[&str], count: usize| {
-            output(&words(command))
+            output(&strings(command))
                 .lines()
                 .next()
                 .unwrap_or_default()

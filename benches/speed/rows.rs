@@ -1,11 +1,13 @@
-//! The rows for words, files of primes, generation and the rest.
+//! The list of all rows of the main table, and the rows that have no file of their own: those for words (numbers below
+//! 2^64), for testing primes, for generating primes, and a few others.
 
-use crate::contender::{Contender, words};
+use crate::contender::{Contender, strings};
 use crate::inputs::{self, first_line, primes, random_words};
 use crate::peers::Peers;
-use crate::row::{Row, against_ourselves, alone, check, on_path, passes, row};
+use crate::row::{Row, against_ourselves, check, count_passes, on_one_thread, on_path, row};
 use crate::{audit, counting, everyday, long, proofs, search};
 
+/// Returns every row, in the order in which they are printed.
 pub fn all(peers: &Peers) -> Vec<Row<'_>> {
     [
         word_rows(peers),
@@ -24,6 +26,7 @@ pub fn all(peers: &Peers) -> Vec<Row<'_>> {
     .collect()
 }
 
+/// Returns the rows for testing 64-bit numbers, through the library and through `filter`.
 fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
     let library = |name: &str, aims, count: usize, input: fn(usize) -> String| {
         let ours = move |backend: &str| Contender::library("primecheck", backend, &input(count));
@@ -43,13 +46,16 @@ fn word_rows(peers: &Peers) -> Vec<Row<'_>> {
             "`filter -c` on random 64-bit numbers",
             [8.0, 4.0],
             [2_000_000, 9],
-            |backend| alone(backend, &["filter", "-c", "-f", &random_words(2_000_000)]),
+            |backend| on_one_thread(backend, &["filter", "-c", "-f", &random_words(2_000_000)]),
             move || vec![Contender::process("Math::Prime::Util", &[&perl[..], &[&random_words(2_000_000)]].concat())],
         ),
     ]
 }
 
+/// Returns the rows for testing primes of 65 to 8192 bits, and three rows for single numbers: a large composite, a
+/// Mersenne prime, and a prime tested with `--error-bits`.
 fn prime_rows(peers: &Peers) -> Vec<Row<'_>> {
+    // Each entry is the size in bits, the number of primes in the file, and the aims.
     let sizes = [
         (65, 50_000, [8.0, 2.8]),
         (128, 20_000, [8.0, 2.8]),
@@ -92,22 +98,25 @@ fn prime_rows(peers: &Peers) -> Vec<Row<'_>> {
             "2^44497-1",
             [2.0, 0.7],
             [1, 3],
-            |backend| alone(backend, &["2^44497-1"]).answering(passes),
+            |backend| on_one_thread(backend, &["2^44497-1"]).answering(count_passes),
             || vec![peers.task("GMP", "lucas-lehmer", "44497")],
         ),
         row(
             "`--error-bits 128` on a 2048-bit prime",
             [4.0, 2.0],
             [1, 15],
-            move |backend| alone(backend, &["--error-bits", "128", &prime()]).answering(passes),
-            move || vec![Contender::process("OpenSSL", &["openssl", "prime", &prime()]).answering(passes)],
+            move |backend| on_one_thread(backend, &["--error-bits", "128", &prime()]).answering(count_passes),
+            move || vec![Contender::process("OpenSSL", &["openssl", "prime", &prime()]).answering(count_passes)],
         ),
     ];
     sizes.map(of_size).into_iter().chain(others).collect()
 }
 
-/// The time to one prime is left to chance, so each program finds many, a process for each.
+/// Returns the rows for `generate`, against OpenSSL. The time to find one random prime varies widely, so each program
+/// is run many times, for one prime each time, and the total counts.
 fn generation_rows() -> Vec<Row<'static>> {
+    /// Lists the size in bits of each number, or `None` for a composite. The programs find different primes, so only
+    /// the sizes can be compared.
     fn sizes_of_primes(text: &str) -> String {
         let numbers = text.lines().map(|line| line.parse().expect("each line is a number"));
         format!(
@@ -121,7 +130,7 @@ fn generation_rows() -> Vec<Row<'static>> {
             &format!("`{}`", ours.join(" ")),
             aims,
             [runs, 1],
-            move |backend| alone(backend, ours).repeated(runs).answering(sizes_of_primes),
+            move |backend| on_one_thread(backend, ours).repeated(runs).answering(sizes_of_primes),
             move || vec![Contender::process("OpenSSL", &openssl).repeated(runs).answering(sizes_of_primes)],
         )
     };
@@ -131,7 +140,9 @@ fn generation_rows() -> Vec<Row<'static>> {
     ]
 }
 
+/// Returns the rows for factoring semiprimes, for AKS, for start-up time, and for the speed-up from a second thread.
 fn other_rows() -> Vec<Row<'static>> {
+    /// Returns the sum of the first factor on each line of the output of `factor`, which is the least one.
     fn sum_of_least_factors(output: &str) -> String {
         output.lines().filter_map(|line| line.split(' ').nth(1)?.parse::<u128>().ok()).sum::<u128>().to_string()
     }
@@ -152,14 +163,16 @@ fn other_rows() -> Vec<Row<'static>> {
             "`factor` on products of two 64-bit primes",
             [1.0, 0.5],
             [50, 3],
-            |backend| alone(backend, &["factor", "-f", &inputs::semiprimes(50)]).answering(sum_of_least_factors),
+            |backend| {
+                on_one_thread(backend, &["factor", "-f", &inputs::semiprimes(50)]).answering(sum_of_least_factors)
+            },
             || vec![Peers::pari(&inputs::semiprimes(50), 1, "[factor(n)[1, 1] | n <- v]", "vecsum(r)")],
         ),
         row(
             "`-m aks` on 2^61-1",
             [1.0, 0.5],
             [1, 3],
-            |backend| alone(backend, &["-m", "aks", "2^61-1"]).answering(passes),
+            |backend| on_one_thread(backend, &["-m", "aks", "2^61-1"]).answering(count_passes),
             move || {
                 vec![Contender::process("Math::Prime::Util::GMP", &["perl", "-MMath::Prime::Util::GMP", "-e", aks])]
             },
@@ -169,7 +182,8 @@ fn other_rows() -> Vec<Row<'static>> {
             [0.77, 0.77],
             [100, 30],
             move |backend| Contender::ours(backend, &["97"]).repeated(100).answering(lines),
-            // The variable is set for both, since that alone slows the launch.
+            // Setting an environment variable makes a process slower to launch. Our contender needs one, so the peer is
+            // given one too.
             move || {
                 vec![
                     Contender::process("`factor 97`", &["PRIMECHECK_BACKEND=", &on_path("factor"), "97"])
@@ -178,7 +192,7 @@ fn other_rows() -> Vec<Row<'static>> {
                 ]
             },
         ),
-        two_threads("Two threads on a long file", 15, || words(&["filter", "-c", "-f", &random_words(10_000_000)])),
-        two_threads("Two threads on one proof at 2048 bits", 3, || words(&["prove", "-f", &primes(2048, 1)])),
+        two_threads("Two threads on a long file", 15, || strings(&["filter", "-c", "-f", &random_words(10_000_000)])),
+        two_threads("Two threads on one proof at 2048 bits", 3, || strings(&["prove", "-f", &primes(2048, 1)])),
     ]
 }

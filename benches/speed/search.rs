@@ -1,13 +1,15 @@
 //! The rows for `search`.
 //!
-//! No registry carries mtsieve, so its times are recorded in a unit that can be measured anywhere: one `mpz_powm` with a
-//! modulus and an exponent of 2048 bits.
+//! The peer for sieving is mtsieve, which is not run because no package registry carries it. Its times were recorded
+//! once, in a *unit* that can be measured on any machine: the time of one `mpz_powm` with a modulus and an exponent of
+//! 2048 bits. Each run measures the unit again, and multiplies it by the recorded figure.
 
 use crate::contender::Contender;
 use crate::peers::Peers;
 use crate::row::{Row, against_ourselves, row};
 
-/// A formula, a range, the depth, mtsieve's time in units, and the aim in units.
+/// The sieving rows. Each entry is a formula, the range of its variable, the bound on the sieving primes, mtsieve's
+/// time in units, and the time in units that we aim not to exceed.
 const SIEVES: [(&str, &str, &str, f64, f64); 6] = [
     ("55459*2^n+1", "n=100000..1000000", "10^8", 1290.0, 650.0),
     ("3*2^n-1", "n=100000..1000000", "2*10^7", 1330.0, 670.0),
@@ -16,19 +18,26 @@ const SIEVES: [(&str, &str, &str, f64, f64); 6] = [
     ("n!+1", "n=2..20000", "10^6", 1740.0, 870.0),
     ("n*2^n+1", "n=2..100000", "2*10^6", 1280.0, 640.0),
 ];
+/// The formula and range of a search for twin primes of about 3300 bits.
 const TWINS: [&str; 2] = ["k*2^3300-1 & k*2^3300+1", "k=1..60000"];
+/// The formula and range of a search for prime quadruplets.
 const QUADRUPLETS: [&str; 2] = ["n & n+2 & n+6 & n+8", "n=10^30..10^30+10^9"];
 
+/// Returns a contender that runs `search -c`, which prints only a count. `threads` is an option such as `-j1`.
 fn search(backend: &str, threads: &str, arguments: &[&str]) -> Contender {
     Contender::ours(backend, &[&["search", "-c", threads], arguments].concat())
 }
 
+/// Returns a contender that sieves by the primes up to `depth`, and counts the survivors without testing them. `family`
+/// is a formula followed by the ranges of its variables.
 fn sieve(backend: &str, threads: &str, family: &[&str], depth: &str) -> Contender {
     search(backend, threads, &[family, &["--sieve-only", "--sieve-to", depth]].concat())
 }
 
+/// Returns all the rows for `search`. They all skip the `portable` backend.
 pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
-    // A unit has no answer to compare. The tests check the counts of survivors.
+    // This builds a contender whose time is `count` units. It does no search, so both sides of such a row give an empty
+    // answer. The counts of survivors are checked by the tests instead.
     let units =
         |name: &str, count: f64| vec![peers.task(name, "powers", &count.to_string()).answering(|_| String::new())];
     let mut rows = Vec::from_iter(SIEVES.map(|(formula, range, depth, mtsieve, aim)| {
@@ -40,6 +49,7 @@ pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
             move || units("mtsieve, in units", mtsieve),
         )
     }));
+    // The first two arguments are 10^30 and 10^30 + 10^9, which Perl builds as strings of digits.
     let cluster = "print scalar(@_ = sieve_prime_cluster(1 . 0 x 30, 1 . 0 x 20 . 1 . 0 x 9, 2, 6, 8))";
     let perl = move || {
         vec![Contender::process(
@@ -83,7 +93,8 @@ pub fn rows(peers: &Peers) -> Vec<Row<'_>> {
     rows.into_iter().map(|row| Row { needs_vectors: true, ..row }).collect()
 }
 
-/// The one sequence is the first of the fifty.
+/// Returns the row that compares sieving 50 sequences k 5^n + 1 together with sieving only the first of them. The
+/// counts of survivors differ, so the answers are empty.
 fn sequences_row() -> Row<'static> {
     let of = |multipliers: &'static str| {
         move |backend: &str| {
