@@ -1,4 +1,4 @@
-//! Proofs on several ranks of Open MPI, all on this machine. They need the feature `mpi`.
+//! Tests of `prove` and `verify` on several Open MPI ranks, all on the local machine. They need the feature `mpi`.
 
 #![cfg(unix)]
 
@@ -10,9 +10,11 @@ use std::time::Duration;
 use mpi::traits::{Communicator, Destination, Source};
 
 const PRIMECHECK: &str = env!("CARGO_BIN_EXE_primecheck");
+/// `SHORT` and `LONG` are primes of 300 and 600 digits. The proof of `LONG` lasts long enough to be interrupted.
 const SHORT: &str = "10^299+669";
 const LONG: &str = "10^599+2161";
 
+/// Returns an `mpirun` command for `ranks` local processes in `folder`. The caller appends the program to run.
 fn mpirun(folder: &Path, ranks: usize) -> Command {
     let mut command = Command::new("mpirun");
     let on_loopback = "--mca btl self,vader --mca pml ob1 --mca oob_tcp_if_include lo -H localhost:4";
@@ -21,12 +23,13 @@ fn mpirun(folder: &Path, ranks: usize) -> Command {
     command
 }
 
-/// With no ranks, it runs without MPI.
+/// Runs `primecheck` on `ranks` ranks, or without MPI if `ranks` is 0.
 fn on_ranks(folder: &Path, ranks: usize, arguments: &str) -> Output {
     let mut command = if ranks == 0 { Command::new("env") } else { mpirun(folder, ranks) };
     command.current_dir(folder).arg(PRIMECHECK).args(arguments.split(' ')).output().unwrap()
 }
 
+/// Asserts that the process succeeded, and returns its standard output.
 #[track_caller]
 fn success(output: Output) -> String {
     assert!(output.status.success(), "{output:?}");
@@ -48,7 +51,8 @@ fn any_count_of_ranks_gives_the_same_certificate_and_verifies_it() {
 fn a_false_step_is_found_on_whichever_rank_it_falls() {
     let folder = tempfile::tempdir().unwrap();
     let proof = success(on_ranks(folder.path(), 0, &format!("prove --format primecheck {SHORT}")));
-    // With another J, the point is still on its curve, and only the costly condition fails.
+    // Each copy of the proof has a digit appended to the j-invariant J of one step. The point is derived from J and T,
+    // so it still lies on its curve, and only the expensive condition on its order fails.
     let curves = proof.lines().filter(|line| line.starts_with("curve") && line.split(' ').count() == 6);
     let spoiled = curves.map(|line| {
         let (start, t) = line.rsplit_once(' ').unwrap();
@@ -105,11 +109,13 @@ fn every_rank_ends_with_the_usual_status_and_only_the_first_speaks() {
     }
 }
 
-/// With two numbers and two threads, the write can fail on either thread while the other has work with the ranks.
+/// In the case with two numbers and two threads, the write can fail on one thread while the other still has jobs
+/// running on the other ranks.
 #[cfg(target_os = "linux")]
 #[test]
 fn every_rank_ends_if_the_first_cannot_write() {
-    // The pipe is opened for reading and writing, so that a writer can open it, and then loses its only reader.
+    // This makes a pipe with no reader. Opening a FIFO for writing blocks until it has a reader, so descriptor 3 opens
+    // it first and is closed afterwards.
     let closed_pipe = "mkfifo pipe$rank; exec 3<> pipe$rank 4> pipe$rank 3<&-";
     let full_disk = "exec 4> /dev/full";
     for (opening, status, message) in [(full_disk, 2, "cannot write the output"), (closed_pipe, 0, "")] {
@@ -139,7 +145,8 @@ fn a_rank_that_talks_nonsense_changes_nothing() {
     success(command.arg(std::env::current_exe().unwrap()).args(["--ignored", "nonsense_rank"]).output().unwrap());
 }
 
-/// Each reply is a list of answers that are all empty, or is no list at all.
+/// Acts as a faulty rank. It sends a valid greeting, and then alternates between two bad replies: a well-formed list of
+/// empty answers, and bytes that cannot be decoded.
 #[test]
 #[ignore = "the test above starts it as a rank"]
 fn nonsense_rank() {
@@ -151,6 +158,7 @@ fn nonsense_rank() {
     let greeting = format!("{} {:?}", env!("CARGO_PKG_VERSION"), ["prove", "-q", "-o", "/dev/null", SHORT]);
     world.process_at_rank(0).send(greeting.as_bytes());
     let mut requests = 0;
+    // The request that ends the job is two bytes long, and every request for work is longer.
     while world.process_at_rank(0).receive_vec::<u8>().0.len() > 2 {
         world.process_at_rank(0).send(&[[2u8, 1, 0, 1, 0], [0xff; 5]][requests % 2][..]);
         requests += 1;

@@ -1,4 +1,4 @@
-//! `check` and `filter`: verdicts, evidence and statuses.
+//! Tests of `check` and `filter`: their verdicts, their evidence of compositeness and their exit statuses.
 
 use num_bigint::BigUint;
 use serde_json::json;
@@ -10,6 +10,7 @@ fn every_case_has_its_verdict_on_every_backend() {
     let rows = include_str!("../cases/verdicts.tsv").lines().filter(|row| !row.starts_with('#'));
     let (numbers, truths): (Vec<_>, Vec<_>) =
         rows.map(|row| row.split('\t')).map(|mut row| (row.next().unwrap(), row.next().unwrap())).unzip();
+    // The primes in the table that do not fit in 64 bits get only a probable-prime test.
     let verdict = |n: &str, truth| if truth == "prime" && n.parse::<u64>().is_err() { "probable-prime" } else { truth };
     let expected = lines(numbers.iter().zip(truths).map(|(n, truth)| format!("{n}: {}", verdict(n, truth))));
     assert!(backends().ends_with(&["portable", "generic"]));
@@ -17,13 +18,15 @@ fn every_case_has_its_verdict_on_every_backend() {
         assert_eq!(Run::of(command(&numbers.join(" ")).env("PRIMECHECK_BACKEND", backend), "").output(1), expected);
         assert!(Run::of(command("--version").env("PRIMECHECK_BACKEND", backend), "").output(0).contains(backend));
     }
-    Run::of(command("97").env("PRIMECHECK_BACKEND", "fast"), "").complaint(2, "the backends for this CPU are");
+    Run::of(command("97").env("PRIMECHECK_BACKEND", "fast"), "")
+        .output_with_message(2, "the backends for this CPU are");
 }
 
 #[test]
 fn the_default_agrees_with_a_sieve_below_ten_million() {
     let mut is_prime = vec![true; 10_000_000];
     is_prime[..2].fill(false);
+    // 3163 is the square root of 10^7, rounded up.
     for p in 2..3163 {
         if is_prime[p] {
             (p * p..is_prime.len()).step_by(p).for_each(|multiple| is_prime[multiple] = false);
@@ -40,12 +43,15 @@ fn the_default_agrees_with_a_sieve_below_ten_million() {
 
 #[test]
 fn the_evidence_of_every_method_can_be_rechecked() {
+    // The first three are strong pseudoprimes to many prime bases (OEIS A014233). The rest are composites of special
+    // forms, and squares of primes.
     let hard =
         "3215031751 3825123056546413051 318665857834031151167461 2^128+1 2^67-1 2^77-1 3*2^91-1 (2^89-1)^2 (2^40+15)^2";
     let input = lines(0..3000) + &hard.replace(' ', "\n");
     for method in ["auto", "fermat", "solovay-strassen", "miller-rabin", "lehmann", "lucas", "bpsw"] {
         let outcomes = run_with(&format!("--json --seed 1 -m {method}"), &input).json();
         let composites: Vec<_> = outcomes.iter().filter(|outcome| outcome["verdict"] == "composite").collect();
+        // There are 2568 composites below 3000. The bound leaves room for the few that a weak method lets pass.
         assert!(composites.len() > 2560);
         for outcome in composites {
             let [n, a] = [&outcome["n"], &outcome["evidence"]["value"]]
@@ -68,18 +74,21 @@ fn the_evidence_of_every_method_can_be_rechecked() {
     }
 }
 
+/// When several exit statuses apply, an error (2) takes precedence over no (1), no over undecided (3), and undecided
+/// over yes (0).
 #[test]
 fn statuses_give_way_in_their_order() {
+    // A base that is a multiple of the number tests nothing, so with the single base 7 the verdict on 7 is `unknown`.
     let unknown = "-m miller-rabin --bases 7";
     assert_eq!(run(&format!("{unknown} 7 11")).output(3), "7: unknown\n11: probable-prime\n");
     assert_eq!(run(&format!("{unknown} 7 9")).output(1), "7: unknown\n9: composite\n");
-    assert_eq!(run("9 5x 7").complaint(2, "argument 2: `5x` is not a number"), "9: composite\n7: prime\n");
+    assert_eq!(run("9 5x 7").output_with_message(2, "argument 2: `5x` is not a number"), "9: composite\n7: prime\n");
     assert_eq!(run("-q 97 -7").output(1), "");
-    run("").complaint(2, "holds no numbers");
-    run("-f inputs/windows.txt -f -").complaint(2, "<stdin>: the input holds no numbers");
+    run("").output_with_message(2, "holds no numbers");
+    run("-f inputs/windows.txt -f -").output_with_message(2, "<stdin>: the input holds no numbers");
     assert_eq!(run("filter -c").output(1), "0\n");
     assert_eq!(run("filter -v 7 0x9 -3").output(0), "0x9\n-3\n");
-    assert_eq!(run(&format!("filter -v {unknown} 7 9")).complaint(3, "`7` is left out"), "9\n");
+    assert_eq!(run(&format!("filter -v {unknown} 7 9")).output_with_message(3, "`7` is left out"), "9\n");
 }
 
 #[test]
@@ -105,7 +114,7 @@ fn random_bases_report_their_rounds_and_bounds() {
         "--timeout soon",
         "-j 0",
     ] {
-        assert_eq!(run(&format!("{wrong} 97")).complaint(2, "error"), "");
+        assert_eq!(run(&format!("{wrong} 97")).output_with_message(2, "error"), "");
     }
 }
 
@@ -139,7 +148,8 @@ fn special_forms_are_proved_from_their_value() {
 
 #[test]
 fn aks_is_not_fooled_where_its_trial_step_cannot_help() {
-    // The first is the Carmichael number (6k+1)(12k+1)(18k+1) for k = 100000131.
+    // The first number is the Carmichael number (6k+1)(12k+1)(18k+1) for k = 100000131. Its prime factors are too large
+    // for the trial division step of AKS to find.
     let outcomes = run("--json -m aks 1296005097246682578520326409 (2^31-1)^3 2^61-1").json();
     assert_eq!(Vec::from_iter(outcomes.iter().map(|outcome| &outcome["verdict"])), ["composite", "composite", "prime"]);
     assert_eq!(outcomes[0]["evidence"]["kind"], "strong-witness");
@@ -155,7 +165,7 @@ fn work_that_cannot_end_in_time_is_unknown_and_the_rest_goes_on() {
 
 #[test]
 fn a_very_long_test_says_how_far_it_got() {
-    run("--timeout 300ms 2^6972593-1").complaint(3, "ran out of time after the divisors up to");
+    run("--timeout 300ms 2^6972593-1").output_with_message(3, "ran out of time after the divisors up to");
     let progress = &run("--json --timeout 300ms 2^6972593-1").json()[0]["progress"];
     assert!(progress["stage"] == "trial-division" && progress["done"].as_u64() < progress["total"].as_u64());
 }
@@ -169,7 +179,7 @@ fn long_numbers_with_small_divisors_are_not_tested() {
     );
 }
 
-/// The residue is from GMP.
+/// The expected RES64 (the low 64 bits of the Fermat residue) was computed with GMP.
 #[test]
 fn a_long_mersenne_number_gets_fermats_test_before_its_proof() {
     let outcome = &run("--json 2^65537-1").json()[0];
@@ -178,11 +188,11 @@ fn a_long_mersenne_number_gets_fermats_test_before_its_proof() {
 
 #[test]
 fn mistakes_get_a_hint() {
-    run("prvoe 97").complaint(2, "did you mean `primecheck prove`?");
-    run("verdicts.tsv").complaint(2, "put -f before it");
-    run("--explian 97").complaint(2, "--explain");
-    run("-f missing.txt").complaint(2, "missing.txt: cannot be opened");
-    Run::of(command("97").arg(""), "").complaint(2, "argument 2: it holds no number");
+    run("prvoe 97").output_with_message(2, "did you mean `primecheck prove`?");
+    run("verdicts.tsv").output_with_message(2, "put -f before it");
+    run("--explian 97").output_with_message(2, "--explain");
+    run("-f missing.txt").output_with_message(2, "missing.txt: cannot be opened");
+    Run::of(command("97").arg(""), "").output_with_message(2, "argument 2: it holds no number");
     assert_eq!(run("-j 2 --json filter -c 2^31 - 1 4").output(0), "{\"count\":1}\n");
     assert_eq!(run("--color always 7").output(0), "7: \u{1b}[32mprime\u{1b}[0m\n");
 }

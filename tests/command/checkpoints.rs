@@ -1,8 +1,15 @@
-//! `check` and `filter` with `--checkpoint`: stopped in every way, refused, and on a full disk.
+//! Tests of `check` and `filter` with `--checkpoint`: resuming after a signal, a timeout or a failed write, and
+//! rejecting a checkpoint that is damaged or belongs to other work.
+//!
+//! The scripts inspect the checkpoint file, whose format is in `docs/checkpoints.md`. An `input` line shows that the
+//! file has been saved, a `loop` line holds the state of an unfinished exponentiation, and a `curve` line holds one
+//! link of an elliptic curve proof. A run with `--timeout 1ns` has no time to test a large number, so any verdict that
+//! it gives on one must come from the checkpoint.
 
 use super::*;
 
-/// A composite, a prime, a word, and another composite, which take seconds in all.
+/// A large composite, a large prime, a number below 2^64 and another large composite. Testing them takes a few seconds
+/// in total, which leaves time to interrupt the run.
 const CANDIDATES: &str = "3*2^44683+1 3*2^44685+1 2 3*2^44709+1";
 
 #[test]
@@ -23,7 +30,9 @@ fn a_run_that_is_killed_or_runs_out_of_time_resumes_to_the_same_output() {
     assert_eq!(run.output(0), "");
 }
 
-/// A shell has its background jobs ignore SIGINT, which `env` undoes.
+/// After each signal, the saved step count of the running exponentiation must be higher than at the last periodic save,
+/// and the exit status must be 128 plus the number of the signal. A shell starts its background jobs with SIGINT
+/// ignored, so `env --default-signal` restores the default action.
 #[test]
 fn each_signal_saves_the_number_in_hand() {
     let run = shell(
@@ -38,16 +47,18 @@ fn each_signal_saves_the_number_in_hand() {
     assert_eq!(run.out, "130\n143\n129\n");
 }
 
-/// The run ends at its first line of output, which is long before a periodic save is due.
+/// The first run fails when it writes its first line of output, before any periodic save is due. The result must
+/// therefore be saved on exit.
 #[test]
 fn output_that_cannot_be_written_does_not_lose_the_work() {
     let run = shell(
         "primecheck --checkpoint state 2^4423-1 >/dev/full; primecheck --checkpoint state --timeout 1ns 2^4423-1",
     );
-    assert_eq!(run.complaint(0, "cannot write the output"), "2^4423-1: prime\n");
+    assert_eq!(run.output_with_message(0, "cannot write the output"), "2^4423-1: prime\n");
 }
 
-/// The test of this number is too quick to be saved, so it runs again before each part of the proof.
+/// The probable-prime test of this number is so fast that its result is not saved, so every resumed run repeats that
+/// test before it continues the proof. Repeating it must not discard the saved chain of curves.
 #[test]
 fn a_proof_that_follows_a_test_keeps_its_chain() {
     let run = shell(
@@ -58,7 +69,8 @@ fn a_proof_that_follows_a_test_keeps_its_chain() {
     assert_eq!(run.output(0), "10^149+183: unknown\n10^149+183: prime\n");
 }
 
-/// Of two signals that arrive in this order, the first would end the run if it were caught.
+/// SIGINT and SIGHUP are sent before SIGTERM, so either would end the run if it were caught. Status 143 (128 + 15)
+/// shows that SIGTERM ended it.
 #[test]
 fn a_signal_that_was_ignored_on_entry_stays_ignored() {
     let run = shell(
@@ -81,6 +93,8 @@ fn random_bases_and_proofs_resume_too() {
 
 #[test]
 fn a_file_that_is_damaged_or_for_other_work_is_refused_untouched() {
+    // Each case has a shell command that alters the checkpoint, the arguments of the second run, and part of the
+    // expected error.
     let cases = [
         ("true", "filter 2^607-1 2^521-1", "for other numbers"),
         ("true", "2^521-1 97", "for other numbers"),
@@ -96,11 +110,13 @@ fn a_file_that_is_damaged_or_for_other_work_is_refused_untouched() {
             "primecheck -q --checkpoint state 2^521-1 2^607-1; {change}; cp state before
             primecheck {arguments} --checkpoint state >/dev/null; status=$?; cmp state before; exit $status"
         );
-        assert_eq!(shell(&script).complaint(2, cause), "");
+        assert_eq!(shell(&script).output_with_message(2, cause), "");
     }
 }
 
-/// The first outcome comes with no time to test. The stored loop is found by its name, or there would be two.
+/// The checkpoint holds the outcome of the first number and an unfinished exponentiation for the second. The first run
+/// has no time to test, so it must take that outcome from the file. The second run must recognise the saved `loop` line
+/// by its name (a digest of the loop's inputs), or it would save a second `loop` line beside it.
 #[test]
 fn a_checkpoint_of_version_2_opens_with_its_work_kept() {
     let test = "primecheck -m fermat --bases 3 --explain --checkpoint state '3*2^44683+1' '3*2^44685+1'";
@@ -115,7 +131,9 @@ fn a_checkpoint_of_version_2_opens_with_its_work_kept() {
     assert_eq!(run.output(0), lines(expected));
 }
 
-/// The digits of this probable prime are periodic, so its transform has peaks and products round unusually badly.
+/// The digits of this probable prime are periodic, so its Fourier transform has large peaks and FFT products have
+/// unusually large round-off errors. One rounding error in a saved residue would make the resumed test call it
+/// composite.
 #[test]
 fn a_modulus_with_periodic_digits_resumes_to_the_right_verdict() {
     for backend in backends().into_iter().filter(|backend| ["ifma", "avx2", "neon"].contains(backend)) {
@@ -128,7 +146,9 @@ fn a_modulus_with_periodic_digits_resumes_to_the_right_verdict() {
     }
 }
 
-/// For each of 3, 5, 7 and 9 in turn, the rows stop at the first prime. The pipe pauses twice.
+/// A script prelude that writes an ABC file of the numbers k 2^n + 1 to `file`. The header sets a quota of one prime
+/// for each k in 3, 5, 7 and 9, so the remaining rows of a k are skipped once it has a prime. The shell function
+/// `pausing` prints the same text with two pauses, which change where the batches end.
 const QUOTA: &str = r#"
     rows() { for n in $(seq $1 $2); do for k in 3 5 7 9; do echo $k $n; done; done; }
     header='ABC $a*2^$b+1 // {number_primes,$a,1}'
@@ -150,7 +170,8 @@ fn rows_that_a_quota_skips_keep_their_positions() {
     assert_eq!(run.output(0), "4\n1\n");
 }
 
-/// The file has both a number that was settled after some skipped rows, and one that is still in hand.
+/// The checkpoint holds the outcome of a number that follows two skipped rows, and an unfinished exponentiation for the
+/// next number. Both must survive the upgrade to version 3, whose positions do count skipped rows.
 #[test]
 fn version_2_keeps_its_work_although_it_did_not_count_skipped_rows() {
     let test = "primecheck -m fermat --bases 5 --checkpoint state -f $CASES/checkpoint-2-quota.abc";
@@ -162,7 +183,7 @@ fn version_2_keeps_its_work_although_it_did_not_count_skipped_rows() {
     assert_eq!(run.output(0), lines(verdicts).repeat(2) + "primecheck checkpoint 3\n");
 }
 
-/// With no time to test, the verdicts and their evidence can only come from the file.
+/// The resumed runs have no time to test, so their verdicts and evidence can come only from the checkpoint.
 #[test]
 fn settled_composites_are_not_tested_again_for_their_evidence() {
     let numbers = "3*2^20007+1 2^9001+45 10^700+9 2^2100+15 2^20000+4093";
@@ -178,21 +199,26 @@ fn settled_composites_are_not_tested_again_for_their_evidence() {
     }
 }
 
-/// A small linear congruential generator, so that every run has the same kills.
-pub struct Dice(pub u64);
+/// A linear congruential generator with Knuth's MMIX constants. A fixed seed gives every run of a test the same
+/// sequence of signals and delays.
+pub struct Lcg(pub u64);
 
-impl Dice {
+impl Lcg {
+    /// Returns a pseudorandom number in `0..bound`.
     pub fn below(&mut self, bound: u64) -> u64 {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) % bound
     }
 
+    /// Returns one of `choices` at random.
     pub fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.below(choices.len() as u64) as usize]
     }
 }
 
-/// Words, short numbers that share lanes, conditional rows, a quota, and long numbers with a form and without.
+/// The input mixes numbers below 2^64, numbers small enough to share SIMD lanes, rows whose second member is tested
+/// only if the first is prime, rows under a quota of primes, and numbers of thousands of bits with and without a
+/// special form.
 #[test]
 #[ignore = "slow"]
 fn a_mixed_job_that_is_killed_at_random_always_gives_the_output_of_an_unbroken_run() {
@@ -200,14 +226,14 @@ fn a_mixed_job_that_is_killed_at_random_always_gives_the_output_of_an_unbroken_r
         seq 1000 >words; printf '%s\n' 2^11213-1 '3*2^20007+1' '(2^10501+1)/3' 2^9001+45 2^4421-1 10^99+289 >long
         printf '%s\n' 'ABC2 2^1024+$a & 2^1024+$a+2' 'a: from 1 to 30000' >pairs
         printf '%s\n' 'ABC2 $a*2^$b-1 // {number_primes,$a,2}' 'a: in { 3 5 9 }' 'b: from 700 to 2500' >quota"#;
-    let (mut dice, mut script) = (Dice(2712), inputs.to_owned());
+    let (mut rng, mut script) = (Lcg(2712), inputs.to_owned());
     let forms = ["check", "check --explain", "check --json", "filter", "filter -c"];
     for (job, method) in ["", "--rounds 2 --seed 9"].into_iter().enumerate() {
         let input = format!("{method} -f words -f long -f pairs -f $CASES/resumed-wrongly.txt -f quota");
         let mut stop = |form: &str| {
-            let (threads, signal) = (1 + dice.below(4), dice.pick(&["KILL", "TERM", "TERM", "HUP", "INT"]));
-            let limit = dice.pick(&["", "", "--timeout 20ms", "--timeout 90ms"]);
-            let pause = 20 + dice.below(250);
+            let (threads, signal) = (1 + rng.below(4), rng.pick(&["KILL", "TERM", "TERM", "HUP", "INT"]));
+            let limit = rng.pick(&["", "", "--timeout 20ms", "--timeout 90ms"]);
+            let pause = 20 + rng.below(250);
             format!(
                 "\nenv --default-signal primecheck {form} {input} -j{threads} {limit} --checkpoint {job} &>/dev/null &"
             ) + &format!(" sleep 0.{pause:03}; (kill -{signal} $!) 2>/dev/null; wait $! 2>/dev/null")

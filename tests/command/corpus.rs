@@ -1,12 +1,15 @@
-//! Public lists and certificates that others made, from the folder that `PRIMECHECK_CORPUS` names.
+//! Tests on public lists of numbers and on certificates that other programs wrote. These files are not in the
+//! repository, and are read from the folder that `PRIMECHECK_CORPUS` names.
 
 use super::*;
 
+/// Returns the path of a file in the corpus.
 fn path(name: &str) -> String {
     format!("{}/{name}", std::env::var("PRIMECHECK_CORPUS").expect("PRIMECHECK_CORPUS names the corpus"))
 }
 
-/// How many numbers of a list have a verdict that ends so. All of them must.
+/// Checks the numbers in a list of the corpus, asserts that every output line ends with `ending`, and returns the
+/// number of lines.
 fn count(options: &str, list: &str, ending: &str) -> usize {
     let run = Run::of(command(options).args(["-f", &path(&format!("lists/{list}"))]), "");
     assert!(run.status < 2 && run.out.lines().all(|line| line.ends_with(ending)), "{options} {list}: {}", run.err);
@@ -53,6 +56,7 @@ fn every_certificate_verifies() {
 #[ignore = "needs the corpus"]
 fn moduli_of_2048_and_3072_bits_are_proved() {
     let moduli = std::fs::read_to_string(path("lists/openssh-moduli")).unwrap();
+    // The size field of a moduli entry is one less than the bit length of its modulus.
     let entries = lines([" 2047 ", " 3071 "].map(|size| moduli.lines().find(|line| line.contains(size)).unwrap()));
     assert_eq!(run_with("prove", entries).output(0).matches("Proof for:").count(), 2);
 }
@@ -71,7 +75,8 @@ fn the_files_of_other_tools_are_read_unedited() {
     assert_eq!(counts(&verdicts("", "newpgen-4x3n-1.txt").output(1)), (59, 10, 0));
     let primes = [1, 3, 5, 7, 15, 45, 95, 235, 463, 733].map(|n| format!("4*3^{n}-1"));
     assert_eq!(verdicts("filter", "newpgen-4x3n-1.txt").output(0), lines(primes));
-    // The longest numbers of the logs would take minutes, so those are read and not tested.
+    // The largest numbers in these logs would take minutes to test. They time out, and only the other verdicts are
+    // compared with the log.
     for (options, file, len) in [("--column 1", "llr-lresults.txt", 810), ("", "pfgw.log", 164)] {
         let log = std::fs::read_to_string(path(&format!("other-tools/{file}"))).unwrap();
         let run = verdicts(&format!("--timeout 100ms {options}"), file);

@@ -1,8 +1,9 @@
-//! The one way in which `-o` and `--checkpoint` write their files.
+//! Tests of how `-o` and `--checkpoint` write their files. Both write a temporary file and rename it over the target.
 
 use super::*;
 
-/// Each writes the file `name`, and differs with `$n`.
+/// One command for each kind of file that is written: a certificate, the checkpoint of a proof and the checkpoint of a
+/// test. Each works on the numbers in `$n` and writes the file `name`.
 const WRITERS: [&str; 3] =
     ["primecheck prove -o name $n", "primecheck prove -q --checkpoint name $n", "primecheck -q --checkpoint name $n"];
 
@@ -18,6 +19,8 @@ fn an_open_stream_is_written_to_and_never_replaced() {
     assert_eq!(run.output(0), lines(["first", "97", "89", "83", "79", "before", "73", "after", "71"]));
 }
 
+/// `.in.primecheck-0123456789abcdef` is named like a temporary file left by a killed run, so it must be removed. The
+/// other files have similar names, but belong to the user.
 #[test]
 fn no_other_file_is_touched_and_none_is_left_behind() {
     let run = shell(
@@ -38,7 +41,8 @@ fn a_symbolic_link_is_followed_and_kept_even_if_it_points_to_nothing_yet() {
     }
 }
 
-/// The first run of a proof is cut short, so that the second has something new to write.
+/// Each writer starts from an existing file to which it has something to add, such as the checkpoint of an unfinished
+/// proof. The hard link `old` keeps the old content, so a difference from it shows that the file was replaced.
 #[test]
 fn a_file_that_is_replaced_keeps_its_permissions() {
     let firsts =
@@ -57,13 +61,14 @@ fn a_checkpoint_must_be_a_regular_file() {
     for name in ["pipe", "/dev/null", "/dev/stdout"] {
         for command in ["check", "prove"] {
             let run = shell(&format!("mkfifo pipe; primecheck {command} --checkpoint {name} 97 >log"));
-            run.complaint(2, "must be a regular file");
+            run.output_with_message(2, "must be a regular file");
         }
     }
-    shell("primecheck --checkpoint . 97").complaint(2, "is a directory");
+    shell("primecheck --checkpoint . 97").output_with_message(2, "is a directory");
 }
 
-/// The second process comes after a save, which has replaced the file that was locked first.
+/// The second process starts only after the first has saved. Saving replaces the file that was originally locked, so
+/// this checks that the lock carries over to the new file.
 #[test]
 fn a_second_process_is_refused_while_the_first_has_the_checkpoint() {
     for command in ["check", "prove"] {
@@ -72,7 +77,7 @@ fn a_second_process_is_refused_while_the_first_has_the_checkpoint() {
             until grep -qs '^loop\\|^divisors' state; do sleep 0.05; done
             $test; echo $?; kill -KILL $!; wait $! 2>/dev/null; $test --timeout 10ms; echo $?"
         ));
-        assert_eq!(run.complaint(0, "another process is using it"), "2\n3\n", "{command}");
+        assert_eq!(run.output_with_message(0, "another process is using it"), "2\n3\n", "{command}");
     }
 }
 
@@ -83,13 +88,17 @@ fn a_limit_on_file_size_is_an_error_that_leaves_the_old_file_whole() {
         primecheck --checkpoint state 2^521-1 $(seq 200 | sed 's/.*/2^607-1/') | uniq; status=${PIPESTATUS[0]}
         cmp state before; ls -A; exit $status",
     );
-    assert_eq!(run.complaint(2, "cannot be saved: File too large"), "2^521-1: prime\n2^607-1: prime\nbefore\nstate\n");
+    assert_eq!(
+        run.output_with_message(2, "cannot be saved: File too large"),
+        "2^521-1: prime\n2^607-1: prime\nbefore\nstate\n"
+    );
     let run = shell("echo old >out; ulimit -f 1; primecheck prove -o out 10^99+289; status=$?; cat out; exit $status");
-    assert_eq!(run.complaint(2, "out: cannot be written: File too large"), "old\n");
-    shell("ulimit -f 1; primecheck range 0 10^5 >out").complaint(2, "cannot write the output: File too large");
+    assert_eq!(run.output_with_message(2, "out: cannot be written: File too large"), "old\n");
+    shell("ulimit -f 1; primecheck range 0 10^5 >out")
+        .output_with_message(2, "cannot write the output: File too large");
 }
 
-/// The folder must be synced after the rename, or a loss of power could bring back the old file.
+/// The folder must be synced after the rename, or a power failure could bring back the old file.
 #[test]
 #[ignore = "needs strace"]
 fn the_file_and_then_its_folder_are_synced() {

@@ -1,4 +1,4 @@
-//! Files as people have them.
+//! Tests of reading numbers from files as users have them: pasted text, tables, and the output of other programs.
 
 use super::*;
 
@@ -17,7 +17,7 @@ fn every_case_gives_its_numbers_status_and_message() {
         if let Some(numbers) = case["numbers"].as_array() {
             assert_eq!(&Vec::from_iter(run.json().iter().map(|outcome| outcome["n"].clone())), numbers, "{case}");
         }
-        run.complaint(case["status"].as_i64().unwrap() as i32, case["stderr_has"].as_str().unwrap_or(""));
+        run.output_with_message(case["status"].as_i64().unwrap() as i32, case["stderr_has"].as_str().unwrap_or(""));
     }
 }
 
@@ -44,9 +44,12 @@ fn a_sieve_s_conditions_are_obeyed_by_every_command() {
     assert_eq!(run_with("filter -v", twins).output(0), "5+4\n9\n13+2\n");
     assert_eq!(run_with("filter", twins).output(0), "5\n5+2\n5+6\n9+4\n13\n13+4\n13+6\n");
     assert_eq!(run_with("factor", "ABC $a & $a+2\n5\n9\n").output(0), "5: 5\n7: 7\n9: 3 3\n");
-    assert_eq!(run_with("prove --format pari", "ABC $a & $a+2\n5\n9\n").complaint(1, "9: composite"), "5\n7\n");
+    assert_eq!(
+        run_with("prove --format pari", "ABC $a & $a+2\n5\n9\n").output_with_message(1, "9: composite"),
+        "5\n7\n"
+    );
 
-    // The search for each k goes on through many batches, and stops at its second prime.
+    // The search for each value of $a spans many batches, and must stop at its second prime.
     let search = "ABC2 $a*10^9+$b // {number_primes,$a,2}\na: from 1 to 3\nb: from -9000 to 9000 step 1000\nABC2 $a*10^9+$b // \
                   {number_primes,$a,2}\na: from 1 to 3\nb: from 0 to 9000\n";
     let found = "1*10^9+7\n1*10^9+9\n2*10^9+11\n3*10^9+19\n2*10^9+33\n3*10^9+37\n";
@@ -67,19 +70,19 @@ fn what_we_write_reads_back() {
 
 #[test]
 fn a_b_file_gets_a_note_and_other_pairs_do_not() {
-    run_with("", "0 2\n1 3\n").complaint(1, "b-file");
+    run_with("", "0 2\n1 3\n").output_with_message(1, "b-file");
     run_with("", "2 3\n3 5\n5 7\n").output(0);
 }
 
 #[test]
 fn another_tool_s_flag_is_no_request_for_help() {
-    for (arguments, mend) in
+    for (arguments, suggestion) in
         [("-hex 10000", "`--hex`"), ("filter -hex 10000", "`--hex`"), ("-checks 5 7", "`--rounds`")]
     {
-        assert_eq!(run(arguments).complaint(2, mend), "");
+        assert_eq!(run(arguments).output_with_message(2, suggestion), "");
     }
     for arguments in ["-ha 91", "filter -ch 91", "-qV 91", "generate -bits 64", "-in inputs/windows.txt"] {
-        assert_eq!(run(arguments).complaint(2, "not one of our options"), "");
+        assert_eq!(run(arguments).output_with_message(2, "not one of our options"), "");
     }
     for arguments in ["-h", "-help", "check -h", "factor -h", "factor --help 12"] {
         assert!(run(arguments).output(0).contains("Usage:"), "{arguments}");

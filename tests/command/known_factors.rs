@@ -1,4 +1,4 @@
-//! `--factor`, `--factors`, and the factors that an expression shows.
+//! Tests of `--factor` and `--factors`, and of the factors that can be derived from the expression of a number.
 
 use primecheck::{BigUint, Certificate, Expression, Format, KnownFactors, ProveError, Prover, Watch};
 use rand::rngs::ChaCha8Rng;
@@ -6,17 +6,19 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 
-/// Two primes from PARI's `nextprime`, and the least k for which k p q + 1 and k p q - 1 are prime.
+/// `P` and `Q` are primes from PARI's `nextprime`. `BELOW` is the least prime k P Q + 1, so they divide its N - 1.
+/// `ABOVE` is the least prime k P Q - 1, so they divide its N + 1.
 const P: &str = "(10^60+7)";
 const Q: &str = "(10^70+33)";
 const BELOW: &str = "96*(10^60+7)*(10^70+33)+1";
 const ABOVE: &str = "94*(10^60+7)*(10^70+33)-1";
 
+/// Evaluates an expression and returns its absolute value.
 fn value(expression: &str) -> BigUint {
     expression.parse::<Expression>().unwrap().evaluate(&[], 1 << 20).unwrap().into_parts().1
 }
 
-/// Returns the kind of the first step of a certificate, which must verify.
+/// Asserts that a certificate verifies, and returns the kind of its first step.
 fn first_step(text: &str) -> &'static str {
     let certificate: Certificate = text.parse().unwrap();
     certificate.verify().unwrap();
@@ -39,14 +41,16 @@ fn named_factors_prove_a_number_in_decimal() {
     assert_eq!(first_step(&run(&format!("prove --factor {P} {below}")).output(0)), "BLS5");
     let from_file =
         shell(&format!("printf '# helpers\n7*{Q}\n' > f; primecheck prove --format primecheck --factors f {above}"));
-    assert_eq!(first_step(&from_file.complaint(0, "`7*(10^70+33)` divides neither N-1 nor N+1")), "n+1");
+    assert_eq!(first_step(&from_file.output_with_message(0, "`7*(10^70+33)` divides neither N-1 nor N+1")), "n+1");
     assert_eq!(
         run(&format!("--prove --factor {Q} {below} {above}")).output(0),
         format!("{below}: prime\n{above}: prime\n")
     );
-    // No format but ours has a step for N + 1, and PARI's is written with small primes only.
+    // Only our own format has the `n+1` step, and the N - 1 proofs that we write in PARI's format use only small
+    // primes. Both proofs must therefore do without the known factor.
     for (format, n) in [("mpu", &above), ("pari", &below)] {
-        let text = run(&format!("prove --format {format} --factor {Q} {n}")).complaint(0, "this format cannot use");
+        let text =
+            run(&format!("prove --format {format} --factor {Q} {n}")).output_with_message(0, "this format cannot use");
         assert_ne!(first_step(&text), "n+1");
     }
 }
@@ -57,7 +61,7 @@ fn too_small_a_share_is_reported_and_the_proof_goes_on() {
     let run = run(&format!("prove --factor 10^20+39 {n}"));
     let share: f64 = run.err.split("make up ").nth(1).unwrap().split('%').next().unwrap().parse().unwrap();
     assert!((13.0..16.0).contains(&share), "{run:?}");
-    first_step(&run.complaint(0, "% of N+1, and a third of either is needed"));
+    first_step(&run.output_with_message(0, "% of N+1, and a third of either is needed"));
 }
 
 #[test]
@@ -71,26 +75,34 @@ fn the_cyclotomic_factors_of_a_repunit_less_one_prove_it() {
 #[test]
 fn factors_that_cannot_be_read_are_an_error_before_any_work() {
     for command in ["prove", "check --prove", "filter --prove", "factor"] {
-        assert_eq!(run(&format!("{command} --factors missing 97")).complaint(2, "missing: cannot be opened"), "");
-        assert_eq!(run(&format!("{command} --factors inputs/typo.txt 97")).complaint(2, "inputs/typo.txt:"), "");
-        assert_eq!(run(&format!("{command} --factors inputs 97")).complaint(2, "inputs"), "");
-        assert_eq!(run(&format!("{command} --factor 0 97")).complaint(2, "must be positive"), "");
+        assert_eq!(
+            run(&format!("{command} --factors missing 97")).output_with_message(2, "missing: cannot be opened"),
+            ""
+        );
+        assert_eq!(
+            run(&format!("{command} --factors inputs/typo.txt 97")).output_with_message(2, "inputs/typo.txt:"),
+            ""
+        );
+        assert_eq!(run(&format!("{command} --factors inputs 97")).output_with_message(2, "inputs"), "");
+        assert_eq!(run(&format!("{command} --factor 0 97")).output_with_message(2, "must be positive"), "");
     }
-    run("--factor 3 97").complaint(2, "add --prove");
+    run("--factor 3 97").output_with_message(2, "add --prove");
 }
 
-/// Without their algebraic factors, each of these would take minutes or far longer.
+/// Without algebraic factors, Fermat's method or a supplied factor, each of the large numbers here would take minutes
+/// or far longer to factor.
 #[test]
 fn factor_splits_by_algebra_and_by_fermats_method() {
     let count = |n: &str| run(&format!("factor --timeout 100s {n}")).output(0).split_whitespace().count() - 1;
-    // The numbers of prime factors are PARI's.
+    // The expected counts of prime factors were computed with PARI/GP.
     assert_eq!(["2^398-1", "2^422+1", "fibonacci(502)", "lucas(535)"].map(count), [4, 5, 6, 7]);
     assert_eq!(count(&value("2^398-1").to_string()), count("2^398-1"));
     let close = format!("{}: {} {}\n", value("(10^100+267)*(10^100+949)"), value("10^100+267"), value("10^100+949"));
     assert_eq!(run(&format!("factor {}", value("(10^100+267)*(10^100+949)"))).output(0), close);
     assert_eq!(count(&format!("--factor {P} {}", value(&format!("{P}^2*{Q}")))), 3);
     assert_eq!(
-        run("factor --factor 5 --factor 7 12").complaint(0, "`5` does not divide N, and so it is with 1 more"),
+        run("factor --factor 5 --factor 7 12")
+            .output_with_message(0, "`5` does not divide N, and so it is with 1 more"),
         "12: 2 2 3\n"
     );
 }
@@ -122,7 +134,8 @@ fn wrong_hints_never_change_a_verdict_or_a_factorization() {
     for case in 0..120 {
         let neighbour = product(rng) * rng.random_range(1..500u32) * 2u32;
         let step = |k: u32| if case % 2 == 0 { &neighbour * k + 1u32 } else { &neighbour * k - 1u32 };
-        // One case in three is a prime. Fermat's test in `num-bigint` says which numbers are.
+        // Every third case searches for a prime. The reference for primality is a Fermat test computed with
+        // `num-bigint`, which is independent of the code under test.
         let seems_prime =
             |n: &BigUint| [2u32, 3, 43].iter().all(|&base| BigUint::from(base).modpow(&(n - 1u32), n).bits() == 1);
         let n = (100..).map(step).find(|n| case % 3 > 0 || seems_prime(n)).unwrap();

@@ -1,11 +1,12 @@
-//! Runs the `console` blocks of the README and the manual.
+//! Runs the `console` code blocks of the README and of `docs/`, and compares their output with what they show.
 //!
-//! In a block, `$ ` starts a command, `> ` continues it, and the rest is its output, where a line of
-//! `...` stands for any lines. A comment `<!-- needs: ... -->` above a block marks it as one that
-//! needs other programs.
+//! In a block, a line that begins with `$ ` starts a command, and one that begins with `> ` continues it. The other
+//! lines are the expected output, in which a line of `...` matches any number of lines. A comment `<!-- needs: ... -->`
+//! above a block marks it as needing other programs.
 
 use super::*;
 
+/// Returns whether the lines `found` match `expected`, in which `...` matches any number of lines.
 fn matches(expected: &[&str], found: &[&str]) -> bool {
     match expected {
         [] => found.is_empty(),
@@ -14,7 +15,7 @@ fn matches(expected: &[&str], found: &[&str]) -> bool {
     }
 }
 
-/// Gives the count of blocks that were run.
+/// Runs and checks either the blocks that need other programs or those that do not. Returns how many were run.
 fn run_blocks(with_other_programs: bool) -> usize {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     let pages = std::fs::read_dir(root.join("docs"))

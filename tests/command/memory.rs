@@ -1,10 +1,12 @@
-//! Long work under a limit on memory, and the memory behind a checkpoint.
+//! Tests of very large numbers under a memory limit, and of how much memory a run with a checkpoint uses.
 
 use super::*;
 
-/// The peak memory in KiB and the size of the checkpoint in bytes, for so many rows of an ABC file.
+/// Runs `filter` with a checkpoint on an ABC file of `rows` rows. Returns the peak resident memory in KiB and the size
+/// of the checkpoint in bytes.
 fn peak_and_size(options: &str, formula: &str, rows: u64) -> [u64; 2] {
-    // The pipe stays open until the last number has been answered, so the process can still be looked at.
+    // The prime 2^521 - 1 marks the end of the input. The pipe stays open after it is printed, so that the process is
+    // still alive when its peak memory is read from /proc.
     let run = shell(&format!(
         "mkfifo in; primecheck filter {options} --checkpoint state <in >out & exec 3>in
         {{ echo 'ABC {formula}'; seq {rows}; echo 'ABC 2^$a-1'; echo 521; }} >&3
@@ -14,7 +16,7 @@ fn peak_and_size(options: &str, formula: &str, rows: u64) -> [u64; 2] {
     Vec::from_iter(run.output(0).lines().map(|line| line.parse().unwrap())).try_into().unwrap()
 }
 
-/// The allowance is for the buffers of the pipe, which only the longer input fills.
+/// The larger run may use 3 MiB more, because only its input is long enough to fill the input buffers.
 #[test]
 #[ignore = "slow"]
 fn ten_times_the_rows_take_no_more_memory_with_a_checkpoint() {
@@ -27,7 +29,8 @@ fn ten_times_the_rows_take_no_more_memory_with_a_checkpoint() {
     }
 }
 
-/// Eight of these at once would take several times the cap, whether they are bases or numbers.
+/// Eight simultaneous tests of this size would need several times the memory limit. The first case has several bases of
+/// one number to share among the threads, and the second has several numbers.
 #[test]
 fn with_too_little_memory_for_every_thread_fewer_numbers_run_at_once() {
     for (arguments, count) in [("-m miller-rabin 3*2^8000000+5", 1), ("-m lucas 3*2^8000000+5 5*2^8000000+3", 2)] {
@@ -42,13 +45,13 @@ fn with_too_little_memory_for_one_number_it_gets_an_error_and_the_rest_go_on() {
         [("check", "7: prime\n11: prime\n"), ("filter", "7\n11\n"), ("prove --format pari", "7\n11\n")]
     {
         let run = shell(&format!("ulimit -v 200000; primecheck {command} -j1 7 3*2^33554000+5 11"));
-        assert_eq!(run.complaint(2, "argument 2: `3*2^33554000+5` is too large for the"), out, "{command}");
+        assert_eq!(run.output_with_message(2, "argument 2: `3*2^33554000+5` is too large for the"), out, "{command}");
     }
 }
 
 #[test]
 fn an_allocation_that_fails_all_the_same_is_an_error_and_no_abort() {
-    shell("ulimit -v 60000; primecheck -j1 3^20000000").complaint(2, "out of memory");
+    shell("ulimit -v 60000; primecheck -j1 3^20000000").output_with_message(2, "out of memory");
 }
 
 #[test]

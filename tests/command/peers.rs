@@ -1,21 +1,25 @@
-//! Against PARI/GP, Math::Prime::Util, OpenSSL and coreutils.
+//! Cross-checks against other programs: PARI/GP, Math::Prime::Util, OpenSSL, coreutils, primecount and primesieve.
 
 use super::*;
 
+/// Runs a PARI/GP script and returns its output.
 fn gp(script: &str) -> String {
     Run::of(Command::new("gp").args(["-q", "-f", "-s", "256M"]), script).output(0)
 }
 
+/// Runs a Perl script, with Math::Prime::Util loaded, on `input` and returns its output.
 fn perl(script: &str, input: &str) -> String {
     Run::of(Command::new("perl").args(["-MMath::Prime::Util=:all", "-e", script]), input).output(0)
 }
 
-/// Random primes of many sizes by PARI, and some of special forms.
+/// Returns a list of primes, one on each line: random primes of 10 to 500 bits from PARI/GP, then 2, 3 and some primes
+/// of special forms.
 fn primes() -> String {
     gp("setrand(1); forstep(b = 10, 500, 7, print(randomprime([2^(b-1), 2^b])))
         foreach([2, 3, 2^127-1, 2^255-19, 2^521-1, 3*2^189+1, 77!+1, 94!-1], p, print(p))")
 }
 
+/// Returns the output that `verify` must give for certificates of these primes.
 fn all_prime(primes: &str) -> String {
     lines(primes.lines().map(|prime| format!("{prime}: prime")))
 }
@@ -99,6 +103,7 @@ fn a_thousand_random_primes_are_proved() {
     assert_eq!(run_with("verify", run_with("prove", &primes).output(0)).output(0), all_prime(&primes));
 }
 
+/// `neighbours.gp` is an independent verifier of the `n-1` and `n+1` steps, written from `docs/certificates.md`.
 #[test]
 #[ignore = "needs PARI/GP"]
 fn a_verifier_written_from_the_manual_accepts_our_steps_from_neighbours_and_refuses_altered_ones() {
@@ -113,6 +118,8 @@ fn a_verifier_written_from_the_manual_accepts_our_steps_from_neighbours_and_refu
         let step = ours.lines().nth(2).unwrap();
         let words = Vec::from_iter(step.split(' '));
         let other_side = if words[0] == "n-1" { "n+1" } else { "n-1" };
+        // In order: N - 1 and N + 1 are swapped, the base or Lucas parameter becomes 1, most of the primes are dropped,
+        // an extra prime is listed, and the number is multiplied by 35.
         let altered = [
             ours.replace(step, &[&[other_side], &words[1..]].concat().join(" ")),
             ours.replace(step, &[&words[..2], &["1"], &words[3..]].concat().join(" ")),
@@ -127,7 +134,8 @@ fn a_verifier_written_from_the_manual_accepts_our_steps_from_neighbours_and_refu
     }
 }
 
-/// The ranges are of every length and height, on both sides of the choice between sieving and counting from zero.
+/// The ranges vary in length and in magnitude, so that both ways of counting are used: sieving the range, and
+/// subtracting two values of the prime-counting function.
 #[test]
 #[ignore = "needs primecount and primesieve"]
 fn counts_agree_with_primecount_and_primesieve() {

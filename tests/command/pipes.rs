@@ -1,4 +1,5 @@
-//! The options for pipes and CI jobs: several files, where a number came from, and input that cannot be read.
+//! Tests of the options meant for pipelines and CI jobs: reading several files, reporting where each number came from,
+//! and skipping or reporting invalid input.
 
 use serde_json::json;
 
@@ -7,12 +8,12 @@ use super::*;
 #[test]
 fn files_may_be_the_arguments_of_every_command_that_reads_numbers() {
     let files = "--files inputs/caption.txt inputs/slashes-comment.txt";
-    assert_eq!(run(&format!("filter -c {files}")).complaint(0, "skipping titles"), "5\n");
+    assert_eq!(run(&format!("filter -c {files}")).output_with_message(0, "skipping titles"), "5\n");
     assert_eq!(run("factor --files inputs/srsieve-out.txt").output(0), "79: 79\n1279: 1279\n97: 97\n");
     assert_eq!(run("prove --format pari --files inputs/newpgen-dual.txt").output(0), "67\n131\n");
     assert_eq!(run_with("--files -", "97").output(0), "97: prime\n");
-    run("--files 97").complaint(2, "97: cannot be opened");
-    run("-f inputs/caption.txt inputs/typo.txt").complaint(2, "--files");
+    run("--files 97").output_with_message(2, "97: cannot be opened");
+    run("-f inputs/caption.txt inputs/typo.txt").output_with_message(2, "--files");
 }
 
 #[test]
@@ -62,15 +63,17 @@ fn a_header_is_kept_once_so_that_filters_can_be_chained() {
     assert_eq!((twice.lines().count(), twice.to_lowercase().matches("size").count()), (5, 1));
 }
 
+/// `--skip-invalid` covers single invalid items. Damage that makes the reader abandon part of the input is still an
+/// error.
 #[test]
 fn invalid_items_can_be_skipped_but_not_unread_parts() {
     let run = run_with("--skip-invalid x 5 -f -", "7\n".to_owned() + &"1/0\n".repeat(200));
     assert_eq!((run.status, run.out.as_str()), (0, "5: prime\n7: prime\n"));
     assert_eq!(run.err, "primecheck: note: skipped 201 invalid items, the first at argument 1: `x` is not a number\n");
-    run_with("--skip-invalid", "1/0\n").complaint(2, "holds no numbers");
-    run_with("filter --skip-invalid", "1/0\n").complaint(1, "skipped 1 invalid item");
+    run_with("--skip-invalid", "1/0\n").output_with_message(2, "holds no numbers");
+    run_with("filter --skip-invalid", "1/0\n").output_with_message(1, "skipped 1 invalid item");
     for text in ["XYZ $a*2+1\n3\n", "ABCD $a [3]\n2\nx\n2\n", "ABC $a\n5\nABC2 $a\na: from 1\n"] {
-        run_with("filter --skip-invalid", text).complaint(2, "not read");
+        run_with("filter --skip-invalid", text).output_with_message(2, "not read");
     }
     for text in [
         r#"[{"n":5},{"n":?},{"n":9}]"#,
@@ -78,12 +81,14 @@ fn invalid_items_can_be_skipped_but_not_unread_parts() {
         r#"{"n":5} {"n":?} {"n":9}"#,
         "{\"n\":5}\n{\"n\":?}\n {\"n\":9}",
     ] {
-        run_with("--skip-invalid --column n", text).complaint(2, "damaged");
+        run_with("--skip-invalid --column n", text).output_with_message(2, "damaged");
     }
-    run_with("--skip-invalid", b"\x30\x06\x02\x01\x17\x02\x01\x05\xff\xff").complaint(2, "the rest is not read");
-    run_with("filter --skip-invalid", "ABC2 1/$a\na: from 2 to 10^11\n").complaint(2, "the rest of this range");
-    run_with("--skip-invalid --column n", "{\"n\":5}\n{\"n\":?}\n{\"n\":7}\n").complaint(0, "skipped 1");
-    crate::run("--skip-invalid 5 -f absent").complaint(2, "cannot be opened");
+    run_with("--skip-invalid", b"\x30\x06\x02\x01\x17\x02\x01\x05\xff\xff")
+        .output_with_message(2, "the rest is not read");
+    run_with("filter --skip-invalid", "ABC2 1/$a\na: from 2 to 10^11\n")
+        .output_with_message(2, "the rest of this range");
+    run_with("--skip-invalid --column n", "{\"n\":5}\n{\"n\":?}\n{\"n\":7}\n").output_with_message(0, "skipped 1");
+    crate::run("--skip-invalid 5 -f absent").output_with_message(2, "cannot be opened");
 }
 
 #[test]
@@ -94,10 +99,11 @@ fn every_invalid_item_gets_a_record_in_its_place() {
     assert_eq!((run.status, records.len(), &records[151]["n"]), (2, 152, &json!("7")));
     let skipped = run_with("factor --json --error-records --skip-invalid", "6\n9x\n");
     assert_eq!((skipped.status, skipped.json().len()), (0, 2));
-    crate::run("--error-records 5").complaint(2, "needs --json");
+    crate::run("--error-records 5").output_with_message(2, "needs --json");
 }
 
-/// Each line is written only after the answer to the one before, so a missing answer ends the loop.
+/// The script writes each line only after it has read the answer to the previous one. If an answer is missing, `read`
+/// times out and the loop ends early.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_coprocess_gets_an_answer_to_every_line() {
@@ -111,16 +117,19 @@ fn a_coprocess_gets_an_answer_to_every_line() {
     assert_eq!(inputs, ["hello", "some words", ",", "2^n-1", "97", "junk", "1/0", "end.", "[]", "ABC", "91"]);
 }
 
-/// 1019 is a safe prime, and 509 and 4073 are not.
+/// 1019 is a safe prime. 509 and 4073 are prime but not safe.
 #[test]
 fn safe_applies_to_p_and_not_to_q() {
+    // Encodes the DSA parameters p, q and g = 4 in DER.
     let dsa =
         |p: u16, q: u16| [&[0x30, 11, 2, 2][..], &p.to_be_bytes(), &[2, 2], &q.to_be_bytes(), &[2, 1, 4]].concat();
     assert_eq!(run_with("--safe", dsa(1019, 509)).output(0), "1019: prime\n509: prime\n");
     assert_eq!(run_with("--safe", dsa(4073, 509)).output(1), "4073: not-safe\n509: prime\n");
 }
 
-/// 2^1279 - 1 is prime and not safe. Here it is both the p and the q of parameters, with the same position in a list.
+/// 2^1279 - 1 is prime but not safe. It is both p and q in the DSA parameters, and it appears twice in the plain list,
+/// so one checkpoint accepts both files as the same input. `--safe` does not apply to q, so the saved outcome of the
+/// second number must not be reused from one file for the other.
 #[cfg(unix)]
 #[test]
 fn a_checkpoint_keeps_the_outcome_of_a_q_apart_from_that_of_a_safe_test() {
@@ -141,6 +150,7 @@ fn factor_joins_no_digits_across_a_space_unless_asked() {
 #[cfg(target_os = "linux")]
 #[test]
 fn an_archive_that_expands_a_thousandfold_is_streamed() {
+    // The archive expands to 180 MB, which is more than the process may allocate.
     let run = shell(
         "yes 97 | head -c 9000000 | gzip >part; cat $(yes part | head -20) >all.gz; ulimit -v 150000; primecheck filter -c -j1 -f all.gz",
     );

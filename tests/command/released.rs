@@ -1,5 +1,6 @@
-//! What each release did and wrote, which every later one must still do and read. Its library
-//! program is a test target of its own.
+//! Backward compatibility tests. `tests/cases/released/` records the output of each release and the files that it
+//! wrote. Every later release must give the same output and read those files. Each release also has a `program.rs` that
+//! uses its library API, which is built as a separate test target.
 
 use std::fs;
 use std::sync::Arc;
@@ -10,11 +11,12 @@ use serde_json::Value;
 
 use super::*;
 
+/// Returns the content of a file under `tests/cases/released/`.
 fn recorded(path: &str) -> String {
     fs::read_to_string(format!("{CASES}/released/{path}")).unwrap()
 }
 
-/// An object may have gained fields, at any depth.
+/// Returns whether `now` equals `then`, except that objects at any depth may have gained fields.
 fn extends(now: &Value, then: &Value) -> bool {
     match then.as_object() {
         Some(fields) => fields.iter().all(|(key, value)| now.get(key).is_some_and(|now| extends(now, value))),
@@ -22,7 +24,9 @@ fn extends(now: &Value, then: &Value) -> bool {
     }
 }
 
-fn is_kept(now: &str, then: &str) -> bool {
+/// Returns whether a line of output is compatible with the recorded line: it is identical, or is a JSON object that has
+/// only gained fields.
+fn is_compatible(now: &str, then: &str) -> bool {
     let parsed = |line| serde_json::from_str::<Value>(line).unwrap();
     now == then || (then.starts_with('{') && extends(&parsed(now), &parsed(then)))
 }
@@ -40,7 +44,7 @@ fn every_run_replays_on_every_backend() {
                 then["stdin"].as_str().unwrap(),
             );
             let [new, old] = [&now.out, then["stdout"].as_str().unwrap()].map(|out| Vec::from_iter(out.split('\n')));
-            let is_same = new.len() == old.len() && new.iter().zip(old).all(|(new, old)| is_kept(new, old));
+            let is_same = new.len() == old.len() && new.iter().zip(old).all(|(new, old)| is_compatible(new, old));
             assert!(is_same && then["status"] == now.status, "{backend}: {line}\n{now:?}");
         }
     }
@@ -70,7 +74,8 @@ fn the_checkpoints_of_proofs_resume_with_their_work_kept() {
         let proof = Prover::new().checkpoint(&file).watch(watch).prove(&n).unwrap();
         assert_eq!(run_with("verify", proof.text()).output(0), format!("{n}: prime\n"));
 
-        // Every link and curve is still there, and only the links that were missing were searched for.
+        // Every saved link and curve must still be in the file, and the prover must have searched only for the missing
+        // links.
         let after = fs::read_to_string(&file).unwrap();
         let mut work = before.lines().skip(2).filter(|line| !line.starts_with("checksum"));
         assert!(work.all(|line| after.lines().any(|kept| kept == line)), "{name}");
@@ -100,7 +105,8 @@ fn the_checkpoints_of_tests_resume_to_the_same_output_on_every_backend() {
     }
 }
 
-/// No squaring from before the saved step is done again, and no settled number is tested again.
+/// A resumed test must not repeat any squaring from before the saved step, nor retest a number that was already
+/// decided. Either would report progress below `saved_steps`, the step count of the unfinished loop in the checkpoint.
 #[test]
 fn the_checkpoints_of_tests_keep_their_work() {
     let power = |exponent: u32| BigUint::from(2u32).pow(exponent);

@@ -1,19 +1,19 @@
-//! `search`, and `generate` in a residue class.
+//! Tests of `search`, and of `generate` restricted to a residue class.
 
 use super::*;
 
-/// Runs a search, whose formula may have spaces.
+/// Runs `search`. The formula is passed as one argument, so it may contain spaces. `rest` is split at whitespace.
 fn search(formula: &str, rest: &str) -> Run {
     Run::of(command("search").arg(formula).args(rest.split_whitespace()), "")
 }
 
-/// Returns the output of a search that has hits and is complete, on one line.
+/// Runs a search that must complete with at least one hit, and returns its output lines joined by commas.
 #[track_caller]
 fn hits(formula: &str, rest: &str) -> String {
-    search(formula, rest).complaint(0, "the search is complete").trim_end().replace('\n', ", ")
+    search(formula, rest).output_with_message(0, "the search is complete").trim_end().replace('\n', ", ")
 }
 
-/// The counts agree between mtsieve and a direct recount.
+/// The expected counts of survivors come from mtsieve, and agree with an independent direct count.
 #[test]
 fn the_sieve_leaves_the_published_counts() {
     for (formula, range, count) in [
@@ -27,7 +27,8 @@ fn the_sieve_leaves_the_published_counts() {
     assert_eq!(hits("k*2^1660-1 & k*2^1660+1", "k=1..30000 --first 1"), "20733*2^1660-1 20733*2^1660+1");
 }
 
-/// A formula, its range, the same test in PARI, and the OEIS's terms.
+/// Each row has a formula, a range, the equivalent condition in PARI/GP, and the terms that the OEIS lists in that
+/// range.
 const SEQUENCES: [(&str, &str, &str, &str); 14] = [
     // Proth (A002253), Riesel (A002235), Cullen (A005849) and Woodall (A002234).
     (
@@ -59,7 +60,8 @@ const SEQUENCES: [(&str, &str, &str, &str); 14] = [
     ),
     ("(10^n-1)/9", "n=1..1100", "ispseudoprime((10^n-1)/9)", "2, 19, 23, 317, 1031"),
     ("n^64+1", "n=1..600", "ispseudoprime(n^64+1)", "1, 102, 162, 274, 300, 412, 562, 592"),
-    // Twins (A001359), Sophie Germain (A005384), Mersenne (A000043), Wagstaff (A000978), Fibonacci (A001605) and A072180.
+    // Twin primes (A001359), Sophie Germain (A005384), Mersenne (A000043), Wagstaff (A000978), Fibonacci (A001605) and
+    // 2^n - n^2 (A072180).
     (
         "n & n+2",
         "n=1..200",
@@ -147,9 +149,9 @@ fn the_summary_says_how_far_the_search_came() {
         over.err.contains("`2^100-1` is larger than the limit of 100 bits")
             && over.err.contains("complete before n=100")
     );
-    assert!(over.complaint(2, "--max-bits").ends_with("61\n89\n"));
+    assert!(over.output_with_message(2, "--max-bits").ends_with("61\n89\n"));
     let late = search("2^n-1", "n=13,216091 --timeout 1ms --sieve-to 100");
-    assert_eq!(late.complaint(3, "`2^216091-1` is left out: unknown (out of time)"), "2^13-1\n");
+    assert_eq!(late.output_with_message(3, "`2^216091-1` is left out: unknown (out of time)"), "2^13-1\n");
 }
 
 #[test]
@@ -188,7 +190,7 @@ fn bad_searches_get_a_clear_error() {
         ("n & (4*10^9)#+n", "n=10^9..10^9+999", "is larger than the limit"),
         ("2^n-1", "n=10^9..10^9+9 --sieve-only -c", "`2^1000000000-1` is larger than the limit"),
     ] {
-        assert_eq!(search(formula, rest).complaint(2, message), "", "{formula} {rest}");
+        assert_eq!(search(formula, rest).output_with_message(2, message), "", "{formula} {rest}");
     }
 }
 
@@ -202,7 +204,8 @@ fn the_survivors_and_the_remaining_values_are_read_back() {
         primecheck search 'k*2^n+1' k=1..3000:2 n=1..500 --first-per k --remaining open -c; paste -s open
         primecheck search 'k*2^n+1' k=@open n=501..600 --first-per k --remaining open; paste -s open",
     );
-    // The least n for 383, 881, 1643, 2897 and 47 are 6393, 1027, 1465, 9715 and 583 (OEIS A046067).
+    // For k = 383, 881, 1643, 2897 and 47, the least n that makes k 2^n + 1 prime is 6393, 1027, 1465, 9715 and 583
+    // respectively (OEIS A046067). All five therefore remain after n = 500, and only 47 is eliminated by n = 600.
     let lines = Vec::from_iter(run.out.lines());
     assert_eq!(lines[0], "ABC ($a)^2*2^$b+($a)+2");
     let [before, after] = [lines[2], lines[lines.len() - 1]].map(|line| Vec::from_iter(line.split('\t')));
@@ -250,7 +253,7 @@ fn a_signal_prints_the_summary_and_a_checkpoint_keeps_the_sieve() {
         primecheck search '3*2^n+1' \"${family[@]:1}\"; echo $?",
     );
     assert!(run.err.contains("another search"));
-    assert_eq!(run.complaint(0, "the search is complete before n=100000: "), "130\nfurther\n2\n");
+    assert_eq!(run.output_with_message(0, "the search is complete before n=100000: "), "130\nfurther\n2\n");
 }
 
 #[cfg(unix)]
@@ -268,7 +271,7 @@ fn a_finished_search_reports_its_hits_again_with_no_work() {
 #[test]
 #[ignore = "slow"]
 fn a_search_that_is_killed_at_random_gives_the_output_of_an_unbroken_run() {
-    let (mut dice, mut script) = (super::checkpoints::Dice(27), String::from("set -f"));
+    let (mut rng, mut script) = (super::checkpoints::Lcg(27), String::from("set -f"));
     for (job, family) in [
         "3*2^n+1 n=1..7000 --json --seed 1 --error-bits 4",
         "k*2^n+1 k=1..3000:2 n=1..1500 --first-per k --remaining /dev/stdout",
@@ -280,8 +283,8 @@ fn a_search_that_is_killed_at_random_gives_the_output_of_an_unbroken_run() {
     {
         for _ in 0..8 {
             let (threads, signal, pause) =
-                (1 + dice.below(4), dice.pick(&["KILL", "TERM", "HUP", "INT"]), 20 + dice.below(300));
-            let (family, limit) = (family.replace('&', "\\&"), dice.pick(&["", "", "", "--timeout 3ms"]));
+                (1 + rng.below(4), rng.pick(&["KILL", "TERM", "HUP", "INT"]), 20 + rng.below(300));
+            let (family, limit) = (family.replace('&', "\\&"), rng.pick(&["", "", "", "--timeout 3ms"]));
             script += &format!(
                 "\nenv --default-signal primecheck search {family} -j{threads} {limit} --checkpoint {job} &>/dev/null &"
             );
@@ -321,7 +324,7 @@ fn generated_primes_are_in_their_class_and_an_empty_class_is_an_error() {
         }
     }
     for flags in ["--mod 6 --rem 3", "--mod 2^99 --rem 1", "--mod 2^200 --rem 5", "--safe --mod 3 --rem 1"] {
-        run(&format!("generate --bits 100 {flags}")).complaint(2, "of 100 bits is in the class");
+        run(&format!("generate --bits 100 {flags}")).output_with_message(2, "of 100 bits is in the class");
     }
-    run("generate --bits 100 --mod 0 --rem 0").complaint(2, "above 0");
+    run("generate --bits 100 --mod 0 --rem 0").output_with_message(2, "above 0");
 }

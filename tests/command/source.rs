@@ -1,13 +1,13 @@
-//! Rules for the layout of `src/`: no two files import each other, and no type name is defined twice.
+//! Checks two rules on the source in `src/`: no two files import each other, and no type name is defined twice.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The path of a module or an item, from its crate's root.
+/// The path of a module or an item, as its segments from the crate root.
 type ItemPath = Vec<String>;
 
-/// The text of each module, without its comments and its unit tests. The library and the command have no top-level
-/// module in common, so they can share one root.
+/// Returns the source of each module, without its comments and its unit tests. The library and the binary have no
+/// top-level module name in common, so they are treated as one crate.
 fn modules() -> BTreeMap<ItemPath, String> {
     fn visit(folder: &Path, parent: &[String], found: &mut BTreeMap<ItemPath, String>) {
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
@@ -31,7 +31,7 @@ fn modules() -> BTreeMap<ItemPath, String> {
     found
 }
 
-/// The paths of a use tree such as `a::{b, c::{self, d}}`. A rename is dropped.
+/// Expands a use tree such as `a::{b, c::{self, d}}` into its paths. An `as` clause is ignored.
 fn flattened(tree: &str) -> Vec<ItemPath> {
     let (mut paths, mut prefixes, mut path) = (Vec::new(), vec![ItemPath::new()], ItemPath::new());
     for piece in tree.split_inclusive([',', '{', '}']).chain([","]) {
@@ -53,12 +53,13 @@ fn flattened(tree: &str) -> Vec<ItemPath> {
     paths
 }
 
+/// The source text of a crate, by module.
 struct Source {
     modules: BTreeMap<ItemPath, String>,
 }
 
 impl Source {
-    /// Each path of the module's `use` statements, made absolute, and whether it is a re-export.
+    /// Returns each path in the module's `use` statements as an absolute path, with whether it is a re-export.
     fn uses(&self, module: &[String]) -> Vec<(ItemPath, bool)> {
         let mut found = Vec::new();
         for (at, _) in self.modules[module].match_indices("use ") {
@@ -74,7 +75,7 @@ impl Source {
         found
     }
 
-    /// `None` for a path into another crate.
+    /// Converts a path written in `module` to an absolute path. Returns `None` if it leads into another crate.
     fn absolute(&self, module: &[String], path: &[String]) -> Option<ItemPath> {
         let supers = path.iter().take_while(|name| *name == "super").count();
         if path[0] == "crate" {
@@ -84,7 +85,7 @@ impl Source {
         is_ours.then(|| [&module[..module.len() - supers], &path[supers..]].concat())
     }
 
-    /// The module that defines what a path names, after any re-exports.
+    /// Returns the module that defines the item at `path`, following any re-exports.
     fn definer(&self, path: &[String]) -> ItemPath {
         let depth = (0..=path.len()).rfind(|&depth| self.modules.contains_key(&path[..depth])).unwrap();
         let (module, rest) = path.split_at(depth);
@@ -92,7 +93,8 @@ impl Source {
         imported.map_or_else(|| module.into(), |(used, _)| self.definer(&[&used[..], &rest[1..]].concat()))
     }
 
-    /// The modules whose items this one names, in a private `use` or in a full path.
+    /// Returns the modules that define the items that `module` refers to, either in a private `use` or by a path that
+    /// starts with `crate::` or `super::`.
     fn imports(&self, module: &[String]) -> BTreeSet<ItemPath> {
         let is_in_path = |c: char| c.is_alphanumeric() || "_:".contains(c);
         let words = self.modules[module]
@@ -108,6 +110,7 @@ impl Source {
         used.chain(full_paths).map(|path| self.definer(&path)).collect()
     }
 
+    /// Returns each pair of modules that import each other.
     fn mutual_imports(&self) -> Vec<[String; 2]> {
         let imports = BTreeMap::from_iter(self.modules.keys().map(|module| (module, self.imports(module))));
         let pairs = imports.iter().flat_map(|(&a, others)| others.iter().map(move |b| (a, b)));

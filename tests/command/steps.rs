@@ -1,32 +1,36 @@
-//! `check --steps`, `verify --explain`, `liars --list` and ranges of bases. The values are recomputed here from their
-//! definitions, one multiplication or one term at a time.
+//! Tests of `check --steps`, `verify --explain`, `liars --list` and ranges of bases. The printed values are recomputed
+//! here from their definitions, one multiplication or one sequence term at a time.
 
 use super::*;
 
-/// Primes, pseudoprimes of each test, Carmichael numbers, a square, and plain composites.
+/// Primes, pseudoprimes for each method, Carmichael numbers, a square and ordinary composites.
 const NUMBERS: [i64; 16] = [5, 9, 91, 97, 221, 341, 561, 989, 1729, 2047, 3239, 5459, 5777, 7681, 8191, 65_537];
 
+/// Returns `base^exponent` modulo `n`.
 fn power(base: i64, exponent: i64, n: i64) -> i64 {
     (0..exponent).fold(1, |power, _| power * base % n)
 }
 
-/// The product of the Legendre symbols of the prime factors, each by Euler's criterion.
+/// Returns the Jacobi symbol (a/n), as the product of the Legendre symbols for the prime factors of n. Each of those is
+/// computed by Euler's criterion.
 fn jacobi(a: i64, n: i64) -> i64 {
     let Some(p) = (3..=n).find(|p| n % p == 0) else { return 1 };
     let legendre = power(a.rem_euclid(p), (p - 1) / 2, p);
     (if legendre > 1 { -1 } else { legendre }) * jacobi(a, n / p)
 }
 
-/// The term of the Lucas sequence that starts with `first`.
+/// Returns term `index`, modulo `n`, of the Lucas sequence with parameters P and Q whose first two terms are `first`.
 fn term(first: [i64; 2], [p, q]: [i64; 2], index: i64, n: i64) -> i64 {
     (0..index).fold(first, |[a, b], _| [b, (p * b - q * a).rem_euclid(n)])[0]
 }
 
+/// Returns the integers that appear in a line, in order.
 fn integers(line: &str) -> Vec<i64> {
     line.split(|c: char| !c.is_ascii_digit() && c != '-').filter_map(|word| word.parse().ok()).collect()
 }
 
-/// Checks every line of the steps for n that states a value, and returns how many there were.
+/// Asserts that every value stated in the `--steps` output for `n` is correct, and returns the number of lines checked.
+/// A line is recognised by its wording and by how many integers it holds. Other lines are ignored.
 fn recompute(steps: &str, n: i64) -> usize {
     let mut pair = [0; 2];
     let mut holds = |line: &str| {
@@ -73,6 +77,7 @@ fn the_values_of_every_method_are_right_and_the_verdict_is_that_without_steps() 
             ["--explain", "--steps"].map(|flag| run_with(&format!("{options} {flag}"), lines(NUMBERS)));
         assert_eq!((shown.status, shown.err.as_str()), (plain.status, ""));
         assert!(shown.out.lines().filter(|line| !line.starts_with(' ')).eq(plain.out.lines()), "{options}");
+        // Split the output into one block for each number: its verdict and the indented lines that follow.
         for (steps, n) in shown.out.replace("\n ", "\r").lines().zip(NUMBERS) {
             assert!(recompute(&steps.replace('\r', "\n "), n) > 0, "{options}: {steps}");
         }
@@ -113,8 +118,8 @@ fn the_steps_of_large_numbers_are_short_or_refused() {
         let out = run(&format!("--steps {options}")).output(0);
         assert!(out.lines().count() < 120 && out.lines().all(|line| line.len() < 130), "{out}");
     }
-    assert_eq!(run("--steps 2^20000000-1 1").complaint(2, "limit of 4096 bits").lines().count(), 2);
-    run("--steps --json 7").complaint(2, "cannot be used together");
+    assert_eq!(run("--steps 2^20000000-1 1").output_with_message(2, "limit of 4096 bits").lines().count(), 2);
+    run("--steps --json 7").output_with_message(2, "cannot be used together");
 }
 
 #[test]
@@ -123,7 +128,7 @@ fn a_fermat_witness_that_shares_a_factor_says_so() {
     assert!(!run("-m fermat --bases 3 --explain 341").output(1).contains("shares"));
 }
 
-/// The residue is PRST's for this number.
+/// The expected RES64 is the one that PRST reports for this number.
 #[test]
 fn proths_test_shows_its_residue() {
     assert_eq!(run("--json 3*2^161+1").json()[0]["res64"], "018E6CDEF6DE6F51");
@@ -147,10 +152,10 @@ fn the_liars_that_are_listed_are_those_of_the_definitions() {
         }
     }
     assert_eq!(run("liars --list miller-rabin --bases 9..12,0..2,2 3215031751").output(0), "1\n2\n9\n10\n12\n");
-    run("liars --list fermat --bases 562 561").complaint(0, "only the bases below N");
-    run("liars --list fermat 3215031751").complaint(2, "limit of 10000000 bases");
-    run("liars --list fermat --bases 2 3^9000").complaint(2, "limit of 4096 bits");
-    run("liars --list fermat 97").complaint(2, "must be odd and composite");
+    run("liars --list fermat --bases 562 561").output_with_message(0, "only the bases below N");
+    run("liars --list fermat 3215031751").output_with_message(2, "limit of 10000000 bases");
+    run("liars --list fermat --bases 2 3^9000").output_with_message(2, "limit of 4096 bits");
+    run("liars --list fermat 97").output_with_message(2, "must be odd and composite");
 }
 
 #[test]
@@ -172,7 +177,7 @@ fn a_range_of_bases_is_inclusive_and_bounded() {
         ("2..x", "--bases"),
         ("1..-3", "negative"),
     ] {
-        run(&format!("--bases {bases} 97")).complaint(2, reason);
+        run(&format!("--bases {bases} 97")).output_with_message(2, reason);
     }
 }
 
@@ -189,19 +194,20 @@ fn an_explained_certificate_shows_every_step_once() {
 
 #[test]
 fn a_failed_condition_is_shown_with_its_values() {
-    // 2 has the order 5 modulo 31, and 561 is a Carmichael number.
+    // Both Pratt certificates are for 31, with a base that is not a primitive root. The base 2 has order 5, so the
+    // condition already fails for Q = 2.
     let out = run_with("verify --explain", "(2, (2, 1, ()), (3, 1, (2, (2, 1, ()))), (5, 1, (2, (2, 2, ()))))")
-        .complaint(1, "step 1");
+        .output_with_message(1, "step 1");
     assert!(
         out.contains("    fails the condition: A^((N-1)/Q) != 1\n      Q = 2\n      A = 2\n      A^((N-1)/Q) = 1\n"),
         "{out}"
     );
-    // 6 has the order 6 modulo 31, so only the last prime shows it.
+    // The base 6 has order 6 modulo 31, so the condition fails only for the last prime, Q = 5.
     let out = run_with("verify --explain", "(6, (2, 1, ()), (3, 1, (2, (2, 1, ()))), (5, 1, (2, (2, 2, ()))))")
-        .complaint(1, "step 1");
+        .output_with_message(1, "step 1");
     assert!(out.contains("      Q = 5\n      A = 6\n      A^((N-1)/Q) = 1\n"), "{out}");
     for entry in std::fs::read_dir(format!("{CASES}/false-certificates")).unwrap() {
-        let out = Run::of(command("verify --explain").arg(entry.unwrap().path()), "").complaint(1, "");
+        let out = Run::of(command("verify --explain").arg(entry.unwrap().path()), "").output_with_message(1, "");
         assert!(out.contains("fails the condition") || out.contains("no step proves it"), "{out}");
     }
 }

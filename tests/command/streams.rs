@@ -1,4 +1,4 @@
-//! Pipes, full disks, and input that is too large.
+//! Tests of streaming: pipes that pause or close, full disks, oversized input, and memory use on long input.
 
 use std::io::{BufRead, BufReader};
 use std::sync::mpsc;
@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::*;
 
-/// A coprocess: each question must be answered while the input stays open.
+/// Drives the command as a coprocess. It must answer each piece of input while its standard input is still open.
 #[test]
 fn a_paused_pipe_gets_its_answers() {
     let dialogues: [(&str, &[(&str, &str)]); 7] = [
@@ -24,7 +24,7 @@ fn a_paused_pipe_gets_its_answers() {
         std::thread::spawn(move || stdout.lines().try_for_each(|line| sender.send(line.unwrap())));
         for (question, answer) in dialogue {
             child.stdin.as_mut().unwrap().write_all(question.as_bytes()).unwrap();
-            // The limit only turns a hang into a failure.
+            // The timeout is not a test of speed. It only turns a hang into a failure.
             assert_eq!(answers.recv_timeout(Duration::from_secs(120)).as_deref(), Ok(*answer));
         }
         assert!(matches!(child.wait().unwrap().code(), Some(0 | 1)));
@@ -37,9 +37,9 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
     assert_eq!(shell("primecheck range 0 10^30 | head -1; exit ${PIPESTATUS[0]}").output(0), "2\n");
     for arguments in ["", "filter", "factor", "prove", "range 0 10^30", "generate -b 9", "man"] {
         shell(&format!("yes 7 2>/dev/null | primecheck {arguments} > /dev/full"))
-            .complaint(2, "cannot write the output");
+            .output_with_message(2, "cannot write the output");
     }
-    run("-f inputs").complaint(2, "inputs: cannot be read");
+    run("-f inputs").output_with_message(2, "inputs: cannot be read");
 }
 
 #[test]
@@ -49,13 +49,14 @@ fn what_is_too_large_is_refused_in_little_memory() {
         for name in ["check", "verify"] {
             let run = shell(&format!("ulimit -v 2000000; {source} | primecheck {name}"));
             assert!(run.err.len() < 300 && run.err.lines().count() == 1, "{run:?}");
-            run.complaint(2, "<stdin>:1: ");
+            run.output_with_message(2, "<stdin>:1: ");
         }
     }
 }
 
 #[test]
 fn an_absurd_function_or_range_is_refused_in_little_memory() {
+    // Each `#` in these forms is replaced by a huge number below.
     let forms = [
         "R(#)",
         "M(#)",
@@ -77,12 +78,17 @@ fn an_absurd_function_or_range_is_refused_in_little_memory() {
     ];
     for n in ["999999937", "4000000000", "99999999999999999999999"] {
         for text in forms.map(|form| form.replace('#', n)).into_iter().chain([format!("{n}##")]) {
-            assert_eq!(shell(&format!("ulimit -v 2000000; printf '{text}' | primecheck")).complaint(2, "limit"), "");
+            assert_eq!(
+                shell(&format!("ulimit -v 2000000; printf '{text}' | primecheck")).output_with_message(2, "limit"),
+                ""
+            );
         }
     }
 }
 
-/// The most memory, in KiB, that counting the primes among so many numbers has taken.
+/// Pipes the integers from 1 to `numbers` into `filter -c`, with `start` before the first and `separator` between them,
+/// and asserts that it counts `primes` primes. Returns the peak resident memory in KiB, which is read just before the
+/// input is closed.
 fn peak_memory(options: &str, [start, separator]: [&str; 2], numbers: u64, primes: &str) -> u64 {
     let mut child =
         command(&format!("filter -c {options}")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();

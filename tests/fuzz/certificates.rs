@@ -1,4 +1,5 @@
-//! No text may make a reader or the verifier panic, or prove a composite.
+//! Fuzzes the certificate readers and the verifier. No input may cause a panic, or be accepted as a proof that a
+//! composite is prime.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! No bytes may make the readers of keys panic or pass a limit, and no item that they return may make the audit panic.
+//! Fuzzes the key readers and the audit. No input may cause a panic in either, or yield an item above the size limit.
 
 #![no_main]
 
@@ -7,10 +7,11 @@ use primecheck::unstable::input::keys::read_keys;
 
 const MAX_BITS: u64 = 4096;
 
-/// Larger items are only read, since their audit would take most of the time.
+/// Larger items are read but not audited, because auditing them would take most of the fuzzing time.
 const MAX_AUDITED_BITS: u64 = 128;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // Mutating base64 rarely gives valid SSH fields, so each input is also tried as the decoded body of a PEM block.
     let in_block = |label| pem::encode(&pem::Pem::new(label, bytes)).into_bytes();
     let label = if bytes.starts_with(b"openssh") { "OPENSSH PRIVATE KEY" } else { "SSH2 PUBLIC KEY" };
     for file in [bytes, &in_block(label)] {

@@ -1,5 +1,6 @@
-//! No bytes may make the reader of numbers panic, pass a limit, or give a label that reads back as
-//! another number. `FUZZ_FORMAT` chooses the flags.
+//! Fuzzes the reader of numbers. No input may cause a panic, yield a number above the size limit, or yield a label (the
+//! text that is printed for a number) that parses to a different number. The environment variable `FUZZ_FORMAT` selects
+//! the reader's settings.
 
 #![no_main]
 
@@ -14,7 +15,7 @@ const MAX_BITS: u64 = 2000;
 
 static FORMAT: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_FORMAT").unwrap_or_default());
 
-/// Gives its bytes a few at a time, as a slow pipe does.
+/// A reader that returns at most the given number of bytes from each call, as a slow pipe does.
 struct Trickle(Cursor<Vec<u8>>, usize);
 
 impl Read for Trickle {
@@ -40,7 +41,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = Trickle(Cursor::new(bytes.to_vec()), [1, 7, usize::MAX][bytes.len() % 3]);
     let stream = Stream { name: "f".into(), open: Box::new(|| Ok(Box::new(source))) };
     let (mut reader, mut batch) = (Reader::new(vec![InputSource::Stream(stream)], settings), InputBatch::default());
-    // A range may stand for more numbers than there is time for.
+    // A range in the input can expand to more numbers than there is time to read, so only 40 batches are read.
     for _ in 0..40 {
         reader.read(&mut batch, BatchLimits { numbers: 8, bits: 1 << 20 });
         for message in &batch.messages {
@@ -51,7 +52,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         for index in 0..batch.len() {
             let (label, value) = (str::from_utf8(batch.label(index)).expect("a label is text"), batch.value(index));
             assert!(value.bits() <= MAX_BITS && !label.contains(|c: char| c.is_control() && c != '\t'), "{label:?}");
-            // An entry of a moduli file is bare hexadecimal.
+            // The label of an entry in a moduli file is hexadecimal without a prefix, so it does not parse to the same
+            // value on its own.
             if label.len() < 16 && !(label.bytes().all(|byte| byte.is_ascii_hexdigit()) && batch.row(index) != label.as_bytes()) {
                 assert!(
                     single_number(label, &plain).ok().is_none_or(|again| again == value),

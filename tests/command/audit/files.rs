@@ -1,7 +1,8 @@
-//! Folders, the text around items, and bad input.
+//! Tests of how `audit` walks folders, finds keys within other text, and reports bad input.
 
 use super::*;
 
+/// Returns `file:line` for each item in the JSON output, with `/` as the path separator.
 fn places(run: &Run) -> Vec<String> {
     let place = |item: &serde_json::Value| format!("{}:{}", item["file"].as_str().unwrap(), item["line"]);
     run.json().iter().map(|item| place(item).replace('\\', "/")).collect()
@@ -31,21 +32,24 @@ fn a_folder_is_walked_in_order_past_files_of_other_kinds() {
     ]);
     let run = audit_in(&folder, "--json d");
     assert_eq!(places(&run), ["d/B:1", "d/a/z:1", "d/b:1", "d/c/a:1"]);
-    run.complaint(0, "4 items: 3 sound, 0 with findings, 1 skipped; 8 other files passed over");
+    run.output_with_message(0, "4 items: 3 sound, 0 with findings, 1 skipped; 8 other files passed over");
     assert_eq!(
-        audit_in(&folder, "d/c").complaint(0, "1 skipped").replace('\\', "/"),
+        audit_in(&folder, "d/c").output_with_message(0, "1 skipped").replace('\\', "/"),
         "d/c/a:1: key that holds no primes: skipped\n"
     );
-    assert_eq!(audit_in(&folder, "d --failures").complaint(0, "4 items"), "");
+    assert_eq!(audit_in(&folder, "d --failures").output_with_message(0, "4 items"), "");
     assert_eq!(audit_in(&folder, "-q d/.git").output(1), "");
     for name in ["empty", "signature", "archive", "program", "list", "notes", "missing"] {
         assert_eq!(
-            audit_in(&folder, &format!("d/{name} d/b")).complaint(2, &format!("error: d/{name}: ")).lines().count(),
+            audit_in(&folder, &format!("d/{name} d/b"))
+                .output_with_message(2, &format!("error: d/{name}: "))
+                .lines()
+                .count(),
             1
         );
     }
-    audit_in(&folder_of([("notes", "none here")]), ".").complaint(2, "nothing to audit");
-    super::run("audit").complaint(2, "PATH");
+    audit_in(&folder_of([("notes", "none here")]), ".").output_with_message(2, "nothing to audit");
+    super::run("audit").output_with_message(2, "PATH");
 }
 
 #[cfg(unix)]
@@ -58,7 +62,7 @@ fn a_walk_follows_no_link_and_opens_no_special_file() {
         rsa_line(&prime(600, 0)),
         rsa_line(&Rsa::new(0).0[0]),
     );
-    assert_eq!(shell(&script).complaint(0, "3 other files passed over"), "0\n1\n1\n1\n");
+    assert_eq!(shell(&script).output_with_message(0, "3 other files passed over"), "0\n1\n1\n1\n");
 }
 
 #[test]
@@ -95,8 +99,11 @@ fn items_are_found_within_other_text_and_on_their_lines() {
 fn a_bad_item_is_an_error_with_its_place_and_cause_and_the_rest_go_on() {
     let (key, text) = (Rsa::new(0), |bytes: Vec<u8>| String::from_utf8(bytes).unwrap());
     let (block, line, jwk) = (text(pem("RSA PRIVATE KEY", &key.pkcs1())), rsa_line(&key.0[0]), key.jwk(8).to_string());
+    // An EncryptedPrivateKeyInfo with the OID of PBES2 (1.2.840.113549.1.5.13) and dummy ciphertext.
     let pbes2 = sequence(&[&sequence(&[b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x05\x0d"]), &tagged(4, &[1; 200])]);
     let (mut locked, mut foreign, mut crashed) = (key.openssh(), key.pkcs8(), block.clone().into_bytes());
+    // These edits replace the cipher name `none`, change the algorithm's OID, and zero the end of the file as a crash
+    // might.
     locked[19..23].copy_from_slice(b"3des");
     foreign[15] ^= 1;
     crashed[100..].fill(0);
@@ -134,7 +141,7 @@ fn a_bad_item_is_an_error_with_its_place_and_cause_and_the_rest_go_on() {
     for (file, cause) in cases {
         let run = audit_in(&folder_of([("d/bad", file), ("d/good", key.pkcs8())]), "d");
         assert!(run.err.replace('\\', "/").starts_with("primecheck: error: d/bad:"), "{cause}: {run:?}");
-        assert!(run.complaint(2, cause).lines().last().unwrap().contains("good:1: RSA private key"));
+        assert!(run.output_with_message(2, cause).lines().last().unwrap().contains("good:1: RSA private key"));
     }
 }
 
@@ -144,8 +151,8 @@ fn a_file_over_the_limit_is_refused_unless_a_walk_finds_it_to_be_of_another_kind
     let folder = folder_of([("d/key", line.clone()), ("d/video", String::new()), ("keys", line.repeat(100))]);
     for name in ["d/video", "keys"] {
         std::fs::File::options().write(true).open(folder.path().join(name)).unwrap().set_len((256 << 20) + 1).unwrap();
-        audit_in(&folder, name).complaint(2, "larger than 256 MB");
+        audit_in(&folder, name).output_with_message(2, "larger than 256 MB");
     }
-    audit_in(&folder, "d").complaint(0, "1 other file passed over");
-    audit_in(&folder, ".").complaint(2, "keys: cannot be read: it is larger than 256 MB");
+    audit_in(&folder, "d").output_with_message(0, "1 other file passed over");
+    audit_in(&folder, ".").output_with_message(2, "keys: cannot be read: it is larger than 256 MB");
 }

@@ -1,8 +1,9 @@
-//! Each finding, alone, and the sound files from which they differ.
+//! Tests that trigger each finding of `audit` in isolation, and that the sound files they are derived from have none.
 
 use super::*;
 
-/// Requires each file to have exactly this finding, or none if the code is empty.
+/// Asserts that each file holds one item, whose findings are exactly those in `code`. Several codes are separated by
+/// spaces, and an empty string means no finding.
 #[track_caller]
 fn expect(code: &str, files: impl IntoIterator<Item = impl AsRef<[u8]> + Sync>) {
     for (index, file) in files.into_iter().enumerate() {
@@ -25,22 +26,26 @@ fn dh(p: &BigUint, g: &BigUint) -> Vec<u8> {
     parameters("DH PARAMETERS", &[p, g])
 }
 
-/// Returns the same group as the parameters of DSA and of X9.42, in PEM and in DER.
+/// Returns the same group as DSA parameters (p, q, g) and as X9.42 parameters (p, g, q), each in PEM and in DER.
 fn with_subgroup([p, q, g]: &[BigUint; 3]) -> Vec<Vec<u8>> {
     let bare = [[p, q, g], [p, g, q]].map(|values| sequence(&[&integers(values)]));
     [pem("DSA PARAMETERS", &bare[0]), pem("X9.42 DH PARAMETERS", &bare[1])].into_iter().chain(bare).collect()
 }
 
+/// Returns an OpenSSH moduli file with one entry. `fields` holds its type, tests, tries, size and generator. The size
+/// of a valid entry is the bit length of `p` minus one.
 fn moduli(fields: &str, p: &BigUint) -> Vec<u8> {
     format!("# Time Type Tests Tries Size Generator Modulus\n20260101000000 {fields} {p:X}\n").into()
 }
 
+/// Returns the parameters of secp256k1 in PEM, with `change` applied to the value at `index` in [`secp256k1`].
 fn altered_curve(index: usize, change: impl Fn(&BigUint) -> BigUint) -> Vec<u8> {
     let mut values = secp256k1();
     values[index] = change(&values[index]);
     pem("EC PARAMETERS", &curve(&values))
 }
 
+/// Returns a product of two primes that has about `bits` bits.
 fn composite(bits: u64) -> BigUint {
     prime(bits / 2, 8) * prime(bits / 2 + 1, 9)
 }
@@ -64,8 +69,8 @@ fn a_number_that_must_be_prime_is_composite() {
     expect("composite", [0, 5].map(|index| altered_curve(index, |n| n + 2u32)));
     let key = Rsa::of(&[prime(384, 0), composite(384)]);
     expect("composite", key.private_files());
-    let out =
-        audit(pem("OPENSSH PRIVATE KEY", &key.openssh()), "--prove").complaint(1, "1 item: 0 sound, 1 with findings");
+    let out = audit(pem("OPENSSH PRIVATE KEY", &key.openssh()), "--prove")
+        .output_with_message(1, "1 item: 0 sound, 1 with findings");
     assert_eq!(
         out,
         format!("<stdin>:1: RSA private key, {} bits: composite: the second prime is not prime\n", key.0[0].bits())
@@ -82,7 +87,7 @@ fn a_modulus_or_a_subgroup_is_too_small() {
     expect("too-small", [dh(&23u32.into(), &5u32.into()), rsa_line(&(prime(250, 0) * prime(261, 0))).into()]);
     expect("too-small", with_subgroup(&dsa_parameters(512, prime(223, 0))));
     expect("too-small", with_subgroup(&dsa_parameters(511, prime(224, 0))));
-    let by_default = run_with("audit -", dh(&safe_prime(), &2u32.into())).complaint(1, "1 with findings");
+    let by_default = run_with("audit -", dh(&safe_prime(), &2u32.into())).output_with_message(1, "1 with findings");
     assert!(by_default.ends_with("too-small: p has 512 bits, and needs 2048\n"));
 }
 
@@ -110,14 +115,18 @@ fn a_key_or_an_entry_is_inconsistent() {
     let key = Rsa::of(&[0, 1, 2].map(|index| prime(256, index)));
     for index in 0..key.0.len() {
         let mut altered = key.clone();
+        // Indices 3, 4 and 8 hold the primes. Each is replaced by another prime, so that `composite` is not reported
+        // too.
         altered.0[index] = if [3, 4, 8].contains(&index) { prime(256, 3) } else { &key.0[index] + 2u32 };
         expect("inconsistent", altered.private_files().into_iter().skip(3));
     }
     expect("inconsistent", Rsa::of(&[prime(384, 0), prime(384, 0)]).private_files());
     expect("inconsistent", [1u32, 65536].map(|e| parameters("RSA PUBLIC KEY", &[&key.0[0], &e.into()])));
     let p = safe_prime();
+    // In order: a wrong size, an entry marked as composite, no tests, no tries, and a type other than 2 (safe prime).
     let discarded = ["2 6 100 512 2", "2 7 100 511 2", "2 0 100 511 2", "2 6 0 511 2", "5 6 100 511 2"];
     expect("inconsistent", discarded.map(|fields| moduli(fields, &p)));
+    // Type 4 is a Sophie Germain candidate that has not been screened.
     expect("inconsistent", [moduli("4 2 9 510 0", &(&p >> 1))]);
     expect("bad-generator inconsistent", [moduli("2 6 100 511 1", &p)]);
 }
@@ -141,7 +150,7 @@ fn two_moduli_share_a_prime_and_each_finding_names_the_other() {
     let set = serde_json::json!({ "keys": [Rsa::new(5).jwk(2), second.jwk(2)] }).to_string();
     let copies = [rsa_line(&Rsa::new(5).0[0]), rsa_line(&first.0[0])].concat();
     let folder = folder_of([("a", first.pkcs8()), ("b", copies.into()), ("c", set.into())]);
-    let out = audit_in(&folder, "a b c").complaint(1, "5 items: 2 sound, 3 with findings");
+    let out = audit_in(&folder, "a b c").output_with_message(1, "5 items: 2 sound, 3 with findings");
     let shared = "shared-prime: the modulus has a factor in common with another, at";
     let (in_set, in_a) = (format!("{shared} c:1 (item 2)"), format!("{shared} a:1"));
     let results = Vec::from_iter(out.lines().map(|line| line.split_once(" bits: ").unwrap().1));
@@ -156,7 +165,7 @@ fn two_moduli_share_a_prime_and_each_finding_names_the_other() {
 fn an_item_is_unknown_when_time_runs_out_but_a_finding_wins() {
     // 2^19937 - 1 is prime.
     let group = |g: u32| dh(&((BigUint::ONE << 19937) - 1u32), &g.into());
-    let out = audit(group(2), "--timeout 1ms").complaint(3, "0 sound, 0 with findings, 1 unknown");
+    let out = audit(group(2), "--timeout 1ms").output_with_message(3, "0 sound, 0 with findings, 1 unknown");
     assert_eq!(out, "<stdin>:1: Diffie-Hellman parameters, 19937 bits: unknown: out of time\n");
     let run = audit(group(1), "--timeout 1ms --json");
     assert_eq!(

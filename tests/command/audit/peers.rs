@@ -1,4 +1,4 @@
-//! Against OpenSSL and `ssh-keygen`, and an XML parser.
+//! Cross-checks of `audit` against OpenSSL and `ssh-keygen`, and of its JUnit output against an XML parser.
 
 use std::sync::LazyLock;
 
@@ -24,8 +24,11 @@ fn what_openssl_and_ssh_keygen_write_passes_in_every_encoding() {
     let count = |prefix: &str| FILES.iter().filter(|(name, _)| name.starts_with(prefix)).count();
     let (good, skipped, locked) = (count("good/"), count("skipped/"), count("locked/"));
     assert!(good > 130 && skipped > 40 && locked > 25);
-    assert_eq!(run("good --failures").complaint(0, &format!(" {good} items: {good} sound, 0 with findings\n")), "");
-    run("skipped").complaint(0, &format!(" {skipped} items: 0 sound, 0 with findings, {skipped} skipped\n"));
+    assert_eq!(
+        run("good --failures").output_with_message(0, &format!(" {good} items: {good} sound, 0 with findings\n")),
+        ""
+    );
+    run("skipped").output_with_message(0, &format!(" {skipped} items: 0 sound, 0 with findings, {skipped} skipped\n"));
     assert_eq!(run("locked").err.matches("is an encrypted key").count(), locked);
 }
 
@@ -37,10 +40,13 @@ fn the_moduli_that_ssh_keygen_screens_pass() {
         lines((0..4).map(|index| format!("20260101000000 4 2 9 1022 0 {:X}", safe.generate(index).unwrap() >> 1u32)));
     let folder = folder_of([("candidates", candidates)]);
     Run::of(Command::new("ssh-keygen").args(["-M", "screen", "-f", "candidates", "moduli"]).current_dir(&folder), "");
-    assert!(audit_in(&folder, "moduli").complaint(0, "0 with findings").contains("moduli entry, 1024 bits: ok"));
+    assert!(
+        audit_in(&folder, "moduli").output_with_message(0, "0 with findings").contains("moduli entry, 1024 bits: ok")
+    );
 }
 
-/// Returns an object with one INTEGER or OCTET STRING changed, in each of several ways, at any depth.
+/// Returns altered copies of a DER object. In each copy, one INTEGER or OCTET STRING at any depth has been changed in
+/// one of several ways.
 fn alterations(object: AnyRef) -> Vec<Vec<u8>> {
     let value = object.value();
     match object.tag() {
@@ -86,7 +92,7 @@ fn we_flag_every_alteration_that_openssl_rejects() {
         let block = ::pem::parse(&FILES.iter().find(|file| file.0 == format!("good/{name}.pem")).unwrap().1).unwrap();
         let files = alterations(AnyRef::from_der(block.contents()).unwrap());
         let mut flagged = 0;
-        // OpenSSL is slow on what it accepts, so it is asked only about the files that pass here.
+        // OpenSSL is slow to check valid files, so it is run only on the files that pass our audit.
         for file in files.iter().map(|der| pem(block.tag(), der)) {
             if run_with("audit - --error-bits 2", &file).status != 0 {
                 flagged += 1;

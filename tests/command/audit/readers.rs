@@ -1,4 +1,4 @@
-//! Seeded properties of the readers of keys.
+//! Property tests of the key readers, with a fixed seed.
 
 use primecheck::audit::{Auditor, Item};
 use primecheck::unstable::input::keys::read_keys;
@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-/// Returns each item of a file, or `None` for one that is an error or is skipped.
+/// Returns the items of a file, with `None` in place of each one that is unreadable or skipped.
 fn items(file: &[u8]) -> Vec<Option<Item>> {
     read_keys(file, 4096).0.into_iter().map(|found| Some(*found.content.ok()?.item?)).collect()
 }
@@ -16,6 +16,7 @@ fn numbers() -> impl Strategy<Value = BigUint> {
     prop::collection::vec(any::<u8>(), 1..200).prop_map(|bytes| BigUint::from_bytes_be(&bytes))
 }
 
+/// One small RSA private key in each of the six encodings.
 static PRIVATE_FILES: std::sync::LazyLock<Vec<Vec<u8>>> = std::sync::LazyLock::new(|| {
     let key = Rsa::of(&[prime(80, 0), prime(90, 0)]);
     [key.private_files(), vec![pem("OPENSSH PRIVATE KEY", &key.openssh())]].concat()
@@ -37,7 +38,8 @@ proptest! {
         }
     }
 
-    /// A changed bit either spoils the key, or lies where no number does and leaves it as it was.
+    /// A truncated file must yield no key. After one bit is flipped, any key that still passes the audit must have the
+    /// original public values, as happens when the bit lies outside every integer.
     #[test]
     fn no_cut_or_changed_key_passes_as_another(file in 0..6usize, at: prop::sample::Index, bit in 0..8u8) {
         let (file, auditor) = (&PRIVATE_FILES[file], Auditor::new().min_bits(0).error_bits(1));

@@ -1,7 +1,9 @@
-//! JSON, GitHub's annotations and JUnit XML, from `audit` and from `check`.
+//! Tests of the reports that `audit` and `check` write: JSON, GitHub Actions annotations and JUnit XML.
 
 use super::*;
 
+/// Returns a folder with one file for each kind of result: `a` is sound, `b` has two findings, `c` is skipped, and `d`
+/// is empty, which is an error.
 fn mixed_folder() -> TempDir {
     let small = parameters("DH PARAMETERS", &[&23u32.into(), &BigUint::ONE]);
     folder_of([
@@ -14,8 +16,9 @@ fn mixed_folder() -> TempDir {
 
 #[test]
 fn an_audit_is_written_in_each_format() {
-    let written =
-        |flags: &str| audit_in(&mixed_folder(), &format!("a b c d {flags}")).complaint(2, "error: d: holds no key");
+    let written = |flags: &str| {
+        audit_in(&mixed_folder(), &format!("a b c d {flags}")).output_with_message(2, "error: d: holds no key")
+    };
     let (subject, small, generator) =
         ("b:1: Diffie-Hellman parameters, 5 bits", "p has 5 bits, and needs 512", "g is not from 2 to p-2");
     let error = "d: holds no key, certificate or parameters of a known kind";
@@ -56,7 +59,7 @@ fn an_audit_is_written_in_each_format() {
         ])
     );
     assert_eq!(written("--report junit -q"), "");
-    audit_in(&mixed_folder(), "a --json --report junit").complaint(2, "cannot be used together");
+    audit_in(&mixed_folder(), "a --json --report junit").output_with_message(2, "cannot be used together");
 }
 
 #[test]
@@ -65,7 +68,7 @@ fn check_writes_the_same_reports() {
     let written =
         |flags: &str| Run::of(command(&format!("--timeout 1ms 9 -f list --report {flags}")).current_dir(&folder), "");
     assert_eq!(
-        written("github").complaint(2, "divides by zero"),
+        written("github").output_with_message(2, "divides by zero"),
         lines([
             "::error::9: composite: divisible by 3",
             "::error file=list,line=2::list:2: 91: composite: divisible by 7",
@@ -85,14 +88,16 @@ fn check_writes_the_same_reports() {
 #[test]
 fn junit_keeps_every_case_of_a_list_too_long_for_memory() {
     let out = run_with("--report junit", lines(1..=150_000)).output(1);
-    // There are 13,848 primes up to 150,000.
+    // The report exceeds the 16 MiB that are held in memory, so part of it passes through a temporary file. There are
+    // 13,848 primes up to 150,000, and the other 136,152 numbers are failures.
     assert!(
         out.len() > 16 << 20 && out.contains(r#"tests="150000" failures="136152""#) && out.ends_with("</testsuites>\n")
     );
     assert_eq!(out.matches("<testcase ").count(), 150_000);
 }
 
-/// Names that try to end a property, a command, an attribute or an element, or to start one.
+/// File names that, unless they are escaped, would start or end a GitHub workflow command, one of its properties, or an
+/// XML attribute or element.
 #[cfg(unix)]
 pub const HOSTILE_NAMES: [&str; 5] = [
     "::stop-commands::x",
@@ -102,7 +107,8 @@ pub const HOSTILE_NAMES: [&str; 5] = [
     "\"><x a='&amp;'>]]><!--\u{1}\u{ffff}",
 ];
 
-/// Returns the runs of `audit` and `check` on faulty and on unreadable files with those names.
+/// Runs `audit` and `check` with `--report format` on files named [`HOSTILE_NAMES`], and returns the four runs. Each
+/// command runs once on files that fail its check, and once on files that it cannot parse.
 #[cfg(unix)]
 pub fn hostile_runs(format: &str) -> Vec<Run> {
     let mut runs = Vec::new();

@@ -1,4 +1,4 @@
-//! No part of a secret reaches any output.
+//! Tests that no part of a private key appears in any output.
 
 use std::collections::HashSet;
 
@@ -7,10 +7,11 @@ use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
 
 use super::*;
 
-/// A run of this many characters of a secret counts as a leak.
+/// This many consecutive characters of a secret count as a leak.
 const PART: usize = 8;
 
-/// Returns every part of the numbers in decimal, in hexadecimal, and in base64 at each of its three alignments.
+/// Returns every substring of [`PART`] characters of the secrets, written in decimal, in hexadecimal, and in base64 at
+/// each of its three byte alignments.
 fn parts<'n>(secrets: impl IntoIterator<Item = &'n BigUint>) -> HashSet<Vec<u8>> {
     let mut spellings = Vec::new();
     for secret in secrets {
@@ -22,7 +23,8 @@ fn parts<'n>(secrets: impl IntoIterator<Item = &'n BigUint>) -> HashSet<Vec<u8>>
     spellings.iter().flat_map(|text| text.as_bytes().windows(PART).map(Vec::from)).collect()
 }
 
-/// Looks in the output as it is, and also without the marks that may stand between bytes.
+/// Returns whether standard output or standard error contains any of `parts`. The text is searched both as it is and
+/// without the colons, spaces and newlines that separate the bytes of a hex dump.
 fn leaks(run: &Run, parts: &HashSet<Vec<u8>>) -> bool {
     let text = format!("{}{}", run.out, run.err);
     [text.replace([':', ' ', '\n'], ""), text]
@@ -30,6 +32,7 @@ fn leaks(run: &Run, parts: &HashSet<Vec<u8>>) -> bool {
         .any(|text| text.as_bytes().windows(PART).any(|part| parts.contains(part)))
 }
 
+/// Returns the private key in every encoding, including OpenSSH's and a JWK that has only n, e and d.
 fn all_private_files(key: &Rsa) -> Vec<Vec<u8>> {
     [key.private_files(), vec![pem("OPENSSH PRIVATE KEY", &key.openssh()), key.jwk(3).to_string().into()]].concat()
 }
@@ -47,6 +50,8 @@ fn the_search_for_leaks_finds_them() {
 
 #[test]
 fn no_output_holds_any_part_of_a_secret() {
+    // 1048573 is the largest prime below 2^20, the bound for `small-factor`. It has fewer than `PART` digits, so the
+    // output is searched for it separately.
     let (factors, p) = ([prime(40, 0), prime(350, 0), 1_048_573u32.into()], prime(384, 0));
     let mut mismatched = Rsa::new(3);
     mismatched.0[2] += 2u32;
@@ -60,7 +65,8 @@ fn no_output_holds_any_part_of_a_secret() {
     let ([dsa_p, q, g], x) = (dsa_parameters(512, prime(224, 0)), prime(220, 0));
     let mut files = vec![parameters("DSA PRIVATE KEY", &[&BigUint::ZERO, &dsa_p, &q, &g, &g, &x])];
     files.extend(keys.iter().flat_map(|key| [all_private_files(key), key.public_files()].concat()));
-    // Each encoding of one key is also cut, changed and shortened throughout, and loses its start.
+    // Each encoding of the first key is also damaged at every seventh byte: the file is cut off there, or starts there,
+    // or has that byte changed, replaced by a quote or deleted.
     for file in all_private_files(&keys[0]) {
         for at in (0..file.len()).step_by(7) {
             let spliced = |middle: &[u8]| [&file[..at], middle, &file[at + 1..]].concat();
@@ -83,6 +89,7 @@ fn no_output_holds_any_part_of_a_secret() {
         assert!(run.status == 2 && run.err.lines().count() > 1000, "{flags}");
         assert!(!leaks(&run, &parts) && !run.out.contains("1048573"), "{flags}");
     }
+    // The first 86 files are the undamaged ones: the DSA key, and 17 encodings of each of the five RSA keys.
     let proved = audit_in(&folder, &format!("--prove {}", names[..86].join(" ")));
     for code in ["composite", "inconsistent", "small-factor", "close-primes", "shared-prime"] {
         assert!(proved.out.contains(code), "{code}");
@@ -97,7 +104,7 @@ fn check_refuses_a_private_key_and_points_to_audit() {
         for file in all_private_files(&key) {
             let run = run_with("check", file);
             assert!(!leaks(&run, &parts(&key.0[2..])), "{run:?}");
-            assert_eq!(run.complaint(2, "primecheck audit"), "");
+            assert_eq!(run.output_with_message(2, "primecheck audit"), "");
         }
         for column in ["d", "p", "r"] {
             let run = run_with(&format!("--column {column}"), key.jwk(key.0.len()).to_string());
@@ -127,6 +134,6 @@ fn a_key_that_is_misread_as_numbers_or_given_as_an_argument_is_not_quoted() {
     {
         let run = Run::of(command(name).arg(argument), "");
         assert!(!leaks(&run, &parts));
-        run.complaint(2, "holds a key itself");
+        run.output_with_message(2, "holds a key itself");
     }
 }
