@@ -7,8 +7,11 @@ use der::asn1::AnyRef;
 use super::interface::{LineFormat, LinePreview, Recognition};
 use super::parameters::{self, NamedPrime, ParameterBundle, ParameterError};
 use crate::input::keys::parameters::ParameterKind;
+use crate::input::number::is_well_formed;
+use crate::input::settings::InputSettings;
 use crate::input::text::characters::{after_word, is_digit, quoted, trimmed, uncommented};
 use crate::input::text::lines::is_line_end;
+use crate::input::text::tokens;
 use crate::input::writer::BatchWriter;
 
 const BEGIN: &str = "-----BEGIN ";
@@ -31,8 +34,43 @@ struct Pem {
     block: Option<PemBlock>,
     bundle: ParameterBundle,
     has_block: bool,
-    /// Whether the previous line ended in a colon, so that this one may continue the hexadecimal bytes of a listing.
-    is_in_listing: bool,
+    previous: PreviousLine,
+}
+
+/// How a line ended, which decides whether a number on the next line can be a part of one of OpenSSL's listings.
+#[derive(Clone, Copy, Default)]
+enum PreviousLine {
+    /// A byte and a colon, as in `00:c4:`.
+    Bytes,
+    /// Any other text and a colon, as in `X509v3 CRL Number:`.
+    Label,
+    #[default]
+    Other,
+}
+
+impl PreviousLine {
+    /// Classifies the text of a line, which has no comment and no white space at its ends.
+    fn of(text: &str) -> Self {
+        match text.strip_suffix(':') {
+            Some(bytes) if bytes.split(':').all(is_byte) => Self::Bytes,
+            Some(_) => Self::Label,
+            None => Self::Other,
+        }
+    }
+
+    /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label. OpenSSL
+    /// indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
+    fn is_continued_by(self, line: &str, text: &str, settings: &InputSettings) -> bool {
+        match self {
+            Self::Bytes => is_byte(text),
+            Self::Label => line.starts_with("    ") || !is_expressions(text, settings),
+            Self::Other => false,
+        }
+    }
+}
+
+fn is_byte(text: &str) -> bool {
+    text.len() == 2 && text.bytes().all(|digit| digit.is_ascii_hexdigit())
 }
 
 /// A block whose END line has not been read yet.
@@ -69,6 +107,12 @@ fn is_numbers(line: &str) -> bool {
         && !line.split(|c: char| !c.is_alphabetic()).any(is_word)
 }
 
+/// Returns whether a text has tokens, and each is a number or an expression, such as `M11`.
+fn is_expressions(text: &str, settings: &InputSettings) -> bool {
+    let pieces = tokens::split(text, settings.delimiter, settings.hex);
+    !pieces.is_empty() && pieces.iter().all(|piece| is_well_formed(&text[piece.span.clone()], settings))
+}
+
 /// Returns whether a line that is no BEGIN line has a part of one, so that a block may be going unread.
 fn is_damaged_begin(line: &str) -> bool {
     (line.len() > "-----".len() && BEGIN.starts_with(line)) || (line.contains("BEGIN") && line.contains("PARAMETERS"))
@@ -80,12 +124,14 @@ fn label_after(line: &str, mark: &str) -> Option<String> {
 }
 
 impl LineFormat for Pem {
-    fn line(&mut self, line: &str, _: &[u8], writer: &mut BatchWriter) {
-        let line = trimmed(line);
+    fn line(&mut self, indented: &str, _: &[u8], writer: &mut BatchWriter) {
+        let line = trimmed(indented);
         if line.is_empty() {
             return;
         }
-        let is_listed = std::mem::replace(&mut self.is_in_listing, line.ends_with(':'));
+        let text = trimmed(uncommented(line));
+        let (previous, settings) = (std::mem::replace(&mut self.previous, PreviousLine::of(text)), writer.settings);
+        let is_listed = || text.contains(':') || previous.is_continued_by(indented, text, settings);
         if let Some(label) = label_after(line, BEGIN) {
             self.reject_open_block(writer);
             self.block = Some(PemBlock { line: writer.line, label, body: String::new() });
@@ -95,17 +141,17 @@ impl LineFormat for Pem {
         {
             self.bundle.add("this PEM block", block.line, block.primes(&end), writer);
         } else if let Some(block) = &mut self.block {
-            if block.body.len() <= writer.settings.longest_token() {
+            if block.body.len() <= settings.longest_token() {
                 block.body += line;
             }
-        } else if is_numbers(line) && !is_listed && !line.contains(':') {
-            // A number must not be skipped silently as part of a listing.
-            writer.reject(line, "stands outside the blocks of a PEM file");
+        } else if (is_numbers(text) || is_expressions(text, settings)) && !is_listed() {
+            // The author of such a line may expect it to be tested, so it must not be skipped.
+            writer.reject(text, "stands outside the blocks of a PEM file");
         } else if after_word(line, END).is_some() {
             writer.reject(line, "ends a PEM block that has no BEGIN line");
-        } else if is_damaged_begin(uncommented(line)) {
+        } else if is_damaged_begin(text) {
             writer.reject(line, "looks like the start of a PEM block that is damaged, quoted or cut short");
-        } else if !uncommented(line).is_empty() {
+        } else if !text.is_empty() {
             writer.title(line);
         }
     }
