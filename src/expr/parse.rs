@@ -30,8 +30,8 @@ struct ExpressionParser<'t> {
     rules: LiteralRules,
     tree: SyntaxTree,
     depth: usize,
-    /// Whether the literals so far have had JavaScript's suffix `n`. There, every literal of an expression has it. If
-    /// only some do, as in `4n+3`, then n was meant as a variable.
+    /// Whether the literals so far have had JavaScript's suffix `n`. In JavaScript, every literal of an expression has
+    /// it. If only some do, as in `4n+3`, then n was meant as a variable.
     literals_end_in_n: Option<bool>,
 }
 
@@ -68,7 +68,8 @@ impl ExpressionParser<'_> {
 
     /// Reads operands that are joined by the left-associative operators, which are all those but `^`.
     fn operations(&mut self) -> ExpressionResult<()> {
-        // For shifts, sums and products in turn, the operator whose right operand is still being read.
+        // For shifts, sums and products in turn, the operator whose right operand is still being read. Those are the
+        // first three values of `Precedence`, which therefore indexes this array.
         let mut waiting: [Option<Operator>; 3] = [None; _];
         loop {
             self.signed_power()?;
@@ -136,6 +137,11 @@ impl ExpressionParser<'_> {
         } else {
             Node::Call(Function::Factorial)
         };
+        self.end_suffix(node)
+    }
+
+    /// Adds the node of a suffix that has just been read. A second suffix is an error.
+    fn end_suffix(&mut self, node: Node) -> ExpressionResult<()> {
         if self.eat("!") || self.eat("#") {
             let reason = "has one `!` or `#` after another, which is read in different ways: use parentheses, \
                           or n!2 for a double factorial";
@@ -145,8 +151,8 @@ impl ExpressionParser<'_> {
         Ok(())
     }
 
-    /// Reads an expression in parentheses, a call, a variable, a Mersenne number such as `M127`, a primorial such as
-    /// PRST's `p4#`, or an integer.
+    /// Reads an expression in parentheses, a call, a variable, a Mersenne number such as `M127`, an integer, or the
+    /// product of the first primes as the program PRST writes it, such as `p4#`.
     fn atom(&mut self) -> ExpressionResult<()> {
         if self.eat("(") {
             self.nested(Self::operations)?;
@@ -170,8 +176,7 @@ impl ExpressionParser<'_> {
             self.rest = after;
             self.integer()?;
             self.eat("#");
-            self.tree.nodes.push(Node::Call(Function::FirstPrimes));
-            Ok(())
+            self.end_suffix(Node::Call(Function::FirstPrimes))
         } else {
             // A bare hexadecimal integer may start with a letter.
             self.integer()

@@ -26,6 +26,8 @@ fn spellings_and_expressions() {
             ("2^-1", "", "negative exponent"),
             ("1/0", "", "divides by zero"),
             ("5!!", "", "use parentheses"),
+            ("p2#!", "", "use parentheses"),
+            ("p3##", "", "use parentheses"),
             ("2026-12-20", "", "date"),
             ("2^127- 1", "1", "a space on both sides"),
             ("(2^7-1", "", "parentheses do not match"),
