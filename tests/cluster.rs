@@ -140,9 +140,12 @@ fn other_commands_run_on_their_own_in_each_rank() {
 
 #[test]
 fn a_rank_that_talks_nonsense_changes_nothing() {
-    let mut command = mpirun(Path::new("."), 1);
-    command.args([PRIMECHECK, "prove", "-q", "-o", "/dev/null", SHORT, ":", "-n", "1"]);
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = mpirun(folder.path(), 1);
+    command.args([PRIMECHECK, "prove", "-o", "proof", SHORT, ":", "-n", "1"]);
     success(command.arg(std::env::current_exe().unwrap()).args(["--ignored", "nonsense_rank"]).output().unwrap());
+    let expected = success(on_ranks(folder.path(), 0, &format!("prove {SHORT}")));
+    assert!(fs::read_to_string(folder.path().join("proof")).unwrap() == expected);
 }
 
 /// Acts as a faulty rank. It sends a valid greeting, and then alternates between two bad replies: a well-formed list of

@@ -167,7 +167,8 @@ fn work_that_cannot_end_in_time_is_unknown_and_the_rest_goes_on() {
 fn a_very_long_test_says_how_far_it_got() {
     run("--timeout 300ms 2^6972593-1").output_with_message(3, "ran out of time after the divisors up to");
     let progress = &run("--json --timeout 300ms 2^6972593-1").json()[0]["progress"];
-    assert!(progress["stage"] == "trial-division" && progress["done"].as_u64() < progress["total"].as_u64());
+    let [done, total] = ["done", "total"].map(|field| progress[field].as_u64().unwrap());
+    assert!(progress["stage"] == "trial-division" && done < total, "{progress}");
 }
 
 #[test]
@@ -205,10 +206,12 @@ fn every_command_has_examples_a_section_of_the_manual_and_completions() {
         "filter",
         "prove",
         "verify",
+        "audit",
         "factor",
         "next",
         "prev",
         "range",
+        "search",
         "generate",
         "jacobi",
         "liars",

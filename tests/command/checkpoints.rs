@@ -136,7 +136,9 @@ fn a_checkpoint_of_version_2_opens_with_its_work_kept() {
 /// composite.
 #[test]
 fn a_modulus_with_periodic_digits_resumes_to_the_right_verdict() {
-    for backend in backends().into_iter().filter(|backend| ["ifma", "avx2", "neon"].contains(backend)) {
+    // These are the backends that have an FFT or, on a CPU that has none of them, the default one.
+    let available = backends();
+    for backend in available.iter().filter(|&name| *name == available[0] || ["avx2", "neon"].contains(name)) {
         let run = shell(&format!(
             "export PRIMECHECK_BACKEND={backend}
             test=\"primecheck -j1 --checkpoint state -f $CASES/resumed-wrongly.txt\"

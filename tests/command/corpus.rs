@@ -8,11 +8,13 @@ fn path(name: &str) -> String {
     format!("{}/{name}", std::env::var("PRIMECHECK_CORPUS").expect("PRIMECHECK_CORPUS names the corpus"))
 }
 
-/// Checks the numbers in a list of the corpus, asserts that every output line ends with `ending`, and returns the
-/// number of lines.
+/// Checks the numbers in a list of the corpus, and returns the number of output lines. It asserts that each line ends
+/// with `ending`, and that the exit status agrees.
 fn count(options: &str, list: &str, ending: &str) -> usize {
     let run = Run::of(command(options).args(["-f", &path(&format!("lists/{list}"))]), "");
-    assert!(run.status < 2 && run.out.lines().all(|line| line.ends_with(ending)), "{options} {list}: {}", run.err);
+    let status = i32::from(!ending.ends_with("prime"));
+    let are_right = run.out.lines().all(|line| line.ends_with(ending));
+    assert!(run.status == status && are_right, "{options} {list}: {}", run.err);
     run.out.lines().count()
 }
 

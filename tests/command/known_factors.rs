@@ -1,6 +1,10 @@
 //! Tests of `--factor` and `--factors`, and of the factors that can be derived from the expression of a number.
 
-use primecheck::{BigUint, Certificate, Expression, Format, KnownFactors, ProveError, Prover, Watch};
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use primecheck::{BigUint, Certificate, Expression, Format, KnownFactors, ProveError, Prover, Stage, Watch};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
@@ -51,7 +55,7 @@ fn named_factors_prove_a_number_in_decimal() {
     for (format, n) in [("mpu", &above), ("pari", &below)] {
         let text =
             run(&format!("prove --format {format} --factor {Q} {n}")).output_with_message(0, "this format cannot use");
-        assert_ne!(first_step(&text), "n+1");
+        assert_eq!(run_with("verify", text).output(0), format!("{n}: prime\n"));
     }
 }
 
@@ -163,9 +167,27 @@ fn wrong_hints_never_change_a_verdict_or_a_factorization() {
 #[test]
 fn the_proof_of_a_known_prime_resumes_from_a_checkpoint() {
     let script = "prove() { primecheck prove -j1 \"$@\" '118*(10^250+1227)+1'; }; prove > whole
-        for try in $(seq 1000); do prove --checkpoint state --timeout ${try}0ms > resumed 2> /dev/null && break; cat state >> saved; done
+        for try in $(seq 1000); do prove --checkpoint state --timeout ${try}0ms > resumed 2> /dev/null && break; done
         cmp whole resumed && cat state | grep -c '^curve\\|^n-1\\|^n+1'";
     assert!(shell(script).output(0).trim().parse::<u32>().unwrap() > 5);
+}
+
+#[test]
+fn the_saved_chain_of_a_known_prime_is_not_searched_for_again() {
+    let (folder, n, known) = (tempfile::tempdir().unwrap(), value(BELOW), [value(Q)]);
+    let prove = || {
+        let searches = Arc::new(AtomicUsize::new(0));
+        let counted = searches.clone();
+        let watch = Watch::default()
+            .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Relaxed));
+        let prover = Prover::new().checkpoint(folder.path().join("state")).watch(watch);
+        let proof = prover.prove_with(&n, KnownFactors::new().factors(&known)).unwrap();
+        assert_eq!(first_step(proof.text()), "BLS5");
+        (proof.text().to_owned(), searches.load(Relaxed))
+    };
+    let (text, searches) = prove();
+    assert!(searches > 0);
+    assert_eq!(prove(), (text, 0));
 }
 
 #[test]

@@ -249,11 +249,11 @@ fn a_signal_prints_the_summary_and_a_checkpoint_keeps_the_sieve() {
         before=$(depth); sieved=$(sed -n 's/^counts \\([0-9]*\\) .*/\\1/p' state)
         env --default-signal primecheck search \"${family[@]}\" > resumed 2> /dev/null &
         until [ -s resumed ]; do sleep 0.01; done; sleep 0.1; kill -TERM $!; wait $!
-        [ $(depth) -ge $before -a $before -gt 1000 -a $sieved -gt 50000 ] && echo further
+        [ $(depth) -ge $before -a $before -gt 1000 -a $sieved -gt 50000 ] && echo kept
         primecheck search '3*2^n+1' \"${family[@]:1}\"; echo $?",
     );
     assert!(run.err.contains("another search"));
-    assert_eq!(run.output_with_message(0, "the search is complete before n=100000: "), "130\nfurther\n2\n");
+    assert_eq!(run.output_with_message(0, "the search is complete before n=100000: "), "130\nkept\n2\n");
 }
 
 #[cfg(unix)]
