@@ -35,7 +35,7 @@ pub fn rows() -> Vec<Row<'static>> {
     // The two files have different numbers of keys, so the answer is whether every key was reported as sound.
     let of_public_keys = |count| {
         move |backend: &str| {
-            Contender::ours(backend, &["audit", "-f", &public_keys(count)])
+            Contender::ours(backend, &["audit", "-j2", "-f", &public_keys(count)])
                 .answering(|output| (count_sound(output) == output.lines().count().to_string()).to_string())
         }
     };

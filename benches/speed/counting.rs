@@ -18,7 +18,7 @@ pub fn rows() -> Vec<Row<'static>> {
     let digest =
         |output: &str| output.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(131) ^ u64::from(byte)).to_string();
     vec![
-        count(["0", "10^9"], 0.33, &["primesieve", "1e9", "--quiet"]),
+        count(["0", "10^9"], 0.33, &["primecount", "1e9"]),
         count(["0", "10^13"], 0.5, &["primecount", "1e13"]),
         count(["10^15", "10^15+2*10^8"], 1.0, &["primesieve", "1e15", "--dist=2e8", "--quiet"]),
         count(["10^18", "10^18+10^9"], 1.0, &["primesieve", "1e18", "--dist=1e9", "--quiet"]),

@@ -1,10 +1,10 @@
 //! Implements `--kernels`, which compares the speed of each backend's Montgomery squaring with the peak rate at which
 //! the CPU can multiply.
 //!
-//! Fermat's test to base 2 takes one Montgomery squaring for each bit of the number. With n digits, a squaring needs n
-//! (n + 1) / 2 digit products for the square and n (n + 1) for the reduction. The task `peak` of `peers.c` measures the
-//! least time for one product. Our time is that of a whole process, including start-up and reading the numbers, so it
-//! understates the speed of the kernel.
+//! Fermat's test to base 2 takes one Montgomery squaring for each bit of the number. With n digits, a squaring needs
+//! n (n + 1) / 2 digit products for the square and n (n + 1) for the reduction. The task `peak` of `peers.c` measures
+//! the least time for one product. Our time is that of a whole process, including start-up and reading the numbers, so
+//! it understates the speed of the kernel.
 
 use crate::contender::{Contender, backends, race};
 use crate::peers::Peers;
@@ -31,6 +31,11 @@ pub fn print(peers: &Peers) {
     for (bits, count) in [(128, 20_000), (256, 4000), (512, 1024), (1024, 256), (2048, 64), (4096, 8)] {
         print!("| {bits} |");
         for backend in backends() {
+            // Montgomery's product in doubles gives way to FFTs between the last two sizes.
+            if backend == "avx2" && bits > 2048 {
+                print!(" Uses FFTs | |");
+                continue;
+            }
             let input = inputs::primes(bits, count);
             let test = Contender::ours(&backend, &["-j1", "-m", "fermat", "--bases", "2", "-q", "-f", &input]);
             let times = race(&[&test, &peers.task("peak", "peak", &backend).answering(|_| String::new())], 30);

@@ -10,8 +10,8 @@ use crate::{format_time, inputs, row};
 /// Each entry is a size in bits, and the number of primes of that size in the input file.
 const SIZES: [(u64, usize); 8] =
     [(64, 200_000), (128, 20_000), (256, 4000), (512, 1024), (1024, 256), (2048, 64), (4096, 8), (8192, 8)];
-/// The colours of the lines, in the order of the contenders. A contender beyond the last colour is not drawn.
-const COLOURS: [&str; 5] = ["#0072b2", "#009e73", "#d55e00", "#cc79a7", "#777777"];
+/// The colours of the lines, in the order of the contenders: up to three backends, and three peers.
+const COLOURS: [&str; 6] = ["#0072b2", "#009e73", "#56b4e9", "#d55e00", "#cc79a7", "#777777"];
 
 /// Returns the horizontal coordinate for a size in bits, which must be a power of two from 64 up.
 fn x(bits: u64) -> f64 {
@@ -44,14 +44,15 @@ pub fn write(peers: &Peers, path: &str) {
 
 /// Returns the SVG text. Each series is the name of a contender and its points, as (bits, seconds for one prime).
 fn chart(series: &[(String, Vec<(u64, f64)>)]) -> Result<String, std::fmt::Error> {
+    assert!(series.len() <= COLOURS.len(), "each series needs a colour");
     let mut svg = String::from(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 660 484' font-family='sans-serif' font-size='12'>\n\
          <rect width='660' height='484' fill='white'/>\n\
          <text x='70' y='22' font-size='14'>Time for each prime in a file, on one thread (lower is better)</text>\n\
          <text x='350' y='474' text-anchor='middle'>bits</text>\n",
     );
-    // There is a grid line at each power of ten. The factor 1.0001 keeps round-off error from labelling 1 ms as 1000
-    // µs.
+    // There is a grid line at each power of ten. The factor 1.0001 keeps round-off error from labelling 1 ms as
+    // 1000 µs.
     for seconds in (0..=7).map(|decade| 1.0001 * 0.1f64.powi(decade)) {
         let (y, label) = (y(seconds), format_time(seconds).replace(".00 ", " ").replace(".0 ", " "));
         writeln!(
