@@ -71,7 +71,7 @@ conditions! {
 
     // Elliptic curves
     PrimeToSix = "gcd(N, 6) = 1",
-    Regular = "gcd(4a^3 + 27b^2, N) = 1",
+    Nonsingular = "gcd(4a^3 + 27b^2, N) = 1",
     OnCurve = "the point is on the curve",
     CofactorPositive = "S >= 1",
     QuarticBound = "Q > (N^(1/4) + 1)^2",

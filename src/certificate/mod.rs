@@ -5,8 +5,9 @@
 //! `verify/` checks them, and `condition.rs` names every condition that a certificate can fail. `explanation.rs`
 //! describes steps and flaws to people.
 //!
-//! Only the verifier needs to be trusted. A reader that misunderstands a file can at worst produce steps that fail
-//! verification. Nothing here depends on how proofs are found, which is the job of `prove/`.
+//! Only the verifier needs to be trusted. A reader that misunderstands a file cannot make a composite verify, though it
+//! could yield a valid proof of another prime, so a caller must still compare [`Certificate::number`] with the number
+//! that it expects. Nothing here depends on how proofs are found, which is the job of `prove/`.
 
 mod condition;
 mod explanation;

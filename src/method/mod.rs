@@ -14,7 +14,7 @@
 //!
 //! 1. Write it in a new file of `textbook/`, and list that file in `textbook/mod.rs`.
 //! 2. Add a variant to [`Test`] in `src/outcome.rs` and to [`Method`] in `checker/methods.rs`, with their `ALL` lists,
-//!    `Test::name`, `Method::test` and `Method::takes_bases`.
+//!    `Test::name`, `Method::test` and `Method::takes_bases`, whose catch-all arm answers yes.
 //! 3. Call it from `Checker::apply_method` in `checker/mod.rs`, and bound its time in `Checker::worst_case_seconds`.
 //! 4. If it takes bases, as `textbook/fermat.rs` does, add it to `run` and `evidence` in `pipeline/base_tests.rs`, to
 //!    `error_per_round` in `pipeline/rounds.rs`, and to `restore` in `checker/resume.rs`. Their catch-all arms mean
@@ -22,7 +22,9 @@
 //!    If it takes one `BigUint`, as `textbook/aks.rs` does, it needs nothing in `pipeline/`.
 //! 5. Name it for the command in `src/cli/tester.rs` and `src/cli/render.rs`, list its pseudoprimes in `tests.rs` here,
 //!    and describe it in `docs/methods.md`.
-//! 6. To make it part of the default method, give it a `TestStage` and a place in `DEFAULT` in `pipeline/stages.rs`.
+//! 6. Show its work for `--steps` in `src/cli/steps/mod.rs` or, if it takes bases, in `bases.rs` there. Both have
+//!    catch-all arms, which would show the steps of another test.
+//! 7. To make it part of the default method, give it a `TestStage` and a place in `DEFAULT` in `pipeline/stages.rs`.
 //!    [`is_prime`] and [`are_prime`] do not use that list: `pipeline/words.rs` has their exact test for 64-bit numbers.
 
 pub mod amplification;

@@ -16,8 +16,7 @@ use crate::certificate::{Condition, Curve};
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
-/// Returns whether Q > (N^(1/4) + 1)^2, in exact arithmetic. Q must be above 1, so this is the same as (√Q - 1)^4 >
-/// N.
+/// Returns whether Q > (N^(1/4) + 1)^2, in exact arithmetic. Q must be above 1.
 pub fn exceeds_quartic_bound(q: &BigInt, n: &BigInt) -> bool {
     Context::untimed(|context| exceeds_quartic_bound_by(q, n, context))
 }
@@ -48,7 +47,7 @@ pub fn step<'a>(n: &'a BigInt, curve: &Curve, s: &'a BigInt, q: &'a BigInt, cont
 
     let [a, b, x, y] = curve.explicit_values(n, context)?;
     let discriminant: BigInt = 4 * times_modulo(&times_modulo(&a, &a)?, &a)? + 27 * times_modulo(&b, &b)?;
-    require(are_coprime(discriminant.magnitude(), n.magnitude(), context)?, Condition::Regular)?;
+    require(are_coprime(discriminant.magnitude(), n.magnitude(), context)?, Condition::Nonsingular)?;
     let excess = times(&(times_modulo(&x, &x)? + &a), &x)? + b - times(&y, &y)?;
     require(residue_by(&excess, n.magnitude(), context)?.is_zero(), Condition::OnCurve)?;
     let [n, a, x, y, cofactor, q] = [n.clone(), a, x, y, s.clone(), q.clone()].map(|value| value.into_parts().1);

@@ -166,7 +166,7 @@ fn naive_failures(step: &Step) -> Vec<Condition> {
             failing(&[
                 (QuarticBound, q as f64 > ((n as f64).powf(0.25) + 1.0).powi(2)),
                 (HasseInterval, (n + 1 - s * q).pow(2) < 4 * n),
-                (Regular, gcd(4 * a.pow(3) + 27 * b * b, n) == 1),
+                (Nonsingular, gcd(4 * a.pow(3) + 27 * b * b, n) == 1),
                 (OnCurve, (y * y - x.pow(3) - a * x - b) % n == 0),
                 (MultipleFinite, everywhere(&|p| u(p).is_some())),
                 (MultipleOrder, everywhere(&|p| multiple(u(p), q, a, p).is_none())),
@@ -279,7 +279,7 @@ fn each_condition_is_rejected_when_it_alone_fails() {
                 CofactorPositive,
                 QuarticBound,
                 HasseInterval,
-                Regular,
+                Nonsingular,
                 OnCurve,
                 MultipleFinite,
                 MultipleOrder,

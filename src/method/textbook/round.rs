@@ -8,7 +8,8 @@ pub struct Round<R: Ring> {
     pub passed: Mask,
     /// The lanes whose base is no witness, but does not count as a pass either. Only Lehmann's test has any.
     pub inconclusive: Mask,
-    /// The power from which RES64 is taken. Only the tests of Fermat and of Solovay and Strassen return it.
+    /// The power from which RES64 is taken. Only two tests return it: Fermat's, and Solovay and Strassen's, whose round
+    /// is also that of Proth's test.
     pub residue: Option<R::Residue>,
 }
 

@@ -8,6 +8,8 @@ use crate::modular::{Exponents, Ring, checked_power};
 use crate::watch::{Context, Timed};
 
 /// Tests each lane's number `n` to its base `a`. See [`super`] for lanes and masks.
+///
+/// Proth's test runs this function too, and takes its RES64 from the power that the round returns.
 #[inline]
 pub fn round<R: Ring>(ring: &R, n: &[&[u64]], a: &[&[u64]], context: Context) -> Timed<Round<R>> {
     let half_of_n_minus_one = Exponents::halves(n);

@@ -16,17 +16,18 @@
 //! 1. Add a file to `float_vectors`, modelled on `neon.rs` or `x86.rs`, and export its type from the folder's `mod.rs`
 //!    under the right `cfg`. A value of the type must prove that the CPU has the instructions, so construct it only in
 //!    a `detect` function, unless the target guarantees them.
-//! 2. Implement `AnyBits`, an unsafe trait in `buffer.rs`, for the vector type, and
-//!    `FloatVectors` and `FftVectors` for the new type. The FFT ring is
-//!    built with four or eight lanes. For a 52-bit integer multiplier, also implement `IntegerVectors`, modelled on
-//!    `integer_vectors/ifma.rs`.
+//! 2. Implement `AnyBits`, an unsafe trait in `buffer.rs`, for the vector type, and `FloatVectors` and `FftVectors` for
+//!    the new type. The FFT ring is built with four or eight lanes. For a 52-bit integer multiplier, also implement
+//!    `IntegerVectors`, modelled on `integer_vectors/ifma.rs`.
 //! 3. In `detection.rs`, add the name to `NAMES` in order of speed, a variant to `Vectors`, and an arm to
 //!    `Backend::named`. Add an arm to `with_float_vectors!` or, for a backend with integer vectors, to both
 //!    `with_integer_vectors!` and `with_fft_vectors!`.
 //! 4. Run the tests on a CPU that has the instructions. `on_every_backend` covers every name in `NAMES`.
-//! 5. Measure the thresholds in `src/tuning/arithmetic.rs`, which distinguish only backends with and without integer vectors.
+//! 5. Measure the thresholds in `src/tuning/arithmetic.rs`, which distinguish only backends with and without integer
+//!    vectors.
 //! 6. Add the name to the documentation of `backend` in `detection.rs`, to `docs/platforms.md`, to
-//!    `src/cli/commands/manual.rs`, and to the lists of backends in `tests/command` and `benches/speed`.
+//!    `src/cli/commands/manual.rs`, and to the lists of backends in `tests/command/main.rs`,
+//!    `tests/command/checkpoints.rs` and `benches/speed/differential.rs`.
 //!
 //! # Adding a ring
 //!

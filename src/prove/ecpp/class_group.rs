@@ -1,6 +1,7 @@
 //! The class group of a negative fundamental discriminant D, represented by reduced binary quadratic forms.
 //!
-//! `tower` needs the classes grouped by genus, and ordered within each genus along a chain of subgroups.
+//! [`super::tower`] finds a root of the class polynomial by solving equations of small prime degree. For that it needs
+//! the classes grouped by genus, and ordered within each genus along a chain of subgroups.
 
 use std::collections::HashSet;
 
@@ -43,8 +44,8 @@ impl QuadraticForm {
         Self::reduced(a as i64, b.rem_euclid(2 * a) as i64, abs_d)
     }
 
-    /// Returns the genus characters of the form as a bit mask. Bit i is set if the character of the signed prime
-    /// `primes[i]` is -1 on the numbers that the form represents.
+    /// Returns the genus characters of the form as a bit mask. Bit i is set if the character of the signed prime (prime
+    /// discriminant) `primes[i]` is -1 on the numbers that the form represents.
     fn characters(self, primes: &[i32]) -> u32 {
         let character = |prime: i32| {
             // The form represents a and c, and one of them is coprime to the prime because the form is primitive.
@@ -70,7 +71,8 @@ pub struct Genus {
 pub struct ClassGroup {
     /// The genera. In each, the classes are ordered so that every coset of every subgroup in the chain is contiguous.
     pub genera: Vec<Genus>,
-    /// The index of each subgroup in the next larger one, starting from the principal genus. Every index is prime.
+    /// For the chain G_0 ⊃ G_1 ⊃ ... ⊃ 1, where G_0 is the principal genus, entry i is the group index [G_i : G_(i+1)].
+    /// The entries are primes, from the least to the greatest.
     pub indices: Vec<usize>,
 }
 
@@ -90,7 +92,9 @@ impl ClassGroup {
             let extends = |&&g: &&QuadraticForm| {
                 !members.contains(&g) && members.contains(&(1..index).fold(g, |power, _| power.times(g)))
             };
-            let generator = *principal.iter().find(extends).expect("Cauchy's theorem gives an element of this order");
+            // By Cauchy's theorem, the quotient of the principal genus by the subgroup has an element of order `index`.
+            let generator = *principal.iter().find(extends).expect("the quotient has an element of this order");
+            // Each coset is the one before it times the generator, so this reads members that it has just pushed.
             for member in 0..subgroup.len() * (index - 1) {
                 subgroup.push(subgroup[member].times(generator));
             }

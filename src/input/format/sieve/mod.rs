@@ -61,7 +61,8 @@ fn header_of<'t>(line: &'t str, settings: &InputSettings) -> Option<(HeaderParse
         let rest = after_word(line, word).filter(|rest| !rest.starts_with(char::is_alphanumeric))?;
         let formula = rest.split("//").next().unwrap_or_default();
         let has_arithmetic = formula.contains(['^', '*', '+', '!', '#', '(']) && formula.contains(is_digit);
-        // A shell may have removed the whole formula. But `abc`, or `ABC` under `--hex`, is meant as a number.
+        // If a script wrote `ABC $a` without quotes, the shell has left only `ABC`. But `abc`, or `ABC` under `--hex`,
+        // is meant as a number.
         let is_bare = formula.trim().is_empty() && line.starts_with(word) && !settings.hex;
         (formula.contains('$') || has_arithmetic || is_bare).then_some((header, rest))
     })

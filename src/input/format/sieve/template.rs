@@ -20,8 +20,9 @@ pub trait RowReader: Send {
     /// Reads one row. An error is the rest of a sentence about the row.
     fn row(&mut self, row: &str, writer: &mut BatchWriter) -> Result<(), String>;
 
-    /// Returns whether some rows are definitions, which look like headers. Such a reader must itself reject any row
-    /// that it does not know, together with what depends on it.
+    /// Returns whether some rows are definitions, which look like headers: `a: from 1 to 9` under `ABC2`, or a sequence
+    /// such as `5*2^n-1` in a file of srsieve. Such a reader must itself reject any row that it does not know, together
+    /// with what depends on it.
     fn has_definitions(&self) -> bool {
         false
     }

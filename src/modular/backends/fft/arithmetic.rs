@@ -173,7 +173,7 @@ impl Arithmetic {
             if excess_bits >= 63 {
                 return long::div_rem(self.layout.value(x).magnitude(), n).1.is_zero();
             }
-            let multiple = self.layout.low_word(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
+            let multiple = self.layout.low_64_bits(x).wrapping_mul(word_inverse(n.limb(0))) as i64;
             multiple.unsigned_abs() >> excess_bits == 0 && self.layout.value(x) == BigInt::from(n.clone()) * multiple
         })
     }

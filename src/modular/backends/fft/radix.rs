@@ -1,6 +1,7 @@
-//! Conversion between integers and the FFT words of a [`Layout`] in any base b.
+//! Conversion between integers and the FFT words of a [`Layout`] for k b^n + c, with any b.
 //!
-//! Base 2 is passed to [`super::words`]. Other bases use divide-and-conquer radix conversion.
+//! Word j has the place value b^start(j), and its *base* is the next place value over its own: see [`super::layout`].
+//! The case b = 2 is passed to [`super::words`]. Any other b takes a divide-and-conquer radix conversion.
 
 use std::collections::HashMap;
 
@@ -22,7 +23,9 @@ struct RadixConverter<'a> {
 }
 
 impl Layout {
-    /// Cuts x into words, under the contract of [`Self::cut_bits`] but for any base and sign.
+    /// Cuts x into words that have its sign and are below their bases in magnitude, and writes them to a zeroed buffer.
+    /// The top word takes all that remains, which must be an integer that a double holds exactly. The words still need
+    /// carry propagation to be balanced.
     pub fn cut(&self, x: &BigInt, words: &mut [f64]) {
         let sign = if x.sign() == Sign::Minus { -1.0 } else { 1.0 };
         match self.form.b {
@@ -31,8 +34,8 @@ impl Layout {
         }
     }
 
-    /// Adds `multiple` b^`exponent` to the words, which then need carry propagation. The sum must be about as small as
-    /// [`Self::cut`] requires.
+    /// Adds `multiple` b^`exponent` to the words, which then need carry propagation. As in [`Self::cut`], the top
+    /// word takes all that remains, and must hold it exactly.
     pub fn add_multiple_of_power(&self, multiple: u64, exponent: u64, words: &mut [f64]) {
         let mut j = self.word_with(exponent);
         let mut rest = u128::from(multiple) * u128::from(self.form.b).pow((exponent - self.start(j)) as u32);
@@ -53,22 +56,23 @@ impl Layout {
     }
 
     /// Returns the integer that the words represent, modulo 2^64.
-    pub fn low_word(&self, words: &[f64]) -> u64 {
-        let (mut word, mut weight) = (0u64, 1u64);
+    pub fn low_64_bits(&self, words: &[f64]) -> u64 {
+        let (mut sum, mut place_value) = (0u64, 1u64);
         for (offset, base) in self.offsets().zip(self.bases()) {
-            word = word.wrapping_add(weight.wrapping_mul(integer(words[offset]) as u64));
-            weight = weight.wrapping_mul(base as u64);
-            if weight == 0 {
+            sum = sum.wrapping_add(place_value.wrapping_mul(integer(words[offset]) as u64));
+            place_value = place_value.wrapping_mul(base as u64);
+            if place_value == 0 {
                 break;
             }
         }
-        word
+        sum
     }
 }
 
 impl RadixConverter<'_> {
-    /// Returns the place value of word `high` over that of word `low`, and the multiplier to use with it.
-    fn ratio(&mut self, low: usize, high: usize) -> (&BigUint, &Products) {
+    /// Returns the place value of word `high` over that of word `low`, and the [`Products`] with which to multiply
+    /// or divide by it.
+    fn place_ratio(&mut self, low: usize, high: usize) -> (&BigUint, &Products) {
         let (b, exponent) = (self.layout.form.b, self.layout.start(high) - self.layout.start(low));
         (self.powers.entry(exponent).or_insert_with(|| long::power(&b.into(), exponent as u32)), &self.products)
     }
@@ -78,9 +82,10 @@ impl RadixConverter<'_> {
         if high - low == 1 || x.is_zero() {
             words[layout.offset_of(low)] = sign * x.to_f64().expect("any number has a nearest double");
         } else if x.bits() <= layout.start(middle) - layout.start(low) {
+            // Since b >= 2, a number of d bits is below b^d, so the upper half of the words stays zero.
             self.cut(x, sign, [low, middle], words);
         } else {
-            let (ratio, products) = self.ratio(low, middle);
+            let (ratio, products) = self.place_ratio(low, middle);
             let (above, below) = Divisor::new(ratio, x.bits(), products).divide(&x, products);
             self.cut(below, sign, [low, middle], words);
             self.cut(above, sign, [middle, high], words);
@@ -96,7 +101,7 @@ impl RadixConverter<'_> {
         if above.is_zero() {
             return below;
         }
-        let (ratio, products) = self.ratio(low, middle);
+        let (ratio, products) = self.place_ratio(low, middle);
         BigInt::from_biguint(above.sign(), products.of(above.magnitude(), ratio)) + below
     }
 }
