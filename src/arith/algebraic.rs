@@ -10,7 +10,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::{difference, divisors, euclid, jacobi, remove_factor_by, roots};
+use super::{difference, divisors, euclid, jacobi, remove_factor_timed, roots};
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
@@ -36,14 +36,15 @@ pub fn of_binomial(a: &BigInt, b: &BigInt, context: Context) -> Timed<Vec<BigUin
     if a.is_zero() || b.is_zero() || (a + b).is_zero() {
         return Ok(vec![(a + b).into_parts().1]);
     }
-    let (common, is_sum) = (euclid::gcd_by(a.magnitude(), b.magnitude(), context)?, a.is_negative() == b.is_negative());
-    let reduced = |term: &BigUint| as_power(&long::div_rem_by(term, &common, context)?.0, context);
+    let (common, is_sum) =
+        (euclid::gcd_timed(a.magnitude(), b.magnitude(), context)?, a.is_negative() == b.is_negative());
+    let reduced = |term: &BigUint| as_power(&long::div_rem_timed(term, &common, context)?.0, context);
     let (y, y_exponent) = reduced(a.magnitude().min(b.magnitude()))?;
     let (x, x_exponent) = reduced(a.magnitude().max(b.magnitude()))?;
     let n = x_exponent.gcd(&y_exponent).max(1);
-    let [x, y] = [long::power_by(&x, x_exponent / n, context)?, long::power_by(&y, y_exponent / n, context)?];
+    let [x, y] = [long::power_timed(&x, x_exponent / n, context)?, long::power_timed(&y, y_exponent / n, context)?];
     let term = |d| {
-        let [high, low] = [long::power_by(&x, d, context)?, long::power_by(&y, d, context)?];
+        let [high, low] = [long::power_timed(&x, d, context)?, long::power_timed(&y, d, context)?];
         Ok(if is_sum { high + low } else { high - low })
     };
     let mut factors = vec![common];
@@ -56,14 +57,14 @@ pub fn of_binomial(a: &BigInt, b: &BigInt, context: Context) -> Timed<Vec<BigUin
 
 /// Returns the algebraic factors of L_n if `is_lucas`, and otherwise of F_n.
 pub fn of_fibonacci_or_lucas(n: u32, is_lucas: bool, context: Context) -> Timed<Vec<BigUint>> {
-    let term = |d: u32| long::fibonacci_and_lucas_by(d.into(), context).map(|[f, l]| if is_lucas { l } else { f });
+    let term = |d: u32| long::fibonacci_and_lucas_timed(d.into(), context).map(|[f, l]| if is_lucas { l } else { f });
     let mut factors = Vec::new();
     for (d, part) in primitive_parts(n, is_lucas, &term, context)? {
         // For odd k, L_5k = L_k (5 F_k^2 - 5 F_k + 1) (5 F_k^2 + 5 F_k + 1), and F_10k has the primitive part of L_5k.
         let period = if is_lucas { 5 } else { 10 };
         if d % (2 * period) == period {
-            let [f, _] = long::fibonacci_and_lucas_by((d / period).into(), context)?;
-            factors.push(long::product_by(&(&f * 5u32), &(&f + 1u32), context)? + 1u32);
+            let [f, _] = long::fibonacci_and_lucas_timed((d / period).into(), context)?;
+            factors.push(long::product_timed(&(&f * 5u32), &(&f + 1u32), context)? + 1u32);
         }
         factors.push(part);
     }
@@ -83,7 +84,7 @@ fn primitive_parts(
     let mut parts: Vec<(u32, BigUint)> = Vec::new();
     for d in (1..=n.isqrt()).chain(cofactors).filter(|&d| divides(d, n)) {
         let earlier = parts.iter().filter(|&&(e, _)| divides(e, d)).map(|(_, part)| part.clone());
-        let part = long::div_rem_by(&term(d)?, &long::product_of_all_by(earlier, context)?, context)?.0;
+        let part = long::div_rem_timed(&term(d)?, &long::product_of_all_timed(earlier, context)?, context)?.0;
         parts.push((d, part));
     }
     Ok(parts)
@@ -95,14 +96,14 @@ fn as_power(x: &BigUint, context: Context) -> Timed<(BigUint, u32)> {
     const SMALL_PRIME_BITS: u32 = 8;
     let (mut rest, mut multiple) = (x.clone(), 0);
     for p in divisors::of(x, SMALL_PRIME_BITS, context) {
-        multiple = remove_factor_by(&mut rest, &p.into(), context)?.gcd(&multiple);
+        multiple = remove_factor_timed(&mut rest, &p.into(), context)?.gcd(&multiple);
     }
     let (mut root, mut exponent) = (x.clone(), u32::from(!x.is_one()));
     // The exponent divides that of each prime.
     for e in prime_divisors(multiple).into_iter().map(|e| e as u32) {
         while multiple.is_multiple_of(u64::from(exponent) * u64::from(e)) {
             let smaller = long::nth_root(&root, e, context)?;
-            if long::power_by(&smaller, e, context)? != root {
+            if long::power_timed(&smaller, e, context)? != root {
                 break;
             }
             (root, exponent) = (smaller, exponent * e);
@@ -130,7 +131,7 @@ fn aurifeuillian_factor(part: &BigUint, [x, y]: [&BigUint; 2], order: u64, conte
     }
     let (product, mut s) = (x * y, 1);
     for p in prime_divisors(order) {
-        s *= p.pow((remove_factor_by(&mut product.clone(), &p.into(), context)? % 2) as u32);
+        s *= p.pow((remove_factor_timed(&mut product.clone(), &p.into(), context)? % 2) as u32);
     }
     let (t, period) = (long::nth_root(&(&product / s), 2, context)?, if s % 4 == 1 { s } else { 2 * s });
     let has_factors = s > 1 && order % (2 * period) == period && &t * &t * s == product;
@@ -148,16 +149,16 @@ fn aurifeuillian_factor(part: &BigUint, [x, y]: [&BigUint; 2], order: u64, conte
         // With i = z^`odd_order`, (1 ± i)^2 = ±2i, and the Gauss sum squares to -`odd_s` if that is 3 modulo 4.
         root *= power(odd_order * (odd_s % 4)) + 1u32;
     }
-    euclid::gcd_by(&difference(&power(odd_order.div_ceil(2)), &root, part), part, context).map(Some)
+    euclid::gcd_timed(&difference(&power(odd_order.div_ceil(2)), &root, part), part, context).map(Some)
 }
 
 /// Returns the divisor of an odd n that Fermat's method finds in so many rounds: a - b, where a^2 - n = b^2 for one of
 /// the first a from the square root of n on. It may be 1.
 pub fn difference_of_squares(n: &BigUint, rounds: u32, context: Context) -> Timed<Option<BigUint>> {
     let first = long::nth_root(&(n - 1u32), 2, context)? + 1u32;
-    let mut excess = long::product_by(&first, &first, context)? - n;
+    let mut excess = long::product_timed(&first, &first, context)? - n;
     for a in (0..rounds).map(|round| &first + round) {
-        if long::is_square_by(&excess, context)? {
+        if long::is_square_timed(&excess, context)? {
             return Ok(Some(a - long::nth_root(&excess, 2, context)?));
         }
         excess += a * 2u32 + 1u32;

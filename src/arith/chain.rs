@@ -39,15 +39,18 @@ impl Chain {
         let Some(bits_without_lead) = k.bits().checked_sub(LEAD_BITS) else { return Ok(None) };
         // For odd j, Cassini's identity makes F_j its own inverse modulo F_(j+1).
         let j = (bits_without_lead as f64 / 2.0 / BITS_PER_FIBONACCI) as u64 | 1;
-        let [b, lucas] = long::fibonacci_and_lucas_by(j, context)?;
+        let [b, lucas] = long::fibonacci_and_lucas_timed(j, context)?;
         // F_(j+1) = (F_j + L_j) / 2.
         let a = (lucas + &b) >> 1u32;
         // Solve k = d a + e b for the least e, and then step to other solutions until d and e are coprime.
-        let mut e =
-            long::remainder_by(&long::product_by(&long::remainder_by(k, &a, context)?, &b, context)?, &a, context)?;
-        let multiple_of_a = k.checked_sub(&long::product_by(&e, &b, context)?);
+        let mut e = long::remainder_timed(
+            &long::product_timed(&long::remainder_timed(k, &a, context)?, &b, context)?,
+            &a,
+            context,
+        )?;
+        let multiple_of_a = k.checked_sub(&long::product_timed(&e, &b, context)?);
         let mut next_d = multiple_of_a
-            .map(|multiple| long::div_rem_by(&multiple, &a, context))
+            .map(|multiple| long::div_rem_timed(&multiple, &a, context))
             .transpose()?
             .map(|(quotient, _)| quotient);
         while let Some(d) = next_d {
@@ -147,7 +150,7 @@ mod tests {
     fn chains_on_fft_rings_compute_the_right_terms() {
         let mut random = Random::new(Some(2), 0);
         let primorial = crate::arith::sieve::primes_up_to(200).into_iter().skip(1).map(BigUint::from).product();
-        let [fibonacci, _] = long::fibonacci_and_lucas_by(401, Context::NONE).unwrap();
+        let [fibonacci, _] = long::fibonacci_and_lucas_timed(401, Context::NONE).unwrap();
         let indexes = [random.bits(300), primorial, fibonacci, (BigUint::ONE << 200) + 1u32, 1025u32.into()];
         for n in [random.bits(8000) | BigUint::ONE, (BigUint::from(3u32) << 2500) + 1u32] {
             for k in &indexes {

@@ -9,7 +9,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::{euclid, residue, residue_by};
+use super::{euclid, residue, residue_timed};
 use crate::modular::{Natural, long};
 use crate::watch::{Context, Timed, TimedOut, Watch};
 
@@ -54,7 +54,7 @@ pub fn of_limbs(a: &[u64], n: &[u64], context: Context) -> Timed<i8> {
     match (a, n) {
         (&[a], &[n]) => Ok(of_words(a, n)),
         (&[a @ 1..0x8000_0000_0000_0000], _) => Ok(of_small(a as i64, n)),
-        _ => of_by(&a.to_big(), &n.to_big(), context),
+        _ => of_timed(&a.to_big(), &n.to_big(), context),
     }
 }
 
@@ -76,7 +76,7 @@ pub fn first_not_residue(
     while of_small(numerator(x), n) == 1 {
         long::check_context_if_large(n.bit_length(), context)?;
         x += 1;
-        if x == first + TRIES_BEFORE_ROOT && long::is_square_by(n, context)? {
+        if x == first + TRIES_BEFORE_ROOT && long::is_square_timed(n, context)? {
             return Ok(None);
         }
     }
@@ -85,14 +85,14 @@ pub fn first_not_residue(
 
 /// Returns (a/n) for odd n, with operands of any size.
 pub fn of(a: &BigUint, n: &BigUint) -> i8 {
-    Context::untimed(|context| of_by(a, n, context))
+    Context::untimed(|context| of_timed(a, n, context))
 }
 
 /// Computes [`of`] under a time limit, from the quotients of Euclid's algorithm. Reciprocity needs the remainders
 /// only modulo 4, so this function tracks only their low bits (Schönhage, 1971). The quotients come from Lehmer's
 /// algorithm, which is quadratic.
-pub fn of_by(a: &BigUint, n: &BigUint, context: Context) -> Timed<i8> {
-    let a = long::remainder_by(a, n, context)?;
+pub fn of_timed(a: &BigUint, n: &BigUint, context: Context) -> Timed<i8> {
+    let a = long::remainder_timed(a, n, context)?;
     // For successive remainders x > y, the symbol is ±(y/x) if `x_is_denominator`, and otherwise ±(x/y). Only their
     // low 64 bits are tracked.
     let (mut x, mut y, mut x_is_denominator, mut negated) = (n.limb(0), a.limb(0), true, false);
@@ -178,7 +178,7 @@ impl Jacobi {
 
     /// Returns the value of the symbol, including its sign: -1, 0 or 1.
     pub fn value(&self) -> i8 {
-        Context::untimed(|context| self.value_by(context))
+        Context::untimed(|context| self.value_timed(context))
     }
 
     /// Computes [`Self::value`] with a time limit. The work is quadratic in the length of the shorter of a and n.
@@ -186,11 +186,11 @@ impl Jacobi {
     /// # Errors
     /// Returns [`TimedOut`] if the time limit is reached.
     pub fn value_watched(&self, watch: &Watch) -> Result<i8, TimedOut> {
-        self.value_by(watch.start())
+        self.value_timed(watch.start())
     }
 
-    fn value_by(&self, context: Context) -> Timed<i8> {
-        Ok(self.sign * of_by(&residue_by(&self.a, &self.n, context)?, &self.n, context)?)
+    fn value_timed(&self, context: Context) -> Timed<i8> {
+        Ok(self.sign * of_timed(&residue_timed(&self.a, &self.n, context)?, &self.n, context)?)
     }
 }
 

@@ -16,24 +16,24 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::Zero;
 
 pub(crate) use crate::modular::euclid;
-pub(crate) use crate::modular::euclid::{exact_quotient, exact_quotient_by, remove_factor_by};
+pub(crate) use crate::modular::euclid::{exact_quotient, exact_quotient_timed, remove_factor_timed};
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
 /// Returns the least non-negative residue of x modulo n > 0.
 pub fn residue(x: &BigInt, n: &BigUint) -> BigUint {
-    Context::untimed(|context| residue_by(x, n, context))
+    Context::untimed(|context| residue_timed(x, n, context))
 }
 
 /// Computes [`residue`] under a time limit.
-pub fn residue_by(x: &BigInt, n: &BigUint, context: Context) -> Timed<BigUint> {
-    let magnitude = long::remainder_by(x.magnitude(), n, context)?;
+pub fn residue_timed(x: &BigInt, n: &BigUint, context: Context) -> Timed<BigUint> {
+    let magnitude = long::remainder_timed(x.magnitude(), n, context)?;
     Ok(if x.sign() == Sign::Minus && !magnitude.is_zero() { n - magnitude } else { magnitude })
 }
 
 /// Returns the least non-negative residue of a - b modulo n > 0.
 pub fn difference(a: &BigUint, b: &BigUint, n: &BigUint) -> BigUint {
-    Context::untimed(|context| long::remainder_by(&(a + n - long::remainder_by(b, n, context)?), n, context))
+    Context::untimed(|context| long::remainder_timed(&(a + n - long::remainder_timed(b, n, context)?), n, context))
 }
 
 /// Returns a copy of x as a signed integer.

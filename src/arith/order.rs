@@ -68,12 +68,13 @@ impl<'e> RingJob<Element<'e>> for PowerTreeJob {
 
     fn run<R: Ring>(&self, ring: &R, elements: &[&Element], context: Context) -> Timed<Vec<Powers>> {
         let Element { n, side, base, primes } = elements[0];
-        let product = |primes: &[&BigUint]| long::product_of_all_by(primes.iter().map(|&prime| prime.clone()), context);
+        let product =
+            |primes: &[&BigUint]| long::product_of_all_timed(primes.iter().map(|&prime| prime.clone()), context);
         let raise = |x: &R::Residue, exponent: &BigUint| match side {
             Side::Below => power_of(ring, x, &Exponents::new(&[exponent]), context),
             Side::Above => lucas::unit_terms(ring, x.clone(), &[exponent], context),
         };
-        let (cofactor, rest) = long::div_rem_by(&side.neighbour(n), &product(primes)?, context)?;
+        let (cofactor, rest) = long::div_rem_timed(&side.neighbour(n), &product(primes)?, context)?;
         assert!(rest.is_zero(), "the primes divide N - 1 or N + 1");
         let (top, identity) = match side {
             Side::Below => (power(ring, &[&base.to_u64_digits()], &Exponents::new(&[cofactor]), context)?, ring.one()),

@@ -22,7 +22,7 @@ pub fn perfect_power(n: &BigUint, least_bits: u32, context: Context) -> Timed<Op
             continue;
         }
         let root = long::nth_root(n, exponent, context)?;
-        if long::power_by(&root, exponent, context)? == *n {
+        if long::power_timed(&root, exponent, context)? == *n {
             return Ok(Some((root, exponent)));
         }
     }
@@ -144,7 +144,7 @@ impl<'n> SquareRoots<'n> {
 /// Returns a b modulo n, after checking the time limit.
 fn product_modulo(a: &BigUint, b: &BigUint, n: &BigUint, context: Context) -> Timed<BigUint> {
     context.check()?;
-    long::remainder_by(&long::product(a, b), n, context)
+    long::remainder_timed(&long::product(a, b), n, context)
 }
 
 /// Returns unverified square roots for n = 1 (mod 4) by Müller's method: if a t^2 - 4 is a non-residue, then
@@ -155,10 +155,10 @@ fn by_lucas_sequence(squares: &[BigUint], n: &BigUint, context: Context) -> Time
     for a in squares {
         let shifted = |t: u64, by: u32| difference(&(a * t * t), &by.into(), n);
         // Under the Riemann hypothesis the least non-residue of a prime is well below this.
-        let mut tries = (1..n.bits().pow(2) + 100).map(|t| Ok((t, jacobi::of_by(&shifted(t, 4), n, context)?)));
+        let mut tries = (1..n.bits().pow(2) + 100).map(|t| Ok((t, jacobi::of_timed(&shifted(t, 4), n, context)?)));
         let Some((t, _)) = tries.find(|tried| !matches!(tried, Ok((_, 0 | 1)))).transpose()? else { return Ok(None) };
         terms.push(Term { p: shifted(t, 2), q: BigUint::one(), k: n >> 2u32, n });
-        scales.push(euclid::inverse_by(&t.into(), n, context)?);
+        scales.push(euclid::inverse_timed(&t.into(), n, context)?);
     }
     let root =
         |(v, scale): (BigUint, Option<BigUint>)| scale.map(|scale| product_modulo(&v, &scale, n, context)).transpose();

@@ -63,7 +63,7 @@ fn bisect(
         let gcds = gcds_with_others(&numbers[low.clone()], context)?;
         is_in_low.extend(inside.iter().map(|&seeker| (seeker, !gcds[seeker - low.start].is_one())));
     }
-    let product = long::product_of_all_by(numbers[low.clone()].iter().copied().cloned(), context)?;
+    let product = long::product_of_all_timed(numbers[low.clone()].iter().copied().cloned(), context)?;
     let answers = with_each(&product, &Vec::from_iter(outside.iter().map(|&seeker| numbers[seeker])), context)?;
     is_in_low.extend(outside.into_iter().zip(answers));
     for (half, is_low) in [(low.clone(), true), (low.end..range.end, false)] {
@@ -83,6 +83,6 @@ fn gcds_with_others(numbers: &[&BigUint], context: Context) -> Timed<Vec<BigUint
 
 fn gcds(residues: &[BigUint], moduli: &[&BigUint], context: Context) -> Timed<Vec<BigUint>> {
     let gcd =
-        |&(residue, n): &(&BigUint, &&BigUint)| context.check().and_then(|()| euclid::gcd_by(residue, n, context));
+        |&(residue, n): &(&BigUint, &&BigUint)| context.check().and_then(|()| euclid::gcd_timed(residue, n, context));
     memory::map(&Vec::from_iter(residues.iter().zip(moduli)), 0, gcd).into_iter().collect()
 }

@@ -91,7 +91,7 @@ impl RsaKey {
             are_prime &= review.require_known(review.primality.is_prime(prime), finding);
         }
         let are_distinct = HashSet::<_>::from_iter(&values).len() == values.len();
-        let product = long::product_of_all_by(values.iter().copied().cloned(), review.context)?;
+        let product = long::product_of_all_timed(values.iter().copied().cloned(), review.context)?;
         if !review.require(product == self.n, Inconsistent, "the primes do not multiply to n")
             || !review.require(are_distinct, Inconsistent, "a prime is repeated")
         {
@@ -146,7 +146,7 @@ impl RsaKey {
                     return Ok(None);
                 }
                 for index in 0..parts.len() {
-                    let factor = euclid::gcd_by(&(&x - 1u32), &parts[index], context)?;
+                    let factor = euclid::gcd_timed(&(&x - 1u32), &parts[index], context)?;
                     if !factor.is_one() && factor != parts[index] {
                         parts[index] /= &factor;
                         parts.push(factor);

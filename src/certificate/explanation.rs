@@ -6,10 +6,10 @@ use num_traits::{One, Signed, Zero};
 
 use super::step::{Curve, Step, StepKind, StepView};
 use super::{Certificate, Condition};
-use crate::arith::euclid::gcd_by;
+use crate::arith::euclid::gcd_timed;
 use crate::arith::lucas::{self, Term};
 use crate::arith::order::{self, Element, Side};
-use crate::arith::{difference, remove_factor_by, residue_by, signed};
+use crate::arith::{difference, remove_factor_timed, residue_timed, signed};
 use crate::certificate::Flaw;
 use crate::modular::{self, long};
 use crate::watch::{Context, Timed, TimedOut, Watch};
@@ -86,8 +86,8 @@ fn quantities(step: &Step, condition: Condition, context: Context) -> Timed<Quan
     }
     let is_above = matches!(step.kind, StepKind::NPlusOrMinusOne { side: Side::Above, .. } | StepKind::Bls15 { .. });
     let neighbour = if is_above { n + 1u32 } else { n - 1u32 };
-    let over = |divisor: &BigUint| long::div_rem_by(&neighbour, divisor, context);
-    let square = |x: BigInt| long::signed_product_by(&x, &x, context);
+    let over = |divisor: &BigUint| long::div_rem_timed(&neighbour, divisor, context);
+    let square = |x: BigInt| long::signed_product_timed(&x, &x, context);
     let q = children.first().map_or(BigInt::ONE, |&q| q.clone());
     Ok(match (condition, &step.kind) {
         (DividesPredecessor | DividesSuccessor, _) => {
@@ -106,7 +106,7 @@ fn quantities(step: &Step, condition: Condition, context: Context) -> Timed<Quan
             _,
         ) => {
             let mut rest = neighbour.clone();
-            children.iter().try_for_each(|q| remove_factor_by(&mut rest, q.magnitude(), context).map(drop))?;
+            children.iter().try_for_each(|q| remove_factor_timed(&mut rest, q.magnitude(), context).map(drop))?;
             vec![("F", over(&rest)?.0.into()), ("the unfactored part", rest.into())]
         }
         (CofactorBelowChild, _) => vec![("(N-1)/Q", over(q.magnitude())?.0.into()), ("Q", q)],
@@ -121,19 +121,20 @@ fn quantities(step: &Step, condition: Condition, context: Context) -> Timed<Quan
             vec![("the discriminant", square(p.clone())? - q * 4)]
         }
         (HalfTerm, StepKind::Bls15 { lucas: [p, q], .. }) if n.bit(0) => {
-            let term = Term { p: residue_by(p, n, context)?, q: residue_by(q, n, context)?, k: &neighbour >> 1u32, n };
+            let term =
+                Term { p: residue_timed(p, n, context)?, q: residue_timed(q, n, context)?, k: &neighbour >> 1u32, n };
             vec![("V((N+1)/2)", lucas::terms(&[term], context)?.swap_remove(0).into())]
         }
         (QuarticBound, _) => vec![("Q", q), ("N^(1/4), rounded down", long::nth_root(n, 4, context)?.into())],
         (HasseInterval, StepKind::Elliptic { cofactor, .. }) => {
-            vec![("N + 1 - S Q", &step.n + 1 - long::signed_product_by(cofactor, &q, context)?)]
+            vec![("N + 1 - S Q", &step.n + 1 - long::signed_product_timed(cofactor, &q, context)?)]
         }
         (OnCurve, StepKind::Elliptic { curve, .. }) => {
             let [a, b, x, y] = curve.explicit_values(&step.n, context)?;
-            let sides = [square(y)?, long::signed_product_by(&(square(x.clone())? + a), &x, context)? + b];
+            let sides = [square(y)?, long::signed_product_timed(&(square(x.clone())? + a), &x, context)? + b];
             vec![
-                ("y^2", residue_by(&sides[0], n, context)?.into()),
-                ("x^3 + a x + b", residue_by(&sides[1], n, context)?.into()),
+                ("y^2", residue_timed(&sides[0], n, context)?.into()),
+                ("x^3 + a x + b", residue_timed(&sides[1], n, context)?.into()),
             ]
         }
         _ => Vec::new(),
@@ -147,11 +148,11 @@ fn first_identity(n: &BigUint, side: Side, bases: &[(&BigInt, &BigInt)], context
         return Ok(None);
     }
     let primes = Vec::from_iter(bases.iter().map(|(q, _)| q.magnitude()));
-    let product = long::product_of_all_by(primes.iter().map(|&q| q.clone()), context)?;
-    if !long::div_rem_by(&side.neighbour(n), &product, context)?.1.is_zero() {
+    let product = long::product_of_all_timed(primes.iter().map(|&q| q.clone()), context)?;
+    if !long::div_rem_timed(&side.neighbour(n), &product, context)?.1.is_zero() {
         return Ok(None);
     }
-    let element = Element { n, side, base: residue_by(bases[0].1, n, context)?, primes };
+    let element = Element { n, side, base: residue_timed(bases[0].1, n, context)?, primes };
     Ok(order::powers(&element, context)?.are_identity.iter().position(|&is_identity| is_identity))
 }
 
@@ -176,7 +177,8 @@ fn failed_power(step: &Step, neighbour: &BigUint, condition: Condition, context:
             TermCoprime => ("V((N+1)/Q)", q.magnitude().clone()),
             _ => ("A^((N-1)/Q)", q.magnitude().clone()),
         };
-        let (reduced, exponent) = (residue_by(base, n, context)?, long::div_rem_by(neighbour, &divisor, context)?.0);
+        let (reduced, exponent) =
+            (residue_timed(base, n, context)?, long::div_rem_timed(neighbour, &divisor, context)?.0);
         let power = match is_term {
             true => lucas::terms(&[Term { p: reduced, q: BigUint::ONE, k: exponent, n }], context)?.swap_remove(0),
             false => modular::powers(&[[&reduced, &exponent, n]], context)?.swap_remove(0),
@@ -187,7 +189,10 @@ fn failed_power(step: &Step, neighbour: &BigUint, condition: Condition, context:
             HalfPower => power + 1u32 != *n,
             CofactorPower => power + 1u32 == *n,
             OrderNotLower => power == identity,
-            _ => !found.push_mut(("the gcd", gcd_by(&difference(&power, &identity, n), n, context)?.into())).1.is_one(),
+            _ => !found
+                .push_mut(("the gcd", gcd_timed(&difference(&power, &identity, n), n, context)?.into()))
+                .1
+                .is_one(),
         };
         if fails {
             found.splice(..0, (!matches!(condition, FermatPower | WholeTerm | HalfPower)).then(|| ("Q", q.clone())));

@@ -9,7 +9,7 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use crate::arith::order::Side;
-use crate::arith::residue_by;
+use crate::arith::residue_timed;
 use crate::modular::long;
 use crate::watch::{Context, Timed};
 
@@ -72,8 +72,8 @@ impl Curve {
 
     /// Returns the explicit coefficients and point `[a, b, x, y]`, reduced modulo `n`, which must be positive.
     pub fn explicit_values(&self, n: &BigInt, context: Context) -> Timed<[BigInt; 4]> {
-        let reduced = |x: &BigInt| residue_by(x, n.magnitude(), context).map(BigInt::from);
-        let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_by(x, y, context)?);
+        let reduced = |x: &BigInt| residue_timed(x, n.magnitude(), context).map(BigInt::from);
+        let times = |x: &BigInt, y: &BigInt| reduced(&long::signed_product_timed(x, y, context)?);
         let twisted = |a: BigInt, b: BigInt, t: &BigInt| {
             let l = reduced(&(times(&(times(t, t)? + &a), t)? + &b))?;
             let square = times(&l, &l)?;

@@ -79,7 +79,7 @@ pub fn fibonacci_and_lucas(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<
     const BITS_PER_TERM: f64 = 0.694;
     let n = small_argument(n, budget)?;
     budget.check_size(f64::from(n) * BITS_PER_TERM - 2.0)?;
-    Ok(Context::untimed(|context| long::fibonacci_and_lucas_by(n.into(), context)).map(BigInt::from))
+    Ok(Context::untimed(|context| long::fibonacci_and_lucas_timed(n.into(), context)).map(BigInt::from))
 }
 
 pub fn factorial(n: &BigInt, budget: &SizeBudget) -> ExpressionResult<BigInt> {

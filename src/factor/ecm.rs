@@ -65,7 +65,7 @@ pub fn divisor(n: &BigUint, level: &Level, context: Context) -> Timed<Option<Big
         for sigma in (done..done + batch).map(|index| level.first_sigma + index) {
             // Here one inverse is cheaper than a product with the denominator in every doubling.
             let [numerator, denominator, x, z] = suyama(sigma);
-            match euclid::inverse_by(&denominator, n, context)? {
+            match euclid::inverse_timed(&denominator, n, context)? {
                 Some(inverse) => curves.push([numerator * inverse, BigUint::ONE, x, z]),
                 None if let divisor @ Some(_) = proper_gcd(&denominator, n, context)? => return Ok(divisor),
                 None => {}

@@ -7,8 +7,8 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
 use crate::arith::algebraic::of_binomial;
-use crate::arith::euclid::gcd_by;
-use crate::arith::{remove_factor_by, signed};
+use crate::arith::euclid::gcd_timed;
+use crate::arith::{remove_factor_timed, signed};
 use crate::expr::Expression;
 use crate::modular::{Form, long};
 use crate::tuning;
@@ -108,8 +108,8 @@ impl fmt::Debug for KnownFactors<'_> {
 fn of_value(n: &BigUint, offset: i8, context: Context) -> Timed<Vec<BigUint>> {
     let form = if n.bits() > 64 { Form::of_multiple(&n.to_u64_digits(), context)? } else { None };
     let Some(Form { k, b, n: m, c }) = form else { return Ok(Vec::new()) };
-    let power = BigInt::from(long::power_by(&b.into(), m as u32, context)? * k);
-    let d = long::div_rem_by((&power + c).magnitude(), n, context)?.0;
+    let power = BigInt::from(long::power_timed(&b.into(), m as u32, context)? * k);
+    let d = long::div_rem_timed((&power + c).magnitude(), n, context)?.0;
     of_binomial(&power, &(signed(&d) * offset + c), context)
 }
 
@@ -120,10 +120,10 @@ pub(crate) fn split(n: &BigUint, hints: &[BigUint], context: Context) -> Timed<B
     for hint in hints.iter().filter(|hint| !hint.is_zero() && !hint.is_one()) {
         // A part of 64 bits is factored at once, so it needs no hint.
         for part in Vec::from_iter(parts.keys().rev().take_while(|part| part.bits() > 64).cloned()) {
-            let common = gcd_by(&part, hint, context)?;
+            let common = gcd_timed(&part, hint, context)?;
             if !common.is_one() && common != part {
                 let (mut rest, exponent) = parts.remove_entry(&part).expect("only this turn removes it");
-                let multiplicity = remove_factor_by(&mut rest, &common, context)?;
+                let multiplicity = remove_factor_timed(&mut rest, &common, context)?;
                 for (part, times) in [(common, multiplicity), (rest, 1)].into_iter().filter(|(part, _)| !part.is_one())
                 {
                     *parts.entry(part).or_default() += exponent * times;

@@ -4,7 +4,7 @@
 use num_bigint::BigUint;
 
 use super::factorization::prime_factors;
-use crate::arith::euclid::gcd_by;
+use crate::arith::euclid::gcd_timed;
 use crate::method::{BaseResult, Method, results_for};
 use crate::modular::{Natural, long};
 use crate::watch::{Timed, TimedOut, Watch};
@@ -60,8 +60,8 @@ impl Liars {
         // Counts the solutions of x^e = 1 modulo n, for e dividing n - 1. Modulo each prime power the group of
         // units is cyclic, so there are gcd(e, p - 1) solutions.
         let roots_of_one = |e: &BigUint| {
-            let counts = factors.iter().map(|(p, _)| gcd_by(e, &(p - 1u32), context));
-            long::product_of_all_by(counts.collect::<Timed<Vec<_>>>()?, context)
+            let counts = factors.iter().map(|(p, _)| gcd_timed(e, &(p - 1u32), context));
+            long::product_of_all_timed(counts.collect::<Timed<Vec<_>>>()?, context)
         };
         // `twos(x)` is the exponent of 2 in x - 1, so that n - 1 = d 2^s with d odd.
         let (twos, half_power_roots) = (BigUint::twos_of_predecessor, roots_of_one(&(n >> 1u32))?);
@@ -74,16 +74,16 @@ impl Liars {
         let mut ways_to_minus_one = BigUint::ZERO;
         (0..least_twos).for_each(|r| ways_to_minus_one.set_bit(r * factors.len() as u64, true));
         let phi_of_power = |(p, exponent): &(BigUint, u64)| {
-            long::product_by(&long::power_by(p, *exponent as u32 - 1, context)?, &(p - 1u32), context)
+            long::product_timed(&long::power_timed(p, *exponent as u32 - 1, context)?, &(p - 1u32), context)
         };
         Ok(Some(Self {
-            phi: long::product_of_all_by(factors.iter().map(phi_of_power).collect::<Timed<Vec<_>>>()?, context)?,
+            phi: long::product_of_all_timed(factors.iter().map(phi_of_power).collect::<Timed<Vec<_>>>()?, context)?,
             fermat: roots_of_one(&(n - 1u32))?,
             // a^((n-1)/2) = -1 has solutions only if no p - 1 has fewer factors of 2 than n - 1. It then has as
             // many as a^((n-1)/2) = 1.
             lehmann: &half_power_roots << u8::from(least_twos == s),
             solovay_strassen: (&half_power_roots << u8::from(least_twos == s)) >> u8::from(jacobi_halves_count),
-            miller_rabin: long::product_by(&(ways_to_minus_one + 1u32), &roots_of_one(&d)?, context)?,
+            miller_rabin: long::product_timed(&(ways_to_minus_one + 1u32), &roots_of_one(&d)?, context)?,
         }))
     }
 }

@@ -4,7 +4,7 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use crate::arith::euclid::gcd_by;
+use crate::arith::euclid::gcd_timed;
 use crate::modular;
 use crate::modular::{Ring, RingJob, Specialisation, long};
 use crate::watch::{Context, Timed};
@@ -42,7 +42,7 @@ impl RingJob<BigUint> for Walk {
         let constant = ring.subtrahend(&ring.small(&vec![self.constant; ring.lanes()]));
         let bits = moduli[0].bits();
         let next = |x: &R::Residue| long::check_context_if_large(bits, context).map(|()| ring.square_sub(x, &constant));
-        let gcd_with_n = |x: &R::Residue| gcd_by(&ring.unload(x, 0), moduli[0], context);
+        let gcd_with_n = |x: &R::Residue| gcd_timed(&ring.unload(x, 0), moduli[0], context);
 
         // In each round the tortoise stays put, while the hare takes `round_len` steps without being compared to it,
         // and then as many with. The rounds double in length.

@@ -12,7 +12,7 @@ const PRIME_POWERS_PER_FACTOR: usize = 256;
 
 /// Returns gcd(x, n), or `None` if that is 1 or n.
 pub fn proper_gcd(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
-    Ok(Some(euclid::gcd_by(x, n, context)?).filter(|divisor| !divisor.is_one() && divisor != n))
+    Ok(Some(euclid::gcd_timed(x, n, context)?).filter(|divisor| !divisor.is_one() && divisor != n))
 }
 
 /// Returns lcm(1, ..., `bound`) as a sequence of factors of a few thousand bits each.

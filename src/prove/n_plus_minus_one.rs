@@ -11,7 +11,7 @@ use num_traits::ToPrimitive;
 
 use super::classical::{MAX_TRIES, is_nonresidue, small_numbers};
 use crate::arith::order::{self, Element, Side};
-use crate::arith::{divisors, remove_factor_by, roots, signed};
+use crate::arith::{divisors, remove_factor_timed, roots, signed};
 use crate::certificate::{Format, Step, StepKind, cheap_failure};
 use crate::factor::{KnownFactors, factor_within, prime_factors, split};
 use crate::method::Checker;
@@ -57,7 +57,7 @@ impl<'a> PartialFactorization<'a> {
     fn take(&mut self, primes: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<()> {
         for prime in primes {
             let before = self.rest.bits();
-            if remove_factor_by(&mut self.rest, &prime, context)? > 0 {
+            if remove_factor_timed(&mut self.rest, &prime, context)? > 0 {
                 self.powers.push((prime, before - self.rest.bits()));
             }
         }
@@ -120,7 +120,7 @@ impl<'a> PartialFactorization<'a> {
     ) -> Timed<Option<Vec<&'p (BigUint, u64)>>> {
         let (mut powers, mut rest) = (Vec::from_iter(powers), self.side.neighbour(self.n));
         for count in 1..=powers.len() {
-            remove_factor_by(&mut rest, &powers[count - 1].0, context)?;
+            remove_factor_timed(&mut rest, &powers[count - 1].0, context)?;
             if is_a_third_factored(self.n, &rest) {
                 powers.truncate(count + spare);
                 return Ok(Some(powers));

@@ -38,7 +38,7 @@ pub fn steps(n: &BigUint, known: KnownFactors, context: Context) -> Timed<Option
 /// if p is composite.
 fn primitive_root(p: &BigUint, factors: &[BigUint], context: Context) -> Timed<Option<BigUint>> {
     let exponents =
-        factors.iter().map(|q| Ok(long::div_rem_by(&(p - 1u32), q, context)?.0)).collect::<Timed<Vec<_>>>()?;
+        factors.iter().map(|q| Ok(long::div_rem_timed(&(p - 1u32), q, context)?.0)).collect::<Timed<Vec<_>>>()?;
     for base in 2.. {
         long::check_context_if_large(p.bits(), context)?;
         if jacobi::of_small(base, p) == 1 {

@@ -280,7 +280,7 @@ impl Prover {
         if *certificate.number() != signed(n) {
             return Err(unverified(&"it is for another number"));
         }
-        certificate.verify_by(context)?.map_err(|flaw| unverified(&flaw))?;
+        certificate.verify_timed(context)?.map_err(|flaw| unverified(&flaw))?;
         Ok(Proof { text, certificate })
     }
 }

@@ -112,7 +112,7 @@ impl Generator {
                 Some(class) => class.first_prime_from(&start, &self.watch, context)?,
                 None => {
                     let primes = Primes::between(&start, &(&least * 2u32 - 1u32));
-                    if self.safe { primes.safe() } else { primes }.next_by(context)?
+                    if self.safe { primes.safe() } else { primes }.next_timed(context)?
                 }
             };
             if let Some(prime) = prime

@@ -108,7 +108,7 @@ impl Primes {
     /// # Errors
     /// Returns [`TimedOut`] if the time limit is reached. No prime is skipped: a later call resumes the search.
     pub fn next_watched(&mut self, watch: &Watch) -> Result<Option<BigUint>, TimedOut> {
-        if self.ready.is_empty() { self.next_by(watch.start()) } else { Ok(self.next()) }
+        if self.ready.is_empty() { self.next_timed(watch.start()) } else { Ok(self.next()) }
     }
 
     /// Returns whether the next prime has already been found, so that asking for it will not block.
@@ -133,12 +133,12 @@ impl Primes {
     /// # Errors
     /// Returns [`TimedOut`] if the time limit is reached.
     pub fn count_watched(self, watch: &Watch) -> Result<u64, TimedOut> {
-        self.count_by(watch.start())
+        self.count_timed(watch.start())
     }
 
     /// Counts the remaining primes under a context. Those below 2^64 are not listed, unless they have been sieved
     /// already.
-    fn count_by(mut self, context: Context) -> Timed<u64> {
+    fn count_timed(mut self, context: Context) -> Timed<u64> {
         let mut count = 0;
         if let Some(first) = self.low.to_u64() {
             let end = self.high.as_ref().and_then(BigUint::to_u64);
@@ -166,7 +166,7 @@ impl Primes {
     }
 
     /// Returns the next prime under a context, or `None` at the end of the range.
-    pub(super) fn next_by(&mut self, context: Context) -> Timed<Option<BigUint>> {
+    pub(super) fn next_timed(&mut self, context: Context) -> Timed<Option<BigUint>> {
         // `expected` is a rough number of candidates for each prime. It is used only to report progress.
         let (mut tested, mut expected) = (0, self.low.bits().max(self.origin.bits()) / 24 + 1);
         expected *= if self.safe { expected / 2 + 1 } else { 1 };
@@ -307,13 +307,13 @@ impl Iterator for Primes {
         match self.ready.pop_front() {
             Some(offset) if self.origin == BigUint::ZERO => Some(offset.into()),
             Some(offset) => Some(&self.origin + offset),
-            None => Context::untimed(|context| self.next_by(context)),
+            None => Context::untimed(|context| self.next_timed(context)),
         }
     }
 
     /// Counts the remaining primes. Those below 2^64 are counted without being listed, in about x^(2/3) steps up to x.
     fn count(self) -> usize {
-        Context::untimed(|context| self.count_by(context)) as usize
+        Context::untimed(|context| self.count_timed(context)) as usize
     }
 }
 

@@ -28,7 +28,7 @@ impl CurveEquation for PrimeCurve<'_> {
 
     fn contains(&self, x: &BigUint, y: Option<&BigUint>, context: Context) -> Timed<bool> {
         let square = (x.pow(3) + &self.a * x + &self.b) % self.p;
-        y.map_or_else(|| Ok(jacobi::of_by(&square, self.p, context)? >= 0), |y| Ok(y * y % self.p == square))
+        y.map_or_else(|| Ok(jacobi::of_timed(&square, self.p, context)? >= 0), |y| Ok(y * y % self.p == square))
     }
 
     fn double(&self, [x, z]: &ProjectiveX) -> ProjectiveX {

@@ -10,7 +10,7 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::text::{ReadResult, Text, quoted};
 use crate::arith::order::Side;
-use crate::arith::{divisors, remove_factor_by, sieve};
+use crate::arith::{divisors, remove_factor_timed, sieve};
 use crate::certificate::{Step, StepKind};
 use crate::expr::budget::SizeBudget;
 use crate::expr::functions::{self, exponent_in_factorial};
@@ -66,7 +66,7 @@ pub fn of(step: &Step, context: Context) -> Timed<Option<String>> {
     // The list of divisors is incomplete if time ran out.
     context.check()?;
     for prime in small.into_iter().chain(primes.iter().filter_map(ToPrimitive::to_u64)) {
-        *exponents.entry(prime).or_default() += remove_factor_by(&mut rest, &prime.into(), context)?;
+        *exponents.entry(prime).or_default() += remove_factor_timed(&mut rest, &prime.into(), context)?;
     }
 
     // Find the longest run of primes 2, 3, 5, ..., `top` that are all factors. The primorial candidate uses `top`#.
@@ -86,7 +86,7 @@ pub fn of(step: &Step, context: Context) -> Timed<Option<String>> {
     let formula_with = |special_factor: Option<String>, exponent_used: &dyn Fn(u64) -> u64| {
         let left = exponents.iter().map(|(&p, &e)| (p, e - exponent_used(p)));
         let (low, high): (Vec<_>, Vec<_>) = left.partition(|&(_, e)| e < WRITE_AS_POWER_FROM_EXPONENT);
-        let k = long::product_of_all_by(
+        let k = long::product_of_all_timed(
             low.into_iter().map(|(p, e)| BigUint::from(p).pow(e as u32)).chain([rest.clone()]),
             context,
         )?;

@@ -10,7 +10,7 @@ use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
 use super::text::{ReadResult, Text};
-use crate::arith::remove_factor_by;
+use crate::arith::remove_factor_timed;
 use crate::certificate::{Certificate, Condition, Step, StepKind};
 use crate::modular::long;
 use crate::watch::{Context, Timed};
@@ -99,7 +99,8 @@ fn write_tuple(text: &mut String, n: &BigInt, steps: &HashMap<&BigInt, &StepKind
     *text += &format!("({base}");
     let mut rest = n.magnitude() - 1u32;
     for q in factors {
-        *text += &format!(", ({}, {}, ", long::signed_decimal(q), remove_factor_by(&mut rest, q.magnitude(), context)?);
+        *text +=
+            &format!(", ({}, {}, ", long::signed_decimal(q), remove_factor_timed(&mut rest, q.magnitude(), context)?);
         if !write_tuple(text, q, steps, context)? {
             return Ok(false);
         }

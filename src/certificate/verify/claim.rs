@@ -12,7 +12,7 @@ use super::stop::{Stop, failure_of, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::lucas::{self, Term};
 use crate::arith::order::{self, Element, Side};
-use crate::arith::{difference, residue_by};
+use crate::arith::{difference, residue_timed};
 use crate::certificate::Condition;
 use crate::modular;
 use crate::modular::long;
@@ -76,11 +76,20 @@ pub fn failures(claims: &[Claim], context: Context) -> Timed<Vec<Option<Conditio
     for claim in claims {
         match claim {
             Claim::Power { n, base, divisor, .. } => {
-                powers.push((residue_by(base, n, context)?, long::div_rem_by(&(*n - 1u32), divisor, context)?.0, *n));
+                powers.push((
+                    residue_timed(base, n, context)?,
+                    long::div_rem_timed(&(*n - 1u32), divisor, context)?.0,
+                    *n,
+                ));
             }
             Claim::SomeBase { .. } | Claim::Element(_) => {}
             Claim::Term { n, lucas: [p, q], index, .. } => {
-                terms.push(Term { p: residue_by(p, n, context)?, q: residue_by(q, n, context)?, k: index.clone(), n });
+                terms.push(Term {
+                    p: residue_timed(p, n, context)?,
+                    q: residue_timed(q, n, context)?,
+                    k: index.clone(),
+                    n,
+                });
             }
             Claim::OrderClaim(order) => orders.push(order),
         }
@@ -135,7 +144,7 @@ fn check_element(element: &Element, context: Context) -> Result<(), Stop> {
 /// = 3 k!^2 + 1, every base up to k is a cube. For a prime n, only one random base in q is unsuitable.
 fn find_base(n: &BigUint, q: &BigUint, context: Context) -> Result<(), Stop> {
     const MAX_BASES: usize = 128;
-    let (mut random, exponent) = (Random::new(Some(0), 0), long::div_rem_by(&(n - 1u32), q, context)?.0);
+    let (mut random, exponent) = (Random::new(Some(0), 0), long::div_rem_timed(&(n - 1u32), q, context)?.0);
     let bases = [2u32, 3, 5].map(BigUint::from).into_iter().chain(std::iter::repeat_with(|| random.bits(64)));
     for base in bases.take(MAX_BASES).filter(|base| !(base % n).is_zero()) {
         let x = modular::powers(&[[&base, &exponent, n]], context)?.remove(0);

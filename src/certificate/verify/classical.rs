@@ -17,7 +17,7 @@ use super::claim::{Claim, Claims, ExpectedPower};
 use super::stop::{Stop, require};
 use crate::arith::euclid::are_coprime;
 use crate::arith::order::{Element, Side};
-use crate::arith::{exact_quotient_by, jacobi, remove_factor_by, residue_by, signed};
+use crate::arith::{exact_quotient_timed, jacobi, remove_factor_timed, residue_timed, signed};
 use crate::certificate::Condition;
 use crate::modular::long;
 use crate::watch::{Context, Timed};
@@ -40,26 +40,26 @@ fn split_factored_part<'a>(
     let mut rest = neighbour.clone();
     for q in BTreeSet::from_iter(factors) {
         context.check()?;
-        require(exact_quotient_by(&neighbour, q.magnitude(), context)?.is_some(), divides)?;
-        remove_factor_by(&mut rest, q.magnitude(), context)?;
+        require(exact_quotient_timed(&neighbour, q.magnitude(), context)?.is_some(), divides)?;
+        remove_factor_timed(&mut rest, q.magnitude(), context)?;
     }
-    Ok([long::div_rem_by(&neighbour, &rest, context)?.0, rest])
+    Ok([long::div_rem_timed(&neighbour, &rest, context)?.0, rest])
 }
 
 fn square(x: &BigUint, context: Context) -> Timed<BigUint> {
-    long::product_by(x, x, context)
+    long::product_timed(x, x, context)
 }
 
 /// Returns whether x^2 + `addend` is a perfect square.
 fn is_square_plus(x: &BigUint, addend: BigInt, context: Context) -> Timed<bool> {
     let sum = BigInt::from(square(x, context)?) + addend;
-    Ok(sum.sign() != Sign::Minus && long::is_square_by(sum.magnitude(), context)?)
+    Ok(sum.sign() != Sign::Minus && long::is_square_timed(sum.magnitude(), context)?)
 }
 
 /// Returns whether x^e > n. The bit lengths decide when x^e is much larger, so the power is computed only if it is
 /// about the size of n or smaller.
 fn power_exceeds(x: &BigUint, e: u32, n: &BigUint, context: Context) -> Timed<bool> {
-    Ok(u64::from(e) * x.bits().saturating_sub(1) >= n.bits() || long::power_by(x, e, context)? > *n)
+    Ok(u64::from(e) * x.bits().saturating_sub(1) >= n.bits() || long::power_timed(x, e, context)? > *n)
 }
 
 /// Checks Lucas's test: the base has order N - 1, so N is prime. Requiring an odd N loses nothing, because no even
@@ -78,7 +78,7 @@ pub fn lucas<'a>(n: &'a BigUint, factors: &'a [BigInt], base: &'a BigInt, contex
 /// loses nothing, because no even N > 2 has such a base.
 pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
-    let cofactor = exact_quotient_by(&(n - 1u32), q, context)?.ok_or(Stop::Failed(Condition::DividesPredecessor))?;
+    let cofactor = exact_quotient_timed(&(n - 1u32), q, context)?.ok_or(Stop::Failed(Condition::DividesPredecessor))?;
     require(cofactor < *q, Condition::CofactorBelowChild)?;
     Ok(vec![
         power_claim(n, base, 1u32, ExpectedPower::One),
@@ -91,7 +91,7 @@ pub fn pocklington<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, context: C
 pub fn bls3<'a>(n: &'a BigUint, q: &BigUint, base: &'a BigInt, context: Context) -> Claims<'a> {
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;
-    require(exact_quotient_by(&(n - 1u32), q, context)?.is_some(), Condition::DividesPredecessor)?;
+    require(exact_quotient_timed(&(n - 1u32), q, context)?.is_some(), Condition::DividesPredecessor)?;
     require(power_exceeds(&(q * 2u32 + 1u32), 2, n, context)?, Condition::Bls3Size)?;
     Ok(vec![
         power_claim(n, base, 2u32, ExpectedPower::MinusOne),
@@ -117,7 +117,12 @@ fn base_claims<'a>(
         // Three or more children with the same base share their exponentiations in one claim. That needs their
         // product to divide N - 1, which can fail only if they have a common factor, and distinct primes have none.
         if primes.len() > 2 && product_divides(&primes, &(n - 1u32), context)? {
-            claims.push(Claim::Element(Element { n, side: Side::Below, base: residue_by(base, n, context)?, primes }));
+            claims.push(Claim::Element(Element {
+                n,
+                side: Side::Below,
+                base: residue_timed(base, n, context)?,
+                primes,
+            }));
         } else {
             claims.push(power_claim(n, base, 1u32, ExpectedPower::One));
             claims.extend(primes.into_iter().map(|q| power_claim(n, base, q.clone(), ExpectedPower::UnitPlusOne)));
@@ -135,8 +140,8 @@ fn product_divides(factors: &[&BigUint], multiple: &BigUint, context: Context) -
     if factors.iter().map(|factor| factor.bits() - 1).sum::<u64>() >= multiple.bits() {
         return Ok(false);
     }
-    let product = long::product_of_all_by(factors.iter().map(|&factor| factor.clone()), context)?;
-    Ok(exact_quotient_by(multiple, &product, context)?.is_some())
+    let product = long::product_of_all_timed(factors.iter().map(|&factor| factor.clone()), context)?;
+    Ok(exact_quotient_timed(multiple, &product, context)?.is_some())
 }
 
 /// Checks an `n-1` or `n+1` step. The claim shows that every prime factor of N is 1 modulo F (for N - 1) or ±1
@@ -163,7 +168,7 @@ pub fn neighbour<'a>(
     // If N = (aF + 1)(bF + 1), then R = a b F + (a + b). For N + 1, if N = (aF + 1)(bF - 1), then R = a b F + (b -
     // a). The last term is below F in absolute value, so dividing R by F recovers it and a b. If b - a is negative,
     // the quotient is a b - 1 and the remainder is F - (a - b).
-    let (high, low) = long::div_rem_by(&rest, &f, context)?;
+    let (high, low) = long::div_rem_timed(&rest, &f, context)?;
     // Positive a and b with this difference and product exist only if difference^2 + 4 product is a square. Their
     // difference is below their product, and testing that first avoids squaring a large number.
     let is_pair = |difference: &BigUint, product: BigUint| -> Timed<bool> {
@@ -174,7 +179,7 @@ pub fn neighbour<'a>(
         Side::Above => is_pair(&low, high.clone())? || is_pair(&(&f - &low), high + 1u32)?,
     };
     require(!has_factors, Condition::NoTwoFactors)?;
-    Ok(vec![Claim::Element(Element { n, side, base: residue_by(base, n, context)?, primes })])
+    Ok(vec![Claim::Element(Element { n, side, base: residue_timed(base, n, context)?, primes })])
 }
 
 /// Checks BLS theorem 5: the bases and the bound on N leave N at most two prime factors, and the test for a perfect
@@ -184,11 +189,16 @@ pub fn bls5<'a>(n: &'a BigUint, factors: &'a [(BigInt, BigInt)], context: Contex
     require(factors.iter().any(|(q, _)| *q == 2.into()), Condition::TwoAmongFactors)?;
     let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), context)?;
     require(are_coprime(&f, &rest, context)?, Condition::PartsCoprime)?;
-    let (s, r) = long::div_rem_by(&rest, &(&f * 2u32), context)?;
+    let (s, r) = long::div_rem_timed(&rest, &(&f * 2u32), context)?;
     // The bound is (F + 1)(2F^2 + (r - 1)F + 1). It exceeds F^2, so it need not be computed if F^2 is clearly above
     // N.
-    let bound =
-        || long::product_by(&(&f + 1u32), &(long::product_by(&(&f * 2u32 + &r - 1u32), &f, context)? + 1u32), context);
+    let bound = || {
+        long::product_timed(
+            &(&f + 1u32),
+            &(long::product_timed(&(&f * 2u32 + &r - 1u32), &f, context)? + 1u32),
+            context,
+        )
+    };
     require(2 * (f.bits() - 1) >= n.bits() || *n < bound()?, Condition::Bls5Size)?;
     require(s.is_zero() || !is_square_plus(&r, -8 * signed(&s), context)?, Condition::Bls5NotSquare)?;
     base_claims(n, factors.iter().map(|(q, base)| (q, Some(base))), context)
@@ -202,7 +212,7 @@ pub fn cube_root<'a>(n: &'a BigUint, factors: &'a [(BigInt, Option<BigInt>)], co
     let [f, rest] = split_factored_part(n, Side::Below, factors.iter().map(|(q, _)| q), context)?;
     if !power_exceeds(&f, 2, n, context)? {
         require(power_exceeds(&f, 3, n, context)?, Condition::CubeRootSize)?;
-        let (c2, c1) = long::div_rem_by(&rest, &f, context)?;
+        let (c2, c1) = long::div_rem_timed(&rest, &f, context)?;
         require(!is_square_plus(&c1, -4 * signed(&c2), context)?, Condition::CubeRootNotSquare)?;
     }
     base_claims(n, factors.iter().map(|(q, base)| (q, base.as_ref())), context)
@@ -214,10 +224,13 @@ pub fn bls15<'a>(n: &'a BigUint, q: &BigUint, lucas: &'a [BigInt; 2], context: C
     require(n.is_odd(), Condition::NumberOdd)?;
     require(q.is_odd(), Condition::ChildOdd)?;
     let half = (n + 1u32) / 2u32;
-    let half_cofactor = exact_quotient_by(&half, q, context)?.ok_or(Stop::Failed(Condition::DividesSuccessor))?;
+    let half_cofactor = exact_quotient_timed(&half, q, context)?.ok_or(Stop::Failed(Condition::DividesSuccessor))?;
     require(power_exceeds(&(q * 2u32 - 1u32), 2, n, context)?, Condition::Bls15Size)?;
     let discriminant = BigInt::from(square(lucas[0].magnitude(), context)?) - 4 * &lucas[1];
-    require(jacobi::of_by(&residue_by(&discriminant, n, context)?, n, context)? == -1, Condition::DiscriminantSymbol)?;
+    require(
+        jacobi::of_timed(&residue_timed(&discriminant, n, context)?, n, context)? == -1,
+        Condition::DiscriminantSymbol,
+    )?;
     Ok(vec![
         Claim::Term { n, lucas, index: half, is_zero: true },
         Claim::Term { n, lucas, index: half_cofactor, is_zero: false },

@@ -46,11 +46,11 @@ impl Certificate {
     /// # Errors
     /// Returns the outer error if time ran out, and the inner error if the certificate is invalid.
     pub fn verify_watched(&self, watch: &Watch) -> Result<Result<(), Flaw>, TimedOut> {
-        self.verify_by(watch.start())
+        self.verify_timed(watch.start())
     }
 
     /// Verifies under an existing context, such as that of the proof that made this certificate.
-    pub(crate) fn verify_by(&self, context: Context) -> Result<Result<(), Flaw>, TimedOut> {
+    pub(crate) fn verify_timed(&self, context: Context) -> Result<Result<(), Flaw>, TimedOut> {
         // The verifier must compute everything itself, so it neither loads from nor saves to a checkpoint.
         verify(self, context.with_state_store(None))
     }

@@ -58,8 +58,8 @@ impl PreviousLine {
         }
     }
 
-    /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label. OpenSSL
-    /// indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
+    /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label.
+    /// OpenSSL indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
     fn is_continued_by(self, line: &str, text: &str, settings: &InputSettings) -> bool {
         match self {
             Self::Bytes => is_byte(text),

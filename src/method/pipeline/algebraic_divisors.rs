@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::batch::Batch;
 use crate::arith::algebraic::prime_divisors;
-use crate::arith::euclid::gcd_by;
+use crate::arith::euclid::gcd_timed;
 use crate::method::{Outcome, Test};
 use crate::modular::{Form, Natural, Numbers, long};
 use crate::tuning;
@@ -32,7 +32,7 @@ fn divisor(numbers: &Numbers, index: usize, context: Context) -> Timed<Option<Bi
     let of_form = numbers.form(index, context)?.into_iter().flat_map(|form| factors_of_form(form, context));
     for candidate in numbers.suggested_divisor(index).map(Ok).into_iter().chain(of_form) {
         let n = numbers.value(index);
-        let common = gcd_by(&candidate?, &n, context)?;
+        let common = gcd_timed(&candidate?, &n, context)?;
         if !common.is_one() && common != n {
             return Ok(Some(common));
         }
@@ -47,7 +47,7 @@ fn factors_of_form(Form { k, b, n, c }: Form, context: Context) -> impl Iterator
         let root = (x as f64).powf((e as f64).recip()).round() as u64;
         u32::try_from(e).is_ok_and(|e| root.checked_pow(e) == Some(x)).then_some(root)
     };
-    let (abs_c, power) = (u64::from(c.unsigned_abs()), move |n: u64| long::power_by(&b.into(), n as u32, context));
+    let (abs_c, power) = (u64::from(c.unsigned_abs()), move |n: u64| long::power_timed(&b.into(), n as u32, context));
     let of_power = prime_divisors(n).into_iter().rev().filter(move |&e| e > 2 || c < 0).filter_map(move |e| {
         let (k, y) = (root(k, e)?, BigInt::from(root(abs_c, e)?) * c.signum());
         Some(power(n / e).map(|power| (BigInt::from(power * k) + y).into_parts().1))

@@ -2,7 +2,7 @@
 //! division.
 //!
 //! It uses Lehmer's method: a run of quotients is found from the leading 63 bits of two remainders, and then applied to
-//! the full numbers in one pass. The parent module explains the suffix `_by`.
+//! the full numbers in one pass. The parent module explains the suffix `_timed`.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -109,10 +109,10 @@ impl Remainders {
 
 /// Returns the greatest common divisor of a and b.
 pub fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
-    Context::untimed(|context| gcd_by(a, b, context))
+    Context::untimed(|context| gcd_timed(a, b, context))
 }
 
-pub fn gcd_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
+pub fn gcd_timed(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
     if let Ok(word @ 1..) = u64::try_from(a.min(b)) {
         long::check_context_if_large(a.max(b).bits(), context)?;
         return Ok(word.gcd(&a.max(b).remainder(word)).into());
@@ -133,16 +133,16 @@ pub fn gcd_with_quotients(a: &BigUint, b: &BigUint, on_quotient: impl FnMut(u64)
 }
 
 pub fn are_coprime(a: &BigUint, b: &BigUint, context: Context) -> Timed<bool> {
-    Ok(gcd_by(a, b, context)?.is_one())
+    Ok(gcd_timed(a, b, context)?.is_one())
 }
 
 /// Returns 1/x modulo n > 1, or `None` if x and n are not coprime.
 pub fn inverse(x: &BigUint, n: &BigUint) -> Option<BigUint> {
-    Context::untimed(|context| inverse_by(x, n, context))
+    Context::untimed(|context| inverse_timed(x, n, context))
 }
 
-pub fn inverse_by(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
-    let mut pair = Remainders::new(n, &long::remainder_by(x, n, context)?);
+pub fn inverse_timed(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<BigUint>> {
+    let mut pair = Remainders::new(n, &long::remainder_timed(x, n, context)?);
     // Modulo n, the remainders a and b are -t0 x and t1 x, or t0 x and -t1 x if `is_flipped`.
     let (mut t0, mut t1, mut is_flipped) = (BigUint::zero(), BigUint::one(), false);
     while pair.b_exceeds(&BigUint::ZERO) {
@@ -159,33 +159,33 @@ pub fn inverse_by(x: &BigUint, n: &BigUint, context: Context) -> Timed<Option<Bi
 
 /// Returns a / b for b > 0, or `None` if b does not divide a.
 pub fn exact_quotient(a: &BigUint, b: &BigUint) -> Option<BigUint> {
-    Context::untimed(|context| exact_quotient_by(a, b, context))
+    Context::untimed(|context| exact_quotient_timed(a, b, context))
 }
 
-pub fn exact_quotient_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<Option<BigUint>> {
-    let (quotient, remainder) = long::div_rem_by(a, b, context)?;
+pub fn exact_quotient_timed(a: &BigUint, b: &BigUint, context: Context) -> Timed<Option<BigUint>> {
+    let (quotient, remainder) = long::div_rem_timed(a, b, context)?;
     Ok(remainder.is_zero().then_some(quotient))
 }
 
 /// Divides n > 0 by the highest power of `factor` > 1 that divides it, and returns the exponent of that power.
-pub fn remove_factor_by(n: &mut BigUint, factor: &BigUint, context: Context) -> Timed<u64> {
+pub fn remove_factor_timed(n: &mut BigUint, factor: &BigUint, context: Context) -> Timed<u64> {
     let (times, finished) = remove_factor_until_timeout(n, factor, context);
     finished.map(|()| times)
 }
 
-/// Like [`remove_factor_by`], but returns the count even if time runs out. n has then been divided by `factor` exactly
-/// that many times.
+/// Like [`remove_factor_timed`], but returns the count even if time runs out. n has then been divided by `factor`
+/// exactly that many times.
 pub fn remove_factor_until_timeout(n: &mut BigUint, factor: &BigUint, context: Context) -> (u64, Timed<()>) {
     /// Divides out `power`, the factor raised to `exponent`, as often as possible. Each division adds `exponent` to
     /// `times`.
     fn remove(n: &mut BigUint, power: &BigUint, exponent: u64, times: &mut u64, context: Context) -> Timed<()> {
-        let Some(quotient) = exact_quotient_by(n, power, context)? else { return Ok(()) };
+        let Some(quotient) = exact_quotient_timed(n, power, context)? else { return Ok(()) };
         (*n, *times) = (quotient, *times + exponent);
         // Removing the square first keeps the number of divisions logarithmic in the multiplicity.
         if 2 * power.bits() <= n.bits() + 1 {
-            remove(n, &long::product_by(power, power, context)?, 2 * exponent, times, context)?;
+            remove(n, &long::product_timed(power, power, context)?, 2 * exponent, times, context)?;
         }
-        if let Some(quotient) = exact_quotient_by(n, power, context)? {
+        if let Some(quotient) = exact_quotient_timed(n, power, context)? {
             (*n, *times) = (quotient, *times + exponent);
         }
         Ok(())
@@ -250,7 +250,7 @@ mod tests {
         let (three, stop) = (BigUint::from(3u32), true.into());
         let mut n = three.pow(50_000) * 7u32;
         assert_eq!(remove_factor_until_timeout(&mut n, &three, Context::NONE.until(&stop)), (0, Err(TimedOut)));
-        assert_eq!((remove_factor_by(&mut n, &three, Context::NONE), n), (Ok(50_000), 7u32.into()));
+        assert_eq!((remove_factor_timed(&mut n, &three, Context::NONE), n), (Ok(50_000), 7u32.into()));
     }
 
     #[test]

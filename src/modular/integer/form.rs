@@ -39,7 +39,7 @@ impl Form {
         let is_valid = (1..1 << 63).contains(&k) && b > 1 && c != 0 && k.gcd(&c.unsigned_abs().into()) == 1;
         let is_near = (LEAST_SHARE * self.bits()..self.bits() + 2.0).contains(&(number.bits() as f64));
         let Some(n) = u32::try_from(n).ok().filter(|_| is_valid && is_near) else { return Ok(false) };
-        let value = BigInt::from(long::power_by(&b.into(), n, context)? * k) + c;
-        Ok(!value.is_zero() && long::remainder_by(value.magnitude(), number, context)?.is_zero())
+        let value = BigInt::from(long::power_timed(&b.into(), n, context)? * k) + c;
+        Ok(!value.is_zero() && long::remainder_timed(value.magnitude(), number, context)?.is_zero())
     }
 }

@@ -13,7 +13,7 @@
 //! assert_eq!(long::from_decimal(&text), Some(n));
 //! ```
 
-// A function whose name ends in `_by` takes a `Context`: see the parent module.
+// A function whose name ends in `_timed` takes a `Context`: see the parent module.
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
@@ -43,11 +43,11 @@ pub fn product(a: &BigUint, b: &BigUint) -> BigUint {
     Products::default().of(a, b)
 }
 
-pub(crate) fn product_by(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
+pub(crate) fn product_timed(a: &BigUint, b: &BigUint, context: Context) -> Timed<BigUint> {
     check_context_if_large(a.bits() + b.bits(), context).map(|()| product(a, b))
 }
 
-pub(crate) fn signed_product_by(a: &BigInt, b: &BigInt, context: Context) -> Timed<BigInt> {
+pub(crate) fn signed_product_timed(a: &BigInt, b: &BigInt, context: Context) -> Timed<BigInt> {
     check_context_if_large(a.bits() + b.bits(), context).map(|()| signed_product(a, b))
 }
 
@@ -57,10 +57,10 @@ pub(crate) fn signed_product(a: &BigInt, b: &BigInt) -> BigInt {
 
 /// Returns the product of all the factors, or 1 if there are none, by a balanced product tree.
 pub fn product_of_all(factors: impl IntoIterator<Item = BigUint>) -> BigUint {
-    Context::untimed(|context| product_of_all_by(factors, context))
+    Context::untimed(|context| product_of_all_timed(factors, context))
 }
 
-pub(crate) fn product_of_all_by(factors: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<BigUint> {
+pub(crate) fn product_of_all_timed(factors: impl IntoIterator<Item = BigUint>, context: Context) -> Timed<BigUint> {
     product_tree(&Vec::from_iter(factors), &Products::default(), context)
 }
 
@@ -77,10 +77,10 @@ pub(crate) fn product_tree(factors: &[BigUint], products: &Products, context: Co
 
 /// Returns `base` to the power `exponent`.
 pub fn power(base: &BigUint, exponent: u32) -> BigUint {
-    Context::untimed(|context| power_by(base, exponent, context))
+    Context::untimed(|context| power_timed(base, exponent, context))
 }
 
-pub(crate) fn power_by(base: &BigUint, exponent: u32, context: Context) -> Timed<BigUint> {
+pub(crate) fn power_timed(base: &BigUint, exponent: u32, context: Context) -> Timed<BigUint> {
     if base.bits().saturating_mul(exponent.into()) < FFT_FROM_BITS {
         return Ok(base.pow(exponent));
     }
@@ -101,7 +101,7 @@ pub(crate) fn signed_power(base: &BigInt, exponent: u32) -> BigInt {
 }
 
 /// Returns the Fibonacci number F_n and the Lucas number L_n, by doubling: F_2k = F_k L_k and L_2k = L_k^2 - 2 (-1)^k.
-pub(crate) fn fibonacci_and_lucas_by(n: u64, context: Context) -> Timed<[BigUint; 2]> {
+pub(crate) fn fibonacci_and_lucas_timed(n: u64, context: Context) -> Timed<[BigUint; 2]> {
     let products = Products::default();
     let (mut f, mut l, mut is_odd) = (BigUint::ZERO, BigUint::from(2u32), false);
     for bit in (0..u64::BITS - n.leading_zeros()).rev() {
@@ -130,10 +130,10 @@ pub(crate) fn signed_div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
 /// # Panics
 /// If the divisor is 0.
 pub fn div_rem(dividend: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
-    Context::untimed(|context| div_rem_by(dividend, divisor, context))
+    Context::untimed(|context| div_rem_timed(dividend, divisor, context))
 }
 
-pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<(BigUint, BigUint)> {
+pub(crate) fn div_rem_timed(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<(BigUint, BigUint)> {
     if dividend < divisor {
         return Ok((BigUint::ZERO, dividend.clone()));
     } else if dividend.bits() < FFT_FROM_BITS {
@@ -156,23 +156,27 @@ pub(crate) fn div_rem_by(dividend: &BigUint, divisor: &BigUint, context: Context
 
 /// Returns `dividend` modulo `divisor`, which must not be 0.
 #[inline]
-pub(crate) fn remainder_by(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<BigUint> {
-    if dividend.bits() < FFT_FROM_BITS { Ok(dividend % divisor) } else { Ok(div_rem_by(dividend, divisor, context)?.1) }
+pub(crate) fn remainder_timed(dividend: &BigUint, divisor: &BigUint, context: Context) -> Timed<BigUint> {
+    if dividend.bits() < FFT_FROM_BITS {
+        Ok(dividend % divisor)
+    } else {
+        Ok(div_rem_timed(dividend, divisor, context)?.1)
+    }
 }
 
 /// Returns whether n is a perfect square.
 pub(crate) fn is_square(n: &(impl Natural + ?Sized)) -> bool {
-    Context::untimed(|context| is_square_by(n, context))
+    Context::untimed(|context| is_square_timed(n, context))
 }
 
-pub(crate) fn is_square_by(n: &(impl Natural + ?Sized), context: Context) -> Timed<bool> {
+pub(crate) fn is_square_timed(n: &(impl Natural + ?Sized), context: Context) -> Timed<bool> {
     // Almost every non-square is a non-residue modulo one of these, which saves computing its square root.
     const MODULI: [u64; 10] = [64, 63, 65, 11, 17, 19, 23, 29, 31, 37];
     let rest = n.remainder(MODULI.iter().product());
     Ok(MODULI.iter().all(|m| (0..=m / 2).any(|x| x * x % m == rest % m)) && {
         let n = n.to_big();
         let root = square_root(&n, context)?;
-        product_by(&root, &root, context)? == n
+        product_timed(&root, &root, context)? == n
     })
 }
 
@@ -184,8 +188,8 @@ fn square_root(n: &BigUint, context: Context) -> Timed<BigUint> {
     // One Newton step from the square root of the upper half of n overshoots by at most 1.
     let shift = n.bits() / 4 - GUARD_BITS;
     let upper = square_root(&(n >> (2 * shift)), context)?;
-    let root = (div_rem_by(&(n >> shift), &upper, context)?.0 + (upper << shift)) >> 1u32;
-    Ok(if product_by(&root, &root, context)? > *n { root - 1u32 } else { root })
+    let root = (div_rem_timed(&(n >> shift), &upper, context)?.0 + (upper << shift)) >> 1u32;
+    Ok(if product_timed(&root, &root, context)? > *n { root - 1u32 } else { root })
 }
 
 /// Returns the e-th root of n, rounded down, for e > 1.
@@ -209,7 +213,7 @@ pub(crate) fn nth_root(n: &BigUint, e: u32, context: Context) -> Timed<BigUint> 
     // From above, Newton's iteration falls until it reaches the root (Brent and Zimmermann, Modern Computer
     // Arithmetic, algorithm RootInt).
     loop {
-        let next = (div_rem_by(n, &power_by(&root, e - 1, context)?, context)?.0 + &root * (e - 1)) / e;
+        let next = (div_rem_timed(n, &power_timed(&root, e - 1, context)?, context)?.0 + &root * (e - 1)) / e;
         if next >= root {
             return Ok(root);
         }
@@ -432,12 +436,12 @@ mod tests {
         for (exponent, finishes) in [(100, true), (100_000, false)] {
             let [a, b] = [exponent, exponent / 10].map(|exponent| BigUint::from(3u32).pow(exponent));
             let finished = [
-                product_by(&a, &b, context).is_ok(),
-                product_of_all_by([b.clone(), a.clone()], context).is_ok(),
-                power_by(&b, 10, context).is_ok(),
-                div_rem_by(&a, &b, context).is_ok(),
-                remainder_by(&a, &b, context).is_ok(),
-                is_square_by(&a, context).is_ok(),
+                product_timed(&a, &b, context).is_ok(),
+                product_of_all_timed([b.clone(), a.clone()], context).is_ok(),
+                power_timed(&b, 10, context).is_ok(),
+                div_rem_timed(&a, &b, context).is_ok(),
+                remainder_timed(&a, &b, context).is_ok(),
+                is_square_timed(&a, context).is_ok(),
                 nth_root(&a, 5, context).is_ok(),
             ];
             assert_eq!(finished, [finishes; 7]);

@@ -4,8 +4,9 @@
 //! limbs. `long`, `euclid` and `remainder_tree` work on `BigUint`s of up to millions of bits. `form` and
 //! `form_recognition` describe and detect the special form (k b^n + c) / d.
 //!
-//! A function whose name ends in `_by` is the same function under a `Context`: `gcd_by` computes what `gcd` does, but
-//! returns `TimedOut` if the deadline passes or the work is cancelled. Some functions exist only in the `_by` version.
+//! A function whose name ends in `_timed` is the same function under a `Context`: `gcd_timed` computes what `gcd` does,
+//! but returns `TimedOut` if the deadline passes or the work is cancelled. Some functions exist only in the `_timed`
+//! version.
 
 pub(crate) mod euclid;
 pub(super) mod form;

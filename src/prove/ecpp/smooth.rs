@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use crate::arith::euclid::gcd_by;
+use crate::arith::euclid::gcd_timed;
 use crate::arith::sieve;
 use crate::modular::{LASTING_PRODUCTS as PRODUCTS, Products, from_limbs, long};
 use crate::watch::{Context, Timed};
@@ -64,11 +64,12 @@ impl RemoteJob for SmoothPartsJob {
         let remainders = modular::remainders(&factors, &orders, &PRODUCTS, context)?;
         workers.map(&Vec::from_iter(orders.into_iter().zip(remainders)), |(order, remainder)| {
             // `shared` has each small prime once, so it is divided out repeatedly to collect the higher powers.
-            let (mut part, mut rest, mut shared) = (BigUint::ONE, (*order).clone(), gcd_by(remainder, order, context)?);
+            let (mut part, mut rest, mut shared) =
+                (BigUint::ONE, (*order).clone(), gcd_timed(remainder, order, context)?);
             while !shared.is_one() {
                 long::check_context_if_large(rest.bits(), context)?;
                 (part, rest) = (part * &shared, rest / &shared);
-                shared = gcd_by(&(&rest % &shared), &shared, context)?;
+                shared = gcd_timed(&(&rest % &shared), &shared, context)?;
             }
             context.check().map(|()| part)
         })

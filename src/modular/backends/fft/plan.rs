@@ -61,7 +61,7 @@ impl FftPlan {
         let mut m = (moduli.iter().map(BigUint::bits).max().unwrap_or(0) + SPARE_BITS) | 1;
         loop {
             let r = (BigUint::ONE << m) - 1u32;
-            let inverses = moduli.iter().map(|n| euclid::inverse_by(n, &r, context));
+            let inverses = moduli.iter().map(|n| euclid::inverse_timed(n, &r, context));
             if let Some(inverses) = inverses.collect::<Timed<_>>()? {
                 let form = Form { k: 1, b: 2, n: m, c: 1 };
                 return Ok(Self {
