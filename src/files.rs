@@ -148,7 +148,8 @@ impl<'a> Replacement<'a> {
                 drop(self.temporary);
                 sync_folder(self.target).map(|()| self.file)
             }
-            // Some file systems have no hard links. There, another process could make the target just before the rename.
+            // Some file systems have no hard links. There, another process could make the target just before the
+            // rename.
             Err(_) if !self.target.exists() => self.commit(),
             Err(_) => Err(ErrorKind::AlreadyExists.into()),
         }

@@ -203,7 +203,8 @@ impl<R: Ring> Curves<'_, R> {
                 self.overwrite(&mut sum, nonzero - started, &point(entry));
                 started |= nonzero;
             }
-            // `report_bit` does not check the deadline for a short multiplier, which is still slow if the modulus is large.
+            // `report_bit` does not check the deadline for a short multiplier, which is still slow if the modulus is
+            // large.
             long::check_context_if_large(r.moduli()[0].bit_length(), context)?;
             context.report_bit(bit, bits + 1)?;
         }

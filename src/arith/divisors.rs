@@ -72,8 +72,8 @@ pub fn least_of_word(n: u64) -> Option<u64> {
 /// An odd number above 1 and below this bound is prime if it has no divisor in [`SMALL_PRIMES`].
 pub const PROVED_BY_SMALL: u64 = 257 * 257;
 
-/// The number of leading primes of [`SMALL_PRIMES`] (3 to 13) that [`is_coprime_to_lookup_primes`] covers with one lookup in a 4 KB
-/// table.
+/// The number of leading primes of [`SMALL_PRIMES`] (3 to 13) that [`is_coprime_to_lookup_primes`] covers with one
+/// lookup in a 4 KB table.
 pub const LOOKUP_PRIME_COUNT: usize = 5;
 
 /// Returns whether n is coprime to 2 and to the first [`LOOKUP_PRIME_COUNT`] odd primes.
@@ -112,8 +112,8 @@ fn scaled_residues<const CHAINS: usize>(n: &[u64], moduli: &[TrialDivisor; CHAIN
 
 /// Returns the least prime of `SMALL_PRIMES[ends[0]..ends[CHAINS]]` that divides n, or 0 if none does.
 ///
-/// Run i is `SMALL_PRIMES[ends[i]..ends[i + 1]]`, and `products[i]` is its product. Every prime is tried, because a branch
-/// on each would be mispredicted.
+/// Run i is `SMALL_PRIMES[ends[i]..ends[i + 1]]`, and `products[i]` is its product. Every prime is tried, because a
+/// branch on each would be mispredicted.
 #[inline(always)]
 fn least_in_runs<const CHAINS: usize>(n: &[u64], ends: &[usize], products: &[TrialDivisor; CHAINS]) -> u64 {
     let scaled_residues = if let &[word] = n { [word; CHAINS] } else { scaled_residues(n, products) };

@@ -19,7 +19,8 @@ const MAX_ERROR: u32 = (1 << (PIECE_BOUNDS[1] - PIECE_BOUNDS[0]))
     + (1 << (PIECE_BOUNDS[2] - PIECE_BOUNDS[1]))
     + (1 << (PIECE_BOUNDS[3] - PIECE_BOUNDS[2]));
 
-/// The number of primes tried. They run from 17 to 443, follow the [`LOOKUP_PRIME_COUNT`] odd primes, and fill whole vectors.
+/// The number of primes tried. They run from 17 to 443, follow the [`LOOKUP_PRIME_COUNT`] odd primes, and fill whole
+/// vectors.
 const PRIME_COUNT: usize = 80;
 
 /// Returns the prime at `index`, counting from 17. The index `PRIME_COUNT` is the first prime that is not tried.

@@ -125,8 +125,8 @@ impl RsaKey {
 
     /// Factors n from its exponents, or returns `None` if they do not match it.
     ///
-    /// ed - 1 is a multiple of the order of every base, so squaring its odd part's power reaches 1. For at least half of
-    /// the bases, two given primes get there at different steps, and a gcd then separates them (Miller, 1976).
+    /// ed - 1 is a multiple of the order of every base, so squaring its odd part's power reaches 1. For at least half
+    /// of the bases, two given primes get there at different steps, and a gcd then separates them (Miller, 1976).
     fn recovered_primes(&self, d: &BigUint, context: Context) -> Timed<Option<Vec<RsaPrime>>> {
         const BASES: usize = 48;
         if d.is_zero() || self.n.is_even() {

@@ -41,7 +41,8 @@ impl SavedBlock {
 pub struct SavedHits {
     /// The distinct lists of outcomes.
     outcomes: Vec<Vec<Outcome>>,
-    /// For each candidate: its position, 0 if it is unknown or else 1 more than its index in `outcomes`, and its indexes.
+    /// For each candidate: its position, 0 if it is unknown or else 1 more than its index in `outcomes`, and its
+    /// indexes.
     words: Vec<u64>,
     words_per_hit: usize,
 }

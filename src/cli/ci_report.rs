@@ -84,7 +84,8 @@ fn with_replacements(text: &str, replacement: fn(char) -> Option<&'static str>) 
     result
 }
 
-/// Returns a workflow command for each thing that is wrong. Nothing else is printed, so no line starts with a file name.
+/// Returns a workflow command for each thing that is wrong. Nothing else is printed, so no line starts with a file
+/// name.
 fn annotations(case: &ReportCase) -> String {
     fn in_message(c: char) -> Option<&'static str> {
         [('%', "%25"), ('\r', "%0D"), ('\n', "%0A")]

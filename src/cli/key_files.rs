@@ -136,8 +136,8 @@ fn is_oversized(file: &File) -> bool {
     file.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES)
 }
 
-/// Opens a file that was regular when its folder was listed. If a link or a pipe has taken its place since, this does not
-/// follow the one or wait for the other.
+/// Opens a file that was regular when its folder was listed. If a link or a pipe has taken its place since, this does
+/// not follow the one or wait for the other.
 fn open_regular(path: &Path) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]

@@ -1,7 +1,7 @@
 //! Bounds the value of a [`SyntaxTree`] over ranges of its variables, by interval arithmetic, without computing it.
 //!
-//! A search uses this to show at once that a million candidates are all defined, above its sieving primes and within the
-//! size limit. Every bound is rounded outwards.
+//! A search uses this to show at once that a million candidates are all defined, above its sieving primes and within
+//! the size limit. Every bound is rounded outwards.
 
 use std::f64::consts::{E, LOG2_10, LOG2_E};
 
@@ -162,8 +162,8 @@ impl ValueBounds {
     }
 }
 
-/// Returns bounds on the value, for any values of the variables within their bounds. Apart from a division that leaves a
-/// remainder, the value is then defined, and no value inside it has more than `max_bits` bits. Returns `None` if that
+/// Returns bounds on the value, for any values of the variables within their bounds. Apart from a division that leaves
+/// a remainder, the value is then defined, and no value inside it has more than `max_bits` bits. Returns `None` if that
 /// cannot be shown, as for most functions.
 pub fn evaluate(tree: &SyntaxTree, variables: &[ValueBounds], max_bits: u64) -> Option<ValueBounds> {
     let mut stack = Vec::new();

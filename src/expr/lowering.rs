@@ -1,8 +1,8 @@
 //! Rewrites a [`SyntaxTree`] as a list of a few kinds of step, which a sieve can run modulo many primes at once.
 //!
-//! As in [`modulo`](super::modulo), exponents and the arguments of functions are needed exactly, and so is whatever has no
-//! step of its own. A division becomes a product with an inverse, which is right only modulo a prime that does not divide
-//! the divisor.
+//! As in [`modulo`](super::modulo), exponents and the arguments of functions are needed exactly, and so is whatever has
+//! no step of its own. A division becomes a product with an inverse, which is right only modulo a prime that does not
+//! divide the divisor.
 
 use std::ops::Range;
 

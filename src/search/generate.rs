@@ -54,8 +54,8 @@ impl Generator {
         Self::new(bits).filter(|_| bits >= 3).map(|generator| Self { safe: true, ..generator })
     }
 
-    /// Generates only primes that are `remainder` modulo `modulus`. Returns `None` if the modulus is 0, or if that class
-    /// holds no such prime. A class with few members of this size is searched in order to find that out.
+    /// Generates only primes that are `remainder` modulo `modulus`. Returns `None` if the modulus is 0, or if that
+    /// class holds no such prime. A class with few members of this size is searched in order to find that out.
     ///
     /// ```
     /// use primecheck::Generator;

@@ -1,5 +1,5 @@
-//! The numbers of one size in one residue class, among which a [`Generator`](super::Generator) looks for primes with the
-//! sieve of a [`Search`].
+//! The numbers of one size in one residue class, among which a [`Generator`](super::Generator) looks for primes with
+//! the sieve of a [`Search`].
 
 use std::ops::ControlFlow;
 
@@ -23,8 +23,8 @@ pub struct ResidueClass {
 }
 
 impl ResidueClass {
-    /// Returns the numbers of `bits` bits that are `remainder` modulo `modulus` and may be prime, or safe prime. Returns
-    /// `None` if none is. If time runs out before that is known, the class is returned.
+    /// Returns the numbers of `bits` bits that are `remainder` modulo `modulus` and may be prime, or safe prime.
+    /// Returns `None` if none is. If time runs out before that is known, the class is returned.
     pub fn new(remainder: &BigUint, modulus: &BigUint, bits: u64, is_safe: bool, watch: &Watch) -> Option<Self> {
         let (remainder, least) =
             (remainder % Some(modulus).filter(|modulus| !modulus.is_zero())?, BigUint::ONE << (bits - 1));
@@ -46,14 +46,15 @@ impl ResidueClass {
                 .any(|index| class.accepts(&(&class.step * index + &class.first)));
             return has_prime.then_some(class);
         }
-        // A factor that every N shares, or every (N-1)/2, would have to be that number itself. It divides the step, so only
-        // the first member can be so small.
+        // A factor that every N shares, or every (N-1)/2, would have to be that number itself. It divides the step, so
+        // only the first member can be so small.
         let is_obstructed = !euclid::gcd(&class.first, &class.step).is_one()
             || (is_safe && !euclid::gcd(&(&class.first >> 1u32), &(&class.step >> 1u32)).is_one());
         if is_obstructed {
             return class.accepts(&class.first).then_some(Self { count: BigUint::ONE, ..class });
         }
-        // Primes are about `bits` apart, and safe primes the square of that, so a class a thousand times as long has some.
+        // Primes are about `bits` apart, and safe primes the square of that, so a class a thousand times as long has
+        // some.
         let is_long = class.count > BigUint::from(bits).pow(1 + u32::from(is_safe)) << 10u32;
         (is_long || class.first_prime_from(&class.first, watch, watch.start()) != Ok(None)).then_some(class)
     }

@@ -93,8 +93,8 @@ impl CurveEquation for BinaryCurve<'_> {
         if let Some(y) = y {
             return Ok(self.mul(y, &(x ^ y)) == right);
         }
-        // With y = xz the equation is z^2 + z = right / x^2, which has a solution exactly if the trace of that is 0. The
-        // inverse is x^(2^m - 2). For x = 0, which always has a point, this gives the trace of 0.
+        // With y = xz the equation is z^2 + z = right / x^2, which has a solution exactly if the trace of that is 0.
+        // The inverse is x^(2^m - 2). For x = 0, which always has a point, this gives the trace of 0.
         let inverse = self.fold_conjugates(x, BigUint::ONE, |a, b| self.mul(a, b), context)?;
         let quotient = self.mul(&right, &self.square(&inverse));
         Ok(self.fold_conjugates(&quotient, quotient.clone(), |a, b| a ^ b, context)?.is_zero())

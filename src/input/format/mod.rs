@@ -9,9 +9,9 @@
 //! 3. Add cases to `input/tests/formats.rs`, and describe it in `docs/input.md`.
 //!
 //! Three formats have no row: [`join`] and [`table`] are chosen by flags, and a file that nothing recognises is a
-//! [`list`]. The other modules without a row are parts of formats: [`byte_array`] serves [`join`], [`parameters`] serves
-//! [`der`] and [`pem`], and [`records`] serves [`json`]. [`title`] and [`prose`] decide what may be skipped above the
-//! numbers.
+//! [`list`]. The other modules without a row are parts of formats: [`byte_array`] serves [`join`], [`parameters`]
+//! serves [`der`] and [`pem`], and [`records`] serves [`json`]. [`title`] and [`prose`] decide what may be skipped
+//! above the numbers.
 
 // What the formats share.
 mod cell;

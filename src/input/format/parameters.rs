@@ -40,7 +40,8 @@ fn kind_of(members: &[AnyRef]) -> Result<ParameterKind, ParameterError> {
     match &integers[..] {
         [] => foreign("a certificate or a key"),
         [version, ..] if version.is_zero() => foreign("a private key"),
-        // Version 1 is that of a curve's key, of a key of PKCS #8 with its public part, and of an RSA key of many primes.
+        // Version 1 is that of a curve's key, of a key of PKCS #8 with its public part, and of an RSA key of many
+        // primes.
         [version] if version.bits() <= 2 && members[1..].iter().take(2).any(|next| next.tag() == Tag::OctetString) => {
             foreign("a private key")
         }

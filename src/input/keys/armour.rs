@@ -1,7 +1,7 @@
 //! Finds the blocks of base64 in a text: PEM (RFC 7468), and the similar form of SSH public keys (RFC 4716).
 //!
-//! A block is *quoted* if other text precedes it on its line, as in a JSON string or a program. It is read if it can be,
-//! but may be only a mention, so damage to it is no error unless a full line of base64 follows.
+//! A block is *quoted* if other text precedes it on its line, as in a JSON string or a program. It is read if it can
+//! be, but may be only a mention, so damage to it is no error unless a full line of base64 follows.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;

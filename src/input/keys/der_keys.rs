@@ -1,5 +1,5 @@
-//! Keys in DER: PKCS #1, PKCS #8, SubjectPublicKeyInfo, X.509 certificates and requests, SEC 1, and OpenSSL's own form of
-//! a DSA private key.
+//! Keys in DER: PKCS #1, PKCS #8, SubjectPublicKeyInfo, X.509 certificates and requests, SEC 1, and OpenSSL's own form
+//! of a DSA private key.
 
 use der::Tag::{BitString, Integer, OctetString, Sequence};
 use der::asn1::{AnyRef, UintRef};

@@ -75,8 +75,8 @@ impl ItemKind {
     }
 }
 
-/// Why an item cannot be read. It prints as the rest of a sentence about the item. No variant may hold text that is made
-/// at run time, which could quote a secret.
+/// Why an item cannot be read. It prints as the rest of a sentence about the item. No variant may hold text that is
+/// made at run time, which could quote a secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyError {
     /// It is damaged in this way.

@@ -1,8 +1,8 @@
 //! OpenSSH's files with an item on each line: public keys, `authorized_keys`, `known_hosts` and `moduli`.
 //!
-//! A file is such a list if its first line is an item, or at least half of its lines are, leaving out comments and blank
-//! lines. Every other line of a list is an error. In any other text, an item is read if it can be, but may be only an
-//! example, so damage to it is no error.
+//! A file is such a list if its first line is an item, or at least half of its lines are, leaving out comments and
+//! blank lines. Every other line of a list is an error. In any other text, an item is read if it can be, but may be
+//! only an example, so damage to it is no error.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;

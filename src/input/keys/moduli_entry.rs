@@ -1,5 +1,5 @@
-//! One line of OpenSSH's moduli file. It has seven fields: a time, a type, the tests done, the number of trials, a size,
-//! a generator, and the modulus in hexadecimal. `check` reads it with this too.
+//! One line of OpenSSH's moduli file. It has seven fields: a time, a type, the tests done, the number of trials, a
+//! size, a generator, and the modulus in hexadecimal. `check` reads it with this too.
 
 use num_bigint::BigUint;
 
@@ -39,12 +39,12 @@ impl<'t> ModuliEntry<'t> {
         Some(Self { time, kind, tests, trials, size, generator, digits })
     }
 
-    /// Returns whether the line is surely an entry, and not a list of seven numbers, which `may_be_hex_list` says may be
-    /// hexadecimal.
+    /// Returns whether the line is surely an entry, and not a list of seven numbers, which `may_be_hex_list` says may
+    /// be hexadecimal.
     ///
     /// The last field must have a letter or about the stated size. The size counts bits less one, and four bits make a
-    /// digit. A size below 63 could match by chance, so it needs the letter. With an unusual time, the entry must have a
-    /// usual type.
+    /// digit. A size below 63 could match by chance, so it needs the letter. With an unusual time, the entry must have
+    /// a usual type.
     pub fn is_recognisable(&self, may_be_hex_list: bool) -> bool {
         let Self { time, kind, size, digits, .. } = *self;
         let (has_size, has_letter) =

@@ -1,5 +1,5 @@
-//! Keys in the binary form of SSH: public keys (RFC 4253, section 6.6), and OpenSSH's certificates and private keys (its
-//! PROTOCOL.certkeys and PROTOCOL.key).
+//! Keys in the binary form of SSH: public keys (RFC 4253, section 6.6), and OpenSSH's certificates and private keys
+//! (its PROTOCOL.certkeys and PROTOCOL.key).
 
 use num_bigint::BigUint;
 

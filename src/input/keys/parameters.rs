@@ -56,8 +56,8 @@ impl ParameterKind {
                     (true, true) if second.bits() <= 8 => Self::Pkcs3,
                     _ if could_be_q(third) && third.bits() > 8 => Self::X942,
                     (true, _) => Self::Dsa,
-                    // Neither divides p - 1. Take q to be the smaller of the two, unless that is tiny and so likelier to
-                    // be the generator.
+                    // Neither divides p - 1. Take q to be the smaller of the two, unless that is tiny and so likelier
+                    // to be the generator.
                     _ if second.bits() > 8 && second < third => Self::Dsa,
                     _ => Self::X942,
                 }

@@ -7,7 +7,8 @@ pub const LONGEST_MARK: usize = MARKS[0].len();
 
 /// Returns whether a text holds what may be a private key.
 pub fn has_private_key(text: &[u8]) -> bool {
-    // Each mark has this letter, and a list of numbers does not. This search has no early exit, so that it is vectorised.
+    // Each mark has this letter, and a list of numbers does not. This search has no early exit, so that it is
+    // vectorised.
     let has_letter = text.iter().fold(false, |found, &byte| found | (byte | 0x20 == b'k'));
     has_letter
         && MARKS.iter().any(|mark| text.windows(mark.len()).any(|window| window[0] == mark[0] && window == *mark))

@@ -203,7 +203,8 @@ pub trait Ring: Sized {
         (1..i).fold(sum, |sum, _| self.add(&sum, a))
     }
 
-    // The rest are derived from the methods above. Any that a ring overrides must also be listed in `erased` and `buffered`.
+    // The rest are derived from the methods above. Any that a ring overrides must also be listed in `erased` and
+    // `buffered`.
 
     #[inline(always)]
     fn all_lanes(&self) -> Mask {

@@ -21,8 +21,8 @@ pub struct HitLedger<'a, 'h> {
     pub frontier: CandidateIndexes,
     /// The hits and the unknown candidates that have not been reported.
     held: Vec<(CandidateIndexes, Vec<Outcome>)>,
-    /// The indexes of the variable of `first_per` that have their hits. Those of the first variable are dropped once the
-    /// frontier has passed them.
+    /// The indexes of the variable of `first_per` that have their hits. Those of the first variable are dropped once
+    /// the frontier has passed them.
     pub settled: HashSet<u64>,
     /// What a checkpoint needs in order to report the hits again, or `None` if there is none or they are too many.
     pub saved: Option<SavedHits>,
@@ -52,7 +52,8 @@ impl<'a, 'h> HitLedger<'a, 'h> {
         self.plan.first_per.is_some_and(|variable| is_passed(variable) || self.settled.contains(&indexes[variable]))
     }
 
-    /// Takes a candidate that has not been ruled out. Those with one value of the variable of `first_per` must come in order.
+    /// Takes a candidate that has not been ruled out. Those with one value of the variable of `first_per` must come in
+    /// order.
     pub fn accept(&mut self, QueuedCandidate { indexes, position }: QueuedCandidate, outcomes: Vec<Outcome>) {
         if self.is_settled(&indexes) {
             return;

@@ -31,8 +31,8 @@ impl Search {
     /// variables. The ranges nest like loops, in which the first varies slowest.
     ///
     /// # Errors
-    /// If a member cannot be parsed, if the variables are not exactly those of the ranges, or if any range but the first
-    /// has no end.
+    /// If a member cannot be parsed, if the variables are not exactly those of the ranges, or if any range but the
+    /// first has no end.
     pub fn new(formula: &str, ranges: Vec<(char, Values)>) -> Result<Self, SearchError> {
         let (variables, ranges): (Vec<char>, Vec<Values>) = ranges.into_iter().unzip();
         let formula = Formula::parse(formula, variables)?;
@@ -70,7 +70,8 @@ impl Search {
         Ok(Self(SearchPlan { first_per: Some(index.ok_or(SearchError::UnusedVariable(variable))?), ..self.0 }))
     }
 
-    /// Does only one of `count` parts of about equal cost, numbered from 1. Together the parts have the hits of the whole.
+    /// Does only one of `count` parts of about equal cost, numbered from 1. Together the parts have the hits of the
+    /// whole.
     ///
     /// # Errors
     /// If `part` is not from 1 to `count`.
@@ -81,8 +82,9 @@ impl Search {
         Ok(Self(SearchPlan { shard: Some(Shard { index: u64::from(part) - 1, count: count.into() }), ..self.0 }))
     }
 
-    /// Sieves with the primes up to `depth`. The sieve then drops a candidate exactly if a member is below 2, or has such a
-    /// prime divisor other than itself. Without this, it goes on while a prime costs less than the tests that it saves.
+    /// Sieves with the primes up to `depth`. The sieve then drops a candidate exactly if a member is below 2, or has
+    /// such a prime divisor other than itself. Without this, it goes on while a prime costs less than the tests that it
+    /// saves.
     ///
     /// # Errors
     /// If the depth is above [`Self::MAX_DEPTH`].
@@ -99,8 +101,8 @@ impl Search {
         Self(SearchPlan { is_sieve_only: true, ..self.0 })
     }
 
-    /// Sets the size limit on a member and on any value inside one, which is [`DEFAULT_MAX_BITS`] by default. The search
-    /// ends with an error when it reaches a larger one.
+    /// Sets the size limit on a member and on any value inside one, which is [`DEFAULT_MAX_BITS`] by default. The
+    /// search ends with an error when it reaches a larger one.
     #[must_use]
     pub fn max_bits(self, max_bits: u64) -> Self {
         Self(SearchPlan { max_bits, ..self.0 })
@@ -130,9 +132,9 @@ impl Search {
         Self(SearchPlan { checker: self.0.checker.watch(watch), ..self.0 })
     }
 
-    /// Opens the checkpoint at `path`, as [`Checker::checkpoint`] does. A resumed search reports its earlier hits again.
-    /// Call this after all other settings. Only [`Self::first`], [`Self::max_bits`] and [`Self::watch`] may differ from
-    /// those of the file.
+    /// Opens the checkpoint at `path`, as [`Checker::checkpoint`] does. A resumed search reports its earlier hits
+    /// again. Call this after all other settings. Only [`Self::first`], [`Self::max_bits`] and [`Self::watch`] may
+    /// differ from those of the file.
     ///
     /// # Errors
     /// If the file is damaged, is for another search, is not a regular file, or is in use by another process.
@@ -162,8 +164,8 @@ impl Search {
         self.0.formula.members.iter().map(|member| member.text_at(values)).collect()
     }
 
-    /// Returns the first line of an ABC file for PFGW, whose rows are the values of the variables. Returns `None` if there
-    /// are more than the 26 variables that the format has.
+    /// Returns the first line of an ABC file for PFGW, whose rows are the values of the variables. Returns `None` if
+    /// there are more than the 26 variables that the format has.
     pub fn abc_header(&self) -> Option<String> {
         let has_negative = Vec::from_iter(self.0.ranges.iter().map(Values::has_negative));
         // The format pastes a value in as text, so a negative one needs parentheses.

@@ -123,7 +123,8 @@ impl Family {
         Search::new(&self.formula, self.ranges.clone()).unwrap()
     }
 
-    /// Returns the candidates whose members are all defined and pass. The members are evaluated from their printed text.
+    /// Returns the candidates whose members are all defined and pass. The members are evaluated from their printed
+    /// text.
     fn passing(&self, passes: impl Fn(&BigInt) -> bool) -> Vec<Vec<BigInt>> {
         let (search, value) =
             (self.search(), |text: &String| text.parse::<Expression>().unwrap().evaluate(&[], 1 << 20));

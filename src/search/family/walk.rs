@@ -1,8 +1,9 @@
 //! Cuts the ranges of a search into blocks, and says which candidates of a block are wanted.
 //!
 //! Blocks start small and grow, so that the first hits come at once. They follow the order of the output, with one
-//! exception. If each value of the first of two variables stops at its first hit, a *band* of those values moves through
-//! the second range together. Its members then share the sieve's work, and each leaves the band as it finds its hit.
+//! exception. If each value of the first of two variables stops at its first hit, a *band* of those values moves
+//! through the second range together. Its members then share the sieve's work, and each leaves the band as it finds its
+//! hit.
 //!
 //! The blocks depend on neither the threads nor the hits in them, so a checkpoint can name one by a cursor and a size.
 

@@ -232,7 +232,8 @@ impl Template {
     fn read_row(&self, values: &[impl AsRef<str>], quota: Option<Quota>, writer: &mut BatchWriter) -> bool {
         let (mut row, mut is_valid) =
             (ConditionalRow { first: writer.batch.len(), are_conditional: Vec::new(), quota }, true);
-        // Whether each group of alternatives before the latest `&` had a valid number, and whether the one after it has.
+        // Whether each group of alternatives before the latest `&` had a valid number, and whether the one after it
+        // has.
         let (mut earlier_are_read, mut latest_is_read) = (true, false);
         for ((label, value), expression) in self.candidates(values, writer).into_iter().zip(&self.expressions) {
             if expression.is_conditional {

@@ -1,7 +1,7 @@
 //! The variable along which a block is sieved, and where each of its values stands on a line.
 //!
-//! The shortcuts need values that ascend in equal steps. A descending range is therefore reversed, and a list is laid on
-//! the shortest such progression that holds it, unless that is far too long. A *place* on a line counts from 0.
+//! The shortcuts need values that ascend in equal steps. A descending range is therefore reversed, and a list is laid
+//! on the shortest such progression that holds it, unless that is far too long. A *place* on a line counts from 0.
 
 use num_bigint::BigInt;
 use num_integer::Integer;

@@ -1,9 +1,9 @@
-//! Solves many equations y g^t = 1 modulo primes, for t in a residue class and below a bound, by Shanks's baby steps and
-//! giant steps.
+//! Solves many equations y g^t = 1 modulo primes, for t in a residue class and below a bound, by Shanks's baby steps
+//! and giant steps.
 //!
-//! With t = c + Q u and h = g^Q, the baby steps are h^j for j from 1 to m. They go in a table that all the equations of one
-//! prime share. The giant steps are y g^c h^(m i) for i from 1, and one that equals h^j gives u = m i - j. No step needs an
-//! inverse. The steps are taken in lanes, and only the table is used one prime at a time.
+//! With t = c + Q u and h = g^Q, the baby steps are h^j for j from 1 to m. They go in a table that all the equations of
+//! one prime share. The giant steps are y g^c h^(m i) for i from 1, and one that equals h^j gives u = m i - j. No step
+//! needs an inverse. The steps are taken in lanes, and only the table is used one prime at a time.
 
 use std::ops::Range;
 
@@ -47,8 +47,8 @@ pub struct LogarithmSolver {
 /// A hash table of the baby steps of one prime.
 #[derive(Default)]
 struct BabyTable {
-    /// Each slot has the stamp of the latest baby step that fell in it. Step j has the stamp `floor + j`, so a stamp of up
-    /// to `floor` is of an earlier prime and the slots are seldom cleared.
+    /// Each slot has the stamp of the latest baby step that fell in it. Step j has the stamp `floor + j`, so a stamp of
+    /// up to `floor` is of an earlier prime and the slots are seldom cleared.
     slots: Vec<u16>,
     floor: u16,
     /// Each baby step, and the stamp that it displaced.
@@ -56,8 +56,8 @@ struct BabyTable {
 }
 
 impl LogarithmSolver {
-    /// Calls `on_solutions` with each equation that has a solution t below `len`, its least solution, and the next if that
-    /// is below `len` too. The equations must be in the order of their bases, and each base must have one.
+    /// Calls `on_solutions` with each equation that has a solution t below `len`, its least solution, and the next if
+    /// that is below `len` too. The equations must be in the order of their bases, and each base must have one.
     pub fn solve(
         &mut self,
         bases: &[LogarithmBase],

@@ -1,8 +1,8 @@
-//! Settles, before any sieving, the candidates on which a residue of 0 would mislead: those that are undefined, below 2,
-//! small enough to equal a sieving prime, or over the size limit.
+//! Settles, before any sieving, the candidates on which a residue of 0 would mislead: those that are undefined, below
+//! 2, small enough to equal a sieving prime, or over the size limit.
 //!
-//! Interval arithmetic clears most of a line at once. A stretch that it cannot clear is halved, and a single candidate is
-//! evaluated exactly.
+//! Interval arithmetic clears most of a line at once. A stretch that it cannot clear is halved, and a single candidate
+//! is evaluated exactly.
 
 use std::num::NonZeroU64;
 use std::ops::Range;
@@ -46,8 +46,8 @@ struct LineClassifier<'a> {
     found: Classification,
 }
 
-/// Removes from a line the candidates that are undefined, or have a member of up to `limit` that is not prime, and fills in
-/// its exemptions.
+/// Removes from a line the candidates that are undefined, or have a member of up to `limit` that is not prime, and
+/// fills in its exemptions.
 pub fn classify(plan: &SearchPlan, axis: &SieveAxis, line: &mut SieveLine, limit: u64) -> Classification {
     let bounds = line.values.iter().map(|value| ValueBounds::between(value, value)).collect();
     let found = Classification { undefined: None, first_undefined: None, has_oversized: false, bits: 0.0 };

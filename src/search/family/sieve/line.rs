@@ -35,8 +35,8 @@ impl SieveLine {
         Self { offset, values, live, members, wheel: None, classes: None, deferred: Vec::new() }
     }
 
-    /// Returns a set of classes modulo `PERIOD`, which must be the same in every call, that holds all the live places. It is
-    /// found afresh only after many of those have been struck.
+    /// Returns a set of classes modulo `PERIOD`, which must be the same in every call, that holds all the live places.
+    /// It is found afresh only after many of those have been struck.
     pub fn live_classes<const PERIOD: usize>(&mut self) -> &Bitmap {
         let count = self.live.count();
         self.classes.take_if(|(earlier, _)| count < *earlier - *earlier / 8);

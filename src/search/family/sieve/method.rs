@@ -54,8 +54,8 @@ impl SieveStage<'_> {
         }
     }
 
-    /// Returns the result of `work` on each of a few parts of `items`, in the same way. Each part but the last has a multiple
-    /// of `unit` items.
+    /// Returns the result of `work` on each of a few parts of `items`, in the same way. Each part but the last has a
+    /// multiple of `unit` items.
     pub fn map_parts<T: Sync, R: Send>(&self, items: &[T], unit: usize, work: impl Fn(&[T]) -> R + Sync) -> Vec<R> {
         let threads = if self.is_shared { rayon::current_num_threads() } else { 1 };
         let part_len =

@@ -2,11 +2,11 @@
 //!
 //! One variable is chosen as the [`axis`], and the block is cut into [`line`]s along it, on each of which the other
 //! variables are constant. [`classify`] settles the candidates that are small or undefined. Then the primes come in
-//! stages, and in each stage each member is sieved by the cheapest of the [`METHODS`] that suits its shape. All the methods
-//! run the member's [`program`] modulo many primes at once.
+//! stages, and in each stage each member is sieved by the cheapest of the [`METHODS`] that suits its shape. All the
+//! methods run the member's [`program`] modulo many primes at once.
 //!
-//! To add a shortcut, write a file with a [`SieveMethod`](method::SieveMethod) and add it to [`METHODS`]. The tests then
-//! compare it with the general method.
+//! To add a shortcut, write a file with a [`SieveMethod`](method::SieveMethod) and add it to [`METHODS`]. The tests
+//! then compare it with the general method.
 
 mod axis;
 mod baby_steps;
@@ -34,8 +34,8 @@ use crate::tuning;
 /// The first is the general method, which suits every member.
 pub const METHODS: &[SieveMethod] = &[direct::GENERAL, direct::RUNNING, linear::METHOD, exponent::METHOD];
 
-/// Returns the most candidates that a block may have. Work that is done for each candidate makes a large block pointless,
-/// and would delay signals and checkpoints.
+/// Returns the most candidates that a block may have. Work that is done for each candidate makes a large block
+/// pointless, and would delay signals and checkpoints.
 pub fn largest_block(plan: &SearchPlan) -> u64 {
     let has_shortcuts = |variable: usize| {
         matches!(plan.ranges[variable].layout, ValueLayout::Progression { .. })

@@ -69,7 +69,8 @@ impl<'e> MemberProgram<'e> {
         self.expression.degree_of(part, self.variable) == 1
     }
 
-    /// Returns whether the member is a y + b with constants a and b, where y is the value of each step that `is_unknown`.
+    /// Returns whether the member is a y + b with constants a and b, where y is the value of each step that
+    /// `is_unknown`.
     pub fn is_linear_in(&self, is_unknown: impl Fn(usize) -> bool) -> bool {
         let mut degrees = Vec::<u8>::new();
         for (index, step) in self.steps.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Removes arithmetic progressions from a bitmap.
 //!
-//! The shortest periods are merged into one pattern, a wheel, which is applied a word at a time. For a tuple, few of the
-//! wheel's residue classes stay alive, and the later progressions then visit only those.
+//! The shortest periods are merged into one pattern, a wheel, which is applied a word at a time. For a tuple, few of
+//! the wheel's residue classes stay alive, and the later progressions then visit only those.
 
 use num_integer::Integer;
 use rayon::prelude::*;
