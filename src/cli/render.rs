@@ -18,7 +18,7 @@ pub fn shortened<'t>(number: &'t str, console: &Console) -> Cow<'t, str> {
 /// Abbreviates a number of more than 48 digits to its two ends and its length. Anything else is returned unchanged.
 pub fn abbreviated(number: &str) -> Cow<'_, str> {
     const END_DIGITS: usize = 16;
-    let digits = number.strip_prefix("0x").unwrap_or(number);
+    let digits = number.strip_prefix("0x").or_else(|| number.strip_prefix("0X")).unwrap_or(number);
     if digits.len() <= 3 * END_DIGITS || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return number.into();
     }

@@ -100,7 +100,9 @@ pub fn recognise(preview: &LinePreview) -> Recognition {
 /// Returns whether a line starts with a digit and has no word, so that it is not one of the texts that RFC 7468 allows
 /// around a block.
 fn is_numbers(line: &str) -> bool {
-    let is_word = |run: &str| run.chars().nth(2).is_some() && !run.chars().all(|c| c.is_ascii_hexdigit() || c == 'x');
+    let is_word = |run: &str| {
+        run.chars().nth(2).is_some() && !run.chars().all(|c| c.is_ascii_hexdigit() || matches!(c, 'x' | 'X'))
+    };
     let is_date = matches!(line.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _]);
     line.trim_start_matches(['[', '(', '"', '-']).starts_with(is_digit)
         && !is_date

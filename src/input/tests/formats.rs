@@ -260,6 +260,9 @@ fn verdict_lines_and_byte_arrays() {
             &InputSettings { join: true, hex, ..plain() },
             &[
                 (program, "65537", ""),
+                ("0XFF\nF1", "65521", ""),
+                ("0XFF 0XF1", "65521", ""),
+                ("{ 0xFF }, { 0XF1 }", "", "0XF1"),
                 ("new byte[] { (byte) 0xFF, (byte) 0xF1 };", "65521", ""),
                 ("p = b'\\xff\\xf1'", "65521", ""),
                 ("{\n0xFB\n}", "251", ""),

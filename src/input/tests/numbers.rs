@@ -25,6 +25,7 @@ fn spellings_and_expressions() {
             ("97.5", "", "not an integer"),
             ("2^-1", "", "negative exponent"),
             ("1/0", "", "divides by zero"),
+            ("2^7 +0x1F, 2^7 +0X1F", "159 159", ""),
             ("5!!", "", "use parentheses"),
             ("p2#!", "", "use parentheses"),
             ("p3##", "", "use parentheses"),

@@ -71,6 +71,16 @@ pub fn trimmed(text: &str) -> &str {
     }
 }
 
+/// Returns whether a text starts with `0x` or `0X`.
+pub fn starts_with_hex_prefix(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'0', b'x' | b'X', ..])
+}
+
+/// Returns whether `0x` or `0X` stands anywhere in a text.
+pub fn contains_hex_prefix(text: &str) -> bool {
+    text.contains("0x") || text.contains("0X")
+}
+
 /// Returns the text before any comment. A comment starts at a `#` that is first or follows white space.
 pub fn uncommented(line: &str) -> &str {
     let mut marks = line.match_indices('#').map(|(at, _)| &line[..at]);
