@@ -115,20 +115,25 @@ impl<'c> KeyFiles<'c> {
         for (FoundItem { line, content }, number_in_line) in items.into_iter().zip(numbers) {
             match (content, number_in_line) {
                 (Ok(content), _) => self.items.push(LocatedItem { file, line, number_in_line, content }),
-                _ if !errors.admits() => {}
+                _ if !errors.admits() => self.errors += 1,
                 (Err(error), Some(number)) => self.error(&name, Some(line), &format!("item {number} {error}")),
                 (Err(error), None) => self.error(&name, Some(line), &format!("this item {error}")),
             }
         }
-        errors.rest().into_iter().for_each(|rest| self.error(&name, None, &rest));
+        errors.rest().into_iter().for_each(|rest| self.report(&name, None, &rest));
         self.names.push(name);
     }
 
+    /// Reports an error, and counts it for the summary.
     fn error(&mut self, name: &str, line: Option<u64>, text: &str) {
+        self.report(name, line, text);
+        self.errors += 1;
+    }
+
+    fn report(&self, name: &str, line: Option<u64>, text: &str) {
         let (origin, mut report) = (Origin { file: Some(name), line, field: None }, Report::default());
         report.error_at(origin, format!("{origin}: {text}"));
         self.console.deliver(&mut report);
-        self.errors += 1;
     }
 }
 

@@ -1,8 +1,8 @@
 //! OpenSSH's files with an item on each line: public keys, `authorized_keys`, `known_hosts` and `moduli`.
 //!
 //! A file is such a list if its first line is an item, or at least half of its lines are, leaving out comments and
-//! blank lines. Every other line of a list is an error. In any other text, an item is read if it can be, but may be
-//! only an example, so damage to it is no error.
+//! blank lines. Any other line is a *stray*, and in a list that is an error, unless it contains a valid RSA or DSA key.
+//! In any other text, an item is read if it can be, but may be only an example, so damage to it is no error.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -15,16 +15,17 @@ use crate::input::text::characters::{split_while, trimmed, uncommented};
 /// The base64 of every key starts like this, with the length of the name of its algorithm.
 const KEY_START: &str = "AAAA";
 
-/// Only this many stray lines are kept, which is more than are shown.
-const MAX_KEPT_STRAYS: usize = 1000;
+/// At most this many stray lines are reported. The last of them says that any later ones are not.
+const MAX_KEPT_STRAYS: usize = 50;
 
 #[derive(Default)]
 pub struct ListReader {
     items: Vec<FoundItem>,
     /// Keys in the middle of a line that is not an item, as in a string of a configuration file.
     quoted: Vec<FoundItem>,
-    /// The first lines that are not items, and how many there are in all.
+    /// The numbers of the first stray lines that contain no key.
     strays: Vec<u64>,
+    /// How many stray lines there are in all.
     stray_count: usize,
     starts_with_item: bool,
 }
@@ -35,11 +36,10 @@ impl ListReader {
         let lines = text.split('\n').map(trimmed).zip(first_line..);
         for (text, line) in lines.filter(|(text, _)| !text.is_empty() && !text.starts_with('#')) {
             let entry = || ModuliEntry::parse(uncommented(text)).filter(|entry| entry.is_recognisable(true));
-            if let Some(content) = key_of_line(text).or_else(|| entry().map(ModuliEntry::content)) {
+            if let Some((content, after)) = key_of_line(text).or_else(|| entry().map(|entry| (entry.content(), ""))) {
                 self.starts_with_item |= self.stray_count == 0;
-                // If a file lacked its last line feed, the next one's key follows in the comment.
-                let own = text.find(KEY_START).map_or(text.len(), |start| start + KEY_START.len());
-                let later = quoted_keys(&text[own..]);
+                // If files were concatenated and one lacked its last line feed, a second key follows on this line.
+                let later = quoted_keys(after);
                 self.quoted.extend(later.map(|content| FoundItem { line, content: Ok(content) }));
                 self.items.push(FoundItem { line, content });
                 continue;
@@ -63,8 +63,13 @@ impl ListReader {
 
     pub fn finish(mut self) -> Vec<FoundItem> {
         if self.starts_with_item || self.items.len() >= self.stray_count {
-            let error = KeyError::Damaged("it is not a key or a moduli entry, as other lines of this file are");
-            self.items.extend(self.strays.into_iter().map(|line| FoundItem { line, content: Err(error) }));
+            for (line, count) in self.strays.into_iter().zip(1..) {
+                let reason = match count {
+                    MAX_KEPT_STRAYS => "it is not a key or a moduli entry, and no later line of that kind is reported",
+                    _ => "it is not a key or a moduli entry, as other lines of this file are",
+                };
+                self.items.push(FoundItem { line, content: Err(KeyError::Damaged(reason)) });
+            }
         } else {
             let damaged = self.items.iter_mut().filter(|item| matches!(item.content, Err(KeyError::Damaged(_))));
             damaged.for_each(|item| item.content = Err(KeyError::OtherKind));
@@ -78,7 +83,8 @@ fn is_base64(c: char) -> bool {
 }
 
 /// Reads the key of a line, or returns `None` if it has none. Its algorithm may follow options, or a marker and hosts.
-fn key_of_line(line: &str) -> Option<Result<Content, KeyError>> {
+/// Also returns the text after the name of that algorithm.
+fn key_of_line(line: &str) -> Option<(Result<Content, KeyError>, &str)> {
     /// A word of this many digits of base64 is taken for a key, even if it starts wrongly.
     const LONG_WORD: usize = 40;
     let is_algorithm = |word: &str| ["ssh-", "sk-", "ecdsa-sha2-"].iter().any(|start| word.starts_with(start));
@@ -87,8 +93,11 @@ fn key_of_line(line: &str) -> Option<Result<Content, KeyError>> {
     match fields[..] {
         // In YAML, the key is a value among other text.
         [first, ..] if first == "-" || (first.ends_with(':') && !first.ends_with("::")) => None,
-        ["ssh-rsa" | "ssh-dss"] | ["ssh-rsa" | "ssh-dss", "A" | "AA" | "AAA"] => Some(Err(KeyError::CUT_SHORT)),
-        _ => fields.windows(2).find(|pair| is_algorithm(pair[0]) && is_key(pair[1])).map(|pair| key(pair[0], pair[1])),
+        ["ssh-rsa" | "ssh-dss"] | ["ssh-rsa" | "ssh-dss", "A" | "AA" | "AAA"] => Some((Err(KeyError::CUT_SHORT), "")),
+        _ => fields.windows(2).find(|pair| is_algorithm(pair[0]) && is_key(pair[1])).map(|pair| {
+            let offset = pair[1].as_ptr().addr() - line.as_ptr().addr();
+            (key(pair[0], pair[1]), &line[offset..])
+        }),
     }
 }
 

@@ -74,6 +74,7 @@ fn items_are_found_within_other_text_and_on_their_lines() {
         (format!("Bag Attributes\n{block}\n{crl}{}{block}", block.trim_end()), vec![2, len + 3, len + 6, 2 * len + 5]),
         (format!("{line}# ---- BEGIN managed ----\n{line}# ---- END managed ----\n"), vec![1, 2, 3]),
         (format!("{}{line}", line.trim_end()), vec![1, 1]),
+        (format!("command=\"echo AAAA\" {line}"), vec![1]),
         (format!("keys:\n  - {line}  - {line}"), vec![2, 3]),
         (serde_json::json!([block]).to_string().replace('+', "\\u002B"), vec![1]),
         (format!("a\r{}", block.replace('\n', "\r")), vec![2]),
@@ -155,4 +156,17 @@ fn a_file_over_the_limit_is_refused_unless_a_walk_finds_it_to_be_of_another_kind
     }
     audit_in(&folder, "d").output_with_message(0, "1 other file passed over");
     audit_in(&folder, ".").output_with_message(2, "keys: cannot be read: it is larger than 256 MB");
+}
+
+#[test]
+fn the_count_of_errors_is_true_when_not_all_are_shown() {
+    let line = rsa_line(&Rsa::new(0).0[0]);
+    let damaged = audit(line.clone() + &"ssh-rsa AAAA\n".repeat(150), "");
+    assert!(
+        damaged.err.contains("50 more errors are not shown") && damaged.err.contains("; 150 errors"),
+        "{damaged:?}"
+    );
+    let strays = audit(line + &"rubbish\n".repeat(1500), "");
+    assert!(strays.err.contains("<stdin>:51: ") && strays.err.contains("no later line of that kind"), "{strays:?}");
+    assert_eq!((damaged.status, strays.status), (2, 2));
 }
