@@ -24,6 +24,7 @@
 //!    and describe it in `docs/methods.md`.
 //! 6. Show its work for `--steps` in `src/cli/steps/mod.rs` or, if it takes bases, in `bases.rs` there. Both have
 //!    catch-all arms, which would show the steps of another test.
+//!    `liars` counts the liars only of the tests that `src/cli/commands/liars.rs` lists.
 //! 7. To make it part of the default method, give it a `TestStage` and a place in `DEFAULT` in `pipeline/stages.rs`.
 //!    [`is_prime`] and [`are_prime`] do not use that list: `pipeline/words.rs` has their exact test for 64-bit numbers.
 

@@ -87,8 +87,8 @@ fn receive_fragment(rank: usize) -> Vec<u8> {
 }
 
 /// Implements `Workers::run_each` on a cluster. `run_locally` runs the jobs with the given indices on this rank,
-/// including any for which another rank sent no acceptable answer. Returns `None`, having run nothing, if no other rank
-/// is free.
+/// including any for which another rank sent no acceptable answer. Returns `None`, having run nothing, if there are
+/// fewer than two jobs or ranks, or the other ranks are in use.
 pub fn share<J: RemoteJob>(
     jobs: &[J],
     context: Context,

@@ -1,4 +1,5 @@
-//! The checks of explicit elliptic curve parameters (SEC 1, section 3.1).
+//! The checks of explicit elliptic curve parameters (SEC 1, section 3.1). The conditions of that section which guard
+//! against special attacks, on the embedding degree and on anomalous curves, are not checked.
 //!
 //! The order of the base point is checked by a Montgomery ladder on x-coordinates alone, so a compressed point needs no
 //! square root. The curves are small and few, and the arithmetic is plain.
@@ -79,15 +80,15 @@ impl EllipticCurve {
         review.require_order_size("the order", &self.order);
         let is_prime = review.require_prime(&self.order, Composite, "the order is not prime");
         let is_possible = review.require(self.meets_hasse_bound(), BadOrder, "the order is outside Hasse's bound");
-        let has_order = is_prime && is_possible;
+        let is_order_plausible = is_prime && is_possible;
         match &self.field {
             CurveField::Prime(p) => {
                 if review.require_prime(p, Composite, "p is not prime") {
-                    self.check_base_point(&PrimeCurve::new(p, &self.a, &self.b), has_order, review)?;
+                    self.check_base_point(&PrimeCurve::new(p, &self.a, &self.b), is_order_plausible, review)?;
                 }
             }
             CurveField::Binary(polynomial) => match BinaryCurve::new(polynomial, &self.a, &self.b, review.context)? {
-                Some(curve) => self.check_base_point(&curve, has_order, review)?,
+                Some(curve) => self.check_base_point(&curve, is_order_plausible, review)?,
                 None => review.fail(Composite, "the polynomial of the field is not irreducible"),
             },
         }
@@ -107,14 +108,14 @@ impl EllipticCurve {
         ((&points).max(&middle) - (&points).min(&middle)).pow(2) <= size * 4u32
     }
 
-    fn check_base_point(&self, curve: &impl CurveEquation, has_order: bool, review: &mut Review) -> Timed<()> {
+    fn check_base_point(&self, curve: &impl CurveEquation, is_order_plausible: bool, review: &mut Review) -> Timed<()> {
         let (x, y, size, context) = (&self.x, self.y.as_ref(), self.field.size(), review.context);
         let is_in_field = *x < size && y.is_none_or(|y| *y < size);
         if curve.is_singular() {
             review.fail(BadGenerator, "the curve is singular");
         } else if !is_in_field || !curve.contains(x, y, context)? {
             review.fail(BadGenerator, "the base point is not on the curve");
-        } else if has_order && !ladder::annihilates(curve, &self.order, x, context)? {
+        } else if is_order_plausible && !ladder::annihilates(curve, &self.order, x, context)? {
             review.fail(BadGenerator, "the base point does not have the stated order");
         }
         Ok(())

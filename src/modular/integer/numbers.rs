@@ -148,8 +148,9 @@ impl Numbers {
         self.ends.is_empty().then_some(&self.limbs)
     }
 
-    /// Returns the special form of a multiple of the odd number at `index`, if there is one. The value is asked first,
-    /// since it yields the least base. The result is cached, since several stages ask for it.
+    /// Returns the special form of a multiple of the odd number at `index`, if there is one. A form that is
+    /// recognised from the value is preferred to the suggested one, since it has the least base. The result is cached,
+    /// since several stages ask for it.
     pub(crate) fn form(&self, index: usize, context: Context) -> Timed<Option<Form>> {
         let known =
             self.annotations.lock().get(&index).map(|annotation| (annotation.form, annotation.suggestions.form));
@@ -165,7 +166,7 @@ impl Numbers {
         Ok(form)
     }
 
-    /// Returns the divisor that the expression of the number at `index` suggests, which may be none of the number's.
+    /// Returns the divisor that the expression of the number at `index` suggests, which need not divide the number.
     pub(crate) fn suggested_divisor(&self, index: usize) -> Option<BigUint> {
         self.annotations.lock().get(&index)?.suggestions.divisor.clone()
     }

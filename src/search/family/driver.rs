@@ -218,17 +218,17 @@ impl SearchDriver<'_, '_> {
         }
     }
 
-    /// Reports what is settled, given that the candidates of the current block before `next` are.
+    /// Reports what is decided, given that the candidates of the current block before `next` are.
     fn report_before(&mut self, next: &[u64]) -> SearchFlow {
         // An earlier member of a band that still lacks its hit holds back the later ones, until its last block.
         let band = self.walk.block(self.plan, self.largest_block).filter(|_| walk::has_bands(self.plan));
-        let unsettled = band.filter(|block| block.0[1].end < self.plan.ranges[1].len).and_then(|block| {
+        let undecided = band.filter(|block| block.0[1].end < self.plan.ranges[1].len).and_then(|block| {
             let rest = self.ledger.frontier[0].max(block.0[0].start)..block.0[0].end;
             let index =
                 walk::first_wanted(self.plan, 0, Some(rest).filter(|rest| !rest.is_empty())?, &self.ledger.settled);
             Some(index.map_or(vec![block.0[0].end, 0], |index| vec![index, block.0[1].start]))
         });
-        self.ledger.report_before(unsettled.as_deref().unwrap_or(next)).map_break(|()| None)
+        self.ledger.report_before(undecided.as_deref().unwrap_or(next)).map_break(|()| None)
     }
 
     fn report_progress(&mut self, activity: SearchActivity) -> SearchFlow {

@@ -1,4 +1,4 @@
-//! Holds the hits of a search until all the candidates before them are settled, and then reports them in order. It also
+//! Holds the hits of a search until all the candidates before them are decided, and then reports them in order. It also
 //! keeps them for the checkpoint, and applies `first` and `first_per`.
 
 use std::collections::HashSet;
@@ -17,7 +17,7 @@ pub struct HitLedger<'a, 'h> {
     plan: &'a SearchPlan,
     on_event: EventHandler<'h>,
     pub status: SearchStatus,
-    /// Every candidate before this one is settled and has been reported.
+    /// Every candidate before this one is decided and has been reported.
     pub frontier: CandidateIndexes,
     /// The hits and the unknown candidates that have not been reported.
     held: Vec<(CandidateIndexes, Vec<Outcome>)>,

@@ -1,4 +1,4 @@
-//! Sieves and tests several blocks side by side, while each takes only milliseconds.
+//! Sieves and tests several blocks side by side, as long as each takes only milliseconds.
 //!
 //! A shallow sieve spends its time in short passes over one bitmap, which threads cannot share well. Neither the
 //! survivors of a block nor their outcomes depend on when it is worked on, so looking ahead changes no result.
@@ -66,7 +66,7 @@ impl<'a> Lookahead<'a> {
     }
 
     /// Starts `block`, which is the current block of `walk`, unless that has been done. Returns `None` if it has no
-    /// candidates.
+    /// candidates. `settled` has the indexes of the variable of `first_per` that already have a hit.
     pub fn start(&mut self, block: &SearchBlock, walk: &BlockWalk, settled: &HashSet<u64>) -> Option<StartedBlock<'a>> {
         if self.started.front().is_none_or(|(expected, _)| expected != block) {
             self.started.clear();
@@ -117,7 +117,8 @@ impl<'a> Lookahead<'a> {
     }
 
     /// Takes the survivors of a finished sieve and tests them, if they make one batch and that is quick. Otherwise it
-    /// leaves them to the driver. So it does if hits need extra rounds or proofs, whose time is not estimated here.
+    /// leaves them to the driver. It also leaves them if hits need extra rounds or proofs, whose time is not estimated
+    /// here.
     fn test_if_quick(&self, block: &SearchBlock, serial: u64, sieve: &mut BlockSieve) -> Option<Survivors> {
         let (plan, bits) = (self.plan, sieve.bits());
         let has_plain_tests = !plan.is_sieve_only && !plan.proves && plan.error_bits.is_none();

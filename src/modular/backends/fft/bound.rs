@@ -47,11 +47,11 @@
 //! **The layouts.** Nothing above depends on where the words start, so e holds for every layout, and only |x| |y|
 //! differs. [`Layout::greatest_product`](super::layout::Layout::greatest_product) adds it up word by word.
 //!
-//! - If k is spread over several words, the last has the base K over its place value. Carry propagation keeps it within half
-//!   of that plus 1, like any other word: see [`super::top_words`].
-//! - With zero padding, all weights are 1, the convolution has no factor k, and only the words of a residue count towards
-//!   the norms, since the rest are exactly 0. The reduction adds no error, because all its operands are integers and all its
-//!   results are below 2^53: see [`super::padding`].
+//! - If k is spread over several words, the last has the base K over its place value. Carry propagation keeps it within
+//!   half of that plus 1, like any other word: see [`super::top_words`].
+//! - With zero padding, all weights are 1, the convolution has no factor k, and only the words of a residue count
+//!   towards the norms, since the rest are exactly 0. The reduction adds no error, because all its operands are
+//!   integers and all its results are below 2^53: see [`super::padding`].
 
 use super::length::FftLength;
 

@@ -1,7 +1,7 @@
 //! How a number modulo k b^n + c is cut into FFT words, how many words that takes, and where each lies in memory.
 //!
-//! With FFT length L, word j has the place value b^s(j), where s(j) = ceil(j (n + log k) / L) and the logarithm is to
-//! base b. The *base* of a word is the ratio of the next place value to its own, and the last word ends at K = k b^n.
+//! With FFT length L, word j has the place value b^s(j), where s(j) = ceil(j (n + log_b k) / L). The *base* of a word
+//! is the ratio of the next place value to its own, and the last word ends at K = k b^n.
 //! With the IBDWT weights b^s(j) (|c| / K)^(j/L), k times the convolution of x and y is a vector of integers that
 //! represents k x y. If k is larger than a word, the last few words start above b^n: see [`super::top_words`].
 //!
@@ -42,7 +42,8 @@ pub struct Layout {
     /// n + log k, times 2^20. An underestimate of log k is safe, since the error bound uses the actual bases.
     scaled_size: u128,
     /// The number of columns in the *head* of a carry chain: its first columns, which absorb the carry from the end of
-    /// the previous chain. They are enough to reduce any carry to at most 1.
+    /// the previous chain. They are enough to reduce any carry to at most 1. A chain is one lane of one row, and each
+    /// column holds two of its words.
     pub head: usize,
     /// The number of last columns that hold [`Self::top_words`]. It is 0 if the last word holds all of k.
     pub tail: usize,
@@ -83,7 +84,10 @@ impl Layout {
         [least, most]: [usize; 2],
     ) -> Option<Self> {
         let shortest = Self::shortest(form, vector_widths, capacity, [least, most])?;
-        let most = if form.bits() < tuning::LONGER_FFTS_FROM_BITS { 0 } else { most.min(shortest.len() * 8 / 7) };
+        if form.bits() < tuning::LONGER_FFTS_FROM_BITS {
+            return Some(shortest);
+        }
+        let most = most.min(shortest.len() * 8 / 7);
         let longer = Self::lengths([shortest.len() + 1, most.min(form.n as usize)], vector_widths);
         Some(longer.filter_map(|words| Self::new(form, vector_widths, words)).fold(shortest, |best, other| {
             if other.length.time() < best.length.time() && other.has_room(capacity) { other } else { best }
@@ -101,7 +105,7 @@ impl Layout {
             Self::lengths([least.max((2.0 * form.bits() / MOST_BITS_PER_WORD) as usize), most], vector_widths);
         let padded = |words: usize| {
             let padding = Padding::within(form, words)?;
-            let product = Form { k: 1, b: form.b, n: padding.digits * words as u64, c: -1 };
+            let product = Form { k: 1, b: form.b, n: padding.digits_per_word * words as u64, c: -1 };
             Self::with_padding(product, Some(padding), vector_widths, words)
         };
         lengths.filter_map(padded).find(|layout| layout.has_room(capacity))
@@ -142,7 +146,8 @@ impl Layout {
             Capacity::Proved(products) => products * bound::proved(&self.length, self.form.c > 0),
             Capacity::Statistical(times) => times * bound::statistical(&self.length),
         };
-        // The first test is a cheap filter. The second, which visits every word, decides.
+        // The first test is a cheap filter. It takes each word to be half the mean base, and then halves the estimate
+        // for a margin. Only the second test, which visits every word, can accept a layout.
         let (words, mean_base) = (self.words_in_use() as f64, (self.form.bits() / self.len() as f64).exp2());
         error * words * self.form.k as f64 * mean_base * mean_base / 8.0 < 0.5 && error * self.greatest_product() < 0.5
     }
@@ -165,7 +170,7 @@ impl Layout {
 
     /// Returns the least FFT length at which a layout of this kind may have less round-off error.
     pub fn next_safer_len(&self) -> usize {
-        match self.padding.map(|padding| padding.digits as usize) {
+        match self.padding.map(|padding| padding.digits_per_word as usize) {
             None => self.len() + 1,
             Some(1) => usize::MAX,
             Some(digits) => self.len() + self.len() / digits,

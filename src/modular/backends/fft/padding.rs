@@ -25,7 +25,7 @@ const WORDS_OF_C: usize = 6;
 pub struct Padding {
     pub k: u64,
     /// The digits in base b of one word.
-    pub digits: u64,
+    pub digits_per_word: u64,
     /// B, the base of every word.
     pub base: f64,
     /// m, the word at which a product is split into Lo and H.
@@ -56,7 +56,8 @@ impl Padding {
             })
         });
         let words_of_k = k.ilog(base as u64) as usize + 2;
-        let padding = Self { k, digits: digits.into(), base: base as f64, split: split as usize, taps, words_of_k };
+        let padding =
+            Self { k, digits_per_word: digits.into(), base: base as f64, split: split as usize, taps, words_of_k };
         // No factor of a tap is above B + 2, and a carry adds less than the same again.
         let is_exact =
             taps.as_flattened().iter().map(|tap| tap.abs()).sum::<f64>() * (padding.base + 2.0) < (1u64 << 50) as f64;

@@ -29,7 +29,7 @@ fn for_each_word(layout: &Layout, mut visit: impl FnMut(usize, WordCoordinates, 
 /// occur, and each is stored once.
 pub struct WordBases {
     /// For each subset of lanes with big words, a vector of bases and one of their reciprocals. A final pair serves the
-    /// vector that holds the top word.
+    /// vector that holds the last word.
     pub vectors: Buffer<f64>,
     /// For the real and imaginary part of each complex vector, the index in `vectors` at which its bases start.
     pub base_offsets: Vec<[u16; 2]>,
@@ -43,7 +43,7 @@ impl WordBases {
         for_each_word(layout, |visit_index, coordinates, base| {
             base_offsets[visit_index][coordinates.part] |= u16::from(base != little) << coordinates.lane
         });
-        // The top word has a base of its own, so its vector gets the extra pair at the end.
+        // The last word has a base of its own, so its vector gets the extra pair at the end.
         let last = std::mem::replace(&mut base_offsets[rows * columns - 1][1], 1 << lanes_per_number);
 
         let mut vectors = Buffer::with_len(((1 << lanes_per_number) + 1) * 2 * lanes_per_number);

@@ -6,7 +6,7 @@ use super::{FftVectors, FloatVectors, MAX_FFT_LANES};
 use crate::modular::Mask;
 use crate::modular::backends::buffer::AnyBits;
 
-/// A token that proves that the CPU has AVX2 and FMA.
+/// A token that proves that the CPU has AVX2, FMA and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
 
@@ -51,7 +51,7 @@ impl FloatVectors for Avx2 {
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
         }
-        // SAFETY: `self` proves both features.
+        // SAFETY: `self` proves every feature that is enabled above.
         unsafe { enabled(kernel) }
     }
 
@@ -128,7 +128,7 @@ impl FftVectors for Avx2 {
     }
 }
 
-/// A token that proves that the CPU has AVX-512 F, as well as AVX2 and FMA.
+/// A token that proves that the CPU has AVX-512 F, as well as AVX2, FMA and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());
 
@@ -153,7 +153,7 @@ impl FloatVectors for Avx512 {
         fn enabled<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
         }
-        // SAFETY: `self` proves the feature.
+        // SAFETY: `self` proves every feature that is enabled above.
         unsafe { enabled(kernel) }
     }
 

@@ -8,8 +8,8 @@
 //! - This file defines [`IntegerVectors`], the operations that an instruction set must provide. `ifma` implements
 //!   them, and so does `stand_in`, on plain arrays, for tests.
 //! - `digits` converts between digits and 64-bit limbs.
-//! - `lanes` has [`IntegerLaneRing`], the ring with a separate modulus in each lane. Its products are in `scan` for up to ten
-//!   digits, and in `strips` for more.
+//! - `lanes` has [`IntegerLaneRing`], the ring with a separate modulus in each lane. Its products are in `scan` for
+//!   up to ten digits, and in `strips` for more.
 //! - `wide` has [`WideRing`], the ring that spreads one large modulus over all the lanes. Its products are in
 //!   `columns`, which also multiplies plain integers for [`limb_product`].
 

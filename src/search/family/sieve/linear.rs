@@ -46,6 +46,10 @@ fn run(stage: &SieveStage, lines: &mut [SieveLine]) {
 }
 
 /// Returns the strikes of some primes on a line, and the members and primes that are deferred.
+///
+/// `progression` has the variable's value at place 0, and its difference from one place to the next. With f(t) the
+/// member at place t, `start` is f(0) and `fall` is f(0) - f(1), so the root is `start / fall` modulo p. A prime that
+/// divides a denominator of the member is *singular*. It has no such root, and goes to [`SieveLine::deferred`].
 fn roots(
     stage: &SieveStage,
     line: &SieveLine,
@@ -60,7 +64,7 @@ fn roots(
     let mut twos = members
         .first()
         .and_then(|(member, constants, _)| twos_of_slope(&stage.programs[*member], constants, &progression[1]));
-    let [mut first, mut step, mut second, mut fall, mut root, mut inverted, mut inverse] = [LaneResidues::ZERO; 7];
+    let [mut first, mut step, mut second, mut fall, mut root, mut inverted_fall, mut inverse] = [LaneResidues::ZERO; 7];
     for primes in primes.chunks(PRIME_LANES) {
         let lanes = &PrimeLanes::new(primes.iter().copied());
         reduce(lanes, &mut first, &progression[0]);
@@ -71,8 +75,10 @@ fn roots(
             let start = *evaluator.value_at(lanes, &first);
             lanes.add_into(&mut fall, &start, -1.0, evaluator.value_at(lanes, &second));
             // The members of a tuple often have the same slope, and then share its inverse.
-            if nth == 0 || (inverted != fall && lanes.zeros(&lanes.subtract(&inverted, &fall)) != lanes.used()) {
-                inverted = fall;
+            if nth == 0
+                || (inverted_fall != fall && lanes.zeros(&lanes.subtract(&inverted_fall, &fall)) != lanes.used())
+            {
+                inverted_fall = fall;
                 if !twos.is_some_and(|twos| invert_power_of_two(lanes, &mut inverse, &fall, twos)) {
                     // A wrong guess is not tried again, unless the prime 2 spoilt it.
                     twos.take_if(|_| primes[0] > 2);
@@ -81,15 +87,16 @@ fn roots(
             }
             lanes.multiply_into(&mut root, &start, &inverse);
 
-            let (singular, level, places) = (evaluator.singular, lanes.zeros(&fall), &lanes.values(&root));
+            let (singular, constant, places) = (evaluator.singular, lanes.zeros(&fall), &lanes.values(&root));
             deferred.extend(lanes_in(singular).map(|lane| (*member, primes[lane])));
-            if level & !singular != 0 && lanes.zeros(&start) & level & !singular != 0 {
+            // A prime that divides both the slope and f(0) divides the member at every place.
+            if constant & !singular != 0 && lanes.zeros(&start) & constant & !singular != 0 {
                 strikes.push(Strike::new(*member, 0, 1));
             }
             // Once the primes are far longer than the line, few roots fall on it.
             let matters =
                 |&lane: &usize| places.0[lane] + primes[lane] < len || line.live.contains(places.0[lane] as usize);
-            let on_line = lanes.below(places, len) & !level & !singular;
+            let on_line = lanes.below(places, len) & !constant & !singular;
             let found = lanes_in(on_line).filter(matters).fold(0, |set: LaneSet, lane| set | 1 << lane);
             if found != 0 {
                 let at_root = evaluator.value_at(lanes, &lanes.add(&first, &lanes.multiply(&step, &root)));
@@ -103,17 +110,17 @@ fn roots(
 }
 
 /// Guesses that the slope is a power of 2, as in k 2^n + 1, and returns its exponent.
-fn twos_of_slope(program: &MemberProgram, constants: &[StepOperand], step: &StepOperand) -> Option<u64> {
-    let &StepOperand::Word(step) = step else { return None };
+fn twos_of_slope(program: &MemberProgram, constants: &[StepOperand], stride: &StepOperand) -> Option<u64> {
+    let &StepOperand::Word(stride) = stride else { return None };
     let exponent = program.steps.iter().zip(constants).find_map(|(step, operand)| match (step, operand) {
         (ModularStep::Power { exact_base: ExactPart::Small(2), .. }, StepOperand::Count(exponent)) => Some(*exponent),
         _ => None,
     });
-    Some(exponent.unwrap_or(0) + u64::from(step.trailing_zeros()))
+    Some(exponent.unwrap_or(0) + u64::from(stride.trailing_zeros()))
 }
 
-/// Sets `out` to -1 / 2^`twos`, and returns whether that is 1 / x in every lane. The inverse of 2 is (p + 1) / 2, so
-/// this takes a third of the products of a general inverse.
+/// Sets `out` to -1 / 2^`twos`, and returns whether that is 1 / x in every lane. The sign is there because x is
+/// minus the slope. The inverse of 2 is (p + 1) / 2, so this takes a third of the products of a general inverse.
 fn invert_power_of_two(lanes: &PrimeLanes, out: &mut LaneResidues, x: &LaneResidues, twos: u64) -> bool {
     let half = lanes.residues(&LaneValues(lanes.primes.0.map(|p| p.div_ceil(2))));
     lanes.add_into(out, &LaneResidues::ZERO, -1.0, &lanes.power(&half, twos));

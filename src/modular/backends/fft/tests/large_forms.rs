@@ -48,7 +48,11 @@ fn extreme_residues_multiply_exactly_with_zero_padding_and_stay_under_the_proved
                 for pattern in 0..4 {
                     let mut words = patterned(&layout, pattern, rng);
                     layout.offsets().skip(padding.split).for_each(|offset| words[offset] = 0.0);
-                    layout.add_multiple_of_power(form.k / 2, padding.split as u64 * padding.digits, &mut words);
+                    layout.add_multiple_of_power(
+                        form.k / 2,
+                        padding.split as u64 * padding.digits_per_word,
+                        &mut words,
+                    );
                     let error = convolution.max_round_off_error(square(&*convolution, &words, Wrap::Cyclic));
                     assert!(error < bound && bound < 0.5, "{error} for {form:?}");
                     let mut product = square(&*convolution, &words, Wrap::Cyclic);
