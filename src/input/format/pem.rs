@@ -37,7 +37,7 @@ struct Pem {
     previous: PreviousLine,
 }
 
-/// How a line ended, which decides whether a number on the next line can be a part of one of OpenSSL's listings.
+/// How a line ended, which decides whether a number on the next line can be a part of a listing, such as OpenSSL's.
 #[derive(Clone, Copy, Default)]
 enum PreviousLine {
     /// A byte and a colon, as in `00:c4:`.
@@ -49,21 +49,21 @@ enum PreviousLine {
 }
 
 impl PreviousLine {
-    /// Classifies the text of a line, which has no comment and no white space at its ends.
-    fn of(text: &str) -> Self {
-        match text.strip_suffix(':') {
+    /// Classifies a line that has no white space at its ends.
+    fn of(line: &str) -> Self {
+        match line.strip_suffix(':').filter(|_| !line.starts_with('#')) {
             Some(bytes) if bytes.split(':').all(is_byte) => Self::Bytes,
             Some(_) => Self::Label,
             None => Self::Other,
         }
     }
 
-    /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label.
-    /// OpenSSL indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
+    /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label. A
+    /// listing indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
     fn is_continued_by(self, line: &str, text: &str, settings: &InputSettings) -> bool {
         match self {
-            Self::Bytes => is_byte(text),
-            Self::Label => line.starts_with("    ") || !is_expressions(text, settings),
+            Self::Bytes if is_byte(text) => true,
+            Self::Bytes | Self::Label => line.starts_with([' ', '\t']) || !is_expressions(text, settings),
             Self::Other => false,
         }
     }
@@ -109,10 +109,11 @@ fn is_numbers(line: &str) -> bool {
         && !line.split(|c: char| !c.is_alphabetic()).any(is_word)
 }
 
-/// Returns whether a text has tokens, and each is a number or an expression, such as `M11`.
+/// Returns whether a text has a decimal digit, and each of its tokens is a number or an expression, such as `M11`.
 fn is_expressions(text: &str, settings: &InputSettings) -> bool {
-    let pieces = tokens::split(text, settings.delimiter, settings.hex);
-    !pieces.is_empty() && pieces.iter().all(|piece| is_well_formed(&text[piece.span.clone()], settings))
+    let mut pieces = tokens::split(text, settings.delimiter, settings.hex);
+    tokens::join_operators(&mut pieces, text, settings.hex);
+    text.contains(is_digit) && pieces.iter().all(|piece| is_well_formed(&text[piece.span.clone()], settings))
 }
 
 /// Returns whether a line that is no BEGIN line has a part of one, so that a block may be going unread.
@@ -132,7 +133,7 @@ impl LineFormat for Pem {
             return;
         }
         let text = trimmed(uncommented(line));
-        let (previous, settings) = (std::mem::replace(&mut self.previous, PreviousLine::of(text)), writer.settings);
+        let (previous, settings) = (std::mem::replace(&mut self.previous, PreviousLine::of(line)), writer.settings);
         let is_listed = || text.contains(':') || previous.is_continued_by(indented, text, settings);
         if let Some(label) = label_after(line, BEGIN) {
             self.reject_open_block(writer);

@@ -18,7 +18,8 @@ fn prose_in_any_language_is_a_title() {
         THE FIRST 100 PRIMES|First 100 primes|The first 3 primes, in order|Primes from 1 to 100|Primes 1-100|\
         Primes < 1000|Primes below 1 000 000|Written at 20260101120001|Thu Dec 24 23:10:56 UTC 2026|\
         Created December 20, 2026|Exported 20 December 2026|Generated 2026-12-20T10:30:00Z|Exported 20/12/2026,,|n|a(n)|Prime(s)|Sheet1|dec|\
-        prime_list|Primes below 10^6|Mersenne primes (2^p-1)|Primes of the form 4k+1|SHA-256 constants|Each of these|\
+        prime_list|Primes below 10^6|Mersenne primes (2^p-1)|Primes of the form 4k+1|\
+        Primes of the form 10x+1|Primes of the form 10X+1|SHA-256 constants|Each of these|\
         Values of Phi(n,2) that are prime|ABC conjecture|CC BY-SA 4.0 applies to this list|DECIMAL PRIMES|**Primes**|\
         C++ output|Result: prime|See http://example.org/a+b|Primes (100)|Primes p where p = 4k+1|Some 64-bit primes|\
         Primes 1 to 100|Numbers 1 - 100|Primes 1..100|Alkuluvut 1–100|Primes 2024|January 2024|Column 1|Задача 3|练习3|\
@@ -38,6 +39,7 @@ fn an_unknown_header_stops_its_file() {
     let headers = "\
         XYZ 2,$a*3^5+2 // Sieved to 11|k*2^n+1|5*2^n-1|p*q|x²+1|n!+1|2n+1|Phi(n,2)|n=2^p-1|p=fb|P = fb|modulus=91|\
         OFFSETS 1000000|SIEVE 1000 TWIN|CPAP 3 Sieved to 100|SCRIPT|sieve k*2^n+1|Candidates for 3*2^n+1|\
+        Values of 30x+1|Values of 30X+1|210X+1|\
         Sieved values of 3*2^n+1|k=3 b=2|pmax=1000|mode=twin form=proth|form 2^{n}+$k|primes 10^100+$a|row %d|\
         Sieb für k*2^n+1|筛 k*2^n+1|Candidates for 3·2ⁿ+1|Candidates for n! + 1|Candidates for 6k±1|Remaining exponents for M(p)|2ⁿ−1|k＝3 b＝2|\
         Prime sieve 3*2^n+1|Prime candidates k*2^100+1|OFFSETS FROM 1000|DECIMAL PREFIXES OF 31415|1000:twin:1:2|pmin=50,p=60|CC 3,3,$a*2^5-1";
