@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use super::console::{Console, Report};
-use crate::input::keys::{self, Content, FILE_START_BYTES, FoundItem, MAX_FILE_BYTES};
+use crate::input::keys::{self, Content, FILE_START_BYTES, FoundItem, KeyError, MAX_FILE_BYTES};
 use crate::input::{ErrorCount, Origin};
 
 /// An item that could be read, and where it stands.
@@ -115,6 +115,10 @@ impl<'c> KeyFiles<'c> {
         for (FoundItem { line, content }, number_in_line) in items.into_iter().zip(numbers) {
             match (content, number_in_line) {
                 (Ok(content), _) => self.items.push(LocatedItem { file, line, number_in_line, content }),
+                (Err(KeyError::FurtherStrays(count)), _) => {
+                    errors.add_hidden(count);
+                    self.errors += count;
+                }
                 _ if !errors.admits() => self.errors += 1,
                 (Err(error), Some(number)) => self.error(&name, Some(line), &format!("item {number} {error}")),
                 (Err(error), None) => self.error(&name, Some(line), &format!("this item {error}")),

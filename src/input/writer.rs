@@ -26,6 +26,11 @@ impl ErrorCount {
         self.0 <= Self::SHOWN
     }
 
+    /// Counts errors that come after the last one that is shown.
+    pub fn add_hidden(&mut self, count: u64) {
+        self.0 += count;
+    }
+
     /// Returns a closing message about the errors that were not shown, or `None` if all were.
     pub fn rest(&self) -> Option<String> {
         let rest = self.0.saturating_sub(Self::SHOWN);

@@ -90,6 +90,8 @@ pub enum KeyError {
         /// The limit.
         max_bits: u64,
     },
+    /// It stands for this many more lines that are not items of their list. They are too many to report one by one.
+    FurtherStrays(u64),
     /// It is not a key or parameters at all. This does not leave the readers: such an item is skipped.
     OtherKind,
 }
@@ -107,6 +109,7 @@ impl fmt::Display for KeyError {
             Self::Encrypted => f.write_str("is an encrypted key: audit its public key, or pipe in a decrypted copy"),
             Self::Unknown(what) => write!(f, "uses {what} that is not known"),
             Self::TooLarge { max_bits } => write!(f, "is too large: it has a number of over {max_bits} bits"),
+            Self::FurtherStrays(count) => write!(f, "is the first of {count} more lines that are not items"),
             Self::OtherKind => f.write_str("holds no key or parameters"),
         }
     }

@@ -15,17 +15,19 @@ use crate::input::text::characters::{split_while, trimmed, uncommented};
 /// The base64 of every key starts like this, with the length of the name of its algorithm.
 const KEY_START: &str = "AAAA";
 
-/// At most this many stray lines are reported. The last of them says that any later ones are not.
-const MAX_KEPT_STRAYS: usize = 50;
+/// Only this many stray lines become errors of their own, which is more than are shown. The rest are counted.
+const MAX_KEPT_STRAYS: usize = 1000;
 
 #[derive(Default)]
 pub struct ListReader {
     items: Vec<FoundItem>,
     /// Keys in the middle of a line that is not an item, as in a string of a configuration file.
     quoted: Vec<FoundItem>,
-    /// The numbers of the first stray lines that contain no key.
+    /// The line numbers of the first strays that contain no key.
     strays: Vec<u64>,
-    /// How many stray lines there are in all.
+    /// The line number of the next such stray, and how many there are from it on.
+    further_strays: Option<(u64, u64)>,
+    /// How many strays there are, with a key or without.
     stray_count: usize,
     starts_with_item: bool,
 }
@@ -47,29 +49,30 @@ impl ListReader {
             let before = self.quoted.len();
             self.quoted.extend(quoted_keys(text).map(|content| FoundItem { line, content: Ok(content) }));
             self.stray_count += 1;
-            if self.quoted.len() == before && self.strays.len() < MAX_KEPT_STRAYS {
+            if self.quoted.len() > before {
+                continue;
+            } else if self.strays.len() < MAX_KEPT_STRAYS {
                 self.strays.push(line);
+            } else {
+                self.further_strays.get_or_insert((line, 0)).1 += 1;
             }
         }
     }
 
     /// Reads a stretch whose other lines say nothing about whether the file is a list.
     pub fn read_without_strays(&mut self, text: &str, first_line: u64) {
-        let (kept, count) = (self.strays.len(), self.stray_count);
+        let (kept, further, count) = (self.strays.len(), self.further_strays, self.stray_count);
         self.read(text, first_line);
         self.strays.truncate(kept);
-        self.stray_count = count;
+        (self.further_strays, self.stray_count) = (further, count);
     }
 
     pub fn finish(mut self) -> Vec<FoundItem> {
         if self.starts_with_item || self.items.len() >= self.stray_count {
-            for (line, count) in self.strays.into_iter().zip(1..) {
-                let reason = match count {
-                    MAX_KEPT_STRAYS => "it is not a key or a moduli entry, and no later line of that kind is reported",
-                    _ => "it is not a key or a moduli entry, as other lines of this file are",
-                };
-                self.items.push(FoundItem { line, content: Err(KeyError::Damaged(reason)) });
-            }
+            let item = |line, error| FoundItem { line, content: Err(error) };
+            let error = KeyError::Damaged("it is not a key or a moduli entry, as other lines of this file are");
+            self.items.extend(self.strays.into_iter().map(|line| item(line, error)));
+            self.items.extend(self.further_strays.map(|(line, count)| item(line, KeyError::FurtherStrays(count))));
         } else {
             let damaged = self.items.iter_mut().filter(|item| matches!(item.content, Err(KeyError::Damaged(_))));
             damaged.for_each(|item| item.content = Err(KeyError::OtherKind));

@@ -160,13 +160,9 @@ fn a_file_over_the_limit_is_refused_unless_a_walk_finds_it_to_be_of_another_kind
 
 #[test]
 fn the_count_of_errors_is_true_when_not_all_are_shown() {
-    let line = rsa_line(&Rsa::new(0).0[0]);
-    let damaged = audit(line.clone() + &"ssh-rsa AAAA\n".repeat(150), "");
-    assert!(
-        damaged.err.contains("50 more errors are not shown") && damaged.err.contains("; 150 errors"),
-        "{damaged:?}"
-    );
-    let strays = audit(line + &"rubbish\n".repeat(1500), "");
-    assert!(strays.err.contains("<stdin>:51: ") && strays.err.contains("no later line of that kind"), "{strays:?}");
-    assert_eq!((damaged.status, strays.status), (2, 2));
+    for (line, count) in [("ssh-rsa AAAA\n", 150), ("rubbish\n", 150), ("rubbish\n", 1001), ("rubbish\n", 1500)] {
+        let run = audit(rsa_line(&Rsa::new(0).0[0]) + &line.repeat(count), "");
+        assert!(run.err.contains(&format!(": {} more errors are not shown", count - 100)), "{run:?}");
+        run.output_with_message(2, &format!("; {count} errors"));
+    }
 }
