@@ -55,6 +55,8 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Arguments, cla
     let is_any = |word: &OsString, flags: [&str; 2]| flags.iter().any(|flag| word == flag);
     // Move the command to the front, or insert the default command.
     match first {
+        // Clap's `help` takes no options, and none would change what it prints.
+        Some((index, "help")) => _ = words.drain(..index),
         Some((index, word)) if names().any(|name| name == word) => words[..=index].rotate_right(1),
         Some((_, word)) if let Some(name) = similar_command(word, names()) => {
             let message = format!("{} is not a command or a number: did you mean `primecheck {name}`?", quoted(word));

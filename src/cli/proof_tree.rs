@@ -22,10 +22,10 @@ pub fn write(report: &mut Report, certificate: &Certificate, flaw: Option<&Flaw>
     let shown = |x: &BigInt| shortened(&in_decimal(x), console).into_owned();
     let (mut is_written, mut pending) =
         (vec![false; steps.len()], vec![(1, certificate.number(), by_number.get(certificate.number()).copied())]);
-    let mut unused = 0..steps.len();
+    let (mut unused, mut heading) = (0..steps.len(), Some("  not needed for the proof:"));
     while let Some((depth, n, index)) = pending.pop().or_else(|| {
         let index = unused.find(|&index| !is_written[index])?;
-        report.line("  not needed for the proof:");
+        heading.take().into_iter().for_each(|heading| report.line(heading));
         Some((1, steps[index].number(), Some(index)))
     }) {
         let indent = "  ".repeat(depth.min(MAX_DEPTH));

@@ -221,6 +221,7 @@ fn every_command_has_examples_a_section_of_the_manual_and_completions() {
         assert!(run(&format!("{name} --help")).output(0).contains("Examples:"), "{name}");
         assert!(page.contains(&format!(".SS {name}\n")) && completions.contains(name), "{name}");
     }
+    assert_eq!(run("-j1 help range").output(0), run("range --help").output(0));
     assert!(run("generate -h").output(0).contains("not constant-time"));
 }
 

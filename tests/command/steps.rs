@@ -193,6 +193,14 @@ fn an_explained_certificate_shows_every_step_once() {
 }
 
 #[test]
+fn the_steps_that_a_proof_does_not_need_stand_under_one_heading() {
+    let text = "primecheck certificate 1\nnumber 7\nsmall 7\nsmall 11\nsmall 13\nend\n";
+    let tree = "  7: step 1, small\n  not needed for the proof:\n  11: step 2, small\n  13: step 3, small\n";
+    let out = run_with("verify --explain", text).output(0);
+    assert!(out.contains(tree), "{out}");
+}
+
+#[test]
 fn a_failed_condition_is_shown_with_its_values() {
     // Both Pratt certificates are for 31, with a base that is not a primitive root. The base 2 has order 5, so the
     // condition already fails for Q = 2.
