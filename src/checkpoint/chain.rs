@@ -32,7 +32,7 @@ pub enum SavedGroup {
     /// The group of order N + 1.
     NPlusOne,
     /// An elliptic curve with complex multiplication by -`discriminant`. `roots` has a square root modulo N of each
-    /// signed prime factor of the discriminant. `curve` is `None` until the curve has been built.
+    /// signed prime (prime discriminant) of which it is the product. `curve` is `None` until the curve has been built.
     Curve { discriminant: u32, roots: Vec<BigUint>, curve: Option<SavedCurve> },
 }
 

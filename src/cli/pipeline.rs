@@ -31,6 +31,7 @@ pub struct BatchWork<'a> {
     pub watch: Watch,
     report: &'a mut Report,
     labels: LabelOptions,
+    /// Whether errors are also written as JSON records, as `--error-records` asks.
     has_error_records: bool,
     /// The reader's messages that have not been copied to the report yet.
     messages: &'a [InputMessage],
@@ -119,6 +120,7 @@ pub struct Pipeline<'a> {
     reader: Reader,
     limits: BatchLimits,
     labels: LabelOptions,
+    /// Whether errors are also written as JSON records, as `--error-records` asks.
     has_error_records: bool,
     /// See [`Self::stop_unless`].
     accepts: &'a (dyn Fn(&InputBatch) -> bool + Sync),

@@ -2,7 +2,9 @@
 //!
 //! The walk goes from the root down, because an operator decides how its operands are evaluated. A sum or a product
 //! needs only their residues. An exponent or an argument is needed exactly, from [`exact`]. The dividend of a / b is
-//! needed modulo m |b|, and that of a % b modulo |b|. The arithmetic itself is in [`residues`](super::residues).
+//! needed modulo m |b|, and that of a % b modulo |b|. If m |b| would pass about 4096 bits and b is invertible, a is
+//! multiplied by that inverse instead, and the division is assumed to be exact. The arithmetic itself is in
+//! [`residues`](super::residues).
 
 use std::num::NonZeroU64;
 

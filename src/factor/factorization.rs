@@ -175,7 +175,7 @@ fn find_divisor(n: &BigUint, trial_bits: u32, effort: FactoringEffort, context: 
     // ECM runs first, for as long as it costs much less than the sieve. If n is too large for the sieve, only `effort`
     // limits ECM.
     let is_sieved = n.bits() <= siqs::MAX_BITS.min(effort.sieved_bits);
-    let ecm_limit_bits = if is_sieved { tuning::curves_before_sieve_bits(n.bits()) } else { effort.factor_bits };
+    let ecm_limit_bits = if is_sieved { tuning::ecm_before_sieve_bits(n.bits()) } else { effort.factor_bits };
     for level in ecm::levels().take_while(|level| level.factor_bits <= ecm_limit_bits) {
         if let Some(divisor) = p_minus_one::divisor(n, level.bound.saturating_mul(P_MINUS_ONE_BOUND_RATIO), context)? {
             return Ok(Some(divisor));

@@ -10,7 +10,7 @@ use crate::watch::{Context, Timed};
 
 /// Looks for a prime factor p of n such that no prime power above `bound` divides p - 1. n must be coprime to 6.
 ///
-/// Returns a proper divisor of n, or `None` if no factor was found or if all were found in the same step.
+/// Returns a proper divisor of n, or `None` if no factor was found or if all were found between the same two gcds.
 pub fn divisor(n: &BigUint, bound: u32, context: Context) -> Timed<Option<BigUint>> {
     let mut power = BigUint::from(3u32);
     for exponent in smooth_exponents(bound) {

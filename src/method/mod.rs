@@ -20,8 +20,8 @@
 //!    `error_per_round` in `pipeline/rounds.rs`, and to `restore` in `checker/resume.rs`. Their catch-all arms mean
 //!    that the compiler will not remind you. If it runs in a ring without bases, add it to `pipeline/fixed_tests.rs`.
 //!    If it takes one `BigUint`, as `textbook/aks.rs` does, it needs nothing in `pipeline/`.
-//! 5. Name it for the command in `src/cli/tester.rs` and `src/cli/render.rs`, list its pseudoprimes in `tests.rs` here,
-//!    and describe it in `docs/methods.md`.
+//! 5. Name it for the command in `MethodName` of `src/cli/tester.rs` and in `src/cli/render.rs`, list its pseudoprimes
+//!    in `tests.rs` here, and describe it in `docs/methods.md`.
 //! 6. Show its work for `--steps` in `src/cli/steps/mod.rs` or, if it takes bases, in `bases.rs` there. Both have
 //!    catch-all arms, which would show the steps of another test.
 //!    `liars` counts the liars only of the tests that `src/cli/commands/liars.rs` lists.

@@ -220,7 +220,7 @@ impl Prover {
         for factored in
             both.iter_mut().filter(|factored| sides(self.format).contains(&factored.side) && !factored.is_sufficient())
         {
-            FactoringEffort::before_curves(n.bits()).map_or(Ok(()), |effort| factored.split_parts(effort, quiet))?;
+            FactoringEffort::before_ecpp(n.bits()).map_or(Ok(()), |effort| factored.split_parts(effort, quiet))?;
             if let Some(proof) = proof_from(factored)? {
                 return Ok(Some(proof));
             }

@@ -1,4 +1,5 @@
-//! Thresholds for factoring. The sieve's values are swept; the others keep each stage well below the cost of the next.
+//! Thresholds for factoring. Those of the quadratic sieve were measured, as the parent module describes. The others
+//! keep each stage well below the cost of the next.
 
 use std::ops::Range;
 
@@ -34,18 +35,19 @@ pub const FERMAT_ROUNDS: u32 = 32;
 /// How hard to try to split a number.
 #[derive(Clone, Copy)]
 pub struct FactoringEffort {
-    /// The size of the factors that ECM looks for.
+    /// The size of the factors that ECM looks for in a number that is too large for the quadratic sieve.
     pub factor_bits: u64,
-    /// The size up to which a number is factored completely.
+    /// The size up to which the quadratic sieve is used, as far as its own limit allows.
     pub sieved_bits: u64,
 }
 
 impl FactoringEffort {
     pub const UNLIMITED: Self = Self { factor_bits: u64::MAX, sieved_bits: u64::MAX };
 
-    /// Returns the effort for each algebraic factor of N ± 1, where N has `bits` bits, or `None` if a proof by curves
-    /// is quick anyway. Not swept: it keeps the time under about a tenth of that proof's.
-    pub fn before_curves(bits: u64) -> Option<Self> {
+    /// Returns the effort for each algebraic factor of N ± 1, where N has `bits` bits, or `None` if ECPP
+    /// is quick anyway. This was not measured: it keeps the time under about a tenth of that proof's.
+    pub fn before_ecpp(bits: u64) -> Option<Self> {
+        // This counts how often the square of the size has doubled since 1024 bits.
         let doublings = u64::from(bits.pow(2).ilog2()).checked_sub(20)?;
         Some(Self { factor_bits: 32 + 5 * doublings, sieved_bits: 100 + 12 * doublings })
     }
@@ -58,7 +60,7 @@ pub const RHO_ALONE_UP_TO_BITS: u64 = 64;
 pub const RHO_STEPS: u64 = 1 << 13;
 
 /// Returns the size of the factors that ECM looks for before the quadratic sieve takes over.
-pub fn curves_before_sieve_bits(bits: u64) -> u64 {
+pub fn ecm_before_sieve_bits(bits: u64) -> u64 {
     (bits * 2 / 5).saturating_sub(18)
 }
 
@@ -72,9 +74,9 @@ pub struct SieveTuning {
     pub primes: usize,
     /// Each polynomial is sieved from -radius to radius. A multiple of 32.
     pub radius: u32,
-    /// How far the large prime may be above the base.
+    /// The large prime may be this many times the greatest prime of the factor base.
     pub large_prime_factor: u64,
-    /// How far below a smooth value's score a value is still tried.
+    /// The bits that are taken off the sieve's threshold, beyond those that allow for the large prime.
     pub slack_bits: u32,
 }
 

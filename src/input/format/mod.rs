@@ -6,7 +6,7 @@
 //!    format is not made of lines, and with a function `recognise`. [`moduli`] is a short example.
 //! 2. Declare the module below, and add a row for it to [`RECOGNISERS`]. The first row that recognises a line wins, so
 //!    put it above any format whose `recognise` would also accept its first line.
-//! 3. Add cases to `input/tests/formats.rs`, and describe it in `docs/input.md`.
+//! 3. Add cases to `input/tests/formats.rs` and its seed files to `tests/fuzz/run`, and describe it in `docs/input.md`.
 //!
 //! Three formats have no row: [`join`] and [`table`] are chosen by flags, and a file that nothing recognises is a
 //! [`list`]. The other modules without a row are parts of formats: [`byte_array`] serves [`join`], [`parameters`]

@@ -25,8 +25,8 @@
 //! 4. Run the tests on a CPU that has the instructions. `on_every_backend` covers every name in `NAMES`.
 //! 5. Measure the thresholds in `src/tuning/arithmetic.rs`, which distinguish only backends with and without integer
 //!    vectors.
-//! 6. Add the name to the documentation of `backend` in `detection.rs`, to `docs/platforms.md`, to
-//!    `src/cli/commands/manual.rs`, and to the lists of backends in `tests/command/main.rs`,
+//! 6. Add the name to the documentation of `backend` in `detection.rs`, to `docs/platforms.md`, to the glossary of
+//!    `docs/architecture.md`, to `src/cli/commands/manual.rs`, and to the lists of backends in `tests/command/main.rs`,
 //!    `tests/command/checkpoints.rs` and `benches/speed/differential.rs`.
 //!
 //! # Adding a ring

@@ -33,7 +33,8 @@ impl Form {
         self.k.max(self.b.into()).max(self.c.unsigned_abs().into()) < 1 << 20
     }
 
-    /// Returns whether this is a valid form of a multiple of `number`. No form is used until it has passed this check.
+    /// Returns whether this is a valid form of a multiple of `number`, which must have at least [`LEAST_SHARE`] of its
+    /// bits. No form is used until it has passed this check.
     pub fn is_multiple_of(&self, number: &BigUint, context: Context) -> Timed<bool> {
         let Self { k, b, n, c } = *self;
         let is_valid = (1..1 << 63).contains(&k) && b > 1 && c != 0 && k.gcd(&c.unsigned_abs().into()) == 1;

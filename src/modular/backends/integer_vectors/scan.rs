@@ -31,7 +31,8 @@ pub struct IntegerScan<'a, S: IntegerVectors, const N: usize> {
 }
 
 impl<S: IntegerVectors, const N: usize> IntegerScan<'_, S, N> {
-    /// Returns (a b + q n) / R + addend, where R = 2^(52 N) and q makes the division exact.
+    /// Returns (a b + q n) / R + addend, where R = 2^(52 N) and q makes the division exact. A square is first
+    /// doubled in the lanes that `b` selects. The result must be below R, which the bounds in [`super::lanes`] ensure.
     #[inline(always)]
     pub fn run(self) -> [S::Vector; N] {
         // `digits` first holds the quotient. Each digit of the result overwrites one that is no longer needed.
@@ -94,8 +95,8 @@ impl<S: IntegerVectors, const N: usize> IntegerScan<'_, S, N> {
         let sum = simd.add(simd.add(sums[0], sums[1]), *carry);
         let (bits, mask) = (simd.splat(BITS.into()), simd.splat(MASK));
         if c < N {
-            // The quotient digit times `n[0]` would round the column up to a multiple of 2^52, so the carry is
-            // found by rounding up, without waiting for that product.
+            // The low half of the quotient digit times `n[0]` would round the column up to a multiple of 2^52, so the
+            // carry is found by rounding up, without waiting for that product.
             (digits[c], *carry) =
                 (simd.mul_low(zero, sum, self.negated_inverse), simd.shift_right(simd.add(sum, mask), bits));
         } else {

@@ -1,5 +1,9 @@
 //! [`BlockSieve`]: chooses the axis, the methods and the depth for one block, and runs its stages.
 //!
+//! The [parent module](super) introduces the axis, lines and programs. The *depth* is the bound on the primes, and a
+//! candidate's *offset* is its number within the block. A prime *strikes* the places at which it divides a member, and
+//! a member is *exposed* at each live place where such a divisor would rule the candidate out.
+//!
 //! Every choice comes from a cost model and from counts, and none from the clock or the CPU. So the survivors are the
 //! same on every machine.
 
@@ -20,14 +24,15 @@ use crate::search::family::plan::SearchPlan;
 use crate::search::family::walk::SearchBlock;
 use crate::tuning;
 
-/// The first stage has the primes below this, which fit in the lanes. No later one passes a power of 2.
+/// The first stage has the primes below this, all 54 of which fit in one set of [`PRIME_LANES`]. No later one passes a
+/// power of 2.
 const FIRST_STAGE_END: u64 = 256;
 /// The size of a stage is its number of primes times the number of members. Up to this size for each thread, its lists
 /// stay in the cache. Each stage also makes one pass over the block's bitmap, so to repay that, it may instead be as
 /// large as the bitmap has 64-bit words.
-const CACHED_PRIMES: usize = 1 << 17;
+const CACHED_STAGE_SIZE: usize = 1 << 17;
 /// The greatest size of a stage, which bounds the memory for its strikes.
-const MOST_PRIMES: usize = 1 << 21;
+const MAX_STAGE_SIZE: usize = 1 << 21;
 
 pub struct BlockSieve<'a> {
     plan: &'a SearchPlan,
@@ -36,7 +41,7 @@ pub struct BlockSieve<'a> {
     axis: SieveAxis,
     programs: Vec<MemberProgram<'a>>,
     lines: Vec<SieveLine>,
-    /// The candidates that came in, unless each has a place of its own.
+    /// The candidates that came in, by offset. It is `None` if each line is a contiguous slice of the block, in order.
     wanted: Option<Bitmap>,
     primes: PrimeSource,
     /// The greatest prime that may be used.
@@ -80,6 +85,7 @@ impl<'a> BlockSieve<'a> {
     ) -> Option<Self> {
         let count = Some(candidates.count()).filter(|&count| count > 0)?;
         let most_bits = plan.most_bits(&block.0);
+        // The size only guides the choice of the axis, so a guess will do where it has no bound.
         let (axis, programs) = Self::choose_axis(plan, block, methods, most_bits.unwrap_or(1000.0));
         let limit = plan.depth.unwrap_or(MAX_LANE_VALUE).min(most_bits.map_or(u64::MAX, square_root_bound));
         let (mut lines, wanted) = cut_into_lines(plan, block, &axis, candidates);
@@ -135,6 +141,7 @@ impl<'a> BlockSieve<'a> {
             let programs = Vec::from_iter(
                 plan.formula.members.iter().map(|member| MemberProgram::new(&member.expression, variable)),
             );
+            // The axes are compared at a typical depth, where about one candidate in ten is still live.
             let (lines, live) = ((block.len() / block.extent(variable)) as f64, block.len() as f64 / 10.0);
             let load = SieveLoad { lines, len: axis.len as f64, live, bits, prime: 1e6 };
             // Each line also has its own memory and its own classification.
@@ -190,7 +197,7 @@ impl<'a> BlockSieve<'a> {
             (self.choose_methods(), self.sieved_below, rayon::current_num_threads() as f64);
         let count = (tuning::SIEVE_STAGE_NANOSECONDS / cost).max(PRIME_LANES as f64) * threads;
         let gap = (start as f64).ln() * (self.primes.spacing / 2) as f64;
-        let most = (CACHED_PRIMES * threads as usize).max(self.block.len() / 64).min(MOST_PRIMES);
+        let most = (CACHED_STAGE_SIZE * threads as usize).max(self.block.len() / 64).min(MAX_STAGE_SIZE);
         let span = (count.min(most as f64 / self.programs.len() as f64) * gap) as u64;
         let end = if start < FIRST_STAGE_END {
             FIRST_STAGE_END
@@ -210,6 +217,7 @@ impl<'a> BlockSieve<'a> {
                 (method.run)(&SieveStage { members: &members, ..stage }, lines);
             }
         }
+        // The lanes cannot decide a prime that divides one of a member's divisors, so those places are tried singly.
         let stage = SieveStage { is_shared: true, ..stage };
         for line in lines.iter_mut() {
             while let Some((member, prime)) = line.deferred.pop() {
@@ -237,6 +245,8 @@ impl<'a> BlockSieve<'a> {
         // A stage's length depends on the threads, so the model is asked only at the powers of 2.
         let is_asked =
             self.plan.depth.is_none() && self.sieved_below >= FIRST_STAGE_END && self.sieved_below.is_power_of_two();
+        // A prime p strikes about 1 in p of the live members, or `spacing / 2` times as many if only primes of one
+        // class can divide them. The primes up to the next power of 2 are on average 1.5 times the present depth.
         let pays = || {
             let struck_per_prime = (self.live * self.programs.len() as u64) as f64 * (self.primes.spacing / 2) as f64
                 / (1.5 * self.sieved_below as f64);
