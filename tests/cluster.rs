@@ -138,11 +138,14 @@ fn other_commands_run_on_their_own_in_each_rank() {
     assert_eq!(success(on_ranks(Path::new("."), 2, "filter 7 8")), "7\n7\n");
 }
 
+/// The arguments of the job that has a faulty rank. That rank must name the same ones in its greeting.
+const FAULTY_JOB: [&str; 4] = ["prove", "-o", "proof", SHORT];
+
 #[test]
 fn a_rank_that_talks_nonsense_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let mut command = mpirun(folder.path(), 1);
-    command.args([PRIMECHECK, "prove", "-o", "proof", SHORT, ":", "-n", "1"]);
+    command.arg(PRIMECHECK).args(FAULTY_JOB).args([":", "-n", "1"]);
     success(command.arg(std::env::current_exe().unwrap()).args(["--ignored", "nonsense_rank"]).output().unwrap());
     let expected = success(on_ranks(folder.path(), 0, &format!("prove {SHORT}")));
     assert!(fs::read_to_string(folder.path().join("proof")).unwrap() == expected);
@@ -158,7 +161,7 @@ fn nonsense_rank() {
     }
     let universe = mpi::initialize().unwrap();
     let world = universe.world();
-    let greeting = format!("{} {:?}", env!("CARGO_PKG_VERSION"), ["prove", "-q", "-o", "/dev/null", SHORT]);
+    let greeting = format!("{} {FAULTY_JOB:?}", env!("CARGO_PKG_VERSION"));
     world.process_at_rank(0).send(greeting.as_bytes());
     let mut requests = 0;
     // The request that ends the job is two bytes long, and every request for work is longer.
