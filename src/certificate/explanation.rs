@@ -189,10 +189,11 @@ fn failed_power(step: &Step, neighbour: &BigUint, condition: Condition, context:
             HalfPower => power + 1u32 != *n,
             CofactorPower => power + 1u32 == *n,
             OrderNotLower => power == identity,
-            _ => !found
-                .push_mut(("the gcd", gcd_timed(&difference(&power, &identity, n), n, context)?.into()))
-                .1
-                .is_one(),
+            _ => {
+                let gcd = gcd_timed(&difference(&power, &identity, n), n, context)?;
+                found.push(("the gcd", signed(&gcd)));
+                !gcd.is_one()
+            }
         };
         if fails {
             found.splice(..0, (!matches!(condition, FermatPower | WholeTerm | HalfPower)).then(|| ("Q", q.clone())));

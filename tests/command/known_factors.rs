@@ -1,10 +1,8 @@
 //! Tests of `--factor` and `--factors`, and of the factors that can be derived from the expression of a number.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use primecheck::{BigUint, Certificate, Expression, Format, KnownFactors, ProveError, Prover, Stage, Watch};
+use primecheck::{BigUint, Certificate, Expression, Format, KnownFactors, ProveError, Prover, Watch};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
@@ -176,10 +174,7 @@ fn the_proof_of_a_known_prime_resumes_from_a_checkpoint() {
 fn the_saved_chain_of_a_known_prime_is_not_searched_for_again() {
     let (folder, n, known) = (tempfile::tempdir().unwrap(), value(BELOW), [value(Q)]);
     let prove = || {
-        let searches = Arc::new(AtomicUsize::new(0));
-        let counted = searches.clone();
-        let watch = Watch::default()
-            .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Relaxed));
+        let (watch, searches) = counting_searches();
         let prover = Prover::new().checkpoint(folder.path().join("state")).watch(watch);
         let proof = prover.prove_with(&n, KnownFactors::new().factors(&known)).unwrap();
         assert_eq!(first_step(proof.text()), "BLS5");

@@ -32,6 +32,10 @@ mod time_limits;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use primecheck::{Stage, Watch};
 
 const PRIMECHECK: &str = env!("CARGO_BIN_EXE_primecheck");
 const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
@@ -115,4 +119,13 @@ fn backends() -> Vec<&'static str> {
 /// Returns the items as text, with a newline after each.
 fn lines(numbers: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
     numbers.into_iter().map(|n| format!("{n}\n")).collect()
+}
+
+/// Returns a watch for a prover, and a counter of the links of an elliptic curve proof that the prover searches for.
+fn counting_searches() -> (Watch, Arc<AtomicUsize>) {
+    let searches = Arc::new(AtomicUsize::new(0));
+    let counted = searches.clone();
+    let watch = Watch::default()
+        .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Relaxed));
+    (watch, searches)
 }

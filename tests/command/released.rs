@@ -4,7 +4,7 @@
 
 use std::fs;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use primecheck::{Bases, BigUint, Checker, Method, Prover, Stage, Watch};
 use serde_json::Value;
@@ -67,10 +67,7 @@ fn the_checkpoints_of_proofs_resume_with_their_work_kept() {
             (recorded(&format!("9d2e12a/{name}")), tempfile::NamedTempFile::new().unwrap().into_temp_path());
         fs::write(&file, &before).unwrap();
         let n: BigUint = before.lines().nth(1).unwrap()["number ".len()..].parse().unwrap();
-        let searches = Arc::new(AtomicUsize::new(0));
-        let counted = searches.clone();
-        let watch = Watch::default()
-            .observer(move |progress| _ = counted.fetch_add((progress.stage == Stage::Descent).into(), Relaxed));
+        let (watch, searches) = counting_searches();
         let proof = Prover::new().checkpoint(&file).watch(watch).prove(&n).unwrap();
         assert_eq!(run_with("verify", proof.text()).output(0), format!("{n}: prime\n"));
 

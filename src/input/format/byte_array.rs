@@ -1,7 +1,7 @@
 //! Reads one number from an array of bytes in C or a similar language, most significant byte first, for
 //! [`join`](super::join).
 
-use crate::input::text::characters::{after_word, contains_hex_prefix, split_while};
+use crate::input::text::characters::{after_word, split_while};
 
 /// The state of an array that is being read.
 pub struct ByteArray {
@@ -20,7 +20,7 @@ pub fn start_of(line: &str, follows_bracket: bool) -> Option<(&str, bool)> {
     let (before, bytes) = value.split_at(lower.find("0x").or_else(|| lower.find("\\x"))?);
     let before = before.trim_end().trim_end_matches("(byte)").trim_end();
     let is_bracketed = before.ends_with(['{', '[']) || (follows_bracket && before.is_empty());
-    let is_list = bytes.starts_with('\\') || bytes.contains(',') || contains_hex_prefix(&bytes[2..]);
+    let is_list = bytes.starts_with('\\') || bytes.contains(',') || lower.matches("0x").count() > 1;
     (is_bracketed || (is_list && before.trim_matches(['b', '"', '\'', ' ', '\t']).is_empty()))
         .then_some((bytes, is_bracketed))
 }
@@ -43,7 +43,7 @@ impl ByteArray {
                 return Ok(());
             } else if rest.starts_with(['}', ']']) {
                 self.is_closed = true;
-                return if contains_hex_prefix(rest) { Err(rest) } else { Ok(()) };
+                return if rest.to_ascii_lowercase().contains("0x") { Err(rest) } else { Ok(()) };
             } else if let Some(after) = ["/*", "(byte)", "b\"", "b'"].iter().find_map(|mark| rest.strip_prefix(mark)) {
                 (self.in_comment, rest) = (rest.starts_with("/*"), after);
                 continue;

@@ -3,7 +3,7 @@
 use super::byte_array::{self, ByteArray};
 use super::interface::LineFormat;
 use super::title::is_title;
-use crate::input::text::characters::{is_blank, is_digit, starts_with_hex_prefix, trimmed, uncommented};
+use crate::input::text::characters::{after_word, is_blank, is_digit, trimmed, uncommented};
 use crate::input::writer::BatchWriter;
 
 /// Collects the digits of the number, which is evaluated at the end of the source.
@@ -100,7 +100,8 @@ impl Join {
     /// Appends the digits of a line, ignoring its label, white space, colons and backslashes.
     fn add_digits(&mut self, line: &str, writer: &mut BatchWriter) {
         let text = trimmed(after_label(line).unwrap_or(line));
-        let is_hex = writer.settings.hex || starts_with_hex_prefix(&self.digits) || starts_with_hex_prefix(text);
+        let is_hex =
+            writer.settings.hex || after_word(&self.digits, "0x").is_some() || after_word(text, "0x").is_some();
         let is_part = |c: char| is_digit(c) || (is_hex && (c.is_ascii_hexdigit() || matches!(c, 'x' | 'X')));
         let part: String = text.chars().filter(|&c| !is_blank(c) && c != ':' && c != '\\').collect();
         let reason = if part.chars().all(is_part) {

@@ -59,7 +59,8 @@ impl PreviousLine {
     }
 
     /// Returns whether the next line continues a listing: it is the last of some bytes, or the value of a label. A
-    /// listing indents such a value, so a number without an indent is not taken for one. `text` is what `line` holds.
+    /// listing indents such a value, so a number without an indent is not taken for one. `text` is `line` without its
+    /// comment and its white space at both ends.
     fn is_continued_by(self, line: &str, text: &str, settings: &InputSettings) -> bool {
         match self {
             Self::Bytes if is_byte(text) => true,
@@ -69,6 +70,7 @@ impl PreviousLine {
     }
 }
 
+/// Returns whether a text is two hexadecimal digits.
 fn is_byte(text: &str) -> bool {
     text.len() == 2 && text.bytes().all(|digit| digit.is_ascii_hexdigit())
 }
@@ -127,14 +129,14 @@ fn label_after(line: &str, mark: &str) -> Option<String> {
 }
 
 impl LineFormat for Pem {
-    fn line(&mut self, indented: &str, _: &[u8], writer: &mut BatchWriter) {
-        let line = trimmed(indented);
+    fn line(&mut self, untrimmed: &str, _: &[u8], writer: &mut BatchWriter) {
+        let line = trimmed(untrimmed);
         if line.is_empty() {
             return;
         }
         let text = trimmed(uncommented(line));
         let (previous, settings) = (std::mem::replace(&mut self.previous, PreviousLine::of(line)), writer.settings);
-        let is_listed = || text.contains(':') || previous.is_continued_by(indented, text, settings);
+        let is_listed = || text.contains(':') || previous.is_continued_by(untrimmed, text, settings);
         if let Some(label) = label_after(line, BEGIN) {
             self.reject_open_block(writer);
             self.block = Some(PemBlock { line: writer.line, label, body: String::new() });

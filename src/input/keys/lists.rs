@@ -98,6 +98,7 @@ fn key_of_line(line: &str) -> Option<(Result<Content, KeyError>, &str)> {
         [first, ..] if first == "-" || (first.ends_with(':') && !first.ends_with("::")) => None,
         ["ssh-rsa" | "ssh-dss"] | ["ssh-rsa" | "ssh-dss", "A" | "AA" | "AAA"] => Some((Err(KeyError::CUT_SHORT), "")),
         _ => fields.windows(2).find(|pair| is_algorithm(pair[0]) && is_key(pair[1])).map(|pair| {
+            // The field is a slice of `line`, so the difference of their addresses is its offset.
             let offset = pair[1].as_ptr().addr() - line.as_ptr().addr();
             (key(pair[0], pair[1]), &line[offset..])
         }),

@@ -71,17 +71,6 @@ pub fn trimmed(text: &str) -> &str {
     }
 }
 
-/// Returns whether a text starts with `0x` or `0X`.
-pub fn starts_with_hex_prefix(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'0', b'x' | b'X', ..])
-}
-
-/// Returns whether `0x` or `0X` stands anywhere in a text. It does not count after a digit, as in `30x+1`.
-pub fn contains_hex_prefix(text: &str) -> bool {
-    let mut zeros = text.match_indices('0').map(|(at, _)| text.split_at(at));
-    zeros.any(|(before, rest)| starts_with_hex_prefix(rest) && !before.ends_with(is_digit))
-}
-
 /// Returns the text before any comment. A comment starts at a `#` that is first or follows white space.
 pub fn uncommented(line: &str) -> &str {
     let mut marks = line.match_indices('#').map(|(at, _)| &line[..at]);

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::characters::{
-    from_superscript, is_blank, is_digit, is_group_mark, is_invisible, is_quote, is_sign, split_while,
-    starts_with_hex_prefix, to_ascii,
+    after_word, from_superscript, is_blank, is_digit, is_group_mark, is_invisible, is_quote, is_sign, split_while,
+    to_ascii,
 };
 use super::enclosures::{enclosures, is_enclosed};
 
@@ -66,7 +66,7 @@ pub fn split(line: &str, delimiter: Option<char>, hex: bool) -> Vec<Piece> {
     for (at, c) in line.char_indices().chain([(line.len(), ' ')]) {
         // A group mark or an invisible character between two digits must not split the number.
         let is_inside = |start: usize| {
-            let is_hex = hex || starts_with_hex_prefix(&line[start..]);
+            let is_hex = hex || after_word(&line[start..], "0x").is_some();
             let is_part = |c: char| is_digit(c) || (is_hex && c.is_ascii_hexdigit());
             is_enclosed(&enclosures, at)
                 || ((is_group_mark(c) || is_invisible(c))
@@ -132,7 +132,7 @@ pub fn is_expression(token: &str, hex: bool) -> bool {
 /// Returns whether `right` is the last term of `left`, as in `503# -659`. PFGW's logs have a space before the sign.
 pub fn continues(left: &str, right: &str, hex: bool) -> bool {
     let Some(term) = right.strip_prefix(is_sign).filter(|term| term.starts_with(is_digit)) else { return false };
-    let is_hex = hex || starts_with_hex_prefix(term);
+    let is_hex = hex || after_word(term, "0x").is_some();
     let is_part = |c: char| is_digit(c) || is_group_mark(c) || " ,xX".contains(c) || (is_hex && c.is_ascii_hexdigit());
     let rest = split_while(term, is_part).1;
     left.ends_with(['#', '!']) || ((rest.is_empty() || rest.starts_with([')', '$'])) && is_expression(left, hex))

@@ -1,9 +1,7 @@
 //! Splits a line of text into tokens, and classifies each by its shape, for the rules of [prose](super).
 
 use super::words::{CAPTIONS, is_listed};
-use crate::input::text::characters::{
-    contains_hex_prefix, from_superscript, is_digit, is_quote, starts_with_hex_prefix, to_ascii,
-};
+use crate::input::text::characters::{after_word, from_superscript, is_digit, is_quote, to_ascii};
 
 /// The kinds of token in a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,8 +59,10 @@ pub fn has_variable(token: &str) -> bool {
     let has_suffix = matches!(token.as_bytes(), [b'a'..=b'z', b'!' | b'#']);
     let is_difference =
         token.len() > 2 && token.contains('-') && token.starts_with(is_digit) && token.ends_with(is_digit);
+    // After a digit, as in `30x+1`, `0x` is not the prefix of a hexadecimal number.
+    let is_hex_prefix = |(at, _)| after_word(&token[at..], "0x").is_some() && !token[..at].ends_with(is_digit);
     (is_formula(token) || is_call || has_suffix || is_difference)
-        && !contains_hex_prefix(token)
+        && !token.match_indices('0').any(is_hex_prefix)
         && characters.windows(3).any(is_variable)
 }
 
@@ -162,7 +162,7 @@ pub fn kind_of(token: &str) -> TokenKind {
         if letters > 1 || (letters == 1 && !text.is_ascii()) { TokenKind::Word } else { TokenKind::Mark }
     } else if is_listed(text.trim_end_matches(is_digit), CAPTIONS) {
         TokenKind::Word
-    } else if letters < 2 || starts_with_hex_prefix(text) || is_formula(text) || text.starts_with(is_unspaced) {
+    } else if letters < 2 || after_word(text, "0x").is_some() || is_formula(text) || text.starts_with(is_unspaced) {
         TokenKind::Number
     } else if text.starts_with(is_digit) {
         TokenKind::Measure
